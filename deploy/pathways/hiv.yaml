@@ -1,0 +1,79 @@
+# yaml-language-server: $schema=../pathway.schema.json
+id: hiv
+title: HIV screening
+description: >-
+  An example to validate locally before any clinical use. Its figures were read from abstracts and
+  secondary tables, and its codes were not checked on a terminology server. It knows nothing of the
+  time since an exposure, so it cannot allow for the window period.
+condition: [snomed|86406008]
+episode: 30d                                 # this file's choice
+appliesWhen: { age: { from: 18 } }           # this file's choice
+pretest:
+  rules:
+    # For an STI clinic use 0.015 (Peters 2016, JAMA 315:682).
+    - title: US adults, known cases included
+      probability: 0.0039
+      source: NHANES 2007-2012
+thresholds: { test: 0.001, treat: 0.95, source: This file's choice; no published threshold was found }
+tests:
+  - id: screen
+    title: HIV antigen/antibody screen
+    codes: [loinc|56888-1]
+    sensitivity: 0.9994
+    specificity: 0.9950
+    source: Chavez 2011, J Clin Virol 52 S1:S51
+  - id: differentiation
+    title: HIV-1/HIV-2 differentiation assay
+    codes: [loinc|80203-3, loinc|69668-2]
+    answers: { positive: [loinc|LA20963-7, loinc|LA20964-5] }
+    after: { test: screen, is: positive }
+    lrPositive: 180
+    lrNegative: 0.016
+    source: Derived from a CROI abstract and Wesolowski 2020, PMID 32343517; the positive ratio rests on one false positive
+  - id: rna
+    title: HIV-1 RNA
+    codes: [loinc|25835-0]
+    sensitivity: 1
+    specificity: 1
+    source: This file's choice, not a measured figure; RNA is taken as the reference standard
+followUps:
+  - title: a reactive screen needs differentiation
+    after: { test: screen, is: [positive, indeterminate] }
+    require: differentiation
+  - title: the screen is reactive and the differentiation assay is not positive, as in acute infection
+    after:
+      - { test: screen, is: [positive, indeterminate] }
+      - { test: differentiation, is: [negative, indeterminate] }
+    require: rna
+reference:
+  within: 90d                                # this file's choice
+  observations: [loinc|25835-0]
+examples:
+  - title: A negative screen
+    age: 30
+    results: { screen: non-reactive }
+    expect: { decision: rule-out }
+  - title: A reactive screen alone
+    age: 30
+    results: { screen: reactive }
+    expect: { decision: test, probability: 0.439, next: differentiation }
+  - title: Confirmed by differentiation
+    age: 30
+    results: { screen: reactive, differentiation: loinc|LA20963-7 }
+    expect: { decision: treat, probability: 0.993 }
+  - title: A negative differentiation assay must go on to RNA
+    age: 30
+    results: { screen: reactive, differentiation: negative }
+    expect: { decision: test, next: rna }
+  - title: So must an indeterminate one
+    age: 30
+    results: { screen: reactive, differentiation: indeterminate }
+    expect: { decision: test, next: rna }
+  - title: Acute infection
+    age: 30
+    results: { screen: reactive, differentiation: negative, rna: detected }
+    expect: { decision: treat }
+  - title: A false-positive screen
+    age: 30
+    results: { screen: reactive, differentiation: negative, rna: not detected }
+    expect: { decision: rule-out }

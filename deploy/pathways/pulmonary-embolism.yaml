@@ -1,0 +1,79 @@
+# yaml-language-server: $schema=../pathway.schema.json
+id: pulmonary-embolism
+title: Suspected pulmonary embolism
+description: >-
+  An example to validate locally before any clinical use. Its figures were read from abstracts and
+  secondary tables, and its codes were not checked on a terminology server.
+condition: [snomed|59282003, snomed|706870000, icd10|I26*]
+episode: 7d                                  # this file's choice
+appliesWhen: { age: { from: 18 } }           # this file's choice
+pretest:
+  rules:
+    # No standard code for the Wells score was found: replace this one with your own.
+    - title: Wells score above 6
+      when: { observation: { title: Wells score, codes: &wells ["urn:example:score|wells"], above: 6 } }
+      probability: 0.49
+      source: &ceriani Ceriani 2010, doi 10.1111/j.1538-7836.2010.03801.x
+    - title: Wells score 2 to 6
+      when: { observation: { title: Wells score, codes: *wells, from: 2, upTo: 6 } }
+      probability: 0.23
+      source: *ceriani
+    - title: Wells score below 2
+      when: { observation: { title: Wells score, codes: *wells, below: 2 } }
+      probability: 0.06
+      source: *ceriani
+    - title: no Wells score
+      probability: 0.23
+      source: This file's choice, the middle Wells group of Ceriani 2010
+thresholds:
+  test: 0.03
+  treat: 0.85
+  source: This file's choices, after the 3% of the examples in Kohn 2017 and the 85% rule-in convention of Kearon 2003, CMAJ 168:183
+tests:
+  - id: d-dimer
+    title: D-dimer
+    # FEU codes only. To take DDU too, add loinc|48066-5 and loinc|48058-2, write the unit as
+    # "ng{FEU}/mL", and give your assay's factor, about 2: factors: { "ng{DDU}/mL": 2 }
+    codes: [loinc|48065-7, loinc|48067-3, loinc|71427-9]
+    unit: ng/mL
+    cutoff: { from: 500 }
+    source: Derived from the fit in Kohn 2017, doi 10.1111/acem.13191, whose boundaries are taken as FEU
+    intervals:
+      - { from: 0, below: 250, lr: 0.0625 }
+      - { from: 250, below: 500, lr: 0.125 }
+      - { from: 500, below: 750, lr: 0.25 }
+      - { from: 750, below: 1000, lr: 0.5 }
+      - { from: 1000, below: 1500, lr: 1 }
+      - { from: 1500, below: 2500, lr: 2 }
+      - { from: 2500, below: 5000, lr: 4 }
+      - { from: 5000, lr: 8 }
+    variants:
+      # The cutoff decides the side of the 2x2 table. It is not a second ratio.
+      - title: Age-adjusted cutoff
+        when: { age: { from: 50 } }
+        cutoff: { from: 10, times: age }
+        source: Righini 2014, JAMA 311:1117
+  - id: ct-angiography
+    title: CT angiography
+    codes: [loinc|36147-7, loinc|79077-4]
+    sensitivity: 0.83
+    specificity: 0.96
+    source: Stein 2006, NEJM 354:2317
+reference:
+  within: 90d                                # this file's choice
+examples:
+  - title: Low Wells score and a low D-dimer
+    age: 45
+    observations: { "urn:example:score|wells": 1 }
+    results: { d-dimer: 320 }
+    expect: { decision: rule-out, probability: 0.0079 }
+  - title: Intermediate Wells score and a D-dimer of 250 to 499 stay above the threshold, though usual practice stops here
+    age: 45
+    observations: { "urn:example:score|wells": 4 }
+    results: { d-dimer: 0.4 ug/mL }
+    expect: { decision: test, probability: 0.036, next: ct-angiography }
+  - title: High Wells score, a high D-dimer and a positive scan
+    age: 70
+    observations: { "urn:example:score|wells": 7.5 }
+    results: { d-dimer: 3100, ct-angiography: positive }
+    expect: { decision: treat, probability: 0.988 }

@@ -1,0 +1,19 @@
+namespace DxDecision.Core.Accuracy;
+
+public enum StratifyBy
+{
+    Lot,
+    Device,
+    Site,
+    Sex,
+    Age,
+    Day,
+    Week,
+    Month,
+    Severity,
+    Pretest,
+}
+
+/// <summary>The counts of one pre-test band within one stratum.</summary>
+/// <param name="Key">The stratum; empty when unknown, or when there are no strata.</param>
+public sealed record TallyCell(string Key, int PretestBand, Counts Counts);

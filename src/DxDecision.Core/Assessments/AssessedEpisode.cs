@@ -1,0 +1,29 @@
+using DxDecision.Core.Accuracy;
+using DxDecision.Core.Facts;
+
+namespace DxDecision.Core.Assessments;
+
+/// <summary>All that follows from one episode: what the clinician sees, and what lab QA counts.</summary>
+public sealed record AssessedEpisode
+{
+    public required Assessment Assessment { get; init; }
+
+    public required Truth Truth { get; init; }
+
+    /// <summary>The probability worked out without the reference standard, so that it can be judged against it.</summary>
+    public required double BlindProbability { get; init; }
+
+    /// <summary>The decision worked out without the reference standard.</summary>
+    public required Decision BlindDecision { get; init; }
+
+    /// <summary>Those of the result that opened the episode.</summary>
+    public required Stratum Stratum { get; init; }
+
+    public required IReadOnlyList<AssayResult> Results { get; init; }
+
+    /// <summary>The resource versions that the assessment read.</summary>
+    public required IReadOnlyList<FactOrigin> Used { get; init; }
+
+    /// <summary>When the passing of time alone will next change any of this.</summary>
+    public DateTimeOffset? ChangesAt { get; init; }
+}

@@ -1,0 +1,189 @@
+using DxDecision.Core.Pathways;
+
+namespace DxDecision.Core.Assessments;
+
+public enum Decision
+{
+    RuleOut,
+    Test,
+    Treat,
+}
+
+/// <summary>What the reference standard found.</summary>
+public enum Truth
+{
+    Unverified,
+    Diseased,
+    DiseaseFree,
+}
+
+/// <summary>One episode's probability and decision, with all that led to them. Its JSON form is public and stored.</summary>
+public sealed record Assessment
+{
+    public required string Id { get; init; }
+
+    public required string Patient { get; init; }
+
+    public required string Pathway { get; init; }
+
+    public required string PathwayTitle { get; init; }
+
+    public required string PathwayVersion { get; init; }
+
+    /// <summary>From 1; every change makes a new one.</summary>
+    public int Revision { get; init; } = 1;
+
+    /// <summary>In UTC.</summary>
+    public required DateTime EpisodeStart { get; init; }
+
+    /// <summary>In UTC. A later result opens another episode.</summary>
+    public required DateTime EpisodeEnd { get; init; }
+
+    public required double PretestProbability { get; init; }
+
+    public required Prior Prior { get; init; }
+
+    public required double Probability { get; init; }
+
+    /// <summary>Null when no counted ratio carries an interval.</summary>
+    public ProbabilityInterval? Interval { get; init; }
+
+    public required Decision Decision { get; init; }
+
+    public required Thresholds Thresholds { get; init; }
+
+    /// <summary>In order of time.</summary>
+    public required IReadOnlyList<Evidence> Evidence { get; init; }
+
+    public required IReadOnlyList<NotCounted> NotCounted { get; init; }
+
+    /// <summary>Best first.</summary>
+    public required IReadOnlyList<NextTest> NextTests { get; init; }
+
+    public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>Attached on reading. It is no part of a revision, and never enters the probability.</summary>
+    public Truth? ReferenceStandard { get; init; }
+
+    /// <summary>Attached on reading: the same reasoning in plain sentences.</summary>
+    public IReadOnlyList<string>? Explanation { get; init; }
+}
+
+public enum PriorBasis
+{
+    /// <summary>The last rule, which says nothing about this patient.</summary>
+    Default,
+    Rule,
+    Model,
+    Clinician,
+}
+
+/// <summary>Where the pre-test probability came from.</summary>
+/// <param name="Probability">Before the modifiers.</param>
+/// <param name="Rule">The rule's place in the file, from 1.</param>
+public sealed record Prior(PriorBasis Basis, double Probability, int? Rule, string Title, string? Source, IReadOnlyList<AppliedModifier> Modifiers)
+{
+    /// <summary>The resources that were read for it, as <c>Type/id</c>.</summary>
+    public IReadOnlyList<string>? Facts { get; init; }
+}
+
+public sealed record AppliedModifier(string Title, double OddsRatio, string? Source);
+
+/// <summary>A 95% interval that reflects the ratios' sampling error, not the prior's.</summary>
+/// <param name="Complete">Every counted ratio has an interval; otherwise this one is too narrow.</param>
+public sealed record ProbabilityInterval(double Lower, double Upper, bool Complete, bool StraddlesThreshold);
+
+public sealed record Thresholds(double Test, double Treat)
+{
+    public string? Source { get; init; }
+}
+
+public sealed record Evidence
+{
+    public required string Test { get; init; }
+
+    public required string Title { get; init; }
+
+    public required string Observation { get; init; }
+
+    /// <summary>In UTC.</summary>
+    public required DateTime Time { get; init; }
+
+    /// <summary>In <see cref="Unit"/>; with a <see cref="Comparator"/>, the bound. Null for an answer or a range.</summary>
+    public decimal? Value { get; init; }
+
+    public string? Comparator { get; init; }
+
+    public string? Unit { get; init; }
+
+    /// <summary>The value or answer as people read it.</summary>
+    public required string Display { get; init; }
+
+    public required TestResult Result { get; init; }
+
+    public required double LikelihoodRatio { get; init; }
+
+    public double? LikelihoodRatioLower { get; init; }
+
+    public double? LikelihoodRatioUpper { get; init; }
+
+    public required double ProbabilityAfter { get; init; }
+
+    public string? Lot { get; init; }
+
+    public string? Device { get; init; }
+
+    public string? Source { get; init; }
+}
+
+/// <param name="Test">Null for what is not a test's result.</param>
+public sealed record NotCounted(string Observation, string Reason, string Detail, string? Test);
+
+public sealed record NextTest
+{
+    public required string Test { get; init; }
+
+    public required string Title { get; init; }
+
+    public required bool CanChangeDecision { get; init; }
+
+    /// <summary>A mandatory follow-up that is due.</summary>
+    public required bool Required { get; init; }
+
+    /// <summary>In net benefit: true positives per patient. Null when the pathway's figures give only a range.</summary>
+    public double? ExpectedGain { get; init; }
+
+    /// <summary>Null when the test would replace one of its group, whose result it depends on.</summary>
+    public GainRange? GainRange { get; init; }
+
+    public required IReadOnlyList<PossibleResult> Outcomes { get; init; }
+}
+
+/// <summary>The least and the most gain that the test's ratios allow, at the threshold where it gains most.</summary>
+public sealed record GainRange(double Lower, double Upper, double Threshold);
+
+/// <param name="Chance">How likely this result is for this patient, when the pathway's figures determine it.</param>
+public sealed record PossibleResult(string Result, double LikelihoodRatio, double ProbabilityAfter, Decision Decision, double? Chance);
+
+public sealed record Warning(string Code, string Detail)
+{
+    /// <summary>For <c>missing-context</c>: whether knowing the fact could change the decision.</summary>
+    public bool? CanChangeDecision { get; init; }
+}
+
+/// <summary>The stable warning codes.</summary>
+public static class WarningCodes
+{
+    public const string MissingContext = "missing-context";
+    public const string DefaultPrior = "default-prior";
+    public const string NoUsableResult = "no-usable-result";
+    public const string NewestUnusable = "newest-unusable";
+    public const string PositiveSetAside = "positive-set-aside";
+    public const string FollowUpRequired = "follow-up-required";
+    public const string BoundedValue = "bounded-value";
+    public const string RatioCapped = "ratio-capped";
+    public const string StraddlesThreshold = "straddles-threshold";
+    public const string EstimateAfterResult = "estimate-after-result";
+    public const string EstimateUnusable = "estimate-unusable";
+    public const string PatientConflict = "patient-conflict";
+}

@@ -1,0 +1,53 @@
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Probabilities;
+
+namespace DxDecision.Core.Assessments;
+
+/// <summary>One run of the arithmetic: pre-test odds, times each counted ratio, against the thresholds.</summary>
+internal sealed class Calculation
+{
+    public Calculation(EpisodeContext context, IReadOnlyList<EpisodeResult> results, IReadOnlyCollection<When>? assumed = null)
+    {
+        Choices = new(context, assumed);
+        Results = results;
+        Pretest = PretestOdds.Of(Choices);
+        Tests = TestStanding.Of(Choices, results);
+        Odds = Tests.Aggregate(Pretest.Odds, (odds, test) => test.Counted?.Finding.Level is { } level ? odds.Times(level.Ratio) : odds);
+        (Test, Treat) = TestValue.Thresholds(context.Pathway.Thresholds, Tests.Where(test => test.IsOpen && Replaced(test) is null));
+        DueFollowUps = Holds.DueFollowUps(context.Pathway, Tests);
+
+        var byProbability = DecisionAt(Odds);
+        Held = byProbability == Decision.RuleOut ? [.. Holds.OnRuleOut(Tests)] : [];
+        Decision = DueFollowUps.Count > 0 || Held.Count > 0 ? Decision.Test : byProbability;
+    }
+
+    public Choices Choices { get; }
+
+    public IReadOnlyList<EpisodeResult> Results { get; }
+
+    public PretestOdds Pretest { get; }
+
+    public List<TestStanding> Tests { get; }
+
+    public Odds Odds { get; }
+
+    public Probability Test { get; }
+
+    public Probability Treat { get; }
+
+    public List<FollowUp> DueFollowUps { get; }
+
+    /// <summary>Why a rule-out is held at <c>test</c>.</summary>
+    public List<Warning> Held { get; }
+
+    public Decision Decision { get; }
+
+    public Decision DecisionAt(Odds odds) => odds.Reaches(Treat) ? Decision.Treat : odds.Reaches(Test) ? Decision.Test : Decision.RuleOut;
+
+    /// <summary>Odds that sit on a threshold are reported as exactly that threshold, so the figure and the decision agree.</summary>
+    public double Report(Odds odds) => (odds.IsOn(Treat) ? Treat : odds.IsOn(Test) ? Test : odds.Probability).Value;
+
+    /// <summary>The counted test of the same group, listed later, that a result of this one would push aside.</summary>
+    public TestStanding? Replaced(TestStanding open) =>
+        Tests.Find(other => open.Test.Group is not null && other.Test.Group == open.Test.Group && other.Counted is not null);
+}

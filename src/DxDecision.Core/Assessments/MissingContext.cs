@@ -1,0 +1,48 @@
+namespace DxDecision.Core.Assessments;
+
+/// <summary>Names each unknown fact, and finds whether knowing it could change the decision by trying the rules it would open.</summary>
+internal static class MissingContext
+{
+    public static List<Warning> Of(Calculation now)
+    {
+        var context = now.Choices.Context;
+        var decisive = context.Evaluate(context.Pathway.AppliesWhen).Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
+        var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, new(context, now.Results, [choice.When])));
+        var facts = trials.SelectMany(trial => trial.Choice.Missing).Union(decisive).Order(StringComparer.Ordinal).ToList();
+        decisive.UnionWith(facts.Where(fact => CouldChange(now, trials.FindAll(trial => trial.Choice.Missing.Contains(fact)))));
+        if (decisive.Count == 0 && facts.Count > 1 && CouldChange(now, trials))
+        {
+            // No one fact is enough, but together they are.
+            decisive.UnionWith(trials.Where(trial => trial.Then.Odds != now.Odds).SelectMany(trial => trial.Choice.Missing));
+        }
+
+        var warnings = facts.ConvertAll(fact => new Warning(
+            WarningCodes.MissingContext, $"Not known: {fact}. Knowing it {(decisive.Contains(fact) ? "could" : "would not")} change the decision.")
+        {
+            CanChangeDecision = decisive.Contains(fact),
+        });
+        var fellBack = now.Pretest.ModelLacks.Count > 0 || now.Choices.Open.Exists(choice => choice.Point == context.Pathway.Pretest.Rules);
+        if (now is { Decision: Decision.RuleOut, Pretest.Prior.Basis: PriorBasis.Default } && fellBack)
+        {
+            warnings.Add(new(WarningCodes.DefaultPrior, "This rule-out rests on the pathway's default pre-test probability, not on this patient's own."));
+        }
+
+        return warnings;
+    }
+
+    // Each alternative alone, then all that raise the odds together, and all that lower them.
+    private static bool CouldChange(Calculation now, List<Trial> trials)
+    {
+        bool Together(int direction)
+        {
+            var strongest = trials.Where(trial => direction * (trial.Then.Odds.Log - now.Odds.Log) > 0)
+                .GroupBy(trial => trial.Choice.Point, (_, rivals) => rivals.OrderBy(trial => direction * trial.Then.Odds.Log).Last().Choice.When)
+                .ToList();
+            return strongest.Count > 1 && new Calculation(now.Choices.Context, now.Results, strongest).Decision != now.Decision;
+        }
+
+        return trials.Exists(trial => trial.Then.Decision != now.Decision) || Together(1) || Together(-1);
+    }
+
+    private sealed record Trial(OpenChoice Choice, Calculation Then);
+}

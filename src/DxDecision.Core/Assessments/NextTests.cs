@@ -1,0 +1,50 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Probabilities;
+using DxDecision.Core.Readings;
+
+namespace DxDecision.Core.Assessments;
+
+/// <summary>Tries every possible result of every test not yet done, through the same arithmetic as a real one.</summary>
+internal static class NextTests
+{
+    public static List<NextTest> Of(Calculation now, Episode episode)
+    {
+        bool IsRequired(TestStanding test) => now.DueFollowUps.Exists(followUp => followUp.Require == test.Test.Id);
+
+        var imagined = new ObservationFact { Id = "", Status = "final", Measurements = [], Time = new(episode.End) };
+        return
+        [
+            .. now.Tests.Where(test => test.IsOpen || IsRequired(test))
+                .Select(test => Try(now, test, imagined, IsRequired(test)))
+                .OrderByDescending(next => (next.Required, next.GainRange?.Lower + next.GainRange?.Upper, next.CanChangeDecision)),
+        ];
+    }
+
+    private static NextTest Try(Calculation now, TestStanding test, ObservationFact imagined, bool required)
+    {
+        var probability = now.Odds.Probability.Value;
+        var independent = test.IsOpen && now.Replaced(test) is null;
+        var outcomes = test.Performance.Levels.Select(level =>
+        {
+            var reading = level.Range is { } range ? Reading.Of(range) : Reading.Of(level.Answer.GetValueOrDefault());
+            var then = new Calculation(now.Choices.Context, [.. now.Results, new(test.Test, imagined, reading)]);
+            var chance = independent && level.Shares is var (diseased, diseaseFree)
+                ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
+                : (double?)null;
+            var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
+            return new PossibleResult(label, Probability.Tidy(level.Ratio.Value), then.Report(then.Odds), then.Decision, chance);
+        }).ToList();
+
+        var gain = independent ? TestValue.Gain(now.Choices.Context.Pathway.Thresholds, test, probability) : null;
+        return new NextTest
+        {
+            Test = test.Test.Id,
+            Title = test.Test.Title,
+            Required = required,
+            CanChangeDecision = outcomes.Exists(outcome => outcome.Decision != now.Decision),
+            ExpectedGain = gain?.Lower == gain?.Upper ? gain?.Lower : null,
+            GainRange = gain,
+            Outcomes = outcomes,
+        };
+    }
+}

@@ -1,0 +1,62 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
+
+namespace DxDecision.Core.Assessments;
+
+/// <summary>Look-ups in one patient's record, indexed once so that many episodes do not each scan it all.</summary>
+internal sealed class Timeline(PatientRecord patient, Pathway pathway)
+{
+    private readonly Dictionary<ResultReader, List<ObservationFact>> observations = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<CodeSet, List<ConditionFact>> conditions = [];
+    private List<EstimateFact>? estimates;
+
+    public PatientRecord Patient => patient;
+
+    public Pathway Pathway => pathway;
+
+    /// <summary>Counted results from some time before the episode's start to its end, latest first.</summary>
+    public IEnumerable<ObservationFact> Observations(ContextObservation part, Episode episode)
+    {
+        if (!observations.TryGetValue(part.Reader, out var found))
+        {
+            observations[part.Reader] = found = [.. patient.Observations.Where(fact => fact.StatusCounts && part.Reader.Takes(fact))];
+        }
+
+        return Around(found, episode, part.Within ?? pathway.Episode);
+    }
+
+    /// <summary>Counted estimates of this disease from one episode length before the start to the end, latest first.</summary>
+    public IEnumerable<EstimateFact> Estimates(Episode episode)
+    {
+        estimates ??= [.. patient.Estimates.Where(estimate =>
+            estimate.Status is "final" or "amended" or "corrected" && estimate.Predictions.Any(p => pathway.Condition.HasAny(p.Outcome)))];
+        return Around(estimates, episode, pathway.Episode);
+    }
+
+    /// <summary>Unrefuted Conditions dated by the episode's start, earliest first.</summary>
+    public IEnumerable<ConditionFact> Conditions(CodeSet codes, Episode episode)
+    {
+        if (!conditions.TryGetValue(codes, out var found))
+        {
+            conditions[codes] = found = [.. patient.Conditions.Where(fact => fact.Verification != Verification.Refuted && codes.HasAny(fact.Codes))];
+        }
+
+        return found.TakeWhile(fact => fact.When.Beside(episode.Start).Start <= episode.Start.End);
+    }
+
+    private static IEnumerable<T> Around<T>(List<T> facts, Episode episode, TimeSpan before)
+        where T : Fact
+    {
+        var earliest = episode.Start.Start - before;
+        for (var i = facts.Leading(fact => fact.When.Beside(episode.Start).Start <= episode.End) - 1;
+            i >= 0 && facts[i].When.Start >= earliest.AddDays(-2);
+            i--)
+        {
+            if (facts[i].When.Beside(episode.Start).End >= earliest)
+            {
+                yield return facts[i];
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+namespace DxDecision.Core.Facts;
+
+/// <summary>A code in a code system, or an identifier in its namespace. An absent system is the empty string.</summary>
+public readonly record struct Code(string System, string Value)
+{
+    public const string Loinc = "http://loinc.org";
+    public const string Snomed = "http://snomed.info/sct";
+    public const string Icd10 = "http://hl7.org/fhir/sid/icd-10";
+    public const string Icd10Cm = "http://hl7.org/fhir/sid/icd-10-cm";
+    public const string Interpretation = "http://terminology.hl7.org/CodeSystem/v3-ObservationInterpretation";
+
+    private static readonly Dictionary<string, string> Spellings = new (string System, string[] Names)[]
+    {
+        (Loinc, ["loinc", "loinc.org", "www.loinc.org", "LN", "urn:oid:2.16.840.1.113883.6.1"]),
+        (Snomed, ["snomed", "snomed.info/sct", "snomed.info", "SCT", "urn:oid:2.16.840.1.113883.6.96"]),
+        (Icd10, ["icd10", "hl7.org/fhir/sid/icd-10", "urn:oid:2.16.840.1.113883.6.3"]),
+        (Icd10Cm, ["icd10cm", "hl7.org/fhir/sid/icd-10-cm", "urn:oid:2.16.840.1.113883.6.90"]),
+        (Interpretation,
+        [
+            "interpretation", "terminology.hl7.org/CodeSystem/v3-ObservationInterpretation", "terminology.hl7.org/CodeSystem/v2-0078",
+            "hl7.org/fhir/v2/0078", "hl7.org/fhir/v3/ObservationInterpretation", "HL70078",
+        ]),
+    }.SelectMany(entry => entry.Names, (entry, name) => (name, entry.System))
+        .ToDictionary(pair => pair.name, pair => pair.System, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Maps short names and common misspellings of the well-known systems to their URIs.</summary>
+    public static Code Of(string? system, string value)
+    {
+        var written = system?.Trim() ?? "";
+        var scheme = written.IndexOf("://", StringComparison.Ordinal);
+        var bare = (scheme < 0 ? written : written[(scheme + 3)..]).TrimEnd('/');
+        return new(Spellings.GetValueOrDefault(bare, written), value.Trim());
+    }
+
+    /// <summary>Reads <c>system|code</c>; null without a bar or without a code.</summary>
+    public static Code? Parse(string text) =>
+        text.Split('|', 2) is [var system, var value] && !string.IsNullOrWhiteSpace(value) ? Of(system, value) : null;
+
+    public override string ToString() => $"{System}|{Value}";
+}

@@ -1,0 +1,123 @@
+using System.Text.Json.Serialization;
+
+namespace DxDecision.Core.Facts;
+
+/// <summary>
+/// What one resource says, as sent and free of any pathway, so that a new pathway version can read it afresh.
+/// The JSON form of these types is stored: add to it, but rename nothing.
+/// </summary>
+[JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
+[JsonDerivedType(typeof(ObservationFact), "observation")]
+[JsonDerivedType(typeof(ConditionFact), "condition")]
+[JsonDerivedType(typeof(EstimateFact), "estimate")]
+[JsonDerivedType(typeof(PatientFact), "patient")]
+[JsonDerivedType(typeof(DeviceFact), "device")]
+public abstract record Fact
+{
+    /// <summary>The id that people see; a contained resource is <c>container#id</c>.</summary>
+    public required string Id { get; init; }
+
+    /// <summary>Null when the resource has no date, and is dated by its receipt.</summary>
+    public FactTime? Time { get; init; }
+
+    /// <summary>Why nothing in the resource can be trusted, such as a modifier extension or an unreadable date.</summary>
+    public Problem? Problem { get; init; }
+
+    /// <summary>The stored version that the fact came from.</summary>
+    [JsonIgnore]
+    public FactOrigin Origin { get; init; } = FactOrigin.None;
+
+    [JsonIgnore]
+    public FactTime When => Time ?? new FactTime(Origin.FirstReceived);
+}
+
+/// <param name="Key">The resource's identity.</param>
+/// <param name="Arrival">Which of that resource's stored versions, from 1.</param>
+/// <param name="HasOtherVersions">The resource is known to have been sent in another form too.</param>
+public sealed record FactOrigin(string Key, int Arrival, string Source, DateTimeOffset FirstReceived, bool HasOtherVersions)
+{
+    public static FactOrigin None { get; } = new("", 0, "", DateTimeOffset.UnixEpoch, false);
+}
+
+public sealed record ObservationFact : Fact
+{
+    /// <summary>The FHIR status in lower case; empty when it was blank.</summary>
+    public required string Status { get; init; }
+
+    /// <summary>The resource's own code and value, then its components'.</summary>
+    public required IReadOnlyList<Measurement> Measurements { get; init; }
+
+    /// <summary>Orders results that share a time.</summary>
+    public DateTimeOffset? Issued { get; init; }
+
+    public IReadOnlyList<Code>? Identifiers { get; init; }
+
+    public string? Specimen { get; init; }
+
+    public string? Lot { get; init; }
+
+    public string? Device { get; init; }
+
+    /// <summary>The identity of a Device sent separately, which names the device and, unless it is set here, the lot.</summary>
+    public string? DeviceKey { get; init; }
+
+    public string? Site { get; init; }
+
+    [JsonIgnore]
+    public StatusRank Rank => VersionOrder.RankOf(Status);
+
+    [JsonIgnore]
+    public bool StatusCounts => Status is "final" or "amended" or "corrected";
+}
+
+public enum Verification
+{
+    Unconfirmed,
+    Confirmed,
+    Refuted,
+    Withdrawn,
+}
+
+public sealed record ConditionFact : Fact
+{
+    public required IReadOnlyList<Code> Codes { get; init; }
+
+    public required Verification Verification { get; init; }
+
+    public string? Severity { get; init; }
+}
+
+/// <summary>A clinician's own pre-test estimates.</summary>
+public sealed record EstimateFact : Fact
+{
+    public required string Status { get; init; }
+
+    public required IReadOnlyList<Prediction> Predictions { get; init; }
+}
+
+/// <summary>Has either a probability strictly between 0 and 1, or a problem.</summary>
+public sealed record Prediction(IReadOnlyList<Code> Outcome, double? Probability, Problem? Problem);
+
+public enum Sex
+{
+    Female,
+    Male,
+    Other,
+}
+
+public sealed record PatientFact : Fact
+{
+    public FactTime? Born { get; init; }
+
+    public Sex? Sex { get; init; }
+
+    public IReadOnlyList<PatientLink> Links { get; init; } = [];
+}
+
+public sealed record DeviceFact : Fact
+{
+    /// <summary>The first identifier, else the id.</summary>
+    public required string Name { get; init; }
+
+    public string? Lot { get; init; }
+}

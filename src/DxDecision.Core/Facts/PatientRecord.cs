@@ -1,0 +1,75 @@
+namespace DxDecision.Core.Facts;
+
+/// <summary>One person's standing facts, in order of time: nothing withdrawn or replaced, and devices looked up.</summary>
+public sealed class PatientRecord
+{
+    /// <param name="id">The id that survives any merges.</param>
+    /// <param name="facts">The current version of every resource about this person, in any order.</param>
+    /// <param name="devices">Current devices by <see cref="ObservationFact.DeviceKey"/>.</param>
+    public PatientRecord(string id, IReadOnlyCollection<Fact> facts, IReadOnlyDictionary<string, DeviceFact>? devices = null)
+    {
+        Id = id;
+        var ordered = facts
+            .OrderBy(fact => (fact.When.Start, (fact as ObservationFact)?.Issued))
+            .ThenBy(fact => fact.Id, StringComparer.Ordinal)
+            .ThenBy(fact => fact.Origin.Source, StringComparer.Ordinal)
+            .ToList();
+
+        var observations = ordered.OfType<ObservationFact>().ToList();
+        var replaced = Reissues.Replaced(observations);
+        Observations = [.. observations.Where(o => o.Rank != StatusRank.Withdrawn && !replaced.Contains(o)).Select(o => WithDevice(o, devices))];
+        Conditions = [.. ordered.OfType<ConditionFact>().Where(c => c.Verification != Verification.Withdrawn && c.Problem is null)];
+        Estimates = [.. ordered.OfType<EstimateFact>().Where(e => VersionOrder.RankOf(e.Status) != StatusRank.Withdrawn)];
+        Demographics = [.. ordered.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal)];
+
+        var births = Stated(patient => patient.Born);
+        Born = births.Count == 0 ? null : births.MinBy(born => born.Precision);
+        if (Born is { } exact && births.Exists(other => exact.Start < other.Start || exact.End > other.End))
+        {
+            (Born, HasConflictingBirthDates) = (null, true);
+        }
+
+        var sexes = Stated(patient => patient.Sex);
+        Sex = sexes.Count == 1 ? sexes[0] : null;
+    }
+
+    public string Id { get; }
+
+    public IReadOnlyList<ObservationFact> Observations { get; }
+
+    public IReadOnlyList<ConditionFact> Conditions { get; }
+
+    public IReadOnlyList<EstimateFact> Estimates { get; }
+
+    public IReadOnlyList<PatientFact> Demographics { get; }
+
+    /// <summary>Null when unknown, or when sources disagree.</summary>
+    public FactTime? Born { get; }
+
+    public bool HasConflictingBirthDates { get; }
+
+    /// <summary>Null when unknown, or when sources disagree.</summary>
+    public Sex? Sex { get; }
+
+    /// <summary>Completed years on a day: a point, or two neighbours when only the year or month of birth is known.</summary>
+    public NumberRange? AgeOn(DateOnly day) =>
+        Born is { } born && born.Day <= day
+            ? new NumberRange(Math.Max(0, Years(DateOnly.FromDateTime(born.End.DateTime), day)), true, Years(born.Day, day), true)
+            : null;
+
+    private static int Years(DateOnly born, DateOnly day) =>
+        day.Year - born.Year - ((day.Month, day.Day).CompareTo((born.Month, born.Day)) < 0 ? 1 : 0);
+
+    private static ObservationFact WithDevice(ObservationFact observation, IReadOnlyDictionary<string, DeviceFact>? devices) =>
+        observation.DeviceKey is { } key && devices?.GetValueOrDefault(key) is { } device
+            ? observation with { Device = device.Name, Lot = observation.Lot ?? device.Lot }
+            : observation;
+
+    // The surviving record speaks first: a merged-away one is often a placeholder with an estimated birth date.
+    private List<T> Stated<T>(Func<PatientFact, T?> field)
+        where T : struct
+    {
+        var own = Demographics.Where(patient => patient.Id == Id).Select(field).OfType<T>().Distinct().ToList();
+        return own.Count > 0 ? own : [.. Demographics.Select(field).OfType<T>().Distinct()];
+    }
+}

@@ -1,0 +1,72 @@
+namespace DxDecision.Core.Facts;
+
+/// <summary>Between versions that nothing else orders, the higher rank is current.</summary>
+public enum StatusRank
+{
+    Other,
+    Final,
+    Corrected,
+    Withdrawn,
+}
+
+/// <summary>What orders one version of a resource among the others.</summary>
+public sealed record VersionStamp
+{
+    public long? VersionId { get; init; }
+
+    /// <summary>For a DELETE, when it happened.</summary>
+    public DateTimeOffset? LastUpdated { get; init; }
+
+    public DateTimeOffset? Issued { get; init; }
+
+    public StatusRank Rank { get; init; }
+
+    public bool IsDelete { get; init; }
+}
+
+/// <summary>Picks the current version of a resource.</summary>
+public static class VersionOrder
+{
+    /// <summary>
+    /// A blank status ranks with <c>final</c>. Senders leave it blank on corrections; were it to rank lower,
+    /// the value that the lab took back would go on counting.
+    /// </summary>
+    public static StatusRank RankOf(string status) => status switch
+    {
+        "cancelled" or "entered-in-error" => StatusRank.Withdrawn,
+        "corrected" or "amended" or "appended" => StatusRank.Corrected,
+        "final" or "" => StatusRank.Final,
+        _ => StatusRank.Other,
+    };
+
+    /// <summary>The index of the current version, among one or more in order of arrival.</summary>
+    public static int Current(IReadOnlyList<VersionStamp> versions)
+    {
+        if (versions.Count == 1)
+        {
+            return 0;
+        }
+
+        var all = versions.Index().ToList();
+        var candidates = all.FindAll(version => !version.Item.IsDelete);
+        if (candidates.Count < all.Count)
+        {
+            var delete = all.Where(version => version.Item.IsDelete).MaxBy(version => version.Item.LastUpdated);
+            candidates = candidates.FindAll(version => version.Item.LastUpdated > delete.Item.LastUpdated);
+            if (candidates.Count == 0)
+            {
+                return delete.Index;
+            }
+        }
+
+        var byVersion = candidates.TrueForAll(version => version.Item.VersionId is not null);
+        var byUpdate = candidates.TrueForAll(version => version.Item.LastUpdated is not null);
+        var byIssue = candidates.TrueForAll(version => version.Item.Issued is not null);
+        return candidates.MaxBy(version => (
+            byVersion ? version.Item.VersionId : null,
+            byUpdate ? version.Item.LastUpdated : null,
+            byIssue ? version.Item.Issued : null,
+            version.Item.Rank,
+            version.Index)).Index;
+    }
+}

@@ -1,0 +1,73 @@
+using DxDecision.Core.Facts;
+
+namespace DxDecision.Core.Intake;
+
+/// <summary>One resource, DELETE or unreadable piece of a message.</summary>
+public sealed record IntakeEntry
+{
+    /// <summary>Which of the message's top-level entries or lines it came from, from 0.</summary>
+    public int Slot { get; init; }
+
+    public string? Type { get; init; }
+
+    /// <summary>Null for a type that no pathway can use, and for what could not be read.</summary>
+    public ResourceVersion? Version { get; init; }
+
+    /// <summary>Why it cannot be used. With a <see cref="Version"/>, that matters only if a pathway wants it.</summary>
+    public Problem? Refusal { get; init; }
+
+    /// <summary>What to keep in quarantine, should it be refused.</summary>
+    public ReadOnlyMemory<byte> Body { get; init; }
+
+    /// <summary>Entries that share one are taken all together or not at all.</summary>
+    public AtomicUnit? Unit { get; init; }
+
+    public static IntakeEntry Refused(Problem problem, ReadOnlyMemory<byte> body) => new() { Refusal = problem, Body = body };
+}
+
+/// <summary>A transaction Bundle.</summary>
+public sealed class AtomicUnit(ReadOnlyMemory<byte> body)
+{
+    public ReadOnlyMemory<byte> Body => body;
+}
+
+/// <summary>What one message asks the service to take in. It is committed in one transaction.</summary>
+public sealed record Submission(string Source, IReadOnlyList<IntakeEntry> Entries)
+{
+    /// <summary>The sender is waiting and will be told of a refusal, so nothing needs to be kept in quarantine.</summary>
+    public bool SenderIsTold { get; init; }
+
+    /// <summary>History: its events are marked as backfill.</summary>
+    public bool IsBackfill { get; init; }
+
+    /// <summary>Store the facts and leave the assessing to the sweep, which does it once however many facts a patient has.</summary>
+    public bool DeferAssessment { get; init; }
+}
+
+public enum IntakeOutcome
+{
+    /// <summary>A result, diagnosis or estimate that a pathway uses and can read.</summary>
+    Counted,
+
+    /// <summary>Used by a pathway and stored, but kept out of the arithmetic for a reason.</summary>
+    NotCounted,
+
+    /// <summary>A Patient or Device.</summary>
+    Stored,
+    Withdrawn,
+    Duplicate,
+
+    /// <summary>A newer version was already stored.</summary>
+    Outdated,
+    Unused,
+    Quarantined,
+    Refused,
+}
+
+public sealed record EntryOutcome(IntakeEntry Entry, IntakeOutcome Outcome, Problem? Problem = null)
+{
+    /// <summary>No version of the resource had been stored before.</summary>
+    public bool IsNew { get; init; }
+
+    public bool Failed => Outcome is IntakeOutcome.Quarantined or IntakeOutcome.Refused;
+}

@@ -1,0 +1,184 @@
+using DxDecision.Core.Assessments;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Readings;
+using YamlDotNet.Core;
+using YamlDotNet.RepresentationModel;
+
+namespace DxDecision.Core.Pathways.Files;
+
+public sealed record PathwayError(int Line, string Message);
+
+/// <summary>A pathway, or what is wrong with its file.</summary>
+public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> Errors)
+{
+    public const int MaxLength = 256 * 1024;
+    private const int MaxDepth = 20;
+    private const int MaxAliases = 200;
+
+    public static PathwayFile TooLong { get; } = new(null, [new(1, $"A pathway file may hold at most {MaxLength / 1024} KB.")]);
+
+    /// <summary>Reads a file and runs its examples.</summary>
+    public static PathwayFile Check(string text)
+    {
+        var file = Read(text);
+        List<PathwayError> failures =
+        [
+            .. from example in file.Pathway?.Examples ?? []
+               let failure = example.Failure(file.Pathway!)
+               where failure is not null
+               select new PathwayError(example.Line, $"Example {Problem.Quote(example.Title)}: {failure}."),
+        ];
+        return failures.Count > 0 ? new(null, failures) : file;
+    }
+
+    /// <summary>Reads a file without running its examples, as for a version that is already stored.</summary>
+    public static PathwayFile Read(string text)
+    {
+        if (text.Length > MaxLength)
+        {
+            return TooLong;
+        }
+
+        List<PathwayError> errors = [];
+        var uniform = text.TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimEnd() + "\n";
+        var pathway = Section(errors, () => Read(Load(uniform), uniform, errors));
+        return new(errors.Count == 0 ? pathway : null, [.. errors.OrderBy(error => error.Line)]);
+    }
+
+    private static Pathway? Read(YamlValue root, string text, List<PathwayError> errors)
+    {
+        var map = root.Map(
+            "id", "title", "description", "source", "condition", "episode", "appliesWhen", "pretest", "thresholds", "tests", "followUps",
+            "reference", "examples");
+        var pretest = Section(errors, () => PretestSection.Read(map.Required("pretest")));
+        var thresholds = Section(errors, () => Thresholds(map.Required("thresholds")));
+        var listed = map.Required("tests").Items();
+        List<TestDefinition> tests = [];
+        foreach (var item in listed)
+        {
+            // A later test may name an earlier one, so one mistake here would only echo down the list.
+            if (Section(errors, () => TestSection.Read(item, tests, thresholds)) is not { } test)
+            {
+                return null;
+            }
+
+            tests.Add(test);
+        }
+
+        return pretest is null || thresholds is null ? null : new Pathway
+        {
+            Id = map.Required("id").Id(),
+            Version = StableId.Of(text)[..12],
+            Text = text,
+            Title = map["title"]?.Text() ?? map.Required("id").Id(),
+            Description = string.Join(' ', new[] { map["description"]?.Text(), map["source"]?.Text() }.OfType<string>()) is { Length: > 0 } about ? about : null,
+            Condition = map.Required("condition").Codes(),
+            Episode = map.Required("episode").Duration(),
+            AppliesWhen = WhenSection.Optional(map["appliesWhen"]),
+            Pretest = pretest,
+            Thresholds = thresholds,
+            Tests = tests,
+            FollowUps = map.List("followUps", item => FollowUp(item, tests)),
+            Reference = map["reference"] is { } reference ? Reference(reference, tests) : new(TimeSpan.FromDays(30), null, false, null),
+            Examples = map.List("examples", Example),
+        };
+    }
+
+    private static ThresholdPolicy Thresholds(YamlValue value)
+    {
+        var map = value.Map("test", "treat", "harm", "benefit", "title", "source");
+        if (map.HasAny("harm", "benefit"))
+        {
+            return map.HasAny("test", "treat")
+                ? throw map.Mistake("Give either `test` and `treat`, or `harm` and `benefit`.")
+                : new UtilityThresholds(map.Required("harm").Positive(), map.Required("benefit").Positive(), map.Citation);
+        }
+
+        var (test, treat) = (map.Required("test").Probability(true), map.Required("treat").Probability(true));
+        return test.Value <= treat.Value ? new FixedThresholds(test, treat, map.Citation) : throw map.Mistake("The `test` threshold is above `treat`.");
+    }
+
+    private static FollowUp FollowUp(YamlValue value, List<TestDefinition> tests)
+    {
+        var map = value.Map("after", "require", "title", "source");
+        return new(TestSection.After(map.Required("after"), tests), TestSection.Named(map.Required("require"), tests), map.Citation);
+    }
+
+    private static ReferenceStandard Reference(YamlValue value, List<TestDefinition> tests)
+    {
+        var map = value.Map("within", "observations", "answers", "imperfect", "diseaseFreeAfter", "title", "source");
+        var codes = map["observations"]?.Codes();
+        var answers = map["answers"] is { } own ? TestSection.Answers(own)
+            : tests.Find(test => codes is not null && test.Reader.Codes.HasAny(codes.Codes))?.Reader.LocalAnswers;
+        return new(
+            map.Required("within").Duration(),
+            codes is null ? null : new ResultReader(codes, IsQuantitative: false, null, answers ?? AnswerList.None),
+            map["imperfect"]?.Flag() ?? false,
+            map["diseaseFreeAfter"]?.Duration());
+    }
+
+    private static PathwayExample Example(YamlValue value)
+    {
+        static Dictionary<string, string>? Values(YamlValue? map) => map?.Entries().ToDictionary(entry => entry.Key.Text(), entry => entry.Value.Text());
+
+        var map = value.Map("title", "age", "sex", "conditions", "observations", "results", "pretestProbability", "expect");
+        var expect = map.Required("expect").Map("decision", "probability", "next");
+        var patient = new DescribedPatient
+        {
+            Age = map["age"] is { } age ? int.CreateSaturating(age.Count()) : null,
+            Sex = map["sex"]?.Choice<Sex>(),
+            Conditions = map.List("conditions", item => item.Text()),
+            Observations = Values(map["observations"]),
+            Results = Values(map["results"]),
+            PretestProbability = map["pretestProbability"]?.Probability(false).Value,
+        };
+        return new(
+            map.Required("title").Text(), value.Line, patient, expect.Required("decision").Choice<Decision>(), expect["probability"]?.Decimal(), expect["next"]?.Text());
+    }
+
+    private static YamlValue Load(string text)
+    {
+        var line = 1;
+        try
+        {
+            var (depth, aliases) = (0, 0);
+            for (var parser = new Parser(new StringReader(text)); parser.MoveNext() && parser.Current is { } step;)
+            {
+                line = (int)step.Start.Line;
+                depth += step.NestingIncrease;
+                if (depth > MaxDepth || (step is YamlDotNet.Core.Events.AnchorAlias && ++aliases > MaxAliases))
+                {
+                    throw new PathwayMistakeException(line, $"A pathway file may nest {MaxDepth} levels and hold {MaxAliases} aliases.");
+                }
+            }
+
+            line = 1;
+            var stream = new YamlStream();
+            stream.Load(new StringReader(text));
+            return stream.Documents is [var only]
+                ? new YamlValue(only.RootNode, "the pathway")
+                : throw new PathwayMistakeException(1, "The file must hold exactly one pathway.");
+        }
+        catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
+        {
+            // For a tab, the library points at where the enclosing block began.
+            var tab = Array.FindIndex(text.Split('\n'), written => written.TrimStart(' ').StartsWith('\t')) + 1;
+            var named = tab > 0 ? tab : error is YamlException yaml ? (int)yaml.Start.Line : 0;
+            throw new PathwayMistakeException(Math.Max(named, line), $"Not valid YAML: {error.Message}");
+        }
+    }
+
+    private static T? Section<T>(List<PathwayError> errors, Func<T?> read)
+        where T : class
+    {
+        try
+        {
+            return read();
+        }
+        catch (PathwayMistakeException mistake)
+        {
+            errors.Add(new(mistake.Line, mistake.Message));
+            return null;
+        }
+    }
+}

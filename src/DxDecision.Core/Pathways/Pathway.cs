@@ -1,0 +1,121 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Probabilities;
+using DxDecision.Core.Readings;
+
+namespace DxDecision.Core.Pathways;
+
+/// <summary>One suspected disease: who is at risk, what each test result is worth, and when to act.</summary>
+public sealed record Pathway
+{
+    public required string Id { get; init; }
+
+    /// <summary>A hash of <see cref="Text"/>.</summary>
+    public required string Version { get; init; }
+
+    /// <summary>The file, with its line endings made uniform.</summary>
+    public required string Text { get; init; }
+
+    public required string Title { get; init; }
+
+    public string? Description { get; init; }
+
+    public required CodeSet Condition { get; init; }
+
+    public required TimeSpan Episode { get; init; }
+
+    public When? AppliesWhen { get; init; }
+
+    public required Pretest Pretest { get; init; }
+
+    public required ThresholdPolicy Thresholds { get; init; }
+
+    public required IReadOnlyList<TestDefinition> Tests { get; init; }
+
+    public IReadOnlyList<FollowUp> FollowUps { get; init; } = [];
+
+    public required ReferenceStandard Reference { get; init; }
+
+    public IReadOnlyList<PathwayExample> Examples { get; init; } = [];
+
+    /// <summary>Every <c>when</c> in the file, and those nested in them.</summary>
+    public IEnumerable<When> Whens =>
+        new[] { AppliesWhen }
+            .Concat(Pretest.Rules.Select(rule => rule.When))
+            .Concat(Pretest.Modifiers.Select(modifier => modifier.When))
+            .Concat(Pretest.Model?.Terms.Select(term => term.When) ?? [])
+            .Concat(Tests.SelectMany(test => test.Variants, (_, variant) => variant.When))
+            .OfType<When>()
+            .SelectMany(when => when.Any.Prepend(when));
+
+    /// <summary>The Observations that are read for context, not as tests.</summary>
+    public IEnumerable<ContextObservation> Context =>
+        Whens.Select(when => when.Observation).Concat(Pretest.Model?.Terms.Select(term => term.Observation) ?? []).OfType<ContextObservation>();
+
+    /// <summary>Everything that reads Observations: tests first, then the reference standard, then context.</summary>
+    public IEnumerable<ResultReader> Readers =>
+        Tests.Select(test => test.Reader).Append(Reference.Observations).OfType<ResultReader>().Concat(Context.Select(part => part.Reader));
+
+    /// <summary>The diagnosis itself, then the Conditions read for context.</summary>
+    public IEnumerable<CodeSet> ConditionCodes => Whens.Select(when => when.Condition).OfType<CodeSet>().Prepend(Condition);
+
+    public TestDefinition? Test(string id) => Tests.FirstOrDefault(test => test.Id == id);
+}
+
+/// <summary>What a rule or figure is called, and where it comes from.</summary>
+public sealed record Citation(string? Title, string? Source);
+
+/// <summary>A condition on the patient. All parts must hold, and one of <see cref="Any"/> if there are some.</summary>
+public sealed class When
+{
+    public NumberRange? Age { get; init; }
+
+    public Sex? Sex { get; init; }
+
+    public CodeSet? Condition { get; init; }
+
+    public ContextObservation? Observation { get; init; }
+
+    /// <summary>Where the value of <see cref="Observation"/> must lie; null when it must have <see cref="Answer"/>.</summary>
+    public NumberRange? Range { get; init; }
+
+    public Answer? Answer { get; init; }
+
+    public IReadOnlyList<When> Any { get; init; } = [];
+}
+
+/// <param name="Name">How warnings call it.</param>
+/// <param name="Within">How far before the episode's start to look; null for one episode length.</param>
+public sealed record ContextObservation(string Name, ResultReader Reader, TimeSpan? Within);
+
+/// <param name="Rules">The first match wins; the last has no condition.</param>
+/// <param name="Model">Used instead of the rules when all that it needs is known.</param>
+public sealed record Pretest(IReadOnlyList<PretestRule> Rules, LogisticModel? Model, IReadOnlyList<PretestModifier> Modifiers);
+
+public sealed record PretestRule(When? When, Probability Probability, Citation Citation);
+
+public sealed record PretestModifier(When When, double OddsRatio, Citation Citation);
+
+public sealed record LogisticModel(double Intercept, IReadOnlyList<ModelTerm> Terms, Citation Citation);
+
+/// <summary>A coefficient times 1 or 0 for a <see cref="When"/>, or times an observed value or else the age, less its centre.</summary>
+public sealed record ModelTerm(double Coefficient, When? When, ContextObservation? Observation, double Center);
+
+public abstract record ThresholdPolicy(Citation Citation);
+
+public sealed record FixedThresholds(Probability Test, Probability Treat, Citation Citation) : ThresholdPolicy(Citation);
+
+/// <param name="Harm">Of treating a patient without the disease.</param>
+/// <param name="Benefit">Of treating one with it, on the same scale.</param>
+public sealed record UtilityThresholds(double Harm, double Benefit, Citation Citation) : ThresholdPolicy(Citation)
+{
+    /// <summary>Where treating and not treating are worth the same.</summary>
+    public Probability Treat => Probability.Of(Probability.Tidy(Harm / (Harm + Benefit)));
+}
+
+/// <summary>A test that must be done once all of some results have been seen, whatever the probability.</summary>
+public sealed record FollowUp(IReadOnlyList<PriorResult> After, string Require, Citation Citation);
+
+/// <param name="Observations">Results that are themselves the reference standard.</param>
+/// <param name="IsImperfect">The comparator errs too, so accuracy is reported as agreement.</param>
+/// <param name="DiseaseFreeAfter">Follow-up this long without a diagnosis counts as disease-free.</param>
+public sealed record ReferenceStandard(TimeSpan Within, ResultReader? Observations, bool IsImperfect, TimeSpan? DiseaseFreeAfter);

@@ -1,0 +1,77 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Probabilities;
+using DxDecision.Core.Readings;
+
+namespace DxDecision.Core.Pathways;
+
+/// <summary>A result's side of the 2x2 table.</summary>
+public enum TestResult
+{
+    Positive,
+    Negative,
+
+    /// <summary>Equivocal, or a bound that straddles the cutoff.</summary>
+    Indeterminate,
+}
+
+public sealed class TestDefinition
+{
+    public required string Id { get; init; }
+
+    public required string Title { get; init; }
+
+    public required ResultReader Reader { get; init; }
+
+    public required Performance Performance { get; init; }
+
+    /// <summary>The first that matches stands in for <see cref="Performance"/>.</summary>
+    public IReadOnlyList<TestVariant> Variants { get; init; } = [];
+
+    /// <summary>Of one group, only the first-listed test with a usable result counts.</summary>
+    public string? Group { get; init; }
+
+    /// <summary>The test's ratios hold only after these results.</summary>
+    public IReadOnlyList<PriorResult> After { get; init; } = [];
+
+    /// <summary>The harm of doing the test, on the scale of the pathway's harm and benefit.</summary>
+    public double Harm { get; init; }
+
+    public string? Unit => Reader.Units?.Unit;
+}
+
+public sealed record TestVariant(When? When, IReadOnlyList<PriorResult> After, Performance Performance);
+
+/// <summary>Another test had one of these results.</summary>
+public sealed record PriorResult(string Test, IReadOnlyList<TestResult> Results)
+{
+    public override string ToString() => $"{Test} {string.Join(" or ", Results.Select(result => result.Name()))}";
+}
+
+/// <summary>What a test's results are worth: a ratio for each interval, or for positive and negative.</summary>
+public sealed record Performance
+{
+    /// <summary>The positive side. Without one, a result is positive when its ratio is above 1.</summary>
+    public NumberRange? Cutoff { get; init; }
+
+    /// <summary>The cutoff is per completed year of age.</summary>
+    public bool CutoffTimesAge { get; init; }
+
+    /// <summary>From low values to high, with no gap; or positive, then negative.</summary>
+    public required IReadOnlyList<Level> Levels { get; init; }
+
+    /// <summary>The claim at the cutoff, when the file states it or it follows from the levels.</summary>
+    public double? Sensitivity { get; init; }
+
+    public double? Specificity { get; init; }
+
+    public string? Source { get; init; }
+
+    public bool HasIntervals => Levels[0].Range is not null;
+}
+
+/// <summary>One possible result: an interval of values, or an answer.</summary>
+/// <param name="Shares">How often it occurs with the disease and without, when that is known.</param>
+public sealed record Level(NumberRange? Range, Answer? Answer, LikelihoodRatio Ratio, (double Diseased, double DiseaseFree)? Shares)
+{
+    public override string ToString() => Range?.ToString() ?? Answer?.Name() ?? "";
+}

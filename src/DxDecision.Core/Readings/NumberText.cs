@@ -1,0 +1,89 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using DxDecision.Core.Facts;
+
+namespace DxDecision.Core.Readings;
+
+/// <summary>Reads numbers that were sent as text.</summary>
+public static partial class NumberText
+{
+    private const int MaxLength = 120;
+
+    /// <summary>
+    /// A number with a point or an unambiguous decimal comma, and perhaps thousands separators or an exponent.
+    /// <c>1,200</c> is refused: it is 1200 in one country and 1.2 in the next.
+    /// </summary>
+    public static (decimal? Value, Problem? Problem) Number(string text)
+    {
+        var written = text.Trim().Replace('−', '-');
+        if (written.Length > MaxLength)
+        {
+            return (null, new(Reasons.ValueUnreadable, $"{Problem.Quote(text)} is not a number."));
+        }
+
+        if (written.Contains(',', StringComparison.Ordinal) && Ambiguous().IsMatch(written))
+        {
+            return (null, new(Reasons.ValueAmbiguous, $"The comma in {Problem.Quote(text)} may mark decimals or thousands."));
+        }
+
+        var plain = CommaThousands().IsMatch(written) ? written.Replace(",", "", StringComparison.Ordinal)
+            : PointThousands().IsMatch(written) ? written.Replace(".", "", StringComparison.Ordinal).Replace(',', '.')
+            : written.Replace(',', '.');
+        if (!decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            || (value == 0 && plain.TakeWhile(c => c is not ('e' or 'E')).Any(c => c is >= '1' and <= '9')))
+        {
+            return (null, new(Reasons.ValueUnreadable, $"{Problem.Quote(text)} is not a number, or is too large or too small to hold exactly."));
+        }
+
+        return (NumberRange.Plain(value), null);
+    }
+
+    /// <summary>
+    /// <c>12.4</c>, <c>&lt; 10 IU/mL</c>, <c>2-5 /HPF</c> or <c>1:160</c>, as the amount and unit of a measurement.
+    /// Null when the text has none of those shapes.
+    /// </summary>
+    public static Measurement? Amount(string text, Measurement sent)
+    {
+        if (text.Length > MaxLength || Shape().Match(text.Trim()) is not { Success: true } match)
+        {
+            return null;
+        }
+
+        var comparator = match.Groups["comparator"].Value.ToLowerInvariant() switch { "less than" => "<", "greater than" => ">", var sign => sign };
+        var (first, problem) = Number(match.Groups["first"].Value);
+        var (second, secondProblem) = match.Groups["second"].Success ? Number(match.Groups["second"].Value) : (null, null);
+        var isRatio = match.Groups["join"].Value == ":";
+        var amount = first is not { } value ? null
+            : second is null || isRatio ? NumberRange.Bounded(comparator, value)
+            : comparator.Length == 0 && value <= second ? new NumberRange(value, true, second, true)
+            : null;
+        return sent with
+        {
+            Amount = amount,
+            Per = isRatio ? second : null,
+            Unit = match.Groups["unit"] is { Success: true } unit ? unit.Value : sent.Unit,
+            Problem = problem ?? secondProblem
+                ?? (amount is null || (isRatio && second <= 0) ? new(Reasons.ValueUnreadable, $"{Problem.Quote(text)} is not a value.") : null),
+        };
+    }
+
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$")]
+    private static partial Regex Ambiguous();
+
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?$")]
+    private static partial Regex CommaThousands();
+
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}((\.[0-9]{3})+,[0-9]+|(\.[0-9]{3}){2,})$")]
+    private static partial Regex PointThousands();
+
+    // A unit starts with a letter or a sign, or is a power of ten: "1 200" and "3+" are not numbers with units.
+    [GeneratedRegex(
+        """
+        ^(?<comparator>[<>]=?|=[<>]?|[≤≥]|less\ than|greater\ than)?\s*
+        (?<first>(?>[+\-−]?[0-9.,]*[0-9](e[+-]?[0-9]+)?))
+        (\s*(?<join>:|-|–|to)\s*(?<second>(?>[0-9.,]*[0-9])))?
+        (\s*(?<unit>([\p{L}%/\[{×]|(?<=\s)10[*^e]).*))?$
+        """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex Shape();
+}

@@ -1,0 +1,108 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Units;
+
+namespace DxDecision.Core.Readings;
+
+/// <summary>Reads the Observations that carry some codes, as numbers or as answers.</summary>
+/// <param name="IsQuantitative">Values are numbers; otherwise they are positive or negative.</param>
+/// <param name="Units">Null takes a number as it was sent, whatever its unit.</param>
+/// <param name="LocalAnswers">Read before the standard ones.</param>
+public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy? Units, AnswerList LocalAnswers)
+{
+    public bool Takes(ObservationFact observation) => observation.Measurements.Any(measurement => Codes.HasAny(measurement.Codes));
+
+    /// <summary>Call only when <see cref="Takes"/>.</summary>
+    public Reading Read(ObservationFact observation)
+    {
+        if (!observation.StatusCounts)
+        {
+            var status = observation.Status.Length == 0 ? "blank" : Problem.Quote(observation.Status);
+            return Reading.Not(Reasons.StatusNotFinal, $"The status is {status}; only final, amended and corrected results count.");
+        }
+
+        if (observation.Problem is { } problem)
+        {
+            return Reading.Of(problem);
+        }
+
+        if (observation.When.Precision > TimePrecision.Day)
+        {
+            return Reading.Not(Reasons.TimeUnreadable, "The result is dated only to the month or year.");
+        }
+
+        // A panel often repeats its component's code without a value of its own.
+        var matching = observation.Measurements.Where(measurement => Codes.HasAny(measurement.Codes)).ToList();
+        var valued = matching.FindAll(measurement => measurement is not { Amount: null, Answer: null, Problem: null });
+        return (valued.Count > 0 ? valued : matching).Select(Read).Distinct().ToList() is [var only]
+            ? only
+            : Reading.Not(Reasons.ValueAmbiguous, "The result holds several different values for this test.");
+    }
+
+    private Reading Read(Measurement sent) =>
+        sent.Problem is { } problem ? Reading.Of(problem)
+        : sent is { Amount: null, Answer: null, Interpretation: null } ? Reading.Not(Reasons.NoValue, "The result has no value.")
+        : IsQuantitative ? ReadNumber(sent)
+        : ReadAnswer(sent);
+
+    private Reading ReadNumber(Measurement sent)
+    {
+        if (sent.Amount is null)
+        {
+            // The lab's "positive" is at the lab's cutoff, so it stands for a number only if the pathway lists it.
+            var words = sent.Answer ?? sent.Interpretation;
+            if (LocalAnswers.Meanings(words) is [var local])
+            {
+                return Reading.Of(local);
+            }
+
+            if (AnswerList.Standard.Meanings(words) is [Answer.Equivocal or Answer.Invalid] unusable)
+            {
+                return Reading.Of(unusable[0]);
+            }
+
+            if (sent.Answer?.Words is [var text] && NumberText.Amount(text, sent) is { } parsed)
+            {
+                sent = parsed;
+            }
+        }
+
+        if (sent.Problem is not null || sent.Amount is not { } amount)
+        {
+            return Reading.Of(sent.Problem ?? new(Reasons.ValueUnreadable, $"The test needs a number, not {Problem.Quote(sent.Answer ?? sent.Interpretation)}."));
+        }
+
+        if (Units is null)
+        {
+            return sent.Per is null ? Reading.Of(amount) : Reading.Not(Reasons.ValueAmbiguous, "A ratio is read only where a unit is given.");
+        }
+
+        var (converted, refusal) = Units.Convert(sent, amount);
+        return refusal is null ? Reading.Of(converted.GetValueOrDefault()) : Reading.Of(refusal);
+    }
+
+    private Reading ReadAnswer(Measurement sent)
+    {
+        var value = sent.Answer ?? (sent.Amount is { } amount ? Concept.Of(amount.ToString()) : null);
+        var stated = Meanings(value);
+
+        // A flag can classify a bare number, but it cannot vouch for words that nobody understood.
+        if (stated.Count == 0 && sent.Answer is not null && !(sent.Answer.Words is [var text] && NumberText.Number(text).Value is not null))
+        {
+            return Unknown(sent.Answer);
+        }
+
+        return stated.Union(Meanings(sent.Interpretation)).ToList() switch
+        {
+            [] => Unknown(value ?? sent.Interpretation),
+            [var only] => Reading.Of(only),
+            var several => Reading.Not(Reasons.AnswerContradictory, $"The result reads as {string.Join(" and ", several.Select(a => a.Name()))}."),
+        };
+    }
+
+    private static Reading Unknown(Concept? answer) =>
+        Reading.Not(Reasons.AnswerUnknown, $"{Problem.Quote(answer)} is not a known answer. Add it to the test's `answers`.");
+
+    private IReadOnlyList<Answer> Meanings(Concept? concept) =>
+        LocalAnswers.Meanings(concept) is { Count: > 0 } local ? local : AnswerList.Standard.Meanings(concept);
+}

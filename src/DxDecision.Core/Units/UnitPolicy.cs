@@ -1,0 +1,137 @@
+using DxDecision.Core.Facts;
+
+namespace DxDecision.Core.Units;
+
+/// <summary>Which side to believe when a result's unit contradicts itself or its code.</summary>
+public enum UnitTrust
+{
+    /// <summary>The UCUM code over the unit's text, and the test's code over an FEU or DDU mark.</summary>
+    Code,
+
+    /// <summary>The unit as people read it.</summary>
+    Unit,
+}
+
+/// <summary>How one test takes values into its own unit.</summary>
+public sealed record UnitPolicy
+{
+    /// <summary>Null for a unitless score.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>From the unit's mark, else from the test's codes.</summary>
+    public DimerBases Basis { get; init; }
+
+    /// <summary>The unit of a result that comes without one.</summary>
+    public string? Assume { get; init; }
+
+    public UnitTrust? Trust { get; init; }
+
+    /// <summary>For what UCUM cannot know: one of this unit is so many of <see cref="Unit"/>.</summary>
+    public IReadOnlyList<(string Unit, decimal Factor)> Factors { get; init; } = [];
+
+    private bool IsTitre => Unit?.Trim('{', '}').ToLowerInvariant() is "titer" or "titre";
+
+    /// <summary>The measurement's amount in <see cref="Unit"/>, or why that cannot be had safely.</summary>
+    public (NumberRange? Amount, Problem? Problem) Convert(Measurement sent, NumberRange amount)
+    {
+        var (written, contradiction) = Choose(sent);
+        if (IsTitre)
+        {
+            return Titre(amount, sent.Per, written);
+        }
+
+        if (amount.Stated == 1 && sent.Per > 1 && written is null && Unit is null)
+        {
+            return Refuse(Reasons.ValueAmbiguous, $"1:{sent.Per} may be a titre or a quotient. Give the test `unit: titer` or `unit: ratio`.");
+        }
+
+        var (basis, mixed) = BasisOf(sent, written ?? Assume);
+        if ((contradiction ?? mixed) is { } detail)
+        {
+            return Refuse(Reasons.UnitContradictory, $"{detail} Set the test's `trust` to say which holds.");
+        }
+
+        written ??= Assume ?? (Unit is null || LabUnit.Of(Unit).IsUnity ? "1" : null);
+        if (written is null)
+        {
+            return Refuse(Reasons.UnitMissing, $"The result has no unit. If it is always the same, set the test's `assumeUnit`.");
+        }
+
+        try
+        {
+            return Scale(amount, sent.Per ?? 1, written, basis);
+        }
+        catch (OverflowException)
+        {
+            return Refuse(Reasons.ValueUnreadable, $"{amount} {Problem.Quote(written)} is too large to convert.");
+        }
+    }
+
+    private static (NumberRange?, Problem?) Refuse(string reason, string detail) => (null, new(reason, detail));
+
+    private static (NumberRange?, Problem?) Titre(NumberRange amount, decimal? per, string? written) => per switch
+    {
+        _ when written is not null && !LabUnit.Of(written).IsUnity && written.ToLowerInvariant() is not ("titer" or "titre") =>
+            Refuse(Reasons.UnitMismatch, $"{Problem.Quote(written)} is not a titre."),
+        null when amount.Stated >= 1 => (amount, null),
+        { } dilution when amount.Stated == 1 => (amount.Map(_ => dilution), null),
+        _ => Refuse(Reasons.ValueUnreadable, "A titre is written 1:N."),
+    };
+
+    private (NumberRange?, Problem?) Scale(NumberRange amount, decimal per, string written, DimerBases basis)
+    {
+        var sameBasis = basis == Basis || basis == DimerBases.None;
+        if (sameBasis && per == 1 && written == (Unit ?? "1"))
+        {
+            return (amount, null);
+        }
+
+        var (from, to) = (LabUnit.Of(written), LabUnit.Of(Unit ?? "1"));
+        if (sameBasis && (Unit is null ? from.IsUnity : from.ConvertsTo(to)))
+        {
+            return (amount.Map(value => from.Convert(value, to, per)), null);
+        }
+
+        foreach (var (unit, factor) in Factors)
+        {
+            var via = LabUnit.Of(unit);
+            var marked = DimerBasis.OfUnit(unit);
+            if (from.ConvertsTo(via) && (marked == basis || (sameBasis && (marked == DimerBases.None || marked == Basis))))
+            {
+                return (amount.Map(value => from.Convert(value * factor, via, per)), null);
+            }
+        }
+
+        var mark = sameBasis ? "" : $" as {basis.ToString().ToUpperInvariant()}";
+        return Refuse(Reasons.UnitMismatch, $"{Problem.Quote(written)}{mark} does not convert to {Unit ?? "a unitless score"}. Add it to the test's `factors`.");
+    }
+
+    private (string? Unit, string? Contradiction) Choose(Measurement sent)
+    {
+        if (sent.Unit is not { } text || sent.UnitCode is not { } code || text == code)
+        {
+            return (sent.UnitCode ?? sent.Unit, null);
+        }
+
+        var (byText, byCode) = (LabUnit.Of(text), LabUnit.Of(code));
+        return (byText.IsKnown, byCode.IsKnown, Trust) switch
+        {
+            (true, true, UnitTrust.Unit) or (true, false, _) => (text, null),
+            (true, true, null) when !byText.IsSameSizeAs(byCode) => (code, $"The unit reads {Problem.Quote(text)} but is coded {Problem.Quote(code)}."),
+            _ => (code, null),
+        };
+    }
+
+    private (DimerBases Basis, string? Contradiction) BasisOf(Measurement sent, string? chosen)
+    {
+        var byCode = DimerBasis.OfCodes(sent.Codes);
+        var byUnit = DimerBasis.OfUnit(sent.Unit) | DimerBasis.OfUnit(sent.UnitCode) | DimerBasis.OfUnit(chosen);
+        var basis = (byCode | byUnit, Trust) switch
+        {
+            (DimerBases.Both, UnitTrust.Code) => byCode == DimerBases.None ? DimerBasis.OfUnit(chosen) : byCode,
+            (DimerBases.Both, UnitTrust.Unit) when byUnit != DimerBases.None => byUnit == DimerBases.Both ? DimerBasis.OfUnit(chosen) : byUnit,
+            var (stated, _) => stated,
+        };
+        return (basis, basis == DimerBases.Both ? "The result's code and unit say both FEU and DDU." : null);
+    }
+}

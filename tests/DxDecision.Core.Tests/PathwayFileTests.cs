@@ -1,0 +1,110 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using DxDecision.Core.Pathways.Files;
+using Json.Schema;
+using YamlDotNet.Serialization;
+
+namespace DxDecision.Core.Tests;
+
+public class PathwayFileTests
+{
+    private static readonly Lazy<JsonSchema> Schema = new(() => JsonSchema.FromText(File.ReadAllText(Repository.File("deploy/pathway.schema.json"))));
+
+    public static TheoryData<string> Starters => [.. Directory.GetFiles(Repository.File("deploy/pathways")).Select(Path.GetFileName)];
+
+    internal static bool FitsSchema(string yaml)
+    {
+        var tree = new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build().Deserialize(yaml);
+        return Schema.Value.Evaluate(JsonSerializer.SerializeToElement(tree)).IsValid;
+    }
+
+    [Theory]
+    [InlineData("episode:", "epsiode:", 4, "Did you mean `episode`?")]
+    [InlineData("sensitivity: 0.83", "sensitivty: 0.83", 31, "Did you mean `sensitivity`?")]
+    [InlineData("from: 250, below: 500", "from: 260, below: 500", 23, "gap")]
+    [InlineData("from: 250, below: 500", "above: 250, below: 500", 23, "gap")]
+    [InlineData("from: 250, below: 500", "from: 250, upTo: 500", 24, "overlap")]
+    [InlineData("probability: 0.15", "probability: 15", 9, "write 15% as 0.15")]
+    [InlineData("probability: 0.15", "probability: 0", 9, "above 0 and below 1")]
+    [InlineData("specificity: 0.96", "specificity: 1.2", 32, "runs from 0 to 1")]
+    [InlineData("lr: 5", "lr: -5", 25, "negative")]
+    [InlineData("lr: 5", "lr: 5,5", 25, "Unknown key '5'")]
+    [InlineData("lr: 5", "lr: { value: 5, ci: [6, 9] }", 25, "inside its 95% interval")]
+    [InlineData("test: 0.03", "test: 0.9", 15, "above `treat`")]
+    [InlineData("7d", "7", 4, "7d")]
+    [InlineData("loinc|48065-7", "lonic|48065-7", 18, "Did you mean `loinc`?")]
+    [InlineData("loinc|48065-7", "48065-7", 18, "system|code")]
+    [InlineData("loinc|48065-7", "loinc|48065-7, loinc|48066-5", 17, "FEU and DDU")]
+    [InlineData("loinc|36147-7", "loinc|48065-7", 29, "would count twice")]
+    [InlineData("id: scan", "id: marker", 29, "Two tests")]
+    [InlineData("lrPositive: 6", "lrPositive: 0.6", 36, "at least 1")]
+    [InlineData("    - probability: 0.15\n", "", 7, "last rule")]
+    [InlineData("title:", "id:", 2, "Not valid YAML")]
+    [InlineData("    unit: ng/mL", "\tunit: ng/mL", 19, "Not valid YAML")]
+    public void A_mistake_is_named_with_its_line(string right, string wrong, int line, string cause)
+    {
+        var error = Assert.Single(PathwayFile.Check(Make.Pathway.Replace(right, wrong, StringComparison.Ordinal)).Errors);
+        Assert.Contains(cause, error.Message, StringComparison.Ordinal);
+        Assert.Equal(line, error.Line);
+    }
+
+    [Fact]
+    public void An_example_that_comes_out_otherwise_is_an_error()
+    {
+        const string Example = "\nexamples:\n  - { title: Low, results: { marker: 100 }, expect: { decision: rule-out, probability: 0.009 } }";
+        Assert.Empty(PathwayFile.Check(Make.Pathway + Example).Errors);
+        Assert.Contains("got 0.0087", PathwayFile.Check(Make.Pathway + Example.Replace("0.009", "0.008", StringComparison.Ordinal)).Errors[0].Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_version_follows_the_content_but_not_the_line_endings()
+    {
+        var version = Given.Parse(Make.Pathway).Version;
+        Assert.Equal(version, Given.Parse($"\uFEFF{Make.Pathway.ReplaceLineEndings("\r\n")}\r\n\r\n").Version);
+        Assert.NotEqual(version, Given.Parse(Make.Pathway.Replace("0.15", "0.16", StringComparison.Ordinal)).Version);
+    }
+
+    [Fact]
+    public void Damaged_files_give_errors_not_exceptions()
+    {
+        var random = new Random(7);
+        var starters = Directory.GetFiles(Repository.File("deploy/pathways")).Order().Select(File.ReadAllText).ToList();
+        string[] junk = ["", "[", "{", "}", "*x", "&x ", "~", "-1", "1e99", ": ", "\n", "'", "0", "[]", "!!x "];
+        var refused = Enumerable.Range(0, 1_500).Count(_ =>
+        {
+            var text = starters[random.Next(starters.Count)];
+            var at = random.Next(text.Length - 6);
+            return PathwayFile.Check(text.Remove(at, random.Next(6)).Insert(at, junk[random.Next(junk.Length)])).Errors.Count > 0;
+        });
+        Assert.InRange(refused, 300, 1_400);
+        Assert.NotEmpty(PathwayFile.Check(new string('[', 100_000)).Errors);
+    }
+
+    [Theory]
+    [MemberData(nameof(Starters))]
+    public void A_starter_passes_its_examples_fits_the_schema_and_cites_every_figure(string name)
+    {
+        var text = File.ReadAllText(Repository.File($"deploy/pathways/{name}"));
+        var pathway = Given.Parse(text);
+        Assert.True(pathway.Examples.Count >= 3 && FitsSchema(text));
+        Assert.All(
+            pathway.Pretest.Rules.Select(rule => rule.Citation.Source).Append(pathway.Thresholds.Citation.Source)
+                .Concat(pathway.Tests.SelectMany(test => test.Variants.Select(variant => variant.Performance).Append(test.Performance)).Select(figures => figures.Source)),
+            Assert.NotNull);
+    }
+
+    [Fact]
+    public void The_schema_refuses_a_misspelt_key_and_knows_every_key_that_the_reader_does()
+    {
+        Assert.True(FitsSchema(Make.Pathway));
+        Assert.False(FitsSchema(Make.Pathway.Replace("oddsRatio", "oddRatio", StringComparison.Ordinal)));
+
+        var schema = JsonNode.Parse(File.ReadAllText(Repository.File("deploy/pathway.schema.json")));
+        foreach (var (at, node) in new[] { ("episode: 7d", schema), ("    unit: ng/mL", schema["properties"]["tests"]["items"]), ("  within: 90d", schema["properties"]["reference"]) })
+        {
+            var indent = new string(' ', at.Length - at.TrimStart().Length);
+            var message = PathwayFile.Read(Make.Pathway.Replace(at, $"{at}\n{indent}qqqqqqqq: 1", StringComparison.Ordinal)).Errors[0].Message;
+            Assert.Equal(message.Split("Known keys: ")[1].TrimEnd('.').Split(", ").Order(), node["properties"].AsObject().Select(key => key.Key).Order());
+        }
+    }
+}
