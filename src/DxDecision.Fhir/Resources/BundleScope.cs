@@ -1,0 +1,72 @@
+using DxDecision.Core.Facts;
+using DxDecision.Fhir.Bodies;
+
+namespace DxDecision.Fhir.Resources;
+
+/// <summary>What a reference points at. With no <see cref="Id"/>, an identifier or a name stands for it.</summary>
+internal sealed record Target(string? Type, string? Id, Code? Identifier)
+{
+    public string? Name { get; init; }
+
+    public string? Lot { get; init; }
+
+    /// <summary>The resource is at hand, and holds for this message alone.</summary>
+    public bool IsSnapshot { get; init; }
+
+    public static Target Of(Node resource, string? id, bool isSnapshot) =>
+        new(resource["resourceType"].Text, id, Elements.FirstIdentifier(resource["identifier"]))
+        {
+            Name = resource["resourceType"].Text == "Organization" ? resource["name"].Text : null,
+            Lot = resource["lotNumber"].Text,
+            IsSnapshot = isSnapshot,
+        };
+}
+
+/// <summary>The entries of one Bundle that others can refer to.</summary>
+internal sealed class BundleScope(string? type)
+{
+    private readonly Dictionary<string, Target> targets = [];
+
+    public string? Type { get; set; } = type;
+
+    /// <summary>The type and id at the end of a relative or absolute URL, less any version.</summary>
+    public static (string Type, string Id)? TypeAndId(string? url) =>
+        url?.Split('?')[0].Split("/_history/")[0].TrimEnd('/').Split('/') is [.., { Length: > 0 } type, { Length: > 0 } id] && char.IsAsciiLetterUpper(type[0])
+            ? (type, id)
+            : null;
+
+    /// <summary>The id of an entry's resource: its own, else the one in its request or its full URL.</summary>
+    public static string? IdOf(Node entry) =>
+        entry["resource"]["id"].Text
+        ?? new[] { TypeAndId(entry["request"]["url"].Text), TypeAndId(entry["fullUrl"].Text) }
+            .FirstOrDefault(found => found is not null && found.Value.Type == entry["resource"]["resourceType"].Text)?.Id;
+
+    /// <summary>An entry that cannot be read is passed over here, and refused when its own turn comes.</summary>
+    public void Add(Node entry) => UnreadableException.Catch(() =>
+    {
+        var resource = entry["resource"];
+        if (resource["resourceType"].Text is not ("Patient" or "Device" or "Organization" or "Specimen"))
+        {
+            return false;
+        }
+
+        var (id, fullUrl) = (IdOf(entry), entry["fullUrl"].Text);
+        var target = Target.Of(resource, id, isSnapshot: id is null);
+        if (target is { Id: null, Identifier: null, Name: null })
+        {
+            target = target with { Id = Uuid(fullUrl) };
+        }
+
+        return (fullUrl is not null && targets.TryAdd(fullUrl, target)) | (id is not null && targets.TryAdd($"{target.Type}/{id}", target));
+    });
+
+    public static string? Uuid(string? url) => url?.StartsWith("urn:uuid:", StringComparison.OrdinalIgnoreCase) == true && url.Length > 9 ? url[9..] : null;
+
+    public Target? Find(string reference)
+    {
+        var target = targets.GetValueOrDefault(reference) ?? (TypeAndId(reference) is var (kind, id) ? targets.GetValueOrDefault($"{kind}/{id}") : null);
+
+        // A message or document describes things as they were when it was made.
+        return target is not null && Type is "message" or "document" ? target with { IsSnapshot = true } : target;
+    }
+}

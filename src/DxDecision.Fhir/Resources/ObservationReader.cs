@@ -1,0 +1,65 @@
+using DxDecision.Core.Facts;
+using DxDecision.Fhir.Bodies;
+
+namespace DxDecision.Fhir.Resources;
+
+internal static class ObservationReader
+{
+    /// <param name="report">The DiagnosticReport that contains it, which dates it if it has no date of its own.</param>
+    public static ObservationFact Read(Node observation, string id, References references, Node report = default)
+    {
+        var coded = new ObservationFact
+        {
+            Id = id,
+            Status = "",
+            Measurements = [ValueReader.Read(observation), .. observation["component"].Items().Select(ValueReader.Read)],
+        };
+        var zone = references.Settings.Zone;
+        var (fact, problem) = UnreadableException.Catch(() => Describe(coded, observation, references, report));
+        var (time, timeProblem) = UnreadableException.Catch(() => Effective(observation, zone) ?? Effective(report, zone));
+        var (issued, issuedProblem) = UnreadableException.Catch(() => FhirTime.Read(observation["issued"], zone) ?? FhirTime.Read(report["issued"], zone));
+        return (fact ?? coded with { Status = UnreadableException.Catch(() => Elements.Status(observation)).Value ?? "" }) with
+        {
+            Time = time ?? issued,
+            Issued = issued?.Start.ToUniversalTime(),
+            Problem = problem ?? fact?.Problem ?? timeProblem ?? (time is null ? issuedProblem : null),
+        };
+    }
+
+    private static FactTime? Effective(Node resource, TimeZoneInfo? zone) => FhirTime.Read(resource.Choice("effective"u8), zone);
+
+    private static ObservationFact Describe(ObservationFact coded, Node observation, References references, Node report)
+    {
+        var identifiers = Elements.Identifiers(observation["identifier"]);
+        var specimen = Optional(() => references.Resolve(observation["specimen"]));
+        var device = Optional(() => references.Resolve(observation["device"]));
+        var site = Optional(() => observation["performer"].Items().Concat(report["performer"].Items())
+            .Select(references.Resolve).FirstOrDefault(performer => performer?.Type == "Organization"));
+        var deviceId = device is { IsSnapshot: false, Type: "Device" or null } ? device.Id ?? References.IdFrom(device.Identifier.GetValueOrDefault()) : null;
+        return coded with
+        {
+            Status = Elements.Status(observation),
+            Problem = Elements.Modifier(observation) ?? Elements.Modifier(report),
+            Identifiers = identifiers.Count > 0 ? identifiers : null,
+            Specimen = specimen?.Id ?? specimen?.Identifier?.ToString(),
+            Lot = Elements.Label(Optional(() => LotExtension(observation, references.Settings)) ?? (device is { IsSnapshot: true } ? device.Lot : null)),
+            Device = Elements.Label(device is { IsSnapshot: true } ? device.Identifier?.Value ?? device.Id : device?.Id ?? device?.Identifier?.Value),
+            DeviceKey = deviceId is null ? null : ResourceVersion.KeyOf(references.Settings.Source, "Device", deviceId),
+            Site = Elements.Label(site?.Id ?? site?.Identifier?.Value ?? site?.Name),
+        };
+    }
+
+    // What only labels a tally cannot keep a result from a patient's assessment.
+    private static T? Optional<T>(Func<T?> read) => UnreadableException.Catch(read).Value;
+
+    private static string? LotExtension(Node observation, ReadSettings settings)
+    {
+        if (settings.LotExtension is null)
+        {
+            return null;
+        }
+
+        var value = observation["extension"].Items().Find(extension => extension["url"].Text == settings.LotExtension).Choice("value"u8);
+        return value.IsObject ? value["value"].Text ?? value["code"].Text ?? value["text"].Text : value.Text;
+    }
+}

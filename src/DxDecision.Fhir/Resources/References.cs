@@ -1,0 +1,69 @@
+using DxDecision.Core;
+using DxDecision.Core.Facts;
+using DxDecision.Fhir.Bodies;
+
+namespace DxDecision.Fhir.Resources;
+
+/// <summary>Resolves one resource's references within the message. No URL is ever fetched.</summary>
+/// <param name="bundle">Null for a resource that came alone.</param>
+internal sealed class References(Node container, string? containerId, BundleScope? bundle, ReadSettings settings)
+{
+    private Dictionary<string, Node>? contained;
+
+    public ReadSettings Settings => settings;
+
+    /// <summary>The id of a resource that has none but an identifier.</summary>
+    public static string IdFrom(Code identifier) => StableId.Of("identifier", identifier.System, identifier.Value);
+
+    public string Patient(string idOrIdentifier) =>
+        idOrIdentifier.Length > FhirLimits.IdLength
+            ? throw UnreadableException.TooLarge($"A patient's id or identifier may have {FhirLimits.IdLength} characters.")
+            : settings.PatientNamespace is { } space ? $"{space}:{idOrIdentifier}" : idOrIdentifier;
+
+    /// <summary>Null when the reference is absent, or is not to a patient.</summary>
+    public string? Patient(Node reference) =>
+        Resolve(reference) is { Type: null or "Patient" } target && (target.Id ?? target.Identifier?.ToString()) is { } id ? Patient(id) : null;
+
+    public Target? Resolve(Node reference)
+    {
+        var (url, type) = (reference["reference"].Text, reference["type"].Text?.Split('/')[^1]);
+        var logical = Elements.FirstIdentifier(reference["identifier"]) is { } identifier ? new Target(type, null, identifier) : null;
+        return url switch
+        {
+            null => logical,
+            ['#', .. var id] => Contained(id) ?? logical,
+            _ when bundle?.Find(url) is { } target => target,
+            _ when url.Split("?identifier=") is [var kind, var query] => Conditional(kind, query) ?? logical,
+            _ when BundleScope.TypeAndId(url) is var (kind, id) => new(kind, id, null),
+
+            // Outside a Bundle there is nothing to resolve a UUID in, and it is by convention the resource's id.
+            _ when bundle is null && logical is null && BundleScope.Uuid(url) is { } uuid => new(type, uuid, null),
+            _ => logical,
+        };
+    }
+
+    private static Target? Conditional(string kind, string query) =>
+        !query.Contains('&', StringComparison.Ordinal) && Uri.UnescapeDataString(query) is var token && !token.Any(char.IsControl)
+        && token.Split('|', 2) is [var system, { Length: > 0 } value]
+            ? new(kind.Split('/')[^1], null, new Code(system, value))
+            : null;
+
+    // A contained resource's id means nothing outside its container, so its identifier names it if it has one.
+    private Target? Contained(string id)
+    {
+        contained ??= container["contained"].Items(FhirLimits.Entries).Where(item => item["id"].Text is not null)
+            .DistinctBy(item => item["id"].Text).ToDictionary(item => item["id"].Text!);
+        if (!contained.TryGetValue(id, out var resource))
+        {
+            return null;
+        }
+
+        var target = Target.Of(resource, null, isSnapshot: true);
+        return target switch
+        {
+            { Identifier: not null } or { Name: not null } => target,
+            { Type: "Patient" or "Specimen" } => containerId is null ? null : target with { Id = $"{containerId}#{id}" },
+            _ => target with { Id = id },
+        };
+    }
+}
