@@ -1,0 +1,57 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using MassTransit;
+
+namespace DxDecision.Contracts;
+
+/// <summary>An event, in the JSON form of CloudEvents 1.0. Delivery is at least once: <see cref="Id"/> tells a repeat.</summary>
+[EntityName(Exchange)]
+public sealed record DxEvent
+{
+    /// <summary>The name of the RabbitMQ fanout exchange.</summary>
+    public const string Exchange = "dxdecision.events";
+
+    [JsonPropertyName("specversion")]
+    public string SpecVersion { get; init; } = "1.0";
+
+    public required string Id { get; init; }
+
+    public string Source { get; init; } = "/dxdecision";
+
+    /// <summary>One of <see cref="EventTypes"/>. Ignore a type that you do not know.</summary>
+    public required string Type { get; init; }
+
+    /// <summary>The id of the assessment or alarm.</summary>
+    public required string Subject { get; init; }
+
+    /// <summary>When it was committed, in UTC.</summary>
+    public required DateTime Time { get; init; }
+
+    [JsonPropertyName("datacontenttype")]
+    public string DataContentType { get; init; } = "application/json";
+
+    /// <summary>Its place in the log. It sorts as text, and serves as a cursor.</summary>
+    public required string Sequence { get; init; }
+
+    public required string Pathway { get; init; }
+
+    /// <summary>It comes from loading or recomputing history: update your copy, but page nobody.</summary>
+    public bool Backfill { get; init; }
+
+    public required JsonElement Data { get; init; }
+
+    /// <summary>The main fields of <see cref="Data"/>; null unless this is an assessment's event.</summary>
+    public AssessmentChanged? AsAssessment() =>
+        Type is EventTypes.AssessmentUpdated or EventTypes.AssessmentWithdrawn ? Data.Deserialize<AssessmentChanged>(JsonSerializerOptions.Web) : null;
+}
+
+public static class EventTypes
+{
+    public const string AssessmentUpdated = "dxdecision.assessment.updated";
+    public const string AssessmentWithdrawn = "dxdecision.assessment.withdrawn";
+}
+
+/// <param name="Decision"><c>rule-out</c>, <c>test</c> or <c>treat</c>.</param>
+/// <param name="PreviousDecision">Null for a new episode.</param>
+public sealed record AssessmentChanged(
+    string Id, string Patient, string Pathway, int Revision, DateTime EpisodeStart, double Probability, string Decision, string? PreviousDecision);

@@ -1,0 +1,10 @@
+using DxDecision.Service.Hosting;
+using DxDecision.Storage;
+using DxDecision.Storage.Batches;
+
+namespace DxDecision.Service.Assessments;
+
+internal sealed class SweepService(Database database, Sweep sweep, ILogger<SweepService> logger) : Worker(database, logger)
+{
+    protected override async Task<bool> StepAsync(CancellationToken cancel) => await Database.LeadAsync("sweep", () => sweep.StepAsync(cancel), cancel) > 0;
+}

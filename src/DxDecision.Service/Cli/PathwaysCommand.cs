@@ -1,0 +1,59 @@
+using System.CommandLine;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Pathways;
+using DxDecision.Storage.Pathways;
+
+namespace DxDecision.Service.Cli;
+
+internal static class PathwaysCommand
+{
+    public static Command Create() => new("pathways", "Check, activate or copy pathway files") { Check(), Activate(), Starters() };
+
+    private static Command Check()
+    {
+        var folder = new Argument<string>("DIR") { Description = "A folder of *.yaml files, or one file" };
+        var command = new Command("check", "Validate pathway files and run their examples") { folder };
+        command.SetAction(parsed =>
+        {
+            foreach (var pathway in PathwayFolder.Load(parsed.GetRequiredValue(folder)))
+            {
+                parsed.Out().WriteLine($"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: {pathway.Examples.Count}");
+            }
+        });
+        return command;
+    }
+
+    private static Command Activate()
+    {
+        var folder = new Argument<string>("PATH") { Description = "One file, or a folder" };
+        var command = new Command("activate", "Make these versions the active ones; a running service recomputes") { folder }.WithStore();
+        command.SetAction(async (parsed, cancel) =>
+        {
+            var pathways = PathwayFolder.Load(parsed.GetRequiredValue(folder));
+            await using var database = await parsed.ExistingStoreAsync(cancel);
+            var changed = await new PathwayCatalog(database).ActivateAsync(pathways, cancel);
+            await parsed.Out().WriteLineAsync($"{(changed ? "Activated" : "Already active")}: {string.Join(", ", pathways.Select(pathway => $"{pathway.Id} {pathway.Version}"))}");
+        });
+        return command;
+    }
+
+    private static Command Starters()
+    {
+        var folder = new Argument<string>("DIR") { Description = "Where to write them" };
+        var command = new Command("starters", "Copy the starter pathways to a folder, to edit") { folder };
+        command.SetAction(parsed =>
+        {
+            var target = Directory.CreateDirectory(parsed.GetRequiredValue(folder)).FullName;
+            var files = PathwayFolder.StarterFiles.Select(file => (file.Name, Text: file.Text.Replace("$schema=../", "$schema=", StringComparison.Ordinal)))
+                .Append((Name: "pathway.schema.json", Text: PathwayFolder.Embedded("pathway.schema.json"))).ToList();
+            if (files.Select(file => Path.Combine(target, file.Name)).FirstOrDefault(File.Exists) is { } existing)
+            {
+                throw new UsageException($"{existing} is already there; nothing was written.");
+            }
+
+            files.ForEach(file => File.WriteAllText(Path.Combine(target, file.Name), file.Text));
+            parsed.Out().WriteLine($"Wrote {files.Count} files to {target}.");
+        });
+        return command;
+    }
+}

@@ -1,0 +1,23 @@
+using System.CommandLine;
+using DxDecision.Service.Hosting;
+
+namespace DxDecision.Service.Cli;
+
+internal static class ServeCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("serve", "Run the service")
+        {
+            SharedOptions.Text("--urls", "URL", $"Where to listen (default: {ServiceHost.DefaultUrl})"),
+            SharedOptions.Pathways(),
+            SharedOptions.Text("--rabbitmq", "URI", "A RabbitMQ address, in place of the in-memory bus"),
+        }.WithStore();
+        command.SetAction(async (parsed, cancel) =>
+        {
+            await using var app = await ServiceHost.BuildAsync(parsed.Configuration(), TimeProvider.System, cancel);
+            await app.RunAsync(cancel);
+        });
+        return command;
+    }
+}

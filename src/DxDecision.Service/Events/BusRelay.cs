@@ -1,0 +1,50 @@
+using DxDecision.Service.Hosting;
+using DxDecision.Storage;
+using DxDecision.Storage.Events;
+using MassTransit;
+
+namespace DxDecision.Service.Events;
+
+/// <summary>Publishes the event log to the bus, one replica at a time. Its cursor moves only past what the broker has confirmed.</summary>
+internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settings settings, ILogger<BusRelay> logger) : Worker(database, logger)
+{
+    private const int PageSize = 1_000;
+    private static readonly TimeSpan ConfirmTimeout = TimeSpan.FromSeconds(20);
+
+    protected override bool WakesOnEvents => true;
+
+    /// <summary>One for each transport, so that a start without the broker cannot use up what is owed to it.</summary>
+    public static string CursorOf(Settings settings) => string.IsNullOrEmpty(settings.RabbitMq) ? "relay.memory" : "relay.rabbitmq";
+
+    protected override Task<bool> StepAsync(CancellationToken cancel) => Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
+
+    private async Task<bool> RelayAsync(CancellationToken cancel)
+    {
+        var events = await log.ReadAsync(await log.PositionAsync(CursorOf(settings), cancel), PageSize, cancel);
+        if (events.Count == 0)
+        {
+            return false;
+        }
+
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        timeout.CancelAfter(ConfirmTimeout);
+        try
+        {
+            // Patients go side by side, each one's events in order.
+            await Task.WhenAll(events.GroupBy(logged => logged.Patient).Select(async sequence =>
+            {
+                foreach (var (_, _, _, happened) in sequence)
+                {
+                    await bus.Publish(happened, context => context.MessageId = Guid.Parse(happened.Id), timeout.Token);
+                }
+            })).WaitAsync(timeout.Token);
+        }
+        catch (Exception error) when (!cancel.IsCancellationRequested)
+        {
+            throw new OutageException($"The broker has not confirmed the events ({error.GetType().Name}).", error);
+        }
+
+        await Database.SetCounterAsync(CursorOf(settings), events[^1].Position, cancel);
+        return events.Count == PageSize;
+    }
+}

@@ -1,0 +1,62 @@
+using DxDecision.Contracts;
+using DxDecision.Service.Intake;
+using MassTransit;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>MassTransit, on RabbitMQ or in memory, with the same consumer and the same events.</summary>
+internal static class Bus
+{
+    // Messages in flight make up the next batch, so this bounds both the batch and the memory.
+    private const int InFlight = 1_500;
+
+    public static IServiceCollection AddBus(this IServiceCollection services, Settings settings)
+    {
+        // This variable would override the call below.
+        Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", null);
+        var broker = string.IsNullOrEmpty(settings.RabbitMq) ? null
+            : Uri.TryCreate(settings.RabbitMq, UriKind.Absolute, out var uri) && uri.Scheme is "amqp" or "amqps" or "rabbitmq" or "rabbitmqs" ? uri
+            : throw new UsageException("The RabbitMQ address must read like amqp://user:password@host:5672/vhost.");
+
+        services.Configure<MassTransitHostOptions>(host => (host.ConsumerStopTimeout, host.StopTimeout) = (TimeSpan.FromSeconds(15), TimeSpan.FromSeconds(20)));
+        return services.AddMassTransit(bus =>
+        {
+            bus.DisableUsageTelemetry();
+            bus.AddConsumer<FhirConsumer>();
+            if (broker is null)
+            {
+                bus.UsingInMemory((context, memory) => Configure(memory, context, _ => { }));
+                return;
+            }
+
+            bus.UsingRabbitMq((context, rabbit) =>
+            {
+                rabbit.Host(broker, host => host.Heartbeat(TimeSpan.FromSeconds(15)));
+                rabbit.Publish<DxEvent>(_ => { });
+                rabbit.DeployPublishTopology = true;
+                Configure(rabbit, context, queue => queue.SetQuorumQueue());
+            });
+        });
+    }
+
+    private static void Configure<T>(IBusFactoryConfigurator<T> bus, IBusRegistrationContext context, Action<T> transport)
+        where T : IReceiveEndpointConfigurator
+    {
+        // An event's body is the CloudEvent itself, which any AMQP client can read.
+        bus.UseRawJsonSerializer();
+        bus.ReceiveEndpoint(SubmitFhir.Exchange, endpoint =>
+        {
+            transport(endpoint);
+            endpoint.PrefetchCount = InFlight;
+            endpoint.ConfigureConsumeTopology = false;
+            endpoint.ClearSerialization();
+            endpoint.AddSerializer(new MassTransit.Configuration.SystemTextJsonMessageSerializerFactory());
+            endpoint.AddDeserializer(new PassThroughDeserializer(), isDefault: true);
+
+            // Bad messages go to quarantine, where people look. Anything else goes back to the queue, never to `_error`.
+            endpoint.PublishFaults = false;
+            endpoint.RethrowFaultedMessages();
+            endpoint.ConfigureConsumer<FhirConsumer>(context);
+        });
+    }
+}

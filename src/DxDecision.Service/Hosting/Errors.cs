@@ -1,0 +1,81 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text.Json;
+using DxDecision.Core.Facts;
+using DxDecision.Fhir.Output;
+using DxDecision.Service.Intake;
+using DxDecision.Storage;
+using Microsoft.AspNetCore.WebUtilities;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>Ends a request with a status and a sentence that says why.</summary>
+internal sealed class ApiException(int status, string detail) : Exception(detail)
+{
+    public int Status => status;
+
+    public static ApiException BadRequest(string detail) => new(StatusCodes.Status400BadRequest, detail);
+
+    public static ApiException NotFound(string what) => new(StatusCodes.Status404NotFound, $"There is no {what}.");
+}
+
+/// <summary>Something that the service depends on is down. The same request may succeed later.</summary>
+internal sealed class OutageException(string message, Exception? cause = null) : Exception(message, cause);
+
+/// <summary>Every error is an OperationOutcome under <c>/fhir</c>, and ProblemDetails elsewhere.</summary>
+internal static partial class Errors
+{
+    [SuppressMessage("Design", "CA1031", Justification = "Every failure gets an answer.")]
+    public static void UseErrors(this WebApplication app) => app.Use(async (context, next) =>
+    {
+        try
+        {
+            await next(context);
+            if (context.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+            {
+                await WriteAsync(context, status, $"{ReasonPhrases.GetReasonPhrase(status)}.");
+            }
+        }
+        catch (Exception) when (context.RequestAborted.IsCancellationRequested)
+        {
+            // The client has gone.
+        }
+        catch (Exception error) when (!context.Response.HasStarted)
+        {
+            var (status, detail) = error switch
+            {
+                ApiException api => (api.Status, api.Message),
+                BadHttpRequestException { InnerException: JsonException json } => (400, $"The JSON body cannot be used: {json.Message}"),
+                BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+                OutageException => (503, error.Message),
+                _ when context.RequestServices.GetRequiredService<Database>().IsOutage(error) => (503, "The database is unavailable."),
+                _ => (500, "The request failed inside the service. Nothing of it was stored."),
+            };
+            if (status == 500)
+            {
+                LogFailure(app.Logger, (context.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText, Redacted(error));
+            }
+
+            await WriteAsync(context, status, detail);
+        }
+    });
+
+    /// <summary>An unexpected exception's type and place. Its message may quote a patient's data, so it stays out of the log.</summary>
+    public static string Redacted(Exception error) =>
+        $"{error.GetType()}\n{error.StackTrace}{(error.InnerException is { } inner ? $"\n--- caused by {Redacted(inner)}" : "")}";
+
+    public static Task WriteAsync(HttpContext context, int status, string detail)
+    {
+        if (status is 429 or 503 && context.Response.Headers.RetryAfter.Count == 0)
+        {
+            context.Response.Headers.RetryAfter = "5";
+        }
+
+        var reason = status == 413 ? Reasons.TooLarge : ReasonPhrases.GetReasonPhrase(status).ToLowerInvariant().Replace(' ', '-');
+        return context.Request.Path.StartsWithSegments("/fhir", StringComparison.OrdinalIgnoreCase)
+            ? new FhirResult(status, Replies.Error(status, new(reason, detail), FhirResult.WantsXml(context.Request))).ExecuteAsync(context)
+            : Results.Problem(detail, statusCode: status).ExecuteAsync(context);
+    }
+
+    [LoggerMessage(LogLevel.Error, "A request to {Route} failed: {Failure}")]
+    private static partial void LogFailure(ILogger logger, string? route, string failure);
+}

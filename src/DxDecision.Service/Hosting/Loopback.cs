@@ -1,0 +1,33 @@
+using System.Net;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>With no credentials the service is open, so it listens on loopback only.</summary>
+internal static class Loopback
+{
+    public static bool Is(string host) =>
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+
+    public static void RequireUrls(string urls)
+    {
+        foreach (var url in urls.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
+        {
+            try
+            {
+                Require(BindingAddress.Parse(url).Host);
+            }
+            catch (FormatException)
+            {
+                throw new UsageException($"'{url}' is not a URL such as {ServiceHost.DefaultUrl}.");
+            }
+        }
+    }
+
+    public static void Require(string? host)
+    {
+        if (host is null || !Is(host))
+        {
+            throw new UsageException($"Refusing to listen on '{host}': with no credentials configured, the service is open and serves loopback only.");
+        }
+    }
+}

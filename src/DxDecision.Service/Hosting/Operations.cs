@@ -1,0 +1,44 @@
+using DxDecision.Storage.Events;
+using Microsoft.AspNetCore.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Scalar.AspNetCore;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>Health, and the description of the API.</summary>
+internal static class Operations
+{
+    public static IServiceCollection AddOperations(this IServiceCollection services)
+    {
+        services.AddHealthChecks().AddCheck<DatabaseCheck>("database", timeout: TimeSpan.FromSeconds(3));
+        return services.AddOpenApi(options => options.AddDocumentTransformer((document, _, _) =>
+        {
+            document.Info = new() { Title = "DxDecision", Version = ServiceHost.Version, Description = "Decision support and assay monitoring for lab results." };
+            return Task.CompletedTask;
+        }));
+    }
+
+    public static void MapOperations(this WebApplication app)
+    {
+        app.MapHealthChecks("/health/live", new() { Predicate = _ => false }).AllowAnonymous();
+        app.MapHealthChecks("/health/ready", new HealthCheckOptions
+        {
+            ResultStatusCodes = { [HealthStatus.Degraded] = StatusCodes.Status503ServiceUnavailable },
+            ResponseWriter = (context, report) => context.Response.WriteAsJsonAsync(
+                new { report.Status, Checks = report.Entries.ToDictionary(check => check.Key, check => check.Value.Status) }),
+        }).AllowAnonymous();
+        app.MapOpenApi().AllowAnonymous();
+
+        // The page's script is served from here. Its fonts, telemetry and assistant would call other hosts.
+        app.MapScalarApiReference("/docs", page => page.WithTitle("DxDecision API").DisableDefaultFonts().DisableTelemetry().DisableAgent()).AllowAnonymous();
+    }
+
+    private sealed class DatabaseCheck(EventLog log) : IHealthCheck
+    {
+        public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+        {
+            await log.HeadAsync(cancellationToken);
+            return HealthCheckResult.Healthy();
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using DxDecision.Fhir;
+using DxDecision.Storage;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>Something that the person running the program must mend. It is shown as one plain message.</summary>
+internal sealed class UsageException(string message) : Exception(message);
+
+/// <summary>The <c>DxDecision</c> section of the configuration.</summary>
+internal sealed class Settings
+{
+    public const string Section = "DxDecision";
+
+    /// <summary>The folder of the SQLite file.</summary>
+    public string? Data { get; set; }
+
+    public string? Pathways { get; set; }
+
+    public string? Postgres { get; set; }
+
+    public string? RabbitMq { get; set; }
+
+    /// <summary>Whether <c>serve</c> upgrades the schema itself, or expects <c>dxdecision migrate</c> to have done it.</summary>
+    public bool Migrate { get; set; } = true;
+
+    public string? TimeZone { get; set; }
+
+    public string? LotExtension { get; set; }
+
+    public RiskScale? RiskScale { get; set; }
+
+    public Dictionary<string, SourceSettings> Sources { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    public string DataFolder => string.IsNullOrEmpty(Data) ? "dxdecision-data" : Data;
+
+    /// <summary>A misspelt key is an error: ignoring it could quietly merge two senders' patients.</summary>
+    public static Settings From(IConfiguration configuration)
+    {
+        try
+        {
+            var settings = configuration.GetSection(Section).Get<Settings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new();
+            settings.Sources.Keys.Append(ReadSettings.DefaultSource).ToList().ForEach(source => settings.Reading(source));
+            return settings;
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new UsageException($"The {Section} configuration is wrong: {error.GetBaseException().Message}");
+        }
+        catch (Exception error) when (error is TimeZoneNotFoundException or InvalidTimeZoneException)
+        {
+            throw new UsageException($"{error.Message} Use an IANA name such as Europe/Berlin.");
+        }
+    }
+
+    /// <summary>Null when the name is too long or not printable.</summary>
+    public static string? SourceName(string? given) =>
+        string.IsNullOrWhiteSpace(given) ? ReadSettings.DefaultSource : given.Trim() is { Length: <= 100 } name && name.All(c => c is >= ' ' and <= '~') ? name : null;
+
+    public ReadSettings Reading(string source)
+    {
+        var own = Sources.GetValueOrDefault(source);
+        return new ReadSettings
+        {
+            Source = source,
+            PatientNamespace = own?.PatientNamespace is { Length: > 0 } space ? space : null,
+            Zone = (own?.TimeZone ?? TimeZone) is { Length: > 0 } zone ? TimeZoneInfo.FindSystemTimeZoneById(zone) : null,
+            LotExtension = own?.LotExtension ?? LotExtension,
+            RiskScale = own?.RiskScale ?? RiskScale,
+        };
+    }
+
+    public Database OpenDatabase(TimeProvider clock)
+    {
+        try
+        {
+            return string.IsNullOrEmpty(Postgres) ? Database.Sqlite(DataFolder, clock) : Database.Postgres(Postgres, clock);
+        }
+        catch (ArgumentException)
+        {
+            throw new UsageException("The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\".");
+        }
+    }
+}
+
+/// <summary>What holds for one sender. What is left out comes from the top level.</summary>
+internal sealed class SourceSettings
+{
+    public string? PatientNamespace { get; set; }
+
+    public string? TimeZone { get; set; }
+
+    public string? LotExtension { get; set; }
+
+    public RiskScale? RiskScale { get; set; }
+
+    public FhirServerSettings? FhirServer { get; set; }
+}
+
+/// <summary>The server to read from when a source's notifications lack their resources, and for backfill.</summary>
+internal sealed class FhirServerSettings
+{
+    public Uri? Url { get; set; }
+
+    public string? BearerToken { get; set; }
+
+    /// <summary>Read before each request, so that something else can renew the token.</summary>
+    public string? BearerTokenFile { get; set; }
+}

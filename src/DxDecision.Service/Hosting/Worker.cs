@@ -1,0 +1,48 @@
+using System.Diagnostics.CodeAnalysis;
+using DxDecision.Storage;
+using DxDecision.Storage.Events;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>A background job that does a step at a time, rests when there is nothing to do, and outlives any failure.</summary>
+internal abstract partial class Worker(Database database, ILogger logger) : BackgroundService
+{
+    protected Database Database => database;
+
+    protected virtual TimeSpan Rest => TimeSpan.FromSeconds(1);
+
+    /// <summary>New events end the rest early.</summary>
+    protected virtual bool WakesOnEvents => false;
+
+    /// <summary>True when more work may be waiting.</summary>
+    protected abstract Task<bool> StepAsync(CancellationToken cancel);
+
+    [SuppressMessage("Design", "CA1031", Justification = "The job must go on after any failure.")]
+    protected sealed override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        for (var failures = 0; !stoppingToken.IsCancellationRequested;)
+        {
+            try
+            {
+                await Task.Delay(TimeSpan.FromSeconds(Math.Min(failures * 0.5, 5)), stoppingToken);
+                var grew = database.LogGrew.Next;
+                var more = await StepAsync(stoppingToken);
+                failures = 0;
+                if (!more)
+                {
+                    await (WakesOnEvents ? Signal.WaitAsync(grew, Rest, stoppingToken) : Task.Delay(Rest, stoppingToken));
+                }
+            }
+            catch (Exception error)
+            {
+                if (failures++ % 20 == 0 && !stoppingToken.IsCancellationRequested)
+                {
+                    LogFailure(logger, database.IsOutage(error) || error is OutageException ? error.Message : Errors.Redacted(error));
+                }
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The job will try again: {Failure}")]
+    private static partial void LogFailure(ILogger logger, string failure);
+}

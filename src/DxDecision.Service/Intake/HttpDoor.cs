@@ -1,0 +1,85 @@
+using DxDecision.Contracts;
+using DxDecision.Core;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
+using DxDecision.Fhir;
+using DxDecision.Fhir.Output;
+using DxDecision.Service.Hosting;
+using DxDecision.Storage.Queries;
+
+namespace DxDecision.Service.Intake;
+
+/// <summary>Takes FHIR over HTTP, and answers as each kind of sender expects.</summary>
+internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notifications notifications, IntakePipeline pipeline, AssessmentQueries assessments)
+{
+    private const string MedplumDelete = "X-Medplum-Deleted-Resource";
+
+    public static string BaseUrl(HttpRequest request) => $"{request.Scheme}://{request.Host}{request.PathBase}/fhir";
+
+    /// <param name="target">The resource that a PUT names.</param>
+    public async Task<IResult> SendAsync(HttpContext context, (string Type, string Id)? target)
+    {
+        if (context.Request.Headers[MedplumDelete] is [{ } deleted])
+        {
+            return deleted.Split('/') is [var type, { Length: > 0 } id]
+                ? await DeleteAsync(context, type, id)
+                : throw ApiException.BadRequest($"{MedplumDelete} must read Type/id.");
+        }
+
+        var reading = Reading(context);
+        var charset = context.Request.GetTypedHeaders().ContentType?.Charset.Value;
+        return await AnswerAsync(context, FhirReader.Read(await bodies.ReadAsync(context), reading, charset, target), reading.Source);
+    }
+
+    public Task<IResult> DeleteAsync(HttpContext context, string type, string id)
+    {
+        var reading = Reading(context);
+        return AnswerAsync(context, FhirReader.Delete(type, id, reading), reading.Source);
+    }
+
+    private ReadSettings Reading(HttpContext context) => settings.Reading(
+        Settings.SourceName(context.Request.Headers[SubmitFhir.SourceHeader])
+        ?? throw ApiException.BadRequest($"{SubmitFhir.SourceHeader} must be at most 100 printable ASCII characters."));
+
+    private async Task<IResult> AnswerAsync(HttpContext context, FhirMessage message, string source)
+    {
+        var (request, xml) = (context.Request, FhirResult.WantsXml(context.Request));
+        var submission = new Submission(source, await notifications.ResolveAsync(message, source, context.RequestAborted))
+        {
+            SenderIsTold = message.Shape is MessageShape.Resource or MessageShape.Transaction,
+        };
+        var outcomes = await pipeline.SubmitAsync(submission, waitOutOutage: false, context.RequestAborted);
+        if (outcomes.FirstOrDefault(outcome => outcome.Outcome == IntakeOutcome.Refused)?.Problem is { } refusal)
+        {
+            return new FhirResult(Replies.StatusOf(refusal), Replies.Error(Replies.StatusOf(refusal), refusal, xml));
+        }
+
+        if (request.Query["return"] == "assessments")
+        {
+            List<string> patients = [.. outcomes.Select(outcome => outcome.Entry.Version?.Patient).OfType<string>().Distinct()];
+            return TypedResults.Ok(await assessments.OfPatientsAsync(patients, context.RequestAborted));
+        }
+
+        return message.Shape switch
+        {
+            MessageShape.Bundle or MessageShape.Transaction => new FhirResult(StatusCodes.Status200OK, Replies.Bundle(message, outcomes, xml)),
+            MessageShape.Resource when outcomes is [var only] && !message.Text.IsEmpty => Created(context, message, only, xml),
+            _ => new FhirResult(StatusCodes.Status200OK, Replies.Summary(outcomes, xml)),
+        };
+    }
+
+    private static IResult Created(HttpContext context, FhirMessage message, EntryOutcome outcome, bool xml)
+    {
+        var (request, headers) = (context.Request, context.Response.Headers);
+        var id = outcome.Entry.Version?.Id ?? message.Id ?? request.RouteValues["id"] as string ?? Guid.NewGuid().ToString("N");
+        var isCreate = outcome.IsNew || (HttpMethods.IsPost(request.Method) && outcome.Outcome == IntakeOutcome.Unused);
+        var status = isCreate ? StatusCodes.Status201Created : StatusCodes.Status200OK;
+        headers.Location = $"{BaseUrl(request)}/{outcome.Entry.Type}/{Uri.EscapeDataString(id)}";
+        headers["X-DxDecision-Outcome"] = outcome.Problem is Problem problem ? $"{outcome.Outcome.Name()}; reason={problem.Reason}" : outcome.Outcome.Name();
+
+        var prefer = $"{request.Headers["Prefer"]}";
+        return prefer.Contains("return=minimal", StringComparison.OrdinalIgnoreCase) ? TypedResults.StatusCode(status)
+            : prefer.Contains("return=OperationOutcome", StringComparison.OrdinalIgnoreCase) ? new FhirResult(status, Replies.Summary([outcome], xml))
+            : new FhirResult(status, Replies.Echo(message, id));
+    }
+}

@@ -1,0 +1,106 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Threading.Channels;
+using DxDecision.Core.Intake;
+using DxDecision.Service.Hosting;
+using DxDecision.Storage;
+using DxDecision.Storage.Batches;
+
+namespace DxDecision.Service.Intake;
+
+/// <summary>
+/// The one way in for both doors. What arrives while a batch is being committed makes up the next, so a lone message
+/// waits for nothing and a flood goes in bulk. The queue is bounded by the doors: each limits what it has in flight.
+/// </summary>
+internal sealed partial class IntakePipeline(BatchWriter writer, Database database, ILogger<IntakePipeline> logger) : BackgroundService
+{
+    private const int EntriesPerBatch = 1_000;
+    private readonly Channel<Pending> arrivals = Channel.CreateUnbounded<Pending>(new() { SingleReader = true });
+    private readonly List<Pending> backlog = [];
+
+    /// <summary>Completes once the submission is durable and all that follows from it can be read.</summary>
+    /// <param name="waitOutOutage">Keep its place while the database is down, rather than fail with an <see cref="OutageException"/>.</param>
+    public Task<IReadOnlyList<EntryOutcome>> SubmitAsync(Submission submission, bool waitOutOutage, CancellationToken cancel)
+    {
+        var pending = new Pending(submission, waitOutOutage, cancel);
+        return arrivals.Writer.TryWrite(pending)
+            ? pending.Done.Task.WaitAsync(cancel)
+            : Task.FromException<IReadOnlyList<EntryOutcome>>(new OutageException("The service is stopping."));
+    }
+
+    /// <summary>The doors have closed by now. What they let in is committed, for as long as the host allows.</summary>
+    public override async Task StopAsync(CancellationToken cancellationToken)
+    {
+        arrivals.Writer.TryComplete();
+        await (ExecuteTask ?? Task.CompletedTask).WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await base.StopAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        for (var wasUp = true; backlog.Count > 0 || await arrivals.Reader.WaitToReadAsync(stoppingToken);)
+        {
+            while (arrivals.Reader.TryRead(out var arrived))
+            {
+                backlog.Add(arrived);
+            }
+
+            var entries = 0;
+            var outage = await CommitAsync([.. backlog.TakeWhile((pending, i) => (entries += pending.Submission.Entries.Count) <= EntriesPerBatch || i == 0)], stoppingToken);
+            if (outage is not null)
+            {
+                if (wasUp)
+                {
+                    LogOutage(outage.Message);
+                }
+
+                backlog.FindAll(pending => !pending.WaitsOutOutage).ForEach(pending => pending.Done.TrySetException(new OutageException("The database is unavailable.", outage)));
+                await Task.Delay(TimeSpan.FromMilliseconds(500), stoppingToken);
+            }
+
+            wasUp = outage is null;
+            backlog.RemoveAll(pending => pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested);
+        }
+    }
+
+    // Gives the outage that stopped it, if any. Any other failure is traced to its message by halving the batch.
+    [SuppressMessage("Design", "CA1031", Justification = "The failure is handed to the sender that caused it.")]
+    private async Task<Exception?> CommitAsync(List<Pending> batch, CancellationToken cancel)
+    {
+        try
+        {
+            foreach (var (pending, outcomes) in batch.Zip(await writer.CommitAsync(batch.ConvertAll(pending => pending.Submission), cancel)))
+            {
+                pending.Done.TrySetResult(outcomes);
+            }
+
+            return null;
+        }
+        catch (Exception error) when (!cancel.IsCancellationRequested)
+        {
+            if (database.IsOutage(error) || error is StoreException)
+            {
+                return error;
+            }
+
+            if (batch.Count > 1)
+            {
+                return await CommitAsync(batch[..(batch.Count / 2)], cancel) ?? await CommitAsync(batch[(batch.Count / 2)..], cancel);
+            }
+
+            LogFailure(Errors.Redacted(error));
+            batch[0].Done.TrySetException(error);
+            return null;
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The database is unavailable; broker messages wait and HTTP senders get 503: {Cause}")]
+    private partial void LogOutage(string cause);
+
+    [LoggerMessage(LogLevel.Error, "A message could not be committed: {Failure}")]
+    private partial void LogFailure(string failure);
+
+    private sealed record Pending(Submission Submission, bool WaitsOutOutage, CancellationToken Cancel)
+    {
+        public TaskCompletionSource<IReadOnlyList<EntryOutcome>> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+}

@@ -1,0 +1,74 @@
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Pathways.Files;
+using DxDecision.Service.Hosting;
+using DxDecision.Storage;
+using DxDecision.Storage.Pathways;
+
+namespace DxDecision.Service.Pathways;
+
+/// <summary>Pathway files from a folder, or the starters that are built into the program.</summary>
+internal static class PathwayFolder
+{
+    private const string StarterPrefix = "starters/";
+
+    public static IEnumerable<(string Name, string Text)> StarterFiles =>
+        from name in typeof(PathwayFolder).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal)
+        where name.StartsWith(StarterPrefix, StringComparison.Ordinal)
+        select (name[StarterPrefix.Length..], Embedded(name));
+
+    public static string Embedded(string name)
+    {
+        using var reader = new StreamReader(typeof(PathwayFolder).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name));
+        return reader.ReadToEnd();
+    }
+
+    /// <param name="path">A folder or one file; null for the starters.</param>
+    /// <exception cref="UsageException">One line for each mistake, as <c>file:line: cause</c>.</exception>
+    public static IReadOnlyList<Pathway> Load(string? path)
+    {
+        if (string.IsNullOrEmpty(path))
+        {
+            return [.. StarterFiles.Select(file => PathwayFile.Read(file.Text).Pathway!)];
+        }
+
+        List<string> errors = [];
+        Dictionary<string, (string File, Pathway Pathway)> pathways = [];
+        foreach (var file in Files(path))
+        {
+            var read = new FileInfo(file).Length > 4 * PathwayFile.MaxLength ? PathwayFile.TooLong : PathwayFile.Check(Core.TextDecoder.Decode(File.ReadAllBytes(file)));
+            errors.AddRange(read.Errors.Select(error => $"{file}:{error.Line}: {error.Message}"));
+            if (read.Pathway is { } pathway && !pathways.TryAdd(pathway.Id, (file, pathway)))
+            {
+                errors.Add($"{file}:1: The id `{pathway.Id}` is also that of {pathways[pathway.Id].File}.");
+            }
+        }
+
+        return errors.Count > 0 ? throw new UsageException(string.Join(Environment.NewLine, errors)) : [.. pathways.Values.Select(entry => entry.Pathway)];
+    }
+
+    /// <summary>
+    /// Migrates the store and activates the configured folder. With none, the starters go only into a store that has
+    /// never had pathways: a forgotten option must not replace a hospital's own.
+    /// </summary>
+    public static async Task PrepareStoreAsync(Database database, Settings settings, CancellationToken cancel)
+    {
+        var configured = string.IsNullOrEmpty(settings.Pathways) ? null : Load(settings.Pathways);
+        await database.MigrateAsync(settings.Migrate, cancel);
+        var catalog = new PathwayCatalog(database);
+        if (configured is not null || (await catalog.CurrentAsync(cancel)).Generation == 0)
+        {
+            await catalog.LoadFolderAsync(configured ?? Load(null), cancel);
+        }
+    }
+
+    public static async Task<Pathway> RequireAsync(this PathwayCatalog catalog, string id, CancellationToken cancel) =>
+        (await catalog.CurrentAsync(cancel)).Set.Find(id) ?? throw ApiException.NotFound($"active pathway {Core.Facts.Problem.Quote(id)}");
+
+    private static List<string> Files(string path)
+    {
+        List<string> files = File.Exists(path) ? [path]
+            : !Directory.Exists(path) ? throw new UsageException($"There is no folder or file {path}.")
+            : [.. Directory.EnumerateFiles(path).Where(file => Path.GetExtension(file).ToLowerInvariant() is ".yaml" or ".yml" && !Path.GetFileName(file).StartsWith('.')).Order(StringComparer.Ordinal)];
+        return files.Count > 0 ? files : throw new UsageException($"{path} holds no *.yaml file.");
+    }
+}

@@ -1,0 +1,33 @@
+using DxDecision.Core;
+using DxDecision.Core.Accuracy;
+using DxDecision.Core.Facts;
+using DxDecision.Service.Hosting;
+using DxDecision.Storage.Queries;
+
+namespace DxDecision.Service.Quality;
+
+/// <summary>What every quality route takes.</summary>
+/// <param name="From">A day or an instant, included.</param>
+/// <param name="To">A day or an instant, included.</param>
+/// <param name="Lot"><c>unknown</c> picks results without one; so for the other filters.</param>
+/// <param name="Level">Of the confidence intervals; 0.95 unless given.</param>
+/// <param name="Method"><c>exact</c> or <c>wilson</c>.</param>
+internal sealed record QualityQuery(string Pathway, string? From, string? To, string? Lot, string? Device, string? Site, string? Sex, double? Level, string? Method)
+{
+    public const string Unknown = "unknown";
+
+    public QualityFilter ToFilter() => new(
+        Pathway,
+        Query.Time(From, "from"),
+        Query.Time(To, "to"),
+        Label(Lot),
+        Label(Device),
+        Label(Site),
+        Sex is null or "" or Unknown ? Label(Sex) : Query.Choice<Sex>(Sex, "sex")?.Name());
+
+    public Confidence ToConfidence() => Level is null || Confidence.IsLevel(Level.Value)
+        ? new(Level ?? 0.95, Query.Choice<IntervalMethod>(Method, "method") ?? IntervalMethod.Exact)
+        : throw ApiException.BadRequest("`level` must be from 0.5 to 0.9999.");
+
+    private static string? Label(string? given) => given switch { null or "" => null, Unknown => "", _ => Query.Text(given) };
+}

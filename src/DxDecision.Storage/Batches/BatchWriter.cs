@@ -1,0 +1,103 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Providers;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Batches;
+
+/// <summary>Commits a batch of submissions in one transaction: facts, assessments, tallies and events.</summary>
+public sealed class BatchWriter(Database database, PathwayCatalog catalog)
+{
+    /// <summary>For each submission, the outcome of each of its entries. All of it is durable on return.</summary>
+    public Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(IReadOnlyList<Submission> batch, CancellationToken cancel) =>
+        database.WriteAsync(transaction => CommitAsync(transaction, batch), cancel);
+
+    private async Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(Transaction transaction, IReadOnlyList<Submission> batch)
+    {
+        var incoming = batch.SelectMany(submission => submission.Entries, (_, entry) => entry.Version).OfType<ResourceVersion>().ToList();
+        var keys = incoming.Select(version => version.Key).Distinct().ToList();
+        var stored = (await transaction.Db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(transaction.Cancel)).ToLookup(row => row.Key);
+        var histories = stored.ToDictionary(rows => rows.Key, rows => new ResourceHistory(rows.OrderBy(row => row.Arrival).Select(row => row.ToVersion())));
+        var before = histories.ToDictionary(history => history.Key, history => history.Value.Current);
+
+        await transaction.EnterGateAsync(alone: incoming.Exists(v => v.Type == "Device" && before.GetValueOrDefault(v.Key)?.Fingerprint != v.Fingerprint));
+        var pathways = await catalog.CurrentAsync(transaction.Db, transaction.Cancel);
+        var triage = new Triage(pathways.Set, histories, transaction.Now);
+        List<IReadOnlyList<EntryOutcome>> outcomes = [.. batch.Select(triage.Admit)];
+
+        List<ResourceChange> changes =
+        [
+            .. histories.Where(history => history.Value.Versions.Count > stored[history.Key].Count())
+                .OrderBy(history => history.Key, StringComparer.Ordinal)
+                .Select(history => new ResourceChange(history.Value, stored[history.Key].Count(), before.GetValueOrDefault(history.Key))),
+        ];
+        await StoreAsync(transaction, changes);
+
+        var touched = await TouchedAsync(transaction, changes);
+        var cohort = await Cohort.LockAsync(transaction, [.. touched.SelectMany(patients => patients).Distinct()], pathways.Generation);
+        if (batch.All(submission => submission.DeferAssessment))
+        {
+            await transaction.WriteAsync([.. cohort.Ids.Select(id => new PatientRow(id, PatientRow.Imported, null))], OnConflict.Replace);
+        }
+        else
+        {
+            var live = batch.Where(submission => !submission.IsBackfill).SelectMany(submission => submission.Entries, (_, entry) => entry.Version?.Key)
+                .OfType<string>().Where(touched.Contains).ToHashSet();
+            await Reassessment.RunAsync(transaction, pathways, cohort, new([.. live.SelectMany(key => touched[key])], live, batch.Any(s => s.IsBackfill)));
+        }
+
+        await IntakeRecorder.RecordAsync(transaction, batch.Zip(outcomes));
+        return outcomes;
+    }
+
+    private static async Task StoreAsync(Transaction transaction, List<ResourceChange> changes)
+    {
+        await transaction.WriteAsync([.. changes.SelectMany(change => change.History.Versions.Skip(change.Stored).Select(change.Row))]);
+        await transaction.WriteAsync(
+            [.. changes.SelectMany(change => new[] { change.Before, change.After }.OfType<ResourceVersion>().Where(v => v.Arrival <= change.Stored).Distinct().Select(change.Row))],
+            OnConflict.Replace);
+
+        var dropped = changes.SelectMany(change => change.LinksDropped, (_, link) => link.Id).ToList();
+        if (dropped.Count > 0)
+        {
+            await transaction.Db.Links.Where(link => dropped.Contains(link.Id)).ExecuteDeleteAsync(transaction.Cancel);
+        }
+
+        await transaction.WriteAsync([.. changes.SelectMany(change => change.LinksAdded)]);
+    }
+
+    // By resource key, the patients whose assessments a change can reach.
+    private static async Task<ILookup<string, string>> TouchedAsync(Transaction transaction, List<ResourceChange> changes)
+    {
+        var touched = changes.SelectMany(change => change.Patients, (change, patient) => (change.After.Key, Patient: patient)).ToList();
+        var devices = changes.Where(change => change.ChangesDevice).Select(change => change.After.Key).ToList();
+        if (devices.Count > 0)
+        {
+            devices.Add(VersionRow.SeveralDevices);
+            var users = await transaction.Db.Versions.Where(row => row.IsCurrent && row.DeviceKey != null && devices.Contains(row.DeviceKey))
+                .Select(row => new { row.DeviceKey, row.Patient }).Distinct().ToListAsync(transaction.Cancel);
+            touched.AddRange(users.Select(user => (user.DeviceKey == VersionRow.SeveralDevices ? devices[0] : user.DeviceKey!, user.Patient!)));
+        }
+
+        return touched.ToLookup(entry => entry.Key, entry => entry.Patient);
+    }
+
+    /// <param name="Stored">How many of the history's versions were in the database already.</param>
+    private sealed record ResourceChange(ResourceHistory History, int Stored, ResourceVersion? Before)
+    {
+        public ResourceVersion After { get; } = History.Current!;
+
+        public IEnumerable<LinkRow> LinksDropped => LinkRow.Of(Before).Except(LinkRow.Of(After));
+
+        public IEnumerable<LinkRow> LinksAdded => LinkRow.Of(After).Except(LinkRow.Of(Before));
+
+        public bool ChangesDevice => After.Type == "Device" && !After.Facts.SequenceEqual(Before?.Facts ?? []);
+
+        public IEnumerable<string> Patients =>
+            LinksDropped.Concat(LinksAdded).SelectMany(link => new[] { link.FromPatient, link.ToPatient }).Append(Before?.Patient).Append(After.Patient).OfType<string>();
+
+        public VersionRow Row(ResourceVersion version) => VersionRow.Of(version, version.Arrival == After.Arrival, History.Versions.Count > 1);
+    }
+}

@@ -1,0 +1,59 @@
+using System.Security.Cryptography;
+using DxDecision.Core;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Providers;
+
+namespace DxDecision.Storage.Batches;
+
+/// <summary>Keeps what must go to quarantine, and the counts behind the intake report.</summary>
+internal static class IntakeRecorder
+{
+    private const int MaxLabel = 200;
+
+    private static string QuarantineId(string source, ReadOnlyMemory<byte> body) => StableId.Of(source, Convert.ToHexString(SHA256.HashData(body.Span)));
+
+    public static async Task RecordAsync(Transaction transaction, IEnumerable<(Submission Submission, IReadOnlyList<EntryOutcome> Outcomes)> batch)
+    {
+        var all = batch.SelectMany(item => item.Outcomes, (item, outcome) => (item.Submission.Source, Fate: outcome)).ToList();
+        var day = DateOnly.FromDateTime(transaction.Now.UtcDateTime).DayNumber;
+
+        var quarantined = all.Where(item => item.Fate.Outcome == IntakeOutcome.Quarantined)
+            .DistinctBy(item => (object?)item.Fate.Entry.Unit ?? item.Fate.Entry, ReferenceEqualityComparer.Instance)
+            .Select(item => Quarantined(item.Source, item.Fate, transaction.Now));
+        await transaction.WriteAsync([.. quarantined.DistinctBy(row => row.Id).OrderBy(row => row.Id, StringComparer.Ordinal)], OnConflict.Replace);
+
+        var counts = all.CountBy(item => new IntakeCountRow(day, item.Source, item.Fate.Entry.Type ?? "", item.Fate.Outcome, item.Fate.Problem?.Reason ?? "", 0));
+        await transaction.WriteAsync([.. Sorted(counts).Select(count => count.Key with { Count = count.Value })], OnConflict.Add);
+
+        var unmapped = all.SelectMany(item => Unmapped(item.Fate, day, item.Source)).CountBy(row => row);
+        await transaction.WriteAsync([.. Sorted(unmapped).Select(count => count.Key with { Count = count.Value })], OnConflict.Add);
+    }
+
+    private static IOrderedEnumerable<KeyValuePair<T, int>> Sorted<T>(IEnumerable<KeyValuePair<T, int>> counts)
+        where T : notnull => counts.OrderBy(count => count.Key.ToString(), StringComparer.Ordinal);
+
+    private static QuarantineRow Quarantined(string source, EntryOutcome fate, DateTimeOffset now)
+    {
+        var body = fate.Entry.Unit?.Body ?? fate.Entry.Body;
+        var detail = string.Concat(fate.Problem!.Detail.EnumerateRunes().Where(rune => rune.Value != 0));
+        return new(QuarantineId(source, body), source, fate.Problem.Reason, detail, now, body.ToArray());
+    }
+
+    private static IEnumerable<UnmappedRow> Unmapped(EntryOutcome fate, int day, string source)
+    {
+        var badUnit = fate is { Outcome: IntakeOutcome.NotCounted, Problem.Reason: Reasons.UnitMissing or Reasons.UnitMismatch or Reasons.UnitContradictory };
+        if (!badUnit && fate.Outcome != IntakeOutcome.Unused)
+        {
+            return [];
+        }
+
+        return from observation in fate.Entry.Version?.Facts.OfType<ObservationFact>() ?? []
+               from measurement in observation.Measurements
+               where measurement.Codes.Count > 0 && !(badUnit && measurement is { Amount: null, Answer: null })
+               let code = measurement.Codes.OrderBy(candidate => candidate.System != Code.Loinc).First()
+               let unit = string.Join(" / ", new[] { measurement.Unit, measurement.UnitCode }.OfType<string>().Distinct())
+               select new UnmappedRow(day, source, Problem.Cut($"{code}", MaxLabel), Problem.Cut(unit, MaxLabel), fate.Problem?.Reason ?? "", 0);
+    }
+}

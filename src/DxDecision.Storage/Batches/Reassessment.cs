@@ -1,0 +1,135 @@
+using DxDecision.Contracts;
+using DxDecision.Core;
+using DxDecision.Core.Assessments;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Providers;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Batches;
+
+/// <summary>Why a locked cohort is being assessed again, which decides whose events are live and whose are backfill.</summary>
+/// <param name="Patients">Those whom live facts have just touched.</param>
+/// <param name="Resources">The keys of those facts.</param>
+/// <param name="BatchHasHistory">Whoever else is in the cohort was touched by backfill.</param>
+internal sealed record LiveChanges(HashSet<string> Patients, HashSet<string> Resources, bool BatchHasHistory = false)
+{
+    public static LiveChanges None => new([], []);
+}
+
+/// <summary>Runs the assessment function on a locked cohort, and writes the difference from what is stored.</summary>
+internal sealed class Reassessment(Transaction transaction, ActivePathways pathways, LiveChanges live)
+{
+    private readonly List<EpisodeRow> episodes = [];
+    private readonly List<RevisionRow> revisions = [];
+    private readonly List<ResultRow> results = [];
+    private readonly List<string> outdatedResults = [];
+
+    public static async Task RunAsync(Transaction transaction, ActivePathways pathways, Cohort cohort, LiveChanges live)
+    {
+        foreach (var part in cohort.Parts())
+        {
+            await new Reassessment(transaction, pathways, live).RunAsync(part);
+        }
+    }
+
+    private async Task RunAsync(Cohort cohort)
+    {
+        var records = (await cohort.LoadAsync(transaction.Db, transaction.Cancel)).ToDictionary(record => record.Id);
+        var stored = await StoredState.LoadAsync(transaction.Db, cohort, transaction.Cancel);
+        var before = stored.Episodes.Values.Where(row => !row.IsWithdrawn).ToLookup(row => cohort.Index.Resolve(row.Patient));
+        List<PatientRow> patients = [];
+        foreach (var person in stored.Patients.GroupBy(row => cohort.Index.Resolve(row.Id)).OrderBy(person => person.Key, StringComparer.Ordinal))
+        {
+            var assessed = records.TryGetValue(person.Key, out var record) ? Assessor.Assess(pathways.Set, record, transaction.Now) : [];
+            Compare([.. person], assessed, [.. before[person.Key]], stored);
+            var due = assessed.Min(episode => episode.ChangesAt) is { } at ? Database.Storable(at).AddMicroseconds(1) : (DateTimeOffset?)null;
+            patients.AddRange(person.Select(row => new PatientRow(row.Id, pathways.Generation, due)).Except(person));
+        }
+
+        if (outdatedResults.Count > 0)
+        {
+            await transaction.Db.Results.Where(row => outdatedResults.Contains(row.EpisodeId)).ExecuteDeleteAsync(transaction.Cancel);
+        }
+
+        await transaction.WriteAsync(patients, OnConflict.Replace);
+        await transaction.WriteAsync(episodes, OnConflict.Replace);
+        await transaction.WriteAsync(revisions);
+        await transaction.WriteAsync(results);
+    }
+
+    private void Compare(List<PatientRow> person, IReadOnlyList<AssessedEpisode> assessed, List<EpisodeRow> before, StoredState stored)
+    {
+        var isTouched = person.Exists(row => live.Patients.Contains(row.Id));
+        var oldest = person.Min(row => row.Generation);
+        bool IsBackfill(DateTimeOffset end, IEnumerable<Core.Facts.FactOrigin> used) =>
+            !used.Any(origin => live.Resources.Contains(origin.Key))
+            && (oldest == PatientRow.Imported || (oldest < pathways.Generation ? end < transaction.Now : !isTouched && live.BatchHasHistory));
+
+        // An earlier result or a merge gives an episode a new id; subscribers are told which one took over.
+        var current = assessed.ToDictionary(episode => episode.Assessment.Id);
+        var heirs = assessed.Select(episode => episode.Assessment).ToLookup(assessment => assessment.Pathway);
+        Dictionary<string, Decision> inherited = [];
+        foreach (var gone in before.Where(row => !current.ContainsKey(row.Id)).OrderBy(row => row.Start))
+        {
+            var heir = heirs[gone.Pathway].FirstOrDefault(other => other.EpisodeStart <= gone.End && gone.Start <= other.EpisodeEnd);
+            inherited[heir?.Id ?? ""] = gone.Decision;
+            episodes.Add(gone with { IsWithdrawn = true, AssessedAt = transaction.Now });
+            Replace(gone.Id, stored, []);
+            transaction.Events.Add(Event(EventTypes.AssessmentWithdrawn, gone, gone.Decision, IsBackfill(gone.End, [])) with { ReplacedBy = heir?.Id });
+        }
+
+        foreach (var episode in assessed)
+        {
+            var (assessment, old) = (episode.Assessment, stored.Episodes.GetValueOrDefault(episode.Assessment.Id));
+            var json = DxJson.Write(assessment);
+            var hash = StableId.Of(json);
+            var isRevised = old is null || old.IsWithdrawn || old.Hash != hash;
+            var row = EpisodeRow.Of(episode, hash, (old?.Revision ?? 0) + (isRevised ? 1 : 0), transaction.Now);
+            if (old is null || row != old with { AssessedAt = row.AssessedAt })
+            {
+                episodes.Add(row);
+            }
+
+            Replace(row.Id, stored, [.. ResultRow.Of(episode)]);
+            if (isRevised)
+            {
+                var facts = string.Join(' ', episode.Used.Select(origin => $"{origin.Key}/{origin.Arrival}"));
+                json = row.Revision == assessment.Revision ? json : DxJson.Write(assessment with { Revision = row.Revision });
+                revisions.Add(new(row.Id, row.Revision, row.PathwayVersion, transaction.Now, json, facts));
+                Decision? previous = old is { IsWithdrawn: false } ? old.Decision : inherited.TryGetValue(row.Id, out var decision) ? decision : null;
+                transaction.Events.Add(Event(EventTypes.AssessmentUpdated, row, previous, IsBackfill(row.End, episode.Used)));
+            }
+        }
+    }
+
+    private void Replace(string episode, StoredState stored, List<ResultRow> now)
+    {
+        var old = stored.Results[episode].ToList();
+        if (old.Count == now.Count && old.TrueForAll(now.Contains))
+        {
+            return;
+        }
+
+        old.ForEach(row => transaction.Tallies.Add(row, -1));
+        now.ForEach(row => transaction.Tallies.Add(row, +1));
+        results.AddRange(now);
+        if (old.Count > 0)
+        {
+            outdatedResults.Add(episode);
+        }
+    }
+
+    private EventRow Event(string type, EpisodeRow episode, Decision? previous, bool isBackfill) => new()
+    {
+        Type = type,
+        Time = transaction.Now,
+        Pathway = episode.Pathway,
+        Subject = episode.Id,
+        Revision = episode.Revision,
+        Patient = episode.Patient,
+        Decision = episode.Decision,
+        PreviousDecision = previous,
+        IsBackfill = isBackfill,
+    };
+}

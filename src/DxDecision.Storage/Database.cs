@@ -1,0 +1,148 @@
+using DxDecision.Storage.Events;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Providers;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Diagnostics;
+
+namespace DxDecision.Storage;
+
+/// <summary>The store cannot be used as it is, for a reason that the operator can mend.</summary>
+public sealed class StoreException(string message) : Exception(message);
+
+/// <summary>The store, on either provider.</summary>
+public sealed class Database : IAsyncDisposable
+{
+    public const string FileName = "dxdecision.db";
+    private const int MaxAttempts = 20;
+
+    private readonly Provider provider;
+    private readonly TimeProvider clock;
+
+    private Database(Func<Provider> create, TimeProvider clock) => (provider, this.clock) = (create(), clock);
+
+    /// <summary>Set whenever events have been committed, by this replica or by one that it listens to.</summary>
+    public Signal LogGrew { get; } = new();
+
+    public DateTimeOffset Now => Storable(clock.GetUtcNow());
+
+    public static Database Sqlite(string directory, TimeProvider clock)
+    {
+        // Patient data: for the service's own user alone.
+        _ = OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(directory)
+            : Directory.CreateDirectory(directory, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        return new(() => new SqliteProvider(Path.Combine(directory, FileName)), clock);
+    }
+
+    public static Database Postgres(string connectionString, TimeProvider clock) => new(() => new PostgresProvider(connectionString), clock);
+
+    /// <summary>In UTC and whole microseconds, as both providers give it back.</summary>
+    public static DateTimeOffset Storable(DateTimeOffset time) => new(time.UtcTicks - (time.UtcTicks % 10), TimeSpan.Zero);
+
+    /// <summary>For reading. Writes go through <see cref="WriteAsync"/>.</summary>
+    public DxContext Open() => provider.Open();
+
+    /// <summary>For several reads that must see one moment.</summary>
+    public async Task<T> SnapshotAsync<T>(Func<DxContext, Task<T>> read, CancellationToken cancel)
+    {
+        await using var context = Open();
+        await provider.BeginSnapshotAsync(context, cancel);
+        return await read(context);
+    }
+
+    /// <summary>Runs work in one transaction, again from the start if another transaction got in its way.</summary>
+    public async Task<T> WriteAsync<T>(Func<Transaction, Task<T>> work, CancellationToken cancel)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            IDisposable? turn = null;
+            try
+            {
+                await using var context = Open();
+                turn = await provider.BeginWriteAsync(context, cancel);
+                var transaction = new Transaction(context, provider, Now, cancel);
+                var result = await work(transaction);
+                await transaction.CommitAsync();
+                if (transaction.Events.Count > 0)
+                {
+                    LogGrew.Set();
+                }
+
+                return result;
+            }
+            catch (Exception error) when (attempt < MaxAttempts && Causes(error).Any(provider.IsConflict))
+            {
+                await Task.Delay(Random.Shared.Next(attempt * 10), cancel);
+            }
+            finally
+            {
+                turn?.Dispose();
+            }
+        }
+    }
+
+    public Task WriteAsync(Func<Transaction, Task> work, CancellationToken cancel) =>
+        WriteAsync(
+            async transaction =>
+            {
+                await work(transaction);
+                return true;
+            },
+            cancel);
+
+    /// <summary>Does a job unless another replica is at it. The job's own reads and writes use connections of their own.</summary>
+    public async Task<T?> LeadAsync<T>(string job, Func<Task<T>> work, CancellationToken cancel)
+    {
+        await using var context = Open();
+        return await provider.TryLeadAsync(context, job, cancel) ? await work() : default;
+    }
+
+    public Task SetCounterAsync(string name, long value, CancellationToken cancel) =>
+        WriteAsync(transaction => transaction.WriteAsync([new CounterRow(name, value)], OnConflict.Replace), cancel);
+
+    /// <summary>Relays other replicas' commits to <see cref="LogGrew"/> until cancelled or cut off.</summary>
+    public Task ListenAsync(CancellationToken cancel) => provider.ListenAsync(LogGrew.Set, cancel);
+
+    /// <summary>The store is down, full or busy, so the same work may succeed later.</summary>
+    public bool IsOutage(Exception error) => Causes(error).Any(provider.IsOutage);
+
+    /// <param name="upgrade">Apply pending migrations; otherwise only check that there are none.</param>
+    /// <exception cref="StoreException">The schema is older and may not be upgraded, or is newer than this program.</exception>
+    public async Task MigrateAsync(bool upgrade, CancellationToken cancel)
+    {
+        await using var context = Open();
+        var known = context.Database.GetMigrations().ToList();
+        var applied = (await context.Database.GetAppliedMigrationsAsync(cancel)).ToList();
+        if (applied.Except(known).FirstOrDefault() is { } newer)
+        {
+            throw new StoreException($"The database was upgraded by a newer release (migration {newer}). Run that release, or restore a backup.");
+        }
+
+        if (known.Except(applied).Any())
+        {
+            if (!upgrade)
+            {
+                throw new StoreException(applied.Count == 0 ? "The database holds no DxDecision data." : "The database is from an older release. Run `dxdecision migrate` first.");
+            }
+
+            await provider.PrepareAsync(context, cancel);
+            await context.Database.MigrateAsync(cancel);
+        }
+    }
+
+    public ValueTask DisposeAsync() => provider.DisposeAsync();
+
+    // A test checks that the migrations match the model, which spares every start the comparison.
+    internal static DbContextOptionsBuilder Configure(DbContextOptionsBuilder builder) =>
+        builder.UseSnakeCaseNamingConvention()
+            .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
+            .ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
+
+    private static IEnumerable<Exception> Causes(Exception? error)
+    {
+        for (; error is not null; error = error.InnerException)
+        {
+            yield return error;
+        }
+    }
+}

@@ -1,0 +1,18 @@
+namespace DxDecision.Storage.Events;
+
+/// <summary>Wakes everyone who waits. Take <see cref="Next"/> before looking for work, and no wake-up can be missed.</summary>
+public sealed class Signal
+{
+    private TaskCompletionSource next = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public Task Next => Volatile.Read(ref next).Task;
+
+    /// <summary>Waits for a task taken from <see cref="Next"/>, or until it is time to look again anyway.</summary>
+    public static async Task WaitAsync(Task next, TimeSpan atMost, CancellationToken cancel)
+    {
+        await next.WaitAsync(atMost, cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        cancel.ThrowIfCancellationRequested();
+    }
+
+    public void Set() => Interlocked.Exchange(ref next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+}

@@ -1,0 +1,361 @@
+using Microsoft.EntityFrameworkCore.Migrations;
+
+#nullable disable
+
+namespace DxDecision.Storage.Migrations.Sqlite
+{
+    /// <inheritdoc />
+    public partial class Initial : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.CreateTable(
+                name: "counters",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    value = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_counters", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "episodes",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    patient = table.Column<string>(type: "TEXT", nullable: false),
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    pathway_version = table.Column<string>(type: "TEXT", nullable: false),
+                    start = table.Column<long>(type: "INTEGER", nullable: false),
+                    end = table.Column<long>(type: "INTEGER", nullable: false),
+                    revision = table.Column<int>(type: "INTEGER", nullable: false),
+                    hash = table.Column<string>(type: "TEXT", nullable: false),
+                    is_withdrawn = table.Column<bool>(type: "INTEGER", nullable: false),
+                    decision = table.Column<string>(type: "TEXT", nullable: false),
+                    truth = table.Column<string>(type: "TEXT", nullable: false),
+                    blind_probability = table.Column<double>(type: "REAL", nullable: false),
+                    day = table.Column<int>(type: "INTEGER", nullable: false),
+                    lot = table.Column<string>(type: "TEXT", nullable: false),
+                    device = table.Column<string>(type: "TEXT", nullable: false),
+                    site = table.Column<string>(type: "TEXT", nullable: false),
+                    sex = table.Column<string>(type: "TEXT", nullable: false),
+                    pretest_band = table.Column<int>(type: "INTEGER", nullable: false),
+                    assessed_at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_episodes", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "events",
+                columns: table => new
+                {
+                    position = table.Column<long>(type: "INTEGER", nullable: false),
+                    type = table.Column<string>(type: "TEXT", nullable: false),
+                    time = table.Column<long>(type: "INTEGER", nullable: false),
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    subject = table.Column<string>(type: "TEXT", nullable: false),
+                    revision = table.Column<int>(type: "INTEGER", nullable: false),
+                    patient = table.Column<string>(type: "TEXT", nullable: true),
+                    decision = table.Column<string>(type: "TEXT", nullable: true),
+                    previous_decision = table.Column<string>(type: "TEXT", nullable: true),
+                    replaced_by = table.Column<string>(type: "TEXT", nullable: true),
+                    is_backfill = table.Column<bool>(type: "INTEGER", nullable: false),
+                    data = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_events", x => x.position);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "intake_counts",
+                columns: table => new
+                {
+                    day = table.Column<int>(type: "INTEGER", nullable: false),
+                    source = table.Column<string>(type: "TEXT", nullable: false),
+                    type = table.Column<string>(type: "TEXT", nullable: false),
+                    outcome = table.Column<string>(type: "TEXT", nullable: false),
+                    reason = table.Column<string>(type: "TEXT", nullable: false),
+                    count = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_intake_counts", x => new { x.day, x.source, x.type, x.outcome, x.reason });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "links",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    kind = table.Column<string>(type: "TEXT", nullable: false),
+                    from_patient = table.Column<string>(type: "TEXT", nullable: false),
+                    to_patient = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_links", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "pathways",
+                columns: table => new
+                {
+                    version = table.Column<string>(type: "TEXT", nullable: false),
+                    pathway_id = table.Column<string>(type: "TEXT", nullable: false),
+                    text = table.Column<string>(type: "TEXT", nullable: false),
+                    is_active = table.Column<bool>(type: "INTEGER", nullable: false),
+                    activated_at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_pathways", x => x.version);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "patients",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    generation = table.Column<long>(type: "INTEGER", nullable: false),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_patients", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "quarantine",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    source = table.Column<string>(type: "TEXT", nullable: false),
+                    reason = table.Column<string>(type: "TEXT", nullable: false),
+                    detail = table.Column<string>(type: "TEXT", nullable: false),
+                    received_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    body = table.Column<byte[]>(type: "BLOB", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_quarantine", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "results",
+                columns: table => new
+                {
+                    episode_id = table.Column<string>(type: "TEXT", nullable: false),
+                    test = table.Column<string>(type: "TEXT", nullable: false),
+                    is_tallied = table.Column<bool>(type: "INTEGER", nullable: false),
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    is_evidence = table.Column<bool>(type: "INTEGER", nullable: false),
+                    time = table.Column<long>(type: "INTEGER", nullable: false),
+                    day = table.Column<int>(type: "INTEGER", nullable: false),
+                    lot = table.Column<string>(type: "TEXT", nullable: false),
+                    device = table.Column<string>(type: "TEXT", nullable: false),
+                    site = table.Column<string>(type: "TEXT", nullable: false),
+                    sex = table.Column<string>(type: "TEXT", nullable: false),
+                    age_band = table.Column<string>(type: "TEXT", nullable: false),
+                    pretest_band = table.Column<int>(type: "INTEGER", nullable: false),
+                    severity = table.Column<string>(type: "TEXT", nullable: false),
+                    result = table.Column<string>(type: "TEXT", nullable: false),
+                    truth = table.Column<string>(type: "TEXT", nullable: false),
+                    low = table.Column<double>(type: "REAL", nullable: true),
+                    high = table.Column<double>(type: "REAL", nullable: true),
+                    bound_included = table.Column<bool>(type: "INTEGER", nullable: false),
+                    claimed_sensitivity = table.Column<double>(type: "REAL", nullable: true),
+                    claimed_specificity = table.Column<double>(type: "REAL", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_results", x => new { x.episode_id, x.test, x.is_tallied });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "revisions",
+                columns: table => new
+                {
+                    episode_id = table.Column<string>(type: "TEXT", nullable: false),
+                    revision = table.Column<int>(type: "INTEGER", nullable: false),
+                    pathway_version = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false),
+                    assessment = table.Column<string>(type: "TEXT", nullable: false),
+                    facts = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_revisions", x => new { x.episode_id, x.revision });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "tallies",
+                columns: table => new
+                {
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    test = table.Column<string>(type: "TEXT", nullable: false),
+                    day = table.Column<int>(type: "INTEGER", nullable: false),
+                    lot = table.Column<string>(type: "TEXT", nullable: false),
+                    device = table.Column<string>(type: "TEXT", nullable: false),
+                    site = table.Column<string>(type: "TEXT", nullable: false),
+                    sex = table.Column<string>(type: "TEXT", nullable: false),
+                    age_band = table.Column<string>(type: "TEXT", nullable: false),
+                    pretest_band = table.Column<int>(type: "INTEGER", nullable: false),
+                    severity = table.Column<string>(type: "TEXT", nullable: false),
+                    tp = table.Column<long>(type: "INTEGER", nullable: false),
+                    fp = table.Column<long>(type: "INTEGER", nullable: false),
+                    fn = table.Column<long>(type: "INTEGER", nullable: false),
+                    tn = table.Column<long>(type: "INTEGER", nullable: false),
+                    unverified_positive = table.Column<long>(type: "INTEGER", nullable: false),
+                    unverified_negative = table.Column<long>(type: "INTEGER", nullable: false),
+                    indeterminate = table.Column<long>(type: "INTEGER", nullable: false),
+                    indeterminate_diseased = table.Column<long>(type: "INTEGER", nullable: false),
+                    indeterminate_disease_free = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tallies", x => new { x.pathway, x.test, x.day, x.lot, x.device, x.site, x.sex, x.age_band, x.pretest_band, x.severity });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "unmapped",
+                columns: table => new
+                {
+                    day = table.Column<int>(type: "INTEGER", nullable: false),
+                    source = table.Column<string>(type: "TEXT", nullable: false),
+                    code = table.Column<string>(type: "TEXT", nullable: false),
+                    unit = table.Column<string>(type: "TEXT", nullable: false),
+                    reason = table.Column<string>(type: "TEXT", nullable: false),
+                    count = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_unmapped", x => new { x.day, x.source, x.code, x.unit, x.reason });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "versions",
+                columns: table => new
+                {
+                    key = table.Column<string>(type: "TEXT", nullable: false),
+                    arrival = table.Column<int>(type: "INTEGER", nullable: false),
+                    source = table.Column<string>(type: "TEXT", nullable: false),
+                    type = table.Column<string>(type: "TEXT", nullable: false),
+                    resource_id = table.Column<string>(type: "TEXT", nullable: false),
+                    fingerprint = table.Column<string>(type: "TEXT", nullable: false),
+                    is_current = table.Column<bool>(type: "INTEGER", nullable: false),
+                    has_other_versions = table.Column<bool>(type: "INTEGER", nullable: false),
+                    first_received = table.Column<long>(type: "INTEGER", nullable: false),
+                    patient = table.Column<string>(type: "TEXT", nullable: true),
+                    device_key = table.Column<string>(type: "TEXT", nullable: true),
+                    stamp = table.Column<string>(type: "TEXT", nullable: false),
+                    facts = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_versions", x => new { x.key, x.arrival });
+                });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_episodes_pathway_start_id",
+                table: "episodes",
+                columns: new[] { "pathway", "start", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_episodes_patient",
+                table: "episodes",
+                column: "patient");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_links_from_patient",
+                table: "links",
+                column: "from_patient");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_links_to_patient",
+                table: "links",
+                column: "to_patient");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_patients_due_at",
+                table: "patients",
+                column: "due_at",
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_patients_generation",
+                table: "patients",
+                column: "generation");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_quarantine_received_at",
+                table: "quarantine",
+                column: "received_at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_results_pathway_test_time_episode_id",
+                table: "results",
+                columns: new[] { "pathway", "test", "time", "episode_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_versions_device_key",
+                table: "versions",
+                column: "device_key",
+                filter: "device_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_versions_patient",
+                table: "versions",
+                column: "patient");
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropTable(
+                name: "counters");
+
+            migrationBuilder.DropTable(
+                name: "episodes");
+
+            migrationBuilder.DropTable(
+                name: "events");
+
+            migrationBuilder.DropTable(
+                name: "intake_counts");
+
+            migrationBuilder.DropTable(
+                name: "links");
+
+            migrationBuilder.DropTable(
+                name: "pathways");
+
+            migrationBuilder.DropTable(
+                name: "patients");
+
+            migrationBuilder.DropTable(
+                name: "quarantine");
+
+            migrationBuilder.DropTable(
+                name: "results");
+
+            migrationBuilder.DropTable(
+                name: "revisions");
+
+            migrationBuilder.DropTable(
+                name: "tallies");
+
+            migrationBuilder.DropTable(
+                name: "unmapped");
+
+            migrationBuilder.DropTable(
+                name: "versions");
+        }
+    }
+}

@@ -1,0 +1,156 @@
+using DxDecision.Core.Accuracy;
+using DxDecision.Core.Assessments;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Model;
+
+/// <summary>Where an episode stands now. The assessment itself is in its latest <see cref="RevisionRow"/>.</summary>
+[Index(nameof(Patient))]
+[Index(nameof(Pathway), nameof(Start), nameof(Id))]
+public sealed record EpisodeRow : IStratified
+{
+    public required string Id { get; init; }
+
+    public required string Patient { get; init; }
+
+    public required string Pathway { get; init; }
+
+    public required string PathwayVersion { get; init; }
+
+    public required DateTimeOffset Start { get; init; }
+
+    public required DateTimeOffset End { get; init; }
+
+    public required int Revision { get; init; }
+
+    /// <summary>Of the assessment, apart from its revision number.</summary>
+    public required string Hash { get; init; }
+
+    /// <summary>The row stays so that the revisions continue should the episode come back.</summary>
+    public bool IsWithdrawn { get; init; }
+
+    public required Decision Decision { get; init; }
+
+    public required Truth Truth { get; init; }
+
+    public required double BlindProbability { get; init; }
+
+    public required int Day { get; init; }
+
+    public required string Lot { get; init; }
+
+    public required string Device { get; init; }
+
+    public required string Site { get; init; }
+
+    public required string Sex { get; init; }
+
+    public required int PretestBand { get; init; }
+
+    /// <summary>The date that it was computed for.</summary>
+    public required DateTimeOffset AssessedAt { get; init; }
+
+    public static EpisodeRow Of(AssessedEpisode episode, string hash, int revision, DateTimeOffset now) => new()
+    {
+        Id = episode.Assessment.Id,
+        Patient = episode.Assessment.Patient,
+        Pathway = episode.Assessment.Pathway,
+        PathwayVersion = episode.Assessment.PathwayVersion,
+        Start = Database.Storable(episode.Assessment.EpisodeStart),
+        End = Database.Storable(episode.Assessment.EpisodeEnd),
+        Revision = revision,
+        Hash = hash,
+        Decision = episode.Assessment.Decision,
+        Truth = episode.Truth,
+        BlindProbability = episode.BlindProbability,
+        Day = episode.Stratum.Day.DayNumber,
+        Lot = episode.Stratum.Lot,
+        Device = episode.Stratum.Device,
+        Site = episode.Stratum.Site,
+        Sex = episode.Stratum.Sex,
+        PretestBand = episode.Stratum.PretestBand,
+        AssessedAt = now,
+    };
+}
+
+/// <param name="Assessment">As JSON.</param>
+/// <param name="Facts">The versions that it read, each <c>key/arrival</c>, separated by spaces.</param>
+[PrimaryKey(nameof(EpisodeId), nameof(Revision))]
+public sealed record RevisionRow(string EpisodeId, int Revision, string PathwayVersion, DateTimeOffset At, string Assessment, string Facts);
+
+/// <summary>An <see cref="AssayResult"/>.</summary>
+[PrimaryKey(nameof(EpisodeId), nameof(Test), nameof(IsTallied))]
+[Index(nameof(Pathway), nameof(Test), nameof(Time), nameof(EpisodeId))]
+public sealed record ResultRow : IStratified
+{
+    public required string EpisodeId { get; init; }
+
+    public required string Pathway { get; init; }
+
+    public required string Test { get; init; }
+
+    public required bool IsTallied { get; init; }
+
+    public required bool IsEvidence { get; init; }
+
+    public required DateTimeOffset Time { get; init; }
+
+    public required int Day { get; init; }
+
+    public required string Lot { get; init; }
+
+    public required string Device { get; init; }
+
+    public required string Site { get; init; }
+
+    public required string Sex { get; init; }
+
+    public required string AgeBand { get; init; }
+
+    public required int PretestBand { get; init; }
+
+    public required string Severity { get; init; }
+
+    public required TestResult Result { get; init; }
+
+    public required Truth Truth { get; init; }
+
+    /// <summary>Equal to <see cref="High"/> for a plain value; null for <c>&lt;x</c> and for an answer.</summary>
+    public double? Low { get; init; }
+
+    public double? High { get; init; }
+
+    /// <summary>The value may lie on its bound, as in <c>&lt;=x</c>.</summary>
+    public bool BoundIncluded { get; init; }
+
+    public double? ClaimedSensitivity { get; init; }
+
+    public double? ClaimedSpecificity { get; init; }
+
+    public static IEnumerable<ResultRow> Of(AssessedEpisode episode) => episode.Results.Select(result => new ResultRow
+    {
+        EpisodeId = episode.Assessment.Id,
+        Pathway = episode.Assessment.Pathway,
+        Test = result.Test,
+        IsTallied = result.IsTallied,
+        IsEvidence = result.IsEvidence,
+        Time = Database.Storable(result.Time),
+        Day = result.Stratum.Day.DayNumber,
+        Lot = result.Stratum.Lot,
+        Device = result.Stratum.Device,
+        Site = result.Stratum.Site,
+        Sex = result.Stratum.Sex,
+        AgeBand = result.Stratum.AgeBand,
+        PretestBand = result.Stratum.PretestBand,
+        Severity = result.Severity,
+        Result = result.Result,
+        Truth = result.Truth,
+        Low = (double?)result.Amount?.Low,
+        High = (double?)result.Amount?.High,
+        BoundIncluded = result.Amount is NumberRange { LowIncluded: true } or { HighIncluded: true },
+        ClaimedSensitivity = result.ClaimedSensitivity,
+        ClaimedSpecificity = result.ClaimedSpecificity,
+    });
+}

@@ -1,0 +1,69 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
+
+namespace DxDecision.Storage.Model;
+
+/// <summary>The one model. Each provider has a subclass only so that it can have its own migrations.</summary>
+public abstract class DxContext(DbContextOptions options) : DbContext(options)
+{
+    public DbSet<VersionRow> Versions => Set<VersionRow>();
+
+    public DbSet<LinkRow> Links => Set<LinkRow>();
+
+    public DbSet<PatientRow> Patients => Set<PatientRow>();
+
+    public DbSet<EpisodeRow> Episodes => Set<EpisodeRow>();
+
+    public DbSet<RevisionRow> Revisions => Set<RevisionRow>();
+
+    public DbSet<ResultRow> Results => Set<ResultRow>();
+
+    public DbSet<TallyRow> Tallies => Set<TallyRow>();
+
+    public DbSet<EventRow> Events => Set<EventRow>();
+
+    public DbSet<CounterRow> Counters => Set<CounterRow>();
+
+    public DbSet<PathwayRow> Pathways => Set<PathwayRow>();
+
+    public DbSet<IntakeCountRow> IntakeCounts => Set<IntakeCountRow>();
+
+    public DbSet<UnmappedRow> Unmapped => Set<UnmappedRow>();
+
+    public DbSet<QuarantineRow> Quarantine => Set<QuarantineRow>();
+
+    /// <summary>0 for a counter that was never set.</summary>
+    public Task<long> CounterAsync(string name, CancellationToken cancel) =>
+        Counters.Where(counter => counter.Name == name).Select(counter => counter.Value).FirstOrDefaultAsync(cancel);
+
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder) =>
+        configurationBuilder.Properties<Enum>().HaveConversion<string>();
+
+    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    {
+        modelBuilder.Entity<VersionRow>().HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
+        modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");
+    }
+}
+
+public sealed class PostgresContext(DbContextOptions<PostgresContext> options) : DxContext(options)
+{
+    // Byte order: faster, the same as SQLite's, and safe from changes in the system's locale data.
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
+    {
+        base.ConfigureConventions(configurationBuilder);
+        configurationBuilder.Properties<string>().UseCollation("C");
+    }
+}
+
+public sealed class SqliteContext(DbContextOptions<SqliteContext> options) : DxContext(options)
+{
+    // SQLite has no type for an instant; ticks compare and sort correctly.
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
+    {
+        base.ConfigureConventions(configurationBuilder);
+        configurationBuilder.Properties<DateTimeOffset>().HaveConversion<Ticks>();
+    }
+
+    private sealed class Ticks() : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
+}

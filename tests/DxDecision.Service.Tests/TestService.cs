@@ -1,0 +1,152 @@
+using System.Net;
+using System.Text;
+using System.Text.Json.Nodes;
+using DxDecision.Service.Cli;
+using DxDecision.Service.Hosting;
+using DxDecision.Storage;
+using DxDecision.Storage.Queries;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+
+[assembly: AssemblyFixture(typeof(Servers))]
+
+namespace DxDecision.Service.Tests;
+
+public enum Store
+{
+    Sqlite,
+    Postgres,
+}
+
+/// <summary>The real service in this process, on a loopback port, with a store of its own.</summary>
+public sealed class TestService : IAsyncDisposable
+{
+    private readonly TempFolder folder = new();
+    private readonly Dictionary<string, string> settings = new() { ["Urls"] = "http://127.0.0.1:0", ["Logging:LogLevel:Default"] = "Error" };
+    private WebApplication app;
+
+    public HttpClient Http { get; private set; }
+
+    public ShiftedClock Clock { get; } = new();
+
+    public TempFolder Folder => folder;
+
+    public IServiceProvider Services => app.Services;
+
+    /// <summary>The command-line options that name this service's store.</summary>
+    public IReadOnlyList<string> StoreOptions => settings.TryGetValue("DxDecision:Postgres", out var postgres) ? ["--postgres", postgres] : ["--data", settings["DxDecision:Data"]];
+
+    /// <param name="pathway">Null for the starters.</param>
+    /// <param name="more">Settings under <c>DxDecision</c>, each <c>key=value</c>.</param>
+    public static async Task<TestService> StartAsync(Store store = Store.Sqlite, string pathway = Make.Pathway, params string[] more)
+    {
+        var service = new TestService();
+        service.settings["DxDecision:Data"] = Path.Combine(service.folder.Path, "data");
+        service.settings["DxDecision:Pathways"] = pathway is null ? null : Path.GetDirectoryName(service.folder.Write("pathways/one.yaml", pathway));
+        if (store == Store.Postgres)
+        {
+            service.settings["DxDecision:Postgres"] = await (await Servers.PostgresAsync()).NewDatabaseAsync();
+        }
+
+        await service.RestartAsync(more);
+        return service;
+    }
+
+    public static async Task<(int Code, string Output, string Error)> CliAsync(params string[] args)
+    {
+        await using StringWriter output = new(), error = new();
+        return (await Commands.RunAsync(args, output, error), output.ToString(), error.ToString());
+    }
+
+    public static StringContent Body(object body, string type = "application/fhir+json") => new(Make.Text(body), Encoding.UTF8, type);
+
+    /// <summary>Another replica on the same database.</summary>
+    public async Task<TestService> ReplicaAsync()
+    {
+        var replica = new TestService();
+        settings.ToList().ForEach(setting => replica.settings[setting.Key] = setting.Value);
+        await replica.RestartAsync();
+        return replica;
+    }
+
+    public async Task RestartAsync(params string[] more)
+    {
+        await StopAsync();
+        more.Select(setting => setting.Split('=', 2)).ToList().ForEach(setting => settings[$"DxDecision:{setting[0]}"] = setting[1]);
+        app = await ServiceHost.BuildAsync(new ConfigurationBuilder().AddInMemoryCollection(settings).Build(), Clock, CancellationToken.None);
+        await app.StartAsync();
+        Http = new(new HttpClientHandler { AllowAutoRedirect = false, CheckCertificateRevocationList = true }) { BaseAddress = new(app.Urls.First()) };
+        await Shell.UntilAsync(async () => (await Http.GetAsync("/health/ready")).IsSuccessStatusCode, "the service to be ready");
+    }
+
+    public async Task StopAsync()
+    {
+        if (app is not null)
+        {
+            Http?.Dispose();
+            await app.StopAsync();
+            await app.DisposeAsync();
+            app = null;
+        }
+    }
+
+    /// <summary>Posts each body to <c>/fhir</c>; gives the last answer.</summary>
+    public async Task<JsonNode> SendAsync(params object[] bodies)
+    {
+        JsonNode answer = null;
+        foreach (var body in bodies)
+        {
+            answer = await ReadAsync(await Http.PostAsync("/fhir", Body(body)));
+        }
+
+        return answer;
+    }
+
+    public async Task<JsonNode> GetAsync(string route) => await ReadAsync(await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}"));
+
+    public async Task<JsonNode> PostAsync(string route, string json = "{}") => await ReadAsync(await Http.PostAsync($"/api/v1/{route}", Body(Make.Json(json), "application/json")));
+
+    public async Task<HttpStatusCode> StatusAsync(string route) => (await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}")).StatusCode;
+
+    public async Task<JsonArray> AssessmentsAsync(string patient) => (await GetAsync($"patients/{Uri.EscapeDataString(patient)}/assessments")).AsArray();
+
+    public async Task<JsonArray> EventsAsync(string after = "") => (await GetAsync($"events?limit=5000&after={after}"))["events"].AsArray();
+
+    /// <summary>tp, fp, fn, tn, unverified positive and negative, indeterminate.</summary>
+    public async Task<IReadOnlyList<long>> CountsAsync(string query = "", string assay = "example/tests/marker")
+    {
+        var counts = (await GetAsync($"pathways/{assay}/accuracy?{query}"))["counts"];
+        return [.. "tp fp fn tn unverifiedPositive unverifiedNegative indeterminate".Split(' ').Select(cell => (long)counts[cell])];
+    }
+
+    public Task RecomputedAsync() => Shell.UntilAsync(async () => (int)(await GetAsync("recompute"))["patientsOwed"] == 0, "the recompute");
+
+    public async Task VerifyAsync() => Assert.Empty((await Recount.RunAsync(Services.GetRequiredService<Database>(), CancellationToken.None)).Examples);
+
+    public async ValueTask DisposeAsync()
+    {
+        await StopAsync();
+        folder.Dispose();
+    }
+
+    private static async Task<JsonNode> ReadAsync(HttpResponseMessage response)
+    {
+        var text = await response.Content.ReadAsStringAsync();
+        Assert.True(response.IsSuccessStatusCode, $"{response.StatusCode}: {text}");
+        return text.Length == 0 ? null : JsonNode.Parse(text);
+    }
+}
+
+public sealed class ShiftedClock : TimeProvider
+{
+    public TimeSpan Ahead { get; set; }
+
+    public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Ahead;
+}
+
+internal static class JsonExtensions
+{
+    /// <summary>One field of each item, as text; the path may hold dots.</summary>
+    public static IReadOnlyList<string> Each(this JsonNode items, string path) => [.. items.AsArray().Select(item => path.Split('.').Aggregate(item, (node, name) => node?[name])?.ToString())];
+}
