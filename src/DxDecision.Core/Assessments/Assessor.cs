@@ -33,7 +33,7 @@ public static class Assessor
             return null;
         }
 
-        var calculation = new Calculation(context, episode.Results);
+        var calculation = Calculation.Of(context, episode.Results);
         var assessment = AssessmentWriter.Write(timeline.Patient, episode, calculation);
         var facts = episode.Results.Select(result => result.Fact).Concat(context.Read).ToList();
 
@@ -44,7 +44,7 @@ public static class Assessor
             _ => fact.When.End >= verdict.At,
         };
         var blind = facts.Exists(GivesAway)
-            ? new Calculation(new(timeline, episode, GivesAway), episode.Results.FindAll(result => !GivesAway(result.Fact)))
+            ? Calculation.Of(new(timeline, episode, GivesAway), episode.Results.FindAll(result => !GivesAway(result.Fact)))
             : calculation;
 
         var stratum = new Stratum(

@@ -6,12 +6,10 @@ namespace DxDecision.Core.Assessments;
 /// <summary>One run of the arithmetic: pre-test odds, times each counted ratio, against the thresholds.</summary>
 internal sealed class Calculation
 {
-    public Calculation(EpisodeContext context, IReadOnlyList<EpisodeResult> results, IReadOnlyCollection<When>? assumed = null)
+    private Calculation(Choices choices, IReadOnlyList<EpisodeResult> results, PretestOdds pretest, List<TestStanding> tests)
     {
-        Choices = new(context, assumed);
-        Results = results;
-        Pretest = PretestOdds.Of(Choices);
-        Tests = TestStanding.Of(Choices, results);
+        var context = choices.Context;
+        (Choices, Results, Pretest, Tests) = (choices, results, pretest, tests);
         Odds = Tests.Aggregate(Pretest.Odds, (odds, test) => test.Counted?.Finding.Level is { } level ? odds.Times(level.Ratio) : odds);
         (Test, Treat) = TestValue.Thresholds(context.Pathway.Thresholds, Tests.Where(test => test.IsOpen && Replaced(test) is null));
         DueFollowUps = Holds.DueFollowUps(context.Pathway, Tests);
@@ -42,6 +40,20 @@ internal sealed class Calculation
 
     public Decision Decision { get; }
 
+    /// <param name="assumed">Undecidable conditions to take as true.</param>
+    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results, IReadOnlyCollection<When>? assumed = null)
+    {
+        var choices = new Choices(context, assumed);
+        return new(choices, results, PretestOdds.Of(choices), TestStanding.Of(choices, results));
+    }
+
+    /// <summary>What one more result, later than all the others, would give.</summary>
+    public Calculation With(EpisodeResult added)
+    {
+        var choices = new Choices(Choices.Context);
+        return new(choices, [.. Results, added], Pretest, TestStanding.With(Tests, added, choices));
+    }
+
     public Decision DecisionAt(Odds odds) => odds.Reaches(Treat) ? Decision.Treat : odds.Reaches(Test) ? Decision.Test : Decision.RuleOut;
 
     /// <summary>Odds that sit on a threshold are reported as exactly that threshold, so the figure and the decision agree.</summary>
@@ -49,5 +61,5 @@ internal sealed class Calculation
 
     /// <summary>The counted test of the same group, listed later, that a result of this one would push aside.</summary>
     public TestStanding? Replaced(TestStanding open) =>
-        Tests.Find(other => open.Test.Group is not null && other.Test.Group == open.Test.Group && other.Counted is not null);
+        open.Test.Group is null ? null : Tests.Find(other => other.Test.Group == open.Test.Group && other.Counted is not null);
 }

@@ -7,7 +7,7 @@ internal static class MissingContext
     {
         var context = now.Choices.Context;
         var decisive = context.Evaluate(context.Pathway.AppliesWhen).Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
-        var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, new(context, now.Results, [choice.When])));
+        var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, Calculation.Of(context, now.Results, [choice.When])));
         var facts = trials.SelectMany(trial => trial.Choice.Missing).Union(decisive).Order(StringComparer.Ordinal).ToList();
         decisive.UnionWith(facts.Where(fact => CouldChange(now, trials.FindAll(trial => trial.Choice.Missing.Contains(fact)))));
         if (decisive.Count == 0 && facts.Count > 1 && CouldChange(now, trials))
@@ -38,7 +38,7 @@ internal static class MissingContext
             var strongest = trials.Where(trial => direction * (trial.Then.Odds.Log - now.Odds.Log) > 0)
                 .GroupBy(trial => trial.Choice.Point, (_, rivals) => rivals.OrderBy(trial => direction * trial.Then.Odds.Log).Last().Choice.When)
                 .ToList();
-            return strongest.Count > 1 && new Calculation(now.Choices.Context, now.Results, strongest).Decision != now.Decision;
+            return strongest.Count > 1 && Calculation.Of(now.Choices.Context, now.Results, strongest).Decision != now.Decision;
         }
 
         return trials.Exists(trial => trial.Then.Decision != now.Decision) || Together(1) || Together(-1);

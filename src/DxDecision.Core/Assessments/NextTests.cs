@@ -27,7 +27,7 @@ internal static class NextTests
         var outcomes = test.Performance.Levels.Select(level =>
         {
             var reading = level.Range is { } range ? Reading.Of(range) : Reading.Of(level.Answer.GetValueOrDefault());
-            var then = new Calculation(now.Choices.Context, [.. now.Results, new(test.Test, imagined, reading)]);
+            var then = now.With(new(test.Test, imagined, reading));
             var chance = independent && level.Shares is var (diseased, diseaseFree)
                 ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
                 : (double?)null;

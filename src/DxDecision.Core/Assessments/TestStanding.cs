@@ -26,21 +26,26 @@ internal sealed record TestStanding(TestDefinition Test, Performance Performance
 
     public static List<TestStanding> Of(Choices choices, IReadOnlyList<EpisodeResult> results)
     {
-        List<TestStanding> standings = [];
-        bool Met(IReadOnlyList<PriorResult> after) =>
-            after.All(prior => standings.Exists(earlier => earlier.Test.Id == prior.Test && earlier.Shows(prior.Results)));
-
-        foreach (var test in choices.Context.Pathway.Tests)
+        var (tests, byTest) = (choices.Context.Pathway.Tests, results.ToLookup(result => result.Test));
+        List<TestStanding> standings = new(tests.Count);
+        foreach (var test in tests)
         {
-            var variant = test.Variants.FirstOrDefault(candidate => Met(candidate.After) && choices.Matches(test, candidate.When));
-            var performance = variant?.Performance ?? test.Performance;
-            var age = choices.Context.Age ?? variant?.When?.Age;
-            standings.Add(new(
-                test,
-                performance,
-                [.. results.Where(result => result.Test == test).Select(result => new Weighed(result, Finding.Of(result.Reading, performance, age)))],
-                Met(test.After),
-                standings.Find(earlier => test.Group is not null && earlier.Test.Group == test.Group && earlier.Counted is not null)));
+            standings.Add(Of(test, byTest[test], standings, choices));
+        }
+
+        return standings;
+    }
+
+    /// <summary>The standings with one more result. Only its test, and those that depend on others, are worked out again.</summary>
+    public static List<TestStanding> With(List<TestStanding> before, EpisodeResult added, Choices choices)
+    {
+        List<TestStanding> standings = new(before.Count);
+        foreach (var old in before)
+        {
+            standings.Add(
+                old.Test == added.Test ? Of(old.Test, old.Results.Select(weighed => weighed.Result).Append(added), standings, choices)
+                : old.Test is { Group: null, After.Count: 0, Variants.Count: 0 } ? old
+                : Of(old.Test, old.Results.Select(weighed => weighed.Result), standings, choices));
         }
 
         return standings;
@@ -52,6 +57,21 @@ internal sealed record TestStanding(TestDefinition Test, Performance Performance
         : !ReferenceEquals(result, Latest) ? new(Reasons.Repeated, "A later result of this test stands instead; a repeat is not independent.")
         : Outranked is not null ? new(Reasons.SameGroup, $"{Outranked.Test.Title} counts instead; the two are not independent.")
         : new(Reasons.PrerequisiteMissing, $"Its ratios hold only after {string.Join(" and ", Test.After)}.");
+
+    private static TestStanding Of(TestDefinition test, IEnumerable<EpisodeResult> results, List<TestStanding> earlier, Choices choices)
+    {
+        bool Met(IReadOnlyList<PriorResult> after) => after.All(prior => earlier.Exists(other => other.Test.Id == prior.Test && other.Shows(prior.Results)));
+
+        var variant = test.Variants.FirstOrDefault(candidate => Met(candidate.After) && choices.Matches(test, candidate.When));
+        var performance = variant?.Performance ?? test.Performance;
+        var age = choices.Context.Age ?? variant?.When?.Age;
+        return new(
+            test,
+            performance,
+            [.. results.Select(result => new Weighed(result, Finding.Of(result.Reading, performance, age)))],
+            Met(test.After),
+            test.Group is null ? null : earlier.Find(other => other.Test.Group == test.Group && other.Counted is not null));
+    }
 
     private bool Shows(IReadOnlyList<TestResult> wanted) =>
         (Latest ?? Results.FindLast(result => result.Finding.Result == TestResult.Indeterminate))?.Finding.Result is { } result && wanted.Contains(result);
