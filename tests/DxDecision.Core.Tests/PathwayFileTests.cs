@@ -89,7 +89,7 @@ public class PathwayFileTests
         Assert.True(pathway.Examples.Count >= 3 && FitsSchema(text));
         Assert.All(
             pathway.Pretest.Rules.Select(rule => rule.Citation.Source).Append(pathway.Thresholds.Citation.Source)
-                .Concat(pathway.Tests.SelectMany(test => test.Variants.Select(variant => variant.Performance).Append(test.Performance)).Select(figures => figures.Source)),
+                .Concat(pathway.Tests.SelectMany(test => test.Performances).Select(figures => figures.Source)),
             Assert.NotNull);
     }
 

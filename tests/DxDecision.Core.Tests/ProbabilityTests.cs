@@ -164,4 +164,19 @@ public class ProbabilityTests
         Assert.StartsWith("D-dimer 320 ng/mL lowers this to about 8 in 1,000 (likelihood ratio 0.125). Source: Derived from the fit in Kohn 2017", lines[1], StringComparison.Ordinal);
         Assert.StartsWith("At 0.792% the probability is below the test threshold of 3%: rule out.", lines[2], StringComparison.Ordinal);
     }
+
+    [Fact]
+    public void A_threshold_from_harm_and_benefit_is_met_exactly_too() => Assert.All(
+        Enumerable.Range(2, 200),
+        harm => Assert.Equal(Decision.Treat, Given.Tests("0.5", $"harm: {harm}, benefit: 1", $"lrPositive: {harm}, lrNegative: 0.5").With("positive").Decision));
+
+    [Fact]
+    public void An_unknown_age_could_change_the_decision_through_an_age_adjusted_cutoff() => Assert.True(Given
+        .Tests("0.2", Wide, "cutoff: { from: 500 }, lrPositive: 2, lrNegative: 0.05, variants: [{ when: { age: { from: 50 } }, cutoff: { from: 10, times: age } }]")
+        .With("600").Warnings.Single().CanChangeDecision);
+
+    [Fact]
+    public void A_variant_that_names_only_a_claim_keeps_the_intervals() => Assert.Equal(50, Given
+        .Tests("0.2", Wide, "cutoff: { from: 5 }, sensitivity: 0.9, specificity: 0.9, intervals: [{ below: 5, lr: 0.1 }, { from: 5, lr: 50 }], variants: [{ when: { sex: male }, specificity: 0.3 }]")
+        .With(new DescribedPatient { Sex = Sex.Male }, "9").Evidence[0].LikelihoodRatio);
 }

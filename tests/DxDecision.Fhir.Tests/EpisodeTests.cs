@@ -173,4 +173,28 @@ public class EpisodeTests
         Assert.Equal((Decision.Test, "rna"), (feed.Only.Decision, feed.Only.NextTests[0].Test));
         Assert.Contains("follow-up-required", feed.Warnings);
     }
+
+    [Fact]
+    public void A_later_confirmation_does_not_erase_a_false_negative() => Assert.Equal(
+        [Truth.Diseased, Truth.Diseased],
+        Truths(new Feed().Send(Marker("a", "p", 100), Marker("b", "p", 6000, Day(20)), Diagnosis("x", "p", "confirmed", Day(20)), Diagnosis("y", "p", "confirmed", Day(100)))));
+
+    [Fact]
+    public void A_result_dated_to_the_month_does_not_join_the_episodes_of_that_month() =>
+        Assert.Equal(2, new Feed().Send(Marker("a", "p", 6000, Day(1)), Marker("b", "p", 100, Day(27)), Marker("c", "p", 1, "2026-03")).Episodes.Count);
+
+    [Theory]
+    [InlineData("a", "2026-03-01")]
+    [InlineData("z", "2026-03-01")]
+    [InlineData("a", Noon)]
+    public void An_unusable_result_that_may_be_the_newest_holds_a_rule_out(string id, string time) =>
+        Assert.Contains("newest-unusable", new Feed().Send(Marker("m", "p", 100), Marker(id, "p", 6000, time).With("status", "preliminary")).Warnings);
+
+    [Theory]
+    [InlineData("'recordedDate': '20240101'")]
+    [InlineData("'recordedDate': null")]
+    [InlineData("'recordedDate': null, 'onsetString': 'in 2009'")]
+    public void A_condition_that_cannot_be_dated_is_missing_context_not_a_no(string dating) => Assert.Contains(
+        new Feed().Send(Marker("o", "p", 100), Diagnosis("c", "p", "confirmed", code: "icd10|C50.9").With($"{{ {dating} }}")).Only.Warnings,
+        warning => warning.Detail.Contains("undated or unreadable Condition", StringComparison.Ordinal));
 }

@@ -69,11 +69,10 @@ public class IdentityTests
     }
 
     [Theory]
-    [InlineData(Accession, Noon)]
-    [InlineData(Accession, "2026-03-01T09:00:00Z")]
-    [InlineData("{ 'specimen': { 'reference': 'Specimen/s' } }", Noon)]
-    public void A_correction_under_a_new_id_replaces_the_result(string shared, string time) =>
-        EitherOrder("100 ng/mL", Marker("z-old", "p", 900).With(shared), Marker("a-new", "p", 100, time).With(shared).With("status", "corrected"));
+    [InlineData(Accession)]
+    [InlineData("{ 'specimen': { 'reference': 'Specimen/s' } }")]
+    public void A_correction_under_a_new_id_replaces_the_result(string shared) =>
+        EitherOrder("100 ng/mL", Marker("z-old", "p", 900).With(shared), Marker("a-new", "p", 100).With(shared).With("status", "corrected"));
 
     [Fact]
     public void A_final_under_a_new_id_replaces_the_preliminary() =>
@@ -215,5 +214,48 @@ public class IdentityTests
     {
         var feed = new Feed().Send(Bundle("message", Device("d", "L1"), Marker("1", "p", 1).On("d")), Bundle("message", Device("d", "L2"), Marker("2", "q", 1).On("d")));
         Assert.Equal(["L1", "L2"], feed.Episodes.Select(episode => episode.Results[0].Stratum.Lot));
+    }
+
+    [Fact]
+    public void A_positive_that_a_correction_from_another_time_replaces_is_shown_and_holds_a_rule_out()
+    {
+        var feed = new Feed().Send(Marker("old", "p", 6000).With(Accession), Marker("new", "p", 100, Day(-0.2)).With(Accession).With("status", "corrected"));
+        Assert.Equal(("new", "replaced"), (feed.Only.Evidence.Single().Observation, feed.Only.NotCounted.Single().Reason));
+        Assert.Contains("positive-set-aside", feed.Warnings);
+    }
+
+    [Theory]
+    [InlineData("'meta': { 'lastUpdated': '2026-03-01T1#:00:00Z' }")]
+    [InlineData("'effectiveDateTime': null, 'issued': '2026-03-01T1#:00:00Z'")]
+    public void The_last_of_several_corrections_under_new_ids_stands_in_any_order(string dating)
+    {
+        var sent = new[] { 300, 100, 6000 }.Select((value, i) => Marker($"o{9 - i}", "p", value).With(Accession).With("status", i == 0 ? "final" : "corrected")
+            .With($"{{ {dating.Replace("#", $"{i}", StringComparison.Ordinal)} }}")).ToArray();
+        Assert.Equal("6000 ng/mL", new Feed().Send(sent).Verdict);
+        Assert.Equal("6000 ng/mL", new Feed().Send(sent[2], sent[0], sent[1]).Verdict);
+    }
+
+    [Fact]
+    public void A_withdrawal_under_a_new_id_holds_when_it_is_sent_again()
+    {
+        var withdrawal = Marker("b", "p", 100).With(Accession).With("status", "entered-in-error");
+        Assert.Empty(new Feed().Send(Marker("a", "p", 100).With(Accession), withdrawal.Version(1), withdrawal.Version(2)).Episodes);
+    }
+
+    [Fact]
+    public void Analytes_without_ids_may_share_an_accession_number() =>
+        Assert.Equal(2, new Feed().Send(Marker(null, "p", 900).With(Accession), Scan(null, "p", "negative").With(Accession), Number(null, "p", "1-8", 1).With(Accession)).Only.Evidence.Count);
+
+    [Fact]
+    public void Replacing_an_identifier_merges_the_patient_who_carries_it() => Assert.Equal(["b"], Patients(new Feed().Send(
+        Patient("a").With(HasMrn), Marker("1", "a", 6000), Marker("2", "b", 100),
+        Patient("b").With("{ 'link': [{ 'type': 'replaces', 'other': { 'identifier': { 'system': 'urn:mrn', 'value': '7' } } }] }"))));
+
+    [Fact]
+    public void A_contained_patient_gives_age_and_sex_and_a_device_is_found_by_its_identifier()
+    {
+        var result = Marker("o", "x", 600).With("{ 'subject': { 'reference': '#p' }, 'device': { 'identifier': { 'value': 'SN' } } }").With("contained", new JsonArray(Patient("p", "1940", "female")));
+        var only = new Feed().Send(Bundle("batch", result, Device("d", "L").With("{ 'identifier': [{ 'value': 'SN' }] }"))).Only;
+        Assert.Equal((1, "L"), (only.Prior.Modifiers.Count, only.Evidence[0].Lot));
     }
 }

@@ -89,6 +89,9 @@ public class ValueTests
     [InlineData("[IU]/L", "/uL", null)]
     [InlineData("[IU]/L", "U/L", null)]
     [InlineData("mmol/L", "mEq/L", null)]
+    [InlineData("{copies}/mL", "{Log_copies}/mL", null)]
+    [InlineData("%", "mmol/mol", null)]
+    [InlineData("%", "L/L", "500")]
     [InlineData("ug/L", "m99999", null)]
     public void Units_convert_exactly_as_labs_spell_them_and_never_across_kinds(string unit, string sent, string five) =>
         Assert.Equal(five is null ? "unit-mismatch" : $"{five} {unit}", Read($"unit: '{unit}', cutoff: {{ from: 1 }}", $"{{ 'valueQuantity': {{ 'value': 5, 'unit': '{sent}' }} }}"));
@@ -109,6 +112,7 @@ public class ValueTests
     [InlineData("", "48065-7", "mg/L FEU", "300 ng{FEU}/mL")]
     [InlineData("", "48065-7", "ug/mL", "300 ng{FEU}/mL")]
     [InlineData("", "48065-7", "ug{DDU}/mL", "unit-contradictory")]
+    [InlineData("", "48065-7", "ug/mL D-dimer units", "unit-contradictory")]
     [InlineData("", "48066-5", "ug/mL", "unit-mismatch")]
     [InlineData("", "urn:t|x", "ug/mL (DDU)", "unit-mismatch")]
     [InlineData("factors: { 'ng{DDU}/mL': 2 },", "48066-5", "ug/mL", "600 ng{FEU}/mL")]

@@ -29,6 +29,9 @@ public sealed record AssayResult
     /// <summary>The confirming Condition's severity; empty when there is none.</summary>
     public required string Severity { get; init; }
 
+    /// <summary>Which of the test's variants applied, from 1; 0 for none.</summary>
+    public int Variant { get; init; }
+
     /// <summary>What the pathway claims of the test for this patient.</summary>
     public double? ClaimedSensitivity { get; init; }
 

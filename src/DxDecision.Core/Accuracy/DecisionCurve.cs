@@ -2,14 +2,6 @@ using System.Globalization;
 
 namespace DxDecision.Core.Accuracy;
 
-/// <summary>Verified patients who share a score or a probability.</summary>
-/// <param name="Count">How many they are.</param>
-/// <param name="Weight">How many patients each stands for, when only some were verified.</param>
-public readonly record struct Scored(double Score, bool Diseased, long Count = 1, double Weight = 1)
-{
-    public double Total => Count * Weight;
-}
-
 /// <param name="NetBenefit">True positives per patient, less false positives weighted by the threshold's odds.</param>
 /// <param name="Standardised">Net benefit as a share of the prevalence; null when that is zero.</param>
 /// <param name="InterventionsAvoided">Per patient, against treating all, with no case missed for it; null at a threshold of 0.</param>

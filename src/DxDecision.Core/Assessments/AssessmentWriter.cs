@@ -26,7 +26,7 @@ internal static class AssessmentWriter
             Probability = calculation.Report(calculation.Odds),
             Interval = interval,
             Decision = calculation.Decision,
-            Thresholds = new(calculation.Test.Value, calculation.Treat.Value) { Source = pathway.Thresholds.Citation.Source },
+            Thresholds = new(Probability.Tidy(calculation.Test.Value), Probability.Tidy(calculation.Treat.Value)) { Source = pathway.Thresholds.Citation.Source },
             Evidence = evidence,
             NotCounted =
             [
@@ -35,6 +35,9 @@ internal static class AssessmentWriter
                    let problem = test.WhyNotCounted(result)
                    where problem is not null
                    select new NotCounted(result.Fact.Id, problem.Reason, problem.Detail, test.Test.Id),
+                .. from result in calculation.Results
+                   where result.Fact.Displaced is not null
+                   select new NotCounted(result.Fact.Displaced!.Id, Reasons.Replaced, $"{Problem.Quote(result.Fact.Id)} is taken for its correction, though their times differ.", result.Test.Id),
             ],
             NextTests = NextTests.Of(calculation, episode),
             Warnings = [.. Warnings(patient, calculation, interval)],
@@ -114,7 +117,7 @@ internal static class AssessmentWriter
         }
 
         var counted = calculation.Tests.Select(test => test.Counted).OfType<Weighed>().ToList();
-        foreach (var (result, finding) in counted)
+        foreach (var (result, finding, _) in counted)
         {
             if (finding.IsCautious)
             {

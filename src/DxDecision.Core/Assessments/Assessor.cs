@@ -65,8 +65,7 @@ public static class Assessor
     private static IEnumerable<AssayResult> AssayResults(TestStanding test, Stratum stratum, Verdict verdict)
     {
         // The first result is tallied, not the latest: a repeat is ordered because of the first, and would flatter the assay.
-        var tallied = test.Results.Find(result => result.IsUsable && result.Finding.Result != TestResult.Indeterminate)
-            ?? test.Results.Find(result => result.Finding.Result == TestResult.Indeterminate);
+        var tallied = test.Results.Find(result => result.IsUsable) ?? test.Results.Find(result => result.Finding.Result == TestResult.Indeterminate);
         return test.Results.Where(result => ReferenceEquals(result, tallied) || ReferenceEquals(result, test.Counted)).Select(result => new AssayResult
         {
             IsTallied = ReferenceEquals(result, tallied),
@@ -79,6 +78,7 @@ public static class Assessor
             Amount = result.Result.Reading.Amount,
             Truth = verdict.Truth,
             Severity = verdict is { Truth: Truth.Diseased, Fact: ConditionFact { Severity: { } severity } } ? severity : "",
+            Variant = test.Test.Performances.ToList().FindIndex(performance => ReferenceEquals(performance, test.Performance)),
             ClaimedSensitivity = test.Performance.Sensitivity,
             ClaimedSpecificity = test.Performance.Specificity,
         });

@@ -40,10 +40,10 @@ internal sealed class Calculation
 
     public Decision Decision { get; }
 
-    /// <param name="assumed">Undecidable conditions to take as true.</param>
-    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results, IReadOnlyCollection<When>? assumed = null)
+    /// <summary>The last two parameters are those of <see cref="Assessments.Choices"/>.</summary>
+    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results, IReadOnlyCollection<When>? assumed = null, bool oldest = false)
     {
-        var choices = new Choices(context, assumed);
+        var choices = new Choices(context, assumed, oldest);
         return new(choices, results, PretestOdds.Of(choices), TestStanding.Of(choices, results));
     }
 
@@ -57,7 +57,7 @@ internal sealed class Calculation
     public Decision DecisionAt(Odds odds) => odds.Reaches(Treat) ? Decision.Treat : odds.Reaches(Test) ? Decision.Test : Decision.RuleOut;
 
     /// <summary>Odds that sit on a threshold are reported as exactly that threshold, so the figure and the decision agree.</summary>
-    public double Report(Odds odds) => (odds.IsOn(Treat) ? Treat : odds.IsOn(Test) ? Test : odds.Probability).Value;
+    public double Report(Odds odds) => odds.IsOn(Treat) ? Probability.Tidy(Treat.Value) : odds.IsOn(Test) ? Probability.Tidy(Test.Value) : odds.Probability.Value;
 
     /// <summary>The counted test of the same group, listed later, that a result of this one would push aside.</summary>
     public TestStanding? Replaced(TestStanding open) =>

@@ -8,11 +8,14 @@ internal sealed record OpenChoice(object Point, When When, IReadOnlyList<string>
 
 /// <summary>Decides which rules match in one run of the arithmetic, and notes those that could not be decided.</summary>
 /// <param name="assumed">Undecidable conditions to take as true, to see what knowing more could do.</param>
-internal sealed class Choices(EpisodeContext context, IReadOnlyCollection<When>? assumed = null)
+/// <param name="oldest">Take an unknown age as the highest that an assumed condition allows, not the lowest.</param>
+internal sealed class Choices(EpisodeContext context, IReadOnlyCollection<When>? assumed = null, bool oldest = false)
 {
     public EpisodeContext Context => context;
 
     public List<OpenChoice> Open { get; } = [];
+
+    public Facts.NumberRange? AssumedAge(When? when) => oldest && when?.Age is { } ages ? Facts.NumberRange.Exactly(ages.High ?? 120) : when?.Age;
 
     public bool Matches(object point, When? when)
     {

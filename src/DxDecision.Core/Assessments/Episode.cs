@@ -19,7 +19,9 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
             {
                 if (episodes.Count == 0 || observation.When.Beside(episodes[^1].Start).Start > episodes[^1].End)
                 {
-                    episodes.Add(new(observation.When, observation.When.End + pathway.Episode, []));
+                    // A result dated only to the month is not counted, and must not stretch an episode over it either.
+                    var start = observation.When.Precision > TimePrecision.Day ? observation.When with { Precision = TimePrecision.Day } : observation.When;
+                    episodes.Add(new(start, start.End + pathway.Episode, []));
                 }
 
                 episodes[^1].Results.Add(new(test, observation, test.Reader.Read(observation)));

@@ -84,7 +84,8 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode, Func<Fa
 
         if (when.Condition is { } codes)
         {
-            yield return Latest(timeline.Conditions(codes, episode)) is null ? Match.No : Match.Yes;
+            yield return Latest(timeline.Conditions(codes, episode)) is not null ? Match.Yes
+                : Match.Of(timeline.HasDoubtful(codes) ? null : false, $"whether the undated or unreadable Condition {codes} came first");
         }
 
         if (when.Observation is { } part)

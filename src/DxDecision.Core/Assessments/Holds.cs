@@ -1,3 +1,4 @@
+using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
@@ -18,13 +19,14 @@ internal static class Holds
 
         foreach (var test in tests.Where(test => test.Results.Count > 0))
         {
-            if (test.Results[^1] is { IsUsable: false } newest)
+            if (test.Results.FindLast(result => !result.IsUsable && !IsOlder(result.Fact, test.Latest?.Fact)) is { } newest)
             {
                 yield return new(WarningCodes.NewestUnusable, $"Not ruled out: the newest {test.Test.Title} result is unusable ({newest.Finding.Problem?.Reason}).");
             }
 
             var instead = test.Outranked?.Counted ?? test.Counted;
-            if (instead?.Finding.Result != TestResult.Positive && test.Results.Exists(result => result.Finding.Result == TestResult.Positive && (result.IsUsable || result != test.Results[^1])))
+            var setAside = test.Results.Where(result => result.IsUsable || test.Latest is not null).Select(result => result.Finding).Concat(test.Results.Select(result => result.Displaced));
+            if (instead?.Finding.Result != TestResult.Positive && setAside.Any(finding => finding?.Result == TestResult.Positive))
             {
                 yield return new(WarningCodes.PositiveSetAside, $"Not ruled out: a positive {test.Test.Title} result was set aside.");
             }
@@ -46,4 +48,8 @@ internal static class Holds
                select followUp,
         ];
     }
+
+    // Known to be older. Between results of one day or one instant, only the time of issue can tell.
+    private static bool IsOlder(ObservationFact result, ObservationFact? than) =>
+        than is not null && (result.When.End < than.When.Start || (result.When.Start <= than.When.End && result.Issued < than.Issued));
 }

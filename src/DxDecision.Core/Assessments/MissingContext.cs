@@ -8,6 +8,9 @@ internal static class MissingContext
         var context = now.Choices.Context;
         var decisive = context.Evaluate(context.Pathway.AppliesWhen).Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
         var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, Calculation.Of(context, now.Results, [choice.When])));
+        trials.AddRange(now.Choices.Open
+            .Where(choice => choice.Point is Pathways.TestDefinition test && test.Variants.Any(variant => variant.When == choice.When && variant.Performance.CutoffTimesAge))
+            .Select(choice => new Trial(choice, Calculation.Of(context, now.Results, [choice.When], oldest: true))));
         var facts = trials.SelectMany(trial => trial.Choice.Missing).Union(decisive).Order(StringComparer.Ordinal).ToList();
         decisive.UnionWith(facts.Where(fact => CouldChange(now, trials.FindAll(trial => trial.Choice.Missing.Contains(fact)))));
         if (decisive.Count == 0 && facts.Count > 1 && CouldChange(now, trials))

@@ -3,7 +3,8 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
-internal sealed record Weighed(EpisodeResult Result, Finding Finding)
+/// <param name="Displaced">What the fact's <see cref="ObservationFact.Displaced"/> was worth.</param>
+internal sealed record Weighed(EpisodeResult Result, Finding Finding, Finding? Displaced)
 {
     public bool IsUsable => Finding.Level is not null;
 
@@ -64,11 +65,13 @@ internal sealed record TestStanding(TestDefinition Test, Performance Performance
 
         var variant = test.Variants.FirstOrDefault(candidate => Met(candidate.After) && choices.Matches(test, candidate.When));
         var performance = variant?.Performance ?? test.Performance;
-        var age = choices.Context.Age ?? variant?.When?.Age;
+        var age = choices.Context.Age ?? choices.AssumedAge(variant?.When);
+        Finding? Weigh(ObservationFact? fact) => fact is not null && test.Reader.Takes(fact) ? Finding.Of(test.Reader.Read(fact), performance, age) : null;
+
         return new(
             test,
             performance,
-            [.. results.Select(result => new Weighed(result, Finding.Of(result.Reading, performance, age)))],
+            [.. results.Select(result => new Weighed(result, Finding.Of(result.Reading, performance, age), Weigh(result.Fact.Displaced)))],
             Met(test.After),
             test.Group is null ? null : earlier.Find(other => other.Test.Group == test.Group && other.Counted is not null));
     }

@@ -34,7 +34,7 @@ internal static class TestValue
             }
         }
 
-        return (Probability.Of(Probability.Tidy(test)), Probability.Of(Probability.Tidy(treat)));
+        return (Probability.Of(test), Probability.Of(treat));
     }
 
     /// <summary>
@@ -52,7 +52,7 @@ internal static class TestValue
                 Math.Max(0, (probability * shares.Diseased) - ((1 - probability) * shares.DiseaseFree * weight));
 
             var gains = Distributions(test.Performance).Select(results => Math.Round(results.Sum(Acting) - Acting((1, 1)) - cost, 12) + 0.0).ToList();
-            return new GainRange(gains.Min(), gains.Max(), threshold.Value);
+            return new GainRange(gains.Min(), gains.Max(), Probability.Tidy(threshold.Value));
         }).OrderByDescending(gain => gain.Lower + gain.Upper).First();
     }
 

@@ -30,19 +30,25 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway)
     public IEnumerable<EstimateFact> Estimates(Episode episode)
     {
         estimates ??= [.. patient.Estimates.Where(estimate =>
-            estimate.Status is "final" or "amended" or "corrected" && estimate.Predictions.Any(p => pathway.Condition.HasAny(p.Outcome)))];
+            estimate.StatusCounts && estimate.Predictions.Any(p => pathway.Condition.HasAny(p.Outcome)))];
         return Around(estimates, episode, pathway.Episode);
     }
 
     /// <summary>Unrefuted Conditions dated by the episode's start, earliest first.</summary>
-    public IEnumerable<ConditionFact> Conditions(CodeSet codes, Episode episode)
+    public IEnumerable<ConditionFact> Conditions(CodeSet codes, Episode episode) =>
+        Conditions(codes).TakeWhile(fact => fact.When.Beside(episode.Start).Start <= episode.Start.End).Where(fact => fact.Problem is null);
+
+    /// <summary>Some such Condition is unreadable or undated, so it may have been there at any episode's start.</summary>
+    public bool HasDoubtful(CodeSet codes) => Conditions(codes).Exists(fact => fact.Problem is not null || fact.Time is null);
+
+    private List<ConditionFact> Conditions(CodeSet codes)
     {
         if (!conditions.TryGetValue(codes, out var found))
         {
             conditions[codes] = found = [.. patient.Conditions.Where(fact => fact.Verification != Verification.Refuted && codes.HasAny(fact.Codes))];
         }
 
-        return found.TakeWhile(fact => fact.When.Beside(episode.Start).Start <= episode.Start.End);
+        return found;
     }
 
     private static IEnumerable<T> Around<T>(List<T> facts, Episode episode, TimeSpan before)

@@ -20,22 +20,24 @@ internal static class Verifier
         bool InWindow(Episode episode, Fact fact) => fact.When.Beside(episode.Start).Start <= episode.Start.End + pathway.Reference.Within;
 
         var verdicts = Enumerable.Repeat(Verdict.None, episodes.Count).ToArray();
+        var firstConfirmations = new Verdict?[episodes.Count];
         foreach (var (fact, truth) in References(pathway, patient).OrderBy(found => (found.Fact.When.End, found.Truth == Truth.Diseased)))
         {
             var latest = episodes.Leading(episode => episode.Start.Start <= fact.When.Beside(episode.Start).End) - 1;
             if (latest >= 0 && InWindow(episodes[latest], fact))
             {
                 verdicts[latest] = new(truth, fact, fact.When.Start);
+                firstConfirmations[latest] = truth == Truth.Diseased ? firstConfirmations[latest] ?? verdicts[latest] : null;
             }
         }
 
-        // A patient sent home who returns with the disease: the nearest later confirmation also verifies this episode.
+        // A patient sent home who returns with the disease: the nearest later confirmation that was not overturned also verifies this episode.
         Verdict? confirmation = null;
         for (var i = episodes.Count - 1; i >= 0; i--)
         {
             if (verdicts[i].Truth == Truth.Diseased)
             {
-                confirmation = verdicts[i];
+                confirmation = firstConfirmations[i];
             }
             else if (verdicts[i].Truth == Truth.Unverified)
             {
@@ -48,7 +50,7 @@ internal static class Verifier
 
     private static IEnumerable<(Fact Fact, Truth Truth)> References(Pathway pathway, PatientRecord patient)
     {
-        foreach (var condition in patient.Conditions.Where(condition => pathway.Condition.HasAny(condition.Codes)))
+        foreach (var condition in patient.Conditions.Where(condition => condition.Problem is null && pathway.Condition.HasAny(condition.Codes)))
         {
             if (condition.Verification is Verification.Confirmed or Verification.Refuted)
             {

@@ -33,10 +33,10 @@ public abstract record Fact
 
 /// <param name="Key">The resource's identity.</param>
 /// <param name="Arrival">Which of that resource's stored versions, from 1.</param>
-/// <param name="HasOtherVersions">The resource is known to have been sent in another form too.</param>
-public sealed record FactOrigin(string Key, int Arrival, string Source, DateTimeOffset FirstReceived, bool HasOtherVersions)
+/// <param name="HasOriginal">See <see cref="ResourceHistory.HasOriginal"/>.</param>
+public sealed record FactOrigin(string Key, int Arrival, string Source, DateTimeOffset FirstReceived, DateTimeOffset? LastUpdated, bool HasOriginal)
 {
-    public static FactOrigin None { get; } = new("", 0, "", DateTimeOffset.UnixEpoch, false);
+    public static FactOrigin None { get; } = new("", 0, "", DateTimeOffset.UnixEpoch, null, false);
 }
 
 public sealed record ObservationFact : Fact
@@ -49,6 +49,17 @@ public sealed record ObservationFact : Fact
 
     /// <summary>Orders results that share a time.</summary>
     public DateTimeOffset? Issued { get; init; }
+
+    /// <summary>It has no effective time, so each correction has a time of its own.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsDatedByIssue { get; init; }
+
+    /// <summary>What a Patient contained in the result says.</summary>
+    public PatientFact? Subject { get; init; }
+
+    /// <summary>A result from another time that this correction is taken to replace, though it may be an earlier sample.</summary>
+    [JsonIgnore]
+    public ObservationFact? Displaced { get; init; }
 
     public IReadOnlyList<Code>? Identifiers { get; init; }
 
@@ -93,6 +104,9 @@ public sealed record EstimateFact : Fact
     public required string Status { get; init; }
 
     public required IReadOnlyList<Prediction> Predictions { get; init; }
+
+    [JsonIgnore]
+    public bool StatusCounts => Status is "final" or "amended" or "corrected";
 }
 
 /// <summary>Has either a probability strictly between 0 and 1, or a problem.</summary>

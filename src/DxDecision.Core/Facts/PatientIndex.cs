@@ -19,11 +19,13 @@ public sealed class PatientIndex
 
     public PatientIndex(IReadOnlyCollection<PatientLink> links)
     {
-        FollowMerges([.. links.Where(link => link.Kind == LinkKind.Merge && link.From != link.To)]);
+        // To replace an identifier is to replace the one patient who carries it.
+        var claims = links.Where(link => link.Kind == LinkKind.Identifier).ToLookup(link => link.From, link => link.To);
+        var merges = links.Where(link => link.Kind == LinkKind.Merge && link.From != link.To).ToList();
+        FollowMerges([.. merges, .. merges.SelectMany(merge => claims[merge.From].Distinct().Except([merge.To]).ToList() is [var only] ? new[] { merge with { From = only } } : [])]);
 
         // An identifier that two different people carry belongs to neither. One that a Patient without an id is
         // known by may itself be carried by someone, so those are settled first.
-        var claims = links.Where(link => link.Kind == LinkKind.Identifier).ToLookup(link => link.From, link => link.To);
         var survivors = merged.Values.ToHashSet();
         foreach (var claim in claims.OrderBy(claim => !survivors.Contains(claim.Key)).ThenBy(claim => claim.Key, StringComparer.Ordinal))
         {

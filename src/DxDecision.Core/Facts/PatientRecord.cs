@@ -15,10 +15,8 @@ public sealed class PatientRecord
             .ThenBy(fact => fact.Origin.Source, StringComparer.Ordinal)
             .ToList();
 
-        var observations = ordered.OfType<ObservationFact>().ToList();
-        var replaced = Reissues.Replaced(observations);
-        Observations = [.. observations.Where(o => o.Rank != StatusRank.Withdrawn && !replaced.Contains(o)).Select(o => WithDevice(o, devices))];
-        Conditions = [.. ordered.OfType<ConditionFact>().Where(c => c.Verification != Verification.Withdrawn && c.Problem is null)];
+        Observations = [.. Reissues.Standing([.. ordered.OfType<ObservationFact>()]).Select(observation => WithDevice(observation, devices))];
+        Conditions = [.. ordered.OfType<ConditionFact>().Where(condition => condition.Verification != Verification.Withdrawn)];
         Estimates = [.. ordered.OfType<EstimateFact>().Where(e => VersionOrder.RankOf(e.Status) != StatusRank.Withdrawn)];
         Demographics = [.. ordered.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal)];
 
@@ -37,6 +35,7 @@ public sealed class PatientRecord
 
     public IReadOnlyList<ObservationFact> Observations { get; }
 
+    /// <summary>Also those with a problem, which can make a rule unknown but never match or verify.</summary>
     public IReadOnlyList<ConditionFact> Conditions { get; }
 
     public IReadOnlyList<EstimateFact> Estimates { get; }
@@ -70,6 +69,6 @@ public sealed class PatientRecord
         where T : struct
     {
         var own = Demographics.Where(patient => patient.Id == Id).Select(field).OfType<T>().Distinct().ToList();
-        return own.Count > 0 ? own : [.. Demographics.Select(field).OfType<T>().Distinct()];
+        return own.Count > 0 ? own : [.. Demographics.Concat(Observations.Select(o => o.Subject).OfType<PatientFact>()).Select(field).OfType<T>().Distinct()];
     }
 }

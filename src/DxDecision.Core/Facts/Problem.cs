@@ -41,6 +41,7 @@ public static class Reasons
 
     // A readable result is set aside.
     public const string Repeated = "repeated";
+    public const string Replaced = "replaced";
     public const string SameGroup = "same-group";
     public const string PrerequisiteMissing = "prerequisite-missing";
 }

@@ -4,54 +4,29 @@ namespace DxDecision.Core.Facts;
 /// Finds results that were corrected, finalised or withdrawn under a new id. Two results are one when they come from
 /// one source, share a code, and share an identifier or a specimen.
 /// </summary>
-internal static class Reissues
+internal sealed class Reissues
 {
-    public static HashSet<ObservationFact> Replaced(IReadOnlyList<ObservationFact> observations)
+    private readonly HashSet<ObservationFact> replaced = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<ObservationFact, ObservationFact> moved = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>The results that still stand, in the order given.</summary>
+    public static IEnumerable<ObservationFact> Standing(IReadOnlyList<ObservationFact> observations)
     {
-        HashSet<ObservationFact> replaced = new(ReferenceEqualityComparer.Instance);
         if (observations.All(observation => observation.Status == "final"))
         {
-            return replaced;
+            return observations;
         }
 
-        var groups = observations
-            .SelectMany(Handles, (observation, handle) => (observation, handle))
-            .GroupBy(pair => pair.handle, pair => pair.observation);
-        foreach (var group in groups)
+        var reissues = new Reissues();
+        foreach (var group in observations.SelectMany(Handles, (observation, handle) => (observation, handle)).GroupBy(pair => pair.handle, pair => pair.observation))
         {
-            // A withdrawal that merely shares a specimen is a cancelled order, and its rerun stands. One that has
-            // other versions withdraws only itself.
-            var members = group.Where(o => o.Rank != StatusRank.Withdrawn || (group.Key.Specimen is null && !o.Origin.HasOtherVersions));
-            var draws = members.GroupBy(observation => observation.Time).Select(draw => draw.ToList()).ToList();
-            foreach (var draw in draws)
-            {
-                Settle(draw, replaced);
-            }
-
-            // Senders also put an order's number on serial samples. So a result at another time is replaced only
-            // when it is the one candidate, and the correction is new under its own id.
-            if (draws.Count == 2 && draws.Exists(draw => draw.TrueForAll(o => o.Rank >= StatusRank.Corrected && !o.Origin.HasOtherVersions)))
-            {
-                Settle([.. draws[0], .. draws[1]], replaced);
-            }
+            // A withdrawal that merely shares a specimen is a cancelled order, and its rerun stands. One that had an
+            // original under its own id withdraws only that.
+            reissues.Sort(group.Where(o => o.Rank != StatusRank.Withdrawn || (group.Key.Specimen is null && !o.Origin.HasOriginal)));
         }
 
-        return replaced;
-    }
-
-    private static void Settle(List<ObservationFact> same, HashSet<ObservationFact> replaced)
-    {
-        var dated = same.TrueForAll(observation => observation.Issued is not null);
-        var newest = same
-            .OrderBy(observation => (dated ? observation.Issued : null, observation.Rank, observation.Origin.FirstReceived))
-            .ThenBy(observation => observation.Id, StringComparer.Ordinal)
-            .ToList();
-        var lastRevision = newest.FindLastIndex(observation => observation.Rank >= StatusRank.Corrected);
-        replaced.UnionWith(newest.Take(lastRevision));
-        if (newest.FindLastIndex(observation => observation.StatusCounts) is var lastFinal and > 0)
-        {
-            replaced.UnionWith(newest.Take(lastFinal).Where(observation => observation.Rank == StatusRank.Other));
-        }
+        return observations.Where(o => o.Rank != StatusRank.Withdrawn && !reissues.replaced.Contains(o))
+            .Select(o => reissues.moved.TryGetValue(o, out var old) ? o with { Displaced = old } : o);
     }
 
     private static IEnumerable<(string Source, Code Code, Code? Identifier, string? Specimen)> Handles(ObservationFact observation)
@@ -68,5 +43,38 @@ internal static class Reissues
                 yield return (observation.Origin.Source, code, null, observation.Specimen);
             }
         }
+    }
+
+    // Senders also put an order's number on serial samples. So results at different times are one only when there is a
+    // single sample for the corrections to belong to.
+    private void Sort(IEnumerable<ObservationFact> sharing)
+    {
+        var draws = sharing.GroupBy(observation => observation.IsDatedByIssue ? null : observation.Time).Select(draw => draw.ToList()).ToList();
+        var samples = draws.FindAll(draw => draw.Exists(o => o.Rank < StatusRank.Corrected || o.Origin.HasOriginal));
+        if (samples.Count > 1)
+        {
+            draws.ForEach(draw => Settle(draw));
+            return;
+        }
+
+        var newest = Settle([.. draws.SelectMany(draw => draw)]);
+        if (samples is [var sample] && newest is { IsDatedByIssue: false } && !sample.Contains(newest) && sample.FindLast(o => o is { StatusCounts: true, IsDatedByIssue: false }) is { } old)
+        {
+            moved[newest] = old;
+        }
+    }
+
+    // Gives the last correction or withdrawal, if there is one.
+    private ObservationFact? Settle(List<ObservationFact> same)
+    {
+        var (byUpdate, byIssue) = (same.TrueForAll(o => o.Origin.LastUpdated is not null), same.TrueForAll(o => o.Issued is not null));
+        var ordered = same
+            .OrderBy(o => (byIssue ? o.Issued : null, o.Rank, byUpdate ? o.Origin.LastUpdated : null, o.Origin.FirstReceived))
+            .ThenBy(o => o.Id, StringComparer.Ordinal)
+            .ToList();
+        var lastRevision = ordered.FindLastIndex(o => o.Rank >= StatusRank.Corrected);
+        replaced.UnionWith(ordered.Take(lastRevision));
+        replaced.UnionWith(ordered.Take(ordered.FindLastIndex(o => o.StatusCounts)).Where(o => o.Rank == StatusRank.Other));
+        return ordered.ElementAtOrDefault(lastRevision);
     }
 }

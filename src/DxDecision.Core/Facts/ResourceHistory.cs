@@ -33,9 +33,9 @@ public sealed record ResourceVersion
     public static string KeyOf(string source, string type, string id) => StableId.Of(source, type, id);
 
     /// <summary>The facts, each knowing where it came from.</summary>
-    public IEnumerable<Fact> FactsWithOrigin(bool hasOtherVersions)
+    public IEnumerable<Fact> FactsWithOrigin(bool hasOriginal)
     {
-        var origin = new FactOrigin(Key, Arrival, Source, FirstReceived, hasOtherVersions || Stamp.VersionId > 1);
+        var origin = new FactOrigin(Key, Arrival, Source, FirstReceived, Stamp.LastUpdated, hasOriginal);
         return Facts.Select(fact => fact with { Origin = origin });
     }
 }
@@ -60,6 +60,9 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
 
     /// <summary>Null until a version is added.</summary>
     public ResourceVersion? Current => versions.Count == 0 ? null : versions[VersionOrder.Current(versions.ConvertAll(v => v.Stamp))];
+
+    /// <summary>The resource did not begin as a correction or a withdrawal, so one that it holds now is of itself, not of another id.</summary>
+    public bool HasOriginal => versions.Exists(version => version.Stamp.Rank < StatusRank.Corrected) || versions.TrueForAll(version => version.Stamp.VersionId > 1);
 
     public Admission Add(ResourceVersion incoming, DateTimeOffset received)
     {

@@ -58,6 +58,9 @@ public sealed record Pathway
     /// <summary>The diagnosis itself, then the Conditions read for context.</summary>
     public IEnumerable<CodeSet> ConditionCodes => Whens.Select(when => when.Condition).OfType<CodeSet>().Prepend(Condition);
 
+    /// <summary>The test's results are themselves the reference standard, so its accuracy cannot be measured here.</summary>
+    public bool IsReference(TestDefinition test) => Reference.Observations?.Codes.HasAny(test.Reader.Codes.Codes) == true;
+
     public TestDefinition? Test(string id) => Tests.FirstOrDefault(test => test.Id == id);
 }
 
@@ -109,7 +112,7 @@ public sealed record FixedThresholds(Probability Test, Probability Treat, Citati
 public sealed record UtilityThresholds(double Harm, double Benefit, Citation Citation) : ThresholdPolicy(Citation)
 {
     /// <summary>Where treating and not treating are worth the same.</summary>
-    public Probability Treat => Probability.Of(Probability.Tidy(Harm / (Harm + Benefit)));
+    public Probability Treat => Probability.Of(Harm / (Harm + Benefit));
 }
 
 /// <summary>A test that must be done once all of some results have been seen, whatever the probability.</summary>

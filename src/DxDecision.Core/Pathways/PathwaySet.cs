@@ -37,6 +37,7 @@ public sealed class PathwaySet
     {
         ObservationFact observation =>
             readers.Where(reader => reader.Takes(observation)).Select(reader => ProblemWith(reader, observation)).FirstOrDefault(p => p is not null),
+        EstimateFact { StatusCounts: false } => new(Reasons.StatusNotFinal, "Only a final, amended or corrected estimate counts."),
         EstimateFact estimate => estimate.Problem ?? estimate.Predictions.First(prediction => diagnoses.HasAny(prediction.Outcome)).Problem,
         _ => fact.Problem,
     };
@@ -51,7 +52,7 @@ public sealed class PathwaySet
             return reading.Problem;
         }
 
-        var problems = test.Variants.Select(variant => variant.Performance).Prepend(test.Performance)
+        var problems = test.Performances
             .Select(performance => Assessments.Finding.Of(reading, performance, age: null).Problem)
             .ToList();
         return problems.Contains(null) ? null : problems[0];

@@ -36,6 +36,9 @@ public sealed class TestDefinition
     /// <summary>The harm of doing the test, on the scale of the pathway's harm and benefit.</summary>
     public double Harm { get; init; }
 
+    /// <summary>Its own, then its variants'.</summary>
+    public IEnumerable<Performance> Performances => Variants.Select(variant => variant.Performance).Prepend(Performance);
+
     public string? Unit => Reader.Units?.Unit;
 }
 

@@ -15,7 +15,8 @@ public enum DimerBases
 public static class DimerBasis
 {
     public static DimerBases OfUnit(string? unit) =>
-        (Has(unit, "FEU") ? DimerBases.Feu : DimerBases.None) | (Has(unit, "DDU") || Has(unit, "D-DU") ? DimerBases.Ddu : DimerBases.None);
+        (Has(unit, "FEU") || Has(unit, "fibrinogen") ? DimerBases.Feu : DimerBases.None)
+        | (Has(unit, "DDU") || Has(unit, "D-DU") || Has(unit, "dimer unit") ? DimerBases.Ddu : DimerBases.None);
 
     public static DimerBases OfCodes(IEnumerable<Code> codes) =>
         codes.Aggregate(DimerBases.None, (bases, code) => bases | code switch

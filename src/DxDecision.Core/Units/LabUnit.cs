@@ -41,7 +41,8 @@ public sealed partial class LabUnit
             }
         }
 
-        dimensions = string.Concat(axes.Where(axis => axis.Value != 0));
+        // A logarithm is marked only in an annotation, and a molar ratio is no percentage: HbA1c in mmol/mol does not scale to %.
+        dimensions = string.Concat(axes.Where(axis => axis.Value != 0 || axis.Key == "mol")) + (written.Contains("log", StringComparison.OrdinalIgnoreCase) ? "log" : "");
     }
 
     /// <summary>UCUM can say how large the unit is. A unit that it cannot still equals itself.</summary>
@@ -49,6 +50,8 @@ public sealed partial class LabUnit
 
     /// <summary>A plain number, such as a score; a percentage is not.</summary>
     public bool IsUnity => dimensions?.Length == 0 && exponent == 0 && over == under;
+
+    private bool IsLogarithm => dimensions?.EndsWith("log", StringComparison.Ordinal) == true;
 
     private string Spelling { get; }
 
@@ -58,7 +61,7 @@ public sealed partial class LabUnit
         : new(written);
 
     public bool ConvertsTo(LabUnit target) =>
-        IsKnown ? dimensions == target.dimensions : !target.IsKnown && Spelling.Equals(target.Spelling, StringComparison.OrdinalIgnoreCase);
+        IsKnown && !IsLogarithm ? dimensions == target.dimensions : dimensions == target.dimensions && Spelling.Equals(target.Spelling, StringComparison.OrdinalIgnoreCase);
 
     public bool IsSameSizeAs(LabUnit other) =>
         ConvertsTo(other) && (!IsKnown || (Math.Abs(exponent - other.exponent) < 9 && Convert(1, other) == 1));

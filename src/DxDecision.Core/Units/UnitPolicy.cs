@@ -87,12 +87,13 @@ public sealed record UnitPolicy
         }
 
         var (from, to) = (LabUnit.Of(written), LabUnit.Of(Unit ?? "1"));
-        if (sameBasis && (Unit is null ? from.IsUnity : from.ConvertsTo(to)))
+        var hasOwnFactor = Factors.Any(listed => listed.Unit.Equals(written, StringComparison.OrdinalIgnoreCase));
+        if (sameBasis && !hasOwnFactor && (Unit is null ? from.IsUnity : from.ConvertsTo(to)))
         {
             return (amount.Map(value => from.Convert(value, to, per)), null);
         }
 
-        foreach (var (unit, factor) in Factors)
+        foreach (var (unit, factor) in Factors.OrderBy(listed => !listed.Unit.Equals(written, StringComparison.OrdinalIgnoreCase)))
         {
             var via = LabUnit.Of(unit);
             var marked = DimerBasis.OfUnit(unit);

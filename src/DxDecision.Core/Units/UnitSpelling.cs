@@ -61,7 +61,7 @@ internal static partial class UnitSpelling
         return terms;
     }
 
-    [GeneratedRegex(@"\{[^}]*\}|\(?\s*(FEU|DDU|D-DU)\s*\)?", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"\{[^}]*\}|\(?\s*(FEU|DDU|D-DU|D.?dimer units?|fibrinogen.equivalent units?)\s*\)?", RegexOptions.IgnoreCase)]
     private static partial Regex Annotation();
 
     [GeneratedRegex(@"(?<=10)[⁰¹²³⁴-⁹]+")]

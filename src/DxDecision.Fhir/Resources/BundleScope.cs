@@ -8,6 +8,9 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
 {
     public string? Name { get; init; }
 
+    /// <summary>What a contained Patient says, which no other resource will.</summary>
+    public PatientFact? Person { get; init; }
+
     public string? Lot { get; init; }
 
     /// <summary>The resource is at hand, and holds for this message alone.</summary>
@@ -57,7 +60,8 @@ internal sealed class BundleScope(string? type)
             target = target with { Id = Uuid(fullUrl) };
         }
 
-        return (fullUrl is not null && targets.TryAdd(fullUrl, target)) | (id is not null && targets.TryAdd($"{target.Type}/{id}", target));
+        string?[] names = [fullUrl, id is null ? null : $"{target.Type}/{id}", target is { Type: "Device", Identifier: { } serial } ? $"Device?{serial}" : null];
+        return names.OfType<string>().Count(name => targets.TryAdd(name, target)) > 0;
     });
 
     public static string? Uuid(string? url) => url?.StartsWith("urn:uuid:", StringComparison.OrdinalIgnoreCase) == true && url.Length > 9 ? url[9..] : null;

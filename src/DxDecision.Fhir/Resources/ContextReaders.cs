@@ -20,7 +20,10 @@ internal static class ContextReaders
         var (time, timeProblem) = UnreadableException.Catch(() =>
             FhirTime.Read(condition["recordedDate"], settings.Zone)
             ?? FhirTime.Read(condition["onsetDateTime"], settings.Zone)
-            ?? FhirTime.Read(condition["onsetPeriod"], settings.Zone));
+            ?? FhirTime.Read(condition["onsetPeriod"], settings.Zone)
+            ?? (condition.Choice("onset"u8).Exists || condition.Choice("abatement"u8).Exists
+                ? throw new UnreadableException(new Problem(Reasons.TimeUnreadable, "It has an onset or an end but no date, so its receipt cannot stand for one."))
+                : null));
         return (verified ?? coded) with { Time = time, Problem = problem ?? verified?.Problem ?? timeProblem };
     }
 
@@ -54,15 +57,20 @@ internal static class ContextReaders
                where other is not null && type is "replaced-by" or "replaces"
                select type == "replaces" ? new PatientLink(LinkKind.Merge, other, key) : new(LinkKind.Merge, key, other),
         ];
-        var born = UnreadableException.Catch(() => FhirTime.Read(patient["birthDate"], null)).Value;
+        return Person(patient, key) with { Links = [.. links.Distinct()] };
+    }
+
+    public static PatientFact Person(Node patient, string key)
+    {
+        var (born, problem) = UnreadableException.Catch(() => FhirTime.Read(patient["birthDate"], null));
         return new PatientFact
         {
             Id = key,
+            Problem = problem is null ? null : problem with { Detail = $"{problem.Detail} The age is taken as unknown." },
             Born = born is { } date
                 ? new(new DateTimeOffset(date.Start.Date, TimeSpan.Zero), date.Precision == TimePrecision.Instant ? TimePrecision.Day : date.Precision)
                 : null,
             Sex = patient["gender"].Text?.ToLowerInvariant() switch { "female" => Sex.Female, "male" => Sex.Male, "other" => Sex.Other, _ => null },
-            Links = [.. links.Distinct()],
         };
     }
 

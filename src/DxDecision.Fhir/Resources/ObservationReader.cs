@@ -21,6 +21,7 @@ internal static class ObservationReader
         return (fact ?? coded with { Status = UnreadableException.Catch(() => Elements.Status(observation)).Value ?? "" }) with
         {
             Time = time ?? issued,
+            IsDatedByIssue = time is null,
             Issued = issued?.Start.ToUniversalTime(),
             Problem = problem ?? fact?.Problem ?? timeProblem ?? (time is null ? issuedProblem : null),
         };
@@ -32,7 +33,7 @@ internal static class ObservationReader
     {
         var identifiers = Elements.Identifiers(observation["identifier"]);
         var specimen = Optional(() => references.Resolve(observation["specimen"]));
-        var device = Optional(() => references.Resolve(observation["device"]));
+        var device = Optional(() => references.Device(observation["device"]));
         var site = Optional(() => observation["performer"].Items().Concat(report["performer"].Items())
             .Select(references.Resolve).FirstOrDefault(performer => performer?.Type == "Organization"));
         var deviceId = device is { IsSnapshot: false, Type: "Device" or null } ? device.Id ?? References.IdFrom(device.Identifier.GetValueOrDefault()) : null;
@@ -40,6 +41,7 @@ internal static class ObservationReader
         {
             Status = Elements.Status(observation),
             Problem = Elements.Modifier(observation) ?? Elements.Modifier(report),
+            Subject = Optional(() => references.Resolve(observation["subject"].Exists ? observation["subject"] : report["subject"])?.Person),
             Identifiers = identifiers.Count > 0 ? identifiers : null,
             Specimen = specimen?.Id ?? specimen?.Identifier?.ToString(),
             Lot = Elements.Label(Optional(() => LotExtension(observation, references.Settings)) ?? (device is { IsSnapshot: true } ? device.Lot : null)),

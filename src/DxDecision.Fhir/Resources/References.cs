@@ -24,6 +24,10 @@ internal sealed class References(Node container, string? containerId, BundleScop
     public string? Patient(Node reference) =>
         Resolve(reference) is { Type: null or "Patient" } target && (target.Id ?? target.Identifier?.ToString()) is { } id ? Patient(id) : null;
 
+    /// <summary>A Device that is named by its identifier is looked for in the Bundle too.</summary>
+    public Target? Device(Node reference) =>
+        Resolve(reference) is var found && found is { Id: null, IsSnapshot: false, Identifier: { } serial } ? bundle?.Find($"Device?{serial}") ?? found : found;
+
     public Target? Resolve(Node reference)
     {
         var (url, type) = (reference["reference"].Text, reference["type"].Text?.Split('/')[^1]);
@@ -59,6 +63,7 @@ internal sealed class References(Node container, string? containerId, BundleScop
         }
 
         var target = Target.Of(resource, null, isSnapshot: true);
+        target = target.Type == "Patient" ? target with { Person = ContextReaders.Person(resource, "") } : target;
         return target switch
         {
             { Identifier: not null } or { Name: not null } => target,

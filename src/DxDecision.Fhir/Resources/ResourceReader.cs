@@ -20,7 +20,7 @@ internal static class ResourceReader
 
         var identifier = id is null ? Elements.FirstIdentifier(resource["identifier"]) : null;
         var shown = Checked(id ?? identifier?.Value);
-        id ??= identifier is { } known ? References.IdFrom(known) : type is "Patient" or "Device" ? Checked(uuid) ?? Guid.NewGuid().ToString("N") : null;
+        id ??= identifier is { } known ? IdFrom(known, resource, type) : type is "Patient" or "Device" ? Checked(uuid) ?? Guid.NewGuid().ToString("N") : null;
 
         var references = new References(resource, id, bundle, settings);
         var (patient, unreadable) = UnreadableException.Catch(() => type == "Patient" ? references.Patient(id!) : references.Patient(resource["subject"]));
@@ -77,6 +77,13 @@ internal static class ResourceReader
             Fingerprint = StableId.Of($"{at?.UtcTicks}"),
         },
     };
+
+    // Labs put one accession number on every analyte of a sample, so a result's identifier names it only with its code.
+    private static string IdFrom(Code identifier, Node resource, string type) =>
+        type != "Observation" ? References.IdFrom(identifier)
+        : Elements.Codes(resource["code"]) is [_, ..] codes ? StableId.Of(References.IdFrom(identifier), codes.Select(code => $"{code}").Min(StringComparer.Ordinal))
+        : VersionOrder.RankOf(Elements.Status(resource)) != StatusRank.Withdrawn ? References.IdFrom(identifier)
+        : throw new UnreadableException(new Problem(Reasons.InvalidRequest, "A withdrawal needs the result's id, or its identifier and its code."));
 
     private static string? Checked(string? id) =>
         id?.Length > FhirLimits.IdLength ? throw UnreadableException.TooLarge($"An id may have {FhirLimits.IdLength} characters.")

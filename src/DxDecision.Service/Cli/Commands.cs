@@ -19,6 +19,7 @@ internal static class Commands
         {
             ServeCommand.Create(),
             AssessCommand.Create(),
+            new EvaluateCommand().Create(),
             ImportCommand.Create(),
             PathwaysCommand.Create(),
             BacktestCommand.Create(),

@@ -5,9 +5,11 @@ using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
+using DxDecision.Service.Studies;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Queries;
 using Spectre.Console;
 
 namespace DxDecision.Service.Cli;
@@ -21,14 +23,25 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
     private const int MaxShown = 20;
     private readonly PathwayCatalog catalog = new(database);
     private readonly SortedDictionary<string, long> counts = new(StringComparer.Ordinal);
+    private readonly HashSet<string> diagnosed = [];
     private long failures;
 
     public static Command Create()
     {
-        var paths = new Argument<string[]>("PATH") { Description = "FHIR files or folders", Arity = ArgumentArity.ZeroOrMore };
+        var paths = new Argument<string[]>("PATH") { Description = "FHIR files or folders, or tables of outcomes", Arity = ArgumentArity.ZeroOrMore };
         var fromServer = new Option<bool>("--from-server") { Description = "Read from the source's configured FHIR server" };
         var since = new Option<DateTimeOffset?>("--since") { Description = "With --from-server: only what changed since then", HelpName = "TIME" };
-        var command = new Command("import", "Load history; its events are marked as backfill") { paths, fromServer, since, SharedOptions.Source(), SharedOptions.Pathways() }.WithStore();
+        var (pathway, truth, patient, date, format, sheet) = (
+            SharedOptions.Text("--pathway", "ID", "For a table: the pathway whose diagnosis it confirms or refutes"),
+            SharedOptions.Text("--truth", "COLUMN=VALUE", "For a table: what marks the diseased (default: a column outcome, confirmed or refuted)"),
+            SharedOptions.Text("--patient", "COLUMN", "For a table: the patient's id, or system|value (default: patient)"),
+            SharedOptions.Text("--date", "COLUMN", "For a table: the date of the diagnosis (default: date)"),
+            SharedOptions.Text("--date-format", "FORMAT", "For a table whose dates are not ISO 8601, as in dd/MM/yyyy"),
+            SharedOptions.Sheet());
+        var command = new Command("import", "Load history; its events are marked as backfill")
+        {
+            paths, fromServer, since, SharedOptions.Source(), pathway, truth, patient, date, format, sheet, SharedOptions.Pathways(),
+        }.WithStore();
         command.SetAction(async (parsed, cancel) =>
         {
             var (settings, source) = (parsed.Settings(), parsed.SourceName());
@@ -48,12 +61,17 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
             await using var database = settings.OpenDatabase(TimeProvider.System);
             await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
             var import = new ImportCommand(database, settings.Reading(source), parsed.Error(), cancel);
+            var tables = files.FindAll(file => SavedTable.Endings.Contains(Path.GetExtension(file).ToLowerInvariant()));
+            var layout = new OutcomeTable(
+                parsed.GetValue(patient) ?? "patient", parsed.GetValue(date) ?? "date", parsed.GetValue(truth) is { } marks ? TruthColumn.Parse(marks) : null, parsed.GetValue(format), parsed.GetValue(sheet));
             await AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(parsed.Error()) }).Progress().StartAsync(async progress =>
             {
-                await import.ReadFilesAsync(files, progress);
+                await import.ReadFilesAsync([.. files.Except(tables)], progress);
+                await import.ReadTablesAsync(tables, layout, parsed.GetValue(pathway));
                 await import.ReadServerAsync(server, parsed.GetValue(since), progress);
                 await import.AssessAsync(progress);
             });
+            await import.NoteStrangersAsync();
             await parsed.Out().WriteLineAsync(import.Summary());
             return import.failures == 0 ? 0 : 1;
         });
@@ -73,6 +91,30 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
             }
 
             task.Value = before + new FileInfo(path).Length;
+        }
+    }
+
+    private async Task ReadTablesAsync(List<string> tables, OutcomeTable layout, string? id)
+    {
+        var active = (await catalog.CurrentAsync(cancel)).Set;
+        foreach (var path in tables)
+        {
+            var pathway = (id is null ? null : active.Find(id))
+                ?? throw new UsageException($"Name the pathway of {path} with --pathway: {string.Join(", ", active.All.Select(known => known.Id))}.");
+            foreach (var batch in layout.Read(path, pathway, reading).Chunk(2_000))
+            {
+                diagnosed.UnionWith(batch.Select(entry => entry.Version!.Patient!));
+                await CommitAsync(batch, path);
+            }
+        }
+    }
+
+    // The usual sign of a table keyed by record numbers where the feed uses ids, or of a spreadsheet that dropped leading zeros.
+    private async Task NoteStrangersAsync()
+    {
+        if (await new AssessmentQueries(database).CountUnassessedAsync(diagnosed, cancel) is var strangers and > 0)
+        {
+            await error.WriteLineAsync($"{strangers:N0} of the {diagnosed.Count:N0} patients in the tables have no assessment. Check that their ids are those of the feed.");
         }
     }
 

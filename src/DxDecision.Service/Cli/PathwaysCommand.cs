@@ -45,7 +45,7 @@ internal static class PathwaysCommand
         {
             var target = Directory.CreateDirectory(parsed.GetRequiredValue(folder)).FullName;
             var files = PathwayFolder.StarterFiles.Select(file => (file.Name, Text: file.Text.Replace("$schema=../", "$schema=", StringComparison.Ordinal)))
-                .Append((Name: "pathway.schema.json", Text: PathwayFolder.Embedded("pathway.schema.json"))).ToList();
+                .Append((Name: "pathway.schema.json", Text: Embedded.Text("pathway.schema.json"))).ToList();
             if (files.Select(file => Path.Combine(target, file.Name)).FirstOrDefault(File.Exists) is { } existing)
             {
                 throw new UsageException($"{existing} is already there; nothing was written.");

@@ -13,6 +13,8 @@ internal static class SharedOptions
 
     public static Option<string> Source() => Text("--source", "NAME", "The sender whose ids and settings apply (default: default)");
 
+    public static Option<string> Sheet() => Text("--sheet", "NAME", "The Excel sheet, if several have the columns");
+
     public static Option<bool> Json() => new("--json") { Description = "Print JSON" };
 
     public static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };

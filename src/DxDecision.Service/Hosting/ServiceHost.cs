@@ -65,7 +65,9 @@ internal static class ServiceHost
         .AddSingleton<EventLog>()
         .AddSingleton<AssessmentQueries>()
         .AddSingleton<IntakeQueries>()
-        .AddSingleton<TallyQueries>();
+        .AddSingleton<TallyQueries>()
+        .AddSingleton<SampleQueries>()
+        .AddSingleton<QualityReports>();
 
     private static void AddLogs(this WebApplicationBuilder builder)
     {

@@ -37,7 +37,14 @@ internal static class IntakeEndpoints
     {
         var cancel = context.RequestAborted;
         var kept = await FindAsync(id, queries, cancel);
-        var message = FhirReader.Read(await bodies.ReadAsync(context) is { IsEmpty: false } mended ? mended : kept.Body, settings.Reading(kept.Source));
+        var mended = await bodies.ReadAsync(context);
+        if (mended.IsEmpty && kept.Reason == Core.Facts.Reasons.NoPatient)
+        {
+            // Out of its Bundle, a reference that led nowhere would be taken for a patient's id.
+            throw new ApiException(StatusCodes.Status422UnprocessableEntity, "It has no patient, and a replay cannot change that. Send the mended resource as the body.");
+        }
+
+        var message = FhirReader.Read(mended.IsEmpty ? kept.Body : mended, settings.Reading(kept.Source));
         var submission = new Submission(kept.Source, await notifications.ResolveAsync(message, kept.Source, cancel)) { SenderIsTold = true };
         var outcomes = await pipeline.SubmitAsync(submission, waitOutOutage: false, cancel);
         if (outcomes.FirstOrDefault(outcome => outcome.Failed)?.Problem is { } problem)

@@ -16,7 +16,7 @@ internal static class PathwayEndpoints
 {
     public static void MapPathways(this RouteGroupBuilder api)
     {
-        api.MapGet("/pathway.schema.json", () => TypedResults.Text(PathwayFolder.Embedded("pathway.schema.json"), "application/schema+json"))
+        api.MapGet("/pathway.schema.json", () => TypedResults.Text(Embedded.Text("pathway.schema.json"), "application/schema+json"))
             .WithTags("Pathways").WithSummary("The JSON Schema of a pathway file, for editors").AllowAnonymous();
         api.MapGet("/recompute", async (Sweep sweep, CancellationToken cancel) => new Recompute(await sweep.OwedAsync(cancel)))
             .WithTags("Pathways").WithSummary("How far the recompute after an activation or an import has come");

@@ -9,18 +9,7 @@ namespace DxDecision.Service.Pathways;
 /// <summary>Pathway files from a folder, or the starters that are built into the program.</summary>
 internal static class PathwayFolder
 {
-    private const string StarterPrefix = "starters/";
-
-    public static IEnumerable<(string Name, string Text)> StarterFiles =>
-        from name in typeof(PathwayFolder).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal)
-        where name.StartsWith(StarterPrefix, StringComparison.Ordinal)
-        select (name[StarterPrefix.Length..], Embedded(name));
-
-    public static string Embedded(string name)
-    {
-        using var reader = new StreamReader(typeof(PathwayFolder).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name));
-        return reader.ReadToEnd();
-    }
+    public static IEnumerable<(string Name, string Text)> StarterFiles => Embedded.Names("starters/").Select(name => (name, Embedded.Text($"starters/{name}")));
 
     /// <param name="path">A folder or one file; null for the starters.</param>
     /// <exception cref="UsageException">One line for each mistake, as <c>file:line: cause</c>.</exception>

@@ -14,7 +14,7 @@ namespace DxDecision.Service.Quality;
 /// <param name="Method"><c>exact</c> or <c>wilson</c>.</param>
 internal sealed record QualityQuery(string Pathway, string? From, string? To, string? Lot, string? Device, string? Site, string? Sex, double? Level, string? Method)
 {
-    public const string Unknown = "unknown";
+    private const string Unknown = AccuracyReport.UnknownKey;
 
     public QualityFilter ToFilter() => new(
         Pathway,

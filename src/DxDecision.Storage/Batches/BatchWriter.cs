@@ -98,6 +98,6 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         public IEnumerable<string> Patients =>
             LinksDropped.Concat(LinksAdded).SelectMany(link => new[] { link.FromPatient, link.ToPatient }).Append(Before?.Patient).Append(After.Patient).OfType<string>();
 
-        public VersionRow Row(ResourceVersion version) => VersionRow.Of(version, version.Arrival == After.Arrival, History.Versions.Count > 1);
+        public VersionRow Row(ResourceVersion version) => VersionRow.Of(version, version.Arrival == After.Arrival, History.HasOriginal);
     }
 }

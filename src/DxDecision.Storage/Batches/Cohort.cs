@@ -21,7 +21,8 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
                 .Where(link => frontier.Contains(link.FromPatient) || frontier.Contains(link.ToPatient))
                 .Where(link => link.Kind == LinkKind.Merge
                     || db.Versions.Any(version => version.Patient == link.FromPatient)
-                    || db.Links.Any(merge => merge.ToPatient == link.FromPatient && merge.Kind == LinkKind.Merge))
+                    || db.Links.Any(merge => merge.ToPatient == link.FromPatient && merge.Kind == LinkKind.Merge)
+                    || db.Links.Any(merge => merge.FromPatient == link.FromPatient && merge.Kind == LinkKind.Merge))
                 .ToListAsync(cancel);
             links.UnionWith(found);
             frontier = [.. found.SelectMany(link => new[] { link.FromPatient, link.ToPatient }).Where(ids.Add)];
@@ -55,7 +56,7 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
     {
         var ids = Ids.ToList();
         var rows = await db.Versions.Where(row => row.IsCurrent && ids.Contains(row.Patient!)).ToListAsync(cancel);
-        var current = rows.ConvertAll(row => (Version: row.ToVersion(), row.HasOtherVersions));
+        var current = rows.ConvertAll(row => (Version: row.ToVersion(), row.HasOriginal));
         var deviceKeys = current.SelectMany(entry => VersionRow.DeviceKeys(entry.Version)).Distinct().ToList();
         var devices = deviceKeys.Count == 0 ? [] : await db.Versions.Where(row => row.IsCurrent && deviceKeys.Contains(row.Key)).ToListAsync(cancel);
         return [.. Population.Of(current, Index, Population.Devices(devices.Select(row => row.ToVersion())))];

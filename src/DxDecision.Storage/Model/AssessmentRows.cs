@@ -125,6 +125,8 @@ public sealed record ResultRow : IStratified
     /// <summary>The value may lie on its bound, as in <c>&lt;=x</c>.</summary>
     public bool BoundIncluded { get; init; }
 
+    public int Variant { get; init; }
+
     public double? ClaimedSensitivity { get; init; }
 
     public double? ClaimedSpecificity { get; init; }
@@ -150,6 +152,7 @@ public sealed record ResultRow : IStratified
         Low = (double?)result.Amount?.Low,
         High = (double?)result.Amount?.High,
         BoundIncluded = result.Amount is NumberRange { LowIncluded: true } or { HighIncluded: true },
+        Variant = result.Variant,
         ClaimedSensitivity = result.ClaimedSensitivity,
         ClaimedSpecificity = result.ClaimedSpecificity,
     });

@@ -30,7 +30,7 @@ public sealed record VersionRow
     public required bool IsCurrent { get; init; }
 
     /// <summary>Kept up to date on the current version only.</summary>
-    public required bool HasOtherVersions { get; init; }
+    public required bool HasOriginal { get; init; }
 
     public required DateTimeOffset FirstReceived { get; init; }
 
@@ -44,7 +44,7 @@ public sealed record VersionRow
     /// <summary>A list of <see cref="Fact"/>, as JSON.</summary>
     public required string Facts { get; init; }
 
-    public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOtherVersions) => new()
+    public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOriginal) => new()
     {
         Key = version.Key,
         Arrival = version.Arrival,
@@ -53,7 +53,7 @@ public sealed record VersionRow
         ResourceId = version.Id,
         Fingerprint = version.Fingerprint,
         IsCurrent = isCurrent,
-        HasOtherVersions = hasOtherVersions,
+        HasOriginal = hasOriginal,
         FirstReceived = version.FirstReceived,
         Patient = version.Patient,
         DeviceKey = DeviceKeys(version).ToList() switch { [] => null, [var only] => only, _ => SeveralDevices },

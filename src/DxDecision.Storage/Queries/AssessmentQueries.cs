@@ -31,6 +31,20 @@ public sealed class AssessmentQueries(Database database)
         return Newest(await ReadAsync(db, db.Episodes.Where(row => ids.Contains(row.Patient)), cancel));
     }
 
+    /// <summary>How many of these people have no assessment.</summary>
+    public async Task<int> CountUnassessedAsync(IEnumerable<string> patients, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var count = 0;
+        foreach (var some in patients.Chunk(1_000))
+        {
+            var ids = await SurvivorsAsync(db, some, cancel);
+            count += ids.Count - await db.Episodes.Where(row => !row.IsWithdrawn && ids.Contains(row.Patient)).Select(row => row.Patient).Distinct().CountAsync(cancel);
+        }
+
+        return count;
+    }
+
     public async Task<Assessment?> FindAsync(string id, CancellationToken cancel)
     {
         await using var db = database.Open();

@@ -71,9 +71,10 @@ public sealed class Recount
             foreach (var rows in (await db.Versions.Where(row => keys.Contains(row.Key)).OrderBy(row => row.Arrival).ToListAsync(cancel)).GroupBy(row => row.Key))
             {
                 resources++;
-                var current = new ResourceHistory(rows.Select(row => row.ToVersion())).Current!;
+                var history = new ResourceHistory(rows.Select(row => row.ToVersion()));
+                var current = history.Current!;
                 Expect(
-                    rows.Where(row => row.IsCurrent).Select(row => (row.Arrival, row.HasOtherVersions)).SequenceEqual([(current.Arrival, rows.Count() > 1)]),
+                    rows.Where(row => row.IsCurrent).Select(row => (row.Arrival, row.HasOriginal)).SequenceEqual([(current.Arrival, history.HasOriginal)]),
                     $"Resource {rows.Key} has the wrong current version.");
                 stated.AddRange(LinkRow.Of(current));
             }

@@ -32,7 +32,9 @@ internal static class PerformanceSection
             "study" => FromStudy(Needed("study")),
             _ => null,
         };
-        var intervals = namesRatios ? own["intervals"] : Value("intervals");
+
+        // Where the test states a claim beside its intervals, a variant's sensitivity is a claim too.
+        var intervals = namesRatios && !(test is not null && Array.Exists(BinaryForms, test.HasAny)) ? own["intervals"] : Value("intervals");
         var levels = intervals is null ? binary : Intervals(intervals);
         var cutoff = Value("cutoff")?.Map([.. YamlMap.RangeKeys, "times"]);
         if (cutoff?["times"] is { } times && (times.Text() != "age" || when?.Age?.Low is not > 0))

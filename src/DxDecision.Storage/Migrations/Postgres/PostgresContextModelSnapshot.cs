@@ -492,6 +492,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("truth");
 
+                    b.Property<int>("Variant")
+                        .HasColumnType("integer")
+                        .HasColumnName("variant");
+
                     b.HasKey("EpisodeId", "Test", "IsTallied")
                         .HasName("pk_results");
 
@@ -700,9 +704,9 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("first_received");
 
-                    b.Property<bool>("HasOtherVersions")
+                    b.Property<bool>("HasOriginal")
                         .HasColumnType("boolean")
-                        .HasColumnName("has_other_versions");
+                        .HasColumnName("has_original");
 
                     b.Property<bool>("IsCurrent")
                         .HasColumnType("boolean")

@@ -447,6 +447,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("truth");
 
+                    b.Property<int>("Variant")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("variant");
+
                     b.HasKey("EpisodeId", "Test", "IsTallied")
                         .HasName("pk_results");
 
@@ -635,9 +639,9 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("first_received");
 
-                    b.Property<bool>("HasOtherVersions")
+                    b.Property<bool>("HasOriginal")
                         .HasColumnType("INTEGER")
-                        .HasColumnName("has_other_versions");
+                        .HasColumnName("has_original");
 
                     b.Property<bool>("IsCurrent")
                         .HasColumnType("INTEGER")

@@ -12,7 +12,7 @@ using Npgsql.EntityFrameworkCore.PostgreSQL.Metadata;
 namespace DxDecision.Storage.Migrations.Postgres
 {
     [DbContext(typeof(PostgresContext))]
-    [Migration("20261220070844_Initial")]
+    [Migration("20261220074153_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -495,6 +495,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("truth");
 
+                    b.Property<int>("Variant")
+                        .HasColumnType("integer")
+                        .HasColumnName("variant");
+
                     b.HasKey("EpisodeId", "Test", "IsTallied")
                         .HasName("pk_results");
 
@@ -703,9 +707,9 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("first_received");
 
-                    b.Property<bool>("HasOtherVersions")
+                    b.Property<bool>("HasOriginal")
                         .HasColumnType("boolean")
-                        .HasColumnName("has_other_versions");
+                        .HasColumnName("has_original");
 
                     b.Property<bool>("IsCurrent")
                         .HasColumnType("boolean")

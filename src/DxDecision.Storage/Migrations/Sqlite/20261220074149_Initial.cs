@@ -170,6 +170,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     low = table.Column<double>(type: "REAL", nullable: true),
                     high = table.Column<double>(type: "REAL", nullable: true),
                     bound_included = table.Column<bool>(type: "INTEGER", nullable: false),
+                    variant = table.Column<int>(type: "INTEGER", nullable: false),
                     claimed_sensitivity = table.Column<double>(type: "REAL", nullable: true),
                     claimed_specificity = table.Column<double>(type: "REAL", nullable: true)
                 },
@@ -250,7 +251,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     resource_id = table.Column<string>(type: "TEXT", nullable: false),
                     fingerprint = table.Column<string>(type: "TEXT", nullable: false),
                     is_current = table.Column<bool>(type: "INTEGER", nullable: false),
-                    has_other_versions = table.Column<bool>(type: "INTEGER", nullable: false),
+                    has_original = table.Column<bool>(type: "INTEGER", nullable: false),
                     first_received = table.Column<long>(type: "INTEGER", nullable: false),
                     patient = table.Column<string>(type: "TEXT", nullable: true),
                     device_key = table.Column<string>(type: "TEXT", nullable: true),

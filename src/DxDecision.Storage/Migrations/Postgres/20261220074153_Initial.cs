@@ -171,6 +171,7 @@ namespace DxDecision.Storage.Migrations.Postgres
                     low = table.Column<double>(type: "double precision", nullable: true),
                     high = table.Column<double>(type: "double precision", nullable: true),
                     bound_included = table.Column<bool>(type: "boolean", nullable: false),
+                    variant = table.Column<int>(type: "integer", nullable: false),
                     claimed_sensitivity = table.Column<double>(type: "double precision", nullable: true),
                     claimed_specificity = table.Column<double>(type: "double precision", nullable: true)
                 },
@@ -251,7 +252,7 @@ namespace DxDecision.Storage.Migrations.Postgres
                     resource_id = table.Column<string>(type: "text", nullable: false, collation: "C"),
                     fingerprint = table.Column<string>(type: "text", nullable: false, collation: "C"),
                     is_current = table.Column<bool>(type: "boolean", nullable: false),
-                    has_other_versions = table.Column<bool>(type: "boolean", nullable: false),
+                    has_original = table.Column<bool>(type: "boolean", nullable: false),
                     first_received = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     patient = table.Column<string>(type: "text", nullable: true, collation: "C"),
                     device_key = table.Column<string>(type: "text", nullable: true, collation: "C"),

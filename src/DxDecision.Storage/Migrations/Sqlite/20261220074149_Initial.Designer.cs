@@ -10,7 +10,7 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 namespace DxDecision.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteContext))]
-    [Migration("20261220070840_Initial")]
+    [Migration("20261220074149_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -450,6 +450,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("truth");
 
+                    b.Property<int>("Variant")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("variant");
+
                     b.HasKey("EpisodeId", "Test", "IsTallied")
                         .HasName("pk_results");
 
@@ -638,9 +642,9 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("first_received");
 
-                    b.Property<bool>("HasOtherVersions")
+                    b.Property<bool>("HasOriginal")
                         .HasColumnType("INTEGER")
-                        .HasColumnName("has_other_versions");
+                        .HasColumnName("has_original");
 
                     b.Property<bool>("IsCurrent")
                         .HasColumnType("INTEGER")

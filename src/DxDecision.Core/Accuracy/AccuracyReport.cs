@@ -1,0 +1,147 @@
+using System.Text.Json.Serialization;
+using DxDecision.Core.Assessments;
+
+namespace DxDecision.Core.Accuracy;
+
+/// <summary>What is asked of an accuracy report, besides its counts.</summary>
+public sealed record AccuracyOptions
+{
+    public Confidence Confidence { get; init; } = Confidence.Default;
+
+    /// <summary>For predictive values in another population; above 0 and below 1.</summary>
+    public double? Prevalence { get; init; }
+
+    public bool ImperfectComparator { get; init; }
+
+    /// <summary>Report each of the cells' keys as a stratum.</summary>
+    public bool Stratified { get; init; }
+
+    /// <summary>The keys are severities, which only the verified diseased have.</summary>
+    public bool BySeverity { get; init; }
+
+    /// <summary>Weights by stratum key, to standardise to.</summary>
+    public IReadOnlyDictionary<string, double>? CaseMix { get; init; }
+}
+
+/// <summary>With a comparator that errs too, these are what "sensitivity", "specificity" and "accuracy" should be called.</summary>
+public sealed record Agreement(Estimate PositivePercentAgreement, Estimate NegativePercentAgreement, Estimate OverallPercentAgreement);
+
+/// <summary>The verified equivocal results counted as all right, and as all wrong.</summary>
+public sealed record EquivocalCases(Estimate Rate, CorrectedAccuracy BestCase, CorrectedAccuracy WorstCase);
+
+public sealed record PredictiveValues(double Prevalence, Estimate Ppv, Estimate Npv);
+
+/// <summary>An assay's 2x2 measures, raw and corrected, for all results or for one stratum.</summary>
+public sealed record AccuracyReport : Measures
+{
+    public const string UnknownKey = "unknown";
+
+    private AccuracyReport(IReadOnlyCollection<TallyCell> cells, VerificationModel model, AccuracyOptions options)
+        : base(Counts.Sum(cells.Select(cell => cell.Counts)), options.Confidence)
+    {
+        var (counts, confidence) = (Counts, options.Confidence);
+        CorrectedAccuracy Including(long diseasedRight, long diseaseFreeRight) => new(
+            confidence.Proportion(counts.Tp + diseasedRight, counts.Tp + counts.Fn + counts.IndeterminateDiseased, NoDiseased),
+            confidence.Proportion(counts.Tn + diseaseFreeRight, counts.Tn + counts.Fp + counts.IndeterminateDiseaseFree, NoDiseaseFree));
+
+        Corrected = model.Correct(cells, confidence);
+        Verification = model.Rates(confidence);
+        Agreement = options.ImperfectComparator ? new(Sensitivity, Specificity, Accuracy) : null;
+        AtPrevalence = options.Prevalence is { } prevalence ? Predictive(prevalence, Corrected) : null;
+        Equivocal = counts.Indeterminate == 0 ? null : new(
+            confidence.Proportion(counts.Indeterminate, counts.Positive + counts.Negative + counts.Indeterminate, ""),
+            Including(counts.IndeterminateDiseased, counts.IndeterminateDiseaseFree),
+            Including(0, 0));
+        Warnings = [.. model.Warnings()];
+    }
+
+    [JsonPropertyOrder(-1)]
+    public string? Key { get; private init; }
+
+    [JsonPropertyOrder(1)]
+    public CorrectedAccuracy Corrected { get; }
+
+    [JsonPropertyOrder(1)]
+    public VerificationRates Verification { get; }
+
+    [JsonPropertyOrder(1)]
+    public Agreement? Agreement { get; }
+
+    [JsonPropertyOrder(1)]
+    public EquivocalCases? Equivocal { get; }
+
+    [JsonPropertyOrder(1)]
+    public PredictiveValues? AtPrevalence { get; }
+
+    [JsonPropertyOrder(1)]
+    public IReadOnlyList<Warning> Warnings { get; init; }
+
+    [JsonPropertyOrder(2)]
+    public IReadOnlyList<AccuracyReport>? Strata { get; private init; }
+
+    [JsonPropertyOrder(2)]
+    public Heterogeneity? Heterogeneity { get; private init; }
+
+    /// <summary>The strata's corrected figures, weighted by the given case mix.</summary>
+    [JsonPropertyOrder(2)]
+    public CorrectedAccuracy? Standardised { get; private init; }
+
+    public static AccuracyReport Of(Counts counts, AccuracyOptions options) => Of([new TallyCell("", 0, counts)], options);
+
+    public static AccuracyReport Of(IReadOnlyCollection<TallyCell> cells, AccuracyOptions options)
+    {
+        var whole = new VerificationModel(cells);
+        var report = new AccuracyReport(cells, whole, options);
+        if (options.ImperfectComparator)
+        {
+            report = report with
+            {
+                Warnings = [.. report.Warnings, new("imperfect-comparator", "The comparator errs too. Read sensitivity and specificity as positive and negative percent agreement.")],
+            };
+        }
+
+        if (!options.Stratified)
+        {
+            return report;
+        }
+
+        // Only the diseased have a severity, so those strata hold only them, and borrow the weights of the whole table.
+        var bySeverity = options.BySeverity;
+        var strata = cells
+            .Select(cell => bySeverity ? cell with { Counts = new(cell.Counts.Tp, 0, cell.Counts.Fn, 0) } : cell)
+            .Where(cell => cell.Counts != default)
+            .GroupBy(cell => cell.Key.Length == 0 ? UnknownKey : cell.Key)
+            .OrderBy(stratum => stratum.Key, StringComparer.Ordinal)
+            .Select(stratum => (stratum.Key, Cells: stratum.ToList(), Model: bySeverity ? whole : new VerificationModel([.. stratum])))
+            .ToList();
+        List<AccuracyReport> reports = [.. strata.Select(stratum => new AccuracyReport(stratum.Cells, stratum.Model, options) { Key = stratum.Key })];
+        var comparable = strata.FindAll(stratum => stratum.Model.Obstacle is null);
+        return report with
+        {
+            Strata = reports,
+            Heterogeneity = new(
+                Spectrum.Test([.. comparable.Select(stratum => stratum.Model.Sensitivity(stratum.Cells))], whole.IsComplete),
+                Spectrum.Test([.. comparable.Select(stratum => stratum.Model.Specificity(stratum.Cells))], whole.IsComplete)),
+            Standardised = options.CaseMix is not { } mix ? null : new(
+                Spectrum.Standardise(mix, key => reports.Find(stratum => stratum.Key == key)?.Corrected.Sensitivity),
+                bySeverity ? report.Corrected.Specificity : Spectrum.Standardise(mix, key => reports.Find(stratum => stratum.Key == key)?.Corrected.Specificity)),
+        };
+    }
+
+    // Both values rise with sensitivity and with specificity, so the corners of those intervals bound them.
+    private static PredictiveValues Predictive(double prevalence, CorrectedAccuracy accuracy)
+    {
+        var (se, sp) = (accuracy.Sensitivity, accuracy.Specificity);
+        Estimate Of(Func<double?, double?, (double? Right, double? Wrong)> shares)
+        {
+            double? Value(double? sensitivity, double? specificity) => shares(sensitivity, specificity) is var (right, wrong) && right + wrong > 0 ? right / (right + wrong) : null;
+            var value = Value(se.Value, sp.Value);
+            return new(value, Value(se.Lower, sp.Lower), Value(se.Upper, sp.Upper), value is null ? se.Reason ?? sp.Reason ?? "No patient would have this result." : null);
+        }
+
+        return new(
+            prevalence,
+            Of((sensitivity, specificity) => (prevalence * sensitivity, (1 - prevalence) * (1 - specificity))),
+            Of((sensitivity, specificity) => ((1 - prevalence) * specificity, prevalence * (1 - sensitivity))));
+    }
+}
