@@ -49,6 +49,14 @@ public static class EventTypes
 {
     public const string AssessmentUpdated = "dxdecision.assessment.updated";
     public const string AssessmentWithdrawn = "dxdecision.assessment.withdrawn";
+    public const string AlarmRaised = "dxdecision.alarm.raised";
+
+    /// <summary>The evidence now points to another lot or device, or to the whole assay.</summary>
+    public const string AlarmUpdated = "dxdecision.alarm.updated";
+    public const string AlarmAcknowledged = "dxdecision.alarm.acknowledged";
+
+    /// <summary>Also when its baseline was accepted.</summary>
+    public const string AlarmCleared = "dxdecision.alarm.cleared";
 }
 
 /// <param name="Decision"><c>rule-out</c>, <c>test</c> or <c>treat</c>.</param>

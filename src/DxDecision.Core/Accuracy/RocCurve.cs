@@ -23,81 +23,69 @@ public sealed record RocComparison(
 
 /// <summary>
 /// The empirical ROC curve, with a tie counting a half. Its variance is that of DeLong, DeLong and Clarke-Pearson (1988),
-/// from each patient's placement among the other group; one sort gives all placements.
+/// from each patient's placement among the other group; sorting both groups and merging them gives all placements.
+/// With weights it treats them as known, which errs on the wide side.
 /// </summary>
 public sealed class RocCurve
 {
     private readonly Scored[] sample;
-    private readonly double[] placements;
-    private readonly List<RocPoint> points;
-    private readonly double caseTotal;
-    private readonly double controlTotal;
-    private readonly double area;
+    private readonly int sign;
+    private readonly RankedGroup cases;
+    private readonly RankedGroup controls;
+    private readonly (double Mean, double Spread) ofCases;
+    private readonly (double Mean, double Spread) ofControls;
 
     public RocCurve(Scored[] sample, Direction direction)
     {
-        this.sample = sample;
-        var sign = direction == Direction.High ? -1 : 1;
-        var (keys, order) = (new double[sample.Length], new int[sample.Length]);
-        for (var i = 0; i < sample.Length; i++)
-        {
-            (keys[i], order[i]) = (sign * sample[i].Score, i);
-            (Cases, caseTotal) = sample[i].Diseased ? (Cases + sample[i].Count, caseTotal + sample[i].Total) : (Cases, caseTotal);
-            (Controls, controlTotal) = sample[i].Diseased ? (Controls, controlTotal) : (Controls + sample[i].Count, controlTotal + sample[i].Total);
-        }
-
-        placements = new double[sample.Length];
-        points = IsDefined ? new(sample.Length + 1) { new(null, 0, 1) } : [];
-        Array.Sort(keys, order);
-        var (hits, falseAlarms) = (0.0, 0.0);
-        for (int first = 0, end = 0; IsDefined && first < keys.Length; first = end)
-        {
-            var (cases, controls) = (0.0, 0.0);
-            for (; end < keys.Length && keys[end] == keys[first]; end++)
-            {
-                var patient = sample[order[end]];
-                (cases, controls) = patient.Diseased ? (cases + patient.Total, controls) : (cases, controls + patient.Total);
-            }
-
-            var (ofCase, ofControl) = (1 - ((falseAlarms + (controls / 2)) / controlTotal), (hits + (cases / 2)) / caseTotal);
-            for (var i = first; i < end; i++)
-            {
-                placements[order[i]] = sample[order[i]].Diseased ? ofCase : ofControl;
-            }
-
-            (area, hits, falseAlarms) = (area + (ofCase * cases / caseTotal), hits + cases, falseAlarms + controls);
-            points.Add(new(sign * keys[first], Math.Min(1, hits / caseTotal), Math.Max(0, 1 - (falseAlarms / controlTotal))));
-        }
+        (this.sample, sign) = (sample, direction == Direction.High ? 1 : -1);
+        var groups = new RankedGroup[2];
+        Parallel.For(0, 2, new() { MaxDegreeOfParallelism = sample.Length > 50_000 ? 2 : 1 }, i => groups[i] = new(sample, sign, diseased: i == 1));
+        (controls, cases) = (groups[0], groups[1]);
+        (ofCases, ofControls) = IsDefined ? (cases.PlacementsAmong(controls), controls.PlacementsAmong(cases)) : default;
     }
 
-    public long Cases { get; }
+    public long Cases => cases.Count;
 
-    public long Controls { get; }
-
-    /// <summary>From the strictest cutoff to the loosest; empty without both cases and controls.</summary>
-    public IReadOnlyList<RocPoint> Points => points;
+    public long Controls => controls.Count;
 
     private bool IsDefined => Cases > 0 && Controls > 0;
 
+    /// <summary>From the strictest cutoff to the loosest; empty without both cases and controls.</summary>
+    public IReadOnlyList<RocPoint> Points()
+    {
+        List<RocPoint> points = IsDefined ? [new(null, 0, 1)] : [];
+        for (int i = cases.Keys.Length, j = controls.Keys.Length; IsDefined && i + j > 0;)
+        {
+            var key = Math.Max(i > 0 ? cases.Keys[i - 1] : double.NegativeInfinity, j > 0 ? controls.Keys[j - 1] : double.NegativeInfinity);
+            (i, j) = (cases.Keys.AsSpan(0, i).LastIndexOfAnyExcept(key) + 1, controls.Keys.AsSpan(0, j).LastIndexOfAnyExcept(key) + 1);
+            points.Add(new((sign * key) + 0.0, 1 - cases.ShareOfFirst(i), controls.ShareOfFirst(j)));
+        }
+
+        return points;
+    }
+
     public Estimate Auc(Confidence confidence)
     {
-        var auc = Math.Clamp(area, 0, 1);
+        var auc = Math.Clamp(ofCases.Mean, 0, 1);
         return !IsDefined ? Estimate.None(Cases == 0 ? Measures.NoDiseased : Measures.NoDiseaseFree)
-            : Variance(null) is not { } variance ? new(auc, null, null, "An interval needs two patients in each group.")
-            : variance < 1e-20 ? new(auc, null, null, "The groups do not overlap at all, or are all tied, so DeLong's interval would have no width.")
-            : new(auc, Math.Max(0, auc - (confidence.Z * Math.Sqrt(variance))), Math.Min(1, auc + (confidence.Z * Math.Sqrt(variance))));
+            : Error(ofCases.Spread, ofControls.Spread) is not { } error ? new(auc, null, null, "An interval needs two patients in each group.")
+            : error == 0 ? new(auc, null, null, "The groups do not overlap at all, or are all tied, so DeLong's interval would have no width.")
+            : new(auc, Math.Max(0, auc - (confidence.Z * error)), Math.Min(1, auc + (confidence.Z * error)));
     }
 
     /// <param name="other">Of the same patients, in the same order.</param>
     public RocComparison Compare(RocCurve other, Confidence confidence)
     {
-        if (!IsDefined || Variance(other) is not (> 1e-20 and var variance))
+        var difference = ofCases.Mean - other.ofCases.Mean;
+        double Spread(bool diseased) => sample.Index().Where(patient => patient.Item.Diseased == diseased)
+            .Sum(patient => patient.Item.Count * Math.Pow(patient.Item.Weight * (Placement(patient.Index) - other.Placement(patient.Index) - difference), 2));
+
+        if (!IsDefined || Error(Spread(diseased: true), Spread(diseased: false)) is not (> 0 and var error))
         {
             const string Reason = "The test needs two cases and two controls with both results, and markers that rank them differently.";
-            return new(Cases + Controls, new(IsDefined ? area - other.area : null, null, null, Reason), null, null, Reason);
+            return new(Cases + Controls, new(IsDefined ? difference : null, null, null, Reason), null, null, Reason);
         }
 
-        var (difference, error) = (area - other.area, Math.Sqrt(variance));
         return new(
             Cases + Controls,
             new(difference, difference - (confidence.Z * error), difference + (confidence.Z * error)),
@@ -106,19 +94,13 @@ public sealed class RocCurve
             null);
     }
 
-    // Of this area, or of its difference from another. With weights it treats them as known, which errs on the wide side.
-    private double? Variance(RocCurve? other)
-    {
-        var (ofCases, ofControls, mean) = (0.0, 0.0, area - (other?.area ?? 0));
-        for (var i = 0; i < sample.Length; i++)
-        {
-            var deviation = sample[i].Weight * (placements[i] - (other?.placements[i] ?? 0) - mean);
-            var square = sample[i].Count * deviation * deviation;
-            (ofCases, ofControls) = sample[i].Diseased ? (ofCases + square, ofControls) : (ofCases, ofControls + square);
-        }
+    private double Placement(int patient) =>
+        sample[patient].Diseased ? controls.ShareBelow(sign * sample[patient].Score) : 1 - cases.ShareBelow(sign * sample[patient].Score);
 
-        return Cases < 2 || Controls < 2
-            ? null
-            : (ofCases / (caseTotal * caseTotal) * Cases / (Cases - 1)) + (ofControls / (controlTotal * controlTotal) * Controls / (Controls - 1));
+    private double? Error(double caseSpread, double controlSpread)
+    {
+        static double Part(double spread, RankedGroup group) => spread / (group.Total * group.Total) * group.Count / (group.Count - 1);
+
+        return Cases < 2 || Controls < 2 ? null : Math.Sqrt(Part(caseSpread, cases) + Part(controlSpread, controls)) is var error && error > 1e-10 ? error : 0;
     }
 }

@@ -59,7 +59,7 @@ public sealed record RocReport
     public static RocReport Of(Scored[] sample, Direction direction, RocOptions options)
     {
         var curve = new RocCurve(sample, direction);
-        var (points, auc) = (curve.Points, curve.Auc(options.Confidence));
+        var (points, auc) = (curve.Points(), curve.Auc(options.Confidence));
         var prevalence = options.Prevalence ?? (sample.Where(patient => patient.Diseased).Sum(patient => patient.Total) / sample.Sum(patient => patient.Total));
         var youden = Best(points.Skip(1), 1, 1);
         return new RocReport

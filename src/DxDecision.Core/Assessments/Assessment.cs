@@ -185,5 +185,6 @@ public static class WarningCodes
     public const string StraddlesThreshold = "straddles-threshold";
     public const string EstimateAfterResult = "estimate-after-result";
     public const string EstimateUnusable = "estimate-unusable";
+    public const string AssayDrift = "assay-drift";
     public const string PatientConflict = "patient-conflict";
 }

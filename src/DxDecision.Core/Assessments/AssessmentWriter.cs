@@ -14,7 +14,7 @@ internal static class AssessmentWriter
         var facts = calculation.Choices.Context.Read.Select(Reference).Order(StringComparer.Ordinal).ToList();
         return new Assessment
         {
-            Id = StableId.Of(patient.Id, pathway.Id, $"{episode.Start.Start.UtcTicks}"),
+            Id = episode.IdFor(patient, pathway),
             Patient = patient.Id,
             Pathway = pathway.Id,
             PathwayTitle = pathway.Title,

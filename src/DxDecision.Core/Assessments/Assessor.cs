@@ -14,6 +14,15 @@ public static class Assessor
     public static IReadOnlyList<AssessedEpisode> Assess(Pathway pathway, PatientRecord patient, DateTimeOffset now) =>
         Assess(pathway, patient, Episode.Split(pathway, patient), now);
 
+    /// <summary>By assessment id, the decision that each episode would have without some of one test's results.</summary>
+    public static Dictionary<string, Decision> DecisionsWithout(Pathway pathway, PatientRecord patient, string test, Func<ObservationFact, bool> isDoubted)
+    {
+        var timeline = new Timeline(patient, pathway);
+        return Episode.Split(pathway, patient).ToDictionary(
+            episode => episode.IdFor(patient, pathway),
+            episode => Calculation.Of(new(timeline, episode), episode.Results.FindAll(result => result.Test.Id != test || !isDoubted(result.Fact))).Decision);
+    }
+
     internal static List<AssessedEpisode> Assess(Pathway pathway, PatientRecord patient, List<Episode> episodes, DateTimeOffset now)
     {
         if (episodes.Count == 0)

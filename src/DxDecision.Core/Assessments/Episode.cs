@@ -31,6 +31,8 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
         return episodes;
     }
 
+    public string IdFor(PatientRecord patient, Pathway pathway) => StableId.Of(patient.Id, pathway.Id, $"{Start.Start.UtcTicks}");
+
     // A value that carries the codes of two tests counts once, for the one listed first.
     private static IEnumerable<TestDefinition> TestsOf(Pathway pathway, ObservationFact observation) =>
         observation.Measurements

@@ -23,6 +23,7 @@ internal static class Commands
             ImportCommand.Create(),
             PathwaysCommand.Create(),
             BacktestCommand.Create(),
+            SimulateCommand.Create(),
             StoreCommands.Verify(),
             StoreCommands.Migrate(),
         };

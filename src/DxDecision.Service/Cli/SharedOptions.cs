@@ -36,6 +36,11 @@ internal static class SharedOptions
             ("--rabbitmq", "DxDecision:RabbitMq"),
         ];
         var given = keys.Where(key => parsed.Given(key.Option) is not null).ToDictionary(key => key.Key, key => parsed.Given(key.Option));
+        if (parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == "--demo") is Option<bool> demo && parsed.GetValue(demo))
+        {
+            given["DxDecision:Demo"] = "true";
+        }
+
         if (given.ContainsKey("DxDecision:Data"))
         {
             // Asking for a folder means SQLite, whatever the environment says.

@@ -26,8 +26,9 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
             return false;
         }
 
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        timeout.CancelAfter(ConfirmTimeout);
+        // A stop lets the page finish, so that it is not published again after the restart.
+        using var timeout = new CancellationTokenSource(ConfirmTimeout);
+        await using var stopping = cancel.Register(() => timeout.CancelAfter(TimeSpan.FromSeconds(3)));
         try
         {
             // Patients go side by side, each one's events in order.
@@ -44,7 +45,7 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
             throw new OutageException($"The broker has not confirmed the events ({error.GetType().Name}).", error);
         }
 
-        await Database.SetCounterAsync(CursorOf(settings), events[^1].Position, cancel);
+        await Database.SetCounterAsync(CursorOf(settings), events[^1].Position, CancellationToken.None);
         return events.Count == PageSize;
     }
 }

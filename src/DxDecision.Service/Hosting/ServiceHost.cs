@@ -1,10 +1,12 @@
 using System.Reflection;
 using DxDecision.Core;
 using DxDecision.Service.Assessments;
+using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
+using DxDecision.Service.Simulation;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Events;
@@ -29,14 +31,21 @@ internal static class ServiceHost
         builder.Configuration.AddConfiguration(configuration);
         builder.AddLogs();
         builder.AddWebServer();
-        builder.Services.AddSingleton(settings).AddSingleton(clock).AddStorage().AddIntake().AddEvents().AddBus(settings).AddOperations();
+
+        // Services stop in reverse: the doors first, the relay while it still has its bus, and the pipeline last.
+        builder.Services.AddSingleton(settings).AddSingleton(clock).AddStorage().AddIntake().AddBus(settings).AddEvents().AddDrift(settings).AddOperations();
         builder.Services.AddHostedService<SweepService>();
+        if (settings.Demo)
+        {
+            Demo.Register(builder.Services, settings);
+        }
+
         builder.Services.ConfigureHttpJsonOptions(json => DxJson.Configure(json.SerializerOptions).UnmappedMemberHandling = System.Text.Json.Serialization.JsonUnmappedMemberHandling.Disallow);
 
         var app = builder.Build();
         try
         {
-            await PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel);
+            await (settings.Demo ? Demo.LoadAsync(app.Services, cancel) : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel));
         }
         catch
         {
@@ -52,6 +61,7 @@ internal static class ServiceHost
         api.MapAssessments();
         api.MapPathways();
         api.MapQuality();
+        api.MapDrift();
         api.MapEvents();
         api.MapIntake();
         return app;

@@ -1,3 +1,4 @@
+using DxDecision.Core.Drift;
 using DxDecision.Fhir;
 using DxDecision.Storage;
 
@@ -29,6 +30,11 @@ internal sealed class Settings
 
     public RiskScale? RiskScale { get; set; }
 
+    /// <summary>Serve synthetic data from a throwaway store.</summary>
+    public bool Demo { get; set; }
+
+    public DriftSettings Drift { get; set; } = new();
+
     public Dictionary<string, SourceSettings> Sources { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public string DataFolder => string.IsNullOrEmpty(Data) ? "dxdecision-data" : Data;
@@ -40,7 +46,7 @@ internal sealed class Settings
         {
             var settings = configuration.GetSection(Section).Get<Settings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new();
             settings.Sources.Keys.Append(ReadSettings.DefaultSource).ToList().ForEach(source => settings.Reading(source));
-            return settings;
+            return settings.Drift.Mistake() is { } mistake ? throw new UsageException(mistake) : settings;
         }
         catch (InvalidOperationException error)
         {

@@ -43,6 +43,11 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
 
     private async Task<IResult> AnswerAsync(HttpContext context, FhirMessage message, string source)
     {
+        if (settings.Demo)
+        {
+            throw new ApiException(StatusCodes.Status403Forbidden, "The demo holds only synthetic data, and throws it away. Start the service without --demo to send your own.");
+        }
+
         var (request, xml) = (context.Request, FhirResult.WantsXml(context.Request));
         var submission = new Submission(source, await notifications.ResolveAsync(message, source, context.RequestAborted))
         {

@@ -75,7 +75,7 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
             var heir = heirs[gone.Pathway].FirstOrDefault(other => other.EpisodeStart <= gone.End && gone.Start <= other.EpisodeEnd);
             inherited[heir?.Id ?? ""] = gone.Decision;
             episodes.Add(gone with { IsWithdrawn = true, AssessedAt = transaction.Now });
-            Replace(gone.Id, stored, []);
+            Replace(gone.Id, stored, [], IsBackfill(gone.End, []));
             transaction.Events.Add(Event(EventTypes.AssessmentWithdrawn, gone, gone.Decision, IsBackfill(gone.End, [])) with { ReplacedBy = heir?.Id });
         }
 
@@ -91,7 +91,7 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
                 episodes.Add(row);
             }
 
-            Replace(row.Id, stored, [.. ResultRow.Of(episode)]);
+            Replace(row.Id, stored, [.. ResultRow.Of(episode)], IsBackfill(row.End, episode.Used));
             if (isRevised)
             {
                 var facts = string.Join(' ', episode.Used.Select(origin => $"{origin.Key}/{origin.Arrival}"));
@@ -103,7 +103,7 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         }
     }
 
-    private void Replace(string episode, StoredState stored, List<ResultRow> now)
+    private void Replace(string episode, StoredState stored, List<ResultRow> now, bool isBackfill)
     {
         var old = stored.Results[episode].ToList();
         if (old.Count == now.Count && old.TrueForAll(now.Contains))
@@ -113,6 +113,11 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
 
         old.ForEach(row => transaction.Tallies.Add(row, -1));
         now.ForEach(row => transaction.Tallies.Add(row, +1));
+        foreach (var changed in old.Except(now).Concat(now.Except(old)).Where(row => row.IsTallied))
+        {
+            transaction.MarkChanged(changed.Pathway, changed.Test, changed.Time, isLive: !isBackfill);
+        }
+
         results.AddRange(now);
         if (old.Count > 0)
         {

@@ -2,6 +2,9 @@ using System.Globalization;
 using System.Text.Json;
 using DxDecision.Contracts;
 using DxDecision.Core;
+using DxDecision.Core.Assessments;
+using DxDecision.Core.Drift;
+using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -38,7 +41,10 @@ public sealed class EventLog(Database database)
                 Assessment = db.Revisions.Where(r => r.EpisodeId == row.Subject && r.Revision == row.Revision).Select(r => r.Assessment).FirstOrDefault(),
             })
             .ToListAsync(cancel);
-        return rows.ConvertAll(found => Read(found.Row, found.Assessment));
+        var alarms = (rows.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel)).ToLookup(alarm => alarm.Pathway);
+        return rows.ConvertAll(found => Read(
+            found.Row,
+            found.Assessment is { } json && alarms.Contains(found.Row.Pathway) ? DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]])) : found.Assessment));
     }
 
     private static LoggedEvent Read(EventRow row, string? assessment)

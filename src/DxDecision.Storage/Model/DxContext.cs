@@ -32,6 +32,14 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<QuarantineRow> Quarantine => Set<QuarantineRow>();
 
+    public DbSet<DriftMarkRow> DriftMarks => Set<DriftMarkRow>();
+
+    public DbSet<CheckpointRow> Checkpoints => Set<CheckpointRow>();
+
+    public DbSet<AlarmRow> Alarms => Set<AlarmRow>();
+
+    public DbSet<MonitorActionRow> MonitorActions => Set<MonitorActionRow>();
+
     /// <summary>0 for a counter that was never set.</summary>
     public Task<long> CounterAsync(string name, CancellationToken cancel) =>
         Counters.Where(counter => counter.Name == name).Select(counter => counter.Value).FirstOrDefaultAsync(cancel);

@@ -1,7 +1,9 @@
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -111,9 +113,12 @@ public sealed class AssessmentQueries(Database database)
     private static List<Assessment> Newest(IEnumerable<Assessment> assessments) =>
         [.. assessments.OrderByDescending(assessment => assessment.EpisodeStart).ThenByDescending(assessment => assessment.Id, StringComparer.Ordinal)];
 
-    private static async Task<List<Assessment>> ReadAsync(DxContext db, IQueryable<EpisodeRow> episodes, CancellationToken cancel) =>
-        (await Latest(db, episodes).ToListAsync(cancel))
-            .ConvertAll(found => DxJson.Read<Assessment>(found.Json).Explained() with { ReferenceStandard = found.Episode.Truth });
+    private static async Task<List<Assessment>> ReadAsync(DxContext db, IQueryable<EpisodeRow> episodes, CancellationToken cancel)
+    {
+        var latest = await Latest(db, episodes).ToListAsync(cancel);
+        var alarms = latest.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel);
+        return latest.ConvertAll(found => Alarm.Warn(DxJson.Read<Assessment>(found.Json), alarms).Explained() with { ReferenceStandard = found.Episode.Truth });
+    }
 
     internal sealed record LatestRevision(EpisodeRow Episode, string Json);
 }

@@ -22,6 +22,96 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
+            modelBuilder.Entity("DxDecision.Storage.Model.AlarmRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Alarm")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("alarm")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("RaisedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("raised_at");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset?>("Until")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("until");
+
+                    b.HasKey("Id")
+                        .HasName("pk_alarms");
+
+                    b.HasIndex("Until")
+                        .HasDatabaseName("ix_alarms_until");
+
+                    b.ToTable("alarms", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.CheckpointRow", b =>
+                {
+                    b.Property<string>("Pathway")
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.Property<long>("Block")
+                        .HasColumnType("bigint")
+                        .HasColumnName("block");
+
+                    b.Property<string>("EpisodeId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("episode_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Format")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("format")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("Horizon")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("horizon");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("state")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.HasKey("Pathway", "Test", "Block")
+                        .HasName("pk_checkpoints");
+
+                    b.ToTable("checkpoints", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.CounterRow", b =>
                 {
                     b.Property<string>("Name")
@@ -37,6 +127,39 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasName("pk_counters");
 
                     b.ToTable("counters", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.DriftMarkRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("From")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("from");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_live");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_drift_marks");
+
+                    b.ToTable("drift_marks", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.EpisodeRow", b =>
@@ -282,6 +405,53 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_links_to_patient");
 
                     b.ToTable("links", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.MonitorActionRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Action")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("action")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("by")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("reason")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_monitor_actions");
+
+                    b.ToTable("monitor_actions", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.PathwayRow", b =>

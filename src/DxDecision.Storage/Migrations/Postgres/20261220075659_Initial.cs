@@ -12,6 +12,40 @@ namespace DxDecision.Storage.Migrations.Postgres
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "alarms",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    pathway = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    test = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    raised_at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    alarm = table.Column<string>(type: "text", nullable: false, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_alarms", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "checkpoints",
+                columns: table => new
+                {
+                    pathway = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    test = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    block = table.Column<long>(type: "bigint", nullable: false),
+                    time = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    episode_id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    horizon = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    format = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    state = table.Column<string>(type: "text", nullable: false, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_checkpoints", x => new { x.pathway, x.test, x.block });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "counters",
                 columns: table => new
                 {
@@ -21,6 +55,21 @@ namespace DxDecision.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_counters", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "drift_marks",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    pathway = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    test = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    from = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    is_live = table.Column<bool>(type: "boolean", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_drift_marks", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -102,6 +151,23 @@ namespace DxDecision.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_links", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "monitor_actions",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    pathway = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    test = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    by = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    reason = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    action = table.Column<string>(type: "text", nullable: false, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_monitor_actions", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -265,6 +331,11 @@ namespace DxDecision.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateIndex(
+                name: "ix_alarms_until",
+                table: "alarms",
+                column: "until");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_episodes_pathway_start_id",
                 table: "episodes",
                 columns: new[] { "pathway", "start", "id" });
@@ -321,7 +392,16 @@ namespace DxDecision.Storage.Migrations.Postgres
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "alarms");
+
+            migrationBuilder.DropTable(
+                name: "checkpoints");
+
+            migrationBuilder.DropTable(
                 name: "counters");
+
+            migrationBuilder.DropTable(
+                name: "drift_marks");
 
             migrationBuilder.DropTable(
                 name: "episodes");
@@ -334,6 +414,9 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "links");
+
+            migrationBuilder.DropTable(
+                name: "monitor_actions");
 
             migrationBuilder.DropTable(
                 name: "pathways");

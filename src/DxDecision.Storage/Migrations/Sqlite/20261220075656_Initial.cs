@@ -11,6 +11,40 @@ namespace DxDecision.Storage.Migrations.Sqlite
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "alarms",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    test = table.Column<string>(type: "TEXT", nullable: false),
+                    raised_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: true),
+                    alarm = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_alarms", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "checkpoints",
+                columns: table => new
+                {
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    test = table.Column<string>(type: "TEXT", nullable: false),
+                    block = table.Column<long>(type: "INTEGER", nullable: false),
+                    time = table.Column<long>(type: "INTEGER", nullable: false),
+                    episode_id = table.Column<string>(type: "TEXT", nullable: false),
+                    horizon = table.Column<long>(type: "INTEGER", nullable: false),
+                    format = table.Column<string>(type: "TEXT", nullable: false),
+                    state = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_checkpoints", x => new { x.pathway, x.test, x.block });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "counters",
                 columns: table => new
                 {
@@ -20,6 +54,21 @@ namespace DxDecision.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_counters", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "drift_marks",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    test = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: false),
+                    is_live = table.Column<bool>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_drift_marks", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -101,6 +150,23 @@ namespace DxDecision.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_links", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "monitor_actions",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    pathway = table.Column<string>(type: "TEXT", nullable: false),
+                    test = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false),
+                    by = table.Column<string>(type: "TEXT", nullable: false),
+                    reason = table.Column<string>(type: "TEXT", nullable: false),
+                    action = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_monitor_actions", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -264,6 +330,11 @@ namespace DxDecision.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateIndex(
+                name: "ix_alarms_until",
+                table: "alarms",
+                column: "until");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_episodes_pathway_start_id",
                 table: "episodes",
                 columns: new[] { "pathway", "start", "id" });
@@ -320,7 +391,16 @@ namespace DxDecision.Storage.Migrations.Sqlite
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "alarms");
+
+            migrationBuilder.DropTable(
+                name: "checkpoints");
+
+            migrationBuilder.DropTable(
                 name: "counters");
+
+            migrationBuilder.DropTable(
+                name: "drift_marks");
 
             migrationBuilder.DropTable(
                 name: "episodes");
@@ -333,6 +413,9 @@ namespace DxDecision.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "links");
+
+            migrationBuilder.DropTable(
+                name: "monitor_actions");
 
             migrationBuilder.DropTable(
                 name: "pathways");

@@ -1,0 +1,74 @@
+namespace DxDecision.Core.Drift;
+
+/// <summary>What a subscriber should hear of an alarm.</summary>
+public enum AlarmNews
+{
+    /// <summary>Only its figures have moved.</summary>
+    None,
+    Raised,
+    Updated,
+    Acknowledged,
+    Cleared,
+}
+
+/// <summary>Brings stored alarms into line with what a replay found, so that one cause stays one alarm.</summary>
+public sealed class AlarmLedger
+{
+    private readonly List<(DriftFinding Finding, Alarm? Alarm)> pairs = [];
+
+    /// <param name="stored">The alarms that were open, or ended, in the replayed stretch.</param>
+    public AlarmLedger(IEnumerable<Alarm> stored, IReadOnlyList<DriftFinding> findings)
+    {
+        List<Alarm> free = [.. stored];
+        var candidates = findings.SelectMany(finding => free.Where(alarm => alarm.Matches(finding)), (finding, alarm) => (finding, alarm))
+            .OrderBy(pair => (pair.alarm.Scope != pair.finding.Scope, (pair.alarm.DetectedAt - pair.finding.DetectedAt.UtcDateTime).Duration(), !pair.alarm.IsOpen))
+            .ToList();
+        Dictionary<DriftFinding, Alarm> matched = new(ReferenceEqualityComparer.Instance);
+        foreach (var (finding, alarm) in candidates.Where(pair => !matched.ContainsKey(pair.finding) && free.Remove(pair.alarm)))
+        {
+            matched[finding] = alarm;
+        }
+
+        pairs.AddRange(findings.Select(finding => (finding, matched.GetValueOrDefault(finding))));
+        Unsupported = free.FindAll(alarm => alarm.IsOpen);
+    }
+
+    /// <summary>Open alarms that the replay did not find again.</summary>
+    public IReadOnlyList<Alarm> Unsupported { get; }
+
+    public static Alarm Retracted(Alarm alarm, DateTimeOffset now) =>
+        alarm.Moved(AlarmState.Cleared, now, null, "Corrections or later outcomes have removed the evidence.") with { Until = alarm.DetectedAt };
+
+    /// <summary>Each changed alarm with its news, in order. One that was raised and has recovered comes twice.</summary>
+    public IEnumerable<(Alarm Alarm, AlarmNews News)> Changes(string pathway, string test, DateTimeOffset now)
+    {
+        foreach (var (finding, stored) in pairs)
+        {
+            // What a person has ended stays ended.
+            if (stored is { IsOpen: false, History: [.., { By: not null }] })
+            {
+                continue;
+            }
+
+            var alarm = (stored ?? new Alarm { Id = Guid.NewGuid().ToString("N"), Pathway = pathway, Test = test, Signal = finding.Signal, Trend = finding.Trend, RaisedAt = now.UtcDateTime })
+                .Showing(finding);
+            if (stored is null || (!stored.IsOpen && finding.EndedAt is null))
+            {
+                yield return (alarm = alarm.Moved(AlarmState.Raised, now, null, "A chart crossed its limit.") with { Until = null }, AlarmNews.Raised);
+            }
+            else if (stored.IsOpen && stored.Scope != alarm.Scope)
+            {
+                yield return (alarm = alarm.Moved(alarm.State, now, null, $"The evidence now points to {alarm.Where}."), AlarmNews.Updated);
+            }
+
+            if (finding.EndedAt is { } ended && alarm.IsOpen)
+            {
+                yield return (alarm.Moved(AlarmState.Cleared, now, null, "The results are back at their baseline.") with { Until = ended.UtcDateTime }, AlarmNews.Cleared);
+            }
+            else if (alarm with { Until = finding.EndedAt?.UtcDateTime } is var current && current != stored)
+            {
+                yield return (current, AlarmNews.None);
+            }
+        }
+    }
+}

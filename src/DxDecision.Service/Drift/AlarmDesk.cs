@@ -1,0 +1,66 @@
+using DxDecision.Core;
+using DxDecision.Core.Drift;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Quality;
+using DxDecision.Storage.Drift;
+using DxDecision.Storage.Queries;
+
+namespace DxDecision.Service.Drift;
+
+internal enum AlarmAction
+{
+    Acknowledge,
+    Clear,
+    AcceptBaseline,
+}
+
+/// <param name="By">Who; a signed-in caller's own name stands instead.</param>
+/// <param name="Baseline">For accepting a sensitivity or specificity: the figure, if not the observed one.</param>
+internal sealed record Decided(string? By, string? Reason, double? Baseline);
+
+/// <summary>What people do with alarms, for the API and the console alike.</summary>
+internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports reports)
+{
+    public async Task<Alarm> RequireAsync(string id, CancellationToken cancel) => await alarms.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such alarm");
+
+    public async Task<Alarm> ActAsync(string id, AlarmAction action, Decided decided, HttpContext context)
+    {
+        var (cancel, signed) = (context.RequestAborted, Sign(decided, context));
+        var alarm = await RequireAsync(id, cancel);
+        if (action == AlarmAction.AcceptBaseline && alarm.IsOpen)
+        {
+            await AcceptAsync(Lookback.FilterOf(alarm), alarm.Test, alarm.Signal, decided, context);
+            return await RequireAsync(id, cancel);
+        }
+
+        return await (action == AlarmAction.Acknowledge ? alarms.AcknowledgeAsync(id, signed, cancel) : alarms.ClearAsync(id, signed, cancel))
+            ?? throw new ApiException(StatusCodes.Status409Conflict, "The alarm is no longer open.");
+    }
+
+    /// <summary>Gives the accepted figure; null for a signal that now learns its baseline anew.</summary>
+    /// <param name="observed">The results whose corrected figure is accepted, unless one is given.</param>
+    public async Task<double?> AcceptAsync(QualityFilter observed, string test, DriftSignal signal, Decided decided, HttpContext context)
+    {
+        var signed = Sign(decided, context);
+        var corrected = (await reports.AccuracyAsync(observed, test, null, new(), context.RequestAborted)).Corrected;
+        var baseline = decided.Baseline ?? signal switch { DriftSignal.Sensitivity => corrected.Sensitivity.Value, DriftSignal.Specificity => corrected.Specificity.Value, _ => null };
+        if (signal > DriftSignal.Specificity ? baseline is not null : baseline is not (> 0 and < 1))
+        {
+            throw new ApiException(
+                StatusCodes.Status422UnprocessableEntity,
+                signal > DriftSignal.Specificity ? $"The {signal.Name()} chart learns its baseline; give none." : "Give a `baseline` above 0 and below 1: the observed figure is not one yet.");
+        }
+
+        await alarms.AcceptBaselineAsync(observed.Pathway, test, signal, baseline, signed, context.RequestAborted);
+        return baseline;
+    }
+
+    public async Task<IReadOnlyList<LookbackRow>> LookbackAsync(QualityFilter filter, string test, CancellationToken cancel) =>
+        await lookback.ReadAsync((await reports.AssayAsync(filter.Pathway, test, cancel)).Pathway, test, filter, cancel)
+        ?? throw new ApiException(StatusCodes.Status422UnprocessableEntity, $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period.");
+
+    private static Signature Sign(Decided decided, HttpContext context) =>
+        (context.User.Identity?.Name ?? Query.Text(decided.By)?.Trim(), decided.Reason?.Replace('\0', ' ').Trim()) is ({ Length: > 0 and <= 200 } by, { Length: > 0 and <= 2_000 } reason)
+            ? new(by, reason)
+            : throw ApiException.BadRequest("Say who and why: `by` (up to 200 characters) and `reason` (up to 2,000).");
+}

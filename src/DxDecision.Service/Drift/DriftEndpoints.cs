@@ -1,0 +1,69 @@
+using DxDecision.Core;
+using DxDecision.Core.Drift;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Quality;
+using DxDecision.Storage.Drift;
+
+namespace DxDecision.Service.Drift;
+
+internal sealed record AcceptedBaseline(DriftSignal Signal, double? Baseline);
+
+internal static class DriftEndpoints
+{
+    public static IServiceCollection AddDrift(this IServiceCollection services, Settings settings) => services
+        .AddSingleton(settings.Drift).AddSingleton<DriftMonitor>().AddSingleton<Alarms>().AddSingleton<Lookback>().AddSingleton<ControlCharts>().AddSingleton<AlarmDesk>()
+        .AddHostedService<MonitorService>();
+
+    public static void MapDrift(this RouteGroupBuilder api)
+    {
+        const string Assay = "/pathways/{pathway}/tests/{test}";
+        var read = api.MapGroup("").WithTags("Drift");
+        read.MapGet("/alarms", (bool? open, string? pathway, int? limit, Alarms alarms, CancellationToken cancel) =>
+                alarms.ListAsync(open, Query.Text(pathway), Query.Limit(limit, 1_000, 10_000), cancel))
+            .WithSummary("Alarms, newest first");
+        read.MapGet("/alarms/{id}", (string id, AlarmDesk desk, CancellationToken cancel) => desk.RequireAsync(id, cancel)).WithSummary("One alarm, with its history");
+        read.MapGet($"{Assay}/charts", ChartsAsync).RefuseUnknownParameters().WithSummary("The control charts, and whether each is watching or still learning");
+
+        var patients = api.MapGroup("").WithTags("Drift").RefuseUnknownParameters();
+        patients.MapGet("/alarms/{id}/lookback", async (string id, string? format, AlarmDesk desk, CancellationToken cancel) =>
+                await desk.RequireAsync(id, cancel) is var alarm ? Rows(await desk.LookbackAsync(Lookback.FilterOf(alarm), alarm.Test, cancel), format) : null)
+            .Produces<LookbackRow[]>().WithSummary("The patients whom an alarm's results touched");
+        patients.MapGet($"{Assay}/lookback", async ([AsParameters] QualityQuery query, string test, string? format, AlarmDesk desk, CancellationToken cancel) =>
+                Rows(await desk.LookbackAsync(query.ToFilter(), test, cancel), format))
+            .Produces<LookbackRow[]>().WithSummary("The patients whom any lot, device or period touched");
+
+        var act = api.MapGroup("").WithTags("Drift");
+        foreach (var (action, summary) in new[]
+        {
+            (AlarmAction.Acknowledge, "Record who is dealing with an alarm; it stays open"), (AlarmAction.Clear, "End an alarm"),
+            (AlarmAction.AcceptBaseline, "End an alarm by accepting the new level as the baseline"),
+        })
+        {
+            act.MapPost($"/alarms/{{id}}/{action.Name()}", (string id, Decided decided, AlarmDesk desk, HttpContext context) => desk.ActAsync(id, action, decided, context)).WithSummary(summary);
+        }
+
+        act.MapPost($"{Assay}/baselines/{{signal}}", AcceptAsync).RefuseUnknownParameters().WithSummary("Accept a local baseline, or have one learned anew");
+    }
+
+    private static async Task<ChartSet> ChartsAsync(
+        string pathway, string test, string? lot, string? device, string? from, string? to, QualityReports reports, ControlCharts charts, CancellationToken cancel)
+    {
+        var assay = await reports.AssayAsync(pathway, test, cancel);
+        return await charts.ReadAsync(assay.Pathway, assay.Test, new QualityQuery(pathway, from, to, lot, device, null, null, null, null).ToFilter(), cancel);
+    }
+
+    private static async Task<AcceptedBaseline> AcceptAsync([AsParameters] QualityQuery query, string test, string signal, Decided decided, AlarmDesk desk, HttpContext context)
+    {
+        var chosen = Query.Choice<DriftSignal>(signal, nameof(signal)).GetValueOrDefault();
+        return new(chosen, await desk.AcceptAsync(query.ToFilter(), test, chosen, decided, context));
+    }
+
+    private static IResult Rows(IReadOnlyList<LookbackRow> rows, string? format) => Csv.Or(rows, format, "lookback", () =>
+    [
+        ["patient", "assessment", "decision", "decisionNow", "time", "result", "value", "lot", "device", "stillCounts", "referenceStandard"],
+        .. rows.Select(row => new object?[]
+        {
+            row.Patient, row.Assessment, row.Decision.Name(), row.DecisionNow.Name(), $"{row.Time:s}Z", row.Result.Name(), row.Value, row.Lot, row.Device, row.StillCounts, row.ReferenceStandard.Name(),
+        }),
+    ]);
+}
