@@ -40,7 +40,7 @@ public sealed record DxEvent
 
     public required JsonElement Data { get; init; }
 
-    /// <summary>The main fields of <see cref="Data"/>; null unless this is an assessment's event.</summary>
+    /// <summary>The main fields of <see cref="Data"/>; null unless an assessment was updated or withdrawn.</summary>
     public AssessmentChanged? AsAssessment() =>
         Type is EventTypes.AssessmentUpdated or EventTypes.AssessmentWithdrawn ? Data.Deserialize<AssessmentChanged>(JsonSerializerOptions.Web) : null;
 }
@@ -49,6 +49,9 @@ public static class EventTypes
 {
     public const string AssessmentUpdated = "dxdecision.assessment.updated";
     public const string AssessmentWithdrawn = "dxdecision.assessment.withdrawn";
+
+    /// <summary>Its patient was erased: delete your copy. The data holds only the <c>id</c>.</summary>
+    public const string AssessmentErased = "dxdecision.assessment.erased";
     public const string AlarmRaised = "dxdecision.alarm.raised";
 
     /// <summary>The evidence now points to another lot or device, or to the whole assay.</summary>
@@ -57,6 +60,8 @@ public static class EventTypes
 
     /// <summary>Also when its baseline was accepted.</summary>
     public const string AlarmCleared = "dxdecision.alarm.cleared";
+
+    public static IReadOnlyList<string> All { get; } = [AssessmentUpdated, AssessmentWithdrawn, AssessmentErased, AlarmRaised, AlarmUpdated, AlarmAcknowledged, AlarmCleared];
 }
 
 /// <param name="Decision"><c>rule-out</c>, <c>test</c> or <c>treat</c>.</param>

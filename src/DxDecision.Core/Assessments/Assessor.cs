@@ -14,6 +14,10 @@ public static class Assessor
     public static IReadOnlyList<AssessedEpisode> Assess(Pathway pathway, PatientRecord patient, DateTimeOffset now) =>
         Assess(pathway, patient, Episode.Split(pathway, patient), now);
 
+    /// <summary>An episode that would begin now, with no result yet; null when the pathway does not apply.</summary>
+    public static Assessment? BeforeTesting(Pathway pathway, PatientRecord patient, DateTimeOffset now) =>
+        Assess(pathway, patient, [new Episode(new(now), now + pathway.Episode, [])], now).SingleOrDefault()?.Assessment;
+
     /// <summary>By assessment id, the decision that each episode would have without some of one test's results.</summary>
     public static Dictionary<string, Decision> DecisionsWithout(Pathway pathway, PatientRecord patient, string test, Func<ObservationFact, bool> isDoubted)
     {

@@ -83,7 +83,7 @@ public sealed record DescribedPatient
             .Concat((Observations ?? Empty).Keys.Where(code => ContextReader(pathway, code) is null))
             .Concat((Conditions ?? []).Where(code => !pathway.ConditionCodes.Any(codes => codes.Has(CodeOf(code)))));
         return Age is < 0 or > 150 ? "The age must be from 0 to 150"
-            : PretestProbability is <= 0 or >= 1 ? "The pre-test probability must be above 0 and below 1"
+            : PretestProbability is <= 0 or >= 1 ? "The pre-test probability must be above 0 and below 1 (100%)"
             : (Conditions?.Count ?? 0) + (Observations?.Count ?? 0) > MaxEntries ? $"Give at most {MaxEntries} conditions and observations"
             : unknown.Select(name => $"The pathway does not use {Problem.Quote(name)}").FirstOrDefault();
     }

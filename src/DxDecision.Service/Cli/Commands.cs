@@ -24,6 +24,8 @@ internal static class Commands
             PathwaysCommand.Create(),
             BacktestCommand.Create(),
             SimulateCommand.Create(),
+            KeysCommand.Create(),
+            StoreCommands.Erase(),
             StoreCommands.Verify(),
             StoreCommands.Migrate(),
         };

@@ -74,6 +74,14 @@ internal static class SharedOptions
         return database;
     }
 
+    public static async Task<Database> NewOrExistingStoreAsync(this ParseResult parsed, CancellationToken cancel)
+    {
+        var settings = parsed.Settings();
+        var database = settings.OpenDatabase(TimeProvider.System);
+        await database.MigrateAsync(settings.Migrate, cancel);
+        return database;
+    }
+
     private static string? Given(this ParseResult parsed, string name) =>
         parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name) is Option<string> option ? parsed.GetValue(option) : null;
 }

@@ -1,5 +1,10 @@
 using System.CommandLine;
+using DxDecision.Service.Hosting;
+using DxDecision.Storage;
+using DxDecision.Storage.Access;
+using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
+using DxDecision.Storage.Removal;
 
 namespace DxDecision.Service.Cli;
 
@@ -35,5 +40,30 @@ internal static class StoreCommands
             await parsed.Out().WriteLineAsync("The store is up to date.");
         });
         return command;
+    }
+
+    public static Command Erase()
+    {
+        var patient = new Argument<string>("PATIENT") { Description = "Any of the person's ids" };
+        var command = new Command("erase", "Erase one person, and take them out of the tallies") { patient }.WithStore();
+        command.SetAction(async (parsed, cancel) =>
+        {
+            await using var database = await parsed.ExistingStoreAsync(cancel);
+            var id = parsed.GetRequiredValue(patient);
+            parsed.WriteJson(await AuditedAsync(database, "erase", "", [AuditTrail.Pseudonym(id)], async () =>
+                await new Erasure(database, new PathwayCatalog(database)).EraseAsync(id, cancel) is { FoundAnything: true } report ? report : throw new UsageException("There is no such patient.")));
+        });
+        return command;
+    }
+
+    /// <summary>Records an act under the name of the system's user. One that fails is left without a status.</summary>
+    public static async Task<T> AuditedAsync<T>(Database database, string action, string target, IReadOnlyList<string> patients, Func<Task<T>> act)
+    {
+        var trail = new AuditTrail(database);
+        var entry = trail.Begin($"cli:{Environment.UserName}", null, action, target);
+        await trail.SaveAsync(entry, patients, CancellationToken.None);
+        var result = await act();
+        await trail.SaveAsync(entry with { Status = StatusCodes.Status200OK }, [], CancellationToken.None);
+        return result;
     }
 }

@@ -1,5 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Service.Audit;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Quality;
 using DxDecision.Storage.Drift;
@@ -19,7 +20,7 @@ internal enum AlarmAction
 internal sealed record Decided(string? By, string? Reason, double? Baseline);
 
 /// <summary>What people do with alarms, for the API and the console alike.</summary>
-internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports reports)
+internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports reports, Auditor auditor)
 {
     public async Task<Alarm> RequireAsync(string id, CancellationToken cancel) => await alarms.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such alarm");
 
@@ -55,9 +56,14 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
         return baseline;
     }
 
-    public async Task<IReadOnlyList<LookbackRow>> LookbackAsync(QualityFilter filter, string test, CancellationToken cancel) =>
-        await lookback.ReadAsync((await reports.AssayAsync(filter.Pathway, test, cancel)).Pathway, test, filter, cancel)
-        ?? throw new ApiException(StatusCodes.Status422UnprocessableEntity, $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period.");
+    /// <param name="shown">The rows that the caller will see, if not all.</param>
+    public async Task<IReadOnlyList<LookbackRow>> LookbackAsync(QualityFilter filter, string test, CancellationToken cancel, Range? shown = null)
+    {
+        var rows = await lookback.ReadAsync((await reports.AssayAsync(filter.Pathway, test, cancel)).Pathway, test, filter, cancel)
+            ?? throw new ApiException(StatusCodes.Status422UnprocessableEntity, $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period.");
+        auditor.Concerns(rows.Take(shown ?? ..).Select(row => row.Patient));
+        return rows;
+    }
 
     private static Signature Sign(Decided decided, HttpContext context) =>
         (context.User.Identity?.Name ?? Query.Text(decided.By)?.Trim(), decided.Reason?.Replace('\0', ' ').Trim()) is ({ Length: > 0 and <= 200 } by, { Length: > 0 and <= 2_000 } reason)

@@ -2,6 +2,7 @@ using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Quality;
+using DxDecision.Service.Security;
 using DxDecision.Storage.Drift;
 
 namespace DxDecision.Service.Drift;
@@ -11,20 +12,20 @@ internal sealed record AcceptedBaseline(DriftSignal Signal, double? Baseline);
 internal static class DriftEndpoints
 {
     public static IServiceCollection AddDrift(this IServiceCollection services, Settings settings) => services
-        .AddSingleton(settings.Drift).AddSingleton<DriftMonitor>().AddSingleton<Alarms>().AddSingleton<Lookback>().AddSingleton<ControlCharts>().AddSingleton<AlarmDesk>()
+        .AddSingleton(settings.Drift).AddSingleton<DriftMonitor>().AddSingleton<Alarms>().AddSingleton<Lookback>().AddSingleton<ControlCharts>().AddScoped<AlarmDesk>()
         .AddHostedService<MonitorService>();
 
     public static void MapDrift(this RouteGroupBuilder api)
     {
         const string Assay = "/pathways/{pathway}/tests/{test}";
-        var read = api.MapGroup("").WithTags("Drift");
+        var read = api.MapGroup("").Needs(Right.ReadQa).WithTags("Drift");
         read.MapGet("/alarms", (bool? open, string? pathway, int? limit, Alarms alarms, CancellationToken cancel) =>
                 alarms.ListAsync(open, Query.Text(pathway), Query.Limit(limit, 1_000, 10_000), cancel))
             .WithSummary("Alarms, newest first");
         read.MapGet("/alarms/{id}", (string id, AlarmDesk desk, CancellationToken cancel) => desk.RequireAsync(id, cancel)).WithSummary("One alarm, with its history");
         read.MapGet($"{Assay}/charts", ChartsAsync).RefuseUnknownParameters().WithSummary("The control charts, and whether each is watching or still learning");
 
-        var patients = api.MapGroup("").WithTags("Drift").RefuseUnknownParameters();
+        var patients = api.MapGroup("").Needs(Right.ReadPatients).WithTags("Drift").RefuseUnknownParameters();
         patients.MapGet("/alarms/{id}/lookback", async (string id, string? format, AlarmDesk desk, CancellationToken cancel) =>
                 await desk.RequireAsync(id, cancel) is var alarm ? Rows(await desk.LookbackAsync(Lookback.FilterOf(alarm), alarm.Test, cancel), format) : null)
             .Produces<LookbackRow[]>().WithSummary("The patients whom an alarm's results touched");
@@ -32,7 +33,7 @@ internal static class DriftEndpoints
                 Rows(await desk.LookbackAsync(query.ToFilter(), test, cancel), format))
             .Produces<LookbackRow[]>().WithSummary("The patients whom any lot, device or period touched");
 
-        var act = api.MapGroup("").WithTags("Drift");
+        var act = api.MapGroup("").Needs(Right.HandleAlarms).WithTags("Drift");
         foreach (var (action, summary) in new[]
         {
             (AlarmAction.Acknowledge, "Record who is dealing with an alarm; it stays open"), (AlarmAction.Clear, "End an alarm"),

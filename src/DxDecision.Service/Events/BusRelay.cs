@@ -20,8 +20,9 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
 
     private async Task<bool> RelayAsync(CancellationToken cancel)
     {
-        var events = await log.ReadAsync(await log.PositionAsync(CursorOf(settings), cancel), PageSize, cancel);
-        if (events.Count == 0)
+        var position = await log.PositionAsync(CursorOf(settings), cancel);
+        var page = await ReadAsync(position, cancel);
+        if (page.Position == position)
         {
             return false;
         }
@@ -32,9 +33,9 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
         try
         {
             // Patients go side by side, each one's events in order.
-            await Task.WhenAll(events.GroupBy(logged => logged.Patient).Select(async sequence =>
+            await Task.WhenAll(page.Events.GroupBy(logged => logged.Patient).Select(async sequence =>
             {
-                foreach (var (_, _, _, happened) in sequence)
+                foreach (var (_, _, happened) in sequence)
                 {
                     await bus.Publish(happened, context => context.MessageId = Guid.Parse(happened.Id), timeout.Token);
                 }
@@ -45,7 +46,20 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
             throw new OutageException($"The broker has not confirmed the events ({error.GetType().Name}).", error);
         }
 
-        await Database.SetCounterAsync(CursorOf(settings), events[^1].Position, CancellationToken.None);
-        return events.Count == PageSize;
+        await Database.SetCounterAsync(CursorOf(settings), page.Position, CancellationToken.None);
+        return page.HasMore;
+    }
+
+    private async Task<LogPage> ReadAsync(long position, CancellationToken cancel)
+    {
+        try
+        {
+            return await log.ReadAsync(position, PageSize, EventFilter.All, cancel);
+        }
+        catch (LostCursorException)
+        {
+            // Retention waits for this cursor, so those events were deleted before this transport was in use.
+            return await log.ReadAsync(null, PageSize, EventFilter.All, cancel);
+        }
     }
 }

@@ -1,5 +1,8 @@
 using DxDecision.Contracts;
+using DxDecision.Core;
+using DxDecision.Service.Audit;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
 using DxDecision.Storage.Events;
 
 namespace DxDecision.Service.Events;
@@ -9,15 +12,55 @@ internal sealed record EventPage(IReadOnlyList<DxEvent> Events, string Cursor);
 
 internal static class EventEndpoints
 {
-    public static IServiceCollection AddEvents(this IServiceCollection services) => services.AddHostedService<LogListener>().AddHostedService<BusRelay>();
+    private const int StreamPage = 200;
 
-    public static void MapEvents(this RouteGroupBuilder api) =>
-        api.MapGet("/events", PollAsync).WithTags("Events").WithSummary("Events after a cursor, oldest first");
+    public static IServiceCollection AddEvents(this IServiceCollection services) => services.AddSingleton<Streams>().AddWorker<LogListener>().AddWorker<BusRelay>();
 
-    private static async Task<EventPage> PollAsync(string? after, int? limit, EventLog log, CancellationToken cancel)
+    public static void MapEvents(this RouteGroupBuilder api)
     {
-        var position = string.IsNullOrEmpty(after) ? 0 : EventLog.Position(after) ?? throw ApiException.BadRequest("`after` is not a cursor of this service.");
-        var events = await log.ReadAsync(position, Query.Limit(limit, 100, 5_000), cancel);
-        return new([.. events.Select(logged => logged.Event)], EventLog.Cursor(events.Count > 0 ? events[^1].Position : position));
+        var routes = api.MapGroup("/events").Needs(Right.ReadPatients, Right.ReadQa).RefuseUnknownParameters().WithTags("Events");
+        routes.MapGet("", PollAsync).WithSummary("Events after a cursor, oldest first");
+        routes.MapGet("/stream", StreamAsync).Produces(StatusCodes.Status200OK, contentType: "text/event-stream").WithSummary("The same as server-sent events; `Last-Event-ID` is a cursor");
+    }
+
+    private static async Task<EventPage> PollAsync([AsParameters] EventQuery query, int? limit, EventLog log, Auditor auditor, HttpContext context)
+    {
+        var filter = await query.ToFilterAsync(context);
+        var page = await log.ReadAsync(await query.PositionAsync(log, context.RequestAborted), Query.Limit(limit, 100, 5_000), filter, context.RequestAborted);
+        auditor.Target = page.Events.Any(logged => logged.Patient is not null) ? $"events {page.Events[0].Position} to {page.Position}" : null;
+        return new([.. page.Events.Select(logged => logged.Event)], EventLog.Cursor(page.Position));
+    }
+
+    // Each client reads the log at its own pace, so a slow one holds nobody back and nothing queues up for it.
+    private static async Task StreamAsync([AsParameters] EventQuery query, EventLog log, Streams streams, Auditor auditor, HttpContext context)
+    {
+        var filter = await query.ToFilterAsync(context);
+        query = context.Request.Headers["Last-Event-ID"] is [{ Length: > 0 } last] ? query with { After = last } : query;
+        var position = await query.PositionAsync(log, context.RequestAborted);
+
+        // While a status can still be sent, find out whether the cursor holds.
+        await log.ReadAsync(position, 1, filter, context.RequestAborted);
+        var (start, told) = ($"events from {position + 1 ?? 1}", (long?)null);
+        auditor.Target = start;
+        await auditor.SaveAsync(context, null);
+        await streams.RunAsync(context, async (send, cancel) =>
+        {
+            var page = await log.ReadAsync(position, StreamPage, filter, cancel);
+            (position, auditor.Target) = (page.Position, $"{start} to {page.Position}");
+            foreach (var logged in page.Events)
+            {
+                send($"id: {logged.Event.Sequence}\ndata: {DxJson.Write(logged.Event)}");
+                told = logged.Position;
+            }
+
+            if (told != position)
+            {
+                // An id alone moves the client's cursor: to where `now` was, or past what its filter left out.
+                send($"id: {EventLog.Cursor(page.Position)}");
+                told = position;
+            }
+
+            return page.HasMore;
+        });
     }
 }

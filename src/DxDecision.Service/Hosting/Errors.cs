@@ -2,8 +2,10 @@ using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
 using DxDecision.Core.Facts;
 using DxDecision.Fhir.Output;
+using DxDecision.Service.Dashboard;
 using DxDecision.Service.Intake;
 using DxDecision.Storage;
+using DxDecision.Storage.Events;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace DxDecision.Service.Hosting;
@@ -21,7 +23,7 @@ internal sealed class ApiException(int status, string detail) : Exception(detail
 /// <summary>Something that the service depends on is down. The same request may succeed later.</summary>
 internal sealed class OutageException(string message, Exception? cause = null) : Exception(message, cause);
 
-/// <summary>Every error is an OperationOutcome under <c>/fhir</c>, and ProblemDetails elsewhere.</summary>
+/// <summary>Every error is an OperationOutcome under <c>/fhir</c>, a page in the console, and ProblemDetails elsewhere.</summary>
 internal static partial class Errors
 {
     [SuppressMessage("Design", "CA1031", Justification = "Every failure gets an answer.")]
@@ -46,6 +48,7 @@ internal static partial class Errors
                 ApiException api => (api.Status, api.Message),
                 BadHttpRequestException { InnerException: JsonException json } => (400, $"The JSON body cannot be used: {json.Message}"),
                 BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+                LostCursorException => (410, error.Message),
                 OutageException => (503, error.Message),
                 _ when context.RequestServices.GetRequiredService<Database>().IsOutage(error) => (503, "The database is unavailable."),
                 _ => (500, "The request failed inside the service. Nothing of it was stored."),
@@ -73,6 +76,7 @@ internal static partial class Errors
         var reason = status == 413 ? Reasons.TooLarge : ReasonPhrases.GetReasonPhrase(status).ToLowerInvariant().Replace(' ', '-');
         return context.Request.Path.StartsWithSegments("/fhir", StringComparison.OrdinalIgnoreCase)
             ? new FhirResult(status, Replies.Error(status, new(reason, detail), FhirResult.WantsXml(context.Request))).ExecuteAsync(context)
+            : context.IsPage() ? Page.WriteErrorAsync(context, status, detail)
             : Results.Problem(detail, statusCode: status).ExecuteAsync(context);
     }
 

@@ -8,13 +8,16 @@ internal static class Loopback
     public static bool Is(string host) =>
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
-    public static void RequireUrls(string urls)
+    /// <summary>Nobody on the network can read what goes there.</summary>
+    public static bool IsPrivate(Uri? url) => url is { IsAbsoluteUri: true } && (url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && Is(url.Host)));
+
+    public static void RequireUrls(string urls, bool isClosed)
     {
         foreach (var url in urls.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
         {
             try
             {
-                Require(BindingAddress.Parse(url).Host);
+                Require(BindingAddress.Parse(url).Host, isClosed);
             }
             catch (FormatException)
             {
@@ -23,11 +26,11 @@ internal static class Loopback
         }
     }
 
-    public static void Require(string? host)
+    public static void Require(string? host, bool isClosed)
     {
-        if (host is null || !Is(host))
+        if (!isClosed && (host is null || !Is(host)))
         {
-            throw new UsageException($"Refusing to listen on '{host}': with no credentials configured, the service is open and serves loopback only.");
+            throw new UsageException($"Refusing to listen on '{host}': with no credentials configured, the service is open and serves loopback only. Create a key with `dxdecision keys create`.");
         }
     }
 }

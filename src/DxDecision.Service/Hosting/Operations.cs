@@ -20,17 +20,22 @@ internal static class Operations
 
     public static void MapOperations(this WebApplication app)
     {
-        app.MapHealthChecks("/health/live", new() { Predicate = _ => false }).AllowAnonymous();
+        app.MapHealthChecks("/health/live", new() { Predicate = _ => false }).AllowAnonymous().DisableRateLimiting();
         app.MapHealthChecks("/health/ready", new HealthCheckOptions
         {
             ResultStatusCodes = { [HealthStatus.Degraded] = StatusCodes.Status503ServiceUnavailable },
             ResponseWriter = (context, report) => context.Response.WriteAsJsonAsync(
                 new { report.Status, Checks = report.Entries.ToDictionary(check => check.Key, check => check.Value.Status) }),
-        }).AllowAnonymous();
+        }).AllowAnonymous().DisableRateLimiting();
         app.MapOpenApi().AllowAnonymous();
 
         // The page's script is served from here. Its fonts, telemetry and assistant would call other hosts.
-        app.MapScalarApiReference("/docs", page => page.WithTitle("DxDecision API").DisableDefaultFonts().DisableTelemetry().DisableAgent()).AllowAnonymous();
+        app.MapScalarApiReference("/docs", page => page.WithTitle("DxDecision API").DisableDefaultFonts().DisableTelemetry().DisableAgent()).AllowAnonymous()
+            .AddEndpointFilter((request, next) =>
+            {
+                request.HttpContext.Response.Headers.ContentSecurityPolicy = "default-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
+                return next(request);
+            });
     }
 
     private sealed class DatabaseCheck(EventLog log) : IHealthCheck

@@ -1,6 +1,7 @@
 using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
+using DxDecision.Storage;
 using DxDecision.Storage.Queries;
 using Microsoft.AspNetCore.Http.Metadata;
 
@@ -27,6 +28,15 @@ internal static class Query
             : throw ApiException.BadRequest($"`{name}` must be an ISO 8601 date or time, such as 2026-03-01, not {Problem.Quote(text)}.");
     }
 
+    public static DateOnly? Day(string? text, string name) =>
+        Time(text, name) is { Instant: null } end ? end.Day : throw ApiException.BadRequest($"`{name}` must be a date, with no time.");
+
+    /// <summary>The first instant of <c>from</c>; a day is UTC's.</summary>
+    public static DateTimeOffset? Start(string? from) => Instant(Time(from, nameof(from)), TimeOnly.MinValue);
+
+    /// <summary>The last instant of <c>to</c>; a day is UTC's.</summary>
+    public static DateTimeOffset? End(string? to) => Instant(Time(to, nameof(to)), TimeOnly.MaxValue);
+
     /// <summary>Text that is looked up in the database, which can hold no control characters.</summary>
     public static string? Text(string? text) => text?.Any(char.IsControl) == true ? throw ApiException.BadRequest("A value holds a control character.") : text;
 
@@ -42,4 +52,6 @@ internal static class Query
                 ? throw ApiException.BadRequest($"This route has no parameter {Problem.Quote(unknown)}.")
                 : next(context);
         });
+
+    private static DateTimeOffset? Instant(PeriodEnd end, TimeOnly time) => end.Day is { } day ? Database.Storable(new(day, time, TimeSpan.Zero)) : end.Instant;
 }

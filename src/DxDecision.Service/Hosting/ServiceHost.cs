@@ -1,12 +1,19 @@
 using System.Reflection;
 using DxDecision.Core;
 using DxDecision.Service.Assessments;
+using DxDecision.Service.Audit;
+using DxDecision.Service.CdsHooks;
+using DxDecision.Service.Dashboard;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
+using DxDecision.Service.Removal;
+using DxDecision.Service.Security;
 using DxDecision.Service.Simulation;
+using DxDecision.Service.Telemetry;
+using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Events;
@@ -33,8 +40,8 @@ internal static class ServiceHost
         builder.AddWebServer();
 
         // Services stop in reverse: the doors first, the relay while it still has its bus, and the pipeline last.
-        builder.Services.AddSingleton(settings).AddSingleton(clock).AddStorage().AddIntake().AddBus(settings).AddEvents().AddDrift(settings).AddOperations();
-        builder.Services.AddHostedService<SweepService>();
+        builder.Services.AddSingleton(settings).AddSingleton(clock).AddStorage().AddIntake().AddBus(settings).AddEvents().AddWebhooks(settings).AddDrift(settings);
+        builder.Services.AddAssessments().AddRemoval(settings).AddCdsHooks().AddDashboard().AddSecurity(settings.Security).AddAudit().AddOperations().AddTelemetry(settings);
         if (settings.Demo)
         {
             Demo.Register(builder.Services, settings);
@@ -45,7 +52,7 @@ internal static class ServiceHost
         var app = builder.Build();
         try
         {
-            await (settings.Demo ? Demo.LoadAsync(app.Services, cancel) : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel));
+            await PrepareAsync(app, settings, cancel);
         }
         catch
         {
@@ -55,17 +62,42 @@ internal static class ServiceHost
 
         app.UseErrors();
         app.UseRouting();
-        app.MapOperations();
-        app.MapFhir();
+        app.UseSecurity(settings.Security);
+        app.MapRoutes(settings);
+        return app;
+    }
+
+    private static async Task PrepareAsync(WebApplication app, Settings settings, CancellationToken cancel)
+    {
+        await (settings.Demo ? Demo.LoadAsync(app.Services, cancel) : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel));
+        var keys = app.Services.GetRequiredService<KeyRing>();
+        await keys.ReadAsync(cancel);
+        Loopback.RequireUrls(Urls(app.Configuration), keys.IsClosed);
+
+        // A new webhook takes its place in the log before the doors open.
+        await app.Services.GetRequiredService<WebhookDesk>().ListAsync(cancel);
+    }
+
+    private static void MapRoutes(this WebApplication app, Settings settings)
+    {
         var api = app.MapGroup("/api/v1");
+        app.MapOperations();
+        app.MapMetrics();
+        app.MapFhir();
+        app.MapCdsHooks(api);
+        app.MapDashboard(settings);
         api.MapAssessments();
         api.MapPathways();
         api.MapQuality();
         api.MapDrift();
         api.MapEvents();
+        api.MapWebhooks();
         api.MapIntake();
-        return app;
+        api.MapAudit();
+        api.MapRemoval();
     }
+
+    private static string Urls(IConfiguration configuration) => configuration["Urls"] is { Length: > 0 } given ? given : DefaultUrl;
 
     private static IServiceCollection AddStorage(this IServiceCollection services) => services
         .AddSingleton(provider => provider.GetRequiredService<Settings>().OpenDatabase(provider.GetRequiredService<TimeProvider>()))
@@ -77,12 +109,14 @@ internal static class ServiceHost
         .AddSingleton<IntakeQueries>()
         .AddSingleton<TallyQueries>()
         .AddSingleton<SampleQueries>()
-        .AddSingleton<QualityReports>();
+        .AddSingleton<QualityReports>()
+        .AddSingleton<AssayBoard>();
 
     private static void AddLogs(this WebApplicationBuilder builder)
     {
         builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging")).AddConsole();
         builder.Logging.AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.Critical).AddFilter("Polly", LogLevel.None);
+        builder.Logging.AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error);
 
         // Below warnings, and in its scopes, ASP.NET Core logs URLs, and those hold patient ids.
         builder.Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Warning).AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
@@ -95,11 +129,9 @@ internal static class ServiceHost
             kestrel.Configure(context.Configuration.GetSection("Kestrel"));
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = 1024 * 1024;
-            kestrel.ConfigureEndpointDefaults(endpoint => Loopback.Require(endpoint.IPEndPoint?.Address.ToString()));
+            kestrel.ConfigureEndpointDefaults(endpoint => Loopback.Require(endpoint.IPEndPoint?.Address.ToString(), kestrel.ApplicationServices.GetRequiredService<KeyRing>().IsClosed));
         });
-        var urls = builder.Configuration["Urls"] is { Length: > 0 } given ? given : DefaultUrl;
-        Loopback.RequireUrls(urls);
-        builder.WebHost.UseUrls(urls);
+        builder.WebHost.UseUrls(Urls(builder.Configuration));
         builder.Services.AddRouting().AddProblemDetails().Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
     }
 }

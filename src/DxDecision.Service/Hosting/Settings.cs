@@ -1,6 +1,10 @@
+using DxDecision.Contracts;
 using DxDecision.Core.Drift;
 using DxDecision.Fhir;
+using DxDecision.Service.Security;
+using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
+using DxDecision.Storage.Removal;
 
 namespace DxDecision.Service.Hosting;
 
@@ -35,6 +39,18 @@ internal sealed class Settings
 
     public DriftSettings Drift { get; set; } = new();
 
+    /// <summary>The address at which people and EHRs reach the service, when a proxy stands before it.</summary>
+    public Uri? PublicUrl { get; set; }
+
+    /// <summary>Where traces go. Without it, none are collected.</summary>
+    public Uri? OtlpEndpoint { get; set; }
+
+    public SecuritySettings Security { get; set; } = new();
+
+    public RetentionSettings Retention { get; set; } = new();
+
+    public Dictionary<string, WebhookSettings> Webhooks { get; } = new(StringComparer.OrdinalIgnoreCase);
+
     public Dictionary<string, SourceSettings> Sources { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public string DataFolder => string.IsNullOrEmpty(Data) ? "dxdecision-data" : Data;
@@ -46,7 +62,7 @@ internal sealed class Settings
         {
             var settings = configuration.GetSection(Section).Get<Settings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new();
             settings.Sources.Keys.Append(ReadSettings.DefaultSource).ToList().ForEach(source => settings.Reading(source));
-            return settings.Drift.Mistake() is { } mistake ? throw new UsageException(mistake) : settings;
+            return settings.Mistake() is { } mistake ? throw new UsageException(mistake) : settings;
         }
         catch (InvalidOperationException error)
         {
@@ -61,6 +77,10 @@ internal sealed class Settings
     /// <summary>Null when the name is too long or not printable.</summary>
     public static string? SourceName(string? given) =>
         string.IsNullOrWhiteSpace(given) ? ReadSettings.DefaultSource : given.Trim() is { Length: <= 100 } name && name.All(c => c is >= ' ' and <= '~') ? name : null;
+
+    /// <summary>For the credential's source, else the header's.</summary>
+    public ReadSettings Reading(HttpContext context) => Reading(SourceName(context.User.Source() ?? context.Request.Headers[SubmitFhir.SourceHeader])
+        ?? throw ApiException.BadRequest($"The source ({SubmitFhir.SourceHeader}) must be at most 100 printable ASCII characters."));
 
     public ReadSettings Reading(string source)
     {
@@ -86,6 +106,11 @@ internal sealed class Settings
             throw new UsageException("The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\".");
         }
     }
+
+    private string? Mistake() =>
+        PublicUrl is not (null or { IsAbsoluteUri: true, Scheme: "http" or "https", PathAndQuery: "/" }) ? "PublicUrl must read like https://dx.example.org, with no path."
+        : OtlpEndpoint is not (null or { IsAbsoluteUri: true, Scheme: "http" or "https" }) ? "OtlpEndpoint must read like http://collector:4318/v1/traces."
+        : Drift.Mistake() ?? Security.Mistake() ?? Retention.Mistake() ?? Webhooks.Select(hook => hook.Value.Mistake(hook.Key)).FirstOrDefault(mistake => mistake is not null);
 }
 
 /// <summary>What holds for one sender. What is left out comes from the top level.</summary>

@@ -46,3 +46,10 @@ internal abstract partial class Worker(Database database, ILogger logger) : Back
     [LoggerMessage(LogLevel.Warning, "The job will try again: {Failure}")]
     private static partial void LogFailure(ILogger logger, string failure);
 }
+
+internal static class Workers
+{
+    /// <summary>One instance, which runs in the background and can also be asked for.</summary>
+    public static IServiceCollection AddWorker<T>(this IServiceCollection services)
+        where T : class, IHostedService => services.AddSingleton<T>().AddHostedService(provider => provider.GetRequiredService<T>());
+}

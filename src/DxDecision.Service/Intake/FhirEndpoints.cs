@@ -1,9 +1,10 @@
 using DxDecision.Core.Facts;
 using DxDecision.Fhir;
 using DxDecision.Fhir.Output;
+using DxDecision.Service.Assessments;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 using Microsoft.AspNetCore.Http.Extensions;
 
 namespace DxDecision.Service.Intake;
@@ -15,8 +16,7 @@ internal static class FhirEndpoints
     public static IServiceCollection AddIntake(this IServiceCollection services)
     {
         FhirServer.Register(services);
-        return services.AddSingleton<IntakePipeline>().AddHostedService(provider => provider.GetRequiredService<IntakePipeline>())
-            .AddSingleton<Notifications>().AddSingleton<BodyReader>().AddSingleton<HttpDoor>();
+        return services.AddWorker<IntakePipeline>().AddSingleton<Notifications>().AddSingleton<BodyReader>().AddScoped<HttpDoor>().AddSingleton<Quarantine>();
     }
 
     public static void MapFhir(this WebApplication app)
@@ -26,7 +26,7 @@ internal static class FhirEndpoints
         fhir.MapGet("/metadata", (HttpRequest request) => Ok(Capabilities.Statement(HttpDoor.BaseUrl(request), ServiceHost.Version, started, FhirResult.WantsXml(request))))
             .WithSummary("The CapabilityStatement").AllowAnonymous();
 
-        var send = fhir.MapGroup("");
+        var send = fhir.MapGroup("").Needs(Right.Send);
         send.MapPost("", (HttpContext context, HttpDoor door) => door.SendAsync(context, null))
             .Accepts<object>(isOptional: true, MediaTypes[0], MediaTypes[1..])
             .WithSummary("Send one resource, any Bundle, or NDJSON")
@@ -41,7 +41,7 @@ internal static class FhirEndpoints
         send.MapDelete("/{type}/{id}", (string type, string id, HttpContext context, HttpDoor door) => door.DeleteAsync(Typed(context, type), type, Query.PathId(id)))
             .WithSummary("Withdraw a resource");
 
-        var read = fhir.MapGroup("/RiskAssessment");
+        var read = fhir.MapGroup("/RiskAssessment").Needs(Right.ReadPatients);
         read.MapGet("", SearchAsync).WithSummary("A patient's assessments as RiskAssessments");
         read.MapGet("/{id}", ReadAsync).WithSummary("One assessment as a RiskAssessment");
     }
@@ -52,16 +52,16 @@ internal static class FhirEndpoints
         FhirMessage.IsResourceType(type) ? context : throw ApiException.NotFound($"FHIR resource type {Problem.Quote(type)}");
 
     private static async Task<FhirResult> SearchAsync(
-        string? patient, string? subject, HttpRequest request, AssessmentQueries queries, PathwayCatalog catalog, CancellationToken cancel)
+        string? patient, string? subject, HttpRequest request, AssessmentDesk desk, PathwayCatalog catalog, CancellationToken cancel)
     {
         var id = Query.Text(patient ?? subject) ?? throw ApiException.BadRequest("Name the patient: /fhir/RiskAssessment?patient=ID.");
-        var found = await queries.OfPatientsAsync([id.StartsWith("Patient/", StringComparison.Ordinal) ? id["Patient/".Length..] : id], cancel);
+        var found = await desk.OfPatientsAsync([id.StartsWith("Patient/", StringComparison.Ordinal) ? id["Patient/".Length..] : id], cancel);
         return Ok(RiskAssessments.SearchSet(found, (await catalog.CurrentAsync(cancel)).Set, HttpDoor.BaseUrl(request), request.GetEncodedUrl(), FhirResult.WantsXml(request)));
     }
 
-    private static async Task<FhirResult> ReadAsync(string id, HttpRequest request, AssessmentQueries queries, PathwayCatalog catalog, CancellationToken cancel)
+    private static async Task<FhirResult> ReadAsync(string id, HttpRequest request, AssessmentDesk desk, PathwayCatalog catalog, CancellationToken cancel)
     {
-        var found = await queries.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such RiskAssessment");
+        var found = await desk.RequireAsync(id, cancel);
         return Ok(RiskAssessments.One(found, (await catalog.CurrentAsync(cancel)).Set.Find(found.Pathway), FhirResult.WantsXml(request)));
     }
 }

@@ -1,16 +1,17 @@
-using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
 using DxDecision.Fhir.Output;
+using DxDecision.Service.Assessments;
+using DxDecision.Service.Audit;
 using DxDecision.Service.Hosting;
-using DxDecision.Storage.Queries;
+using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Intake;
 
 /// <summary>Takes FHIR over HTTP, and answers as each kind of sender expects.</summary>
-internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notifications notifications, IntakePipeline pipeline, AssessmentQueries assessments)
+internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notifications notifications, IntakePipeline pipeline, AssessmentDesk assessments, Auditor auditor)
 {
     private const string MedplumDelete = "X-Medplum-Deleted-Resource";
 
@@ -26,20 +27,16 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
                 : throw ApiException.BadRequest($"{MedplumDelete} must read Type/id.");
         }
 
-        var reading = Reading(context);
+        var reading = settings.Reading(context);
         var charset = context.Request.GetTypedHeaders().ContentType?.Charset.Value;
         return await AnswerAsync(context, FhirReader.Read(await bodies.ReadAsync(context), reading, charset, target), reading.Source);
     }
 
     public Task<IResult> DeleteAsync(HttpContext context, string type, string id)
     {
-        var reading = Reading(context);
+        var reading = settings.Reading(context);
         return AnswerAsync(context, FhirReader.Delete(type, id, reading), reading.Source);
     }
-
-    private ReadSettings Reading(HttpContext context) => settings.Reading(
-        Settings.SourceName(context.Request.Headers[SubmitFhir.SourceHeader])
-        ?? throw ApiException.BadRequest($"{SubmitFhir.SourceHeader} must be at most 100 printable ASCII characters."));
 
     private async Task<IResult> AnswerAsync(HttpContext context, FhirMessage message, string source)
     {
@@ -49,6 +46,13 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
         }
 
         var (request, xml) = (context.Request, FhirResult.WantsXml(context.Request));
+        var wantsAssessments = request.Query["return"] == "assessments";
+        if (wantsAssessments)
+        {
+            context.User.Demand(Right.ReadPatients);
+            auditor.Target = "return=assessments";
+        }
+
         var submission = new Submission(source, await notifications.ResolveAsync(message, source, context.RequestAborted))
         {
             SenderIsTold = message.Shape is MessageShape.Resource or MessageShape.Transaction,
@@ -59,7 +63,7 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
             return new FhirResult(Replies.StatusOf(refusal), Replies.Error(Replies.StatusOf(refusal), refusal, xml));
         }
 
-        if (request.Query["return"] == "assessments")
+        if (wantsAssessments)
         {
             List<string> patients = [.. outcomes.Select(outcome => outcome.Entry.Version?.Patient).OfType<string>().Distinct()];
             return TypedResults.Ok(await assessments.OfPatientsAsync(patients, context.RequestAborted));

@@ -1,7 +1,9 @@
+using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
 using DxDecision.Core.Intake;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Telemetry;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 
@@ -11,7 +13,7 @@ namespace DxDecision.Service.Intake;
 /// The one way in for both doors. What arrives while a batch is being committed makes up the next, so a lone message
 /// waits for nothing and a flood goes in bulk. The queue is bounded by the doors: each limits what it has in flight.
 /// </summary>
-internal sealed partial class IntakePipeline(BatchWriter writer, Database database, ILogger<IntakePipeline> logger) : BackgroundService
+internal sealed partial class IntakePipeline(BatchWriter writer, Database database, IntakeMeter meter, ILogger<IntakePipeline> logger) : BackgroundService
 {
     private const int EntriesPerBatch = 1_000;
     private readonly Channel<Pending> arrivals = Channel.CreateUnbounded<Pending>(new() { SingleReader = true });
@@ -44,6 +46,7 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
                 backlog.Add(arrived);
             }
 
+            meter.Waiting.Record(backlog.Count);
             var entries = 0;
             var outage = await CommitAsync([.. backlog.TakeWhile((pending, i) => (entries += pending.Submission.Entries.Count) <= EntriesPerBatch || i == 0)], stoppingToken);
             if (outage is not null)
@@ -59,6 +62,7 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
 
             wasUp = outage is null;
             backlog.RemoveAll(pending => pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested);
+            meter.Waiting.Record(backlog.Count);
         }
     }
 
@@ -68,8 +72,12 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
     {
         try
         {
+            // A batch serves many traces, so it links to them instead of lying in one.
+            using var span = IntakeMeter.Spans.StartActivity(
+                "commit batch", ActivityKind.Internal, null, [new("messages", batch.Count)], batch.Where(pending => pending.Trace != default).Take(128).Select(pending => new ActivityLink(pending.Trace)));
             foreach (var (pending, outcomes) in batch.Zip(await writer.CommitAsync(batch.ConvertAll(pending => pending.Submission), cancel)))
             {
+                meter.Committed(outcomes, pending.Since);
                 pending.Done.TrySetResult(outcomes);
             }
 
@@ -101,6 +109,10 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
 
     private sealed record Pending(Submission Submission, bool WaitsOutOutage, CancellationToken Cancel)
     {
+        public long Since { get; } = Stopwatch.GetTimestamp();
+
+        public ActivityContext Trace { get; } = Activity.Current?.Context ?? default;
+
         public TaskCompletionSource<IReadOnlyList<EntryOutcome>> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 }

@@ -2,6 +2,7 @@ using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways.Files;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
 
@@ -19,9 +20,9 @@ internal static class PathwayEndpoints
         api.MapGet("/pathway.schema.json", () => TypedResults.Text(Embedded.Text("pathway.schema.json"), "application/schema+json"))
             .WithTags("Pathways").WithSummary("The JSON Schema of a pathway file, for editors").AllowAnonymous();
         api.MapGet("/recompute", async (Sweep sweep, CancellationToken cancel) => new Recompute(await sweep.OwedAsync(cancel)))
-            .WithTags("Pathways").WithSummary("How far the recompute after an activation or an import has come");
+            .Needs(Right.ReadQa, Right.Admin).WithTags("Pathways").WithSummary("How far the recompute after an activation or an import has come");
 
-        var read = api.MapGroup("/pathways").WithTags("Pathways");
+        var read = api.MapGroup("/pathways").Needs(Right.ReadQa, Right.ReadPatients, Right.Admin).WithTags("Pathways");
         read.MapGet("", async (PathwayCatalog catalog, CancellationToken cancel) => (await catalog.CurrentAsync(cancel)).Set.All.Select(PathwayView.Of))
             .WithSummary("The active pathways");
         read.MapGet("/{pathway}", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) => PathwayView.Of(await catalog.RequireAsync(pathway, cancel)))
@@ -35,7 +36,7 @@ internal static class PathwayEndpoints
             .WithSummary("One version's file");
         read.MapPost("/{pathway}/what-if", WhatIfAsync).WithSummary("Assess a described patient; nothing is stored");
 
-        var change = api.MapGroup("/pathways").WithTags("Pathways");
+        var change = api.MapGroup("/pathways").Needs(Right.Admin).WithTags("Pathways");
         change.MapPut("/{pathway}", ActivateAsync).Accepts<string>("application/yaml", "*/*")
             .WithSummary("Activate a version").WithDescription("Stored patients are assessed again in the background, and old revisions are kept.");
         change.MapDelete("/{pathway}", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>

@@ -1,6 +1,7 @@
 using System.Globalization;
 using DxDecision.Core.Accuracy;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Quality;
 
@@ -8,7 +9,7 @@ internal static class QualityEndpoints
 {
     public static void MapQuality(this RouteGroupBuilder api)
     {
-        var routes = api.MapGroup("/pathways/{pathway}").WithTags("Quality").RefuseUnknownParameters();
+        var routes = api.MapGroup("/pathways/{pathway}").Needs(Right.ReadQa).WithTags("Quality").RefuseUnknownParameters();
         routes.MapGet("/tests/{test}/accuracy", AccuracyAsync).Produces<AccuracyReport>().WithSummary("The 2x2 table and its measures, raw and corrected");
         routes.MapGet("/tests/{test}/roc", RocAsync).Produces<RocReport>().WithSummary("The ROC curve, cutoffs, and observed against claimed ratios");
         routes.MapGet("/calibration", CalibrationAsync).Produces<CalibrationReport>().WithSummary("Whether the pathway's probabilities mean what they say");

@@ -32,6 +32,13 @@ internal static class Show
     public static string Bounds(Estimate estimate, bool isShare = true) =>
         estimate.Lower is null ? "" : isShare ? $"{Percent(estimate.Lower)} to {Percent(estimate.Upper)}" : $"{Number(estimate.Lower)} to {(estimate.Upper is null ? "∞" : Number(estimate.Upper))}";
 
+    public static string Claim(Quality.Claimed? claim) => claim is null ? "none" : claim.Least == claim.Most ? Percent(claim.Least) : $"{Percent(claim.Least)} to {Percent(claim.Most)}";
+
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    public static string Words<T>(T value)
+        where T : struct, Enum => value is Truth.DiseaseFree ? "disease-free" : Core.DxJson.Name(value).Replace('-', ' ');
+
     public static string P(double? p) => p switch { null => "no test", < 0.001 => "p < 0.001", _ => $"p = {p:0.000}" };
 
     public static string Cutoff(RocPoint point, Direction direction) => point.Cutoff is not { } cutoff ? "none positive" : (Scored.Label(cutoff), direction) switch

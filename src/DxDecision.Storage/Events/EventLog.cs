@@ -11,8 +11,14 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Events;
 
 /// <param name="Patient">Null for an event that is not about a patient.</param>
-/// <param name="ChangesDecision">False only for an update that left the decision as it was.</param>
-public sealed record LoggedEvent(long Position, string? Patient, bool ChangesDecision, DxEvent Event);
+public sealed record LoggedEvent(long Position, string? Patient, DxEvent Event);
+
+/// <param name="Position">Where to go on from. It also passes the events that the filter left out.</param>
+/// <param name="HasMore">The log goes on beyond it.</param>
+public sealed record LogPage(IReadOnlyList<LoggedEvent> Events, long Position, bool HasMore);
+
+/// <summary>A cursor from which the log cannot be read without a gap.</summary>
+public sealed class LostCursorException(string message) : Exception(message);
 
 /// <summary>Reads the event log. It is the outbox: every subscriber is a cursor over it.</summary>
 public sealed class EventLog(Database database)
@@ -31,10 +37,36 @@ public sealed class EventLog(Database database)
         return await db.CounterAsync(subscriber, cancel);
     }
 
-    public async Task<IReadOnlyList<LoggedEvent>> ReadAsync(long after, int limit, CancellationToken cancel)
+    /// <summary>When the first event after a position was committed; null if there is none.</summary>
+    public async Task<DateTimeOffset?> NextTimeAsync(long position, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var rows = await db.Events.Where(row => row.Position > after).OrderBy(row => row.Position).Take(limit)
+        return await db.Events.Where(row => row.Position > position).OrderBy(row => row.Position).Select(row => (DateTimeOffset?)row.Time).FirstOrDefaultAsync(cancel);
+    }
+
+    /// <param name="after">Null for the oldest event that is kept.</param>
+    /// <exception cref="LostCursorException">Events after the cursor have been deleted, or the log has never reached it.</exception>
+    public Task<LogPage> ReadAsync(long? after, int limit, EventFilter filter, CancellationToken cancel) => database.SnapshotAsync(
+        async db =>
+        {
+            var ends = await db.Counters.Where(row => row.Name == CounterRow.Events || row.Name == CounterRow.EventsPruned).ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
+            var (pruned, head) = (ends.GetValueOrDefault(CounterRow.EventsPruned), ends.GetValueOrDefault(CounterRow.Events));
+            if (after < pruned || after > head)
+            {
+                throw new LostCursorException(after > head
+                    ? "The cursor lies beyond the log: it is another store's, or this one was restored from a backup."
+                    : $"Retention has deleted events after this cursor. The oldest cursor is {Cursor(pruned)}.");
+            }
+
+            var events = after == head ? [] : await ReadAsync(db, filter.Apply(db.Events.Where(row => row.Position > (after ?? 0))), limit, cancel);
+            var position = events.Count == limit ? events[^1].Position : head;
+            return new LogPage(events, position, position < head);
+        },
+        cancel);
+
+    private static async Task<List<LoggedEvent>> ReadAsync(DxContext db, IQueryable<EventRow> wanted, int limit, CancellationToken cancel)
+    {
+        var rows = await wanted.OrderBy(row => row.Position).Take(limit)
             .Select(row => new
             {
                 Row = row,
@@ -44,7 +76,7 @@ public sealed class EventLog(Database database)
         var alarms = (rows.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel)).ToLookup(alarm => alarm.Pathway);
         return rows.ConvertAll(found => Read(
             found.Row,
-            found.Assessment is { } json && alarms.Contains(found.Row.Pathway) ? DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]])) : found.Assessment));
+            found is { Row.Data: null, Assessment: { } json } && alarms.Contains(found.Row.Pathway) ? DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]])) : found.Assessment));
     }
 
     private static LoggedEvent Read(EventRow row, string? assessment)
@@ -52,7 +84,7 @@ public sealed class EventLog(Database database)
         // The stored assessment is extended as text: parsing it into objects and back would double the cost of publishing.
         var replacedBy = row.ReplacedBy is null ? "" : $",\"replacedBy\":\"{row.ReplacedBy}\"";
         var data = row.Data ?? $"{assessment.AsSpan()[..^1]},\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";
-        return new(row.Position, row.Patient, row.Type != EventTypes.AssessmentUpdated || row.Decision != row.PreviousDecision, new DxEvent
+        return new(row.Position, row.Patient, new DxEvent
         {
             Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}"),
             Type = row.Type,

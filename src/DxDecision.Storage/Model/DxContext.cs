@@ -40,6 +40,20 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<MonitorActionRow> MonitorActions => Set<MonitorActionRow>();
 
+    public DbSet<WebhookRow> Webhooks => Set<WebhookRow>();
+
+    public DbSet<CardRow> Cards => Set<CardRow>();
+
+    public DbSet<FeedbackRow> Feedback => Set<FeedbackRow>();
+
+    public DbSet<ApiKeyRow> ApiKeys => Set<ApiKeyRow>();
+
+    public DbSet<CookieKeyRow> CookieKeys => Set<CookieKeyRow>();
+
+    public DbSet<AuditRow> Audit => Set<AuditRow>();
+
+    public DbSet<AuditPatientRow> AuditPatients => Set<AuditPatientRow>();
+
     /// <summary>0 for a counter that was never set.</summary>
     public Task<long> CounterAsync(string name, CancellationToken cancel) =>
         Counters.Where(counter => counter.Name == name).Select(counter => counter.Value).FirstOrDefaultAsync(cancel);

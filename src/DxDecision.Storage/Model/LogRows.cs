@@ -41,6 +41,9 @@ public sealed record EventRow
 public sealed record CounterRow([property: Key] string Name, long Value)
 {
     public const string Events = "events";
+
+    /// <summary>The position up to which retention has deleted the events.</summary>
+    public const string EventsPruned = "events.pruned";
     public const string Generation = "pathways.generation";
 }
 

@@ -35,7 +35,7 @@ internal sealed class SqliteProvider : Provider
         {
             await context.Database.OpenConnectionAsync(cancel);
             await context.Database.ExecuteSqlRawAsync(
-                "PRAGMA synchronous = FULL; PRAGMA secure_delete = FAST; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000", cancel);
+                "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000", cancel);
             await context.Database.BeginTransactionAsync(cancel);
             return turn;
         }

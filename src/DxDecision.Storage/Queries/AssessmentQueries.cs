@@ -2,6 +2,7 @@ using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
@@ -31,6 +32,15 @@ public sealed class AssessmentQueries(Database database)
         await using var db = database.Open();
         var ids = await SurvivorsAsync(db, patients, cancel);
         return Newest(await ReadAsync(db, db.Episodes.Where(row => ids.Contains(row.Patient)), cancel));
+    }
+
+    /// <summary>What each pathway makes of a patient before any of its tests, for those that apply. Nothing is stored.</summary>
+    public async Task<IReadOnlyList<Assessment>> BeforeTestingAsync(string patient, IEnumerable<Pathway> pathways, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var ids = await SurvivorsAsync(db, [patient], cancel);
+        var record = (await (await Cohort.FindAsync(db, ids, cancel)).LoadAsync(db, cancel)).Find(person => person.Id == ids[0]);
+        return record is null ? [] : [.. pathways.Select(pathway => Assessor.BeforeTesting(pathway, record, database.Now)).OfType<Assessment>()];
     }
 
     /// <summary>How many of these people have no assessment.</summary>

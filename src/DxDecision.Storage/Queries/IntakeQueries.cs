@@ -31,8 +31,6 @@ public sealed class IntakeQueries(Database database)
         await using var db = database.Open();
         var (first, last) = (from?.DayNumber ?? 0, to?.DayNumber ?? int.MaxValue);
         var counts = db.IntakeCounts.Where(row => row.Day >= first && row.Day <= last && (source == null || row.Source == source));
-        var sources = await counts.GroupBy(row => row.Source)
-            .Select(rows => new { rows.Key, Last = rows.Max(row => row.Day), Count = rows.Sum(row => row.Count) }).OrderBy(row => row.Key).ToListAsync(cancel);
         var outcomes = await counts.GroupBy(row => new { row.Type, row.Outcome, row.Reason })
             .Select(rows => new { rows.Key, Count = rows.Sum(row => row.Count) }).OrderByDescending(row => row.Count).ToListAsync(cancel);
 
@@ -46,11 +44,24 @@ public sealed class IntakeQueries(Database database)
         }
 
         return new(
-            sources.ConvertAll(row => new SourceActivity(row.Key, DateOnly.FromDayNumber(row.Last), row.Count)),
+            await SourcesAsync(counts, cancel),
             outcomes.ConvertAll(row => new OutcomeCount(row.Key.Type, row.Key.Outcome, OrNull(row.Key.Reason), row.Count)),
             await TopAsync(units: false),
             await TopAsync(units: true),
             await db.Quarantine.CountAsync(cancel));
+    }
+
+    /// <summary>Over all time.</summary>
+    public async Task<IReadOnlyList<SourceActivity>> SourcesAsync(CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return await SourcesAsync(db.IntakeCounts, cancel);
+    }
+
+    public async Task<int> QuarantinedAsync(CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return await db.Quarantine.CountAsync(cancel);
     }
 
     /// <summary>Newest first.</summary>
@@ -71,6 +82,10 @@ public sealed class IntakeQueries(Database database)
     /// <summary>False when there was no such message.</summary>
     public Task<bool> DiscardAsync(string id, CancellationToken cancel) =>
         database.WriteAsync(async transaction => await transaction.Db.Quarantine.Where(row => row.Id == id).ExecuteDeleteAsync(cancel) > 0, cancel);
+
+    private static async Task<List<SourceActivity>> SourcesAsync(IQueryable<IntakeCountRow> counts, CancellationToken cancel) =>
+        (await counts.GroupBy(row => row.Source).Select(rows => new { rows.Key, Last = rows.Max(row => row.Day), Count = rows.Sum(row => row.Count) }).OrderBy(row => row.Key).ToListAsync(cancel))
+            .ConvertAll(row => new SourceActivity(row.Key, DateOnly.FromDayNumber(row.Last), row.Count));
 
     private static string? OrNull(string text) => text.Length == 0 ? null : text;
 }

@@ -28,6 +28,67 @@ namespace DxDecision.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "api_keys",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    hash = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    rights = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    source = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    created_at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    expires_at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    revoked_at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_api_keys", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "audit",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    who = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    address = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    action = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    target = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    status = table.Column<int>(type: "integer", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_audit", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "audit_patients",
+                columns: table => new
+                {
+                    audit_id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    patient = table.Column<string>(type: "text", nullable: false, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_audit_patients", x => new { x.audit_id, x.patient });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "cards",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    hook = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    pathway = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    patient = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    shown_at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_cards", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "checkpoints",
                 columns: table => new
                 {
@@ -43,6 +104,18 @@ namespace DxDecision.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_checkpoints", x => new { x.pathway, x.test, x.block });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "cookie_keys",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    xml = table.Column<string>(type: "text", nullable: false, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_cookie_keys", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -121,6 +194,21 @@ namespace DxDecision.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_events", x => x.position);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "feedback",
+                columns: table => new
+                {
+                    card_id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    is_override = table.Column<bool>(type: "boolean", nullable: false),
+                    reason = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    comment = table.Column<string>(type: "text", nullable: true, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_feedback", x => new { x.card_id, x.at });
                 });
 
             migrationBuilder.CreateTable(
@@ -330,10 +418,43 @@ namespace DxDecision.Storage.Migrations.Postgres
                     table.PrimaryKey("pk_versions", x => new { x.key, x.arrival });
                 });
 
+            migrationBuilder.CreateTable(
+                name: "webhooks",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    position = table.Column<long>(type: "bigint", nullable: false),
+                    revision = table.Column<long>(type: "bigint", nullable: false),
+                    is_disabled = table.Column<bool>(type: "boolean", nullable: false),
+                    failures = table.Column<int>(type: "integer", nullable: false),
+                    next_attempt_at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    last_error = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    last_delivered_at = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_webhooks", x => x.name);
+                });
+
             migrationBuilder.CreateIndex(
                 name: "ix_alarms_until",
                 table: "alarms",
                 column: "until");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_audit_patients_patient_audit_id",
+                table: "audit_patients",
+                columns: new[] { "patient", "audit_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cards_patient",
+                table: "cards",
+                column: "patient");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cards_shown_at",
+                table: "cards",
+                column: "shown_at");
 
             migrationBuilder.CreateIndex(
                 name: "ix_episodes_pathway_start_id",
@@ -395,7 +516,22 @@ namespace DxDecision.Storage.Migrations.Postgres
                 name: "alarms");
 
             migrationBuilder.DropTable(
+                name: "api_keys");
+
+            migrationBuilder.DropTable(
+                name: "audit");
+
+            migrationBuilder.DropTable(
+                name: "audit_patients");
+
+            migrationBuilder.DropTable(
+                name: "cards");
+
+            migrationBuilder.DropTable(
                 name: "checkpoints");
+
+            migrationBuilder.DropTable(
+                name: "cookie_keys");
 
             migrationBuilder.DropTable(
                 name: "counters");
@@ -408,6 +544,9 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "events");
+
+            migrationBuilder.DropTable(
+                name: "feedback");
 
             migrationBuilder.DropTable(
                 name: "intake_counts");
@@ -441,6 +580,9 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "versions");
+
+            migrationBuilder.DropTable(
+                name: "webhooks");
         }
     }
 }

@@ -1,0 +1,87 @@
+using System.Globalization;
+using System.Text;
+using DxDecision.Service.Dashboard.Pages;
+using DxDecision.Service.Drift;
+using DxDecision.Service.Events;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Intake;
+using DxDecision.Service.Security;
+using DxDecision.Service.Webhooks;
+using DxDecision.Storage.Events;
+using Microsoft.AspNetCore.Components;
+
+namespace DxDecision.Service.Dashboard;
+
+/// <summary>The console: pages rendered on the server, and the forms that they post.</summary>
+internal static class DashboardEndpoints
+{
+    public static IServiceCollection AddDashboard(this IServiceCollection services) => services.AddHttpContextAccessor();
+
+    public static void MapDashboard(this WebApplication app, Settings settings)
+    {
+        var pages = app.MapGroup("").ExcludeFromDescription();
+        pages.MapGet("/assets/{name}", StaticFiles.Serve).AllowAnonymous().DisableRateLimiting();
+        pages.MapSignIn(settings);
+
+        Right[] anyReader = [Right.ReadQa, Right.ReadPatients, Right.Admin];
+        pages.MapGet("/", async (HttpContext context, CancellationToken _) => context.User.Has(Right.ReadQa)
+            ? await Page.RenderAsync<OverviewPage>(context)
+            : TypedResults.LocalRedirect(context.User.Has(Right.ReadPatients) ? "/patients" : "/audit")).Needs(anyReader);
+        pages.MapGet("/live", LiveAsync).Needs(Right.ReadQa);
+        pages.MapPage<AssayPage>("/assays/{pathway}/{test}", Right.ReadQa);
+        pages.MapPage<LookbackPage>("/assays/{pathway}/{test}/lookback", Right.ReadPatients);
+        pages.MapPage<AlarmsPage>("/alarms", Right.ReadQa);
+        pages.MapPage<AlarmPage>("/alarms/{id}", Right.ReadQa);
+        pages.MapPage<PathwaysPage>("/pathways", anyReader);
+        pages.MapPage<PathwayPage>("/pathways/{pathway}", anyReader);
+        pages.MapPage<WhatIfPage>("/what-if", anyReader);
+        pages.MapPage<PatientsPage>("/patients", Right.ReadPatients);
+        pages.MapPage<PatientPage>("/patient", Right.ReadPatients);
+        pages.MapPage<IntakePage>("/intake", Right.ReadQa);
+        pages.MapPage<QuarantinePage>("/quarantine/{id}", Right.ReadPatients);
+        pages.MapPage<SubscribersPage>("/subscribers", Right.ReadQa);
+        pages.MapPage<ReportPage>("/report", Right.ReadQa);
+        pages.MapPage<AuditPage>("/audit", Right.Admin);
+
+        pages.MapPost("/alarms/{id}/{action}", ActAsync).Needs(Right.HandleAlarms);
+        pages.MapPost("/quarantine/{id}/replay", async (string id, HttpContext context, Quarantine quarantine) => await ThenAsync(
+            quarantine.ReplayAsync(id, Encoding.UTF8.GetBytes($"{(await Page.FormAsync(context))["body"]}"), context.RequestAborted), "/intake?done=replay")).Needs(Right.Admin);
+        pages.MapPost("/quarantine/{id}/discard", (string id, Quarantine quarantine, CancellationToken cancel) => ThenAsync(quarantine.DiscardAsync(id, cancel), "/intake?done=discard")).Needs(Right.Admin);
+        pages.MapPost("/webhooks/{name}/resume", (string name, WebhookDesk desk, CancellationToken cancel) => ThenAsync(desk.ResumeAsync(name, null, cancel), "/subscribers")).Needs(Right.Admin);
+    }
+
+    // The second parameter keeps this from being a RequestDelegate, whose result would be dropped.
+    private static void MapPage<T>(this RouteGroupBuilder pages, string pattern, params Right[] anyOf)
+        where T : IComponent => pages.MapGet(pattern, (HttpContext context, CancellationToken _) => Page.RenderAsync<T>(context)).Needs(anyOf);
+
+    private static async Task<IResult> ThenAsync(Task act, string page)
+    {
+        await act;
+        return TypedResults.LocalRedirect(page);
+    }
+
+    private static async Task<IResult> ActAsync(string id, string action, HttpContext context, AlarmDesk desk)
+    {
+        var form = await Page.FormAsync(context);
+        var percent = $"{form["baseline"]}" is not { Length: > 0 } typed || action != "accept-baseline" ? (double?)null
+            : double.TryParse(typed, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : throw ApiException.BadRequest("The baseline must be a percentage.");
+        var alarm = await desk.ActAsync(id, Query.Choice<AlarmAction>(action, nameof(action)).GetValueOrDefault(), new(form["by"], form["reason"], percent / 100), context);
+        return TypedResults.LocalRedirect($"/alarms/{alarm.Id}");
+    }
+
+    // Says only that something has happened, so it needs no right to read patients.
+    private static Task LiveAsync(HttpContext context, Streams streams, EventLog log)
+    {
+        var told = -1L;
+        return streams.RunAsync(context, async (send, cancel) =>
+        {
+            if (await log.HeadAsync(cancel) is var head && head != told)
+            {
+                send($"data: {told = head}");
+            }
+
+            await Task.Delay(TimeSpan.FromMilliseconds(250), cancel);
+            return false;
+        });
+    }
+}

@@ -1,0 +1,22 @@
+using DxDecision.Service.Audit;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
+using DxDecision.Storage.Access;
+using DxDecision.Storage.Removal;
+
+namespace DxDecision.Service.Removal;
+
+internal static class RemovalEndpoints
+{
+    public static IServiceCollection AddRemoval(this IServiceCollection services, Settings settings) =>
+        services.AddSingleton(settings.Retention).AddSingleton<Erasure>().AddSingleton<Retention>().AddWorker<RetentionService>();
+
+    public static void MapRemoval(this RouteGroupBuilder api) =>
+        api.MapDelete("/patients/{patient}", EraseAsync).Needs(Right.Admin).WithTags("Administration").WithSummary("Erase one person, under all their ids, and take them out of the tallies");
+
+    private static async Task<ErasureReport> EraseAsync(string patient, Erasure erasure, Auditor auditor, CancellationToken cancel)
+    {
+        auditor.Concerns(AuditTrail.Pseudonym(Query.PathId(patient)));
+        return await erasure.EraseAsync(Query.PathId(patient), cancel) is { FoundAnything: true } report ? report : throw ApiException.NotFound("such patient");
+    }
+}

@@ -1,0 +1,62 @@
+using System.Buffers.Text;
+using System.Diagnostics;
+using System.Security.Claims;
+using System.Security.Cryptography;
+using System.Text;
+using DxDecision.Service.Hosting;
+using DxDecision.Storage;
+using DxDecision.Storage.Access;
+using DxDecision.Storage.Model;
+
+namespace DxDecision.Service.Security;
+
+/// <summary>The API keys, read again every second. While the database is down, the last reading stands.</summary>
+internal sealed class KeyRing(Database database, ApiKeys stored, Settings settings, ILogger<KeyRing> logger) : Worker(database, logger)
+{
+    public const string Prefix = "dxk_";
+    private const string NamePrefix = "key:";
+
+    private volatile IReadOnlyList<ApiKeyRow> keys = [];
+    private long readAt;
+
+    /// <summary>Whether every caller needs a credential. Revoking the last key does not open the service again.</summary>
+    public bool IsClosed { get; private set; } = settings.Security.NamesCredentials;
+
+    public static string NewKey() => Prefix + Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
+
+    /// <summary>A key is 256 random bits, so a slow hash would add nothing.</summary>
+    public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
+
+    public async Task ReadAsync(CancellationToken cancel)
+    {
+        Interlocked.Exchange(ref readAt, Stopwatch.GetTimestamp());
+        keys = await stored.ListAsync(cancel);
+        IsClosed |= keys.Count > 0;
+    }
+
+    /// <summary>Null for a key that is unknown, revoked or expired.</summary>
+    public async Task<ClaimsPrincipal?> CallerAsync(string key, CancellationToken cancel)
+    {
+        var hash = Hash(key);
+        if (!keys.Any(row => row.Hash == hash) && Stopwatch.GetElapsedTime(Interlocked.Read(ref readAt)).TotalMilliseconds > 20)
+        {
+            // It may have been made a moment ago.
+            await ReadAsync(cancel);
+        }
+
+        return Caller(keys.FirstOrDefault(row => row.Hash == hash));
+    }
+
+    /// <summary>A caller who signed in earlier; null if that was with a key that no longer holds.</summary>
+    public ClaimsPrincipal? Renewed(ClaimsPrincipal signedIn) =>
+        signedIn.Identity?.Name is { } name && name.StartsWith(NamePrefix, StringComparison.Ordinal) ? Caller(keys.FirstOrDefault(row => NamePrefix + row.Name == name)) : signedIn;
+
+    protected override async Task<bool> StepAsync(CancellationToken cancel)
+    {
+        await ReadAsync(cancel);
+        return false;
+    }
+
+    private ClaimsPrincipal? Caller(ApiKeyRow? key) =>
+        key is { RevokedAt: null } && !(key.ExpiresAt <= Database.Now) ? Rights.Caller(NamePrefix + key.Name, key.Source, Rights.Parse(key.Rights.Split(' '))) : null;
+}

@@ -1,0 +1,80 @@
+using System.Security.Claims;
+using DxDecision.Service.Hosting;
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Authentication.JwtBearer;
+using Microsoft.Extensions.Options;
+
+namespace DxDecision.Service.Security;
+
+/// <summary>The hospital's identity provider: bearer tokens for programs, and the code flow for the console.</summary>
+internal static class Oidc
+{
+    public const string CodeFlow = "oidc";
+    private const string RightPrefix = "dxdecision.";
+
+    public static void AddOidc(this AuthenticationBuilder authentication, OidcSettings oidc)
+    {
+        var (authority, isHttps) = (oidc.Authority?.OriginalString, oidc.Authority?.Scheme == Uri.UriSchemeHttps);
+        authentication.AddJwtBearer(bearer => (bearer.Authority, bearer.Audience, bearer.RequireHttpsMetadata, bearer.MapInboundClaims, bearer.TokenValidationParameters.ClockSkew) =
+            (authority, oidc.Audience, isHttps, false, TimeSpan.FromMinutes(1)));
+        if (string.IsNullOrEmpty(oidc.ClientId))
+        {
+            return;
+        }
+
+        authentication.AddOpenIdConnect(CodeFlow, flow =>
+        {
+            (flow.Authority, flow.ClientId, flow.ClientSecret, flow.RequireHttpsMetadata) = (authority, oidc.ClientId, oidc.ClientSecret, isHttps);
+            (flow.SignInScheme, flow.MapInboundClaims, flow.DisableTelemetry) = (SignIn.Cookie, false, true);
+
+            // The answer comes back as a plain navigation, so no cookie has to be sent with another site's POST.
+            (flow.ResponseType, flow.ResponseMode) = ("code", "query");
+            flow.NonceCookie.SameSite = flow.CorrelationCookie.SameSite = SameSiteMode.Lax;
+            flow.NonceCookie.SecurePolicy = flow.CorrelationCookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
+            flow.Events.OnTicketReceived = received =>
+            {
+                received.Principal = Caller(received.Principal, oidc) ?? throw new ApiException(StatusCodes.Status401Unauthorized, "The identity provider named nobody.");
+                return Task.CompletedTask;
+            };
+            flow.Events.OnRemoteFailure = _ => throw new ApiException(StatusCodes.Status401Unauthorized, "The identity provider did not sign you in. Try again.");
+        });
+    }
+
+    /// <summary>Null when the request's token does not hold.</summary>
+    public static async Task<ClaimsPrincipal?> BearerAsync(HttpContext context, OidcSettings oidc)
+    {
+        if ((await context.AuthenticateAsync(JwtBearerDefaults.AuthenticationScheme)).Principal is { } token)
+        {
+            return Caller(token, oidc);
+        }
+
+        var options = context.RequestServices.GetRequiredService<IOptionsMonitor<JwtBearerOptions>>().Get(JwtBearerDefaults.AuthenticationScheme);
+        await ReachAsync(() => options.ConfigurationManager!.GetConfigurationAsync(context.RequestAborted));
+        return null;
+    }
+
+    /// <summary>An issuer that cannot be reached is an outage: a sender that was told 401 might not try again.</summary>
+    public static async Task ReachAsync(Func<Task> readKeys)
+    {
+        try
+        {
+            await readKeys();
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new OutageException("The signing keys of the token's issuer cannot be read.", error);
+        }
+    }
+
+    private static ClaimsPrincipal? Caller(ClaimsPrincipal? token, OidcSettings oidc)
+    {
+        if ((token?.FindFirstValue("preferred_username") ?? token?.FindFirstValue("sub") ?? token?.FindFirstValue("client_id")) is not { } name || name.Any(char.IsControl))
+        {
+            return null;
+        }
+
+        var rights = token!.FindAll(claim => claim.Type is "scope" or "scp" or "roles").SelectMany(claim => claim.Value.Split(' '))
+            .Where(granted => granted.StartsWith(RightPrefix, StringComparison.Ordinal)).Select(granted => granted[RightPrefix.Length..]);
+        return Rights.Caller($"oidc:{name}", token.FindFirstValue(oidc.SourceClaim), Rights.Parse(rights));
+    }
+}

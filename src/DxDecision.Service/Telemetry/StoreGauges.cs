@@ -1,0 +1,92 @@
+using System.Diagnostics.Metrics;
+using DxDecision.Core;
+using DxDecision.Core.Accuracy;
+using DxDecision.Core.Drift;
+using DxDecision.Service.Events;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Quality;
+using DxDecision.Service.Webhooks;
+using DxDecision.Storage;
+using DxDecision.Storage.Batches;
+using DxDecision.Storage.Events;
+using DxDecision.Storage.Queries;
+
+namespace DxDecision.Service.Telemetry;
+
+/// <summary>Figures from the store, read at each scrape, so every replica gives the same. While it is down they are absent, not stale.</summary>
+internal sealed class StoreGauges(IMeterFactory meters, Database database, Settings settings, AssayBoard board, EventLog log, WebhookDesk webhooks, IntakeQueries intake, Sweep sweep)
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private readonly HashSet<string> declared = [];
+    private volatile List<Reading> readings = [];
+
+    public async Task RefreshAsync(CancellationToken cancel)
+    {
+        static Reading Up(int value) => new("store.up", "Whether the database answered this scrape", value);
+
+        try
+        {
+            readings = [Up(1), .. await ReadAsync(cancel).WaitAsync(Patience, cancel)];
+        }
+        catch (Exception error) when (error is TimeoutException || database.IsOutage(error))
+        {
+            readings = [Up(0)];
+        }
+
+        lock (declared)
+        {
+            foreach (var gauge in readings.Where(reading => declared.Add(reading.Name)))
+            {
+                meters.Create(TelemetrySetup.Name).CreateObservableGauge(
+                    $"dxdecision.{gauge.Name}", () => readings.Where(reading => reading.Name == gauge.Name).Select(reading => reading.ToMeasurement()), description: gauge.Help);
+            }
+        }
+    }
+
+    private static IEnumerable<Reading> Of(AssayStanding assay)
+    {
+        Reading Labelled(string name, string help, double? value, params (string, string)[] more) => new(name, help, value, [("pathway", assay.Pathway.Id), ("test", assay.Test.Id), .. more]);
+        IEnumerable<Reading> Measure(string measure, Estimate corrected, Claimed? claim) =>
+            new (string Name, double? Value)[] { ("estimate", corrected.Value), ("lower", corrected.Lower), ("upper", corrected.Upper), ("claim", claim?.Least) }.Where(figure => figure.Value is not null)
+                .Select(figure => Labelled("assay.accuracy", "Corrected for partial verification, over all time", figure.Value, ("measure", measure), ("figure", figure.Name)));
+
+        var counts = assay.Report.Counts;
+        (string Name, long Count)[] cells =
+        [
+            ("tp", counts.Tp), ("fp", counts.Fp), ("fn", counts.Fn), ("tn", counts.Tn),
+            ("unverified", counts.UnverifiedPositive + counts.UnverifiedNegative), ("indeterminate", counts.Indeterminate),
+        ];
+        return
+        [
+            .. cells.Select(cell => Labelled("assay.results", "The 2x2 tallies", cell.Count, ("cell", cell.Name))),
+            .. Measure("sensitivity", assay.Report.Corrected.Sensitivity, assay.Sensitivity),
+            .. Measure("specificity", assay.Report.Corrected.Specificity, assay.Specificity),
+            .. from signal in Enum.GetValues<DriftSignal>()
+               from state in new[] { AlarmState.Raised, AlarmState.Acknowledged }
+               select Labelled("alarms.open", "Drift alarms", assay.OpenAlarms.Count(alarm => alarm.Signal == signal && alarm.State == state), ("signal", signal.Name()), ("state", state.Name())),
+        ];
+    }
+
+    private async Task<List<Reading>> ReadAsync(CancellationToken cancel)
+    {
+        List<Reading> read =
+        [
+            new("quarantine.messages", "Messages in quarantine", await intake.QuarantinedAsync(cancel)),
+            new("recompute.patients", "Patients still to be assessed under the active pathways", await sweep.OwedAsync(cancel)),
+            .. (await board.AllAsync(default, default, cancel)).SelectMany(Of),
+        ];
+        var cursors = (await webhooks.ListAsync(cancel)).Select(hook => (Name: $"webhook:{hook.Name}", Position: EventLog.Position(hook.Cursor) ?? 0));
+        foreach (var (name, position) in cursors.Append(("bus", await log.PositionAsync(BusRelay.CursorOf(settings), cancel))))
+        {
+            read.Add(new("subscriber.lag.events", "Events that a subscriber has not passed", await log.HeadAsync(cancel) - position, ("subscriber", name)));
+            read.Add(new("subscriber.lag.seconds", "The age of the oldest of them", (database.Now - await log.NextTimeAsync(position, cancel))?.TotalSeconds ?? 0, ("subscriber", name)));
+        }
+
+        return read;
+    }
+
+    private sealed record Reading(string Name, string Help, double? Value, params (string Name, string Value)[] Labels)
+    {
+        public Measurement<double> ToMeasurement() => new(Value ?? 0, Labels.Select(label => KeyValuePair.Create(label.Name, (object?)label.Value)));
+    }
+}
