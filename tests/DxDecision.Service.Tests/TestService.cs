@@ -80,6 +80,22 @@ public sealed class TestService : IAsyncDisposable
         await Shell.UntilAsync(async () => (await Http.GetAsync("/health/ready")).IsSuccessStatusCode, "the service to be ready");
     }
 
+    /// <summary>Makes a key, which closes the service.</summary>
+    public async Task<string> KeyAsync(string name, string rights, params string[] options)
+    {
+        var (code, key, error) = await CliAsync(["keys", "create", name, "--rights", rights, .. options, .. StoreOptions]);
+        Assert.True(code == 0, error);
+        await Services.GetRequiredService<Security.KeyRing>().ReadAsync(CancellationToken.None);
+        return key.Trim();
+    }
+
+    /// <summary>Makes this the bearer token of later requests; null for none.</summary>
+    public TestService As(string token)
+    {
+        Http.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
+        return this;
+    }
+
     public async Task StopAsync()
     {
         if (app is not null)

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
@@ -61,6 +62,10 @@ public sealed record Assessment
     public required IReadOnlyList<NextTest> NextTests { get; init; }
 
     public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>An open drift alarm covers one of its results.</summary>
+    [JsonIgnore]
+    public bool IsDoubted => Warnings.Any(warning => warning.Code == WarningCodes.AssayDrift);
 
     /// <summary>Attached on reading. It is no part of a revision, and never enters the probability.</summary>
     public Truth? ReferenceStandard { get; init; }

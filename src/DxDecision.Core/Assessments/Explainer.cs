@@ -26,7 +26,7 @@ public static class Explainer
     /// <summary>Three significant digits, and more where fewer would round to 100%.</summary>
     public static string Percent(double probability) =>
         probability is > 0.999 and < 1
-            ? string.Create(CultureInfo.InvariantCulture, $"{Math.Min(probability * 100, 99.9999):0.####}%")
+            ? string.Create(CultureInfo.InvariantCulture, $"{Math.Min(Math.Round(probability * 100, probability < 0.9999 ? 2 : 4), 99.9999)}%")
             : $"{Figure(probability * 100)}%";
 
     /// <summary>Three significant digits, with no exponent.</summary>

@@ -17,8 +17,8 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
     [
         .. from episode in await OpenAsync(patient, cancel)
            let isDue = episode.NextTests.Any(next => next.Required)
-           where episode.ReferenceStandard == Truth.Unverified && (episode.Decision != Decision.RuleOut || isDue || IsDoubted(episode))
-           let note = IsDoubted(episode) ? "; a result may be wrong" : isDue ? "; a follow-up test is due" : ""
+           where episode.ReferenceStandard == Truth.Unverified && (episode.Decision != Decision.RuleOut || isDue || episode.IsDoubted)
+           let note = episode.IsDoubted ? "; a result may be wrong" : isDue ? "; a follow-up test is due" : ""
            let summary = $"{Card.Title(episode.PathwayTitle)}: {Explainer.Percent(episode.Probability)}, {Explainer.Verb(episode.Decision)}{note}"
            select new Advice(episode, Card.About(episode, summary, isWarning: episode.Decision == Decision.Treat || note.Length > 0)),
     ];
@@ -46,11 +46,9 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
         ];
     }
 
-    private static bool IsDoubted(Assessment episode) => episode.Warnings.Any(warning => warning.Code == WarningCodes.AssayDrift);
-
     private static Advice? Against(Assessment episode, TestDefinition test, DraftOrder order)
     {
-        if (IsDoubted(episode) || episode.Warnings.Any(warning => warning.CanChangeDecision == true)
+        if (episode.IsDoubted || episode.Warnings.Any(warning => warning.CanChangeDecision == true)
             || episode.NextTests.FirstOrDefault(next => next.Test == test.Id) is not { CanChangeDecision: false, Required: false } futile)
         {
             return null;

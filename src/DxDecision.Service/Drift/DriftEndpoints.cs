@@ -61,10 +61,11 @@ internal static class DriftEndpoints
 
     private static IResult Rows(IReadOnlyList<LookbackRow> rows, string? format) => Csv.Or(rows, format, "lookback", () =>
     [
-        ["patient", "assessment", "decision", "decisionNow", "time", "result", "value", "lot", "device", "stillCounts", "referenceStandard"],
+        ["patient", "assessment", "decision", "decisionNow", "time", "result", "comparator", "value", "lot", "device", "stillCounts", "referenceStandard"],
         .. rows.Select(row => new object?[]
         {
-            row.Patient, row.Assessment, row.Decision.Name(), row.DecisionNow.Name(), $"{row.Time:s}Z", row.Result.Name(), row.Value, row.Lot, row.Device, row.StillCounts, row.ReferenceStandard.Name(),
+            row.Patient, row.Assessment, row.Decision.Name(), row.DecisionNow.Name(), $"{row.Time:s}Z", row.Result.Name(),
+            row.Comparator, row.Value, row.Lot, row.Device, row.StillCounts, row.ReferenceStandard.Name(),
         }),
     ]);
 }

@@ -30,7 +30,7 @@ internal static class Operations
         app.MapOpenApi().AllowAnonymous();
 
         // The page's script is served from here. Its fonts, telemetry and assistant would call other hosts.
-        app.MapScalarApiReference("/docs", page => page.WithTitle("DxDecision API").DisableDefaultFonts().DisableTelemetry().DisableAgent()).AllowAnonymous()
+        app.MapScalarApiReference("/docs", page => page.WithTitle("DxDecision API").DisableDefaultFonts().DisableTelemetry().DisableAgent().HideDeveloperTools()).AllowAnonymous()
             .AddEndpointFilter((request, next) =>
             {
                 request.HttpContext.Response.Headers.ContentSecurityPolicy = "default-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";

@@ -11,9 +11,8 @@ internal sealed class IntakeMeter
     private readonly Counter<long> entries;
     private readonly Histogram<double> duration;
 
-    public IntakeMeter(IMeterFactory meters)
+    public IntakeMeter(Meter meter)
     {
-        var meter = meters.Create(TelemetrySetup.Name);
         entries = meter.CreateCounter<long>("dxdecision.intake.entries", description: "Resources taken in, by outcome and reason");
         duration = meter.CreateHistogram<double>(
             "dxdecision.intake.duration", "s", "From a message being read to its being durable", null, new() { HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60] });

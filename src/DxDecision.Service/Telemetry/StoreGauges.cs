@@ -14,7 +14,7 @@ using DxDecision.Storage.Queries;
 namespace DxDecision.Service.Telemetry;
 
 /// <summary>Figures from the store, read at each scrape, so every replica gives the same. While it is down they are absent, not stale.</summary>
-internal sealed class StoreGauges(IMeterFactory meters, Database database, Settings settings, AssayBoard board, EventLog log, WebhookDesk webhooks, IntakeQueries intake, Sweep sweep)
+internal sealed class StoreGauges(Meter meter, Database database, Settings settings, AssayBoard board, EventLog log, WebhookDesk webhooks, IntakeQueries intake, Sweep sweep)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
     private readonly HashSet<string> declared = [];
@@ -37,7 +37,7 @@ internal sealed class StoreGauges(IMeterFactory meters, Database database, Setti
         {
             foreach (var gauge in readings.Where(reading => declared.Add(reading.Name)))
             {
-                meters.Create(TelemetrySetup.Name).CreateObservableGauge(
+                meter.CreateObservableGauge(
                     $"dxdecision.{gauge.Name}", () => readings.Where(reading => reading.Name == gauge.Name).Select(reading => reading.ToMeasurement()), description: gauge.Help);
             }
         }

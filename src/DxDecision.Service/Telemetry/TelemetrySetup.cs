@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using OpenTelemetry.Exporter;
@@ -14,7 +15,7 @@ internal static class TelemetrySetup
 
     public static IServiceCollection AddTelemetry(this IServiceCollection services, Settings settings)
     {
-        var telemetry = services.AddSingleton<IntakeMeter>().AddSingleton<StoreGauges>().AddOpenTelemetry()
+        var telemetry = services.AddSingleton(provider => provider.GetRequiredService<IMeterFactory>().Create(Name)).AddSingleton<IntakeMeter>().AddSingleton<StoreGauges>().AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("dxdecision", serviceVersion: ServiceHost.Version))
             .WithMetrics(metrics => metrics.AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime").AddPrometheusExporter(scrape => scrape.ScrapeResponseCacheDurationMilliseconds = 0));
         if (settings.OtlpEndpoint is { } endpoint)

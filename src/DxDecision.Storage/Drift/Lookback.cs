@@ -3,6 +3,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
@@ -11,9 +12,11 @@ namespace DxDecision.Storage.Drift;
 /// <param name="Decision">As the assessment stands.</param>
 /// <param name="DecisionNow">What it would be without the doubted results.</param>
 /// <param name="Time">Of the doubted result, in UTC.</param>
+/// <param name="Comparator">Of a bounded value, such as <c>&lt;</c>.</param>
 /// <param name="StillCounts">False when a later result of the test has taken its place.</param>
 public sealed record LookbackRow(
-    string Patient, string Assessment, Decision Decision, Decision DecisionNow, DateTime Time, TestResult Result, double? Value, string? Lot, string? Device, bool StillCounts, Truth ReferenceStandard);
+    string Patient, string Assessment, Decision Decision, Decision DecisionNow, DateTime Time, TestResult Result,
+    string? Comparator, double? Value, string? Lot, string? Device, bool StillCounts, Truth ReferenceStandard);
 
 /// <summary>The patients whose assessments used some of an assay's results.</summary>
 public sealed class Lookback(Database database)
@@ -51,7 +54,8 @@ public sealed class Lookback(Database database)
                     without.GetValueOrDefault(row.Result.EpisodeId, Decision.Test),
                     row.Result.Time.UtcDateTime,
                     row.Result.Result,
-                    row.Result.Low == row.Result.High ? row.Result.Low : null,
+                    AmountOf(row.Result).Comparator,
+                    (double?)AmountOf(row.Result).Stated,
                     row.Result.Lot.Length > 0 ? row.Result.Lot : null,
                     row.Result.Device.Length > 0 ? row.Result.Device : null,
                     row.Result.IsEvidence,
@@ -60,6 +64,8 @@ public sealed class Lookback(Database database)
                 .ToList();
         },
         cancel);
+
+    private static NumberRange AmountOf(ResultRow result) => new((decimal?)result.Low, result.BoundIncluded, (decimal?)result.High, result.BoundIncluded);
 
     private static bool IsIn(QualityFilter filter, ObservationFact fact) =>
         new Scope(filter.Lot, filter.Device).Covers(fact.Lot ?? "", fact.Device ?? "")

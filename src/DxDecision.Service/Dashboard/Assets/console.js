@@ -1,23 +1,33 @@
-// Every page works without this script. It adds the live overview, the cutoff slider and the print button.
+// Every page works without this script. It adds the live overview, the cutoff slider, the print button and tables for narrow screens.
+
+// A table that is too wide for its place shows each row as a block, so that no column is out of sight.
+function fitTables() {
+  for (const table of document.querySelectorAll('table.rows')) {
+    const names = [...table.tHead.rows[0].cells].map(cell => cell.textContent);
+    table.querySelectorAll('tbody tr > *').forEach(cell => { cell.dataset.label = names[cell.cellIndex]; });
+    table.classList.remove('blocks');
+    table.classList.toggle('blocks', table.offsetWidth > table.parentElement.clientWidth + 1);
+  }
+}
 
 // Fetches the page again when the service says that something has happened, and swaps its content in.
 function keepLive(control) {
   const [box, status] = [control.querySelector('input'), control.querySelector('span')];
   const rest = ms => new Promise(done => setTimeout(done, ms));
   const wanted = () => box.checked && !document.hidden;
-  let stream, stale = false, refreshedAt = Date.now();
+  let stream, stale = false, refreshedAt = Date.now(), content = document.getElementById('live').innerHTML;
 
   async function refresh() {
     const answer = await fetch(location.href, { signal: AbortSignal.timeout(20000) });
     const fresh = new DOMParser().parseFromString(await answer.text(), 'text/html').getElementById('live');
     const shown = document.getElementById('live');
-    if (fresh.innerHTML === shown.innerHTML) return;
+    if (fresh.innerHTML === content) return;
+    content = fresh.innerHTML;
 
     const focused = shown.contains(document.activeElement) ? document.activeElement : null;
-    const scrolled = [...shown.querySelectorAll('.scroll')].map(table => table.scrollLeft);
     const twin = focused && [...fresh.querySelectorAll('a, [tabindex]')].find(other => other.cloneNode().isEqualNode(focused.cloneNode()));
     shown.replaceWith(fresh);
-    fresh.querySelectorAll('.scroll').forEach((table, i) => { table.scrollLeft = scrolled[i] ?? 0; });
+    fitTables();
     twin?.focus({ preventScroll: true });
   }
 
@@ -80,3 +90,5 @@ document.querySelectorAll('[data-print]').forEach(button => {
   button.hidden = false;
   button.addEventListener('click', () => print());
 });
+addEventListener('resize', fitTables);
+fitTables();

@@ -1,0 +1,38 @@
+# promtool test rules deploy/monitoring/alerts.test.yml
+rule_files: [alerts.yml]
+tests:
+  - name: A sound service raises nothing
+    interval: 1m
+    input_series:
+      - { series: 'up{job="dxdecision"}', values: 1x300 }
+      - { series: dxdecision_store_up, values: 1x300 }
+      - { series: 'dxdecision_alarms_open{state="acknowledged"}', values: 1x300 }
+      - { series: 'dxdecision_assay_accuracy{figure="upper"}', values: 0.97x300 }
+      - { series: 'dxdecision_assay_accuracy{figure="claim"}', values: 0.95x300 }
+      - { series: dxdecision_subscriber_lag_seconds, values: 2x300 }
+      - { series: 'dxdecision_intake_entries_total{outcome="counted"}', values: 0+10x300 }
+      - { series: dxdecision_quarantine_messages, values: 0x300 }
+    promql_expr_test:
+      - { expr: count(ALERTS), eval_time: 5h, exp_samples: [] }
+  - name: A service in trouble raises each of its alerts once
+    interval: 1m
+    input_series:
+      - { series: 'up{job="dxdecision"}', values: 1x300 }
+      - { series: dxdecision_store_up, values: 0x300 }
+      - { series: 'dxdecision_alarms_open{state="raised",instance="a"}', values: 1x300 }
+      - { series: 'dxdecision_alarms_open{state="raised",instance="b"}', values: 1x300 }
+      - { series: 'dxdecision_assay_accuracy{figure="upper"}', values: 0.9x300 }
+      - { series: 'dxdecision_assay_accuracy{figure="claim"}', values: 0.95x300 }
+      - { series: dxdecision_subscriber_lag_seconds, values: 0+60x300 }
+      - { series: 'dxdecision_intake_duration_seconds_bucket{le="60"}', values: 0+10x300 }
+      - { series: 'dxdecision_intake_duration_seconds_bucket{le="+Inf"}', values: 0+10x300 }
+      - { series: 'dxdecision_intake_entries_total{outcome="not-counted",reason="unit-mismatch"}', values: 0+10x300 }
+      - { series: dxdecision_quarantine_messages, values: 3x300 }
+    promql_expr_test:
+      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 5h, exp_samples: [{ value: 7 }] }
+  - name: A service that is gone is down, and its feed is silent
+    interval: 1m
+    input_series:
+      - { series: 'up{job="dxdecision"}', values: 0x300 }
+    promql_expr_test:
+      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 5h, exp_samples: [{ value: 2 }] }

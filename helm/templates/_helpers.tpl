@@ -1,0 +1,58 @@
+{{- define "dxdecision.name" -}}
+{{- ternary .Release.Name (printf "%s-dxdecision" .Release.Name) (contains "dxdecision" .Release.Name) | trunc 55 | trimSuffix "-" -}}
+{{- end -}}
+
+{{- define "dxdecision.labels" -}}
+app.kubernetes.io/name: dxdecision
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+app.kubernetes.io/version: {{ .Chart.AppVersion | quote }}
+app.kubernetes.io/managed-by: {{ .Release.Service }}
+{{- end -}}
+
+{{- define "dxdecision.metadata" -}}
+name: {{ include "dxdecision.name" . }}
+labels: {{- include "dxdecision.labels" . | nindent 2 }}
+{{- end -}}
+
+{{/* The component keeps the migration's pod out of the Service. */}}
+{{- define "dxdecision.selector" -}}
+app.kubernetes.io/name: dxdecision
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+app.kubernetes.io/component: service
+{{- end -}}
+
+{{- define "dxdecision.settings" -}}
+{{- $own := dict "Migrate" false "Security" (dict "RequireCredentials" true) -}}
+{{- if .Values.pathwaysConfigMap }}{{ $_ := set $own "Pathways" "/etc/dxdecision/pathways" }}{{ end -}}
+{{- if and .Values.ingress.enabled (not .Values.settings.PublicUrl) }}{{ $_ := set $own "PublicUrl" (printf "https://%s" .Values.ingress.host) }}{{ end -}}
+{{- dict "DxDecision" (mergeOverwrite (deepCopy .Values.settings) $own) | toPrettyJson -}}
+{{- end -}}
+
+{{/* What the service's pods and the migration's have in common. */}}
+{{- define "dxdecision.pod" -}}
+automountServiceAccountToken: false
+enableServiceLinks: false
+securityContext:
+  runAsNonRoot: true
+  runAsUser: 1654
+  runAsGroup: 1654
+  seccompProfile: { type: RuntimeDefault }
+{{ pick .Values "imagePullSecrets" "nodeSelector" "tolerations" "affinity" | toYaml }}
+{{- end -}}
+
+{{- define "dxdecision.container" -}}
+image: {{ printf "%s:%s" .Values.image.repository (default .Chart.AppVersion .Values.image.tag) | quote }}
+imagePullPolicy: {{ .Values.image.pullPolicy }}
+resources: {{ toJson .Values.resources }}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: { drop: [ALL] }
+{{- end -}}
+
+{{/* Takes the root, a setting, and its key in the Secret. */}}
+{{- define "dxdecision.fromSecret" -}}
+- name: DxDecision__{{ index . 1 | replace ":" "__" }}
+  valueFrom:
+    secretKeyRef: { name: {{ (index . 0).Values.secret.name | quote }}, key: {{ index . 2 | quote }} }
+{{- end -}}

@@ -1,0 +1,75 @@
+# Build deploy/Dockerfile and push it to your own registry. The tag defaults to the chart's appVersion.
+image:
+  repository: dxdecision
+  tag: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+# A Secret that you create first. The chart holds no secret, and installs neither PostgreSQL nor RabbitMQ.
+secret:
+  name: dxdecision
+  # The key of an Npgsql connection string.
+  postgres: postgres
+  # The key of an amqp:// or amqps:// address; "" for no broker.
+  rabbitmq: rabbitmq
+  # More settings from the same Secret, as "Security:Oidc:ClientSecret": oidc-client-secret
+  settings: {}
+
+# The DxDecision section of the configuration (docs/configuration.md).
+settings: {}
+
+# The name of a ConfigMap of *.yaml pathways. Without one, the store keeps its own; a new store gets the starters.
+pathwaysConfigMap: ""
+
+# Used when autoscaling is off.
+replicaCount: 2
+autoscaling:
+  enabled: true
+  minReplicas: 2
+  maxReplicas: 4
+  targetCPUUtilizationPercentage: 70
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+resources:
+  requests: { cpu: 500m, memory: 512Mi }
+  limits: { memory: 1Gi }
+
+# Ready means that the database and the broker both answer.
+probes:
+  startupProbe: { httpGet: { path: /health/live, port: http }, periodSeconds: 2, failureThreshold: 60 }
+  livenessProbe: { httpGet: { path: /health/live, port: http }, periodSeconds: 10, timeoutSeconds: 5, failureThreshold: 6 }
+  readinessProbe: { httpGet: { path: /health/ready, port: http }, periodSeconds: 5, timeoutSeconds: 5 }
+
+service:
+  type: ClusterIP
+  port: 80
+ingress:
+  enabled: false
+  className: ""
+  annotations: {}
+  # It also becomes the service's PublicUrl.
+  host: ""
+  tlsSecret: ""
+
+networkPolicy:
+  enabled: true
+  # Who may call the service. Add your ingress controller and Prometheus if they live in other namespaces.
+  from:
+    - podSelector: {}
+  # DNS, PostgreSQL and RabbitMQ. Add 443 for an identity provider, a FHIR server or webhooks.
+  egress:
+    - ports:
+        - { port: 53, protocol: UDP }
+        - { port: 53 }
+        - { port: 5432 }
+        - { port: 5671 }
+        - { port: 5672 }
+
+# For certificates, a JWKS file or a token file.
+extraVolumes: []
+extraVolumeMounts: []
+podAnnotations: {}
+nodeSelector: {}
+tolerations: []
+affinity: {}

@@ -1,0 +1,65 @@
+using System.Net;
+using RabbitMQ.Client.Exceptions;
+
+namespace DxDecision.Testing.Faults;
+
+/// <summary>Sends a message again only if it was not acknowledged, so one that is lost after its acknowledgement stays lost.</summary>
+/// <param name="broker">Null to send all over HTTP; otherwise a fifth goes that way.</param>
+internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, RabbitServer broker)
+{
+    private const int Attempts = 1_200;
+    private int retries;
+    private int turn;
+
+    public int Retries => retries;
+
+    public Task SendAsync(string[] messages)
+    {
+        var parts = messages.Chunk(25).Index().ToLookup(part => broker is not null && part.Index % 5 != 0, part => part.Item);
+        return Task.WhenAll(PublishAsync(parts[true]), Parallel.ForEachAsync(parts[false], (part, _) => new(RetryAsync(() => PostAsync(part)))));
+    }
+
+    private async Task PublishAsync(IEnumerable<string[]> parts)
+    {
+        foreach (var part in parts.Chunk(10))
+        {
+            await RetryAsync(async () =>
+            {
+                await using var client = await Amqp.ConnectAsync(broker);
+                await client.SendAsync(part.SelectMany(messages => messages)).WaitAsync(TimeSpan.FromSeconds(30));
+                return true;
+            });
+        }
+    }
+
+    private async Task<bool> PostAsync(string[] part)
+    {
+        using var answer = await replicas[Interlocked.Increment(ref turn) % replicas.Count].SendAsync(Make.Lines(part));
+        return answer.IsSuccessStatusCode || (answer is { StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null }
+            ? false
+            : throw new InvalidOperationException($"A good message got {answer.StatusCode}: {await answer.Content.ReadAsStringAsync()}"));
+    }
+
+    private async Task RetryAsync(Func<Task<bool>> send)
+    {
+        for (var attempt = 0; attempt < Attempts; attempt++)
+        {
+            try
+            {
+                if (await send())
+                {
+                    return;
+                }
+            }
+            catch (Exception error) when (error is HttpRequestException or IOException or RabbitMQClientException or OperationCanceledException or TimeoutException or ObjectDisposedException)
+            {
+                // The other end is down.
+            }
+
+            Interlocked.Increment(ref retries);
+            await Task.Delay(150);
+        }
+
+        throw new TimeoutException("A message was never acknowledged.");
+    }
+}
