@@ -1,5 +1,8 @@
 using System.Globalization;
+using System.Text.Json;
 using DxDecision.Benchmarks;
+using DxDecision.Benchmarks.Speed;
+using DxDecision.Testing.Faults;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 int Size(int usual) => args.Length > 1 ? int.Parse(args[1], CultureInfo.InvariantCulture) : usual;
@@ -13,7 +16,20 @@ switch (args.FirstOrDefault())
     case "drift":
         DriftBenchmark.Run(Size(1_000));
         return 0;
+    case "speed":
+        await ThroughputBenchmark.RunAsync(Size(100_000));
+        await LatencyBenchmark.RunAsync(seconds: 60);
+        await LatencyBenchmark.StartAsync();
+        return 0;
+    case "scale":
+        await ScaleBenchmark.RunAsync(embedded: false, Size(1_000_000));
+        await ScaleBenchmark.RunAsync(embedded: true, Size(1_000_000));
+        return 0;
+    case "faults":
+        FaultReport[] reports = [await FaultRun.ReplicatedAsync(Size(50_000)), await FaultRun.EmbeddedAsync(Size(50_000), kills: 5)];
+        reports.ToList().ForEach(report => Console.WriteLine(JsonSerializer.Serialize(report)));
+        return reports.Sum(report => report.Problems.Count);
     default:
-        await Console.Error.WriteLineAsync("Usage: roc | drift [SIZE]");
+        await Console.Error.WriteLineAsync("Usage: roc | drift | speed | scale | faults [SIZE]");
         return 1;
 }

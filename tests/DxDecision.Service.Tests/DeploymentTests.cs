@@ -18,7 +18,9 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
     private static async Task AssertServesAsync(ServiceProcess service)
     {
         Assert.Equal(HttpStatusCode.Unauthorized, (await service.Http.GetAsync("/api/v1/assessments")).StatusCode);
-        service.Http.DefaultRequestHeaders.Add("X-Api-Key", (await service.RunAsync("keys", "create", "first", "--rights", "read-patients")).Output.Trim());
+        var key = (await service.RunAsync("keys", "create", "first", "--rights", "read-patients")).Output.Trim();
+        Assert.Matches("^dxk_[^ ]+$", key);
+        service.Http.DefaultRequestHeaders.Add("X-Api-Key", key);
         await using var client = await Amqp.ConnectAsync(await Servers.RabbitAsync());
         await client.SendAsync([await File.ReadAllTextAsync(Repository.File("samples/d-dimer.json"))]);
         await Shell.UntilAsync(async () => (await service.GetAsync("assessments"))["assessments"].Each("pathway").Contains("pulmonary-embolism"), "the sample's assessment");

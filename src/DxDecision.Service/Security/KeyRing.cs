@@ -16,6 +16,7 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
     public const string Prefix = "dxk_";
     private const string NamePrefix = "key:";
 
+    private readonly SemaphoreSlim reading = new(1);
     private volatile IReadOnlyList<ApiKeyRow> keys = [];
     private long readAt;
 
@@ -27,18 +28,30 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
     /// <summary>A key is 256 random bits, so a slow hash would add nothing.</summary>
     public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 
+    /// <summary>Completes after a reading that began no earlier than this call. Callers who wait together share one.</summary>
     public async Task ReadAsync(CancellationToken cancel)
     {
-        Interlocked.Exchange(ref readAt, Stopwatch.GetTimestamp());
-        keys = await stored.ListAsync(cancel);
-        IsClosed |= keys.Count > 0;
+        var asked = Stopwatch.GetTimestamp();
+        await reading.WaitAsync(cancel);
+        try
+        {
+            if (readAt < asked)
+            {
+                (readAt, keys) = (Stopwatch.GetTimestamp(), await stored.ListAsync(cancel));
+                IsClosed |= keys.Count > 0;
+            }
+        }
+        finally
+        {
+            reading.Release();
+        }
     }
 
     /// <summary>Null for a key that is unknown, revoked or expired.</summary>
     public async Task<ClaimsPrincipal?> CallerAsync(string key, CancellationToken cancel)
     {
         var hash = Hash(key);
-        if (!keys.Any(row => row.Hash == hash) && Stopwatch.GetElapsedTime(Interlocked.Read(ref readAt)).TotalMilliseconds > 20)
+        if (!keys.Any(row => row.Hash == hash))
         {
             // It may have been made a moment ago.
             await ReadAsync(cancel);
@@ -50,6 +63,12 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
     /// <summary>A caller who signed in earlier; null if that was with a key that no longer holds.</summary>
     public ClaimsPrincipal? Renewed(ClaimsPrincipal signedIn) =>
         signedIn.Identity?.Name is { } name && name.StartsWith(NamePrefix, StringComparison.Ordinal) ? Caller(keys.FirstOrDefault(row => NamePrefix + row.Name == name)) : signedIn;
+
+    public override void Dispose()
+    {
+        reading.Dispose();
+        base.Dispose();
+    }
 
     protected override async Task<bool> StepAsync(CancellationToken cancel)
     {

@@ -1,0 +1,56 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using MathNet.Numerics.Statistics;
+using RabbitMQ.Client;
+using RabbitMQ.Client.Events;
+
+namespace DxDecision.Benchmarks.Speed;
+
+internal static class LatencyBenchmark
+{
+    private const int PerSecond = 200;
+    private const int WarmUpSeconds = 20;
+
+    /// <summary>From the moment that a result is due to be published until its event is received. A late sender counts against the service.</summary>
+    public static async Task RunAsync(int seconds)
+    {
+        await using var rig = await Rig.StartAsync(embedded: false);
+        ConcurrentDictionary<string, TimeSpan> arrived = [];
+        var (clock, consumer, count) = (Stopwatch.StartNew(), new AsyncEventingBasicConsumer(rig.Client.Channel), (WarmUpSeconds + seconds) * PerSecond);
+        consumer.ReceivedAsync += (_, delivery) => Task.FromResult((string)JsonNode.Parse(delivery.Body.Span)["data"]["patient"] is { } patient && arrived.TryAdd(patient, clock.Elapsed));
+        await rig.Client.Channel.BasicConsumeAsync(Rig.EventQueue, autoAck: true, consumer);
+
+        static TimeSpan Due(int index) => TimeSpan.FromSeconds(1 + (index / (double)PerSecond));
+        List<Task> sent = [];
+        for (var i = 0; i < count; i++)
+        {
+            while (clock.Elapsed < Due(i))
+            {
+                await Task.Delay(1);
+            }
+
+            sent.Add(rig.Client.SendAsync([Workload.Result(i)]));
+        }
+
+        await Task.WhenAll(sent);
+        await Shell.UntilAsync(() => Task.FromResult(arrived.Count == count), "the events");
+        var delays = Enumerable.Range(0, count).Skip(WarmUpSeconds * PerSecond).Select(i => (arrived[Workload.Patient(i)] - Due(i)).TotalMilliseconds).ToList();
+        Console.WriteLine($"Result in to event out at {PerSecond} a second: median {delays.Median():0} ms, p99 {delays.Percentile(99):0} ms, most {delays.Max():0} ms");
+    }
+
+    /// <summary>From launching the process until it is ready, each time on a new SQLite store with the starters.</summary>
+    public static async Task StartAsync()
+    {
+        List<double> times = [];
+        for (var run = 0; run < 5; run++)
+        {
+            using var folder = new TempFolder();
+            var watch = Stopwatch.StartNew();
+            using var service = await new ServiceProcess("--data", folder.Path).StartAsync();
+            times.Add(watch.Elapsed.TotalSeconds);
+        }
+
+        Console.WriteLine($"Start to ready, embedded: median {times.Median():0.0} s, most {times.Max():0.0} s");
+    }
+}
