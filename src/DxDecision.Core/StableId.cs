@@ -1,5 +1,8 @@
+using System.Buffers;
+using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.Unicode;
 
 namespace DxDecision.Core;
 
@@ -9,12 +12,22 @@ public static class StableId
     /// <summary>32 hexadecimal digits. Parts carry their length, so ("ab", "c") and ("a", "bc") differ.</summary>
     public static string Of(params ReadOnlySpan<string?> parts)
     {
-        var text = new StringBuilder();
+        var room = 0;
         foreach (var part in parts)
         {
-            text.Append(part?.Length ?? 0).Append(':').Append(part);
+            room += 11 + Encoding.UTF8.GetMaxByteCount(part?.Length ?? 0);
         }
 
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text.ToString())), 0, 16);
+        var (text, length) = (ArrayPool<byte>.Shared.Rent(room), 0);
+        foreach (var part in parts)
+        {
+            Utf8.TryWrite(text.AsSpan(length), CultureInfo.InvariantCulture, $"{part?.Length ?? 0}:", out var prefix);
+            length += prefix + Encoding.UTF8.GetBytes(part.AsSpan(), text.AsSpan(length + prefix));
+        }
+
+        Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
+        SHA256.HashData(text.AsSpan(0, length), hash);
+        ArrayPool<byte>.Shared.Return(text);
+        return Convert.ToHexStringLower(hash[..16]);
     }
 }

@@ -40,11 +40,22 @@ internal sealed class Calculation
 
     public Decision Decision { get; }
 
-    /// <summary>The last two parameters are those of <see cref="Assessments.Choices"/>.</summary>
-    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results, IReadOnlyCollection<When>? assumed = null, bool oldest = false)
+    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results)
     {
-        var choices = new Choices(context, assumed, oldest);
+        var choices = new Choices(context);
         return new(choices, results, PretestOdds.Of(choices), TestStanding.Of(choices, results));
+    }
+
+    /// <summary>What it would give if some open choices held. Only the part that they belong to is worked out again.</summary>
+    /// <param name="oldest">See <see cref="Assessments.Choices"/>.</param>
+    public Calculation Assuming(List<OpenChoice> assumed, bool oldest = false)
+    {
+        var choices = new Choices(Choices.Context, assumed.ConvertAll(choice => choice.When), oldest);
+        return new(
+            choices,
+            Results,
+            assumed.TrueForAll(choice => choice.Point is TestDefinition) ? Pretest : PretestOdds.Of(choices),
+            assumed.Exists(choice => choice.Point is TestDefinition) ? TestStanding.Of(choices, Results) : Tests);
     }
 
     /// <summary>What one more result, later than all the others, would give.</summary>

@@ -31,7 +31,9 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
         return episodes;
     }
 
-    public string IdFor(PatientRecord patient, Pathway pathway) => StableId.Of(patient.Id, pathway.Id, $"{Start.Start.UtcTicks}");
+    /// <summary>It begins with the day, so that new episodes lie together in an index instead of each dirtying a page of its own.</summary>
+    public string IdFor(PatientRecord patient, Pathway pathway) =>
+        $"{Start.Start.UtcTicks / TimeSpan.TicksPerDay:x6}{StableId.Of(patient.Id, pathway.Id, $"{Start.Start.UtcTicks}").AsSpan(6)}";
 
     // A value that carries the codes of two tests counts once, for the one listed first.
     private static IEnumerable<TestDefinition> TestsOf(Pathway pathway, ObservationFact observation) =>

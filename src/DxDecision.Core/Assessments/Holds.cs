@@ -40,7 +40,7 @@ internal static class Holds
         Weighed? Trigger(PriorResult prior) =>
             Standing(prior.Test).Results.FindLast(result => result.Finding.Result is { } side && prior.Results.Contains(side));
 
-        return
+        return pathway.FollowUps.Count == 0 ? [] :
         [
             .. from followUp in pathway.FollowUps
                let triggers = followUp.After.Select(prior => Trigger(prior)?.Fact.When.Start).ToList()

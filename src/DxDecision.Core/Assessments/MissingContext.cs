@@ -7,10 +7,10 @@ internal static class MissingContext
     {
         var context = now.Choices.Context;
         var decisive = context.Evaluate(context.Pathway.AppliesWhen).Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
-        var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, Calculation.Of(context, now.Results, [choice.When])));
+        var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, now.Assuming([choice])));
         trials.AddRange(now.Choices.Open
             .Where(choice => choice.Point is Pathways.TestDefinition test && test.Variants.Any(variant => variant.When == choice.When && variant.Performance.CutoffTimesAge))
-            .Select(choice => new Trial(choice, Calculation.Of(context, now.Results, [choice.When], oldest: true))));
+            .Select(choice => new Trial(choice, now.Assuming([choice], oldest: true))));
         var facts = trials.SelectMany(trial => trial.Choice.Missing).Union(decisive).Order(StringComparer.Ordinal).ToList();
         decisive.UnionWith(facts.Where(fact => CouldChange(now, trials.FindAll(trial => trial.Choice.Missing.Contains(fact)))));
         if (decisive.Count == 0 && facts.Count > 1 && CouldChange(now, trials))
@@ -39,9 +39,9 @@ internal static class MissingContext
         bool Together(int direction)
         {
             var strongest = trials.Where(trial => direction * (trial.Then.Odds.Log - now.Odds.Log) > 0)
-                .GroupBy(trial => trial.Choice.Point, (_, rivals) => rivals.OrderBy(trial => direction * trial.Then.Odds.Log).Last().Choice.When)
+                .GroupBy(trial => trial.Choice.Point, (_, rivals) => rivals.OrderBy(trial => direction * trial.Then.Odds.Log).Last().Choice)
                 .ToList();
-            return strongest.Count > 1 && Calculation.Of(now.Choices.Context, now.Results, strongest).Decision != now.Decision;
+            return strongest.Count > 1 && now.Assuming(strongest).Decision != now.Decision;
         }
 
         return trials.Exists(trial => trial.Then.Decision != now.Decision) || Together(1) || Together(-1);

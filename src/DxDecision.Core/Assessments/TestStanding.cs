@@ -27,11 +27,11 @@ internal sealed record TestStanding(TestDefinition Test, Performance Performance
 
     public static List<TestStanding> Of(Choices choices, IReadOnlyList<EpisodeResult> results)
     {
-        var (tests, byTest) = (choices.Context.Pathway.Tests, results.ToLookup(result => result.Test));
+        var tests = choices.Context.Pathway.Tests;
         List<TestStanding> standings = new(tests.Count);
         foreach (var test in tests)
         {
-            standings.Add(Of(test, byTest[test], standings, choices));
+            standings.Add(Of(test, results.Where(result => result.Test == test), standings, choices));
         }
 
         return standings;
@@ -45,7 +45,7 @@ internal sealed record TestStanding(TestDefinition Test, Performance Performance
         {
             standings.Add(
                 old.Test == added.Test ? Of(old.Test, old.Results.Select(weighed => weighed.Result).Append(added), standings, choices)
-                : old.Test is { Group: null, After.Count: 0, Variants.Count: 0 } ? old
+                : old.Test is { Group: null, After.Count: 0 } && old.Test.Variants.All(variant => variant.After.Count == 0) ? old
                 : Of(old.Test, old.Results.Select(weighed => weighed.Result), standings, choices));
         }
 
@@ -61,7 +61,7 @@ internal sealed record TestStanding(TestDefinition Test, Performance Performance
 
     private static TestStanding Of(TestDefinition test, IEnumerable<EpisodeResult> results, List<TestStanding> earlier, Choices choices)
     {
-        bool Met(IReadOnlyList<PriorResult> after) => after.All(prior => earlier.Exists(other => other.Test.Id == prior.Test && other.Shows(prior.Results)));
+        bool Met(IReadOnlyList<PriorResult> after) => after.Count == 0 || after.All(prior => earlier.Exists(other => other.Test.Id == prior.Test && other.Shows(prior.Results)));
 
         var variant = test.Variants.FirstOrDefault(candidate => Met(candidate.After) && choices.Matches(test, candidate.When));
         var performance = variant?.Performance ?? test.Performance;

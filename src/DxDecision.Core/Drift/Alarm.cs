@@ -100,14 +100,16 @@ public sealed record Alarm
         Signal == finding.Signal && Trend == finding.Trend && Scope.Meets(finding.Scope)
         && !(Until < finding.Since.UtcDateTime) && !(finding.EndedAt?.UtcDateTime < Since);
 
-    /// <summary>Adds a warning for each result that an open alarm casts doubt on: any of a named lot, else those since the start.</summary>
+    /// <summary>It casts doubt on any result of a named lot, else on those since the start.</summary>
+    public bool Doubts(string test, string? lot, string? device, DateTime time) => Test == test && Scope.Covers(lot ?? "", device ?? "") && (Lot is not null || time >= Since);
+
+    /// <summary>Adds a warning for each result that an open alarm doubts.</summary>
     public static Assessment Warn(Assessment assessment, IReadOnlyCollection<Alarm> open)
     {
         List<Warning> warnings =
         [
             .. from evidence in assessment.Evidence
-               let alarms = open.Where(alarm => alarm.Pathway == assessment.Pathway && alarm.Test == evidence.Test
-                   && alarm.Scope.Covers(evidence.Lot ?? "", evidence.Device ?? "") && (alarm.Lot is not null || evidence.Time >= alarm.Since)).ToList()
+               let alarms = open.Where(alarm => alarm.Pathway == assessment.Pathway && alarm.Doubts(evidence.Test, evidence.Lot, evidence.Device, evidence.Time)).ToList()
                where alarms.Count > 0
                select new Warning(WarningCodes.AssayDrift, $"The {evidence.Title} result may be wrong: lab QA has an open alarm. {string.Join(' ', alarms.Select(alarm => alarm.Summary))}"),
         ];

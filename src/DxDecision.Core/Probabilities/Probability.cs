@@ -18,5 +18,5 @@ public readonly record struct Probability
 
     /// <summary>Drops the noise beyond twelve significant digits, so that 0.30000000000000004 is reported as 0.3.</summary>
     public static double Tidy(double value) =>
-        double.Parse(value.ToString("G12", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        Math.Abs(value) < 1e5 && Math.Round(value, 6) == value ? value : double.Parse(value.ToString("G12", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

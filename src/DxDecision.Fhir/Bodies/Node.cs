@@ -110,7 +110,7 @@ internal readonly struct Node(JsonElement element, string name = "resource")
         {
             // PostgreSQL cannot store a NUL, and terminals obey other control characters.
             var text = One.GetString()?.Trim() ?? "";
-            return text.Length == 0 ? null : text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
+            return text.Length == 0 ? null : text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
         }
         catch (InvalidOperationException)
         {

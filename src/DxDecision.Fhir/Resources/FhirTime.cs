@@ -21,6 +21,13 @@ internal static partial class FhirTime
 
     private static FactTime? Parse(string text, TimeZoneInfo? zone)
     {
+        // Nearly every time is a whole one with its zone, which is read far faster without the pattern.
+        if (text is [.., 'Z'] or [.., '+' or '-', _, _, ':', _, _]
+            && DateTimeOffset.TryParseExact(text, "yyyy-MM-dd'T'HH:mm:ss.FFFFFFK", CultureInfo.InvariantCulture, DateTimeStyles.None, out var whole) && whole.Year is >= 1800 and <= 2999)
+        {
+            return new(zone is null ? whole : TimeZoneInfo.ConvertTime(whole, zone));
+        }
+
         var parts = Pattern().Match(text).Groups;
         int Part(string name, int absent) => parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
 

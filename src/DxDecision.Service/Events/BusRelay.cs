@@ -1,7 +1,12 @@
+using System.Net.Mime;
+using System.Text.Json;
+using DxDecision.Contracts;
+using DxDecision.Core;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
 using MassTransit;
+using MassTransit.Serialization;
 
 namespace DxDecision.Service.Events;
 
@@ -9,6 +14,8 @@ namespace DxDecision.Service.Events;
 internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settings settings, ILogger<BusRelay> logger) : Worker(database, logger)
 {
     private const int PageSize = 1_000;
+    private static readonly string MessageType = MessageUrn.ForTypeString<DxEvent>();
+    private static readonly ContentType Json = new(MediaTypeNames.Application.Json);
     private static readonly TimeSpan ConfirmTimeout = TimeSpan.FromSeconds(20);
 
     protected override bool WakesOnEvents => true;
@@ -17,6 +24,14 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
     public static string CursorOf(Settings settings) => string.IsNullOrEmpty(settings.RabbitMq) ? "relay.memory" : "relay.rabbitmq";
 
     protected override Task<bool> StepAsync(CancellationToken cancel) => Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
+
+    // The body is the CloudEvent itself, which any AMQP client can read. MassTransit's raw serializer would indent it and add facts about this host.
+    private static void AsCloudEvent(PublishContext<DxEvent> context)
+    {
+        context.MessageId = Guid.Parse(context.Message.Id);
+        context.Headers.Set(MessageHeaders.MessageType, MessageType);
+        context.Serializer = new CopyBodySerializer(Json, new BytesMessageBody(JsonSerializer.SerializeToUtf8Bytes(context.Message, DxJson.Options)));
+    }
 
     private async Task<bool> RelayAsync(CancellationToken cancel)
     {
@@ -37,7 +52,7 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
             {
                 foreach (var (_, _, happened) in sequence)
                 {
-                    await bus.Publish(happened, context => context.MessageId = Guid.Parse(happened.Id), timeout.Token);
+                    await bus.Publish(happened, AsCloudEvent, timeout.Token);
                 }
             })).WaitAsync(timeout.Token);
         }

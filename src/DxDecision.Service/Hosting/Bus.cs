@@ -42,8 +42,6 @@ internal static class Bus
     private static void Configure<T>(IBusFactoryConfigurator<T> bus, IBusRegistrationContext context, Action<T> transport)
         where T : IReceiveEndpointConfigurator
     {
-        // An event's body is the CloudEvent itself, which any AMQP client can read.
-        bus.UseRawJsonSerializer();
         bus.ReceiveEndpoint(SubmitFhir.Exchange, endpoint =>
         {
             transport(endpoint);

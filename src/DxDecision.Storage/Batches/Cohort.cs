@@ -56,7 +56,7 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
     {
         var ids = Ids.ToList();
         var rows = await db.Versions.Where(row => row.IsCurrent && ids.Contains(row.Patient!)).ToListAsync(cancel);
-        var current = rows.ConvertAll(row => (Version: row.ToVersion(), row.HasOriginal));
+        var current = rows.Map(row => (Version: row.ToVersion(), row.HasOriginal));
         var deviceKeys = current.SelectMany(entry => VersionRow.DeviceKeys(entry.Version)).Distinct().ToList();
         var devices = deviceKeys.Count == 0 ? [] : await db.Versions.Where(row => row.IsCurrent && deviceKeys.Contains(row.Key)).ToListAsync(cancel);
         return [.. Population.Of(current, Index, Population.Devices(devices.Select(row => row.ToVersion())))];

@@ -1,6 +1,7 @@
 using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
@@ -35,16 +36,17 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
 
     private async Task RunAsync(Cohort cohort)
     {
-        var records = (await cohort.LoadAsync(transaction.Db, transaction.Cancel)).ToDictionary(record => record.Id);
+        var records = await cohort.LoadAsync(transaction.Db, transaction.Cancel);
         var stored = await StoredState.LoadAsync(transaction.Db, cohort, transaction.Cancel);
         var before = stored.Episodes.Values.Where(row => !row.IsWithdrawn).ToLookup(row => cohort.Index.Resolve(row.Patient));
+        var byPatient = records.Map(Assess).SelectMany(own => own).ToLookup(written => written.Episode.Assessment.Patient);
         List<PatientRow> patients = [];
         foreach (var person in stored.Patients.GroupBy(row => cohort.Index.Resolve(row.Id)).OrderBy(person => person.Key, StringComparer.Ordinal))
         {
-            var assessed = records.TryGetValue(person.Key, out var record) ? Assessor.Assess(pathways.Set, record, transaction.Now) : [];
+            var assessed = byPatient[person.Key].ToList();
             Compare([.. person], assessed, [.. before[person.Key]], stored);
-            var due = assessed.Min(episode => episode.ChangesAt) is { } at ? Database.Storable(at).AddMicroseconds(1) : (DateTimeOffset?)null;
-            patients.AddRange(person.Select(row => new PatientRow(row.Id, pathways.Generation, due)).Except(person));
+            var due = assessed.Min(written => written.Episode.ChangesAt) is { } at ? Database.Storable(at).AddMicroseconds(1) : (DateTimeOffset?)null;
+            patients.AddRange(person.Where(row => (row.Generation, row.DueAt) != (pathways.Generation, due)).Select(row => new PatientRow(row.Id, pathways.Generation, due)));
         }
 
         if (outdatedResults.Count > 0)
@@ -58,19 +60,22 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         await transaction.WriteAsync(results);
     }
 
-    private void Compare(List<PatientRow> person, IReadOnlyList<AssessedEpisode> assessed, List<EpisodeRow> before, StoredState stored)
+    private List<Written> Assess(PatientRecord record) =>
+        [.. from episode in Assessor.Assess(pathways.Set, record, transaction.Now) let json = DxJson.Write(episode.Assessment) select new Written(episode, json, StableId.Of(json))];
+
+    private void Compare(List<PatientRow> person, List<Written> assessed, List<EpisodeRow> before, StoredState stored)
     {
         var isTouched = person.Exists(row => live.Patients.Contains(row.Id));
         var oldest = person.Min(row => row.Generation);
-        bool IsBackfill(DateTimeOffset end, IEnumerable<Core.Facts.FactOrigin> used) =>
+        bool IsBackfill(DateTimeOffset end, IEnumerable<FactOrigin> used) =>
             !used.Any(origin => live.Resources.Contains(origin.Key))
             && (oldest == PatientRow.Imported || (oldest < pathways.Generation ? end < transaction.Now : !isTouched && live.BatchHasHistory));
 
         // An earlier result or a merge gives an episode a new id; subscribers are told which one took over.
-        var current = assessed.ToDictionary(episode => episode.Assessment.Id);
-        var heirs = assessed.Select(episode => episode.Assessment).ToLookup(assessment => assessment.Pathway);
+        var current = assessed.Select(written => written.Episode.Assessment.Id).ToHashSet();
+        var heirs = assessed.Select(written => written.Episode.Assessment).ToLookup(assessment => assessment.Pathway);
         Dictionary<string, Decision> inherited = [];
-        foreach (var gone in before.Where(row => !current.ContainsKey(row.Id)).OrderBy(row => row.Start))
+        foreach (var gone in before.Where(row => !current.Contains(row.Id)).OrderBy(row => row.Start))
         {
             var heir = heirs[gone.Pathway].FirstOrDefault(other => other.EpisodeStart <= gone.End && gone.Start <= other.EpisodeEnd);
             inherited[heir?.Id ?? ""] = gone.Decision;
@@ -79,11 +84,9 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
             transaction.Events.Add(Event(EventTypes.AssessmentWithdrawn, gone, gone.Decision, IsBackfill(gone.End, [])) with { ReplacedBy = heir?.Id });
         }
 
-        foreach (var episode in assessed)
+        foreach (var (episode, json, hash) in assessed)
         {
             var (assessment, old) = (episode.Assessment, stored.Episodes.GetValueOrDefault(episode.Assessment.Id));
-            var json = DxJson.Write(assessment);
-            var hash = StableId.Of(json);
             var isRevised = old is null || old.IsWithdrawn || old.Hash != hash;
             var row = EpisodeRow.Of(episode, hash, (old?.Revision ?? 0) + (isRevised ? 1 : 0), transaction.Now);
             if (old is null || row != old with { AssessedAt = row.AssessedAt })
@@ -95,8 +98,8 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
             if (isRevised)
             {
                 var facts = string.Join(' ', episode.Used.Select(origin => $"{origin.Key}/{origin.Arrival}"));
-                json = row.Revision == assessment.Revision ? json : DxJson.Write(assessment with { Revision = row.Revision });
-                revisions.Add(new(row.Id, row.Revision, row.PathwayVersion, transaction.Now, json, facts));
+                var numbered = row.Revision == assessment.Revision ? json : DxJson.Write(assessment with { Revision = row.Revision });
+                revisions.Add(new(row.Id, row.Revision, row.PathwayVersion, transaction.Now, numbered, facts));
                 Decision? previous = old is { IsWithdrawn: false } ? old.Decision : inherited.TryGetValue(row.Id, out var decision) ? decision : null;
                 transaction.Events.Add(Event(EventTypes.AssessmentUpdated, row, previous, IsBackfill(row.End, episode.Used)));
             }
@@ -113,7 +116,7 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
 
         old.ForEach(row => transaction.Tallies.Add(row, -1));
         now.ForEach(row => transaction.Tallies.Add(row, +1));
-        foreach (var changed in old.Except(now).Concat(now.Except(old)).Where(row => row.IsTallied))
+        foreach (var changed in old.Concat(now).Where(row => row.IsTallied && old.Contains(row) != now.Contains(row)))
         {
             transaction.MarkChanged(changed.Pathway, changed.Test, changed.Time, isLive: !isBackfill);
         }
@@ -137,4 +140,6 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         PreviousDecision = previous,
         IsBackfill = isBackfill,
     };
+
+    private sealed record Written(AssessedEpisode Episode, string Json, string Hash);
 }

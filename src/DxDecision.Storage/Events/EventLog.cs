@@ -74,9 +74,16 @@ public sealed class EventLog(Database database)
             })
             .ToListAsync(cancel);
         var alarms = (rows.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel)).ToLookup(alarm => alarm.Pathway);
-        return rows.ConvertAll(found => Read(
-            found.Row,
-            found is { Row.Data: null, Assessment: { } json } && alarms.Contains(found.Row.Pathway) ? DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]])) : found.Assessment));
+        return rows.ConvertAll(found => Read(found.Row, found.Assessment) is var plain && found is { Row.Data: null, Assessment: { } json } && alarms[found.Row.Pathway].Any(alarm => IsDoubted(plain.Event, alarm))
+            ? Read(found.Row, DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]])))
+            : plain);
+    }
+
+    private static bool IsDoubted(DxEvent happened, Alarm alarm)
+    {
+        static string? Text(JsonElement result, string name) => result.TryGetProperty(name, out var value) ? value.GetString() : null;
+        return happened.Data.GetProperty("evidence").EnumerateArray()
+            .Any(result => alarm.Doubts(Text(result, "test") ?? "", Text(result, "lot"), Text(result, "device"), result.GetProperty("time").GetDateTime()));
     }
 
     private static LoggedEvent Read(EventRow row, string? assessment)

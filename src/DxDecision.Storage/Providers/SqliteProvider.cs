@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using DxDecision.Storage.Model;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
@@ -12,14 +11,17 @@ namespace DxDecision.Storage.Providers;
 internal sealed class SqliteProvider : Provider
 {
     private readonly SemaphoreSlim writer = new(1);
-    private readonly string connectionString;
+    private readonly string readerConnection;
+    private readonly string writerConnection;
     private readonly DbContextOptions<SqliteContext> options;
 
     public SqliteProvider(string file)
     {
-        connectionString = new SqliteConnectionStringBuilder { DataSource = file, DefaultTimeout = 30 }.ToString();
+        // A string of its own gives the writer a pool of its own, so there is one large page cache and it stays warm.
+        readerConnection = new SqliteConnectionStringBuilder { DataSource = file, DefaultTimeout = 30 }.ToString();
+        writerConnection = new SqliteConnectionStringBuilder(readerConnection) { Mode = SqliteOpenMode.ReadWrite }.ToString();
         var builder = new DbContextOptionsBuilder<SqliteContext>();
-        Database.Configure(builder.UseSqlite(connectionString, sqlite => sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter)));
+        Database.Configure(builder.UseSqlite(readerConnection, sqlite => sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter)));
         options = builder.Options;
     }
 
@@ -33,6 +35,7 @@ internal sealed class SqliteProvider : Provider
         var turn = new Turn(writer);
         try
         {
+            context.Database.SetConnectionString(writerConnection);
             await context.Database.OpenConnectionAsync(cancel);
             await context.Database.ExecuteSqlRawAsync(
                 "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000", cancel);
@@ -56,23 +59,28 @@ internal sealed class SqliteProvider : Provider
 
     public override Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel) => Task.FromResult(true);
 
-    [SuppressMessage("Security", "CA2100", Justification = "The SQL is built from the model's names; values are parameters.")]
-    public override async Task WriteAsync<T>(DxContext context, IReadOnlyList<T> rows, OnConflict conflict, CancellationToken cancel)
+    // Below ADO.NET, which looks every parameter up by name for every row.
+    public override Task WriteAsync<T>(DxContext context, IReadOnlyList<T> rows, OnConflict conflict, CancellationToken cancel)
     {
-        var table = Table.Of<T>(context);
-        await using var command = (SqliteCommand)context.Database.GetDbConnection().CreateCommand();
-        command.Transaction = (SqliteTransaction?)context.Database.CurrentTransaction?.GetDbTransaction();
-        var parameters = table.Columns.Select((_, i) => command.Parameters.AddWithValue($"${i}", DBNull.Value)).ToList();
-        command.CommandText = table.Insert($"VALUES ({string.Join(", ", parameters.Select(parameter => parameter.ParameterName))})", conflict);
-        foreach (var row in rows)
+        var (table, handle) = (Table.Of<T>(context), ((SqliteConnection)context.Database.GetDbConnection()).Handle);
+        var prepared = sqlite3_prepare_v2(handle, table.Insert($"VALUES ({string.Join(", ", table.Columns.Select(_ => "?"))})", conflict), out var statement);
+        using (statement)
         {
-            for (var i = 0; i < parameters.Count; i++)
+            SqliteException.ThrowExceptionForRC(prepared, handle);
+            foreach (var row in rows)
             {
-                parameters[i].Value = table.Columns[i].ValueOf(row) ?? DBNull.Value;
-            }
+                cancel.ThrowIfCancellationRequested();
+                for (var i = 0; i < table.Columns.Count; i++)
+                {
+                    SqliteException.ThrowExceptionForRC(Bind(statement, i + 1, table.Columns[i].ValueOf(row)), handle);
+                }
 
-            await command.ExecuteNonQueryAsync(cancel);
+                SqliteException.ThrowExceptionForRC(sqlite3_step(statement), handle);
+                sqlite3_reset(statement);
+            }
         }
+
+        return Task.CompletedTask;
     }
 
     public override bool IsConflict(Exception error) => false;
@@ -82,10 +90,21 @@ internal sealed class SqliteProvider : Provider
 
     public override async ValueTask DisposeAsync()
     {
-        await using var connection = new SqliteConnection(connectionString);
-        SqliteConnection.ClearPool(connection);
+        await using SqliteConnection writing = new(writerConnection), reading = new(readerConnection);
+        SqliteConnection.ClearPool(writing);
+        SqliteConnection.ClearPool(reading);
         writer.Dispose();
     }
+
+    private static int Bind(SQLitePCL.sqlite3_stmt statement, int place, object? value) => value switch
+    {
+        null => sqlite3_bind_null(statement, place),
+        string text => sqlite3_bind_text(statement, place, text),
+        int or long or bool => sqlite3_bind_int64(statement, place, Convert.ToInt64(value, null)),
+        double number => sqlite3_bind_double(statement, place, number),
+        byte[] bytes => sqlite3_bind_blob(statement, place, bytes),
+        _ => throw new NotSupportedException($"A column of {value.GetType()} needs a conversion."),
+    };
 
     private static SqliteTransaction Deferred(SqliteConnection connection) => connection.BeginTransaction(deferred: true);
 
