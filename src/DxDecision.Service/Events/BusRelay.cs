@@ -13,7 +13,10 @@ namespace DxDecision.Service.Events;
 /// <summary>Publishes the event log to the bus, one replica at a time. Its cursor moves only past what the broker has confirmed.</summary>
 internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settings settings, ILogger<BusRelay> logger) : Worker(database, logger)
 {
-    private const int PageSize = 1_000;
+    private const int PageSize = 200;
+
+    // Saving the cursor waits its turn behind intake, so it is not done for every page. This bounds what is repeated after a crash.
+    private const int EventsPerSave = 2_000;
     private static readonly string MessageType = MessageUrn.ForTypeString<DxEvent>();
     private static readonly ContentType Json = new(MediaTypeNames.Application.Json);
     private static readonly TimeSpan ConfirmTimeout = TimeSpan.FromSeconds(20);
@@ -35,13 +38,24 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
 
     private async Task<bool> RelayAsync(CancellationToken cancel)
     {
-        var position = await log.PositionAsync(CursorOf(settings), cancel);
-        var page = await ReadAsync(position, cancel);
-        if (page.Position == position)
+        var saved = await log.PositionAsync(CursorOf(settings), cancel);
+        var page = new LogPage([], saved, HasMore: true);
+        while (page.HasMore && page.Position - saved < EventsPerSave && !cancel.IsCancellationRequested)
         {
-            return false;
+            page = await ReadAsync(page.Position, CancellationToken.None);
+            await PublishAsync(page, cancel);
         }
 
+        if (page.Position != saved)
+        {
+            await Database.SetCounterAsync(CursorOf(settings), page.Position, CancellationToken.None);
+        }
+
+        return page.HasMore;
+    }
+
+    private async Task PublishAsync(LogPage page, CancellationToken cancel)
+    {
         // A stop lets the page finish, so that it is not published again after the restart.
         using var timeout = new CancellationTokenSource(ConfirmTimeout);
         await using var stopping = cancel.Register(() => timeout.CancelAfter(TimeSpan.FromSeconds(3)));
@@ -60,9 +74,6 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
         {
             throw new OutageException($"The broker has not confirmed the events ({error.GetType().Name}).", error);
         }
-
-        await Database.SetCounterAsync(CursorOf(settings), page.Position, CancellationToken.None);
-        return page.HasMore;
     }
 
     private async Task<LogPage> ReadAsync(long position, CancellationToken cancel)

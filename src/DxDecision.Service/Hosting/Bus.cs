@@ -7,7 +7,7 @@ namespace DxDecision.Service.Hosting;
 /// <summary>MassTransit, on RabbitMQ or in memory, with the same consumer and the same events.</summary>
 internal static class Bus
 {
-    // Messages in flight make up the next batch, so this bounds both the batch and the memory.
+    // Two batches being committed, and the next one being read. This bounds the memory.
     private const int InFlight = 1_500;
 
     public static IServiceCollection AddBus(this IServiceCollection services, Settings settings)
@@ -19,10 +19,9 @@ internal static class Bus
             : throw new UsageException("The RabbitMQ address must read like amqp://user:password@host:5672/vhost.");
 
         services.Configure<MassTransitHostOptions>(host => (host.ConsumerStopTimeout, host.StopTimeout) = (TimeSpan.FromSeconds(15), TimeSpan.FromSeconds(20)));
-        return services.AddMassTransit(bus =>
+        return services.AddSingleton<FhirConsumer>().AddMassTransit(bus =>
         {
             bus.DisableUsageTelemetry();
-            bus.AddConsumer<FhirConsumer>();
             if (broker is null)
             {
                 bus.UsingInMemory((context, memory) => Configure(memory, context, _ => { }));
@@ -54,7 +53,7 @@ internal static class Bus
             // Bad messages go to quarantine, where people look. Anything else goes back to the queue, never to `_error`.
             endpoint.PublishFaults = false;
             endpoint.RethrowFaultedMessages();
-            endpoint.ConfigureConsumer<FhirConsumer>(context);
+            endpoint.Instance(context.GetRequiredService<FhirConsumer>());
         });
     }
 }

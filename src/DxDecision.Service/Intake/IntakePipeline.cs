@@ -15,9 +15,10 @@ namespace DxDecision.Service.Intake;
 /// </summary>
 internal sealed partial class IntakePipeline(BatchWriter writer, Database database, IntakeMeter meter, ILogger<IntakePipeline> logger) : BackgroundService
 {
-    private const int EntriesPerBatch = 1_000;
+    private const int EntriesPerBatch = 500;
     private readonly Channel<Pending> arrivals = Channel.CreateUnbounded<Pending>(new() { SingleReader = true });
     private readonly List<Pending> backlog = [];
+    private readonly Dictionary<Task<Exception?>, List<Pending>> running = [];
 
     /// <summary>Completes once the submission is durable and all that follows from it can be read.</summary>
     /// <param name="waitOutOutage">Keep its place while the database is down, rather than fail with an <see cref="OutageException"/>.</param>
@@ -47,8 +48,13 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
             }
 
             meter.Waiting.Record(backlog.Count);
-            var entries = 0;
-            var outage = await CommitAsync([.. backlog.TakeWhile((pending, i) => (entries += pending.Submission.Entries.Count) <= EntriesPerBatch || i == 0)], stoppingToken);
+            while (NextBatch() is [_, ..] batch)
+            {
+                running.Add(Task.Run(() => CommitAsync(batch, stoppingToken), stoppingToken), batch);
+            }
+
+            var finished = await Task.WhenAny(running.Keys);
+            var outage = await finished;
             if (outage is not null)
             {
                 if (wasUp)
@@ -56,14 +62,32 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
                     LogOutage(outage.Message);
                 }
 
+                await Task.WhenAll(running.Keys);
+                running.Clear();
                 backlog.FindAll(pending => !pending.WaitsOutOutage).ForEach(pending => pending.Done.TrySetException(new OutageException("The database is unavailable.", outage)));
                 await Task.Delay(TimeSpan.FromMilliseconds(500), stoppingToken);
             }
 
             wasUp = outage is null;
-            backlog.RemoveAll(pending => pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested);
+            running.Remove(finished);
+            var busy = running.Values.SelectMany(batch => batch).ToHashSet();
+            backlog.RemoveAll(pending => (pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested) && !busy.Contains(pending));
             meter.Waiting.Record(backlog.Count);
         }
+    }
+
+    // In a flood a second batch runs beside the first, so that the database and this process work at once. It ends before
+    // any resource that the first holds, since between unversioned copies of a resource, arrival decides.
+    private List<Pending> NextBatch()
+    {
+        var (busy, entries) = (running.Values.SelectMany(batch => batch).ToHashSet(), 0);
+        var held = busy.SelectMany(pending => pending.Keys).ToHashSet();
+        List<Pending> next =
+        [
+            .. backlog.Where(pending => !busy.Contains(pending))
+                .TakeWhile((pending, i) => !pending.Keys.Any(held.Contains) && ((entries += pending.Submission.Entries.Count) <= EntriesPerBatch || i == 0)),
+        ];
+        return running.Count == 0 || (running.Count == 1 && entries >= EntriesPerBatch / 2) ? next : [];
     }
 
     // Gives the outage that stopped it, if any. Any other failure is traced to its message by halving the batch.
@@ -107,8 +131,16 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
     [LoggerMessage(LogLevel.Error, "A message could not be committed: {Failure}")]
     private partial void LogFailure(string failure);
 
-    private sealed record Pending(Submission Submission, bool WaitsOutOutage, CancellationToken Cancel)
+    private sealed class Pending(Submission submission, bool waitsOutOutage, CancellationToken cancel)
     {
+        public Submission Submission => submission;
+
+        public bool WaitsOutOutage => waitsOutOutage;
+
+        public CancellationToken Cancel => cancel;
+
+        public IEnumerable<string> Keys => submission.Entries.Select(entry => entry.Version?.Key).OfType<string>();
+
         public long Since { get; } = Stopwatch.GetTimestamp();
 
         public ActivityContext Trace { get; } = Activity.Current?.Context ?? default;

@@ -1,6 +1,6 @@
 namespace DxDecision.Storage.Batches;
 
-/// <summary>Batches are committed one at a time, so the pure work inside a large one is spread over the cores.</summary>
+/// <summary>Spreads the pure work of a large batch over the cores, which shortens the time for which it holds its locks.</summary>
 internal static class Cores
 {
     private const int WorthSpreading = 64;

@@ -15,7 +15,7 @@ internal static class LatencyBenchmark
     /// <summary>From the moment that a result is due to be published until its event is received. A late sender counts against the service.</summary>
     public static async Task RunAsync(int seconds)
     {
-        await using var rig = await Rig.StartAsync(embedded: false);
+        await using var rig = await Rig.StartAsync(embedded: false, subscribed: true);
         ConcurrentDictionary<string, TimeSpan> arrived = [];
         var (clock, consumer, count) = (Stopwatch.StartNew(), new AsyncEventingBasicConsumer(rig.Client.Channel), (WarmUpSeconds + seconds) * PerSecond);
         consumer.ReceivedAsync += (_, delivery) => Task.FromResult((string)JsonNode.Parse(delivery.Body.Span)["data"]["patient"] is { } patient && arrived.TryAdd(patient, clock.Elapsed));

@@ -5,7 +5,7 @@ using DxDecision.Storage.Events;
 
 namespace DxDecision.Benchmarks.Speed;
 
-/// <summary>The service as a process with an empty store: embedded, or on PostgreSQL and RabbitMQ with a durable queue bound to its events.</summary>
+/// <summary>The service as a process with an empty store: embedded, or on PostgreSQL and RabbitMQ.</summary>
 internal sealed class Rig(TempFolder folder, Settings settings, ServiceProcess service, Amqp client) : IAsyncDisposable
 {
     public const string EventQueue = "benchmark";
@@ -16,14 +16,15 @@ internal sealed class Rig(TempFolder folder, Settings settings, ServiceProcess s
 
     public Database Database { get; } = settings.OpenDatabase(TimeProvider.System);
 
-    public static async Task<Rig> StartAsync(bool embedded)
+    /// <param name="subscribed">Bind a durable queue to the events, so that the broker also writes each one to disk.</param>
+    public static async Task<Rig> StartAsync(bool embedded, bool subscribed = false)
     {
         var (folder, broker) = (new TempFolder(), embedded ? null : await Servers.RabbitAsync());
         Settings settings = embedded ? new() { Data = folder.Path } : new() { Postgres = await (await Servers.PostgresAsync()).NewDatabaseAsync(), RabbitMq = broker.Address };
         string[] store = embedded ? ["--data", settings.Data] : ["--postgres", settings.Postgres, "--rabbitmq", settings.RabbitMq];
         var service = await new ServiceProcess([.. store, "--pathways", folder.Write("example.yaml", Make.Pathway)]).StartAsync();
         var client = embedded ? null : await Amqp.ConnectAsync(broker);
-        await (client?.BindAsync(EventQueue) ?? Task.CompletedTask);
+        await (subscribed ? client.BindAsync(EventQueue) : Task.CompletedTask);
         return new(folder, settings, service, client);
     }
 
@@ -34,14 +35,14 @@ internal sealed class Rig(TempFolder folder, Settings settings, ServiceProcess s
         if (client is not null)
         {
             await service.TerminateAsync();
-            await client.Channel.QueuePurgeAsync(EventQueue);
             await client.SendAsync(results);
             await service.StartAsync();
         }
 
         var sending = client is not null ? Task.CompletedTask
             : Parallel.ForEachAsync(results.Chunk(1_000), new ParallelOptions { MaxDegreeOfParallelism = 2 }, async (lines, _) => (await service.SendAsync(Make.Lines(lines))).EnsureSuccessStatusCode().Dispose());
-        var rate = await Workload.RateAsync(() => log.PositionAsync(BusRelay.CursorOf(settings), CancellationToken.None), first + Workload.WarmUp, first + Workload.WarmUp + count);
+        var rate = await Workload.RateAsync(
+            () => log.HeadAsync(CancellationToken.None), () => log.PositionAsync(BusRelay.CursorOf(settings), CancellationToken.None), first + Workload.WarmUp, first + Workload.WarmUp + count);
         await sending;
 
         // An alarm is an event too, so the last few results may still be on their way.
@@ -57,7 +58,7 @@ internal sealed class Rig(TempFolder folder, Settings settings, ServiceProcess s
         await Database.DisposeAsync();
         if (client is not null)
         {
-            await client.Channel.QueuePurgeAsync(EventQueue);
+            await client.Channel.QueueDeleteAsync(EventQueue, ifUnused: false, ifEmpty: false);
             await client.DisposeAsync();
         }
 

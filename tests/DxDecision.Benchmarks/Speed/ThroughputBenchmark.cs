@@ -21,12 +21,13 @@ internal static class ThroughputBenchmark
         Console.WriteLine($"RabbitMQ to PostgreSQL: {service:N0} results a second");
         Console.WriteLine($"Textbook consumer: {textbook:N0}; the service is {service / textbook:0.0} times as fast");
         Console.WriteLine($"Consumer that does nothing: {nothing:N0}; the service reaches {service / nothing:0%} of it");
+        Console.WriteLine($"The service, with a durable queue bound to its events: {await ServiceAsync(embedded: false, size, subscribed: true):N0}");
         Console.WriteLine($"NDJSON over HTTP on SQLite: {await ServiceAsync(embedded: true, size):N0} results a second");
     }
 
-    private static async Task<double> ServiceAsync(bool embedded, int size)
+    private static async Task<double> ServiceAsync(bool embedded, int size, bool subscribed = false)
     {
-        await using var rig = await Rig.StartAsync(embedded);
+        await using var rig = await Rig.StartAsync(embedded, subscribed);
         return await rig.RateAsync(0, size);
     }
 
@@ -58,9 +59,9 @@ internal static class ThroughputBenchmark
 
         var control = provider.GetRequiredService<IBusControl>();
         await control.StartAsync();
-        var rate = await Workload.RateAsync(() => Task.FromResult(Interlocked.Read(ref done)), Workload.WarmUp, Workload.WarmUp + size);
+        Task<long> DoneAsync() => Task.FromResult(Interlocked.Read(ref done));
+        var rate = await Workload.RateAsync(DoneAsync, DoneAsync, Workload.WarmUp, Workload.WarmUp + size);
         await control.StopAsync();
-        await client.Channel.QueuePurgeAsync(Rig.EventQueue);
         return rate;
     }
 }

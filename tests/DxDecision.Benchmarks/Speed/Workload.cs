@@ -27,11 +27,11 @@ internal static class Workload
             """.ReplaceLineEndings("");
     }
 
-    /// <summary>How fast a count rises from one mark to another, a second.</summary>
-    public static async Task<double> RateAsync(Func<Task<long>> done, long from, long to)
+    /// <summary>Results a second, from when one number of them has been taken in until another is wholly done.</summary>
+    public static async Task<double> RateAsync(Func<Task<long>> taken, Func<Task<long>> done, long from, long to)
     {
         var first = 0L;
-        await Shell.UntilAsync(async () => (first = await done()) >= from, "the warm-up", 1_800);
+        await Shell.UntilAsync(async () => (first = await taken()) >= from, "the warm-up", 1_800);
         var watch = Stopwatch.StartNew();
         await Shell.UntilAsync(async () => await done() >= to, "the results", 1_800);
         return (to - first) / watch.Elapsed.TotalSeconds;
