@@ -83,7 +83,11 @@ public class RemovalTests
     [Fact]
     public async Task Retention_keeps_the_events_that_a_webhook_has_not_taken()
     {
-        await using var down = await LoopbackServer.StartAsync(context => Task.FromResult(context.Response.StatusCode = 500));
+        await using var down = await LoopbackServer.StartAsync(context =>
+        {
+            context.Response.StatusCode = 500;
+            return Task.CompletedTask;
+        });
         await using var service = await TestService.StartAsync(more: ["Retention:EventDays=1", $"Webhooks:ward:Url={down.Url}", $"Webhooks:ward:Secret=whsec_{new string('A', 32)}"]);
         await service.SendAsync(Marker("a", "p", 900));
         await Shell.UntilAsync(async () => await service.Services.GetRequiredService<Storage.Events.EventLog>().PositionAsync("relay.memory", CancellationToken.None) == 1, "the relay");

@@ -2,7 +2,6 @@ using DxDecision.Storage.Model;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
-using Microsoft.EntityFrameworkCore.Storage;
 using static SQLitePCL.raw;
 
 namespace DxDecision.Storage.Providers;
