@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using System.Text.Json;
 
 namespace DxDecision.Fhir.Bodies;
@@ -95,7 +96,8 @@ internal readonly struct Node(JsonElement element, string name = "resource")
     {
         try
         {
-            return property.NameEquals(wanted);
+            var written = JsonMarshal.GetRawUtf8PropertyName(property);
+            return written.Length == wanted.Length ? Ascii.Equals(written, wanted) : written.Length > wanted.Length && written.Contains((byte)'\\') && property.NameEquals(wanted);
         }
         catch (InvalidOperationException)
         {

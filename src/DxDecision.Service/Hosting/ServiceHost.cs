@@ -52,19 +52,24 @@ internal static class ServiceHost
         var app = builder.Build();
         try
         {
-            await PrepareAsync(app, settings, cancel);
+            // Each half is mostly compiling, so side by side they start sooner.
+            await Task.WhenAll(Task.Run(() => PrepareAsync(app, settings, cancel), cancel), Task.Run(() => Assemble(app, settings), cancel));
+            return app;
         }
         catch
         {
             await app.DisposeAsync();
             throw;
         }
+    }
 
+    private static void Assemble(WebApplication app, Settings settings)
+    {
         app.UseErrors();
         app.UseRouting();
         app.UseSecurity(settings.Security);
         app.MapRoutes(settings);
-        return app;
+        _ = app.Services.GetServices<IHostedService>();
     }
 
     private static async Task PrepareAsync(WebApplication app, Settings settings, CancellationToken cancel)
