@@ -35,11 +35,12 @@ resources:
   requests: { cpu: 500m, memory: 512Mi }
   limits: { memory: 1Gi }
 
-# Ready means that the database and the broker both answer.
+# A pod must reach the database and the broker once. After that it stays in the Service through their outages, which hit
+# every pod alike: senders then get 503 with Retry-After, and without the broker HTTP intake goes on.
 probes:
-  startupProbe: { httpGet: { path: /health/live, port: http }, periodSeconds: 2, failureThreshold: 60 }
+  startupProbe: { httpGet: { path: /health/ready, port: http }, periodSeconds: 2, timeoutSeconds: 5, failureThreshold: 150 }
   livenessProbe: { httpGet: { path: /health/live, port: http }, periodSeconds: 10, timeoutSeconds: 5, failureThreshold: 6 }
-  readinessProbe: { httpGet: { path: /health/ready, port: http }, periodSeconds: 5, timeoutSeconds: 5 }
+  readinessProbe: { httpGet: { path: /health/live, port: http }, periodSeconds: 5, timeoutSeconds: 5 }
 
 service:
   type: ClusterIP

@@ -74,13 +74,13 @@ public partial class AccessTests
     {
         await using var service = await TestService.StartAsync(pathway: AlarmTests.Claiming);
         await service.SendAsync(Lines([.. AlarmTests.BadLot(prefix: "private-"), "{ \"resourceType\": \"Observation\", \"subject\": \"private-0"]));
-        var values = new Dictionary<string, string> { ["{pathway}"] = "example", ["{test}"] = "scan", ["{patient}"] = "private-101", ["{id}"] = (string)(await AlarmTests.SettledAsync(service))[0]["id"] };
+        var values = new Dictionary<string, string> { ["{pathway}"] = "example", ["{test}"] = "scan", ["{id}"] = (string)(await AlarmTests.SettledAsync(service))[0]["id"] };
         service.As(await service.KeyAsync("qa", "read-qa,send"));
 
         var paths = service.Services.GetRequiredService<EndpointDataSource>().Endpoints.Cast<RouteEndpoint>()
             .Select(route => Parameter().Replace(route.RoutePattern.RawText, name => values.GetValueOrDefault(name.Value, "x"))).Where(path => path is not ("/live" or "/docs/scalar.js"));
         var shown = 0;
-        foreach (var path in paths.Append("/api/v1/events?type=alarm").Distinct())
+        foreach (var path in paths.Concat(["/api/v1/events?type=alarm", "/api/v1/patients/private-101/assessments", "/patient?id=private-101"]).Distinct())
         {
             using var answer = await service.Http.GetAsync(path);
             shown += answer.IsSuccessStatusCode ? 1 : 0;
@@ -153,7 +153,7 @@ public partial class AccessTests
         await service.Http.DeleteAsync("/api/v1/pathways/example");
         await service.As(admin).Http.DeleteAsync("/api/v1/pathways/example");
 
-        Assert.Equal(["GET /patient", "GET /api/v1/patients/{patient}/assessments"], (await service.GetAsync("audit?patient=p")).Each("action"));
+        Assert.Equal(["GET /patient", "GET /api/v1/patients/{id}/assessments"], (await service.GetAsync("audit?patient=p")).Each("action"));
         Assert.Equal(["403", "200", "200", "200"], (await service.GetAsync("audit?who=key:nurse")).Each("status"));
         var all = (await service.GetAsync("audit")).AsArray();
         Assert.Equal(("DELETE /api/v1/pathways/{pathway}", "pathway=example"), all.Where(entry => (int?)entry["status"] == 204).Select(entry => ((string)entry["action"], (string)entry["target"])).Single());

@@ -23,10 +23,13 @@ public sealed class Browser(IPlaywright playwright, IBrowser chromium, IPage pag
         return new(playwright, chromium, page, trouble);
     }
 
+    /// <summary>Clicks what leads to another page, and waits for that.</summary>
     public async Task ClickAsync(AriaRole role, string name)
     {
+        // The client's WaitForLoadStateAsync can miss the event on a busy machine.
+        await page.EvaluateAsync("() => { window.isOld = true; }");
         await page.GetByRole(role, new() { Name = name }).First.ClickAsync();
-        await page.WaitForLoadStateAsync();
+        await page.WaitForFunctionAsync("() => !window.isOld && document.readyState === 'complete'");
     }
 
     public Task ShowsAsync(string text) => Assertions.Expect(page.Locator("body")).ToContainTextAsync(text, new() { Timeout = 60_000 });

@@ -92,7 +92,7 @@ public class ConsoleTests
         await browser.ShowsAsync("That key is unknown");
         await browser.CheckAsync();
         await page.GetByLabel("API key").FillAsync(key);
-        await page.Keyboard.PressAsync("Enter");
+        await browser.ClickAsync(AriaRole.Button, "Sign in with the key");
 
         await browser.ClickAsync(AriaRole.Link, "Inspect and replay");
         await browser.CheckAsync();

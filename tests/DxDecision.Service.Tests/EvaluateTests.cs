@@ -124,7 +124,7 @@ public class EvaluateTests
     public async Task Four_counts_give_a_readable_report()
     {
         var output = (await TestService.CliAsync("evaluate", "--counts", "49,5,1,45", "--prevalence", "0.01")).Output;
-        Assert.Matches(@"Sensitivity +98\.0% \(89\.4% to 99\.949\d%\)", output);
+        Assert.Matches(@"Sensitivity +98\.0% \(89\.4% to 99\.95%\)", output);
         Assert.Matches(@"Positive predictive value at prevalence 0\.01 +9\.0%", output);
     }
 

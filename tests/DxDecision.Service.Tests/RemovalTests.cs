@@ -39,12 +39,46 @@ public class RemovalTests
         Assert.DoesNotMatch("private-|1961-07-09", await DumpAsync(service));
         Assert.Equal([0, 0, 0, 0, 1, 0, 0], await service.CountsAsync());
         Assert.Equal(["dxdecision.assessment.erased"], (await service.EventsAsync(cursor)).Each("type").Distinct());
-        Assert.Contains("DELETE /api/v1/patients/{patient}", (await service.GetAsync("audit?patient=private-old")).Each("action"));
+        Assert.Contains("DELETE /api/v1/patients/{id}", (await service.GetAsync("audit?patient=private-old")).Each("action"));
         Assert.Equal(HttpStatusCode.NotFound, (await service.Http.DeleteAsync("/api/v1/patients/private-new")).StatusCode);
         await service.VerifyAsync();
 
         await service.StopAsync();
         Assert.All(store == Store.Sqlite ? Directory.GetFiles(service.StoreOptions[1]) : [], file => Assert.DoesNotContain("private-", File.ReadAllText(file, Encoding.Latin1), StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_patient_who_is_sent_again_after_an_erasure_gets_events_with_new_ids()
+    {
+        await using var service = await TestService.StartAsync();
+        await service.SendAsync(Marker("a", "p", 900));
+        var first = (await service.EventsAsync()).Each("id").Single();
+        await service.Http.DeleteAsync("/api/v1/patients/p");
+        await service.SendAsync(Marker("a", "p", 900));
+        Assert.Equal(3, (await service.EventsAsync()).Each("id").Append(first).Distinct().Count());
+    }
+
+    [Fact]
+    public async Task A_correction_that_waits_behind_an_erasure_does_not_write_the_erased_version_back()
+    {
+        await using var service = await TestService.StartAsync(Store.Postgres);
+        await service.SendAsync(Marker("a", "private-p", 900).Version(1));
+        await using var db = service.Services.GetRequiredService<Database>().Open();
+        Task WaitingAsync(int count) => Shell.UntilAsync(
+            async () => await db.Database.SqlQuery<int>($"SELECT count(*)::int AS \"Value\" FROM pg_locks l JOIN pg_database d ON d.oid = l.database WHERE datname = current_database() AND NOT granted").SingleAsync() >= count,
+            "them to queue at the gate");
+
+        await db.Database.BeginTransactionAsync();
+        await db.Database.ExecuteSqlRawAsync("SELECT pg_advisory_xact_lock(hashtext('dxdecision.gate'))");
+        var erasure = service.Http.DeleteAsync("/api/v1/patients/private-p");
+        await WaitingAsync(1);
+        var correction = service.SendAsync(Marker("a", "other", 900).Version(2));
+        await WaitingAsync(2);
+        await db.Database.CommitTransactionAsync();
+        await Task.WhenAll(erasure, correction);
+
+        Assert.DoesNotContain("private-", await DumpAsync(service), StringComparison.Ordinal);
+        await service.VerifyAsync();
     }
 
     [Fact]
@@ -75,7 +109,7 @@ public class RemovalTests
         Assert.Empty((await service.GetAsync("audit")).AsArray());
         Assert.Equal([0, 0, 0, 0, 0, 1, 0], await service.CountsAsync());
         Assert.Single((await service.GetAsync("quarantine")).AsArray());
-        Assert.Equal(["dxdecision.assessment.updated", "dxdecision.assessment.erased"], (await service.EventsAsync()).Each("type"));
+        Assert.Equal(["dxdecision.assessment.updated", "dxdecision.assessment.erased"], (await service.GetAsync("events?backfill=false"))["events"].Each("type"));
         Assert.Equal(HttpStatusCode.Gone, await service.StatusAsync("events?after=1"));
         await service.VerifyAsync();
     }

@@ -38,7 +38,7 @@ public partial class TelemetryTests
         Assert.Equal(0, await service.TerminateAsync());
         var traces = string.Concat(exports);
         Assert.Contains("commit batch", traces, StringComparison.Ordinal);
-        Assert.Contains("/api/v1/patients/{patient}/assessments", traces, StringComparison.Ordinal);
+        Assert.Contains("/api/v1/patients/{id}/assessments", traces, StringComparison.Ordinal);
         Assert.All([metrics, traces, service.Log], text => Assert.DoesNotContain("private-", text, StringComparison.Ordinal));
     }
 }

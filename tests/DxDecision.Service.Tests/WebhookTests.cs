@@ -79,6 +79,7 @@ public class WebhookTests
     [Theory]
     [InlineData("Url=http://ward.invalid/hook", "https")]
     [InlineData("Secret=whsec_c2hvcnQ=", "24 to 64")]
+    [InlineData("Pathways:0=exmaple", "unknown pathway")]
     [InlineData("Types:0=alarms", "unknown event type")]
     public async Task A_webhook_that_is_unsafe_or_misspelt_stops_the_start(string setting, string cause) => Assert.Contains(
         cause,

@@ -10,7 +10,7 @@ internal static class AssessmentEndpoints
     public static void MapAssessments(this RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").Needs(Right.ReadPatients).WithTags("Assessments");
-        routes.MapGet("/patients/{patient}/assessments", (string patient, AssessmentDesk desk, CancellationToken cancel) => desk.OfPatientsAsync([Query.PathId(patient)], cancel))
+        routes.MapGet("/patients/{id}/assessments", (string id, AssessmentDesk desk, CancellationToken cancel) => desk.OfPatientsAsync([Query.PathId(id)], cancel))
             .WithSummary("A patient's assessments, newest episode first")
             .WithDescription("The id is the Patient's, that of one merged into it, or an identifier written `system|value`.");
         routes.MapGet("/assessments", ([AsParameters] WorklistQuery query, AssessmentDesk desk, CancellationToken cancel) => desk.WorklistAsync(query, cancel))

@@ -48,7 +48,7 @@ internal sealed class Auditor(AuditTrail trail, IMemoryCache recent)
 
     // Patients are kept apart from the rest, where erasure can find them.
     private static string Parameters(HttpRequest request) => Problem.Cut(
-        string.Concat(string.Join(' ', request.RouteValues.Select(value => (value.Key, Value: $"{value.Value}"))
+        string.Concat(string.Join(' ', request.RouteValues.Where(_ => !request.Path.StartsWithSegments("/api/v1/patients", StringComparison.OrdinalIgnoreCase)).Select(value => (value.Key, Value: $"{value.Value}"))
             .Concat(request.Query.Where(value => !value.Key.Equals("id", StringComparison.OrdinalIgnoreCase)).Select(value => (value.Key, Value: $"{value.Value}")))
             .Where(value => value.Key.ToLowerInvariant() is not ("patient" or "subject"))
             .Select(value => $"{value.Key}={value.Value}")).Where(c => !char.IsControl(c))),

@@ -61,14 +61,17 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
         await using var stopping = cancel.Register(() => timeout.CancelAfter(TimeSpan.FromSeconds(3)));
         try
         {
-            // Patients go side by side, each one's events in order.
-            await Task.WhenAll(page.Events.GroupBy(logged => logged.Patient).Select(async sequence =>
+            // Patients go side by side, each one's events in order. An erasure names no patient, and what followed it must not overtake it.
+            foreach (var phase in page.Events.GroupBy(logged => logged.Event.Type != EventTypes.AssessmentErased).OrderBy(phase => phase.Key))
             {
-                foreach (var (_, _, happened) in sequence)
+                await Task.WhenAll(phase.GroupBy(logged => logged.Patient ?? logged.Event.Subject).Select(async sequence =>
                 {
-                    await bus.Publish(happened, AsCloudEvent, timeout.Token);
-                }
-            })).WaitAsync(timeout.Token);
+                    foreach (var (_, _, happened) in sequence)
+                    {
+                        await bus.Publish(happened, AsCloudEvent, timeout.Token);
+                    }
+                })).WaitAsync(timeout.Token);
+            }
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)
         {

@@ -33,7 +33,12 @@ internal static class Bus
                 rabbit.Host(broker, host => host.Heartbeat(TimeSpan.FromSeconds(15)));
                 rabbit.Publish<DxEvent>(_ => { });
                 rabbit.DeployPublishTopology = true;
-                Configure(rabbit, context, queue => queue.SetQuorumQueue());
+                Configure(rabbit, context, queue =>
+                {
+                    // RabbitMQ 4 would drop a message after 20 deliveries, and RabbitMQ 3 refuses -1 for no limit.
+                    queue.SetQuorumQueue();
+                    queue.SetQueueArgument("x-delivery-limit", int.MaxValue);
+                });
             });
         });
     }

@@ -79,8 +79,7 @@ internal static class ServiceHost
         await keys.ReadAsync(cancel);
         Loopback.RequireUrls(Urls(app.Configuration), keys.IsClosed);
 
-        // A new webhook takes its place in the log before the doors open.
-        await app.Services.GetRequiredService<WebhookDesk>().ListAsync(cancel);
+        await app.Services.GetRequiredService<WebhookDesk>().PrepareAsync(cancel);
     }
 
     private static void MapRoutes(this WebApplication app, Settings settings)

@@ -1,6 +1,7 @@
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Webhooks;
 
@@ -19,8 +20,22 @@ public sealed record WebhookStatus(
     string Name, string? Host, DeliveryState State, string Cursor, long Behind, int Failures, string? LastError, DateTime? NextAttemptAt, DateTime? LastDeliveredAt);
 
 /// <summary>Shows and steers the webhooks, for the API and the console alike.</summary>
-internal sealed class WebhookDesk(Settings settings, WebhookStates states, EventLog log)
+internal sealed class WebhookDesk(Settings settings, WebhookStates states, EventLog log, PathwayCatalog catalog)
 {
+    /// <summary>Gives a new webhook its place in the log before the doors open. A misspelt pathway would pass every event over, so it is an error.</summary>
+    public async Task PrepareAsync(CancellationToken cancel)
+    {
+        foreach (var (name, pathway) in settings.Webhooks.SelectMany(hook => hook.Value.Pathways, (hook, pathway) => (hook.Key, pathway)))
+        {
+            if ((await catalog.VersionsAsync(pathway, cancel)).Count == 0)
+            {
+                throw new UsageException($"The webhook {name} asks for the unknown pathway {pathway}.");
+            }
+        }
+
+        await ListAsync(cancel);
+    }
+
     public async Task<IReadOnlyList<WebhookStatus>> ListAsync(CancellationToken cancel) =>
         await settings.Webhooks.Keys.ToAsyncEnumerable().Select(StatusAsync).ToListAsync(cancel);
 

@@ -14,6 +14,6 @@ public sealed record EventFilter(IReadOnlyList<string>? Types = null, IReadOnlyL
         rows = Types is null ? rows : rows.Where(row => Types.Contains(row.Type));
         rows = Pathways is null ? rows : rows.Where(row => Pathways.Contains(row.Pathway));
         rows = DecisionChanged ? rows.Where(row => row.Type != EventTypes.AssessmentUpdated || row.Decision != row.PreviousDecision) : rows;
-        return Backfill ? rows : rows.Where(row => !row.IsBackfill);
+        return Backfill ? rows : rows.Where(row => !row.IsBackfill || row.Type == EventTypes.AssessmentErased);
     }
 }

@@ -93,7 +93,8 @@ public sealed class EventLog(Database database)
         var data = row.Data ?? $"{assessment.AsSpan()[..^1]},\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";
         return new(row.Position, row.Patient, new DxEvent
         {
-            Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}"),
+            // After an erasure or a restore, an episode's revisions begin again.
+            Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}", $"{row.Time.UtcTicks}"),
             Type = row.Type,
             Subject = row.Subject,
             Time = row.Time.UtcDateTime,

@@ -11,6 +11,11 @@ namespace DxDecision.Storage.Providers;
 internal sealed class PostgresProvider : Provider
 {
     private const int RowsPerStatement = 5_000;
+
+    // A replica whose machine vanishes leaves its socket open. Without these, its locks would stay for two hours, not half a minute.
+    private const string WatchPeer =
+        "SET LOCAL tcp_keepalives_idle = 15; SET LOCAL tcp_keepalives_interval = 5; SET LOCAL tcp_keepalives_count = 3; SET LOCAL tcp_user_timeout = 30000";
+
     private readonly NpgsqlDataSource source;
     private readonly DbContextOptions<PostgresContext> options;
 
@@ -30,7 +35,7 @@ internal sealed class PostgresProvider : Provider
 
         // A writer looks rows up by key. Left to itself, the planner scans a table that it believes to be small
         // or that a list of 500 keys seems to cover, and a batch then slows down as the table grows.
-        await context.Database.ExecuteSqlRawAsync("SET LOCAL enable_seqscan = off; SET LOCAL jit = off", cancel);
+        await context.Database.ExecuteSqlRawAsync("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; " + WatchPeer, cancel);
         return null;
     }
 
@@ -43,6 +48,7 @@ internal sealed class PostgresProvider : Provider
     public override async Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel)
     {
         await context.Database.BeginTransactionAsync(cancel);
+        await context.Database.ExecuteSqlRawAsync(WatchPeer, cancel);
         return await context.Database.SqlQuery<bool>($"SELECT pg_try_advisory_xact_lock(hashtext('dxdecision.job'), hashtext({job})) AS \"Value\"").SingleAsync(cancel);
     }
 

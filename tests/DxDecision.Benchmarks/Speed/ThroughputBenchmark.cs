@@ -46,6 +46,7 @@ internal static class ThroughputBenchmark
                 rabbit.ReceiveEndpoint(Amqp.Intake, endpoint =>
                 {
                     endpoint.SetQuorumQueue();
+                    endpoint.SetQueueArgument("x-delivery-limit", int.MaxValue);
                     (endpoint.PrefetchCount, endpoint.ConfigureConsumeTopology) = (atOnce, false);
                     endpoint.AddDeserializer(new PassThroughDeserializer(), isDefault: true);
                     endpoint.Handler<FhirDelivery>(async context =>

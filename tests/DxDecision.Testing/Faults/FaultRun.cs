@@ -123,6 +123,8 @@ public sealed class FaultRun
         using var answer = await replicas[0].SendAsync(Make.Marker("refused", "refused", 900));
         Expect(answer is { StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null }, $"In an outage, HTTP answered {answer.StatusCode}, or gave no Retry-After.");
         Expect(!await replicas[1].IsReadyAsync() && (await replicas[1].Http.GetAsync("/health/live")).IsSuccessStatusCode, "In an outage, a replica was ready, or not live.");
+        using var resume = new HttpRequestMessage(HttpMethod.Get, "/api/v1/events/stream") { Headers = { { "Last-Event-ID", "1" } } };
+        Expect((await replicas[0].Http.SendAsync(resume)).IsSuccessStatusCode, "In an outage, a stream that came back was refused, so a browser would give up.");
         await Task.Delay(TimeSpan.FromSeconds(2));
         await database.StartAsync();
     }
