@@ -50,6 +50,9 @@ public class AlarmTests
         Assert.Equal(Enumerable.Range(100, 40).Select(i => $"p{i}").Order(), touched.Each("patient").Order());
         Assert.Equal([.. Enumerable.Repeat(("rule-out", "test"), 20), .. Enumerable.Repeat(("test", "test"), 20)], touched.Each("decision").Zip(touched.Each("decisionNow")));
         Assert.Equal(41, (await service.Http.GetStringAsync("/api/v1/pathways/example/tests/scan/lookback?lot=B&format=csv")).TrimEnd().Split('\n').Length);
+        Assert.Equal(HttpStatusCode.NotFound, await service.StatusAsync("pathways/example/tests/scan/lookback?lot=Bee"));
+        Assert.Empty((await service.GetAsync("pathways/example/tests/scan/lookback?lot=B&to=2020-01-01")).AsArray());
+        Assert.Contains("needs a JSON body", await (await service.Http.PostAsync($"/api/v1/alarms/{alarm["id"]}/clear", null)).Content.ReadAsStringAsync(), StringComparison.Ordinal);
 
         Assert.Equal(HttpStatusCode.BadRequest, (await service.Http.PostAsync($"/api/v1/alarms/{alarm["id"]}/acknowledge", TestService.Body("{}", "application/json"))).StatusCode);
         await service.PostAsync($"alarms/{alarm["id"]}/acknowledge", Signed);

@@ -64,7 +64,7 @@ internal static class SharedOptions
     public static async Task<Database> ExistingStoreAsync(this ParseResult parsed, CancellationToken cancel)
     {
         var settings = parsed.Settings();
-        if (string.IsNullOrEmpty(settings.Postgres) && !File.Exists(Path.Combine(settings.DataFolder, Database.FileName)))
+        if (LacksFile(settings))
         {
             throw new UsageException($"There is no store in {settings.DataFolder}. Name one with --data or --postgres.");
         }
@@ -77,10 +77,17 @@ internal static class SharedOptions
     public static async Task<Database> NewOrExistingStoreAsync(this ParseResult parsed, CancellationToken cancel)
     {
         var settings = parsed.Settings();
+        if (LacksFile(settings))
+        {
+            await parsed.Error().WriteLineAsync($"Making a new store in {Path.GetFullPath(settings.DataFolder)}.");
+        }
+
         var database = settings.OpenDatabase(TimeProvider.System);
         await database.MigrateAsync(settings.Migrate, cancel);
         return database;
     }
+
+    private static bool LacksFile(Settings settings) => string.IsNullOrEmpty(settings.Postgres) && !File.Exists(Path.Combine(settings.DataFolder, Database.FileName));
 
     private static string? Given(this ParseResult parsed, string name) =>
         parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name) is Option<string> option ? parsed.GetValue(option) : null;

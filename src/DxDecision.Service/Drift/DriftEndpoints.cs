@@ -29,8 +29,7 @@ internal static class DriftEndpoints
         patients.MapGet("/alarms/{id}/lookback", async (string id, string? format, AlarmDesk desk, CancellationToken cancel) =>
                 await desk.RequireAsync(id, cancel) is var alarm ? Rows(await desk.LookbackAsync(Lookback.FilterOf(alarm), alarm.Test, cancel), format) : null)
             .Produces<LookbackRow[]>().WithSummary("The patients whom an alarm's results touched");
-        patients.MapGet($"{Assay}/lookback", async ([AsParameters] QualityQuery query, string test, string? format, AlarmDesk desk, CancellationToken cancel) =>
-                Rows(await desk.LookbackAsync(query.ToFilter(), test, cancel), format))
+        patients.MapGet($"{Assay}/lookback", LookbackAsync)
             .Produces<LookbackRow[]>().WithSummary("The patients whom any lot, device or period touched");
 
         var act = api.MapGroup("").Needs(Right.HandleAlarms).WithTags("Drift");
@@ -51,6 +50,16 @@ internal static class DriftEndpoints
     {
         var assay = await reports.AssayAsync(pathway, test, cancel);
         return await charts.ReadAsync(assay.Pathway, assay.Test, new QualityQuery(pathway, from, to, lot, device, null, null, null, null).ToFilter(), cancel);
+    }
+
+    // For a misspelt lot, an empty list would read as "nobody was touched".
+    private static async Task<IResult> LookbackAsync([AsParameters] QualityQuery query, string test, string? format, AlarmDesk desk, Lookback lookback, CancellationToken cancel)
+    {
+        var filter = query.ToFilter();
+        var rows = await desk.LookbackAsync(filter, test, cancel);
+        return rows.Count > 0 || filter is { Lot: null, Device: null } || await lookback.KnowsAsync(filter, test, cancel)
+            ? Rows(rows, format)
+            : throw new ApiException(StatusCodes.Status404NotFound, "This assay has never had a result from that lot or device. Its accuracy with `by=lot` or `by=device` lists the names.");
     }
 
     private static async Task<AcceptedBaseline> AcceptAsync([AsParameters] QualityQuery query, string test, string signal, Decided decided, AlarmDesk desk, HttpContext context)

@@ -47,6 +47,7 @@ internal static partial class Errors
             {
                 ApiException api => (api.Status, api.Message),
                 BadHttpRequestException { InnerException: JsonException json } => (400, $"The JSON body cannot be used: {json.Message}"),
+                BadHttpRequestException when error.Message.StartsWith("Implicit body", StringComparison.Ordinal) => (400, "This route needs a JSON body; /docs shows its fields."),
                 BadHttpRequestException bad => (bad.StatusCode, bad.Message),
                 LostCursorException => (410, error.Message),
                 OutageException => (503, error.Message),

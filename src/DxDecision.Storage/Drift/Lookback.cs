@@ -25,6 +25,10 @@ public sealed class Lookback(Database database)
 
     public static QualityFilter FilterOf(Alarm alarm) => new(alarm.Pathway, new(null, alarm.Since), new(null, alarm.Until), alarm.Lot, alarm.Device);
 
+    /// <summary>Whether the assay has ever had a result from the filter's lot and device.</summary>
+    public Task<bool> KnowsAsync(QualityFilter filter, string test, CancellationToken cancel) =>
+        database.SnapshotAsync(db => new QualityFilter(filter.Pathway, Lot: filter.Lot, Device: filter.Device).Results(db, test).AnyAsync(cancel), cancel);
+
     /// <summary>Those whose decision would change first: rule-outs that nobody has verified, then the rest. Null past <see cref="MaxRows"/>.</summary>
     public Task<List<LookbackRow>?> ReadAsync(Pathway pathway, string test, QualityFilter filter, CancellationToken cancel) => database.SnapshotAsync(
         async db =>
