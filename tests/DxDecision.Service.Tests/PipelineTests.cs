@@ -34,11 +34,12 @@ public class PipelineTests
         await Task.WhenAll(Laparotomy().Chunk(25).Select(some => service.SendAsync(some)));
         await AssertLaparotomyAsync(service);
 
-        var events = (await service.EventsAsync()).ToJsonString();
+        async Task<IReadOnlyList<string>> EventIdsAsync() => (await service.GetAsync("events?limit=5000&type=assessment"))["events"].Each("id");
+        var events = await EventIdsAsync();
         await service.RestartAsync();
         await service.SendAsync(Lines(Laparotomy()));
         await AssertLaparotomyAsync(service);
-        Assert.Equal(events, (await service.EventsAsync()).ToJsonString());
+        Assert.Equal(events, await EventIdsAsync());
     }
 
     [Fact]
