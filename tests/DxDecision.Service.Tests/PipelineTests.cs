@@ -34,12 +34,13 @@ public class PipelineTests
         await Task.WhenAll(Laparotomy().Chunk(25).Select(some => service.SendAsync(some)));
         await AssertLaparotomyAsync(service);
 
-        async Task<IReadOnlyList<string>> EventIdsAsync() => (await service.GetAsync("events?limit=5000&type=assessment"))["events"].Each("id");
-        var events = await EventIdsAsync();
+        // The cohort raises a true alarm, whose warning is attached to the events as they are read.
+        await AlarmTests.SettledAsync(service);
+        var events = (await service.EventsAsync()).ToJsonString();
         await service.RestartAsync();
         await service.SendAsync(Lines(Laparotomy()));
         await AssertLaparotomyAsync(service);
-        Assert.Equal(events, await EventIdsAsync());
+        Assert.Equal(events, (await service.EventsAsync()).ToJsonString());
     }
 
     [Fact]
