@@ -33,14 +33,16 @@ internal static class Bus
                 rabbit.Host(broker, host => host.Heartbeat(TimeSpan.FromSeconds(15)));
                 rabbit.Publish<DxEvent>(_ => { });
                 rabbit.DeployPublishTopology = true;
-                Configure(rabbit, context, queue =>
-                {
-                    // RabbitMQ 4 would drop a message after 20 deliveries, and RabbitMQ 3 refuses -1 for no limit.
-                    queue.SetQuorumQueue();
-                    queue.SetQueueArgument("x-delivery-limit", int.MaxValue);
-                });
+                Configure<IRabbitMqReceiveEndpointConfigurator>(rabbit, context, DeclareIntakeQueue);
             });
         });
+    }
+
+    /// <summary>RabbitMQ 4 would drop a message after 20 deliveries, and RabbitMQ 3 refuses -1 for no limit.</summary>
+    public static void DeclareIntakeQueue(IRabbitMqReceiveEndpointConfigurator queue)
+    {
+        queue.SetQuorumQueue();
+        queue.SetQueueArgument("x-delivery-limit", int.MaxValue);
     }
 
     private static void Configure<T>(IBusFactoryConfigurator<T> bus, IBusRegistrationContext context, Action<T> transport)

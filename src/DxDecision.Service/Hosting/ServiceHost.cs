@@ -69,6 +69,8 @@ internal static class ServiceHost
         app.UseRouting();
         app.UseSecurity(settings.Security);
         app.MapRoutes(settings);
+
+        // Builds the bus and the workers now, while the store is being prepared.
         _ = app.Services.GetServices<IHostedService>();
     }
 

@@ -13,19 +13,7 @@ internal sealed class TallyDelta
     {
         if (result.IsTallied)
         {
-            var stratum = new TallyRow
-            {
-                Pathway = result.Pathway,
-                Test = result.Test,
-                Day = result.Day,
-                Lot = result.Lot,
-                Device = result.Device,
-                Site = result.Site,
-                Sex = result.Sex,
-                AgeBand = result.AgeBand,
-                PretestBand = result.PretestBand,
-                Severity = result.Severity,
-            };
+            var stratum = TallyRow.StratumOf(result);
             Add(stratum, Counts.Of(result.Result, result.Truth, times));
             Add(stratum with { Day = TallyRow.AllDays }, Counts.Of(result.Result, result.Truth, times));
         }

@@ -48,6 +48,21 @@ public sealed record TallyRow : IStratified
 
     public long IndeterminateDiseaseFree { get; init; }
 
+    /// <summary>The row that a result is counted in, with no counts yet.</summary>
+    public static TallyRow StratumOf(ResultRow result) => new()
+    {
+        Pathway = result.Pathway,
+        Test = result.Test,
+        Day = result.Day,
+        Lot = result.Lot,
+        Device = result.Device,
+        Site = result.Site,
+        Sex = result.Sex,
+        AgeBand = result.AgeBand,
+        PretestBand = result.PretestBand,
+        Severity = result.Severity,
+    };
+
     public Counts ToCounts() => new(Tp, Fp, Fn, Tn, UnverifiedPositive, UnverifiedNegative, Indeterminate, IndeterminateDiseased, IndeterminateDiseaseFree);
 
     public TallyRow With(Counts counts) => this with

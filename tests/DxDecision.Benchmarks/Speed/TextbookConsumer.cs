@@ -49,20 +49,7 @@ internal sealed class TextbookConsumer(Database database, PathwaySet pathways)
             logged);
         await db.SaveChangesAsync();
 
-        var tally = new TallyRow
-        {
-            Pathway = result.Pathway,
-            Test = result.Test,
-            Day = result.Day,
-            Lot = result.Lot,
-            Device = result.Device,
-            Site = result.Site,
-            Sex = result.Sex,
-            AgeBand = result.AgeBand,
-            PretestBand = result.PretestBand,
-            Severity = result.Severity,
-        };
-        await transaction.WriteAsync([tally.With(Counts.Of(result.Result, result.Truth, 1))], OnConflict.Add);
+        await transaction.WriteAsync([TallyRow.StratumOf(result).With(Counts.Of(result.Result, result.Truth, 1))], OnConflict.Add);
         return new() { Id = logged.Subject, Type = logged.Type, Subject = logged.Subject, Time = now.UtcDateTime, Sequence = $"{logged.Position}", Pathway = logged.Pathway, Data = JsonElement.Parse(json) };
     }
 }

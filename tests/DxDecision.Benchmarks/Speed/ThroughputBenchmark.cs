@@ -45,8 +45,7 @@ internal static class ThroughputBenchmark
                 rabbit.UseRawJsonSerializer();
                 rabbit.ReceiveEndpoint(Amqp.Intake, endpoint =>
                 {
-                    endpoint.SetQuorumQueue();
-                    endpoint.SetQueueArgument("x-delivery-limit", int.MaxValue);
+                    Service.Hosting.Bus.DeclareIntakeQueue(endpoint);
                     (endpoint.PrefetchCount, endpoint.ConfigureConsumeTopology) = (atOnce, false);
                     endpoint.AddDeserializer(new PassThroughDeserializer(), isDefault: true);
                     endpoint.Handler<FhirDelivery>(async context =>
