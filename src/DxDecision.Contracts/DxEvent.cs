@@ -42,7 +42,9 @@ public sealed record DxEvent
 
     /// <summary>The main fields of <see cref="Data"/>; null unless an assessment was updated or withdrawn.</summary>
     public AssessmentChanged? AsAssessment() =>
-        Type is EventTypes.AssessmentUpdated or EventTypes.AssessmentWithdrawn ? Data.Deserialize<AssessmentChanged>(JsonSerializerOptions.Web) : null;
+        Type is EventTypes.AssessmentUpdated or EventTypes.AssessmentWithdrawn
+            ? Data.Deserialize<AssessmentChanged>(JsonSerializerOptions.Web)
+            : null;
 }
 
 public static class EventTypes
@@ -61,10 +63,27 @@ public static class EventTypes
     /// <summary>Also when its baseline was accepted.</summary>
     public const string AlarmCleared = "dxdecision.alarm.cleared";
 
-    public static IReadOnlyList<string> All { get; } = [AssessmentUpdated, AssessmentWithdrawn, AssessmentErased, AlarmRaised, AlarmUpdated, AlarmAcknowledged, AlarmCleared];
+    public static IReadOnlyList<string> All { get; } =
+    [
+        AssessmentUpdated,
+        AssessmentWithdrawn,
+        AssessmentErased,
+        AlarmRaised,
+        AlarmUpdated,
+        AlarmAcknowledged,
+        AlarmCleared,
+    ];
 }
 
 /// <param name="Decision"><c>rule-out</c>, <c>test</c> or <c>treat</c>.</param>
 /// <param name="PreviousDecision">Null for a new episode.</param>
 public sealed record AssessmentChanged(
-    string Id, string Patient, string Pathway, int Revision, DateTime EpisodeStart, double Probability, string Decision, string? PreviousDecision);
+    string Id,
+    string Patient,
+    string Pathway,
+    int Revision,
+    DateTime EpisodeStart,
+    double Probability,
+    string Decision,
+    string? PreviousDecision
+);

@@ -11,19 +11,30 @@ public static class TextDecoder
 {
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Detect(bytes) ?? Encoding.UTF8).GetString(bytes).TrimStart('\uFEFF');
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        (Detect(bytes) ?? Encoding.UTF8).GetString(bytes).TrimStart('\uFEFF');
 
     /// <summary>Null for UTF-8.</summary>
     /// <param name="charset">The code page that the sender declared.</param>
     public static Encoding? Detect(ReadOnlySpan<byte> bytes, string? charset = null) =>
-        Wide(bytes) ?? (Utf8.IsValid(bytes) ? null : (string.IsNullOrEmpty(charset) ? null : CodePagesEncodingProvider.Instance.GetEncoding(charset.Trim('"'))) ?? Windows1252);
+        Wide(bytes)
+        ?? (
+            Utf8.IsValid(bytes)
+                ? null
+                : (
+                    string.IsNullOrEmpty(charset)
+                        ? null
+                        : CodePagesEncodingProvider.Instance.GetEncoding(charset.Trim('"'))
+                ) ?? Windows1252
+        );
 
     /// <summary>UTF-16 or UTF-32, by its mark or by the zeros beside its first characters; otherwise null.</summary>
-    public static Encoding? Wide(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    public static Encoding? Wide(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 }

@@ -21,9 +21,9 @@ public static class DraftOrders
             return
             [
                 .. from entry in new Node(bundle)["entry"].Items(MaxOrders)
-                   let order = entry["resource"]
-                   where order["resourceType"].Text == "ServiceRequest" && order["doNotPerform"].Text != "true"
-                   select new DraftOrder($"ServiceRequest/{order["id"].Text}", Elements.Codes(order["code"])),
+                let order = entry["resource"]
+                where order["resourceType"].Text == "ServiceRequest" && order["doNotPerform"].Text != "true"
+                select new DraftOrder($"ServiceRequest/{order["id"].Text}", Elements.Codes(order["code"])),
             ];
         }
         catch (UnreadableException)

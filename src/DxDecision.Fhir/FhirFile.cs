@@ -79,27 +79,44 @@ public sealed class FhirFile(string path, ReadSettings settings)
         if (start.Length <= FhirLimits.BodyBytes)
         {
             var message = FhirReader.Read(start, settings, null, null, int.MaxValue);
-            return message.Entries.Concat(message.Notifications.Select(notification => IntakeEntry.Refused(
-                new(Core.Facts.Reasons.NotificationUnusable, notification.Body.IsEmpty ? "The file is empty." : "The file announces resources that it does not hold."),
-                notification.Body)));
+            return message.Entries.Concat(
+                message.Notifications.Select(notification =>
+                    IntakeEntry.Refused(
+                        new(
+                            Core.Facts.Reasons.NotificationUnusable,
+                            notification.Body.IsEmpty
+                                ? "The file is empty."
+                                : "The file announces resources that it does not hold."
+                        ),
+                        notification.Body
+                    )
+                )
+            );
         }
 
         start = BodyDecoder.WithoutMark(start);
-        return start.Span.StartsWith("<"u8) ? Bundle(isXml: true) : JsonBody.IsNdjson(start) ? Lines() : Bundle(isXml: false);
+        return start.Span.StartsWith("<"u8) ? Bundle(isXml: true)
+            : JsonBody.IsNdjson(start) ? Lines()
+            : Bundle(isXml: false);
     }
 
     private IEnumerable<IntakeEntry> Lines()
     {
         using var text = Open();
         var (buffer, filled, line) = (new byte[LineBlock], 0, 0);
-        for (var last = false; !last;)
+        for (var last = false; !last; )
         {
             filled += text.ReadAtLeast(buffer.AsSpan(filled), buffer.Length - filled, throwOnEndOfStream: false);
             last = filled < buffer.Length;
             var end = last ? filled : buffer.AsSpan().LastIndexOf((byte)'\n') + 1;
             if (end == 0 && !last)
             {
-                Array.Resize(ref buffer, filled < FhirLimits.BodyBytes ? filled * 2 : throw UnreadableException.TooLarge($"Line {line + 1} is over the body limit."));
+                Array.Resize(
+                    ref buffer,
+                    filled < FhirLimits.BodyBytes
+                        ? filled * 2
+                        : throw UnreadableException.TooLarge($"Line {line + 1} is over the body limit.")
+                );
                 continue;
             }
 
@@ -189,6 +206,8 @@ public sealed class FhirFile(string path, ReadSettings settings)
         }
 
         var zipped = BodyDecoder.IsGzip(Start(Rewound(unzip: false)));
-        return Core.TextDecoder.Wide(Start(Rewound(zipped))) is { } wide ? Encoding.CreateTranscodingStream(Rewound(zipped), wide, Encoding.UTF8) : Rewound(zipped);
+        return Core.TextDecoder.Wide(Start(Rewound(zipped))) is { } wide
+            ? Encoding.CreateTranscodingStream(Rewound(zipped), wide, Encoding.UTF8)
+            : Rewound(zipped);
     }
 }

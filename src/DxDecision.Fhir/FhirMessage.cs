@@ -17,10 +17,13 @@ public enum MessageShape
 /// <summary>One body, read.</summary>
 public sealed record FhirMessage
 {
-    private static readonly FrozenSet<string> KnownTypes = Enum.GetNames<Hl7.Fhir.Model.ResourceType>().Append("SubscriptionStatus").ToFrozenSet();
+    private static readonly FrozenSet<string> KnownTypes = Enum.GetNames<Hl7.Fhir.Model.ResourceType>()
+        .Append("SubscriptionStatus")
+        .ToFrozenSet();
 
     /// <summary>The types that can hold a fact. Any other is acknowledged as unused.</summary>
-    public static IReadOnlyList<string> ResourceTypes { get; } = ["Patient", "Device", "Observation", "DiagnosticReport", "Condition", "RiskAssessment"];
+    public static IReadOnlyList<string> ResourceTypes { get; } =
+    ["Patient", "Device", "Observation", "DiagnosticReport", "Condition", "RiskAssessment"];
 
     public MessageShape Shape { get; init; }
 
@@ -47,5 +50,6 @@ public sealed record FhirMessage
 
     public static bool IsResourceType(string type) => KnownTypes.Contains(type);
 
-    public static FhirMessage Refused(Problem problem, ReadOnlyMemory<byte> body) => new() { Refusal = problem, Entries = [IntakeEntry.Refused(problem, body)] };
+    public static FhirMessage Refused(Problem problem, ReadOnlyMemory<byte> body) =>
+        new() { Refusal = problem, Entries = [IntakeEntry.Refused(problem, body)] };
 }

@@ -9,8 +9,12 @@ public static class FhirReader
 {
     /// <param name="charset">From the media type, for a body that is not UTF-8.</param>
     /// <param name="target">The type and id in the URL of a PUT.</param>
-    public static FhirMessage Read(ReadOnlyMemory<byte> body, ReadSettings settings, string? charset = null, (string Type, string Id)? target = null) =>
-        Read(body, settings, charset, target, FhirLimits.Entries);
+    public static FhirMessage Read(
+        ReadOnlyMemory<byte> body,
+        ReadSettings settings,
+        string? charset = null,
+        (string Type, string Id)? target = null
+    ) => Read(body, settings, charset, target, FhirLimits.Entries);
 
     public static FhirMessage Delete(string type, string id, ReadSettings settings) =>
         UnreadableException.Catch(() => ResourceReader.Delete(type, id, null, settings)) switch
@@ -19,17 +23,30 @@ public static class FhirReader
             var (_, problem) => FhirMessage.Refused(problem!, default),
         };
 
-    internal static FhirMessage Read(ReadOnlyMemory<byte> body, ReadSettings settings, string? charset, (string Type, string Id)? target, int limit)
+    internal static FhirMessage Read(
+        ReadOnlyMemory<byte> body,
+        ReadSettings settings,
+        string? charset,
+        (string Type, string Id)? target,
+        int limit
+    )
     {
         var (message, problem) = UnreadableException.Catch(() =>
         {
             var text = BodyDecoder.Decode(body, charset);
             var isXml = text.Span.StartsWith("<"u8);
             var collector = new EntryCollector(settings, limit);
-            var read = text.IsEmpty ? Empty(collector, target)
+            var read =
+                text.IsEmpty ? Empty(collector, target)
                 : !isXml && target is null && JsonBody.IsNdjson(text) ? Lines(text, collector)
                 : Document(isXml ? XmlToJson.Convert(text) : text, collector, target, limit);
-            return read with { IsXml = isXml, Text = text, Entries = collector.Entries, Notifications = collector.Notifications };
+            return read with
+            {
+                IsXml = isXml,
+                Text = text,
+                Entries = collector.Entries,
+                Notifications = collector.Notifications,
+            };
         });
         return message ?? FhirMessage.Refused(problem!, body);
     }
@@ -43,7 +60,18 @@ public static class FhirReader
             {
                 if (document is null)
                 {
-                    collector.Refuse(problem! with { Detail = problem.Detail.Replace("line 1,", $"line {firstLine + number + 1},", StringComparison.Ordinal) }, line.ToArray(), firstLine + number);
+                    collector.Refuse(
+                        problem! with
+                        {
+                            Detail = problem.Detail.Replace(
+                                "line 1,",
+                                $"line {firstLine + number + 1},",
+                                StringComparison.Ordinal
+                            ),
+                        },
+                        line.ToArray(),
+                        firstLine + number
+                    );
                 }
                 else
                 {
@@ -61,7 +89,12 @@ public static class FhirReader
         return new();
     }
 
-    private static FhirMessage Document(ReadOnlyMemory<byte> json, EntryCollector collector, (string Type, string Id)? target, int limit)
+    private static FhirMessage Document(
+        ReadOnlyMemory<byte> json,
+        EntryCollector collector,
+        (string Type, string Id)? target,
+        int limit
+    )
     {
         using var document = JsonBody.Parse(json);
         var root = new Node(document.RootElement);
@@ -78,7 +111,9 @@ public static class FhirReader
         var (type, id) = (root["resourceType"].Text, root["id"].Text);
         if (target is var (urlType, urlId) && (type != urlType || (id ?? urlId) != urlId))
         {
-            throw new UnreadableException(new Problem(Reasons.InvalidRequest, "The resource's type or id differs from that in the URL."));
+            throw new UnreadableException(
+                new Problem(Reasons.InvalidRequest, "The resource's type or id differs from that in the URL.")
+            );
         }
 
         if (type != "Bundle")
@@ -90,9 +125,13 @@ public static class FhirReader
         collector.AddOuterBundle(root);
         return new FhirMessage
         {
-            Shape = string.Equals(root["type"].Text, "transaction", StringComparison.OrdinalIgnoreCase) ? MessageShape.Transaction : MessageShape.Bundle,
+            Shape = string.Equals(root["type"].Text, "transaction", StringComparison.OrdinalIgnoreCase)
+                ? MessageShape.Transaction
+                : MessageShape.Bundle,
             Slots = root["entry"].Items(limit).Count,
-            NextPage = UnreadableException.Catch(() => root["link"].Items().Find(link => link["relation"].Text == "next")["url"].Text).Value,
+            NextPage = UnreadableException
+                .Catch(() => root["link"].Items().Find(link => link["relation"].Text == "next")["url"].Text)
+                .Value,
         };
     }
 }

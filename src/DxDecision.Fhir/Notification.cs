@@ -16,30 +16,50 @@ public sealed record Notification(IReadOnlyList<(string Type, string Id)> Change
     internal static bool Leads(List<Node> entries) => Kind(entries) is not null;
 
     /// <summary>Null unless the entries announce events whose resources they lack. A handshake or heartbeat announces none.</summary>
-    internal static Notification? Read(List<Node> entries) => Kind(entries) is not ("event-notification" or "query-event") ? null : UnreadableException.Catch(() =>
-    {
-        var status = entries[0]["resource"];
-        var focus = status["parameter"].Items(FhirLimits.Entries).SelectMany(parameter => parameter["part"].Items())
-            .Where(part => part["name"].Text == "focus").Select(part => part["valueReference"])
-            .Concat(status["notificationEvent"].Items(FhirLimits.Entries).Select(happened => happened["focus"]))
-            .Select(reference => BundleScope.TypeAndId(reference["reference"].Text));
-        var listed = entries.Skip(1).ToLookup(
-            entry => entry["resource"].Exists || entry["request"]["method"].Text == "DELETE",
-            entry => entry["resource"].Exists && BundleScope.IdOf(entry) is { } id
-                ? (entry["resource"]["resourceType"].Text ?? "", id)
-                : BundleScope.TypeAndId(entry["fullUrl"].Text) ?? BundleScope.TypeAndId(entry["request"]["url"].Text));
-        var lacking = focus.Concat(listed[false]).Except(listed[true]).OfType<(string, string)>().ToList();
-        return lacking.Count > 0 || !listed[true].Any() ? new Notification(lacking) : null;
-    }) is var (notification, problem) && problem is null ? notification : new([]);
-
-    private static string? Kind(List<Node> entries) => UnreadableException.Catch(() =>
-    {
-        var status = entries.Count > 0 ? entries[0]["resource"] : default;
-        return status["resourceType"].Text switch
+    internal static Notification? Read(List<Node> entries) =>
+        Kind(entries) is not ("event-notification" or "query-event") ? null
+        : UnreadableException.Catch(() =>
         {
-            "SubscriptionStatus" => status["type"].Text,
-            "Parameters" => status["parameter"].Items(FhirLimits.Entries).Find(parameter => parameter["name"].Text == "type")["valueCode"].Text,
-            _ => null,
-        };
-    }).Value;
+            var status = entries[0]["resource"];
+            var focus = status["parameter"]
+                .Items(FhirLimits.Entries)
+                .SelectMany(parameter => parameter["part"].Items())
+                .Where(part => part["name"].Text == "focus")
+                .Select(part => part["valueReference"])
+                .Concat(status["notificationEvent"].Items(FhirLimits.Entries).Select(happened => happened["focus"]))
+                .Select(reference => BundleScope.TypeAndId(reference["reference"].Text));
+            var listed = entries
+                .Skip(1)
+                .ToLookup(
+                    entry => entry["resource"].Exists || entry["request"]["method"].Text == "DELETE",
+                    entry =>
+                        entry["resource"].Exists && BundleScope.IdOf(entry) is { } id
+                            ? (entry["resource"]["resourceType"].Text ?? "", id)
+                            : BundleScope.TypeAndId(entry["fullUrl"].Text)
+                                ?? BundleScope.TypeAndId(entry["request"]["url"].Text)
+                );
+            var lacking = focus.Concat(listed[false]).Except(listed[true]).OfType<(string, string)>().ToList();
+            return lacking.Count > 0 || !listed[true].Any() ? new Notification(lacking) : null;
+        })
+            is var (notification, problem)
+        && problem is null
+            ? notification
+        : new([]);
+
+    private static string? Kind(List<Node> entries) =>
+        UnreadableException
+            .Catch(() =>
+            {
+                var status = entries.Count > 0 ? entries[0]["resource"] : default;
+                return status["resourceType"].Text switch
+                {
+                    "SubscriptionStatus" => status["type"].Text,
+                    "Parameters" => status["parameter"]
+                        .Items(FhirLimits.Entries)
+                        .Find(parameter => parameter["name"].Text == "type")["valueCode"]
+                        .Text,
+                    _ => null,
+                };
+            })
+            .Value;
 }

@@ -6,9 +6,7 @@ namespace DxDecision.Fhir;
 public sealed class UnreadableException(Problem problem) : Exception(problem.Detail)
 {
     public UnreadableException(string detail)
-        : this(new Problem(Reasons.Unparsable, detail))
-    {
-    }
+        : this(new Problem(Reasons.Unparsable, detail)) { }
 
     public Problem Problem => problem;
 

@@ -30,14 +30,19 @@ public sealed class Database : IAsyncDisposable
         // Patient data: for the service's own user alone.
         _ = OperatingSystem.IsWindows()
             ? Directory.CreateDirectory(directory)
-            : Directory.CreateDirectory(directory, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+            : Directory.CreateDirectory(
+                directory,
+                UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+            );
         return new(() => new SqliteProvider(Path.Combine(directory, FileName)), clock);
     }
 
-    public static Database Postgres(string connectionString, TimeProvider clock) => new(() => new PostgresProvider(connectionString), clock);
+    public static Database Postgres(string connectionString, TimeProvider clock) =>
+        new(() => new PostgresProvider(connectionString), clock);
 
     /// <summary>In UTC and whole microseconds, as both providers give it back.</summary>
-    public static DateTimeOffset Storable(DateTimeOffset time) => new(time.UtcTicks - (time.UtcTicks % 10), TimeSpan.Zero);
+    public static DateTimeOffset Storable(DateTimeOffset time) =>
+        new(time.UtcTicks - (time.UtcTicks % 10), TimeSpan.Zero);
 
     /// <summary>For reading. Writes go through <see cref="WriteAsync"/>.</summary>
     public DxContext Open() => provider.Open();
@@ -88,7 +93,8 @@ public sealed class Database : IAsyncDisposable
                 await work(transaction);
                 return true;
             },
-            cancel);
+            cancel
+        );
 
     /// <summary>Does a job unless another replica is at it. The job's own reads and writes use connections of their own.</summary>
     public async Task<T?> LeadAsync<T>(string job, Func<Task<T>> work, CancellationToken cancel)
@@ -115,14 +121,20 @@ public sealed class Database : IAsyncDisposable
         var applied = (await context.Database.GetAppliedMigrationsAsync(cancel)).ToList();
         if (applied.Except(known).FirstOrDefault() is { } newer)
         {
-            throw new StoreException($"The database was upgraded by a newer release (migration {newer}). Run that release, or restore a backup.");
+            throw new StoreException(
+                $"The database was upgraded by a newer release (migration {newer}). Run that release, or restore a backup."
+            );
         }
 
         if (known.Except(applied).Any())
         {
             if (!upgrade)
             {
-                throw new StoreException(applied.Count == 0 ? "The database holds no DxDecision data." : "The database is from an older release. Run `dxdecision migrate` first.");
+                throw new StoreException(
+                    applied.Count == 0
+                        ? "The database holds no DxDecision data."
+                        : "The database is from an older release. Run `dxdecision migrate` first."
+                );
             }
 
             await provider.PrepareAsync(context, cancel);
@@ -134,7 +146,8 @@ public sealed class Database : IAsyncDisposable
 
     // A test checks that the migrations match the model, which spares every start the comparison.
     internal static DbContextOptionsBuilder Configure(DbContextOptionsBuilder builder) =>
-        builder.UseSnakeCaseNamingConvention()
+        builder
+            .UseSnakeCaseNamingConvention()
             .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
             .ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
 

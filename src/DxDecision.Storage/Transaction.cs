@@ -30,7 +30,8 @@ public sealed class Transaction
 
     /// <summary>Tells the drift monitor, on commit, that an assay's results have changed from some time on.</summary>
     internal void MarkChanged(string pathway, string test, DateTimeOffset from, bool isLive) =>
-        marks[(pathway, test, isLive)] = marks.TryGetValue((pathway, test, isLive), out var earlier) && earlier < from ? earlier : from;
+        marks[(pathway, test, isLive)] =
+            marks.TryGetValue((pathway, test, isLive), out var earlier) && earlier < from ? earlier : from;
 
     public Task WriteAsync<T>(IReadOnlyList<T> rows, OnConflict conflict = OnConflict.Fail)
         where T : class => rows.Count == 0 ? Task.CompletedTask : provider.WriteAsync(Db, rows, conflict, Cancel);
@@ -46,7 +47,15 @@ public sealed class Transaction
 
     internal async Task CommitAsync()
     {
-        await WriteAsync([.. marks.Select(mark => new DriftMarkRow(Guid.NewGuid().ToString("N"), mark.Key.Pathway, mark.Key.Test, mark.Value, mark.Key.IsLive))]);
+        await WriteAsync([
+            .. marks.Select(mark => new DriftMarkRow(
+                Guid.NewGuid().ToString("N"),
+                mark.Key.Pathway,
+                mark.Key.Test,
+                mark.Value,
+                mark.Key.IsLive
+            )),
+        ]);
         await WriteAsync(Tallies.Rows(), OnConflict.Add);
         if (Events.Count > 0)
         {

@@ -26,7 +26,11 @@ switch (args.FirstOrDefault())
         await ScaleBenchmark.RunAsync(embedded: true, Size(1_000_000));
         return 0;
     case "faults":
-        FaultReport[] reports = [await FaultRun.ReplicatedAsync(Size(50_000)), await FaultRun.EmbeddedAsync(Size(50_000), kills: 5)];
+        FaultReport[] reports =
+        [
+            await FaultRun.ReplicatedAsync(Size(50_000)),
+            await FaultRun.EmbeddedAsync(Size(50_000), kills: 5),
+        ];
         reports.ToList().ForEach(report => Console.WriteLine(JsonSerializer.Serialize(report)));
         return reports.Sum(report => report.Problems.Count);
     default:

@@ -8,13 +8,19 @@ namespace DxDecision.Core.Tests;
 
 public class PathwayFileTests
 {
-    private static readonly Lazy<JsonSchema> Schema = new(() => JsonSchema.FromText(File.ReadAllText(Repository.File("deploy/pathway.schema.json"))));
+    private static readonly Lazy<JsonSchema> Schema = new(() =>
+        JsonSchema.FromText(File.ReadAllText(Repository.File("deploy/pathway.schema.json")))
+    );
 
-    public static TheoryData<string> Starters => [.. Directory.GetFiles(Repository.File("deploy/pathways")).Select(Path.GetFileName)];
+    public static TheoryData<string> Starters =>
+        [.. Directory.GetFiles(Repository.File("deploy/pathways")).Select(Path.GetFileName)];
 
     internal static bool FitsSchema(string yaml)
     {
-        var tree = new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build().Deserialize(yaml);
+        var tree = new DeserializerBuilder()
+            .WithAttemptingUnquotedStringTypeDeserialization()
+            .Build()
+            .Deserialize(yaml);
         return Schema.Value.Evaluate(JsonSerializer.SerializeToElement(tree)).IsValid;
     }
 
@@ -43,7 +49,9 @@ public class PathwayFileTests
     [InlineData("    unit: ng/mL", "\tunit: ng/mL", 19, "Not valid YAML")]
     public void A_mistake_is_named_with_its_line(string right, string wrong, int line, string cause)
     {
-        var error = Assert.Single(PathwayFile.Check(Make.Pathway.Replace(right, wrong, StringComparison.Ordinal)).Errors);
+        var error = Assert.Single(
+            PathwayFile.Check(Make.Pathway.Replace(right, wrong, StringComparison.Ordinal)).Errors
+        );
         Assert.Contains(cause, error.Message, StringComparison.Ordinal);
         Assert.Equal(line, error.Line);
     }
@@ -51,9 +59,17 @@ public class PathwayFileTests
     [Fact]
     public void An_example_that_comes_out_otherwise_is_an_error()
     {
-        const string Example = "\nexamples:\n  - { title: Low, results: { marker: 100 }, expect: { decision: rule-out, probability: 0.009 } }";
+        const string Example =
+            "\nexamples:\n  - { title: Low, results: { marker: 100 }, expect: { decision: rule-out, probability: 0.009 } }";
         Assert.Empty(PathwayFile.Check(Make.Pathway + Example).Errors);
-        Assert.Contains("got 0.0087", PathwayFile.Check(Make.Pathway + Example.Replace("0.009", "0.008", StringComparison.Ordinal)).Errors[0].Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "got 0.0087",
+            PathwayFile
+                .Check(Make.Pathway + Example.Replace("0.009", "0.008", StringComparison.Ordinal))
+                .Errors[0]
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -70,12 +86,16 @@ public class PathwayFileTests
         var random = new Random(7);
         var starters = Directory.GetFiles(Repository.File("deploy/pathways")).Order().Select(File.ReadAllText).ToList();
         string[] junk = ["", "[", "{", "}", "*x", "&x ", "~", "-1", "1e99", ": ", "\n", "'", "0", "[]", "!!x "];
-        var refused = Enumerable.Range(0, 1_500).Count(_ =>
-        {
-            var text = starters[random.Next(starters.Count)];
-            var at = random.Next(text.Length - 6);
-            return PathwayFile.Check(text.Remove(at, random.Next(6)).Insert(at, junk[random.Next(junk.Length)])).Errors.Count > 0;
-        });
+        var refused = Enumerable
+            .Range(0, 1_500)
+            .Count(_ =>
+            {
+                var text = starters[random.Next(starters.Count)];
+                var at = random.Next(text.Length - 6);
+                return PathwayFile
+                        .Check(text.Remove(at, random.Next(6)).Insert(at, junk[random.Next(junk.Length)]))
+                        .Errors.Count > 0;
+            });
         Assert.InRange(refused, 300, 1_400);
         Assert.NotEmpty(PathwayFile.Check(new string('[', 100_000)).Errors);
     }
@@ -88,9 +108,12 @@ public class PathwayFileTests
         var pathway = Given.Parse(text);
         Assert.True(pathway.Examples.Count >= 3 && FitsSchema(text));
         Assert.All(
-            pathway.Pretest.Rules.Select(rule => rule.Citation.Source).Append(pathway.Thresholds.Citation.Source)
+            pathway
+                .Pretest.Rules.Select(rule => rule.Citation.Source)
+                .Append(pathway.Thresholds.Citation.Source)
                 .Concat(pathway.Tests.SelectMany(test => test.Performances).Select(figures => figures.Source)),
-            Assert.NotNull);
+            Assert.NotNull
+        );
     }
 
     [Fact]
@@ -100,11 +123,24 @@ public class PathwayFileTests
         Assert.False(FitsSchema(Make.Pathway.Replace("oddsRatio", "oddRatio", StringComparison.Ordinal)));
 
         var schema = JsonNode.Parse(File.ReadAllText(Repository.File("deploy/pathway.schema.json")));
-        foreach (var (at, node) in new[] { ("episode: 7d", schema), ("    unit: ng/mL", schema["properties"]["tests"]["items"]), ("  within: 90d", schema["properties"]["reference"]) })
+        foreach (
+            var (at, node) in new[]
+            {
+                ("episode: 7d", schema),
+                ("    unit: ng/mL", schema["properties"]["tests"]["items"]),
+                ("  within: 90d", schema["properties"]["reference"]),
+            }
+        )
         {
             var indent = new string(' ', at.Length - at.TrimStart().Length);
-            var message = PathwayFile.Read(Make.Pathway.Replace(at, $"{at}\n{indent}qqqqqqqq: 1", StringComparison.Ordinal)).Errors[0].Message;
-            Assert.Equal(message.Split("Known keys: ")[1].TrimEnd('.').Split(", ").Order(), node["properties"].AsObject().Select(key => key.Key).Order());
+            var message = PathwayFile
+                .Read(Make.Pathway.Replace(at, $"{at}\n{indent}qqqqqqqq: 1", StringComparison.Ordinal))
+                .Errors[0]
+                .Message;
+            Assert.Equal(
+                message.Split("Known keys: ")[1].TrimEnd('.').Split(", ").Order(),
+                node["properties"].AsObject().Select(key => key.Key).Order()
+            );
         }
     }
 }

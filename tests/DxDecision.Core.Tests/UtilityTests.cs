@@ -6,49 +6,108 @@ namespace DxDecision.Core.Tests;
 /// <summary>Thresholds and gains against plain expected utility, worked out by trying every policy.</summary>
 public class UtilityTests
 {
-    private static readonly Gen<(int Diseased, int DiseaseFree)[]> Study = Gen.Select(Gen.Int[1, 60], Gen.Int[1, 60]).Array[2, 5];
+    private static readonly Gen<(int Diseased, int DiseaseFree)[]> Study = Gen.Select(
+        Gen.Int[1, 60],
+        Gen.Int[1, 60]
+    ).Array[2, 5];
 
     private static string Intervals((int Diseased, int DiseaseFree)[] study, bool withCounts)
     {
         var (cases, controls) = (study.Sum(level => level.Diseased), study.Sum(level => level.DiseaseFree));
-        string Ratio(int d, int f) => withCounts ? $"{{ diseased: [{d}, {cases}], diseaseFree: [{f}, {controls}] }}" : $"{(double)d * controls / ((double)f * cases)}";
+        string Ratio(int d, int f) =>
+            withCounts
+                ? $"{{ diseased: [{d}, {cases}], diseaseFree: [{f}, {controls}] }}"
+                : $"{(double)d * controls / ((double)f * cases)}";
         return $"intervals: [{string.Join(", ", study.Select((level, i) => $"{{ from: {i}, below: {i + 1}, lr: {Ratio(level.Diseased, level.DiseaseFree)} }}"))}]";
     }
 
     // The best of all ways to choose which results lead to treatment.
-    private static double Testing((int Diseased, int DiseaseFree)[] study, double p, double harm, double benefit, double cost) =>
-        Enumerable.Range(0, 1 << study.Length).Max(policy => study.Where((_, i) => (policy & (1 << i)) != 0).Sum(level =>
-            (p * level.Diseased / study.Sum(l => l.Diseased) * benefit) - ((1 - p) * level.DiseaseFree / study.Sum(l => l.DiseaseFree) * harm))) - cost;
+    private static double Testing(
+        (int Diseased, int DiseaseFree)[] study,
+        double p,
+        double harm,
+        double benefit,
+        double cost
+    ) =>
+        Enumerable
+            .Range(0, 1 << study.Length)
+            .Max(policy =>
+                study
+                    .Where((_, i) => (policy & (1 << i)) != 0)
+                    .Sum(level =>
+                        (p * level.Diseased / study.Sum(l => l.Diseased) * benefit)
+                        - ((1 - p) * level.DiseaseFree / study.Sum(l => l.DiseaseFree) * harm)
+                    )
+            ) - cost;
 
     [Fact]
     public void The_decision_and_the_gain_are_those_of_the_best_policy()
     {
         HashSet<Decision> seen = [];
-        Seeded.Run(Gen.Select(Study.Array[1, 2], Gen.Int[1, 999], Gen.Int[1, 9], Gen.Int[1, 20], Gen.Int[0, 30]), 600, sample =>
-        {
-            var (studies, p, harm, benefit, cost) = (sample.Item1, sample.Item2 / 1000.0, sample.Item3, sample.Item4, sample.Item5 / 100.0);
-            var assessment = Given.Tests($"{p}", $"harm: {harm}, benefit: {benefit}", [.. studies.Select(study => $"harm: {cost}, {Intervals(study, true)}")]).With();
-            var treating = (p * benefit) - ((1 - p) * harm);
-            var gains = studies.Select(study => (Testing(study, p, harm, benefit, cost) - Math.Max(0, treating)) / benefit).ToList();
-
-            Assert.Equal(gains.OrderDescending(), assessment.NextTests.Select(next => next.ExpectedGain.Value), (a, b) => Math.Abs(a - b) < 1e-9);
-            if (Math.Abs(treating) > 1e-9 && (Math.Abs(gains.Max()) > 1e-9 || cost == 0))
+        Seeded.Run(
+            Gen.Select(Study.Array[1, 2], Gen.Int[1, 999], Gen.Int[1, 9], Gen.Int[1, 20], Gen.Int[0, 30]),
+            600,
+            sample =>
             {
-                var best = gains.Max() > 1e-9 ? Decision.Test : treating > 0 ? Decision.Treat : Decision.RuleOut;
-                seen.Add(best);
-                Assert.Equal(best, p >= assessment.Thresholds.Treat ? Decision.Treat : p < assessment.Thresholds.Test ? Decision.RuleOut : Decision.Test);
+                var (studies, p, harm, benefit, cost) = (
+                    sample.Item1,
+                    sample.Item2 / 1000.0,
+                    sample.Item3,
+                    sample.Item4,
+                    sample.Item5 / 100.0
+                );
+                var assessment = Given
+                    .Tests(
+                        $"{p}",
+                        $"harm: {harm}, benefit: {benefit}",
+                        [.. studies.Select(study => $"harm: {cost}, {Intervals(study, true)}")]
+                    )
+                    .With();
+                var treating = (p * benefit) - ((1 - p) * harm);
+                var gains = studies
+                    .Select(study => (Testing(study, p, harm, benefit, cost) - Math.Max(0, treating)) / benefit)
+                    .ToList();
+
+                Assert.Equal(
+                    gains.OrderDescending(),
+                    assessment.NextTests.Select(next => next.ExpectedGain.Value),
+                    (a, b) => Math.Abs(a - b) < 1e-9
+                );
+                if (Math.Abs(treating) > 1e-9 && (Math.Abs(gains.Max()) > 1e-9 || cost == 0))
+                {
+                    var best =
+                        gains.Max() > 1e-9 ? Decision.Test
+                        : treating > 0 ? Decision.Treat
+                        : Decision.RuleOut;
+                    seen.Add(best);
+                    Assert.Equal(
+                        best,
+                        p >= assessment.Thresholds.Treat ? Decision.Treat
+                            : p < assessment.Thresholds.Test ? Decision.RuleOut
+                            : Decision.Test
+                    );
+                }
             }
-        });
+        );
         Assert.Equal(3, seen.Count);
     }
 
     [Fact]
-    public void Bare_ratios_give_a_range_that_holds_the_true_gain() => Seeded.Run(Gen.Select(Study, Gen.Int[1, 999]), 400, sample =>
-    {
-        var (study, p) = (sample.Item1, sample.Item2 / 1000.0);
-        var range = Given.Tests($"{p}", "harm: 1, benefit: 3", Intervals(study, false)).With().NextTests[0].GainRange;
-        Assert.InRange((Testing(study, p, 1, 3, 0) - Math.Max(0, (4 * p) - 1)) / 3, range.Lower - 1e-9, range.Upper + 1e-9);
-    });
+    public void Bare_ratios_give_a_range_that_holds_the_true_gain() =>
+        Seeded.Run(Gen.Select(Study, Gen.Int[1, 999]), 400, sample =>
+        {
+            var (study, p) = (sample.Item1, sample.Item2 / 1000.0);
+            var range = Given
+                .Tests($"{p}", "harm: 1, benefit: 3", Intervals(study, false))
+                .With()
+                .NextTests[0]
+                .GainRange;
+            Assert.InRange(
+                (Testing(study, p, 1, 3, 0) - Math.Max(0, (4 * p) - 1)) / 3,
+                range.Lower - 1e-9,
+                range.Upper + 1e-9
+            );
+        });
 
     [Fact]
     public void Thresholds_are_pauker_and_kassirers_and_meet_when_no_test_is_left_or_worth_its_harm()
@@ -57,16 +116,31 @@ public class UtilityTests
         Assert.Equal((0.2 + 0.1) / (0.2 + 8.1), pathway.With().Thresholds.Test, 10);
         Assert.Equal((0.8 - 0.1) / (0.8 + 0.9), pathway.With().Thresholds.Treat, 10);
         Assert.Equal(new Thresholds(0.1, 0.1), pathway.With("negative").Thresholds);
-        Assert.Equal(new Thresholds(0.1, 0.1), Given.Tests("0.2", "harm: 1, benefit: 9", "sensitivity: 0.9, specificity: 0.8, harm: 5").With().Thresholds);
+        Assert.Equal(
+            new Thresholds(0.1, 0.1),
+            Given.Tests("0.2", "harm: 1, benefit: 9", "sensitivity: 0.9, specificity: 0.8, harm: 5").With().Thresholds
+        );
     }
 
     [Fact]
     public void A_next_test_shows_each_outcome_and_whether_any_changes_the_decision()
     {
-        var next = Given.Tests("0.2", "test: 0.05, treat: 0.5", "lrPositive: 1.5, lrNegative: 0.8", "sensitivity: 0.9, specificity: 0.8").With().NextTests;
+        var next = Given
+            .Tests(
+                "0.2",
+                "test: 0.05, treat: 0.5",
+                "lrPositive: 1.5, lrNegative: 0.8",
+                "sensitivity: 0.9, specificity: 0.8"
+            )
+            .With()
+            .NextTests;
         Assert.Equal([("b", true), ("a", false)], next.Select(test => (test.Test, test.CanChangeDecision)));
         Assert.Equal(
             [("positive", 0.529412, Decision.Treat, 0.34), ("negative", 0.030303, Decision.RuleOut, 0.66)],
-            next[0].Outcomes.Select(outcome => (outcome.Result, Math.Round(outcome.ProbabilityAfter, 6), outcome.Decision, outcome.Chance.Value)));
+            next[0]
+                .Outcomes.Select(outcome =>
+                    (outcome.Result, Math.Round(outcome.ProbabilityAfter, 6), outcome.Decision, outcome.Chance.Value)
+                )
+        );
     }
 }

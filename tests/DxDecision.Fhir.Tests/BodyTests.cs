@@ -17,23 +17,29 @@ public class BodyTests
         </Observation></resource></entry></Bundle>
         """;
 
-    private static readonly string Clean = Text(Marker("o", "p", 0.62m)).Replace("ng/mL", "µg/mL", StringComparison.Ordinal);
+    private static readonly string Clean = Text(Marker("o", "p", 0.62m))
+        .Replace("ng/mL", "µg/mL", StringComparison.Ordinal);
 
     public static TheoryData<string> Forms => [.. Saved.Keys];
 
-    private static Dictionary<string, byte[]> Saved => new()
-    {
-        ["byte-order mark"] = [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(Clean)],
-        ["UTF-16"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Clean)],
-        ["UTF-16 with no mark"] = Encoding.BigEndianUnicode.GetBytes(Clean),
-        ["Latin-1"] = Encoding.Latin1.GetBytes(Clean),
-        ["gzip"] = Gzip(Encoding.UTF8.GetBytes(Clean)),
-        ["array"] = Encoding.UTF8.GetBytes($"[\n{Clean}\n]"),
-        ["NDJSON with CRLF and blank lines"] = Encoding.UTF8.GetBytes($"\r\n{Text(Patient("p"))}\r\n\r\n\uFEFF{Clean}\r\n"),
-        ["Bundle with a resource to a line"] = Encoding.UTF8.GetBytes($"{{\"resourceType\":\"Bundle\",\"entry\":[{{\"resource\":\n{Clean}\n}}]}}"),
-        ["XML"] = Encoding.UTF8.GetBytes(Xml),
-        ["XML in UTF-16"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Xml)],
-    };
+    private static Dictionary<string, byte[]> Saved =>
+        new()
+        {
+            ["byte-order mark"] = [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(Clean)],
+            ["UTF-16"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Clean)],
+            ["UTF-16 with no mark"] = Encoding.BigEndianUnicode.GetBytes(Clean),
+            ["Latin-1"] = Encoding.Latin1.GetBytes(Clean),
+            ["gzip"] = Gzip(Encoding.UTF8.GetBytes(Clean)),
+            ["array"] = Encoding.UTF8.GetBytes($"[\n{Clean}\n]"),
+            ["NDJSON with CRLF and blank lines"] = Encoding.UTF8.GetBytes(
+                $"\r\n{Text(Patient("p"))}\r\n\r\n\uFEFF{Clean}\r\n"
+            ),
+            ["Bundle with a resource to a line"] = Encoding.UTF8.GetBytes(
+                $"{{\"resourceType\":\"Bundle\",\"entry\":[{{\"resource\":\n{Clean}\n}}]}}"
+            ),
+            ["XML"] = Encoding.UTF8.GetBytes(Xml),
+            ["XML in UTF-16"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Xml)],
+        };
 
     internal static byte[] Gzip(byte[] plain)
     {
@@ -54,7 +60,10 @@ public class BodyTests
     {
         using var folder = new TempFolder();
         Assert.Equal("620 ng/mL", new Feed().Send(Saved[form]).Verdict);
-        Assert.Equal("620 ng/mL", new Feed().Take(new FhirFile(folder.Write("file.json", Saved[form]), new()).Batches().Single()).Verdict);
+        Assert.Equal(
+            "620 ng/mL",
+            new Feed().Take(new FhirFile(folder.Write("file.json", Saved[form]), new()).Batches().Single()).Verdict
+        );
     }
 
     [Theory]
@@ -68,10 +77,19 @@ public class BodyTests
     [InlineData("batch-response")]
     [InlineData("transaction-response")]
     public void Every_bundle_type_is_read_past_an_operation_outcome_and_into_nested_bundles(string type) =>
-        Assert.Equal("620 ng/mL", new Feed().Send(Bundle(type, Json("{ 'resourceType': 'OperationOutcome' }"), Bundle(type, Marker("o", "p", 620)))).Verdict);
+        Assert.Equal(
+            "620 ng/mL",
+            new Feed()
+                .Send(Bundle(type, Json("{ 'resourceType': 'OperationOutcome' }"), Bundle(type, Marker("o", "p", 620))))
+                .Verdict
+        );
 
     [Fact]
-    public void A_history_lists_the_newest_first() => Assert.Equal("900 ng/mL", new Feed().Send(Bundle("history", Marker("o", "p", 900), Marker("o", "p", 100))).Verdict);
+    public void A_history_lists_the_newest_first() =>
+        Assert.Equal(
+            "900 ng/mL",
+            new Feed().Send(Bundle("history", Marker("o", "p", 900), Marker("o", "p", 100))).Verdict
+        );
 
     [Fact]
     public void A_transaction_is_all_or_nothing_and_a_batch_is_not()
@@ -84,8 +102,13 @@ public class BodyTests
     [Fact]
     public void A_damaged_line_costs_only_itself()
     {
-        var outcomes = new Feed().Send(Lines(["{\"resourceType\":\"Obs", Marker("a", "p", 1), Marker("b", "q", 1)])).Last;
-        Assert.Equal([IntakeOutcome.Quarantined, IntakeOutcome.Counted, IntakeOutcome.Counted], outcomes.Select(outcome => outcome.Outcome));
+        var outcomes = new Feed()
+            .Send(Lines(["{\"resourceType\":\"Obs", Marker("a", "p", 1), Marker("b", "q", 1)]))
+            .Last;
+        Assert.Equal(
+            [IntakeOutcome.Quarantined, IntakeOutcome.Counted, IntakeOutcome.Counted],
+            outcomes.Select(outcome => outcome.Outcome)
+        );
     }
 
     [Theory]
@@ -95,7 +118,8 @@ public class BodyTests
     [InlineData("42")]
     [InlineData("{\"resourceType\":\"Observaton\"}")]
     [InlineData("<!DOCTYPE x [<!ENTITY e 'e'>]><Observation>&e;</Observation>")]
-    public void What_is_not_fhir_is_refused(string body) => Assert.Equal("unparsable", Refusal(Encoding.UTF8.GetBytes(body)));
+    public void What_is_not_fhir_is_refused(string body) =>
+        Assert.Equal("unparsable", Refusal(Encoding.UTF8.GetBytes(body)));
 
     [Fact]
     public void Input_past_a_limit_is_refused()
@@ -103,7 +127,12 @@ public class BodyTests
         Assert.Equal("too-large", Refusal(Gzip(Enumerable.Repeat((byte)'x', FhirLimits.BodyBytes + 1).ToArray())));
         Assert.Equal("too-large", Refusal(Encoding.UTF8.GetBytes(new string('[', 100_000))));
         Assert.Equal("too-large", Refusal(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("<A>", 100_000)))));
-        Assert.Equal("too-large", Refusal(Encoding.UTF8.GetBytes(Lines(Enumerable.Repeat("{\"resourceType\":\"Basic\"}", FhirLimits.Entries + 1)))));
+        Assert.Equal(
+            "too-large",
+            Refusal(
+                Encoding.UTF8.GetBytes(Lines(Enumerable.Repeat("{\"resourceType\":\"Basic\"}", FhirLimits.Entries + 1)))
+            )
+        );
         Assert.Equal("too-large", Refusal(Encoding.UTF8.GetBytes(Text(Marker(new string('x', 401), "p", 1)))));
     }
 
@@ -115,17 +144,31 @@ public class BodyTests
     {
         var padding = new string('x', 700_000);
         var patient = Json("{ 'fullUrl': 'urn:uuid:1' }").With("resource", Patient("p"));
-        var result = Marker("o", "p", 620).With(form == "bundle" ? "{ 'subject': { 'reference': 'urn:uuid:1' } }" : "{}");
+        var result = Marker("o", "p", 620)
+            .With(form == "bundle" ? "{ 'subject': { 'reference': 'urn:uuid:1' } }" : "{}");
         var filler = Enumerable.Repeat(Json("{ 'resourceType': 'Binary' }").With("data", padding), 100).ToList();
         var text = form switch
         {
             "bundle" => Text(Bundle("collection", [result, .. filler, patient])),
             "ndjson" => Lines([.. filler, result, Patient("p")]),
-            _ => Xml.Replace("<entry>", string.Concat(Enumerable.Repeat($"<entry><resource><Binary><data value='{padding}'/></Binary></resource></entry>", 101)) + "<entry>", StringComparison.Ordinal),
+            _ => Xml.Replace(
+                "<entry>",
+                string.Concat(
+                    Enumerable.Repeat(
+                        $"<entry><resource><Binary><data value='{padding}'/></Binary></resource></entry>",
+                        101
+                    )
+                ) + "<entry>",
+                StringComparison.Ordinal
+            ),
         };
         using var folder = new TempFolder();
 
-        var feed = new Feed().Take([.. new FhirFile(folder.Write("large.gz", Gzip(Encoding.UTF8.GetBytes(text))), new()).Batches().SelectMany(batch => batch)]);
+        var feed = new Feed().Take([
+            .. new FhirFile(folder.Write("large.gz", Gzip(Encoding.UTF8.GetBytes(text))), new())
+                .Batches()
+                .SelectMany(batch => batch),
+        ]);
 
         Assert.True(text.Length > FhirLimits.BodyBytes);
         Assert.Equal((102, "p", "620 ng/mL"), (feed.Last.Count, feed.Only.Patient, feed.Verdict));

@@ -7,18 +7,23 @@ namespace DxDecision.Fhir.Tests;
 /// <summary>The rules that depend on when things happened, from FHIR to the assessment.</summary>
 public class EpisodeTests
 {
-    private static System.Text.Json.Nodes.JsonObject Wells(string id, decimal score, string time) => Number(id, "p", "urn:example:score|wells", score, time: time);
+    private static System.Text.Json.Nodes.JsonObject Wells(string id, decimal score, string time) =>
+        Number(id, "p", "urn:example:score|wells", score, time: time);
 
-    private static System.Text.Json.Nodes.JsonObject Estimate(string value, string time = "2026-03-01T11:00:00Z") => Json(
-        $"{{ 'resourceType': 'RiskAssessment', 'id': 'r', 'status': 'final', 'subject': {{ 'reference': 'Patient/p' }}, 'occurrenceDateTime': '{time}', "
-        + $"'prediction': [{{ 'outcome': {Coded("http://snomed.info/sct|59282003")}, 'probabilityDecimal': {value} }}] }}");
+    private static System.Text.Json.Nodes.JsonObject Estimate(string value, string time = "2026-03-01T11:00:00Z") =>
+        Json(
+            $"{{ 'resourceType': 'RiskAssessment', 'id': 'r', 'status': 'final', 'subject': {{ 'reference': 'Patient/p' }}, 'occurrenceDateTime': '{time}', "
+                + $"'prediction': [{{ 'outcome': {Coded("http://snomed.info/sct|59282003")}, 'probabilityDecimal': {value} }}] }}"
+        );
 
     private static IEnumerable<Truth> Truths(Feed feed) => feed.Episodes.Select(episode => episode.Truth);
 
     [Fact]
     public void An_episode_takes_all_within_its_length_and_the_latest_counts_but_the_first_is_tallied()
     {
-        var episodes = new Feed().Send(Marker("c", "p", 1, "2026-03-08T12:00:01Z"), Marker("b", "p", 3000, Day(7)), Marker("a", "p", 100)).Episodes;
+        var episodes = new Feed()
+            .Send(Marker("c", "p", 1, "2026-03-08T12:00:01Z"), Marker("b", "p", 3000, Day(7)), Marker("a", "p", 100))
+            .Episodes;
         Assert.Equal(["b", "c"], episodes.Select(episode => episode.Assessment.Evidence.Single().Observation));
         Assert.Equal("a", episodes[0].Results.Single(result => result.IsTallied).Observation);
         Assert.Equal(0.46875, episodes[0].Assessment.Probability);
@@ -38,8 +43,17 @@ public class EpisodeTests
         Held("no-usable-result", Scan("a", "p", "equivocal"));
         Held("newest-unusable", Marker("a", "p", 100), Marker("b", "p", 100, Day(1)).With("status", "preliminary"));
         Held("positive-set-aside", Marker("a", "p", 3000), Marker("b", "p", 100, Day(1)));
-        Held("positive-set-aside", Scan("a", "p", "negative"), Answer("b", "p", "urn:example:lab|ultrasound", "positive"));
-        Assert.Equal(Decision.RuleOut, new Feed().Send(Scan("a", "p", "invalid"), Marker("b", "p", 100), Scan("c", "p", "negative", Day(1))).Only.Decision);
+        Held(
+            "positive-set-aside",
+            Scan("a", "p", "negative"),
+            Answer("b", "p", "urn:example:lab|ultrasound", "positive")
+        );
+        Assert.Equal(
+            Decision.RuleOut,
+            new Feed()
+                .Send(Scan("a", "p", "invalid"), Marker("b", "p", 100), Scan("c", "p", "negative", Day(1)))
+                .Only.Decision
+        );
     }
 
     [Theory]
@@ -51,7 +65,14 @@ public class EpisodeTests
     public void A_bound_takes_the_ratio_nearest_one_or_none(string bound, double? ratio, bool warns, TestResult tallied)
     {
         var feed = new Feed().Send(Answer("o", "p", "48065-7", $"{bound} ng/mL"));
-        Assert.Equal((ratio, warns, tallied), (feed.Only.Evidence.SingleOrDefault()?.LikelihoodRatio, feed.Warnings.Contains("bounded-value"), feed.Episodes[0].Results.Single().Result));
+        Assert.Equal(
+            (ratio, warns, tallied),
+            (
+                feed.Only.Evidence.SingleOrDefault()?.LikelihoodRatio,
+                feed.Warnings.Contains("bounded-value"),
+                feed.Episodes[0].Results.Single().Result
+            )
+        );
     }
 
     [Fact]
@@ -59,7 +80,10 @@ public class EpisodeTests
     {
         var feed = new Feed().Send(Scan("a", "p", "equivocal"), Scan("b", "p", "inconclusive", Day(1)));
         Assert.Equal(TestResult.Indeterminate, feed.Episodes[0].Results.Single().Result);
-        Assert.Equal(TestResult.Positive, feed.Send(Scan("c", "p", "positive", Day(2))).Episodes[0].Results.Single().Result);
+        Assert.Equal(
+            TestResult.Positive,
+            feed.Send(Scan("c", "p", "positive", Day(2))).Episodes[0].Results.Single().Result
+        );
     }
 
     [Theory]
@@ -72,7 +96,12 @@ public class EpisodeTests
 
     [Fact]
     public void The_latest_context_stands() =>
-        Assert.Equal(0.15, new Feed().Send(Marker("o", "p", 600), Wells("b", 2, Day(-1)), Wells("a", 7, Day(-2))).Only.PretestProbability);
+        Assert.Equal(
+            0.15,
+            new Feed()
+                .Send(Marker("o", "p", 600), Wells("b", 2, Day(-1)), Wells("a", 7, Day(-2)))
+                .Only.PretestProbability
+        );
 
     [Theory]
     [InlineData("provisional", "2026-03-01", 1)]
@@ -80,8 +109,16 @@ public class EpisodeTests
     [InlineData("confirmed", "2026-03-01T12:00:01Z", 0)]
     [InlineData("refuted", "2019", 0)]
     [InlineData("entered-in-error", "2019", 0)]
-    public void A_condition_counts_if_dated_by_the_start_and_not_refuted(string status, string date, int modifiers) => Assert.Equal(
-        modifiers, new Feed().Send(Marker("o", "p", 600), Diagnosis("c", "p", status, date, "http://hl7.org/fhir/sid/icd-10-cm|C50.9")).Only.Prior.Modifiers.Count);
+    public void A_condition_counts_if_dated_by_the_start_and_not_refuted(string status, string date, int modifiers) =>
+        Assert.Equal(
+            modifiers,
+            new Feed()
+                .Send(
+                    Marker("o", "p", 600),
+                    Diagnosis("c", "p", status, date, "http://hl7.org/fhir/sid/icd-10-cm|C50.9")
+                )
+                .Only.Prior.Modifiers.Count
+        );
 
     [Theory]
     [InlineData("1951-03-01", TestResult.Negative)]
@@ -100,19 +137,54 @@ public class EpisodeTests
 
     [Fact]
     public void A_date_means_that_day_where_the_result_was_taken() =>
-        Assert.Equal([Truth.Diseased], Truths(new Feed().Send(Marker("o", "p", 100, "2026-03-01T23:30:00-05:00"), Diagnosis("c", "p", "confirmed", "2026-03-01"))));
+        Assert.Equal(
+            [Truth.Diseased],
+            Truths(
+                new Feed().Send(
+                    Marker("o", "p", 100, "2026-03-01T23:30:00-05:00"),
+                    Diagnosis("c", "p", "confirmed", "2026-03-01")
+                )
+            )
+        );
 
     [Fact]
     public void The_latest_reference_stands_and_may_be_an_observation() =>
-        Assert.Equal([Truth.DiseaseFree], Truths(new Feed().Send(Marker("o", "p", 100), Answer("r", "p", "11268-0", "negative", Day(3)), Diagnosis("c", "p", "confirmed"))));
+        Assert.Equal(
+            [Truth.DiseaseFree],
+            Truths(
+                new Feed().Send(
+                    Marker("o", "p", 100),
+                    Answer("r", "p", "11268-0", "negative", Day(3)),
+                    Diagnosis("c", "p", "confirmed")
+                )
+            )
+        );
 
     [Fact]
     public void A_patient_who_returns_with_the_disease_is_a_false_negative()
     {
-        Feed Visits() => new Feed().Send(Marker("a", "p", 100, Day(-80)), Marker("b", "p", 100, Day(-40)), Marker("c", "p", 100), Marker("d", "p", 3000, Day(20)));
-        Assert.Equal([Truth.Unverified, Truth.Diseased, Truth.Diseased, Truth.Diseased], Truths(Visits().Send(Diagnosis("x", "p", "confirmed", Day(21)))));
-        Assert.Equal([Truth.Unverified, Truth.Unverified, Truth.Unverified, Truth.DiseaseFree], Truths(Visits().Send(Diagnosis("x", "p", "refuted", Day(21)))));
-        Assert.Equal(Truth.DiseaseFree, Visits().Send(Diagnosis("x", "p", "confirmed", Day(21)), Diagnosis("y", "p", "refuted", Day(1))).Episodes[2].Truth);
+        Feed Visits() =>
+            new Feed().Send(
+                Marker("a", "p", 100, Day(-80)),
+                Marker("b", "p", 100, Day(-40)),
+                Marker("c", "p", 100),
+                Marker("d", "p", 3000, Day(20))
+            );
+        Assert.Equal(
+            [Truth.Unverified, Truth.Diseased, Truth.Diseased, Truth.Diseased],
+            Truths(Visits().Send(Diagnosis("x", "p", "confirmed", Day(21))))
+        );
+        Assert.Equal(
+            [Truth.Unverified, Truth.Unverified, Truth.Unverified, Truth.DiseaseFree],
+            Truths(Visits().Send(Diagnosis("x", "p", "refuted", Day(21))))
+        );
+        Assert.Equal(
+            Truth.DiseaseFree,
+            Visits()
+                .Send(Diagnosis("x", "p", "confirmed", Day(21)), Diagnosis("y", "p", "refuted", Day(1)))
+                .Episodes[2]
+                .Truth
+        );
     }
 
     [Fact]
@@ -132,9 +204,15 @@ public class EpisodeTests
     [InlineData("0.3", null, null)]
     [InlineData("30", RiskScale.Fraction, null)]
     [InlineData("100", null, null)]
-    public void A_clinicians_estimate_overrides_rules_and_modifiers_when_its_scale_is_clear(string value, RiskScale? scale, double? pretest)
+    public void A_clinicians_estimate_overrides_rules_and_modifiers_when_its_scale_is_clear(
+        string value,
+        RiskScale? scale,
+        double? pretest
+    )
     {
-        var feed = new Feed().From(new() { RiskScale = scale }).Send(Patient("p", "1940", "female"), Wells("w", 7, Noon), Marker("o", "p", 600), Estimate(value));
+        var feed = new Feed()
+            .From(new() { RiskScale = scale })
+            .Send(Patient("p", "1940", "female"), Wells("w", 7, Noon), Marker("o", "p", 600), Estimate(value));
         Assert.Equal(pretest is null ? PriorBasis.Rule : PriorBasis.Clinician, feed.Only.Prior.Basis);
         Assert.Equal(pretest ?? 0.5904, feed.Only.PretestProbability, 4);
         Assert.Equal(pretest is null, feed.Warnings.Contains("estimate-unusable"));
@@ -144,7 +222,9 @@ public class EpisodeTests
     public void Our_own_assessment_sent_back_is_not_a_prior()
     {
         var feed = new Feed().Send(Marker("o", "p", 3000));
-        var ours = Output.RiskAssessments.One(feed.Only, Core.Pathways.Files.PathwayFile.Read(Pathway).Pathway, xml: false).Body.ToArray();
+        var ours = Output
+            .RiskAssessments.One(feed.Only, Core.Pathways.Files.PathwayFile.Read(Pathway).Pathway, xml: false)
+            .Body.ToArray();
         Assert.Equal(0.15, feed.Send(ours).Only.PretestProbability);
     }
 
@@ -155,10 +235,19 @@ public class EpisodeTests
         Assert.Equal((0.99, 0.15), (late.Only.Probability, late.Episodes[0].BlindProbability));
         Assert.Contains("estimate-after-result", late.Warnings);
 
-        var scanIsReference = new Feed(Pathway.Replace("11268-0", "36147-7", StringComparison.Ordinal)).Send(Marker("o", "p", 600), Scan("s", "p", "positive"));
-        Assert.Equal((Truth.Diseased, 0.15), (scanIsReference.Episodes[0].Truth, scanIsReference.Episodes[0].BlindProbability));
+        var scanIsReference = new Feed(Pathway.Replace("11268-0", "36147-7", StringComparison.Ordinal)).Send(
+            Marker("o", "p", 600),
+            Scan("s", "p", "positive")
+        );
+        Assert.Equal(
+            (Truth.Diseased, 0.15),
+            (scanIsReference.Episodes[0].Truth, scanIsReference.Episodes[0].BlindProbability)
+        );
 
-        var sameDay = new Feed(Pathway.Replace("icd10|C*", "snomed|59282003", StringComparison.Ordinal)).Send(Marker("o", "p", 600), Diagnosis("c", "p", "confirmed", "2026-03-01"));
+        var sameDay = new Feed(Pathway.Replace("icd10|C*", "snomed|59282003", StringComparison.Ordinal)).Send(
+            Marker("o", "p", 600),
+            Diagnosis("c", "p", "confirmed", "2026-03-01")
+        );
         Assert.Equal((1, 0.15), (sameDay.Only.Prior.Modifiers.Count, sameDay.Episodes[0].BlindProbability));
     }
 
@@ -166,8 +255,14 @@ public class EpisodeTests
     public void A_reactive_hiv_screen_goes_on_to_rna_even_after_a_negative_repeat()
     {
         var feed = new Feed(File.ReadAllText(Repository.File("deploy/pathways/hiv.yaml"))).Send(
-            Answer("old", "p", "25835-0", "not detected", Day(-20)), Answer("a", "p", "56888-1", "reactive"), Answer("b", "p", "80203-3", "negative"));
-        Assert.Equal((Decision.Test, "rna", true), (feed.Only.Decision, feed.Only.NextTests[0].Test, feed.Only.NextTests[0].Required));
+            Answer("old", "p", "25835-0", "not detected", Day(-20)),
+            Answer("a", "p", "56888-1", "reactive"),
+            Answer("b", "p", "80203-3", "negative")
+        );
+        Assert.Equal(
+            (Decision.Test, "rna", true),
+            (feed.Only.Decision, feed.Only.NextTests[0].Test, feed.Only.NextTests[0].Required)
+        );
 
         feed.Send(Answer("c", "p", "56888-1", "non-reactive", Day(1)));
         Assert.Equal((Decision.Test, "rna"), (feed.Only.Decision, feed.Only.NextTests[0].Test));
@@ -175,26 +270,50 @@ public class EpisodeTests
     }
 
     [Fact]
-    public void A_later_confirmation_does_not_erase_a_false_negative() => Assert.Equal(
-        [Truth.Diseased, Truth.Diseased],
-        Truths(new Feed().Send(Marker("a", "p", 100), Marker("b", "p", 6000, Day(20)), Diagnosis("x", "p", "confirmed", Day(20)), Diagnosis("y", "p", "confirmed", Day(100)))));
+    public void A_later_confirmation_does_not_erase_a_false_negative() =>
+        Assert.Equal(
+            [Truth.Diseased, Truth.Diseased],
+            Truths(
+                new Feed().Send(
+                    Marker("a", "p", 100),
+                    Marker("b", "p", 6000, Day(20)),
+                    Diagnosis("x", "p", "confirmed", Day(20)),
+                    Diagnosis("y", "p", "confirmed", Day(100))
+                )
+            )
+        );
 
     [Fact]
     public void A_result_dated_to_the_month_does_not_join_the_episodes_of_that_month() =>
-        Assert.Equal(2, new Feed().Send(Marker("a", "p", 6000, Day(1)), Marker("b", "p", 100, Day(27)), Marker("c", "p", 1, "2026-03")).Episodes.Count);
+        Assert.Equal(
+            2,
+            new Feed()
+                .Send(Marker("a", "p", 6000, Day(1)), Marker("b", "p", 100, Day(27)), Marker("c", "p", 1, "2026-03"))
+                .Episodes.Count
+        );
 
     [Theory]
     [InlineData("a", "2026-03-01")]
     [InlineData("z", "2026-03-01")]
     [InlineData("a", Noon)]
     public void An_unusable_result_that_may_be_the_newest_holds_a_rule_out(string id, string time) =>
-        Assert.Contains("newest-unusable", new Feed().Send(Marker("m", "p", 100), Marker(id, "p", 6000, time).With("status", "preliminary")).Warnings);
+        Assert.Contains(
+            "newest-unusable",
+            new Feed().Send(Marker("m", "p", 100), Marker(id, "p", 6000, time).With("status", "preliminary")).Warnings
+        );
 
     [Theory]
     [InlineData("'recordedDate': '20240101'")]
     [InlineData("'recordedDate': null")]
     [InlineData("'recordedDate': null, 'onsetString': 'in 2009'")]
-    public void A_condition_that_cannot_be_dated_is_missing_context_not_a_no(string dating) => Assert.Contains(
-        new Feed().Send(Marker("o", "p", 100), Diagnosis("c", "p", "confirmed", code: "icd10|C50.9").With($"{{ {dating} }}")).Only.Warnings,
-        warning => warning.Detail.Contains("undated or unreadable Condition", StringComparison.Ordinal));
+    public void A_condition_that_cannot_be_dated_is_missing_context_not_a_no(string dating) =>
+        Assert.Contains(
+            new Feed()
+                .Send(
+                    Marker("o", "p", 100),
+                    Diagnosis("c", "p", "confirmed", code: "icd10|C50.9").With($"{{ {dating} }}")
+                )
+                .Only.Warnings,
+            warning => warning.Detail.Contains("undated or unreadable Condition", StringComparison.Ordinal)
+        );
 }

@@ -11,7 +11,11 @@ namespace DxDecision.Fhir.Tests;
 public sealed class Feed(string pathway = Make.Pathway)
 {
     private readonly Dictionary<string, ResourceHistory> histories = [];
-    private readonly PathwaySet pathways = new([PathwayFile.Check(pathway) is { Pathway: { } valid } ? valid : throw new ArgumentException($"{PathwayFile.Check(pathway).Errors[0]}")]);
+    private readonly PathwaySet pathways = new([
+        PathwayFile.Check(pathway) is { Pathway: { } valid }
+            ? valid
+            : throw new ArgumentException($"{PathwayFile.Check(pathway).Errors[0]}"),
+    ]);
 
     public DateTimeOffset Now { get; set; } = new(2026, 6, 1, 0, 0, 0, TimeSpan.Zero);
 
@@ -20,12 +24,18 @@ public sealed class Feed(string pathway = Make.Pathway)
     public IReadOnlyList<EntryOutcome> Last { get; private set; }
 
     public IReadOnlyList<AssessedEpisode> Episodes =>
-        [.. Population.Of(histories.Values).OrderBy(patient => patient.Id, StringComparer.Ordinal).SelectMany(patient => Assessor.Assess(pathways, patient, Now))];
+        [
+            .. Population
+                .Of(histories.Values)
+                .OrderBy(patient => patient.Id, StringComparer.Ordinal)
+                .SelectMany(patient => Assessor.Assess(pathways, patient, Now)),
+        ];
 
     public Assessment Only => Assert.Single(Episodes).Assessment;
 
     /// <summary>What the one result came to: its value or answer if it counts, else its reason.</summary>
-    public string Verdict => Only is { Evidence: [var evidence], NotCounted: [] } ? evidence.Display : Assert.Single(Only.NotCounted).Reason;
+    public string Verdict =>
+        Only is { Evidence: [var evidence], NotCounted: [] } ? evidence.Display : Assert.Single(Only.NotCounted).Reason;
 
     public IEnumerable<string> Warnings => Only.Warnings.Select(warning => warning.Code);
 
@@ -54,12 +64,17 @@ public sealed class Feed(string pathway = Make.Pathway)
     }
 
     /// <summary>A pathway with one test, of the code <c>urn:t|x</c> unless its keys say otherwise.</summary>
-    public static Feed OfTest(string keys) => new($$"""
-        id: one
-        condition: [snomed|59282003]
-        episode: 7d
-        pretest: { rules: [{ probability: 0.2 }] }
-        thresholds: { test: 0.03, treat: 0.85 }
-        tests: [{ id: t, {{(keys.Contains("codes:", StringComparison.Ordinal) ? "" : "codes: ['urn:t|x'],")}} lrPositive: 4, lrNegative: 0.1, {{keys}} }]
-        """);
+    public static Feed OfTest(string keys) =>
+        new(
+            $$"""
+            id: one
+            condition: [snomed|59282003]
+            episode: 7d
+            pretest: { rules: [{ probability: 0.2 }] }
+            thresholds: { test: 0.03, treat: 0.85 }
+            tests: [{ id: t, {{(
+                keys.Contains("codes:", StringComparison.Ordinal) ? "" : "codes: ['urn:t|x'],"
+            )}} lrPositive: 4, lrNegative: 0.1, {{keys}} }]
+            """
+        );
 }

@@ -14,10 +14,21 @@ namespace DxDecision.Service.Tests;
 
 public partial class AccessTests
 {
-    private static async Task<HttpStatusCode> StatusAsync(TestService service, string method, string path, params string[] headers)
+    private static async Task<HttpStatusCode> StatusAsync(
+        TestService service,
+        string method,
+        string path,
+        params string[] headers
+    )
     {
-        using var request = new HttpRequestMessage(new(method), path) { Content = method is "POST" or "PUT" ? TestService.Body("{}", "application/json") : null };
-        headers.Select(header => header.Split(": ")).ToList().ForEach(header => request.Headers.Add(header[0], header[1]));
+        using var request = new HttpRequestMessage(new(method), path)
+        {
+            Content = method is "POST" or "PUT" ? TestService.Body("{}", "application/json") : null,
+        };
+        headers
+            .Select(header => header.Split(": "))
+            .ToList()
+            .ForEach(header => request.Headers.Add(header[0], header[1]));
         using var answer = await service.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
         return answer.StatusCode;
     }
@@ -35,23 +46,58 @@ public partial class AccessTests
             keys[right] = await service.KeyAsync(right.Name(), right.Name());
         }
 
-        var routes = service.Services.GetRequiredService<EndpointDataSource>().Endpoints.Cast<RouteEndpoint>().ToLookup(route => route.Metadata.GetMetadata<IAllowAnonymous>() is not null);
+        var routes = service
+            .Services.GetRequiredService<EndpointDataSource>()
+            .Endpoints.Cast<RouteEndpoint>()
+            .ToLookup(route => route.Metadata.GetMetadata<IAllowAnonymous>() is not null);
         Assert.Equal(
-            ["/api/v1/pathway.schema.json", "/assets", "/cds-services", "/docs", "/fhir/metadata", "/health/live", "/health/ready", "/openapi", "/sign-in", "/sign-out"],
-            routes[true].Select(route => route.RoutePattern.RawText.Split('{')[0].TrimEnd('/')).Select(path => path.StartsWith("/docs/", StringComparison.Ordinal) ? "/docs" : path).Distinct().Order(StringComparer.Ordinal));
+            [
+                "/api/v1/pathway.schema.json",
+                "/assets",
+                "/cds-services",
+                "/docs",
+                "/fhir/metadata",
+                "/health/live",
+                "/health/ready",
+                "/openapi",
+                "/sign-in",
+                "/sign-out",
+            ],
+            routes[true]
+                .Select(route => route.RoutePattern.RawText.Split('{')[0].TrimEnd('/'))
+                .Select(path => path.StartsWith("/docs/", StringComparison.Ordinal) ? "/docs" : path)
+                .Distinct()
+                .Order(StringComparer.Ordinal)
+        );
 
         Assert.True(routes[false].Count() > 60);
         foreach (var route in routes[false])
         {
-            var (method, path) = (route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods[0] ?? "GET", Parameter().Replace(route.RoutePattern.RawText, "x"));
+            var (method, path) = (
+                route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods[0] ?? "GET",
+                Parameter().Replace(route.RoutePattern.RawText, "x")
+            );
             var needed = route.Metadata.GetMetadata<NeededRights>().AnyOf;
-            Assert.Equal((method, path, HttpStatusCode.Unauthorized), (method, path, await StatusAsync(service.As(null), method, path)));
-            Assert.Equal((method, path, HttpStatusCode.Unauthorized), (method, path, await StatusAsync(service.As(KeyRing.NewKey()), method, path)));
-            foreach (var (right, key) in keys.Where(key => !(key.Key == Right.ReadQa && path.Contains("/events", StringComparison.Ordinal))))
+            Assert.Equal(
+                (method, path, HttpStatusCode.Unauthorized),
+                (method, path, await StatusAsync(service.As(null), method, path))
+            );
+            Assert.Equal(
+                (method, path, HttpStatusCode.Unauthorized),
+                (method, path, await StatusAsync(service.As(KeyRing.NewKey()), method, path))
+            );
+            foreach (
+                var (right, key) in keys.Where(key =>
+                    !(key.Key == Right.ReadQa && path.Contains("/events", StringComparison.Ordinal))
+                )
+            )
             {
                 var status = await StatusAsync(service.As(key), method, path);
                 var isAllowed = needed.Contains(right) || (right == Right.Admin && needed.Contains(Right.HandleAlarms));
-                Assert.True(isAllowed ? (int)status is not (401 or 403 or >= 500) : status == HttpStatusCode.Forbidden, $"{method} {path} gave {right} {status}.");
+                Assert.True(
+                    isAllowed ? (int)status is not (401 or 403 or >= 500) : status == HttpStatusCode.Forbidden,
+                    $"{method} {path} gave {right} {status}."
+                );
             }
         }
     }
@@ -60,12 +106,24 @@ public partial class AccessTests
     public async Task A_route_that_nobody_marked_is_closed_even_in_the_open_mode()
     {
         using var folder = new TempFolder();
-        var settings = new Dictionary<string, string> { ["Urls"] = "http://127.0.0.1:0", ["DxDecision:Data"] = folder.Path, ["Logging:LogLevel:Default"] = "Error" };
-        await using var app = await ServiceHost.BuildAsync(new ConfigurationBuilder().AddInMemoryCollection(settings).Build(), TimeProvider.System, CancellationToken.None);
+        var settings = new Dictionary<string, string>
+        {
+            ["Urls"] = "http://127.0.0.1:0",
+            ["DxDecision:Data"] = folder.Path,
+            ["Logging:LogLevel:Default"] = "Error",
+        };
+        await using var app = await ServiceHost.BuildAsync(
+            new ConfigurationBuilder().AddInMemoryCollection(settings).Build(),
+            TimeProvider.System,
+            CancellationToken.None
+        );
         app.MapGet("/api/v1/forgotten", () => "secret");
         await app.StartAsync();
         using var http = new HttpClient();
-        Assert.Equal(HttpStatusCode.Forbidden, (await http.GetAsync($"{app.Urls.First()}/api/v1/forgotten")).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await http.GetAsync($"{app.Urls.First()}/api/v1/forgotten")).StatusCode
+        );
         await app.StopAsync();
     }
 
@@ -73,22 +131,56 @@ public partial class AccessTests
     public async Task No_route_shows_a_patient_to_a_reader_of_qa_figures_or_to_a_sender()
     {
         await using var service = await TestService.StartAsync(pathway: AlarmTests.Claiming);
-        await service.SendAsync(Lines([.. AlarmTests.BadLot(prefix: "private-"), "{ \"resourceType\": \"Observation\", \"subject\": \"private-0"]));
-        var values = new Dictionary<string, string> { ["{pathway}"] = "example", ["{test}"] = "scan", ["{id}"] = (string)(await AlarmTests.SettledAsync(service))[0]["id"] };
+        await service.SendAsync(
+            Lines([
+                .. AlarmTests.BadLot(prefix: "private-"),
+                "{ \"resourceType\": \"Observation\", \"subject\": \"private-0",
+            ])
+        );
+        var values = new Dictionary<string, string>
+        {
+            ["{pathway}"] = "example",
+            ["{test}"] = "scan",
+            ["{id}"] = (string)(await AlarmTests.SettledAsync(service))[0]["id"],
+        };
         service.As(await service.KeyAsync("qa", "read-qa,send"));
 
-        var paths = service.Services.GetRequiredService<EndpointDataSource>().Endpoints.Cast<RouteEndpoint>()
-            .Select(route => Parameter().Replace(route.RoutePattern.RawText, name => values.GetValueOrDefault(name.Value, "x"))).Where(path => path is not ("/live" or "/docs/scalar.js"));
+        var paths = service
+            .Services.GetRequiredService<EndpointDataSource>()
+            .Endpoints.Cast<RouteEndpoint>()
+            .Select(route =>
+                Parameter().Replace(route.RoutePattern.RawText, name => values.GetValueOrDefault(name.Value, "x"))
+            )
+            .Where(path => path is not ("/live" or "/docs/scalar.js"));
         var shown = 0;
-        foreach (var path in paths.Concat(["/api/v1/events?type=alarm", "/api/v1/patients/private-101/assessments", "/patient?id=private-101"]).Distinct())
+        foreach (
+            var path in paths
+                .Concat([
+                    "/api/v1/events?type=alarm",
+                    "/api/v1/patients/private-101/assessments",
+                    "/patient?id=private-101",
+                ])
+                .Distinct()
+        )
         {
             using var answer = await service.Http.GetAsync(path);
             shown += answer.IsSuccessStatusCode ? 1 : 0;
-            Assert.False((await answer.Content.ReadAsStringAsync()).Contains("private-", StringComparison.Ordinal), path);
+            Assert.False(
+                (await answer.Content.ReadAsStringAsync()).Contains("private-", StringComparison.Ordinal),
+                path
+            );
         }
 
         Assert.True(shown > 25);
-        Assert.Equal(HttpStatusCode.Forbidden, (await service.Http.PostAsync("/fhir?return=assessments", TestService.Body(Scan("x", "private-1", "positive")))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (
+                await service.Http.PostAsync(
+                    "/fhir?return=assessments",
+                    TestService.Body(Scan("x", "private-1", "positive"))
+                )
+            ).StatusCode
+        );
     }
 
     [Theory]
@@ -96,12 +188,17 @@ public partial class AccessTests
     public async Task A_key_names_its_source_is_stored_as_a_hash_and_ends_when_it_expires_or_is_revoked(Store store)
     {
         await using var service = await TestService.StartAsync(store);
-        var (lis, reader) = (await service.KeyAsync("lis", "send", "--source", "lab", "--days", "30"), await service.KeyAsync("reader", "read-qa,read-patients"));
+        var (lis, reader) = (
+            await service.KeyAsync("lis", "send", "--source", "lab", "--days", "30"),
+            await service.KeyAsync("reader", "read-qa,read-patients")
+        );
         service.Http.DefaultRequestHeaders.Add("X-Source", "someone-else");
         await service.As(lis).SendAsync(Marker("o", "p", 900));
         Assert.Equal(["lab"], (await service.As(reader).GetAsync("intake"))["sources"].Each("source"));
         Assert.Equal(HttpStatusCode.OK, await StatusAsync(service.As(null), "GET", "/metrics", $"X-Api-Key: {reader}"));
-        var stored = await service.Services.GetRequiredService<Storage.Access.ApiKeys>().ListAsync(CancellationToken.None);
+        var stored = await service
+            .Services.GetRequiredService<Storage.Access.ApiKeys>()
+            .ListAsync(CancellationToken.None);
         Assert.DoesNotContain(lis[KeyRing.Prefix.Length..], string.Join(' ', stored), StringComparison.Ordinal);
 
         using var stream = await StreamTests.OpenAsync(service.As(reader));
@@ -119,12 +216,36 @@ public partial class AccessTests
     public async Task The_open_mode_turns_other_web_pages_away()
     {
         await using var service = await TestService.StartAsync(more: "Security:AllowedOrigins:0=https://ward.example");
-        Assert.Equal(HttpStatusCode.Forbidden, await StatusAsync(service, "GET", "/api/v1/events", "Host: rebound.example"));
-        Assert.Equal(HttpStatusCode.Forbidden, await StatusAsync(service, "POST", "/fhir", "Origin: https://other.example"));
-        Assert.Equal(HttpStatusCode.Forbidden, await StatusAsync(service, "POST", "/fhir", "Sec-Fetch-Site: same-site", "Sec-Fetch-Dest: document"));
-        Assert.Equal(HttpStatusCode.Forbidden, await StatusAsync(service, "GET", "/api/v1/events", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: script"));
-        Assert.Equal(HttpStatusCode.OK, await StatusAsync(service, "GET", "/", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: document"));
-        Assert.Equal(HttpStatusCode.OK, await StatusAsync(service, "GET", "/api/v1/events", "Sec-Fetch-Site: cross-site", "Origin: https://ward.example"));
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            await StatusAsync(service, "GET", "/api/v1/events", "Host: rebound.example")
+        );
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            await StatusAsync(service, "POST", "/fhir", "Origin: https://other.example")
+        );
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            await StatusAsync(service, "POST", "/fhir", "Sec-Fetch-Site: same-site", "Sec-Fetch-Dest: document")
+        );
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            await StatusAsync(service, "GET", "/api/v1/events", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: script")
+        );
+        Assert.Equal(
+            HttpStatusCode.OK,
+            await StatusAsync(service, "GET", "/", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: document")
+        );
+        Assert.Equal(
+            HttpStatusCode.OK,
+            await StatusAsync(
+                service,
+                "GET",
+                "/api/v1/events",
+                "Sec-Fetch-Site: cross-site",
+                "Origin: https://ward.example"
+            )
+        );
     }
 
     [Fact]
@@ -132,10 +253,17 @@ public partial class AccessTests
     {
         await using var service = await TestService.StartAsync(more: "Security:RequestsPerSecond=1");
         var (busy, other) = (await service.KeyAsync("busy", "read-qa"), await service.KeyAsync("other", "read-qa"));
-        var answers = await Task.WhenAll(Enumerable.Range(0, 100).Select(_ => service.As(busy).Http.GetAsync("/api/v1/alarms")).ToList());
+        var answers = await Task.WhenAll(
+            Enumerable.Range(0, 100).Select(_ => service.As(busy).Http.GetAsync("/api/v1/alarms")).ToList()
+        );
 
         Assert.InRange(answers.Count(answer => answer.IsSuccessStatusCode), 10, 99);
-        Assert.All(answers.Where(answer => !answer.IsSuccessStatusCode), answer => Assert.Equal((HttpStatusCode.TooManyRequests, TimeSpan.FromSeconds(1)), (answer.StatusCode, answer.Headers.RetryAfter.Delta)));
+        Assert.All(answers.Where(answer => !answer.IsSuccessStatusCode), answer =>
+            Assert.Equal(
+                (HttpStatusCode.TooManyRequests, TimeSpan.FromSeconds(1)),
+                (answer.StatusCode, answer.Headers.RetryAfter.Delta)
+            )
+        );
         Assert.Equal(HttpStatusCode.OK, await service.As(other).StatusAsync("alarms"));
     }
 
@@ -145,7 +273,10 @@ public partial class AccessTests
     {
         await using var service = await TestService.StartAsync(store);
         await service.SendAsync(Marker("o", "p", 900), Marker("n", "q", 900));
-        var (nurse, admin) = (await service.KeyAsync("nurse", "read-patients,read-qa"), await service.KeyAsync("admin", "admin"));
+        var (nurse, admin) = (
+            await service.KeyAsync("nurse", "read-patients,read-qa"),
+            await service.KeyAsync("admin", "admin")
+        );
         await service.As(nurse).AssessmentsAsync("p");
         await service.Http.GetStringAsync("/patient?id=p");
         await service.GetAsync("/fhir/RiskAssessment?patient=q");
@@ -153,10 +284,18 @@ public partial class AccessTests
         await service.Http.DeleteAsync("/api/v1/pathways/example");
         await service.As(admin).Http.DeleteAsync("/api/v1/pathways/example");
 
-        Assert.Equal(["GET /patient", "GET /api/v1/patients/{id}/assessments"], (await service.GetAsync("audit?patient=p")).Each("action"));
+        Assert.Equal(
+            ["GET /patient", "GET /api/v1/patients/{id}/assessments"],
+            (await service.GetAsync("audit?patient=p")).Each("action")
+        );
         Assert.Equal(["403", "200", "200", "200"], (await service.GetAsync("audit?who=key:nurse")).Each("status"));
         var all = (await service.GetAsync("audit")).AsArray();
-        Assert.Equal(("DELETE /api/v1/pathways/{pathway}", "pathway=example"), all.Where(entry => (int?)entry["status"] == 204).Select(entry => ((string)entry["action"], (string)entry["target"])).Single());
+        Assert.Equal(
+            ("DELETE /api/v1/pathways/{pathway}", "pathway=example"),
+            all.Where(entry => (int?)entry["status"] == 204)
+                .Select(entry => ((string)entry["action"], (string)entry["target"]))
+                .Single()
+        );
         Assert.Equal(2, all.Each("action").Count(action => action == "keys create"));
     }
 }

@@ -18,12 +18,17 @@ public class BrokerTests
     }
 
     private static Task TakenAsync(TestService service, int entries) =>
-        Shell.UntilAsync(async () => (await service.GetAsync("intake"))["outcomes"].Each("count").Sum(long.Parse) >= entries, $"{entries} entries to be taken in");
+        Shell.UntilAsync(
+            async () => (await service.GetAsync("intake"))["outcomes"].Each("count").Sum(long.Parse) >= entries,
+            $"{entries} entries to be taken in"
+        );
 
     [Fact]
     public async Task The_laparotomy_cohort_as_bare_messages_gives_the_reference_counts_and_decisions()
     {
-        var (service, client) = await StartAsync(await File.ReadAllTextAsync(Repository.Shared("pathways/laparotomy.yaml")));
+        var (service, client) = await StartAsync(
+            await File.ReadAllTextAsync(Repository.Shared("pathways/laparotomy.yaml"))
+        );
         await using (service)
         await using (client)
         {
@@ -41,8 +46,19 @@ public class BrokerTests
         await using (client)
         {
             var sameId = Guid.NewGuid().ToString();
-            await Task.WhenAll(Enumerable.Range(0, 500).Select(i =>
-                client.SendAsync(Encoding.UTF8.GetBytes(i == 250 ? "{\"resourceType\":\"Obser" : Text(Marker($"o{i}", $"p{i}", 900))), "application/json", messageId: sameId)));
+            await Task.WhenAll(
+                Enumerable
+                    .Range(0, 500)
+                    .Select(i =>
+                        client.SendAsync(
+                            Encoding.UTF8.GetBytes(
+                                i == 250 ? "{\"resourceType\":\"Obser" : Text(Marker($"o{i}", $"p{i}", 900))
+                            ),
+                            "application/json",
+                            messageId: sameId
+                        )
+                    )
+            );
             await TakenAsync(service, 500);
             await service.RestartAsync();
 
@@ -60,8 +76,27 @@ public class BrokerTests
         await using (service)
         await using (client)
         {
-            string[] types = [null, "", "text/plain", "application/fhir+xml; charset=utf-8", "application/vnd.masstransit+json", "json", "not a; type"];
-            await Task.WhenAll(types.Select((type, i) => client.SendAsync(Encoding.UTF8.GetBytes(Text(Marker("same", $"p{i}", 900))), type, $"lab-{i}", "not-a-guid")));
+            string[] types =
+            [
+                null,
+                "",
+                "text/plain",
+                "application/fhir+xml; charset=utf-8",
+                "application/vnd.masstransit+json",
+                "json",
+                "not a; type",
+            ];
+            await Task.WhenAll(
+                types.Select(
+                    (type, i) =>
+                        client.SendAsync(
+                            Encoding.UTF8.GetBytes(Text(Marker("same", $"p{i}", 900))),
+                            type,
+                            $"lab-{i}",
+                            "not-a-guid"
+                        )
+                )
+            );
             await client.SendAsync([], "application/json");
             await TakenAsync(service, types.Length + 1);
 
@@ -80,7 +115,9 @@ public class BrokerTests
             await service.StopAsync();
             foreach (var (i, value) in Enumerable.Range(0, 150).SelectMany(i => new[] { (i, 100), (i, 200), (i, 900) }))
             {
-                await client.SendAsync([Marker($"o{i}", $"p{i}", value).With("note", new string('x', value == 200 ? 50_000 : 1))]);
+                await client.SendAsync([
+                    Marker($"o{i}", $"p{i}", value).With("note", new string('x', value == 200 ? 50_000 : 1)),
+                ]);
             }
 
             await service.RestartAsync();
@@ -119,17 +156,24 @@ public class BrokerTests
                 var services = new Microsoft.Extensions.DependencyInjection.ServiceCollection().AddMassTransit(bus =>
                 {
                     bus.DisableUsageTelemetry();
-                    bus.UsingRabbitMq((_, rabbit) =>
-                    {
-                        rabbit.Host(address);
-                        rabbit.ReceiveEndpoint("ward-board", endpoint =>
+                    bus.UsingRabbitMq(
+                        (_, rabbit) =>
                         {
-                            endpoint.UseRawJsonDeserializer();
-                            endpoint.Handler<DxEvent>(context => Task.Run(() => received.Enqueue(context.Message.AsAssessment())));
-                        });
-                    });
+                            rabbit.Host(address);
+                            rabbit.ReceiveEndpoint("ward-board", endpoint =>
+                            {
+                                endpoint.UseRawJsonDeserializer();
+                                endpoint.Handler<DxEvent>(context =>
+                                    Task.Run(() => received.Enqueue(context.Message.AsAssessment()))
+                                );
+                            });
+                        }
+                    );
                 });
-                await using var provider = Microsoft.Extensions.DependencyInjection.ServiceCollectionContainerBuilderExtensions.BuildServiceProvider(services);
+                await using var provider =
+                    Microsoft.Extensions.DependencyInjection.ServiceCollectionContainerBuilderExtensions.BuildServiceProvider(
+                        services
+                    );
                 var control = (IBusControl)provider.GetService(typeof(IBusControl));
                 await control.StartAsync();
                 await act(control);
@@ -137,11 +181,17 @@ public class BrokerTests
                 await control.StopAsync();
             }
 
-            await RunAsync(bus => bus.Publish(new SubmitFhir { Body = Text(Marker("o", "p", 100)), Source = "lis" }), 1);
+            await RunAsync(
+                bus => bus.Publish(new SubmitFhir { Body = Text(Marker("o", "p", 100)), Source = "lis" }),
+                1
+            );
             await service.SendAsync(Marker("o", "q", 3000));
             await RunAsync(_ => Task.CompletedTask, 2);
 
-            Assert.Equal([("p", "rule-out"), ("q", "test")], received.Select(change => (change.Patient, change.Decision)));
+            Assert.Equal(
+                [("p", "rule-out"), ("q", "test")],
+                received.Select(change => (change.Patient, change.Decision))
+            );
             Assert.Equal(["default", "lis"], (await service.GetAsync("intake"))["sources"].Each("source"));
         }
     }

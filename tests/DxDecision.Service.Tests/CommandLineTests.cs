@@ -45,8 +45,15 @@ public class CommandLineTests
     public async Task A_misspelt_setting_is_refused()
     {
         using var folder = new TempFolder();
-        var config = folder.Write("settings.json", Text(Json("{ 'DxDecision': { 'Sources': { 'lab': { 'PatientNamspace': 'x' } } } }")));
-        Assert.Contains("PatientNamspace", (await TestService.CliAsync("assess", Repository.File("samples"), "--config", config)).Error, StringComparison.Ordinal);
+        var config = folder.Write(
+            "settings.json",
+            Text(Json("{ 'DxDecision': { 'Sources': { 'lab': { 'PatientNamspace': 'x' } } } }"))
+        );
+        Assert.Contains(
+            "PatientNamspace",
+            (await TestService.CliAsync("assess", Repository.File("samples"), "--config", config)).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -55,7 +62,10 @@ public class CommandLineTests
     {
         await using var service = await TestService.StartAsync(store);
         await service.StopAsync();
-        service.Folder.Write("history/a/results.json", Lines(Enumerable.Range(0, 10_000).Select(i => Marker($"o{i}", "p", 900, Day(-i / 4.0)))));
+        service.Folder.Write(
+            "history/a/results.json",
+            Lines(Enumerable.Range(0, 10_000).Select(i => Marker($"o{i}", "p", 900, Day(-i / 4.0))))
+        );
         service.Folder.Write("history/b/patient.ndjson", Lines([Patient("p"), "oops"]));
         string[] command = ["import", Path.Combine(service.Folder.Path, "history"), .. service.StoreOptions];
 
@@ -66,9 +76,14 @@ public class CommandLineTests
         Assert.Contains("10,001  duplicate", (await TestService.CliAsync(command)).Output, StringComparison.Ordinal);
 
         await service.RestartAsync();
-        var events = (await service.EventsAsync()).AsArray().Where(e => ((string)e["type"]).Contains("assessment", StringComparison.Ordinal)).ToList();
+        var events = (await service.EventsAsync())
+            .AsArray()
+            .Where(e => ((string)e["type"]).Contains("assessment", StringComparison.Ordinal))
+            .ToList();
         Assert.Equal(345, events.Count);
-        Assert.All(events, happened => Assert.Equal((true, 1), ((bool)happened["backfill"], (int)happened["data"]["revision"])));
+        Assert.All(events, happened =>
+            Assert.Equal((true, 1), ((bool)happened["backfill"], (int)happened["data"]["revision"]))
+        );
         Assert.Single((await service.GetAsync("quarantine")).AsArray());
         await service.VerifyAsync();
     }

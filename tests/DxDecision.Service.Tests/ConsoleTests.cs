@@ -25,22 +25,43 @@ public class ConsoleTests
         await browser.ShowsAsync("lot M-2404");
         await browser.CheckAsync();
 
-        foreach (var path in new[] { "/alarms", "/patients", "/pathways", "/pathways/synthetic-clot", "/what-if", "/intake", "/subscribers", "/report", "/audit", "/assays/synthetic-clot/marker" })
+        foreach (
+            var path in new[]
+            {
+                "/alarms",
+                "/patients",
+                "/pathways",
+                "/pathways/synthetic-clot",
+                "/what-if",
+                "/intake",
+                "/subscribers",
+                "/report",
+                "/audit",
+                "/assays/synthetic-clot/marker",
+            }
+        )
         {
             Assert.Equal(200, (await page.GotoAsync(path)).Status);
             await browser.CheckAsync();
         }
 
-        await Assertions.Expect(page.Locator("figure.chart table")).ToHaveCountAsync(await page.Locator("figure.chart").CountAsync());
+        await Assertions
+            .Expect(page.Locator("figure.chart table"))
+            .ToHaveCountAsync(await page.Locator("figure.chart").CountAsync());
         var reading = await page.Locator("output").InnerTextAsync();
         await page.GetByLabel("Try another cutoff").PressAsync("ArrowRight");
         Assert.NotEqual(reading, await page.Locator("output").InnerTextAsync());
         await page.GetByLabel("Lot", new() { Exact = true }).FillAsync("M-2404");
         await browser.ClickAsync(AriaRole.Button, "Apply");
         Assert.Contains("lot=M-2404", page.Url, StringComparison.Ordinal);
-        await Assertions.Expect(page.Locator(".two-by-two b").First).ToHaveTextAsync($"{(await service.CountsAsync("lot=M-2404", "synthetic-clot/tests/marker"))[0]}");
+        await Assertions
+            .Expect(page.Locator(".two-by-two b").First)
+            .ToHaveTextAsync($"{(await service.CountsAsync("lot=M-2404", "synthetic-clot/tests/marker"))[0]}");
 
-        Assert.Equal(HttpStatusCode.Forbidden, (await service.Http.PostAsync("/fhir", TestService.Body(Marker("o", "real", 900)))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await service.Http.PostAsync("/fhir", TestService.Body(Marker("o", "real", 900)))).StatusCode
+        );
         Assert.False(Directory.Exists(service.StoreOptions[1]));
     }
 
@@ -97,7 +118,9 @@ public class ConsoleTests
         await browser.ClickAsync(AriaRole.Link, "Inspect and replay");
         await browser.CheckAsync();
         var message = page.GetByLabel("The message");
-        await message.FillAsync((await message.InputValueAsync()).Replace("</textarea>", "}", StringComparison.Ordinal));
+        await message.FillAsync(
+            (await message.InputValueAsync()).Replace("</textarea>", "}", StringComparison.Ordinal)
+        );
         await browser.ClickAsync(AriaRole.Button, "Replay");
         await browser.ShowsAsync("The message was taken in");
         Assert.Single(await service.As(key).AssessmentsAsync("p"));

@@ -8,11 +8,17 @@ namespace DxDecision.Service.Tests;
 [Collection(nameof(RabbitServer))]
 public class DeploymentTests(Published published) : IClassFixture<Published>
 {
-    private static string Tool(string name) => Shell.Find(name, Repository.File(".ci/tools")) ?? throw new MissingException($"This test needs {name}; .ci/install gets it.");
+    private static string Tool(string name) =>
+        Shell.Find(name, Repository.File(".ci/tools"))
+        ?? throw new MissingException($"This test needs {name}; .ci/install gets it.");
 
-    private static JsonNode Yaml(string text) => JsonNode.Parse(new SerializerBuilder().JsonCompatible().Build().Serialize(new Deserializer().Deserialize(text)));
+    private static JsonNode Yaml(string text) =>
+        JsonNode.Parse(
+            new SerializerBuilder().JsonCompatible().Build().Serialize(new Deserializer().Deserialize(text))
+        );
 
-    private static Task<(int Code, string Output)> HelmAsync(params string[] arguments) => Shell.TryAsync(Tool("helm"), [.. arguments, Repository.File("helm")]);
+    private static Task<(int Code, string Output)> HelmAsync(params string[] arguments) =>
+        Shell.TryAsync(Tool("helm"), [.. arguments, Repository.File("helm")]);
 
     // It must be closed from its first start, take a key made beside it, and then assess what comes over the broker.
     private static async Task AssertServesAsync(ServiceProcess service)
@@ -23,52 +29,101 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
         service.Http.DefaultRequestHeaders.Add("X-Api-Key", key);
         await using var client = await Amqp.ConnectAsync(await Servers.RabbitAsync());
         await client.SendAsync([await File.ReadAllTextAsync(Repository.File("samples/d-dimer.json"))]);
-        await Shell.UntilAsync(async () => (await service.GetAsync("assessments"))["assessments"].Each("pathway").Contains("pulmonary-embolism"), "the sample's assessment");
+        await Shell.UntilAsync(
+            async () =>
+                (await service.GetAsync("assessments"))["assessments"].Each("pathway").Contains("pulmonary-embolism"),
+            "the sample's assessment"
+        );
     }
 
     private ServiceProcess Container(IEnumerable<KeyValuePair<string, string>> variables, params string[] options) =>
-        new(options) { Command = published.Command, Variables = variables.Concat(published.Variables).DistinctBy(variable => variable.Key).ToDictionary() };
+        new(options)
+        {
+            Command = published.Command,
+            Variables = variables.Concat(published.Variables).DistinctBy(variable => variable.Key).ToDictionary(),
+        };
 
     [Fact]
     public async Task The_chart_lints_refuses_wrong_values_and_its_migration_and_pod_start_the_program()
     {
         using var folder = new TempFolder();
-        var values = folder.Write("values.yaml", """
+        var values = folder.Write(
+            "values.yaml",
+            """
             ingress: { enabled: true, host: dx.example.org }
             pathwaysConfigMap: own
             secret: { settings: { "Sources:lis:TimeZone": zone } }
             settings: { Retention: { EventDays: 90 }, Drift: { ResultsPerFalseAlarm: 10000000 }, Security: { RequireCredentials: false } }
-            """);
-        Assert.All([await HelmAsync("lint", "--strict"), await HelmAsync("lint", "--strict", "-f", values)], lint => Assert.True(lint.Code == 0, lint.Output));
+            """
+        );
+        Assert.All([await HelmAsync("lint", "--strict"), await HelmAsync("lint", "--strict", "-f", values)], lint =>
+            Assert.True(lint.Code == 0, lint.Output)
+        );
         foreach (var wrong in new[] { "replicas=2", "ingress.enabled=true", "settings.Postgres=Host", "secret.name=" })
         {
             Assert.Contains("schema", (await HelmAsync("template", "--set", wrong)).Output, StringComparison.Ordinal);
         }
 
-        var objects = (await HelmAsync("template", "-f", values)).Output.Split("---\n", StringSplitOptions.RemoveEmptyEntries).Select(Yaml).ToDictionary(item => (string)item["kind"]);
-        Assert.Equal(["ConfigMap", "Deployment", "HorizontalPodAutoscaler", "Ingress", "Job", "NetworkPolicy", "PodDisruptionBudget", "Service"], objects.Keys.Order());
-        var (job, pod) = (objects["Job"]["spec"]["template"]["spec"]["containers"][0], objects["Deployment"]["spec"]["template"]["spec"]["containers"][0]);
+        var objects = (await HelmAsync("template", "-f", values))
+            .Output.Split("---\n", StringSplitOptions.RemoveEmptyEntries)
+            .Select(Yaml)
+            .ToDictionary(item => (string)item["kind"]);
+        Assert.Equal(
+            [
+                "ConfigMap",
+                "Deployment",
+                "HorizontalPodAutoscaler",
+                "Ingress",
+                "Job",
+                "NetworkPolicy",
+                "PodDisruptionBudget",
+                "Service",
+            ],
+            objects.Keys.Order()
+        );
+        var (job, pod) = (
+            objects["Job"]["spec"]["template"]["spec"]["containers"][0],
+            objects["Deployment"]["spec"]["template"]["spec"]["containers"][0]
+        );
         var secret = new Dictionary<string, string>
         {
             ["postgres"] = await (await Servers.PostgresAsync()).NewDatabaseAsync(),
             ["rabbitmq"] = (await Servers.RabbitAsync()).Address,
             ["zone"] = "Europe/Berlin",
         };
-        Dictionary<string, string> Variables(JsonNode container) => container["env"].Each("name").Zip(container["env"].Each("valueFrom.secretKeyRef.key").Select(key => secret[key])).ToDictionary();
-        string Mounted(object text) => $"{text}".Replace("/etc/dxdecision/pathways", Repository.File("deploy/pathways"), StringComparison.Ordinal).Replace("/etc/dxdecision", folder.Path, StringComparison.Ordinal);
+        Dictionary<string, string> Variables(JsonNode container) =>
+            container["env"]
+                .Each("name")
+                .Zip(container["env"].Each("valueFrom.secretKeyRef.key").Select(key => secret[key]))
+                .ToDictionary();
+        string Mounted(object text) =>
+            $"{text}"
+                .Replace("/etc/dxdecision/pathways", Repository.File("deploy/pathways"), StringComparison.Ordinal)
+                .Replace("/etc/dxdecision", folder.Path, StringComparison.Ordinal);
         folder.Write("settings/appsettings.json", Mounted(objects["ConfigMap"]["data"]["appsettings.json"]));
 
         using var migration = Container(Variables(job));
         using var service = Container(Variables(pod), [.. pod["args"].AsArray().Skip(1).Select(Mounted)]);
-        Assert.Contains("holds no DxDecision data", (await Assert.ThrowsAsync<InvalidOperationException>(service.StartAsync)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "holds no DxDecision data",
+            (await Assert.ThrowsAsync<InvalidOperationException>(service.StartAsync)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(0, (await migration.RunAsync([.. job["args"].AsArray().Select(Mounted)])).Code);
         await service.StartAsync();
         foreach (var probe in new[] { "startupProbe", "livenessProbe", "readinessProbe" })
         {
-            Assert.Equal(HttpStatusCode.OK, (await service.Http.GetAsync((string)pod[probe]["httpGet"]["path"])).StatusCode);
+            Assert.Equal(
+                HttpStatusCode.OK,
+                (await service.Http.GetAsync((string)pod[probe]["httpGet"]["path"])).StatusCode
+            );
         }
 
-        Assert.Contains("https://dx.example.org/fhir", await service.Http.GetStringAsync("/fhir/metadata"), StringComparison.Ordinal);
+        Assert.Contains(
+            "https://dx.example.org/fhir",
+            await service.Http.GetStringAsync("/fhir/metadata"),
+            StringComparison.Ordinal
+        );
         await AssertServesAsync(service);
         Assert.Equal(0, await service.TerminateAsync());
     }
@@ -77,18 +132,47 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
     public async Task The_compose_file_needs_its_passwords_and_its_settings_and_health_check_work()
     {
         var (database, broker) = (await Servers.PostgresAsync(), await Servers.RabbitAsync());
-        Task<(int Code, string Output)> RenderAsync(string password) => Shell.TryAsync(
-            Tool("docker-compose"), ["-f", Repository.File("docker-compose.yml"), "config"], new Dictionary<string, string> { ["POSTGRES_PASSWORD"] = password, ["RABBITMQ_PASSWORD"] = password });
+        Task<(int Code, string Output)> RenderAsync(string password) =>
+            Shell.TryAsync(
+                Tool("docker-compose"),
+                ["-f", Repository.File("docker-compose.yml"), "config"],
+                new Dictionary<string, string> { ["POSTGRES_PASSWORD"] = password, ["RABBITMQ_PASSWORD"] = password }
+            );
         Assert.NotEqual(0, (await RenderAsync("")).Code);
 
         var own = Yaml((await RenderAsync("PASSWORD")).Output)["services"]["dxdecision"];
         var connection = await database.NewDatabaseAsync();
-        using var service = await Container(own["environment"].AsObject().ToDictionary(variable => variable.Key, variable => $"{variable.Value}"
-            .Replace("Host=postgres;Port=5432;Database=dxdecision;Username=dxdecision;Password=PASSWORD", connection, StringComparison.Ordinal)
-            .Replace("amqp://dxdecision:PASSWORD@rabbitmq:5672/", broker.Address, StringComparison.Ordinal))).StartAsync();
+        using var service = await Container(
+                own["environment"]
+                    .AsObject()
+                    .ToDictionary(
+                        variable => variable.Key,
+                        variable =>
+                            $"{variable.Value}"
+                                .Replace(
+                                    "Host=postgres;Port=5432;Database=dxdecision;Username=dxdecision;Password=PASSWORD",
+                                    connection,
+                                    StringComparison.Ordinal
+                                )
+                                .Replace(
+                                    "amqp://dxdecision:PASSWORD@rabbitmq:5672/",
+                                    broker.Address,
+                                    StringComparison.Ordinal
+                                )
+                    )
+            )
+            .StartAsync();
         await AssertServesAsync(service);
 
-        string[] check = [.. own["healthcheck"]["test"].AsArray().Select(word => $"{word}".Replace("8080", $"{service.Http.BaseAddress.Port}", StringComparison.Ordinal))];
+        string[] check =
+        [
+            .. own["healthcheck"]
+                ["test"]
+                .AsArray()
+                .Select(word =>
+                    $"{word}".Replace("8080", $"{service.Http.BaseAddress.Port}", StringComparison.Ordinal)
+                ),
+        ];
         Assert.Equal(0, (await Shell.TryAsync(check[1], check[2..])).Code);
         Assert.Equal(0, await service.TerminateAsync());
         Assert.NotEqual(0, (await Shell.TryAsync(check[1], check[2..])).Code);
@@ -99,22 +183,82 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
     {
         using var elsewhere = new TempFolder();
         await published.DotnetAsync("pack", "src/DxDecision.Service", "--output", "packages");
-        await published.DotnetAsync("tool", "install", "DxDecision", "--source", "packages", "--tool-path", elsewhere.Path);
-        using var service = await new ServiceProcess("--data", Path.Combine(elsewhere.Path, "data")) { Command = [Path.Combine(elsewhere.Path, "dxdecision")] }.StartAsync();
+        await published.DotnetAsync(
+            "tool",
+            "install",
+            "DxDecision",
+            "--source",
+            "packages",
+            "--tool-path",
+            elsewhere.Path
+        );
+        using var service = await new ServiceProcess("--data", Path.Combine(elsewhere.Path, "data"))
+        {
+            Command = [Path.Combine(elsewhere.Path, "dxdecision")],
+        }.StartAsync();
 
-        Assert.Equal(Directory.GetFiles(Repository.File("deploy/pathways")).Select(Path.GetFileNameWithoutExtension).Order(), (await service.GetAsync("pathways")).Each("id").Order());
-        Assert.Contains("No result has been counted yet", await service.Http.GetStringAsync("/"), StringComparison.Ordinal);
-        Assert.Equal(await File.ReadAllTextAsync(Repository.File("src/DxDecision.Service/Dashboard/Assets/console.css")), await service.Http.GetStringAsync("/assets/console.css"));
+        Assert.Equal(
+            Directory.GetFiles(Repository.File("deploy/pathways")).Select(Path.GetFileNameWithoutExtension).Order(),
+            (await service.GetAsync("pathways")).Each("id").Order()
+        );
+        Assert.Contains(
+            "No result has been counted yet",
+            await service.Http.GetStringAsync("/"),
+            StringComparison.Ordinal
+        );
+        Assert.Equal(
+            await File.ReadAllTextAsync(Repository.File("src/DxDecision.Service/Dashboard/Assets/console.css")),
+            await service.Http.GetStringAsync("/assets/console.css")
+        );
     }
 
     [Fact]
     public async Task The_alert_rules_pass_their_tests_and_the_dashboards_queries_parse()
     {
         using var folder = new TempFolder();
-        var queries = JsonNode.Parse(await File.ReadAllTextAsync(Repository.File("deploy/monitoring/grafana-dashboard.json")))["panels"].AsArray().SelectMany(panel => panel["targets"].Each("expr")).ToList();
-        var rules = new { groups = new[] { new { name = "panels", rules = queries.Select((query, i) => new { record = $"panel{i}", expr = query.Replace("$__rate_interval", "5m", StringComparison.Ordinal) }) } } };
+        var queries = JsonNode
+            .Parse(await File.ReadAllTextAsync(Repository.File("deploy/monitoring/grafana-dashboard.json")))["panels"]
+            .AsArray()
+            .SelectMany(panel => panel["targets"].Each("expr"))
+            .ToList();
+        var rules = new
+        {
+            groups = new[]
+            {
+                new
+                {
+                    name = "panels",
+                    rules = queries.Select(
+                        (query, i) =>
+                            new
+                            {
+                                record = $"panel{i}",
+                                expr = query.Replace("$__rate_interval", "5m", StringComparison.Ordinal),
+                            }
+                    ),
+                },
+            },
+        };
 
-        Assert.Contains($"{queries.Count} rules found", await Shell.RunAsync(Tool("promtool"), "check", "rules", folder.Write("panels.yml", new Serializer().Serialize(rules))), StringComparison.Ordinal);
-        Assert.Contains("SUCCESS", await Shell.RunAsync(Tool("promtool"), "test", "rules", Repository.File("deploy/monitoring/alerts.test.yml")), StringComparison.Ordinal);
+        Assert.Contains(
+            $"{queries.Count} rules found",
+            await Shell.RunAsync(
+                Tool("promtool"),
+                "check",
+                "rules",
+                folder.Write("panels.yml", new Serializer().Serialize(rules))
+            ),
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "SUCCESS",
+            await Shell.RunAsync(
+                Tool("promtool"),
+                "test",
+                "rules",
+                Repository.File("deploy/monitoring/alerts.test.yml")
+            ),
+            StringComparison.Ordinal
+        );
     }
 }

@@ -7,18 +7,33 @@ namespace DxDecision.Service.Tests;
 
 public class EvaluateTests
 {
-    private const string Clean = "id,Dx,Größe\n1,yes,1200.5\n2,yes,7.25\n3,yes,<5\n4,no,<5\n5,no,6.5\n6,no,NA\n7,,9\n8,no,<5\n";
+    private const string Clean =
+        "id,Dx,Größe\n1,yes,1200.5\n2,yes,7.25\n3,yes,<5\n4,no,<5\n5,no,6.5\n6,no,NA\n7,,9\n8,no,<5\n";
 
     public static TheoryData<string> Forms => [.. Saved.Keys];
 
-    private static Dictionary<string, byte[]> Saved => new()
-    {
-        ["UTF-16 with tabs"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Clean.Replace(',', '\t').ReplaceLineEndings("\r\n"))],
-        ["German Excel"] = Encoding.Latin1.GetBytes("sep=;\n" + Clean.Replace(',', ';').Replace('.', ',').Replace("1200", "1.200", StringComparison.Ordinal)),
-        ["titles, blanks and totals"] = Encoding.UTF8.GetBytes($"\uFEFFStudy of 2026,,\n\n{Clean},,\nTotal,,1223.25\n"),
-        ["case, spaces and quotes"] = Encoding.UTF8.GetBytes(Clean.ToUpperInvariant().Replace(",", " , ", StringComparison.Ordinal).Replace("1200.5", "\"1,200.5\"", StringComparison.Ordinal)),
-        ["xlsx"] = Workbook(),
-    };
+    private static Dictionary<string, byte[]> Saved =>
+        new()
+        {
+            ["UTF-16 with tabs"] =
+            [
+                .. Encoding.Unicode.Preamble,
+                .. Encoding.Unicode.GetBytes(Clean.Replace(',', '\t').ReplaceLineEndings("\r\n")),
+            ],
+            ["German Excel"] = Encoding.Latin1.GetBytes(
+                "sep=;\n" + Clean.Replace(',', ';').Replace('.', ',').Replace("1200", "1.200", StringComparison.Ordinal)
+            ),
+            ["titles, blanks and totals"] = Encoding.UTF8.GetBytes(
+                $"\uFEFFStudy of 2026,,\n\n{Clean},,\nTotal,,1223.25\n"
+            ),
+            ["case, spaces and quotes"] = Encoding.UTF8.GetBytes(
+                Clean
+                    .ToUpperInvariant()
+                    .Replace(",", " , ", StringComparison.Ordinal)
+                    .Replace("1200.5", "\"1,200.5\"", StringComparison.Ordinal)
+            ),
+            ["xlsx"] = Workbook(),
+        };
 
     internal static void AssertCoronary(JsonNode accuracy)
     {
@@ -49,7 +64,13 @@ public class EvaluateTests
         {
             foreach (var (column, cell) in line.Split(',').Index())
             {
-                sheet.Cell(row + 3, column + 2).Value = double.TryParse(cell, System.Globalization.CultureInfo.InvariantCulture, out var number) ? number : cell;
+                sheet.Cell(row + 3, column + 2).Value = double.TryParse(
+                    cell,
+                    System.Globalization.CultureInfo.InvariantCulture,
+                    out var number
+                )
+                    ? number
+                    : cell;
             }
         }
 
@@ -64,30 +85,82 @@ public class EvaluateTests
         string File(JsonNode study) => Repository.Shared($"data/cohorts/{study["file"]}");
         foreach (var curve in Expected("roc")["curves"].AsArray())
         {
-            var marker = (await EvaluateAsync([File(curve), "--truth", (string)curve["truth"], "--marker", (string)curve["marker"], .. (string)curve["diseaseWhen"] == "low" ? new[] { "--low" } : []]))["markers"][0];
-            AssertMatches(curve.AsObject().With("{ 'file': null, 'truth': null, 'marker': null, 'diseaseWhen': null, 'youden': null }"), marker);
-            AssertMatches(curve["youden"], new JsonArray([.. marker["roc"]["cutoffs"]["youden"].AsArray().Reverse().Select(point => point.DeepClone())]));
+            var marker = (
+                await EvaluateAsync([
+                    File(curve),
+                    "--truth",
+                    (string)curve["truth"],
+                    "--marker",
+                    (string)curve["marker"],
+                    .. (string)curve["diseaseWhen"] == "low" ? new[] { "--low" } : [],
+                ])
+            )["markers"][0];
+            AssertMatches(
+                curve
+                    .AsObject()
+                    .With("{ 'file': null, 'truth': null, 'marker': null, 'diseaseWhen': null, 'youden': null }"),
+                marker
+            );
+            AssertMatches(
+                curve["youden"],
+                new JsonArray([
+                    .. marker["roc"]["cutoffs"]["youden"].AsArray().Reverse().Select(point => point.DeepClone()),
+                ])
+            );
         }
 
         foreach (var pair in Expected("roc")["pairedDeLong"].AsArray())
         {
-            var comparison = (await EvaluateAsync(File(pair), "--truth", (string)pair["truth"], "--marker", (string)pair["markers"][0], (string)pair["markers"][1]))["comparisons"][0];
+            var comparison = (
+                await EvaluateAsync(
+                    File(pair),
+                    "--truth",
+                    (string)pair["truth"],
+                    "--marker",
+                    (string)pair["markers"][0],
+                    (string)pair["markers"][1]
+                )
+            )["comparisons"][0];
             AssertMatches(pair.AsObject().With("{ 'file': null, 'truth': null, 'markers': null }"), comparison);
         }
     }
 
     [Fact]
     public async Task A_two_valued_marker_gets_its_table_with_unverified_rows() =>
-        AssertCoronary((await EvaluateAsync(Repository.Shared("data/cohorts/cad_verification_bias.csv"), "--truth", "D=1", "--marker", "T"))["markers"][0]["accuracy"]);
+        AssertCoronary(
+            (
+                await EvaluateAsync(
+                    Repository.Shared("data/cohorts/cad_verification_bias.csv"),
+                    "--truth",
+                    "D=1",
+                    "--marker",
+                    "T"
+                )
+            )["markers"][0]["accuracy"]
+        );
 
     [Theory]
     [MemberData(nameof(Forms))]
     public async Task A_table_reads_the_same_however_it_was_saved(string form)
     {
         using var folder = new TempFolder();
-        var marker = (await EvaluateAsync(folder.Write("study.csv", Saved[form]), "--truth", "dx=Yes", "--marker", "größe", "--cutoff", "7.25"))["markers"][0];
+        var marker = (
+            await EvaluateAsync(
+                folder.Write("study.csv", Saved[form]),
+                "--truth",
+                "dx=Yes",
+                "--marker",
+                "größe",
+                "--cutoff",
+                "7.25"
+            )
+        )["markers"][0];
         AssertMatches(
-            Make.Json($"{{ 'cases': 3, 'controls': 3, 'skipped': 1, 'auc': {{ 'estimate': {7 / 9.0} }}, 'accuracy': {{ 'counts': {{ 'tp': 2, 'fn': 1, 'tn': 3, 'unverifiedPositive': 1 }} }} }}"), marker);
+            Make.Json(
+                $"{{ 'cases': 3, 'controls': 3, 'skipped': 1, 'auc': {{ 'estimate': {7 / 9.0} }}, 'accuracy': {{ 'counts': {{ 'tp': 2, 'fn': 1, 'tn': 3, 'unverifiedPositive': 1 }} }} }}"
+            ),
+            marker
+        );
         Assert.Equal(1200.5, (double)marker["roc"]["points"][1]["cutoff"]);
     }
 
@@ -105,7 +178,14 @@ public class EvaluateTests
     public async Task What_could_be_misread_is_an_error_that_names_it(string table, string cause)
     {
         using var folder = new TempFolder();
-        var (code, _, error) = await TestService.CliAsync("evaluate", folder.Write("study.csv", table), "--truth", "d=1", "--marker", "m");
+        var (code, _, error) = await TestService.CliAsync(
+            "evaluate",
+            folder.Write("study.csv", table),
+            "--truth",
+            "d=1",
+            "--marker",
+            "m"
+        );
         Assert.Equal(1, code);
         Assert.Contains(cause, error, StringComparison.Ordinal);
     }
@@ -116,7 +196,10 @@ public class EvaluateTests
         using var folder = new TempFolder();
         var file = folder.Write("study.csv", "d,m\n1,Detected\n1,equivocal\n0,not detected\n0,NEG\n1,lost\n");
         var marker = (await EvaluateAsync(file, "--truth", "d=1", "--marker", "m"))["markers"][0];
-        AssertMatches(Make.Json("{ 'skipped': 1, 'accuracy': { 'counts': { 'tp': 1, 'tn': 2, 'indeterminate': 1 } } }"), marker);
+        AssertMatches(
+            Make.Json("{ 'skipped': 1, 'accuracy': { 'counts': { 'tp': 1, 'tn': 2, 'indeterminate': 1 } } }"),
+            marker
+        );
         Assert.Contains("line 6 'lost'", (string)marker["warnings"][0]["detail"], StringComparison.Ordinal);
     }
 
@@ -132,11 +215,29 @@ public class EvaluateTests
     public async Task The_page_is_self_contained_and_keeps_text_as_text()
     {
         using var folder = new TempFolder();
-        var (file, page) = (folder.Write("study.csv", "d,<script>,site\n1,0.9,a\n1,0.4,a\n0,0.5,b\n0,0.1,b\n"), Path.Combine(folder.Path, "study.html"));
-        await EvaluateAsync(file, "--truth", "d=1", "--marker", "<script>", "--cutoff", "0.5", "--by", "site", "--probability", "--html", page);
+        var (file, page) = (
+            folder.Write("study.csv", "d,<script>,site\n1,0.9,a\n1,0.4,a\n0,0.5,b\n0,0.1,b\n"),
+            Path.Combine(folder.Path, "study.html")
+        );
+        await EvaluateAsync(
+            file,
+            "--truth",
+            "d=1",
+            "--marker",
+            "<script>",
+            "--cutoff",
+            "0.5",
+            "--by",
+            "site",
+            "--probability",
+            "--html",
+            page
+        );
 
         var html = await File.ReadAllTextAsync(page);
-        Assert.All(["ROC curve", "Calibration", "Decision curve", "&lt;script&gt;"], text => Assert.Contains(text, html, StringComparison.Ordinal));
+        Assert.All(["ROC curve", "Calibration", "Decision curve", "&lt;script&gt;"], text =>
+            Assert.Contains(text, html, StringComparison.Ordinal)
+        );
         Assert.DoesNotMatch("<script|src=|href=|url\\(", html);
     }
 }

@@ -6,10 +6,12 @@ namespace DxDecision.Service.Tests;
 public class FaultTests
 {
     [Fact]
-    public async Task Two_replicas_lose_nothing_while_they_and_their_servers_are_killed() => Check(await FaultRun.ReplicatedAsync(6_000), 6_000);
+    public async Task Two_replicas_lose_nothing_while_they_and_their_servers_are_killed() =>
+        Check(await FaultRun.ReplicatedAsync(6_000), 6_000);
 
     [Fact]
-    public async Task A_killed_process_on_sqlite_loses_nothing() => Check(await FaultRun.EmbeddedAsync(3_000, kills: 2), 3_000);
+    public async Task A_killed_process_on_sqlite_loses_nothing() =>
+        Check(await FaultRun.EmbeddedAsync(3_000, kills: 2), 3_000);
 
     private static void Check(FaultReport report, int results)
     {

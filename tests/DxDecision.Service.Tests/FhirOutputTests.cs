@@ -13,13 +13,23 @@ public class FhirOutputTests
     public async Task The_firely_validator_accepts_what_the_service_says()
     {
         await using var service = await TestService.StartAsync();
-        var reply = await service.SendAsync(Bundle(
-            "batch", Marker("o", "p", 3100), Scan(new string('x', 80), "p", "positive"), Number("w", "p", "urn:example:score|wells", 7), Marker("bad", "p", 1).With("{ 'subject': null }")));
+        var reply = await service.SendAsync(
+            Bundle(
+                "batch",
+                Marker("o", "p", 3100),
+                Scan(new string('x', 80), "p", "positive"),
+                Number("w", "p", "urn:example:score|wells", 7),
+                Marker("bad", "p", 1).With("{ 'subject': null }")
+            )
+        );
         var found = await service.GetAsync("/fhir/RiskAssessment?patient=Patient/p");
         var definitions = new CachedResolver(ZipSource.CreateValidationSource());
         var validator = new Validator(definitions, new LocalTerminologyService(definitions));
-        IEnumerable<string> Errors(System.Text.Json.Nodes.JsonNode json) => validator.Validate(FhirJsonDeserializer.SYNTAXONLY.Deserialize<Model.Resource>(json.ToJsonString())).Issue
-            .Where(issue => issue.Severity <= Model.OperationOutcome.IssueSeverity.Error).Select(issue => $"{issue}");
+        IEnumerable<string> Errors(System.Text.Json.Nodes.JsonNode json) =>
+            validator
+                .Validate(FhirJsonDeserializer.SYNTAXONLY.Deserialize<Model.Resource>(json.ToJsonString()))
+                .Issue.Where(issue => issue.Severity <= Model.OperationOutcome.IssueSeverity.Error)
+                .Select(issue => $"{issue}");
 
         Assert.Empty(new[] { found, reply, await service.GetAsync("/fhir/metadata") }.SelectMany(Errors));
 

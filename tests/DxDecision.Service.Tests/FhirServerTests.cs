@@ -10,11 +10,20 @@ namespace DxDecision.Service.Tests;
 public class FhirServerTests
 {
     private static JsonObject Notification(string kind, params JsonObject[] entries) =>
-        Bundle("history", [Json($"{{ 'resourceType': 'Parameters', 'parameter': [{{ 'name': 'type', 'valueCode': '{kind}' }}] }}"), .. entries]);
+        Bundle(
+            "history",
+            [
+                Json($"{{ 'resourceType': 'Parameters', 'parameter': [{{ 'name': 'type', 'valueCode': '{kind}' }}] }}"),
+                .. entries,
+            ]
+        );
 
-    private static JsonObject IdOnly(string url) => Json($"{{ 'fullUrl': '{url}', 'request': {{ 'method': 'GET', 'url': 'Observation' }} }}");
+    private static JsonObject IdOnly(string url) =>
+        Json($"{{ 'fullUrl': '{url}', 'request': {{ 'method': 'GET', 'url': 'Observation' }} }}");
 
-    private static async Task<(LoopbackServer Server, ConcurrentQueue<string> Requests)> ServerAsync(string nextPage = "fhir?page=2")
+    private static async Task<(LoopbackServer Server, ConcurrentQueue<string> Requests)> ServerAsync(
+        string nextPage = "fhir?page=2"
+    )
     {
         ConcurrentQueue<string> requests = [];
         var server = await LoopbackServer.StartAsync(async context =>
@@ -27,7 +36,13 @@ public class FhirServerTests
                 _ when requests.Count == 1 => (503, null),
                 "/fhir/Observation/1" => (200, Marker("1", "p", 100)),
                 "/fhir/Observation/gone" => (410, null),
-                "/fhir/Observation" => (200, Bundle("searchset", Marker("2", "q", 100)).With($"{{ 'link': [{{ 'relation': 'next', 'url': 'http://{context.Request.Host}/{nextPage}' }}] }}")),
+                "/fhir/Observation" => (
+                    200,
+                    Bundle("searchset", Marker("2", "q", 100))
+                        .With(
+                            $"{{ 'link': [{{ 'relation': 'next', 'url': 'http://{context.Request.Host}/{nextPage}' }}] }}"
+                        )
+                ),
                 "/fhir?page=2" => (200, Bundle("searchset", Marker("3", "r", 900))),
                 _ => (404, null),
             };
@@ -49,7 +64,14 @@ public class FhirServerTests
         await service.SendAsync(Marker("gone", "z", 1), Notification("handshake"), Notification("heartbeat"));
         Assert.Empty(requests);
 
-        await service.SendAsync(Notification("event-notification", IdOnly($"{server.Url}/elsewhere/Observation/1"), IdOnly("Observation/gone"), IdOnly("Encounter/5")));
+        await service.SendAsync(
+            Notification(
+                "event-notification",
+                IdOnly($"{server.Url}/elsewhere/Observation/1"),
+                IdOnly("Observation/gone"),
+                IdOnly("Encounter/5")
+            )
+        );
 
         Assert.Equal(["/fhir/Observation/1", "/fhir/Observation/1", "/fhir/Observation/gone"], requests);
         Assert.Equal(["p"], (await service.GetAsync("assessments"))["assessments"].Each("patient"));
@@ -64,14 +86,21 @@ public class FhirServerTests
         await service.SendAsync("", Notification("event-notification"));
 
         Assert.Equal([0, 0, 0, 0, 1, 1, 0], await service.CountsAsync());
-        var since = requests.Where(url => url.StartsWith("/fhir/Observation?", StringComparison.Ordinal)).Select(url => url.Split("_lastUpdated=ge")[1]).ToList();
+        var since = requests
+            .Where(url => url.StartsWith("/fhir/Observation?", StringComparison.Ordinal))
+            .Select(url => url.Split("_lastUpdated=ge")[1])
+            .ToList();
         Assert.True(string.CompareOrdinal(since[0], since[1]) < 0);
     }
 
     [Theory]
     [InlineData("fhir-other?page=2", "secret", "is not under")]
     [InlineData("fhir?page=2", "wrong", "401")]
-    public async Task A_server_that_cannot_be_read_safely_makes_the_sender_try_again(string nextPage, string token, string cause)
+    public async Task A_server_that_cannot_be_read_safely_makes_the_sender_try_again(
+        string nextPage,
+        string token,
+        string cause
+    )
     {
         var (server, requests) = await ServerAsync(nextPage);
         await using var _ = server;
@@ -89,10 +118,17 @@ public class FhirServerTests
         var (server, _) = await ServerAsync();
         await using var stop = server;
         await using var service = await TestService.StartAsync();
-        Assert.Contains("could not be used", (await service.SendAsync(Notification("event-notification", IdOnly("Observation/1")))).ToJsonString(), StringComparison.Ordinal);
+        Assert.Contains(
+            "could not be used",
+            (await service.SendAsync(Notification("event-notification", IdOnly("Observation/1")))).ToJsonString(),
+            StringComparison.Ordinal
+        );
 
         await service.RestartAsync(Settings(server));
-        await service.Http.PostAsync($"/api/v1/quarantine/{(await service.GetAsync("quarantine"))[0]["id"]}/replay", null);
+        await service.Http.PostAsync(
+            $"/api/v1/quarantine/{(await service.GetAsync("quarantine"))[0]["id"]}/replay",
+            null
+        );
         Assert.Single(await service.AssessmentsAsync("p"));
     }
 
@@ -102,9 +138,19 @@ public class FhirServerTests
         var (server, _) = await ServerAsync();
         await using var stop = server;
         await using var service = await TestService.StartAsync();
-        var config = service.Folder.Write("settings.json", Text(Json($"{{ 'DxDecision': {{ 'Sources': {{ 'default': {{ 'FhirServer': {{ 'Url': '{server.Url}/fhir', 'BearerToken': 'secret' }} }} }} }} }}")));
+        var config = service.Folder.Write(
+            "settings.json",
+            Text(
+                Json(
+                    $"{{ 'DxDecision': {{ 'Sources': {{ 'default': {{ 'FhirServer': {{ 'Url': '{server.Url}/fhir', 'BearerToken': 'secret' }} }} }} }} }}"
+                )
+            )
+        );
 
-        Assert.Equal(0, (await TestService.CliAsync(["import", "--from-server", "--config", config, .. service.StoreOptions])).Code);
+        Assert.Equal(
+            0,
+            (await TestService.CliAsync(["import", "--from-server", "--config", config, .. service.StoreOptions])).Code
+        );
         Assert.Equal(["true", "true"], (await service.EventsAsync()).Each("backfill"));
     }
 }

@@ -21,14 +21,32 @@ public sealed class IdentityProvider : IAsyncDisposable
     }
 
     /// <param name="claims">Laid over the usual ones.</param>
-    public string Token(string audience, Dictionary<string, object> claims, int minutes = 5, SecurityKey signer = null) => new JsonWebTokenHandler().CreateToken(new SecurityTokenDescriptor
-    {
-        Claims = claims.Concat(new Dictionary<string, object> { ["iss"] = Url, ["sub"] = "42", ["jti"] = $"{Guid.NewGuid()}" }).DistinctBy(claim => claim.Key).ToDictionary(),
-        Audience = audience,
-        NotBefore = DateTime.UtcNow.AddHours(-1),
-        Expires = DateTime.UtcNow.AddMinutes(minutes),
-        SigningCredentials = new(signer ?? key, signer is SymmetricSecurityKey ? "HS256" : "RS384"),
-    });
+    public string Token(
+        string audience,
+        Dictionary<string, object> claims,
+        int minutes = 5,
+        SecurityKey signer = null
+    ) =>
+        new JsonWebTokenHandler().CreateToken(
+            new SecurityTokenDescriptor
+            {
+                Claims = claims
+                    .Concat(
+                        new Dictionary<string, object>
+                        {
+                            ["iss"] = Url,
+                            ["sub"] = "42",
+                            ["jti"] = $"{Guid.NewGuid()}",
+                        }
+                    )
+                    .DistinctBy(claim => claim.Key)
+                    .ToDictionary(),
+                Audience = audience,
+                NotBefore = DateTime.UtcNow.AddHours(-1),
+                Expires = DateTime.UtcNow.AddMinutes(minutes),
+                SigningCredentials = new(signer ?? key, signer is SymmetricSecurityKey ? "HS256" : "RS384"),
+            }
+        );
 
     public ValueTask DisposeAsync() => server.DisposeAsync();
 
@@ -41,16 +59,44 @@ public sealed class IdentityProvider : IAsyncDisposable
             return;
         }
 
-        await context.Response.WriteAsJsonAsync<object>(context.Request.Path.Value switch
-        {
-            "/keys" => new { keys = new[] { new { kty = "RSA", kid = key.KeyId, n = Base64UrlEncoder.Encode(open.Modulus), e = Base64UrlEncoder.Encode(open.Exponent) } } },
-            "/token" => new
+        await context.Response.WriteAsJsonAsync<object>(
+            context.Request.Path.Value switch
             {
-                access_token = "unused",
-                token_type = "Bearer",
-                id_token = Token("console", new() { ["nonce"] = $"{(await context.Request.ReadFormAsync())["code"]}", ["preferred_username"] = "qa-lead", ["roles"] = new[] { "dxdecision.read-qa" } }),
-            },
-            _ => new { issuer = Url, jwks_uri = $"{Url}/keys", authorization_endpoint = $"{Url}/authorize", token_endpoint = $"{Url}/token" },
-        });
+                "/keys" => new
+                {
+                    keys = new[]
+                    {
+                        new
+                        {
+                            kty = "RSA",
+                            kid = key.KeyId,
+                            n = Base64UrlEncoder.Encode(open.Modulus),
+                            e = Base64UrlEncoder.Encode(open.Exponent),
+                        },
+                    },
+                },
+                "/token" => new
+                {
+                    access_token = "unused",
+                    token_type = "Bearer",
+                    id_token = Token(
+                        "console",
+                        new()
+                        {
+                            ["nonce"] = $"{(await context.Request.ReadFormAsync())["code"]}",
+                            ["preferred_username"] = "qa-lead",
+                            ["roles"] = new[] { "dxdecision.read-qa" },
+                        }
+                    ),
+                },
+                _ => new
+                {
+                    issuer = Url,
+                    jwks_uri = $"{Url}/keys",
+                    authorization_endpoint = $"{Url}/authorize",
+                    token_endpoint = $"{Url}/token",
+                },
+            }
+        );
     }
 }

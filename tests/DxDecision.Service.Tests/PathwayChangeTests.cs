@@ -19,15 +19,26 @@ public class PathwayChangeTests
         await service.SendAsync(Marker("a", "closed", 100), Marker("b", "open", 100, $"{DateTime.UtcNow:s}Z"));
         var cursor = (string)(await service.GetAsync("events"))["cursor"];
 
-        Assert.Equal(HttpStatusCode.UnprocessableEntity, (await ActivateAsync(service, Stricter.Replace("episode", "epsiode", StringComparison.Ordinal))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.UnprocessableEntity,
+            (await ActivateAsync(service, Stricter.Replace("episode", "epsiode", StringComparison.Ordinal))).StatusCode
+        );
         Assert.Equal(HttpStatusCode.OK, (await ActivateAsync(service, Stricter)).StatusCode);
         await replica.SendAsync(Marker("c", "late", 100));
         await service.RecomputedAsync();
 
         var events = await service.EventsAsync(cursor);
-        Assert.Equal([("closed", "true", "test"), ("late", "false", "test"), ("open", "false", "test")], events.Each("data.patient").Zip(events.Each("backfill"), events.Each("data.decision")).Order());
-        var revisions = (await service.GetAsync($"assessments/{(await service.AssessmentsAsync("closed"))[0]["id"]}/revisions"))["revisions"];
-        Assert.Equal((await service.GetAsync("pathways/example/versions")).Each("version").Reverse(), revisions.Each("pathwayVersion"));
+        Assert.Equal(
+            [("closed", "true", "test"), ("late", "false", "test"), ("open", "false", "test")],
+            events.Each("data.patient").Zip(events.Each("backfill"), events.Each("data.decision")).Order()
+        );
+        var revisions = (
+            await service.GetAsync($"assessments/{(await service.AssessmentsAsync("closed"))[0]["id"]}/revisions")
+        )["revisions"];
+        Assert.Equal(
+            (await service.GetAsync("pathways/example/versions")).Each("version").Reverse(),
+            revisions.Each("pathwayVersion")
+        );
 
         await replica.RestartAsync();
         Assert.Equal(0.005, (double)(await replica.GetAsync("pathways/example"))["thresholds"]["test"]);
@@ -40,13 +51,30 @@ public class PathwayChangeTests
         await using var service = await TestService.StartAsync();
         await service.SendAsync(Lines(Enumerable.Range(0, 1_200).Select(i => Marker($"o{i}", $"p{i}", 100))));
         await service.StopAsync();
-        Assert.Equal(0, (await TestService.CliAsync(["pathways", "activate", service.Folder.Write("draft.yaml", Stricter), .. service.StoreOptions])).Code);
+        Assert.Equal(
+            0,
+            (
+                await TestService.CliAsync([
+                    "pathways",
+                    "activate",
+                    service.Folder.Write("draft.yaml", Stricter),
+                    .. service.StoreOptions,
+                ])
+            ).Code
+        );
         await using (var database = Storage.Database.Sqlite(service.StoreOptions[1], TimeProvider.System))
         {
-            Assert.Equal(500, await new Storage.Batches.Sweep(database, new(database)).StepAsync(CancellationToken.None));
+            Assert.Equal(
+                500,
+                await new Storage.Batches.Sweep(database, new(database)).StepAsync(CancellationToken.None)
+            );
         }
 
-        Assert.Contains("700 patients are waiting", (await TestService.CliAsync(["verify", .. service.StoreOptions])).Output, StringComparison.Ordinal);
+        Assert.Contains(
+            "700 patients are waiting",
+            (await TestService.CliAsync(["verify", .. service.StoreOptions])).Output,
+            StringComparison.Ordinal
+        );
         await service.RestartAsync();
         await service.RecomputedAsync();
         Assert.Equal(2_400, (await service.EventsAsync()).Count);
@@ -90,16 +118,42 @@ public class PathwayChangeTests
     {
         await using var service = await TestService.StartAsync();
         await service.SendAsync(
-            Marker("a", "p", 100), Diagnosis("a", "p", "confirmed"), Marker("b", "q", 3000), Diagnosis("b", "q", "confirmed"), Marker("c", "r", 600), Diagnosis("c", "r", "refuted"), Marker("d", "s", 300));
-        string[] command = ["backtest", service.Folder.Write("draft.yaml", Stricter), "--thresholds", "0.005,0.2", .. service.StoreOptions];
+            Marker("a", "p", 100),
+            Diagnosis("a", "p", "confirmed"),
+            Marker("b", "q", 3000),
+            Diagnosis("b", "q", "confirmed"),
+            Marker("c", "r", 600),
+            Diagnosis("c", "r", "refuted"),
+            Marker("d", "s", 300)
+        );
+        string[] command =
+        [
+            "backtest",
+            service.Folder.Write("draft.yaml", Stricter),
+            "--thresholds",
+            "0.005,0.2",
+            .. service.StoreOptions,
+        ];
 
         var report = JsonNode.Parse((await TestService.CliAsync([.. command, "--json"])).Output);
 
-        Assert.True(JsonNode.DeepEquals(Json("{ 'from': 'rule-out', 'to': 'test', 'episodes': 2 }"), report["changes"].AsArray().Single()));
+        Assert.True(
+            JsonNode.DeepEquals(
+                Json("{ 'from': 'rule-out', 'to': 'test', 'episodes': 2 }"),
+                report["changes"].AsArray().Single()
+            )
+        );
         Assert.Equal((1, 0), ((int)report["active"]["missed"], (int)report["draft"]["missed"]));
-        Assert.Equal([Math.Round((2 - (0.005 / 0.995)) / 3, 9), 0.333333333], report["draft"]["curve"].AsArray().Select(point => Math.Round((double)point["netBenefit"], 9)));
-        Assert.Contains(report["warnings"].Each("detail"), detail => detail.Contains("Nothing is stored under http://loinc.org|36147-7", StringComparison.Ordinal));
-        Assert.DoesNotContain(report["warnings"].Each("detail"), detail => detail.Contains("48065-7", StringComparison.Ordinal));
+        Assert.Equal(
+            [Math.Round((2 - (0.005 / 0.995)) / 3, 9), 0.333333333],
+            report["draft"]["curve"].AsArray().Select(point => Math.Round((double)point["netBenefit"], 9))
+        );
+        Assert.Contains(report["warnings"].Each("detail"), detail =>
+            detail.Contains("Nothing is stored under http://loinc.org|36147-7", StringComparison.Ordinal)
+        );
+        Assert.DoesNotContain(report["warnings"].Each("detail"), detail =>
+            detail.Contains("48065-7", StringComparison.Ordinal)
+        );
         Assert.Contains("rule-out -> test: 2", (await TestService.CliAsync(command)).Output, StringComparison.Ordinal);
         Assert.Equal(["rule-out"], (await service.AssessmentsAsync("p")).Each("decision"));
     }
@@ -109,14 +163,21 @@ public class PathwayChangeTests
     public async Task The_worklist_filters_and_pages_and_a_what_if_stores_nothing(Store store)
     {
         await using var service = await TestService.StartAsync(store);
-        await service.SendAsync(Lines(Enumerable.Range(0, 30).Select(i => Marker($"o{i}", $"p{i}", i % 3 == 0 ? 100 : 900, Day(i / 4)))));
-        var whatIf = await service.PostAsync("pathways/example/what-if", "{ 'age': 70, 'sex': 'female', 'results': { 'marker': 3100, 'scan': 'positive' } }");
+        await service.SendAsync(
+            Lines(Enumerable.Range(0, 30).Select(i => Marker($"o{i}", $"p{i}", i % 3 == 0 ? 100 : 900, Day(i / 4))))
+        );
+        var whatIf = await service.PostAsync(
+            "pathways/example/what-if",
+            "{ 'age': 70, 'sex': 'female', 'results': { 'marker': 3100, 'scan': 'positive' } }"
+        );
         Assert.Equal(("treat", 0.9649), ((string)whatIf["decision"], Math.Round((double)whatIf["probability"], 4)));
 
         List<string> seen = [];
-        for (var after = ""; after is not null;)
+        for (var after = ""; after is not null; )
         {
-            var page = await service.GetAsync($"assessments?pathway=example&decision=test&from=2026-03-02&to=2026-03-07&limit=3{after}");
+            var page = await service.GetAsync(
+                $"assessments?pathway=example&decision=test&from=2026-03-02&to=2026-03-07&limit=3{after}"
+            );
             seen.AddRange(page["assessments"].Each("patient"));
             after = page["cursor"] is { } cursor ? $"&after={cursor}" : null;
         }

@@ -15,14 +15,24 @@ public class PipelineTests
 
     internal static async Task AssertLaparotomyAsync(TestService service)
     {
-        var expected = JsonNode.Parse(await File.ReadAllTextAsync(Repository.Shared("expected/laparotomy-pathway.json")));
+        var expected = JsonNode.Parse(
+            await File.ReadAllTextAsync(Repository.Shared("expected/laparotomy-pathway.json"))
+        );
         foreach (var (test, counts) in expected["counts"].AsObject())
         {
-            Assert.Equal([(long)counts["tp"], (long)counts["fp"], (long)counts["fn"], (long)counts["tn"], 0, 0, 0], await service.CountsAsync(assay: $"laparotomy/tests/{test}"));
+            Assert.Equal(
+                [(long)counts["tp"], (long)counts["fp"], (long)counts["fn"], (long)counts["tn"], 0, 0, 0],
+                await service.CountsAsync(assay: $"laparotomy/tests/{test}")
+            );
         }
 
-        var decisions = (await service.GetAsync("assessments?limit=1000"))["assessments"].Each("decision").CountBy(decision => decision);
-        Assert.Equal(expected["decisions"].AsObject().Select(pair => (pair.Key, (int)pair.Value)).Order(), decisions.Select(pair => (pair.Key, pair.Value)).Order());
+        var decisions = (await service.GetAsync("assessments?limit=1000"))["assessments"]
+            .Each("decision")
+            .CountBy(decision => decision);
+        Assert.Equal(
+            expected["decisions"].AsObject().Select(pair => (pair.Key, (int)pair.Value)).Order(),
+            decisions.Select(pair => (pair.Key, pair.Value)).Order()
+        );
         await service.VerifyAsync();
     }
 
@@ -30,7 +40,10 @@ public class PipelineTests
     [MemberData(nameof(Stores))]
     public async Task The_laparotomy_cohort_gives_the_reference_counts_and_decisions_also_after_a_restart(Store store)
     {
-        await using var service = await TestService.StartAsync(store, await File.ReadAllTextAsync(Repository.Shared("pathways/laparotomy.yaml")));
+        await using var service = await TestService.StartAsync(
+            store,
+            await File.ReadAllTextAsync(Repository.Shared("pathways/laparotomy.yaml"))
+        );
         await Task.WhenAll(Laparotomy().Chunk(25).Select(some => service.SendAsync(some)));
         await AssertLaparotomyAsync(service);
 
@@ -53,9 +66,20 @@ public class PipelineTests
         var served = await service.AssessmentsAsync("10bf6da8-ffa1-6913-a119-726634be754c");
         Assert.Equal(
             [(654.31m, "ng/mL", 0.25, "diseased"), (412.7m, "ng/mL", 0.125, "diseased")],
-            served.Where(a => (string)a["pathway"] == "pulmonary-embolism")
-                .Select(a => ((decimal)a["evidence"][0]["value"], (string)a["evidence"][0]["unit"], (double)a["evidence"][0]["likelihoodRatio"], (string)a["referenceStandard"])));
-        Assert.True(JsonNode.DeepEquals(served, JsonNode.Parse((await TestService.CliAsync("assess", file, "--json")).Output)));
+            served
+                .Where(a => (string)a["pathway"] == "pulmonary-embolism")
+                .Select(a =>
+                    (
+                        (decimal)a["evidence"][0]["value"],
+                        (string)a["evidence"][0]["unit"],
+                        (double)a["evidence"][0]["likelihoodRatio"],
+                        (string)a["referenceStandard"]
+                    )
+                )
+        );
+        Assert.True(
+            JsonNode.DeepEquals(served, JsonNode.Parse((await TestService.CliAsync("assess", file, "--json")).Output))
+        );
     }
 
     [Theory]
@@ -74,14 +98,39 @@ public class PipelineTests
                 var name = $"r{round++:000}";
                 var facts = RandomFacts(new Random(seed), name);
                 var random = new Random(seed ^ order);
-                var sent = order == 0 ? facts : [.. facts.Concat(facts.Where(_ => random.Next(3) == 0)).OrderBy(_ => random.Next())];
+                var sent =
+                    order == 0
+                        ? facts
+                        : [.. facts.Concat(facts.Where(_ => random.Next(3) == 0)).OrderBy(_ => random.Next())];
                 var batches = sent.Chunk(order == 0 ? sent.Count : random.Next(1, 8)).Select(Lines).ToList();
-                await (order == 2 ? (Task)Task.WhenAll(batches.Select((batch, i) => (i % 2 == 0 ? service : replica ?? service).SendAsync(batch))) : service.SendAsync([.. batches]));
+                await (
+                    order == 2
+                        ? (Task)
+                            Task.WhenAll(
+                                batches.Select(
+                                    (batch, i) => (i % 2 == 0 ? service : replica ?? service).SendAsync(batch)
+                                )
+                            )
+                        : service.SendAsync([.. batches])
+                );
 
-                var assessments = (await Task.WhenAll(Enumerable.Range(0, 4).Select(i => service.AssessmentsAsync($"{name}p{i}")))).SelectMany(found => found).ToList();
-                var tallies = await Task.WhenAll(new[] { "", "&lot=A", "&lot=B", "&sex=female" }.Select(filter => service.CountsAsync($"site={name}{filter}")));
+                var assessments = (
+                    await Task.WhenAll(Enumerable.Range(0, 4).Select(i => service.AssessmentsAsync($"{name}p{i}")))
+                )
+                    .SelectMany(found => found)
+                    .ToList();
+                var tallies = await Task.WhenAll(
+                    new[] { "", "&lot=A", "&lot=B", "&sex=female" }.Select(filter =>
+                        service.CountsAsync($"site={name}{filter}")
+                    )
+                );
                 assessed += assessments.Count;
-                outcomes.Add((Lines(assessments.Select(a => a.AsObject().With("{ 'id': null, 'revision': null }"))) + string.Join(' ', tallies.SelectMany(counts => counts))).Replace(name, "", StringComparison.Ordinal));
+                outcomes.Add(
+                    (
+                        Lines(assessments.Select(a => a.AsObject().With("{ 'id': null, 'revision': null }")))
+                        + string.Join(' ', tallies.SelectMany(counts => counts))
+                    ).Replace(name, "", StringComparison.Ordinal)
+                );
             }
 
             Assert.Equal(outcomes[0], outcomes[1]);
@@ -97,20 +146,32 @@ public class PipelineTests
     public async Task Each_change_is_one_event_and_one_kept_revision(Store store)
     {
         await using var service = await TestService.StartAsync(store);
-        await service.SendAsync(Marker("o", "p", 100).Version(1), Marker("o", "p", 100).Version(1), Marker("o", "p", 100).Version(2), Diagnosis("c", "p", "confirmed"));
+        await service.SendAsync(
+            Marker("o", "p", 100).Version(1),
+            Marker("o", "p", 100).Version(1),
+            Marker("o", "p", 100).Version(2),
+            Diagnosis("c", "p", "confirmed")
+        );
         Assert.Equal([0, 0, 1, 0, 0, 0, 0], await service.CountsAsync());
         await service.SendAsync(Marker("o", "p", 3000).Version(3));
         Assert.Equal([1, 0, 0, 0, 0, 0, 0], await service.CountsAsync());
         Assert.Equal(HttpStatusCode.OK, (await service.Http.DeleteAsync("/fhir/Observation/o")).StatusCode);
 
         var events = await service.EventsAsync();
-        Assert.Equal(["dxdecision.assessment.updated", "dxdecision.assessment.updated", "dxdecision.assessment.withdrawn"], events.Each("type"));
+        Assert.Equal(
+            ["dxdecision.assessment.updated", "dxdecision.assessment.updated", "dxdecision.assessment.withdrawn"],
+            events.Each("type")
+        );
         Assert.Equal(["rule-out", "test", "test"], events.Each("data.decision"));
         Assert.Equal([null, "rule-out", "test"], events.Each("data.previousDecision"));
         Assert.Equal(["false", "false", "false"], events.Each("backfill"));
-        Assert.Equal(events.Each("id").Skip(1), (await service.EventsAsync((string)(await service.GetAsync("events?limit=1"))["cursor"])).Each("id"));
+        Assert.Equal(
+            events.Each("id").Skip(1),
+            (await service.EventsAsync((string)(await service.GetAsync("events?limit=1"))["cursor"])).Each("id")
+        );
 
-        var revisions = (await service.GetAsync($"assessments/{events[0]["subject"]}/revisions"))["revisions"].AsArray();
+        var revisions = (await service.GetAsync($"assessments/{events[0]["subject"]}/revisions"))["revisions"]
+            .AsArray();
         Assert.Equal([1, 3], revisions.Select(revision => (int)revision["facts"][0]["version"]["versionId"]));
         Assert.Empty(await service.AssessmentsAsync("p"));
         Assert.Equal(new long[7], await service.CountsAsync());
@@ -123,7 +184,10 @@ public class PipelineTests
         await using var service = await TestService.StartAsync();
         await service.SendAsync(Marker("b", "p", 100), Scan("a", "p", "positive", Day(-1)));
         var events = await service.EventsAsync();
-        Assert.Equal(((string)events[2]["subject"], "rule-out"), ((string)events[1]["data"]["replacedBy"], (string)events[2]["data"]["previousDecision"]));
+        Assert.Equal(
+            ((string)events[2]["subject"], "rule-out"),
+            ((string)events[1]["data"]["replacedBy"], (string)events[2]["data"]["previousDecision"])
+        );
     }
 
     [Theory]
@@ -132,15 +196,33 @@ public class PipelineTests
     {
         await using var service = await TestService.StartAsync(store);
         await service.SendAsync(
-            Marker("a", "p", 900).On("d1").With("{ 'performer': [{ 'reference': 'Organization/north' }] }"), Marker("b", "q", 100, Day(1)).On("d2"),
-            Patient("p", sex: "female"), Device("d1", "L1"), Device("d2", "L2"));
-        foreach (var filter in new[] { "lot=L1", "device=d1", "site=north", "sex=female", "to=2026-03-01", "to=2026-03-02T11:59:59Z", "from=2026-03-01T12:00Z&to=2026-03-01" })
+            Marker("a", "p", 900).On("d1").With("{ 'performer': [{ 'reference': 'Organization/north' }] }"),
+            Marker("b", "q", 100, Day(1)).On("d2"),
+            Patient("p", sex: "female"),
+            Device("d1", "L1"),
+            Device("d2", "L2")
+        );
+        foreach (
+            var filter in new[]
+            {
+                "lot=L1",
+                "device=d1",
+                "site=north",
+                "sex=female",
+                "to=2026-03-01",
+                "to=2026-03-02T11:59:59Z",
+                "from=2026-03-01T12:00Z&to=2026-03-01",
+            }
+        )
         {
             Assert.Equal([0, 0, 0, 0, 1, 0, 0], await service.CountsAsync(filter));
         }
 
         Assert.Equal([0, 0, 0, 0, 0, 1, 0], await service.CountsAsync("from=2026-03-02&site=unknown"));
-        Assert.Equal(HttpStatusCode.BadRequest, await service.StatusAsync("pathways/example/tests/marker/accuracy?lots=L1"));
+        Assert.Equal(
+            HttpStatusCode.BadRequest,
+            await service.StatusAsync("pathways/example/tests/marker/accuracy?lots=L1")
+        );
     }
 
     [Theory]
@@ -172,8 +254,14 @@ public class PipelineTests
         await using var db = service.Services.GetRequiredService<Database>().Open();
         Assert.False(db.Database.HasPendingModelChanges());
 
-        await db.Database.ExecuteSqlRawAsync("INSERT INTO \"__EFMigrationsHistory\" VALUES ('29990101000000_Future', '99')");
-        Assert.Contains("newer release", (await TestService.CliAsync(["migrate", .. service.StoreOptions])).Error, StringComparison.Ordinal);
+        await db.Database.ExecuteSqlRawAsync(
+            "INSERT INTO \"__EFMigrationsHistory\" VALUES ('29990101000000_Future', '99')"
+        );
+        Assert.Contains(
+            "newer release",
+            (await TestService.CliAsync(["migrate", .. service.StoreOptions])).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -181,10 +269,17 @@ public class PipelineTests
     {
         await using var service = await TestService.StartAsync(Store.Postgres);
         await using var replica = await service.ReplicaAsync();
-        var writing = Task.WhenAll(Enumerable.Range(0, 8).Select(lane =>
-            (lane % 2 == 0 ? service : replica).SendAsync([.. Enumerable.Range(0, 40).Select(i => Marker($"{lane}-{i}", $"{lane}-{i}", 100))])));
+        var writing = Task.WhenAll(
+            Enumerable
+                .Range(0, 8)
+                .Select(lane =>
+                    (lane % 2 == 0 ? service : replica).SendAsync([
+                        .. Enumerable.Range(0, 40).Select(i => Marker($"{lane}-{i}", $"{lane}-{i}", 100)),
+                    ])
+                )
+        );
         var (seen, cursor) = (new List<string>(), "");
-        for (var done = false; !done;)
+        for (var done = false; !done; )
         {
             done = writing.IsCompleted;
             var page = await service.GetAsync($"events?limit=1000&after={cursor}");
@@ -203,19 +298,36 @@ public class PipelineTests
         string When() => Day(random.Next(20));
         T Pick<T>(params T[] choices) => choices[random.Next(choices.Length)];
         IEnumerable<JsonObject> Versions(int count, Func<int, JsonObject> make) =>
-            Enumerable.Range(0, count).SelectMany(i => Enumerable.Range(1, random.Next(1, 4)).Select(version => make(i).Version(version)));
+            Enumerable
+                .Range(0, count)
+                .SelectMany(i => Enumerable.Range(1, random.Next(1, 4)).Select(version => make(i).Version(version)));
         string Mrn() => $"{{ 'system': 'urn:mrn', 'value': '{name}{random.Next(2)}' }}";
 
         return
         [
-            .. Versions(12, i => Pick(
-                    Marker($"{name}o{i}", Who(), Pick(100, 300, 600, 3000), When()), Marker($"{name}o{i}", Who(), 500, When()), Scan($"{name}o{i}", Who(), Pick("positive", "negative", "equivocal"), When()),
-                    Number($"{name}o{i}", Who(), Pick("urn:example:score|wells", "1-8"), 7, time: When()))
-                .With("status", Pick("final", "final", "final", "corrected", "preliminary", "entered-in-error")).On($"{name}d{random.Next(2)}")
-                .With($"{{ 'performer': [{{ 'reference': 'Organization/{name}' }}] }}").With(random.Next(5) == 0 ? $"{{ 'subject': {{ 'identifier': {Mrn()} }} }}" : "{}")),
-            .. Versions(4, i => Diagnosis($"{name}c{i}", Who(), Pick("confirmed", "refuted", "provisional", "entered-in-error"), When())),
-            .. Versions(4, i => (Patient($"{name}p{i}", Pick("1940-01-01", "1990-01-01"), Pick("female", "male")) is var p && random.Next(4) == 0 ? p.MergedInto(Who()) : p)
-                .With(random.Next(3) == 0 ? $"{{ 'identifier': [{Mrn()}] }}" : "{}")),
+            .. Versions(12, i =>
+                Pick(
+                        Marker($"{name}o{i}", Who(), Pick(100, 300, 600, 3000), When()),
+                        Marker($"{name}o{i}", Who(), 500, When()),
+                        Scan($"{name}o{i}", Who(), Pick("positive", "negative", "equivocal"), When()),
+                        Number($"{name}o{i}", Who(), Pick("urn:example:score|wells", "1-8"), 7, time: When())
+                    )
+                    .With("status", Pick("final", "final", "final", "corrected", "preliminary", "entered-in-error"))
+                    .On($"{name}d{random.Next(2)}")
+                    .With($"{{ 'performer': [{{ 'reference': 'Organization/{name}' }}] }}")
+                    .With(random.Next(5) == 0 ? $"{{ 'subject': {{ 'identifier': {Mrn()} }} }}" : "{}")
+            ),
+            .. Versions(4, i =>
+                Diagnosis($"{name}c{i}", Who(), Pick("confirmed", "refuted", "provisional", "entered-in-error"), When())
+            ),
+            .. Versions(4, i =>
+                (
+                    Patient($"{name}p{i}", Pick("1940-01-01", "1990-01-01"), Pick("female", "male")) is var p
+                    && random.Next(4) == 0
+                        ? p.MergedInto(Who())
+                        : p
+                ).With(random.Next(3) == 0 ? $"{{ 'identifier': [{Mrn()}] }}" : "{}")
+            ),
             .. Versions(2, i => Device($"{name}d{i}", Pick("A", "B"))),
         ];
     }

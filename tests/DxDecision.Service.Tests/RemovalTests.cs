@@ -16,7 +16,11 @@ public class RemovalTests
     private static async Task<string> DumpAsync(TestService service)
     {
         await using var db = service.Services.GetRequiredService<Database>().Open();
-        var sets = db.GetType().GetProperties().Select(property => property.GetValue(db)).OfType<IQueryable<object>>().ToList();
+        var sets = db.GetType()
+            .GetProperties()
+            .Select(property => property.GetValue(db))
+            .OfType<IQueryable<object>>()
+            .ToList();
         Assert.Equal(db.Model.GetEntityTypes().Count(), sets.Count);
         return JsonSerializer.Serialize(sets.Select(rows => rows.ToList()));
     }
@@ -28,10 +32,18 @@ public class RemovalTests
         await using var service = await TestService.StartAsync(store);
         var now = $"{DateTime.UtcNow.AddMinutes(-5):s}Z";
         await service.SendAsync(
-            Patient("private-old", "1961-07-09").MergedInto("private-new"), Marker("a", "private-old", 3000, now), Scan("b", "private-new", "positive"), Diagnosis("c", "private-new", "confirmed"),
-            Marker("moved", "private-new", 111).Version(1), Marker("moved", "other", 900).Version(2));
+            Patient("private-old", "1961-07-09").MergedInto("private-new"),
+            Marker("a", "private-old", 3000, now),
+            Scan("b", "private-new", "positive"),
+            Diagnosis("c", "private-new", "confirmed"),
+            Marker("moved", "private-new", 111).Version(1),
+            Marker("moved", "other", 900).Version(2)
+        );
         await service.AssessmentsAsync("private-old");
-        await service.Http.PostAsync("/cds-services/dxdecision-patient-view", TestService.Body(CdsHooksTests.Call("patient-view", "private-new"), "application/json"));
+        await service.Http.PostAsync(
+            "/cds-services/dxdecision-patient-view",
+            TestService.Body(CdsHooksTests.Call("patient-view", "private-new"), "application/json")
+        );
         var cursor = (string)(await service.EventsAsync())[^1]["sequence"];
         Assert.Contains("1961-07-09", await DumpAsync(service), StringComparison.Ordinal);
 
@@ -39,12 +51,20 @@ public class RemovalTests
         Assert.DoesNotMatch("private-|1961-07-09", await DumpAsync(service));
         Assert.Equal([0, 0, 0, 0, 1, 0, 0], await service.CountsAsync());
         Assert.Equal(["dxdecision.assessment.erased"], (await service.EventsAsync(cursor)).Each("type").Distinct());
-        Assert.Contains("DELETE /api/v1/patients/{id}", (await service.GetAsync("audit?patient=private-old")).Each("action"));
-        Assert.Equal(HttpStatusCode.NotFound, (await service.Http.DeleteAsync("/api/v1/patients/private-new")).StatusCode);
+        Assert.Contains(
+            "DELETE /api/v1/patients/{id}",
+            (await service.GetAsync("audit?patient=private-old")).Each("action")
+        );
+        Assert.Equal(
+            HttpStatusCode.NotFound,
+            (await service.Http.DeleteAsync("/api/v1/patients/private-new")).StatusCode
+        );
         await service.VerifyAsync();
 
         await service.StopAsync();
-        Assert.All(store == Store.Sqlite ? Directory.GetFiles(service.StoreOptions[1]) : [], file => Assert.DoesNotContain("private-", File.ReadAllText(file, Encoding.Latin1), StringComparison.Ordinal));
+        Assert.All(store == Store.Sqlite ? Directory.GetFiles(service.StoreOptions[1]) : [], file =>
+            Assert.DoesNotContain("private-", File.ReadAllText(file, Encoding.Latin1), StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -64,9 +84,16 @@ public class RemovalTests
         await using var service = await TestService.StartAsync(Store.Postgres);
         await service.SendAsync(Marker("a", "private-p", 900).Version(1));
         await using var db = service.Services.GetRequiredService<Database>().Open();
-        Task WaitingAsync(int count) => Shell.UntilAsync(
-            async () => await db.Database.SqlQuery<int>($"SELECT count(*)::int AS \"Value\" FROM pg_locks l JOIN pg_database d ON d.oid = l.database WHERE datname = current_database() AND NOT granted").SingleAsync() >= count,
-            "them to queue at the gate");
+        Task WaitingAsync(int count) =>
+            Shell.UntilAsync(
+                async () =>
+                    await db
+                        .Database.SqlQuery<int>(
+                            $"SELECT count(*)::int AS \"Value\" FROM pg_locks l JOIN pg_database d ON d.oid = l.database WHERE datname = current_database() AND NOT granted"
+                        )
+                        .SingleAsync() >= count,
+                "them to queue at the gate"
+            );
 
         await db.Database.BeginTransactionAsync();
         await db.Database.ExecuteSqlRawAsync("SELECT pg_advisory_xact_lock(hashtext('dxdecision.gate'))");
@@ -85,10 +112,18 @@ public class RemovalTests
     public async Task The_erase_command_lists_quarantined_messages_that_name_the_patient()
     {
         await using var service = await TestService.StartAsync();
-        await service.SendAsync(Lines([Marker("a", "p1", 900), Text(Marker("b", "p1", 900))[..^5], Text(Marker("c", "p12", 900))[..^5]]));
+        await service.SendAsync(
+            Lines([Marker("a", "p1", 900), Text(Marker("b", "p1", 900))[..^5], Text(Marker("c", "p12", 900))[..^5]])
+        );
         var report = JsonNode.Parse((await TestService.CliAsync(["erase", "p1", .. service.StoreOptions])).Output);
 
-        Assert.Contains("Patient/p1\"", await service.Http.GetStringAsync($"/api/v1/quarantine/{report["quarantineToReview"].AsArray().Single()}/body"), StringComparison.Ordinal);
+        Assert.Contains(
+            "Patient/p1\"",
+            await service.Http.GetStringAsync(
+                $"/api/v1/quarantine/{report["quarantineToReview"].AsArray().Single()}/body"
+            ),
+            StringComparison.Ordinal
+        );
         Assert.Empty(await service.AssessmentsAsync("p1"));
     }
 
@@ -96,11 +131,23 @@ public class RemovalTests
     [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
     public async Task Retention_deletes_only_what_is_old_and_tells_a_cursor_that_it_passed(Store store)
     {
-        await using var service = await TestService.StartAsync(store, more: ["Retention:EventDays=30", "Retention:QuarantineDays=30", "Retention:AuditDays=30", "Retention:PatientDays=30"]);
+        await using var service = await TestService.StartAsync(
+            store,
+            more:
+            [
+                "Retention:EventDays=30",
+                "Retention:QuarantineDays=30",
+                "Retention:AuditDays=30",
+                "Retention:PatientDays=30",
+            ]
+        );
         await service.SendAsync(Lines([Marker("a", "idle", 900), Marker("b", "returns", 100), "{ old"]));
         await service.AssessmentsAsync("returns");
         var log = service.Services.GetRequiredService<Storage.Events.EventLog>();
-        await Shell.UntilAsync(async () => await log.PositionAsync("relay.memory", CancellationToken.None) == 2, "the relay");
+        await Shell.UntilAsync(
+            async () => await log.PositionAsync("relay.memory", CancellationToken.None) == 2,
+            "the relay"
+        );
 
         service.Clock.Ahead = TimeSpan.FromDays(40);
         await service.SendAsync(Lines([Scan("c", "returns", "negative"), "{ new"]));
@@ -109,7 +156,10 @@ public class RemovalTests
         Assert.Empty((await service.GetAsync("audit")).AsArray());
         Assert.Equal([0, 0, 0, 0, 0, 1, 0], await service.CountsAsync());
         Assert.Single((await service.GetAsync("quarantine")).AsArray());
-        Assert.Equal(["dxdecision.assessment.updated", "dxdecision.assessment.erased"], (await service.GetAsync("events?backfill=false"))["events"].Each("type"));
+        Assert.Equal(
+            ["dxdecision.assessment.updated", "dxdecision.assessment.erased"],
+            (await service.GetAsync("events?backfill=false"))["events"].Each("type")
+        );
         Assert.Equal(HttpStatusCode.Gone, await service.StatusAsync("events?after=1"));
         await service.VerifyAsync();
     }
@@ -122,9 +172,22 @@ public class RemovalTests
             context.Response.StatusCode = 500;
             return Task.CompletedTask;
         });
-        await using var service = await TestService.StartAsync(more: ["Retention:EventDays=1", $"Webhooks:ward:Url={down.Url}", $"Webhooks:ward:Secret=whsec_{new string('A', 32)}"]);
+        await using var service = await TestService.StartAsync(
+            more:
+            [
+                "Retention:EventDays=1",
+                $"Webhooks:ward:Url={down.Url}",
+                $"Webhooks:ward:Secret=whsec_{new string('A', 32)}",
+            ]
+        );
         await service.SendAsync(Marker("a", "p", 900));
-        await Shell.UntilAsync(async () => await service.Services.GetRequiredService<Storage.Events.EventLog>().PositionAsync("relay.memory", CancellationToken.None) == 1, "the relay");
+        await Shell.UntilAsync(
+            async () =>
+                await service
+                    .Services.GetRequiredService<Storage.Events.EventLog>()
+                    .PositionAsync("relay.memory", CancellationToken.None) == 1,
+            "the relay"
+        );
         service.Clock.Ahead = TimeSpan.FromDays(40);
         await service.Services.GetRequiredService<RetentionService>().ApplyAsync(CancellationToken.None);
         Assert.Single(await service.EventsAsync());

@@ -8,7 +8,10 @@ public class StreamTests
 {
     internal static async Task<StreamReader> OpenAsync(TestService service, string query = "", string lastId = "")
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, $"/api/v1/events/stream?{query}") { Headers = { { "Last-Event-ID", lastId } } };
+        using var request = new HttpRequestMessage(HttpMethod.Get, $"/api/v1/events/stream?{query}")
+        {
+            Headers = { { "Last-Event-ID", lastId } },
+        };
         var answer = await service.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
         Assert.Equal("text/event-stream", answer.EnsureSuccessStatusCode().Content.Headers.ContentType.MediaType);
         return new(await answer.Content.ReadAsStreamAsync());
@@ -28,7 +31,8 @@ public class StreamTests
         throw new EndOfStreamException();
     }
 
-    private static async Task<JsonNode> NextEventAsync(StreamReader stream) => JsonNode.Parse(await NextAsync(stream, "data"));
+    private static async Task<JsonNode> NextEventAsync(StreamReader stream) =>
+        JsonNode.Parse(await NextAsync(stream, "data"));
 
     [Theory]
     [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
@@ -45,7 +49,11 @@ public class StreamTests
         await using var replica = store == Store.Postgres ? await service.ReplicaAsync() : null;
         await (replica ?? service).SendAsync(Marker("c", "c", 900));
 
-        Assert.Equal((await service.EventsAsync()).Skip(1), [await NextEventAsync(second), await NextEventAsync(second), await NextEventAsync(second)], JsonNode.DeepEquals);
+        Assert.Equal(
+            (await service.EventsAsync()).Skip(1),
+            [await NextEventAsync(second), await NextEventAsync(second), await NextEventAsync(second)],
+            JsonNode.DeepEquals
+        );
     }
 
     [Fact]
@@ -54,11 +62,24 @@ public class StreamTests
         await using var service = await TestService.StartAsync();
         using var changes = await OpenAsync(service, "decisionChanged=true&pathway=example&type=assessment.updated");
         using var alarms = await OpenAsync(service, "type=alarm");
-        await service.SendAsync(Marker("o", "p", 900), Marker("o", "p", 3000), Marker("o", "p", 100), Marker("o", "p", 100).With("status", "cancelled"), Marker("n", "q", 900));
+        await service.SendAsync(
+            Marker("o", "p", 900),
+            Marker("o", "p", 3000),
+            Marker("o", "p", 100),
+            Marker("o", "p", 100).With("status", "cancelled"),
+            Marker("n", "q", 900)
+        );
 
         JsonArray seen = [await NextEventAsync(changes), await NextEventAsync(changes), await NextEventAsync(changes)];
-        Assert.Equal([("p", "test"), ("p", "rule-out"), ("q", "test")], seen.Each("data.patient").Zip(seen.Each("data.decision")));
-        for (var line = ""; line != ": heartbeat"; line = await alarms.ReadLineAsync().WaitAsync(TimeSpan.FromSeconds(60)))
+        Assert.Equal(
+            [("p", "test"), ("p", "rule-out"), ("q", "test")],
+            seen.Each("data.patient").Zip(seen.Each("data.decision"))
+        );
+        for (
+            var line = "";
+            line != ": heartbeat";
+            line = await alarms.ReadLineAsync().WaitAsync(TimeSpan.FromSeconds(60))
+        )
         {
             Assert.DoesNotContain("data:", line, StringComparison.Ordinal);
         }
@@ -81,7 +102,17 @@ public class StreamTests
         await service.SendAsync(Lines(patients.Select(patient => Marker(patient, patient, 900))));
         foreach (var stream in new[] { quick, slow })
         {
-            Assert.Equal(patients, await patients.ToAsyncEnumerable().Select(async (string _, CancellationToken _) => (string)(await NextEventAsync(stream))["data"]["patient"]).Order().ToListAsync());
+            Assert.Equal(
+                patients,
+                await patients
+                    .ToAsyncEnumerable()
+                    .Select(
+                        async (string _, CancellationToken _) =>
+                            (string)(await NextEventAsync(stream))["data"]["patient"]
+                    )
+                    .Order()
+                    .ToListAsync()
+            );
         }
     }
 }

@@ -23,7 +23,11 @@ public enum Store
 public sealed class TestService : IAsyncDisposable
 {
     private readonly TempFolder folder = new();
-    private readonly Dictionary<string, string> settings = new() { ["Urls"] = "http://127.0.0.1:0", ["Logging:LogLevel:Default"] = "Error" };
+    private readonly Dictionary<string, string> settings = new()
+    {
+        ["Urls"] = "http://127.0.0.1:0",
+        ["Logging:LogLevel:Default"] = "Error",
+    };
     private WebApplication app;
 
     public HttpClient Http { get; private set; }
@@ -35,15 +39,24 @@ public sealed class TestService : IAsyncDisposable
     public IServiceProvider Services => app.Services;
 
     /// <summary>The command-line options that name this service's store.</summary>
-    public IReadOnlyList<string> StoreOptions => settings.TryGetValue("DxDecision:Postgres", out var postgres) ? ["--postgres", postgres] : ["--data", settings["DxDecision:Data"]];
+    public IReadOnlyList<string> StoreOptions =>
+        settings.TryGetValue("DxDecision:Postgres", out var postgres)
+            ? ["--postgres", postgres]
+            : ["--data", settings["DxDecision:Data"]];
 
     /// <param name="pathway">Null for the starters.</param>
     /// <param name="more">Settings under <c>DxDecision</c>, each <c>key=value</c>.</param>
-    public static async Task<TestService> StartAsync(Store store = Store.Sqlite, string pathway = Make.Pathway, params string[] more)
+    public static async Task<TestService> StartAsync(
+        Store store = Store.Sqlite,
+        string pathway = Make.Pathway,
+        params string[] more
+    )
     {
         var service = new TestService();
         service.settings["DxDecision:Data"] = Path.Combine(service.folder.Path, "data");
-        service.settings["DxDecision:Pathways"] = pathway is null ? null : Path.GetDirectoryName(service.folder.Write("pathways/one.yaml", pathway));
+        service.settings["DxDecision:Pathways"] = pathway is null
+            ? null
+            : Path.GetDirectoryName(service.folder.Write("pathways/one.yaml", pathway));
         if (store == Store.Postgres)
         {
             service.settings["DxDecision:Postgres"] = await (await Servers.PostgresAsync()).NewDatabaseAsync();
@@ -55,11 +68,13 @@ public sealed class TestService : IAsyncDisposable
 
     public static async Task<(int Code, string Output, string Error)> CliAsync(params string[] args)
     {
-        await using StringWriter output = new(), error = new();
+        await using StringWriter output = new(),
+            error = new();
         return (await Commands.RunAsync(args, output, error), output.ToString(), error.ToString());
     }
 
-    public static StringContent Body(object body, string type = "application/fhir+json") => new(Make.Text(body), Encoding.UTF8, type);
+    public static StringContent Body(object body, string type = "application/fhir+json") =>
+        new(Make.Text(body), Encoding.UTF8, type);
 
     /// <summary>Another replica on the same database.</summary>
     public async Task<TestService> ReplicaAsync()
@@ -73,17 +88,37 @@ public sealed class TestService : IAsyncDisposable
     public async Task RestartAsync(params string[] more)
     {
         await StopAsync();
-        more.Select(setting => setting.Split('=', 2)).ToList().ForEach(setting => settings[$"DxDecision:{setting[0]}"] = setting[1]);
-        app = await ServiceHost.BuildAsync(new ConfigurationBuilder().AddInMemoryCollection(settings).Build(), Clock, CancellationToken.None);
+        more.Select(setting => setting.Split('=', 2))
+            .ToList()
+            .ForEach(setting => settings[$"DxDecision:{setting[0]}"] = setting[1]);
+        app = await ServiceHost.BuildAsync(
+            new ConfigurationBuilder().AddInMemoryCollection(settings).Build(),
+            Clock,
+            CancellationToken.None
+        );
         await app.StartAsync();
-        Http = new(new HttpClientHandler { AllowAutoRedirect = false, CheckCertificateRevocationList = true }) { BaseAddress = new(app.Urls.First()) };
-        await Shell.UntilAsync(async () => (await Http.GetAsync("/health/ready")).IsSuccessStatusCode, "the service to be ready");
+        Http = new(new HttpClientHandler { AllowAutoRedirect = false, CheckCertificateRevocationList = true })
+        {
+            BaseAddress = new(app.Urls.First()),
+        };
+        await Shell.UntilAsync(
+            async () => (await Http.GetAsync("/health/ready")).IsSuccessStatusCode,
+            "the service to be ready"
+        );
     }
 
     /// <summary>Makes a key, which closes the service.</summary>
     public async Task<string> KeyAsync(string name, string rights, params string[] options)
     {
-        var (code, key, error) = await CliAsync(["keys", "create", name, "--rights", rights, .. options, .. StoreOptions]);
+        var (code, key, error) = await CliAsync([
+            "keys",
+            "create",
+            name,
+            "--rights",
+            rights,
+            .. options,
+            .. StoreOptions,
+        ]);
         Assert.True(code == 0, error);
         await Services.GetRequiredService<Security.KeyRing>().ReadAsync(CancellationToken.None);
         return key.Trim();
@@ -119,26 +154,40 @@ public sealed class TestService : IAsyncDisposable
         return answer;
     }
 
-    public async Task<JsonNode> GetAsync(string route) => await ReadAsync(await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}"));
+    public async Task<JsonNode> GetAsync(string route) =>
+        await ReadAsync(await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}"));
 
-    public async Task<JsonNode> PostAsync(string route, string json = "{}") => await ReadAsync(await Http.PostAsync($"/api/v1/{route}", Body(Make.Json(json), "application/json")));
+    public async Task<JsonNode> PostAsync(string route, string json = "{}") =>
+        await ReadAsync(await Http.PostAsync($"/api/v1/{route}", Body(Make.Json(json), "application/json")));
 
-    public async Task<HttpStatusCode> StatusAsync(string route) => (await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}")).StatusCode;
+    public async Task<HttpStatusCode> StatusAsync(string route) =>
+        (await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}")).StatusCode;
 
-    public async Task<JsonArray> AssessmentsAsync(string patient) => (await GetAsync($"patients/{Uri.EscapeDataString(patient)}/assessments")).AsArray();
+    public async Task<JsonArray> AssessmentsAsync(string patient) =>
+        (await GetAsync($"patients/{Uri.EscapeDataString(patient)}/assessments")).AsArray();
 
-    public async Task<JsonArray> EventsAsync(string after = "") => (await GetAsync($"events?limit=5000&after={after}"))["events"].AsArray();
+    public async Task<JsonArray> EventsAsync(string after = "") =>
+        (await GetAsync($"events?limit=5000&after={after}"))["events"].AsArray();
 
     /// <summary>tp, fp, fn, tn, unverified positive and negative, indeterminate.</summary>
     public async Task<IReadOnlyList<long>> CountsAsync(string query = "", string assay = "example/tests/marker")
     {
         var counts = (await GetAsync($"pathways/{assay}/accuracy?{query}"))["counts"];
-        return [.. "tp fp fn tn unverifiedPositive unverifiedNegative indeterminate".Split(' ').Select(cell => (long)counts[cell])];
+        return
+        [
+            .. "tp fp fn tn unverifiedPositive unverifiedNegative indeterminate"
+                .Split(' ')
+                .Select(cell => (long)counts[cell]),
+        ];
     }
 
-    public Task RecomputedAsync() => Shell.UntilAsync(async () => (int)(await GetAsync("recompute"))["patientsOwed"] == 0, "the recompute");
+    public Task RecomputedAsync() =>
+        Shell.UntilAsync(async () => (int)(await GetAsync("recompute"))["patientsOwed"] == 0, "the recompute");
 
-    public async Task VerifyAsync() => Assert.Empty((await Recount.RunAsync(Services.GetRequiredService<Database>(), CancellationToken.None)).Examples);
+    public async Task VerifyAsync() =>
+        Assert.Empty(
+            (await Recount.RunAsync(Services.GetRequiredService<Database>(), CancellationToken.None)).Examples
+        );
 
     public async ValueTask DisposeAsync()
     {
@@ -164,5 +213,6 @@ public sealed class ShiftedClock : TimeProvider
 internal static class JsonExtensions
 {
     /// <summary>One field of each item, as text; the path may hold dots.</summary>
-    public static IReadOnlyList<string> Each(this JsonNode items, string path) => [.. items.AsArray().Select(item => path.Split('.').Aggregate(item, (node, name) => node?[name])?.ToString())];
+    public static IReadOnlyList<string> Each(this JsonNode items, string path) =>
+        [.. items.AsArray().Select(item => path.Split('.').Aggregate(item, (node, name) => node?[name])?.ToString())];
 }

@@ -8,23 +8,44 @@ namespace DxDecision.Service.Tests;
 public class TokenTests
 {
     private static Task<TestService> StartAsync(string authority, Store store = Store.Sqlite) =>
-        TestService.StartAsync(store, more: [$"Security:Oidc:Authority={authority}", "Security:Oidc:Audience=dx", "Security:Oidc:ClientId=console", "Security:Oidc:ClientSecret=for-tests-only"]);
+        TestService.StartAsync(
+            store,
+            more:
+            [
+                $"Security:Oidc:Authority={authority}",
+                "Security:Oidc:Audience=dx",
+                "Security:Oidc:ClientId=console",
+                "Security:Oidc:ClientSecret=for-tests-only",
+            ]
+        );
 
     [Fact]
     public async Task A_bearer_token_gives_its_rights_and_its_source_only_while_all_of_it_holds()
     {
         await using var provider = await IdentityProvider.StartAsync();
         await using var service = await StartAsync(provider.Url);
-        Dictionary<string, object> claims = new() { ["scope"] = "openid admin dxdecision.send dxdecision.read-qa", ["dxdecision_source"] = "lis" };
+        Dictionary<string, object> claims = new()
+        {
+            ["scope"] = "openid admin dxdecision.send dxdecision.read-qa",
+            ["dxdecision_source"] = "lis",
+        };
         await service.As(provider.Token("dx", claims)).SendAsync(Marker("o", "p", 900));
         Assert.Equal(["lis"], (await service.GetAsync("intake"))["sources"].Each("source"));
-        Assert.Equal((HttpStatusCode.Forbidden, HttpStatusCode.Forbidden), (await service.StatusAsync("audit"), await service.StatusAsync("patients/p/assessments")));
+        Assert.Equal(
+            (HttpStatusCode.Forbidden, HttpStatusCode.Forbidden),
+            (await service.StatusAsync("audit"), await service.StatusAsync("patients/p/assessments"))
+        );
 
         string[] bad =
         [
-            provider.Token("other", claims), provider.Token("dx", claims, minutes: -3), provider.Token("dx", new(claims) { ["iss"] = "https://other.example" }),
-            provider.Token("dx", claims, signer: new RsaSecurityKey(RSA.Create(2048)) { KeyId = "one" }), provider.Token("dx", claims, signer: new SymmetricSecurityKey(new byte[32])),
-            $"{Base64UrlEncoder.Encode("{\"alg\":\"none\"}")}.{provider.Token("dx", claims).Split('.')[1]}.", "not.a.token", "x",
+            provider.Token("other", claims),
+            provider.Token("dx", claims, minutes: -3),
+            provider.Token("dx", new(claims) { ["iss"] = "https://other.example" }),
+            provider.Token("dx", claims, signer: new RsaSecurityKey(RSA.Create(2048)) { KeyId = "one" }),
+            provider.Token("dx", claims, signer: new SymmetricSecurityKey(new byte[32])),
+            $"{Base64UrlEncoder.Encode("{\"alg\":\"none\"}")}.{provider.Token("dx", claims).Split('.')[1]}.",
+            "not.a.token",
+            "x",
         ];
         foreach (var token in bad)
         {
@@ -54,22 +75,50 @@ public class TokenTests
 
         await using var replica = await service.ReplicaAsync();
         Assert.Equal(HttpStatusCode.OK, (await browser.GetAsync($"{replica.Http.BaseAddress}intake")).StatusCode);
-        Assert.Equal(HttpStatusCode.Forbidden, (await browser.GetAsync($"{replica.Http.BaseAddress}patients")).StatusCode);
-        Assert.Equal(service.Http.BaseAddress, (await browser.GetAsync($"{service.Http.BaseAddress}sign-in/oidc?next=//127.0.0.1:1/")).RequestMessage.RequestUri);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await browser.GetAsync($"{replica.Http.BaseAddress}patients")).StatusCode
+        );
+        Assert.Equal(
+            service.Http.BaseAddress,
+            (await browser.GetAsync($"{service.Http.BaseAddress}sign-in/oidc?next=//127.0.0.1:1/"))
+                .RequestMessage
+                .RequestUri
+        );
     }
 
     [Fact]
     public async Task A_cds_clients_token_opens_one_call_to_one_url()
     {
         await using var ehr = await IdentityProvider.StartAsync();
-        await using var service = await TestService.StartAsync(more: [$"Security:CdsClients:ehr:Issuer={ehr.Url}", $"Security:CdsClients:ehr:JwksUrl={ehr.Url}/keys"]);
+        await using var service = await TestService.StartAsync(
+            more: [$"Security:CdsClients:ehr:Issuer={ehr.Url}", $"Security:CdsClients:ehr:JwksUrl={ehr.Url}/keys"]
+        );
         var url = $"{service.Http.BaseAddress}cds-services/dxdecision-patient-view";
-        async Task<int> CallAsync(string token) => (int)(await service.As(token).Http.PostAsync(url, TestService.Body(CdsHooksTests.Call("patient-view", "p"), "application/json"))).StatusCode;
+        async Task<int> CallAsync(string token) =>
+            (int)
+                (
+                    await service
+                        .As(token)
+                        .Http.PostAsync(
+                            url,
+                            TestService.Body(CdsHooksTests.Call("patient-view", "p"), "application/json")
+                        )
+                ).StatusCode;
 
         var once = ehr.Token(url, []);
         Assert.Equal((200, 401), (await CallAsync(once), await CallAsync(once)));
-        Assert.Equal((401, 401), (await CallAsync(ehr.Token($"{url}/feedback", [])), await CallAsync(ehr.Token(url, [], minutes: -3))));
-        Assert.Equal(401, await CallAsync(ehr.Token(url, [], signer: new RsaSecurityKey(RSA.Create(2048)) { KeyId = "one" })));
-        Assert.Equal(HttpStatusCode.Forbidden, await service.As(ehr.Token($"{service.Http.BaseAddress}api/v1/assessments", [])).StatusAsync("assessments"));
+        Assert.Equal(
+            (401, 401),
+            (await CallAsync(ehr.Token($"{url}/feedback", [])), await CallAsync(ehr.Token(url, [], minutes: -3)))
+        );
+        Assert.Equal(
+            401,
+            await CallAsync(ehr.Token(url, [], signer: new RsaSecurityKey(RSA.Create(2048)) { KeyId = "one" }))
+        );
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            await service.As(ehr.Token($"{service.Http.BaseAddress}api/v1/assessments", [])).StatusAsync("assessments")
+        );
     }
 }

@@ -17,23 +17,32 @@ public class WebhookTests
     private static string NewSecret() => $"whsec_{Convert.ToBase64String(RandomNumberGenerator.GetBytes(32))}";
 
     private static Task ReachesAsync(TestService service, string state) =>
-        Shell.UntilAsync(async () => (await service.GetAsync("webhooks")).Each("state").All(each => each == state), $"the webhook to be {state}");
+        Shell.UntilAsync(
+            async () => (await service.GetAsync("webhooks")).Each("state").All(each => each == state),
+            $"the webhook to be {state}"
+        );
 
     // The signature is checked by another implementation of the specification.
-    private Task<LoopbackServer> ReceiverAsync() => LoopbackServer.StartAsync(async context =>
-    {
-        using var reader = new StreamReader(context.Request.Body);
-        var body = await reader.ReadToEndAsync();
-        var headers = context.Request.Headers;
-        Assert.Contains(
-            new StandardWebhook(secret).Sign(headers["webhook-id"], DateTimeOffset.FromUnixTimeSeconds(long.Parse(headers["webhook-timestamp"], null)), body),
-            $"{headers["webhook-signature"]}".Split(' '));
-        (context.Response.StatusCode, context.Response.Headers.Location) = (status, "/elsewhere");
-        if (context.Response.StatusCode == StatusCodes.Status204NoContent || context.Request.Path == "/elsewhere")
+    private Task<LoopbackServer> ReceiverAsync() =>
+        LoopbackServer.StartAsync(async context =>
         {
-            taken.Enqueue((context.Request.Path, (string)JsonNode.Parse(body)["data"]["patient"]));
-        }
-    });
+            using var reader = new StreamReader(context.Request.Body);
+            var body = await reader.ReadToEndAsync();
+            var headers = context.Request.Headers;
+            Assert.Contains(
+                new StandardWebhook(secret).Sign(
+                    headers["webhook-id"],
+                    DateTimeOffset.FromUnixTimeSeconds(long.Parse(headers["webhook-timestamp"], null)),
+                    body
+                ),
+                $"{headers["webhook-signature"]}".Split(' ')
+            );
+            (context.Response.StatusCode, context.Response.Headers.Location) = (status, "/elsewhere");
+            if (context.Response.StatusCode == StatusCodes.Status204NoContent || context.Request.Path == "/elsewhere")
+            {
+                taken.Enqueue((context.Request.Path, (string)JsonNode.Parse(body)["data"]["patient"]));
+            }
+        });
 
     [Theory]
     [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
@@ -42,7 +51,11 @@ public class WebhookTests
         await using var receiver = await ReceiverAsync();
         await using var service = await TestService.StartAsync(store);
         await service.SendAsync(Marker("before", "before", 900));
-        await service.RestartAsync($"Webhooks:ward:Url={receiver.Url}/hook?token=private", $"Webhooks:ward:Secret={NewSecret()}", $"Webhooks:ward:PreviousSecret={secret}");
+        await service.RestartAsync(
+            $"Webhooks:ward:Url={receiver.Url}/hook?token=private",
+            $"Webhooks:ward:Secret={NewSecret()}",
+            $"Webhooks:ward:PreviousSecret={secret}"
+        );
         await service.SendAsync(Marker("p00", "p00", 900));
         await ReachesAsync(service, "up-to-date");
 
@@ -52,7 +65,10 @@ public class WebhookTests
         await ReachesAsync(service, "retrying");
         await service.RestartAsync();
         var failing = (await service.GetAsync("webhooks"))[0];
-        Assert.Equal(("retrying", 29, "The receiver answered 307."), ((string)failing["state"], (int)failing["behind"], (string)failing["lastError"]));
+        Assert.Equal(
+            ("retrying", 29, "The receiver answered 307."),
+            ((string)failing["state"], (int)failing["behind"], (string)failing["lastError"])
+        );
         Assert.DoesNotContain("private", failing.ToJsonString(), StringComparison.Ordinal);
 
         await using var replica = store == Store.Postgres ? await service.ReplicaAsync() : null;
@@ -65,9 +81,21 @@ public class WebhookTests
     public async Task Gone_disables_a_webhook_until_an_administrator_resumes_it_and_its_filter_holds()
     {
         await using var receiver = await ReceiverAsync();
-        await using var service = await TestService.StartAsync(more: [$"Webhooks:ward:Url={receiver.Url}", $"Webhooks:ward:Secret={secret}", "Webhooks:ward:DecisionChanged=true"]);
+        await using var service = await TestService.StartAsync(
+            more:
+            [
+                $"Webhooks:ward:Url={receiver.Url}",
+                $"Webhooks:ward:Secret={secret}",
+                "Webhooks:ward:DecisionChanged=true",
+            ]
+        );
         status = 410;
-        await service.SendAsync(Marker("a", "a", 900), Marker("b", "b", 900), Marker("b", "b", 901), Marker("c", "c", 900));
+        await service.SendAsync(
+            Marker("a", "a", 900),
+            Marker("b", "b", 900),
+            Marker("b", "b", 901),
+            Marker("c", "c", 900)
+        );
         await ReachesAsync(service, "disabled");
 
         status = 204;
@@ -81,8 +109,21 @@ public class WebhookTests
     [InlineData("Secret=whsec_c2hvcnQ=", "24 to 64")]
     [InlineData("Pathways:0=exmaple", "unknown pathway")]
     [InlineData("Types:0=alarms", "unknown event type")]
-    public async Task A_webhook_that_is_unsafe_or_misspelt_stops_the_start(string setting, string cause) => Assert.Contains(
-        cause,
-        (await Assert.ThrowsAsync<UsageException>(() => TestService.StartAsync(more: ["Webhooks:ward:Url=http://127.0.0.1:1", $"Webhooks:ward:Secret={secret}", $"Webhooks:ward:{setting}"]))).Message,
-        StringComparison.Ordinal);
+    public async Task A_webhook_that_is_unsafe_or_misspelt_stops_the_start(string setting, string cause) =>
+        Assert.Contains(
+            cause,
+            (
+                await Assert.ThrowsAsync<UsageException>(() =>
+                    TestService.StartAsync(
+                        more:
+                        [
+                            "Webhooks:ward:Url=http://127.0.0.1:1",
+                            $"Webhooks:ward:Secret={secret}",
+                            $"Webhooks:ward:{setting}",
+                        ]
+                    )
+                )
+            ).Message,
+            StringComparison.Ordinal
+        );
 }

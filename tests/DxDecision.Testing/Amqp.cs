@@ -16,28 +16,39 @@ public sealed class Amqp(IConnection connection, IChannel channel) : IAsyncDispo
     public static async Task<Amqp> ConnectAsync(RabbitServer server)
     {
         var connection = await server.ConnectAsync();
-        return new(connection, await connection.CreateChannelAsync(new(publisherConfirmationsEnabled: true, publisherConfirmationTrackingEnabled: true)));
+        return new(
+            connection,
+            await connection.CreateChannelAsync(
+                new(publisherConfirmationsEnabled: true, publisherConfirmationTrackingEnabled: true)
+            )
+        );
     }
 
     /// <summary>Completes when the broker has confirmed the message.</summary>
-    public Task SendAsync(byte[] body, string contentType = null, string source = null, string messageId = null) => channel.BasicPublishAsync(
-        Intake,
-        "",
-        mandatory: true,
-        new BasicProperties
-        {
-            Persistent = true,
-            ContentType = contentType,
-            MessageId = messageId,
-            Headers = source is null ? null : new Dictionary<string, object> { ["X-Source"] = source },
-        },
-        body).AsTask();
+    public Task SendAsync(byte[] body, string contentType = null, string source = null, string messageId = null) =>
+        channel
+            .BasicPublishAsync(
+                Intake,
+                "",
+                mandatory: true,
+                new BasicProperties
+                {
+                    Persistent = true,
+                    ContentType = contentType,
+                    MessageId = messageId,
+                    Headers = source is null ? null : new Dictionary<string, object> { ["X-Source"] = source },
+                },
+                body
+            )
+            .AsTask();
 
     public async Task SendAsync(IEnumerable<object> bodies)
     {
         foreach (var some in bodies.Chunk(500))
         {
-            await Task.WhenAll(some.Select(body => SendAsync(Encoding.UTF8.GetBytes(Make.Text(body)), "application/fhir+json")));
+            await Task.WhenAll(
+                some.Select(body => SendAsync(Encoding.UTF8.GetBytes(Make.Text(body)), "application/fhir+json"))
+            );
         }
     }
 

@@ -11,10 +11,19 @@ public abstract class PostgresServer : Server
 
     public static async Task<PostgresServer> CreateAsync()
     {
-        var folders = Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql").OrderDescending().Select(version => $"{version}/bin").ToArray() : [];
-        PostgresServer server = await DockerRunsAsync() ? new Container()
+        var folders = Directory.Exists("/usr/lib/postgresql")
+            ? Directory
+                .GetDirectories("/usr/lib/postgresql")
+                .OrderDescending()
+                .Select(version => $"{version}/bin")
+                .ToArray()
+            : [];
+        PostgresServer server =
+            await DockerRunsAsync() ? new Container()
             : Shell.Find("initdb", folders) is { } initdb ? new Local(Path.GetDirectoryName(initdb))
-            : throw new MissingException("This test needs PostgreSQL: start Docker, or install the postgresql package.");
+            : throw new MissingException(
+                "This test needs PostgreSQL: start Docker, or install the postgresql package."
+            );
         await server.StartAsync();
         return server;
     }
@@ -31,16 +40,30 @@ public abstract class PostgresServer : Server
         return Connection(name);
     }
 
-    private string Connection(string database) => $"Host=127.0.0.1;Port={Port};Username=postgres;Password={Password};Database={database}";
+    private string Connection(string database) =>
+        $"Host=127.0.0.1;Port={Port};Username=postgres;Password={Password};Database={database}";
 
     private sealed class Container : PostgresServer
     {
         private PostgreSqlContainer container;
 
-        public override Task StartAsync() => (container ??= new PostgreSqlBuilder("postgres:17").WithPassword(Password)
-            .WithCreateParameterModifier(create => create.HostConfig.PortBindings["5432/tcp"] = [new() { HostIP = "127.0.0.1", HostPort = $"{Port}" }]).Build()).StartAsync();
+        public override Task StartAsync() =>
+            (
+                container ??= new PostgreSqlBuilder("postgres:17")
+                    .WithPassword(Password)
+                    .WithCreateParameterModifier(create =>
+                        create.HostConfig.PortBindings["5432/tcp"] = [
+                            new() { HostIP = "127.0.0.1", HostPort = $"{Port}" },
+                        ]
+                    )
+                    .Build()
+            ).StartAsync();
 
-        public override Task KillAsync() => Shell.RunAsync("docker", "kill", container.Id).ContinueWith(_ => container.StopAsync(), TaskScheduler.Default).Unwrap();
+        public override Task KillAsync() =>
+            Shell
+                .RunAsync("docker", "kill", container.Id)
+                .ContinueWith(_ => container.StopAsync(), TaskScheduler.Default)
+                .Unwrap();
 
         protected override Task RemoveAsync() => container.DisposeAsync().AsTask();
     }
@@ -56,7 +79,17 @@ public abstract class PostgresServer : Server
                 await RunAsync("initdb", "-D", data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync");
             }
 
-            await RunAsync("pg_ctl", "start", "-w", "-D", data, "-l", $"{data}/log", "-o", $"-p {Port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''");
+            await RunAsync(
+                "pg_ctl",
+                "start",
+                "-w",
+                "-D",
+                data,
+                "-l",
+                $"{data}/log",
+                "-o",
+                $"-p {Port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+            );
         }
 
         public override Task KillAsync() => RunAsync("pg_ctl", "stop", "-D", data, "-m", "immediate");
@@ -72,8 +105,12 @@ public abstract class PostgresServer : Server
         }
 
         // PostgreSQL refuses to run as root.
-        private Task<string> RunAsync(string program, params string[] arguments) => Environment.IsPrivilegedProcess
-            ? Shell.RunAsync(Shell.Find("runuser", "/usr/sbin", "/sbin"), ["-u", "postgres", "--", Path.Combine(programs, program), .. arguments])
-            : Shell.RunAsync(Path.Combine(programs, program), arguments);
+        private Task<string> RunAsync(string program, params string[] arguments) =>
+            Environment.IsPrivilegedProcess
+                ? Shell.RunAsync(
+                    Shell.Find("runuser", "/usr/sbin", "/sbin"),
+                    ["-u", "postgres", "--", Path.Combine(programs, program), .. arguments]
+                )
+                : Shell.RunAsync(Path.Combine(programs, program), arguments);
     }
 }

@@ -15,23 +15,46 @@ public abstract class RabbitServer : Server
 
     public static async Task<RabbitServer> CreateAsync()
     {
-        RabbitServer server = await DockerRunsAsync() ? new Container()
-            : Shell.Find("rabbitmq-server", "/usr/lib/rabbitmq/bin") is { } program && Shell.Find("epmd") is not null ? new Local(program)
-            : throw new MissingException("This test needs RabbitMQ: start Docker, or install the rabbitmq-server package.");
+        RabbitServer server =
+            await DockerRunsAsync() ? new Container()
+            : Shell.Find("rabbitmq-server", "/usr/lib/rabbitmq/bin") is { } program && Shell.Find("epmd") is not null
+                ? new Local(program)
+            : throw new MissingException(
+                "This test needs RabbitMQ: start Docker, or install the rabbitmq-server package."
+            );
         await server.StartAsync();
         return server;
     }
 
-    public Task<IConnection> ConnectAsync() => new ConnectionFactory { Uri = new Uri(Address.TrimEnd('/')), AutomaticRecoveryEnabled = false }.CreateConnectionAsync();
+    public Task<IConnection> ConnectAsync() =>
+        new ConnectionFactory
+        {
+            Uri = new Uri(Address.TrimEnd('/')),
+            AutomaticRecoveryEnabled = false,
+        }.CreateConnectionAsync();
 
     private sealed class Container : RabbitServer
     {
         private RabbitMqContainer container;
 
-        public override Task StartAsync() => (container ??= new RabbitMqBuilder("rabbitmq:4").WithUsername(User).WithPassword(Password)
-            .WithCreateParameterModifier(create => create.HostConfig.PortBindings["5672/tcp"] = [new() { HostIP = "127.0.0.1", HostPort = $"{Port}" }]).Build()).StartAsync();
+        public override Task StartAsync() =>
+            (
+                container ??= new RabbitMqBuilder("rabbitmq:4")
+                    .WithUsername(User)
+                    .WithPassword(Password)
+                    .WithCreateParameterModifier(create =>
+                        create.HostConfig.PortBindings["5672/tcp"] = [
+                            new() { HostIP = "127.0.0.1", HostPort = $"{Port}" },
+                        ]
+                    )
+                    .Build()
+            ).StartAsync();
 
-        public override Task KillAsync() => Shell.RunAsync("docker", "kill", container.Id).ContinueWith(_ => container.StopAsync(), TaskScheduler.Default).Unwrap();
+        public override Task KillAsync() =>
+            Shell
+                .RunAsync("docker", "kill", container.Id)
+                .ContinueWith(_ => container.StopAsync(), TaskScheduler.Default)
+                .Unwrap();
 
         protected override Task RemoveAsync() => container.DisposeAsync().AsTask();
     }
@@ -46,27 +69,36 @@ public abstract class RabbitServer : Server
 
         public override async Task StartAsync()
         {
-            await File.WriteAllTextAsync($"{home}/rabbitmq.conf", $"default_user = {User}\ndefault_pass = {Password}\n");
+            await File.WriteAllTextAsync(
+                $"{home}/rabbitmq.conf",
+                $"default_user = {User}\ndefault_pass = {Password}\n"
+            );
             await File.WriteAllTextAsync($"{home}/plugins", "[].");
             epmd ??= Shell.Start("epmd", ["-address", "127.0.0.1", "-port", $"{epmdPort}"], _ => { });
-            broker = Shell.Start(program, [], _ => { }, new Dictionary<string, string>
-            {
-                ["HOME"] = home,
-                ["ERL_EPMD_PORT"] = $"{epmdPort}",
-                ["RABBITMQ_NODENAME"] = "dxdecision@localhost",
-                ["RABBITMQ_NODE_IP_ADDRESS"] = "127.0.0.1",
-                ["RABBITMQ_NODE_PORT"] = $"{Port}",
-                ["RABBITMQ_DIST_PORT"] = $"{distributionPort}",
-                ["RABBITMQ_MNESIA_BASE"] = $"{home}/data",
-                ["RABBITMQ_LOG_BASE"] = $"{home}/log",
-                ["RABBITMQ_PID_FILE"] = $"{home}/pid",
-                ["RABBITMQ_CONF_ENV_FILE"] = $"{home}/env",
-                ["RABBITMQ_CONFIG_FILE"] = $"{home}/rabbitmq.conf",
-                ["RABBITMQ_ENABLED_PLUGINS_FILE"] = $"{home}/plugins",
+            broker = Shell.Start(
+                program,
+                [],
+                _ => { },
+                new Dictionary<string, string>
+                {
+                    ["HOME"] = home,
+                    ["ERL_EPMD_PORT"] = $"{epmdPort}",
+                    ["RABBITMQ_NODENAME"] = "dxdecision@localhost",
+                    ["RABBITMQ_NODE_IP_ADDRESS"] = "127.0.0.1",
+                    ["RABBITMQ_NODE_PORT"] = $"{Port}",
+                    ["RABBITMQ_DIST_PORT"] = $"{distributionPort}",
+                    ["RABBITMQ_MNESIA_BASE"] = $"{home}/data",
+                    ["RABBITMQ_LOG_BASE"] = $"{home}/log",
+                    ["RABBITMQ_PID_FILE"] = $"{home}/pid",
+                    ["RABBITMQ_CONF_ENV_FILE"] = $"{home}/env",
+                    ["RABBITMQ_CONFIG_FILE"] = $"{home}/rabbitmq.conf",
+                    ["RABBITMQ_ENABLED_PLUGINS_FILE"] = $"{home}/plugins",
 
-                // Without busy-waiting, an idle broker leaves the cores to the service.
-                ["RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS"] = "-kernel inet_dist_use_interface {127,0,0,1} -start_epmd false +sbwt none +sbwtdcpu none +sbwtdio none",
-            });
+                    // Without busy-waiting, an idle broker leaves the cores to the service.
+                    ["RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS"] =
+                        "-kernel inet_dist_use_interface {127,0,0,1} -start_epmd false +sbwt none +sbwtdcpu none +sbwtdio none",
+                }
+            );
             await Shell.UntilAsync(AnswersAsync, "RabbitMQ to start", 120);
         }
 

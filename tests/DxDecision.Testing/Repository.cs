@@ -13,13 +13,18 @@ public static class Repository
     public static string Shared(string relative)
     {
         var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", relative));
-        return Path.Exists(path) ? path : throw new MissingException($"The public test data is not beside the checkout: {path}");
+        return Path.Exists(path)
+            ? path
+            : throw new MissingException($"The public test data is not beside the checkout: {path}");
     }
 
     /// <summary>The rows of a cohort, by column name.</summary>
     public static IReadOnlyList<Dictionary<string, string>> Cohort(string name)
     {
-        using var parser = new Microsoft.VisualBasic.FileIO.TextFieldParser(Shared($"data/cohorts/{name}")) { Delimiters = [","] };
+        using var parser = new Microsoft.VisualBasic.FileIO.TextFieldParser(Shared($"data/cohorts/{name}"))
+        {
+            Delimiters = [","],
+        };
         var header = parser.ReadFields();
         List<Dictionary<string, string>> rows = [];
         while (parser.ReadFields() is { } fields)

@@ -11,5 +11,6 @@ public static class Seeded
         return Enumerable.Range(0, count).Select(_ => generator.Generate(random, null, out var _));
     }
 
-    public static void Run<T>(Gen<T> generator, int count, Action<T> property) => Cases(generator, count).ToList().ForEach(property);
+    public static void Run<T>(Gen<T> generator, int count, Action<T> property) =>
+        Cases(generator, count).ToList().ForEach(property);
 }

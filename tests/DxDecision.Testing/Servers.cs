@@ -3,7 +3,9 @@ namespace DxDecision.Testing;
 /// <summary>A real server on a loopback port of its own, which keeps its data across a restart.</summary>
 public abstract class Server : IAsyncDisposable
 {
-    private static readonly Lazy<Task<bool>> Docker = new(async () => (await Shell.TryAsync("docker", ["info"])).Code == 0);
+    private static readonly Lazy<Task<bool>> Docker = new(async () =>
+        (await Shell.TryAsync("docker", ["info"])).Code == 0
+    );
 
     public int Port { get; } = Shell.FreePort();
 

@@ -13,11 +13,13 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
     private Process process;
 
     /// <summary>The program and its first arguments. By default, the build that lies beside the tests.</summary>
-    public IReadOnlyList<string> Command { get; init; } = ["dotnet", Path.Combine(AppContext.BaseDirectory, "dxdecision.dll")];
+    public IReadOnlyList<string> Command { get; init; } =
+    ["dotnet", Path.Combine(AppContext.BaseDirectory, "dxdecision.dll")];
 
     public IReadOnlyDictionary<string, string> Variables { get; init; }
 
-    public HttpClient Http { get; } = new() { BaseAddress = new($"http://127.0.0.1:{Shell.FreePort()}"), Timeout = TimeSpan.FromSeconds(100) };
+    public HttpClient Http { get; } =
+        new() { BaseAddress = new($"http://127.0.0.1:{Shell.FreePort()}"), Timeout = TimeSpan.FromSeconds(100) };
 
     /// <summary>All that it has printed, over all its starts.</summary>
     public string Log => string.Join('\n', log);
@@ -32,14 +34,24 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
         }
     }
 
-    public Task<(int Code, string Output)> RunAsync(params string[] arguments) => Shell.TryAsync(Command[0], [.. Command.Skip(1), .. arguments], Variables);
+    public Task<(int Code, string Output)> RunAsync(params string[] arguments) =>
+        Shell.TryAsync(Command[0], [.. Command.Skip(1), .. arguments], Variables);
 
     /// <summary>Completes when it is ready.</summary>
     public async Task<ServiceProcess> StartAsync()
     {
         process?.Dispose();
-        process = Shell.Start(Command[0], [.. Command.Skip(1), "serve", "--urls", $"{Http.BaseAddress}", .. options], log.Enqueue, Variables);
-        await Shell.UntilAsync(() => process.HasExited ? throw new InvalidOperationException($"The service ended:\n{Log}") : IsReadyAsync(), "the service to be ready");
+        process = Shell.Start(
+            Command[0],
+            [.. Command.Skip(1), "serve", "--urls", $"{Http.BaseAddress}", .. options],
+            log.Enqueue,
+            Variables
+        );
+        await Shell.UntilAsync(
+            () =>
+                process.HasExited ? throw new InvalidOperationException($"The service ended:\n{Log}") : IsReadyAsync(),
+            "the service to be ready"
+        );
         return this;
     }
 
@@ -57,7 +69,8 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
 
     public async Task<JsonNode> GetAsync(string route) => JsonNode.Parse(await Http.GetStringAsync($"/api/v1/{route}"));
 
-    public Task<HttpResponseMessage> SendAsync(object body) => Http.PostAsync("/fhir", new StringContent(Make.Text(body), Encoding.UTF8, "application/fhir+ndjson"));
+    public Task<HttpResponseMessage> SendAsync(object body) =>
+        Http.PostAsync("/fhir", new StringContent(Make.Text(body), Encoding.UTF8, "application/fhir+ndjson"));
 
     /// <summary>SIGKILL.</summary>
     public Task KillAsync()

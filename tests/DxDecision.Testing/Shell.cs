@@ -28,11 +28,25 @@ public static class Shell
     }
 
     public static string Find(string program, params string[] otherFolders) =>
-        otherFolders.Concat(Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)).Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
+        otherFolders
+            .Concat(Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator))
+            .Select(folder => Path.Combine(folder, program))
+            .FirstOrDefault(File.Exists);
 
-    public static Process Start(string program, IEnumerable<string> arguments, Action<string> output, IReadOnlyDictionary<string, string> environment = null, string folder = null)
+    public static Process Start(
+        string program,
+        IEnumerable<string> arguments,
+        Action<string> output,
+        IReadOnlyDictionary<string, string> environment = null,
+        string folder = null
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder ?? Path.GetTempPath() };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder ?? Path.GetTempPath(),
+        };
         foreach (var (name, value) in environment ?? new Dictionary<string, string>())
         {
             start.Environment[name] = value;
@@ -50,10 +64,19 @@ public static class Shell
     public static async Task<string> RunAsync(string program, params string[] arguments)
     {
         var (code, output) = await TryAsync(program, arguments);
-        return code == 0 ? output : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} ended with {code}:\n{output}");
+        return code == 0
+            ? output
+            : throw new InvalidOperationException(
+                $"{program} {string.Join(' ', arguments)} ended with {code}:\n{output}"
+            );
     }
 
-    public static async Task<(int Code, string Output)> TryAsync(string program, string[] arguments, IReadOnlyDictionary<string, string> environment = null, string folder = null)
+    public static async Task<(int Code, string Output)> TryAsync(
+        string program,
+        string[] arguments,
+        IReadOnlyDictionary<string, string> environment = null,
+        string folder = null
+    )
     {
         System.Collections.Concurrent.ConcurrentQueue<string> lines = [];
         try

@@ -29,7 +29,8 @@ public sealed record SimulatedAssay
     /// <summary>Values under this are reported as "&lt;x".</summary>
     public double DetectionLimit { get; init; }
 
-    public static DateTimeOffset TimeOf(int index) => new DateTimeOffset(2026, 1, 1, 0, 0, 0, TimeSpan.Zero).AddMinutes(index);
+    public static DateTimeOffset TimeOf(int index) =>
+        new DateTimeOffset(2026, 1, 1, 0, 0, 0, TimeSpan.Zero).AddMinutes(index);
 
     public static int IndexOf(DateTimeOffset time) => (int)(time - TimeOf(0)).TotalMinutes;
 
@@ -53,7 +54,13 @@ public sealed record SimulatedAssay
         var highRisk = random.NextDouble() < 0.3;
         var diseased = random.NextDouble() < (highRisk ? 0.4 : 0.1) * PrevalenceFactor;
         var positive = random.NextDouble() < (diseased ? Sensitivity : 1 - Specificity);
-        var verified = random.NextDouble() < (positive ? PositivesVerified : highRisk ? HighRiskNegativesVerified : LowRiskNegativesVerified);
+        var verified =
+            random.NextDouble()
+            < (
+                positive ? PositivesVerified
+                : highRisk ? HighRiskNegativesVerified
+                : LowRiskNegativesVerified
+            );
         var value = Math.Exp(Normal.Sample(random, Shift, 1));
         return new(
             TimeOf(index),
@@ -61,9 +68,12 @@ public sealed record SimulatedAssay
             device ?? (random.Next(2) == 0 ? "one" : "two"),
             highRisk ? 5 : 3,
             positive ? TestResult.Positive : TestResult.Negative,
-            !verified ? Truth.Unverified : diseased ? Truth.Diseased : Truth.DiseaseFree,
+            !verified ? Truth.Unverified
+                : diseased ? Truth.Diseased
+                : Truth.DiseaseFree,
             value < DetectionLimit ? Math.BitDecrement(DetectionLimit) : value,
             ClaimedSensitivity,
-            ClaimedSpecificity);
+            ClaimedSpecificity
+        );
     }
 }

@@ -24,7 +24,11 @@ public sealed record AccuracyOptions
 }
 
 /// <summary>With a comparator that errs too, these are what "sensitivity", "specificity" and "accuracy" should be called.</summary>
-public sealed record Agreement(Estimate PositivePercentAgreement, Estimate NegativePercentAgreement, Estimate OverallPercentAgreement);
+public sealed record Agreement(
+    Estimate PositivePercentAgreement,
+    Estimate NegativePercentAgreement,
+    Estimate OverallPercentAgreement
+);
 
 /// <summary>The verified equivocal results counted as all right, and as all wrong.</summary>
 public sealed record EquivocalCases(Estimate Rate, CorrectedAccuracy BestCase, CorrectedAccuracy WorstCase);
@@ -40,18 +44,36 @@ public sealed record AccuracyReport : Measures
         : base(Counts.Sum(cells.Select(cell => cell.Counts)), options.Confidence)
     {
         var (counts, confidence) = (Counts, options.Confidence);
-        CorrectedAccuracy Including(long diseasedRight, long diseaseFreeRight) => new(
-            confidence.Proportion(counts.Tp + diseasedRight, counts.Tp + counts.Fn + counts.IndeterminateDiseased, NoDiseased),
-            confidence.Proportion(counts.Tn + diseaseFreeRight, counts.Tn + counts.Fp + counts.IndeterminateDiseaseFree, NoDiseaseFree));
+        CorrectedAccuracy Including(long diseasedRight, long diseaseFreeRight) =>
+            new(
+                confidence.Proportion(
+                    counts.Tp + diseasedRight,
+                    counts.Tp + counts.Fn + counts.IndeterminateDiseased,
+                    NoDiseased
+                ),
+                confidence.Proportion(
+                    counts.Tn + diseaseFreeRight,
+                    counts.Tn + counts.Fp + counts.IndeterminateDiseaseFree,
+                    NoDiseaseFree
+                )
+            );
 
         Corrected = model.Correct(cells, confidence);
         Verification = model.Rates(confidence);
         Agreement = options.ImperfectComparator ? new(Sensitivity, Specificity, Accuracy) : null;
         AtPrevalence = options.Prevalence is { } prevalence ? Predictive(prevalence, Corrected) : null;
-        Equivocal = counts.Indeterminate == 0 ? null : new(
-            confidence.Proportion(counts.Indeterminate, counts.Positive + counts.Negative + counts.Indeterminate, ""),
-            Including(counts.IndeterminateDiseased, counts.IndeterminateDiseaseFree),
-            Including(0, 0));
+        Equivocal =
+            counts.Indeterminate == 0
+                ? null
+                : new(
+                    confidence.Proportion(
+                        counts.Indeterminate,
+                        counts.Positive + counts.Negative + counts.Indeterminate,
+                        ""
+                    ),
+                    Including(counts.IndeterminateDiseased, counts.IndeterminateDiseaseFree),
+                    Including(0, 0)
+                );
         Warnings = [.. model.Warnings()];
     }
 
@@ -86,7 +108,8 @@ public sealed record AccuracyReport : Measures
     [JsonPropertyOrder(2)]
     public CorrectedAccuracy? Standardised { get; private init; }
 
-    public static AccuracyReport Of(Counts counts, AccuracyOptions options) => Of([new TallyCell("", 0, counts)], options);
+    public static AccuracyReport Of(Counts counts, AccuracyOptions options) =>
+        Of([new TallyCell("", 0, counts)], options);
 
     public static AccuracyReport Of(IReadOnlyCollection<TallyCell> cells, AccuracyOptions options)
     {
@@ -96,7 +119,14 @@ public sealed record AccuracyReport : Measures
         {
             report = report with
             {
-                Warnings = [.. report.Warnings, new("imperfect-comparator", "The comparator errs too. Read sensitivity and specificity as positive and negative percent agreement.")],
+                Warnings =
+                [
+                    .. report.Warnings,
+                    new(
+                        "imperfect-comparator",
+                        "The comparator errs too. Read sensitivity and specificity as positive and negative percent agreement."
+                    ),
+                ],
             };
         }
 
@@ -112,19 +142,43 @@ public sealed record AccuracyReport : Measures
             .Where(cell => cell.Counts != default)
             .GroupBy(cell => cell.Key.Length == 0 ? UnknownKey : cell.Key)
             .OrderBy(stratum => stratum.Key, StringComparer.Ordinal)
-            .Select(stratum => (stratum.Key, Cells: stratum.ToList(), Model: bySeverity ? whole : new VerificationModel([.. stratum])))
+            .Select(stratum =>
+                (stratum.Key, Cells: stratum.ToList(), Model: bySeverity ? whole : new VerificationModel([.. stratum]))
+            )
             .ToList();
-        List<AccuracyReport> reports = [.. strata.Select(stratum => new AccuracyReport(stratum.Cells, stratum.Model, options) { Key = stratum.Key })];
+        List<AccuracyReport> reports =
+        [
+            .. strata.Select(stratum => new AccuracyReport(stratum.Cells, stratum.Model, options)
+            {
+                Key = stratum.Key,
+            }),
+        ];
         var comparable = strata.FindAll(stratum => stratum.Model.Obstacle is null);
         return report with
         {
             Strata = reports,
             Heterogeneity = new(
-                Spectrum.Test([.. comparable.Select(stratum => stratum.Model.Sensitivity(stratum.Cells))], whole.IsComplete),
-                Spectrum.Test([.. comparable.Select(stratum => stratum.Model.Specificity(stratum.Cells))], whole.IsComplete)),
-            Standardised = options.CaseMix is not { } mix ? null : new(
-                Spectrum.Standardise(mix, key => reports.Find(stratum => stratum.Key == key)?.Corrected.Sensitivity),
-                bySeverity ? report.Corrected.Specificity : Spectrum.Standardise(mix, key => reports.Find(stratum => stratum.Key == key)?.Corrected.Specificity)),
+                Spectrum.Test(
+                    [.. comparable.Select(stratum => stratum.Model.Sensitivity(stratum.Cells))],
+                    whole.IsComplete
+                ),
+                Spectrum.Test(
+                    [.. comparable.Select(stratum => stratum.Model.Specificity(stratum.Cells))],
+                    whole.IsComplete
+                )
+            ),
+            Standardised = options.CaseMix is not { } mix
+                ? null
+                : new(
+                    Spectrum.Standardise(mix, key =>
+                        reports.Find(stratum => stratum.Key == key)?.Corrected.Sensitivity
+                    ),
+                    bySeverity
+                        ? report.Corrected.Specificity
+                        : Spectrum.Standardise(mix, key =>
+                            reports.Find(stratum => stratum.Key == key)?.Corrected.Specificity
+                        )
+                ),
         };
     }
 
@@ -134,14 +188,23 @@ public sealed record AccuracyReport : Measures
         var (se, sp) = (accuracy.Sensitivity, accuracy.Specificity);
         Estimate Of(Func<double?, double?, (double? Right, double? Wrong)> shares)
         {
-            double? Value(double? sensitivity, double? specificity) => shares(sensitivity, specificity) is var (right, wrong) && right + wrong > 0 ? right / (right + wrong) : null;
+            double? Value(double? sensitivity, double? specificity) =>
+                shares(sensitivity, specificity) is var (right, wrong) && right + wrong > 0
+                    ? right / (right + wrong)
+                    : null;
             var value = Value(se.Value, sp.Value);
-            return new(value, Value(se.Lower, sp.Lower), Value(se.Upper, sp.Upper), value is null ? se.Reason ?? sp.Reason ?? "No patient would have this result." : null);
+            return new(
+                value,
+                Value(se.Lower, sp.Lower),
+                Value(se.Upper, sp.Upper),
+                value is null ? se.Reason ?? sp.Reason ?? "No patient would have this result." : null
+            );
         }
 
         return new(
             prevalence,
             Of((sensitivity, specificity) => (prevalence * sensitivity, (1 - prevalence) * (1 - specificity))),
-            Of((sensitivity, specificity) => ((1 - prevalence) * specificity, prevalence * (1 - sensitivity))));
+            Of((sensitivity, specificity) => ((1 - prevalence) * specificity, prevalence * (1 - sensitivity)))
+        );
     }
 }

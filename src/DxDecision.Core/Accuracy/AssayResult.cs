@@ -40,10 +40,24 @@ public sealed record AssayResult
 
 /// <summary>What tallies are split by. What is unknown is the empty string.</summary>
 /// <param name="PretestBand">An index into <see cref="Bands.PretestEdges"/>.</param>
-public readonly record struct Stratum(DateOnly Day, string Lot, string Device, string Site, string Sex, string AgeBand, int PretestBand)
+public readonly record struct Stratum(
+    DateOnly Day,
+    string Lot,
+    string Device,
+    string Site,
+    string Sex,
+    string AgeBand,
+    int PretestBand
+)
 {
     public Stratum Of(ObservationFact result) =>
-        this with { Day = result.When.Day, Lot = result.Lot ?? "", Device = result.Device ?? "", Site = result.Site ?? "" };
+        this with
+        {
+            Day = result.When.Day,
+            Lot = result.Lot ?? "",
+            Device = result.Device ?? "",
+            Site = result.Site ?? "",
+        };
 }
 
 /// <summary>Bands are stored in the tallies, so moving an edge means recomputing every patient.</summary>
@@ -58,7 +72,9 @@ public static class Bands
 
     /// <summary>Such as <c>0.05-0.1</c>.</summary>
     public static string PretestLabel(int band) =>
-        FormattableString.Invariant($"{PretestEdges[band]}-{(band + 1 < PretestEdges.Count ? PretestEdges[band + 1] : 1)}");
+        FormattableString.Invariant(
+            $"{PretestEdges[band]}-{(band + 1 < PretestEdges.Count ? PretestEdges[band + 1] : 1)}"
+        );
 
     /// <summary>Such as <c>50-64</c> or <c>75+</c>; empty when the age is unknown or could lie in two bands.</summary>
     public static string OfAge(NumberRange? age)

@@ -6,36 +6,60 @@ using DxDecision.Core.Readings;
 namespace DxDecision.Core.Accuracy;
 
 /// <summary>Verified results of one test that are alike in all that a ROC report reads.</summary>
-public readonly record struct VerifiedResult(double? Low, double? High, bool BoundIncluded, TestResult Result, bool Diseased, int PretestBand, int Variant, long Count = 1);
+public readonly record struct VerifiedResult(
+    double? Low,
+    double? High,
+    bool BoundIncluded,
+    TestResult Result,
+    bool Diseased,
+    int PretestBand,
+    int Variant,
+    long Count = 1
+);
 
 /// <summary>One test's verified results, as a ROC report needs them.</summary>
 /// <param name="weighted">Weight each by the inverse of its chance of being verified.</param>
 public sealed class AssaySample(TestDefinition test, VerificationModel verification, bool weighted)
 {
     /// <summary>The side of the cutoff, else of the ratios; null when the pathway makes both ends positive or both negative.</summary>
-    public Direction? Direction => test.Performance switch
-    {
-        { Cutoff: { Low: not null, High: not null } } => null,
-        { Cutoff: { } cutoff } => cutoff.Low is null ? Accuracy.Direction.Low : Accuracy.Direction.High,
-        { HasIntervals: true, Levels: var levels } => levels[0].Ratio.Value > levels[^1].Ratio.Value ? Accuracy.Direction.Low : Accuracy.Direction.High,
-        _ => Accuracy.Direction.High,
-    };
+    public Direction? Direction =>
+        test.Performance switch
+        {
+            { Cutoff: { Low: not null, High: not null } } => null,
+            { Cutoff: { } cutoff } => cutoff.Low is null ? Accuracy.Direction.Low : Accuracy.Direction.High,
+            { HasIntervals: true, Levels: var levels } => levels[0].Ratio.Value > levels[^1].Ratio.Value
+                ? Accuracy.Direction.Low
+                : Accuracy.Direction.High,
+            _ => Accuracy.Direction.High,
+        };
 
     private bool UsesWeights => weighted && verification.Obstacle is null;
 
     /// <summary>What a figure from verified patients alone must say of itself.</summary>
-    public static Warning PartialVerification(bool weighted, bool couldWeight) => new(
-        "partial-verification",
-        !couldWeight ? "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased."
-        : weighted ? "Verified patients are weighted to stand for the unverified. Verification driven by signs that the service never sees cannot be corrected."
-        : "The curve counts only verified patients. If being verified depends on the result, it is biased: ask for the weighted one.");
+    public static Warning PartialVerification(bool weighted, bool couldWeight) =>
+        new(
+            "partial-verification",
+            !couldWeight
+                    ? "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased."
+                : weighted
+                    ? "Verified patients are weighted to stand for the unverified. Verification driven by signs that the service never sees cannot be corrected."
+                : "The curve counts only verified patients. If being verified depends on the result, it is biased: ask for the weighted one."
+        );
 
     public static Warning BoundedValues(long count) =>
-        new("bounded-value", $"{count} results are bounds or ranges. The curve ranks them just beyond their bound, or at their middle.");
+        new(
+            "bounded-value",
+            $"{count} results are bounds or ranges. The curve ranks them just beyond their bound, or at their middle."
+        );
 
     /// <summary>Null for a quantitative test's result that came as a word.</summary>
     public Scored? Score(VerifiedResult result) =>
-        (test.Reader.IsQuantitative ? Scored.Rank(result.Low, result.High, result.BoundIncluded) : result.Result == TestResult.Positive ? 1 : 0) is { } score
+        (
+            test.Reader.IsQuantitative ? Scored.Rank(result.Low, result.High, result.BoundIncluded)
+            : result.Result == TestResult.Positive ? 1
+            : 0
+        )
+            is { } score
             ? new(score, result.Diseased, result.Count, Weight(result))
             : null;
 
@@ -49,7 +73,9 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             Warnings =
             [
                 .. report.Warnings,
-                .. verification.IsComplete ? Array.Empty<Warning>() : [PartialVerification(weighted, verification.Obstacle is null)],
+                .. verification.IsComplete
+                    ? Array.Empty<Warning>()
+                    : [PartialVerification(weighted, verification.Obstacle is null)],
                 .. bounded > 0 ? [BoundedValues(bounded)] : Array.Empty<Warning>(),
             ],
         };
@@ -58,13 +84,18 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
     private static bool IsIn(Level level, VerifiedResult result) =>
         level.Range is not { } range
             ? (level.Answer == Answer.Positive) == (result.Result == TestResult.Positive)
-            : (result.Low ?? result.High) is not null && range.Contains(new NumberRange(
-                (decimal?)result.Low ?? (range.Low <= 0 ? range.Low : null),
-                result.Low is null ? range.LowIncluded : result.BoundIncluded,
-                (decimal?)result.High,
-                result.BoundIncluded));
+            : (result.Low ?? result.High) is not null
+                && range.Contains(
+                    new NumberRange(
+                        (decimal?)result.Low ?? (range.Low <= 0 ? range.Low : null),
+                        result.Low is null ? range.LowIncluded : result.BoundIncluded,
+                        (decimal?)result.High,
+                        result.BoundIncluded
+                    )
+                );
 
-    private double Weight(VerifiedResult result) => UsesWeights ? verification.Weight(result.Result, result.PretestBand) : 1;
+    private double Weight(VerifiedResult result) =>
+        UsesWeights ? verification.Weight(result.Result, result.PretestBand) : 1;
 
     // Variants that change only the cutoff make the same claim, so their patients are counted together.
     private IEnumerable<ObservedRatio> Ratios(IReadOnlyList<VerifiedResult> results, Confidence confidence)
@@ -73,14 +104,20 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
         var owners = claims.ConvertAll(claim => claims.FindIndex(claim.SequenceEqual));
         foreach (var owner in owners.Distinct())
         {
-            var placed = results.Where(result => owners.ElementAtOrDefault(result.Variant) == owner)
+            var placed = results
+                .Where(result => owners.ElementAtOrDefault(result.Variant) == owner)
                 .ToLookup(result => claims[owner].FirstOrDefault(level => IsIn(level, result)));
             var all = placed.Where(group => group.Key is not null).SelectMany(group => group).ToList();
             var (cases, controls) = (Size(all, diseased: true), Size(all, diseased: false));
             foreach (var level in claims[owner])
             {
                 var (a, b) = (Size(placed[level], diseased: true), Size(placed[level], diseased: false));
-                var observed = confidence.Ratio(a.Total == 0 ? 0 : a.Total / cases.Total * cases.Effective, cases.Effective, b.Total == 0 ? 0 : b.Total / controls.Total * controls.Effective, controls.Effective);
+                var observed = confidence.Ratio(
+                    a.Total == 0 ? 0 : a.Total / cases.Total * cases.Effective,
+                    cases.Effective,
+                    b.Total == 0 ? 0 : b.Total / controls.Total * controls.Effective,
+                    controls.Effective
+                );
                 yield return new(owner, $"{level}", level.Ratio.Value, observed, a.Count, b.Count);
             }
         }
@@ -93,7 +130,11 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
         foreach (var result in results.Where(result => result.Diseased == diseased))
         {
             var weight = Weight(result);
-            (count, total, squares) = (count + result.Count, total + (result.Count * weight), squares + (result.Count * weight * weight));
+            (count, total, squares) = (
+                count + result.Count,
+                total + (result.Count * weight),
+                squares + (result.Count * weight * weight)
+            );
         }
 
         return (count, total, count == 0 ? 0 : total * total / squares);

@@ -57,9 +57,14 @@ public sealed record CalibrationReport
     public static CalibrationReport Of(Scored[] sample, Confidence confidence)
     {
         var total = sample.Sum(group => group.Total);
-        double? Mean(Func<double, double, double> of) => total == 0 ? null : sample.Sum(group => group.Total * of(group.Score, group.Diseased ? 1 : 0)) / total;
+        double? Mean(Func<double, double, double> of) =>
+            total == 0 ? null : sample.Sum(group => group.Total * of(group.Score, group.Diseased ? 1 : 0)) / total;
 
-        var spread = Math.Sqrt(sample.Sum(group => group.Total * group.Weight * Math.Pow(1 - (2 * group.Score), 2) * group.Score * (1 - group.Score)));
+        var spread = Math.Sqrt(
+            sample.Sum(group =>
+                group.Total * group.Weight * Math.Pow(1 - (2 * group.Score), 2) * group.Score * (1 - group.Score)
+            )
+        );
         var (intercept, slope) = LogisticFit.Of(sample, confidence);
         return new CalibrationReport
         {
@@ -82,15 +87,26 @@ public sealed record CalibrationReport
         foreach (var (index, level) in levels.Index())
         {
             var size = level.Sum(group => group.Total);
-            (bins[levels.Count <= BinCount ? index : Math.Min(BinCount - 1, (int)((before + (size / 2)) / total * BinCount))] ??= []).AddRange(level);
+            (
+                bins[
+                    levels.Count <= BinCount
+                        ? index
+                        : Math.Min(BinCount - 1, (int)((before + (size / 2)) / total * BinCount))
+                ] ??= []
+            ).AddRange(level);
             before += size;
         }
 
         return from bin in bins.OfType<List<Scored>>()
-               let size = bin.Sum(patients => patients.Total)
-               let effective = size * size / bin.Sum(patients => patients.Total * patients.Weight)
-               let share = Math.Min(1, bin.Where(patients => patients.Diseased).Sum(patients => patients.Total) / size)
-               select new CalibrationBin(
-                   bin[0].Score, bin[^1].Score, bin.Sum(patients => patients.Count), bin.Sum(patients => patients.Total * patients.Score) / size, confidence.Proportion(share * effective, effective, ""));
+            let size = bin.Sum(patients => patients.Total)
+            let effective = size * size / bin.Sum(patients => patients.Total * patients.Weight)
+            let share = Math.Min(1, bin.Where(patients => patients.Diseased).Sum(patients => patients.Total) / size)
+            select new CalibrationBin(
+                bin[0].Score,
+                bin[^1].Score,
+                bin.Sum(patients => patients.Count),
+                bin.Sum(patients => patients.Total * patients.Score) / size,
+                confidence.Proportion(share * effective, effective, "")
+            );
     }
 }

@@ -46,13 +46,21 @@ public sealed class Confidence
         var share = count / total;
         if (Method == IntervalMethod.Exact && total <= 1e9)
         {
-            return new(share, count == 0 ? 0 : Beta.InvCDF(count, total - count + 1, Tail), count == total ? 1 : Beta.InvCDF(count + 1, total - count, 1 - Tail));
+            return new(
+                share,
+                count == 0 ? 0 : Beta.InvCDF(count, total - count + 1, Tail),
+                count == total ? 1 : Beta.InvCDF(count + 1, total - count, 1 - Tail)
+            );
         }
 
         // Past a billion the beta quantile loses its precision, and the two methods agree to within a few counts.
         var centre = count + (Z * Z / 2);
         var margin = Z * Math.Sqrt((count * (1 - share)) + (Z * Z / 4));
-        return new(share, count == 0 ? 0 : (centre - margin) / (total + (Z * Z)), count == total ? 1 : (centre + margin) / (total + (Z * Z)));
+        return new(
+            share,
+            count == 0 ? 0 : (centre - margin) / (total + (Z * Z)),
+            count == total ? 1 : (centre + margin) / (total + (Z * Z))
+        );
     }
 
     /// <summary>
@@ -63,7 +71,11 @@ public sealed class Confidence
     {
         if (ofDiseased == 0 || ofDiseaseFree == 0 || a + b == 0)
         {
-            return Estimate.None(ofDiseased == 0 ? Measures.NoDiseased : ofDiseaseFree == 0 ? Measures.NoDiseaseFree : "No verified patient had this result.");
+            return Estimate.None(
+                ofDiseased == 0 ? Measures.NoDiseased
+                : ofDiseaseFree == 0 ? Measures.NoDiseaseFree
+                : "No verified patient had this result."
+            );
         }
 
         var half = a == 0 || b == 0 ? 0.5 : 0;
@@ -75,7 +87,13 @@ public sealed class Confidence
     public Estimate AroundLog(double ratio, double variance, bool isZero, bool isInfinite)
     {
         var spread = Math.Exp(Z * Math.Sqrt(Math.Max(0, variance)));
-        return isInfinite ? new(null, ratio / spread, null, "Infinite, since a cell is empty; the lower bound adds a half to each cell.")
+        return isInfinite
+                ? new(
+                    null,
+                    ratio / spread,
+                    null,
+                    "Infinite, since a cell is empty; the lower bound adds a half to each cell."
+                )
             : isZero ? new(0, 0, ratio * spread)
             : new(ratio, ratio / spread, ratio * spread);
     }

@@ -15,7 +15,8 @@ public readonly record struct Counts(
     long UnverifiedNegative = 0,
     long Indeterminate = 0,
     long IndeterminateDiseased = 0,
-    long IndeterminateDiseaseFree = 0)
+    long IndeterminateDiseaseFree = 0
+)
 {
     [JsonIgnore]
     public long Verified => Tp + Fp + Fn + Tn;
@@ -27,32 +28,36 @@ public readonly record struct Counts(
     public long Negative => Fn + Tn + UnverifiedNegative;
 
     /// <summary>A table that holds one result so many times; negative to take it out again.</summary>
-    public static Counts Of(TestResult result, Truth truth, long times = 1) => (result, truth) switch
-    {
-        (TestResult.Positive, Truth.Diseased) => new() { Tp = times },
-        (TestResult.Positive, Truth.DiseaseFree) => new() { Fp = times },
-        (TestResult.Positive, _) => new() { UnverifiedPositive = times },
-        (TestResult.Negative, Truth.Diseased) => new() { Fn = times },
-        (TestResult.Negative, Truth.DiseaseFree) => new() { Tn = times },
-        (TestResult.Negative, _) => new() { UnverifiedNegative = times },
-        _ => new()
+    public static Counts Of(TestResult result, Truth truth, long times = 1) =>
+        (result, truth) switch
         {
-            Indeterminate = times,
-            IndeterminateDiseased = truth == Truth.Diseased ? times : 0,
-            IndeterminateDiseaseFree = truth == Truth.DiseaseFree ? times : 0,
-        },
-    };
+            (TestResult.Positive, Truth.Diseased) => new() { Tp = times },
+            (TestResult.Positive, Truth.DiseaseFree) => new() { Fp = times },
+            (TestResult.Positive, _) => new() { UnverifiedPositive = times },
+            (TestResult.Negative, Truth.Diseased) => new() { Fn = times },
+            (TestResult.Negative, Truth.DiseaseFree) => new() { Tn = times },
+            (TestResult.Negative, _) => new() { UnverifiedNegative = times },
+            _ => new()
+            {
+                Indeterminate = times,
+                IndeterminateDiseased = truth == Truth.Diseased ? times : 0,
+                IndeterminateDiseaseFree = truth == Truth.DiseaseFree ? times : 0,
+            },
+        };
 
-    public static Counts Sum(IEnumerable<Counts> tables) => tables.Aggregate(default(Counts), (sum, table) => sum.Plus(table));
+    public static Counts Sum(IEnumerable<Counts> tables) =>
+        tables.Aggregate(default(Counts), (sum, table) => sum.Plus(table));
 
-    public Counts Plus(Counts other) => new(
-        Tp + other.Tp,
-        Fp + other.Fp,
-        Fn + other.Fn,
-        Tn + other.Tn,
-        UnverifiedPositive + other.UnverifiedPositive,
-        UnverifiedNegative + other.UnverifiedNegative,
-        Indeterminate + other.Indeterminate,
-        IndeterminateDiseased + other.IndeterminateDiseased,
-        IndeterminateDiseaseFree + other.IndeterminateDiseaseFree);
+    public Counts Plus(Counts other) =>
+        new(
+            Tp + other.Tp,
+            Fp + other.Fp,
+            Fn + other.Fn,
+            Tn + other.Tn,
+            UnverifiedPositive + other.UnverifiedPositive,
+            UnverifiedNegative + other.UnverifiedNegative,
+            Indeterminate + other.Indeterminate,
+            IndeterminateDiseased + other.IndeterminateDiseased,
+            IndeterminateDiseaseFree + other.IndeterminateDiseaseFree
+        );
 }

@@ -23,20 +23,28 @@ public record Measures
 
         // Woolf's (1955) interval.
         var half = tp * fp * fn * tn == 0 ? 0.5 : 0;
-        DiagnosticOddsRatio = tp * tn == 0 && fp * fn == 0
-            ? Estimate.None("A row or column of the table is empty.")
-            : confidence.AroundLog(
-                (tp + half) * (tn + half) / ((fp + half) * (fn + half)), new[] { tp, fp, fn, tn }.Sum(cell => 1 / (cell + half)), tp * tn == 0, fp * fn == 0);
+        DiagnosticOddsRatio =
+            tp * tn == 0 && fp * fn == 0
+                ? Estimate.None("A row or column of the table is empty.")
+                : confidence.AroundLog(
+                    (tp + half) * (tn + half) / ((fp + half) * (fn + half)),
+                    new[] { tp, fp, fn, tn }.Sum(cell => 1 / (cell + half)),
+                    tp * tn == 0,
+                    fp * fn == 0
+                );
 
         // The sum of the two intervals, as epiR gives it: safe, and wider than need be.
         Youden = new(
             Sensitivity.Value + Specificity.Value - 1,
             Sensitivity.Lower + Specificity.Lower - 1,
             Sensitivity.Upper + Specificity.Upper - 1,
-            Sensitivity.Reason ?? Specificity.Reason);
+            Sensitivity.Reason ?? Specificity.Reason
+        );
 
         // F1 rises with tp / (tp + fp + fn), which is a binomial proportion.
-        F1 = confidence.Proportion(tp, tp + fp + fn, "No verified result is positive or diseased.").Map(share => 2 * share / (1 + share));
+        F1 = confidence
+            .Proportion(tp, tp + fp + fn, "No verified result is positive or diseased.")
+            .Map(share => 2 * share / (1 + share));
     }
 
     public Counts Counts { get; }

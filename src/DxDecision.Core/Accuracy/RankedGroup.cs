@@ -31,7 +31,14 @@ internal sealed class RankedGroup
         }
 
         (Count, Total) = (count, total);
-        weights = isPlain ? null : [.. sample.Where(patient => patient.Diseased == diseased).Select(patient => (patient.Total, patient.Total * patient.Weight))];
+        weights = isPlain
+            ? null
+            :
+            [
+                .. sample
+                    .Where(patient => patient.Diseased == diseased)
+                    .Select(patient => (patient.Total, patient.Total * patient.Weight)),
+            ];
         Array.Sort(Keys, weights);
         if (weights is not null)
         {
@@ -53,7 +60,8 @@ internal sealed class RankedGroup
     public double ShareOfFirst(int keys) => running is null ? keys / Total : running[keys] / running[^1];
 
     /// <summary>The share below a key, with half of those tied with it.</summary>
-    public double ShareBelow(double key) => (ShareOfFirst(Keys.Leading(own => own < key)) + ShareOfFirst(Keys.Leading(own => own <= key))) / 2;
+    public double ShareBelow(double key) =>
+        (ShareOfFirst(Keys.Leading(own => own < key)) + ShareOfFirst(Keys.Leading(own => own <= key))) / 2;
 
     /// <summary>Each member's <see cref="ShareBelow"/> in the other group: their mean, and their weighted sum of squared deviations.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -78,7 +86,12 @@ internal sealed class RankedGroup
 
             var deviation = ((other.ShareOfFirst(below) + other.ShareOfFirst(upTo)) / 2) - centre;
             var (weight, square) = weights is null ? (1, 1) : weights[i];
-            (sum, squareWeights, first, second) = (sum + (weight * deviation), squareWeights + square, first + (square * deviation), second + (square * deviation * deviation));
+            (sum, squareWeights, first, second) = (
+                sum + (weight * deviation),
+                squareWeights + square,
+                first + (square * deviation),
+                second + (square * deviation * deviation)
+            );
         }
 
         var shift = sum / Total;

@@ -11,7 +11,11 @@ public enum Direction
 }
 
 /// <param name="Cutoff">Positive at or above it, or at or below for <see cref="Direction.Low"/>. Null where nothing is positive.</param>
-public readonly record struct RocPoint([property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Cutoff, double Sensitivity, double Specificity);
+public readonly record struct RocPoint(
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Cutoff,
+    double Sensitivity,
+    double Specificity
+);
 
 /// <summary>DeLong's test of two curves on the same patients.</summary>
 public sealed record RocComparison(
@@ -19,7 +23,8 @@ public sealed record RocComparison(
     Estimate Difference,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Z,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? P,
-    string? Reason);
+    string? Reason
+);
 
 /// <summary>
 /// The empirical ROC curve, with a tie counting a half. Its variance is that of DeLong, DeLong and Clarke-Pearson (1988),
@@ -39,9 +44,13 @@ public sealed class RocCurve
     {
         (this.sample, sign) = (sample, direction == Direction.High ? 1 : -1);
         var groups = new RankedGroup[2];
-        Parallel.For(0, 2, new() { MaxDegreeOfParallelism = sample.Length > 50_000 ? 2 : 1 }, i => groups[i] = new(sample, sign, diseased: i == 1));
+        Parallel.For(0, 2, new() { MaxDegreeOfParallelism = sample.Length > 50_000 ? 2 : 1 }, i =>
+            groups[i] = new(sample, sign, diseased: i == 1)
+        );
         (controls, cases) = (groups[0], groups[1]);
-        (ofCases, ofControls) = IsDefined ? (cases.PlacementsAmong(controls), controls.PlacementsAmong(cases)) : default;
+        (ofCases, ofControls) = IsDefined
+            ? (cases.PlacementsAmong(controls), controls.PlacementsAmong(cases))
+            : default;
     }
 
     public long Cases => cases.Count;
@@ -54,10 +63,16 @@ public sealed class RocCurve
     public IReadOnlyList<RocPoint> Points()
     {
         List<RocPoint> points = IsDefined ? [new(null, 0, 1)] : [];
-        for (int i = cases.Keys.Length, j = controls.Keys.Length; IsDefined && i + j > 0;)
+        for (int i = cases.Keys.Length, j = controls.Keys.Length; IsDefined && i + j > 0; )
         {
-            var key = Math.Max(i > 0 ? cases.Keys[i - 1] : double.NegativeInfinity, j > 0 ? controls.Keys[j - 1] : double.NegativeInfinity);
-            (i, j) = (cases.Keys.AsSpan(0, i).LastIndexOfAnyExcept(key) + 1, controls.Keys.AsSpan(0, j).LastIndexOfAnyExcept(key) + 1);
+            var key = Math.Max(
+                i > 0 ? cases.Keys[i - 1] : double.NegativeInfinity,
+                j > 0 ? controls.Keys[j - 1] : double.NegativeInfinity
+            );
+            (i, j) = (
+                cases.Keys.AsSpan(0, i).LastIndexOfAnyExcept(key) + 1,
+                controls.Keys.AsSpan(0, j).LastIndexOfAnyExcept(key) + 1
+            );
             points.Add(new((sign * key) + 0.0, 1 - cases.ShareOfFirst(i), controls.ShareOfFirst(j)));
         }
 
@@ -68,8 +83,15 @@ public sealed class RocCurve
     {
         var auc = Math.Clamp(ofCases.Mean, 0, 1);
         return !IsDefined ? Estimate.None(Cases == 0 ? Measures.NoDiseased : Measures.NoDiseaseFree)
-            : Error(ofCases.Spread, ofControls.Spread) is not { } error ? new(auc, null, null, "An interval needs two patients in each group.")
-            : error == 0 ? new(auc, null, null, "The groups do not overlap at all, or are all tied, so DeLong's interval would have no width.")
+            : Error(ofCases.Spread, ofControls.Spread) is not { } error
+                ? new(auc, null, null, "An interval needs two patients in each group.")
+            : error == 0
+                ? new(
+                    auc,
+                    null,
+                    null,
+                    "The groups do not overlap at all, or are all tied, so DeLong's interval would have no width."
+                )
             : new(auc, Math.Max(0, auc - (confidence.Z * error)), Math.Min(1, auc + (confidence.Z * error)));
     }
 
@@ -77,12 +99,22 @@ public sealed class RocCurve
     public RocComparison Compare(RocCurve other, Confidence confidence)
     {
         var difference = ofCases.Mean - other.ofCases.Mean;
-        double Spread(bool diseased) => sample.Index().Where(patient => patient.Item.Diseased == diseased)
-            .Sum(patient => patient.Item.Count * Math.Pow(patient.Item.Weight * (Placement(patient.Index) - other.Placement(patient.Index) - difference), 2));
+        double Spread(bool diseased) =>
+            sample
+                .Index()
+                .Where(patient => patient.Item.Diseased == diseased)
+                .Sum(patient =>
+                    patient.Item.Count
+                    * Math.Pow(
+                        patient.Item.Weight * (Placement(patient.Index) - other.Placement(patient.Index) - difference),
+                        2
+                    )
+                );
 
         if (!IsDefined || Error(Spread(diseased: true), Spread(diseased: false)) is not (> 0 and var error))
         {
-            const string Reason = "The test needs two cases and two controls with both results, and markers that rank them differently.";
+            const string Reason =
+                "The test needs two cases and two controls with both results, and markers that rank them differently.";
             return new(Cases + Controls, new(IsDefined ? difference : null, null, null, Reason), null, null, Reason);
         }
 
@@ -91,16 +123,22 @@ public sealed class RocCurve
             new(difference, difference - (confidence.Z * error), difference + (confidence.Z * error)),
             difference / error,
             2 * Normal.CDF(0, 1, -Math.Abs(difference / error)),
-            null);
+            null
+        );
     }
 
     private double Placement(int patient) =>
-        sample[patient].Diseased ? controls.ShareBelow(sign * sample[patient].Score) : 1 - cases.ShareBelow(sign * sample[patient].Score);
+        sample[patient].Diseased
+            ? controls.ShareBelow(sign * sample[patient].Score)
+            : 1 - cases.ShareBelow(sign * sample[patient].Score);
 
     private double? Error(double caseSpread, double controlSpread)
     {
-        static double Part(double spread, RankedGroup group) => spread / (group.Total * group.Total) * group.Count / (group.Count - 1);
+        static double Part(double spread, RankedGroup group) =>
+            spread / (group.Total * group.Total) * group.Count / (group.Count - 1);
 
-        return Cases < 2 || Controls < 2 ? null : Math.Sqrt(Part(caseSpread, cases) + Part(controlSpread, controls)) is var error && error > 1e-10 ? error : 0;
+        return Cases < 2 || Controls < 2 ? null
+            : Math.Sqrt(Part(caseSpread, cases) + Part(controlSpread, controls)) is var error && error > 1e-10 ? error
+            : 0;
     }
 }

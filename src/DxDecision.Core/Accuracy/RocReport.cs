@@ -25,11 +25,23 @@ public sealed record RocOptions
 public sealed record PartialAuc(double FromSpecificity, double Area, double Standardised);
 
 /// <summary>Cutoffs chosen on the data that judge them, so their accuracy is flattering. Ties are all listed.</summary>
-public sealed record Cutoffs(IReadOnlyList<RocPoint> Youden, IReadOnlyList<RocPoint>? ByCost, RocPoint? ForSensitivity, RocPoint? ForSpecificity);
+public sealed record Cutoffs(
+    IReadOnlyList<RocPoint> Youden,
+    IReadOnlyList<RocPoint>? ByCost,
+    RocPoint? ForSensitivity,
+    RocPoint? ForSpecificity
+);
 
 /// <summary>How often one result occurs with the disease against without, beside what the pathway claims.</summary>
 /// <param name="Variant">Which of the test's variants makes the claim, from 1; 0 for the test itself.</param>
-public sealed record ObservedRatio(int Variant, string Result, double Claimed, Estimate Observed, long Cases, long Controls);
+public sealed record ObservedRatio(
+    int Variant,
+    string Result,
+    double Claimed,
+    Estimate Observed,
+    long Cases,
+    long Controls
+);
 
 public sealed record RocReport
 {
@@ -60,7 +72,11 @@ public sealed record RocReport
     {
         var curve = new RocCurve(sample, direction);
         var (points, auc) = (curve.Points(), curve.Auc(options.Confidence));
-        var prevalence = options.Prevalence ?? (sample.Where(patient => patient.Diseased).Sum(patient => patient.Total) / sample.Sum(patient => patient.Total));
+        var prevalence = options.Prevalence
+            ?? (
+                sample.Where(patient => patient.Diseased).Sum(patient => patient.Total)
+                / sample.Sum(patient => patient.Total)
+            );
         var youden = Best(points.Skip(1), 1, 1);
         return new RocReport
         {
@@ -72,11 +88,23 @@ public sealed record RocReport
             Cutoffs = new(
                 youden,
                 options.CostRatio is { } cost ? Best(points, cost * prevalence, 1 - prevalence) : null,
-                Best(points.Where(point => point.Sensitivity >= options.RequiredSensitivity - 1e-12), 0, 1).Cast<RocPoint?>().LastOrDefault(),
-                Best(points.Where(point => point.Specificity >= options.RequiredSpecificity - 1e-12), 1, 0).Cast<RocPoint?>().FirstOrDefault()),
-            Warnings = auc.Value < 0.5
-                ? [new("auc-below-half", $"The area is under 0.5, so in these data {direction.Name()} values speak against the disease. Check the declared direction.")]
-                : [],
+                Best(points.Where(point => point.Sensitivity >= options.RequiredSensitivity - 1e-12), 0, 1)
+                    .Cast<RocPoint?>()
+                    .LastOrDefault(),
+                Best(points.Where(point => point.Specificity >= options.RequiredSpecificity - 1e-12), 1, 0)
+                    .Cast<RocPoint?>()
+                    .FirstOrDefault()
+            ),
+            Warnings =
+                auc.Value < 0.5
+                    ?
+                    [
+                        new(
+                            "auc-below-half",
+                            $"The area is under 0.5, so in these data {direction.Name()} values speak against the disease. Check the declared direction."
+                        ),
+                    ]
+                    : [],
             Points = Thin(points, youden),
         };
     }
@@ -105,10 +133,19 @@ public sealed record RocReport
     private static PartialAuc Partial(IReadOnlyList<RocPoint> points, double from)
     {
         var area = 0.0;
-        foreach (var (left, right) in points.Zip(points.Skip(1)).Where(step => step.First.Specificity > Math.Max(from, step.Second.Specificity)))
+        foreach (
+            var (left, right) in points
+                .Zip(points.Skip(1))
+                .Where(step => step.First.Specificity > Math.Max(from, step.Second.Specificity))
+        )
         {
             var width = left.Specificity - Math.Max(from, right.Specificity);
-            area += width * (left.Sensitivity + ((right.Sensitivity - left.Sensitivity) * width / (left.Specificity - right.Specificity) / 2));
+            area +=
+                width
+                * (
+                    left.Sensitivity
+                    + ((right.Sensitivity - left.Sensitivity) * width / (left.Specificity - right.Specificity) / 2)
+                );
         }
 
         var (least, most) = ((1 - from) * (1 - from) / 2, 1 - from);
@@ -119,7 +156,14 @@ public sealed record RocReport
     {
         static int Step(RocPoint point) => (int)((point.Sensitivity + 1 - point.Specificity) * MaxPoints / 2);
 
-        return points.Count <= MaxPoints ? points
-            : [.. points.Where((point, i) => i == 0 || i == points.Count - 1 || Step(point) != Step(points[i - 1]) || point == keep[0])];
+        return points.Count <= MaxPoints
+            ? points
+            :
+            [
+                .. points.Where(
+                    (point, i) =>
+                        i == 0 || i == points.Count - 1 || Step(point) != Step(points[i - 1]) || point == keep[0]
+                ),
+            ];
     }
 }

@@ -10,21 +10,27 @@ public readonly record struct Scored(double Score, bool Diseased, long Count = 1
     public double Total => Count * Weight;
 
     /// <summary>Ranks <c>&lt;5</c> just below 5, <c>&gt;5</c> just above it, and a range at its middle; null for no value.</summary>
-    public static double? Rank(double? low, double? high, bool boundIncluded) => (low, high) switch
-    {
-        (null, { } bound) => boundIncluded ? bound : Math.BitDecrement(bound),
-        ({ } bound, null) => boundIncluded ? bound : Math.BitIncrement(bound),
-        _ => low == high ? low : (low + high) / 2,
-    };
+    public static double? Rank(double? low, double? high, bool boundIncluded) =>
+        (low, high) switch
+        {
+            (null, { } bound) => boundIncluded ? bound : Math.BitDecrement(bound),
+            ({ } bound, null) => boundIncluded ? bound : Math.BitIncrement(bound),
+            _ => low == high ? low : (low + high) / 2,
+        };
 
     /// <summary>A score as people wrote it: the reverse of <see cref="Rank"/>.</summary>
     public static string Label(double score)
     {
         var text = score.ToString("G10", CultureInfo.InvariantCulture);
         var round = double.Parse(text, CultureInfo.InvariantCulture);
-        return Math.Abs(score) == double.Epsilon ? score < 0 ? "<0" : ">0"
-            : score == Math.BitDecrement(round) ? $"<{text}"
-            : score == Math.BitIncrement(round) ? $">{text}"
-            : text;
+        return Math.Abs(score) == double.Epsilon
+            ? score < 0
+                ? "<0"
+                : ">0"
+            : score == Math.BitDecrement(round)
+                ? $"<{text}"
+                : score == Math.BitIncrement(round)
+                    ? $">{text}"
+                    : text;
     }
 }

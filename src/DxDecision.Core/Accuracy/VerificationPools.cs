@@ -25,7 +25,9 @@ public sealed class VerificationPools<TKey>
         List<Pool> closed = [];
         List<TKey> waiting = [];
         var open = new Pool();
-        foreach (var group in groups.Where(group => group.All > 0).GroupBy(group => group.Key).OrderBy(group => group.Key))
+        foreach (
+            var group in groups.Where(group => group.All > 0).GroupBy(group => group.Key).OrderBy(group => group.Key)
+        )
         {
             (open.All, open.Verified) = (open.All + group.Sum(part => part.All), group.Sum(part => part.Verified));
             pools[group.Key] = open;

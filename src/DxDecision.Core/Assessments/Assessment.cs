@@ -86,7 +86,14 @@ public enum PriorBasis
 /// <summary>Where the pre-test probability came from.</summary>
 /// <param name="Probability">Before the modifiers.</param>
 /// <param name="Rule">The rule's place in the file, from 1.</param>
-public sealed record Prior(PriorBasis Basis, double Probability, int? Rule, string Title, string? Source, IReadOnlyList<AppliedModifier> Modifiers)
+public sealed record Prior(
+    PriorBasis Basis,
+    double Probability,
+    int? Rule,
+    string Title,
+    string? Source,
+    IReadOnlyList<AppliedModifier> Modifiers
+)
 {
     /// <summary>The resources that were read for it, as <c>Type/id</c>.</summary>
     public IReadOnlyList<string>? Facts { get; init; }
@@ -168,7 +175,13 @@ public sealed record NextTest
 public sealed record GainRange(double Lower, double Upper, double Threshold);
 
 /// <param name="Chance">How likely this result is for this patient, when the pathway's figures determine it.</param>
-public sealed record PossibleResult(string Result, double LikelihoodRatio, double ProbabilityAfter, Decision Decision, double? Chance);
+public sealed record PossibleResult(
+    string Result,
+    double LikelihoodRatio,
+    double ProbabilityAfter,
+    Decision Decision,
+    double? Chance
+);
 
 public sealed record Warning(string Code, string Detail)
 {

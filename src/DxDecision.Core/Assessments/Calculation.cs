@@ -6,12 +6,22 @@ namespace DxDecision.Core.Assessments;
 /// <summary>One run of the arithmetic: pre-test odds, times each counted ratio, against the thresholds.</summary>
 internal sealed class Calculation
 {
-    private Calculation(Choices choices, IReadOnlyList<EpisodeResult> results, PretestOdds pretest, List<TestStanding> tests)
+    private Calculation(
+        Choices choices,
+        IReadOnlyList<EpisodeResult> results,
+        PretestOdds pretest,
+        List<TestStanding> tests
+    )
     {
         var context = choices.Context;
         (Choices, Results, Pretest, Tests) = (choices, results, pretest, tests);
-        Odds = Tests.Aggregate(Pretest.Odds, (odds, test) => test.Counted?.Finding.Level is { } level ? odds.Times(level.Ratio) : odds);
-        (Test, Treat) = TestValue.Thresholds(context.Pathway.Thresholds, Tests.Where(test => test.IsOpen && Replaced(test) is null));
+        Odds = Tests.Aggregate(Pretest.Odds, (odds, test) =>
+            test.Counted?.Finding.Level is { } level ? odds.Times(level.Ratio) : odds
+        );
+        (Test, Treat) = TestValue.Thresholds(
+            context.Pathway.Thresholds,
+            Tests.Where(test => test.IsOpen && Replaced(test) is null)
+        );
         DueFollowUps = Holds.DueFollowUps(context.Pathway, Tests);
 
         var byProbability = DecisionAt(Odds);
@@ -55,7 +65,8 @@ internal sealed class Calculation
             choices,
             Results,
             assumed.TrueForAll(choice => choice.Point is TestDefinition) ? Pretest : PretestOdds.Of(choices),
-            assumed.Exists(choice => choice.Point is TestDefinition) ? TestStanding.Of(choices, Results) : Tests);
+            assumed.Exists(choice => choice.Point is TestDefinition) ? TestStanding.Of(choices, Results) : Tests
+        );
     }
 
     /// <summary>What one more result, later than all the others, would give.</summary>
@@ -65,12 +76,20 @@ internal sealed class Calculation
         return new(choices, [.. Results, added], Pretest, TestStanding.With(Tests, added, choices));
     }
 
-    public Decision DecisionAt(Odds odds) => odds.Reaches(Treat) ? Decision.Treat : odds.Reaches(Test) ? Decision.Test : Decision.RuleOut;
+    public Decision DecisionAt(Odds odds) =>
+        odds.Reaches(Treat) ? Decision.Treat
+        : odds.Reaches(Test) ? Decision.Test
+        : Decision.RuleOut;
 
     /// <summary>Odds that sit on a threshold are reported as exactly that threshold, so the figure and the decision agree.</summary>
-    public double Report(Odds odds) => odds.IsOn(Treat) ? Probability.Tidy(Treat.Value) : odds.IsOn(Test) ? Probability.Tidy(Test.Value) : odds.Probability.Value;
+    public double Report(Odds odds) =>
+        odds.IsOn(Treat) ? Probability.Tidy(Treat.Value)
+        : odds.IsOn(Test) ? Probability.Tidy(Test.Value)
+        : odds.Probability.Value;
 
     /// <summary>The counted test of the same group, listed later, that a result of this one would push aside.</summary>
     public TestStanding? Replaced(TestStanding open) =>
-        open.Test.Group is null ? null : Tests.Find(other => other.Test.Group == open.Test.Group && other.Counted is not null);
+        open.Test.Group is null
+            ? null
+            : Tests.Find(other => other.Test.Group == open.Test.Group && other.Counted is not null);
 }

@@ -15,7 +15,8 @@ internal sealed class Choices(EpisodeContext context, IReadOnlyCollection<When>?
 
     public List<OpenChoice> Open { get; } = [];
 
-    public Facts.NumberRange? AssumedAge(When? when) => oldest && when?.Age is { } ages ? Facts.NumberRange.Exactly(ages.High ?? 120) : when?.Age;
+    public Facts.NumberRange? AssumedAge(When? when) =>
+        oldest && when?.Age is { } ages ? Facts.NumberRange.Exactly(ages.High ?? 120) : when?.Age;
 
     public bool Matches(object point, When? when)
     {

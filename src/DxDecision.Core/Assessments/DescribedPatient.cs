@@ -41,19 +41,43 @@ public sealed record DescribedPatient
         var earlier = new FactTime(Today.Start.AddTicks(-1));
         List<Fact> facts =
         [
-            new PatientFact { Id = "what-if", Sex = Sex, Born = Age is { } age ? new(Today.Start.AddYears(-age).AddHours(-12), TimePrecision.Day) : null },
-            .. (Conditions ?? []).Select(code => new ConditionFact { Id = code, Codes = [CodeOf(code)], Verification = Verification.Unconfirmed, Time = earlier }),
-            .. (Observations ?? Empty).Select(entry => Observation(entry.Key, CodeOf(entry.Key), entry.Value, ContextReader(pathway, entry.Key))),
-            .. pathway.Tests.Where(test => Results?.ContainsKey(test.Id) == true)
+            new PatientFact
+            {
+                Id = "what-if",
+                Sex = Sex,
+                Born = Age is { } age ? new(Today.Start.AddYears(-age).AddHours(-12), TimePrecision.Day) : null,
+            },
+            .. (Conditions ?? []).Select(code => new ConditionFact
+            {
+                Id = code,
+                Codes = [CodeOf(code)],
+                Verification = Verification.Unconfirmed,
+                Time = earlier,
+            }),
+            .. (Observations ?? Empty).Select(entry =>
+                Observation(entry.Key, CodeOf(entry.Key), entry.Value, ContextReader(pathway, entry.Key))
+            ),
+            .. pathway
+                .Tests.Where(test => Results?.ContainsKey(test.Id) == true)
                 .Select(test => Observation(test.Id, CodeFor(test), (Results ?? Empty)[test.Id], test.Reader)),
         ];
         if (PretestProbability is { } estimate)
         {
-            facts.Add(new EstimateFact { Id = "estimate", Status = "final", Time = earlier, Predictions = [new(pathway.Condition.Codes, estimate, null)] });
+            facts.Add(
+                new EstimateFact
+                {
+                    Id = "estimate",
+                    Status = "final",
+                    Time = earlier,
+                    Predictions = [new(pathway.Condition.Codes, estimate, null)],
+                }
+            );
         }
 
         var patient = new PatientRecord("what-if", facts);
-        var episodes = Episode.Split(pathway, patient) is { Count: > 0 } found ? found : [new Episode(Today, Today.End + pathway.Episode, [])];
+        var episodes = Episode.Split(pathway, patient) is { Count: > 0 } found
+            ? found
+            : [new Episode(Today, Today.End + pathway.Episode, [])];
         return Assessor.Assess(pathway, patient, episodes, Today.Start) is [var only]
             ? (only.Assessment, null)
             : (null, "The pathway does not apply to this patient");
@@ -69,22 +93,36 @@ public sealed record DescribedPatient
     private static ResultReader? ContextReader(Pathway pathway, string code) =>
         pathway.Context.Select(part => part.Reader).FirstOrDefault(reader => reader.Codes.Has(CodeOf(code)));
 
-    private static ObservationFact Observation(string id, Code code, string? value, ResultReader? reader) => new()
-    {
-        Id = id,
-        Status = "final",
-        Time = Today,
-        Measurements = [new() { Codes = [code], Unit = reader?.Units?.Unit, Answer = value is null ? null : Code.Parse(value) is { } coded ? new([coded], []) : Concept.Of(value) }],
-    };
+    private static ObservationFact Observation(string id, Code code, string? value, ResultReader? reader) =>
+        new()
+        {
+            Id = id,
+            Status = "final",
+            Time = Today,
+            Measurements =
+            [
+                new()
+                {
+                    Codes = [code],
+                    Unit = reader?.Units?.Unit,
+                    Answer =
+                        value is null ? null
+                        : Code.Parse(value) is { } coded ? new([coded], [])
+                        : Concept.Of(value),
+                },
+            ],
+        };
 
     private string? Mistake(Pathway pathway)
     {
-        var unknown = (Results ?? Empty).Keys.Where(id => pathway.Test(id) is null)
+        var unknown = (Results ?? Empty)
+            .Keys.Where(id => pathway.Test(id) is null)
             .Concat((Observations ?? Empty).Keys.Where(code => ContextReader(pathway, code) is null))
             .Concat((Conditions ?? []).Where(code => !pathway.ConditionCodes.Any(codes => codes.Has(CodeOf(code)))));
         return Age is < 0 or > 150 ? "The age must be from 0 to 150"
             : PretestProbability is <= 0 or >= 1 ? "The pre-test probability must be above 0 and below 1 (100%)"
-            : (Conditions?.Count ?? 0) + (Observations?.Count ?? 0) > MaxEntries ? $"Give at most {MaxEntries} conditions and observations"
+            : (Conditions?.Count ?? 0) + (Observations?.Count ?? 0) > MaxEntries
+                ? $"Give at most {MaxEntries} conditions and observations"
             : unknown.Select(name => $"The pathway does not use {Problem.Quote(name)}").FirstOrDefault();
     }
 }

@@ -20,7 +20,13 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
                 if (episodes.Count == 0 || observation.When.Beside(episodes[^1].Start).Start > episodes[^1].End)
                 {
                     // A result dated only to the month is not counted, and must not stretch an episode over it either.
-                    var start = observation.When.Precision > TimePrecision.Day ? observation.When with { Precision = TimePrecision.Day } : observation.When;
+                    var start =
+                        observation.When.Precision > TimePrecision.Day
+                            ? observation.When with
+                            {
+                                Precision = TimePrecision.Day,
+                            }
+                            : observation.When;
                     episodes.Add(new(start, start.End + pathway.Episode, []));
                 }
 
@@ -37,8 +43,10 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
 
     // A value that carries the codes of two tests counts once, for the one listed first.
     private static IEnumerable<TestDefinition> TestsOf(Pathway pathway, ObservationFact observation) =>
-        observation.Measurements
-            .Select(measurement => pathway.Tests.FirstOrDefault(test => test.Reader.Codes.HasAny(measurement.Codes)))
+        observation
+            .Measurements.Select(measurement =>
+                pathway.Tests.FirstOrDefault(test => test.Reader.Codes.HasAny(measurement.Codes))
+            )
             .OfType<TestDefinition>()
             .Distinct();
 }

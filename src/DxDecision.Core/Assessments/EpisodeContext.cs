@@ -11,7 +11,13 @@ internal sealed record Match(bool? Holds, IReadOnlyList<string> Missing)
 
     public static Match No { get; } = new(false, []);
 
-    public static Match Of(bool? holds, string fact) => holds switch { true => Yes, false => No, null => new(null, [fact]) };
+    public static Match Of(bool? holds, string fact) =>
+        holds switch
+        {
+            true => Yes,
+            false => No,
+            null => new(null, [fact]),
+        };
 
     /// <summary>The first that has the deciding value decides; otherwise any unknown leaves the whole unknown.</summary>
     public static Match Combine(IEnumerable<Match> parts, bool deciding)
@@ -27,7 +33,9 @@ internal sealed record Match(bool? Holds, IReadOnlyList<string> Missing)
             missing.AddRange(part.Missing);
         }
 
-        return missing.Count > 0 ? new(null, [.. missing.Distinct()]) : deciding ? No : Yes;
+        return missing.Count > 0 ? new(null, [.. missing.Distinct()])
+            : deciding ? No
+            : Yes;
     }
 }
 
@@ -49,7 +57,8 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode, Func<Fa
     public EstimateFact? Estimate => Latest(timeline.Estimates(episode));
 
     /// <summary>Null when there is no such result. An unreadable one hides those before it, which it may have corrected.</summary>
-    public Reading? Observed(ContextObservation part) => Latest(timeline.Observations(part, episode)) is { } fact ? part.Reader.Read(fact) : null;
+    public Reading? Observed(ContextObservation part) =>
+        Latest(timeline.Observations(part, episode)) is { } fact ? part.Reader.Read(fact) : null;
 
     public Match Evaluate(When? when)
     {
@@ -84,14 +93,19 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode, Func<Fa
 
         if (when.Condition is { } codes)
         {
-            yield return Latest(timeline.Conditions(codes, episode)) is not null ? Match.Yes
-                : Match.Of(timeline.HasDoubtful(codes) ? null : false, $"whether the undated or unreadable Condition {codes} came first");
+            yield return Latest(timeline.Conditions(codes, episode)) is not null
+                ? Match.Yes
+                : Match.Of(
+                    timeline.HasDoubtful(codes) ? null : false,
+                    $"whether the undated or unreadable Condition {codes} came first"
+                );
         }
 
         if (when.Observation is { } part)
         {
             var reading = Observed(part);
-            var holds = reading?.Amount is { } amount ? when.Range?.Holds(amount)
+            var holds =
+                reading?.Amount is { } amount ? when.Range?.Holds(amount)
                 : reading?.Answer is { } answer && when.Answer is { } wanted ? answer == wanted
                 : null;
             yield return Match.Of(holds, Lacking(part, reading));

@@ -21,14 +21,27 @@ internal sealed record Finding(TestResult? Result, Level? Level, Problem? Proble
         {
             var answered = reading.Answer == Answer.Positive ? TestResult.Positive : TestResult.Negative;
             return performance.HasIntervals
-                ? new(answered, null, new(Reasons.ValueUnreadable, $"The test's ratios need a number, not '{answered.Name()}'."))
+                ? new(
+                    answered,
+                    null,
+                    new(Reasons.ValueUnreadable, $"The test's ratios need a number, not '{answered.Name()}'.")
+                )
                 : AtCutoff(answered, performance);
         }
 
-        var cutoff = performance.CutoffTimesAge && age?.Low is { } years ? performance.Cutoff?.Map(end => end * years) : performance.Cutoff;
-        var side = cutoff?.Holds(amount) switch { true => TestResult.Positive, false => TestResult.Negative, null => TestResult.Indeterminate };
+        var cutoff =
+            performance.CutoffTimesAge && age?.Low is { } years
+                ? performance.Cutoff?.Map(end => end * years)
+                : performance.Cutoff;
+        var side = cutoff?.Holds(amount) switch
+        {
+            true => TestResult.Positive,
+            false => TestResult.Negative,
+            null => TestResult.Indeterminate,
+        };
         return performance.HasIntervals ? InIntervals(amount, cutoff is null ? null : side, performance.Levels)
-            : side == TestResult.Indeterminate ? new(side, null, new(Reasons.BoundTooWide, $"{amount} straddles the cutoff, {cutoff}."))
+            : side == TestResult.Indeterminate
+                ? new(side, null, new(Reasons.BoundTooWide, $"{amount} straddles the cutoff, {cutoff}."))
             : AtCutoff(side, performance);
     }
 
@@ -41,7 +54,14 @@ internal sealed record Finding(TestResult? Result, Level? Level, Problem? Proble
         var scale = first with { High = last.High, HighIncluded = last.HighIncluded };
 
         // "<5" on a scale that starts at zero means "from 0 to 5".
-        var within = amount is { Low: null } && scale.Low <= 0 ? amount with { Low = scale.Low, LowIncluded = scale.LowIncluded } : amount;
+        var within =
+            amount is { Low: null } && scale.Low <= 0
+                ? amount with
+                {
+                    Low = scale.Low,
+                    LowIncluded = scale.LowIncluded,
+                }
+                : amount;
         if (within.IsEmpty || !scale.Contains(within))
         {
             return new(null, null, new(Reasons.ValueOutOfRange, $"{amount} is outside the test's intervals, {scale}."));
@@ -50,11 +70,20 @@ internal sealed record Finding(TestResult? Result, Level? Level, Problem? Proble
         var touched = levels.Where(level => level.Range.GetValueOrDefault().Overlaps(within)).ToList();
         if (touched.Exists(level => level.Ratio.Value > 1) && touched.Exists(level => level.Ratio.Value < 1))
         {
-            return new(side ?? TestResult.Indeterminate, null, new(Reasons.BoundTooWide, $"{amount} spans intervals that speak both for and against the disease."));
+            return new(
+                side ?? TestResult.Indeterminate,
+                null,
+                new(Reasons.BoundTooWide, $"{amount} spans intervals that speak both for and against the disease.")
+            );
         }
 
         var weakest = touched.OrderBy(level => Math.Abs(Math.Log(level.Ratio.Value))).First();
-        side ??= weakest.Ratio.Value switch { > 1 => TestResult.Positive, < 1 => TestResult.Negative, _ => TestResult.Indeterminate };
+        side ??= weakest.Ratio.Value switch
+        {
+            > 1 => TestResult.Positive,
+            < 1 => TestResult.Negative,
+            _ => TestResult.Indeterminate,
+        };
         return new(side, weakest, null, IsCautious: touched.Count > 1);
     }
 }

@@ -8,26 +8,47 @@ internal static class MissingContext
         var context = now.Choices.Context;
         var decisive = context.Evaluate(context.Pathway.AppliesWhen).Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
         var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, now.Assuming([choice])));
-        trials.AddRange(now.Choices.Open
-            .Where(choice => choice.Point is Pathways.TestDefinition test && test.Variants.Any(variant => variant.When == choice.When && variant.Performance.CutoffTimesAge))
-            .Select(choice => new Trial(choice, now.Assuming([choice], oldest: true))));
-        var facts = trials.SelectMany(trial => trial.Choice.Missing).Union(decisive).Order(StringComparer.Ordinal).ToList();
-        decisive.UnionWith(facts.Where(fact => CouldChange(now, trials.FindAll(trial => trial.Choice.Missing.Contains(fact)))));
+        trials.AddRange(
+            now.Choices.Open.Where(choice =>
+                    choice.Point is Pathways.TestDefinition test
+                    && test.Variants.Any(variant => variant.When == choice.When && variant.Performance.CutoffTimesAge)
+                )
+                .Select(choice => new Trial(choice, now.Assuming([choice], oldest: true)))
+        );
+        var facts = trials
+            .SelectMany(trial => trial.Choice.Missing)
+            .Union(decisive)
+            .Order(StringComparer.Ordinal)
+            .ToList();
+        decisive.UnionWith(
+            facts.Where(fact => CouldChange(now, trials.FindAll(trial => trial.Choice.Missing.Contains(fact))))
+        );
         if (decisive.Count == 0 && facts.Count > 1 && CouldChange(now, trials))
         {
             // No one fact is enough, but together they are.
-            decisive.UnionWith(trials.Where(trial => trial.Then.Odds != now.Odds).SelectMany(trial => trial.Choice.Missing));
+            decisive.UnionWith(
+                trials.Where(trial => trial.Then.Odds != now.Odds).SelectMany(trial => trial.Choice.Missing)
+            );
         }
 
         var warnings = facts.ConvertAll(fact => new Warning(
-            WarningCodes.MissingContext, $"Not known: {fact}. Knowing it {(decisive.Contains(fact) ? "could" : "would not")} change the decision.")
+            WarningCodes.MissingContext,
+            $"Not known: {fact}. Knowing it {(decisive.Contains(fact) ? "could" : "would not")} change the decision."
+        )
         {
             CanChangeDecision = decisive.Contains(fact),
         });
-        var fellBack = now.Pretest.ModelLacks.Count > 0 || now.Choices.Open.Exists(choice => choice.Point == context.Pathway.Pretest.Rules);
+        var fellBack =
+            now.Pretest.ModelLacks.Count > 0
+            || now.Choices.Open.Exists(choice => choice.Point == context.Pathway.Pretest.Rules);
         if (now is { Decision: Decision.RuleOut, Pretest.Prior.Basis: PriorBasis.Default } && fellBack)
         {
-            warnings.Add(new(WarningCodes.DefaultPrior, "This rule-out rests on the pathway's default pre-test probability, not on this patient's own."));
+            warnings.Add(
+                new(
+                    WarningCodes.DefaultPrior,
+                    "This rule-out rests on the pathway's default pre-test probability, not on this patient's own."
+                )
+            );
         }
 
         return warnings;
@@ -38,8 +59,12 @@ internal static class MissingContext
     {
         bool Together(int direction)
         {
-            var strongest = trials.Where(trial => direction * (trial.Then.Odds.Log - now.Odds.Log) > 0)
-                .GroupBy(trial => trial.Choice.Point, (_, rivals) => rivals.OrderBy(trial => direction * trial.Then.Odds.Log).Last().Choice)
+            var strongest = trials
+                .Where(trial => direction * (trial.Then.Odds.Log - now.Odds.Log) > 0)
+                .GroupBy(
+                    trial => trial.Choice.Point,
+                    (_, rivals) => rivals.OrderBy(trial => direction * trial.Then.Odds.Log).Last().Choice
+                )
                 .ToList();
             return strongest.Count > 1 && now.Assuming(strongest).Decision != now.Decision;
         }

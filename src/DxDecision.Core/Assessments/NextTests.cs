@@ -11,12 +11,21 @@ internal static class NextTests
     {
         bool IsRequired(TestStanding test) => now.DueFollowUps.Exists(followUp => followUp.Require == test.Test.Id);
 
-        var imagined = new ObservationFact { Id = "", Status = "final", Measurements = [], Time = new(episode.End) };
+        var imagined = new ObservationFact
+        {
+            Id = "",
+            Status = "final",
+            Measurements = [],
+            Time = new(episode.End),
+        };
         return
         [
-            .. now.Tests.Where(test => test.IsOpen || IsRequired(test))
+            .. now
+                .Tests.Where(test => test.IsOpen || IsRequired(test))
                 .Select(test => Try(now, test, imagined, IsRequired(test)))
-                .OrderByDescending(next => (next.Required, next.GainRange?.Lower + next.GainRange?.Upper, next.CanChangeDecision)),
+                .OrderByDescending(next =>
+                    (next.Required, next.GainRange?.Lower + next.GainRange?.Upper, next.CanChangeDecision)
+                ),
         ];
     }
 
@@ -24,16 +33,27 @@ internal static class NextTests
     {
         var probability = now.Odds.Probability.Value;
         var independent = test.IsOpen && now.Replaced(test) is null;
-        var outcomes = test.Performance.Levels.Select(level =>
-        {
-            var reading = level.Range is { } range ? Reading.Of(range) : Reading.Of(level.Answer.GetValueOrDefault());
-            var then = now.With(new(test.Test, imagined, reading));
-            var chance = independent && level.Shares is var (diseased, diseaseFree)
-                ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
-                : (double?)null;
-            var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
-            return new PossibleResult(label, Probability.Tidy(level.Ratio.Value), then.Report(then.Odds), then.Decision, chance);
-        }).ToList();
+        var outcomes = test
+            .Performance.Levels.Select(level =>
+            {
+                var reading = level.Range is { } range
+                    ? Reading.Of(range)
+                    : Reading.Of(level.Answer.GetValueOrDefault());
+                var then = now.With(new(test.Test, imagined, reading));
+                var chance =
+                    independent && level.Shares is var (diseased, diseaseFree)
+                        ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
+                        : (double?)null;
+                var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
+                return new PossibleResult(
+                    label,
+                    Probability.Tidy(level.Ratio.Value),
+                    then.Report(then.Odds),
+                    then.Decision,
+                    chance
+                );
+            })
+            .ToList();
 
         var gain = independent ? TestValue.Gain(now.Choices.Context.Pathway.Thresholds, test, probability) : null;
         return new NextTest

@@ -7,7 +7,13 @@ namespace DxDecision.Core.Assessments;
 /// <summary>The patient's odds before any test: a clinician's estimate, else the model, else the first matching rule.</summary>
 /// <param name="ModelLacks">The facts for want of which the model gave way to the rules.</param>
 /// <param name="Estimate">The clinician's latest estimate, whether or not it could be used.</param>
-internal sealed record PretestOdds(Odds Odds, Prior Prior, IReadOnlyList<string> ModelLacks, EstimateFact? Estimate, Problem? EstimateProblem)
+internal sealed record PretestOdds(
+    Odds Odds,
+    Prior Prior,
+    IReadOnlyList<string> ModelLacks,
+    EstimateFact? Estimate,
+    Problem? EstimateProblem
+)
 {
     public static PretestOdds Of(Choices choices)
     {
@@ -16,16 +22,28 @@ internal sealed record PretestOdds(Odds Odds, Prior Prior, IReadOnlyList<string>
         var (stated, problem) = estimate is null ? default : Stated(estimate, context.Pathway);
         if (stated is { } own)
         {
-            return new(Probability.Of(own).Odds, new(PriorBasis.Clinician, own, null, "the clinician's own estimate", null, []), [], estimate, null);
+            return new(
+                Probability.Of(own).Odds,
+                new(PriorBasis.Clinician, own, null, "the clinician's own estimate", null, []),
+                [],
+                estimate,
+                null
+            );
         }
 
         List<string> lacks = [];
         var (odds, prior) = Modelled(pretest.Model, context, lacks) ?? Ruled(pretest.Rules, choices);
         List<AppliedModifier> applied = [];
-        foreach (var (index, modifier) in pretest.Modifiers.Index().Where(entry => choices.Matches(entry.Item, entry.Item.When)))
+        foreach (
+            var (index, modifier) in pretest
+                .Modifiers.Index()
+                .Where(entry => choices.Matches(entry.Item, entry.Item.When))
+        )
         {
             odds = odds.Times(modifier.OddsRatio);
-            applied.Add(new(modifier.Citation.Title ?? $"modifier {index + 1}", modifier.OddsRatio, modifier.Citation.Source));
+            applied.Add(
+                new(modifier.Citation.Title ?? $"modifier {index + 1}", modifier.OddsRatio, modifier.Citation.Source)
+            );
         }
 
         return new(odds, prior with { Modifiers = applied }, [.. lacks.Distinct()], estimate, problem);
@@ -33,14 +51,25 @@ internal sealed record PretestOdds(Odds Odds, Prior Prior, IReadOnlyList<string>
 
     private static (double?, Problem?) Stated(EstimateFact estimate, Pathway pathway) =>
         estimate.Problem is { } problem ? (null, problem)
-        : estimate.Predictions.Where(p => pathway.Condition.HasAny(p.Outcome)).Select(p => (p.Probability, p.Problem)).Distinct().ToList() is [var only] ? only
+        : estimate
+            .Predictions.Where(p => pathway.Condition.HasAny(p.Outcome))
+            .Select(p => (p.Probability, p.Problem))
+            .Distinct()
+            .ToList()
+            is [var only]
+            ? only
         : (null, new(Reasons.ValueAmbiguous, "It gives several probabilities for this disease."));
 
     private static (Odds, Prior) Ruled(IReadOnlyList<PretestRule> rules, Choices choices)
     {
         var (index, rule) = rules.Index().First(entry => choices.Matches(rules, entry.Item.When));
-        var (basis, name) = rule.When is null ? (PriorBasis.Default, "the pathway's default") : (PriorBasis.Rule, $"rule {index + 1}");
-        return (rule.Probability.Odds, new(basis, rule.Probability.Value, index + 1, rule.Citation.Title ?? name, rule.Citation.Source, []));
+        var (basis, name) = rule.When is null
+            ? (PriorBasis.Default, "the pathway's default")
+            : (PriorBasis.Rule, $"rule {index + 1}");
+        return (
+            rule.Probability.Odds,
+            new(basis, rule.Probability.Value, index + 1, rule.Citation.Title ?? name, rule.Citation.Source, [])
+        );
     }
 
     private static (Odds, Prior)? Modelled(LogisticModel? model, EpisodeContext context, List<string> lacks)
@@ -68,13 +97,27 @@ internal sealed record PretestOdds(Odds Odds, Prior Prior, IReadOnlyList<string>
             }
             else
             {
-                lacks.Add(term.Observation is null ? EpisodeContext.AgeFact : EpisodeContext.Lacking(term.Observation, reading));
+                lacks.Add(
+                    term.Observation is null
+                        ? EpisodeContext.AgeFact
+                        : EpisodeContext.Lacking(term.Observation, reading)
+                );
             }
         }
 
         var odds = Odds.FromLog(log);
         return lacks.Count > 0
             ? null
-            : (odds, new(PriorBasis.Model, odds.Probability.Value, null, model.Citation.Title ?? "the logistic model", model.Citation.Source, []));
+            : (
+                odds,
+                new(
+                    PriorBasis.Model,
+                    odds.Probability.Value,
+                    null,
+                    model.Citation.Title ?? "the logistic model",
+                    model.Citation.Source,
+                    []
+                )
+            );
     }
 }

@@ -11,7 +11,10 @@ namespace DxDecision.Core.Assessments;
 internal static class TestValue
 {
     /// <summary>With harm and benefit: the widest zone in which some open test beats both treating and not treating.</summary>
-    public static (Probability Test, Probability Treat) Thresholds(ThresholdPolicy policy, IEnumerable<TestStanding> open)
+    public static (Probability Test, Probability Treat) Thresholds(
+        ThresholdPolicy policy,
+        IEnumerable<TestStanding> open
+    )
     {
         if (policy is not UtilityThresholds utility)
         {
@@ -44,16 +47,23 @@ internal static class TestValue
     public static GainRange Gain(ThresholdPolicy policy, TestStanding test, double probability)
     {
         var cost = policy is UtilityThresholds { Benefit: var benefit } ? test.Test.Harm / benefit : 0;
-        Probability[] thresholds = policy is FixedThresholds stated ? [stated.Test, stated.Treat] : [((UtilityThresholds)policy).Treat];
-        return thresholds.Select(threshold =>
-        {
-            var weight = threshold.Value / Math.Max(1 - threshold.Value, 1e-12);
-            double Acting((double Diseased, double DiseaseFree) shares) =>
-                Math.Max(0, (probability * shares.Diseased) - ((1 - probability) * shares.DiseaseFree * weight));
+        Probability[] thresholds = policy is FixedThresholds stated
+            ? [stated.Test, stated.Treat]
+            : [((UtilityThresholds)policy).Treat];
+        return thresholds
+            .Select(threshold =>
+            {
+                var weight = threshold.Value / Math.Max(1 - threshold.Value, 1e-12);
+                double Acting((double Diseased, double DiseaseFree) shares) =>
+                    Math.Max(0, (probability * shares.Diseased) - ((1 - probability) * shares.DiseaseFree * weight));
 
-            var gains = Distributions(test.Performance).Select(results => Math.Round(results.Sum(Acting) - Acting((1, 1)) - cost, 12) + 0.0).ToList();
-            return new GainRange(gains.Min(), gains.Max(), Probability.Tidy(threshold.Value));
-        }).OrderByDescending(gain => gain.Lower + gain.Upper).First();
+                var gains = Distributions(test.Performance)
+                    .Select(results => Math.Round(results.Sum(Acting) - Acting((1, 1)) - cost, 12) + 0.0)
+                    .ToList();
+                return new GainRange(gains.Min(), gains.Max(), Probability.Tidy(threshold.Value));
+            })
+            .OrderByDescending(gain => gain.Lower + gain.Upper)
+            .First();
     }
 
     // How often each result occurs with the disease and without: the one known distribution, or else the extreme ones.
@@ -62,25 +72,34 @@ internal static class TestValue
         var levels = performance.Levels;
         if (levels.All(level => level.Shares is not null))
         {
-            return [[.. levels.Select(level => level.Shares.GetValueOrDefault())]];
+            return
+            [
+                [.. levels.Select(level => level.Shares.GetValueOrDefault())],
+            ];
         }
 
         var ratios = levels.Select(level => level.Ratio.Value).ToList();
         List<List<(double, double)>> pairs =
         [
             .. from up in ratios.Where(ratio => ratio > 1)
-               from down in ratios.Where(ratio => ratio < 1)
-               let share = (1 - down) / (up - down)
-               select new List<(double, double)> { (up * share, share), (down * (1 - share), 1 - share) },
+            from down in ratios.Where(ratio => ratio < 1)
+            let share = (1 - down) / (up - down)
+            select new List<(double, double)> { (up * share, share), (down * (1 - share), 1 - share) },
         ];
         return pairs.Count == 0 || ratios.Contains(1) ? pairs.Append([(1, 1)]) : pairs;
     }
 
     // Sensitivity and false-positive rate of each rule "act on the k strongest results".
-    private static IEnumerable<(double Sensitivity, double FalsePositiveRate)> Cuts(List<(double Diseased, double DiseaseFree)> results)
+    private static IEnumerable<(double Sensitivity, double FalsePositiveRate)> Cuts(
+        List<(double Diseased, double DiseaseFree)> results
+    )
     {
         var (se, fpr) = (0.0, 0.0);
-        foreach (var (diseased, diseaseFree) in results.OrderByDescending(result => Math.Atan2(result.Diseased, result.DiseaseFree)).SkipLast(1))
+        foreach (
+            var (diseased, diseaseFree) in results
+                .OrderByDescending(result => Math.Atan2(result.Diseased, result.DiseaseFree))
+                .SkipLast(1)
+        )
         {
             (se, fpr) = (Math.Min(1, se + diseased), Math.Min(1, fpr + diseaseFree));
             yield return (se, fpr);

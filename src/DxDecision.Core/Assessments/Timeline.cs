@@ -7,7 +7,9 @@ namespace DxDecision.Core.Assessments;
 /// <summary>Look-ups in one patient's record, indexed once so that many episodes do not each scan it all.</summary>
 internal sealed class Timeline(PatientRecord patient, Pathway pathway)
 {
-    private readonly Dictionary<ResultReader, List<ObservationFact>> observations = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<ResultReader, List<ObservationFact>> observations = new(
+        ReferenceEqualityComparer.Instance
+    );
     private readonly Dictionary<CodeSet, List<ConditionFact>> conditions = [];
     private List<EstimateFact>? estimates;
 
@@ -20,7 +22,9 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway)
     {
         if (!observations.TryGetValue(part.Reader, out var found))
         {
-            observations[part.Reader] = found = [.. patient.Observations.Where(fact => fact.StatusCounts && part.Reader.Takes(fact))];
+            observations[part.Reader] = found = [
+                .. patient.Observations.Where(fact => fact.StatusCounts && part.Reader.Takes(fact)),
+            ];
         }
 
         return Around(found, episode, part.Within ?? pathway.Episode);
@@ -29,23 +33,34 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway)
     /// <summary>Counted estimates of this disease from one episode length before the start to the end, latest first.</summary>
     public IEnumerable<EstimateFact> Estimates(Episode episode)
     {
-        estimates ??= [.. patient.Estimates.Where(estimate =>
-            estimate.StatusCounts && estimate.Predictions.Any(p => pathway.Condition.HasAny(p.Outcome)))];
+        estimates ??=
+        [
+            .. patient.Estimates.Where(estimate =>
+                estimate.StatusCounts && estimate.Predictions.Any(p => pathway.Condition.HasAny(p.Outcome))
+            ),
+        ];
         return Around(estimates, episode, pathway.Episode);
     }
 
     /// <summary>Unrefuted Conditions dated by the episode's start, earliest first.</summary>
     public IEnumerable<ConditionFact> Conditions(CodeSet codes, Episode episode) =>
-        Conditions(codes).TakeWhile(fact => fact.When.Beside(episode.Start).Start <= episode.Start.End).Where(fact => fact.Problem is null);
+        Conditions(codes)
+            .TakeWhile(fact => fact.When.Beside(episode.Start).Start <= episode.Start.End)
+            .Where(fact => fact.Problem is null);
 
     /// <summary>Some such Condition is unreadable or undated, so it may have been there at any episode's start.</summary>
-    public bool HasDoubtful(CodeSet codes) => Conditions(codes).Exists(fact => fact.Problem is not null || fact.Time is null);
+    public bool HasDoubtful(CodeSet codes) =>
+        Conditions(codes).Exists(fact => fact.Problem is not null || fact.Time is null);
 
     private List<ConditionFact> Conditions(CodeSet codes)
     {
         if (!conditions.TryGetValue(codes, out var found))
         {
-            conditions[codes] = found = [.. patient.Conditions.Where(fact => fact.Verification != Verification.Refuted && codes.HasAny(fact.Codes))];
+            conditions[codes] = found = [
+                .. patient.Conditions.Where(fact =>
+                    fact.Verification != Verification.Refuted && codes.HasAny(fact.Codes)
+                ),
+            ];
         }
 
         return found;
@@ -55,9 +70,11 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway)
         where T : Fact
     {
         var earliest = episode.Start.Start - before;
-        for (var i = facts.Leading(fact => fact.When.Beside(episode.Start).Start <= episode.End) - 1;
+        for (
+            var i = facts.Leading(fact => fact.When.Beside(episode.Start).Start <= episode.End) - 1;
             i >= 0 && facts[i].When.Start >= earliest.AddDays(-2);
-            i--)
+            i--
+        )
         {
             if (facts[i].When.Beside(episode.Start).End >= earliest)
             {

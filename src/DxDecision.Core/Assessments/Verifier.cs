@@ -17,17 +17,22 @@ internal static class Verifier
     /// <summary>One verdict for each episode.</summary>
     public static Verdict[] Verify(Pathway pathway, PatientRecord patient, List<Episode> episodes, DateTimeOffset now)
     {
-        bool InWindow(Episode episode, Fact fact) => fact.When.Beside(episode.Start).Start <= episode.Start.End + pathway.Reference.Within;
+        bool InWindow(Episode episode, Fact fact) =>
+            fact.When.Beside(episode.Start).Start <= episode.Start.End + pathway.Reference.Within;
 
         var verdicts = Enumerable.Repeat(Verdict.None, episodes.Count).ToArray();
         var firstConfirmations = new Verdict?[episodes.Count];
-        foreach (var (fact, truth) in References(pathway, patient).OrderBy(found => (found.Fact.When.End, found.Truth == Truth.Diseased)))
+        foreach (
+            var (fact, truth) in References(pathway, patient)
+                .OrderBy(found => (found.Fact.When.End, found.Truth == Truth.Diseased))
+        )
         {
             var latest = episodes.Leading(episode => episode.Start.Start <= fact.When.Beside(episode.Start).End) - 1;
             if (latest >= 0 && InWindow(episodes[latest], fact))
             {
                 verdicts[latest] = new(truth, fact, fact.When.Start);
-                firstConfirmations[latest] = truth == Truth.Diseased ? firstConfirmations[latest] ?? verdicts[latest] : null;
+                firstConfirmations[latest] =
+                    truth == Truth.Diseased ? firstConfirmations[latest] ?? verdicts[latest] : null;
             }
         }
 
@@ -41,7 +46,10 @@ internal static class Verifier
             }
             else if (verdicts[i].Truth == Truth.Unverified)
             {
-                verdicts[i] = confirmation?.Fact is { } fact && InWindow(episodes[i], fact) ? confirmation : Presume(pathway, patient, episodes[i], now);
+                verdicts[i] =
+                    confirmation?.Fact is { } fact && InWindow(episodes[i], fact)
+                        ? confirmation
+                        : Presume(pathway, patient, episodes[i], now);
             }
         }
 
@@ -50,11 +58,18 @@ internal static class Verifier
 
     private static IEnumerable<(Fact Fact, Truth Truth)> References(Pathway pathway, PatientRecord patient)
     {
-        foreach (var condition in patient.Conditions.Where(condition => condition.Problem is null && pathway.Condition.HasAny(condition.Codes)))
+        foreach (
+            var condition in patient.Conditions.Where(condition =>
+                condition.Problem is null && pathway.Condition.HasAny(condition.Codes)
+            )
+        )
         {
             if (condition.Verification is Verification.Confirmed or Verification.Refuted)
             {
-                yield return (condition, condition.Verification == Verification.Confirmed ? Truth.Diseased : Truth.DiseaseFree);
+                yield return (
+                    condition,
+                    condition.Verification == Verification.Confirmed ? Truth.Diseased : Truth.DiseaseFree
+                );
             }
         }
 
@@ -79,9 +94,15 @@ internal static class Verifier
         }
 
         var end = episode.Start.End + followUp;
-        var mentions = patient.Conditions.Where(c => c.Verification != Verification.Refuted && pathway.Condition.HasAny(c.Codes))
-            .Concat(References(pathway, patient).Where(found => found.Truth == Truth.Diseased).Select(found => found.Fact));
-        return mentions.Select(fact => fact.When.Beside(episode.Start)).Any(time => time.End >= episode.Start.Start && time.Start <= end) ? Verdict.None
+        var mentions = patient
+            .Conditions.Where(c => c.Verification != Verification.Refuted && pathway.Condition.HasAny(c.Codes))
+            .Concat(
+                References(pathway, patient).Where(found => found.Truth == Truth.Diseased).Select(found => found.Fact)
+            );
+        return mentions
+                .Select(fact => fact.When.Beside(episode.Start))
+                .Any(time => time.End >= episode.Start.Start && time.Start <= end)
+                ? Verdict.None
             : now >= end ? new(Truth.DiseaseFree, null, end)
             : Verdict.None with { ChangesAt = end };
     }

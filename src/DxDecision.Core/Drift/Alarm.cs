@@ -67,41 +67,58 @@ public sealed record Alarm
     public Scope Scope => new(Lot, Device);
 
     [JsonIgnore]
-    public string Where => Lot is not null ? $"lot {Lot}" : Device is not null ? $"device {Device}" : "the assay as a whole";
+    public string Where =>
+        Lot is not null ? $"lot {Lot}"
+        : Device is not null ? $"device {Device}"
+        : "the assay as a whole";
 
-    public string Summary => Signal switch
-    {
-        DriftSignal.Values => $"Values {Verb} by about {Math.Abs(Shift ?? 0):0.0} SD in {Where}, from a median of {Explainer.Figure(Baseline)} to about {Explainer.Figure(Estimate)}.",
-        _ => $"{Signal} {Verb} in {Where}, from {Explainer.Percent(Baseline)} to about {Explainer.Percent(Math.Round(Estimate, 2))}.",
-    };
+    public string Summary =>
+        Signal switch
+        {
+            DriftSignal.Values =>
+                $"Values {Verb} by about {Math.Abs(Shift ?? 0):0.0} SD in {Where}, from a median of {Explainer.Figure(Baseline)} to about {Explainer.Figure(Estimate)}.",
+            _ =>
+                $"{Signal} {Verb} in {Where}, from {Explainer.Percent(Baseline)} to about {Explainer.Percent(Math.Round(Estimate, 2))}.",
+        };
 
-    public string? Caution => Signal > DriftSignal.Specificity ? "A change in the patients who are tested can also move this signal." : null;
+    public string? Caution =>
+        Signal > DriftSignal.Specificity ? "A change in the patients who are tested can also move this signal." : null;
 
     private string Verb => Trend == Trend.Rising ? "rose" : "fell";
 
     /// <summary>With what the charts now say of it.</summary>
-    public Alarm Showing(DriftFinding finding) => this with
-    {
-        Lot = finding.Scope.Lot,
-        Device = finding.Scope.Device,
-        Since = finding.Since.UtcDateTime,
-        DetectedAt = finding.DetectedAt.UtcDateTime,
-        Results = finding.Results,
-        Baseline = finding.Baseline,
-        Estimate = finding.Estimate,
-        Shift = finding.Shift,
-    };
+    public Alarm Showing(DriftFinding finding) =>
+        this with
+        {
+            Lot = finding.Scope.Lot,
+            Device = finding.Scope.Device,
+            Since = finding.Since.UtcDateTime,
+            DetectedAt = finding.DetectedAt.UtcDateTime,
+            Results = finding.Results,
+            Baseline = finding.Baseline,
+            Estimate = finding.Estimate,
+            Shift = finding.Shift,
+        };
 
     public Alarm Moved(AlarmState state, DateTimeOffset at, string? by, string reason) =>
-        this with { State = state, Revision = Revision + 1, History = [.. History, new(at.UtcDateTime, state, by, reason)] };
+        this with
+        {
+            State = state,
+            Revision = Revision + 1,
+            History = [.. History, new(at.UtcDateTime, state, by, reason)],
+        };
 
     /// <summary>The same cause, though a correction or a late outcome may have moved its dates or its scope.</summary>
     public bool Matches(DriftFinding finding) =>
-        Signal == finding.Signal && Trend == finding.Trend && Scope.Meets(finding.Scope)
-        && !(Until < finding.Since.UtcDateTime) && !(finding.EndedAt?.UtcDateTime < Since);
+        Signal == finding.Signal
+        && Trend == finding.Trend
+        && Scope.Meets(finding.Scope)
+        && !(Until < finding.Since.UtcDateTime)
+        && !(finding.EndedAt?.UtcDateTime < Since);
 
     /// <summary>It casts doubt on any result of a named lot, else on those since the start.</summary>
-    public bool Doubts(string test, string? lot, string? device, DateTime time) => Test == test && Scope.Covers(lot ?? "", device ?? "") && (Lot is not null || time >= Since);
+    public bool Doubts(string test, string? lot, string? device, DateTime time) =>
+        Test == test && Scope.Covers(lot ?? "", device ?? "") && (Lot is not null || time >= Since);
 
     /// <summary>Adds a warning for each result that an open alarm doubts.</summary>
     public static Assessment Warn(Assessment assessment, IReadOnlyCollection<Alarm> open)
@@ -109,9 +126,16 @@ public sealed record Alarm
         List<Warning> warnings =
         [
             .. from evidence in assessment.Evidence
-               let alarms = open.Where(alarm => alarm.Pathway == assessment.Pathway && alarm.Doubts(evidence.Test, evidence.Lot, evidence.Device, evidence.Time)).ToList()
-               where alarms.Count > 0
-               select new Warning(WarningCodes.AssayDrift, $"The {evidence.Title} result may be wrong: lab QA has an open alarm. {string.Join(' ', alarms.Select(alarm => alarm.Summary))}"),
+            let alarms = open.Where(alarm =>
+                    alarm.Pathway == assessment.Pathway
+                    && alarm.Doubts(evidence.Test, evidence.Lot, evidence.Device, evidence.Time)
+                )
+                .ToList()
+            where alarms.Count > 0
+            select new Warning(
+                WarningCodes.AssayDrift,
+                $"The {evidence.Title} result may be wrong: lab QA has an open alarm. {string.Join(' ', alarms.Select(alarm => alarm.Summary))}"
+            ),
         ];
         return warnings.Count == 0 ? assessment : assessment with { Warnings = [.. warnings, .. assessment.Warnings] };
     }

@@ -20,11 +20,22 @@ public sealed class AlarmLedger
     public AlarmLedger(IEnumerable<Alarm> stored, IReadOnlyList<DriftFinding> findings)
     {
         List<Alarm> free = [.. stored];
-        var candidates = findings.SelectMany(finding => free.Where(alarm => alarm.Matches(finding)), (finding, alarm) => (finding, alarm))
-            .OrderBy(pair => (pair.alarm.Scope != pair.finding.Scope, (pair.alarm.DetectedAt - pair.finding.DetectedAt.UtcDateTime).Duration(), !pair.alarm.IsOpen))
+        var candidates = findings
+            .SelectMany(finding => free.Where(alarm => alarm.Matches(finding)), (finding, alarm) => (finding, alarm))
+            .OrderBy(pair =>
+                (
+                    pair.alarm.Scope != pair.finding.Scope,
+                    (pair.alarm.DetectedAt - pair.finding.DetectedAt.UtcDateTime).Duration(),
+                    !pair.alarm.IsOpen
+                )
+            )
             .ToList();
         Dictionary<DriftFinding, Alarm> matched = new(ReferenceEqualityComparer.Instance);
-        foreach (var (finding, alarm) in candidates.Where(pair => !matched.ContainsKey(pair.finding) && free.Remove(pair.alarm)))
+        foreach (
+            var (finding, alarm) in candidates.Where(pair =>
+                !matched.ContainsKey(pair.finding) && free.Remove(pair.alarm)
+            )
+        )
         {
             matched[finding] = alarm;
         }
@@ -37,7 +48,10 @@ public sealed class AlarmLedger
     public IReadOnlyList<Alarm> Unsupported { get; }
 
     public static Alarm Retracted(Alarm alarm, DateTimeOffset now) =>
-        alarm.Moved(AlarmState.Cleared, now, null, "Corrections or later outcomes have removed the evidence.") with { Until = alarm.DetectedAt };
+        alarm.Moved(AlarmState.Cleared, now, null, "Corrections or later outcomes have removed the evidence.") with
+        {
+            Until = alarm.DetectedAt,
+        };
 
     /// <summary>Each changed alarm with its news, in order. One that was raised and has recovered comes twice.</summary>
     public IEnumerable<(Alarm Alarm, AlarmNews News)> Changes(string pathway, string test, DateTimeOffset now)
@@ -50,20 +64,45 @@ public sealed class AlarmLedger
                 continue;
             }
 
-            var alarm = (stored ?? new Alarm { Id = Guid.NewGuid().ToString("N"), Pathway = pathway, Test = test, Signal = finding.Signal, Trend = finding.Trend, RaisedAt = now.UtcDateTime })
-                .Showing(finding);
+            var alarm = (
+                stored
+                ?? new Alarm
+                {
+                    Id = Guid.NewGuid().ToString("N"),
+                    Pathway = pathway,
+                    Test = test,
+                    Signal = finding.Signal,
+                    Trend = finding.Trend,
+                    RaisedAt = now.UtcDateTime,
+                }
+            ).Showing(finding);
             if (stored is null || (!stored.IsOpen && finding.EndedAt is null))
             {
-                yield return (alarm = alarm.Moved(AlarmState.Raised, now, null, "A chart crossed its limit.") with { Until = null }, AlarmNews.Raised);
+                yield return (
+                    alarm = alarm.Moved(AlarmState.Raised, now, null, "A chart crossed its limit.") with
+                    {
+                        Until = null,
+                    },
+                    AlarmNews.Raised
+                );
             }
             else if (stored.IsOpen && stored.Scope != alarm.Scope)
             {
-                yield return (alarm = alarm.Moved(alarm.State, now, null, $"The evidence now points to {alarm.Where}."), AlarmNews.Updated);
+                yield return (
+                    alarm = alarm.Moved(alarm.State, now, null, $"The evidence now points to {alarm.Where}."),
+                    AlarmNews.Updated
+                );
             }
 
             if (finding.EndedAt is { } ended && alarm.IsOpen)
             {
-                yield return (alarm.Moved(AlarmState.Cleared, now, null, "The results are back at their baseline.") with { Until = ended.UtcDateTime }, AlarmNews.Cleared);
+                yield return (
+                    alarm.Moved(AlarmState.Cleared, now, null, "The results are back at their baseline.") with
+                    {
+                        Until = ended.UtcDateTime,
+                    },
+                    AlarmNews.Cleared
+                );
             }
             else if (alarm with { Until = finding.EndedAt?.UtcDateTime } is var current && current != stored)
             {

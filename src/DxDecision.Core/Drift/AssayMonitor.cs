@@ -28,19 +28,31 @@ public sealed class AssayMonitor
     public Action<MonitoredResult, Step>? Trace { get; init; }
 
     /// <summary>Those ended since this monitor was made, then those still open.</summary>
-    public IEnumerable<DriftFinding> Findings => ended.Concat(state.Watches.SelectMany(watch => watch.Open, (watch, incident) => Finding(watch, incident, null)));
+    public IEnumerable<DriftFinding> Findings =>
+        ended.Concat(
+            state.Watches.SelectMany(watch => watch.Open, (watch, incident) => Finding(watch, incident, null))
+        );
 
     /// <summary>Names what a saved state depends on. Raise the number whenever the charts or their state change.</summary>
     public static string FormatOf(DriftSettings settings) => StableId.Of("1", DxJson.Write(settings));
 
     /// <summary>How many results a signal's baseline has been learned from, and the learned or accepted figure once there is one.</summary>
-    public (int Learned, double? Baseline) BaselineOf(DriftSignal signal) => (signal, state.Baselines) switch
-    {
-        (DriftSignal.Sensitivity, var known) => (0, known.Sensitivity),
-        (DriftSignal.Specificity, var known) => (0, known.Specificity),
-        (DriftSignal.Positivity, var known) => (known.Signs, known.Signs < state.Settings.BaselineResults ? null : known.Positivity),
-        var (_, known) => (known.Values.Count, known.Values.Count < state.Settings.BaselineResults ? null : Probabilities.Probability.Tidy(known.ValueAt(0))),
-    };
+    public (int Learned, double? Baseline) BaselineOf(DriftSignal signal) =>
+        (signal, state.Baselines) switch
+        {
+            (DriftSignal.Sensitivity, var known) => (0, known.Sensitivity),
+            (DriftSignal.Specificity, var known) => (0, known.Specificity),
+            (DriftSignal.Positivity, var known) => (
+                known.Signs,
+                known.Signs < state.Settings.BaselineResults ? null : known.Positivity
+            ),
+            var (_, known) => (
+                known.Values.Count,
+                known.Values.Count < state.Settings.BaselineResults
+                    ? null
+                    : Probabilities.Probability.Tidy(known.ValueAt(0))
+            ),
+        };
 
     /// <param name="block">The next <see cref="BlockSize"/> results; fewer only at the end.</param>
     /// <param name="next">The block after it, which shows how far verification has come.</param>
@@ -57,7 +69,12 @@ public sealed class AssayMonitor
             ApplyActions(result.Time);
             ahead.Count(result, -1);
             steps.Clear();
-            state.Baselines.Weigh(result, VerificationOdds.Around(result.PretestBand, state.Verification, ahead), state.Settings, steps);
+            state.Baselines.Weigh(
+                result,
+                VerificationOdds.Around(result.PretestBand, state.Verification, ahead),
+                state.Settings,
+                steps
+            );
             state.Verification.Remember(result);
             state.Last = result.Time;
             state.Watches.ForEach(watch => Feed(watch, result));
@@ -93,8 +110,14 @@ public sealed class AssayMonitor
             {
                 // The alarm's own incident; should a correction have changed its scope since, one that meets it.
                 var own = watch.Open.FindAll(incident => action.Ends is null || incident.Scope == action.Ends);
-                own = own.Count > 0 ? own : [.. watch.Open.Where(incident => action.Ends?.Meets(incident.Scope) == true).TakeLast(1)];
-                ended.AddRange(own.Where(_ => (action.Trend ?? watch.Trend) == watch.Trend).Select(incident => Finding(watch, watch.End(incident, action.After), action.After)));
+                own =
+                    own.Count > 0
+                        ? own
+                        : [.. watch.Open.Where(incident => action.Ends?.Meets(incident.Scope) == true).TakeLast(1)];
+                ended.AddRange(
+                    own.Where(_ => (action.Trend ?? watch.Trend) == watch.Trend)
+                        .Select(incident => Finding(watch, watch.End(incident, action.After), action.After))
+                );
                 if (action.Ends is null)
                 {
                     watch.Reset();
@@ -110,13 +133,29 @@ public sealed class AssayMonitor
 
     private DriftFinding Finding(Watch watch, Incident incident, DateTimeOffset? endedAt)
     {
-        var cells = incident.Cells.FindAll(cell => incident.Scope.Covers(cell.Lot, cell.Device)) is { Count: > 0 } own ? own : incident.Cells;
-        var (count, mean) = (cells.Sum(cell => cell.Count), cells.Sum(cell => cell.Observed) / cells.Sum(cell => cell.Weight));
-        var (baseline, estimate, shift) = watch.Signal == DriftSignal.Values
-            ? (state.Baselines.ValueAt(0), state.Baselines.ValueAt(mean), mean)
-            : (cells.Sum(cell => cell.Expected) / count, mean, (double?)null);
+        var cells = incident.Cells.FindAll(cell => incident.Scope.Covers(cell.Lot, cell.Device)) is { Count: > 0 } own
+            ? own
+            : incident.Cells;
+        var (count, mean) = (
+            cells.Sum(cell => cell.Count),
+            cells.Sum(cell => cell.Observed) / cells.Sum(cell => cell.Weight)
+        );
+        var (baseline, estimate, shift) =
+            watch.Signal == DriftSignal.Values
+                ? (state.Baselines.ValueAt(0), state.Baselines.ValueAt(mean), mean)
+                : (cells.Sum(cell => cell.Expected) / count, mean, (double?)null);
         return new(
-            watch.Signal, watch.Trend, incident.Scope, incident.Since, incident.DetectedAt, endedAt, count, Probabilities.Probability.Tidy(baseline), Probabilities.Probability.Tidy(estimate), shift);
+            watch.Signal,
+            watch.Trend,
+            incident.Scope,
+            incident.Since,
+            incident.DetectedAt,
+            endedAt,
+            count,
+            Probabilities.Probability.Tidy(baseline),
+            Probabilities.Probability.Tidy(estimate),
+            shift
+        );
     }
 
     private sealed class State
@@ -132,9 +171,9 @@ public sealed class AssayMonitor
         public List<Watch> Watches { get; init; } =
         [
             .. from signal in Enum.GetValues<DriftSignal>()
-               from trend in Enum.GetValues<Trend>()
-               where trend == Trend.Falling || signal > DriftSignal.Specificity
-               select new Watch { Signal = signal, Trend = trend },
+            from trend in Enum.GetValues<Trend>()
+            where trend == Trend.Falling || signal > DriftSignal.Specificity
+            select new Watch { Signal = signal, Trend = trend },
         ];
     }
 }

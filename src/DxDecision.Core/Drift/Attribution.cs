@@ -12,8 +12,10 @@ internal static class Attribution
     /// <param name="severalDevices">A lab's only device is no suspect: all results come from it.</param>
     public static Scope? Suspect(List<Cell> cells, double limit, double enough, bool severalDevices, Scope incumbent)
     {
-        var lots = Suspects(cells, cell => cell.Lot, limit, enough).Select(lot => (Scope: new Scope(lot.Name, null), Evidence: lot.Evidence + LotHeadStart));
-        var devices = Suspects(severalDevices ? cells : [], cell => cell.Device, limit, enough).Select(device => (Scope: new Scope(null, device.Name), device.Evidence));
+        var lots = Suspects(cells, cell => cell.Lot, limit, enough)
+            .Select(lot => (Scope: new Scope(lot.Name, null), Evidence: lot.Evidence + LotHeadStart));
+        var devices = Suspects(severalDevices ? cells : [], cell => cell.Device, limit, enough)
+            .Select(device => (Scope: new Scope(null, device.Name), device.Evidence));
         return lots.Concat(devices)
             .OrderByDescending(suspect => suspect.Evidence + (suspect.Scope == incumbent ? IncumbentHeadStart : 0))
             .Select(suspect => (Scope?)suspect.Scope)
@@ -22,13 +24,29 @@ internal static class Attribution
 
     // The estimated start may fall in the lot before, so what ended before the suspect began may hold some evidence.
     // What ran beside it, or after it, may hold hardly any.
-    private static IEnumerable<(string Name, double Evidence)> Suspects(List<Cell> cells, Func<Cell, string> name, double limit, double enough)
+    private static IEnumerable<(string Name, double Evidence)> Suspects(
+        List<Cell> cells,
+        Func<Cell, string> name,
+        double limit,
+        double enough
+    )
     {
-        var groups = cells.GroupBy(name, (key, same) => (Name: key, Evidence: same.Sum(c => c.Evidence), First: same.Min(c => c.First), Last: same.Max(c => c.Last))).ToList();
+        var groups = cells
+            .GroupBy(name, (key, same) =>
+                (
+                    Name: key,
+                    Evidence: same.Sum(c => c.Evidence),
+                    First: same.Min(c => c.First),
+                    Last: same.Max(c => c.Last)
+                )
+            )
+            .ToList();
         return from suspect in groups
-               where suspect.Name.Length > 0 && suspect.Evidence >= enough
-               let others = groups.Where(other => other.Name != suspect.Name && other.Evidence > 0).ToLookup(other => other.Last <= suspect.First, other => other.Evidence)
-               where others[true].Sum() < Math.Min(limit, suspect.Evidence) && others[false].Sum() < limit / 3
-               select (suspect.Name, suspect.Evidence);
+            where suspect.Name.Length > 0 && suspect.Evidence >= enough
+            let others = groups
+                .Where(other => other.Name != suspect.Name && other.Evidence > 0)
+                .ToLookup(other => other.Last <= suspect.First, other => other.Evidence)
+            where others[true].Sum() < Math.Min(limit, suspect.Evidence) && others[false].Sum() < limit / 3
+            select (suspect.Name, suspect.Evidence);
     }
 }

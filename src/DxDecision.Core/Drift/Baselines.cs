@@ -40,7 +40,8 @@ internal sealed class Baselines
     public double Positivity => (Positives + 0.5) / (Signs + 1);
 
     /// <summary>The baseline's value at a normal score.</summary>
-    public double ValueAt(double score) => Values[Math.Clamp((int)(Normal.CDF(0, 1, score) * Values.Count), 0, Values.Count - 1)];
+    public double ValueAt(double score) =>
+        Values[Math.Clamp((int)(Normal.CDF(0, 1, score) * Values.Count), 0, Values.Count - 1)];
 
     public void Accept(DriftSignal signal, double? baseline)
     {
@@ -55,7 +56,12 @@ internal sealed class Baselines
 
     /// <summary>Learns from a result, or adds its steps.</summary>
     /// <param name="verification">See <see cref="VerificationOdds.Around"/>.</param>
-    public void Weigh(MonitoredResult result, (double Before, double After) verification, DriftSettings settings, List<Step> steps)
+    public void Weigh(
+        MonitoredResult result,
+        (double Before, double After) verification,
+        DriftSettings settings,
+        List<Step> steps
+    )
     {
         if (result.Result == TestResult.Indeterminate)
         {
@@ -69,14 +75,28 @@ internal sealed class Baselines
         var k = Math.Sqrt(verification.Before * verification.After);
         if (result.Truth == Truth.Diseased && (Sensitivity ?? result.ClaimedSensitivity) is { } se)
         {
-            var (evidence, limit) = Event(!positive, Scaled(1 - se, 1 / Math.Min(verification.Before, verification.After)), ErrorOddsRatio, rate);
-            steps.Add(new(DriftSignal.Sensitivity, Trend.Falling, evidence, limit, positive ? 1 : 0, positive ? 1 : k, se));
+            var (evidence, limit) = Event(
+                !positive,
+                Scaled(1 - se, 1 / Math.Min(verification.Before, verification.After)),
+                ErrorOddsRatio,
+                rate
+            );
+            steps.Add(
+                new(DriftSignal.Sensitivity, Trend.Falling, evidence, limit, positive ? 1 : 0, positive ? 1 : k, se)
+            );
         }
 
         if (result.Truth == Truth.DiseaseFree && (Specificity ?? result.ClaimedSpecificity) is { } sp)
         {
-            var (evidence, limit) = Event(positive, Scaled(1 - sp, Math.Max(verification.Before, verification.After)), ErrorOddsRatio, rate);
-            steps.Add(new(DriftSignal.Specificity, Trend.Falling, evidence, limit, positive ? 0 : k, positive ? 1 : k, sp));
+            var (evidence, limit) = Event(
+                positive,
+                Scaled(1 - sp, Math.Max(verification.Before, verification.After)),
+                ErrorOddsRatio,
+                rate
+            );
+            steps.Add(
+                new(DriftSignal.Specificity, Trend.Falling, evidence, limit, positive ? 0 : k, positive ? 1 : k, sp)
+            );
         }
 
         WeighSign(positive, settings, steps);
@@ -88,10 +108,18 @@ internal sealed class Baselines
 
     private static double Scaled(double chance, double odds) => chance * odds / ((chance * odds) + 1 - chance);
 
-    private static (double Evidence, double Limit) Event(bool happened, double chance, double oddsRatio, double runLength)
+    private static (double Evidence, double Limit) Event(
+        bool happened,
+        double chance,
+        double oddsRatio,
+        double runLength
+    )
     {
         chance = Math.Clamp(chance, LeastChance, 1 - LeastChance);
-        return ((happened ? Math.Log(oddsRatio) : 0) - Math.Log(1 + (chance * (oddsRatio - 1))), ControlLimits.Bernoulli(chance, oddsRatio, runLength));
+        return (
+            (happened ? Math.Log(oddsRatio) : 0) - Math.Log(1 + (chance * (oddsRatio - 1))),
+            ControlLimits.Bernoulli(chance, oddsRatio, runLength)
+        );
     }
 
     private void WeighSign(bool positive, DriftSettings settings, List<Step> steps)
@@ -107,7 +135,12 @@ internal sealed class Baselines
         foreach (var trend in (ReadOnlySpan<Trend>)[Trend.Rising, Trend.Falling])
         {
             var chance = Scaled(trend == Trend.Rising ? Positivity : 1 - Positivity, doubt);
-            var (evidence, limit) = Event(positive == (trend == Trend.Rising), chance, PositivityOddsRatio, settings.ResultsPerFalseAlarm * PositivityMargin);
+            var (evidence, limit) = Event(
+                positive == (trend == Trend.Rising),
+                chance,
+                PositivityOddsRatio,
+                settings.ResultsPerFalseAlarm * PositivityMargin
+            );
             steps.Add(new(DriftSignal.Positivity, trend, evidence, limit, positive ? 1 : 0, 1, Positivity));
         }
     }
@@ -127,9 +160,33 @@ internal sealed class Baselines
         }
 
         var score = Score(value) - MeanScore;
-        valueLimit ??= ControlLimits.Normal(ValueShift, settings.ResultsPerFalseAlarm * ValueMargin, settings.BaselineResults);
-        steps.Add(new(DriftSignal.Values, Trend.Rising, ValueShift * (score - (ValueShift / 2)), valueLimit.Value, score, 1, 0));
-        steps.Add(new(DriftSignal.Values, Trend.Falling, ValueShift * (-score - (ValueShift / 2)), valueLimit.Value, score, 1, 0));
+        valueLimit ??= ControlLimits.Normal(
+            ValueShift,
+            settings.ResultsPerFalseAlarm * ValueMargin,
+            settings.BaselineResults
+        );
+        steps.Add(
+            new(
+                DriftSignal.Values,
+                Trend.Rising,
+                ValueShift * (score - (ValueShift / 2)),
+                valueLimit.Value,
+                score,
+                1,
+                0
+            )
+        );
+        steps.Add(
+            new(
+                DriftSignal.Values,
+                Trend.Falling,
+                ValueShift * (-score - (ValueShift / 2)),
+                valueLimit.Value,
+                score,
+                1,
+                0
+            )
+        );
     }
 
     // Only the value's rank in the baseline counts, so skew, outliers and "<x" cannot mislead.

@@ -28,11 +28,22 @@ internal sealed class Cell
         {
             // Where nearly every result has a lot of its own, lots say nothing; the oldest is forgotten.
             cells.RemoveRange(0, Math.Max(0, cells.Count - 199));
-            cells.Add(cell = new() { Lot = result.Lot, Device = result.Device, First = result.Time });
+            cells.Add(
+                cell = new()
+                {
+                    Lot = result.Lot,
+                    Device = result.Device,
+                    First = result.Time,
+                }
+            );
         }
 
         (cell.Last, cell.Count, cell.Evidence) = (result.Time, cell.Count + 1, cell.Evidence + step.Evidence);
-        (cell.Observed, cell.Weight, cell.Expected) = (cell.Observed + step.Observed, cell.Weight + step.Weight, cell.Expected + step.Expected);
+        (cell.Observed, cell.Weight, cell.Expected) = (
+            cell.Observed + step.Observed,
+            cell.Weight + step.Weight,
+            cell.Expected + step.Expected
+        );
     }
 }
 

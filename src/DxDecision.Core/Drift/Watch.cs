@@ -30,7 +30,12 @@ internal sealed class Watch
         if (!lookup.TryGetValue((result.Lot, result.Device), out var charts))
         {
             Scope[] scopes = [default, new(result.Lot, null), new(null, result.Device)];
-            charts = [.. scopes.Where(scope => scope is not ({ Lot: "" } or { Device: "" })).Select(scope => ChartOf(scope, result.Time))];
+            charts =
+            [
+                .. scopes
+                    .Where(scope => scope is not ({ Lot: "" } or { Device: "" }))
+                    .Select(scope => ChartOf(scope, result.Time)),
+            ];
             lookup[(result.Lot, result.Device)] = charts;
         }
 
@@ -74,7 +79,10 @@ internal sealed class Watch
         }
 
         charts.ForEach(chart => chart.Add(result, step));
-        if (!Open.Exists(incident => incident.Scope.Covers(result.Lot, result.Device)) && charts.Find(chart => chart.Level >= step.Limit) is { } crossed)
+        if (
+            !Open.Exists(incident => incident.Scope.Covers(result.Lot, result.Device))
+            && charts.Find(chart => chart.Level >= step.Limit) is { } crossed
+        )
         {
             Raise(crossed, result.Time, step.Limit);
         }
@@ -106,20 +114,32 @@ internal sealed class Watch
                 lookup.Clear();
             }
 
-            Charts.Add(chart = new() { Scope = scope, First = time, Start = time, Last = time });
+            Charts.Add(
+                chart = new()
+                {
+                    Scope = scope,
+                    First = time,
+                    Start = time,
+                    Last = time,
+                }
+            );
         }
 
         return chart;
     }
 
-    private bool SeveralDevices(DateTimeOffset since) => Charts.Count(chart => chart.Scope.Device is not null && chart.Last >= since) > 1;
+    private bool SeveralDevices(DateTimeOffset since) =>
+        Charts.Count(chart => chart.Scope.Device is not null && chart.Last >= since) > 1;
 
     private void Raise(Chart crossed, DateTimeOffset at, double limit)
     {
         // If all that an open incident leaves out has moved with it since its start, it is the same cause, only wider.
         if (Open.FindLast(open => !open.IsSettled && open.Outside() >= limit / 2) is { } same)
         {
-            Rescope(same, Attribution.Suspect(same.Cells, limit, limit / 2, SeveralDevices(same.Since), default) ?? default);
+            Rescope(
+                same,
+                Attribution.Suspect(same.Cells, limit, limit / 2, SeveralDevices(same.Since), default) ?? default
+            );
         }
         else
         {
@@ -128,10 +148,21 @@ internal sealed class Watch
             {
                 DetectedAt = at,
                 Cells = [.. crossed.Cells],
-                Starts = [.. Charts.Where(chart => chart.Last >= crossed.Start).Select(chart => new ScopeStart(chart.Scope, chart.Scope == default ? crossed.Start : chart.Since(limit)))],
+                Starts =
+                [
+                    .. Charts
+                        .Where(chart => chart.Last >= crossed.Start)
+                        .Select(chart => new ScopeStart(
+                            chart.Scope,
+                            chart.Scope == default ? crossed.Start : chart.Since(limit)
+                        )),
+                ],
             };
             Open.Add(incident);
-            Rescope(incident, Attribution.Suspect(incident.Cells, limit, limit / 2, SeveralDevices(crossed.Start), default) ?? default);
+            Rescope(
+                incident,
+                Attribution.Suspect(incident.Cells, limit, limit / 2, SeveralDevices(crossed.Start), default) ?? default
+            );
         }
 
         foreach (var chart in Charts)
@@ -145,7 +176,11 @@ internal sealed class Watch
     {
         if (!incident.IsSettled)
         {
-            Rescope(incident, Attribution.Suspect(incident.Cells, limit, limit, SeveralDevices(incident.Since), incident.Scope) ?? incident.Scope);
+            Rescope(
+                incident,
+                Attribution.Suspect(incident.Cells, limit, limit, SeveralDevices(incident.Since), incident.Scope)
+                    ?? incident.Scope
+            );
             incident.IsSettled = incident.Scope != default && incident.Outside() < -3 * limit;
         }
     }
@@ -155,8 +190,14 @@ internal sealed class Watch
         if (scope != incident.Scope || incident.Since == default)
         {
             // A lot that was not yet in use at the crossing is bad from its first result. Widening keeps the earlier date.
-            var since = incident.Starts.Find(start => start.Scope == scope)?.Since ?? Charts.Find(chart => chart.Scope == scope)?.First ?? incident.Since;
-            (incident.Since, incident.Scope, incident.Recovery) = (scope == default && incident.Since != default && incident.Since < since ? incident.Since : since, scope, 0);
+            var since = incident.Starts.Find(start => start.Scope == scope)?.Since
+                ?? Charts.Find(chart => chart.Scope == scope)?.First
+                ?? incident.Since;
+            (incident.Since, incident.Scope, incident.Recovery) = (
+                scope == default && incident.Since != default && incident.Since < since ? incident.Since : since,
+                scope,
+                0
+            );
         }
     }
 }

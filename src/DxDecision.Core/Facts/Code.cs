@@ -15,12 +15,19 @@ public readonly record struct Code(string System, string Value)
         (Snomed, ["snomed", "snomed.info/sct", "snomed.info", "SCT", "urn:oid:2.16.840.1.113883.6.96"]),
         (Icd10, ["icd10", "hl7.org/fhir/sid/icd-10", "urn:oid:2.16.840.1.113883.6.3"]),
         (Icd10Cm, ["icd10cm", "hl7.org/fhir/sid/icd-10-cm", "urn:oid:2.16.840.1.113883.6.90"]),
-        (Interpretation,
-        [
-            "interpretation", "terminology.hl7.org/CodeSystem/v3-ObservationInterpretation", "terminology.hl7.org/CodeSystem/v2-0078",
-            "hl7.org/fhir/v2/0078", "hl7.org/fhir/v3/ObservationInterpretation", "HL70078",
-        ]),
-    }.SelectMany(entry => entry.Names, (entry, name) => (name, entry.System))
+        (
+            Interpretation,
+            [
+                "interpretation",
+                "terminology.hl7.org/CodeSystem/v3-ObservationInterpretation",
+                "terminology.hl7.org/CodeSystem/v2-0078",
+                "hl7.org/fhir/v2/0078",
+                "hl7.org/fhir/v3/ObservationInterpretation",
+                "HL70078",
+            ]
+        ),
+    }
+        .SelectMany(entry => entry.Names, (entry, name) => (name, entry.System))
         .ToDictionary(pair => pair.name, pair => pair.System, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Maps short names and common misspellings of the well-known systems to their URIs.</summary>

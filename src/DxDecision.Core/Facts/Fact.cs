@@ -34,7 +34,14 @@ public abstract record Fact
 /// <param name="Key">The resource's identity.</param>
 /// <param name="Arrival">Which of that resource's stored versions, from 1.</param>
 /// <param name="HasOriginal">See <see cref="ResourceHistory.HasOriginal"/>.</param>
-public sealed record FactOrigin(string Key, int Arrival, string Source, DateTimeOffset FirstReceived, DateTimeOffset? LastUpdated, bool HasOriginal)
+public sealed record FactOrigin(
+    string Key,
+    int Arrival,
+    string Source,
+    DateTimeOffset FirstReceived,
+    DateTimeOffset? LastUpdated,
+    bool HasOriginal
+)
 {
     public static FactOrigin None { get; } = new("", 0, "", DateTimeOffset.UnixEpoch, null, false);
 }

@@ -15,13 +15,14 @@ public readonly record struct FactTime(DateTimeOffset Start, TimePrecision Preci
 {
     /// <summary>The last instant covered.</summary>
     [JsonIgnore]
-    public DateTimeOffset End => Precision switch
-    {
-        TimePrecision.Day => Start.AddDays(1).AddTicks(-1),
-        TimePrecision.Month => Start.AddMonths(1).AddTicks(-1),
-        TimePrecision.Year => Start.AddYears(1).AddTicks(-1),
-        _ => Start,
-    };
+    public DateTimeOffset End =>
+        Precision switch
+        {
+            TimePrecision.Day => Start.AddDays(1).AddTicks(-1),
+            TimePrecision.Month => Start.AddMonths(1).AddTicks(-1),
+            TimePrecision.Year => Start.AddYears(1).AddTicks(-1),
+            _ => Start,
+        };
 
     /// <summary>The calendar day where it happened.</summary>
     [JsonIgnore]
@@ -29,5 +30,10 @@ public readonly record struct FactTime(DateTimeOffset Start, TimePrecision Preci
 
     /// <summary>A date has no zone of its own: beside a timed fact, it means that day where the timed fact happened.</summary>
     public FactTime Beside(FactTime other) =>
-        Precision == TimePrecision.Instant ? this : this with { Start = new DateTimeOffset(Start.DateTime, other.Start.Offset) };
+        Precision == TimePrecision.Instant
+            ? this
+            : this with
+            {
+                Start = new DateTimeOffset(Start.DateTime, other.Start.Offset),
+            };
 }

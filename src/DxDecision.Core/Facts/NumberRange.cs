@@ -15,12 +15,13 @@ public readonly record struct NumberRange(decimal? Low, bool LowIncluded, decima
 
     /// <summary>Null for a point and for a range with two ends.</summary>
     [JsonIgnore]
-    public string? Comparator => (Low, High) switch
-    {
-        (null, not null) => HighIncluded ? "<=" : "<",
-        (not null, null) => LowIncluded ? ">=" : ">",
-        _ => null,
-    };
+    public string? Comparator =>
+        (Low, High) switch
+        {
+            (null, not null) => HighIncluded ? "<=" : "<",
+            (not null, null) => LowIncluded ? ">=" : ">",
+            _ => null,
+        };
 
     /// <summary>The point, or the one bound of <c>&lt;x</c> and <c>&gt;x</c>; null for a range with two ends.</summary>
     [JsonIgnore]
@@ -29,15 +30,16 @@ public readonly record struct NumberRange(decimal? Low, bool LowIncluded, decima
     public static NumberRange Exactly(decimal value) => new(value, true, value, true);
 
     /// <summary>A value with its comparator, if any; null for an unknown comparator.</summary>
-    public static NumberRange? Bounded(string? comparator, decimal value) => comparator switch
-    {
-        null or "" or "=" => Exactly(value),
-        "<" => new(null, false, value, false),
-        "<=" or "=<" or "≤" => new(null, false, value, true),
-        ">" => new(value, false, null, false),
-        ">=" or "=>" or "≥" => new(value, true, null, false),
-        _ => null,
-    };
+    public static NumberRange? Bounded(string? comparator, decimal value) =>
+        comparator switch
+        {
+            null or "" or "=" => Exactly(value),
+            "<" => new(null, false, value, false),
+            "<=" or "=<" or "≤" => new(null, false, value, true),
+            ">" => new(value, false, null, false),
+            ">=" or "=>" or "≥" => new(value, true, null, false),
+            _ => null,
+        };
 
     /// <summary>Without trailing zeros, so that 500.0 and 500 are stored and shown alike.</summary>
     public static decimal Plain(decimal value) => value / 1.0000000000000000000000000000m;
@@ -49,16 +51,26 @@ public readonly record struct NumberRange(decimal? Low, bool LowIncluded, decima
     public bool Overlaps(NumberRange other) => !EndsBefore(other) && !other.EndsBefore(this);
 
     /// <summary>True when all of the other range is inside, false when none is, and null when it straddles an edge.</summary>
-    public bool? Holds(NumberRange other) => Contains(other) ? true : Overlaps(other) ? null : false;
+    public bool? Holds(NumberRange other) =>
+        Contains(other) ? true
+        : Overlaps(other) ? null
+        : false;
 
     /// <summary>Applies an increasing function to both ends.</summary>
     public NumberRange Map(Func<decimal, decimal> increasing) =>
-        this with { Low = Low is { } low ? Plain(increasing(low)) : null, High = High is { } high ? Plain(increasing(high)) : null };
+        this with
+        {
+            Low = Low is { } low ? Plain(increasing(low)) : null,
+            High = High is { } high ? Plain(increasing(high)) : null,
+        };
 
     public override string ToString() =>
         Stated is { } stated
             ? string.Create(CultureInfo.InvariantCulture, $"{Comparator}{stated}")
-            : string.Create(CultureInfo.InvariantCulture, $"{(LowIncluded ? "" : ">")}{Low} to {(HighIncluded ? "" : "<")}{High}");
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{(LowIncluded ? "" : ">")}{Low} to {(HighIncluded ? "" : "<")}{High}"
+            );
 
     private bool EndsBefore(NumberRange other) =>
         High < other.Low || (High is not null && High == other.Low && !(HighIncluded && other.LowIncluded));

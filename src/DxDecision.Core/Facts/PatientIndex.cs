@@ -22,15 +22,29 @@ public sealed class PatientIndex
         // To replace an identifier is to replace the one patient who carries it.
         var claims = links.Where(link => link.Kind == LinkKind.Identifier).ToLookup(link => link.From, link => link.To);
         var merges = links.Where(link => link.Kind == LinkKind.Merge && link.From != link.To).ToList();
-        FollowMerges([.. merges, .. merges.SelectMany(merge => claims[merge.From].Distinct().Except([merge.To]).ToList() is [var only] ? new[] { merge with { From = only } } : [])]);
+        FollowMerges([
+            .. merges,
+            .. merges.SelectMany(merge =>
+                claims[merge.From].Distinct().Except([merge.To]).ToList() is [var only]
+                    ? new[] { merge with { From = only } }
+                    : []
+            ),
+        ]);
 
         // An identifier that two different people carry belongs to neither. One that a Patient without an id is
         // known by may itself be carried by someone, so those are settled first.
         var survivors = merged.Values.ToHashSet();
-        foreach (var claim in claims.OrderBy(claim => !survivors.Contains(claim.Key)).ThenBy(claim => claim.Key, StringComparer.Ordinal))
+        foreach (
+            var claim in claims
+                .OrderBy(claim => !survivors.Contains(claim.Key))
+                .ThenBy(claim => claim.Key, StringComparer.Ordinal)
+        )
         {
             var identifier = Resolve(claim.Key);
-            if (identifier == claim.Key && claim.Select(Resolve).Where(patient => patient != identifier).Distinct().ToList() is [var only])
+            if (
+                identifier == claim.Key
+                && claim.Select(Resolve).Where(patient => patient != identifier).Distinct().ToList() is [var only]
+            )
             {
                 carriers[identifier] = only;
             }
@@ -56,7 +70,8 @@ public sealed class PatientIndex
         foreach (var start in merges.Select(link => link.From).Where(id => !merged.ContainsKey(id)))
         {
             var person = Reach(start, id => replacedBy[id].Concat(replaces[id]));
-            var survivor = person.Where(id => !replacedBy.Contains(id)).Min(StringComparer.Ordinal) ?? OnCycle(person, replacedBy);
+            var survivor = person.Where(id => !replacedBy.Contains(id)).Min(StringComparer.Ordinal)
+                ?? OnCycle(person, replacedBy);
             foreach (var id in person)
             {
                 merged[id] = survivor;
@@ -67,7 +82,7 @@ public sealed class PatientIndex
     private static string OnCycle(HashSet<string> person, ILookup<string, string> replacedBy)
     {
         var id = person.Order(StringComparer.Ordinal).First();
-        for (var seen = new HashSet<string>(); seen.Add(id);)
+        for (var seen = new HashSet<string>(); seen.Add(id); )
         {
             id = replacedBy[id].Order(StringComparer.Ordinal).First();
         }
@@ -78,7 +93,7 @@ public sealed class PatientIndex
     private static HashSet<string> Reach(string start, Func<string, IEnumerable<string>> neighbours)
     {
         HashSet<string> seen = [start];
-        for (var pending = new Stack<string>([start]); pending.TryPop(out var id);)
+        for (var pending = new Stack<string>([start]); pending.TryPop(out var id); )
         {
             foreach (var next in neighbours(id).Where(seen.Add))
             {

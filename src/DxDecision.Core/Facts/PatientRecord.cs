@@ -6,7 +6,11 @@ public sealed class PatientRecord
     /// <param name="id">The id that survives any merges.</param>
     /// <param name="facts">The current version of every resource about this person, in any order.</param>
     /// <param name="devices">Current devices by <see cref="ObservationFact.DeviceKey"/>.</param>
-    public PatientRecord(string id, IReadOnlyCollection<Fact> facts, IReadOnlyDictionary<string, DeviceFact>? devices = null)
+    public PatientRecord(
+        string id,
+        IReadOnlyCollection<Fact> facts,
+        IReadOnlyDictionary<string, DeviceFact>? devices = null
+    )
     {
         Id = id;
         var ordered = facts
@@ -15,10 +19,24 @@ public sealed class PatientRecord
             .ThenBy(fact => fact.Origin.Source, StringComparer.Ordinal)
             .ToList();
 
-        Observations = [.. Reissues.Standing([.. ordered.OfType<ObservationFact>()]).Select(observation => WithDevice(observation, devices))];
-        Conditions = [.. ordered.OfType<ConditionFact>().Where(condition => condition.Verification != Verification.Withdrawn)];
-        Estimates = [.. ordered.OfType<EstimateFact>().Where(e => VersionOrder.RankOf(e.Status) != StatusRank.Withdrawn)];
-        Demographics = [.. ordered.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal)];
+        Observations =
+        [
+            .. Reissues
+                .Standing([.. ordered.OfType<ObservationFact>()])
+                .Select(observation => WithDevice(observation, devices)),
+        ];
+        Conditions =
+        [
+            .. ordered.OfType<ConditionFact>().Where(condition => condition.Verification != Verification.Withdrawn),
+        ];
+        Estimates =
+        [
+            .. ordered.OfType<EstimateFact>().Where(e => VersionOrder.RankOf(e.Status) != StatusRank.Withdrawn),
+        ];
+        Demographics =
+        [
+            .. ordered.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal),
+        ];
 
         var births = Stated(patient => patient.Born);
         Born = births.Count == 0 ? null : births.MinBy(born => born.Precision);
@@ -53,15 +71,27 @@ public sealed class PatientRecord
     /// <summary>Completed years on a day: a point, or two neighbours when only the year or month of birth is known.</summary>
     public NumberRange? AgeOn(DateOnly day) =>
         Born is { } born && born.Day <= day
-            ? new NumberRange(Math.Max(0, Years(DateOnly.FromDateTime(born.End.DateTime), day)), true, Years(born.Day, day), true)
+            ? new NumberRange(
+                Math.Max(0, Years(DateOnly.FromDateTime(born.End.DateTime), day)),
+                true,
+                Years(born.Day, day),
+                true
+            )
             : null;
 
     private static int Years(DateOnly born, DateOnly day) =>
         day.Year - born.Year - ((day.Month, day.Day).CompareTo((born.Month, born.Day)) < 0 ? 1 : 0);
 
-    private static ObservationFact WithDevice(ObservationFact observation, IReadOnlyDictionary<string, DeviceFact>? devices) =>
+    private static ObservationFact WithDevice(
+        ObservationFact observation,
+        IReadOnlyDictionary<string, DeviceFact>? devices
+    ) =>
         observation.DeviceKey is { } key && devices?.GetValueOrDefault(key) is { } device
-            ? observation with { Device = device.Name, Lot = observation.Lot ?? device.Lot }
+            ? observation with
+            {
+                Device = device.Name,
+                Lot = observation.Lot ?? device.Lot,
+            }
             : observation;
 
     // The surviving record speaks first: a merged-away one is often a placeholder with an estimated birth date.
@@ -69,6 +99,15 @@ public sealed class PatientRecord
         where T : struct
     {
         var own = Demographics.Where(patient => patient.Id == Id).Select(field).OfType<T>().Distinct().ToList();
-        return own.Count > 0 ? own : [.. Demographics.Concat(Observations.Select(o => o.Subject).OfType<PatientFact>()).Select(field).OfType<T>().Distinct()];
+        return own.Count > 0
+            ? own
+            :
+            [
+                .. Demographics
+                    .Concat(Observations.Select(o => o.Subject).OfType<PatientFact>())
+                    .Select(field)
+                    .OfType<T>()
+                    .Distinct(),
+            ];
     }
 }

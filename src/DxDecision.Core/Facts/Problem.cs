@@ -4,7 +4,8 @@ namespace DxDecision.Core.Facts;
 public sealed record Problem(string Reason, string Detail)
 {
     /// <summary>A sender's text, cut to a length that fits in a sentence.</summary>
-    public static string Quote(object? text) => text?.ToString() is { Length: > 80 } whole ? $"'{Cut(whole, 80)}…'" : $"'{text}'";
+    public static string Quote(object? text) =>
+        text?.ToString() is { Length: > 80 } whole ? $"'{Cut(whole, 80)}…'" : $"'{text}'";
 
     /// <summary>The first characters of a text, never half of a surrogate pair.</summary>
     public static string Cut(string text, int length) =>

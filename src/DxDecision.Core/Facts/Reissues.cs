@@ -18,18 +18,29 @@ internal sealed class Reissues
         }
 
         var reissues = new Reissues();
-        foreach (var group in observations.SelectMany(Handles, (observation, handle) => (observation, handle)).GroupBy(pair => pair.handle, pair => pair.observation))
+        foreach (
+            var group in observations
+                .SelectMany(Handles, (observation, handle) => (observation, handle))
+                .GroupBy(pair => pair.handle, pair => pair.observation)
+        )
         {
             // A withdrawal that merely shares a specimen is a cancelled order, and its rerun stands. One that had an
             // original under its own id withdraws only that.
-            reissues.Sort(group.Where(o => o.Rank != StatusRank.Withdrawn || (group.Key.Specimen is null && !o.Origin.HasOriginal)));
+            reissues.Sort(
+                group.Where(o =>
+                    o.Rank != StatusRank.Withdrawn || (group.Key.Specimen is null && !o.Origin.HasOriginal)
+                )
+            );
         }
 
-        return observations.Where(o => o.Rank != StatusRank.Withdrawn && !reissues.replaced.Contains(o))
+        return observations
+            .Where(o => o.Rank != StatusRank.Withdrawn && !reissues.replaced.Contains(o))
             .Select(o => reissues.moved.TryGetValue(o, out var old) ? o with { Displaced = old } : o);
     }
 
-    private static IEnumerable<(string Source, Code Code, Code? Identifier, string? Specimen)> Handles(ObservationFact observation)
+    private static IEnumerable<(string Source, Code Code, Code? Identifier, string? Specimen)> Handles(
+        ObservationFact observation
+    )
     {
         foreach (var code in observation.Measurements[0].Codes.Distinct())
         {
@@ -49,7 +60,10 @@ internal sealed class Reissues
     // single sample for the corrections to belong to.
     private void Sort(IEnumerable<ObservationFact> sharing)
     {
-        var draws = sharing.GroupBy(observation => observation.IsDatedByIssue ? null : observation.Time).Select(draw => draw.ToList()).ToList();
+        var draws = sharing
+            .GroupBy(observation => observation.IsDatedByIssue ? null : observation.Time)
+            .Select(draw => draw.ToList())
+            .ToList();
         var samples = draws.FindAll(draw => draw.Exists(o => o.Rank < StatusRank.Corrected || o.Origin.HasOriginal));
         if (samples.Count > 1)
         {
@@ -58,7 +72,12 @@ internal sealed class Reissues
         }
 
         var newest = Settle([.. draws.SelectMany(draw => draw)]);
-        if (samples is [var sample] && newest is { IsDatedByIssue: false } && !sample.Contains(newest) && sample.FindLast(o => o is { StatusCounts: true, IsDatedByIssue: false }) is { } old)
+        if (
+            samples is [var sample]
+            && newest is { IsDatedByIssue: false }
+            && !sample.Contains(newest)
+            && sample.FindLast(o => o is { StatusCounts: true, IsDatedByIssue: false }) is { } old
+        )
         {
             moved[newest] = old;
         }
@@ -67,14 +86,20 @@ internal sealed class Reissues
     // Gives the last correction or withdrawal, if there is one.
     private ObservationFact? Settle(List<ObservationFact> same)
     {
-        var (byUpdate, byIssue) = (same.TrueForAll(o => o.Origin.LastUpdated is not null), same.TrueForAll(o => o.Issued is not null));
-        var ordered = same
-            .OrderBy(o => (byIssue ? o.Issued : null, o.Rank, byUpdate ? o.Origin.LastUpdated : null, o.Origin.FirstReceived))
+        var (byUpdate, byIssue) = (
+            same.TrueForAll(o => o.Origin.LastUpdated is not null),
+            same.TrueForAll(o => o.Issued is not null)
+        );
+        var ordered = same.OrderBy(o =>
+                (byIssue ? o.Issued : null, o.Rank, byUpdate ? o.Origin.LastUpdated : null, o.Origin.FirstReceived)
+            )
             .ThenBy(o => o.Id, StringComparer.Ordinal)
             .ToList();
         var lastRevision = ordered.FindLastIndex(o => o.Rank >= StatusRank.Corrected);
         replaced.UnionWith(ordered.Take(lastRevision));
-        replaced.UnionWith(ordered.Take(ordered.FindLastIndex(o => o.StatusCounts)).Where(o => o.Rank == StatusRank.Other));
+        replaced.UnionWith(
+            ordered.Take(ordered.FindLastIndex(o => o.StatusCounts)).Where(o => o.Rank == StatusRank.Other)
+        );
         return ordered.ElementAtOrDefault(lastRevision);
     }
 }

@@ -59,10 +59,13 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
     public IReadOnlyList<ResourceVersion> Versions => versions;
 
     /// <summary>Null until a version is added.</summary>
-    public ResourceVersion? Current => versions.Count == 0 ? null : versions[VersionOrder.Current(versions.ConvertAll(v => v.Stamp))];
+    public ResourceVersion? Current =>
+        versions.Count == 0 ? null : versions[VersionOrder.Current(versions.ConvertAll(v => v.Stamp))];
 
     /// <summary>The resource did not begin as a correction or a withdrawal, so one that it holds now is of itself, not of another id.</summary>
-    public bool HasOriginal => versions.Exists(version => version.Stamp.Rank < StatusRank.Corrected) || versions.TrueForAll(version => version.Stamp.VersionId > 1);
+    public bool HasOriginal =>
+        versions.Exists(version => version.Stamp.Rank < StatusRank.Corrected)
+        || versions.TrueForAll(version => version.Stamp.VersionId > 1);
 
     public Admission Add(ResourceVersion incoming, DateTimeOffset received)
     {
@@ -71,7 +74,11 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
             // A sender's clock may run ahead of ours; a DELETE still withdraws all that came before it.
             var latest = versions.Max(version => version.Stamp.LastUpdated);
             var at = latest > received ? latest.Value : received;
-            incoming = incoming with { Stamp = incoming.Stamp with { LastUpdated = at }, Fingerprint = StableId.Of($"{at.UtcTicks}") };
+            incoming = incoming with
+            {
+                Stamp = incoming.Stamp with { LastUpdated = at },
+                Fingerprint = StableId.Of($"{at.UtcTicks}"),
+            };
         }
 
         // A version kept without its content is no repeat of the same version sent again now that a pathway uses it.
@@ -79,12 +86,19 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
             version?.Fingerprint == incoming.Fingerprint && version.Facts.Count >= incoming.Facts.Count;
 
         var seen = versions.Exists(IsRepeatOf);
-        if (seen && (incoming.Stamp.VersionId is not null || incoming.Stamp.LastUpdated is not null || IsRepeatOf(Current)))
+        if (
+            seen
+            && (incoming.Stamp.VersionId is not null || incoming.Stamp.LastUpdated is not null || IsRepeatOf(Current))
+        )
         {
             return Admission.Duplicate;
         }
 
-        var added = incoming with { Arrival = versions.Count + 1, FirstReceived = versions.Count > 0 ? versions[0].FirstReceived : received };
+        var added = incoming with
+        {
+            Arrival = versions.Count + 1,
+            FirstReceived = versions.Count > 0 ? versions[0].FirstReceived : received,
+        };
         versions.Add(added);
         if (ReferenceEquals(Current, added))
         {

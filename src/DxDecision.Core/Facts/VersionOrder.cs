@@ -31,13 +31,14 @@ public static class VersionOrder
     /// A blank status ranks with <c>final</c>. Senders leave it blank on corrections; were it to rank lower,
     /// the value that the lab took back would go on counting.
     /// </summary>
-    public static StatusRank RankOf(string status) => status switch
-    {
-        "cancelled" or "entered-in-error" => StatusRank.Withdrawn,
-        "corrected" or "amended" or "appended" => StatusRank.Corrected,
-        "final" or "" => StatusRank.Final,
-        _ => StatusRank.Other,
-    };
+    public static StatusRank RankOf(string status) =>
+        status switch
+        {
+            "cancelled" or "entered-in-error" => StatusRank.Withdrawn,
+            "corrected" or "amended" or "appended" => StatusRank.Corrected,
+            "final" or "" => StatusRank.Final,
+            _ => StatusRank.Other,
+        };
 
     /// <summary>The index of the current version, among one or more in order of arrival.</summary>
     public static int Current(IReadOnlyList<VersionStamp> versions)
@@ -62,11 +63,16 @@ public static class VersionOrder
         var byVersion = candidates.TrueForAll(version => version.Item.VersionId is not null);
         var byUpdate = candidates.TrueForAll(version => version.Item.LastUpdated is not null);
         var byIssue = candidates.TrueForAll(version => version.Item.Issued is not null);
-        return candidates.MaxBy(version => (
-            byVersion ? version.Item.VersionId : null,
-            byUpdate ? version.Item.LastUpdated : null,
-            byIssue ? version.Item.Issued : null,
-            version.Item.Rank,
-            version.Index)).Index;
+        return candidates
+            .MaxBy(version =>
+                (
+                    byVersion ? version.Item.VersionId : null,
+                    byUpdate ? version.Item.LastUpdated : null,
+                    byIssue ? version.Item.Issued : null,
+                    version.Item.Rank,
+                    version.Index
+                )
+            )
+            .Index;
     }
 }

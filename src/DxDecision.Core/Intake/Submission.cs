@@ -22,7 +22,8 @@ public sealed record IntakeEntry
     /// <summary>Entries that share one are taken all together or not at all.</summary>
     public AtomicUnit? Unit { get; init; }
 
-    public static IntakeEntry Refused(Problem problem, ReadOnlyMemory<byte> body) => new() { Refusal = problem, Body = body };
+    public static IntakeEntry Refused(Problem problem, ReadOnlyMemory<byte> body) =>
+        new() { Refusal = problem, Body = body };
 }
 
 /// <summary>A transaction Bundle.</summary>

@@ -15,18 +15,29 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
         {
             if (entry.Unit is { } unit && RefusalOf(entry) is { } problem)
             {
-                failedUnits.TryAdd(unit, problem with { Detail = $"{entry.Type} {Problem.Quote(entry.Version?.Id)} fails the whole transaction: {problem.Detail}" });
+                failedUnits.TryAdd(
+                    unit,
+                    problem with
+                    {
+                        Detail =
+                            $"{entry.Type} {Problem.Quote(entry.Version?.Id)} fails the whole transaction: {problem.Detail}",
+                    }
+                );
             }
         }
 
         return
         [
             .. submission.Entries.Select(entry =>
-                (entry.Unit is { } unit ? failedUnits.GetValueOrDefault(unit) : RefusalOf(entry)) is { } problem ? new(entry, failure, problem) : Admit(entry)),
+                (entry.Unit is { } unit ? failedUnits.GetValueOrDefault(unit) : RefusalOf(entry)) is { } problem
+                    ? new(entry, failure, problem)
+                    : Admit(entry)
+            ),
         ];
     }
 
-    private Problem? RefusalOf(IntakeEntry entry) => entry.Version?.Facts.Any(pathways.Uses) == false ? null : entry.Refusal;
+    private Problem? RefusalOf(IntakeEntry entry) =>
+        entry.Version?.Facts.Any(pathways.Uses) == false ? null : entry.Refusal;
 
     private EntryOutcome Admit(IntakeEntry entry)
     {
@@ -44,11 +55,20 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
 
         history ??= histories[version.Key] = new([]);
         var replacesContent = history.Current?.Facts.Count > 0;
-        var admission = history.Add(version with { Facts = used, Patient = used.Count > 0 ? version.Patient : null }, received);
+        var admission = history.Add(
+            version with
+            {
+                Facts = used,
+                Patient = used.Count > 0 ? version.Patient : null,
+            },
+            received
+        );
         var problem = used.Select(pathways.ProblemWith).FirstOrDefault(found => found is not null);
         var outcome = admission switch
         {
-            _ when used.Count == 0 && !version.Stamp.IsDelete && !(replacesContent && version.Stamp.Rank == StatusRank.Withdrawn) => IntakeOutcome.Unused,
+            _ when used.Count == 0
+                    && !version.Stamp.IsDelete
+                    && !(replacesContent && version.Stamp.Rank == StatusRank.Withdrawn) => IntakeOutcome.Unused,
             Admission.Duplicate => IntakeOutcome.Duplicate,
             Admission.Outdated => IntakeOutcome.Outdated,
             _ when version.Stamp.IsDelete || version.Stamp.Rank == StatusRank.Withdrawn => IntakeOutcome.Withdrawn,

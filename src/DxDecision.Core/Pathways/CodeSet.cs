@@ -12,7 +12,10 @@ public sealed class CodeSet
     {
         Codes = [.. codes.Distinct()];
         exact = [.. Codes];
-        prefixes = [.. Codes.Where(code => code.Value.EndsWith('*')).Select(code => code with { Value = code.Value[..^1] })];
+        prefixes =
+        [
+            .. Codes.Where(code => code.Value.EndsWith('*')).Select(code => code with { Value = code.Value[..^1] }),
+        ];
     }
 
     public IReadOnlyList<Code> Codes { get; }
@@ -21,7 +24,9 @@ public sealed class CodeSet
 
     public bool Has(Code code) =>
         exact.Contains(code)
-        || prefixes.Exists(prefix => prefix.System == code.System && code.Value.StartsWith(prefix.Value, StringComparison.Ordinal))
+        || prefixes.Exists(prefix =>
+            prefix.System == code.System && code.Value.StartsWith(prefix.Value, StringComparison.Ordinal)
+        )
         || (code.System == Code.Icd10Cm && Has(code with { System = Code.Icd10 }));
 
     public override string ToString() => string.Join(", ", Codes);

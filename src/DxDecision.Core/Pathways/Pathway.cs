@@ -49,17 +49,26 @@ public sealed record Pathway
 
     /// <summary>The Observations that are read for context, not as tests.</summary>
     public IEnumerable<ContextObservation> Context =>
-        Whens.Select(when => when.Observation).Concat(Pretest.Model?.Terms.Select(term => term.Observation) ?? []).OfType<ContextObservation>();
+        Whens
+            .Select(when => when.Observation)
+            .Concat(Pretest.Model?.Terms.Select(term => term.Observation) ?? [])
+            .OfType<ContextObservation>();
 
     /// <summary>Everything that reads Observations: tests first, then the reference standard, then context.</summary>
     public IEnumerable<ResultReader> Readers =>
-        Tests.Select(test => test.Reader).Append(Reference.Observations).OfType<ResultReader>().Concat(Context.Select(part => part.Reader));
+        Tests
+            .Select(test => test.Reader)
+            .Append(Reference.Observations)
+            .OfType<ResultReader>()
+            .Concat(Context.Select(part => part.Reader));
 
     /// <summary>The diagnosis itself, then the Conditions read for context.</summary>
-    public IEnumerable<CodeSet> ConditionCodes => Whens.Select(when => when.Condition).OfType<CodeSet>().Prepend(Condition);
+    public IEnumerable<CodeSet> ConditionCodes =>
+        Whens.Select(when => when.Condition).OfType<CodeSet>().Prepend(Condition);
 
     /// <summary>The test's results are themselves the reference standard, so its accuracy cannot be measured here.</summary>
-    public bool IsReference(TestDefinition test) => Reference.Observations?.Codes.HasAny(test.Reader.Codes.Codes) == true;
+    public bool IsReference(TestDefinition test) =>
+        Reference.Observations?.Codes.HasAny(test.Reader.Codes.Codes) == true;
 
     public TestDefinition? Test(string id) => Tests.FirstOrDefault(test => test.Id == id);
 }
@@ -92,7 +101,11 @@ public sealed record ContextObservation(string Name, ResultReader Reader, TimeSp
 
 /// <param name="Rules">The first match wins; the last has no condition.</param>
 /// <param name="Model">Used instead of the rules when all that it needs is known.</param>
-public sealed record Pretest(IReadOnlyList<PretestRule> Rules, LogisticModel? Model, IReadOnlyList<PretestModifier> Modifiers);
+public sealed record Pretest(
+    IReadOnlyList<PretestRule> Rules,
+    LogisticModel? Model,
+    IReadOnlyList<PretestModifier> Modifiers
+);
 
 public sealed record PretestRule(When? When, Probability Probability, Citation Citation);
 
@@ -105,7 +118,8 @@ public sealed record ModelTerm(double Coefficient, When? When, ContextObservatio
 
 public abstract record ThresholdPolicy(Citation Citation);
 
-public sealed record FixedThresholds(Probability Test, Probability Treat, Citation Citation) : ThresholdPolicy(Citation);
+public sealed record FixedThresholds(Probability Test, Probability Treat, Citation Citation)
+    : ThresholdPolicy(Citation);
 
 /// <param name="Harm">Of treating a patient without the disease.</param>
 /// <param name="Benefit">Of treating one with it, on the same scale.</param>
@@ -121,4 +135,9 @@ public sealed record FollowUp(IReadOnlyList<PriorResult> After, string Require, 
 /// <param name="Observations">Results that are themselves the reference standard.</param>
 /// <param name="IsImperfect">The comparator errs too, so accuracy is reported as agreement.</param>
 /// <param name="DiseaseFreeAfter">Follow-up this long without a diagnosis counts as disease-free.</param>
-public sealed record ReferenceStandard(TimeSpan Within, ResultReader? Observations, bool IsImperfect, TimeSpan? DiseaseFreeAfter);
+public sealed record ReferenceStandard(
+    TimeSpan Within,
+    ResultReader? Observations,
+    bool IsImperfect,
+    TimeSpan? DiseaseFreeAfter
+);

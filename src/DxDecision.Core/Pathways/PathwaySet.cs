@@ -24,36 +24,47 @@ public sealed class PathwaySet
 
     public Pathway? Find(string id) => All.FirstOrDefault(pathway => pathway.Id == id);
 
-    public bool Uses(Fact fact) => fact switch
-    {
-        ObservationFact observation => observation.Measurements.Any(measurement => observations.HasAny(measurement.Codes)),
-        ConditionFact condition => conditions.HasAny(condition.Codes),
-        EstimateFact estimate => estimate.Predictions.Any(prediction => diagnoses.HasAny(prediction.Outcome)),
-        _ => true,
-    };
+    public bool Uses(Fact fact) =>
+        fact switch
+        {
+            ObservationFact observation => observation.Measurements.Any(measurement =>
+                observations.HasAny(measurement.Codes)
+            ),
+            ConditionFact condition => conditions.HasAny(condition.Codes),
+            EstimateFact estimate => estimate.Predictions.Any(prediction => diagnoses.HasAny(prediction.Outcome)),
+            _ => true,
+        };
 
     /// <summary>Why a used fact cannot be counted, whoever the patient is; null when all that use it can read it.</summary>
-    public Problem? ProblemWith(Fact fact) => fact switch
-    {
-        ObservationFact observation =>
-            readers.Where(reader => reader.Takes(observation)).Select(reader => ProblemWith(reader, observation)).FirstOrDefault(p => p is not null),
-        EstimateFact { StatusCounts: false } => new(Reasons.StatusNotFinal, "Only a final, amended or corrected estimate counts."),
-        EstimateFact estimate => estimate.Problem ?? estimate.Predictions.First(prediction => diagnoses.HasAny(prediction.Outcome)).Problem,
-        _ => fact.Problem,
-    };
+    public Problem? ProblemWith(Fact fact) =>
+        fact switch
+        {
+            ObservationFact observation => readers
+                .Where(reader => reader.Takes(observation))
+                .Select(reader => ProblemWith(reader, observation))
+                .FirstOrDefault(p => p is not null),
+            EstimateFact { StatusCounts: false } => new(
+                Reasons.StatusNotFinal,
+                "Only a final, amended or corrected estimate counts."
+            ),
+            EstimateFact estimate => estimate.Problem
+                ?? estimate.Predictions.First(prediction => diagnoses.HasAny(prediction.Outcome)).Problem,
+            _ => fact.Problem,
+        };
 
     // A value outside the intervals, or a bound across them, is known to be unusable only if no variant could use it.
     private Problem? ProblemWith(ResultReader reader, ObservationFact observation)
     {
         var reading = reader.Read(observation);
-        var test = All.SelectMany(pathway => pathway.Tests).FirstOrDefault(candidate => ReferenceEquals(candidate.Reader, reader));
+        var test = All.SelectMany(pathway => pathway.Tests)
+            .FirstOrDefault(candidate => ReferenceEquals(candidate.Reader, reader));
         if (reading.Problem is not null || test is null)
         {
             return reading.Problem;
         }
 
-        var problems = test.Performances
-            .Select(performance => Assessments.Finding.Of(reading, performance, age: null).Problem)
+        var problems = test
+            .Performances.Select(performance => Assessments.Finding.Of(reading, performance, age: null).Problem)
             .ToList();
         return problems.Contains(null) ? null : problems[0];
     }

@@ -37,7 +37,8 @@ public sealed class TestDefinition
     public double Harm { get; init; }
 
     /// <summary>Its own, then its variants'.</summary>
-    public IEnumerable<Performance> Performances => Variants.Select(variant => variant.Performance).Prepend(Performance);
+    public IEnumerable<Performance> Performances =>
+        Variants.Select(variant => variant.Performance).Prepend(Performance);
 
     public string? Unit => Reader.Units?.Unit;
 }
@@ -74,7 +75,12 @@ public sealed record Performance
 
 /// <summary>One possible result: an interval of values, or an answer.</summary>
 /// <param name="Shares">How often it occurs with the disease and without, when that is known.</param>
-public sealed record Level(NumberRange? Range, Answer? Answer, LikelihoodRatio Ratio, (double Diseased, double DiseaseFree)? Shares)
+public sealed record Level(
+    NumberRange? Range,
+    Answer? Answer,
+    LikelihoodRatio Ratio,
+    (double Diseased, double DiseaseFree)? Shares
+)
 {
     public override string ToString() => Range?.ToString() ?? Answer?.Name() ?? "";
 }

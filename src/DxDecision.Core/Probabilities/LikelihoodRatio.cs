@@ -34,7 +34,10 @@ public readonly record struct LikelihoodRatio
     public static LikelihoodRatio FromCounts(long diseased, long allDiseased, long diseaseFree, long allDiseaseFree)
     {
         var half = diseased == 0 || diseaseFree == 0 ? 0.5 : 0;
-        double a = diseased + half, n1 = allDiseased + (2 * half), b = diseaseFree + half, n0 = allDiseaseFree + (2 * half);
+        double a = diseased + half,
+            n1 = allDiseased + (2 * half),
+            b = diseaseFree + half,
+            n0 = allDiseaseFree + (2 * half);
         var ratio = a / n1 / (b / n0);
         var spread = Math.Exp(Z95 * Math.Sqrt(Math.Max(0, (1 / a) - (1 / n1) + (1 / b) - (1 / n0))));
         return new(ratio, ratio / spread, ratio * spread, false);
@@ -47,5 +50,11 @@ public readonly record struct LikelihoodRatio
         return new(value, Math.Min(Finite(lower), value), Math.Max(Finite(upper), value), IsCapped);
     }
 
-    private static double Finite(double value) => value switch { 0 => 1 / Cap, double.PositiveInfinity => Cap, _ => value };
+    private static double Finite(double value) =>
+        value switch
+        {
+            0 => 1 / Cap,
+            double.PositiveInfinity => Cap,
+            _ => value,
+        };
 }

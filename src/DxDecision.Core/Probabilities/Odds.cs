@@ -15,7 +15,8 @@ public readonly record struct Odds
     public Probability Probability =>
         Probability.Of(Math.Clamp(Probability.Tidy(1 / (1 + Math.Exp(-Log))), NearestCertainty, 1 - NearestCertainty));
 
-    public static Odds FromLog(double log) => double.IsNaN(log) ? throw new ArgumentOutOfRangeException(nameof(log)) : new(log);
+    public static Odds FromLog(double log) =>
+        double.IsNaN(log) ? throw new ArgumentOutOfRangeException(nameof(log)) : new(log);
 
     public Odds Times(LikelihoodRatio ratio) => Times(ratio.Value);
 

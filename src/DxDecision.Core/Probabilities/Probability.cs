@@ -14,9 +14,13 @@ public readonly record struct Probability
 
     /// <exception cref="ArgumentOutOfRangeException">The value is NaN or outside 0 to 1.</exception>
     public static Probability Of(double value) =>
-        value is >= 0 and <= 1 ? new(value) : throw new ArgumentOutOfRangeException(nameof(value), value, "A probability runs from 0 to 1.");
+        value is >= 0 and <= 1
+            ? new(value)
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "A probability runs from 0 to 1.");
 
     /// <summary>Drops the noise beyond twelve significant digits, so that 0.30000000000000004 is reported as 0.3.</summary>
     public static double Tidy(double value) =>
-        Math.Abs(value) < 1e5 && Math.Round(value, 6) == value ? value : double.Parse(value.ToString("G12", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        Math.Abs(value) < 1e5 && Math.Round(value, 6) == value
+            ? value
+            : double.Parse(value.ToString("G12", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

@@ -27,19 +27,37 @@ public sealed partial class AnswerList
 
     public static AnswerList None { get; } = new([]);
 
-    public static AnswerList Standard { get; } = new(
-    [
-        .. Entries(
-            Answer.Positive, "10828004 260373001 11214006", "LA6576-8 LA11882-0 LA15255-5", "POS DET RR",
-            "positive, pos, detected, reactive, repeatedly reactive, present, true"),
-        .. Entries(
-            Answer.Negative, "260385009 260415000 131194007", "LA6577-6 LA11883-8 LA15256-3", "NEG ND NR",
-            "negative, neg, not detected, none detected, undetected, non reactive, nonreactive, not reactive, absent, not present, false"),
-        .. Entries(
-            Answer.Equivocal, "42425007 82334004 419984006", "LA11885-3 LA11884-6 LA9663-1", "E IND",
-            "equivocal, indeterminate, inconclusive, borderline"),
-        .. Entries(Answer.Invalid, "455371000124106 125154007", "LA15841-2 LA13548-5", "", "invalid, invalid result, unsatisfactory"),
-    ]);
+    public static AnswerList Standard { get; } =
+        new([
+            .. Entries(
+                Answer.Positive,
+                "10828004 260373001 11214006",
+                "LA6576-8 LA11882-0 LA15255-5",
+                "POS DET RR",
+                "positive, pos, detected, reactive, repeatedly reactive, present, true"
+            ),
+            .. Entries(
+                Answer.Negative,
+                "260385009 260415000 131194007",
+                "LA6577-6 LA11883-8 LA15256-3",
+                "NEG ND NR",
+                "negative, neg, not detected, none detected, undetected, non reactive, nonreactive, not reactive, absent, not present, false"
+            ),
+            .. Entries(
+                Answer.Equivocal,
+                "42425007 82334004 419984006",
+                "LA11885-3 LA11884-6 LA9663-1",
+                "E IND",
+                "equivocal, indeterminate, inconclusive, borderline"
+            ),
+            .. Entries(
+                Answer.Invalid,
+                "455371000124106 125154007",
+                "LA15841-2 LA13548-5",
+                "",
+                "invalid, invalid result, unsatisfactory"
+            ),
+        ]);
 
     /// <summary>Entries that differ only in case, spacing or hyphens have one key.</summary>
     public static string KeyOf(string entry) => Code.Parse(entry)?.ToString() ?? Normalise(entry);
@@ -48,21 +66,36 @@ public sealed partial class AnswerList
     public IReadOnlyList<Answer> Meanings(Concept? concept) =>
         concept is null || meanings.Count == 0
             ? []
-            : [.. concept.Codes.Select(code => code.ToString())
-                .Concat(concept.Words.Where(words => words.Length <= 200).Select(Normalise))
-                .Where(meanings.ContainsKey)
-                .Select(key => meanings[key])
-                .Distinct()];
+            :
+            [
+                .. concept
+                    .Codes.Select(code => code.ToString())
+                    .Concat(concept.Words.Where(words => words.Length <= 200).Select(Normalise))
+                    .Where(meanings.ContainsKey)
+                    .Select(key => meanings[key])
+                    .Distinct(),
+            ];
 
     private static string Normalise(string words) =>
-        Gaps().Replace(words.ToLowerInvariant().Replace("(qualifier value)", "", StringComparison.Ordinal), " ").Trim(' ', '.');
+        Gaps()
+            .Replace(words.ToLowerInvariant().Replace("(qualifier value)", "", StringComparison.Ordinal), " ")
+            .Trim(' ', '.');
 
-    private static IEnumerable<(string, Answer)> Entries(Answer meaning, string snomed, string loinc, string flags, string words)
+    private static IEnumerable<(string, Answer)> Entries(
+        Answer meaning,
+        string snomed,
+        string loinc,
+        string flags,
+        string words
+    )
     {
         static IEnumerable<string> In(string system, string codes) =>
             codes.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(code => $"{system}|{code}");
 
-        return In(Code.Snomed, snomed).Concat(In(Code.Loinc, loinc)).Concat(In(Code.Interpretation, flags)).Concat(words.Split(", "))
+        return In(Code.Snomed, snomed)
+            .Concat(In(Code.Loinc, loinc))
+            .Concat(In(Code.Interpretation, flags))
+            .Concat(words.Split(", "))
             .Select(entry => (entry, meaning));
     }
 

@@ -23,16 +23,28 @@ public static partial class NumberText
 
         if (written.Contains(',', StringComparison.Ordinal) && Ambiguous().IsMatch(written))
         {
-            return (null, new(Reasons.ValueAmbiguous, $"The comma in {Problem.Quote(text)} may mark decimals or thousands."));
+            return (
+                null,
+                new(Reasons.ValueAmbiguous, $"The comma in {Problem.Quote(text)} may mark decimals or thousands.")
+            );
         }
 
-        var plain = CommaThousands().IsMatch(written) ? written.Replace(",", "", StringComparison.Ordinal)
+        var plain =
+            CommaThousands().IsMatch(written) ? written.Replace(",", "", StringComparison.Ordinal)
             : PointThousands().IsMatch(written) ? written.Replace(".", "", StringComparison.Ordinal).Replace(',', '.')
             : written.Replace(',', '.');
-        if (!decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            || (value == 0 && plain.TakeWhile(c => c is not ('e' or 'E')).Any(c => c is >= '1' and <= '9')))
+        if (
+            !decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            || (value == 0 && plain.TakeWhile(c => c is not ('e' or 'E')).Any(c => c is >= '1' and <= '9'))
+        )
         {
-            return (null, new(Reasons.ValueUnreadable, $"{Problem.Quote(text)} is not a number, or is too large or too small to hold exactly."));
+            return (
+                null,
+                new(
+                    Reasons.ValueUnreadable,
+                    $"{Problem.Quote(text)} is not a number, or is too large or too small to hold exactly."
+                )
+            );
         }
 
         return (NumberRange.Plain(value), null);
@@ -49,11 +61,19 @@ public static partial class NumberText
             return null;
         }
 
-        var comparator = match.Groups["comparator"].Value.ToLowerInvariant() switch { "less than" => "<", "greater than" => ">", var sign => sign };
+        var comparator = match.Groups["comparator"].Value.ToLowerInvariant() switch
+        {
+            "less than" => "<",
+            "greater than" => ">",
+            var sign => sign,
+        };
         var (first, problem) = Number(match.Groups["first"].Value);
-        var (second, secondProblem) = match.Groups["second"].Success ? Number(match.Groups["second"].Value) : (null, null);
+        var (second, secondProblem) = match.Groups["second"].Success
+            ? Number(match.Groups["second"].Value)
+            : (null, null);
         var isRatio = match.Groups["join"].Value == ":";
-        var amount = first is not { } value ? null
+        var amount =
+            first is not { } value ? null
             : second is null || isRatio ? NumberRange.Bounded(comparator, value)
             : comparator.Length == 0 && value <= second ? new NumberRange(value, true, second, true)
             : null;
@@ -62,8 +82,13 @@ public static partial class NumberText
             Amount = amount,
             Per = isRatio ? second : null,
             Unit = match.Groups["unit"] is { Success: true } unit ? unit.Value : sent.Unit,
-            Problem = problem ?? secondProblem
-                ?? (amount is null || (isRatio && second <= 0) ? new(Reasons.ValueUnreadable, $"{Problem.Quote(text)} is not a value.") : null),
+            Problem = problem
+                ?? secondProblem
+                ?? (
+                    amount is null || (isRatio && second <= 0)
+                        ? new(Reasons.ValueUnreadable, $"{Problem.Quote(text)} is not a value.")
+                        : null
+                ),
         };
     }
 
@@ -79,11 +104,12 @@ public static partial class NumberText
     // A unit starts with a letter or a sign, or is a power of ten: "1 200" and "3+" are not numbers with units.
     [GeneratedRegex(
         """
-        ^(?<comparator>[<>]=?|=[<>]?|[≤≥]|less\ than|greater\ than)?\s*
-        (?<first>(?>[+\-−]?[0-9.,]*[0-9](e[+-]?[0-9]+)?))
-        (\s*(?<join>:|-|–|to)\s*(?<second>(?>[0-9.,]*[0-9])))?
-        (\s*(?<unit>([\p{L}%/\[{×]|(?<=\s)10[*^e]).*))?$
-        """,
-        RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+            ^(?<comparator>[<>]=?|=[<>]?|[≤≥]|less\ than|greater\ than)?\s*
+            (?<first>(?>[+\-−]?[0-9.,]*[0-9](e[+-]?[0-9]+)?))
+            (\s*(?<join>:|-|–|to)\s*(?<second>(?>[0-9.,]*[0-9])))?
+            (\s*(?<unit>([\p{L}%/\[{×]|(?<=\s)10[*^e]).*))?$
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Shape();
 }

@@ -16,12 +16,13 @@ public sealed record Reading
 
     public static Reading Of(Problem problem) => new() { Problem = problem };
 
-    public static Reading Of(Answer answer) => answer switch
-    {
-        Readings.Answer.Equivocal => Not(Reasons.Equivocal, "The result is equivocal."),
-        Readings.Answer.Invalid => Not(Reasons.Invalid, "The lab reported the result as invalid."),
-        _ => new() { Answer = answer },
-    };
+    public static Reading Of(Answer answer) =>
+        answer switch
+        {
+            Readings.Answer.Equivocal => Not(Reasons.Equivocal, "The result is equivocal."),
+            Readings.Answer.Invalid => Not(Reasons.Invalid, "The lab reported the result as invalid."),
+            _ => new() { Answer = answer },
+        };
 
     public static Reading Not(string reason, string detail) => Of(new Problem(reason, detail));
 }

@@ -10,7 +10,8 @@ namespace DxDecision.Core.Readings;
 /// <param name="LocalAnswers">Read before the standard ones.</param>
 public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy? Units, AnswerList LocalAnswers)
 {
-    public bool Takes(ObservationFact observation) => observation.Measurements.Any(measurement => Codes.HasAny(measurement.Codes));
+    public bool Takes(ObservationFact observation) =>
+        observation.Measurements.Any(measurement => Codes.HasAny(measurement.Codes));
 
     /// <summary>Call only when <see cref="Takes"/>.</summary>
     public Reading Read(ObservationFact observation)
@@ -18,7 +19,10 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
         if (!observation.StatusCounts)
         {
             var status = observation.Status.Length == 0 ? "blank" : Problem.Quote(observation.Status);
-            return Reading.Not(Reasons.StatusNotFinal, $"The status is {status}; only final, amended and corrected results count.");
+            return Reading.Not(
+                Reasons.StatusNotFinal,
+                $"The status is {status}; only final, amended and corrected results count."
+            );
         }
 
         if (observation.Problem is { } problem)
@@ -41,7 +45,8 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
 
     private Reading Read(Measurement sent) =>
         sent.Problem is { } problem ? Reading.Of(problem)
-        : sent is { Amount: null, Answer: null, Interpretation: null } ? Reading.Not(Reasons.NoValue, "The result has no value.")
+        : sent is { Amount: null, Answer: null, Interpretation: null }
+            ? Reading.Not(Reasons.NoValue, "The result has no value.")
         : IsQuantitative ? ReadNumber(sent)
         : ReadAnswer(sent);
 
@@ -69,12 +74,20 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
 
         if (sent.Problem is not null || sent.Amount is not { } amount)
         {
-            return Reading.Of(sent.Problem ?? new(Reasons.ValueUnreadable, $"The test needs a number, not {Problem.Quote(sent.Answer ?? sent.Interpretation)}."));
+            return Reading.Of(
+                sent.Problem
+                    ?? new(
+                        Reasons.ValueUnreadable,
+                        $"The test needs a number, not {Problem.Quote(sent.Answer ?? sent.Interpretation)}."
+                    )
+            );
         }
 
         if (Units is null)
         {
-            return sent.Per is null ? Reading.Of(amount) : Reading.Not(Reasons.ValueAmbiguous, "A ratio is read only where a unit is given.");
+            return sent.Per is null
+                ? Reading.Of(amount)
+                : Reading.Not(Reasons.ValueAmbiguous, "A ratio is read only where a unit is given.");
         }
 
         var (converted, refusal) = Units.Convert(sent, amount);
@@ -87,7 +100,11 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
         var stated = Meanings(value);
 
         // A flag can classify a bare number, but it cannot vouch for words that nobody understood.
-        if (stated.Count == 0 && sent.Answer is not null && !(sent.Answer.Words is [var text] && NumberText.Number(text).Value is not null))
+        if (
+            stated.Count == 0
+            && sent.Answer is not null
+            && !(sent.Answer.Words is [var text] && NumberText.Number(text).Value is not null)
+        )
         {
             return Unknown(sent.Answer);
         }
@@ -96,12 +113,18 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
         {
             [] => Unknown(value ?? sent.Interpretation),
             [var only] => Reading.Of(only),
-            var several => Reading.Not(Reasons.AnswerContradictory, $"The result reads as {string.Join(" and ", several.Select(a => a.Name()))}."),
+            var several => Reading.Not(
+                Reasons.AnswerContradictory,
+                $"The result reads as {string.Join(" and ", several.Select(a => a.Name()))}."
+            ),
         };
     }
 
     private static Reading Unknown(Concept? answer) =>
-        Reading.Not(Reasons.AnswerUnknown, $"{Problem.Quote(answer)} is not a known answer. Add it to the test's `answers`.");
+        Reading.Not(
+            Reasons.AnswerUnknown,
+            $"{Problem.Quote(answer)} is not a known answer. Add it to the test's `answers`."
+        );
 
     private IReadOnlyList<Answer> Meanings(Concept? concept) =>
         LocalAnswers.Meanings(concept) is { Count: > 0 } local ? local : AnswerList.Standard.Meanings(concept);

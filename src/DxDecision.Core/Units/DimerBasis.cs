@@ -18,13 +18,14 @@ public static class DimerBasis
         (Has(unit, "FEU") || Has(unit, "fibrinogen") ? DimerBases.Feu : DimerBases.None)
         | (Has(unit, "DDU") || Has(unit, "D-DU") || Has(unit, "dimer unit") ? DimerBases.Ddu : DimerBases.None);
 
-    public static DimerBases OfCodes(IEnumerable<Code> codes) =>
-        codes.Aggregate(DimerBases.None, (bases, code) => bases | code switch
-        {
-            { System: Code.Loinc, Value: "48065-7" or "48067-3" or "71427-9" } => DimerBases.Feu,
-            { System: Code.Loinc, Value: "48066-5" or "48058-2" } => DimerBases.Ddu,
-            _ => DimerBases.None,
-        });
+    public static DimerBases OfCodes(IEnumerable<Code> codes) => codes.Aggregate(DimerBases.None, (bases, code) => bases
+            | code switch
+            {
+                { System: Code.Loinc, Value: "48065-7" or "48067-3" or "71427-9" } => DimerBases.Feu,
+                { System: Code.Loinc, Value: "48066-5" or "48058-2" } => DimerBases.Ddu,
+                _ => DimerBases.None,
+            });
 
-    private static bool Has(string? unit, string mark) => unit?.Contains(mark, StringComparison.OrdinalIgnoreCase) == true;
+    private static bool Has(string? unit, string mark) =>
+        unit?.Contains(mark, StringComparison.OrdinalIgnoreCase) == true;
 }

@@ -42,7 +42,9 @@ public sealed partial class LabUnit
         }
 
         // A logarithm is marked only in an annotation, and a molar ratio is no percentage: HbA1c in mmol/mol does not scale to %.
-        dimensions = string.Concat(axes.Where(axis => axis.Value != 0 || axis.Key == "mol")) + (written.Contains("log", StringComparison.OrdinalIgnoreCase) ? "log" : "");
+        dimensions =
+            string.Concat(axes.Where(axis => axis.Value != 0 || axis.Key == "mol"))
+            + (written.Contains("log", StringComparison.OrdinalIgnoreCase) ? "log" : "");
     }
 
     /// <summary>UCUM can say how large the unit is. A unit that it cannot still equals itself.</summary>
@@ -61,7 +63,9 @@ public sealed partial class LabUnit
         : new(written);
 
     public bool ConvertsTo(LabUnit target) =>
-        IsKnown && !IsLogarithm ? dimensions == target.dimensions : dimensions == target.dimensions && Spelling.Equals(target.Spelling, StringComparison.OrdinalIgnoreCase);
+        IsKnown && !IsLogarithm
+            ? dimensions == target.dimensions
+            : dimensions == target.dimensions && Spelling.Equals(target.Spelling, StringComparison.OrdinalIgnoreCase);
 
     public bool IsSameSizeAs(LabUnit other) =>
         ConvertsTo(other) && (!IsKnown || (Math.Abs(exponent - other.exponent) < 9 && Convert(1, other) == 1));
@@ -101,7 +105,16 @@ public sealed partial class LabUnit
             // An enzyme unit is a micromole a minute. Spelt out, it converts to katals without a recurring decimal.
             if (term is "U" or "kU" or "mU" or "uU")
             {
-                yield return (term switch { "kU" => "mmol", "U" => "umol", "mU" => "nmol", _ => "pmol" }, sign);
+                yield return (
+                    term switch
+                    {
+                        "kU" => "mmol",
+                        "U" => "umol",
+                        "mU" => "nmol",
+                        _ => "pmol",
+                    },
+                    sign
+                );
                 yield return ("min", -sign);
             }
             else if (term is not ("" or "1"))

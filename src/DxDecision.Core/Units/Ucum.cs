@@ -16,7 +16,10 @@ internal static partial class Ucum
             lock (Table)
             {
                 var size = Table.Value.Canonical(Table.Value.Quantity("1.0000000000000000000", term));
-                var axes = size.Metric.Axes.Select(axis => (axis.Unit.Symbol, axis.Exponent)).Where(axis => axis.Symbol != "1").ToList();
+                var axes = size
+                    .Metric.Axes.Select(axis => (axis.Unit.Symbol, axis.Exponent))
+                    .Where(axis => axis.Symbol != "1")
+                    .ToList();
 
                 // The library reduces moles, equivalents and arbitrary units to plain numbers. Giving each a dimension
                 // of its own keeps mmol/L from becoming cells per litre, or IU from becoming either.
@@ -28,7 +31,8 @@ internal static partial class Ucum
                 return (size.Value.Significand, size.Value.Exponent, axes);
             }
         }
-        catch (Exception error) when (error is ArgumentException or InvalidCastException or ArithmeticException or FormatException)
+        catch (Exception error)
+            when (error is ArgumentException or InvalidCastException or ArithmeticException or FormatException)
         {
             return null;
         }

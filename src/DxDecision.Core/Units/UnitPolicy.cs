@@ -42,7 +42,10 @@ public sealed record UnitPolicy
 
         if (amount.Stated == 1 && sent.Per > 1 && written is null && Unit is null)
         {
-            return Refuse(Reasons.ValueAmbiguous, $"1:{sent.Per} may be a titre or a quotient. Give the test `unit: titer` or `unit: ratio`.");
+            return Refuse(
+                Reasons.ValueAmbiguous,
+                $"1:{sent.Per} may be a titre or a quotient. Give the test `unit: titer` or `unit: ratio`."
+            );
         }
 
         var (basis, mixed) = BasisOf(sent, written ?? Assume);
@@ -54,7 +57,10 @@ public sealed record UnitPolicy
         written ??= Assume ?? (Unit is null || LabUnit.Of(Unit).IsUnity ? "1" : null);
         if (written is null)
         {
-            return Refuse(Reasons.UnitMissing, $"The result has no unit. If it is always the same, set the test's `assumeUnit`.");
+            return Refuse(
+                Reasons.UnitMissing,
+                $"The result has no unit. If it is always the same, set the test's `assumeUnit`."
+            );
         }
 
         try
@@ -69,14 +75,19 @@ public sealed record UnitPolicy
 
     private static (NumberRange?, Problem?) Refuse(string reason, string detail) => (null, new(reason, detail));
 
-    private static (NumberRange?, Problem?) Titre(NumberRange amount, decimal? per, string? written) => per switch
-    {
-        _ when written is not null && !LabUnit.Of(written).IsUnity && written.ToLowerInvariant() is not ("titer" or "titre") =>
-            Refuse(Reasons.UnitMismatch, $"{Problem.Quote(written)} is not a titre."),
-        null when amount.Stated >= 1 => (amount, null),
-        { } dilution when amount.Stated == 1 => (amount.Map(_ => dilution), null),
-        _ => Refuse(Reasons.ValueUnreadable, "A titre is written 1:N."),
-    };
+    private static (NumberRange?, Problem?) Titre(NumberRange amount, decimal? per, string? written) =>
+        per switch
+        {
+            _ when written is not null
+                    && !LabUnit.Of(written).IsUnity
+                    && written.ToLowerInvariant() is not ("titer" or "titre") => Refuse(
+                Reasons.UnitMismatch,
+                $"{Problem.Quote(written)} is not a titre."
+            ),
+            null when amount.Stated >= 1 => (amount, null),
+            { } dilution when amount.Stated == 1 => (amount.Map(_ => dilution), null),
+            _ => Refuse(Reasons.ValueUnreadable, "A titre is written 1:N."),
+        };
 
     private (NumberRange?, Problem?) Scale(NumberRange amount, decimal per, string written, DimerBases basis)
     {
@@ -93,18 +104,28 @@ public sealed record UnitPolicy
             return (amount.Map(value => from.Convert(value, to, per)), null);
         }
 
-        foreach (var (unit, factor) in Factors.OrderBy(listed => !listed.Unit.Equals(written, StringComparison.OrdinalIgnoreCase)))
+        foreach (
+            var (unit, factor) in Factors.OrderBy(listed =>
+                !listed.Unit.Equals(written, StringComparison.OrdinalIgnoreCase)
+            )
+        )
         {
             var via = LabUnit.Of(unit);
             var marked = DimerBasis.OfUnit(unit);
-            if (from.ConvertsTo(via) && (marked == basis || (sameBasis && (marked == DimerBases.None || marked == Basis))))
+            if (
+                from.ConvertsTo(via)
+                && (marked == basis || (sameBasis && (marked == DimerBases.None || marked == Basis)))
+            )
             {
                 return (amount.Map(value => from.Convert(value * factor, via, per)), null);
             }
         }
 
         var mark = sameBasis ? "" : $" as {basis.ToString().ToUpperInvariant()}";
-        return Refuse(Reasons.UnitMismatch, $"{Problem.Quote(written)}{mark} does not convert to {Unit ?? "a unitless score"}. Add it to the test's `factors`.");
+        return Refuse(
+            Reasons.UnitMismatch,
+            $"{Problem.Quote(written)}{mark} does not convert to {Unit ?? "a unitless score"}. Add it to the test's `factors`."
+        );
     }
 
     private (string? Unit, string? Contradiction) Choose(Measurement sent)
@@ -118,7 +139,10 @@ public sealed record UnitPolicy
         return (byText.IsKnown, byCode.IsKnown, Trust) switch
         {
             (true, true, UnitTrust.Unit) or (true, false, _) => (text, null),
-            (true, true, null) when !byText.IsSameSizeAs(byCode) => (code, $"The unit reads {Problem.Quote(text)} but is coded {Problem.Quote(code)}."),
+            (true, true, null) when !byText.IsSameSizeAs(byCode) => (
+                code,
+                $"The unit reads {Problem.Quote(text)} but is coded {Problem.Quote(code)}."
+            ),
             _ => (code, null),
         };
     }
@@ -130,7 +154,9 @@ public sealed record UnitPolicy
         var basis = (byCode | byUnit, Trust) switch
         {
             (DimerBases.Both, UnitTrust.Code) => byCode == DimerBases.None ? DimerBasis.OfUnit(chosen) : byCode,
-            (DimerBases.Both, UnitTrust.Unit) when byUnit != DimerBases.None => byUnit == DimerBases.Both ? DimerBasis.OfUnit(chosen) : byUnit,
+            (DimerBases.Both, UnitTrust.Unit) when byUnit != DimerBases.None => byUnit == DimerBases.Both
+                ? DimerBasis.OfUnit(chosen)
+                : byUnit,
             var (stated, _) => stated,
         };
         return (basis, basis == DimerBases.Both ? "The result's code and unit say both FEU and DDU." : null);

@@ -11,14 +11,19 @@ internal static partial class UnitSpelling
     /// <summary>Drops annotations and spacing, leaving terms joined by <c>/</c> and <c>.</c>.</summary>
     public static string Clean(string unit)
     {
-        var text = Superscript().Replace(unit, "^$0").Normalize(NormalizationForm.FormKC).Replace('μ', 'u').Replace('Μ', 'u');
+        var text = Superscript()
+            .Replace(unit, "^$0")
+            .Normalize(NormalizationForm.FormKC)
+            .Replace('μ', 'u')
+            .Replace('Μ', 'u');
         text = Per().Replace(Annotation().Replace(text, ""), "/");
         text = Space().Replace(PowerOfTen().Replace(text, "10*$1"), "");
         text = DayInHours().Replace(text, "/d");
         return text switch
         {
             "mM" or "uM" or "nM" or "pM" => $"{text[0]}mol/L",
-            _ when CountPrefix().Match(text) is { Success: true } count => $"10*{(count.Value is "K" or "k" ? 3 : 6)}{text[1..]}",
+            _ when CountPrefix().Match(text) is { Success: true } count =>
+                $"10*{(count.Value is "K" or "k" ? 3 : 6)}{text[1..]}",
             _ => text,
         };
     }
@@ -30,25 +35,51 @@ internal static partial class UnitSpelling
     {
         (string Ucum, string[] Spellings)[] prefixes =
         [
-            ("", [""]), ("k", ["k", "kilo"]), ("d", ["d", "deci"]), ("m", ["m", "milli"]), ("u", ["u", "mc", "micro"]),
-            ("n", ["n", "nano"]), ("p", ["p", "pico"]), ("f", ["f", "femto"]),
+            ("", [""]),
+            ("k", ["k", "kilo"]),
+            ("d", ["d", "deci"]),
+            ("m", ["m", "milli"]),
+            ("u", ["u", "mc", "micro"]),
+            ("n", ["n", "nano"]),
+            ("p", ["p", "pico"]),
+            ("f", ["f", "femto"]),
         ];
         (string Ucum, string[] Spellings)[] metric =
         [
-            ("g", ["g", "gm", "gram", "grams"]), ("L", ["l", "liter", "litre", "liters", "litres"]), ("mol", ["mol", "mole", "moles"]),
-            ("[IU]", ["iu", "[iu]", "intlunit", "intlunits", "ie", "ui"]), ("U", ["u", "unit", "units"]), ("eq", ["eq"]), ("kat", ["kat"]),
+            ("g", ["g", "gm", "gram", "grams"]),
+            ("L", ["l", "liter", "litre", "liters", "litres"]),
+            ("mol", ["mol", "mole", "moles"]),
+            ("[IU]", ["iu", "[iu]", "intlunit", "intlunits", "ie", "ui"]),
+            ("U", ["u", "unit", "units"]),
+            ("eq", ["eq"]),
+            ("kat", ["kat"]),
         ];
         (string Ucum, string[] Spellings)[] plain =
         [
-            ("1", ["cell", "cells", "score", "point", "points", "index", "ratio"]), ("%", ["percent"]),
-            ("10*3", ["thou", "thousand"]), ("10*6", ["mill", "million"]), ("10*9", ["giga"]), ("10*12", ["tera"]),
-            ("uL", ["mm3", "cumm"]), ("mm[Hg]", ["mmhg"]), ("kPa", ["kpa"]), ("[HPF]", ["hpf"]), ("[LPF]", ["lpf"]),
-            ("s", ["sec", "seconds"]), ("min", ["min"]), ("h", ["hr", "hour"]), ("d", ["day"]), ("[lb_av]", ["lb", "lbs"]),
+            ("1", ["cell", "cells", "score", "point", "points", "index", "ratio"]),
+            ("%", ["percent"]),
+            ("10*3", ["thou", "thousand"]),
+            ("10*6", ["mill", "million"]),
+            ("10*9", ["giga"]),
+            ("10*12", ["tera"]),
+            ("uL", ["mm3", "cumm"]),
+            ("mm[Hg]", ["mmhg"]),
+            ("kPa", ["kpa"]),
+            ("[HPF]", ["hpf"]),
+            ("[LPF]", ["lpf"]),
+            ("s", ["sec", "seconds"]),
+            ("min", ["min"]),
+            ("h", ["hr", "hour"]),
+            ("d", ["day"]),
+            ("[lb_av]", ["lb", "lbs"]),
         ];
         var prefixed =
             from prefix in prefixes
             from unit in metric
-            select (Ucum: prefix.Ucum + unit.Ucum, Spellings: prefix.Spellings.SelectMany(_ => unit.Spellings, string.Concat).ToArray());
+            select (
+                Ucum: prefix.Ucum + unit.Ucum,
+                Spellings: prefix.Spellings.SelectMany(_ => unit.Spellings, string.Concat).ToArray()
+            );
         var terms = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var (ucum, spellings) in prefixed.Concat(plain))
         {
@@ -61,7 +92,10 @@ internal static partial class UnitSpelling
         return terms;
     }
 
-    [GeneratedRegex(@"\{[^}]*\}|\(?\s*(FEU|DDU|D-DU|D.?dimer units?|fibrinogen.equivalent units?)\s*\)?", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"\{[^}]*\}|\(?\s*(FEU|DDU|D-DU|D.?dimer units?|fibrinogen.equivalent units?)\s*\)?",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Annotation();
 
     [GeneratedRegex(@"(?<=10)[⁰¹²³⁴-⁹]+")]

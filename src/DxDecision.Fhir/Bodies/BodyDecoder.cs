@@ -14,7 +14,9 @@ internal static class BodyDecoder
         body = IsGzip(body.Span) ? Unzip(body) : body;
         if (body.Length > FhirLimits.BodyBytes)
         {
-            throw UnreadableException.TooLarge($"The body is over {FhirLimits.BodyBytes / 1024 / 1024} MB, as sent or unpacked. Split it, or use `dxdecision import`.");
+            throw UnreadableException.TooLarge(
+                $"The body is over {FhirLimits.BodyBytes / 1024 / 1024} MB, as sent or unpacked. Split it, or use `dxdecision import`."
+            );
         }
 
         var encoding = TextDecoder.Detect(body.Span, charset);
@@ -25,7 +27,11 @@ internal static class BodyDecoder
     /// <summary>Without byte-order marks and blank space at either end, or the end-of-file mark of DOS.</summary>
     public static ReadOnlyMemory<byte> WithoutMark(ReadOnlyMemory<byte> text)
     {
-        for (text = text.Trim(" \t\r\n\0\u001a"u8); text.Span.StartsWith(Encoding.UTF8.Preamble); text = text.TrimStart(" \t\r\n"u8))
+        for (
+            text = text.Trim(" \t\r\n\0\u001a"u8);
+            text.Span.StartsWith(Encoding.UTF8.Preamble);
+            text = text.TrimStart(" \t\r\n"u8)
+        )
         {
             text = text[3..];
         }
@@ -38,7 +44,7 @@ internal static class BodyDecoder
     {
         using var buffer = new MemoryStream();
         var block = new byte[81920];
-        for (int count; buffer.Length <= FhirLimits.BodyBytes && (count = stream.Read(block)) > 0;)
+        for (int count; buffer.Length <= FhirLimits.BodyBytes && (count = stream.Read(block)) > 0; )
         {
             buffer.Write(block, 0, count);
         }

@@ -6,8 +6,12 @@ namespace DxDecision.Fhir.Bodies;
 /// <summary>Parses JSON, and tells one document from NDJSON by its content, since file names and media types are often wrong.</summary>
 internal static class JsonBody
 {
-    private static readonly JsonDocumentOptions Options =
-        new() { MaxDepth = FhirLimits.Depth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    private static readonly JsonDocumentOptions Options = new()
+    {
+        MaxDepth = FhirLimits.Depth,
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+    };
 
     public static JsonDocument Parse(ReadOnlyMemory<byte> utf8)
     {
@@ -24,14 +28,17 @@ internal static class JsonBody
     public static UnreadableException Unreadable(JsonException error) =>
         error.Message.Contains("maximum configured depth", StringComparison.Ordinal)
             ? UnreadableException.TooLarge($"The JSON nests deeper than {FhirLimits.Depth} levels.")
-            : new($"The JSON is not well formed at line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}: {Problem.Cut(error.Message.Split(" LineNumber:")[0], 200)}");
+            : new(
+                $"The JSON is not well formed at line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}: {Problem.Cut(error.Message.Split(" LineNumber:")[0], 200)}"
+            );
 
     /// <summary>
     /// There are several lines, and the first is a whole resource or, should it be damaged, the next ones are.
     /// In one document, a resource on a line of its own is followed by a comma or a bracket.
     /// </summary>
     public static bool IsNdjson(ReadOnlyMemory<byte> utf8) =>
-        Lines(utf8).Take(3).ToList() is { Count: > 1 } lines && (IsResource(lines[0].Text) || lines.Skip(1).All(line => IsResource(line.Text)));
+        Lines(utf8).Take(3).ToList() is { Count: > 1 } lines
+        && (IsResource(lines[0].Text) || lines.Skip(1).All(line => IsResource(line.Text)));
 
     /// <summary>The lines that are not blank, numbered from 0 as an editor would count them.</summary>
     public static IEnumerable<(int Number, ReadOnlyMemory<byte> Text)> Lines(ReadOnlyMemory<byte> utf8)
@@ -50,9 +57,12 @@ internal static class JsonBody
     }
 
     private static bool IsResource(ReadOnlyMemory<byte> line) =>
-        line.Span is [(byte)'{', .., (byte)'}'] && UnreadableException.Catch(() =>
-        {
-            using var document = Parse(line);
-            return new Node(document.RootElement)["resourceType"].Exists;
-        }).Value;
+        line.Span is [(byte)'{', .., (byte)'}']
+        && UnreadableException
+            .Catch(() =>
+            {
+                using var document = Parse(line);
+                return new Node(document.RootElement)["resourceType"].Exists;
+            })
+            .Value;
 }

@@ -8,7 +8,14 @@ internal sealed class JsonSplitter(Stream stream)
 {
     private readonly Queue<byte[]> ready = [];
     private byte[] buffer = new byte[1 << 20];
-    private JsonReaderState state = new(new() { MaxDepth = FhirLimits.Depth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+    private JsonReaderState state = new(
+        new()
+        {
+            MaxDepth = FhirLimits.Depth,
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+        }
+    );
     private int filled;
     private string? property;
     private int itemDepth = -1;
@@ -23,11 +30,16 @@ internal sealed class JsonSplitter(Stream stream)
     {
         filled = stream.ReadAtLeast(buffer.AsSpan(0, 3), 3, throwOnEndOfStream: false);
         filled = buffer.AsSpan(0, filled).SequenceEqual(Encoding.UTF8.Preamble) ? 0 : filled;
-        for (var last = false; !last;)
+        for (var last = false; !last; )
         {
             if (filled == buffer.Length)
             {
-                Array.Resize(ref buffer, filled < FhirLimits.BodyBytes ? filled * 2 : throw UnreadableException.TooLarge("One entry of the file is over the body limit."));
+                Array.Resize(
+                    ref buffer,
+                    filled < FhirLimits.BodyBytes
+                        ? filled * 2
+                        : throw UnreadableException.TooLarge("One entry of the file is over the body limit.")
+                );
             }
 
             filled += stream.ReadAtLeast(buffer.AsSpan(filled), buffer.Length - filled, throwOnEndOfStream: false);
@@ -95,7 +107,8 @@ internal sealed class JsonSplitter(Stream stream)
             case (JsonTokenType.String, 1) when property == "type":
                 BundleType = Encoding.UTF8.GetString(reader.ValueSpan);
                 break;
-            case (JsonTokenType.String, 1) when property == "resourceType" && !reader.ValueSpan.SequenceEqual("Bundle"u8):
+            case (JsonTokenType.String, 1)
+                when property == "resourceType" && !reader.ValueSpan.SequenceEqual("Bundle"u8):
                 throw UnreadableException.TooLarge("Only a Bundle, an array or NDJSON may be over the body limit.");
         }
     }

@@ -20,22 +20,28 @@ internal readonly struct Node(JsonElement element, string name = "resource")
     public string Name => name;
 
     /// <summary>A string, number or Boolean as trimmed text; null when absent or blank.</summary>
-    public string? Text => One.ValueKind switch
-    {
-        JsonValueKind.String => Trimmed(),
-        JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => One.GetRawText(),
-        JsonValueKind.Object when this["extension"].Exists || One.GetPropertyCount() == 0 => null,
-        JsonValueKind.Object or JsonValueKind.Array => throw new UnreadableException($"`{name}` should be a simple value."),
-        _ => null,
-    };
+    public string? Text =>
+        One.ValueKind switch
+        {
+            JsonValueKind.String => Trimmed(),
+            JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => One.GetRawText(),
+            JsonValueKind.Object when this["extension"].Exists || One.GetPropertyCount() == 0 => null,
+            JsonValueKind.Object or JsonValueKind.Array => throw new UnreadableException(
+                $"`{name}` should be a simple value."
+            ),
+            _ => null,
+        };
 
     // XML cannot tell a list of one from a single value, and some JSON senders cannot either.
-    private JsonElement One => !IsList ? element : element.GetArrayLength() switch
-    {
-        0 => default,
-        1 => element[0],
-        _ => throw new UnreadableException($"`{name}` has several values where one is expected."),
-    };
+    private JsonElement One =>
+        !IsList
+            ? element
+            : element.GetArrayLength() switch
+            {
+                0 => default,
+                1 => element[0],
+                _ => throw new UnreadableException($"`{name}` has several values where one is expected."),
+            };
 
     public Node this[string child]
     {
@@ -48,9 +54,10 @@ internal readonly struct Node(JsonElement element, string name = "resource")
                 {
                     if (IsNamed(property, child))
                     {
-                        found = found.ValueKind == JsonValueKind.Undefined || Raw(found).SequenceEqual(Raw(property.Value))
-                            ? property.Value
-                            : throw new UnreadableException($"`{child}` stands twice, with different values.");
+                        found =
+                            found.ValueKind == JsonValueKind.Undefined || Raw(found).SequenceEqual(Raw(property.Value))
+                                ? property.Value
+                                : throw new UnreadableException($"`{child}` stands twice, with different values.");
                     }
                 }
             }
@@ -62,9 +69,13 @@ internal readonly struct Node(JsonElement element, string name = "resource")
     public List<Node> Items(int limit = FhirLimits.ListItems)
     {
         var itemName = name;
-        return !IsList ? Exists ? [this] : []
-            : element.GetArrayLength() > limit ? throw UnreadableException.TooLarge($"`{name}` has more than {limit:N0} items.")
-            : [.. element.EnumerateArray().Select(item => new Node(item, itemName))];
+        return !IsList
+            ? Exists
+                ? [this]
+                : []
+            : element.GetArrayLength() > limit
+                ? throw UnreadableException.TooLarge($"`{name}` has more than {limit:N0} items.")
+                : [.. element.EnumerateArray().Select(item => new Node(item, itemName))];
     }
 
     /// <summary>The one element of a choice such as <c>value[x]</c>; its <see cref="Name"/> tells which.</summary>
@@ -76,11 +87,16 @@ internal readonly struct Node(JsonElement element, string name = "resource")
             foreach (var property in One.EnumerateObject())
             {
                 var written = JsonMarshal.GetRawUtf8PropertyName(property);
-                if (written.StartsWith(prefix) && property.Value.ValueKind != JsonValueKind.Null && !written.Contains((byte)'\\'))
+                if (
+                    written.StartsWith(prefix)
+                    && property.Value.ValueKind != JsonValueKind.Null
+                    && !written.Contains((byte)'\\')
+                )
                 {
-                    found = found.Exists && found.Name != property.Name
-                        ? throw new UnreadableException($"Both `{found.Name}` and `{property.Name}` are given.")
-                        : this[property.Name];
+                    found =
+                        found.Exists && found.Name != property.Name
+                            ? throw new UnreadableException($"Both `{found.Name}` and `{property.Name}` are given.")
+                            : this[property.Name];
                 }
             }
         }
@@ -97,7 +113,9 @@ internal readonly struct Node(JsonElement element, string name = "resource")
         try
         {
             var written = JsonMarshal.GetRawUtf8PropertyName(property);
-            return written.Length == wanted.Length ? Ascii.Equals(written, wanted) : written.Length > wanted.Length && written.Contains((byte)'\\') && property.NameEquals(wanted);
+            return written.Length == wanted.Length
+                ? Ascii.Equals(written, wanted)
+                : written.Length > wanted.Length && written.Contains((byte)'\\') && property.NameEquals(wanted);
         }
         catch (InvalidOperationException)
         {
@@ -112,7 +130,10 @@ internal readonly struct Node(JsonElement element, string name = "resource")
         {
             // PostgreSQL cannot store a NUL, and terminals obey other control characters.
             var text = One.GetString()?.Trim() ?? "";
-            return text.Length == 0 ? null : text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
+            return text.Length == 0 ? null
+                : text.AsSpan().ContainsAnyExceptInRange(' ', '~')
+                    ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c))
+                : text;
         }
         catch (InvalidOperationException)
         {

@@ -10,7 +10,13 @@ namespace DxDecision.Fhir.Bodies;
 internal static class XmlToJson
 {
     public static XmlReaderSettings Settings { get; } =
-        new() { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null, IgnoreComments = true, IgnoreWhitespace = true };
+        new()
+        {
+            DtdProcessing = DtdProcessing.Prohibit,
+            XmlResolver = null,
+            IgnoreComments = true,
+            IgnoreWhitespace = true,
+        };
 
     public static ReadOnlyMemory<byte> Convert(ReadOnlyMemory<byte> utf8)
     {

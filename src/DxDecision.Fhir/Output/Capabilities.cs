@@ -15,7 +15,12 @@ public static class Capabilities
             DateElement = new FhirDateTime(started),
             Kind = CapabilityStatementKind.Instance,
             Software = new() { Name = "DxDecision", Version = version },
-            Implementation = new() { Description = "Takes in lab results for decision support. It is not a FHIR store: what is sent cannot be read back.", Url = baseUrl },
+            Implementation = new()
+            {
+                Description =
+                    "Takes in lab results for decision support. It is not a FHIR store: what is sent cannot be read back.",
+                Url = baseUrl,
+            },
             FhirVersion = FHIRVersion.N4_0_1,
             Format = ["application/fhir+json", "application/fhir+xml"],
             Rest =
@@ -23,8 +28,13 @@ public static class Capabilities
                 new()
                 {
                     Mode = RestfulCapabilityMode.Server,
-                    Documentation = "POST to the base also takes one resource, a Bundle of any type, or NDJSON. Other resource types are acknowledged and dropped.",
-                    Interaction = [new() { Code = SystemRestfulInteraction.Transaction }, new() { Code = SystemRestfulInteraction.Batch }],
+                    Documentation =
+                        "POST to the base also takes one resource, a Bundle of any type, or NDJSON. Other resource types are acknowledged and dropped.",
+                    Interaction =
+                    [
+                        new() { Code = SystemRestfulInteraction.Transaction },
+                        new() { Code = SystemRestfulInteraction.Batch },
+                    ],
                     Resource = [.. FhirMessage.ResourceTypes.Select(Supported)],
                 },
             ],
@@ -37,13 +47,19 @@ public static class Capabilities
         var served = type == "RiskAssessment";
         TypeRestfulInteraction[] interactions =
         [
-            TypeRestfulInteraction.Create, TypeRestfulInteraction.Update, TypeRestfulInteraction.Delete,
-            .. served ? [TypeRestfulInteraction.Read, TypeRestfulInteraction.SearchType] : Array.Empty<TypeRestfulInteraction>(),
+            TypeRestfulInteraction.Create,
+            TypeRestfulInteraction.Update,
+            TypeRestfulInteraction.Delete,
+            .. served
+                ? [TypeRestfulInteraction.Read, TypeRestfulInteraction.SearchType]
+                : Array.Empty<TypeRestfulInteraction>(),
         ];
         return new ResourceComponent
         {
             Type = type,
-            Documentation = served ? "Read and search give the service's own assessments, not the estimates that were sent to it." : null,
+            Documentation = served
+                ? "Read and search give the service's own assessments, not the estimates that were sent to it."
+                : null,
             Interaction = [.. interactions.Select(code => new ResourceInteractionComponent { Code = code })],
             Versioning = ResourceVersionPolicy.NoVersion,
             UpdateCreate = true,

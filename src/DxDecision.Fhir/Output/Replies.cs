@@ -18,13 +18,14 @@ public static class Replies
     public const string ReasonSystem = "urn:dxdecision:reason";
     private const int MaxIssues = 100;
 
-    public static int StatusOf(Problem problem) => problem.Reason switch
-    {
-        Reasons.TooLarge => 413,
-        Reasons.Unparsable or Reasons.InvalidRequest => 400,
-        Reasons.ProcessingFailed => 500,
-        _ => 422,
-    };
+    public static int StatusOf(Problem problem) =>
+        problem.Reason switch
+        {
+            Reasons.TooLarge => 413,
+            Reasons.Unparsable or Reasons.InvalidRequest => 400,
+            Reasons.ProcessingFailed => 500,
+            _ => 422,
+        };
 
     public static FhirDocument Error(int status, Problem problem, bool xml)
     {
@@ -41,12 +42,19 @@ public static class Replies
             >= 500 => IssueType.Exception,
             _ => IssueType.Processing,
         };
-        var issue = new IssueComponent { Severity = IssueSeverity.Error, Code = type, Details = new(ReasonSystem, problem.Reason), Diagnostics = Safe(problem.Detail) };
+        var issue = new IssueComponent
+        {
+            Severity = IssueSeverity.Error,
+            Code = type,
+            Details = new(ReasonSystem, problem.Reason),
+            Diagnostics = Safe(problem.Detail),
+        };
         return FhirDocument.Of(new OperationOutcome { Issue = [issue] }, xml);
     }
 
     /// <summary>Counts by outcome, then the first entries that need attention.</summary>
-    public static FhirDocument Summary(IReadOnlyList<EntryOutcome> outcomes, bool xml) => FhirDocument.Of(Summarise(outcomes, numbered: true), xml);
+    public static FhirDocument Summary(IReadOnlyList<EntryOutcome> outcomes, bool xml) =>
+        FhirDocument.Of(Summarise(outcomes, numbered: true), xml);
 
     /// <summary>One response for each entry of the request, in its order.</summary>
     public static FhirDocument Bundle(FhirMessage request, IReadOnlyList<EntryOutcome> outcomes, bool xml)
@@ -55,8 +63,16 @@ public static class Replies
         var bundle = new Bundle
         {
             Id = Guid.NewGuid().ToString(),
-            Type = request.Shape == MessageShape.Transaction ? Hl7.Fhir.Model.Bundle.BundleType.TransactionResponse : Hl7.Fhir.Model.Bundle.BundleType.BatchResponse,
-            Entry = [.. Enumerable.Range(0, request.Slots).Select(slot => new Bundle.EntryComponent { Response = Response([.. slots[slot]]) })],
+            Type =
+                request.Shape == MessageShape.Transaction
+                    ? Hl7.Fhir.Model.Bundle.BundleType.TransactionResponse
+                    : Hl7.Fhir.Model.Bundle.BundleType.BatchResponse,
+            Entry =
+            [
+                .. Enumerable
+                    .Range(0, request.Slots)
+                    .Select(slot => new Bundle.EntryComponent { Response = Response([.. slots[slot]]) }),
+            ],
         };
         return FhirDocument.Of(bundle, xml);
     }
@@ -66,46 +82,93 @@ public static class Replies
     {
         if (request.IsXml)
         {
-            using var reader = XmlReader.Create(new StringReader(Encoding.UTF8.GetString(request.Text.Span)), XmlToJson.Settings);
+            using var reader = XmlReader.Create(
+                new StringReader(Encoding.UTF8.GetString(request.Text.Span)),
+                XmlToJson.Settings
+            );
             var root = XElement.Load(reader);
-            root.AddFirst(request.Id is null ? new XElement(root.Name.Namespace + "id", new XAttribute("value", Safe(id))) : null);
+            root.AddFirst(
+                request.Id is null ? new XElement(root.Name.Namespace + "id", new XAttribute("value", Safe(id))) : null
+            );
             return new(Encoding.UTF8.GetBytes(root.ToString(SaveOptions.DisableFormatting)), IsXml: true);
         }
 
         return request.Id is null && request.Text.Span is [(byte)'{', .. var rest]
-            ? new((byte[])[.. Encoding.UTF8.GetBytes($"{{\"id\":{JsonSerializer.Serialize(id)},"), .. rest], IsXml: false)
+            ? new(
+                (byte[])[.. Encoding.UTF8.GetBytes($"{{\"id\":{JsonSerializer.Serialize(id)},"), .. rest],
+                IsXml: false
+            )
             : new(request.Text, IsXml: false);
     }
 
     /// <summary>Without the characters that XML cannot hold.</summary>
-    internal static string Safe(string text) => string.Concat(text.EnumerateRunes().Where(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value)));
+    internal static string Safe(string text) =>
+        string.Concat(text.EnumerateRunes().Where(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value)));
 
-    private static Bundle.ResponseComponent Response(List<EntryOutcome> outcomes) => new()
-    {
-        Status = outcomes switch
+    private static Bundle.ResponseComponent Response(List<EntryOutcome> outcomes) =>
+        new()
         {
-            _ when outcomes.Find(outcome => outcome.Failed) is { Problem: { } problem } && (outcomes.TrueForAll(o => o.Failed) || problem.Reason == Reasons.NotificationUnusable) =>
-                StatusOf(problem) switch { 400 => "400 Bad Request", 413 => "413 Content Too Large", _ => "422 Unprocessable Content" },
-            [{ IsNew: true, Entry.Version.Stamp.IsDelete: false }] => "201 Created",
-            _ => "200 OK",
-        },
-        Location = outcomes is [{ Failed: false, Entry.Version: { } version }] ? $"{version.Type}/{Uri.EscapeDataString(version.Id)}" : null,
-        Outcome = outcomes switch { [] => null, [var only] => new OperationOutcome { Issue = [Issue(only, numbered: false)] }, _ => Summarise(outcomes, numbered: false) },
-    };
+            Status = outcomes switch
+            {
+                _ when outcomes.Find(outcome => outcome.Failed) is { Problem: { } problem }
+                        && (outcomes.TrueForAll(o => o.Failed) || problem.Reason == Reasons.NotificationUnusable) =>
+                    StatusOf(problem) switch
+                    {
+                        400 => "400 Bad Request",
+                        413 => "413 Content Too Large",
+                        _ => "422 Unprocessable Content",
+                    },
+                [{ IsNew: true, Entry.Version.Stamp.IsDelete: false }] => "201 Created",
+                _ => "200 OK",
+            },
+            Location = outcomes is [{ Failed: false, Entry.Version: { } version }]
+                ? $"{version.Type}/{Uri.EscapeDataString(version.Id)}"
+                : null,
+            Outcome = outcomes switch
+            {
+                [] => null,
+                [var only] => new OperationOutcome { Issue = [Issue(only, numbered: false)] },
+                _ => Summarise(outcomes, numbered: false),
+            },
+        };
 
     private static OperationOutcome Summarise(IReadOnlyList<EntryOutcome> outcomes, bool numbered)
     {
-        var counts = outcomes.CountBy(outcome => outcome.Outcome).OrderBy(count => count.Key).Select(count => $"{count.Value} {count.Key.Name()}");
-        var total = new IssueComponent { Severity = IssueSeverity.Information, Code = IssueType.Informational, Diagnostics = string.Join(", ", counts.DefaultIfEmpty("nothing new")) };
-        var notable = outcomes.Where(outcome => outcome.Problem is not null).OrderByDescending(outcome => outcome.Failed).Take(MaxIssues);
+        var counts = outcomes
+            .CountBy(outcome => outcome.Outcome)
+            .OrderBy(count => count.Key)
+            .Select(count => $"{count.Value} {count.Key.Name()}");
+        var total = new IssueComponent
+        {
+            Severity = IssueSeverity.Information,
+            Code = IssueType.Informational,
+            Diagnostics = string.Join(", ", counts.DefaultIfEmpty("nothing new")),
+        };
+        var notable = outcomes
+            .Where(outcome => outcome.Problem is not null)
+            .OrderByDescending(outcome => outcome.Failed)
+            .Take(MaxIssues);
         return new() { Issue = [total, .. notable.Select(outcome => Issue(outcome, numbered))] };
     }
 
-    private static IssueComponent Issue(EntryOutcome outcome, bool numbered) => new()
-    {
-        Severity = outcome.Failed ? IssueSeverity.Error : outcome.Problem is null ? IssueSeverity.Information : IssueSeverity.Warning,
-        Code = outcome.Problem is null ? IssueType.Informational : IssueType.Processing,
-        Details = new() { Coding = [new(OutcomeSystem, outcome.Outcome.Name()), .. outcome.Problem is { } problem ? new Coding[] { new(ReasonSystem, problem.Reason) } : []] },
-        Diagnostics = outcome.Problem is null ? null : Safe(numbered ? $"Line {outcome.Entry.Slot + 1}: {outcome.Problem.Detail}" : outcome.Problem.Detail),
-    };
+    private static IssueComponent Issue(EntryOutcome outcome, bool numbered) =>
+        new()
+        {
+            Severity =
+                outcome.Failed ? IssueSeverity.Error
+                : outcome.Problem is null ? IssueSeverity.Information
+                : IssueSeverity.Warning,
+            Code = outcome.Problem is null ? IssueType.Informational : IssueType.Processing,
+            Details = new()
+            {
+                Coding =
+                [
+                    new(OutcomeSystem, outcome.Outcome.Name()),
+                    .. outcome.Problem is { } problem ? new Coding[] { new(ReasonSystem, problem.Reason) } : [],
+                ],
+            },
+            Diagnostics = outcome.Problem is null
+                ? null
+                : Safe(numbered ? $"Line {outcome.Entry.Slot + 1}: {outcome.Problem.Detail}" : outcome.Problem.Detail),
+        };
 }

@@ -15,9 +15,16 @@ public static partial class RiskAssessments
     public const string MethodSystem = "urn:dxdecision:pathway";
     public const string DecisionSystem = "urn:dxdecision:decision";
 
-    public static FhirDocument One(Assessment assessment, Pathway? pathway, bool xml) => FhirDocument.Of(Write(assessment, pathway), xml);
+    public static FhirDocument One(Assessment assessment, Pathway? pathway, bool xml) =>
+        FhirDocument.Of(Write(assessment, pathway), xml);
 
-    public static FhirDocument SearchSet(IReadOnlyList<Assessment> assessments, PathwaySet pathways, string baseUrl, string self, bool xml)
+    public static FhirDocument SearchSet(
+        IReadOnlyList<Assessment> assessments,
+        PathwaySet pathways,
+        string baseUrl,
+        string self,
+        bool xml
+    )
     {
         var bundle = new Bundle
         {
@@ -39,9 +46,12 @@ public static partial class RiskAssessments
 
     private static RiskAssessment Write(Assessment assessment, Pathway? pathway)
     {
-        var sentences = (assessment.Explanation ?? assessment.Explained().Explanation ?? []).Select(Replies.Safe).ToList();
+        var sentences = (assessment.Explanation ?? assessment.Explained().Explanation ?? [])
+            .Select(Replies.Safe)
+            .ToList();
         var warnings = assessment.Warnings.Select(warning => Replies.Safe(warning.Detail)).ToList();
-        var headline = $"{assessment.PathwayTitle}: {Explainer.Percent(assessment.Probability)}, {Explainer.Verb(assessment.Decision)}.";
+        var headline =
+            $"{assessment.PathwayTitle}: {Explainer.Percent(assessment.Probability)}, {Explainer.Verb(assessment.Decision)}.";
         XNamespace xhtml = "http://www.w3.org/1999/xhtml";
         return new RiskAssessment
         {
@@ -50,16 +60,32 @@ public static partial class RiskAssessments
             Text = new()
             {
                 Status = Narrative.NarrativeStatus.Generated,
-                Div = new XElement(xhtml + "div", sentences.Prepend(headline).Concat(warnings).Select(text => new XElement(xhtml + "p", text))).ToString(),
+                Div = new XElement(
+                    xhtml + "div",
+                    sentences.Prepend(headline).Concat(warnings).Select(text => new XElement(xhtml + "p", text))
+                ).ToString(),
             },
             Status = assessment.Revision == 1 ? ObservationStatus.Final : ObservationStatus.Amended,
-            Method = new() { Coding = [new(MethodSystem, assessment.Pathway) { Version = assessment.PathwayVersion }], Text = assessment.PathwayTitle },
+            Method = new()
+            {
+                Coding = [new(MethodSystem, assessment.Pathway) { Version = assessment.PathwayVersion }],
+                Text = assessment.PathwayTitle,
+            },
             Subject = Reference("Patient", assessment.Patient),
-            Occurrence = new FhirDateTime(new DateTimeOffset(assessment.Evidence.Select(e => e.Time).DefaultIfEmpty(assessment.EpisodeStart).Max())),
+            Occurrence = new FhirDateTime(
+                new DateTimeOffset(
+                    assessment.Evidence.Select(e => e.Time).DefaultIfEmpty(assessment.EpisodeStart).Max()
+                )
+            ),
             Basis =
             [
-                .. assessment.Evidence.Select(evidence => evidence.Observation).Distinct().Select(id => Reference("Observation", id)),
-                .. (assessment.Prior.Facts ?? []).Select(fact => fact.Split('/', 2)).Select(parts => Reference(parts[0], parts[1])),
+                .. assessment
+                    .Evidence.Select(evidence => evidence.Observation)
+                    .Distinct()
+                    .Select(id => Reference("Observation", id)),
+                .. (assessment.Prior.Facts ?? [])
+                    .Select(fact => fact.Split('/', 2))
+                    .Select(parts => Reference(parts[0], parts[1])),
             ],
             Prediction =
             [
@@ -67,13 +93,24 @@ public static partial class RiskAssessments
                 {
                     Outcome = new()
                     {
-                        Coding = [.. (pathway?.Condition.Codes ?? []).Where(code => !code.Value.EndsWith('*') && code.System.Contains(':', StringComparison.Ordinal)).Select(code => new Coding(code.System, code.Value))],
+                        Coding =
+                        [
+                            .. (pathway?.Condition.Codes ?? [])
+                                .Where(code =>
+                                    !code.Value.EndsWith('*') && code.System.Contains(':', StringComparison.Ordinal)
+                                )
+                                .Select(code => new Coding(code.System, code.Value)),
+                        ],
                         Text = assessment.PathwayTitle,
                     },
 
                     // A percentage in R4 (invariant ras-2), which the rationale spells out since few readers expect it.
                     Probability = new FhirDecimal(Core.Facts.NumberRange.Plain((decimal)assessment.Probability * 100)),
-                    QualitativeRisk = new(DecisionSystem, assessment.Decision.Name(), Explainer.Verb(assessment.Decision)),
+                    QualitativeRisk = new(
+                        DecisionSystem,
+                        assessment.Decision.Name(),
+                        Explainer.Verb(assessment.Decision)
+                    ),
                     Rationale = string.Join(' ', sentences.Prepend(headline)),
                 },
             ],
@@ -84,8 +121,13 @@ public static partial class RiskAssessments
     // What is not a legal FHIR id (an identifier, a namespaced or a contained id) goes as an identifier.
     private static ResourceReference Reference(string type, string id) =>
         LegalId().IsMatch(id) ? new($"{type}/{id}")
-        : id.Split('|', 2) is [var system, var value] && Uri.IsWellFormedUriString(system, UriKind.Absolute) ? new() { Type = type, Identifier = new(system, Replies.Safe(value)) }
-        : new() { Type = type, Identifier = new() { Value = Replies.Safe(id) } };
+        : id.Split('|', 2) is [var system, var value] && Uri.IsWellFormedUriString(system, UriKind.Absolute)
+            ? new() { Type = type, Identifier = new(system, Replies.Safe(value)) }
+        : new()
+        {
+            Type = type,
+            Identifier = new() { Value = Replies.Safe(id) },
+        };
 
     [GeneratedRegex(@"^[A-Za-z0-9\-.]{1,64}$")]
     private static partial Regex LegalId();

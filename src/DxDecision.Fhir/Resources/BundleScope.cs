@@ -34,7 +34,9 @@ internal sealed class BundleScope(string? type)
 
     /// <summary>The type and id at the end of a relative or absolute URL, less any version.</summary>
     public static (string Type, string Id)? TypeAndId(string? url) =>
-        url?.Split('?')[0].Split("/_history/")[0].TrimEnd('/').Split('/') is [.., { Length: > 0 } type, { Length: > 0 } id] && char.IsAsciiLetterUpper(type[0])
+        url?.Split('?')[0].Split("/_history/")[0].TrimEnd('/').Split('/')
+            is [.., { Length: > 0 } type, { Length: > 0 } id]
+        && char.IsAsciiLetterUpper(type[0])
             ? (type, id)
             : null;
 
@@ -42,33 +44,42 @@ internal sealed class BundleScope(string? type)
     public static string? IdOf(Node entry) =>
         entry["resource"]["id"].Text
         ?? new[] { TypeAndId(entry["request"]["url"].Text), TypeAndId(entry["fullUrl"].Text) }
-            .FirstOrDefault(found => found is not null && found.Value.Type == entry["resource"]["resourceType"].Text)?.Id;
+            .FirstOrDefault(found => found is not null && found.Value.Type == entry["resource"]["resourceType"].Text)
+            ?.Id;
 
     /// <summary>An entry that cannot be read is passed over here, and refused when its own turn comes.</summary>
-    public void Add(Node entry) => UnreadableException.Catch(() =>
-    {
-        var resource = entry["resource"];
-        if (resource["resourceType"].Text is not ("Patient" or "Device" or "Organization" or "Specimen"))
+    public void Add(Node entry) =>
+        UnreadableException.Catch(() =>
         {
-            return false;
-        }
+            var resource = entry["resource"];
+            if (resource["resourceType"].Text is not ("Patient" or "Device" or "Organization" or "Specimen"))
+            {
+                return false;
+            }
 
-        var (id, fullUrl) = (IdOf(entry), entry["fullUrl"].Text);
-        var target = Target.Of(resource, id, isSnapshot: id is null);
-        if (target is { Id: null, Identifier: null, Name: null })
-        {
-            target = target with { Id = Uuid(fullUrl) };
-        }
+            var (id, fullUrl) = (IdOf(entry), entry["fullUrl"].Text);
+            var target = Target.Of(resource, id, isSnapshot: id is null);
+            if (target is { Id: null, Identifier: null, Name: null })
+            {
+                target = target with { Id = Uuid(fullUrl) };
+            }
 
-        string?[] names = [fullUrl, id is null ? null : $"{target.Type}/{id}", target is { Type: "Device", Identifier: { } serial } ? $"Device?{serial}" : null];
-        return names.OfType<string>().Count(name => targets.TryAdd(name, target)) > 0;
-    });
+            string?[] names =
+            [
+                fullUrl,
+                id is null ? null : $"{target.Type}/{id}",
+                target is { Type: "Device", Identifier: { } serial } ? $"Device?{serial}" : null,
+            ];
+            return names.OfType<string>().Count(name => targets.TryAdd(name, target)) > 0;
+        });
 
-    public static string? Uuid(string? url) => url?.StartsWith("urn:uuid:", StringComparison.OrdinalIgnoreCase) == true && url.Length > 9 ? url[9..] : null;
+    public static string? Uuid(string? url) =>
+        url?.StartsWith("urn:uuid:", StringComparison.OrdinalIgnoreCase) == true && url.Length > 9 ? url[9..] : null;
 
     public Target? Find(string reference)
     {
-        var target = targets.GetValueOrDefault(reference) ?? (TypeAndId(reference) is var (kind, id) ? targets.GetValueOrDefault($"{kind}/{id}") : null);
+        var target = targets.GetValueOrDefault(reference)
+            ?? (TypeAndId(reference) is var (kind, id) ? targets.GetValueOrDefault($"{kind}/{id}") : null);
 
         // A message or document describes things as they were when it was made.
         return target is not null && Type is "message" or "document" ? target with { IsSnapshot = true } : target;

@@ -11,12 +11,12 @@ internal static class Elements
 
     /// <summary>The codings of a CodeableConcept, or a lone Coding.</summary>
     public static List<Code> Codes(Node concept) =>
-    [
-        .. from coding in Codings(concept)
-           let code = coding["code"].Text
-           where code is not null
-           select Code.Of(Cut(coding["system"].Text), Problem.Cut(code, TextLength)),
-    ];
+        [
+            .. from coding in Codings(concept)
+            let code = coding["code"].Text
+            where code is not null
+            select Code.Of(Cut(coding["system"].Text), Problem.Cut(code, TextLength)),
+        ];
 
     /// <summary>One or more CodeableConcepts, or plain text; null when they say nothing.</summary>
     public static Concept? Concept(Node node)
@@ -25,19 +25,26 @@ internal static class Elements
         List<Code> codes = [.. concepts.SelectMany(Codes)];
         List<string> words =
         [
-            .. concepts.SelectMany(concept => Codings(concept).Select(coding => coding["display"].Text).Prepend(concept.IsObject ? concept["text"].Text : concept.Text))
-                .Select(Cut).OfType<string>().Distinct(),
+            .. concepts
+                .SelectMany(concept =>
+                    Codings(concept)
+                        .Select(coding => coding["display"].Text)
+                        .Prepend(concept.IsObject ? concept["text"].Text : concept.Text)
+                )
+                .Select(Cut)
+                .OfType<string>()
+                .Distinct(),
         ];
         return codes.Count + words.Count == 0 ? null : new(codes, words);
     }
 
     public static List<Code> Identifiers(Node identifiers) =>
-    [
-        .. from identifier in identifiers.Items()
-           let value = identifier["value"].Text
-           where value is not null
-           select new Code(identifier["system"].Text ?? "", value),
-    ];
+        [
+            .. from identifier in identifiers.Items()
+            let value = identifier["value"].Text
+            where value is not null
+            select new Code(identifier["system"].Text ?? "", value),
+        ];
 
     public static Code? FirstIdentifier(Node identifiers) => Identifiers(identifiers) is [var first, ..] ? first : null;
 
@@ -51,7 +58,10 @@ internal static class Elements
     /// <summary>A modifier extension changes what an element means, so one that is not understood makes it unusable.</summary>
     public static Problem? Modifier(Node element) =>
         element["modifierExtension"].Items() is [var first, ..]
-            ? new(Reasons.ModifierExtension, $"A modifier extension may change its meaning: {Cut(first["url"].Text)} {Concept(first.Choice("value"u8))}".TrimEnd())
+            ? new(
+                Reasons.ModifierExtension,
+                $"A modifier extension may change its meaning: {Cut(first["url"].Text)} {Concept(first.Choice("value"u8))}".TrimEnd()
+            )
             : null;
 
     private static List<Node> Codings(Node concept) => concept["code"].Exists ? [concept] : concept["coding"].Items();

@@ -20,36 +20,65 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
     /// <summary>The outermost Bundle, each of whose entries gets a slot of its own.</summary>
     public void AddOuterBundle(Node bundle) => AddBundle(bundle, null, null);
 
-    public void AddEntry(Node entry, BundleScope scope, int slot, AtomicUnit? unit) => Guarded(Content(entry), slot, unit, () =>
-    {
-        var (method, url) = (entry["request"]["method"].Text?.ToUpperInvariant(), entry["request"]["url"].Text ?? entry["fullUrl"].Text);
-        var target = BundleScope.TypeAndId(url);
-        if (method == "DELETE" && target is var (type, id))
+    public void AddEntry(Node entry, BundleScope scope, int slot, AtomicUnit? unit) =>
+        Guarded(Content(entry), slot, unit, () =>
         {
-            var at = scope.Type == "history" ? FhirTime.Instant(entry["response"]["lastModified"], settings.Zone) : null;
-            Keep(ResourceReader.Delete(type, id, at, settings), slot, unit);
-        }
-        else if (method is "DELETE" or "PATCH" && (url is null || FhirMessage.ResourceTypes.Contains(target?.Type ?? url.Split('?')[0].Split('/')[^1])))
-        {
-            throw new UnreadableException(new Problem(Reasons.InvalidRequest, $"This {method} is not supported: send the whole resource, or DELETE Type/id."));
-        }
-        else if (entry["resource"].Exists)
-        {
-            Add(entry["resource"], BundleScope.IdOf(entry), BundleScope.Uuid(entry["fullUrl"].Text), scope, slot, unit);
-        }
-        else
-        {
-            Keep(entry.IsObject ? new() { Type = target?.Type } : throw new UnreadableException("A Bundle entry must be an object."), slot, unit);
-        }
-    });
+            var (method, url) = (
+                entry["request"]["method"].Text?.ToUpperInvariant(),
+                entry["request"]["url"].Text ?? entry["fullUrl"].Text
+            );
+            var target = BundleScope.TypeAndId(url);
+            if (method == "DELETE" && target is var (type, id))
+            {
+                var at =
+                    scope.Type == "history" ? FhirTime.Instant(entry["response"]["lastModified"], settings.Zone) : null;
+                Keep(ResourceReader.Delete(type, id, at, settings), slot, unit);
+            }
+            else if (
+                method is "DELETE" or "PATCH"
+                && (url is null || FhirMessage.ResourceTypes.Contains(target?.Type ?? url.Split('?')[0].Split('/')[^1]))
+            )
+            {
+                throw new UnreadableException(
+                    new Problem(
+                        Reasons.InvalidRequest,
+                        $"This {method} is not supported: send the whole resource, or DELETE Type/id."
+                    )
+                );
+            }
+            else if (entry["resource"].Exists)
+            {
+                Add(
+                    entry["resource"],
+                    BundleScope.IdOf(entry),
+                    BundleScope.Uuid(entry["fullUrl"].Text),
+                    scope,
+                    slot,
+                    unit
+                );
+            }
+            else
+            {
+                Keep(
+                    entry.IsObject
+                        ? new() { Type = target?.Type }
+                        : throw new UnreadableException("A Bundle entry must be an object."),
+                    slot,
+                    unit
+                );
+            }
+        });
 
-    public void Refuse(Problem problem, ReadOnlyMemory<byte> body, int slot) => Keep(IntakeEntry.Refused(problem, body), slot, null);
+    public void Refuse(Problem problem, ReadOnlyMemory<byte> body, int slot) =>
+        Keep(IntakeEntry.Refused(problem, body), slot, null);
 
-    private static Node Content(Node entry) => UnreadableException.Catch(() => entry["resource"]).Value is { Exists: true } resource ? resource : entry;
+    private static Node Content(Node entry) =>
+        UnreadableException.Catch(() => entry["resource"]).Value is { Exists: true } resource ? resource : entry;
 
     private void Add(Node resource, string? id, string? uuid, BundleScope? scope, int slot, AtomicUnit? unit)
     {
-        var type = resource["resourceType"].Text ?? throw new UnreadableException("This is not a FHIR resource: it has no `resourceType`.");
+        var type = resource["resourceType"].Text
+            ?? throw new UnreadableException("This is not a FHIR resource: it has no `resourceType`.");
         if (!FhirMessage.IsResourceType(type))
         {
             throw new UnreadableException($"{Problem.Quote(type)} is not a FHIR resource type.");
@@ -78,7 +107,11 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
         }
 
         // A server's history lists the newest first; a notification, the oldest.
-        foreach (var (index, entry) in type == "history" && !Notification.Leads(entries) ? entries.Index().Reverse() : entries.Index())
+        foreach (
+            var (index, entry) in type == "history" && !Notification.Leads(entries)
+                ? entries.Index().Reverse()
+                : entries.Index()
+        )
         {
             AddEntry(entry, scope, slot ?? index, unit);
         }
@@ -99,6 +132,14 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
     private void Keep(IntakeEntry entry, int slot, AtomicUnit? unit)
     {
         count += Math.Max(1, entry.Version?.Facts.Count ?? 1);
-        Entries.Add(count <= limit ? entry with { Slot = slot, Unit = unit } : throw UnreadableException.TooLarge($"A message may hold {limit:N0} resources."));
+        Entries.Add(
+            count <= limit
+                ? entry with
+                {
+                    Slot = slot,
+                    Unit = unit,
+                }
+                : throw UnreadableException.TooLarge($"A message may hold {limit:N0} resources.")
+        );
     }
 }

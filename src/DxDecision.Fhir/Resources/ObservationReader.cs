@@ -12,13 +12,23 @@ internal static class ObservationReader
         {
             Id = id,
             Status = "",
-            Measurements = [ValueReader.Read(observation), .. observation["component"].Items().Select(ValueReader.Read)],
+            Measurements =
+            [
+                ValueReader.Read(observation),
+                .. observation["component"].Items().Select(ValueReader.Read),
+            ],
         };
         var zone = references.Settings.Zone;
         var (fact, problem) = UnreadableException.Catch(() => Describe(coded, observation, references, report));
-        var (time, timeProblem) = UnreadableException.Catch(() => Effective(observation, zone) ?? Effective(report, zone));
-        var (issued, issuedProblem) = UnreadableException.Catch(() => FhirTime.Read(observation["issued"], zone) ?? FhirTime.Read(report["issued"], zone));
-        return (fact ?? coded with { Status = UnreadableException.Catch(() => Elements.Status(observation)).Value ?? "" }) with
+        var (time, timeProblem) = UnreadableException.Catch(() =>
+            Effective(observation, zone) ?? Effective(report, zone)
+        );
+        var (issued, issuedProblem) = UnreadableException.Catch(() =>
+            FhirTime.Read(observation["issued"], zone) ?? FhirTime.Read(report["issued"], zone)
+        );
+        return (
+            fact ?? coded with { Status = UnreadableException.Catch(() => Elements.Status(observation)).Value ?? "" }
+        ) with
         {
             Time = time ?? issued,
             IsDatedByIssue = time is null,
@@ -27,25 +37,42 @@ internal static class ObservationReader
         };
     }
 
-    private static FactTime? Effective(Node resource, TimeZoneInfo? zone) => FhirTime.Read(resource.Choice("effective"u8), zone);
+    private static FactTime? Effective(Node resource, TimeZoneInfo? zone) =>
+        FhirTime.Read(resource.Choice("effective"u8), zone);
 
     private static ObservationFact Describe(ObservationFact coded, Node observation, References references, Node report)
     {
         var identifiers = Elements.Identifiers(observation["identifier"]);
         var specimen = Optional(() => references.Resolve(observation["specimen"]));
         var device = Optional(() => references.Device(observation["device"]));
-        var site = Optional(() => observation["performer"].Items().Concat(report["performer"].Items())
-            .Select(references.Resolve).FirstOrDefault(performer => performer?.Type == "Organization"));
-        var deviceId = device is { IsSnapshot: false, Type: "Device" or null } ? device.Id ?? References.IdFrom(device.Identifier.GetValueOrDefault()) : null;
+        var site = Optional(() =>
+            observation["performer"]
+                .Items()
+                .Concat(report["performer"].Items())
+                .Select(references.Resolve)
+                .FirstOrDefault(performer => performer?.Type == "Organization")
+        );
+        var deviceId = device is { IsSnapshot: false, Type: "Device" or null }
+            ? device.Id ?? References.IdFrom(device.Identifier.GetValueOrDefault())
+            : null;
         return coded with
         {
             Status = Elements.Status(observation),
             Problem = Elements.Modifier(observation) ?? Elements.Modifier(report),
-            Subject = Optional(() => references.Resolve(observation["subject"].Exists ? observation["subject"] : report["subject"])?.Person),
+            Subject = Optional(() =>
+                references.Resolve(observation["subject"].Exists ? observation["subject"] : report["subject"])?.Person
+            ),
             Identifiers = identifiers.Count > 0 ? identifiers : null,
             Specimen = specimen?.Id ?? specimen?.Identifier?.ToString(),
-            Lot = Elements.Label(Optional(() => LotExtension(observation, references.Settings)) ?? (device is { IsSnapshot: true } ? device.Lot : null)),
-            Device = Elements.Label(device is { IsSnapshot: true } ? device.Identifier?.Value ?? device.Id : device?.Id ?? device?.Identifier?.Value),
+            Lot = Elements.Label(
+                Optional(() => LotExtension(observation, references.Settings))
+                    ?? (device is { IsSnapshot: true } ? device.Lot : null)
+            ),
+            Device = Elements.Label(
+                device is { IsSnapshot: true }
+                    ? device.Identifier?.Value ?? device.Id
+                    : device?.Id ?? device?.Identifier?.Value
+            ),
             DeviceKey = deviceId is null ? null : ResourceVersion.KeyOf(references.Settings.Source, "Device", deviceId),
             Site = Elements.Label(site?.Id ?? site?.Identifier?.Value ?? site?.Name),
         };
@@ -61,7 +88,10 @@ internal static class ObservationReader
             return null;
         }
 
-        var value = observation["extension"].Items().Find(extension => extension["url"].Text == settings.LotExtension).Choice("value"u8);
+        var value = observation["extension"]
+            .Items()
+            .Find(extension => extension["url"].Text == settings.LotExtension)
+            .Choice("value"u8);
         return value.IsObject ? value["value"].Text ?? value["code"].Text ?? value["text"].Text : value.Text;
     }
 }

@@ -17,21 +17,31 @@ internal sealed class References(Node container, string? containerId, BundleScop
 
     public string Patient(string idOrIdentifier) =>
         idOrIdentifier.Length > FhirLimits.IdLength
-            ? throw UnreadableException.TooLarge($"A patient's id or identifier may have {FhirLimits.IdLength} characters.")
-            : settings.PatientNamespace is { } space ? $"{space}:{idOrIdentifier}" : idOrIdentifier;
+            ? throw UnreadableException.TooLarge(
+                $"A patient's id or identifier may have {FhirLimits.IdLength} characters."
+            )
+        : settings.PatientNamespace is { } space ? $"{space}:{idOrIdentifier}"
+        : idOrIdentifier;
 
     /// <summary>Null when the reference is absent, or is not to a patient.</summary>
     public string? Patient(Node reference) =>
-        Resolve(reference) is { Type: null or "Patient" } target && (target.Id ?? target.Identifier?.ToString()) is { } id ? Patient(id) : null;
+        Resolve(reference) is { Type: null or "Patient" } target
+        && (target.Id ?? target.Identifier?.ToString()) is { } id
+            ? Patient(id)
+            : null;
 
     /// <summary>A Device that is named by its identifier is looked for in the Bundle too.</summary>
     public Target? Device(Node reference) =>
-        Resolve(reference) is var found && found is { Id: null, IsSnapshot: false, Identifier: { } serial } ? bundle?.Find($"Device?{serial}") ?? found : found;
+        Resolve(reference) is var found && found is { Id: null, IsSnapshot: false, Identifier: { } serial }
+            ? bundle?.Find($"Device?{serial}") ?? found
+            : found;
 
     public Target? Resolve(Node reference)
     {
         var (url, type) = (reference["reference"].Text, reference["type"].Text?.Split('/')[^1]);
-        var logical = Elements.FirstIdentifier(reference["identifier"]) is { } identifier ? new Target(type, null, identifier) : null;
+        var logical = Elements.FirstIdentifier(reference["identifier"]) is { } identifier
+            ? new Target(type, null, identifier)
+            : null;
         return url switch
         {
             null => logical,
@@ -47,7 +57,9 @@ internal sealed class References(Node container, string? containerId, BundleScop
     }
 
     private static Target? Conditional(string kind, string query) =>
-        !query.Contains('&', StringComparison.Ordinal) && Uri.UnescapeDataString(query) is var token && !token.Any(char.IsControl)
+        !query.Contains('&', StringComparison.Ordinal)
+        && Uri.UnescapeDataString(query) is var token
+        && !token.Any(char.IsControl)
         && token.Split('|', 2) is [var system, { Length: > 0 } value]
             ? new(kind.Split('/')[^1], null, new Code(system, value))
             : null;
@@ -55,8 +67,11 @@ internal sealed class References(Node container, string? containerId, BundleScop
     // A contained resource's id means nothing outside its container, so its identifier names it if it has one.
     private Target? Contained(string id)
     {
-        contained ??= container["contained"].Items(FhirLimits.Entries).Where(item => item["id"].Text is not null)
-            .DistinctBy(item => item["id"].Text).ToDictionary(item => item["id"].Text!);
+        contained ??= container["contained"]
+            .Items(FhirLimits.Entries)
+            .Where(item => item["id"].Text is not null)
+            .DistinctBy(item => item["id"].Text)
+            .ToDictionary(item => item["id"].Text!);
         if (!contained.TryGetValue(id, out var resource))
         {
             return null;
@@ -67,7 +82,12 @@ internal sealed class References(Node container, string? containerId, BundleScop
         return target switch
         {
             { Identifier: not null } or { Name: not null } => target,
-            { Type: "Patient" or "Specimen" } => containerId is null ? null : target with { Id = $"{containerId}#{id}" },
+            { Type: "Patient" or "Specimen" } => containerId is null
+                ? null
+                : target with
+                {
+                    Id = $"{containerId}#{id}",
+                },
             _ => target with { Id = id },
         };
     }

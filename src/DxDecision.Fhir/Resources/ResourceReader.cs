@@ -11,7 +11,14 @@ internal static class ResourceReader
 {
     /// <param name="id">The resource's id, wherever the message gave it.</param>
     /// <param name="uuid">The UUID by which the Bundle knows it.</param>
-    public static IntakeEntry Read(Node resource, string type, string? id, string? uuid, BundleScope? bundle, ReadSettings settings)
+    public static IntakeEntry Read(
+        Node resource,
+        string type,
+        string? id,
+        string? uuid,
+        BundleScope? bundle,
+        ReadSettings settings
+    )
     {
         if (!FhirMessage.ResourceTypes.Contains(type))
         {
@@ -20,10 +27,15 @@ internal static class ResourceReader
 
         var identifier = id is null ? Elements.FirstIdentifier(resource["identifier"]) : null;
         var shown = Checked(id ?? identifier?.Value);
-        id ??= identifier is { } known ? IdFrom(known, resource, type) : type is "Patient" or "Device" ? Checked(uuid) ?? Guid.NewGuid().ToString("N") : null;
+        id ??=
+            identifier is { } known ? IdFrom(known, resource, type)
+            : type is "Patient" or "Device" ? Checked(uuid) ?? Guid.NewGuid().ToString("N")
+            : null;
 
         var references = new References(resource, id, bundle, settings);
-        var (patient, unreadable) = UnreadableException.Catch(() => type == "Patient" ? references.Patient(id!) : references.Patient(resource["subject"]));
+        var (patient, unreadable) = UnreadableException.Catch(() =>
+            type == "Patient" ? references.Patient(id!) : references.Patient(resource["subject"])
+        );
         List<Fact> facts = type switch
         {
             "Observation" => [ObservationReader.Read(resource, shown ?? "", references)],
@@ -42,7 +54,8 @@ internal static class ResourceReader
         var stamp = Stamp(resource, facts, settings);
 
         // A withdrawal needs only an id.
-        var lacksPatient = patient is null && type != "Device" && !(stamp.Rank == StatusRank.Withdrawn && shown is not null);
+        var lacksPatient =
+            patient is null && type != "Device" && !(stamp.Rank == StatusRank.Withdrawn && shown is not null);
         facts = patient is null && !lacksPatient && type != "Device" ? [] : facts;
         return new IntakeEntry
         {
@@ -58,84 +71,149 @@ internal static class ResourceReader
                 Patient = patient,
                 Facts = facts,
             },
-            Refusal = lacksPatient ? new(Reasons.NoPatient, unreadable?.Detail ?? $"The {type} has no patient: `subject` must refer to a Patient, by id or by identifier.") : null,
+            Refusal = lacksPatient
+                ? new(
+                    Reasons.NoPatient,
+                    unreadable?.Detail
+                        ?? $"The {type} has no patient: `subject` must refer to a Patient, by id or by identifier."
+                )
+                : null,
             Body = lacksPatient ? resource.ToBytes() : default,
         };
     }
 
     /// <param name="at">When the server says that it happened; null for now.</param>
-    public static IntakeEntry Delete(string type, string id, DateTimeOffset? at, ReadSettings settings) => new()
-    {
-        Type = type,
-        Version = !FhirMessage.ResourceTypes.Contains(type) ? null : new ResourceVersion
+    public static IntakeEntry Delete(string type, string id, DateTimeOffset? at, ReadSettings settings) =>
+        new()
         {
-            Key = ResourceVersion.KeyOf(settings.Source, type, id),
-            Source = settings.Source,
             Type = type,
-            Id = Checked(id)!,
-            Stamp = new() { IsDelete = true, Rank = StatusRank.Withdrawn, LastUpdated = at },
-            Fingerprint = StableId.Of($"{at?.UtcTicks}"),
-        },
-    };
+            Version = !FhirMessage.ResourceTypes.Contains(type)
+                ? null
+                : new ResourceVersion
+                {
+                    Key = ResourceVersion.KeyOf(settings.Source, type, id),
+                    Source = settings.Source,
+                    Type = type,
+                    Id = Checked(id)!,
+                    Stamp = new()
+                    {
+                        IsDelete = true,
+                        Rank = StatusRank.Withdrawn,
+                        LastUpdated = at,
+                    },
+                    Fingerprint = StableId.Of($"{at?.UtcTicks}"),
+                },
+        };
 
     // Labs put one accession number on every analyte of a sample, so a result's identifier names it only with its code.
     private static string IdFrom(Code identifier, Node resource, string type) =>
         type != "Observation" ? References.IdFrom(identifier)
-        : Elements.Codes(resource["code"]) is [_, ..] codes ? StableId.Of(References.IdFrom(identifier), codes.Select(code => $"{code}").Min(StringComparer.Ordinal))
+        : Elements.Codes(resource["code"]) is [_, ..] codes
+            ? StableId.Of(References.IdFrom(identifier), codes.Select(code => $"{code}").Min(StringComparer.Ordinal))
         : VersionOrder.RankOf(Elements.Status(resource)) != StatusRank.Withdrawn ? References.IdFrom(identifier)
-        : throw new UnreadableException(new Problem(Reasons.InvalidRequest, "A withdrawal needs the result's id, or its identifier and its code."));
+        : throw new UnreadableException(
+            new Problem(Reasons.InvalidRequest, "A withdrawal needs the result's id, or its identifier and its code.")
+        );
 
     private static string? Checked(string? id) =>
-        id?.Length > FhirLimits.IdLength ? throw UnreadableException.TooLarge($"An id may have {FhirLimits.IdLength} characters.")
+        id?.Length > FhirLimits.IdLength
+            ? throw UnreadableException.TooLarge($"An id may have {FhirLimits.IdLength} characters.")
         : id?.Any(char.IsControl) == true ? throw new UnreadableException("An id cannot hold control characters.")
         : id;
 
     // A report is one resource whose facts are its contained results, so a new version or a DELETE replaces them all.
-    private static List<Fact> Contained(Node report, string id, References references, ref string? patient, ref Problem? unreadable)
+    private static List<Fact> Contained(
+        Node report,
+        string id,
+        References references,
+        ref string? patient,
+        ref Problem? unreadable
+    )
     {
-        var results = report["contained"].Items(FhirLimits.Entries).FindAll(item => item["resourceType"].Text == "Observation");
-        var subjects = results.Select(result => references.Patient(result["subject"])).Append(patient).OfType<string>().Distinct().ToList();
+        var results = report["contained"]
+            .Items(FhirLimits.Entries)
+            .FindAll(item => item["resourceType"].Text == "Observation");
+        var subjects = results
+            .Select(result => references.Patient(result["subject"]))
+            .Append(patient)
+            .OfType<string>()
+            .Distinct()
+            .ToList();
         patient = subjects.Count == 1 ? subjects[0] : null;
-        unreadable ??= subjects.Count > 1 ? new(Reasons.NoPatient, "The report and its contained results name different patients.") : null;
+        unreadable ??=
+            subjects.Count > 1
+                ? new(Reasons.NoPatient, "The report and its contained results name different patients.")
+                : null;
 
         var status = Elements.Status(report);
         return
         [
-            .. results.Select((result, index) => ObservationReader.Read(result, $"{id}#{Checked(result["id"].Text) ?? $"{index}"}", references, report))
-                .Select(fact => VersionOrder.RankOf(status) == StatusRank.Withdrawn ? fact with { Status = status } : fact),
+            .. results
+                .Select(
+                    (result, index) =>
+                        ObservationReader.Read(
+                            result,
+                            $"{id}#{Checked(result["id"].Text) ?? $"{index}"}",
+                            references,
+                            report
+                        )
+                )
+                .Select(fact =>
+                    VersionOrder.RankOf(status) == StatusRank.Withdrawn ? fact with { Status = status } : fact
+                ),
         ];
     }
 
     // Patient, code, time and specimen. Two undated results would be one by that rule, so their values tell them apart.
     private static string NaturalId(string? patient, List<Fact> facts) =>
-        StableId.Of([patient, .. facts.Select(fact =>
-        {
-            var codes = fact switch
+        StableId.Of([
+            patient,
+            .. facts.Select(fact =>
             {
-                ObservationFact observation => observation.Measurements[0].Codes,
-                ConditionFact condition => condition.Codes,
-                _ => ((EstimateFact)fact).Predictions.SelectMany(prediction => prediction.Outcome),
-            };
-            var moment = fact.Time is { } time ? $"{time.Start.UtcTicks}" : fact is ObservationFact undated ? DxJson.Write(undated.Measurements) : null;
-            return StableId.Of([moment, (fact as ObservationFact)?.Specimen, .. codes.Select(code => code.ToString()).Order(StringComparer.Ordinal)]);
-        })]);
+                var codes = fact switch
+                {
+                    ObservationFact observation => observation.Measurements[0].Codes,
+                    ConditionFact condition => condition.Codes,
+                    _ => ((EstimateFact)fact).Predictions.SelectMany(prediction => prediction.Outcome),
+                };
+                var moment =
+                    fact.Time is { } time ? $"{time.Start.UtcTicks}"
+                    : fact is ObservationFact undated ? DxJson.Write(undated.Measurements)
+                    : null;
+                return StableId.Of([
+                    moment,
+                    (fact as ObservationFact)?.Specimen,
+                    .. codes.Select(code => code.ToString()).Order(StringComparer.Ordinal),
+                ]);
+            }),
+        ]);
 
     private static VersionStamp Stamp(Node resource, List<Fact> facts, ReadSettings settings)
     {
-        var meta = UnreadableException.Catch(() => (Version: resource["meta"]["versionId"].Text, Updated: resource["meta"]["lastUpdated"])).Value;
+        var meta = UnreadableException
+            .Catch(() => (Version: resource["meta"]["versionId"].Text, Updated: resource["meta"]["lastUpdated"]))
+            .Value;
         var status = UnreadableException.Catch(() => Elements.Status(resource)).Value ?? "";
         var rank = facts switch
         {
-            [ConditionFact condition] => condition.Verification == Verification.Withdrawn ? StatusRank.Withdrawn : StatusRank.Final,
+            [ConditionFact condition] => condition.Verification == Verification.Withdrawn
+                ? StatusRank.Withdrawn
+                : StatusRank.Final,
             [DeviceFact or PatientFact] => StatusRank.Final,
             _ => VersionOrder.RankOf(status),
         };
         return new VersionStamp
         {
-            VersionId = long.TryParse(meta.Version, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null,
+            VersionId = long.TryParse(meta.Version, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : null,
             LastUpdated = FhirTime.Instant(meta.Updated, settings.Zone),
             Issued = UnreadableException.Catch(() => FhirTime.Instant(resource["issued"], settings.Zone)).Value,
-            Rank = rank < StatusRank.Corrected && facts.Exists(fact => fact is ObservationFact { Rank: >= StatusRank.Corrected }) ? StatusRank.Corrected : rank,
+            Rank =
+                rank < StatusRank.Corrected
+                && facts.Exists(fact => fact is ObservationFact { Rank: >= StatusRank.Corrected })
+                    ? StatusRank.Corrected
+                    : rank,
         };
     }
 }

@@ -11,7 +11,12 @@ internal static class ValueReader
     {
         var coded = new Measurement { Codes = Elements.Codes(holder["code"]) };
         var (measurement, problem) = UnreadableException.Catch(() => WithValue(coded, holder));
-        return measurement ?? coded with { Problem = problem?.Reason == Reasons.Unparsable ? problem with { Reason = Reasons.ValueUnreadable } : problem };
+        return measurement
+            ?? coded with
+            {
+                Problem =
+                    problem?.Reason == Reasons.Unparsable ? problem with { Reason = Reasons.ValueUnreadable } : problem,
+            };
     }
 
     private static Measurement WithValue(Measurement coded, Node holder)
@@ -23,21 +28,32 @@ internal static class ValueReader
 
         if (holder["dataAbsentReason"].Exists)
         {
-            return coded with { Problem = new(Reasons.NoValue, $"The lab gave no value: {Problem.Quote(Elements.Concept(holder["dataAbsentReason"]))}.") };
+            return coded with
+            {
+                Problem = new(
+                    Reasons.NoValue,
+                    $"The lab gave no value: {Problem.Quote(Elements.Concept(holder["dataAbsentReason"]))}."
+                ),
+            };
         }
 
         var value = holder.Choice("value"u8);
         coded = coded with { Interpretation = Elements.Concept(holder["interpretation"]) };
-        return !value.Exists ? coded : value.Name switch
-        {
-            "valueQuantity" => Quantity(coded, value),
-            "valueInteger" or "valueDecimal" => coded with { Amount = Amount(value.Text, null) },
-            "valueRange" => Range(Quantity(coded, value["low"]), Quantity(coded, value["high"])),
-            "valueRatio" => Ratio(Quantity(coded, value["numerator"]), Quantity(coded, value["denominator"])),
-            "valueCodeableConcept" or "valueCoding" => coded with { Answer = Elements.Concept(value) },
-            "valueString" or "valueBoolean" or "valueCode" => coded with { Answer = Elements.Cut(value.Text) is { } text ? Concept.Of(text) : null },
-            _ => throw new UnreadableException($"{Problem.Quote(value.Name)} is neither a number nor an answer."),
-        };
+        return !value.Exists
+            ? coded
+            : value.Name switch
+            {
+                "valueQuantity" => Quantity(coded, value),
+                "valueInteger" or "valueDecimal" => coded with { Amount = Amount(value.Text, null) },
+                "valueRange" => Range(Quantity(coded, value["low"]), Quantity(coded, value["high"])),
+                "valueRatio" => Ratio(Quantity(coded, value["numerator"]), Quantity(coded, value["denominator"])),
+                "valueCodeableConcept" or "valueCoding" => coded with { Answer = Elements.Concept(value) },
+                "valueString" or "valueBoolean" or "valueCode" => coded with
+                {
+                    Answer = Elements.Cut(value.Text) is { } text ? Concept.Of(text) : null,
+                },
+                _ => throw new UnreadableException($"{Problem.Quote(value.Name)} is neither a number nor an answer."),
+            };
     }
 
     private static Measurement Quantity(Measurement coded, Node quantity)
@@ -47,8 +63,13 @@ internal static class ValueReader
             throw new UnreadableException($"`{quantity.Name}` should be a Quantity.");
         }
 
-        var (unit, code, system) = (Elements.Cut(quantity["unit"].Text), Elements.Cut(quantity["code"].Text), quantity["system"].Text);
-        var isUcum = system is null or "urn:oid:2.16.840.1.113883.6.8"
+        var (unit, code, system) = (
+            Elements.Cut(quantity["unit"].Text),
+            Elements.Cut(quantity["code"].Text),
+            quantity["system"].Text
+        );
+        var isUcum =
+            system is null or "urn:oid:2.16.840.1.113883.6.8"
             || system.Contains("unitsofmeasure", StringComparison.OrdinalIgnoreCase)
             || system.Equals("UCUM", StringComparison.OrdinalIgnoreCase);
         return coded with
@@ -70,8 +91,10 @@ internal static class ValueReader
         var digits = comparator is null ? text.TrimStart('<', '>', '=', '≤', '≥') : text;
         comparator ??= text[..^digits.Length];
         var (value, problem) = NumberText.Number(digits);
-        return problem is not null ? throw new UnreadableException(problem)
-            : NumberRange.Bounded(comparator, value.GetValueOrDefault()) ?? throw new UnreadableException($"{Problem.Quote(comparator)} is not a comparator.");
+        return problem is not null
+            ? throw new UnreadableException(problem)
+            : NumberRange.Bounded(comparator, value.GetValueOrDefault())
+                ?? throw new UnreadableException($"{Problem.Quote(comparator)} is not a comparator.");
     }
 
     private static Measurement Range(Measurement low, Measurement high)
@@ -81,11 +104,22 @@ internal static class ValueReader
             return low;
         }
 
-        var range = new NumberRange(low.Amount?.Exact, low.Amount is not null, high.Amount?.Exact, high.Amount is not null);
-        var units = new[] { low, high }.Where(end => (end.Unit ?? end.UnitCode) is not null).DistinctBy(end => (end.Unit, end.UnitCode)).ToList();
+        var range = new NumberRange(
+            low.Amount?.Exact,
+            low.Amount is not null,
+            high.Amount?.Exact,
+            high.Amount is not null
+        );
+        var units = new[] { low, high }
+            .Where(end => (end.Unit ?? end.UnitCode) is not null)
+            .DistinctBy(end => (end.Unit, end.UnitCode))
+            .ToList();
         return range.IsEmpty || units.Count > 1 || (low.Amount?.Comparator ?? high.Amount?.Comparator) is not null
             ? throw new UnreadableException("A range needs plain ends, in order and in one unit.")
-            : (units.FirstOrDefault() ?? low) with { Amount = range };
+            : (units.FirstOrDefault() ?? low) with
+            {
+                Amount = range,
+            };
     }
 
     private static Measurement Ratio(Measurement over, Measurement under)

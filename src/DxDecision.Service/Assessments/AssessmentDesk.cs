@@ -8,7 +8,14 @@ using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Assessments;
 
-internal sealed record WorklistQuery(string? Pathway, string? Decision, string? From, string? To, string? After, int? Limit);
+internal sealed record WorklistQuery(
+    string? Pathway,
+    string? Decision,
+    string? From,
+    string? To,
+    string? After,
+    int? Limit
+);
 
 /// <param name="Cursor">Pass it as <c>after</c> for the next page; absent on the last.</param>
 internal sealed record Worklist(IReadOnlyList<Assessment> Assessments, string? Cursor);
@@ -16,7 +23,10 @@ internal sealed record Worklist(IReadOnlyList<Assessment> Assessments, string? C
 /// <summary>Reads assessments for the API, FHIR and the console, and tells the audit trail whose they are.</summary>
 internal sealed class AssessmentDesk(AssessmentQueries queries, PathwayCatalog catalog, Auditor auditor)
 {
-    public async Task<IReadOnlyList<Assessment>> OfPatientsAsync(IReadOnlyList<string> patients, CancellationToken cancel)
+    public async Task<IReadOnlyList<Assessment>> OfPatientsAsync(
+        IReadOnlyList<string> patients,
+        CancellationToken cancel
+    )
     {
         auditor.Concerns(patients);
         return auditor.Shows(await queries.OfPatientsAsync(patients, cancel));
@@ -24,14 +34,16 @@ internal sealed class AssessmentDesk(AssessmentQueries queries, PathwayCatalog c
 
     public async Task<Assessment> RequireAsync(string id, CancellationToken cancel)
     {
-        var found = await queries.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such assessment, or it was withdrawn");
+        var found = await queries.FindAsync(Query.PathId(id), cancel)
+            ?? throw ApiException.NotFound("such assessment, or it was withdrawn");
         auditor.Concerns(found.Patient);
         return found;
     }
 
     public async Task<AssessmentHistory> HistoryAsync(string id, CancellationToken cancel)
     {
-        var history = await queries.HistoryAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such assessment");
+        var history = await queries.HistoryAsync(Query.PathId(id), cancel)
+            ?? throw ApiException.NotFound("such assessment");
         auditor.Shows(history.Revisions.Select(revision => revision.Assessment));
         return history;
     }
@@ -40,18 +52,26 @@ internal sealed class AssessmentDesk(AssessmentQueries queries, PathwayCatalog c
     {
         var size = Query.Limit(query.Limit, 50, 1_000);
         var filter = new WorklistFilter(
-            query.Pathway is null ? [.. (await catalog.CurrentAsync(cancel)).Set.All.Select(active => active.Id)] : [(await catalog.RequireAsync(query.Pathway, cancel)).Id],
+            query.Pathway is null
+                ? [.. (await catalog.CurrentAsync(cancel)).Set.All.Select(active => active.Id)]
+                : [(await catalog.RequireAsync(query.Pathway, cancel)).Id],
             Query.Choice<Decision>(query.Decision, "decision"),
             Query.Start(query.From),
             Query.End(query.To),
             query.After is null ? null : Position(query.After),
-            size + 1);
+            size + 1
+        );
         var found = await queries.WorklistAsync(filter, cancel);
-        return new(auditor.Shows(found.Take(size).ToList()), found.Count > size ? $"{found[size - 1].EpisodeStart.Ticks}-{found[size - 1].Id}" : null);
+        return new(
+            auditor.Shows(found.Take(size).ToList()),
+            found.Count > size ? $"{found[size - 1].EpisodeStart.Ticks}-{found[size - 1].Id}" : null
+        );
     }
 
     private static (DateTimeOffset, string) Position(string cursor) =>
-        Query.Text(cursor)?.Split('-') is [var start, var id] && long.TryParse(start, NumberStyles.None, CultureInfo.InvariantCulture, out var ticks) && ticks <= DateTime.MaxValue.Ticks
+        Query.Text(cursor)?.Split('-') is [var start, var id]
+        && long.TryParse(start, NumberStyles.None, CultureInfo.InvariantCulture, out var ticks)
+        && ticks <= DateTime.MaxValue.Ticks
             ? (new DateTimeOffset(ticks, TimeSpan.Zero), id)
             : throw ApiException.BadRequest("`after` is not a cursor of this route.");
 }

@@ -4,7 +4,9 @@ using DxDecision.Storage.Batches;
 
 namespace DxDecision.Service.Assessments;
 
-internal sealed class SweepService(Database database, Sweep sweep, ILogger<SweepService> logger) : Worker(database, logger)
+internal sealed class SweepService(Database database, Sweep sweep, ILogger<SweepService> logger)
+    : Worker(database, logger)
 {
-    protected override async Task<bool> StepAsync(CancellationToken cancel) => await Database.LeadAsync("sweep", () => sweep.StepAsync(cancel), cancel) > 0;
+    protected override async Task<bool> StepAsync(CancellationToken cancel) =>
+        await Database.LeadAsync("sweep", () => sweep.StepAsync(cancel), cancel) > 0;
 }

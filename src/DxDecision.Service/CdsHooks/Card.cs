@@ -33,14 +33,28 @@ internal sealed partial record Card(string Uuid, string Summary, string Detail, 
             .. assessment.Warnings.Select(warning => $"**Caution:** {Plain(warning.Detail)}"),
             string.Join('\n', (assessment.Explained().Explanation ?? []).Select(sentence => $"- {Plain(sentence)}")),
         ];
-        return new(Guid.NewGuid().ToString(), summary, string.Join("\n\n", paragraphs), isWarning ? "warning" : "info", new("DxDecision"));
+        return new(
+            Guid.NewGuid().ToString(),
+            summary,
+            string.Join("\n\n", paragraphs),
+            isWarning ? "warning" : "info",
+            new("DxDecision")
+        );
     }
 
     /// <summary>Two titles of this length and the fixed words stay within a summary's 140 characters.</summary>
     public static string Title(string title) => title.Length > 45 ? $"{Problem.Cut(title, 44)}…" : title;
 
     // A sender's text, such as a lot, must not become a link, an image or HTML.
-    private static string Plain(string text) => Markup().Replace(text.ReplaceLineEndings(" "), match => match.Value switch { "<" => "&lt;", ">" => "&gt;", "&" => "&amp;", var mark => $"\\{mark}" });
+    private static string Plain(string text) =>
+        Markup()
+            .Replace(text.ReplaceLineEndings(" "), match => match.Value switch
+                {
+                    "<" => "&lt;",
+                    ">" => "&gt;",
+                    "&" => "&amp;",
+                    var mark => $"\\{mark}",
+                });
 
     [GeneratedRegex(@"[\\`*_\[\]<>&!|~#@]|:(?=//)|(?<=www)\.", RegexOptions.IgnoreCase)]
     private static partial Regex Markup();

@@ -16,13 +16,25 @@ internal static class CdsRequests
     public static HookCall Call(JsonElement body) => Read<HookCall>(body);
 
     public static List<FeedbackRow> Feedback(JsonElement body, DateTimeOffset now) =>
-    [
-        .. (Read<FeedbackBody>(body).Feedback ?? throw ApiException.BadRequest("`feedback` is missing.")).Select(item => item is { Card: { } card, Outcome: "accepted" or "overridden" }
-            ? new FeedbackRow(Text(card, 100)!, Database.Storable(item.OutcomeTimestamp ?? now), item.Outcome == "overridden", Text(item.OverrideReason?.Reason?.Code, 100), Text(item.OverrideReason?.UserComment, 2_000))
-            : throw ApiException.BadRequest("Each feedback needs a `card`, and an `outcome` of accepted or overridden.")),
-    ];
+        [
+            .. (Read<FeedbackBody>(body).Feedback ?? throw ApiException.BadRequest("`feedback` is missing.")).Select(
+                item =>
+                    item is { Card: { } card, Outcome: "accepted" or "overridden" }
+                        ? new FeedbackRow(
+                            Text(card, 100)!,
+                            Database.Storable(item.OutcomeTimestamp ?? now),
+                            item.Outcome == "overridden",
+                            Text(item.OverrideReason?.Reason?.Code, 100),
+                            Text(item.OverrideReason?.UserComment, 2_000)
+                        )
+                        : throw ApiException.BadRequest(
+                            "Each feedback needs a `card`, and an `outcome` of accepted or overridden."
+                        )
+            ),
+        ];
 
-    private static string? Text(string? text, int most) => text is null ? null : Problem.Cut(text.Replace('\0', ' '), most);
+    private static string? Text(string? text, int most) =>
+        text is null ? null : Problem.Cut(text.Replace('\0', ' '), most);
 
     private static T Read<T>(JsonElement body)
     {
@@ -38,7 +50,12 @@ internal static class CdsRequests
 
     private sealed record FeedbackBody(IReadOnlyList<FeedbackItem?>? Feedback);
 
-    private sealed record FeedbackItem(string? Card, string? Outcome, DateTimeOffset? OutcomeTimestamp, OverrideReason? OverrideReason);
+    private sealed record FeedbackItem(
+        string? Card,
+        string? Outcome,
+        DateTimeOffset? OutcomeTimestamp,
+        OverrideReason? OverrideReason
+    );
 
     private sealed record OverrideReason(Coding? Reason, string? UserComment);
 }

@@ -13,9 +13,20 @@ internal static class AssessCommand
 {
     public static Command Create()
     {
-        var files = new Argument<string[]>("FILE") { Description = "FHIR files or folders", Arity = ArgumentArity.OneOrMore };
+        var files = new Argument<string[]>("FILE")
+        {
+            Description = "FHIR files or folders",
+            Arity = ArgumentArity.OneOrMore,
+        };
         var json = SharedOptions.Json();
-        var command = new Command("assess", "Assess FHIR files with no server") { files, SharedOptions.Pathways(), json, SharedOptions.Source(), SharedOptions.Config() };
+        var command = new Command("assess", "Assess FHIR files with no server")
+        {
+            files,
+            SharedOptions.Pathways(),
+            json,
+            SharedOptions.Source(),
+            SharedOptions.Config(),
+        };
         command.SetAction(parsed =>
         {
             var (settings, now) = (parsed.Settings(), TimeProvider.System.GetUtcNow());
@@ -26,14 +37,26 @@ internal static class AssessCommand
             var failures = 0;
             foreach (var file in InputFiles.Expand(parsed.GetRequiredValue(files), InputFiles.Fhir))
             {
-                foreach (var failed in new FhirFile(file, reading).Batches().SelectMany(batch => triage.Admit(new(reading.Source, batch))).Where(o => o.Failed).DistinctBy(o => (object?)o.Entry.Unit ?? o, ReferenceEqualityComparer.Instance))
+                foreach (
+                    var failed in new FhirFile(file, reading)
+                        .Batches()
+                        .SelectMany(batch => triage.Admit(new(reading.Source, batch)))
+                        .Where(o => o.Failed)
+                        .DistinctBy(o => (object?)o.Entry.Unit ?? o, ReferenceEqualityComparer.Instance)
+                )
                 {
                     failures++;
-                    parsed.Error().WriteLine($"{file}: entry {failed.Entry.Slot + 1}: {failed.Problem?.Reason}: {failed.Problem?.Detail}");
+                    parsed
+                        .Error()
+                        .WriteLine(
+                            $"{file}: entry {failed.Entry.Slot + 1}: {failed.Problem?.Reason}: {failed.Problem?.Detail}"
+                        );
                 }
             }
 
-            var assessments = Population.Of(histories.Values).SelectMany(patient => Assessor.Assess(pathways, patient, now))
+            var assessments = Population
+                .Of(histories.Values)
+                .SelectMany(patient => Assessor.Assess(pathways, patient, now))
                 .Select(episode => episode.Assessment.Explained() with { ReferenceStandard = episode.Truth })
                 .OrderBy(assessment => assessment.Patient, StringComparer.Ordinal)
                 .ThenByDescending(assessment => assessment.EpisodeStart)
@@ -45,7 +68,13 @@ internal static class AssessCommand
             }
             else
             {
-                parsed.Out().WriteLine(assessments.Count == 0 ? "No result in these files opens an episode of any pathway." : string.Join("\n\n", assessments.Select(Describe)));
+                parsed
+                    .Out()
+                    .WriteLine(
+                        assessments.Count == 0
+                            ? "No result in these files opens an episode of any pathway."
+                            : string.Join("\n\n", assessments.Select(Describe))
+                    );
             }
 
             return failures == 0 ? 0 : 1;
@@ -55,19 +84,43 @@ internal static class AssessCommand
 
     private static string Describe(Assessment assessment)
     {
-        var interval = assessment.Interval is { } range ? $" (95% interval {Explainer.Percent(range.Lower)} to {Explainer.Percent(range.Upper)})" : "";
+        var interval = assessment.Interval is { } range
+            ? $" (95% interval {Explainer.Percent(range.Lower)} to {Explainer.Percent(range.Upper)})"
+            : "";
         IEnumerable<(string Label, string Text)> rows =
         [
             ("Pre-test", $"{Explainer.Percent(assessment.Prior.Probability)} ({assessment.Prior.Title})"),
-            .. assessment.Prior.Modifiers.Select(modifier => ("Modifier", $"odds x {Explainer.Figure(modifier.OddsRatio)} ({modifier.Title})")),
-            .. assessment.Evidence.Select(e => ("Result", $"{e.Title} {e.Display}: ratio {Explainer.Figure(e.LikelihoodRatio)} -> {Explainer.Percent(e.ProbabilityAfter)}")),
-            ("Decision", $"{assessment.Decision.Name()} at {Explainer.Percent(assessment.Probability)}{interval}; "
-                + $"thresholds {Explainer.Percent(assessment.Thresholds.Test)} and {Explainer.Percent(assessment.Thresholds.Treat)}"),
-            .. assessment.NextTests.Select(next => ("Next test", $"{next.Title}: {(next.Required ? "required" : next.CanChangeDecision ? "could change the decision" : "cannot change the decision")}")),
-            .. assessment.NotCounted.Select(left => ("Not counted", $"{left.Observation}: {left.Reason}. {left.Detail}")),
+            .. assessment.Prior.Modifiers.Select(modifier =>
+                ("Modifier", $"odds x {Explainer.Figure(modifier.OddsRatio)} ({modifier.Title})")
+            ),
+            .. assessment.Evidence.Select(e =>
+                (
+                    "Result",
+                    $"{e.Title} {e.Display}: ratio {Explainer.Figure(e.LikelihoodRatio)} -> {Explainer.Percent(e.ProbabilityAfter)}"
+                )
+            ),
+            (
+                "Decision",
+                $"{assessment.Decision.Name()} at {Explainer.Percent(assessment.Probability)}{interval}; "
+                    + $"thresholds {Explainer.Percent(assessment.Thresholds.Test)} and {Explainer.Percent(assessment.Thresholds.Treat)}"
+            ),
+            .. assessment.NextTests.Select(next =>
+                (
+                    "Next test",
+                    $"{next.Title}: {(next.Required ? "required" : next.CanChangeDecision ? "could change the decision" : "cannot change the decision")}"
+                )
+            ),
+            .. assessment.NotCounted.Select(left =>
+                ("Not counted", $"{left.Observation}: {left.Reason}. {left.Detail}")
+            ),
             .. assessment.Warnings.Select(warning => ("Warning", $"{warning.Code}. {warning.Detail}")),
         ];
-        return string.Join('\n', rows.Select(row => $"  {row.Label,-12} {row.Text}")
-            .Prepend($"Patient {assessment.Patient}: {assessment.PathwayTitle}, from {assessment.EpisodeStart:yyyy-MM-dd HH:mm} UTC"));
+        return string.Join(
+            '\n',
+            rows.Select(row => $"  {row.Label, -12} {row.Text}")
+                .Prepend(
+                    $"Patient {assessment.Patient}: {assessment.PathwayTitle}, from {assessment.EpisodeStart:yyyy-MM-dd HH:mm} UTC"
+                )
+        );
     }
 }

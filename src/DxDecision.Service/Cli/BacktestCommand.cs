@@ -14,63 +14,100 @@ internal static class BacktestCommand
     public static Command Create()
     {
         var file = new Argument<string>("FILE") { Description = "The draft pathway" };
-        var sweep = new Option<string>("--thresholds") { Description = "The thresholds at which to compare net benefit", DefaultValueFactory = _ => "0.01,0.02,0.03,0.05,0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9" };
-        var json = SharedOptions.Json();
-        var command = new Command("backtest", "Show what a draft pathway would do to the stored history") { file, sweep, json }.WithStore();
-        command.SetAction(async (parsed, cancel) =>
+        var sweep = new Option<string>("--thresholds")
         {
-            var draft = PathwayFolder.Load(parsed.GetRequiredValue(file)) is [var only] ? only : throw new UsageException("Name one pathway file.");
-            var thresholds = Core.Accuracy.DecisionCurve.ParseThresholds(parsed.GetRequiredValue(sweep)) ?? throw new UsageException($"--thresholds {Core.Accuracy.DecisionCurve.ThresholdsRule}");
-            await using var database = await parsed.ExistingStoreAsync(cancel);
-            var report = await database.SnapshotAsync(
-                async db =>
-                {
-                    var backtest = new Backtest(draft, (await new PathwayCatalog(database).CurrentAsync(db, cancel)).Set.Find(draft.Id), database.Now);
-                    await foreach (var patient in Census.RecordsAsync(db, cancel))
+            Description = "The thresholds at which to compare net benefit",
+            DefaultValueFactory = _ => "0.01,0.02,0.03,0.05,0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9",
+        };
+        var json = SharedOptions.Json();
+        var command = new Command("backtest", "Show what a draft pathway would do to the stored history")
+        {
+            file,
+            sweep,
+            json,
+        }.WithStore();
+        command.SetAction(
+            async (parsed, cancel) =>
+            {
+                var draft = PathwayFolder.Load(parsed.GetRequiredValue(file)) is [var only]
+                    ? only
+                    : throw new UsageException("Name one pathway file.");
+                var thresholds = Core.Accuracy.DecisionCurve.ParseThresholds(parsed.GetRequiredValue(sweep))
+                    ?? throw new UsageException($"--thresholds {Core.Accuracy.DecisionCurve.ThresholdsRule}");
+                await using var database = await parsed.ExistingStoreAsync(cancel);
+                var report = await database.SnapshotAsync(
+                    async db =>
                     {
-                        backtest.Add(patient);
-                    }
+                        var backtest = new Backtest(
+                            draft,
+                            (await new PathwayCatalog(database).CurrentAsync(db, cancel)).Set.Find(draft.Id),
+                            database.Now
+                        );
+                        await foreach (var patient in Census.RecordsAsync(db, cancel))
+                        {
+                            backtest.Add(patient);
+                        }
 
-                    return backtest.Report(thresholds);
-                },
-                cancel);
-            if (parsed.GetValue(json))
-            {
-                parsed.WriteJson(report);
+                        return backtest.Report(thresholds);
+                    },
+                    cancel
+                );
+                if (parsed.GetValue(json))
+                {
+                    parsed.WriteJson(report);
+                }
+                else
+                {
+                    await parsed.Out().WriteLineAsync(Describe(report));
+                }
             }
-            else
-            {
-                await parsed.Out().WriteLineAsync(Describe(report));
-            }
-        });
+        );
         return command;
     }
 
     private static string Describe(BacktestReport report)
     {
-        string[] Row(string label, Func<BacktestSide, object> figure) => [label, report.Active is null ? "-" : $"{figure(report.Active)}", $"{figure(report.Draft)}"];
+        string[] Row(string label, Func<BacktestSide, object> figure) =>
+            [label, report.Active is null ? "-" : $"{figure(report.Active)}", $"{figure(report.Draft)}"];
         static string Benefit(double? value) => value?.ToString("0.0000", CultureInfo.InvariantCulture) ?? "-";
 
         List<string> parts =
         [
             $"Backtest of {report.Pathway}; nothing was changed.",
-            TextTable.Of(
-            [
-                ["", "active", "draft"], Row("Version", side => side.Version), Row("Episodes", side => side.Episodes),
-                Row("  rule-out", side => side.RuleOut), Row("  test", side => side.Test), Row("  treat", side => side.Treat),
-                Row("Verified diseased", side => side.Diseased), Row("  missed (ruled out)", side => side.Missed),
-                Row("Verified disease-free", side => side.DiseaseFree), Row("  at treat", side => side.Overtreated),
+            TextTable.Of([
+                ["", "active", "draft"],
+                Row("Version", side => side.Version),
+                Row("Episodes", side => side.Episodes),
+                Row("  rule-out", side => side.RuleOut),
+                Row("  test", side => side.Test),
+                Row("  treat", side => side.Treat),
+                Row("Verified diseased", side => side.Diseased),
+                Row("  missed (ruled out)", side => side.Missed),
+                Row("Verified disease-free", side => side.DiseaseFree),
+                Row("  at treat", side => side.Overtreated),
             ]),
             $"Decisions changed: {report.Changes.Sum(change => change.Episodes)}"
-                + string.Concat(report.Changes.Select(change => $"\n  {change.From?.Name() ?? "no episode"} -> {change.To?.Name() ?? "no episode"}: {change.Episodes}")),
-            report.Draft.Curve.Count == 0 ? "No episode is verified, so there is no net benefit to show." : "Net benefit of acting at or above each threshold, per patient:\n" + TextTable.Of(
-            [
-                ["threshold", "active", "draft", "treat all"],
-                .. report.Draft.Curve.Select((point, i) => new[]
-                {
-                    $"{point.Threshold}", Benefit(report.Active?.Curve.ElementAtOrDefault(i)?.NetBenefit), Benefit(point.NetBenefit), Benefit(point.TreatAll),
-                }),
-            ]),
+                + string.Concat(
+                    report.Changes.Select(change =>
+                        $"\n  {change.From?.Name() ?? "no episode"} -> {change.To?.Name() ?? "no episode"}: {change.Episodes}"
+                    )
+                ),
+            report.Draft.Curve.Count == 0
+                ? "No episode is verified, so there is no net benefit to show."
+                : "Net benefit of acting at or above each threshold, per patient:\n"
+                    + TextTable.Of([
+                        ["threshold", "active", "draft", "treat all"],
+                        .. report.Draft.Curve.Select(
+                            (point, i) =>
+                                new[]
+                                {
+                                    $"{point.Threshold}",
+                                    Benefit(report.Active?.Curve.ElementAtOrDefault(i)?.NetBenefit),
+                                    Benefit(point.NetBenefit),
+                                    Benefit(point.TreatAll),
+                                }
+                        ),
+                    ]),
             string.Join('\n', report.Warnings.Select(warning => $"Warning: {warning.Detail}")),
         ];
         return string.Join("\n\n", parts).TrimEnd();

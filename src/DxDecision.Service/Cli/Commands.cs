@@ -11,7 +11,11 @@ namespace DxDecision.Service.Cli;
 /// <summary>The <c>dxdecision</c> command line.</summary>
 internal static class Commands
 {
-    private static readonly JsonSerializerOptions Indented = new(DxJson.Options) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Indented = new(DxJson.Options)
+    {
+        WriteIndented = true,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static async Task<int> RunAsync(string[] args, TextWriter output, TextWriter error)
     {
@@ -33,13 +37,30 @@ internal static class Commands
         {
             // `serve` handles its own signals, so that it can drain.
             var timeout = args is ["serve", ..] ? (TimeSpan?)null : TimeSpan.FromSeconds(5);
-            return await root.Parse(args).InvokeAsync(new() { Output = output, Error = error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = timeout });
+            return await root.Parse(args)
+                .InvokeAsync(
+                    new()
+                    {
+                        Output = output,
+                        Error = error,
+                        EnableDefaultExceptionHandler = false,
+                        ProcessTerminationTimeout = timeout,
+                    }
+                );
         }
         catch (OperationCanceledException)
         {
             return 130;
         }
-        catch (Exception failure) when (failure is UsageException or StoreException or OutageException or IOException or UnauthorizedAccessException or InvalidDataException)
+        catch (Exception failure)
+            when (failure
+                    is UsageException
+                        or StoreException
+                        or OutageException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or InvalidDataException
+            )
         {
             await error.WriteLineAsync(failure.Message);
             return 1;
@@ -55,5 +76,6 @@ internal static class Commands
 
     public static TextWriter Error(this ParseResult parsed) => parsed.InvocationConfiguration.Error;
 
-    public static void WriteJson<T>(this ParseResult parsed, T value) => parsed.Out().WriteLine(JsonSerializer.Serialize(value, Indented));
+    public static void WriteJson<T>(this ParseResult parsed, T value) =>
+        parsed.Out().WriteLine(JsonSerializer.Serialize(value, Indented));
 }

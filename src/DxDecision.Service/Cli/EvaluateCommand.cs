@@ -11,59 +11,153 @@ namespace DxDecision.Service.Cli;
 
 internal sealed class EvaluateCommand
 {
-    private readonly Argument<string?> file = new("FILE") { Description = "A CSV, TSV or Excel table, a patient to a row", Arity = ArgumentArity.ZeroOrOne };
-    private readonly Option<string> truth = SharedOptions.Text("--truth", "COLUMN=VALUE", "What marks the diseased; an empty cell is unverified");
-    private readonly Option<string[]> markers = new("--marker") { HelpName = "COLUMN", Description = "One or more result columns", AllowMultipleArgumentsPerToken = true };
-    private readonly Option<string[]> cutoffs = new("--cutoff") { HelpName = "X", Description = "Positive at or above this; repeat it to give each marker its own" };
-    private readonly Option<bool> low = new("--low") { Description = "Low values speak for the disease, so positive is at or below the cutoff" };
-    private readonly Option<string> counts = SharedOptions.Text("--counts", "TP,FP,FN,TN", "A 2x2 table, in place of a file");
+    private readonly Argument<string?> file = new("FILE")
+    {
+        Description = "A CSV, TSV or Excel table, a patient to a row",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private readonly Option<string> truth = SharedOptions.Text(
+        "--truth",
+        "COLUMN=VALUE",
+        "What marks the diseased; an empty cell is unverified"
+    );
+    private readonly Option<string[]> markers = new("--marker")
+    {
+        HelpName = "COLUMN",
+        Description = "One or more result columns",
+        AllowMultipleArgumentsPerToken = true,
+    };
+    private readonly Option<string[]> cutoffs = new("--cutoff")
+    {
+        HelpName = "X",
+        Description = "Positive at or above this; repeat it to give each marker its own",
+    };
+    private readonly Option<bool> low = new("--low")
+    {
+        Description = "Low values speak for the disease, so positive is at or below the cutoff",
+    };
+    private readonly Option<string> counts = SharedOptions.Text(
+        "--counts",
+        "TP,FP,FN,TN",
+        "A 2x2 table, in place of a file"
+    );
     private readonly Option<string> by = SharedOptions.Text("--by", "COLUMN", "Split the 2x2 table by this column");
     private readonly Option<string> level = SharedOptions.Text("--level", "0.95", "The confidence level");
     private readonly Option<IntervalMethod> method = new("--method") { Description = "The interval of a proportion" };
-    private readonly Option<string> prevalence = SharedOptions.Text("--prevalence", "P", "For predictive values, costs and decision curves in another population");
-    private readonly Option<string> cost = SharedOptions.Text("--cost", "RATIO", "Find the cutoff of least cost, one false negative costing this many false positives");
-    private readonly Option<string> sensitivity = SharedOptions.Text("--sensitivity", "P", "Find the best cutoff with at least this sensitivity");
-    private readonly Option<string> specificity = SharedOptions.Text("--specificity", "P", "Find the best cutoff with at least this specificity");
-    private readonly Option<string> partial = SharedOptions.Text("--partial", "P", "The partial AUC from this specificity up");
-    private readonly Option<bool> probability = new("--probability") { Description = "The markers are probabilities: add calibration and a decision curve" };
-    private readonly Option<bool> weighted = new("--weighted") { Description = "Weight verified rows to stand for the unverified, by the side of the cutoff" };
-    private readonly Option<bool> imperfect = new("--imperfect") { Description = "The truth is an imperfect comparator: report agreement" };
-    private readonly Option<string> positive = SharedOptions.Text("--positive", "WORD", "The marker value that means positive, if it is not a usual word");
-    private readonly Option<DecimalMark?> mark = new("--decimal") { Description = "The decimal mark, where the file does not show it" };
+    private readonly Option<string> prevalence = SharedOptions.Text(
+        "--prevalence",
+        "P",
+        "For predictive values, costs and decision curves in another population"
+    );
+    private readonly Option<string> cost = SharedOptions.Text(
+        "--cost",
+        "RATIO",
+        "Find the cutoff of least cost, one false negative costing this many false positives"
+    );
+    private readonly Option<string> sensitivity = SharedOptions.Text(
+        "--sensitivity",
+        "P",
+        "Find the best cutoff with at least this sensitivity"
+    );
+    private readonly Option<string> specificity = SharedOptions.Text(
+        "--specificity",
+        "P",
+        "Find the best cutoff with at least this specificity"
+    );
+    private readonly Option<string> partial = SharedOptions.Text(
+        "--partial",
+        "P",
+        "The partial AUC from this specificity up"
+    );
+    private readonly Option<bool> probability = new("--probability")
+    {
+        Description = "The markers are probabilities: add calibration and a decision curve",
+    };
+    private readonly Option<bool> weighted = new("--weighted")
+    {
+        Description = "Weight verified rows to stand for the unverified, by the side of the cutoff",
+    };
+    private readonly Option<bool> imperfect = new("--imperfect")
+    {
+        Description = "The truth is an imperfect comparator: report agreement",
+    };
+    private readonly Option<string> positive = SharedOptions.Text(
+        "--positive",
+        "WORD",
+        "The marker value that means positive, if it is not a usual word"
+    );
+    private readonly Option<DecimalMark?> mark = new("--decimal")
+    {
+        Description = "The decimal mark, where the file does not show it",
+    };
     private readonly Option<string> sheet = SharedOptions.Sheet();
     private readonly Option<bool> json = SharedOptions.Json();
-    private readonly Option<string> html = SharedOptions.Text("--html", "FILE", "Also write one self-contained page with plots");
+    private readonly Option<string> html = SharedOptions.Text(
+        "--html",
+        "FILE",
+        "Also write one self-contained page with plots"
+    );
 
     public Command Create()
     {
         var command = new Command("evaluate", "Report on a validation study")
         {
-            file, truth, markers, cutoffs, low, counts, by, level, method, prevalence, cost, sensitivity, specificity, partial, probability, weighted, imperfect,
-            positive, mark, sheet, json, html,
+            file,
+            truth,
+            markers,
+            cutoffs,
+            low,
+            counts,
+            by,
+            level,
+            method,
+            prevalence,
+            cost,
+            sensitivity,
+            specificity,
+            partial,
+            probability,
+            weighted,
+            imperfect,
+            positive,
+            mark,
+            sheet,
+            json,
+            html,
         };
-        command.SetAction(async (parsed, cancel) =>
-        {
-            var study = Study(parsed);
-            var report = parsed.GetValue(counts) is { } table ? study.OfCounts(Counts(table)) : FromFile(parsed, study);
-            if (parsed.GetValue(html) is { } page)
+        command.SetAction(
+            async (parsed, cancel) =>
             {
-                await File.WriteAllTextAsync(page, await StudyPage.RenderAsync(report, Path.GetFileName(parsed.GetValue(file)) ?? "A 2x2 table"), cancel);
-            }
+                var study = Study(parsed);
+                var report = parsed.GetValue(counts) is { } table
+                    ? study.OfCounts(Counts(table))
+                    : FromFile(parsed, study);
+                if (parsed.GetValue(html) is { } page)
+                {
+                    await File.WriteAllTextAsync(
+                        page,
+                        await StudyPage.RenderAsync(report, Path.GetFileName(parsed.GetValue(file)) ?? "A 2x2 table"),
+                        cancel
+                    );
+                }
 
-            if (parsed.GetValue(json))
-            {
-                parsed.WriteJson(report);
+                if (parsed.GetValue(json))
+                {
+                    parsed.WriteJson(report);
+                }
+                else
+                {
+                    await parsed.Out().WriteLineAsync(StudyText.Of(report));
+                }
             }
-            else
-            {
-                await parsed.Out().WriteLineAsync(StudyText.Of(report));
-            }
-        });
+        );
         return command;
     }
 
     private static decimal Number(string text, string option) =>
-        NumberText.Number(text) is var (value, problem) && value is { } number ? number : throw new UsageException($"{option}: {problem?.Detail}");
+        NumberText.Number(text) is var (value, problem) && value is { } number
+            ? number
+            : throw new UsageException($"{option}: {problem?.Detail}");
 
     private static double? Share(ParseResult parsed, Option<string> option, bool oneAllowed = false) =>
         parsed.GetValue(option) is not { } text ? null
@@ -71,18 +165,35 @@ internal sealed class EvaluateCommand
         : throw new UsageException($"{option.Name} must be between 0 and 1.");
 
     private static Counts Counts(string text) =>
-        text.Split(',').Select(part => long.TryParse(part.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count < 1e15 ? count : -1).ToList() is [>= 0, >= 0, >= 0, >= 0] cells
+        text.Split(',')
+            .Select(part =>
+                long.TryParse(part.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out var count)
+                && count < 1e15
+                    ? count
+                    : -1
+            )
+            .ToList()
+            is [>= 0, >= 0, >= 0, >= 0] cells
             ? new(cells[0], cells[1], cells[2], cells[3])
-            : throw new UsageException("--counts must be four whole numbers: true positives, false positives, false negatives, true negatives.");
+            : throw new UsageException(
+                "--counts must be four whole numbers: true positives, false positives, false negatives, true negatives."
+            );
 
     private Study Study(ParseResult parsed)
     {
-        var confidence = (Share(parsed, level) ?? 0.95) is var chosen && Confidence.IsLevel(chosen)
-            ? new Confidence(chosen, parsed.GetValue(method))
-            : throw new UsageException("--level must be from 0.5 to 0.9999.");
+        var confidence =
+            (Share(parsed, level) ?? 0.95) is var chosen && Confidence.IsLevel(chosen)
+                ? new Confidence(chosen, parsed.GetValue(method))
+                : throw new UsageException("--level must be from 0.5 to 0.9999.");
         var ratio = parsed.GetValue(cost) is { } text ? (double)Number(text, cost.Name) : (double?)null;
         return new Study(
-            new() { Confidence = confidence, Prevalence = Share(parsed, prevalence), ImperfectComparator = parsed.GetValue(imperfect), Stratified = parsed.GetValue(by) is not null },
+            new()
+            {
+                Confidence = confidence,
+                Prevalence = Share(parsed, prevalence),
+                ImperfectComparator = parsed.GetValue(imperfect),
+                Stratified = parsed.GetValue(by) is not null,
+            },
             new()
             {
                 Confidence = confidence,
@@ -91,7 +202,8 @@ internal sealed class EvaluateCommand
                 CostRatio = ratio is null or > 0 ? ratio : throw new UsageException("--cost must be above 0."),
                 RequiredSensitivity = Share(parsed, sensitivity, oneAllowed: true),
                 RequiredSpecificity = Share(parsed, specificity, oneAllowed: true),
-            })
+            }
+        )
         {
             Direction = parsed.GetValue(low) ? Direction.Low : Direction.High,
             AreProbabilities = parsed.GetValue(probability),
@@ -101,7 +213,11 @@ internal sealed class EvaluateCommand
 
     private StudyReport FromFile(ParseResult parsed, Study study)
     {
-        if (parsed.GetValue(file) is not { } path || parsed.GetValue(truth) is not { } marks || parsed.GetValue(markers) is not { Length: > 0 } names)
+        if (
+            parsed.GetValue(file) is not { } path
+            || parsed.GetValue(truth) is not { } marks
+            || parsed.GetValue(markers) is not { Length: > 0 } names
+        )
         {
             throw new UsageException("Give FILE --truth COLUMN=VALUE --marker COLUMN, or else --counts TP,FP,FN,TN.");
         }
@@ -113,22 +229,43 @@ internal sealed class EvaluateCommand
         }
 
         var (outcome, stratum) = (TruthColumn.Parse(marks), parsed.GetValue(by));
-        var table = SavedTable.Read(path, [outcome.Name, .. names, .. stratum is null ? [] : new[] { stratum }], parsed.GetValue(sheet));
+        var table = SavedTable.Read(
+            path,
+            [outcome.Name, .. names, .. stratum is null ? [] : new[] { stratum }],
+            parsed.GetValue(sheet)
+        );
         var (truths, others) = outcome.Read(table, 0);
         List<Warning> warnings = [.. table.Notes.Take(10).Select(note => new Warning("row-left-out", note))];
         if (others.Count > 1)
         {
-            warnings.Add(new("several-control-values", $"These all count as disease-free: {string.Join(", ", others.Take(10).Select(Problem.Quote))}{(others.Count > 10 ? " and more" : "")}."));
+            warnings.Add(
+                new(
+                    "several-control-values",
+                    $"These all count as disease-free: {string.Join(", ", others.Take(10).Select(Problem.Quote))}{(others.Count > 10 ? " and more" : "")}."
+                )
+            );
         }
 
         // Strata that differ only in letter case are one, under the spelling that comes first.
         Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
-        string Key(Cell cell) => cell.IsMissing ? "" : spellings.TryAdd(cell.Text, cell.Text) ? cell.Text : spellings[cell.Text];
+        string Key(Cell cell) =>
+            cell.IsMissing ? ""
+            : spellings.TryAdd(cell.Text, cell.Text) ? cell.Text
+            : spellings[cell.Text];
 
         return study.Of(
             truths,
-            [.. names.Select((name, i) => (MarkerColumn.Read(table, i + 1, name, parsed.GetValue(mark), parsed.GetValue(positive)), edges.ElementAtOrDefault(edges.Length > 1 ? i : 0)))],
+            [
+                .. names.Select(
+                    (name, i) =>
+                        (
+                            MarkerColumn.Read(table, i + 1, name, parsed.GetValue(mark), parsed.GetValue(positive)),
+                            edges.ElementAtOrDefault(edges.Length > 1 ? i : 0)
+                        )
+                ),
+            ],
             stratum is null ? null : [.. table.Rows.Select(row => Key(row.Cells[^1]))],
-            warnings);
+            warnings
+        );
     }
 }

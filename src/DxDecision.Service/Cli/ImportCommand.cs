@@ -28,59 +28,110 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
 
     public static Command Create()
     {
-        var paths = new Argument<string[]>("PATH") { Description = "FHIR files or folders, or tables of outcomes", Arity = ArgumentArity.ZeroOrMore };
-        var fromServer = new Option<bool>("--from-server") { Description = "Read from the source's configured FHIR server" };
-        var since = new Option<DateTimeOffset?>("--since") { Description = "With --from-server: only what changed since then", HelpName = "TIME" };
+        var paths = new Argument<string[]>("PATH")
+        {
+            Description = "FHIR files or folders, or tables of outcomes",
+            Arity = ArgumentArity.ZeroOrMore,
+        };
+        var fromServer = new Option<bool>("--from-server")
+        {
+            Description = "Read from the source's configured FHIR server",
+        };
+        var since = new Option<DateTimeOffset?>("--since")
+        {
+            Description = "With --from-server: only what changed since then",
+            HelpName = "TIME",
+        };
         var (pathway, truth, patient, date, format, sheet) = (
             SharedOptions.Text("--pathway", "ID", "For a table: the pathway whose diagnosis it confirms or refutes"),
-            SharedOptions.Text("--truth", "COLUMN=VALUE", "For a table: what marks the diseased (default: a column outcome, confirmed or refuted)"),
-            SharedOptions.Text("--patient", "COLUMN", "For a table: the patient's id, or system|value (default: patient)"),
+            SharedOptions.Text(
+                "--truth",
+                "COLUMN=VALUE",
+                "For a table: what marks the diseased (default: a column outcome, confirmed or refuted)"
+            ),
+            SharedOptions.Text(
+                "--patient",
+                "COLUMN",
+                "For a table: the patient's id, or system|value (default: patient)"
+            ),
             SharedOptions.Text("--date", "COLUMN", "For a table: the date of the diagnosis (default: date)"),
             SharedOptions.Text("--date-format", "FORMAT", "For a table whose dates are not ISO 8601, as in dd/MM/yyyy"),
-            SharedOptions.Sheet());
+            SharedOptions.Sheet()
+        );
         var command = new Command("import", "Load history; its events are marked as backfill")
         {
-            paths, fromServer, since, SharedOptions.Source(), pathway, truth, patient, date, format, sheet, SharedOptions.Pathways(),
+            paths,
+            fromServer,
+            since,
+            SharedOptions.Source(),
+            pathway,
+            truth,
+            patient,
+            date,
+            format,
+            sheet,
+            SharedOptions.Pathways(),
         }.WithStore();
-        command.SetAction(async (parsed, cancel) =>
-        {
-            var (settings, source) = (parsed.Settings(), parsed.SourceName());
-            var files = InputFiles.Expand(parsed.GetValue(paths) ?? [], InputFiles.Fhir);
-            if (files.Count == 0 && !parsed.GetValue(fromServer))
+        command.SetAction(
+            async (parsed, cancel) =>
             {
-                throw new UsageException("Name the files or folders to import, or give --from-server.");
+                var (settings, source) = (parsed.Settings(), parsed.SourceName());
+                var files = InputFiles.Expand(parsed.GetValue(paths) ?? [], InputFiles.Fhir);
+                if (files.Count == 0 && !parsed.GetValue(fromServer))
+                {
+                    throw new UsageException("Name the files or folders to import, or give --from-server.");
+                }
+
+                var services = new ServiceCollection();
+                FhirServer.Register(services);
+                await using var provider = services.BuildServiceProvider();
+                var server = !parsed.GetValue(fromServer)
+                    ? null
+                    : FhirServer.Of(source, settings, provider.GetRequiredService<IHttpClientFactory>())
+                        ?? throw new UsageException(
+                            $"The source '{source}' has no server. Set DxDecision:Sources:{source}:FhirServer:Url."
+                        );
+
+                await using var database = settings.OpenDatabase(TimeProvider.System);
+                await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
+                var import = new ImportCommand(database, settings.Reading(source), parsed.Error(), cancel);
+                var tables = files.FindAll(file =>
+                    SavedTable.Endings.Contains(Path.GetExtension(file).ToLowerInvariant())
+                );
+                var layout = new OutcomeTable(
+                    parsed.GetValue(patient) ?? "patient",
+                    parsed.GetValue(date) ?? "date",
+                    parsed.GetValue(truth) is { } marks ? TruthColumn.Parse(marks) : null,
+                    parsed.GetValue(format),
+                    parsed.GetValue(sheet)
+                );
+                await AnsiConsole
+                    .Create(new() { Out = new AnsiConsoleOutput(parsed.Error()) })
+                    .Progress()
+                    .StartAsync(async progress =>
+                    {
+                        await import.ReadFilesAsync([.. files.Except(tables)], progress);
+                        await import.ReadTablesAsync(tables, layout, parsed.GetValue(pathway));
+                        await import.ReadServerAsync(server, parsed.GetValue(since), progress);
+                        await import.AssessAsync(progress);
+                    });
+                await import.NoteStrangersAsync();
+                await parsed.Out().WriteLineAsync(import.Summary());
+                return import.failures == 0 ? 0 : 1;
             }
-
-            var services = new ServiceCollection();
-            FhirServer.Register(services);
-            await using var provider = services.BuildServiceProvider();
-            var server = !parsed.GetValue(fromServer) ? null
-                : FhirServer.Of(source, settings, provider.GetRequiredService<IHttpClientFactory>())
-                ?? throw new UsageException($"The source '{source}' has no server. Set DxDecision:Sources:{source}:FhirServer:Url.");
-
-            await using var database = settings.OpenDatabase(TimeProvider.System);
-            await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
-            var import = new ImportCommand(database, settings.Reading(source), parsed.Error(), cancel);
-            var tables = files.FindAll(file => SavedTable.Endings.Contains(Path.GetExtension(file).ToLowerInvariant()));
-            var layout = new OutcomeTable(
-                parsed.GetValue(patient) ?? "patient", parsed.GetValue(date) ?? "date", parsed.GetValue(truth) is { } marks ? TruthColumn.Parse(marks) : null, parsed.GetValue(format), parsed.GetValue(sheet));
-            await AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(parsed.Error()) }).Progress().StartAsync(async progress =>
-            {
-                await import.ReadFilesAsync([.. files.Except(tables)], progress);
-                await import.ReadTablesAsync(tables, layout, parsed.GetValue(pathway));
-                await import.ReadServerAsync(server, parsed.GetValue(since), progress);
-                await import.AssessAsync(progress);
-            });
-            await import.NoteStrangersAsync();
-            await parsed.Out().WriteLineAsync(import.Summary());
-            return import.failures == 0 ? 0 : 1;
-        });
+        );
         return command;
     }
 
     private async Task ReadFilesAsync(List<string> files, ProgressContext progress)
     {
-        var task = files.Count == 0 ? null : progress.AddTask("Reading files", maxValue: Math.Max(1, files.Sum(file => new FileInfo(file).Length)));
+        var task =
+            files.Count == 0
+                ? null
+                : progress.AddTask(
+                    "Reading files",
+                    maxValue: Math.Max(1, files.Sum(file => new FileInfo(file).Length))
+                );
         foreach (var path in files)
         {
             var (file, before) = (new FhirFile(path, reading), task!.Value);
@@ -100,7 +151,9 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
         foreach (var path in tables)
         {
             var pathway = (id is null ? null : active.Find(id))
-                ?? throw new UsageException($"Name the pathway of {path} with --pathway: {string.Join(", ", active.All.Select(known => known.Id))}.");
+                ?? throw new UsageException(
+                    $"Name the pathway of {path} with --pathway: {string.Join(", ", active.All.Select(known => known.Id))}."
+                );
             foreach (var batch in layout.Read(path, pathway, reading).Chunk(2_000))
             {
                 diagnosed.UnionWith(batch.Select(entry => entry.Version!.Patient!));
@@ -114,7 +167,9 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
     {
         if (await new AssessmentQueries(database).CountUnassessedAsync(diagnosed, cancel) is var strangers and > 0)
         {
-            await error.WriteLineAsync($"{strangers:N0} of the {diagnosed.Count:N0} patients in the tables have no assessment. Check that their ids are those of the feed.");
+            await error.WriteLineAsync(
+                $"{strangers:N0} of the {diagnosed.Count:N0} patients in the tables have no assessment. Check that their ids are those of the feed."
+            );
         }
     }
 
@@ -149,7 +204,9 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
         var submission = new Submission(reading.Source, entries) { IsBackfill = true, DeferAssessment = true };
         foreach (var outcome in (await new BatchWriter(database, catalog).CommitAsync([submission], cancel))[0])
         {
-            var label = outcome.Problem is { } problem ? $"{outcome.Outcome.Name()} ({problem.Reason})" : outcome.Outcome.Name();
+            var label = outcome.Problem is { } problem
+                ? $"{outcome.Outcome.Name()} ({problem.Reason})"
+                : outcome.Outcome.Name();
             counts[label] = counts.GetValueOrDefault(label) + 1;
             if (outcome.Failed && ++failures <= MaxShown)
             {
@@ -158,5 +215,9 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
         }
     }
 
-    private string Summary() => string.Join(Environment.NewLine, counts.Select(count => $"{count.Value,12:N0}  {count.Key}").DefaultIfEmpty("Nothing to import."));
+    private string Summary() =>
+        string.Join(
+            Environment.NewLine,
+            counts.Select(count => $"{count.Value, 12:N0}  {count.Key}").DefaultIfEmpty("Nothing to import.")
+        );
 }

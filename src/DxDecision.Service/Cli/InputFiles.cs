@@ -7,15 +7,31 @@ internal static class InputFiles
     public static readonly string[] Fhir = [".json", ".ndjson", ".jsonl", ".xml"];
 
     /// <summary>The files named, and those with a known ending (also gzipped) in the folders named, in order of name.</summary>
-    public static List<string> Expand(IEnumerable<string> paths, string[] endings) => [.. paths.SelectMany(path =>
-    {
-        List<string> files = File.Exists(path) ? [path]
-            : !Directory.Exists(path) ? throw new UsageException($"There is no file or folder {path}.")
-            : [.. Directory.EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true, IgnoreInaccessible = false })
-                .Where(file => endings.Contains(Ending(file))).Order(StringComparer.Ordinal)];
-        return files.Count > 0 ? files : throw new UsageException($"{path} holds no {string.Join(", ", endings)} file.");
-    })];
+    public static List<string> Expand(IEnumerable<string> paths, string[] endings) =>
+        [
+            .. paths.SelectMany(path =>
+            {
+                List<string> files =
+                    File.Exists(path) ? [path]
+                    : !Directory.Exists(path) ? throw new UsageException($"There is no file or folder {path}.")
+                    :
+                    [
+                        .. Directory
+                            .EnumerateFiles(
+                                path,
+                                "*",
+                                new EnumerationOptions { RecurseSubdirectories = true, IgnoreInaccessible = false }
+                            )
+                            .Where(file => endings.Contains(Ending(file)))
+                            .Order(StringComparer.Ordinal),
+                    ];
+                return files.Count > 0
+                    ? files
+                    : throw new UsageException($"{path} holds no {string.Join(", ", endings)} file.");
+            }),
+        ];
 
     private static string Ending(string file) =>
-        Path.GetExtension(file.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? file[..^3] : file).ToLowerInvariant();
+        Path.GetExtension(file.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? file[..^3] : file)
+            .ToLowerInvariant();
 }

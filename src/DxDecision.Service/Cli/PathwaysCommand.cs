@@ -7,7 +7,8 @@ namespace DxDecision.Service.Cli;
 
 internal static class PathwaysCommand
 {
-    public static Command Create() => new("pathways", "Check, activate or copy pathway files") { Check(), Activate(), Starters() };
+    public static Command Create() =>
+        new("pathways", "Check, activate or copy pathway files") { Check(), Activate(), Starters() };
 
     private static Command Check()
     {
@@ -17,7 +18,11 @@ internal static class PathwaysCommand
         {
             foreach (var pathway in PathwayFolder.Load(parsed.GetRequiredValue(folder)))
             {
-                parsed.Out().WriteLine($"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: {pathway.Examples.Count}");
+                parsed
+                    .Out()
+                    .WriteLine(
+                        $"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: {pathway.Examples.Count}"
+                    );
             }
         });
         return command;
@@ -26,14 +31,23 @@ internal static class PathwaysCommand
     private static Command Activate()
     {
         var folder = new Argument<string>("PATH") { Description = "One file, or a folder" };
-        var command = new Command("activate", "Make these versions the active ones; a running service recomputes") { folder }.WithStore();
-        command.SetAction(async (parsed, cancel) =>
+        var command = new Command("activate", "Make these versions the active ones; a running service recomputes")
         {
-            var pathways = PathwayFolder.Load(parsed.GetRequiredValue(folder));
-            await using var database = await parsed.ExistingStoreAsync(cancel);
-            var changed = await new PathwayCatalog(database).ActivateAsync(pathways, cancel);
-            await parsed.Out().WriteLineAsync($"{(changed ? "Activated" : "Already active")}: {string.Join(", ", pathways.Select(pathway => $"{pathway.Id} {pathway.Version}"))}");
-        });
+            folder,
+        }.WithStore();
+        command.SetAction(
+            async (parsed, cancel) =>
+            {
+                var pathways = PathwayFolder.Load(parsed.GetRequiredValue(folder));
+                await using var database = await parsed.ExistingStoreAsync(cancel);
+                var changed = await new PathwayCatalog(database).ActivateAsync(pathways, cancel);
+                await parsed
+                    .Out()
+                    .WriteLineAsync(
+                        $"{(changed ? "Activated" : "Already active")}: {string.Join(", ", pathways.Select(pathway => $"{pathway.Id} {pathway.Version}"))}"
+                    );
+            }
+        );
         return command;
     }
 
@@ -44,8 +58,12 @@ internal static class PathwaysCommand
         command.SetAction(parsed =>
         {
             var target = Directory.CreateDirectory(parsed.GetRequiredValue(folder)).FullName;
-            var files = PathwayFolder.StarterFiles.Select(file => (file.Name, Text: file.Text.Replace("$schema=../", "$schema=", StringComparison.Ordinal)))
-                .Append((Name: "pathway.schema.json", Text: Embedded.Text("pathway.schema.json"))).ToList();
+            var files = PathwayFolder
+                .StarterFiles.Select(file =>
+                    (file.Name, Text: file.Text.Replace("$schema=../", "$schema=", StringComparison.Ordinal))
+                )
+                .Append((Name: "pathway.schema.json", Text: Embedded.Text("pathway.schema.json")))
+                .ToList();
             if (files.Select(file => Path.Combine(target, file.Name)).FirstOrDefault(File.Exists) is { } existing)
             {
                 throw new UsageException($"{existing} is already there; nothing was written.");

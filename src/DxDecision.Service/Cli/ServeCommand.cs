@@ -12,13 +12,18 @@ internal static class ServeCommand
             SharedOptions.Text("--urls", "URL", $"Where to listen (default: {ServiceHost.DefaultUrl})"),
             SharedOptions.Pathways(),
             SharedOptions.Text("--rabbitmq", "URI", "A RabbitMQ address, in place of the in-memory bus"),
-            new Option<bool>("--demo") { Description = "Serve months of synthetic history, with one bad lot, from a throwaway store" },
+            new Option<bool>("--demo")
+            {
+                Description = "Serve months of synthetic history, with one bad lot, from a throwaway store",
+            },
         }.WithStore();
-        command.SetAction(async (parsed, cancel) =>
-        {
-            await using var app = await ServiceHost.BuildAsync(parsed.Configuration(), TimeProvider.System, cancel);
-            await app.RunAsync(cancel);
-        });
+        command.SetAction(
+            async (parsed, cancel) =>
+            {
+                await using var app = await ServiceHost.BuildAsync(parsed.Configuration(), TimeProvider.System, cancel);
+                await app.RunAsync(cancel);
+            }
+        );
         return command;
     }
 }

@@ -12,52 +12,81 @@ internal static class StoreCommands
 {
     public static Command Verify()
     {
-        var command = new Command("verify", "Recompute everything from the facts; exit 1 on any difference").WithStore();
-        command.SetAction(async (parsed, cancel) =>
-        {
-            await using var database = await parsed.ExistingStoreAsync(cancel);
-            var report = await Recount.RunAsync(database, cancel);
-            IEnumerable<string> lines =
-            [
-                .. report.Examples,
-                .. report.Pending > 0 ? [$"{report.Pending:N0} patients are waiting to be reassessed; only their tallies were checked."] : Array.Empty<string>(),
-                $"{report.Resources:N0} resources, {report.Episodes:N0} assessments and {report.Tallies:N0} tallies checked: "
-                    + (report.Differences == 0 ? "no differences." : $"{report.Differences:N0} differences."),
-            ];
-            await parsed.Out().WriteLineAsync(string.Join(Environment.NewLine, lines));
-            return report.Differences == 0 ? 0 : 1;
-        });
+        var command = new Command(
+            "verify",
+            "Recompute everything from the facts; exit 1 on any difference"
+        ).WithStore();
+        command.SetAction(
+            async (parsed, cancel) =>
+            {
+                await using var database = await parsed.ExistingStoreAsync(cancel);
+                var report = await Recount.RunAsync(database, cancel);
+                IEnumerable<string> lines =
+                [
+                    .. report.Examples,
+                    .. report.Pending > 0
+                        ?
+                        [
+                            $"{report.Pending:N0} patients are waiting to be reassessed; only their tallies were checked.",
+                        ]
+                        : Array.Empty<string>(),
+                    $"{report.Resources:N0} resources, {report.Episodes:N0} assessments and {report.Tallies:N0} tallies checked: "
+                        + (report.Differences == 0 ? "no differences." : $"{report.Differences:N0} differences."),
+                ];
+                await parsed.Out().WriteLineAsync(string.Join(Environment.NewLine, lines));
+                return report.Differences == 0 ? 0 : 1;
+            }
+        );
         return command;
     }
 
     public static Command Migrate()
     {
         var command = new Command("migrate", "Create the store, or upgrade it to this release").WithStore();
-        command.SetAction(async (parsed, cancel) =>
-        {
-            await using var database = parsed.Settings().OpenDatabase(TimeProvider.System);
-            await database.MigrateAsync(upgrade: true, cancel);
-            await parsed.Out().WriteLineAsync("The store is up to date.");
-        });
+        command.SetAction(
+            async (parsed, cancel) =>
+            {
+                await using var database = parsed.Settings().OpenDatabase(TimeProvider.System);
+                await database.MigrateAsync(upgrade: true, cancel);
+                await parsed.Out().WriteLineAsync("The store is up to date.");
+            }
+        );
         return command;
     }
 
     public static Command Erase()
     {
         var patient = new Argument<string>("PATIENT") { Description = "Any of the person's ids" };
-        var command = new Command("erase", "Erase one person, and take them out of the tallies") { patient }.WithStore();
-        command.SetAction(async (parsed, cancel) =>
+        var command = new Command("erase", "Erase one person, and take them out of the tallies")
         {
-            await using var database = await parsed.ExistingStoreAsync(cancel);
-            var id = parsed.GetRequiredValue(patient);
-            parsed.WriteJson(await AuditedAsync(database, "erase", "", [AuditTrail.Pseudonym(id)], async () =>
-                await new Erasure(database, new PathwayCatalog(database)).EraseAsync(id, cancel) is { FoundAnything: true } report ? report : throw new UsageException("There is no such patient.")));
-        });
+            patient,
+        }.WithStore();
+        command.SetAction(
+            async (parsed, cancel) =>
+            {
+                await using var database = await parsed.ExistingStoreAsync(cancel);
+                var id = parsed.GetRequiredValue(patient);
+                parsed.WriteJson(
+                    await AuditedAsync(database, "erase", "", [AuditTrail.Pseudonym(id)], async () =>
+                        await new Erasure(database, new PathwayCatalog(database)).EraseAsync(id, cancel)
+                            is { FoundAnything: true } report
+                            ? report
+                            : throw new UsageException("There is no such patient.")
+                    )
+                );
+            }
+        );
         return command;
     }
 
     /// <summary>Records an act under the name of the system's user. One that fails is left without a status.</summary>
-    public static async Task<T> AuditedAsync<T>(Database database, string action, string target, IReadOnlyList<string> patients, Func<Task<T>> act)
+    public static async Task<T> AuditedAsync<T>(
+        Database database,
+        string action,
+        string target,
+        IReadOnlyList<string> patients,
+        Func<Task<T>> act
+    )
     {
         var trail = new AuditTrail(database);
         var entry = trail.Begin($"cli:{Environment.UserName}", null, action, target);

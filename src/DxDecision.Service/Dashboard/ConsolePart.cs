@@ -11,7 +11,8 @@ public abstract class ConsolePart : ComponentBase
     [Inject]
     public required IHttpContextAccessor Accessor { get; set; }
 
-    protected HttpContext Context => Accessor.HttpContext ?? throw new InvalidOperationException("A page is rendered within a request.");
+    protected HttpContext Context =>
+        Accessor.HttpContext ?? throw new InvalidOperationException("A page is rendered within a request.");
 
     protected CancellationToken Cancel => Context.RequestAborted;
 
@@ -27,15 +28,27 @@ public abstract class ConsolePart : ComponentBase
     protected bool May(Right right) => Context.User.Has(right);
 
     /// <summary>A value from the URL's query; null when it is absent or blank.</summary>
-    protected string? Given(string name) => Query.Text($"{Context.Request.Query[name]}".Trim()) is { Length: > 0 } value ? value : null;
+    protected string? Given(string name) =>
+        Query.Text($"{Context.Request.Query[name]}".Trim()) is { Length: > 0 } value ? value : null;
 
     protected string Route(string name) => $"{Context.Request.RouteValues[name]}";
 
     /// <summary>A path with some of this request's parameters, and more.</summary>
-    protected string Keeping(string path, IEnumerable<string> names, params (string Name, string? Value)[] more) => Links.To(path, [.. names.Select(name => (name, Given(name))), .. more]);
+    protected string Keeping(string path, IEnumerable<string> names, params (string Name, string? Value)[] more) =>
+        Links.To(path, [.. names.Select(name => (name, Given(name))), .. more]);
 
     private protected static string[] FilterNames => ["from", "to", "lot", "device", "site", "sex"];
 
     private protected Storage.Queries.QualityFilter Filter() =>
-        new QualityQuery(Route("pathway"), Given("from"), Given("to"), Given("lot"), Given("device"), Given("site"), Given("sex"), null, null).ToFilter();
+        new QualityQuery(
+            Route("pathway"),
+            Given("from"),
+            Given("to"),
+            Given("lot"),
+            Given("device"),
+            Given("site"),
+            Given("sex"),
+            null,
+            null
+        ).ToFilter();
 }

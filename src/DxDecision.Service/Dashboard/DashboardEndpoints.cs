@@ -15,7 +15,8 @@ namespace DxDecision.Service.Dashboard;
 /// <summary>The console: pages rendered on the server, and the forms that they post.</summary>
 internal static class DashboardEndpoints
 {
-    public static IServiceCollection AddDashboard(this IServiceCollection services) => services.AddHttpContextAccessor();
+    public static IServiceCollection AddDashboard(this IServiceCollection services) =>
+        services.AddHttpContextAccessor();
 
     public static void MapDashboard(this WebApplication app, Settings settings)
     {
@@ -24,9 +25,13 @@ internal static class DashboardEndpoints
         pages.MapSignIn(settings);
 
         Right[] anyReader = [Right.ReadQa, Right.ReadPatients, Right.Admin];
-        pages.MapGet("/", async (HttpContext context, CancellationToken _) => context.User.Has(Right.ReadQa)
-            ? await Page.RenderAsync<OverviewPage>(context)
-            : TypedResults.LocalRedirect(context.User.Has(Right.ReadPatients) ? "/patients" : "/audit")).Needs(anyReader);
+        pages
+            .MapGet("/", async (HttpContext context, CancellationToken _) =>
+                context.User.Has(Right.ReadQa)
+                    ? await Page.RenderAsync<OverviewPage>(context)
+                    : TypedResults.LocalRedirect(context.User.Has(Right.ReadPatients) ? "/patients" : "/audit")
+            )
+            .Needs(anyReader);
         pages.MapGet("/live", LiveAsync).Needs(Right.ReadQa);
         pages.MapPage<AssayPage>("/assays/{pathway}/{test}", Right.ReadQa);
         pages.MapPage<LookbackPage>("/assays/{pathway}/{test}/lookback", Right.ReadPatients);
@@ -44,15 +49,34 @@ internal static class DashboardEndpoints
         pages.MapPage<AuditPage>("/audit", Right.Admin);
 
         pages.MapPost("/alarms/{id}/{action}", ActAsync).Needs(Right.HandleAlarms);
-        pages.MapPost("/quarantine/{id}/replay", async (string id, HttpContext context, Quarantine quarantine) => await ThenAsync(
-            quarantine.ReplayAsync(id, Encoding.UTF8.GetBytes($"{(await Page.FormAsync(context))["body"]}"), context.RequestAborted), "/intake?done=replay")).Needs(Right.Admin);
-        pages.MapPost("/quarantine/{id}/discard", (string id, Quarantine quarantine, CancellationToken cancel) => ThenAsync(quarantine.DiscardAsync(id, cancel), "/intake?done=discard")).Needs(Right.Admin);
-        pages.MapPost("/webhooks/{name}/resume", (string name, WebhookDesk desk, CancellationToken cancel) => ThenAsync(desk.ResumeAsync(name, null, cancel), "/subscribers")).Needs(Right.Admin);
+        pages
+            .MapPost("/quarantine/{id}/replay", async (string id, HttpContext context, Quarantine quarantine) =>
+                await ThenAsync(
+                    quarantine.ReplayAsync(
+                        id,
+                        Encoding.UTF8.GetBytes($"{(await Page.FormAsync(context))["body"]}"),
+                        context.RequestAborted
+                    ),
+                    "/intake?done=replay"
+                )
+            )
+            .Needs(Right.Admin);
+        pages
+            .MapPost("/quarantine/{id}/discard", (string id, Quarantine quarantine, CancellationToken cancel) =>
+                ThenAsync(quarantine.DiscardAsync(id, cancel), "/intake?done=discard")
+            )
+            .Needs(Right.Admin);
+        pages
+            .MapPost("/webhooks/{name}/resume", (string name, WebhookDesk desk, CancellationToken cancel) =>
+                ThenAsync(desk.ResumeAsync(name, null, cancel), "/subscribers")
+            )
+            .Needs(Right.Admin);
     }
 
     // The second parameter keeps this from being a RequestDelegate, whose result would be dropped.
     private static void MapPage<T>(this RouteGroupBuilder pages, string pattern, params Right[] anyOf)
-        where T : IComponent => pages.MapGet(pattern, (HttpContext context, CancellationToken _) => Page.RenderAsync<T>(context)).Needs(anyOf);
+        where T : IComponent =>
+        pages.MapGet(pattern, (HttpContext context, CancellationToken _) => Page.RenderAsync<T>(context)).Needs(anyOf);
 
     private static async Task<IResult> ThenAsync(Task act, string page)
     {
@@ -63,9 +87,16 @@ internal static class DashboardEndpoints
     private static async Task<IResult> ActAsync(string id, string action, HttpContext context, AlarmDesk desk)
     {
         var form = await Page.FormAsync(context);
-        var percent = $"{form["baseline"]}" is not { Length: > 0 } typed || action != "accept-baseline" ? (double?)null
-            : double.TryParse(typed, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : throw ApiException.BadRequest("The baseline must be a percentage.");
-        var alarm = await desk.ActAsync(id, Query.Choice<AlarmAction>(action, nameof(action)).GetValueOrDefault(), new(form["by"], form["reason"], percent / 100), context);
+        var percent =
+            $"{form["baseline"]}" is not { Length: > 0 } typed || action != "accept-baseline" ? (double?)null
+            : double.TryParse(typed, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number
+            : throw ApiException.BadRequest("The baseline must be a percentage.");
+        var alarm = await desk.ActAsync(
+            id,
+            Query.Choice<AlarmAction>(action, nameof(action)).GetValueOrDefault(),
+            new(form["by"], form["reason"], percent / 100),
+            context
+        );
         return TypedResults.LocalRedirect($"/alarms/{alarm.Id}");
     }
 

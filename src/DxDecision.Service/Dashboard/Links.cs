@@ -4,11 +4,15 @@ namespace DxDecision.Service.Dashboard;
 internal static class Links
 {
     public static string To(string path, params IEnumerable<(string Name, string? Value)> query) =>
-        path + QueryString.Create(query.Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(pair.Name, pair.Value)));
+        path
+        + QueryString.Create(
+            query.Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(pair.Name, pair.Value))
+        );
 
     public static string Patient(string id, string? episode = null) => To("/patient", ("id", id), ("episode", episode));
 
-    public static string Assay(string pathway, string test, string? lot = null, string? device = null) => To($"/assays/{pathway}/{test}", ("lot", lot), ("device", device));
+    public static string Assay(string pathway, string test, string? lot = null, string? device = null) =>
+        To($"/assays/{pathway}/{test}", ("lot", lot), ("device", device));
 
     public static string SignIn(string next) => To("/sign-in", ("next", next == "/" ? null : next));
 }

@@ -8,23 +8,45 @@ namespace DxDecision.Service.Dashboard;
 /// <summary>Turns components into responses. A page is rendered whole before any of it is sent, so its audit entry comes first.</summary>
 internal static class Page
 {
-    private static readonly PathString[] ForPrograms = ["/api", "/fhir", "/cds-services", "/health", "/metrics", "/openapi"];
+    private static readonly PathString[] ForPrograms =
+    [
+        "/api",
+        "/fhir",
+        "/cds-services",
+        "/health",
+        "/metrics",
+        "/openapi",
+    ];
 
-    public static bool IsPage(this HttpContext context) => !ForPrograms.Any(start => context.Request.Path.StartsWithSegments(start, StringComparison.OrdinalIgnoreCase));
+    public static bool IsPage(this HttpContext context) =>
+        !ForPrograms.Any(start => context.Request.Path.StartsWithSegments(start, StringComparison.OrdinalIgnoreCase));
 
     /// <param name="parameters">An object whose properties are the component's parameters.</param>
-    public static async Task<IResult> RenderAsync<T>(HttpContext context, object? parameters = null, int status = StatusCodes.Status200OK)
-        where T : IComponent => TypedResults.Content(await Renderer.RenderAsync<T>(context.RequestServices, new RouteValueDictionary(parameters).ToDictionary()), "text/html; charset=utf-8", statusCode: status);
+    public static async Task<IResult> RenderAsync<T>(
+        HttpContext context,
+        object? parameters = null,
+        int status = StatusCodes.Status200OK
+    )
+        where T : IComponent =>
+        TypedResults.Content(
+            await Renderer.RenderAsync<T>(context.RequestServices, new RouteValueDictionary(parameters).ToDictionary()),
+            "text/html; charset=utf-8",
+            statusCode: status
+        );
 
     public static async Task WriteErrorAsync(HttpContext context, int status, string detail) =>
-        await (await RenderAsync<ErrorPage>(context, new { Status = status, Detail = detail }, status)).ExecuteAsync(context);
+        await (await RenderAsync<ErrorPage>(context, new { Status = status, Detail = detail }, status)).ExecuteAsync(
+            context
+        );
 
     /// <summary>It needs no token against forgery, since <see cref="Security.BrowserGuard"/> has turned other sites' forms away.</summary>
     public static async Task<IFormCollection> FormAsync(HttpContext context)
     {
         try
         {
-            return context.Request.HasFormContentType ? await context.Request.ReadFormAsync(context.RequestAborted) : FormCollection.Empty;
+            return context.Request.HasFormContentType
+                ? await context.Request.ReadFormAsync(context.RequestAborted)
+                : FormCollection.Empty;
         }
         catch (InvalidDataException)
         {

@@ -22,7 +22,8 @@ internal sealed record Decided(string? By, string? Reason, double? Baseline);
 /// <summary>What people do with alarms, for the API and the console alike.</summary>
 internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports reports, Auditor auditor)
 {
-    public async Task<Alarm> RequireAsync(string id, CancellationToken cancel) => await alarms.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such alarm");
+    public async Task<Alarm> RequireAsync(string id, CancellationToken cancel) =>
+        await alarms.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such alarm");
 
     public async Task<Alarm> ActAsync(string id, AlarmAction action, Decided decided, HttpContext context)
     {
@@ -34,22 +35,41 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
             return await RequireAsync(id, cancel);
         }
 
-        return await (action == AlarmAction.Acknowledge ? alarms.AcknowledgeAsync(id, signed, cancel) : alarms.ClearAsync(id, signed, cancel))
+        return await (
+            action == AlarmAction.Acknowledge
+                ? alarms.AcknowledgeAsync(id, signed, cancel)
+                : alarms.ClearAsync(id, signed, cancel)
+        )
             ?? throw new ApiException(StatusCodes.Status409Conflict, "The alarm is no longer open.");
     }
 
     /// <summary>Gives the accepted figure; null for a signal that now learns its baseline anew.</summary>
     /// <param name="observed">The results whose corrected figure is accepted, unless one is given.</param>
-    public async Task<double?> AcceptAsync(QualityFilter observed, string test, DriftSignal signal, Decided decided, HttpContext context)
+    public async Task<double?> AcceptAsync(
+        QualityFilter observed,
+        string test,
+        DriftSignal signal,
+        Decided decided,
+        HttpContext context
+    )
     {
         var signed = Sign(decided, context);
         var corrected = (await reports.AccuracyAsync(observed, test, null, new(), context.RequestAborted)).Corrected;
-        var baseline = decided.Baseline ?? signal switch { DriftSignal.Sensitivity => corrected.Sensitivity.Value, DriftSignal.Specificity => corrected.Specificity.Value, _ => null };
+        var baseline = decided.Baseline
+            ?? signal switch
+            {
+                DriftSignal.Sensitivity => corrected.Sensitivity.Value,
+                DriftSignal.Specificity => corrected.Specificity.Value,
+                _ => null,
+            };
         if (signal > DriftSignal.Specificity ? baseline is not null : baseline is not (> 0 and < 1))
         {
             throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
-                signal > DriftSignal.Specificity ? $"The {signal.Name()} chart learns its baseline; give none." : "Give a `baseline` above 0 and below 1: the observed figure is not one yet.");
+                signal > DriftSignal.Specificity
+                    ? $"The {signal.Name()} chart learns its baseline; give none."
+                    : "Give a `baseline` above 0 and below 1: the observed figure is not one yet."
+            );
         }
 
         await alarms.AcceptBaselineAsync(observed.Pathway, test, signal, baseline, signed, context.RequestAborted);
@@ -57,16 +77,30 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
     }
 
     /// <param name="shown">The rows that the caller will see, if not all.</param>
-    public async Task<IReadOnlyList<LookbackRow>> LookbackAsync(QualityFilter filter, string test, CancellationToken cancel, Range? shown = null)
+    public async Task<IReadOnlyList<LookbackRow>> LookbackAsync(
+        QualityFilter filter,
+        string test,
+        CancellationToken cancel,
+        Range? shown = null
+    )
     {
-        var rows = await lookback.ReadAsync((await reports.AssayAsync(filter.Pathway, test, cancel)).Pathway, test, filter, cancel)
-            ?? throw new ApiException(StatusCodes.Status422UnprocessableEntity, $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period.");
+        var rows = await lookback.ReadAsync(
+            (await reports.AssayAsync(filter.Pathway, test, cancel)).Pathway,
+            test,
+            filter,
+            cancel
+        )
+            ?? throw new ApiException(
+                StatusCodes.Status422UnprocessableEntity,
+                $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period."
+            );
         auditor.Concerns(rows.Take(shown ?? ..).Select(row => row.Patient));
         return rows;
     }
 
     private static Signature Sign(Decided decided, HttpContext context) =>
-        (context.User.Identity?.Name ?? Query.Text(decided.By)?.Trim(), decided.Reason?.Replace('\0', ' ').Trim()) is ({ Length: > 0 and <= 200 } by, { Length: > 0 and <= 2_000 } reason)
+        (context.User.Identity?.Name ?? Query.Text(decided.By)?.Trim(), decided.Reason?.Replace('\0', ' ').Trim())
+            is ({ Length: > 0 and <= 200 } by, { Length: > 0 and <= 2_000 } reason)
             ? new(by, reason)
             : throw ApiException.BadRequest("Say who and why: `by` (up to 200 characters) and `reason` (up to 2,000).");
 }

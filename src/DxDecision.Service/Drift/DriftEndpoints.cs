@@ -11,70 +11,158 @@ internal sealed record AcceptedBaseline(DriftSignal Signal, double? Baseline);
 
 internal static class DriftEndpoints
 {
-    public static IServiceCollection AddDrift(this IServiceCollection services, Settings settings) => services
-        .AddSingleton(settings.Drift).AddSingleton<DriftMonitor>().AddSingleton<Alarms>().AddSingleton<Lookback>().AddSingleton<ControlCharts>().AddScoped<AlarmDesk>()
-        .AddHostedService<MonitorService>();
+    public static IServiceCollection AddDrift(this IServiceCollection services, Settings settings) =>
+        services
+            .AddSingleton(settings.Drift)
+            .AddSingleton<DriftMonitor>()
+            .AddSingleton<Alarms>()
+            .AddSingleton<Lookback>()
+            .AddSingleton<ControlCharts>()
+            .AddScoped<AlarmDesk>()
+            .AddHostedService<MonitorService>();
 
     public static void MapDrift(this RouteGroupBuilder api)
     {
         const string Assay = "/pathways/{pathway}/tests/{test}";
         var read = api.MapGroup("").Needs(Right.ReadQa).WithTags("Drift");
         read.MapGet("/alarms", (bool? open, string? pathway, int? limit, Alarms alarms, CancellationToken cancel) =>
-                alarms.ListAsync(open, Query.Text(pathway), Query.Limit(limit, 1_000, 10_000), cancel))
+                alarms.ListAsync(open, Query.Text(pathway), Query.Limit(limit, 1_000, 10_000), cancel)
+            )
             .WithSummary("Alarms, newest first");
-        read.MapGet("/alarms/{id}", (string id, AlarmDesk desk, CancellationToken cancel) => desk.RequireAsync(id, cancel)).WithSummary("One alarm, with its history");
-        read.MapGet($"{Assay}/charts", ChartsAsync).RefuseUnknownParameters().WithSummary("The control charts, and whether each is watching or still learning");
+        read.MapGet("/alarms/{id}", (string id, AlarmDesk desk, CancellationToken cancel) =>
+                desk.RequireAsync(id, cancel)
+            )
+            .WithSummary("One alarm, with its history");
+        read.MapGet($"{Assay}/charts", ChartsAsync)
+            .RefuseUnknownParameters()
+            .WithSummary("The control charts, and whether each is watching or still learning");
 
         var patients = api.MapGroup("").Needs(Right.ReadPatients).WithTags("Drift").RefuseUnknownParameters();
-        patients.MapGet("/alarms/{id}/lookback", async (string id, string? format, AlarmDesk desk, CancellationToken cancel) =>
-                await desk.RequireAsync(id, cancel) is var alarm ? Rows(await desk.LookbackAsync(Lookback.FilterOf(alarm), alarm.Test, cancel), format) : null)
-            .Produces<LookbackRow[]>().WithSummary("The patients whom an alarm's results touched");
-        patients.MapGet($"{Assay}/lookback", LookbackAsync)
-            .Produces<LookbackRow[]>().WithSummary("The patients whom any lot, device or period touched");
+        patients
+            .MapGet(
+                "/alarms/{id}/lookback",
+                async (string id, string? format, AlarmDesk desk, CancellationToken cancel) =>
+                    await desk.RequireAsync(id, cancel) is var alarm
+                        ? Rows(await desk.LookbackAsync(Lookback.FilterOf(alarm), alarm.Test, cancel), format)
+                        : null
+            )
+            .Produces<LookbackRow[]>()
+            .WithSummary("The patients whom an alarm's results touched");
+        patients
+            .MapGet($"{Assay}/lookback", LookbackAsync)
+            .Produces<LookbackRow[]>()
+            .WithSummary("The patients whom any lot, device or period touched");
 
         var act = api.MapGroup("").Needs(Right.HandleAlarms).WithTags("Drift");
-        foreach (var (action, summary) in new[]
+        foreach (
+            var (action, summary) in new[]
+            {
+                (AlarmAction.Acknowledge, "Record who is dealing with an alarm; it stays open"),
+                (AlarmAction.Clear, "End an alarm"),
+                (AlarmAction.AcceptBaseline, "End an alarm by accepting the new level as the baseline"),
+            }
+        )
         {
-            (AlarmAction.Acknowledge, "Record who is dealing with an alarm; it stays open"), (AlarmAction.Clear, "End an alarm"),
-            (AlarmAction.AcceptBaseline, "End an alarm by accepting the new level as the baseline"),
-        })
-        {
-            act.MapPost($"/alarms/{{id}}/{action.Name()}", (string id, Decided decided, AlarmDesk desk, HttpContext context) => desk.ActAsync(id, action, decided, context)).WithSummary(summary);
+            act.MapPost(
+                    $"/alarms/{{id}}/{action.Name()}",
+                    (string id, Decided decided, AlarmDesk desk, HttpContext context) =>
+                        desk.ActAsync(id, action, decided, context)
+                )
+                .WithSummary(summary);
         }
 
-        act.MapPost($"{Assay}/baselines/{{signal}}", AcceptAsync).RefuseUnknownParameters().WithSummary("Accept a local baseline, or have one learned anew");
+        act.MapPost($"{Assay}/baselines/{{signal}}", AcceptAsync)
+            .RefuseUnknownParameters()
+            .WithSummary("Accept a local baseline, or have one learned anew");
     }
 
     private static async Task<ChartSet> ChartsAsync(
-        string pathway, string test, string? lot, string? device, string? from, string? to, QualityReports reports, ControlCharts charts, CancellationToken cancel)
+        string pathway,
+        string test,
+        string? lot,
+        string? device,
+        string? from,
+        string? to,
+        QualityReports reports,
+        ControlCharts charts,
+        CancellationToken cancel
+    )
     {
         var assay = await reports.AssayAsync(pathway, test, cancel);
-        return await charts.ReadAsync(assay.Pathway, assay.Test, new QualityQuery(pathway, from, to, lot, device, null, null, null, null).ToFilter(), cancel);
+        return await charts.ReadAsync(
+            assay.Pathway,
+            assay.Test,
+            new QualityQuery(pathway, from, to, lot, device, null, null, null, null).ToFilter(),
+            cancel
+        );
     }
 
     // For a misspelt lot, an empty list would read as "nobody was touched".
-    private static async Task<IResult> LookbackAsync([AsParameters] QualityQuery query, string test, string? format, AlarmDesk desk, Lookback lookback, CancellationToken cancel)
+    private static async Task<IResult> LookbackAsync(
+        [AsParameters] QualityQuery query,
+        string test,
+        string? format,
+        AlarmDesk desk,
+        Lookback lookback,
+        CancellationToken cancel
+    )
     {
         var filter = query.ToFilter();
         var rows = await desk.LookbackAsync(filter, test, cancel);
-        return rows.Count > 0 || filter is { Lot: null, Device: null } || await lookback.KnowsAsync(filter, test, cancel)
+        return
+            rows.Count > 0 || filter is { Lot: null, Device: null } || await lookback.KnowsAsync(filter, test, cancel)
             ? Rows(rows, format)
-            : throw new ApiException(StatusCodes.Status404NotFound, "This assay has never had a result from that lot or device. Its accuracy with `by=lot` or `by=device` lists the names.");
+            : throw new ApiException(
+                StatusCodes.Status404NotFound,
+                "This assay has never had a result from that lot or device. Its accuracy with `by=lot` or `by=device` lists the names."
+            );
     }
 
-    private static async Task<AcceptedBaseline> AcceptAsync([AsParameters] QualityQuery query, string test, string signal, Decided decided, AlarmDesk desk, HttpContext context)
+    private static async Task<AcceptedBaseline> AcceptAsync(
+        [AsParameters] QualityQuery query,
+        string test,
+        string signal,
+        Decided decided,
+        AlarmDesk desk,
+        HttpContext context
+    )
     {
         var chosen = Query.Choice<DriftSignal>(signal, nameof(signal)).GetValueOrDefault();
         return new(chosen, await desk.AcceptAsync(query.ToFilter(), test, chosen, decided, context));
     }
 
-    private static IResult Rows(IReadOnlyList<LookbackRow> rows, string? format) => Csv.Or(rows, format, "lookback", () =>
-    [
-        ["patient", "assessment", "decision", "decisionNow", "time", "result", "comparator", "value", "lot", "device", "stillCounts", "referenceStandard"],
-        .. rows.Select(row => new object?[]
-        {
-            row.Patient, row.Assessment, row.Decision.Name(), row.DecisionNow.Name(), $"{row.Time:s}Z", row.Result.Name(),
-            row.Comparator, row.Value, row.Lot, row.Device, row.StillCounts, row.ReferenceStandard.Name(),
-        }),
-    ]);
+    private static IResult Rows(IReadOnlyList<LookbackRow> rows, string? format) =>
+        Csv.Or(rows, format, "lookback", () => [
+                [
+                    "patient",
+                    "assessment",
+                    "decision",
+                    "decisionNow",
+                    "time",
+                    "result",
+                    "comparator",
+                    "value",
+                    "lot",
+                    "device",
+                    "stillCounts",
+                    "referenceStandard",
+                ],
+                .. rows.Select(row =>
+                    new object?[]
+                    {
+                        row.Patient,
+                        row.Assessment,
+                        row.Decision.Name(),
+                        row.DecisionNow.Name(),
+                        $"{row.Time:s}Z",
+                        row.Result.Name(),
+                        row.Comparator,
+                        row.Value,
+                        row.Lot,
+                        row.Device,
+                        row.StillCounts,
+                        row.ReferenceStandard.Name(),
+                    }
+                ),
+            ]);
 }

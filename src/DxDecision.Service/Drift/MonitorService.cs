@@ -5,12 +5,14 @@ using DxDecision.Storage.Drift;
 
 namespace DxDecision.Service.Drift;
 
-internal sealed class MonitorService(Database database, DriftMonitor monitor, ILogger<MonitorService> logger) : Worker(database, logger)
+internal sealed class MonitorService(Database database, DriftMonitor monitor, ILogger<MonitorService> logger)
+    : Worker(database, logger)
 {
     private TimeSpan lastStep;
 
     // Under a flood of out-of-order results it rests longer, so that replays cannot crowd out intake.
-    protected override TimeSpan Rest => TimeSpan.FromSeconds(Math.Clamp(3 * lastStep.TotalSeconds, 0.5, Math.Max(2.5, lastStep.TotalSeconds)));
+    protected override TimeSpan Rest =>
+        TimeSpan.FromSeconds(Math.Clamp(3 * lastStep.TotalSeconds, 0.5, Math.Max(2.5, lastStep.TotalSeconds)));
 
     protected override async Task<bool> StepAsync(CancellationToken cancel)
     {

@@ -11,7 +11,8 @@ using MassTransit.Serialization;
 namespace DxDecision.Service.Events;
 
 /// <summary>Publishes the event log to the bus, one replica at a time. Its cursor moves only past what the broker has confirmed.</summary>
-internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settings settings, ILogger<BusRelay> logger) : Worker(database, logger)
+internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settings settings, ILogger<BusRelay> logger)
+    : Worker(database, logger)
 {
     private const int PageSize = 200;
 
@@ -24,16 +25,21 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
     protected override bool WakesOnEvents => true;
 
     /// <summary>One for each transport, so that a start without the broker cannot use up what is owed to it.</summary>
-    public static string CursorOf(Settings settings) => string.IsNullOrEmpty(settings.RabbitMq) ? "relay.memory" : "relay.rabbitmq";
+    public static string CursorOf(Settings settings) =>
+        string.IsNullOrEmpty(settings.RabbitMq) ? "relay.memory" : "relay.rabbitmq";
 
-    protected override Task<bool> StepAsync(CancellationToken cancel) => Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
+    protected override Task<bool> StepAsync(CancellationToken cancel) =>
+        Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
 
     // The body is the CloudEvent itself, which any AMQP client can read. MassTransit's raw serializer would indent it and add facts about this host.
     private static void AsCloudEvent(PublishContext<DxEvent> context)
     {
         context.MessageId = Guid.Parse(context.Message.Id);
         context.Headers.Set(MessageHeaders.MessageType, MessageType);
-        context.Serializer = new CopyBodySerializer(Json, new BytesMessageBody(JsonSerializer.SerializeToUtf8Bytes(context.Message, DxJson.Options)));
+        context.Serializer = new CopyBodySerializer(
+            Json,
+            new BytesMessageBody(JsonSerializer.SerializeToUtf8Bytes(context.Message, DxJson.Options))
+        );
     }
 
     private async Task<bool> RelayAsync(CancellationToken cancel)
@@ -62,15 +68,24 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
         try
         {
             // Patients go side by side, each one's events in order. An erasure names no patient, and what followed it must not overtake it.
-            foreach (var phase in page.Events.GroupBy(logged => logged.Event.Type != EventTypes.AssessmentErased).OrderBy(phase => phase.Key))
+            foreach (
+                var phase in page
+                    .Events.GroupBy(logged => logged.Event.Type != EventTypes.AssessmentErased)
+                    .OrderBy(phase => phase.Key)
+            )
             {
-                await Task.WhenAll(phase.GroupBy(logged => logged.Patient ?? logged.Event.Subject).Select(async sequence =>
-                {
-                    foreach (var (_, _, happened) in sequence)
-                    {
-                        await bus.Publish(happened, AsCloudEvent, timeout.Token);
-                    }
-                })).WaitAsync(timeout.Token);
+                await Task.WhenAll(
+                        phase
+                            .GroupBy(logged => logged.Patient ?? logged.Event.Subject)
+                            .Select(async sequence =>
+                            {
+                                foreach (var (_, _, happened) in sequence)
+                                {
+                                    await bus.Publish(happened, AsCloudEvent, timeout.Token);
+                                }
+                            })
+                    )
+                    .WaitAsync(timeout.Token);
             }
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)

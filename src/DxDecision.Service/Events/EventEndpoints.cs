@@ -15,32 +15,60 @@ internal static class EventEndpoints
 {
     private const int StreamPage = 200;
 
-    public static IServiceCollection AddEvents(this IServiceCollection services) => services.AddSingleton<Streams>().AddWorker<LogListener>().AddWorker<BusRelay>();
+    public static IServiceCollection AddEvents(this IServiceCollection services) =>
+        services.AddSingleton<Streams>().AddWorker<LogListener>().AddWorker<BusRelay>();
 
     public static void MapEvents(this RouteGroupBuilder api)
     {
-        var routes = api.MapGroup("/events").Needs(Right.ReadPatients, Right.ReadQa).RefuseUnknownParameters().WithTags("Events");
+        var routes = api.MapGroup("/events")
+            .Needs(Right.ReadPatients, Right.ReadQa)
+            .RefuseUnknownParameters()
+            .WithTags("Events");
         routes.MapGet("", PollAsync).WithSummary("Events after a cursor, oldest first");
-        routes.MapGet("/stream", StreamAsync).AddEndpointFilter(WaitOutOutageAsync).Produces(StatusCodes.Status200OK, contentType: "text/event-stream").WithSummary("The same as server-sent events; `Last-Event-ID` is a cursor");
+        routes
+            .MapGet("/stream", StreamAsync)
+            .AddEndpointFilter(WaitOutOutageAsync)
+            .Produces(StatusCodes.Status200OK, contentType: "text/event-stream")
+            .WithSummary("The same as server-sent events; `Last-Event-ID` is a cursor");
     }
 
-    private static async Task<EventPage> PollAsync([AsParameters] EventQuery query, int? limit, EventLog log, Auditor auditor, HttpContext context)
+    private static async Task<EventPage> PollAsync(
+        [AsParameters] EventQuery query,
+        int? limit,
+        EventLog log,
+        Auditor auditor,
+        HttpContext context
+    )
     {
         var filter = await query.ToFilterAsync(context);
-        var page = await log.ReadAsync(await query.PositionAsync(log, context.RequestAborted), Query.Limit(limit, 100, 5_000), filter, context.RequestAborted);
-        auditor.Target = page.Events.Any(logged => logged.Patient is not null) ? $"events {page.Events[0].Position} to {page.Position}" : null;
+        var page = await log.ReadAsync(
+            await query.PositionAsync(log, context.RequestAborted),
+            Query.Limit(limit, 100, 5_000),
+            filter,
+            context.RequestAborted
+        );
+        auditor.Target = page.Events.Any(logged => logged.Patient is not null)
+            ? $"events {page.Events[0].Position} to {page.Position}"
+            : null;
         return new([.. page.Events.Select(logged => logged.Event)], EventLog.Cursor(page.Position));
     }
 
     // A browser that meets a 503 on connecting again gives up for good. After an empty stream it tries again.
-    private static async ValueTask<object?> WaitOutOutageAsync(EndpointFilterInvocationContext invocation, EndpointFilterDelegate next)
+    private static async ValueTask<object?> WaitOutOutageAsync(
+        EndpointFilterInvocationContext invocation,
+        EndpointFilterDelegate next
+    )
     {
         var context = invocation.HttpContext;
         try
         {
             return await next(invocation);
         }
-        catch (Exception error) when (!context.Response.HasStarted && $"{context.Request.Headers["Last-Event-ID"]}".Length > 0 && context.RequestServices.GetRequiredService<Database>().IsOutage(error))
+        catch (Exception error)
+            when (!context.Response.HasStarted
+                && $"{context.Request.Headers["Last-Event-ID"]}".Length > 0
+                && context.RequestServices.GetRequiredService<Database>().IsOutage(error)
+            )
         {
             context.RequestServices.GetRequiredService<Auditor>().Target = null;
             return TypedResults.Text("retry: 2000\n\n", "text/event-stream");
@@ -48,10 +76,21 @@ internal static class EventEndpoints
     }
 
     // Each client reads the log at its own pace, so a slow one holds nobody back and nothing queues up for it.
-    private static async Task StreamAsync([AsParameters] EventQuery query, EventLog log, Streams streams, Auditor auditor, HttpContext context)
+    private static async Task StreamAsync(
+        [AsParameters] EventQuery query,
+        EventLog log,
+        Streams streams,
+        Auditor auditor,
+        HttpContext context
+    )
     {
         var filter = await query.ToFilterAsync(context);
-        query = context.Request.Headers["Last-Event-ID"] is [{ Length: > 0 } last] ? query with { After = last } : query;
+        query = context.Request.Headers["Last-Event-ID"] is [{ Length: > 0 } last]
+            ? query with
+            {
+                After = last,
+            }
+            : query;
         var position = await query.PositionAsync(log, context.RequestAborted);
 
         // While a status can still be sent, find out whether the cursor holds.

@@ -17,16 +17,38 @@ internal sealed record EventQuery(string? After, string? Type, string? Pathway, 
 {
     /// <summary>The types that a name stands for, with or without its <c>dxdecision.</c>; none for a misspelt one.</summary>
     public static IReadOnlyList<string> TypesOf(string name) =>
-        [.. EventTypes.All.Where(type => new[] { name, $"dxdecision.{name}" }.Any(start => $"{type}.".StartsWith($"{start}.", StringComparison.Ordinal)))];
+        [
+            .. EventTypes.All.Where(type =>
+                new[] { name, $"dxdecision.{name}" }.Any(start =>
+                    $"{type}.".StartsWith($"{start}.", StringComparison.Ordinal)
+                )
+            ),
+        ];
 
     /// <summary>A misspelt name is an error: the silence that it would bring looks like good news.</summary>
     public async Task<EventFilter> ToFilterAsync(HttpContext context)
     {
-        var types = Names(Type)?.SelectMany(name => TypesOf(name) is { Count: > 0 } found ? found : throw ApiException.BadRequest($"There is no event type {Problem.Quote(name)}.")).ToList();
-        context.User.Demand(types?.TrueForAll(TypesOf("alarm").Contains) == true && context.User.Has(Right.ReadQa) ? Right.ReadQa : Right.ReadPatients);
+        var types = Names(Type)
+            ?.SelectMany(name =>
+                TypesOf(name) is { Count: > 0 } found
+                    ? found
+                    : throw ApiException.BadRequest($"There is no event type {Problem.Quote(name)}.")
+            )
+            .ToList();
+        context.User.Demand(
+            types?.TrueForAll(TypesOf("alarm").Contains) == true && context.User.Has(Right.ReadQa)
+                ? Right.ReadQa
+                : Right.ReadPatients
+        );
         foreach (var pathway in Names(Pathway) ?? [])
         {
-            if ((await context.RequestServices.GetRequiredService<PathwayCatalog>().VersionsAsync(pathway, context.RequestAborted)).Count == 0)
+            if (
+                (
+                    await context
+                        .RequestServices.GetRequiredService<PathwayCatalog>()
+                        .VersionsAsync(pathway, context.RequestAborted)
+                ).Count == 0
+            )
             {
                 throw ApiException.NotFound($"pathway {Problem.Quote(pathway)}");
             }
@@ -35,13 +57,17 @@ internal sealed record EventQuery(string? After, string? Type, string? Pathway, 
         return new(types, Names(Pathway), DecisionChanged == true, Backfill != false);
     }
 
-    public async Task<long?> PositionAsync(EventLog log, CancellationToken cancel) => After switch
-    {
-        null or "" => null,
-        "now" => await log.HeadAsync(cancel),
-        _ => EventLog.Position(After) ?? throw ApiException.BadRequest("That is not a cursor of this service."),
-    };
+    public async Task<long?> PositionAsync(EventLog log, CancellationToken cancel) =>
+        After switch
+        {
+            null or "" => null,
+            "now" => await log.HeadAsync(cancel),
+            _ => EventLog.Position(After) ?? throw ApiException.BadRequest("That is not a cursor of this service."),
+        };
 
     private static string[]? Names(string? list) =>
-        Query.Text(list)?.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) is { Length: > 0 } names ? [.. names.Distinct()] : null;
+        Query.Text(list)?.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            is { Length: > 0 } names
+            ? [.. names.Distinct()]
+            : null;
 }

@@ -22,12 +22,18 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
     /// <param name="step">Sends what is new, and says whether more is waiting. It runs again whenever the log may have grown.</param>
     public async Task RunAsync(HttpContext context, Func<Action<string>, CancellationToken, Task<bool>> step)
     {
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, lifetime.ApplicationStopping);
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(
+            context.RequestAborted,
+            lifetime.ApplicationStopping
+        );
         try
         {
             if (Interlocked.Increment(ref open) > settings.Security.MaxStreams)
             {
-                throw new ApiException(StatusCodes.Status429TooManyRequests, $"{settings.Security.MaxStreams} streams are open, which is the limit.");
+                throw new ApiException(
+                    StatusCodes.Status429TooManyRequests,
+                    $"{settings.Security.MaxStreams} streams are open, which is the limit."
+                );
             }
 
             (context.Response.ContentType, context.Response.Headers["X-Accel-Buffering"]) = ("text/event-stream", "no");
@@ -43,10 +49,21 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
         }
     }
 
-    private async Task PumpAsync(HttpContext context, Func<Action<string>, CancellationToken, Task<bool>> step, CancellationToken cancel)
+    private async Task PumpAsync(
+        HttpContext context,
+        Func<Action<string>, CancellationToken, Task<bool>> step,
+        CancellationToken cancel
+    )
     {
         var (age, quiet, text) = (Stopwatch.StartNew(), Stopwatch.StartNew(), new StringBuilder("retry: 2000\n\n"));
-        while (!keys.IsClosed || (context.User.Identity?.Name is not null && keys.Renewed(context.User) is not null && age.Elapsed < Longest))
+        while (
+            !keys.IsClosed
+            || (
+                context.User.Identity?.Name is not null
+                && keys.Renewed(context.User) is not null
+                && age.Elapsed < Longest
+            )
+        )
         {
             var (grew, more) = (database.LogGrew.Next, false);
             try

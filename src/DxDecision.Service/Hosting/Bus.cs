@@ -14,28 +14,37 @@ internal static class Bus
     {
         // This variable would override the call below.
         Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", null);
-        var broker = string.IsNullOrEmpty(settings.RabbitMq) ? null
-            : Uri.TryCreate(settings.RabbitMq, UriKind.Absolute, out var uri) && uri.Scheme is "amqp" or "amqps" or "rabbitmq" or "rabbitmqs" ? uri
+        var broker =
+            string.IsNullOrEmpty(settings.RabbitMq) ? null
+            : Uri.TryCreate(settings.RabbitMq, UriKind.Absolute, out var uri)
+            && uri.Scheme is "amqp" or "amqps" or "rabbitmq" or "rabbitmqs"
+                ? uri
             : throw new UsageException("The RabbitMQ address must read like amqp://user:password@host:5672/vhost.");
 
-        services.Configure<MassTransitHostOptions>(host => (host.ConsumerStopTimeout, host.StopTimeout) = (TimeSpan.FromSeconds(15), TimeSpan.FromSeconds(20)));
-        return services.AddSingleton<FhirConsumer>().AddMassTransit(bus =>
-        {
-            bus.DisableUsageTelemetry();
-            if (broker is null)
+        services.Configure<MassTransitHostOptions>(host =>
+            (host.ConsumerStopTimeout, host.StopTimeout) = (TimeSpan.FromSeconds(15), TimeSpan.FromSeconds(20))
+        );
+        return services
+            .AddSingleton<FhirConsumer>()
+            .AddMassTransit(bus =>
             {
-                bus.UsingInMemory((context, memory) => Configure(memory, context, _ => { }));
-                return;
-            }
+                bus.DisableUsageTelemetry();
+                if (broker is null)
+                {
+                    bus.UsingInMemory((context, memory) => Configure(memory, context, _ => { }));
+                    return;
+                }
 
-            bus.UsingRabbitMq((context, rabbit) =>
-            {
-                rabbit.Host(broker, host => host.Heartbeat(TimeSpan.FromSeconds(15)));
-                rabbit.Publish<DxEvent>(_ => { });
-                rabbit.DeployPublishTopology = true;
-                Configure<IRabbitMqReceiveEndpointConfigurator>(rabbit, context, DeclareIntakeQueue);
+                bus.UsingRabbitMq(
+                    (context, rabbit) =>
+                    {
+                        rabbit.Host(broker, host => host.Heartbeat(TimeSpan.FromSeconds(15)));
+                        rabbit.Publish<DxEvent>(_ => { });
+                        rabbit.DeployPublishTopology = true;
+                        Configure<IRabbitMqReceiveEndpointConfigurator>(rabbit, context, DeclareIntakeQueue);
+                    }
+                );
             });
-        });
     }
 
     /// <summary>RabbitMQ 4 would drop a message after 20 deliveries, and RabbitMQ 3 refuses -1 for no limit.</summary>
@@ -45,7 +54,11 @@ internal static class Bus
         queue.SetQueueArgument("x-delivery-limit", int.MaxValue);
     }
 
-    private static void Configure<T>(IBusFactoryConfigurator<T> bus, IBusRegistrationContext context, Action<T> transport)
+    private static void Configure<T>(
+        IBusFactoryConfigurator<T> bus,
+        IBusRegistrationContext context,
+        Action<T> transport
+    )
         where T : IReceiveEndpointConfigurator
     {
         bus.ReceiveEndpoint(SubmitFhir.Exchange, endpoint =>

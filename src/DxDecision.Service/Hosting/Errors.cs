@@ -27,41 +27,58 @@ internal sealed class OutageException(string message, Exception? cause = null) :
 internal static partial class Errors
 {
     [SuppressMessage("Design", "CA1031", Justification = "Every failure gets an answer.")]
-    public static void UseErrors(this WebApplication app) => app.Use(async (context, next) =>
-    {
-        try
-        {
-            await next(context);
-            if (context.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+    public static void UseErrors(this WebApplication app) =>
+        app.Use(
+            async (context, next) =>
             {
-                await WriteAsync(context, status, $"{ReasonPhrases.GetReasonPhrase(status)}.");
-            }
-        }
-        catch (Exception) when (context.RequestAborted.IsCancellationRequested)
-        {
-            // The client has gone.
-        }
-        catch (Exception error) when (!context.Response.HasStarted)
-        {
-            var (status, detail) = error switch
-            {
-                ApiException api => (api.Status, api.Message),
-                BadHttpRequestException { InnerException: JsonException json } => (400, $"The JSON body cannot be used: {json.Message}"),
-                BadHttpRequestException when error.Message.StartsWith("Implicit body", StringComparison.Ordinal) => (400, "This route needs a JSON body; /docs shows its fields."),
-                BadHttpRequestException bad => (bad.StatusCode, bad.Message),
-                LostCursorException => (410, error.Message),
-                OutageException => (503, error.Message),
-                _ when context.RequestServices.GetRequiredService<Database>().IsOutage(error) => (503, "The database is unavailable."),
-                _ => (500, "The request failed inside the service. Nothing of it was stored."),
-            };
-            if (status == 500)
-            {
-                LogFailure(app.Logger, (context.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText, Redacted(error));
-            }
+                try
+                {
+                    await next(context);
+                    if (context.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+                    {
+                        await WriteAsync(context, status, $"{ReasonPhrases.GetReasonPhrase(status)}.");
+                    }
+                }
+                catch (Exception) when (context.RequestAborted.IsCancellationRequested)
+                {
+                    // The client has gone.
+                }
+                catch (Exception error) when (!context.Response.HasStarted)
+                {
+                    var (status, detail) = error switch
+                    {
+                        ApiException api => (api.Status, api.Message),
+                        BadHttpRequestException { InnerException: JsonException json } => (
+                            400,
+                            $"The JSON body cannot be used: {json.Message}"
+                        ),
+                        BadHttpRequestException
+                            when error.Message.StartsWith("Implicit body", StringComparison.Ordinal) => (
+                            400,
+                            "This route needs a JSON body; /docs shows its fields."
+                        ),
+                        BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+                        LostCursorException => (410, error.Message),
+                        OutageException => (503, error.Message),
+                        _ when context.RequestServices.GetRequiredService<Database>().IsOutage(error) => (
+                            503,
+                            "The database is unavailable."
+                        ),
+                        _ => (500, "The request failed inside the service. Nothing of it was stored."),
+                    };
+                    if (status == 500)
+                    {
+                        LogFailure(
+                            app.Logger,
+                            (context.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText,
+                            Redacted(error)
+                        );
+                    }
 
-            await WriteAsync(context, status, detail);
-        }
-    });
+                    await WriteAsync(context, status, detail);
+                }
+            }
+        );
 
     /// <summary>An unexpected exception's type and place. Its message may quote a patient's data, so it stays out of the log.</summary>
     public static string Redacted(Exception error) =>
@@ -74,9 +91,15 @@ internal static partial class Errors
             context.Response.Headers.RetryAfter = "5";
         }
 
-        var reason = status == 413 ? Reasons.TooLarge : ReasonPhrases.GetReasonPhrase(status).ToLowerInvariant().Replace(' ', '-');
+        var reason =
+            status == 413
+                ? Reasons.TooLarge
+                : ReasonPhrases.GetReasonPhrase(status).ToLowerInvariant().Replace(' ', '-');
         return context.Request.Path.StartsWithSegments("/fhir", StringComparison.OrdinalIgnoreCase)
-            ? new FhirResult(status, Replies.Error(status, new(reason, detail), FhirResult.WantsXml(context.Request))).ExecuteAsync(context)
+                ? new FhirResult(
+                    status,
+                    Replies.Error(status, new(reason, detail), FhirResult.WantsXml(context.Request))
+                ).ExecuteAsync(context)
             : context.IsPage() ? Page.WriteErrorAsync(context, status, detail)
             : Results.Problem(detail, statusCode: status).ExecuteAsync(context);
     }

@@ -6,10 +6,13 @@ namespace DxDecision.Service.Hosting;
 internal static class Loopback
 {
     public static bool Is(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     /// <summary>Nobody on the network can read what goes there.</summary>
-    public static bool IsPrivate(Uri? url) => url is { IsAbsoluteUri: true } && (url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && Is(url.Host)));
+    public static bool IsPrivate(Uri? url) =>
+        url is { IsAbsoluteUri: true }
+        && (url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && Is(url.Host)));
 
     public static void RequireUrls(string urls, bool isClosed)
     {
@@ -30,7 +33,9 @@ internal static class Loopback
     {
         if (!isClosed && (host is null || !Is(host)))
         {
-            throw new UsageException($"Refusing to listen on '{host}': with no credentials configured, the service is open and serves loopback only. Create a key with `dxdecision keys create`.");
+            throw new UsageException(
+                $"Refusing to listen on '{host}': with no credentials configured, the service is open and serves loopback only. Create a key with `dxdecision keys create`."
+            );
         }
     }
 }

@@ -11,36 +11,69 @@ internal static class Operations
     public static IServiceCollection AddOperations(this IServiceCollection services)
     {
         services.AddHealthChecks().AddCheck<DatabaseCheck>("database", timeout: TimeSpan.FromSeconds(3));
-        return services.AddOpenApi(options => options.AddDocumentTransformer((document, _, _) =>
-        {
-            document.Info = new() { Title = "DxDecision", Version = ServiceHost.Version, Description = "Decision support and assay monitoring for lab results." };
-            return Task.CompletedTask;
-        }));
+        return services.AddOpenApi(options =>
+            options.AddDocumentTransformer(
+                (document, _, _) =>
+                {
+                    document.Info = new()
+                    {
+                        Title = "DxDecision",
+                        Version = ServiceHost.Version,
+                        Description = "Decision support and assay monitoring for lab results.",
+                    };
+                    return Task.CompletedTask;
+                }
+            )
+        );
     }
 
     public static void MapOperations(this WebApplication app)
     {
         app.MapHealthChecks("/health/live", new() { Predicate = _ => false }).AllowAnonymous().DisableRateLimiting();
-        app.MapHealthChecks("/health/ready", new HealthCheckOptions
-        {
-            ResultStatusCodes = { [HealthStatus.Degraded] = StatusCodes.Status503ServiceUnavailable },
-            ResponseWriter = (context, report) => context.Response.WriteAsJsonAsync(
-                new { report.Status, Checks = report.Entries.ToDictionary(check => check.Key, check => check.Value.Status) }),
-        }).AllowAnonymous().DisableRateLimiting();
+        app.MapHealthChecks(
+                "/health/ready",
+                new HealthCheckOptions
+                {
+                    ResultStatusCodes = { [HealthStatus.Degraded] = StatusCodes.Status503ServiceUnavailable },
+                    ResponseWriter = (context, report) =>
+                        context.Response.WriteAsJsonAsync(
+                            new
+                            {
+                                report.Status,
+                                Checks = report.Entries.ToDictionary(check => check.Key, check => check.Value.Status),
+                            }
+                        ),
+                }
+            )
+            .AllowAnonymous()
+            .DisableRateLimiting();
         app.MapOpenApi().AllowAnonymous();
 
         // The page's script is served from here. Its fonts, telemetry and assistant would call other hosts.
-        app.MapScalarApiReference("/docs", page => page.WithTitle("DxDecision API").DisableDefaultFonts().DisableTelemetry().DisableAgent().HideDeveloperTools()).AllowAnonymous()
-            .AddEndpointFilter((request, next) =>
-            {
-                request.HttpContext.Response.Headers.ContentSecurityPolicy = "default-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
-                return next(request);
-            });
+        app.MapScalarApiReference("/docs", page =>
+                page.WithTitle("DxDecision API")
+                    .DisableDefaultFonts()
+                    .DisableTelemetry()
+                    .DisableAgent()
+                    .HideDeveloperTools()
+            )
+            .AllowAnonymous()
+            .AddEndpointFilter(
+                (request, next) =>
+                {
+                    request.HttpContext.Response.Headers.ContentSecurityPolicy =
+                        "default-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
+                    return next(request);
+                }
+            );
     }
 
     private sealed class DatabaseCheck(EventLog log) : IHealthCheck
     {
-        public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+        public async Task<HealthCheckResult> CheckHealthAsync(
+            HealthCheckContext context,
+            CancellationToken cancellationToken = default
+        )
         {
             await log.HeadAsync(cancellationToken);
             return HealthCheckResult.Healthy();

@@ -12,10 +12,17 @@ internal static class Query
 {
     public static T? Choice<T>(string? text, string name)
         where T : struct, Enum =>
-        text is null ? null : DxJson.Parse<T>(text) ?? throw ApiException.BadRequest($"`{name}` must be one of {DxJson.Choices<T>()}, not {Problem.Quote(text)}.");
+        text is null
+            ? null
+            : DxJson.Parse<T>(text)
+                ?? throw ApiException.BadRequest(
+                    $"`{name}` must be one of {DxJson.Choices<T>()}, not {Problem.Quote(text)}."
+                );
 
     public static int Limit(int? limit, int usual, int most) =>
-        limit is null or > 0 ? Math.Min(limit ?? usual, most) : throw ApiException.BadRequest("`limit` must be 1 or more.");
+        limit is null or > 0
+            ? Math.Min(limit ?? usual, most)
+            : throw ApiException.BadRequest("`limit` must be 1 or more.");
 
     /// <summary>A date, or a time; one without a zone is UTC.</summary>
     public static PeriodEnd Time(string? text, string name)
@@ -23,13 +30,25 @@ internal static class Query
         // A plus sign that was not escaped arrives as a space.
         string[] formats = ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd'T'HH:mmK"];
         return string.IsNullOrEmpty(text) ? default
-            : DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day) ? new(day, null)
-            : DateTimeOffset.TryParseExact(text.Replace(' ', '+'), formats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? new(null, time.ToUniversalTime())
-            : throw ApiException.BadRequest($"`{name}` must be an ISO 8601 date or time, such as 2026-03-01, not {Problem.Quote(text)}.");
+            : DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
+                ? new(day, null)
+            : DateTimeOffset.TryParseExact(
+                text.Replace(' ', '+'),
+                formats,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AssumeUniversal,
+                out var time
+            )
+                ? new(null, time.ToUniversalTime())
+            : throw ApiException.BadRequest(
+                $"`{name}` must be an ISO 8601 date or time, such as 2026-03-01, not {Problem.Quote(text)}."
+            );
     }
 
     public static DateOnly? Day(string? text, string name) =>
-        Time(text, name) is { Instant: null } end ? end.Day : throw ApiException.BadRequest($"`{name}` must be a date, with no time.");
+        Time(text, name) is { Instant: null } end
+            ? end.Day
+            : throw ApiException.BadRequest($"`{name}` must be a date, with no time.");
 
     /// <summary>The first instant of <c>from</c>; a day is UTC's.</summary>
     public static DateTimeOffset? Start(string? from) => Instant(Time(from, nameof(from)), TimeOnly.MinValue);
@@ -38,20 +57,35 @@ internal static class Query
     public static DateTimeOffset? End(string? to) => Instant(Time(to, nameof(to)), TimeOnly.MaxValue);
 
     /// <summary>Text that is looked up in the database, which can hold no control characters.</summary>
-    public static string? Text(string? text) => text?.Any(char.IsControl) == true ? throw ApiException.BadRequest("A value holds a control character.") : text;
+    public static string? Text(string? text) =>
+        text?.Any(char.IsControl) == true ? throw ApiException.BadRequest("A value holds a control character.") : text;
 
     /// <summary>An id from the path. The server decodes all of it but an escaped slash.</summary>
     public static string PathId(string id) => Text(id)!.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A misspelt filter would otherwise give the unfiltered figures, and they would look right.</summary>
     public static T RefuseUnknownParameters<T>(this T routes)
-        where T : IEndpointConventionBuilder => routes.AddEndpointFilter((context, next) =>
-        {
-            var known = context.HttpContext.GetEndpoint()?.Metadata.GetOrderedMetadata<IParameterBindingMetadata>().Where(p => p.HasTryParse || p.ParameterInfo.ParameterType == typeof(string));
-            return context.HttpContext.Request.Query.Keys.Except(known?.Select(parameter => parameter.Name) ?? [], StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown
-                ? throw ApiException.BadRequest($"This route has no parameter {Problem.Quote(unknown)}.")
-                : next(context);
-        });
+        where T : IEndpointConventionBuilder =>
+        routes.AddEndpointFilter(
+            (context, next) =>
+            {
+                var known = context
+                    .HttpContext.GetEndpoint()
+                    ?.Metadata.GetOrderedMetadata<IParameterBindingMetadata>()
+                    .Where(p => p.HasTryParse || p.ParameterInfo.ParameterType == typeof(string));
+                return
+                    context
+                        .HttpContext.Request.Query.Keys.Except(
+                            known?.Select(parameter => parameter.Name) ?? [],
+                            StringComparer.OrdinalIgnoreCase
+                        )
+                        .FirstOrDefault()
+                        is { } unknown
+                    ? throw ApiException.BadRequest($"This route has no parameter {Problem.Quote(unknown)}.")
+                    : next(context);
+            }
+        );
 
-    private static DateTimeOffset? Instant(PeriodEnd end, TimeOnly time) => end.Day is { } day ? Database.Storable(new(day, time, TimeSpan.Zero)) : end.Instant;
+    private static DateTimeOffset? Instant(PeriodEnd end, TimeOnly time) =>
+        end.Day is { } day ? Database.Storable(new(day, time, TimeSpan.Zero)) : end.Instant;
 }

@@ -28,32 +28,67 @@ internal static class ServiceHost
     public const string DefaultUrl = "http://localhost:5080";
 
     public static string Version { get; } =
-        typeof(ServiceHost).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0] ?? "";
+        typeof(ServiceHost)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()
+            ?.InformationalVersion.Split('+')[0]
+        ?? "";
 
     /// <summary>A service whose store is migrated and whose pathways are active, ready to start.</summary>
-    public static async Task<WebApplication> BuildAsync(IConfiguration configuration, TimeProvider clock, CancellationToken cancel)
+    public static async Task<WebApplication> BuildAsync(
+        IConfiguration configuration,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
     {
         var settings = Settings.From(configuration);
-        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory, ApplicationName = "dxdecision" });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new() { ContentRootPath = AppContext.BaseDirectory, ApplicationName = "dxdecision" }
+        );
         builder.Configuration.AddConfiguration(configuration);
         builder.AddLogs();
         builder.AddWebServer();
 
         // Services stop in reverse: the doors first, the relay while it still has its bus, and the pipeline last.
-        builder.Services.AddSingleton(settings).AddSingleton(clock).AddStorage().AddIntake().AddBus(settings).AddEvents().AddWebhooks(settings).AddDrift(settings);
-        builder.Services.AddAssessments().AddRemoval(settings).AddCdsHooks().AddDashboard().AddSecurity(settings.Security).AddAudit().AddOperations().AddTelemetry(settings);
+        builder
+            .Services.AddSingleton(settings)
+            .AddSingleton(clock)
+            .AddStorage()
+            .AddIntake()
+            .AddBus(settings)
+            .AddEvents()
+            .AddWebhooks(settings)
+            .AddDrift(settings);
+        builder
+            .Services.AddAssessments()
+            .AddRemoval(settings)
+            .AddCdsHooks()
+            .AddDashboard()
+            .AddSecurity(settings.Security)
+            .AddAudit()
+            .AddOperations()
+            .AddTelemetry(settings);
         if (settings.Demo)
         {
             Demo.Register(builder.Services, settings);
         }
 
-        builder.Services.ConfigureHttpJsonOptions(json => DxJson.Configure(json.SerializerOptions).UnmappedMemberHandling = System.Text.Json.Serialization.JsonUnmappedMemberHandling.Disallow);
+        builder.Services.ConfigureHttpJsonOptions(json =>
+            DxJson.Configure(json.SerializerOptions).UnmappedMemberHandling = System
+                .Text
+                .Json
+                .Serialization
+                .JsonUnmappedMemberHandling
+                .Disallow
+        );
 
         var app = builder.Build();
         try
         {
             // Each half is mostly compiling, so side by side they start sooner.
-            await Task.WhenAll(Task.Run(() => PrepareAsync(app, settings, cancel), cancel), Task.Run(() => Assemble(app, settings), cancel));
+            await Task.WhenAll(
+                Task.Run(() => PrepareAsync(app, settings, cancel), cancel),
+                Task.Run(() => Assemble(app, settings), cancel)
+            );
             return app;
         }
         catch
@@ -76,7 +111,11 @@ internal static class ServiceHost
 
     private static async Task PrepareAsync(WebApplication app, Settings settings, CancellationToken cancel)
     {
-        await (settings.Demo ? Demo.LoadAsync(app.Services, cancel) : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel));
+        await (
+            settings.Demo
+                ? Demo.LoadAsync(app.Services, cancel)
+                : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel)
+        );
         var keys = app.Services.GetRequiredService<KeyRing>();
         await keys.ReadAsync(cancel);
         Loopback.RequireUrls(Urls(app.Configuration), keys.IsClosed);
@@ -103,41 +142,59 @@ internal static class ServiceHost
         api.MapRemoval();
     }
 
-    private static string Urls(IConfiguration configuration) => configuration["Urls"] is { Length: > 0 } given ? given : DefaultUrl;
+    private static string Urls(IConfiguration configuration) =>
+        configuration["Urls"] is { Length: > 0 } given ? given : DefaultUrl;
 
-    private static IServiceCollection AddStorage(this IServiceCollection services) => services
-        .AddSingleton(provider => provider.GetRequiredService<Settings>().OpenDatabase(provider.GetRequiredService<TimeProvider>()))
-        .AddSingleton<PathwayCatalog>()
-        .AddSingleton<BatchWriter>()
-        .AddSingleton<Sweep>()
-        .AddSingleton<EventLog>()
-        .AddSingleton<AssessmentQueries>()
-        .AddSingleton<IntakeQueries>()
-        .AddSingleton<TallyQueries>()
-        .AddSingleton<SampleQueries>()
-        .AddSingleton<QualityReports>()
-        .AddSingleton<AssayBoard>();
+    private static IServiceCollection AddStorage(this IServiceCollection services) =>
+        services
+            .AddSingleton(provider =>
+                provider.GetRequiredService<Settings>().OpenDatabase(provider.GetRequiredService<TimeProvider>())
+            )
+            .AddSingleton<PathwayCatalog>()
+            .AddSingleton<BatchWriter>()
+            .AddSingleton<Sweep>()
+            .AddSingleton<EventLog>()
+            .AddSingleton<AssessmentQueries>()
+            .AddSingleton<IntakeQueries>()
+            .AddSingleton<TallyQueries>()
+            .AddSingleton<SampleQueries>()
+            .AddSingleton<QualityReports>()
+            .AddSingleton<AssayBoard>();
 
     private static void AddLogs(this WebApplicationBuilder builder)
     {
         builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging")).AddConsole();
-        builder.Logging.AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.Critical).AddFilter("Polly", LogLevel.None);
+        builder
+            .Logging.AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.Critical)
+            .AddFilter("Polly", LogLevel.None);
         builder.Logging.AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error);
 
         // Below warnings, and in its scopes, ASP.NET Core logs URLs, and those hold patient ids.
-        builder.Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Warning).AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
+        builder
+            .Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Warning)
+            .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
     }
 
     private static void AddWebServer(this WebApplicationBuilder builder)
     {
-        builder.WebHost.UseKestrel((context, kestrel) =>
-        {
-            kestrel.Configure(context.Configuration.GetSection("Kestrel"));
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = 1024 * 1024;
-            kestrel.ConfigureEndpointDefaults(endpoint => Loopback.Require(endpoint.IPEndPoint?.Address.ToString(), kestrel.ApplicationServices.GetRequiredService<KeyRing>().IsClosed));
-        });
+        builder.WebHost.UseKestrel(
+            (context, kestrel) =>
+            {
+                kestrel.Configure(context.Configuration.GetSection("Kestrel"));
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxRequestBodySize = 1024 * 1024;
+                kestrel.ConfigureEndpointDefaults(endpoint =>
+                    Loopback.Require(
+                        endpoint.IPEndPoint?.Address.ToString(),
+                        kestrel.ApplicationServices.GetRequiredService<KeyRing>().IsClosed
+                    )
+                );
+            }
+        );
         builder.WebHost.UseUrls(Urls(builder.Configuration));
-        builder.Services.AddRouting().AddProblemDetails().Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
+        builder
+            .Services.AddRouting()
+            .AddProblemDetails()
+            .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
     }
 }

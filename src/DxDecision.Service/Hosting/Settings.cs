@@ -60,8 +60,14 @@ internal sealed class Settings
     {
         try
         {
-            var settings = configuration.GetSection(Section).Get<Settings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new();
-            settings.Sources.Keys.Append(ReadSettings.DefaultSource).ToList().ForEach(source => settings.Reading(source));
+            var settings = configuration
+                .GetSection(Section)
+                .Get<Settings>(binder => binder.ErrorOnUnknownConfiguration = true)
+                ?? new();
+            settings
+                .Sources.Keys.Append(ReadSettings.DefaultSource)
+                .ToList()
+                .ForEach(source => settings.Reading(source));
             return settings.Mistake() is { } mistake ? throw new UsageException(mistake) : settings;
         }
         catch (InvalidOperationException error)
@@ -76,11 +82,18 @@ internal sealed class Settings
 
     /// <summary>Null when the name is too long or not printable.</summary>
     public static string? SourceName(string? given) =>
-        string.IsNullOrWhiteSpace(given) ? ReadSettings.DefaultSource : given.Trim() is { Length: <= 100 } name && name.All(c => c is >= ' ' and <= '~') ? name : null;
+        string.IsNullOrWhiteSpace(given) ? ReadSettings.DefaultSource
+        : given.Trim() is { Length: <= 100 } name && name.All(c => c is >= ' ' and <= '~') ? name
+        : null;
 
     /// <summary>For the credential's source, else the header's.</summary>
-    public ReadSettings Reading(HttpContext context) => Reading(SourceName(context.User.Source() ?? context.Request.Headers[SubmitFhir.SourceHeader])
-        ?? throw ApiException.BadRequest($"The source ({SubmitFhir.SourceHeader}) must be at most 100 printable ASCII characters."));
+    public ReadSettings Reading(HttpContext context) =>
+        Reading(
+            SourceName(context.User.Source() ?? context.Request.Headers[SubmitFhir.SourceHeader])
+                ?? throw ApiException.BadRequest(
+                    $"The source ({SubmitFhir.SourceHeader}) must be at most 100 printable ASCII characters."
+                )
+        );
 
     public ReadSettings Reading(string source)
     {
@@ -89,7 +102,9 @@ internal sealed class Settings
         {
             Source = source,
             PatientNamespace = own?.PatientNamespace is { Length: > 0 } space ? space : null,
-            Zone = (own?.TimeZone ?? TimeZone) is { Length: > 0 } zone ? TimeZoneInfo.FindSystemTimeZoneById(zone) : null,
+            Zone = (own?.TimeZone ?? TimeZone) is { Length: > 0 } zone
+                ? TimeZoneInfo.FindSystemTimeZoneById(zone)
+                : null,
             LotExtension = own?.LotExtension ?? LotExtension,
             RiskScale = own?.RiskScale ?? RiskScale,
         };
@@ -99,18 +114,27 @@ internal sealed class Settings
     {
         try
         {
-            return string.IsNullOrEmpty(Postgres) ? Database.Sqlite(DataFolder, clock) : Database.Postgres(Postgres, clock);
+            return string.IsNullOrEmpty(Postgres)
+                ? Database.Sqlite(DataFolder, clock)
+                : Database.Postgres(Postgres, clock);
         }
         catch (ArgumentException)
         {
-            throw new UsageException("The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\".");
+            throw new UsageException(
+                "The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\"."
+            );
         }
     }
 
     private string? Mistake() =>
-        PublicUrl is not (null or { IsAbsoluteUri: true, Scheme: "http" or "https", PathAndQuery: "/" }) ? "PublicUrl must read like https://dx.example.org, with no path."
-        : OtlpEndpoint is not (null or { IsAbsoluteUri: true, Scheme: "http" or "https" }) ? "OtlpEndpoint must read like http://collector:4318/v1/traces."
-        : Drift.Mistake() ?? Security.Mistake() ?? Retention.Mistake() ?? Webhooks.Select(hook => hook.Value.Mistake(hook.Key)).FirstOrDefault(mistake => mistake is not null);
+        PublicUrl is not (null or { IsAbsoluteUri: true, Scheme: "http" or "https", PathAndQuery: "/" })
+            ? "PublicUrl must read like https://dx.example.org, with no path."
+        : OtlpEndpoint is not (null or { IsAbsoluteUri: true, Scheme: "http" or "https" })
+            ? "OtlpEndpoint must read like http://collector:4318/v1/traces."
+        : Drift.Mistake()
+            ?? Security.Mistake()
+            ?? Retention.Mistake()
+            ?? Webhooks.Select(hook => hook.Value.Mistake(hook.Key)).FirstOrDefault(mistake => mistake is not null);
 }
 
 /// <summary>What holds for one sender. What is left out comes from the top level.</summary>

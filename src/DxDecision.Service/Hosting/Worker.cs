@@ -20,7 +20,7 @@ internal abstract partial class Worker(Database database, ILogger logger) : Back
     [SuppressMessage("Design", "CA1031", Justification = "The job must go on after any failure.")]
     protected sealed override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (var failures = 0; !stoppingToken.IsCancellationRequested;)
+        for (var failures = 0; !stoppingToken.IsCancellationRequested; )
         {
             try
             {
@@ -30,14 +30,19 @@ internal abstract partial class Worker(Database database, ILogger logger) : Back
                 failures = 0;
                 if (!more)
                 {
-                    await (WakesOnEvents ? Signal.WaitAsync(grew, Rest, stoppingToken) : Task.Delay(Rest, stoppingToken));
+                    await (
+                        WakesOnEvents ? Signal.WaitAsync(grew, Rest, stoppingToken) : Task.Delay(Rest, stoppingToken)
+                    );
                 }
             }
             catch (Exception error)
             {
                 if (failures++ % 20 == 0 && !stoppingToken.IsCancellationRequested)
                 {
-                    LogFailure(logger, database.IsOutage(error) || error is OutageException ? error.Message : Errors.Redacted(error));
+                    LogFailure(
+                        logger,
+                        database.IsOutage(error) || error is OutageException ? error.Message : Errors.Redacted(error)
+                    );
                 }
             }
         }
@@ -51,5 +56,6 @@ internal static class Workers
 {
     /// <summary>One instance, which runs in the background and can also be asked for.</summary>
     public static IServiceCollection AddWorker<T>(this IServiceCollection services)
-        where T : class, IHostedService => services.AddSingleton<T>().AddHostedService(provider => provider.GetRequiredService<T>());
+        where T : class, IHostedService =>
+        services.AddSingleton<T>().AddHostedService(provider => provider.GetRequiredService<T>());
 }

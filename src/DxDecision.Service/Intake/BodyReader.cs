@@ -18,7 +18,10 @@ internal sealed class BodyReader : IDisposable
         var request = context.Request;
         if ($"{request.Headers.ContentEncoding}".ToLowerInvariant() is not ("" or "identity" or "gzip" or "x-gzip"))
         {
-            throw new ApiException(StatusCodes.Status415UnsupportedMediaType, "The only Content-Encoding that is read is gzip.");
+            throw new ApiException(
+                StatusCodes.Status415UnsupportedMediaType,
+                "The only Content-Encoding that is read is gzip."
+            );
         }
 
         if (context.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } limit)
@@ -29,7 +32,7 @@ internal sealed class BodyReader : IDisposable
         await TakeAsync(any, context);
         using var body = new MemoryStream((int)Math.Min(request.ContentLength ?? 0, SmallBytes));
         var isLarge = false;
-        for (var done = false; !done;)
+        for (var done = false; !done; )
         {
             var read = await request.BodyReader.ReadAsync(context.RequestAborted);
             foreach (var segment in read.Buffer)

@@ -17,7 +17,8 @@ internal sealed class DeliveryOrder
 
     /// <summary>Runs a quick action once those of all earlier deliveries on the same channel have run.</summary>
     public static Task<T> InTurnAsync<T>(ConsumeContext context, Func<T> action) =>
-        context.TryGetPayload<RabbitMqBasicConsumeContext>(out var delivery) && context.TryGetPayload<MassTransit.RabbitMqTransport.ChannelContext>(out var channel)
+        context.TryGetPayload<RabbitMqBasicConsumeContext>(out var delivery)
+        && context.TryGetPayload<MassTransit.RabbitMqTransport.ChannelContext>(out var channel)
             ? Channels.GetOrCreateValue(channel.Channel).InTurnAsync(delivery.DeliveryTag, action)
             : Task.FromResult(action());
 

@@ -14,26 +14,44 @@ namespace DxDecision.Service.Intake;
 /// The broker's door. It is a plain consumer that awaits the shared pipeline: MassTransit's <c>Batch&lt;T&gt;</c> drops
 /// messages that share an id, and faults a whole batch for one of them.
 /// </summary>
-internal sealed class FhirConsumer(Settings settings, Notifications notifications, IntakePipeline pipeline) : IConsumer<FhirDelivery>
+internal sealed class FhirConsumer(Settings settings, Notifications notifications, IntakePipeline pipeline)
+    : IConsumer<FhirDelivery>
 {
-    [SuppressMessage("Design", "CA1031", Justification = "A message that breaks the service is quarantined, not redelivered for ever.")]
+    [SuppressMessage(
+        "Design",
+        "CA1031",
+        Justification = "A message that breaks the service is quarantined, not redelivered for ever."
+    )]
     public async Task Consume(ConsumeContext<FhirDelivery> context)
     {
         var cancel = context.CancellationToken;
         var (body, named) = Unwrap(context.Message.Body);
-        named ??= context.ReceiveContext.TransportHeaders.TryGetHeader(SubmitFhir.SourceHeader, out var header) ? $"{header}" : null;
+        named ??= context.ReceiveContext.TransportHeaders.TryGetHeader(SubmitFhir.SourceHeader, out var header)
+            ? $"{header}"
+            : null;
         var source = Settings.SourceName(named);
         try
         {
             var message = source is null
-                ? FhirMessage.Refused(new(Reasons.InvalidRequest, "The source must be at most 100 printable ASCII characters."), body)
+                ? FhirMessage.Refused(
+                    new(Reasons.InvalidRequest, "The source must be at most 100 printable ASCII characters."),
+                    body
+                )
                 : FhirReader.Read(body, settings.Reading(source));
-            var submission = new Submission(source ?? ReadSettings.DefaultSource, await ResolveAsync(message, source, cancel));
-            await await DeliveryOrder.InTurnAsync(context, () => pipeline.SubmitAsync(submission, waitOutOutage: true, cancel));
+            var submission = new Submission(
+                source ?? ReadSettings.DefaultSource,
+                await ResolveAsync(message, source, cancel)
+            );
+            await await DeliveryOrder.InTurnAsync(context, () =>
+                pipeline.SubmitAsync(submission, waitOutOutage: true, cancel)
+            );
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)
         {
-            var entry = IntakeEntry.Refused(new(Reasons.ProcessingFailed, $"The service failed on this message ({error.GetType().Name})."), body);
+            var entry = IntakeEntry.Refused(
+                new(Reasons.ProcessingFailed, $"The service failed on this message ({error.GetType().Name})."),
+                body
+            );
             await pipeline.SubmitAsync(new(source ?? ReadSettings.DefaultSource, [entry]), waitOutOutage: true, cancel);
         }
     }
@@ -41,9 +59,15 @@ internal sealed class FhirConsumer(Settings settings, Notifications notification
     // A SubmitFhir, in MassTransit's envelope or as raw JSON. Anything else is taken for bare FHIR.
     private static (ReadOnlyMemory<byte> Body, string? Source) Unwrap(ReadOnlyMemory<byte> body)
     {
-        static JsonElement Field(JsonElement parent, string name) => parent.ValueKind != JsonValueKind.Object ? default
-            : parent.EnumerateObject().FirstOrDefault(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Value;
-        static string? Text(JsonElement element) => element.ValueKind == JsonValueKind.String ? element.GetString() : null;
+        static JsonElement Field(JsonElement parent, string name) =>
+            parent.ValueKind != JsonValueKind.Object
+                ? default
+                : parent
+                    .EnumerateObject()
+                    .FirstOrDefault(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+                    .Value;
+        static string? Text(JsonElement element) =>
+            element.ValueKind == JsonValueKind.String ? element.GetString() : null;
 
         // Inside a JSON string the quotes of the FHIR body are escaped, so this finds only bare FHIR.
         if (body.Span.IndexOf("\"resourceType\""u8) >= 0 || body.Span.TrimStart(" \r\n\t"u8) is not [(byte)'{', ..])
@@ -54,9 +78,15 @@ internal sealed class FhirConsumer(Settings settings, Notifications notification
         try
         {
             using var document = JsonDocument.Parse(body);
-            var message = Field(document.RootElement, "message") is { ValueKind: JsonValueKind.Object } inner ? inner : document.RootElement;
+            var message = Field(document.RootElement, "message") is { ValueKind: JsonValueKind.Object } inner
+                ? inner
+                : document.RootElement;
             return Text(Field(message, nameof(SubmitFhir.Body))) is { } fhir
-                ? (Encoding.UTF8.GetBytes(fhir), Text(Field(message, nameof(SubmitFhir.Source))) ?? Text(Field(Field(document.RootElement, "headers"), SubmitFhir.SourceHeader)))
+                ? (
+                    Encoding.UTF8.GetBytes(fhir),
+                    Text(Field(message, nameof(SubmitFhir.Source)))
+                        ?? Text(Field(Field(document.RootElement, "headers"), SubmitFhir.SourceHeader))
+                )
                 : (body, null);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
@@ -65,7 +95,11 @@ internal sealed class FhirConsumer(Settings settings, Notifications notification
         }
     }
 
-    private async Task<IReadOnlyList<IntakeEntry>> ResolveAsync(FhirMessage message, string? source, CancellationToken cancel)
+    private async Task<IReadOnlyList<IntakeEntry>> ResolveAsync(
+        FhirMessage message,
+        string? source,
+        CancellationToken cancel
+    )
     {
         while (true)
         {

@@ -8,10 +8,18 @@ internal sealed class FhirResult(int status, FhirDocument document) : IResult
     public static bool WantsXml(HttpRequest request)
     {
         static bool? IsXml(string? type) =>
-            type?.Contains("json", StringComparison.OrdinalIgnoreCase) == true ? false : type?.Contains("xml", StringComparison.OrdinalIgnoreCase) == true ? true : null;
+            type?.Contains("json", StringComparison.OrdinalIgnoreCase) == true ? false
+            : type?.Contains("xml", StringComparison.OrdinalIgnoreCase) == true ? true
+            : null;
 
-        var accepted = request.GetTypedHeaders().Accept.OrderByDescending(type => type.Quality ?? 1).Select(type => IsXml(type.MediaType.Value));
-        return IsXml(request.Query["_format"]) ?? accepted.FirstOrDefault(xml => xml is not null) ?? IsXml(request.ContentType) ?? false;
+        var accepted = request
+            .GetTypedHeaders()
+            .Accept.OrderByDescending(type => type.Quality ?? 1)
+            .Select(type => IsXml(type.MediaType.Value));
+        return IsXml(request.Query["_format"])
+            ?? accepted.FirstOrDefault(xml => xml is not null)
+            ?? IsXml(request.ContentType)
+            ?? false;
     }
 
     public async Task ExecuteAsync(HttpContext httpContext)

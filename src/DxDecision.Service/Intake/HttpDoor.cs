@@ -11,7 +11,14 @@ using DxDecision.Service.Security;
 namespace DxDecision.Service.Intake;
 
 /// <summary>Takes FHIR over HTTP, and answers as each kind of sender expects.</summary>
-internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notifications notifications, IntakePipeline pipeline, AssessmentDesk assessments, Auditor auditor)
+internal sealed class HttpDoor(
+    Settings settings,
+    BodyReader bodies,
+    Notifications notifications,
+    IntakePipeline pipeline,
+    AssessmentDesk assessments,
+    Auditor auditor
+)
 {
     private const string MedplumDelete = "X-Medplum-Deleted-Resource";
 
@@ -29,7 +36,11 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
 
         var reading = settings.Reading(context);
         var charset = context.Request.GetTypedHeaders().ContentType?.Charset.Value;
-        return await AnswerAsync(context, FhirReader.Read(await bodies.ReadAsync(context), reading, charset, target), reading.Source);
+        return await AnswerAsync(
+            context,
+            FhirReader.Read(await bodies.ReadAsync(context), reading, charset, target),
+            reading.Source
+        );
     }
 
     public Task<IResult> DeleteAsync(HttpContext context, string type, string id)
@@ -42,7 +53,10 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
     {
         if (settings.Demo)
         {
-            throw new ApiException(StatusCodes.Status403Forbidden, "The demo holds only synthetic data, and throws it away. Start the service without --demo to send your own.");
+            throw new ApiException(
+                StatusCodes.Status403Forbidden,
+                "The demo holds only synthetic data, and throws it away. Start the service without --demo to send your own."
+            );
         }
 
         var (request, xml) = (context.Request, FhirResult.WantsXml(context.Request));
@@ -53,7 +67,10 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
             auditor.Target = "return=assessments";
         }
 
-        var submission = new Submission(source, await notifications.ResolveAsync(message, source, context.RequestAborted))
+        var submission = new Submission(
+            source,
+            await notifications.ResolveAsync(message, source, context.RequestAborted)
+        )
         {
             SenderIsTold = message.Shape is MessageShape.Resource or MessageShape.Transaction,
         };
@@ -65,14 +82,25 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
 
         if (wantsAssessments)
         {
-            List<string> patients = [.. outcomes.Select(outcome => outcome.Entry.Version?.Patient).OfType<string>().Distinct()];
+            List<string> patients =
+            [
+                .. outcomes.Select(outcome => outcome.Entry.Version?.Patient).OfType<string>().Distinct(),
+            ];
             return TypedResults.Ok(await assessments.OfPatientsAsync(patients, context.RequestAborted));
         }
 
         return message.Shape switch
         {
-            MessageShape.Bundle or MessageShape.Transaction => new FhirResult(StatusCodes.Status200OK, Replies.Bundle(message, outcomes, xml)),
-            MessageShape.Resource when outcomes is [var only] && !message.Text.IsEmpty => Created(context, message, only, xml),
+            MessageShape.Bundle or MessageShape.Transaction => new FhirResult(
+                StatusCodes.Status200OK,
+                Replies.Bundle(message, outcomes, xml)
+            ),
+            MessageShape.Resource when outcomes is [var only] && !message.Text.IsEmpty => Created(
+                context,
+                message,
+                only,
+                xml
+            ),
             _ => new FhirResult(StatusCodes.Status200OK, Replies.Summary(outcomes, xml)),
         };
     }
@@ -80,15 +108,21 @@ internal sealed class HttpDoor(Settings settings, BodyReader bodies, Notificatio
     private static IResult Created(HttpContext context, FhirMessage message, EntryOutcome outcome, bool xml)
     {
         var (request, headers) = (context.Request, context.Response.Headers);
-        var id = outcome.Entry.Version?.Id ?? message.Id ?? request.RouteValues["id"] as string ?? Guid.NewGuid().ToString("N");
+        var id = outcome.Entry.Version?.Id
+            ?? message.Id
+            ?? request.RouteValues["id"] as string
+            ?? Guid.NewGuid().ToString("N");
         var isCreate = outcome.IsNew || (HttpMethods.IsPost(request.Method) && outcome.Outcome == IntakeOutcome.Unused);
         var status = isCreate ? StatusCodes.Status201Created : StatusCodes.Status200OK;
         headers.Location = $"{BaseUrl(request)}/{outcome.Entry.Type}/{Uri.EscapeDataString(id)}";
-        headers["X-DxDecision-Outcome"] = outcome.Problem is Problem problem ? $"{outcome.Outcome.Name()}; reason={problem.Reason}" : outcome.Outcome.Name();
+        headers["X-DxDecision-Outcome"] = outcome.Problem is Problem problem
+            ? $"{outcome.Outcome.Name()}; reason={problem.Reason}"
+            : outcome.Outcome.Name();
 
         var prefer = $"{request.Headers["Prefer"]}";
         return prefer.Contains("return=minimal", StringComparison.OrdinalIgnoreCase) ? TypedResults.StatusCode(status)
-            : prefer.Contains("return=OperationOutcome", StringComparison.OrdinalIgnoreCase) ? new FhirResult(status, Replies.Summary([outcome], xml))
+            : prefer.Contains("return=OperationOutcome", StringComparison.OrdinalIgnoreCase)
+                ? new FhirResult(status, Replies.Summary([outcome], xml))
             : new FhirResult(status, Replies.Echo(message, id));
     }
 }

@@ -9,20 +9,34 @@ internal static class IntakeEndpoints
 {
     public static void MapIntake(this RouteGroupBuilder api)
     {
-        api.MapGet("/intake", (DateOnly? from, DateOnly? to, string? source, IntakeQueries queries, CancellationToken cancel) => queries.ReportAsync(from, to, Query.Text(source), cancel))
-            .Needs(Right.ReadQa).RefuseUnknownParameters().WithTags("Intake").WithSummary("Counts by outcome and reason, and the most frequent unmapped codes and units");
+        api.MapGet(
+                "/intake",
+                (DateOnly? from, DateOnly? to, string? source, IntakeQueries queries, CancellationToken cancel) =>
+                    queries.ReportAsync(from, to, Query.Text(source), cancel)
+            )
+            .Needs(Right.ReadQa)
+            .RefuseUnknownParameters()
+            .WithTags("Intake")
+            .WithSummary("Counts by outcome and reason, and the most frequent unmapped codes and units");
 
         var read = api.MapGroup("/quarantine").Needs(Right.ReadPatients).WithTags("Intake");
         read.MapGet("", (int? offset, int? limit, IntakeQueries queries, CancellationToken cancel) =>
-                queries.QuarantineAsync(Math.Max(0, offset ?? 0), Query.Limit(limit, 1_000, 10_000), cancel))
+                queries.QuarantineAsync(Math.Max(0, offset ?? 0), Query.Limit(limit, 1_000, 10_000), cancel)
+            )
             .WithSummary("What could not be used, newest first");
-        read.MapGet("/{id}/body", async (string id, Quarantine quarantine, CancellationToken cancel) => TypedResults.Bytes((await quarantine.RequireAsync(id, cancel)).Body, "application/octet-stream"))
+        read.MapGet("/{id}/body", async (string id, Quarantine quarantine, CancellationToken cancel) =>
+                TypedResults.Bytes((await quarantine.RequireAsync(id, cancel)).Body, "application/octet-stream")
+            )
             .WithSummary("The message as it came");
 
         var act = api.MapGroup("/quarantine").Needs(Right.Admin).WithTags("Intake");
-        act.MapPost("/{id}/replay", async (string id, HttpContext context, BodyReader bodies, Quarantine quarantine) => await quarantine.ReplayAsync(id, await bodies.ReadAsync(context), context.RequestAborted))
+        act.MapPost("/{id}/replay", async (string id, HttpContext context, BodyReader bodies, Quarantine quarantine) =>
+                await quarantine.ReplayAsync(id, await bodies.ReadAsync(context), context.RequestAborted)
+            )
             .WithSummary("Take the message in again, or a mended one sent as the body")
-            .WithDescription("It leaves the quarantine once it is taken. If it still cannot be used, the answer is 422 with the reason.");
+            .WithDescription(
+                "It leaves the quarantine once it is taken. If it still cannot be used, the answer is 422 with the reason."
+            );
         act.MapDelete("/{id}", async (string id, Quarantine quarantine, CancellationToken cancel) =>
             {
                 await quarantine.DiscardAsync(id, cancel);

@@ -13,7 +13,12 @@ namespace DxDecision.Service.Intake;
 /// The one way in for both doors. What arrives while a batch is being committed makes up the next, so a lone message
 /// waits for nothing and a flood goes in bulk. The queue is bounded by the doors: each limits what it has in flight.
 /// </summary>
-internal sealed partial class IntakePipeline(BatchWriter writer, Database database, IntakeMeter meter, ILogger<IntakePipeline> logger) : BackgroundService
+internal sealed partial class IntakePipeline(
+    BatchWriter writer,
+    Database database,
+    IntakeMeter meter,
+    ILogger<IntakePipeline> logger
+) : BackgroundService
 {
     private const int EntriesPerBatch = 500;
     private readonly Channel<Pending> arrivals = Channel.CreateUnbounded<Pending>(new() { SingleReader = true });
@@ -22,7 +27,11 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
 
     /// <summary>Completes once the submission is durable and all that follows from it can be read.</summary>
     /// <param name="waitOutOutage">Keep its place while the database is down, rather than fail with an <see cref="OutageException"/>.</param>
-    public Task<IReadOnlyList<EntryOutcome>> SubmitAsync(Submission submission, bool waitOutOutage, CancellationToken cancel)
+    public Task<IReadOnlyList<EntryOutcome>> SubmitAsync(
+        Submission submission,
+        bool waitOutOutage,
+        CancellationToken cancel
+    )
     {
         var pending = new Pending(submission, waitOutOutage, cancel);
         return arrivals.Writer.TryWrite(pending)
@@ -34,13 +43,15 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
         arrivals.Writer.TryComplete();
-        await (ExecuteTask ?? Task.CompletedTask).WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await (ExecuteTask ?? Task.CompletedTask)
+            .WaitAsync(cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await base.StopAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (var wasUp = true; backlog.Count > 0 || await arrivals.Reader.WaitToReadAsync(stoppingToken);)
+        for (var wasUp = true; backlog.Count > 0 || await arrivals.Reader.WaitToReadAsync(stoppingToken); )
         {
             while (arrivals.Reader.TryRead(out var arrived))
             {
@@ -64,14 +75,20 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
 
                 await Task.WhenAll(running.Keys);
                 running.Clear();
-                backlog.FindAll(pending => !pending.WaitsOutOutage).ForEach(pending => pending.Done.TrySetException(new OutageException("The database is unavailable.", outage)));
+                backlog
+                    .FindAll(pending => !pending.WaitsOutOutage)
+                    .ForEach(pending =>
+                        pending.Done.TrySetException(new OutageException("The database is unavailable.", outage))
+                    );
                 await Task.Delay(TimeSpan.FromMilliseconds(500), stoppingToken);
             }
 
             wasUp = outage is null;
             running.Remove(finished);
             var busy = running.Values.SelectMany(batch => batch).ToHashSet();
-            backlog.RemoveAll(pending => (pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested) && !busy.Contains(pending));
+            backlog.RemoveAll(pending =>
+                (pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested) && !busy.Contains(pending)
+            );
             meter.Waiting.Record(backlog.Count);
         }
     }
@@ -84,8 +101,13 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
         var held = busy.SelectMany(pending => pending.Keys).ToHashSet();
         List<Pending> next =
         [
-            .. backlog.Where(pending => !busy.Contains(pending))
-                .TakeWhile((pending, i) => !pending.Keys.Any(held.Contains) && ((entries += pending.Submission.Entries.Count) <= EntriesPerBatch || i == 0)),
+            .. backlog
+                .Where(pending => !busy.Contains(pending))
+                .TakeWhile(
+                    (pending, i) =>
+                        !pending.Keys.Any(held.Contains)
+                        && ((entries += pending.Submission.Entries.Count) <= EntriesPerBatch || i == 0)
+                ),
         ];
         return running.Count == 0 || (running.Count == 1 && entries >= EntriesPerBatch / 2) ? next : [];
     }
@@ -98,8 +120,20 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
         {
             // A batch serves many traces, so it links to them instead of lying in one.
             using var span = IntakeMeter.Spans.StartActivity(
-                "commit batch", ActivityKind.Internal, null, [new("messages", batch.Count)], batch.Where(pending => pending.Trace != default).Take(128).Select(pending => new ActivityLink(pending.Trace)));
-            foreach (var (pending, outcomes) in batch.Zip(await writer.CommitAsync(batch.ConvertAll(pending => pending.Submission), cancel)))
+                "commit batch",
+                ActivityKind.Internal,
+                null,
+                [new("messages", batch.Count)],
+                batch
+                    .Where(pending => pending.Trace != default)
+                    .Take(128)
+                    .Select(pending => new ActivityLink(pending.Trace))
+            );
+            foreach (
+                var (pending, outcomes) in batch.Zip(
+                    await writer.CommitAsync(batch.ConvertAll(pending => pending.Submission), cancel)
+                )
+            )
             {
                 meter.Committed(outcomes, pending.Since);
                 pending.Done.TrySetResult(outcomes);
@@ -116,7 +150,8 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
 
             if (batch.Count > 1)
             {
-                return await CommitAsync(batch[..(batch.Count / 2)], cancel) ?? await CommitAsync(batch[(batch.Count / 2)..], cancel);
+                return await CommitAsync(batch[..(batch.Count / 2)], cancel)
+                    ?? await CommitAsync(batch[(batch.Count / 2)..], cancel);
             }
 
             LogFailure(Errors.Redacted(error));
@@ -125,7 +160,10 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "The database is unavailable; broker messages wait and HTTP senders get 503: {Cause}")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The database is unavailable; broker messages wait and HTTP senders get 503: {Cause}"
+    )]
     private partial void LogOutage(string cause);
 
     [LoggerMessage(LogLevel.Error, "A message could not be committed: {Failure}")]
@@ -145,6 +183,7 @@ internal sealed partial class IntakePipeline(BatchWriter writer, Database databa
 
         public ActivityContext Trace { get; } = Activity.Current?.Context ?? default;
 
-        public TaskCompletionSource<IReadOnlyList<EntryOutcome>> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<IReadOnlyList<EntryOutcome>> Done { get; } =
+            new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 }

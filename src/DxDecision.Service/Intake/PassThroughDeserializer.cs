@@ -21,17 +21,27 @@ internal sealed class PassThroughDeserializer : ISerializerFactory, IMessageDese
     public IMessageDeserializer CreateDeserializer() => this;
 
     public ConsumeContext Deserialize(ReceiveContext receiveContext) =>
-        new BodyConsumeContext(receiveContext, Deserialize(receiveContext.Body, receiveContext.TransportHeaders, receiveContext.InputAddress));
+        new BodyConsumeContext(
+            receiveContext,
+            Deserialize(receiveContext.Body, receiveContext.TransportHeaders, receiveContext.InputAddress)
+        );
 
     public SerializerContext Deserialize(MessageBody body, Headers headers, Uri? destinationAddress = null) =>
-        new Context(new(body.GetBytes()), new RawMessageContext(headers, destinationAddress, RawSerializerOptions.AnyMessageType));
+        new Context(
+            new(body.GetBytes()),
+            new RawMessageContext(headers, destinationAddress, RawSerializerOptions.AnyMessageType)
+        );
 
     public MessageBody GetMessageBody(string text) => new StringMessageBody(text);
 
     public void Probe(ProbeContext context) => context.CreateScope("pass-through");
 
     private sealed class Context(FhirDelivery delivery, MessageContext context)
-        : BaseSerializerContext(SystemTextJsonMessageSerializer.Instance, context, [MessageUrn.ForTypeString<FhirDelivery>()])
+        : BaseSerializerContext(
+            SystemTextJsonMessageSerializer.Instance,
+            context,
+            [MessageUrn.ForTypeString<FhirDelivery>()]
+        )
     {
         public override bool TryGetMessage<T>([NotNullWhen(true)] out T? message)
             where T : class => (message = delivery as T) is not null;
@@ -41,9 +51,11 @@ internal sealed class PassThroughDeserializer : ISerializerFactory, IMessageDese
 
         public override IMessageSerializer GetMessageSerializer() => SystemTextJsonMessageSerializer.Instance;
 
-        public override IMessageSerializer GetMessageSerializer<T>(MessageEnvelope envelope, T message) => GetMessageSerializer();
+        public override IMessageSerializer GetMessageSerializer<T>(MessageEnvelope envelope, T message) =>
+            GetMessageSerializer();
 
-        public override IMessageSerializer GetMessageSerializer(object message, string[] messageTypes) => GetMessageSerializer();
+        public override IMessageSerializer GetMessageSerializer(object message, string[] messageTypes) =>
+            GetMessageSerializer();
 
         public override Dictionary<string, object> ToDictionary<T>(T? message)
             where T : class => [];

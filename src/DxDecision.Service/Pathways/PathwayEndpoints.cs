@@ -17,47 +17,91 @@ internal static class PathwayEndpoints
 {
     public static void MapPathways(this RouteGroupBuilder api)
     {
-        api.MapGet("/pathway.schema.json", () => TypedResults.Text(Embedded.Text("pathway.schema.json"), "application/schema+json"))
-            .WithTags("Pathways").WithSummary("The JSON Schema of a pathway file, for editors").AllowAnonymous();
-        api.MapGet("/recompute", async (Sweep sweep, CancellationToken cancel) => new Recompute(await sweep.OwedAsync(cancel)))
-            .Needs(Right.ReadQa, Right.Admin).WithTags("Pathways").WithSummary("How far the recompute after an activation or an import has come");
+        api.MapGet("/pathway.schema.json", () =>
+                TypedResults.Text(Embedded.Text("pathway.schema.json"), "application/schema+json")
+            )
+            .WithTags("Pathways")
+            .WithSummary("The JSON Schema of a pathway file, for editors")
+            .AllowAnonymous();
+        api.MapGet("/recompute", async (Sweep sweep, CancellationToken cancel) =>
+                new Recompute(await sweep.OwedAsync(cancel))
+            )
+            .Needs(Right.ReadQa, Right.Admin)
+            .WithTags("Pathways")
+            .WithSummary("How far the recompute after an activation or an import has come");
 
         var read = api.MapGroup("/pathways").Needs(Right.ReadQa, Right.ReadPatients, Right.Admin).WithTags("Pathways");
-        read.MapGet("", async (PathwayCatalog catalog, CancellationToken cancel) => (await catalog.CurrentAsync(cancel)).Set.All.Select(PathwayView.Of))
+        read.MapGet("", async (PathwayCatalog catalog, CancellationToken cancel) =>
+                (await catalog.CurrentAsync(cancel)).Set.All.Select(PathwayView.Of)
+            )
             .WithSummary("The active pathways");
-        read.MapGet("/{pathway}", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) => PathwayView.Of(await catalog.RequireAsync(pathway, cancel)))
+        read.MapGet("/{pathway}", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>
+                PathwayView.Of(await catalog.RequireAsync(pathway, cancel))
+            )
             .WithSummary("One pathway's rules and sources");
         read.MapGet("/{pathway}/versions", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>
-                (await catalog.VersionsAsync(Query.PathId(pathway), cancel)).Select(row => new PathwayVersion(row.Version, row.IsActive, row.ActivatedAt.UtcDateTime)))
+                (await catalog.VersionsAsync(Query.PathId(pathway), cancel)).Select(row => new PathwayVersion(
+                    row.Version,
+                    row.IsActive,
+                    row.ActivatedAt.UtcDateTime
+                ))
+            )
             .WithSummary("Every version that has been active");
-        read.MapGet("/{pathway}/versions/{version}", async (string pathway, string version, PathwayCatalog catalog, CancellationToken cancel) => TypedResults.Text(
-                (await catalog.VersionsAsync(Query.PathId(pathway), cancel)).FirstOrDefault(row => row.Version == version)?.Text ?? throw ApiException.NotFound("such version"),
-                "text/plain; charset=utf-8"))
+        read.MapGet(
+                "/{pathway}/versions/{version}",
+                async (string pathway, string version, PathwayCatalog catalog, CancellationToken cancel) =>
+                    TypedResults.Text(
+                        (await catalog.VersionsAsync(Query.PathId(pathway), cancel))
+                            .FirstOrDefault(row => row.Version == version)
+                            ?.Text
+                            ?? throw ApiException.NotFound("such version"),
+                        "text/plain; charset=utf-8"
+                    )
+            )
             .WithSummary("One version's file");
         read.MapPost("/{pathway}/what-if", WhatIfAsync).WithSummary("Assess a described patient; nothing is stored");
 
         var change = api.MapGroup("/pathways").Needs(Right.Admin).WithTags("Pathways");
-        change.MapPut("/{pathway}", ActivateAsync).Accepts<string>("application/yaml", "*/*")
-            .WithSummary("Activate a version").WithDescription("Stored patients are assessed again in the background, and old revisions are kept.");
-        change.MapDelete("/{pathway}", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>
-                await catalog.RetireAsync(pathway, cancel) ? TypedResults.NoContent() : throw ApiException.NotFound("such active pathway"))
+        change
+            .MapPut("/{pathway}", ActivateAsync)
+            .Accepts<string>("application/yaml", "*/*")
+            .WithSummary("Activate a version")
+            .WithDescription("Stored patients are assessed again in the background, and old revisions are kept.");
+        change
+            .MapDelete("/{pathway}", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>
+                await catalog.RetireAsync(pathway, cancel)
+                    ? TypedResults.NoContent()
+                    : throw ApiException.NotFound("such active pathway")
+            )
             .WithSummary("Retire a pathway, and withdraw its assessments");
     }
 
-    private static async Task<Assessment> WhatIfAsync(string pathway, DescribedPatient patient, PathwayCatalog catalog, CancellationToken cancel)
+    private static async Task<Assessment> WhatIfAsync(
+        string pathway,
+        DescribedPatient patient,
+        PathwayCatalog catalog,
+        CancellationToken cancel
+    )
     {
         var (assessment, error) = patient.Assess(await catalog.RequireAsync(pathway, cancel));
         return assessment?.Explained() ?? throw new ApiException(StatusCodes.Status422UnprocessableEntity, $"{error}.");
     }
 
-    private static async Task<PathwayView> ActivateAsync(string pathway, HttpRequest request, PathwayCatalog catalog, CancellationToken cancel)
+    private static async Task<PathwayView> ActivateAsync(
+        string pathway,
+        HttpRequest request,
+        PathwayCatalog catalog,
+        CancellationToken cancel
+    )
     {
         using var body = new MemoryStream();
         await request.Body.CopyToAsync(body, cancel);
         var file = PathwayFile.Check(TextDecoder.Decode(body.ToArray()));
         if (file.Pathway?.Id != pathway)
         {
-            var mistakes = file.Errors.Select(error => $"Line {error.Line}: {error.Message}").DefaultIfEmpty("The file's id differs from that in the URL.");
+            var mistakes = file
+                .Errors.Select(error => $"Line {error.Line}: {error.Message}")
+                .DefaultIfEmpty("The file's id differs from that in the URL.");
             throw new ApiException(StatusCodes.Status422UnprocessableEntity, string.Join(' ', mistakes));
         }
 

@@ -9,7 +9,8 @@ namespace DxDecision.Service.Pathways;
 /// <summary>Pathway files from a folder, or the starters that are built into the program.</summary>
 internal static class PathwayFolder
 {
-    public static IEnumerable<(string Name, string Text)> StarterFiles => Embedded.Names("starters/").Select(name => (name, Embedded.Text($"starters/{name}")));
+    public static IEnumerable<(string Name, string Text)> StarterFiles =>
+        Embedded.Names("starters/").Select(name => (name, Embedded.Text($"starters/{name}")));
 
     /// <param name="path">A folder or one file; null for the starters.</param>
     /// <exception cref="UsageException">One line for each mistake, as <c>file:line: cause</c>.</exception>
@@ -24,7 +25,10 @@ internal static class PathwayFolder
         Dictionary<string, (string File, Pathway Pathway)> pathways = [];
         foreach (var file in Files(path))
         {
-            var read = new FileInfo(file).Length > 4 * PathwayFile.MaxLength ? PathwayFile.TooLong : PathwayFile.Check(Core.TextDecoder.Decode(File.ReadAllBytes(file)));
+            var read =
+                new FileInfo(file).Length > 4 * PathwayFile.MaxLength
+                    ? PathwayFile.TooLong
+                    : PathwayFile.Check(Core.TextDecoder.Decode(File.ReadAllBytes(file)));
             errors.AddRange(read.Errors.Select(error => $"{file}:{error.Line}: {error.Message}"));
             if (read.Pathway is { } pathway && !pathways.TryAdd(pathway.Id, (file, pathway)))
             {
@@ -32,7 +36,9 @@ internal static class PathwayFolder
             }
         }
 
-        return errors.Count > 0 ? throw new UsageException(string.Join(Environment.NewLine, errors)) : [.. pathways.Values.Select(entry => entry.Pathway)];
+        return errors.Count > 0
+            ? throw new UsageException(string.Join(Environment.NewLine, errors))
+            : [.. pathways.Values.Select(entry => entry.Pathway)];
     }
 
     /// <summary>
@@ -51,13 +57,24 @@ internal static class PathwayFolder
     }
 
     public static async Task<Pathway> RequireAsync(this PathwayCatalog catalog, string id, CancellationToken cancel) =>
-        (await catalog.CurrentAsync(cancel)).Set.Find(id) ?? throw ApiException.NotFound($"active pathway {Core.Facts.Problem.Quote(id)}");
+        (await catalog.CurrentAsync(cancel)).Set.Find(id)
+        ?? throw ApiException.NotFound($"active pathway {Core.Facts.Problem.Quote(id)}");
 
     private static List<string> Files(string path)
     {
-        List<string> files = File.Exists(path) ? [path]
+        List<string> files =
+            File.Exists(path) ? [path]
             : !Directory.Exists(path) ? throw new UsageException($"There is no folder or file {path}.")
-            : [.. Directory.EnumerateFiles(path).Where(file => Path.GetExtension(file).ToLowerInvariant() is ".yaml" or ".yml" && !Path.GetFileName(file).StartsWith('.')).Order(StringComparer.Ordinal)];
+            :
+            [
+                .. Directory
+                    .EnumerateFiles(path)
+                    .Where(file =>
+                        Path.GetExtension(file).ToLowerInvariant() is ".yaml" or ".yml"
+                        && !Path.GetFileName(file).StartsWith('.')
+                    )
+                    .Order(StringComparer.Ordinal),
+            ];
         return files.Count > 0 ? files : throw new UsageException($"{path} holds no *.yaml file.");
     }
 }

@@ -18,63 +18,142 @@ internal sealed record PathwayView(
     IReadOnlyList<RuleView> FollowUps,
     IReadOnlyList<ContextView> Context,
     IReadOnlyList<string> ContextConditions,
-    double ReferenceDays)
+    double ReferenceDays
+)
 {
-    public static PathwayView Of(Pathway pathway) => new(
-        pathway.Id,
-        pathway.Version,
-        pathway.Title,
-        pathway.Description,
-        Codes(pathway.Condition),
-        pathway.Episode.TotalDays,
-        pathway.AppliesWhen is { } applies ? Describe(applies) : null,
-        [
-            .. pathway.Pretest.Model is { } model ? [new RuleView(model.Citation.Title ?? "Logistic model", "all of its terms are known", null, null, model.Citation.Source)] : Array.Empty<RuleView>(),
-            .. pathway.Pretest.Rules.Select(rule => new RuleView(rule.Citation.Title, Describe(rule.When), rule.Probability.Value, null, rule.Citation.Source)),
-            .. pathway.Pretest.Modifiers.Select(modifier => new RuleView(modifier.Citation.Title, Describe(modifier.When), null, modifier.OddsRatio, modifier.Citation.Source)),
-        ],
-        pathway.Thresholds switch
-        {
-            FixedThresholds stated => new(stated.Test.Value, stated.Treat.Value, null, null, stated.Citation.Source),
-            UtilityThresholds utility => new(null, utility.Treat.Value, utility.Harm, utility.Benefit, utility.Citation.Source),
-            _ => throw new ArgumentOutOfRangeException(nameof(pathway)),
-        },
-        [.. pathway.Tests.Select(Of)],
-        [.. pathway.FollowUps.Select(followUp => new RuleView(pathway.Test(followUp.Require)?.Title, string.Join(" and ", followUp.After), null, null, followUp.Citation.Source))],
-        [.. pathway.Context.Select(part => new ContextView($"{part.Reader.Codes.Codes[0]}", part.Name, part.Reader.Units?.Unit)).DistinctBy(part => part.Code)],
-        [.. pathway.ConditionCodes.Skip(1).SelectMany(Codes).Distinct()],
-        pathway.Reference.Within.TotalDays);
+    public static PathwayView Of(Pathway pathway) =>
+        new(
+            pathway.Id,
+            pathway.Version,
+            pathway.Title,
+            pathway.Description,
+            Codes(pathway.Condition),
+            pathway.Episode.TotalDays,
+            pathway.AppliesWhen is { } applies ? Describe(applies) : null,
+            [
+                .. pathway.Pretest.Model is { } model
+                    ?
+                    [
+                        new RuleView(
+                            model.Citation.Title ?? "Logistic model",
+                            "all of its terms are known",
+                            null,
+                            null,
+                            model.Citation.Source
+                        ),
+                    ]
+                    : Array.Empty<RuleView>(),
+                .. pathway.Pretest.Rules.Select(rule => new RuleView(
+                    rule.Citation.Title,
+                    Describe(rule.When),
+                    rule.Probability.Value,
+                    null,
+                    rule.Citation.Source
+                )),
+                .. pathway.Pretest.Modifiers.Select(modifier => new RuleView(
+                    modifier.Citation.Title,
+                    Describe(modifier.When),
+                    null,
+                    modifier.OddsRatio,
+                    modifier.Citation.Source
+                )),
+            ],
+            pathway.Thresholds switch
+            {
+                FixedThresholds stated => new(
+                    stated.Test.Value,
+                    stated.Treat.Value,
+                    null,
+                    null,
+                    stated.Citation.Source
+                ),
+                UtilityThresholds utility => new(
+                    null,
+                    utility.Treat.Value,
+                    utility.Harm,
+                    utility.Benefit,
+                    utility.Citation.Source
+                ),
+                _ => throw new ArgumentOutOfRangeException(nameof(pathway)),
+            },
+            [.. pathway.Tests.Select(Of)],
+            [
+                .. pathway.FollowUps.Select(followUp => new RuleView(
+                    pathway.Test(followUp.Require)?.Title,
+                    string.Join(" and ", followUp.After),
+                    null,
+                    null,
+                    followUp.Citation.Source
+                )),
+            ],
+            [
+                .. pathway
+                    .Context.Select(part => new ContextView(
+                        $"{part.Reader.Codes.Codes[0]}",
+                        part.Name,
+                        part.Reader.Units?.Unit
+                    ))
+                    .DistinctBy(part => part.Code),
+            ],
+            [.. pathway.ConditionCodes.Skip(1).SelectMany(Codes).Distinct()],
+            pathway.Reference.Within.TotalDays
+        );
 
-    private static TestView Of(TestDefinition test) => new(
-        test.Id,
-        test.Title,
-        Codes(test.Reader.Codes),
-        test.Reader.IsQuantitative,
-        test.Unit,
-        test.Group,
-        [Of(test.After.Count > 0 ? string.Join(" and ", test.After) : null, test.Performance), .. test.Variants.Select(variant => Of(Describe(variant), variant.Performance))]);
+    private static TestView Of(TestDefinition test) =>
+        new(
+            test.Id,
+            test.Title,
+            Codes(test.Reader.Codes),
+            test.Reader.IsQuantitative,
+            test.Unit,
+            test.Group,
+            [
+                Of(test.After.Count > 0 ? string.Join(" and ", test.After) : null, test.Performance),
+                .. test.Variants.Select(variant => Of(Describe(variant), variant.Performance)),
+            ]
+        );
 
-    private static PerformanceView Of(string? when, Performance performance) => new(
-        when,
-        performance.Cutoff is { } cutoff ? $"{cutoff}{(performance.CutoffTimesAge ? " × age" : "")}" : null,
-        performance.Sensitivity,
-        performance.Specificity,
-        [.. performance.Levels.Select(level => new LevelView($"{level}", level.Ratio.Value, level.Ratio.Lower, level.Ratio.Upper))],
-        performance.Source);
+    private static PerformanceView Of(string? when, Performance performance) =>
+        new(
+            when,
+            performance.Cutoff is { } cutoff ? $"{cutoff}{(performance.CutoffTimesAge ? " × age" : "")}" : null,
+            performance.Sensitivity,
+            performance.Specificity,
+            [
+                .. performance.Levels.Select(level => new LevelView(
+                    $"{level}",
+                    level.Ratio.Value,
+                    level.Ratio.Lower,
+                    level.Ratio.Upper
+                )),
+            ],
+            performance.Source
+        );
 
     private static List<string> Codes(CodeSet codes) => [.. codes.Codes.Select(code => code.ToString())];
 
     private static string Describe(TestVariant variant) =>
-        string.Join(" and ", variant.After.Select(prior => $"{prior}").Concat(variant.When is null ? [] : [Describe(variant.When)]));
+        string.Join(
+            " and ",
+            variant.After.Select(prior => $"{prior}").Concat(variant.When is null ? [] : [Describe(variant.When)])
+        );
 
-    private static string Describe(When? when) => when is null ? "otherwise" : string.Join(" and ", new[]
-    {
-        when.Age is { } age ? $"age {age}" : null,
-        when.Sex is { } sex ? Core.DxJson.Name(sex) : null,
-        when.Condition is { } codes ? $"condition {codes}" : null,
-        when.Observation is { } part ? $"{part.Name} {when.Range}{(when.Answer is { } answer ? Core.DxJson.Name(answer) : "")} {part.Reader.Units?.Unit}".TrimEnd() : null,
-        when.Any.Count > 0 ? $"({string.Join(", or ", when.Any.Select(Describe))})" : null,
-    }.OfType<string>());
+    private static string Describe(When? when) =>
+        when is null
+            ? "otherwise"
+            : string.Join(
+                " and ",
+                new[]
+                {
+                    when.Age is { } age ? $"age {age}" : null,
+                    when.Sex is { } sex ? Core.DxJson.Name(sex) : null,
+                    when.Condition is { } codes ? $"condition {codes}" : null,
+                    when.Observation is { } part
+                        ? $"{part.Name} {when.Range}{(when.Answer is { } answer ? Core.DxJson.Name(answer) : "")} {part.Reader.Units?.Unit}".TrimEnd()
+                        : null,
+                    when.Any.Count > 0 ? $"({string.Join(", or ", when.Any.Select(Describe))})" : null,
+                }.OfType<string>()
+            );
 }
 
 internal sealed record RuleView(string? Title, string When, double? Probability, double? OddsRatio, string? Source);
@@ -83,9 +162,24 @@ internal sealed record RuleView(string? Title, string When, double? Probability,
 internal sealed record ThresholdsView(double? Test, double Treat, double? Harm, double? Benefit, string? Source);
 
 /// <param name="Performance">The test's own, then its variants'.</param>
-internal sealed record TestView(string Id, string Title, IReadOnlyList<string> Codes, bool Quantitative, string? Unit, string? Group, IReadOnlyList<PerformanceView> Performance);
+internal sealed record TestView(
+    string Id,
+    string Title,
+    IReadOnlyList<string> Codes,
+    bool Quantitative,
+    string? Unit,
+    string? Group,
+    IReadOnlyList<PerformanceView> Performance
+);
 
-internal sealed record PerformanceView(string? When, string? Cutoff, double? Sensitivity, double? Specificity, IReadOnlyList<LevelView> Levels, string? Source);
+internal sealed record PerformanceView(
+    string? When,
+    string? Cutoff,
+    double? Sensitivity,
+    double? Specificity,
+    IReadOnlyList<LevelView> Levels,
+    string? Source
+);
 
 internal sealed record LevelView(string Result, double LikelihoodRatio, double? Lower, double? Upper);
 

@@ -10,14 +10,20 @@ namespace DxDecision.Service.Quality;
 /// <summary>What a pathway claims for a measure: one figure, or the range over a test's variants.</summary>
 public sealed record Claimed(double Least, double Most)
 {
-    public static Claimed? Of(IEnumerable<double?> claims) => claims.OfType<double>().ToList() is { Count: > 0 } stated ? new(stated.Min(), stated.Max()) : null;
+    public static Claimed? Of(IEnumerable<double?> claims) =>
+        claims.OfType<double>().ToList() is { Count: > 0 } stated ? new(stated.Min(), stated.Max()) : null;
 
     /// <summary>The whole interval lies below the claim.</summary>
     public bool IsMissedBy(Estimate observed) => observed.Upper < Least;
 }
 
 /// <summary>One assay's accuracy beside its claims and its open alarms.</summary>
-public sealed record AssayStanding(Pathway Pathway, TestDefinition Test, AccuracyReport Report, IReadOnlyList<Alarm> OpenAlarms)
+public sealed record AssayStanding(
+    Pathway Pathway,
+    TestDefinition Test,
+    AccuracyReport Report,
+    IReadOnlyList<Alarm> OpenAlarms
+)
 {
     public long Results => Report.Counts.Positive + Report.Counts.Negative + Report.Counts.Indeterminate;
 
@@ -25,7 +31,9 @@ public sealed record AssayStanding(Pathway Pathway, TestDefinition Test, Accurac
 
     public Claimed? Specificity => Claimed.Of(Test.Performances.Select(performance => performance.Specificity));
 
-    public bool IsBelowClaim => Sensitivity?.IsMissedBy(Report.Corrected.Sensitivity) == true || Specificity?.IsMissedBy(Report.Corrected.Specificity) == true;
+    public bool IsBelowClaim =>
+        Sensitivity?.IsMissedBy(Report.Corrected.Sensitivity) == true
+        || Specificity?.IsMissedBy(Report.Corrected.Specificity) == true;
 }
 
 /// <summary>Where the assays stand, for the console and the metrics.</summary>
@@ -38,7 +46,12 @@ internal sealed class AssayBoard(PathwayCatalog catalog, QualityReports reports,
     {
         var open = await alarms.ListAsync(open: true, null, MaxAlarms, cancel);
         List<AssayStanding> all = [];
-        foreach (var (pathway, test) in (await catalog.CurrentAsync(cancel)).Set.All.SelectMany(pathway => pathway.Tests, (pathway, test) => (pathway.Id, test.Id)))
+        foreach (
+            var (pathway, test) in (await catalog.CurrentAsync(cancel)).Set.All.SelectMany(
+                pathway => pathway.Tests,
+                (pathway, test) => (pathway.Id, test.Id)
+            )
+        )
         {
             all.Add(await OneAsync(new(pathway, from, to), test, null, open, cancel));
         }
@@ -46,12 +59,28 @@ internal sealed class AssayBoard(PathwayCatalog catalog, QualityReports reports,
         return [.. all.OrderBy(assay => (assay.OpenAlarms.Count == 0, !assay.IsBelowClaim, assay.Results == 0))];
     }
 
-    public async Task<AssayStanding> OneAsync(QualityFilter filter, string test, StratifyBy? by, CancellationToken cancel) =>
+    public async Task<AssayStanding> OneAsync(
+        QualityFilter filter,
+        string test,
+        StratifyBy? by,
+        CancellationToken cancel
+    ) =>
         await OneAsync(filter, test, by, await alarms.ListAsync(open: true, filter.Pathway, MaxAlarms, cancel), cancel);
 
-    private async Task<AssayStanding> OneAsync(QualityFilter filter, string test, StratifyBy? by, IReadOnlyList<Alarm> open, CancellationToken cancel)
+    private async Task<AssayStanding> OneAsync(
+        QualityFilter filter,
+        string test,
+        StratifyBy? by,
+        IReadOnlyList<Alarm> open,
+        CancellationToken cancel
+    )
     {
         var assay = await reports.AssayAsync(filter.Pathway, test, cancel);
-        return new(assay.Pathway, assay.Test, await reports.AccuracyAsync(filter, test, by, new(), cancel), [.. open.Where(alarm => alarm.Pathway == filter.Pathway && alarm.Test == test)]);
+        return new(
+            assay.Pathway,
+            assay.Test,
+            await reports.AccuracyAsync(filter, test, by, new(), cancel),
+            [.. open.Where(alarm => alarm.Pathway == filter.Pathway && alarm.Test == test)]
+        );
     }
 }

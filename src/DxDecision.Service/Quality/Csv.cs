@@ -10,28 +10,47 @@ namespace DxDecision.Service.Quality;
 internal static class Csv
 {
     /// <summary>The report as JSON or, with <c>format=csv</c>, its rows as a download.</summary>
-    public static IResult Or<T>(T report, string? format, string name, Func<IEnumerable<object?[]>> rows) => format switch
-    {
-        null or "json" => TypedResults.Ok(report),
-        "csv" => TypedResults.File(Write(rows()), "text/csv; charset=utf-8", $"{name}.csv"),
-        _ => throw ApiException.BadRequest("`format` must be json or csv."),
-    };
+    public static IResult Or<T>(T report, string? format, string name, Func<IEnumerable<object?[]>> rows) =>
+        format switch
+        {
+            null or "json" => TypedResults.Ok(report),
+            "csv" => TypedResults.File(Write(rows()), "text/csv; charset=utf-8", $"{name}.csv"),
+            _ => throw ApiException.BadRequest("`format` must be json or csv."),
+        };
 
     /// <summary>One row for all results, and one for each stratum.</summary>
     public static IEnumerable<object?[]> Accuracy(AccuracyReport whole)
     {
         static IEnumerable<(string Name, object? Value)> Columns(AccuracyReport report) =>
-        [
-            ("stratum", report.Key ?? "all"), ("tp", report.Counts.Tp), ("fp", report.Counts.Fp), ("fn", report.Counts.Fn), ("tn", report.Counts.Tn),
-            ("unverifiedPositive", report.Counts.UnverifiedPositive), ("unverifiedNegative", report.Counts.UnverifiedNegative), ("indeterminate", report.Counts.Indeterminate),
-            .. MeasureList.Of(report).SelectMany(measure => new (string, object?)[]
-            {
-                (measure.Name, measure.Value.Value), ($"{measure.Name}Lower", measure.Value.Lower), ($"{measure.Name}Upper", measure.Value.Upper),
-            }),
-            ("warnings", string.Join(' ', report.Warnings.Select(warning => warning.Code))),
-        ];
+            [
+                ("stratum", report.Key ?? "all"),
+                ("tp", report.Counts.Tp),
+                ("fp", report.Counts.Fp),
+                ("fn", report.Counts.Fn),
+                ("tn", report.Counts.Tn),
+                ("unverifiedPositive", report.Counts.UnverifiedPositive),
+                ("unverifiedNegative", report.Counts.UnverifiedNegative),
+                ("indeterminate", report.Counts.Indeterminate),
+                .. MeasureList
+                    .Of(report)
+                    .SelectMany(measure =>
+                        new (string, object?)[]
+                        {
+                            (measure.Name, measure.Value.Value),
+                            ($"{measure.Name}Lower", measure.Value.Lower),
+                            ($"{measure.Name}Upper", measure.Value.Upper),
+                        }
+                    ),
+                ("warnings", string.Join(' ', report.Warnings.Select(warning => warning.Code))),
+            ];
 
-        return [[.. Columns(whole).Select(column => column.Name)], .. (whole.Strata ?? []).Prepend(whole).Select(report => Columns(report).Select(column => column.Value).ToArray())];
+        return
+        [
+            [.. Columns(whole).Select(column => column.Name)],
+            .. (whole.Strata ?? [])
+                .Prepend(whole)
+                .Select(report => Columns(report).Select(column => column.Value).ToArray()),
+        ];
     }
 
     private static byte[] Write(IEnumerable<object?[]> rows)
@@ -46,7 +65,10 @@ internal static class Csv
             {
                 foreach (var cell in row)
                 {
-                    csv.WriteField(cell is string words ? Defused(words) : Convert.ToString(cell, CultureInfo.InvariantCulture), shouldQuote: cell is string);
+                    csv.WriteField(
+                        cell is string words ? Defused(words) : Convert.ToString(cell, CultureInfo.InvariantCulture),
+                        shouldQuote: cell is string
+                    );
                 }
 
                 csv.NextRecord();
@@ -59,5 +81,11 @@ internal static class Csv
     // Text that a spreadsheet would run as a formula gets an apostrophe: at its start, and after a semicolon, which is
     // where a spreadsheet in much of Europe starts a new cell. Negative numbers are not text, and stay numbers.
     private static string Defused(string text) =>
-        string.Join(';', text.Split(';').Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{part}" : part));
+        string.Join(
+            ';',
+            text.Split(';')
+                .Select(part =>
+                    part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{part}" : part
+                )
+        );
 }

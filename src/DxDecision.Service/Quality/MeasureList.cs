@@ -10,44 +10,65 @@ internal sealed record Measure(string Name, string Label, Estimate Value, bool I
 internal static class MeasureList
 {
     public static (string Sensitivity, string Specificity) Words(AccuracyReport report) =>
-        report.Agreement is null ? ("Sensitivity", "Specificity") : ("Positive percent agreement", "Negative percent agreement");
+        report.Agreement is null
+            ? ("Sensitivity", "Specificity")
+            : ("Positive percent agreement", "Negative percent agreement");
 
     public static IEnumerable<Measure> Of(AccuracyReport report) =>
-    [
-        new(report.Agreement is null ? "sensitivity" : "positivePercentAgreement", Words(report).Sensitivity, report.Sensitivity),
-        new(report.Agreement is null ? "specificity" : "negativePercentAgreement", Words(report).Specificity, report.Specificity),
-        new("correctedSensitivity", $"{Words(report).Sensitivity}, corrected", report.Corrected.Sensitivity),
-        new("correctedSpecificity", $"{Words(report).Specificity}, corrected", report.Corrected.Specificity),
-        new("ppv", "Positive predictive value", report.Ppv),
-        new("npv", "Negative predictive value", report.Npv),
-        new("accuracy", report.Agreement is null ? "Accuracy" : "Overall percent agreement", report.Accuracy),
-        new("prevalence", "Prevalence among the verified", report.Prevalence),
-        new("apparentPrevalence", "Positive among the verified", report.ApparentPrevalence),
-        new("lrPositive", "Likelihood ratio, positive", report.LrPositive, IsShare: false),
-        new("lrNegative", "Likelihood ratio, negative", report.LrNegative, IsShare: false),
-        new("diagnosticOddsRatio", "Diagnostic odds ratio", report.DiagnosticOddsRatio, IsShare: false),
-        new("youden", "Youden's index", report.Youden, IsShare: false),
-        new("f1", "F1", report.F1, IsShare: false),
-        new("positivesVerified", "Positives verified", report.Verification.Positive),
-        new("negativesVerified", "Negatives verified", report.Verification.Negative),
-    ];
+        [
+            new(
+                report.Agreement is null ? "sensitivity" : "positivePercentAgreement",
+                Words(report).Sensitivity,
+                report.Sensitivity
+            ),
+            new(
+                report.Agreement is null ? "specificity" : "negativePercentAgreement",
+                Words(report).Specificity,
+                report.Specificity
+            ),
+            new("correctedSensitivity", $"{Words(report).Sensitivity}, corrected", report.Corrected.Sensitivity),
+            new("correctedSpecificity", $"{Words(report).Specificity}, corrected", report.Corrected.Specificity),
+            new("ppv", "Positive predictive value", report.Ppv),
+            new("npv", "Negative predictive value", report.Npv),
+            new("accuracy", report.Agreement is null ? "Accuracy" : "Overall percent agreement", report.Accuracy),
+            new("prevalence", "Prevalence among the verified", report.Prevalence),
+            new("apparentPrevalence", "Positive among the verified", report.ApparentPrevalence),
+            new("lrPositive", "Likelihood ratio, positive", report.LrPositive, IsShare: false),
+            new("lrNegative", "Likelihood ratio, negative", report.LrNegative, IsShare: false),
+            new("diagnosticOddsRatio", "Diagnostic odds ratio", report.DiagnosticOddsRatio, IsShare: false),
+            new("youden", "Youden's index", report.Youden, IsShare: false),
+            new("f1", "F1", report.F1, IsShare: false),
+            new("positivesVerified", "Positives verified", report.Verification.Positive),
+            new("negativesVerified", "Negatives verified", report.Verification.Negative),
+        ];
 
     /// <summary>For people: without corrections that change nothing, and with what was asked for besides.</summary>
     public static IEnumerable<Measure> ForReading(AccuracyReport report) =>
-    [
-        .. Of(report).Where(measure => report.Counts.UnverifiedPositive + report.Counts.UnverifiedNegative > 0
-            || !(measure.Name.StartsWith("corrected", StringComparison.Ordinal) || measure.Name.EndsWith("Verified", StringComparison.Ordinal))),
-        .. report.AtPrevalence is not { } at ? Array.Empty<Measure>() :
         [
-            new("", $"Positive predictive value at prevalence {at.Prevalence}", at.Ppv), new("", $"Negative predictive value at prevalence {at.Prevalence}", at.Npv),
-        ],
-        .. report.Equivocal is not { } equivocal ? Array.Empty<Measure>() :
-        [
-            new("", "Equivocal results", equivocal.Rate),
-            new("", $"{Words(report).Sensitivity}, equivocals all right", equivocal.BestCase.Sensitivity),
-            new("", $"{Words(report).Sensitivity}, equivocals all wrong", equivocal.WorstCase.Sensitivity),
-            new("", $"{Words(report).Specificity}, equivocals all right", equivocal.BestCase.Specificity),
-            new("", $"{Words(report).Specificity}, equivocals all wrong", equivocal.WorstCase.Specificity),
-        ],
-    ];
+            .. Of(report)
+                .Where(measure =>
+                    report.Counts.UnverifiedPositive + report.Counts.UnverifiedNegative > 0
+                    || !(
+                        measure.Name.StartsWith("corrected", StringComparison.Ordinal)
+                        || measure.Name.EndsWith("Verified", StringComparison.Ordinal)
+                    )
+                ),
+            .. report.AtPrevalence is not { } at
+                ? Array.Empty<Measure>()
+                :
+                [
+                    new("", $"Positive predictive value at prevalence {at.Prevalence}", at.Ppv),
+                    new("", $"Negative predictive value at prevalence {at.Prevalence}", at.Npv),
+                ],
+            .. report.Equivocal is not { } equivocal
+                ? Array.Empty<Measure>()
+                :
+                [
+                    new("", "Equivocal results", equivocal.Rate),
+                    new("", $"{Words(report).Sensitivity}, equivocals all right", equivocal.BestCase.Sensitivity),
+                    new("", $"{Words(report).Sensitivity}, equivocals all wrong", equivocal.WorstCase.Sensitivity),
+                    new("", $"{Words(report).Specificity}, equivocals all right", equivocal.BestCase.Specificity),
+                    new("", $"{Words(report).Specificity}, equivocals all wrong", equivocal.WorstCase.Specificity),
+                ],
+        ];
 }

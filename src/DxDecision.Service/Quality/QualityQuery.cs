@@ -12,22 +12,41 @@ namespace DxDecision.Service.Quality;
 /// <param name="Lot"><c>unknown</c> picks results without one; so for the other filters.</param>
 /// <param name="Level">Of the confidence intervals; 0.95 unless given.</param>
 /// <param name="Method"><c>exact</c> or <c>wilson</c>.</param>
-internal sealed record QualityQuery(string Pathway, string? From, string? To, string? Lot, string? Device, string? Site, string? Sex, double? Level, string? Method)
+internal sealed record QualityQuery(
+    string Pathway,
+    string? From,
+    string? To,
+    string? Lot,
+    string? Device,
+    string? Site,
+    string? Sex,
+    double? Level,
+    string? Method
+)
 {
     private const string Unknown = AccuracyReport.UnknownKey;
 
-    public QualityFilter ToFilter() => new(
-        Pathway,
-        Query.Time(From, "from"),
-        Query.Time(To, "to"),
-        Label(Lot),
-        Label(Device),
-        Label(Site),
-        Sex is null or "" or Unknown ? Label(Sex) : Query.Choice<Sex>(Sex, "sex")?.Name());
+    public QualityFilter ToFilter() =>
+        new(
+            Pathway,
+            Query.Time(From, "from"),
+            Query.Time(To, "to"),
+            Label(Lot),
+            Label(Device),
+            Label(Site),
+            Sex is null or "" or Unknown ? Label(Sex) : Query.Choice<Sex>(Sex, "sex")?.Name()
+        );
 
-    public Confidence ToConfidence() => Level is null || Confidence.IsLevel(Level.Value)
-        ? new(Level ?? 0.95, Query.Choice<IntervalMethod>(Method, "method") ?? IntervalMethod.Exact)
-        : throw ApiException.BadRequest("`level` must be from 0.5 to 0.9999.");
+    public Confidence ToConfidence() =>
+        Level is null || Confidence.IsLevel(Level.Value)
+            ? new(Level ?? 0.95, Query.Choice<IntervalMethod>(Method, "method") ?? IntervalMethod.Exact)
+            : throw ApiException.BadRequest("`level` must be from 0.5 to 0.9999.");
 
-    private static string? Label(string? given) => given switch { null or "" => null, Unknown => "", _ => Query.Text(given) };
+    private static string? Label(string? given) =>
+        given switch
+        {
+            null or "" => null,
+            Unknown => "",
+            _ => Query.Text(given),
+        };
 }

@@ -12,22 +12,48 @@ namespace DxDecision.Service.Quality;
 /// <summary>Brings stored counts and samples to the statistics in Core, for the API and the console alike.</summary>
 internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallies, SampleQueries samples)
 {
-    public async Task<(Pathway Pathway, TestDefinition Test)> AssayAsync(string pathway, string test, CancellationToken cancel)
+    public async Task<(Pathway Pathway, TestDefinition Test)> AssayAsync(
+        string pathway,
+        string test,
+        CancellationToken cancel
+    )
     {
         var found = await catalog.RequireAsync(pathway, cancel);
-        return (found, found.Test(test) ?? throw ApiException.NotFound($"such test in this pathway: {Problem.Quote(test)}"));
+        return (
+            found,
+            found.Test(test) ?? throw ApiException.NotFound($"such test in this pathway: {Problem.Quote(test)}")
+        );
     }
 
-    public async Task<AccuracyReport> AccuracyAsync(QualityFilter filter, string test, StratifyBy? by, AccuracyOptions options, CancellationToken cancel)
+    public async Task<AccuracyReport> AccuracyAsync(
+        QualityFilter filter,
+        string test,
+        StratifyBy? by,
+        AccuracyOptions options,
+        CancellationToken cancel
+    )
     {
         var (pathway, assay) = await AssayAsync(filter.Pathway, test, cancel);
         var report = AccuracyReport.Of(
             await tallies.ReadAsync(filter, test, by, cancel),
-            options with { Stratified = by is not null, BySeverity = by == StratifyBy.Severity, ImperfectComparator = pathway.Reference.IsImperfect });
+            options with
+            {
+                Stratified = by is not null,
+                BySeverity = by == StratifyBy.Severity,
+                ImperfectComparator = pathway.Reference.IsImperfect,
+            }
+        );
         return report with { Warnings = [.. report.Warnings, .. Caveats(pathway, assay)] };
     }
 
-    public async Task<RocReport> RocAsync(QualityFilter filter, string test, string? compare, bool weighted, RocOptions options, CancellationToken cancel)
+    public async Task<RocReport> RocAsync(
+        QualityFilter filter,
+        string test,
+        string? compare,
+        bool weighted,
+        RocOptions options,
+        CancellationToken cancel
+    )
     {
         var (pathway, assay) = await AssayAsync(filter.Pathway, test, cancel);
         var verification = new VerificationModel(await tallies.ReadAsync(filter, test, null, cancel));
@@ -40,14 +66,26 @@ internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallie
         }
 
         // Both curves take the weights of the first test, so that they stay curves of the same patients.
-        var other = new AssaySample((await AssayAsync(filter.Pathway, compare, cancel)).Test, verification, weighted: false);
+        var other = new AssaySample(
+            (await AssayAsync(filter.Pathway, compare, cancel)).Test,
+            verification,
+            weighted: false
+        );
         var pairs = (await samples.PairsAsync(filter, test, compare, cancel))
             .Select(pair => (First: sample.Score(pair.First), Second: other.Score(pair.Second)))
             .Where(pair => pair is { First: not null, Second: not null })
-            .Select(pair => (First: pair.First!.Value, Second: pair.First.Value with { Score = pair.Second!.Value.Score }))
+            .Select(pair =>
+                (First: pair.First!.Value, Second: pair.First.Value with { Score = pair.Second!.Value.Score })
+            )
             .ToList();
         var curve = new RocCurve([.. pairs.Select(pair => pair.First)], report.Direction);
-        return report with { Comparison = curve.Compare(new([.. pairs.Select(pair => pair.Second)], DirectionOf(other)), options.Confidence) };
+        return report with
+        {
+            Comparison = curve.Compare(
+                new([.. pairs.Select(pair => pair.Second)], DirectionOf(other)),
+                options.Confidence
+            ),
+        };
     }
 
     public async Task<Predictions> PredictionsAsync(QualityFilter filter, bool weighted, CancellationToken cancel)
@@ -57,18 +95,28 @@ internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallie
     }
 
     private static Direction DirectionOf(AssaySample sample) =>
-        sample.Direction ?? throw new ApiException(StatusCodes.Status422UnprocessableEntity, "The test's cutoff has two ends, so its values have no one direction for a ROC curve.");
+        sample.Direction
+        ?? throw new ApiException(
+            StatusCodes.Status422UnprocessableEntity,
+            "The test's cutoff has two ends, so its values have no one direction for a ROC curve."
+        );
 
     private static IEnumerable<Warning> Caveats(Pathway pathway, TestDefinition test)
     {
         if (pathway.IsReference(test))
         {
-            yield return new("self-verified", "This test is itself the reference standard, so it agrees with it by definition.");
+            yield return new(
+                "self-verified",
+                "This test is itself the reference standard, so it agrees with it by definition."
+            );
         }
 
         if (pathway.Reference.DiseaseFreeAfter is { } followUp)
         {
-            yield return new("follow-up-rule", $"{followUp.TotalDays} days without a diagnosis count as disease-free. In more recent episodes the diseased are over-represented; end the period before them.");
+            yield return new(
+                "follow-up-rule",
+                $"{followUp.TotalDays} days without a diagnosis count as disease-free. In more recent episodes the diseased are over-represented; end the period before them."
+            );
         }
     }
 }

@@ -9,14 +9,28 @@ namespace DxDecision.Service.Removal;
 internal static class RemovalEndpoints
 {
     public static IServiceCollection AddRemoval(this IServiceCollection services, Settings settings) =>
-        services.AddSingleton(settings.Retention).AddSingleton<Erasure>().AddSingleton<Retention>().AddWorker<RetentionService>();
+        services
+            .AddSingleton(settings.Retention)
+            .AddSingleton<Erasure>()
+            .AddSingleton<Retention>()
+            .AddWorker<RetentionService>();
 
     public static void MapRemoval(this RouteGroupBuilder api) =>
-        api.MapDelete("/patients/{id}", EraseAsync).Needs(Right.Admin).WithTags("Administration").WithSummary("Erase one person, under all their ids, and take them out of the tallies");
+        api.MapDelete("/patients/{id}", EraseAsync)
+            .Needs(Right.Admin)
+            .WithTags("Administration")
+            .WithSummary("Erase one person, under all their ids, and take them out of the tallies");
 
-    private static async Task<ErasureReport> EraseAsync(string id, Erasure erasure, Auditor auditor, CancellationToken cancel)
+    private static async Task<ErasureReport> EraseAsync(
+        string id,
+        Erasure erasure,
+        Auditor auditor,
+        CancellationToken cancel
+    )
     {
         auditor.Concerns(AuditTrail.Pseudonym(Query.PathId(id)));
-        return await erasure.EraseAsync(Query.PathId(id), cancel) is { FoundAnything: true } report ? report : throw ApiException.NotFound("such patient");
+        return await erasure.EraseAsync(Query.PathId(id), cancel) is { FoundAnything: true } report
+            ? report
+            : throw ApiException.NotFound("such patient");
     }
 }

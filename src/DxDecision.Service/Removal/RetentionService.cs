@@ -6,8 +6,14 @@ using DxDecision.Storage.Removal;
 
 namespace DxDecision.Service.Removal;
 
-internal sealed class RetentionService(Database database, Retention retention, EventLog log, WebhookStates webhooks, Settings settings, ILogger<RetentionService> logger)
-    : Worker(database, logger)
+internal sealed class RetentionService(
+    Database database,
+    Retention retention,
+    EventLog log,
+    WebhookStates webhooks,
+    Settings settings,
+    ILogger<RetentionService> logger
+) : Worker(database, logger)
 {
     protected override TimeSpan Rest => TimeSpan.FromHours(1);
 
@@ -22,12 +28,14 @@ internal sealed class RetentionService(Database database, Retention retention, E
         await retention.ApplyAsync(delivered, cancel);
     }
 
-    protected override Task<bool> StepAsync(CancellationToken cancel) => Database.LeadAsync(
-        "retention",
-        async () =>
-        {
-            await ApplyAsync(cancel);
-            return false;
-        },
-        cancel);
+    protected override Task<bool> StepAsync(CancellationToken cancel) =>
+        Database.LeadAsync(
+            "retention",
+            async () =>
+            {
+                await ApplyAsync(cancel);
+                return false;
+            },
+            cancel
+        );
 }

@@ -9,17 +9,28 @@ using Microsoft.Extensions.Options;
 namespace DxDecision.Service.Security;
 
 /// <summary>Finds out who is calling, from whichever kind of credential the request carries.</summary>
-internal sealed class CallerHandler(IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, KeyRing keys, CdsClients cdsClients, Settings settings)
-    : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
+internal sealed class CallerHandler(
+    IOptionsMonitor<AuthenticationSchemeOptions> options,
+    ILoggerFactory logs,
+    UrlEncoder encoder,
+    KeyRing keys,
+    CdsClients cdsClients,
+    Settings settings
+) : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
     public const string Name = "caller";
 
-    private string? Token => Request.Headers["X-Api-Key"] is [{ } key] ? key
-        : $"{Request.Headers.Authorization}".Split(' ', 2, StringSplitOptions.TrimEntries) is [var scheme, var token] && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) ? token
+    private string? Token =>
+        Request.Headers["X-Api-Key"] is [{ } key] ? key
+        : $"{Request.Headers.Authorization}".Split(' ', 2, StringSplitOptions.TrimEntries) is [var scheme, var token]
+        && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
+            ? token
         : null;
 
     protected override async Task<AuthenticateResult> HandleAuthenticateAsync() =>
-        await CallerAsync() is { } caller ? AuthenticateResult.Success(new(caller, Name)) : AuthenticateResult.NoResult();
+        await CallerAsync() is { } caller
+            ? AuthenticateResult.Success(new(caller, Name))
+            : AuthenticateResult.NoResult();
 
     protected override Task HandleChallengeAsync(AuthenticationProperties properties)
     {
@@ -32,18 +43,31 @@ internal sealed class CallerHandler(IOptionsMonitor<AuthenticationSchemeOptions>
         Response.Headers.WWWAuthenticate = Token is null ? "Bearer" : "Bearer error=\"invalid_token\"";
         throw new ApiException(
             StatusCodes.Status401Unauthorized,
-            Token is null ? "Send an API key or a token as `Authorization: Bearer ...`." : "The credential is unknown, expired, revoked, or meant for another service.");
+            Token is null
+                ? "Send an API key or a token as `Authorization: Bearer ...`."
+                : "The credential is unknown, expired, revoked, or meant for another service."
+        );
     }
 
-    protected override Task HandleForbiddenAsync(AuthenticationProperties properties) => throw (Context.GetEndpoint()?.Metadata.GetMetadata<NeededRights>() is { } needed
-        ? Rights.Lacking(needed.AnyOf)
-        : new ApiException(StatusCodes.Status403Forbidden, "This route is closed."));
+    protected override Task HandleForbiddenAsync(AuthenticationProperties properties) =>
+        throw (
+            Context.GetEndpoint()?.Metadata.GetMetadata<NeededRights>() is { } needed
+                ? Rights.Lacking(needed.AnyOf)
+                : new ApiException(StatusCodes.Status403Forbidden, "This route is closed.")
+        );
 
-    private async Task<ClaimsPrincipal?> CallerAsync() => Token switch
-    {
-        _ when !keys.IsClosed => Rights.Anyone,
-        null => (await Context.AuthenticateAsync(SignIn.Cookie)).Principal is { } signedIn ? keys.Renewed(signedIn) : null,
-        var key when key.StartsWith(KeyRing.Prefix, StringComparison.Ordinal) => await keys.CallerAsync(key, Context.RequestAborted),
-        var token => await cdsClients.CallerAsync(token, Request) ?? (settings.Security.Oidc is { } oidc ? await Oidc.BearerAsync(Context, oidc) : null),
-    };
+    private async Task<ClaimsPrincipal?> CallerAsync() =>
+        Token switch
+        {
+            _ when !keys.IsClosed => Rights.Anyone,
+            null => (await Context.AuthenticateAsync(SignIn.Cookie)).Principal is { } signedIn
+                ? keys.Renewed(signedIn)
+                : null,
+            var key when key.StartsWith(KeyRing.Prefix, StringComparison.Ordinal) => await keys.CallerAsync(
+                key,
+                Context.RequestAborted
+            ),
+            var token => await cdsClients.CallerAsync(token, Request)
+                ?? (settings.Security.Oidc is { } oidc ? await Oidc.BearerAsync(Context, oidc) : null),
+        };
 }

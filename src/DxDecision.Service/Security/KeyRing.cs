@@ -11,7 +11,8 @@ using DxDecision.Storage.Model;
 namespace DxDecision.Service.Security;
 
 /// <summary>The API keys, read again every second. While the database is down, the last reading stands.</summary>
-internal sealed class KeyRing(Database database, ApiKeys stored, Settings settings, ILogger<KeyRing> logger) : Worker(database, logger)
+internal sealed class KeyRing(Database database, ApiKeys stored, Settings settings, ILogger<KeyRing> logger)
+    : Worker(database, logger)
 {
     public const string Prefix = "dxk_";
     private const string NamePrefix = "key:";
@@ -62,7 +63,9 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
 
     /// <summary>A caller who signed in earlier; null if that was with a key that no longer holds.</summary>
     public ClaimsPrincipal? Renewed(ClaimsPrincipal signedIn) =>
-        signedIn.Identity?.Name is { } name && name.StartsWith(NamePrefix, StringComparison.Ordinal) ? Caller(keys.FirstOrDefault(row => NamePrefix + row.Name == name)) : signedIn;
+        signedIn.Identity?.Name is { } name && name.StartsWith(NamePrefix, StringComparison.Ordinal)
+            ? Caller(keys.FirstOrDefault(row => NamePrefix + row.Name == name))
+            : signedIn;
 
     public override void Dispose()
     {
@@ -77,5 +80,7 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
     }
 
     private ClaimsPrincipal? Caller(ApiKeyRow? key) =>
-        key is { RevokedAt: null } && !(key.ExpiresAt <= Database.Now) ? Rights.Caller(NamePrefix + key.Name, key.Source, Rights.Parse(key.Rights.Split(' '))) : null;
+        key is { RevokedAt: null } && !(key.ExpiresAt <= Database.Now)
+            ? Rights.Caller(NamePrefix + key.Name, key.Source, Rights.Parse(key.Rights.Split(' ')))
+            : null;
 }

@@ -15,8 +15,15 @@ internal static class Oidc
     public static void AddOidc(this AuthenticationBuilder authentication, OidcSettings oidc)
     {
         var (authority, isHttps) = (oidc.Authority?.OriginalString, oidc.Authority?.Scheme == Uri.UriSchemeHttps);
-        authentication.AddJwtBearer(bearer => (bearer.Authority, bearer.Audience, bearer.RequireHttpsMetadata, bearer.MapInboundClaims, bearer.TokenValidationParameters.ClockSkew) =
-            (authority, oidc.Audience, isHttps, false, TimeSpan.FromMinutes(1)));
+        authentication.AddJwtBearer(bearer =>
+            (
+                bearer.Authority,
+                bearer.Audience,
+                bearer.RequireHttpsMetadata,
+                bearer.MapInboundClaims,
+                bearer.TokenValidationParameters.ClockSkew
+            ) = (authority, oidc.Audience, isHttps, false, TimeSpan.FromMinutes(1))
+        );
         if (string.IsNullOrEmpty(oidc.ClientId))
         {
             return;
@@ -24,7 +31,12 @@ internal static class Oidc
 
         authentication.AddOpenIdConnect(CodeFlow, flow =>
         {
-            (flow.Authority, flow.ClientId, flow.ClientSecret, flow.RequireHttpsMetadata) = (authority, oidc.ClientId, oidc.ClientSecret, isHttps);
+            (flow.Authority, flow.ClientId, flow.ClientSecret, flow.RequireHttpsMetadata) = (
+                authority,
+                oidc.ClientId,
+                oidc.ClientSecret,
+                isHttps
+            );
             (flow.SignInScheme, flow.MapInboundClaims, flow.DisableTelemetry) = (SignIn.Cookie, false, true);
 
             // The answer comes back as a plain navigation, so no cookie has to be sent with another site's POST.
@@ -33,10 +45,15 @@ internal static class Oidc
             flow.NonceCookie.SecurePolicy = flow.CorrelationCookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
             flow.Events.OnTicketReceived = received =>
             {
-                received.Principal = Caller(received.Principal, oidc) ?? throw new ApiException(StatusCodes.Status401Unauthorized, "The identity provider named nobody.");
+                received.Principal = Caller(received.Principal, oidc)
+                    ?? throw new ApiException(StatusCodes.Status401Unauthorized, "The identity provider named nobody.");
                 return Task.CompletedTask;
             };
-            flow.Events.OnRemoteFailure = _ => throw new ApiException(StatusCodes.Status401Unauthorized, "The identity provider did not sign you in. Try again.");
+            flow.Events.OnRemoteFailure = _ =>
+                throw new ApiException(
+                    StatusCodes.Status401Unauthorized,
+                    "The identity provider did not sign you in. Try again."
+                );
         });
     }
 
@@ -48,7 +65,9 @@ internal static class Oidc
             return Caller(token, oidc);
         }
 
-        var options = context.RequestServices.GetRequiredService<IOptionsMonitor<JwtBearerOptions>>().Get(JwtBearerDefaults.AuthenticationScheme);
+        var options = context
+            .RequestServices.GetRequiredService<IOptionsMonitor<JwtBearerOptions>>()
+            .Get(JwtBearerDefaults.AuthenticationScheme);
         await ReachAsync(() => options.ConfigurationManager!.GetConfigurationAsync(context.RequestAborted));
         return null;
     }
@@ -68,13 +87,24 @@ internal static class Oidc
 
     private static ClaimsPrincipal? Caller(ClaimsPrincipal? token, OidcSettings oidc)
     {
-        if ((token?.FindFirstValue("preferred_username") ?? token?.FindFirstValue("sub") ?? token?.FindFirstValue("client_id")) is not { } name || name.Any(char.IsControl))
+        if (
+            (
+                token?.FindFirstValue("preferred_username")
+                ?? token?.FindFirstValue("sub")
+                ?? token?.FindFirstValue("client_id")
+            )
+                is not { } name
+            || name.Any(char.IsControl)
+        )
         {
             return null;
         }
 
-        var rights = token!.FindAll(claim => claim.Type is "scope" or "scp" or "roles").SelectMany(claim => claim.Value.Split(' '))
-            .Where(granted => granted.StartsWith(RightPrefix, StringComparison.Ordinal)).Select(granted => granted[RightPrefix.Length..]);
+        var rights = token!
+            .FindAll(claim => claim.Type is "scope" or "scp" or "roles")
+            .SelectMany(claim => claim.Value.Split(' '))
+            .Where(granted => granted.StartsWith(RightPrefix, StringComparison.Ordinal))
+            .Select(granted => granted[RightPrefix.Length..]);
         return Rights.Caller($"oidc:{name}", token.FindFirstValue(oidc.SourceClaim), Rights.Parse(rights));
     }
 }

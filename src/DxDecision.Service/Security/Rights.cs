@@ -29,14 +29,22 @@ internal static class Rights
     public static ClaimsPrincipal Anyone => Caller(null, null, Enum.GetValues<Right>());
 
     /// <param name="name">As the audit trail shows it. It begins with the kind of credential, so that two kinds cannot share one.</param>
-    public static ClaimsPrincipal Caller(string? name, string? source, IEnumerable<Right> rights) => new(new ClaimsIdentity(
-        new (string Type, string? Value)[] { (ClaimTypes.Name, name), (SourceClaim, source) }.Concat(rights.Select(right => (Type: RightClaim, Value: (string?)right.Name())))
-            .Where(claim => claim.Value is not null).Select(claim => new Claim(claim.Type, claim.Value!)),
-        CallerHandler.Name));
+    public static ClaimsPrincipal Caller(string? name, string? source, IEnumerable<Right> rights) =>
+        new(
+            new ClaimsIdentity(
+                new (string Type, string? Value)[] { (ClaimTypes.Name, name), (SourceClaim, source) }
+                    .Concat(rights.Select(right => (Type: RightClaim, Value: (string?)right.Name())))
+                    .Where(claim => claim.Value is not null)
+                    .Select(claim => new Claim(claim.Type, claim.Value!)),
+                CallerHandler.Name
+            )
+        );
 
-    public static IEnumerable<Right> Parse(IEnumerable<string> names) => names.Select(DxJson.Parse<Right>).OfType<Right>().Distinct();
+    public static IEnumerable<Right> Parse(IEnumerable<string> names) =>
+        names.Select(DxJson.Parse<Right>).OfType<Right>().Distinct();
 
-    public static bool Has(this ClaimsPrincipal caller, Right right) => caller.HasClaim(RightClaim, right.Name()) || (right == Right.HandleAlarms && caller.Has(Right.Admin));
+    public static bool Has(this ClaimsPrincipal caller, Right right) =>
+        caller.HasClaim(RightClaim, right.Name()) || (right == Right.HandleAlarms && caller.Has(Right.Admin));
 
     /// <summary>The source that the credential names, if it names one.</summary>
     public static string? Source(this ClaimsPrincipal caller) => caller.FindFirstValue(SourceClaim);
@@ -51,11 +59,15 @@ internal static class Rights
     }
 
     public static ApiException Lacking(IEnumerable<Right> anyOf) =>
-        new(StatusCodes.Status403Forbidden, $"This needs the right {string.Join(" or ", anyOf.Select(right => $"`{right.Name()}`"))}.");
+        new(
+            StatusCodes.Status403Forbidden,
+            $"This needs the right {string.Join(" or ", anyOf.Select(right => $"`{right.Name()}`"))}."
+        );
 
     /// <summary>Opens routes to callers with one of the rights. Reads of patient data and administrative acts are audited.</summary>
     public static T Needs<T>(this T routes, params Right[] anyOf)
-        where T : IEndpointConventionBuilder => routes
+        where T : IEndpointConventionBuilder =>
+        routes
             .WithMetadata(new NeededRights(anyOf))
             .RequireAuthorization(policy => policy.RequireAssertion(check => anyOf.Any(check.User.Has)))
             .Audited(anyOf);

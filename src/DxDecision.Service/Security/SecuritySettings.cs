@@ -27,13 +27,21 @@ internal sealed class SecuritySettings
 
     /// <summary>Null when the settings can be used.</summary>
     public string? Mistake() =>
-        new[] { RequestsPerSecond, AnonymousRequestsPerSecond, MaxStreams }.Any(limit => limit is < 1 or > 1_000_000) ? "A rate limit must be 1 to 1,000,000."
-        : Oidc is not null && (!Loopback.IsPrivate(Oidc.Authority) || string.IsNullOrEmpty(Oidc.Audience)) ? "Security:Oidc needs an https Authority and an Audience."
-        : CdsClients.Values.Any(client => string.IsNullOrEmpty(client.Issuer) || !(client.JwksUrl is null ? File.Exists(client.JwksFile) : Loopback.IsPrivate(client.JwksUrl)))
+        new[] { RequestsPerSecond, AnonymousRequestsPerSecond, MaxStreams }.Any(limit => limit is < 1 or > 1_000_000)
+            ? "A rate limit must be 1 to 1,000,000."
+        : Oidc is not null && (!Loopback.IsPrivate(Oidc.Authority) || string.IsNullOrEmpty(Oidc.Audience))
+            ? "Security:Oidc needs an https Authority and an Audience."
+        : CdsClients.Values.Any(client =>
+            string.IsNullOrEmpty(client.Issuer)
+            || !(client.JwksUrl is null ? File.Exists(client.JwksFile) : Loopback.IsPrivate(client.JwksUrl))
+        )
             ? "Each of Security:CdsClients needs an Issuer, and an https JwksUrl or a JwksFile that exists."
-        : AllowedOrigins.Exists(origin => !Uri.TryCreate(origin, UriKind.Absolute, out var url) || url.GetLeftPart(UriPartial.Authority) != origin)
+        : AllowedOrigins.Exists(origin =>
+            !Uri.TryCreate(origin, UriKind.Absolute, out var url) || url.GetLeftPart(UriPartial.Authority) != origin
+        )
             ? "Each of Security:AllowedOrigins must read like https://ehr.example.org, with no path."
-        : TrustedProxies.Exists(network => !System.Net.IPNetwork.TryParse(network, out _)) ? "Each of Security:TrustedProxies must read like 10.0.0.0/8."
+        : TrustedProxies.Exists(network => !System.Net.IPNetwork.TryParse(network, out _))
+            ? "Each of Security:TrustedProxies must read like 10.0.0.0/8."
         : null;
 }
 

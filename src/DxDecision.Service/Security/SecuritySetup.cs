@@ -14,20 +14,35 @@ internal static class SecuritySetup
 
     public static IServiceCollection AddSecurity(this IServiceCollection services, SecuritySettings security)
     {
-        var authentication = services.AddAuthentication(CallerHandler.Name).AddScheme<AuthenticationSchemeOptions, CallerHandler>(CallerHandler.Name, null).AddSignIn();
+        var authentication = services
+            .AddAuthentication(CallerHandler.Name)
+            .AddScheme<AuthenticationSchemeOptions, CallerHandler>(CallerHandler.Name, null)
+            .AddSignIn();
         if (security.Oidc is { } oidc)
         {
             authentication.AddOidc(oidc);
         }
 
         // A route that nobody marked is closed to all. What is not a route may go on to its 404 or 405.
-        services.AddAuthorizationBuilder().AddFallbackPolicy("closed", policy => policy.RequireAssertion(check => check.Resource is HttpContext http && http.GetEndpoint() is not RouteEndpoint));
-        services.AddCors(cors => cors.AddDefaultPolicy(policy => policy.WithOrigins([.. security.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()));
+        services
+            .AddAuthorizationBuilder()
+            .AddFallbackPolicy("closed", policy =>
+                policy.RequireAssertion(check =>
+                    check.Resource is HttpContext http && http.GetEndpoint() is not RouteEndpoint
+                )
+            );
+        services.AddCors(cors =>
+            cors.AddDefaultPolicy(policy =>
+                policy.WithOrigins([.. security.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()
+            )
+        );
         services.AddRateLimiter(limits =>
         {
-            limits.GlobalLimiter = PartitionedRateLimiter.Create<HttpContext, string>(context => context.User.Identity is { IsAuthenticated: true } caller
-                ? Bucket($"caller {caller.Name}", security.RequestsPerSecond)
-                : Bucket($"address {context.Connection.RemoteIpAddress}", security.AnonymousRequestsPerSecond));
+            limits.GlobalLimiter = PartitionedRateLimiter.Create<HttpContext, string>(context =>
+                context.User.Identity is { IsAuthenticated: true } caller
+                    ? Bucket($"caller {caller.Name}", security.RequestsPerSecond)
+                    : Bucket($"address {context.Connection.RemoteIpAddress}", security.AnonymousRequestsPerSecond)
+            );
             limits.OnRejected = (rejected, _) =>
             {
                 rejected.HttpContext.Response.Headers.RetryAfter = 1.ToString(CultureInfo.InvariantCulture);
@@ -42,13 +57,25 @@ internal static class SecuritySetup
         if (security.TrustedProxies.Count > 0)
         {
             var forwarding = new ForwardedHeadersOptions { ForwardedHeaders = ForwardedHeaders.XForwardedFor };
-            security.TrustedProxies.ForEach(network => forwarding.KnownIPNetworks.Add(System.Net.IPNetwork.Parse(network)));
+            security.TrustedProxies.ForEach(network =>
+                forwarding.KnownIPNetworks.Add(System.Net.IPNetwork.Parse(network))
+            );
             app.UseForwardedHeaders(forwarding);
         }
 
-        app.UseMiddleware<BrowserGuard>().UseCors().UseAuthentication().UseRateLimiter().UseAuditOfRefusals().UseAuthorization();
+        app.UseMiddleware<BrowserGuard>()
+            .UseCors()
+            .UseAuthentication()
+            .UseRateLimiter()
+            .UseAuditOfRefusals()
+            .UseAuthorization();
     }
 
-    private static RateLimitPartition<string> Bucket(string key, int perSecond) => RateLimitPartition.GetTokenBucketLimiter(
-        key, _ => new() { TokenLimit = perSecond * BurstSeconds, TokensPerPeriod = perSecond, ReplenishmentPeriod = TimeSpan.FromSeconds(1) });
+    private static RateLimitPartition<string> Bucket(string key, int perSecond) =>
+        RateLimitPartition.GetTokenBucketLimiter(key, _ => new()
+            {
+                TokenLimit = perSecond * BurstSeconds,
+                TokensPerPeriod = perSecond,
+                ReplenishmentPeriod = TimeSpan.FromSeconds(1),
+            });
 }

@@ -20,26 +20,40 @@ internal static class SignIn
     {
         var services = authentication.Services;
         services.AddDataProtection().SetApplicationName("dxdecision");
-        services.AddSingleton<CookieKeys>().AddOptions<KeyManagementOptions>().Configure<CookieKeys>((options, keys) => options.XmlRepository = new SharedKeys(keys));
+        services
+            .AddSingleton<CookieKeys>()
+            .AddOptions<KeyManagementOptions>()
+            .Configure<CookieKeys>((options, keys) => options.XmlRepository = new SharedKeys(keys));
 
         // The keys are made at the first sign-in, not at every start.
         services.Remove(services.Single(service => service.ImplementationType?.Name == "DataProtectionHostedService"));
         return authentication.AddCookie(Cookie, cookie =>
         {
-            (cookie.Cookie.Name, cookie.ExpireTimeSpan, cookie.SlidingExpiration) = ("dxdecision", TimeSpan.FromHours(8), false);
-            cookie.Events.OnSigningIn = signing => signing.HttpContext.RequestServices.GetRequiredService<Auditor>().SignInAsync(signing.HttpContext, signing.Principal);
+            (cookie.Cookie.Name, cookie.ExpireTimeSpan, cookie.SlidingExpiration) = (
+                "dxdecision",
+                TimeSpan.FromHours(8),
+                false
+            );
+            cookie.Events.OnSigningIn = signing =>
+                signing
+                    .HttpContext.RequestServices.GetRequiredService<Auditor>()
+                    .SignInAsync(signing.HttpContext, signing.Principal);
         });
     }
 
     public static void MapSignIn(this RouteGroupBuilder pages, Settings settings)
     {
         var open = pages.MapGroup("").AllowAnonymous();
-        open.MapGet("/sign-in", (HttpContext context, string? next) => Page.RenderAsync<SignInPage>(context, new { Next = Local(next) }));
+        open.MapGet("/sign-in", (HttpContext context, string? next) =>
+            Page.RenderAsync<SignInPage>(context, new { Next = Local(next) })
+        );
         open.MapPost("/sign-in", WithKeyAsync);
         open.MapPost("/sign-out", () => TypedResults.SignOut(new() { RedirectUri = "/sign-in" }, [Cookie]));
         if (!string.IsNullOrEmpty(settings.Security.Oidc?.ClientId))
         {
-            open.MapGet("/sign-in/oidc", (HttpContext context, string? next) => Oidc.ReachAsync(() => context.ChallengeAsync(Oidc.CodeFlow, new() { RedirectUri = Local(next) })));
+            open.MapGet("/sign-in/oidc", (HttpContext context, string? next) =>
+                Oidc.ReachAsync(() => context.ChallengeAsync(Oidc.CodeFlow, new() { RedirectUri = Local(next) }))
+            );
         }
     }
 
@@ -48,19 +62,25 @@ internal static class SignIn
         var form = await Page.FormAsync(context);
         if (await keys.CallerAsync($"{form["key"]}".Trim(), context.RequestAborted) is not { } caller)
         {
-            return await Page.RenderAsync<SignInPage>(context, new { Next = Local(form["next"]), Refused = true }, StatusCodes.Status401Unauthorized);
+            return await Page.RenderAsync<SignInPage>(
+                context,
+                new { Next = Local(form["next"]), Refused = true },
+                StatusCodes.Status401Unauthorized
+            );
         }
 
         await context.SignInAsync(Cookie, caller);
         return TypedResults.LocalRedirect(Local(form["next"]));
     }
 
-    private static string Local(string? url) => url is ['/'] or ['/', not ('/' or '\\'), ..] && url.All(c => c is > ' ' and <= '~') ? url : "/";
+    private static string Local(string? url) =>
+        url is ['/'] or ['/', not ('/' or '\\'), ..] && url.All(c => c is > ' ' and <= '~') ? url : "/";
 
     private sealed class SharedKeys(CookieKeys keys) : IXmlRepository
     {
         public IReadOnlyCollection<XElement> GetAllElements() => [.. keys.List().Select(XElement.Parse)];
 
-        public void StoreElement(XElement element, string friendlyName) => keys.Add(element.ToString(SaveOptions.DisableFormatting));
+        public void StoreElement(XElement element, string friendlyName) =>
+            keys.Add(element.ToString(SaveOptions.DisableFormatting));
     }
 }

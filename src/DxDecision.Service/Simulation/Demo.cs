@@ -13,11 +13,13 @@ using DxDecision.Storage.Pathways;
 namespace DxDecision.Service.Simulation;
 
 /// <summary>Synthetic history in a store of its own, which is deleted at the end, so that it can never meet real data.</summary>
-internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, ILogger<Demo> logger) : Worker(database, logger)
+internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, ILogger<Demo> logger)
+    : Worker(database, logger)
 {
     private static readonly ReadSettings Reading = new() { Source = "simulator" };
 
-    public static IEnumerable<(string Name, string Text)> PathwayFiles => Embedded.Names("synthetic/").Select(name => (name, Embedded.Text($"synthetic/{name}")));
+    public static IEnumerable<(string Name, string Text)> PathwayFiles =>
+        Embedded.Names("synthetic/").Select(name => (name, Embedded.Text($"synthetic/{name}")));
 
     protected override TimeSpan Rest => TimeSpan.FromSeconds(5);
 
@@ -25,19 +27,30 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
     {
         if (!string.IsNullOrEmpty(settings.Postgres + settings.RabbitMq + settings.Pathways))
         {
-            throw new UsageException("--demo never touches a real database, broker or pathway folder. Leave those settings out.");
+            throw new UsageException(
+                "--demo never touches a real database, broker or pathway folder. Leave those settings out."
+            );
         }
 
-        services.AddSingleton<Scratch>().AddSingleton(provider => new Lab(new(provider.GetRequiredService<TimeProvider>().GetUtcNow()))).AddHostedService<Demo>();
-        services.AddSingleton(provider => Database.Sqlite(provider.GetRequiredService<Scratch>().Folder, provider.GetRequiredService<TimeProvider>()));
+        services
+            .AddSingleton<Scratch>()
+            .AddSingleton(provider => new Lab(new(provider.GetRequiredService<TimeProvider>().GetUtcNow())))
+            .AddHostedService<Demo>();
+        services.AddSingleton(provider =>
+            Database.Sqlite(provider.GetRequiredService<Scratch>().Folder, provider.GetRequiredService<TimeProvider>())
+        );
     }
 
     public static async Task LoadAsync(IServiceProvider services, CancellationToken cancel)
     {
         var history = Task.Run(() => Read(services.GetRequiredService<Lab>().History()), cancel);
         await services.GetRequiredService<Database>().MigrateAsync(upgrade: true, cancel);
-        await services.GetRequiredService<PathwayCatalog>().LoadFolderAsync([.. PathwayFiles.Select(file => PathwayFile.Read(file.Text).Pathway!)], cancel);
-        await services.GetRequiredService<BatchWriter>().CommitAsync([await history with { IsBackfill = true }], cancel);
+        await services
+            .GetRequiredService<PathwayCatalog>()
+            .LoadFolderAsync([.. PathwayFiles.Select(file => PathwayFile.Read(file.Text).Pathway!)], cancel);
+        await services
+            .GetRequiredService<BatchWriter>()
+            .CommitAsync([await history with { IsBackfill = true }], cancel);
         await services.GetRequiredService<DriftMonitor>().StepAsync(cancel);
     }
 
@@ -48,7 +61,14 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
     }
 
     private static Submission Read(IEnumerable<JsonObject> resources) =>
-        new(Reading.Source, [.. resources.SelectMany(resource => FhirReader.Read(Encoding.UTF8.GetBytes(resource.ToJsonString()), Reading).Entries)]);
+        new(
+            Reading.Source,
+            [
+                .. resources.SelectMany(resource =>
+                    FhirReader.Read(Encoding.UTF8.GetBytes(resource.ToJsonString()), Reading).Entries
+                ),
+            ]
+        );
 
     private sealed class Scratch : IDisposable
     {

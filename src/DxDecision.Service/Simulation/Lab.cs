@@ -20,7 +20,16 @@ internal enum Fault
 /// <param name="PerDay">Patients with a suspected clot; a third as many come with a sore throat.</param>
 /// <param name="FaultDay">The fault is in the lot in use on this day, or starts on it.</param>
 /// <param name="Factor">How many times too high or too low the fault reads.</param>
-internal sealed record LabPlan(DateTimeOffset End, int Seed = 1, int Days = 100, int PerDay = 36, int LotDays = 20, Fault Fault = Fault.LotLow, int FaultDay = 60, double Factor = 2.3);
+internal sealed record LabPlan(
+    DateTimeOffset End,
+    int Seed = 1,
+    int Days = 100,
+    int PerDay = 36,
+    int LotDays = 20,
+    Fault Fault = Fault.LotLow,
+    int FaultDay = 60,
+    double Factor = 2.3
+);
 
 /// <summary>A made-up lab's FHIR feed: two analysers, lots in turn, typing errors that get corrected, and diagnoses that come late and for some patients only.</summary>
 internal sealed class Lab(LabPlan plan)
@@ -40,7 +49,11 @@ internal sealed class Lab(LabPlan plan)
         var visits = (long)plan.Days * plan.PerDay * 4 / 3;
         for (var visit = 0L; visit < visits; visit++)
         {
-            foreach (var resource in Visit(start.AddSeconds(Math.Floor((visit + random.NextDouble()) * plan.Days * 86_400 / visits))))
+            foreach (
+                var resource in Visit(
+                    start.AddSeconds(Math.Floor((visit + random.NextDouble()) * plan.Days * 86_400 / visits))
+                )
+            )
             {
                 yield return resource;
             }
@@ -52,7 +65,17 @@ internal sealed class Lab(LabPlan plan)
     {
         var (patient, isClot) = ($"SYN-{++patients:000000}", patients % 4 != 0);
         var age = isClot ? random.Next(20, 90) : random.Next(4, 45);
-        Send(now, "Patient", patient, null, new() { ["gender"] = Chance(0.52) ? "female" : "male", ["birthDate"] = Text(now.AddYears(-age).AddDays(-random.Next(1, 360)))[..10] });
+        Send(
+            now,
+            "Patient",
+            patient,
+            null,
+            new()
+            {
+                ["gender"] = Chance(0.52) ? "female" : "male",
+                ["birthDate"] = Text(now.AddYears(-age).AddDays(-random.Next(1, 360)))[..10],
+            }
+        );
         if (isClot)
         {
             Clot(patient, now);
@@ -74,16 +97,28 @@ internal sealed class Lab(LabPlan plan)
         return due;
     }
 
-    private static string Text(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
+    private static string Text(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
-    private static JsonObject Coded(string system, string code) => new() { ["coding"] = new JsonArray(new JsonObject { ["system"] = system, ["code"] = code }) };
+    private static JsonObject Coded(string system, string code) =>
+        new() { ["coding"] = new JsonArray(new JsonObject { ["system"] = system, ["code"] = code }) };
 
-    private static JsonObject Answer(bool positive) => new() { ["valueCodeableConcept"] = Coded(Core.Facts.Code.Snomed, positive ? "260373001" : "260415000") };
+    private static JsonObject Answer(bool positive) =>
+        new() { ["valueCodeableConcept"] = Coded(Core.Facts.Code.Snomed, positive ? "260373001" : "260415000") };
 
-    private static JsonObject Amount(double value) => new()
-    {
-        ["valueQuantity"] = value < 100 ? new JsonObject { ["value"] = 100, ["comparator"] = "<", ["unit"] = "ng/mL" } : new() { ["value"] = Math.Round(value), ["unit"] = "ng/mL" },
-    };
+    private static JsonObject Amount(double value) =>
+        new()
+        {
+            ["valueQuantity"] =
+                value < 100
+                    ? new JsonObject
+                    {
+                        ["value"] = 100,
+                        ["comparator"] = "<",
+                        ["unit"] = "ng/mL",
+                    }
+                    : new() { ["value"] = Math.Round(value), ["unit"] = "ng/mL" },
+        };
 
     private int Day(DateTimeOffset time) => (int)(time - start).TotalDays;
 
@@ -91,13 +126,29 @@ internal sealed class Lab(LabPlan plan)
 
     private void Clot(string patient, DateTimeOffset now)
     {
-        var (score, prior, negativesVerified) = random.NextDouble() switch { < 0.55 => (1, 0.06, 0.15), < 0.9 => (4, 0.2, 0.35), _ => (7, 0.5, 0.75) };
+        var (score, prior, negativesVerified) = random.NextDouble() switch
+        {
+            < 0.55 => (1, 0.06, 0.15),
+            < 0.9 => (4, 0.2, 0.35),
+            _ => (7, 0.5, 0.75),
+        };
         Result(now, patient, "score", new() { ["valueInteger"] = score }, null);
 
-        var (diseased, analyser, lot) = (Chance(prior), Chance(0.6) ? "analyser-1" : "analyser-2", Math.Min(Day(now), plan.Days - 1) / plan.LotDays);
-        var isFaulty = plan.Fault is Fault.LotLow or Fault.LotHigh ? lot == plan.FaultDay / plan.LotDays : plan.Fault != Fault.None && analyser == "analyser-2" && Day(now) >= plan.FaultDay;
-        var value = (diseased ? LogNormal.Sample(random, Math.Log(1400), 0.63) : LogNormal.Sample(random, Math.Log(300), 0.6))
-            * (!isFaulty ? 1 : plan.Fault is Fault.LotLow or Fault.DeviceLow ? 1 / plan.Factor : plan.Factor);
+        var (diseased, analyser, lot) = (
+            Chance(prior),
+            Chance(0.6) ? "analyser-1" : "analyser-2",
+            Math.Min(Day(now), plan.Days - 1) / plan.LotDays
+        );
+        var isFaulty = plan.Fault is Fault.LotLow or Fault.LotHigh
+            ? lot == plan.FaultDay / plan.LotDays
+            : plan.Fault != Fault.None && analyser == "analyser-2" && Day(now) >= plan.FaultDay;
+        var value =
+            (diseased ? LogNormal.Sample(random, Math.Log(1400), 0.63) : LogNormal.Sample(random, Math.Log(300), 0.6))
+            * (
+                !isFaulty ? 1
+                : plan.Fault is Fault.LotLow or Fault.DeviceLow ? 1 / plan.Factor
+                : plan.Factor
+            );
         var (device, mistyped) = (Device(analyser, $"M-{2401 + lot}", now), Chance(0.01));
         Result(now, patient, "marker", Amount(mistyped ? value * 10 : value), device);
         if (mistyped)
@@ -117,16 +168,35 @@ internal sealed class Lab(LabPlan plan)
     {
         if (devices.Add($"{name}-{lot}"))
         {
-            Send(now, "Device", $"{name}-{lot}", null, new() { ["identifier"] = new JsonArray(new JsonObject { ["value"] = name }), ["lotNumber"] = lot });
+            Send(
+                now,
+                "Device",
+                $"{name}-{lot}",
+                null,
+                new() { ["identifier"] = new JsonArray(new JsonObject { ["value"] = name }), ["lotNumber"] = lot }
+            );
         }
 
         return $"{name}-{lot}";
     }
 
-    private void Result(DateTimeOffset taken, string patient, string code, JsonObject fields, string? device, DateTimeOffset? correctedAt = null)
+    private void Result(
+        DateTimeOffset taken,
+        string patient,
+        string code,
+        JsonObject fields,
+        string? device,
+        DateTimeOffset? correctedAt = null
+    )
     {
-        (fields["status"], fields["code"], fields["effectiveDateTime"]) = (correctedAt is null ? "final" : "corrected", Coded(CodeSystem, code), Text(taken));
-        fields["performer"] = new JsonArray(new JsonObject { ["reference"] = patient[^1] % 3 == 0 ? "Organization/north" : "Organization/central" });
+        (fields["status"], fields["code"], fields["effectiveDateTime"]) = (
+            correctedAt is null ? "final" : "corrected",
+            Coded(CodeSystem, code),
+            Text(taken)
+        );
+        fields["performer"] = new JsonArray(
+            new JsonObject { ["reference"] = patient[^1] % 3 == 0 ? "Organization/north" : "Organization/central" }
+        );
         if (device is not null)
         {
             fields["device"] = new JsonObject { ["reference"] = $"Device/{device}" };
@@ -140,12 +210,21 @@ internal sealed class Lab(LabPlan plan)
         var at = now.AddHours(3).AddDays(random.NextDouble() * days);
         if (Chance(chance))
         {
-            Send(at, "Condition", $"{patient}-{disease}", patient, new()
-            {
-                ["code"] = Coded(CodeSystem, disease),
-                ["verificationStatus"] = Coded("http://terminology.hl7.org/CodeSystem/condition-ver-status", diseased ? "confirmed" : "refuted"),
-                ["recordedDate"] = Text(at),
-            });
+            Send(
+                at,
+                "Condition",
+                $"{patient}-{disease}",
+                patient,
+                new()
+                {
+                    ["code"] = Coded(CodeSystem, disease),
+                    ["verificationStatus"] = Coded(
+                        "http://terminology.hl7.org/CodeSystem/condition-ver-status",
+                        diseased ? "confirmed" : "refuted"
+                    ),
+                    ["recordedDate"] = Text(at),
+                }
+            );
         }
     }
 
@@ -156,7 +235,9 @@ internal sealed class Lab(LabPlan plan)
         fields["meta"] = new JsonObject
         {
             ["versionId"] = $"{version}",
-            ["security"] = new JsonArray(new JsonObject { ["system"] = "http://terminology.hl7.org/CodeSystem/v3-ActReason", ["code"] = "HTEST" }),
+            ["security"] = new JsonArray(
+                new JsonObject { ["system"] = "http://terminology.hl7.org/CodeSystem/v3-ActReason", ["code"] = "HTEST" }
+            ),
         };
         if (patient is not null)
         {

@@ -31,9 +31,15 @@ public sealed record MarkerComparison(
     Estimate Difference,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Z,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? P,
-    string? Reason);
+    string? Reason
+);
 
-public sealed record StudyReport(double Level, IReadOnlyList<MarkerReport> Markers, IReadOnlyList<MarkerComparison> Comparisons, IReadOnlyList<Warning> Warnings);
+public sealed record StudyReport(
+    double Level,
+    IReadOnlyList<MarkerReport> Markers,
+    IReadOnlyList<MarkerComparison> Comparisons,
+    IReadOnlyList<Warning> Warnings
+);
 
 /// <summary>A validation study: markers against a truth, from a table or from four counts.</summary>
 internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
@@ -47,41 +53,101 @@ internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
 
     public StudyReport OfCounts(Counts counts)
     {
-        Scored[] sample = [new(1, true, counts.Tp), new(1, false, counts.Fp), new(0, true, counts.Fn), new(0, false, counts.Tn)];
+        Scored[] sample =
+        [
+            new(1, true, counts.Tp),
+            new(1, false, counts.Fp),
+            new(0, true, counts.Fn),
+            new(0, false, counts.Tn),
+        ];
         var auc = new RocCurve(sample, Direction.High).Auc(Roc.Confidence);
-        var report = new MarkerReport("table", counts.Tp + counts.Fn, counts.Fp + counts.Tn, 0, counts.UnverifiedPositive + counts.UnverifiedNegative, auc);
+        var report = new MarkerReport(
+            "table",
+            counts.Tp + counts.Fn,
+            counts.Fp + counts.Tn,
+            0,
+            counts.UnverifiedPositive + counts.UnverifiedNegative,
+            auc
+        );
         return new(Roc.Confidence.Level, [report with { Accuracy = AccuracyReport.Of(counts, Accuracy) }], [], []);
     }
 
     /// <param name="strata">Each row's stratum, or null for none.</param>
-    public StudyReport Of(Truth[] truths, List<(MarkerColumn Column, decimal? Cutoff)> markers, string[]? strata, List<Warning> warnings) => new(
-        Roc.Confidence.Level,
-        markers.ConvertAll(marker => Report(truths, marker.Column, marker.Cutoff, strata)),
-        [.. markers.SelectMany((first, i) => markers.Skip(i + 1), (first, second) => Compare(truths, first.Column, second.Column))],
-        warnings);
+    public StudyReport Of(
+        Truth[] truths,
+        List<(MarkerColumn Column, decimal? Cutoff)> markers,
+        string[]? strata,
+        List<Warning> warnings
+    ) =>
+        new(
+            Roc.Confidence.Level,
+            markers.ConvertAll(marker => Report(truths, marker.Column, marker.Cutoff, strata)),
+            [
+                .. markers.SelectMany(
+                    (first, i) => markers.Skip(i + 1),
+                    (first, second) => Compare(truths, first.Column, second.Column)
+                ),
+            ],
+            warnings
+        );
 
     private Direction DirectionOf(MarkerColumn marker) => marker.IsAnswers ? Direction.High : Direction;
 
     private MarkerReport Report(Truth[] truths, MarkerColumn marker, decimal? cutoff, string[]? strata)
     {
         var (values, direction) = (marker.Values, DirectionOf(marker));
-        var levels = values.Select(value => value.Amount).OfType<NumberRange>().Distinct().Take(3).Select(amount => amount.Exact).Order().ToList();
-        cutoff = marker.IsAnswers ? 1 : cutoff ?? (levels is [{ } low, { } high] ? direction == Direction.High ? high : low : null);
+        var levels = values
+            .Select(value => value.Amount)
+            .OfType<NumberRange>()
+            .Distinct()
+            .Take(3)
+            .Select(amount => amount.Exact)
+            .Order()
+            .ToList();
+        cutoff = marker.IsAnswers
+            ? 1
+            : cutoff
+                ?? (
+                    levels is [{ } low, { } high]
+                        ? direction == Direction.High
+                            ? high
+                            : low
+                        : null
+                );
         var side = cutoff is { } edge ? NumberRange.Bounded(direction == Direction.High ? ">=" : "<=", edge) : null;
-        TestResult ResultOf(int row) => (values[row].Amount is { } amount ? side?.Holds(amount) : null) switch { true => TestResult.Positive, false => TestResult.Negative, null => TestResult.Indeterminate };
+        TestResult ResultOf(int row) =>
+            (values[row].Amount is { } amount ? side?.Holds(amount) : null) switch
+            {
+                true => TestResult.Positive,
+                false => TestResult.Negative,
+                null => TestResult.Indeterminate,
+            };
 
         var rows = Enumerable.Range(0, values.Length).Where(row => values[row] != default).ToList();
-        List<TallyCell> cells = [.. rows.CountBy(row => (Key: strata?[row] ?? "", Result: ResultOf(row), Truth: truths[row]))
-            .Select(same => new TallyCell(same.Key.Key, 0, Counts.Of(same.Key.Result, same.Key.Truth, same.Value)))];
+        List<TallyCell> cells =
+        [
+            .. rows.CountBy(row => (Key: strata?[row] ?? "", Result: ResultOf(row), Truth: truths[row]))
+                .Select(same => new TallyCell(same.Key.Key, 0, Counts.Of(same.Key.Result, same.Key.Truth, same.Value))),
+        ];
         var verification = new VerificationModel(cells);
         var canWeight = side is not null && verification.Obstacle is null;
         var roc = RocReport.Of(
-            [.. rows.Where(row => truths[row] != Truth.Unverified && values[row].Score is not null)
-                .Select(row => new Scored(values[row].Score!.Value, truths[row] == Truth.Diseased, Weight: Weighted && canWeight ? verification.Weight(ResultOf(row), 0) : 1))],
+            [
+                .. rows.Where(row => truths[row] != Truth.Unverified && values[row].Score is not null)
+                    .Select(row => new Scored(
+                        values[row].Score!.Value,
+                        truths[row] == Truth.Diseased,
+                        Weight: Weighted && canWeight ? verification.Weight(ResultOf(row), 0) : 1
+                    )),
+            ],
             direction,
-            Roc);
+            Roc
+        );
 
-        var (unverified, bounded) = (rows.Count(row => truths[row] == Truth.Unverified), rows.Count(row => values[row].Amount is { Exact: null }));
+        var (unverified, bounded) = (
+            rows.Count(row => truths[row] == Truth.Unverified),
+            rows.Count(row => values[row].Amount is { Exact: null })
+        );
         var predictions = AreProbabilities ? Predictions(truths, marker) : null;
         return new(marker.Name, roc.Cases, roc.Controls, values.Length - rows.Count, unverified, roc.Auc)
         {
@@ -95,23 +161,52 @@ internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
                 .. marker.Warnings,
                 .. roc.Warnings,
                 .. bounded > 0 ? [AssaySample.BoundedValues(bounded)] : Array.Empty<Warning>(),
-                .. unverified > 0 ? [AssaySample.PartialVerification(Weighted && canWeight, canWeight || (side is null && !Weighted))] : Array.Empty<Warning>(),
+                .. unverified > 0
+                    ? [AssaySample.PartialVerification(Weighted && canWeight, canWeight || (side is null && !Weighted))]
+                    : Array.Empty<Warning>(),
             ],
         };
     }
 
     private Predictions Predictions(Truth[] truths, MarkerColumn marker)
     {
-        var groups = marker.Values.Zip(truths).Where(row => row.First.Score is not null).CountBy(row => (Probability: row.First.Score!.Value, Truth: row.Second)).ToList();
+        var groups = marker
+            .Values.Zip(truths)
+            .Where(row => row.First.Score is not null)
+            .CountBy(row => (Probability: row.First.Score!.Value, Truth: row.Second))
+            .ToList();
         return groups.Exists(group => group.Key.Probability is <= 0 or >= 1)
-            ? throw new UsageException($"With --probability, every value of {Problem.Quote(marker.Name)} must be above 0 and below 1.")
-            : new([.. groups.Select(group => new PredictionGroup(group.Key.Probability, 0, group.Key.Truth, group.Value))], Weighted);
+            ? throw new UsageException(
+                $"With --probability, every value of {Problem.Quote(marker.Name)} must be above 0 and below 1."
+            )
+            : new(
+                [
+                    .. groups.Select(group => new PredictionGroup(
+                        group.Key.Probability,
+                        0,
+                        group.Key.Truth,
+                        group.Value
+                    )),
+                ],
+                Weighted
+            );
     }
 
     private MarkerComparison Compare(Truth[] truths, MarkerColumn first, MarkerColumn second)
     {
-        var rows = Enumerable.Range(0, truths.Length).Where(row => truths[row] != Truth.Unverified && first.Values[row].Score is not null && second.Values[row].Score is not null).ToList();
-        RocCurve Curve(MarkerColumn marker) => new([.. rows.Select(row => new Scored(marker.Values[row].Score!.Value, truths[row] == Truth.Diseased))], DirectionOf(marker));
+        var rows = Enumerable
+            .Range(0, truths.Length)
+            .Where(row =>
+                truths[row] != Truth.Unverified
+                && first.Values[row].Score is not null
+                && second.Values[row].Score is not null
+            )
+            .ToList();
+        RocCurve Curve(MarkerColumn marker) =>
+            new(
+                [.. rows.Select(row => new Scored(marker.Values[row].Score!.Value, truths[row] == Truth.Diseased))],
+                DirectionOf(marker)
+            );
 
         var test = Curve(first).Compare(Curve(second), Roc.Confidence);
         return new([first.Name, second.Name], test.N, test.Difference, test.Z, test.P, test.Reason);

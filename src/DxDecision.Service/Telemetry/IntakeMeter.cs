@@ -13,10 +13,21 @@ internal sealed class IntakeMeter
 
     public IntakeMeter(Meter meter)
     {
-        entries = meter.CreateCounter<long>("dxdecision.intake.entries", description: "Resources taken in, by outcome and reason");
+        entries = meter.CreateCounter<long>(
+            "dxdecision.intake.entries",
+            description: "Resources taken in, by outcome and reason"
+        );
         duration = meter.CreateHistogram<double>(
-            "dxdecision.intake.duration", "s", "From a message being read to its being durable", null, new() { HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60] });
-        Waiting = meter.CreateGauge<int>("dxdecision.intake.waiting", description: "Messages that wait for a batch, or are in one");
+            "dxdecision.intake.duration",
+            "s",
+            "From a message being read to its being durable",
+            null,
+            new() { HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60] }
+        );
+        Waiting = meter.CreateGauge<int>(
+            "dxdecision.intake.waiting",
+            description: "Messages that wait for a batch, or are in one"
+        );
     }
 
     public static ActivitySource Spans { get; } = new(TelemetrySetup.Name);

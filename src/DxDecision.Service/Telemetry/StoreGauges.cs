@@ -14,7 +14,16 @@ using DxDecision.Storage.Queries;
 namespace DxDecision.Service.Telemetry;
 
 /// <summary>Figures from the store, read at each scrape, so every replica gives the same. While it is down they are absent, not stale.</summary>
-internal sealed class StoreGauges(Meter meter, Database database, Settings settings, AssayBoard board, EventLog log, WebhookDesk webhooks, IntakeQueries intake, Sweep sweep)
+internal sealed class StoreGauges(
+    Meter meter,
+    Database database,
+    Settings settings,
+    AssayBoard board,
+    EventLog log,
+    WebhookDesk webhooks,
+    IntakeQueries intake,
+    Sweep sweep
+)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
     private readonly HashSet<string> declared = [];
@@ -38,23 +47,49 @@ internal sealed class StoreGauges(Meter meter, Database database, Settings setti
             foreach (var gauge in readings.Where(reading => declared.Add(reading.Name)))
             {
                 meter.CreateObservableGauge(
-                    $"dxdecision.{gauge.Name}", () => readings.Where(reading => reading.Name == gauge.Name).Select(reading => reading.ToMeasurement()), description: gauge.Help);
+                    $"dxdecision.{gauge.Name}",
+                    () =>
+                        readings
+                            .Where(reading => reading.Name == gauge.Name)
+                            .Select(reading => reading.ToMeasurement()),
+                    description: gauge.Help
+                );
             }
         }
     }
 
     private static IEnumerable<Reading> Of(AssayStanding assay)
     {
-        Reading Labelled(string name, string help, double? value, params (string, string)[] more) => new(name, help, value, [("pathway", assay.Pathway.Id), ("test", assay.Test.Id), .. more]);
+        Reading Labelled(string name, string help, double? value, params (string, string)[] more) =>
+            new(name, help, value, [("pathway", assay.Pathway.Id), ("test", assay.Test.Id), .. more]);
         IEnumerable<Reading> Measure(string measure, Estimate corrected, Claimed? claim) =>
-            new (string Name, double? Value)[] { ("estimate", corrected.Value), ("lower", corrected.Lower), ("upper", corrected.Upper), ("claim", claim?.Least) }.Where(figure => figure.Value is not null)
-                .Select(figure => Labelled("assay.accuracy", "Corrected for partial verification, over all time", figure.Value, ("measure", measure), ("figure", figure.Name)));
+            new (string Name, double? Value)[]
+            {
+                ("estimate", corrected.Value),
+                ("lower", corrected.Lower),
+                ("upper", corrected.Upper),
+                ("claim", claim?.Least),
+            }
+                .Where(figure => figure.Value is not null)
+                .Select(figure =>
+                    Labelled(
+                        "assay.accuracy",
+                        "Corrected for partial verification, over all time",
+                        figure.Value,
+                        ("measure", measure),
+                        ("figure", figure.Name)
+                    )
+                );
 
         var counts = assay.Report.Counts;
         (string Name, long Count)[] cells =
         [
-            ("tp", counts.Tp), ("fp", counts.Fp), ("fn", counts.Fn), ("tn", counts.Tn),
-            ("unverified", counts.UnverifiedPositive + counts.UnverifiedNegative), ("indeterminate", counts.Indeterminate),
+            ("tp", counts.Tp),
+            ("fp", counts.Fp),
+            ("fn", counts.Fn),
+            ("tn", counts.Tn),
+            ("unverified", counts.UnverifiedPositive + counts.UnverifiedNegative),
+            ("indeterminate", counts.Indeterminate),
         ];
         return
         [
@@ -62,8 +97,14 @@ internal sealed class StoreGauges(Meter meter, Database database, Settings setti
             .. Measure("sensitivity", assay.Report.Corrected.Sensitivity, assay.Sensitivity),
             .. Measure("specificity", assay.Report.Corrected.Specificity, assay.Specificity),
             .. from signal in Enum.GetValues<DriftSignal>()
-               from state in new[] { AlarmState.Raised, AlarmState.Acknowledged }
-               select Labelled("alarms.open", "Drift alarms", assay.OpenAlarms.Count(alarm => alarm.Signal == signal && alarm.State == state), ("signal", signal.Name()), ("state", state.Name())),
+            from state in new[] { AlarmState.Raised, AlarmState.Acknowledged }
+            select Labelled(
+                "alarms.open",
+                "Drift alarms",
+                assay.OpenAlarms.Count(alarm => alarm.Signal == signal && alarm.State == state),
+                ("signal", signal.Name()),
+                ("state", state.Name())
+            ),
         ];
     }
 
@@ -72,14 +113,38 @@ internal sealed class StoreGauges(Meter meter, Database database, Settings setti
         List<Reading> read =
         [
             new("quarantine.messages", "Messages in quarantine", await intake.QuarantinedAsync(cancel)),
-            new("recompute.patients", "Patients still to be assessed under the active pathways", await sweep.OwedAsync(cancel)),
+            new(
+                "recompute.patients",
+                "Patients still to be assessed under the active pathways",
+                await sweep.OwedAsync(cancel)
+            ),
             .. (await board.AllAsync(default, default, cancel)).SelectMany(Of),
         ];
-        var cursors = (await webhooks.ListAsync(cancel)).Select(hook => (Name: $"webhook:{hook.Name}", Position: EventLog.Position(hook.Cursor) ?? 0));
-        foreach (var (name, position) in cursors.Append(("bus", await log.PositionAsync(BusRelay.CursorOf(settings), cancel))))
+        var cursors = (await webhooks.ListAsync(cancel)).Select(hook =>
+            (Name: $"webhook:{hook.Name}", Position: EventLog.Position(hook.Cursor) ?? 0)
+        );
+        foreach (
+            var (name, position) in cursors.Append(
+                ("bus", await log.PositionAsync(BusRelay.CursorOf(settings), cancel))
+            )
+        )
         {
-            read.Add(new("subscriber.lag.events", "Events that a subscriber has not passed", await log.HeadAsync(cancel) - position, ("subscriber", name)));
-            read.Add(new("subscriber.lag.seconds", "The age of the oldest of them", (database.Now - await log.NextTimeAsync(position, cancel))?.TotalSeconds ?? 0, ("subscriber", name)));
+            read.Add(
+                new(
+                    "subscriber.lag.events",
+                    "Events that a subscriber has not passed",
+                    await log.HeadAsync(cancel) - position,
+                    ("subscriber", name)
+                )
+            );
+            read.Add(
+                new(
+                    "subscriber.lag.seconds",
+                    "The age of the oldest of them",
+                    (database.Now - await log.NextTimeAsync(position, cancel))?.TotalSeconds ?? 0,
+                    ("subscriber", name)
+                )
+            );
         }
 
         return read;
@@ -87,6 +152,7 @@ internal sealed class StoreGauges(Meter meter, Database database, Settings setti
 
     private sealed record Reading(string Name, string Help, double? Value, params (string Name, string Value)[] Labels)
     {
-        public Measurement<double> ToMeasurement() => new(Value ?? 0, Labels.Select(label => KeyValuePair.Create(label.Name, (object?)label.Value)));
+        public Measurement<double> ToMeasurement() =>
+            new(Value ?? 0, Labels.Select(label => KeyValuePair.Create(label.Name, (object?)label.Value)));
     }
 }

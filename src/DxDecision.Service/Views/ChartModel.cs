@@ -27,17 +27,35 @@ public sealed record Axis(string Title, double Min, double Max, IReadOnlyList<do
     public Func<double, string> Exact { get; init; } = Write;
 
     public static Axis Shares(string title, double min = 0, double max = 1) =>
-        Linear(title, min, max) with { Write = share => string.Create(CultureInfo.InvariantCulture, $"{share * 100:0.#}%"), Exact = share => Show.Percent(share) };
+        Linear(title, min, max) with
+        {
+            Write = share => string.Create(CultureInfo.InvariantCulture, $"{share * 100:0.#}%"),
+            Exact = share => Show.Percent(share),
+        };
 
     /// <summary>Widened to round numbers.</summary>
     public static Axis Linear(string title, double min, double max)
     {
         var rough = Math.Max(max - min, 1e-6) / 5;
         var power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
-        var step = power * (rough / power) switch { <= 1.01 => 1, <= 2.01 => 2, <= 5.01 => 5, _ => 10 };
+        var step =
+            power
+            * (rough / power) switch
+            {
+                <= 1.01 => 1,
+                <= 2.01 => 2,
+                <= 5.01 => 5,
+                _ => 10,
+            };
         var (first, last) = ((int)Math.Floor((min / step) + 1e-9), (int)Math.Ceiling((max / step) - 1e-9));
         last = Math.Max(last, first + 1);
-        return new(title, first * step, last * step, [.. Enumerable.Range(first, last - first + 1).Select(i => i * step)], value => Show.Number(value));
+        return new(
+            title,
+            first * step,
+            last * step,
+            [.. Enumerable.Range(first, last - first + 1).Select(i => i * step)],
+            value => Show.Number(value)
+        );
     }
 
     /// <summary>Values are days, as <see cref="Days(DateTimeOffset)"/> gives them.</summary>
@@ -47,7 +65,13 @@ public sealed record Axis(string Title, double Min, double Max, IReadOnlyList<do
 
         (first, last) = last - first < 1 ? (first - 0.5, last + 0.5) : (first, last);
         var step = Math.Ceiling((last - first) / 5);
-        return new("Date", first, last, [.. Enumerable.Range(0, 6).Select(i => Math.Ceiling(first) + (i * step)).Where(day => day <= last)], day => $"{Time(day):d MMM yy}")
+        return new(
+            "Date",
+            first,
+            last,
+            [.. Enumerable.Range(0, 6).Select(i => Math.Ceiling(first) + (i * step)).Where(day => day <= last)],
+            day => $"{Time(day):d MMM yy}"
+        )
         {
             Exact = day => Show.Day(Time(day)),
         };

@@ -8,47 +8,74 @@ namespace DxDecision.Service.Views;
 internal static class Show
 {
     /// <summary>Never rounds a small share to 0%, or a large one to 100%.</summary>
-    public static string Percent(double? share) => share switch
-    {
-        null => "–",
-        > 0 and < 0.001 or > 0.999 and < 1 => Explainer.Percent(share.Value),
-        _ => $"{share * 100:0.0}%",
-    };
+    public static string Percent(double? share) =>
+        share switch
+        {
+            null => "–",
+            > 0 and < 0.001 or > 0.999 and < 1 => Explainer.Percent(share.Value),
+            _ => $"{share * 100:0.0}%",
+        };
 
-    public static string Number(double? value) => value is null ? "–" : Math.Abs(value.Value) < 1e-9 ? "0" : Math.Abs(value.Value) >= 1_000 ? $"{value:N0}" : Explainer.Figure(value.Value);
+    public static string Number(double? value) =>
+        value is null ? "–"
+        : Math.Abs(value.Value) < 1e-9 ? "0"
+        : Math.Abs(value.Value) >= 1_000 ? $"{value:N0}"
+        : Explainer.Figure(value.Value);
 
     /// <summary>The estimate and its interval, or why there is none.</summary>
-    public static string Interval(Estimate estimate, bool isShare = true) => estimate switch
-    {
-        { Value: null, Lower: null } => $"– {estimate.Reason}",
-        { Lower: null } => $"{Point(estimate, isShare)} ({estimate.Reason})",
-        _ => Brief(estimate, isShare),
-    };
+    public static string Interval(Estimate estimate, bool isShare = true) =>
+        estimate switch
+        {
+            { Value: null, Lower: null } => $"– {estimate.Reason}",
+            { Lower: null } => $"{Point(estimate, isShare)} ({estimate.Reason})",
+            _ => Brief(estimate, isShare),
+        };
 
-    public static string Brief(Estimate estimate, bool isShare = true) => estimate.Lower is null ? Point(estimate, isShare) : $"{Point(estimate, isShare)} ({Bounds(estimate, isShare)})";
+    public static string Brief(Estimate estimate, bool isShare = true) =>
+        estimate.Lower is null ? Point(estimate, isShare) : $"{Point(estimate, isShare)} ({Bounds(estimate, isShare)})";
 
-    public static string Point(Estimate estimate, bool isShare = true) => estimate is { Value: null, Lower: not null } ? "∞" : isShare ? Percent(estimate.Value) : Number(estimate.Value);
+    public static string Point(Estimate estimate, bool isShare = true) =>
+        estimate is { Value: null, Lower: not null } ? "∞"
+        : isShare ? Percent(estimate.Value)
+        : Number(estimate.Value);
 
     public static string Bounds(Estimate estimate, bool isShare = true) =>
-        estimate.Lower is null ? "" : isShare ? $"{Percent(estimate.Lower)} to {Percent(estimate.Upper)}" : $"{Number(estimate.Lower)} to {(estimate.Upper is null ? "∞" : Number(estimate.Upper))}";
+        estimate.Lower is null ? ""
+        : isShare ? $"{Percent(estimate.Lower)} to {Percent(estimate.Upper)}"
+        : $"{Number(estimate.Lower)} to {(estimate.Upper is null ? "∞" : Number(estimate.Upper))}";
 
-    public static string Claim(Quality.Claimed? claim) => claim is null ? "none" : claim.Least == claim.Most ? Percent(claim.Least) : $"{Percent(claim.Least)} to {Percent(claim.Most)}";
+    public static string Claim(Quality.Claimed? claim) =>
+        claim is null ? "none"
+        : claim.Least == claim.Most ? Percent(claim.Least)
+        : $"{Percent(claim.Least)} to {Percent(claim.Most)}";
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     public static string Words<T>(T value)
-        where T : struct, Enum => value is Truth.DiseaseFree ? "disease-free" : Core.DxJson.Name(value).Replace('-', ' ');
+        where T : struct, Enum =>
+        value is Truth.DiseaseFree ? "disease-free" : Core.DxJson.Name(value).Replace('-', ' ');
 
-    public static string P(double? p) => p switch { null => "no test", < 0.001 => "p < 0.001", _ => $"p = {p:0.000}" };
+    public static string P(double? p) =>
+        p switch
+        {
+            null => "no test",
+            < 0.001 => "p < 0.001",
+            _ => $"p = {p:0.000}",
+        };
 
-    public static string Cutoff(RocPoint point, Direction direction) => point.Cutoff is not { } cutoff ? "none positive" : (Scored.Label(cutoff), direction) switch
-    {
-        (['>', ..] bound, Direction.High) => bound,
-        (['<', ..] bound, Direction.Low) => bound,
-        var (label, _) => $"{(direction == Direction.High ? "≥" : "≤")} {label}",
-    };
+    public static string Cutoff(RocPoint point, Direction direction) =>
+        point.Cutoff is not { } cutoff
+            ? "none positive"
+            : (Scored.Label(cutoff), direction) switch
+            {
+                (['>', ..] bound, Direction.High) => bound,
+                (['<', ..] bound, Direction.Low) => bound,
+                var (label, _) => $"{(direction == Direction.High ? "≥" : "≤")} {label}",
+            };
 
-    public static string Time(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
+    public static string Time(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
 
-    public static string Day(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
+    public static string Day(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 }

@@ -17,7 +17,16 @@ public enum DeliveryState
 /// <param name="Cursor">It is done with the log up to here.</param>
 /// <param name="Behind">Events after the cursor, including those that its filter will leave out.</param>
 public sealed record WebhookStatus(
-    string Name, string? Host, DeliveryState State, string Cursor, long Behind, int Failures, string? LastError, DateTime? NextAttemptAt, DateTime? LastDeliveredAt);
+    string Name,
+    string? Host,
+    DeliveryState State,
+    string Cursor,
+    long Behind,
+    int Failures,
+    string? LastError,
+    DateTime? NextAttemptAt,
+    DateTime? LastDeliveredAt
+);
 
 /// <summary>Shows and steers the webhooks, for the API and the console alike.</summary>
 internal sealed class WebhookDesk(Settings settings, WebhookStates states, EventLog log, PathwayCatalog catalog)
@@ -25,7 +34,12 @@ internal sealed class WebhookDesk(Settings settings, WebhookStates states, Event
     /// <summary>Gives a new webhook its place in the log before the doors open. A misspelt pathway would pass every event over, so it is an error.</summary>
     public async Task PrepareAsync(CancellationToken cancel)
     {
-        foreach (var (name, pathway) in settings.Webhooks.SelectMany(hook => hook.Value.Pathways, (hook, pathway) => (hook.Key, pathway)))
+        foreach (
+            var (name, pathway) in settings.Webhooks.SelectMany(
+                hook => hook.Value.Pathways,
+                (hook, pathway) => (hook.Key, pathway)
+            )
+        )
         {
             if ((await catalog.VersionsAsync(pathway, cancel)).Count == 0)
             {
@@ -42,13 +56,20 @@ internal sealed class WebhookDesk(Settings settings, WebhookStates states, Event
     /// <param name="after">A cursor to go on from instead: to pass an event that the receiver will never take, or to send some again.</param>
     public async Task<WebhookStatus> ResumeAsync(string name, string? after, CancellationToken cancel)
     {
-        name = settings.Webhooks.Keys.FirstOrDefault(known => settings.Webhooks.Comparer.Equals(known, name)) ?? throw ApiException.NotFound("such webhook in the configuration");
+        name = settings.Webhooks.Keys.FirstOrDefault(known => settings.Webhooks.Comparer.Equals(known, name))
+            ?? throw ApiException.NotFound("such webhook in the configuration");
         var position = await new Events.EventQuery(after, null, null, null, null).PositionAsync(log, cancel);
-        for (var isSaved = false; !isSaved;)
+        for (var isSaved = false; !isSaved; )
         {
             var state = await states.ReadAsync(name, cancel);
             await log.ReadAsync(position ?? state.Position, 1, EventFilter.All, cancel);
-            isSaved = await states.SaveAsync(new WebhookRow(name, position ?? state.Position, state.Revision) { LastDeliveredAt = state.LastDeliveredAt }, cancel);
+            isSaved = await states.SaveAsync(
+                new WebhookRow(name, position ?? state.Position, state.Revision)
+                {
+                    LastDeliveredAt = state.LastDeliveredAt,
+                },
+                cancel
+            );
         }
 
         return await StatusAsync(name, cancel);
@@ -58,7 +79,21 @@ internal sealed class WebhookDesk(Settings settings, WebhookStates states, Event
     {
         var row = await states.ReadAsync(name, cancel);
         var behind = await log.HeadAsync(cancel) - row.Position;
-        var state = row.IsDisabled ? DeliveryState.Disabled : row.Failures > 0 ? DeliveryState.Retrying : behind > 0 ? DeliveryState.Delivering : DeliveryState.UpToDate;
-        return new(name, settings.Webhooks[name].Url?.Authority, state, EventLog.Cursor(row.Position), behind, row.Failures, row.LastError, row.NextAttemptAt?.UtcDateTime, row.LastDeliveredAt?.UtcDateTime);
+        var state =
+            row.IsDisabled ? DeliveryState.Disabled
+            : row.Failures > 0 ? DeliveryState.Retrying
+            : behind > 0 ? DeliveryState.Delivering
+            : DeliveryState.UpToDate;
+        return new(
+            name,
+            settings.Webhooks[name].Url?.Authority,
+            state,
+            EventLog.Cursor(row.Position),
+            behind,
+            row.Failures,
+            row.LastError,
+            row.NextAttemptAt?.UtcDateTime,
+            row.LastDeliveredAt?.UtcDateTime
+        );
     }
 }

@@ -10,7 +10,9 @@ internal static class WebhookEndpoints
     {
         foreach (var (name, hook) in settings.Webhooks)
         {
-            services.AddSingleton<IHostedService>(provider => ActivatorUtilities.CreateInstance<WebhookSender>(provider, name, hook));
+            services.AddSingleton<IHostedService>(provider =>
+                ActivatorUtilities.CreateInstance<WebhookSender>(provider, name, hook)
+            );
         }
 
         return services.AddSingleton<WebhookStates>().AddSingleton<WebhookDesk>();
@@ -19,8 +21,15 @@ internal static class WebhookEndpoints
     public static void MapWebhooks(this RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/webhooks").RefuseUnknownParameters().WithTags("Events");
-        routes.MapGet("", (WebhookDesk desk, CancellationToken cancel) => desk.ListAsync(cancel)).Needs(Right.ReadQa, Right.Admin).WithSummary("How delivery to each configured webhook stands");
-        routes.MapPost("/{name}/resume", (string name, string? after, WebhookDesk desk, CancellationToken cancel) => desk.ResumeAsync(name, after, cancel))
-            .Needs(Right.Admin).WithSummary("Try again now, from where it stopped or after a cursor");
+        routes
+            .MapGet("", (WebhookDesk desk, CancellationToken cancel) => desk.ListAsync(cancel))
+            .Needs(Right.ReadQa, Right.Admin)
+            .WithSummary("How delivery to each configured webhook stands");
+        routes
+            .MapPost("/{name}/resume", (string name, string? after, WebhookDesk desk, CancellationToken cancel) =>
+                desk.ResumeAsync(name, after, cancel)
+            )
+            .Needs(Right.Admin)
+            .WithSummary("Try again now, from where it stopped or after a cursor");
     }
 }

@@ -12,7 +12,14 @@ using Stopwatch = System.Diagnostics.Stopwatch;
 namespace DxDecision.Service.Webhooks;
 
 /// <summary>Delivers the log to one webhook, one event and one replica at a time. It never passes an event that was not taken.</summary>
-internal sealed class WebhookSender(string name, WebhookSettings hook, Database database, EventLog log, WebhookStates states, ILogger<WebhookSender> logger) : Worker(database, logger)
+internal sealed class WebhookSender(
+    string name,
+    WebhookSettings hook,
+    Database database,
+    EventLog log,
+    WebhookStates states,
+    ILogger<WebhookSender> logger
+) : Worker(database, logger)
 {
     private const int PageSize = 200;
     private const int LongestWaitSeconds = 600;
@@ -20,14 +27,22 @@ internal sealed class WebhookSender(string name, WebhookSettings hook, Database 
     // Progress is saved this often, which bounds what is sent again after a crash.
     private static readonly TimeSpan SaveEvery = TimeSpan.FromSeconds(1);
 
-    private static readonly HttpClient Http = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) })
+    private static readonly HttpClient Http = new(
+        new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+        }
+    )
     {
         Timeout = TimeSpan.FromSeconds(15),
     };
 
     protected override bool WakesOnEvents => true;
 
-    protected override Task<bool> StepAsync(CancellationToken cancel) => Database.LeadAsync($"webhook.{name}", () => DeliverAsync(cancel), cancel);
+    protected override Task<bool> StepAsync(CancellationToken cancel) =>
+        Database.LeadAsync($"webhook.{name}", () => DeliverAsync(cancel), cancel);
 
     private async Task<bool> DeliverAsync(CancellationToken cancel)
     {
@@ -45,13 +60,26 @@ internal sealed class WebhookSender(string name, WebhookSettings hook, Database 
     {
         try
         {
-            var (page, watch) = (await log.ReadAsync(state.Position, PageSize, hook.ToFilter(), cancel), Stopwatch.StartNew());
+            var (page, watch) = (
+                await log.ReadAsync(state.Position, PageSize, hook.ToFilter(), cancel),
+                Stopwatch.StartNew()
+            );
             foreach (var logged in page.Events)
             {
                 if (await PostAsync(logged.Event, cancel) is var (failure, isGone))
                 {
-                    var wait = TimeSpan.FromSeconds(Math.Min(Math.Pow(2, state.Failures), LongestWaitSeconds) * (0.8 + (0.2 * Random.Shared.NextDouble())));
-                    return state with { Position = logged.Position - 1, Failures = state.Failures + 1, LastError = failure, IsDisabled = isGone, NextAttemptAt = isGone ? null : Database.Storable(Database.Now + wait) };
+                    var wait = TimeSpan.FromSeconds(
+                        Math.Min(Math.Pow(2, state.Failures), LongestWaitSeconds)
+                            * (0.8 + (0.2 * Random.Shared.NextDouble()))
+                    );
+                    return state with
+                    {
+                        Position = logged.Position - 1,
+                        Failures = state.Failures + 1,
+                        LastError = failure,
+                        IsDisabled = isGone,
+                        NextAttemptAt = isGone ? null : Database.Storable(Database.Now + wait),
+                    };
                 }
 
                 state = new(name, logged.Position, state.Revision) { LastDeliveredAt = Database.Now };
@@ -61,7 +89,10 @@ internal sealed class WebhookSender(string name, WebhookSettings hook, Database 
                 }
             }
 
-            return state with { Position = page.Position };
+            return state with
+            {
+                Position = page.Position,
+            };
         }
         catch (LostCursorException lost)
         {
@@ -76,20 +107,36 @@ internal sealed class WebhookSender(string name, WebhookSettings hook, Database 
     // The failure is told in our own words, since a receiver's answer may quote the patient.
     private async Task<(string Failure, bool IsGone)?> PostAsync(DxEvent happened, CancellationToken cancel)
     {
-        var (body, timestamp) = (DxJson.Write(happened), Database.Now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture));
+        var (body, timestamp) = (
+            DxJson.Write(happened),
+            Database.Now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture)
+        );
         using var request = new HttpRequestMessage(HttpMethod.Post, hook.Url)
         {
             Content = new StringContent(body, Encoding.UTF8, "application/cloudevents+json"),
-            Headers = { { "webhook-id", happened.Id }, { "webhook-timestamp", timestamp }, { "webhook-signature", hook.Sign(happened.Id, timestamp, body) } },
+            Headers =
+            {
+                { "webhook-id", happened.Id },
+                { "webhook-timestamp", timestamp },
+                { "webhook-signature", hook.Sign(happened.Id, timestamp, body) },
+            },
         };
         try
         {
             using var response = await Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
-            return response.IsSuccessStatusCode ? null : ($"The receiver answered {(int)response.StatusCode}.", response.StatusCode == HttpStatusCode.Gone);
+            return response.IsSuccessStatusCode
+                ? null
+                : ($"The receiver answered {(int)response.StatusCode}.", response.StatusCode == HttpStatusCode.Gone);
         }
-        catch (Exception error) when (error is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
+        catch (Exception error)
+            when (error is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
         {
-            return (error is HttpRequestException failed ? $"The receiver cannot be reached ({failed.HttpRequestError})." : $"The receiver did not answer in {Http.Timeout.TotalSeconds} s.", false);
+            return (
+                error is HttpRequestException failed
+                    ? $"The receiver cannot be reached ({failed.HttpRequestError})."
+                    : $"The receiver did not answer in {Http.Timeout.TotalSeconds} s.",
+                false
+            );
         }
     }
 }

@@ -27,18 +27,37 @@ internal sealed class WebhookSettings
 
     public bool Backfill { get; set; } = true;
 
-    private IEnumerable<string> Secrets => string.IsNullOrEmpty(PreviousSecret) ? [Secret ?? ""] : [Secret ?? "", PreviousSecret];
+    private IEnumerable<string> Secrets =>
+        string.IsNullOrEmpty(PreviousSecret) ? [Secret ?? ""] : [Secret ?? "", PreviousSecret];
 
-    public EventFilter ToFilter() => new(Types.Count == 0 ? null : [.. Types.SelectMany(EventQuery.TypesOf)], Pathways.Count == 0 ? null : Pathways, DecisionChanged, Backfill);
+    public EventFilter ToFilter() =>
+        new(
+            Types.Count == 0 ? null : [.. Types.SelectMany(EventQuery.TypesOf)],
+            Pathways.Count == 0 ? null : Pathways,
+            DecisionChanged,
+            Backfill
+        );
 
     /// <summary>The <c>webhook-signature</c> header of Standard Webhooks.</summary>
-    public string Sign(string id, string timestamp, string body) => string.Join(' ', Secrets.Select(secret =>
-        $"v1,{Convert.ToBase64String(HMACSHA256.HashData(Convert.FromBase64String(secret[SecretPrefix.Length..]), Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}")))}"));
+    public string Sign(string id, string timestamp, string body) =>
+        string.Join(
+            ' ',
+            Secrets.Select(secret =>
+                $"v1,{Convert.ToBase64String(HMACSHA256.HashData(Convert.FromBase64String(secret[SecretPrefix.Length..]), Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}")))}"
+            )
+        );
 
     /// <summary>Null when the settings can be used.</summary>
     public string? Mistake(string name) =>
         !Loopback.IsPrivate(Url) ? $"The webhook {name} needs an https Url; http is for loopback only."
-        : !Secrets.All(secret => secret.StartsWith(SecretPrefix, StringComparison.Ordinal) && Base64.IsValid(secret.AsSpan(SecretPrefix.Length), out var bytes) && bytes is >= 24 and <= 64)
+        : !Secrets.All(secret =>
+            secret.StartsWith(SecretPrefix, StringComparison.Ordinal)
+            && Base64.IsValid(secret.AsSpan(SecretPrefix.Length), out var bytes)
+            && bytes is >= 24 and <= 64
+        )
             ? $"The webhook {name} needs a Secret: {SecretPrefix} and then 24 to 64 random bytes in base64."
-        : Types.Where(type => EventQuery.TypesOf(type).Count == 0).Select(type => $"The webhook {name} asks for the unknown event type {type}.").FirstOrDefault();
+        : Types
+            .Where(type => EventQuery.TypesOf(type).Count == 0)
+            .Select(type => $"The webhook {name} asks for the unknown event type {type}.")
+            .FirstOrDefault();
 }

@@ -14,18 +14,24 @@ public sealed class ApiKeys(Database database)
     }
 
     /// <summary>False when the name is taken.</summary>
-    public Task<bool> AddAsync(ApiKeyRow key, CancellationToken cancel) => database.WriteAsync(
-        async transaction =>
-        {
-            var isFree = !await transaction.Db.ApiKeys.AnyAsync(row => row.Name == key.Name, cancel);
-            await transaction.WriteAsync<ApiKeyRow>(isFree ? [key] : []);
-            return isFree;
-        },
-        cancel);
+    public Task<bool> AddAsync(ApiKeyRow key, CancellationToken cancel) =>
+        database.WriteAsync(
+            async transaction =>
+            {
+                var isFree = !await transaction.Db.ApiKeys.AnyAsync(row => row.Name == key.Name, cancel);
+                await transaction.WriteAsync<ApiKeyRow>(isFree ? [key] : []);
+                return isFree;
+            },
+            cancel
+        );
 
     /// <summary>False when there is no such key, or it was revoked before.</summary>
-    public Task<bool> RevokeAsync(string name, CancellationToken cancel) => database.WriteAsync(
-        async transaction => await transaction.Db.ApiKeys.Where(key => key.Name == name && key.RevokedAt == null)
-            .ExecuteUpdateAsync(set => set.SetProperty(key => key.RevokedAt, transaction.Now), cancel) > 0,
-        cancel);
+    public Task<bool> RevokeAsync(string name, CancellationToken cancel) =>
+        database.WriteAsync(
+            async transaction =>
+                await transaction
+                    .Db.ApiKeys.Where(key => key.Name == name && key.RevokedAt == null)
+                    .ExecuteUpdateAsync(set => set.SetProperty(key => key.RevokedAt, transaction.Now), cancel) > 0,
+            cancel
+        );
 }

@@ -12,5 +12,11 @@ public sealed class CookieKeys(Database database)
     }
 
     public void Add(string xml) =>
-        database.WriteAsync(transaction => transaction.WriteAsync([new CookieKeyRow(Guid.NewGuid().ToString("N"), xml)]), CancellationToken.None).GetAwaiter().GetResult();
+        database
+            .WriteAsync(
+                transaction => transaction.WriteAsync([new CookieKeyRow(Guid.NewGuid().ToString("N"), xml)]),
+                CancellationToken.None
+            )
+            .GetAwaiter()
+            .GetResult();
 }

@@ -11,14 +11,25 @@ namespace DxDecision.Storage.Batches;
 public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 {
     /// <summary>For each submission, the outcome of each of its entries. All of it is durable on return.</summary>
-    public Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(IReadOnlyList<Submission> batch, CancellationToken cancel) =>
-        database.WriteAsync(transaction => CommitAsync(transaction, batch), cancel);
+    public Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(
+        IReadOnlyList<Submission> batch,
+        CancellationToken cancel
+    ) => database.WriteAsync(transaction => CommitAsync(transaction, batch), cancel);
 
-    private async Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(Transaction transaction, IReadOnlyList<Submission> batch)
+    private async Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(
+        Transaction transaction,
+        IReadOnlyList<Submission> batch
+    )
     {
-        var incoming = batch.SelectMany(submission => submission.Entries, (_, entry) => entry.Version).OfType<ResourceVersion>().ToList();
+        var incoming = batch
+            .SelectMany(submission => submission.Entries, (_, entry) => entry.Version)
+            .OfType<ResourceVersion>()
+            .ToList();
         var stored = await EnterAndReadAsync(transaction, incoming);
-        var histories = stored.ToDictionary(rows => rows.Key, rows => new ResourceHistory(rows.OrderBy(row => row.Arrival).Select(row => row.ToVersion())));
+        var histories = stored.ToDictionary(
+            rows => rows.Key,
+            rows => new ResourceHistory(rows.OrderBy(row => row.Arrival).Select(row => row.ToVersion()))
+        );
         var before = histories.ToDictionary(history => history.Key, history => history.Value.Current);
 
         var pathways = await catalog.CurrentAsync(transaction.Db, transaction.Cancel);
@@ -27,23 +38,44 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 
         List<ResourceChange> changes =
         [
-            .. histories.Where(history => history.Value.Versions.Count > stored[history.Key].Count())
+            .. histories
+                .Where(history => history.Value.Versions.Count > stored[history.Key].Count())
                 .OrderBy(history => history.Key, StringComparer.Ordinal)
-                .Select(history => new ResourceChange(history.Value, stored[history.Key].Count(), before.GetValueOrDefault(history.Key))),
+                .Select(history => new ResourceChange(
+                    history.Value,
+                    stored[history.Key].Count(),
+                    before.GetValueOrDefault(history.Key)
+                )),
         ];
         await StoreAsync(transaction, changes);
 
         var touched = await TouchedAsync(transaction, changes);
-        var cohort = await Cohort.LockAsync(transaction, [.. touched.SelectMany(patients => patients).Distinct()], pathways.Generation);
+        var cohort = await Cohort.LockAsync(
+            transaction,
+            [.. touched.SelectMany(patients => patients).Distinct()],
+            pathways.Generation
+        );
         if (batch.All(submission => submission.DeferAssessment))
         {
-            await transaction.WriteAsync([.. cohort.Ids.Select(id => new PatientRow(id, PatientRow.Imported, null))], OnConflict.Replace);
+            await transaction.WriteAsync(
+                [.. cohort.Ids.Select(id => new PatientRow(id, PatientRow.Imported, null))],
+                OnConflict.Replace
+            );
         }
         else
         {
-            var live = batch.Where(submission => !submission.IsBackfill).SelectMany(submission => submission.Entries, (_, entry) => entry.Version?.Key)
-                .OfType<string>().Where(touched.Contains).ToHashSet();
-            await Reassessment.RunAsync(transaction, pathways, cohort, new([.. live.SelectMany(key => touched[key])], live, batch.Any(s => s.IsBackfill)));
+            var live = batch
+                .Where(submission => !submission.IsBackfill)
+                .SelectMany(submission => submission.Entries, (_, entry) => entry.Version?.Key)
+                .OfType<string>()
+                .Where(touched.Contains)
+                .ToHashSet();
+            await Reassessment.RunAsync(
+                transaction,
+                pathways,
+                cohort,
+                new([.. live.SelectMany(key => touched[key])], live, batch.Any(s => s.IsBackfill))
+            );
         }
 
         await IntakeRecorder.RecordAsync(transaction, batch.Zip(outcomes));
@@ -51,16 +83,26 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
     }
 
     // Versions are read inside the gate, or a batch that waited behind an erasure would write the erased ones back.
-    private static async Task<ILookup<string, VersionRow>> EnterAndReadAsync(Transaction transaction, List<ResourceVersion> incoming)
+    private static async Task<ILookup<string, VersionRow>> EnterAndReadAsync(
+        Transaction transaction,
+        List<ResourceVersion> incoming
+    )
     {
         async Task<ILookup<string, VersionRow>> ReadAsync(List<ResourceVersion> versions)
         {
             var keys = versions.Select(version => version.Key).Distinct().ToList();
-            return (keys.Count == 0 ? [] : await transaction.Db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(transaction.Cancel)).ToLookup(row => row.Key);
+            return (
+                keys.Count == 0
+                    ? []
+                    : await transaction.Db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(transaction.Cancel)
+            ).ToLookup(row => row.Key);
         }
 
         var devices = incoming.FindAll(version => version.Type == "Device");
-        bool ChangesDevice(ILookup<string, VersionRow> stored) => devices.Exists(device => !stored[device.Key].Any(row => row.IsCurrent && row.Fingerprint == device.Fingerprint));
+        bool ChangesDevice(ILookup<string, VersionRow> stored) =>
+            devices.Exists(device =>
+                !stored[device.Key].Any(row => row.IsCurrent && row.Fingerprint == device.Fingerprint)
+            );
 
         var alone = ChangesDevice(await ReadAsync(devices));
         await transaction.EnterGateAsync(alone);
@@ -75,10 +117,21 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 
     private static async Task StoreAsync(Transaction transaction, List<ResourceChange> changes)
     {
-        await transaction.WriteAsync([.. changes.SelectMany(change => change.History.Versions.Skip(change.Stored).Select(change.Row))]);
+        await transaction.WriteAsync([
+            .. changes.SelectMany(change => change.History.Versions.Skip(change.Stored).Select(change.Row)),
+        ]);
         await transaction.WriteAsync(
-            [.. changes.SelectMany(change => new[] { change.Before, change.After }.OfType<ResourceVersion>().Where(v => v.Arrival <= change.Stored).Distinct().Select(change.Row))],
-            OnConflict.Replace);
+            [
+                .. changes.SelectMany(change =>
+                    new[] { change.Before, change.After }
+                        .OfType<ResourceVersion>()
+                        .Where(v => v.Arrival <= change.Stored)
+                        .Distinct()
+                        .Select(change.Row)
+                ),
+            ],
+            OnConflict.Replace
+        );
 
         var dropped = changes.SelectMany(change => change.LinksDropped, (_, link) => link.Id).ToList();
         if (dropped.Count > 0)
@@ -90,16 +143,28 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
     }
 
     // By resource key, the patients whose assessments a change can reach.
-    private static async Task<ILookup<string, string>> TouchedAsync(Transaction transaction, List<ResourceChange> changes)
+    private static async Task<ILookup<string, string>> TouchedAsync(
+        Transaction transaction,
+        List<ResourceChange> changes
+    )
     {
-        var touched = changes.SelectMany(change => change.Patients, (change, patient) => (change.After.Key, Patient: patient)).ToList();
+        var touched = changes
+            .SelectMany(change => change.Patients, (change, patient) => (change.After.Key, Patient: patient))
+            .ToList();
         var devices = changes.Where(change => change.ChangesDevice).Select(change => change.After.Key).ToList();
         if (devices.Count > 0)
         {
             devices.Add(VersionRow.SeveralDevices);
-            var users = await transaction.Db.Versions.Where(row => row.IsCurrent && row.DeviceKey != null && devices.Contains(row.DeviceKey))
-                .Select(row => new { row.DeviceKey, row.Patient }).Distinct().ToListAsync(transaction.Cancel);
-            touched.AddRange(users.Select(user => (user.DeviceKey == VersionRow.SeveralDevices ? devices[0] : user.DeviceKey!, user.Patient!)));
+            var users = await transaction
+                .Db.Versions.Where(row => row.IsCurrent && row.DeviceKey != null && devices.Contains(row.DeviceKey))
+                .Select(row => new { row.DeviceKey, row.Patient })
+                .Distinct()
+                .ToListAsync(transaction.Cancel);
+            touched.AddRange(
+                users.Select(user =>
+                    (user.DeviceKey == VersionRow.SeveralDevices ? devices[0] : user.DeviceKey!, user.Patient!)
+                )
+            );
         }
 
         return touched.ToLookup(entry => entry.Key, entry => entry.Patient);
@@ -117,8 +182,14 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         public bool ChangesDevice => After.Type == "Device" && !After.Facts.SequenceEqual(Before?.Facts ?? []);
 
         public IEnumerable<string> Patients =>
-            LinksDropped.Concat(LinksAdded).SelectMany(link => new[] { link.FromPatient, link.ToPatient }).Append(Before?.Patient).Append(After.Patient).OfType<string>();
+            LinksDropped
+                .Concat(LinksAdded)
+                .SelectMany(link => new[] { link.FromPatient, link.ToPatient })
+                .Append(Before?.Patient)
+                .Append(After.Patient)
+                .OfType<string>();
 
-        public VersionRow Row(ResourceVersion version) => VersionRow.Of(version, version.Arrival == After.Arrival, History.HasOriginal);
+        public VersionRow Row(ResourceVersion version) =>
+            VersionRow.Of(version, version.Arrival == After.Arrival, History.HasOriginal);
     }
 }

@@ -14,15 +14,17 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
     {
         HashSet<string> ids = [.. seeds];
         HashSet<LinkRow> links = [];
-        for (var frontier = ids.ToList(); frontier.Count > 0;)
+        for (var frontier = ids.ToList(); frontier.Count > 0; )
         {
             // An identifier under which nothing was ever sent ties nobody together, however many patients carry it.
-            var found = await db.Links
-                .Where(link => frontier.Contains(link.FromPatient) || frontier.Contains(link.ToPatient))
-                .Where(link => link.Kind == LinkKind.Merge
+            var found = await db
+                .Links.Where(link => frontier.Contains(link.FromPatient) || frontier.Contains(link.ToPatient))
+                .Where(link =>
+                    link.Kind == LinkKind.Merge
                     || db.Versions.Any(version => version.Patient == link.FromPatient)
                     || db.Links.Any(merge => merge.ToPatient == link.FromPatient && merge.Kind == LinkKind.Merge)
-                    || db.Links.Any(merge => merge.FromPatient == link.FromPatient && merge.Kind == LinkKind.Merge))
+                    || db.Links.Any(merge => merge.FromPatient == link.FromPatient && merge.Kind == LinkKind.Merge)
+                )
                 .ToListAsync(cancel);
             links.UnionWith(found);
             frontier = [.. found.SelectMany(link => new[] { link.FromPatient, link.ToPatient }).Where(ids.Add)];
@@ -32,13 +34,23 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
     }
 
     /// <summary>Finds a cohort and locks it. A link changes only under the locks of both its ends, so it is then stable.</summary>
-    public static async Task<Cohort> LockAsync(Transaction transaction, IReadOnlyCollection<string> seeds, long generation)
+    public static async Task<Cohort> LockAsync(
+        Transaction transaction,
+        IReadOnlyCollection<string> seeds,
+        long generation
+    )
     {
         HashSet<string> locked = [];
         while (true)
         {
             var cohort = await FindAsync(transaction.Db, seeds, transaction.Cancel);
-            List<PatientRow> more = [.. cohort.Ids.Where(locked.Add).Order(StringComparer.Ordinal).Select(id => new PatientRow(id, generation, null))];
+            List<PatientRow> more =
+            [
+                .. cohort
+                    .Ids.Where(locked.Add)
+                    .Order(StringComparer.Ordinal)
+                    .Select(id => new PatientRow(id, generation, null)),
+            ];
             if (more.Count == 0)
             {
                 return cohort;
@@ -50,7 +62,9 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
 
     /// <summary>Parts small enough to hold in memory, each person's ids in one part.</summary>
     public IEnumerable<Cohort> Parts() =>
-        Ids.GroupBy(Index.Resolve).Chunk(PeoplePerPart).Select(people => this with { Ids = [.. people.SelectMany(ids => ids)] });
+        Ids.GroupBy(Index.Resolve)
+            .Chunk(PeoplePerPart)
+            .Select(people => this with { Ids = [.. people.SelectMany(ids => ids)] });
 
     public async Task<List<PatientRecord>> LoadAsync(DxContext db, CancellationToken cancel)
     {
@@ -58,7 +72,10 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
         var rows = await db.Versions.Where(row => row.IsCurrent && ids.Contains(row.Patient!)).ToListAsync(cancel);
         var current = rows.Map(row => (Version: row.ToVersion(), row.HasOriginal));
         var deviceKeys = current.SelectMany(entry => VersionRow.DeviceKeys(entry.Version)).Distinct().ToList();
-        var devices = deviceKeys.Count == 0 ? [] : await db.Versions.Where(row => row.IsCurrent && deviceKeys.Contains(row.Key)).ToListAsync(cancel);
+        var devices =
+            deviceKeys.Count == 0
+                ? []
+                : await db.Versions.Where(row => row.IsCurrent && deviceKeys.Contains(row.Key)).ToListAsync(cancel);
         return [.. Population.Of(current, Index, Population.Devices(devices.Select(row => row.ToVersion())))];
     }
 }

@@ -14,7 +14,9 @@ internal static class Cores
         }
 
         var results = new TResult[items.Count];
-        Parallel.For(0, items.Count, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, i => results[i] = pure(items[i]));
+        Parallel.For(0, items.Count, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, i =>
+            results[i] = pure(items[i])
+        );
         return results;
     }
 }

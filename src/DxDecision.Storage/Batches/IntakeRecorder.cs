@@ -12,23 +12,45 @@ internal static class IntakeRecorder
 {
     private const int MaxLabel = 200;
 
-    private static string QuarantineId(string source, ReadOnlyMemory<byte> body) => StableId.Of(source, Convert.ToHexString(SHA256.HashData(body.Span)));
+    private static string QuarantineId(string source, ReadOnlyMemory<byte> body) =>
+        StableId.Of(source, Convert.ToHexString(SHA256.HashData(body.Span)));
 
-    public static async Task RecordAsync(Transaction transaction, IEnumerable<(Submission Submission, IReadOnlyList<EntryOutcome> Outcomes)> batch)
+    public static async Task RecordAsync(
+        Transaction transaction,
+        IEnumerable<(Submission Submission, IReadOnlyList<EntryOutcome> Outcomes)> batch
+    )
     {
-        var all = batch.SelectMany(item => item.Outcomes, (item, outcome) => (item.Submission.Source, Fate: outcome)).ToList();
+        var all = batch
+            .SelectMany(item => item.Outcomes, (item, outcome) => (item.Submission.Source, Fate: outcome))
+            .ToList();
         var day = DateOnly.FromDateTime(transaction.Now.UtcDateTime).DayNumber;
 
         var quarantined = all.Where(item => item.Fate.Outcome == IntakeOutcome.Quarantined)
             .DistinctBy(item => (object?)item.Fate.Entry.Unit ?? item.Fate.Entry, ReferenceEqualityComparer.Instance)
             .Select(item => Quarantined(item.Source, item.Fate, transaction.Now));
-        await transaction.WriteAsync([.. quarantined.DistinctBy(row => row.Id).OrderBy(row => row.Id, StringComparer.Ordinal)], OnConflict.Replace);
+        await transaction.WriteAsync(
+            [.. quarantined.DistinctBy(row => row.Id).OrderBy(row => row.Id, StringComparer.Ordinal)],
+            OnConflict.Replace
+        );
 
-        var counts = all.CountBy(item => new IntakeCountRow(day, item.Source, item.Fate.Entry.Type ?? "", item.Fate.Outcome, item.Fate.Problem?.Reason ?? "", 0));
-        await transaction.WriteAsync([.. Sorted(counts).Select(count => count.Key with { Count = count.Value })], OnConflict.Add);
+        var counts = all.CountBy(item => new IntakeCountRow(
+            day,
+            item.Source,
+            item.Fate.Entry.Type ?? "",
+            item.Fate.Outcome,
+            item.Fate.Problem?.Reason ?? "",
+            0
+        ));
+        await transaction.WriteAsync(
+            [.. Sorted(counts).Select(count => count.Key with { Count = count.Value })],
+            OnConflict.Add
+        );
 
         var unmapped = all.SelectMany(item => Unmapped(item.Fate, day, item.Source)).CountBy(row => row);
-        await transaction.WriteAsync([.. Sorted(unmapped).Select(count => count.Key with { Count = count.Value })], OnConflict.Add);
+        await transaction.WriteAsync(
+            [.. Sorted(unmapped).Select(count => count.Key with { Count = count.Value })],
+            OnConflict.Add
+        );
     }
 
     private static IOrderedEnumerable<KeyValuePair<T, int>> Sorted<T>(IEnumerable<KeyValuePair<T, int>> counts)
@@ -43,17 +65,29 @@ internal static class IntakeRecorder
 
     private static IEnumerable<UnmappedRow> Unmapped(EntryOutcome fate, int day, string source)
     {
-        var badUnit = fate is { Outcome: IntakeOutcome.NotCounted, Problem.Reason: Reasons.UnitMissing or Reasons.UnitMismatch or Reasons.UnitContradictory };
+        var badUnit =
+            fate is
+            {
+                Outcome: IntakeOutcome.NotCounted,
+                Problem.Reason: Reasons.UnitMissing or Reasons.UnitMismatch or Reasons.UnitContradictory
+            };
         if (!badUnit && fate.Outcome != IntakeOutcome.Unused)
         {
             return [];
         }
 
         return from observation in fate.Entry.Version?.Facts.OfType<ObservationFact>() ?? []
-               from measurement in observation.Measurements
-               where measurement.Codes.Count > 0 && !(badUnit && measurement is { Amount: null, Answer: null })
-               let code = measurement.Codes.OrderBy(candidate => candidate.System != Code.Loinc).First()
-               let unit = string.Join(" / ", new[] { measurement.Unit, measurement.UnitCode }.OfType<string>().Distinct())
-               select new UnmappedRow(day, source, Problem.Cut($"{code}", MaxLabel), Problem.Cut(unit, MaxLabel), fate.Problem?.Reason ?? "", 0);
+            from measurement in observation.Measurements
+            where measurement.Codes.Count > 0 && !(badUnit && measurement is { Amount: null, Answer: null })
+            let code = measurement.Codes.OrderBy(candidate => candidate.System != Code.Loinc).First()
+            let unit = string.Join(" / ", new[] { measurement.Unit, measurement.UnitCode }.OfType<string>().Distinct())
+            select new UnmappedRow(
+                day,
+                source,
+                Problem.Cut($"{code}", MaxLabel),
+                Problem.Cut(unit, MaxLabel),
+                fate.Problem?.Reason ?? "",
+                0
+            );
     }
 }

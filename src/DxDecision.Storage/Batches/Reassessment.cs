@@ -38,20 +38,37 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
     {
         var records = await cohort.LoadAsync(transaction.Db, transaction.Cancel);
         var stored = await StoredState.LoadAsync(transaction.Db, cohort, transaction.Cancel);
-        var before = stored.Episodes.Values.Where(row => !row.IsWithdrawn).ToLookup(row => cohort.Index.Resolve(row.Patient));
-        var byPatient = records.Map(Assess).SelectMany(own => own).ToLookup(written => written.Episode.Assessment.Patient);
+        var before = stored
+            .Episodes.Values.Where(row => !row.IsWithdrawn)
+            .ToLookup(row => cohort.Index.Resolve(row.Patient));
+        var byPatient = records
+            .Map(Assess)
+            .SelectMany(own => own)
+            .ToLookup(written => written.Episode.Assessment.Patient);
         List<PatientRow> patients = [];
-        foreach (var person in stored.Patients.GroupBy(row => cohort.Index.Resolve(row.Id)).OrderBy(person => person.Key, StringComparer.Ordinal))
+        foreach (
+            var person in stored
+                .Patients.GroupBy(row => cohort.Index.Resolve(row.Id))
+                .OrderBy(person => person.Key, StringComparer.Ordinal)
+        )
         {
             var assessed = byPatient[person.Key].ToList();
             Compare([.. person], assessed, [.. before[person.Key]], stored);
-            var due = assessed.Min(written => written.Episode.ChangesAt) is { } at ? Database.Storable(at).AddMicroseconds(1) : (DateTimeOffset?)null;
-            patients.AddRange(person.Where(row => (row.Generation, row.DueAt) != (pathways.Generation, due)).Select(row => new PatientRow(row.Id, pathways.Generation, due)));
+            var due = assessed.Min(written => written.Episode.ChangesAt) is { } at
+                ? Database.Storable(at).AddMicroseconds(1)
+                : (DateTimeOffset?)null;
+            patients.AddRange(
+                person
+                    .Where(row => (row.Generation, row.DueAt) != (pathways.Generation, due))
+                    .Select(row => new PatientRow(row.Id, pathways.Generation, due))
+            );
         }
 
         if (outdatedResults.Count > 0)
         {
-            await transaction.Db.Results.Where(row => outdatedResults.Contains(row.EpisodeId)).ExecuteDeleteAsync(transaction.Cancel);
+            await transaction
+                .Db.Results.Where(row => outdatedResults.Contains(row.EpisodeId))
+                .ExecuteDeleteAsync(transaction.Cancel);
         }
 
         await transaction.WriteAsync(patients, OnConflict.Replace);
@@ -61,7 +78,11 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
     }
 
     private List<Written> Assess(PatientRecord record) =>
-        [.. from episode in Assessor.Assess(pathways.Set, record, transaction.Now) let json = DxJson.Write(episode.Assessment) select new Written(episode, json, StableId.Of(json))];
+        [
+            .. from episode in Assessor.Assess(pathways.Set, record, transaction.Now)
+            let json = DxJson.Write(episode.Assessment)
+            select new Written(episode, json, StableId.Of(json)),
+        ];
 
     private void Compare(List<PatientRow> person, List<Written> assessed, List<EpisodeRow> before, StoredState stored)
     {
@@ -69,7 +90,10 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         var oldest = person.Min(row => row.Generation);
         bool IsBackfill(DateTimeOffset end, IEnumerable<FactOrigin> used) =>
             !used.Any(origin => live.Resources.Contains(origin.Key))
-            && (oldest == PatientRow.Imported || (oldest < pathways.Generation ? end < transaction.Now : !isTouched && live.BatchHasHistory));
+            && (
+                oldest == PatientRow.Imported
+                || (oldest < pathways.Generation ? end < transaction.Now : !isTouched && live.BatchHasHistory)
+            );
 
         // An earlier result or a merge gives an episode a new id; subscribers are told which one took over.
         var current = assessed.Select(written => written.Episode.Assessment.Id).ToHashSet();
@@ -77,11 +101,17 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         Dictionary<string, Decision> inherited = [];
         foreach (var gone in before.Where(row => !current.Contains(row.Id)).OrderBy(row => row.Start))
         {
-            var heir = heirs[gone.Pathway].FirstOrDefault(other => other.EpisodeStart <= gone.End && gone.Start <= other.EpisodeEnd);
+            var heir = heirs[gone.Pathway]
+                .FirstOrDefault(other => other.EpisodeStart <= gone.End && gone.Start <= other.EpisodeEnd);
             inherited[heir?.Id ?? ""] = gone.Decision;
             episodes.Add(gone with { IsWithdrawn = true, AssessedAt = transaction.Now });
             Replace(gone.Id, stored, [], IsBackfill(gone.End, []));
-            transaction.Events.Add(Event(EventTypes.AssessmentWithdrawn, gone, gone.Decision, IsBackfill(gone.End, [])) with { ReplacedBy = heir?.Id });
+            transaction.Events.Add(
+                Event(EventTypes.AssessmentWithdrawn, gone, gone.Decision, IsBackfill(gone.End, [])) with
+                {
+                    ReplacedBy = heir?.Id,
+                }
+            );
         }
 
         foreach (var (episode, json, hash) in assessed)
@@ -98,10 +128,18 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
             if (isRevised)
             {
                 var facts = string.Join(' ', episode.Used.Select(origin => $"{origin.Key}/{origin.Arrival}"));
-                var numbered = row.Revision == assessment.Revision ? json : DxJson.Write(assessment with { Revision = row.Revision });
+                var numbered =
+                    row.Revision == assessment.Revision
+                        ? json
+                        : DxJson.Write(assessment with { Revision = row.Revision });
                 revisions.Add(new(row.Id, row.Revision, row.PathwayVersion, transaction.Now, numbered, facts));
-                Decision? previous = old is { IsWithdrawn: false } ? old.Decision : inherited.TryGetValue(row.Id, out var decision) ? decision : null;
-                transaction.Events.Add(Event(EventTypes.AssessmentUpdated, row, previous, IsBackfill(row.End, episode.Used)));
+                Decision? previous =
+                    old is { IsWithdrawn: false } ? old.Decision
+                    : inherited.TryGetValue(row.Id, out var decision) ? decision
+                    : null;
+                transaction.Events.Add(
+                    Event(EventTypes.AssessmentUpdated, row, previous, IsBackfill(row.End, episode.Used))
+                );
             }
         }
     }
@@ -128,18 +166,19 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         }
     }
 
-    private EventRow Event(string type, EpisodeRow episode, Decision? previous, bool isBackfill) => new()
-    {
-        Type = type,
-        Time = transaction.Now,
-        Pathway = episode.Pathway,
-        Subject = episode.Id,
-        Revision = episode.Revision,
-        Patient = episode.Patient,
-        Decision = episode.Decision,
-        PreviousDecision = previous,
-        IsBackfill = isBackfill,
-    };
+    private EventRow Event(string type, EpisodeRow episode, Decision? previous, bool isBackfill) =>
+        new()
+        {
+            Type = type,
+            Time = transaction.Now,
+            Pathway = episode.Pathway,
+            Subject = episode.Id,
+            Revision = episode.Revision,
+            Patient = episode.Patient,
+            Decision = episode.Decision,
+            PreviousDecision = previous,
+            IsBackfill = isBackfill,
+        };
 
     private sealed record Written(AssessedEpisode Episode, string Json, string Hash);
 }

@@ -26,8 +26,21 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
         {
             // Two queries, each in the order of its index, so that an idle sweep never scans the table.
             var (generation, now) = ((await catalog.CurrentAsync(db, cancel)).Generation, database.Now);
-            ids = await db.Patients.Where(row => row.Generation < generation).OrderBy(row => row.Generation).Select(row => row.Id).Take(PatientsPerStep).ToListAsync(cancel);
-            ids = ids.Count > 0 ? ids : await db.Patients.Where(row => row.DueAt <= now).OrderBy(row => row.DueAt).Select(row => row.Id).Take(PatientsPerStep).ToListAsync(cancel);
+            ids = await db
+                .Patients.Where(row => row.Generation < generation)
+                .OrderBy(row => row.Generation)
+                .Select(row => row.Id)
+                .Take(PatientsPerStep)
+                .ToListAsync(cancel);
+            ids =
+                ids.Count > 0
+                    ? ids
+                    : await db
+                        .Patients.Where(row => row.DueAt <= now)
+                        .OrderBy(row => row.DueAt)
+                        .Select(row => row.Id)
+                        .Take(PatientsPerStep)
+                        .ToListAsync(cancel);
         }
 
         if (ids.Count > 0)
@@ -37,9 +50,15 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
                 {
                     await transaction.EnterGateAsync(alone: false);
                     var pathways = await catalog.CurrentAsync(transaction.Db, cancel);
-                    await Reassessment.RunAsync(transaction, pathways, await Cohort.LockAsync(transaction, ids, pathways.Generation), LiveChanges.None);
+                    await Reassessment.RunAsync(
+                        transaction,
+                        pathways,
+                        await Cohort.LockAsync(transaction, ids, pathways.Generation),
+                        LiveChanges.None
+                    );
                 },
-                cancel);
+                cancel
+            );
         }
 
         return ids.Count;

@@ -21,11 +21,29 @@ internal sealed class TallyDelta
 
     /// <summary>The strata that change, in the one order in which every writer locks them.</summary>
     public List<TallyRow> Rows() =>
-    [
-        .. changes.Where(change => change.Value != default)
-            .Select(change => change.Key.With(change.Value))
-            .OrderBy(row => string.Join('\n', row.Pathway, row.Test, row.Day, row.Lot, row.Device, row.Site, row.Sex, row.AgeBand, row.PretestBand, row.Severity), StringComparer.Ordinal),
-    ];
+        [
+            .. changes
+                .Where(change => change.Value != default)
+                .Select(change => change.Key.With(change.Value))
+                .OrderBy(
+                    row =>
+                        string.Join(
+                            '\n',
+                            row.Pathway,
+                            row.Test,
+                            row.Day,
+                            row.Lot,
+                            row.Device,
+                            row.Site,
+                            row.Sex,
+                            row.AgeBand,
+                            row.PretestBand,
+                            row.Severity
+                        ),
+                    StringComparer.Ordinal
+                ),
+        ];
 
-    private void Add(TallyRow stratum, Counts counts) => changes[stratum] = changes.GetValueOrDefault(stratum).Plus(counts);
+    private void Add(TallyRow stratum, Counts counts) =>
+        changes[stratum] = changes.GetValueOrDefault(stratum).Plus(counts);
 }

@@ -17,8 +17,14 @@ public sealed class Alarms(Database database)
     public async Task<IReadOnlyList<Alarm>> ListAsync(bool? open, string? pathway, int limit, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var rows = await db.Alarms.Where(row => (open == null || (row.Until == null) == open) && (pathway == null || row.Pathway == pathway))
-            .OrderByDescending(row => row.RaisedAt).ThenBy(row => row.Id).Take(limit).ToListAsync(cancel);
+        var rows = await db
+            .Alarms.Where(row =>
+                (open == null || (row.Until == null) == open) && (pathway == null || row.Pathway == pathway)
+            )
+            .OrderByDescending(row => row.RaisedAt)
+            .ThenBy(row => row.Id)
+            .Take(limit)
+            .ToListAsync(cancel);
         return rows.ConvertAll(row => DxJson.Read<Alarm>(row.Alarm));
     }
 
@@ -29,40 +35,102 @@ public sealed class Alarms(Database database)
     }
 
     /// <summary>Null unless the alarm was open.</summary>
-    public Task<Alarm?> AcknowledgeAsync(string id, Signature signed, CancellationToken cancel) => ChangeAsync(
-        id, (transaction, alarm) => SaveAsync(transaction, alarm.Moved(AlarmState.Acknowledged, transaction.Now, signed.By, signed.Reason), AlarmNews.Acknowledged), cancel);
+    public Task<Alarm?> AcknowledgeAsync(string id, Signature signed, CancellationToken cancel) =>
+        ChangeAsync(
+            id,
+            (transaction, alarm) =>
+                SaveAsync(
+                    transaction,
+                    alarm.Moved(AlarmState.Acknowledged, transaction.Now, signed.By, signed.Reason),
+                    AlarmNews.Acknowledged
+                ),
+            cancel
+        );
 
     /// <summary>Ends an alarm and starts its charts afresh; if the fault goes on, a new one is raised. Null unless it was open.</summary>
-    public Task<Alarm?> ClearAsync(string id, Signature signed, CancellationToken cancel) => ChangeAsync(
-        id,
-        async (transaction, alarm) =>
-        {
-            var after = await RecordAsync(transaction, alarm.Pathway, alarm.Test, new(alarm.Signal, default, alarm.Scope, alarm.Trend, null), signed);
-            return await SaveAsync(transaction, alarm.Moved(AlarmState.Cleared, transaction.Now, signed.By, signed.Reason) with { Until = after.UtcDateTime }, AlarmNews.Cleared);
-        },
-        cancel);
+    public Task<Alarm?> ClearAsync(string id, Signature signed, CancellationToken cancel) =>
+        ChangeAsync(
+            id,
+            async (transaction, alarm) =>
+            {
+                var after = await RecordAsync(
+                    transaction,
+                    alarm.Pathway,
+                    alarm.Test,
+                    new(alarm.Signal, default, alarm.Scope, alarm.Trend, null),
+                    signed
+                );
+                return await SaveAsync(
+                    transaction,
+                    alarm.Moved(AlarmState.Cleared, transaction.Now, signed.By, signed.Reason) with
+                    {
+                        Until = after.UtcDateTime,
+                    },
+                    AlarmNews.Cleared
+                );
+            },
+            cancel
+        );
 
     /// <summary>From the latest result on, judges a signal against a new baseline, and ends its open alarms.</summary>
     /// <param name="baseline">The sensitivity or specificity; null for the signals that learn theirs.</param>
-    public Task AcceptBaselineAsync(string pathway, string test, DriftSignal signal, double? baseline, Signature signed, CancellationToken cancel) => database.WriteAsync(
-        async transaction =>
-        {
-            await LockAsync(transaction);
-            var after = await RecordAsync(transaction, pathway, test, new(signal, default, null, null, baseline), signed);
-            foreach (var alarm in (await OpenAsync(transaction.Db, cancel)).Where(open => open.Pathway == pathway && open.Test == test && open.Signal == signal))
+    public Task AcceptBaselineAsync(
+        string pathway,
+        string test,
+        DriftSignal signal,
+        double? baseline,
+        Signature signed,
+        CancellationToken cancel
+    ) =>
+        database.WriteAsync(
+            async transaction =>
             {
-                await SaveAsync(transaction, alarm.Moved(AlarmState.BaselineAccepted, transaction.Now, signed.By, signed.Reason) with { Until = after.UtcDateTime }, AlarmNews.Cleared);
-            }
-        },
-        cancel);
+                await LockAsync(transaction);
+                var after = await RecordAsync(
+                    transaction,
+                    pathway,
+                    test,
+                    new(signal, default, null, null, baseline),
+                    signed
+                );
+                foreach (
+                    var alarm in (await OpenAsync(transaction.Db, cancel)).Where(open =>
+                        open.Pathway == pathway && open.Test == test && open.Signal == signal
+                    )
+                )
+                {
+                    await SaveAsync(
+                        transaction,
+                        alarm.Moved(AlarmState.BaselineAccepted, transaction.Now, signed.By, signed.Reason) with
+                        {
+                            Until = after.UtcDateTime,
+                        },
+                        AlarmNews.Cleared
+                    );
+                }
+            },
+            cancel
+        );
 
     internal static async Task<List<Alarm>> OpenAsync(DxContext db, CancellationToken cancel) =>
-        (await db.Alarms.Where(row => row.Until == null).OrderBy(row => row.Id).Select(row => row.Alarm).ToListAsync(cancel)).ConvertAll(DxJson.Read<Alarm>);
+        (
+            await db
+                .Alarms.Where(row => row.Until == null)
+                .OrderBy(row => row.Id)
+                .Select(row => row.Alarm)
+                .ToListAsync(cancel)
+        ).ConvertAll(DxJson.Read<Alarm>);
 
     /// <summary>The monitor and people change alarms one at a time.</summary>
-    internal static Task LockAsync(Transaction transaction) => transaction.WriteAsync([new CounterRow("alarms", 0)], OnConflict.Lock);
+    internal static Task LockAsync(Transaction transaction) =>
+        transaction.WriteAsync([new CounterRow("alarms", 0)], OnConflict.Lock);
 
-    internal static async Task<Alarm> SaveAsync(Transaction transaction, Alarm alarm, AlarmNews news, bool isBackfill = false)
+    internal static async Task<Alarm> SaveAsync(
+        Transaction transaction,
+        Alarm alarm,
+        AlarmNews news,
+        bool isBackfill = false
+    )
     {
         await transaction.WriteAsync([AlarmRow.Of(alarm)], OnConflict.Replace);
         var type = news switch
@@ -75,31 +143,72 @@ public sealed class Alarms(Database database)
         };
         if (type is not null)
         {
-            transaction.Events.Add(new() { Type = type, Time = transaction.Now, Pathway = alarm.Pathway, Subject = alarm.Id, Revision = alarm.Revision, IsBackfill = isBackfill, Data = DxJson.Write(alarm) });
+            transaction.Events.Add(
+                new()
+                {
+                    Type = type,
+                    Time = transaction.Now,
+                    Pathway = alarm.Pathway,
+                    Subject = alarm.Id,
+                    Revision = alarm.Revision,
+                    IsBackfill = isBackfill,
+                    Data = DxJson.Write(alarm),
+                }
+            );
         }
 
         return alarm;
     }
 
     private static async Task<Alarm?> FindAsync(DxContext db, string id, CancellationToken cancel) =>
-        await db.Alarms.SingleOrDefaultAsync(row => row.Id == id, cancel) is { } row ? DxJson.Read<Alarm>(row.Alarm) : null;
+        await db.Alarms.SingleOrDefaultAsync(row => row.Id == id, cancel) is { } row
+            ? DxJson.Read<Alarm>(row.Alarm)
+            : null;
 
     // The action takes its place after the latest result, leaving out any that is dated in the future by mistake.
-    private static async Task<DateTimeOffset> RecordAsync(Transaction transaction, string pathway, string test, MonitorAction action, Signature signed)
+    private static async Task<DateTimeOffset> RecordAsync(
+        Transaction transaction,
+        string pathway,
+        string test,
+        MonitorAction action,
+        Signature signed
+    )
     {
         var now = transaction.Now;
-        var after = await transaction.Db.Results.Where(row => row.Pathway == pathway && row.Test == test && row.Time <= now)
-            .OrderByDescending(row => row.Time).Select(row => (DateTimeOffset?)row.Time).FirstOrDefaultAsync(transaction.Cancel) ?? DateTimeOffset.UnixEpoch;
-        await transaction.WriteAsync([new MonitorActionRow(Guid.NewGuid().ToString("N"), pathway, test, now, signed.By, signed.Reason, DxJson.Write(action with { After = after }))]);
+        var after = await transaction
+            .Db.Results.Where(row => row.Pathway == pathway && row.Test == test && row.Time <= now)
+            .OrderByDescending(row => row.Time)
+            .Select(row => (DateTimeOffset?)row.Time)
+            .FirstOrDefaultAsync(transaction.Cancel)
+            ?? DateTimeOffset.UnixEpoch;
+        await transaction.WriteAsync([
+            new MonitorActionRow(
+                Guid.NewGuid().ToString("N"),
+                pathway,
+                test,
+                now,
+                signed.By,
+                signed.Reason,
+                DxJson.Write(action with { After = after })
+            ),
+        ]);
         transaction.MarkChanged(pathway, test, after, isLive: true);
         return after;
     }
 
-    private Task<Alarm?> ChangeAsync(string id, Func<Transaction, Alarm, Task<Alarm>> change, CancellationToken cancel) => database.WriteAsync(
-        async transaction =>
-        {
-            await LockAsync(transaction);
-            return await FindAsync(transaction.Db, id, cancel) is { IsOpen: true } alarm ? await change(transaction, alarm) : null;
-        },
-        cancel);
+    private Task<Alarm?> ChangeAsync(
+        string id,
+        Func<Transaction, Alarm, Task<Alarm>> change,
+        CancellationToken cancel
+    ) =>
+        database.WriteAsync(
+            async transaction =>
+            {
+                await LockAsync(transaction);
+                return await FindAsync(transaction.Db, id, cancel) is { IsOpen: true } alarm
+                    ? await change(transaction, alarm)
+                    : null;
+            },
+            cancel
+        );
 }

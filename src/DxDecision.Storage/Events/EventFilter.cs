@@ -5,7 +5,12 @@ namespace DxDecision.Storage.Events;
 
 /// <summary>Which events a subscriber wants. Null takes all.</summary>
 /// <param name="DecisionChanged">Leave out the updates that left a decision as it was.</param>
-public sealed record EventFilter(IReadOnlyList<string>? Types = null, IReadOnlyList<string>? Pathways = null, bool DecisionChanged = false, bool Backfill = true)
+public sealed record EventFilter(
+    IReadOnlyList<string>? Types = null,
+    IReadOnlyList<string>? Pathways = null,
+    bool DecisionChanged = false,
+    bool Backfill = true
+)
 {
     public static EventFilter All { get; } = new();
 
@@ -13,7 +18,9 @@ public sealed record EventFilter(IReadOnlyList<string>? Types = null, IReadOnlyL
     {
         rows = Types is null ? rows : rows.Where(row => Types.Contains(row.Type));
         rows = Pathways is null ? rows : rows.Where(row => Pathways.Contains(row.Pathway));
-        rows = DecisionChanged ? rows.Where(row => row.Type != EventTypes.AssessmentUpdated || row.Decision != row.PreviousDecision) : rows;
+        rows = DecisionChanged
+            ? rows.Where(row => row.Type != EventTypes.AssessmentUpdated || row.Decision != row.PreviousDecision)
+            : rows;
         return Backfill ? rows : rows.Where(row => !row.IsBackfill || row.Type == EventTypes.AssessmentErased);
     }
 }

@@ -25,7 +25,8 @@ public sealed class EventLog(Database database)
 {
     public static string Cursor(long position) => position.ToString("D19", CultureInfo.InvariantCulture);
 
-    public static long? Position(string cursor) => long.TryParse(cursor, NumberStyles.None, CultureInfo.InvariantCulture, out var position) ? position : null;
+    public static long? Position(string cursor) =>
+        long.TryParse(cursor, NumberStyles.None, CultureInfo.InvariantCulture, out var position) ? position : null;
 
     /// <summary>The position of the newest event; 0 when there has been none.</summary>
     public Task<long> HeadAsync(CancellationToken cancel) => PositionAsync(CounterRow.Events, cancel);
@@ -41,67 +42,120 @@ public sealed class EventLog(Database database)
     public async Task<DateTimeOffset?> NextTimeAsync(long position, CancellationToken cancel)
     {
         await using var db = database.Open();
-        return await db.Events.Where(row => row.Position > position).OrderBy(row => row.Position).Select(row => (DateTimeOffset?)row.Time).FirstOrDefaultAsync(cancel);
+        return await db
+            .Events.Where(row => row.Position > position)
+            .OrderBy(row => row.Position)
+            .Select(row => (DateTimeOffset?)row.Time)
+            .FirstOrDefaultAsync(cancel);
     }
 
     /// <param name="after">Null for the oldest event that is kept.</param>
     /// <exception cref="LostCursorException">Events after the cursor have been deleted, or the log has never reached it.</exception>
-    public Task<LogPage> ReadAsync(long? after, int limit, EventFilter filter, CancellationToken cancel) => database.SnapshotAsync(
-        async db =>
-        {
-            var ends = await db.Counters.Where(row => row.Name == CounterRow.Events || row.Name == CounterRow.EventsPruned).ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
-            var (pruned, head) = (ends.GetValueOrDefault(CounterRow.EventsPruned), ends.GetValueOrDefault(CounterRow.Events));
-            if (after < pruned || after > head)
+    public Task<LogPage> ReadAsync(long? after, int limit, EventFilter filter, CancellationToken cancel) =>
+        database.SnapshotAsync(
+            async db =>
             {
-                throw new LostCursorException(after > head
-                    ? "The cursor lies beyond the log: it is another store's, or this one was restored from a backup."
-                    : $"Retention has deleted events after this cursor. The oldest cursor is {Cursor(pruned)}.");
-            }
+                var ends = await db
+                    .Counters.Where(row => row.Name == CounterRow.Events || row.Name == CounterRow.EventsPruned)
+                    .ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
+                var (pruned, head) = (
+                    ends.GetValueOrDefault(CounterRow.EventsPruned),
+                    ends.GetValueOrDefault(CounterRow.Events)
+                );
+                if (after < pruned || after > head)
+                {
+                    throw new LostCursorException(
+                        after > head
+                            ? "The cursor lies beyond the log: it is another store's, or this one was restored from a backup."
+                            : $"Retention has deleted events after this cursor. The oldest cursor is {Cursor(pruned)}."
+                    );
+                }
 
-            var events = after == head ? [] : await ReadAsync(db, filter.Apply(db.Events.Where(row => row.Position > (after ?? 0))), limit, cancel);
-            var position = events.Count == limit ? events[^1].Position : head;
-            return new LogPage(events, position, position < head);
-        },
-        cancel);
+                var events =
+                    after == head
+                        ? []
+                        : await ReadAsync(
+                            db,
+                            filter.Apply(db.Events.Where(row => row.Position > (after ?? 0))),
+                            limit,
+                            cancel
+                        );
+                var position = events.Count == limit ? events[^1].Position : head;
+                return new LogPage(events, position, position < head);
+            },
+            cancel
+        );
 
-    private static async Task<List<LoggedEvent>> ReadAsync(DxContext db, IQueryable<EventRow> wanted, int limit, CancellationToken cancel)
+    private static async Task<List<LoggedEvent>> ReadAsync(
+        DxContext db,
+        IQueryable<EventRow> wanted,
+        int limit,
+        CancellationToken cancel
+    )
     {
-        var rows = await wanted.OrderBy(row => row.Position).Take(limit)
+        var rows = await wanted
+            .OrderBy(row => row.Position)
+            .Take(limit)
             .Select(row => new
             {
                 Row = row,
-                Assessment = db.Revisions.Where(r => r.EpisodeId == row.Subject && r.Revision == row.Revision).Select(r => r.Assessment).FirstOrDefault(),
+                Assessment = db
+                    .Revisions.Where(r => r.EpisodeId == row.Subject && r.Revision == row.Revision)
+                    .Select(r => r.Assessment)
+                    .FirstOrDefault(),
             })
             .ToListAsync(cancel);
         var alarms = (rows.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel)).ToLookup(alarm => alarm.Pathway);
-        return rows.ConvertAll(found => Read(found.Row, found.Assessment) is var plain && found is { Row.Data: null, Assessment: { } json } && alarms[found.Row.Pathway].Any(alarm => IsDoubted(plain.Event, alarm))
-            ? Read(found.Row, DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]])))
-            : plain);
+        return rows.ConvertAll(found =>
+            Read(found.Row, found.Assessment) is var plain
+            && found is { Row.Data: null, Assessment: { } json }
+            && alarms[found.Row.Pathway].Any(alarm => IsDoubted(plain.Event, alarm))
+                ? Read(
+                    found.Row,
+                    DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]]))
+                )
+                : plain
+        );
     }
 
     private static bool IsDoubted(DxEvent happened, Alarm alarm)
     {
-        static string? Text(JsonElement result, string name) => result.TryGetProperty(name, out var value) ? value.GetString() : null;
-        return happened.Data.GetProperty("evidence").EnumerateArray()
-            .Any(result => alarm.Doubts(Text(result, "test") ?? "", Text(result, "lot"), Text(result, "device"), result.GetProperty("time").GetDateTime()));
+        static string? Text(JsonElement result, string name) =>
+            result.TryGetProperty(name, out var value) ? value.GetString() : null;
+        return happened
+            .Data.GetProperty("evidence")
+            .EnumerateArray()
+            .Any(result =>
+                alarm.Doubts(
+                    Text(result, "test") ?? "",
+                    Text(result, "lot"),
+                    Text(result, "device"),
+                    result.GetProperty("time").GetDateTime()
+                )
+            );
     }
 
     private static LoggedEvent Read(EventRow row, string? assessment)
     {
         // The stored assessment is extended as text: parsing it into objects and back would double the cost of publishing.
         var replacedBy = row.ReplacedBy is null ? "" : $",\"replacedBy\":\"{row.ReplacedBy}\"";
-        var data = row.Data ?? $"{assessment.AsSpan()[..^1]},\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";
-        return new(row.Position, row.Patient, new DxEvent
-        {
-            // After an erasure or a restore, an episode's revisions begin again.
-            Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}", $"{row.Time.UtcTicks}"),
-            Type = row.Type,
-            Subject = row.Subject,
-            Time = row.Time.UtcDateTime,
-            Sequence = Cursor(row.Position),
-            Pathway = row.Pathway,
-            Backfill = row.IsBackfill,
-            Data = JsonElement.Parse(data),
-        });
+        var data = row.Data
+            ?? $"{assessment.AsSpan()[..^1]},\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";
+        return new(
+            row.Position,
+            row.Patient,
+            new DxEvent
+            {
+                // After an erasure or a restore, an episode's revisions begin again.
+                Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}", $"{row.Time.UtcTicks}"),
+                Type = row.Type,
+                Subject = row.Subject,
+                Time = row.Time.UtcDateTime,
+                Sequence = Cursor(row.Position),
+                Pathway = row.Pathway,
+                Backfill = row.IsBackfill,
+                Data = JsonElement.Parse(data),
+            }
+        );
     }
 }

@@ -14,5 +14,6 @@ public sealed class Signal
         cancel.ThrowIfCancellationRequested();
     }
 
-    public void Set() => Interlocked.Exchange(ref next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+    public void Set() =>
+        Interlocked.Exchange(ref next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 }

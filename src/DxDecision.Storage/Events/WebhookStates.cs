@@ -17,18 +17,29 @@ public sealed class WebhookStates(Database database)
         }
 
         var head = await db.CounterAsync(CounterRow.Events, cancel);
-        await database.WriteAsync(transaction => transaction.WriteAsync([new WebhookRow(name, head, 0)], OnConflict.Ignore), cancel);
+        await database.WriteAsync(
+            transaction => transaction.WriteAsync([new WebhookRow(name, head, 0)], OnConflict.Ignore),
+            cancel
+        );
         return await db.Webhooks.SingleAsync(row => row.Name == name, cancel);
     }
 
     /// <summary>False, and nothing is saved, when the state has changed since it was read.</summary>
-    public Task<bool> SaveAsync(WebhookRow changed, CancellationToken cancel) => database.WriteAsync(
-        async transaction =>
-        {
-            await transaction.WriteAsync([changed], OnConflict.Lock);
-            var isCurrent = await transaction.Db.Webhooks.AnyAsync(row => row.Name == changed.Name && row.Revision == changed.Revision, cancel);
-            await transaction.WriteAsync<WebhookRow>(isCurrent ? [changed with { Revision = changed.Revision + 1 }] : [], OnConflict.Replace);
-            return isCurrent;
-        },
-        cancel);
+    public Task<bool> SaveAsync(WebhookRow changed, CancellationToken cancel) =>
+        database.WriteAsync(
+            async transaction =>
+            {
+                await transaction.WriteAsync([changed], OnConflict.Lock);
+                var isCurrent = await transaction.Db.Webhooks.AnyAsync(
+                    row => row.Name == changed.Name && row.Revision == changed.Revision,
+                    cancel
+                );
+                await transaction.WriteAsync<WebhookRow>(
+                    isCurrent ? [changed with { Revision = changed.Revision + 1 }] : [],
+                    OnConflict.Replace
+                );
+                return isCurrent;
+            },
+            cancel
+        );
 }

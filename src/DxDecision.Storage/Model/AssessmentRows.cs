@@ -52,33 +52,41 @@ public sealed record EpisodeRow : IStratified
     /// <summary>The date that it was computed for.</summary>
     public required DateTimeOffset AssessedAt { get; init; }
 
-    public static EpisodeRow Of(AssessedEpisode episode, string hash, int revision, DateTimeOffset now) => new()
-    {
-        Id = episode.Assessment.Id,
-        Patient = episode.Assessment.Patient,
-        Pathway = episode.Assessment.Pathway,
-        PathwayVersion = episode.Assessment.PathwayVersion,
-        Start = Database.Storable(episode.Assessment.EpisodeStart),
-        End = Database.Storable(episode.Assessment.EpisodeEnd),
-        Revision = revision,
-        Hash = hash,
-        Decision = episode.Assessment.Decision,
-        Truth = episode.Truth,
-        BlindProbability = episode.BlindProbability,
-        Day = episode.Stratum.Day.DayNumber,
-        Lot = episode.Stratum.Lot,
-        Device = episode.Stratum.Device,
-        Site = episode.Stratum.Site,
-        Sex = episode.Stratum.Sex,
-        PretestBand = episode.Stratum.PretestBand,
-        AssessedAt = now,
-    };
+    public static EpisodeRow Of(AssessedEpisode episode, string hash, int revision, DateTimeOffset now) =>
+        new()
+        {
+            Id = episode.Assessment.Id,
+            Patient = episode.Assessment.Patient,
+            Pathway = episode.Assessment.Pathway,
+            PathwayVersion = episode.Assessment.PathwayVersion,
+            Start = Database.Storable(episode.Assessment.EpisodeStart),
+            End = Database.Storable(episode.Assessment.EpisodeEnd),
+            Revision = revision,
+            Hash = hash,
+            Decision = episode.Assessment.Decision,
+            Truth = episode.Truth,
+            BlindProbability = episode.BlindProbability,
+            Day = episode.Stratum.Day.DayNumber,
+            Lot = episode.Stratum.Lot,
+            Device = episode.Stratum.Device,
+            Site = episode.Stratum.Site,
+            Sex = episode.Stratum.Sex,
+            PretestBand = episode.Stratum.PretestBand,
+            AssessedAt = now,
+        };
 }
 
 /// <param name="Assessment">As JSON.</param>
 /// <param name="Facts">The versions that it read, each <c>key/arrival</c>, separated by spaces.</param>
 [PrimaryKey(nameof(EpisodeId), nameof(Revision))]
-public sealed record RevisionRow(string EpisodeId, int Revision, string PathwayVersion, DateTimeOffset At, string Assessment, string Facts);
+public sealed record RevisionRow(
+    string EpisodeId,
+    int Revision,
+    string PathwayVersion,
+    DateTimeOffset At,
+    string Assessment,
+    string Facts
+);
 
 /// <summary>An <see cref="AssayResult"/>.</summary>
 [PrimaryKey(nameof(EpisodeId), nameof(Test), nameof(IsTallied))]
@@ -131,29 +139,30 @@ public sealed record ResultRow : IStratified
 
     public double? ClaimedSpecificity { get; init; }
 
-    public static IEnumerable<ResultRow> Of(AssessedEpisode episode) => episode.Results.Select(result => new ResultRow
-    {
-        EpisodeId = episode.Assessment.Id,
-        Pathway = episode.Assessment.Pathway,
-        Test = result.Test,
-        IsTallied = result.IsTallied,
-        IsEvidence = result.IsEvidence,
-        Time = Database.Storable(result.Time),
-        Day = result.Stratum.Day.DayNumber,
-        Lot = result.Stratum.Lot,
-        Device = result.Stratum.Device,
-        Site = result.Stratum.Site,
-        Sex = result.Stratum.Sex,
-        AgeBand = result.Stratum.AgeBand,
-        PretestBand = result.Stratum.PretestBand,
-        Severity = result.Severity,
-        Result = result.Result,
-        Truth = result.Truth,
-        Low = (double?)result.Amount?.Low,
-        High = (double?)result.Amount?.High,
-        BoundIncluded = result.Amount is NumberRange { LowIncluded: true } or { HighIncluded: true },
-        Variant = result.Variant,
-        ClaimedSensitivity = result.ClaimedSensitivity,
-        ClaimedSpecificity = result.ClaimedSpecificity,
-    });
+    public static IEnumerable<ResultRow> Of(AssessedEpisode episode) =>
+        episode.Results.Select(result => new ResultRow
+        {
+            EpisodeId = episode.Assessment.Id,
+            Pathway = episode.Assessment.Pathway,
+            Test = result.Test,
+            IsTallied = result.IsTallied,
+            IsEvidence = result.IsEvidence,
+            Time = Database.Storable(result.Time),
+            Day = result.Stratum.Day.DayNumber,
+            Lot = result.Stratum.Lot,
+            Device = result.Stratum.Device,
+            Site = result.Stratum.Site,
+            Sex = result.Stratum.Sex,
+            AgeBand = result.Stratum.AgeBand,
+            PretestBand = result.Stratum.PretestBand,
+            Severity = result.Severity,
+            Result = result.Result,
+            Truth = result.Truth,
+            Low = (double?)result.Amount?.Low,
+            High = (double?)result.Amount?.High,
+            BoundIncluded = result.Amount is NumberRange { LowIncluded: true } or { HighIncluded: true },
+            Variant = result.Variant,
+            ClaimedSensitivity = result.ClaimedSensitivity,
+            ClaimedSpecificity = result.ClaimedSpecificity,
+        });
 }

@@ -87,5 +87,6 @@ public sealed class SqliteContext(DbContextOptions<SqliteContext> options) : DxC
         configurationBuilder.Properties<DateTimeOffset>().HaveConversion<Ticks>();
     }
 
-    private sealed class Ticks() : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
+    private sealed class Ticks()
+        : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
 }

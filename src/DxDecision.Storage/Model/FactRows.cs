@@ -44,39 +44,50 @@ public sealed record VersionRow
     /// <summary>A list of <see cref="Fact"/>, as JSON.</summary>
     public required string Facts { get; init; }
 
-    public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOriginal) => new()
-    {
-        Key = version.Key,
-        Arrival = version.Arrival,
-        Source = version.Source,
-        Type = version.Type,
-        ResourceId = version.Id,
-        Fingerprint = version.Fingerprint,
-        IsCurrent = isCurrent,
-        HasOriginal = hasOriginal,
-        FirstReceived = version.FirstReceived,
-        Patient = version.Patient,
-        DeviceKey = DeviceKeys(version).ToList() switch { [] => null, [var only] => only, _ => SeveralDevices },
-        Stamp = DxJson.Write(version.Stamp),
-        Facts = DxJson.Write(version.Facts),
-    };
+    public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOriginal) =>
+        new()
+        {
+            Key = version.Key,
+            Arrival = version.Arrival,
+            Source = version.Source,
+            Type = version.Type,
+            ResourceId = version.Id,
+            Fingerprint = version.Fingerprint,
+            IsCurrent = isCurrent,
+            HasOriginal = hasOriginal,
+            FirstReceived = version.FirstReceived,
+            Patient = version.Patient,
+            DeviceKey = DeviceKeys(version).ToList() switch
+            {
+                [] => null,
+                [var only] => only,
+                _ => SeveralDevices,
+            },
+            Stamp = DxJson.Write(version.Stamp),
+            Facts = DxJson.Write(version.Facts),
+        };
 
     public static IEnumerable<string> DeviceKeys(ResourceVersion version) =>
-        version.Facts.OfType<ObservationFact>().Select(observation => observation.DeviceKey).OfType<string>().Distinct();
+        version
+            .Facts.OfType<ObservationFact>()
+            .Select(observation => observation.DeviceKey)
+            .OfType<string>()
+            .Distinct();
 
-    public ResourceVersion ToVersion() => new()
-    {
-        Key = Key,
-        Arrival = Arrival,
-        Source = Source,
-        Type = Type,
-        Id = ResourceId,
-        Fingerprint = Fingerprint,
-        FirstReceived = FirstReceived,
-        Patient = Patient,
-        Stamp = DxJson.Read<VersionStamp>(Stamp),
-        Facts = DxJson.Read<List<Fact>>(Facts),
-    };
+    public ResourceVersion ToVersion() =>
+        new()
+        {
+            Key = Key,
+            Arrival = Arrival,
+            Source = Source,
+            Type = Type,
+            Id = ResourceId,
+            Fingerprint = Fingerprint,
+            FirstReceived = FirstReceived,
+            Patient = Patient,
+            Stamp = DxJson.Read<VersionStamp>(Stamp),
+            Facts = DxJson.Read<List<Fact>>(Facts),
+        };
 }
 
 /// <summary>A merge or an identifier that the current version of a Patient states.</summary>
@@ -85,7 +96,14 @@ public sealed record VersionRow
 public sealed record LinkRow(string Id, LinkKind Kind, string FromPatient, string ToPatient)
 {
     public static IEnumerable<LinkRow> Of(ResourceVersion? version) =>
-        Population.LinksOf(version).Select(link => new LinkRow(StableId.Of(version?.Key, link.Kind.Name(), link.From, link.To), link.Kind, link.From, link.To));
+        Population
+            .LinksOf(version)
+            .Select(link => new LinkRow(
+                StableId.Of(version?.Key, link.Kind.Name(), link.From, link.To),
+                link.Kind,
+                link.From,
+                link.To
+            ));
 
     public PatientLink ToLink() => new(Kind, FromPatient, ToPatient);
 }

@@ -5,7 +5,14 @@ namespace DxDecision.Storage.Model;
 
 /// <summary>How many entries met one fate on one day (UTC).</summary>
 [PrimaryKey(nameof(Day), nameof(Source), nameof(Type), nameof(Outcome), nameof(Reason))]
-public sealed record IntakeCountRow(int Day, string Source, string Type, IntakeOutcome Outcome, string Reason, long Count);
+public sealed record IntakeCountRow(
+    int Day,
+    string Source,
+    string Type,
+    IntakeOutcome Outcome,
+    string Reason,
+    long Count
+);
 
 /// <summary>How often a code came that no pathway uses or, with a <see cref="Unit"/> reason, in a unit that could not be used.</summary>
 /// <param name="Reason">Empty for an unused code.</param>
@@ -14,4 +21,11 @@ public sealed record UnmappedRow(int Day, string Source, string Code, string Uni
 
 /// <param name="Id">A hash of the source and the body, so that a redelivery is kept once.</param>
 [Index(nameof(ReceivedAt))]
-public sealed record QuarantineRow(string Id, string Source, string Reason, string Detail, DateTimeOffset ReceivedAt, byte[] Body);
+public sealed record QuarantineRow(
+    string Id,
+    string Source,
+    string Reason,
+    string Detail,
+    DateTimeOffset ReceivedAt,
+    byte[] Body
+);

@@ -48,4 +48,10 @@ public sealed record CounterRow([property: Key] string Name, long Value)
 }
 
 /// <summary>Every pathway version that was ever active.</summary>
-public sealed record PathwayRow([property: Key] string Version, string PathwayId, string Text, bool IsActive, DateTimeOffset ActivatedAt);
+public sealed record PathwayRow(
+    [property: Key] string Version,
+    string PathwayId,
+    string Text,
+    bool IsActive,
+    DateTimeOffset ActivatedAt
+);

@@ -4,7 +4,18 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Model;
 
 /// <summary>The counts of one stratum of one assay.</summary>
-[PrimaryKey(nameof(Pathway), nameof(Test), nameof(Day), nameof(Lot), nameof(Device), nameof(Site), nameof(Sex), nameof(AgeBand), nameof(PretestBand), nameof(Severity))]
+[PrimaryKey(
+    nameof(Pathway),
+    nameof(Test),
+    nameof(Day),
+    nameof(Lot),
+    nameof(Device),
+    nameof(Site),
+    nameof(Sex),
+    nameof(AgeBand),
+    nameof(PretestBand),
+    nameof(Severity)
+)]
 public sealed record TallyRow : IStratified
 {
     /// <summary>Every result is also counted under this day, so that a question about all time reads few rows.</summary>
@@ -49,32 +60,45 @@ public sealed record TallyRow : IStratified
     public long IndeterminateDiseaseFree { get; init; }
 
     /// <summary>The row that a result is counted in, with no counts yet.</summary>
-    public static TallyRow StratumOf(ResultRow result) => new()
-    {
-        Pathway = result.Pathway,
-        Test = result.Test,
-        Day = result.Day,
-        Lot = result.Lot,
-        Device = result.Device,
-        Site = result.Site,
-        Sex = result.Sex,
-        AgeBand = result.AgeBand,
-        PretestBand = result.PretestBand,
-        Severity = result.Severity,
-    };
+    public static TallyRow StratumOf(ResultRow result) =>
+        new()
+        {
+            Pathway = result.Pathway,
+            Test = result.Test,
+            Day = result.Day,
+            Lot = result.Lot,
+            Device = result.Device,
+            Site = result.Site,
+            Sex = result.Sex,
+            AgeBand = result.AgeBand,
+            PretestBand = result.PretestBand,
+            Severity = result.Severity,
+        };
 
-    public Counts ToCounts() => new(Tp, Fp, Fn, Tn, UnverifiedPositive, UnverifiedNegative, Indeterminate, IndeterminateDiseased, IndeterminateDiseaseFree);
+    public Counts ToCounts() =>
+        new(
+            Tp,
+            Fp,
+            Fn,
+            Tn,
+            UnverifiedPositive,
+            UnverifiedNegative,
+            Indeterminate,
+            IndeterminateDiseased,
+            IndeterminateDiseaseFree
+        );
 
-    public TallyRow With(Counts counts) => this with
-    {
-        Tp = counts.Tp,
-        Fp = counts.Fp,
-        Fn = counts.Fn,
-        Tn = counts.Tn,
-        UnverifiedPositive = counts.UnverifiedPositive,
-        UnverifiedNegative = counts.UnverifiedNegative,
-        Indeterminate = counts.Indeterminate,
-        IndeterminateDiseased = counts.IndeterminateDiseased,
-        IndeterminateDiseaseFree = counts.IndeterminateDiseaseFree,
-    };
+    public TallyRow With(Counts counts) =>
+        this with
+        {
+            Tp = counts.Tp,
+            Fp = counts.Fp,
+            Fn = counts.Fn,
+            Tn = counts.Tn,
+            UnverifiedPositive = counts.UnverifiedPositive,
+            UnverifiedNegative = counts.UnverifiedNegative,
+            Indeterminate = counts.Indeterminate,
+            IndeterminateDiseased = counts.IndeterminateDiseased,
+            IndeterminateDiseaseFree = counts.IndeterminateDiseaseFree,
+        };
 }

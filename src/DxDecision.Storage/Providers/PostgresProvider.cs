@@ -35,28 +35,52 @@ internal sealed class PostgresProvider : Provider
 
         // A writer looks rows up by key. Left to itself, the planner scans a table that it believes to be small
         // or that a list of 500 keys seems to cover, and a batch then slows down as the table grows.
-        await context.Database.ExecuteSqlRawAsync("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; " + WatchPeer, cancel);
+        await context.Database.ExecuteSqlRawAsync(
+            "SET LOCAL enable_seqscan = off; SET LOCAL jit = off; " + WatchPeer,
+            cancel
+        );
         return null;
     }
 
     public override Task BeginSnapshotAsync(DxContext context, CancellationToken cancel) =>
         context.Database.BeginTransactionAsync(IsolationLevel.RepeatableRead, cancel);
 
-    public override Task EnterGateAsync(DxContext context, bool alone, CancellationToken cancel) => context.Database.ExecuteSqlRawAsync(
-        alone ? "SELECT pg_advisory_xact_lock(hashtext('dxdecision.gate'))" : "SELECT pg_advisory_xact_lock_shared(hashtext('dxdecision.gate'))", cancel);
+    public override Task EnterGateAsync(DxContext context, bool alone, CancellationToken cancel) =>
+        context.Database.ExecuteSqlRawAsync(
+            alone
+                ? "SELECT pg_advisory_xact_lock(hashtext('dxdecision.gate'))"
+                : "SELECT pg_advisory_xact_lock_shared(hashtext('dxdecision.gate'))",
+            cancel
+        );
 
     public override async Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel)
     {
         await context.Database.BeginTransactionAsync(cancel);
         await context.Database.ExecuteSqlRawAsync(WatchPeer, cancel);
-        return await context.Database.SqlQuery<bool>($"SELECT pg_try_advisory_xact_lock(hashtext('dxdecision.job'), hashtext({job})) AS \"Value\"").SingleAsync(cancel);
+        return await context
+            .Database.SqlQuery<bool>(
+                $"SELECT pg_try_advisory_xact_lock(hashtext('dxdecision.job'), hashtext({job})) AS \"Value\""
+            )
+            .SingleAsync(cancel);
     }
 
-    [SuppressMessage("Security", "CA2100", Justification = "The SQL is built from the model's names; values are parameters.")]
-    public override async Task WriteAsync<T>(DxContext context, IReadOnlyList<T> rows, OnConflict conflict, CancellationToken cancel)
+    [SuppressMessage(
+        "Security",
+        "CA2100",
+        Justification = "The SQL is built from the model's names; values are parameters."
+    )]
+    public override async Task WriteAsync<T>(
+        DxContext context,
+        IReadOnlyList<T> rows,
+        OnConflict conflict,
+        CancellationToken cancel
+    )
     {
         var table = Table.Of<T>(context);
-        var sql = table.Insert($"SELECT * FROM unnest({string.Join(", ", table.Columns.Select((column, i) => $"${i + 1}::{column.StoreType}[]"))})", conflict);
+        var sql = table.Insert(
+            $"SELECT * FROM unnest({string.Join(", ", table.Columns.Select((column, i) => $"${i + 1}::{column.StoreType}[]"))})",
+            conflict
+        );
         foreach (var chunk in rows.Chunk(RowsPerStatement))
         {
             await using var command = new NpgsqlCommand(sql, (NpgsqlConnection)context.Database.GetDbConnection());
@@ -75,7 +99,8 @@ internal sealed class PostgresProvider : Provider
         }
     }
 
-    public override Task AnnounceAsync(DxContext context, CancellationToken cancel) => context.Database.ExecuteSqlRawAsync("NOTIFY dxdecision", cancel);
+    public override Task AnnounceAsync(DxContext context, CancellationToken cancel) =>
+        context.Database.ExecuteSqlRawAsync("NOTIFY dxdecision", cancel);
 
     public override async Task ListenAsync(Action announced, CancellationToken cancel)
     {
@@ -90,18 +115,30 @@ internal sealed class PostgresProvider : Provider
     }
 
     public override bool IsConflict(Exception error) =>
-        error is PostgresException { SqlState: PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DeadlockDetected or PostgresErrorCodes.SerializationFailure };
+        error
+            is PostgresException
+            {
+                SqlState: PostgresErrorCodes.UniqueViolation
+                    or PostgresErrorCodes.DeadlockDetected
+                    or PostgresErrorCodes.SerializationFailure
+            };
 
     // Only bad data (classes 21 and 22), a broken constraint (23) and a passed limit (54) can be a message's fault. A wrong
     // password or a missing table is an outage like any other: good messages must wait, not go to quarantine.
     public override bool IsOutage(Exception error) =>
-        error is PostgresException server ? server.SqlState[..2] is not ("21" or "22" or "23" or "54") : error is NpgsqlException or TimeoutException;
+        error is PostgresException server
+            ? server.SqlState[..2] is not ("21" or "22" or "23" or "54")
+            : error is NpgsqlException or TimeoutException;
 
     public override ValueTask DisposeAsync() => source.DisposeAsync();
 
     /// <summary>Lets <c>dotnet ef</c> build the model.</summary>
     internal sealed class DesignTime : IDesignTimeDbContextFactory<PostgresContext>
     {
-        public PostgresContext CreateDbContext(string[] args) => new((DbContextOptions<PostgresContext>)Database.Configure(new DbContextOptionsBuilder<PostgresContext>().UseNpgsql()).Options);
+        public PostgresContext CreateDbContext(string[] args) =>
+            new(
+                (DbContextOptions<PostgresContext>)
+                    Database.Configure(new DbContextOptionsBuilder<PostgresContext>().UseNpgsql()).Options
+            );
     }
 }

@@ -23,7 +23,12 @@ internal abstract class Provider : IAsyncDisposable
     public abstract Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel);
 
     /// <summary>Writes rows, and takes their locks, in the order given.</summary>
-    public abstract Task WriteAsync<T>(DxContext context, IReadOnlyList<T> rows, OnConflict conflict, CancellationToken cancel)
+    public abstract Task WriteAsync<T>(
+        DxContext context,
+        IReadOnlyList<T> rows,
+        OnConflict conflict,
+        CancellationToken cancel
+    )
         where T : class;
 
     /// <summary>Tells other replicas, on commit, that the event log has grown.</summary>

@@ -18,15 +18,23 @@ internal sealed class SqliteProvider : Provider
     {
         // A string of its own gives the writer a pool of its own, so there is one large page cache and it stays warm.
         readerConnection = new SqliteConnectionStringBuilder { DataSource = file, DefaultTimeout = 30 }.ToString();
-        writerConnection = new SqliteConnectionStringBuilder(readerConnection) { Mode = SqliteOpenMode.ReadWrite }.ToString();
+        writerConnection = new SqliteConnectionStringBuilder(readerConnection)
+        {
+            Mode = SqliteOpenMode.ReadWrite,
+        }.ToString();
         var builder = new DbContextOptionsBuilder<SqliteContext>();
-        Database.Configure(builder.UseSqlite(readerConnection, sqlite => sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter)));
+        Database.Configure(
+            builder.UseSqlite(readerConnection, sqlite =>
+                sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter)
+            )
+        );
         options = builder.Options;
     }
 
     public override DxContext Open() => new SqliteContext(options);
 
-    public override Task PrepareAsync(DxContext context, CancellationToken cancel) => context.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL", cancel);
+    public override Task PrepareAsync(DxContext context, CancellationToken cancel) =>
+        context.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL", cancel);
 
     public override async Task<IDisposable?> BeginWriteAsync(DxContext context, CancellationToken cancel)
     {
@@ -37,7 +45,9 @@ internal sealed class SqliteProvider : Provider
             context.Database.SetConnectionString(writerConnection);
             await context.Database.OpenConnectionAsync(cancel);
             await context.Database.ExecuteSqlRawAsync(
-                "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000", cancel);
+                "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000",
+                cancel
+            );
             await context.Database.BeginTransactionAsync(cancel);
             return turn;
         }
@@ -51,18 +61,31 @@ internal sealed class SqliteProvider : Provider
     public override async Task BeginSnapshotAsync(DxContext context, CancellationToken cancel)
     {
         await context.Database.OpenConnectionAsync(cancel);
-        await context.Database.UseTransactionAsync(Deferred((SqliteConnection)context.Database.GetDbConnection()), cancel);
+        await context.Database.UseTransactionAsync(
+            Deferred((SqliteConnection)context.Database.GetDbConnection()),
+            cancel
+        );
     }
 
     public override Task EnterGateAsync(DxContext context, bool alone, CancellationToken cancel) => Task.CompletedTask;
 
-    public override Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel) => Task.FromResult(true);
+    public override Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel) =>
+        Task.FromResult(true);
 
     // Below ADO.NET, which looks every parameter up by name for every row.
-    public override Task WriteAsync<T>(DxContext context, IReadOnlyList<T> rows, OnConflict conflict, CancellationToken cancel)
+    public override Task WriteAsync<T>(
+        DxContext context,
+        IReadOnlyList<T> rows,
+        OnConflict conflict,
+        CancellationToken cancel
+    )
     {
         var (table, handle) = (Table.Of<T>(context), ((SqliteConnection)context.Database.GetDbConnection()).Handle);
-        var prepared = sqlite3_prepare_v2(handle, table.Insert($"VALUES ({string.Join(", ", table.Columns.Select(_ => "?"))})", conflict), out var statement);
+        var prepared = sqlite3_prepare_v2(
+            handle,
+            table.Insert($"VALUES ({string.Join(", ", table.Columns.Select(_ => "?"))})", conflict),
+            out var statement
+        );
         using (statement)
         {
             SqliteException.ThrowExceptionForRC(prepared, handle);
@@ -85,27 +108,40 @@ internal sealed class SqliteProvider : Provider
     public override bool IsConflict(Exception error) => false;
 
     public override bool IsOutage(Exception error) =>
-        error is SqliteException { SqliteErrorCode: SQLITE_BUSY or SQLITE_LOCKED or SQLITE_IOERR or SQLITE_FULL or SQLITE_CANTOPEN or SQLITE_READONLY or SQLITE_NOMEM };
+        error
+            is SqliteException
+            {
+                SqliteErrorCode: SQLITE_BUSY
+                    or SQLITE_LOCKED
+                    or SQLITE_IOERR
+                    or SQLITE_FULL
+                    or SQLITE_CANTOPEN
+                    or SQLITE_READONLY
+                    or SQLITE_NOMEM
+            };
 
     public override async ValueTask DisposeAsync()
     {
-        await using SqliteConnection writing = new(writerConnection), reading = new(readerConnection);
+        await using SqliteConnection writing = new(writerConnection),
+            reading = new(readerConnection);
         SqliteConnection.ClearPool(writing);
         SqliteConnection.ClearPool(reading);
         writer.Dispose();
     }
 
-    private static int Bind(SQLitePCL.sqlite3_stmt statement, int place, object? value) => value switch
-    {
-        null => sqlite3_bind_null(statement, place),
-        string text => sqlite3_bind_text(statement, place, text),
-        int or long or bool => sqlite3_bind_int64(statement, place, Convert.ToInt64(value, null)),
-        double number => sqlite3_bind_double(statement, place, number),
-        byte[] bytes => sqlite3_bind_blob(statement, place, bytes),
-        _ => throw new NotSupportedException($"A column of {value.GetType()} needs a conversion."),
-    };
+    private static int Bind(SQLitePCL.sqlite3_stmt statement, int place, object? value) =>
+        value switch
+        {
+            null => sqlite3_bind_null(statement, place),
+            string text => sqlite3_bind_text(statement, place, text),
+            int or long or bool => sqlite3_bind_int64(statement, place, Convert.ToInt64(value, null)),
+            double number => sqlite3_bind_double(statement, place, number),
+            byte[] bytes => sqlite3_bind_blob(statement, place, bytes),
+            _ => throw new NotSupportedException($"A column of {value.GetType()} needs a conversion."),
+        };
 
-    private static SqliteTransaction Deferred(SqliteConnection connection) => connection.BeginTransaction(deferred: true);
+    private static SqliteTransaction Deferred(SqliteConnection connection) =>
+        connection.BeginTransaction(deferred: true);
 
     private sealed class Turn(SemaphoreSlim writer) : IDisposable
     {
@@ -115,6 +151,10 @@ internal sealed class SqliteProvider : Provider
     /// <summary>Lets <c>dotnet ef</c> build the model.</summary>
     internal sealed class DesignTime : IDesignTimeDbContextFactory<SqliteContext>
     {
-        public SqliteContext CreateDbContext(string[] args) => new((DbContextOptions<SqliteContext>)Database.Configure(new DbContextOptionsBuilder<SqliteContext>().UseSqlite()).Options);
+        public SqliteContext CreateDbContext(string[] args) =>
+            new(
+                (DbContextOptions<SqliteContext>)
+                    Database.Configure(new DbContextOptionsBuilder<SqliteContext>().UseSqlite()).Options
+            );
     }
 }

@@ -35,7 +35,10 @@ internal sealed class Table
     public List<Column> Columns { get; }
 
     public static Table Of<T>(DxContext context) =>
-        Tables.GetOrAdd(context.Model.FindEntityType(typeof(T)) ?? throw new ArgumentException($"{typeof(T)} is no table."), entity => new(entity));
+        Tables.GetOrAdd(
+            context.Model.FindEntityType(typeof(T)) ?? throw new ArgumentException($"{typeof(T)} is no table."),
+            entity => new(entity)
+        );
 
     /// <param name="source">A VALUES or SELECT clause with the columns in order.</param>
     public string Insert(string source, OnConflict conflict)
@@ -45,12 +48,15 @@ internal sealed class Table
         {
             OnConflict.Ignore => "NOTHING",
             OnConflict.Replace => $"UPDATE SET {string.Join(", ", values.Select(name => $"{name} = excluded.{name}"))}",
-            OnConflict.Add => $"UPDATE SET {string.Join(", ", values.Select(name => $"{name} = {Name}.{name} + excluded.{name}"))}",
+            OnConflict.Add =>
+                $"UPDATE SET {string.Join(", ", values.Select(name => $"{name} = {Name}.{name} + excluded.{name}"))}",
             OnConflict.Lock => $"UPDATE SET {values[0]} = excluded.{values[0]} WHERE false",
             _ => null,
         };
         var insert = $"INSERT INTO {Name} ({string.Join(", ", Columns.Select(column => column.Name))}) {source}";
-        return action is null ? insert : $"{insert} ON CONFLICT ({string.Join(", ", Columns.Where(c => c.IsKey).Select(c => c.Name))}) DO {action}";
+        return action is null
+            ? insert
+            : $"{insert} ON CONFLICT ({string.Join(", ", Columns.Where(c => c.IsKey).Select(c => c.Name))}) DO {action}";
     }
 
     internal sealed class Column(IProperty property)
@@ -67,6 +73,7 @@ internal sealed class Table
         /// <summary>The type of the value as the driver gets it.</summary>
         public Type ClrType { get; } = property.GetTypeMapping().Converter?.ProviderClrType ?? property.ClrType;
 
-        public object? ValueOf(object row) => getter.GetClrValue(row) is { } value ? convert?.Invoke(value) ?? value : null;
+        public object? ValueOf(object row) =>
+            getter.GetClrValue(row) is { } value ? convert?.Invoke(value) ?? value : null;
     }
 }

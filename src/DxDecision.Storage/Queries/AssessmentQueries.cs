@@ -11,23 +11,45 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Queries;
 
 /// <param name="Facts">The resource versions that the revision read.</param>
-public sealed record AssessmentRevision(int Revision, DateTime At, string PathwayVersion, Assessment Assessment, IReadOnlyList<UsedVersion> Facts);
+public sealed record AssessmentRevision(
+    int Revision,
+    DateTime At,
+    string PathwayVersion,
+    Assessment Assessment,
+    IReadOnlyList<UsedVersion> Facts
+);
 
 /// <param name="Arrival">Which of the resource's versions, in order of arrival from 1.</param>
-public sealed record UsedVersion(string Source, string Type, string Id, int Arrival, VersionStamp Version, IReadOnlyList<Fact> Content);
+public sealed record UsedVersion(
+    string Source,
+    string Type,
+    string Id,
+    int Arrival,
+    VersionStamp Version,
+    IReadOnlyList<Fact> Content
+);
 
 public sealed record AssessmentHistory(bool Withdrawn, IReadOnlyList<AssessmentRevision> Revisions);
 
 /// <param name="From">The earliest episode start.</param>
 /// <param name="Before">Where the previous page ended.</param>
 public sealed record WorklistFilter(
-    IReadOnlyList<string> Pathways, Decision? Decision, DateTimeOffset? From, DateTimeOffset? To, (DateTimeOffset Start, string Id)? Before, int Limit);
+    IReadOnlyList<string> Pathways,
+    Decision? Decision,
+    DateTimeOffset? From,
+    DateTimeOffset? To,
+    (DateTimeOffset Start, string Id)? Before,
+    int Limit
+);
 
 /// <summary>Reads stored assessments.</summary>
 public sealed class AssessmentQueries(Database database)
 {
     /// <summary>Newest episode first. Any of a merged person's ids gives the same answer.</summary>
-    public async Task<IReadOnlyList<Assessment>> OfPatientsAsync(IReadOnlyList<string> patients, CancellationToken cancel)
+    public async Task<IReadOnlyList<Assessment>> OfPatientsAsync(
+        IReadOnlyList<string> patients,
+        CancellationToken cancel
+    )
     {
         await using var db = database.Open();
         var ids = await SurvivorsAsync(db, patients, cancel);
@@ -35,12 +57,25 @@ public sealed class AssessmentQueries(Database database)
     }
 
     /// <summary>What each pathway makes of a patient before any of its tests, for those that apply. Nothing is stored.</summary>
-    public async Task<IReadOnlyList<Assessment>> BeforeTestingAsync(string patient, IEnumerable<Pathway> pathways, CancellationToken cancel)
+    public async Task<IReadOnlyList<Assessment>> BeforeTestingAsync(
+        string patient,
+        IEnumerable<Pathway> pathways,
+        CancellationToken cancel
+    )
     {
         await using var db = database.Open();
         var ids = await SurvivorsAsync(db, [patient], cancel);
-        var record = (await (await Cohort.FindAsync(db, ids, cancel)).LoadAsync(db, cancel)).Find(person => person.Id == ids[0]);
-        return record is null ? [] : [.. pathways.Select(pathway => Assessor.BeforeTesting(pathway, record, database.Now)).OfType<Assessment>()];
+        var record = (await (await Cohort.FindAsync(db, ids, cancel)).LoadAsync(db, cancel)).Find(person =>
+            person.Id == ids[0]
+        );
+        return record is null
+            ? []
+            :
+            [
+                .. pathways
+                    .Select(pathway => Assessor.BeforeTesting(pathway, record, database.Now))
+                    .OfType<Assessment>(),
+            ];
     }
 
     /// <summary>How many of these people have no assessment.</summary>
@@ -51,7 +86,13 @@ public sealed class AssessmentQueries(Database database)
         foreach (var some in patients.Chunk(1_000))
         {
             var ids = await SurvivorsAsync(db, some, cancel);
-            count += ids.Count - await db.Episodes.Where(row => !row.IsWithdrawn && ids.Contains(row.Patient)).Select(row => row.Patient).Distinct().CountAsync(cancel);
+            count +=
+                ids.Count
+                - await db
+                    .Episodes.Where(row => !row.IsWithdrawn && ids.Contains(row.Patient))
+                    .Select(row => row.Patient)
+                    .Distinct()
+                    .CountAsync(cancel);
         }
 
         return count;
@@ -71,13 +112,18 @@ public sealed class AssessmentQueries(Database database)
         rows = filter.Decision is { } decision ? rows.Where(row => row.Decision == decision) : rows;
         rows = filter.From is { } from ? rows.Where(row => row.Start >= from) : rows;
         rows = filter.To is { } to ? rows.Where(row => row.Start <= to) : rows;
-        rows = filter.Before is var (start, id) ? rows.Where(row => row.Start <= start && (row.Start < start || row.Id.CompareTo(id) < 0)) : rows;
+        rows = filter.Before is var (start, id)
+            ? rows.Where(row => row.Start <= start && (row.Start < start || row.Id.CompareTo(id) < 0))
+            : rows;
 
         // A query for each pathway walks the index; one for all would sort the table.
         List<Assessment> found = [];
         foreach (var pathway in filter.Pathways)
         {
-            var page = rows.Where(row => row.Pathway == pathway).OrderByDescending(row => row.Start).ThenByDescending(row => row.Id).Take(filter.Limit);
+            var page = rows.Where(row => row.Pathway == pathway)
+                .OrderByDescending(row => row.Start)
+                .ThenByDescending(row => row.Id)
+                .Take(filter.Limit);
             found.AddRange(await ReadAsync(db, page, cancel));
         }
 
@@ -93,41 +139,81 @@ public sealed class AssessmentQueries(Database database)
             return null;
         }
 
-        var revisions = await db.Revisions.Where(row => row.EpisodeId == id).OrderBy(row => row.Revision).ToListAsync(cancel);
-        var keys = revisions.SelectMany(row => row.Facts.Split(' ')).Select(used => used.Split('/')[0]).Distinct().ToList();
-        var versions = (await db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(cancel)).Select(row => row.ToVersion())
-            .ToDictionary(v => $"{v.Key}/{v.Arrival}", v => new UsedVersion(v.Source, v.Type, v.Id, v.Arrival, v.Stamp, v.Facts));
-        return new(episode.IsWithdrawn, revisions.ConvertAll(row => new AssessmentRevision(
-            row.Revision,
-            row.At.UtcDateTime,
-            row.PathwayVersion,
-            DxJson.Read<Assessment>(row.Assessment),
-            [.. row.Facts.Split(' ').Select(versions.GetValueOrDefault).OfType<UsedVersion>()])));
+        var revisions = await db
+            .Revisions.Where(row => row.EpisodeId == id)
+            .OrderBy(row => row.Revision)
+            .ToListAsync(cancel);
+        var keys = revisions
+            .SelectMany(row => row.Facts.Split(' '))
+            .Select(used => used.Split('/')[0])
+            .Distinct()
+            .ToList();
+        var versions = (await db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(cancel))
+            .Select(row => row.ToVersion())
+            .ToDictionary(
+                v => $"{v.Key}/{v.Arrival}",
+                v => new UsedVersion(v.Source, v.Type, v.Id, v.Arrival, v.Stamp, v.Facts)
+            );
+        return new(
+            episode.IsWithdrawn,
+            revisions.ConvertAll(row => new AssessmentRevision(
+                row.Revision,
+                row.At.UtcDateTime,
+                row.PathwayVersion,
+                DxJson.Read<Assessment>(row.Assessment),
+                [.. row.Facts.Split(' ').Select(versions.GetValueOrDefault).OfType<UsedVersion>()]
+            ))
+        );
     }
 
     internal static IQueryable<LatestRevision> Latest(DxContext db, IQueryable<EpisodeRow> episodes) =>
         from episode in episodes
         where !episode.IsWithdrawn
-        join revision in db.Revisions on new { EpisodeId = episode.Id, episode.Revision } equals new { revision.EpisodeId, revision.Revision }
+        join revision in db.Revisions
+            on new { EpisodeId = episode.Id, episode.Revision } equals new { revision.EpisodeId, revision.Revision }
         select new LatestRevision(episode, revision.Assessment);
 
     /// <summary>The ids under which these people are assessed. An identifier leads to the one Patient who carries it.</summary>
-    internal static async Task<List<string>> SurvivorsAsync(DxContext db, IReadOnlyList<string> patients, CancellationToken cancel)
+    internal static async Task<List<string>> SurvivorsAsync(
+        DxContext db,
+        IReadOnlyList<string> patients,
+        CancellationToken cancel
+    )
     {
-        var claims = await db.Links.Where(link => link.Kind == LinkKind.Identifier && patients.Contains(link.FromPatient)).ToListAsync(cancel);
+        var claims = await db
+            .Links.Where(link => link.Kind == LinkKind.Identifier && patients.Contains(link.FromPatient))
+            .ToListAsync(cancel);
         var cohort = await Cohort.FindAsync(db, patients.Concat(claims.Select(claim => claim.ToPatient)), cancel);
         var carriers = claims.ToLookup(claim => claim.FromPatient, claim => cohort.Index.Resolve(claim.ToPatient));
-        return [.. patients.Select(id => carriers[id].Distinct().ToList() is [var only] ? only : cohort.Index.Resolve(id)).Distinct()];
+        return
+        [
+            .. patients
+                .Select(id => carriers[id].Distinct().ToList() is [var only] ? only : cohort.Index.Resolve(id))
+                .Distinct(),
+        ];
     }
 
     private static List<Assessment> Newest(IEnumerable<Assessment> assessments) =>
-        [.. assessments.OrderByDescending(assessment => assessment.EpisodeStart).ThenByDescending(assessment => assessment.Id, StringComparer.Ordinal)];
+        [
+            .. assessments
+                .OrderByDescending(assessment => assessment.EpisodeStart)
+                .ThenByDescending(assessment => assessment.Id, StringComparer.Ordinal),
+        ];
 
-    private static async Task<List<Assessment>> ReadAsync(DxContext db, IQueryable<EpisodeRow> episodes, CancellationToken cancel)
+    private static async Task<List<Assessment>> ReadAsync(
+        DxContext db,
+        IQueryable<EpisodeRow> episodes,
+        CancellationToken cancel
+    )
     {
         var latest = await Latest(db, episodes).ToListAsync(cancel);
         var alarms = latest.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel);
-        return latest.ConvertAll(found => Alarm.Warn(DxJson.Read<Assessment>(found.Json), alarms).Explained() with { ReferenceStandard = found.Episode.Truth });
+        return latest.ConvertAll(found =>
+            Alarm.Warn(DxJson.Read<Assessment>(found.Json), alarms).Explained() with
+            {
+                ReferenceStandard = found.Episode.Truth,
+            }
+        );
     }
 
     internal sealed record LatestRevision(EpisodeRow Episode, string Json);

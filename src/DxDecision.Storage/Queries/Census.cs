@@ -12,7 +12,10 @@ public static class Census
     private const int PageSize = 1_000;
 
     /// <param name="db">Should be a snapshot, or a merge during the walk may show someone twice.</param>
-    public static async IAsyncEnumerable<PatientRecord> RecordsAsync(DxContext db, [EnumeratorCancellation] CancellationToken cancel)
+    public static async IAsyncEnumerable<PatientRecord> RecordsAsync(
+        DxContext db,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         await foreach (var cohort in CohortsAsync(db, cancel))
         {
@@ -23,21 +26,33 @@ public static class Census
         }
     }
 
-    internal static async IAsyncEnumerable<Cohort> CohortsAsync(DxContext db, [EnumeratorCancellation] CancellationToken cancel)
+    internal static async IAsyncEnumerable<Cohort> CohortsAsync(
+        DxContext db,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         await foreach (var page in PagesAsync(db.Patients.Select(row => row.Id), cancel))
         {
             // A person with several ids belongs to the page that holds the surviving one.
             var cohort = await Cohort.FindAsync(db, page, cancel);
             var own = page.ToHashSet();
-            yield return cohort with { Ids = [.. cohort.Ids.Where(id => own.Contains(cohort.Index.Resolve(id)))] };
+            yield return cohort with
+            {
+                Ids = [.. cohort.Ids.Where(id => own.Contains(cohort.Index.Resolve(id)))],
+            };
         }
     }
 
-    internal static async IAsyncEnumerable<List<string>> PagesAsync(IQueryable<string> keys, [EnumeratorCancellation] CancellationToken cancel)
+    internal static async IAsyncEnumerable<List<string>> PagesAsync(
+        IQueryable<string> keys,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         var last = "";
-        while (await keys.Where(key => key.CompareTo(last) > 0).OrderBy(key => key).Take(PageSize).ToListAsync(cancel) is { Count: > 0 } page)
+        while (
+            await keys.Where(key => key.CompareTo(last) > 0).OrderBy(key => key).Take(PageSize).ToListAsync(cancel)
+                is { Count: > 0 } page
+        )
         {
             yield return page;
             last = page[^1];

@@ -17,9 +17,17 @@ public sealed record IntakeReport(
     IReadOnlyList<OutcomeCount> Outcomes,
     IReadOnlyList<UnmappedCount> UnmappedCodes,
     IReadOnlyList<UnmappedCount> UnmappedUnits,
-    int Quarantined);
+    int Quarantined
+);
 
-public sealed record QuarantinedMessage(string Id, string Source, string Reason, string Detail, DateTime ReceivedAt, int Bytes);
+public sealed record QuarantinedMessage(
+    string Id,
+    string Source,
+    string Reason,
+    string Detail,
+    DateTime ReceivedAt,
+    int Bytes
+);
 
 /// <summary>The intake report, and the quarantine.</summary>
 public sealed class IntakeQueries(Database database)
@@ -30,25 +38,60 @@ public sealed class IntakeQueries(Database database)
     {
         await using var db = database.Open();
         var (first, last) = (from?.DayNumber ?? 0, to?.DayNumber ?? int.MaxValue);
-        var counts = db.IntakeCounts.Where(row => row.Day >= first && row.Day <= last && (source == null || row.Source == source));
-        var outcomes = await counts.GroupBy(row => new { row.Type, row.Outcome, row.Reason })
-            .Select(rows => new { rows.Key, Count = rows.Sum(row => row.Count) }).OrderByDescending(row => row.Count).ToListAsync(cancel);
+        var counts = db.IntakeCounts.Where(row =>
+            row.Day >= first && row.Day <= last && (source == null || row.Source == source)
+        );
+        var outcomes = await counts
+            .GroupBy(row => new
+            {
+                row.Type,
+                row.Outcome,
+                row.Reason,
+            })
+            .Select(rows => new { rows.Key, Count = rows.Sum(row => row.Count) })
+            .OrderByDescending(row => row.Count)
+            .ToListAsync(cancel);
 
         async Task<IReadOnlyList<UnmappedCount>> TopAsync(bool units)
         {
-            var top = await db.Unmapped.Where(row => row.Day >= first && row.Day <= last && (source == null || row.Source == source) && (row.Reason != "") == units)
-                .GroupBy(row => new { row.Code, row.Unit, row.Reason })
+            var top = await db
+                .Unmapped.Where(row =>
+                    row.Day >= first
+                    && row.Day <= last
+                    && (source == null || row.Source == source)
+                    && (row.Reason != "") == units
+                )
+                .GroupBy(row => new
+                {
+                    row.Code,
+                    row.Unit,
+                    row.Reason,
+                })
                 .Select(rows => new { rows.Key, Count = rows.Sum(row => row.Count) })
-                .OrderByDescending(row => row.Count).ThenBy(row => row.Key.Code).Take(MostFrequent).ToListAsync(cancel);
-            return top.ConvertAll(row => new UnmappedCount(row.Key.Code, OrNull(row.Key.Unit), OrNull(row.Key.Reason), row.Count));
+                .OrderByDescending(row => row.Count)
+                .ThenBy(row => row.Key.Code)
+                .Take(MostFrequent)
+                .ToListAsync(cancel);
+            return top.ConvertAll(row => new UnmappedCount(
+                row.Key.Code,
+                OrNull(row.Key.Unit),
+                OrNull(row.Key.Reason),
+                row.Count
+            ));
         }
 
         return new(
             await SourcesAsync(counts, cancel),
-            outcomes.ConvertAll(row => new OutcomeCount(row.Key.Type, row.Key.Outcome, OrNull(row.Key.Reason), row.Count)),
+            outcomes.ConvertAll(row => new OutcomeCount(
+                row.Key.Type,
+                row.Key.Outcome,
+                OrNull(row.Key.Reason),
+                row.Count
+            )),
             await TopAsync(units: false),
             await TopAsync(units: true),
-            await db.Quarantine.CountAsync(cancel));
+            await db.Quarantine.CountAsync(cancel)
+        );
     }
 
     /// <summary>Over all time.</summary>
@@ -65,12 +108,36 @@ public sealed class IntakeQueries(Database database)
     }
 
     /// <summary>Newest first.</summary>
-    public async Task<IReadOnlyList<QuarantinedMessage>> QuarantineAsync(int offset, int limit, CancellationToken cancel)
+    public async Task<IReadOnlyList<QuarantinedMessage>> QuarantineAsync(
+        int offset,
+        int limit,
+        CancellationToken cancel
+    )
     {
         await using var db = database.Open();
-        var rows = await db.Quarantine.OrderByDescending(row => row.ReceivedAt).ThenBy(row => row.Id).Skip(offset).Take(limit)
-            .Select(row => new { row.Id, row.Source, row.Reason, row.Detail, row.ReceivedAt, row.Body.Length }).ToListAsync(cancel);
-        return rows.ConvertAll(row => new QuarantinedMessage(row.Id, row.Source, row.Reason, row.Detail, row.ReceivedAt.UtcDateTime, row.Length));
+        var rows = await db
+            .Quarantine.OrderByDescending(row => row.ReceivedAt)
+            .ThenBy(row => row.Id)
+            .Skip(offset)
+            .Take(limit)
+            .Select(row => new
+            {
+                row.Id,
+                row.Source,
+                row.Reason,
+                row.Detail,
+                row.ReceivedAt,
+                row.Body.Length,
+            })
+            .ToListAsync(cancel);
+        return rows.ConvertAll(row => new QuarantinedMessage(
+            row.Id,
+            row.Source,
+            row.Reason,
+            row.Detail,
+            row.ReceivedAt.UtcDateTime,
+            row.Length
+        ));
     }
 
     public async Task<QuarantineRow?> FindQuarantinedAsync(string id, CancellationToken cancel)
@@ -81,11 +148,28 @@ public sealed class IntakeQueries(Database database)
 
     /// <summary>False when there was no such message.</summary>
     public Task<bool> DiscardAsync(string id, CancellationToken cancel) =>
-        database.WriteAsync(async transaction => await transaction.Db.Quarantine.Where(row => row.Id == id).ExecuteDeleteAsync(cancel) > 0, cancel);
+        database.WriteAsync(
+            async transaction =>
+                await transaction.Db.Quarantine.Where(row => row.Id == id).ExecuteDeleteAsync(cancel) > 0,
+            cancel
+        );
 
-    private static async Task<List<SourceActivity>> SourcesAsync(IQueryable<IntakeCountRow> counts, CancellationToken cancel) =>
-        (await counts.GroupBy(row => row.Source).Select(rows => new { rows.Key, Last = rows.Max(row => row.Day), Count = rows.Sum(row => row.Count) }).OrderBy(row => row.Key).ToListAsync(cancel))
-            .ConvertAll(row => new SourceActivity(row.Key, DateOnly.FromDayNumber(row.Last), row.Count));
+    private static async Task<List<SourceActivity>> SourcesAsync(
+        IQueryable<IntakeCountRow> counts,
+        CancellationToken cancel
+    ) =>
+        (
+            await counts
+                .GroupBy(row => row.Source)
+                .Select(rows => new
+                {
+                    rows.Key,
+                    Last = rows.Max(row => row.Day),
+                    Count = rows.Sum(row => row.Count),
+                })
+                .OrderBy(row => row.Key)
+                .ToListAsync(cancel)
+        ).ConvertAll(row => new SourceActivity(row.Key, DateOnly.FromDayNumber(row.Last), row.Count));
 
     private static string? OrNull(string text) => text.Length == 0 ? null : text;
 }

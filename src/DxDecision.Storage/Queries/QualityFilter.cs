@@ -6,7 +6,15 @@ namespace DxDecision.Storage.Queries;
 public readonly record struct PeriodEnd(DateOnly? Day, DateTimeOffset? Instant);
 
 /// <summary>Narrows results or episodes. Null leaves a field open; the empty string picks those where it is unknown.</summary>
-public sealed record QualityFilter(string Pathway, PeriodEnd From = default, PeriodEnd To = default, string? Lot = null, string? Device = null, string? Site = null, string? Sex = null)
+public sealed record QualityFilter(
+    string Pathway,
+    PeriodEnd From = default,
+    PeriodEnd To = default,
+    string? Lot = null,
+    string? Device = null,
+    string? Site = null,
+    string? Sex = null
+)
 {
     internal IQueryable<T> Apply<T>(IQueryable<T> rows)
         where T : class, IStratified

@@ -10,7 +10,14 @@ namespace DxDecision.Storage.Queries;
 
 /// <param name="Pending">People whom the sweep has yet to reassess. Their stored results are taken as they are.</param>
 /// <param name="Examples">The first differences. They name hashes and strata, never a patient.</param>
-public sealed record RecountReport(long Resources, long Episodes, long Tallies, long Pending, long Differences, IReadOnlyList<string> Examples);
+public sealed record RecountReport(
+    long Resources,
+    long Episodes,
+    long Tallies,
+    long Pending,
+    long Differences,
+    IReadOnlyList<string> Examples
+);
 
 /// <summary>Derives everything again from the stored versions, in one snapshot, and compares it with what is stored.</summary>
 public sealed class Recount
@@ -28,13 +35,15 @@ public sealed class Recount
 
     private Recount(DxContext db, CancellationToken cancel) => (this.db, this.cancel) = (db, cancel);
 
-    public static Task<RecountReport> RunAsync(Database database, CancellationToken cancel) => database.SnapshotAsync(
-        async db =>
-        {
-            var pathways = await new PathwayCatalog(database).CurrentAsync(db, cancel);
-            return await new Recount(db, cancel).RunAsync(pathways, database.Now);
-        },
-        cancel);
+    public static Task<RecountReport> RunAsync(Database database, CancellationToken cancel) =>
+        database.SnapshotAsync(
+            async db =>
+            {
+                var pathways = await new PathwayCatalog(database).CurrentAsync(db, cancel);
+                return await new Recount(db, cancel).RunAsync(pathways, database.Now);
+            },
+            cancel
+        );
 
     private async Task<RecountReport> RunAsync(ActivePathways pathways, DateTimeOffset now)
     {
@@ -44,18 +53,32 @@ public sealed class Recount
             await CheckPeopleAsync(cohort, pathways, now);
         }
 
-        Expect(!await db.Versions.AnyAsync(row => row.IsCurrent && row.Patient != null && !db.Patients.Any(p => p.Id == row.Patient), cancel), "Some facts belong to no known patient.");
-        Expect(await db.Episodes.LongCountAsync(row => !row.IsWithdrawn, cancel) == episodes, "The number of stored assessments differs.");
+        Expect(
+            !await db.Versions.AnyAsync(
+                row => row.IsCurrent && row.Patient != null && !db.Patients.Any(p => p.Id == row.Patient),
+                cancel
+            ),
+            "Some facts belong to no known patient."
+        );
+        Expect(
+            await db.Episodes.LongCountAsync(row => !row.IsWithdrawn, cancel) == episodes,
+            "The number of stored assessments differs."
+        );
         Expect(await db.Results.LongCountAsync(cancel) == results, "The number of stored results differs.");
 
         var expected = tallies.Rows().ToHashSet();
         var count = expected.Count;
         await foreach (var row in db.Tallies.AsAsyncEnumerable().WithCancellation(cancel))
         {
-            Expect(row.ToCounts() == default || expected.Remove(row), $"A stored tally differs from the recount: {Describe(row)}.");
+            Expect(
+                row.ToCounts() == default || expected.Remove(row),
+                $"A stored tally differs from the recount: {Describe(row)}."
+            );
         }
 
-        expected.ToList().ForEach(row => Expect(false, $"The recount gives a tally that is not stored: {Describe(row)}."));
+        expected
+            .ToList()
+            .ForEach(row => Expect(false, $"The recount gives a tally that is not stored: {Describe(row)}."));
         return new(resources, episodes, count, pending, differences, examples);
     }
 
@@ -68,19 +91,32 @@ public sealed class Recount
         await foreach (var keys in Census.PagesAsync(db.Versions.Select(row => row.Key).Distinct(), cancel))
         {
             List<LinkRow> stated = [];
-            foreach (var rows in (await db.Versions.Where(row => keys.Contains(row.Key)).OrderBy(row => row.Arrival).ToListAsync(cancel)).GroupBy(row => row.Key))
+            foreach (
+                var rows in (
+                    await db
+                        .Versions.Where(row => keys.Contains(row.Key))
+                        .OrderBy(row => row.Arrival)
+                        .ToListAsync(cancel)
+                ).GroupBy(row => row.Key)
+            )
             {
                 resources++;
                 var history = new ResourceHistory(rows.Select(row => row.ToVersion()));
                 var current = history.Current!;
                 Expect(
-                    rows.Where(row => row.IsCurrent).Select(row => (row.Arrival, row.HasOriginal)).SequenceEqual([(current.Arrival, history.HasOriginal)]),
-                    $"Resource {rows.Key} has the wrong current version.");
+                    rows.Where(row => row.IsCurrent)
+                        .Select(row => (row.Arrival, row.HasOriginal))
+                        .SequenceEqual([(current.Arrival, history.HasOriginal)]),
+                    $"Resource {rows.Key} has the wrong current version."
+                );
                 stated.AddRange(LinkRow.Of(current));
             }
 
             var ids = stated.ConvertAll(link => link.Id);
-            Expect(stated.ToHashSet().SetEquals(await db.Links.Where(link => ids.Contains(link.Id)).ToListAsync(cancel)), "A patient link is missing or wrong.");
+            Expect(
+                stated.ToHashSet().SetEquals(await db.Links.Where(link => ids.Contains(link.Id)).ToListAsync(cancel)),
+                "A patient link is missing or wrong."
+            );
             links += stated.Count;
         }
 
@@ -90,25 +126,45 @@ public sealed class Recount
     private async Task CheckPeopleAsync(Cohort cohort, ActivePathways pathways, DateTimeOffset now)
     {
         var stored = await StoredState.LoadAsync(db, cohort, cancel);
-        var owed = stored.Patients.Where(row => row.Generation < pathways.Generation || row.DueAt <= now).Select(row => cohort.Index.Resolve(row.Id)).ToHashSet();
+        var owed = stored
+            .Patients.Where(row => row.Generation < pathways.Generation || row.DueAt <= now)
+            .Select(row => cohort.Index.Resolve(row.Id))
+            .ToHashSet();
         pending += owed.Count;
-        foreach (var row in stored.Episodes.Values.Where(row => !row.IsWithdrawn && owed.Contains(cohort.Index.Resolve(row.Patient))))
+        foreach (
+            var row in stored.Episodes.Values.Where(row =>
+                !row.IsWithdrawn && owed.Contains(cohort.Index.Resolve(row.Patient))
+            )
+        )
         {
             Count(stored.Results[row.Id]);
         }
 
         var ids = stored.Episodes.Keys.ToList();
-        var latest = await AssessmentQueries.Latest(db, db.Episodes.Where(row => ids.Contains(row.Id))).ToDictionaryAsync(found => found.Episode.Id, found => found.Json, cancel);
-        foreach (var episode in (await cohort.LoadAsync(db, cancel)).Where(record => !owed.Contains(record.Id)).SelectMany(record => Assessor.Assess(pathways.Set, record, now)))
+        var latest = await AssessmentQueries
+            .Latest(db, db.Episodes.Where(row => ids.Contains(row.Id)))
+            .ToDictionaryAsync(found => found.Episode.Id, found => found.Json, cancel);
+        foreach (
+            var episode in (await cohort.LoadAsync(db, cancel))
+                .Where(record => !owed.Contains(record.Id))
+                .SelectMany(record => Assessor.Assess(pathways.Set, record, now))
+        )
         {
             var (id, rows) = (episode.Assessment.Id, ResultRow.Of(episode).ToHashSet());
             Count(rows);
             Expect(
                 stored.Episodes.TryGetValue(id, out var row)
-                    && row == EpisodeRow.Of(episode, StableId.Of(DxJson.Write(episode.Assessment)), row.Revision, row.AssessedAt)
+                    && row
+                        == EpisodeRow.Of(
+                            episode,
+                            StableId.Of(DxJson.Write(episode.Assessment)),
+                            row.Revision,
+                            row.AssessedAt
+                        )
                     && latest.GetValueOrDefault(id) == DxJson.Write(episode.Assessment with { Revision = row.Revision })
                     && rows.SetEquals(stored.Results[id]),
-                $"Assessment {id} is missing, or differs from what the facts give.");
+                $"Assessment {id} is missing, or differs from what the facts give."
+            );
         }
     }
 

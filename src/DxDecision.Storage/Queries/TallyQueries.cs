@@ -10,7 +10,12 @@ namespace DxDecision.Storage.Queries;
 /// <summary>Sums the tallies of one assay, by pre-test band and at most one other thing.</summary>
 public sealed class TallyQueries(Database database)
 {
-    public async Task<IReadOnlyList<TallyCell>> ReadAsync(QualityFilter filter, string test, StratifyBy? by, CancellationToken cancel)
+    public async Task<IReadOnlyList<TallyCell>> ReadAsync(
+        QualityFilter filter,
+        string test,
+        StratifyBy? by,
+        CancellationToken cancel
+    )
     {
         await using var db = database.Open();
         var byTime = by is StratifyBy.Day or StratifyBy.Week or StratifyBy.Month;
@@ -20,12 +25,12 @@ public sealed class TallyQueries(Database database)
                 Band = row.PretestBand,
                 Day = byTime ? row.Day : 0,
                 Label = by == StratifyBy.Lot ? row.Lot
-                    : by == StratifyBy.Device ? row.Device
-                    : by == StratifyBy.Site ? row.Site
-                    : by == StratifyBy.Sex ? row.Sex
-                    : by == StratifyBy.Age ? row.AgeBand
-                    : by == StratifyBy.Severity ? row.Severity
-                    : "",
+                : by == StratifyBy.Device ? row.Device
+                : by == StratifyBy.Site ? row.Site
+                : by == StratifyBy.Sex ? row.Sex
+                : by == StratifyBy.Age ? row.AgeBand
+                : by == StratifyBy.Severity ? row.Severity
+                : "",
             })
             .Select(rows => new
             {
@@ -39,48 +44,63 @@ public sealed class TallyQueries(Database database)
                     rows.Sum(row => row.UnverifiedNegative),
                     rows.Sum(row => row.Indeterminate),
                     rows.Sum(row => row.IndeterminateDiseased),
-                    rows.Sum(row => row.IndeterminateDiseaseFree)),
+                    rows.Sum(row => row.IndeterminateDiseaseFree)
+                ),
             })
             .ToListAsync(cancel);
-        return [.. sums.Where(sum => sum.Counts != default).Select(sum => new TallyCell(Key(by, sum.Key.Label, DateOnly.FromDayNumber(sum.Key.Day), sum.Key.Band), sum.Key.Band, sum.Counts))];
+        return
+        [
+            .. sums.Where(sum => sum.Counts != default)
+                .Select(sum => new TallyCell(
+                    Key(by, sum.Key.Label, DateOnly.FromDayNumber(sum.Key.Day), sum.Key.Band),
+                    sum.Key.Band,
+                    sum.Counts
+                )),
+        ];
     }
 
-    private static string Key(StratifyBy? by, string label, DateOnly day, int band) => by switch
-    {
-        StratifyBy.Day => day.ToString("O", CultureInfo.InvariantCulture),
-        StratifyBy.Week => $"{ISOWeek.GetYear(day)}-W{ISOWeek.GetWeekOfYear(day):00}",
-        StratifyBy.Month => day.ToString("yyyy-MM", CultureInfo.InvariantCulture),
-        StratifyBy.Pretest => Bands.PretestLabel(band),
-        _ => label,
-    };
+    private static string Key(StratifyBy? by, string label, DateOnly day, int band) =>
+        by switch
+        {
+            StratifyBy.Day => day.ToString("O", CultureInfo.InvariantCulture),
+            StratifyBy.Week => $"{ISOWeek.GetYear(day)}-W{ISOWeek.GetWeekOfYear(day):00}",
+            StratifyBy.Month => day.ToString("yyyy-MM", CultureInfo.InvariantCulture),
+            StratifyBy.Pretest => Bands.PretestLabel(band),
+            _ => label,
+        };
 
     // Tallies are kept by day, so a period that starts or ends within a day is counted from the results themselves.
     private static IQueryable<TallyRow> Rows(DxContext db, QualityFilter filter, string test, bool byTime)
     {
         if ((filter.From.Instant ?? filter.To.Instant) is not null)
         {
-            return filter.Results(db, test).Where(row => row.IsTallied).Select(row => new TallyRow
-            {
-                Pathway = row.Pathway,
-                Test = row.Test,
-                PretestBand = row.PretestBand,
-                Day = row.Day,
-                Lot = row.Lot,
-                Device = row.Device,
-                Site = row.Site,
-                Sex = row.Sex,
-                AgeBand = row.AgeBand,
-                Severity = row.Severity,
-                Tp = row.Result == TestResult.Positive && row.Truth == Truth.Diseased ? 1 : 0,
-                Fp = row.Result == TestResult.Positive && row.Truth == Truth.DiseaseFree ? 1 : 0,
-                Fn = row.Result == TestResult.Negative && row.Truth == Truth.Diseased ? 1 : 0,
-                Tn = row.Result == TestResult.Negative && row.Truth == Truth.DiseaseFree ? 1 : 0,
-                UnverifiedPositive = row.Result == TestResult.Positive && row.Truth == Truth.Unverified ? 1 : 0,
-                UnverifiedNegative = row.Result == TestResult.Negative && row.Truth == Truth.Unverified ? 1 : 0,
-                Indeterminate = row.Result == TestResult.Indeterminate ? 1 : 0,
-                IndeterminateDiseased = row.Result == TestResult.Indeterminate && row.Truth == Truth.Diseased ? 1 : 0,
-                IndeterminateDiseaseFree = row.Result == TestResult.Indeterminate && row.Truth == Truth.DiseaseFree ? 1 : 0,
-            });
+            return filter
+                .Results(db, test)
+                .Where(row => row.IsTallied)
+                .Select(row => new TallyRow
+                {
+                    Pathway = row.Pathway,
+                    Test = row.Test,
+                    PretestBand = row.PretestBand,
+                    Day = row.Day,
+                    Lot = row.Lot,
+                    Device = row.Device,
+                    Site = row.Site,
+                    Sex = row.Sex,
+                    AgeBand = row.AgeBand,
+                    Severity = row.Severity,
+                    Tp = row.Result == TestResult.Positive && row.Truth == Truth.Diseased ? 1 : 0,
+                    Fp = row.Result == TestResult.Positive && row.Truth == Truth.DiseaseFree ? 1 : 0,
+                    Fn = row.Result == TestResult.Negative && row.Truth == Truth.Diseased ? 1 : 0,
+                    Tn = row.Result == TestResult.Negative && row.Truth == Truth.DiseaseFree ? 1 : 0,
+                    UnverifiedPositive = row.Result == TestResult.Positive && row.Truth == Truth.Unverified ? 1 : 0,
+                    UnverifiedNegative = row.Result == TestResult.Negative && row.Truth == Truth.Unverified ? 1 : 0,
+                    Indeterminate = row.Result == TestResult.Indeterminate ? 1 : 0,
+                    IndeterminateDiseased =
+                        row.Result == TestResult.Indeterminate && row.Truth == Truth.Diseased ? 1 : 0,
+                    IndeterminateDiseaseFree =
+                        row.Result == TestResult.Indeterminate && row.Truth == Truth.DiseaseFree ? 1 : 0,
+                });
         }
 
         var tallies = filter.Apply(db.Tallies).Where(row => row.Test == test);

@@ -33,41 +33,78 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
                 List<string> own = [.. cohort.Ids.Where(id => cohort.Index.Resolve(id) == survivor).Union([patient])];
                 return (await RemoveAsync(transaction, cohort, own, isRoutine: false), own);
             },
-            cancel);
+            cancel
+        );
         return report with { QuarantineToReview = await MentionsAsync(ids, cancel) };
     }
 
     /// <summary>Erases those of some people for whom nothing has come, and no episode has ended, since a time.</summary>
-    internal Task ExpireAsync(IReadOnlyList<string> candidates, DateTimeOffset before, CancellationToken cancel) => database.WriteAsync(
-        async transaction =>
-        {
-            await transaction.EnterGateAsync(alone: true);
-            var cohort = await Cohort.FindAsync(transaction.Db, candidates, cancel);
-            var ids = cohort.Ids.ToList();
-            var idle = await Idle(transaction.Db, before).Where(id => ids.Contains(id)).ToHashSetAsync(cancel);
-            var known = await transaction.Db.Patients.Select(row => row.Id).Where(id => ids.Contains(id)).ToListAsync(cancel);
-            var active = known.Except(idle).Select(cohort.Index.Resolve).ToHashSet();
-            await RemoveAsync(transaction, cohort, ids.FindAll(id => !active.Contains(cohort.Index.Resolve(id))), isRoutine: true);
-        },
-        cancel);
+    internal Task ExpireAsync(IReadOnlyList<string> candidates, DateTimeOffset before, CancellationToken cancel) =>
+        database.WriteAsync(
+            async transaction =>
+            {
+                await transaction.EnterGateAsync(alone: true);
+                var cohort = await Cohort.FindAsync(transaction.Db, candidates, cancel);
+                var ids = cohort.Ids.ToList();
+                var idle = await Idle(transaction.Db, before).Where(id => ids.Contains(id)).ToHashSetAsync(cancel);
+                var known = await transaction
+                    .Db.Patients.Select(row => row.Id)
+                    .Where(id => ids.Contains(id))
+                    .ToListAsync(cancel);
+                var active = known.Except(idle).Select(cohort.Index.Resolve).ToHashSet();
+                await RemoveAsync(
+                    transaction,
+                    cohort,
+                    ids.FindAll(id => !active.Contains(cohort.Index.Resolve(id))),
+                    isRoutine: true
+                );
+            },
+            cancel
+        );
 
-    internal static IQueryable<string> Idle(DxContext db, DateTimeOffset before) => db.Patients.Select(row => row.Id).Where(id =>
-        !db.Versions.Any(version => version.Patient == id && version.FirstReceived >= before) && !db.Episodes.Any(episode => episode.Patient == id && episode.End >= before));
+    internal static IQueryable<string> Idle(DxContext db, DateTimeOffset before) =>
+        db
+            .Patients.Select(row => row.Id)
+            .Where(id =>
+                !db.Versions.Any(version => version.Patient == id && version.FirstReceived >= before)
+                && !db.Episodes.Any(episode => episode.Patient == id && episode.End >= before)
+            );
 
     // A resource that was corrected onto or away from someone else keeps its order of versions, without this patient's content.
     private static async Task<int> RemoveFactsAsync(Transaction transaction, List<string> ids)
     {
         var (db, cancel) = (transaction.Db, transaction.Cancel);
-        var keys = await db.Versions.Where(row => ids.Contains(row.Patient!)).Select(row => row.Key).Distinct().ToListAsync(cancel);
+        var keys = await db
+            .Versions.Where(row => ids.Contains(row.Patient!))
+            .Select(row => row.Key)
+            .Distinct()
+            .ToListAsync(cancel);
         var versions = await db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(cancel);
         var own = ids.ToHashSet();
-        var shared = versions.Where(row => row.Patient is not null && !own.Contains(row.Patient)).Select(row => row.Key).ToHashSet();
+        var shared = versions
+            .Where(row => row.Patient is not null && !own.Contains(row.Patient))
+            .Select(row => row.Key)
+            .ToHashSet();
         var theirs = versions.FindAll(row => row.Patient is not null && own.Contains(row.Patient));
-        var (whole, links) = (keys.Except(shared).ToList(), theirs.Where(row => row.IsCurrent).SelectMany(row => LinkRow.Of(row.ToVersion())).Select(link => link.Id).ToList());
+        var (whole, links) = (
+            keys.Except(shared).ToList(),
+            theirs
+                .Where(row => row.IsCurrent)
+                .SelectMany(row => LinkRow.Of(row.ToVersion()))
+                .Select(link => link.Id)
+                .ToList()
+        );
 
         await db.Links.Where(link => links.Contains(link.Id)).ExecuteDeleteAsync(cancel);
         await db.Versions.Where(row => whole.Contains(row.Key)).ExecuteDeleteAsync(cancel);
-        await transaction.WriteAsync([.. theirs.Where(row => shared.Contains(row.Key)).Select(row => row with { Patient = null, DeviceKey = null, Facts = "[]" })], OnConflict.Replace);
+        await transaction.WriteAsync(
+            [
+                .. theirs
+                    .Where(row => shared.Contains(row.Key))
+                    .Select(row => row with { Patient = null, DeviceKey = null, Facts = "[]" }),
+            ],
+            OnConflict.Replace
+        );
         return keys.Count;
     }
 
@@ -88,16 +125,18 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         await db.Results.Where(row => ids.Contains(row.EpisodeId)).ExecuteDeleteAsync(cancel);
         await db.Revisions.Where(row => ids.Contains(row.EpisodeId)).ExecuteDeleteAsync(cancel);
         await db.Episodes.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
-        transaction.Events.AddRange(stored.Episodes.Values.Select(episode => new EventRow
-        {
-            Type = EventTypes.AssessmentErased,
-            Time = transaction.Now,
-            Pathway = episode.Pathway,
-            Subject = episode.Id,
-            Revision = episode.Revision,
-            IsBackfill = isRoutine,
-            Data = DxJson.Write(new { episode.Id }),
-        }));
+        transaction.Events.AddRange(
+            stored.Episodes.Values.Select(episode => new EventRow
+            {
+                Type = EventTypes.AssessmentErased,
+                Time = transaction.Now,
+                Pathway = episode.Pathway,
+                Subject = episode.Id,
+                Revision = episode.Revision,
+                IsBackfill = isRoutine,
+                Data = DxJson.Write(new { episode.Id }),
+            })
+        );
         return ids.Count;
     }
 
@@ -105,33 +144,59 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
     {
         var (db, cancel) = (transaction.Db, transaction.Cancel);
         await db.Events.Where(row => ids.Contains(row.Patient!)).ExecuteDeleteAsync(cancel);
-        await db.Feedback.Where(row => db.Cards.Any(card => card.Id == row.CardId && ids.Contains(card.Patient))).ExecuteDeleteAsync(cancel);
+        await db
+            .Feedback.Where(row => db.Cards.Any(card => card.Id == row.CardId && ids.Contains(card.Patient)))
+            .ExecuteDeleteAsync(cancel);
         await db.Cards.Where(card => ids.Contains(card.Patient)).ExecuteDeleteAsync(cancel);
         await db.Patients.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
 
         var audited = await db.AuditPatients.Where(row => ids.Contains(row.Patient)).ToListAsync(cancel);
         await db.AuditPatients.Where(row => ids.Contains(row.Patient)).ExecuteDeleteAsync(cancel);
-        await transaction.WriteAsync(audited.ConvertAll(row => row with { Patient = AuditTrail.Pseudonym(row.Patient) }), OnConflict.Ignore);
+        await transaction.WriteAsync(
+            audited.ConvertAll(row => row with { Patient = AuditTrail.Pseudonym(row.Patient) }),
+            OnConflict.Ignore
+        );
     }
 
-    private async Task<ErasureReport> RemoveAsync(Transaction transaction, Cohort cohort, List<string> ids, bool isRoutine)
+    private async Task<ErasureReport> RemoveAsync(
+        Transaction transaction,
+        Cohort cohort,
+        List<string> ids,
+        bool isRoutine
+    )
     {
         var stored = await StoredState.LoadAsync(transaction.Db, cohort with { Ids = ids }, transaction.Cancel);
-        var report = new ErasureReport(stored.Patients.Count, await RemoveFactsAsync(transaction, ids), await RemoveAssessmentsAsync(transaction, stored, isRoutine), []);
+        var report = new ErasureReport(
+            stored.Patients.Count,
+            await RemoveFactsAsync(transaction, ids),
+            await RemoveAssessmentsAsync(transaction, stored, isRoutine),
+            []
+        );
         await RemoveTracesAsync(transaction, ids);
 
         // An identifier that they shared with someone else is now that person's alone.
         var pathways = await catalog.CurrentAsync(transaction.Db, transaction.Cancel);
-        await Reassessment.RunAsync(transaction, pathways, await Cohort.LockAsync(transaction, [.. cohort.Ids.Except(ids)], pathways.Generation), LiveChanges.None);
+        await Reassessment.RunAsync(
+            transaction,
+            pathways,
+            await Cohort.LockAsync(transaction, [.. cohort.Ids.Except(ids)], pathways.Generation),
+            LiveChanges.None
+        );
         return report;
     }
 
     private async Task<List<string>> MentionsAsync(List<string> ids, CancellationToken cancel)
     {
         // As the sender wrote it: without a source's namespace or an identifier's system.
-        var patterns = ids.Select(id => id[(id.LastIndexOfAny(['|', ':']) + 1)..]).SelectMany(id => new[] { $"Patient/{id}\"", $"Patient/{id}/", $"\"{id}\"" })
-            .Select(Encoding.UTF8.GetBytes).ToList();
+        var patterns = ids.Select(id => id[(id.LastIndexOfAny(['|', ':']) + 1)..])
+            .SelectMany(id => new[] { $"Patient/{id}\"", $"Patient/{id}/", $"\"{id}\"" })
+            .Select(Encoding.UTF8.GetBytes)
+            .ToList();
         await using var db = database.Open();
-        return await db.Quarantine.AsAsyncEnumerable().Where(row => patterns.Exists(pattern => row.Body.AsSpan().IndexOf(pattern) >= 0)).Select(row => row.Id).ToListAsync(cancel);
+        return await db
+            .Quarantine.AsAsyncEnumerable()
+            .Where(row => patterns.Exists(pattern => row.Body.AsSpan().IndexOf(pattern) >= 0))
+            .Select(row => row.Id)
+            .ToListAsync(cancel);
     }
 }

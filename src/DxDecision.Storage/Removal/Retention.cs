@@ -19,7 +19,10 @@ public sealed record RetentionSettings
     public int? PatientDays { get; init; }
 
     /// <summary>Null when the settings can be used.</summary>
-    public string? Mistake() => new[] { EventDays, QuarantineDays, AuditDays, PatientDays }.Any(days => days is < 1 or > 36_500) ? "A retention period must be 1 to 36,500 days." : null;
+    public string? Mistake() =>
+        new[] { EventDays, QuarantineDays, AuditDays, PatientDays }.Any(days => days is < 1 or > 36_500)
+            ? "A retention period must be 1 to 36,500 days."
+            : null;
 }
 
 /// <summary>Deletes what has been kept long enough, in transactions small enough not to hold intake up.</summary>
@@ -39,18 +42,32 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
             }
         }
 
-        await RepeatAsync(settings.EventDays, (transaction, before) => PruneEventsAsync(transaction, before, delivered), cancel);
+        await RepeatAsync(
+            settings.EventDays,
+            (transaction, before) => PruneEventsAsync(transaction, before, delivered),
+            cancel
+        );
         await RepeatAsync(settings.AuditDays, PruneAuditAsync, cancel);
         await RepeatAsync(
             settings.QuarantineDays,
-            (transaction, before) => transaction.Db.Quarantine.Where(row => row.ReceivedAt < before).OrderBy(row => row.ReceivedAt).Take(RowsPerStep).ExecuteDeleteAsync(cancel),
-            cancel);
+            (transaction, before) =>
+                transaction
+                    .Db.Quarantine.Where(row => row.ReceivedAt < before)
+                    .OrderBy(row => row.ReceivedAt)
+                    .Take(RowsPerStep)
+                    .ExecuteDeleteAsync(cancel),
+            cancel
+        );
     }
 
     private static async Task<int> PruneEventsAsync(Transaction transaction, DateTimeOffset before, long delivered)
     {
-        var oldest = await transaction.Db.Events.Where(row => row.Position <= delivered).OrderBy(row => row.Position).Take(RowsPerStep)
-            .Select(row => new { row.Position, row.Time }).ToListAsync(transaction.Cancel);
+        var oldest = await transaction
+            .Db.Events.Where(row => row.Position <= delivered)
+            .OrderBy(row => row.Position)
+            .Take(RowsPerStep)
+            .Select(row => new { row.Position, row.Time })
+            .ToListAsync(transaction.Cancel);
         if (oldest.TakeWhile(row => row.Time < before).LastOrDefault()?.Position is not { } last)
         {
             return 0;
@@ -63,16 +80,27 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
     private static async Task<int> PruneAuditAsync(Transaction transaction, DateTimeOffset before)
     {
         var first = AuditTrail.IdFrom(before);
-        var ids = await transaction.Db.Audit.Select(row => row.Id).Where(id => id.CompareTo(first) < 0).OrderBy(id => id).Take(RowsPerStep).ToListAsync(transaction.Cancel);
-        await transaction.Db.AuditPatients.Where(row => ids.Contains(row.AuditId)).ExecuteDeleteAsync(transaction.Cancel);
+        var ids = await transaction
+            .Db.Audit.Select(row => row.Id)
+            .Where(id => id.CompareTo(first) < 0)
+            .OrderBy(id => id)
+            .Take(RowsPerStep)
+            .ToListAsync(transaction.Cancel);
+        await transaction
+            .Db.AuditPatients.Where(row => ids.Contains(row.AuditId))
+            .ExecuteDeleteAsync(transaction.Cancel);
         return await transaction.Db.Audit.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(transaction.Cancel);
     }
 
     private DateTimeOffset? Before(int? days) => days is null ? null : database.Now.AddDays(-days.Value);
 
-    private async Task RepeatAsync(int? days, Func<Transaction, DateTimeOffset, Task<int>> delete, CancellationToken cancel)
+    private async Task RepeatAsync(
+        int? days,
+        Func<Transaction, DateTimeOffset, Task<int>> delete,
+        CancellationToken cancel
+    )
     {
-        for (var deleted = RowsPerStep; Before(days) is { } before && deleted == RowsPerStep;)
+        for (var deleted = RowsPerStep; Before(days) is { } before && deleted == RowsPerStep; )
         {
             deleted = await database.WriteAsync(transaction => delete(transaction, before), cancel);
         }

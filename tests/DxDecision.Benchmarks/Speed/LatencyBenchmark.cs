@@ -17,8 +17,16 @@ internal static class LatencyBenchmark
     {
         await using var rig = await Rig.StartAsync(embedded: false, subscribed: true);
         ConcurrentDictionary<string, TimeSpan> arrived = [];
-        var (clock, consumer, count) = (Stopwatch.StartNew(), new AsyncEventingBasicConsumer(rig.Client.Channel), (WarmUpSeconds + seconds) * PerSecond);
-        consumer.ReceivedAsync += (_, delivery) => Task.FromResult((string)JsonNode.Parse(delivery.Body.Span)["data"]["patient"] is { } patient && arrived.TryAdd(patient, clock.Elapsed));
+        var (clock, consumer, count) = (
+            Stopwatch.StartNew(),
+            new AsyncEventingBasicConsumer(rig.Client.Channel),
+            (WarmUpSeconds + seconds) * PerSecond
+        );
+        consumer.ReceivedAsync += (_, delivery) =>
+            Task.FromResult(
+                (string)JsonNode.Parse(delivery.Body.Span)["data"]["patient"] is { } patient
+                    && arrived.TryAdd(patient, clock.Elapsed)
+            );
         await rig.Client.Channel.BasicConsumeAsync(Rig.EventQueue, autoAck: true, consumer);
 
         static TimeSpan Due(int index) => TimeSpan.FromSeconds(1 + (index / (double)PerSecond));
@@ -35,8 +43,14 @@ internal static class LatencyBenchmark
 
         await Task.WhenAll(sent);
         await Shell.UntilAsync(() => Task.FromResult(arrived.Count == count), "the events");
-        var delays = Enumerable.Range(0, count).Skip(WarmUpSeconds * PerSecond).Select(i => (arrived[Workload.Patient(i)] - Due(i)).TotalMilliseconds).ToList();
-        Console.WriteLine($"Result in to event out at {PerSecond} a second: median {delays.Median():0} ms, p99 {delays.Percentile(99):0} ms, most {delays.Max():0} ms");
+        var delays = Enumerable
+            .Range(0, count)
+            .Skip(WarmUpSeconds * PerSecond)
+            .Select(i => (arrived[Workload.Patient(i)] - Due(i)).TotalMilliseconds)
+            .ToList();
+        Console.WriteLine(
+            $"Result in to event out at {PerSecond} a second: median {delays.Median():0} ms, p99 {delays.Percentile(99):0} ms, most {delays.Max():0} ms"
+        );
     }
 
     /// <summary>From launching the process until it is ready, each time on a new SQLite store with the starters.</summary>

@@ -20,9 +20,17 @@ internal sealed class Rig(TempFolder folder, Settings settings, ServiceProcess s
     public static async Task<Rig> StartAsync(bool embedded, bool subscribed = false)
     {
         var (folder, broker) = (new TempFolder(), embedded ? null : await Servers.RabbitAsync());
-        Settings settings = embedded ? new() { Data = folder.Path } : new() { Postgres = await (await Servers.PostgresAsync()).NewDatabaseAsync(), RabbitMq = broker.Address };
-        string[] store = embedded ? ["--data", settings.Data] : ["--postgres", settings.Postgres, "--rabbitmq", settings.RabbitMq];
-        var service = await new ServiceProcess([.. store, "--pathways", folder.Write("example.yaml", Make.Pathway)]).StartAsync();
+        Settings settings = embedded
+            ? new() { Data = folder.Path }
+            : new() { Postgres = await (await Servers.PostgresAsync()).NewDatabaseAsync(), RabbitMq = broker.Address };
+        string[] store = embedded
+            ? ["--data", settings.Data]
+            : ["--postgres", settings.Postgres, "--rabbitmq", settings.RabbitMq];
+        var service = await new ServiceProcess([
+            .. store,
+            "--pathways",
+            folder.Write("example.yaml", Make.Pathway),
+        ]).StartAsync();
         var client = embedded ? null : await Amqp.ConnectAsync(broker);
         await (subscribed ? client.BindAsync(EventQueue) : Task.CompletedTask);
         return new(folder, settings, service, client);
@@ -39,18 +47,33 @@ internal sealed class Rig(TempFolder folder, Settings settings, ServiceProcess s
             await service.StartAsync();
         }
 
-        var sending = client is not null ? Task.CompletedTask
-            : Parallel.ForEachAsync(results.Chunk(1_000), new ParallelOptions { MaxDegreeOfParallelism = 2 }, async (lines, _) => (await service.SendAsync(Make.Lines(lines))).EnsureSuccessStatusCode().Dispose());
+        var sending = client is not null
+            ? Task.CompletedTask
+            : Parallel.ForEachAsync(
+                results.Chunk(1_000),
+                new ParallelOptions { MaxDegreeOfParallelism = 2 },
+                async (lines, _) => (await service.SendAsync(Make.Lines(lines))).EnsureSuccessStatusCode().Dispose()
+            );
         var rate = await Workload.RateAsync(
-            () => log.HeadAsync(CancellationToken.None), () => log.PositionAsync(BusRelay.CursorOf(settings), CancellationToken.None), first + Workload.WarmUp, first + Workload.WarmUp + count);
+            () => log.HeadAsync(CancellationToken.None),
+            () => log.PositionAsync(BusRelay.CursorOf(settings), CancellationToken.None),
+            first + Workload.WarmUp,
+            first + Workload.WarmUp + count
+        );
         await sending;
 
         // An alarm is an event too, so the last few results may still be on their way.
-        await Shell.UntilAsync(async () => await TalliedAsync() == first + Workload.WarmUp + count, "every result to be tallied");
+        await Shell.UntilAsync(
+            async () => await TalliedAsync() == first + Workload.WarmUp + count,
+            "every result to be tallied"
+        );
         return rate;
     }
 
-    public async Task<long> TalliedAsync() => (await service.GetAsync("pathways/example/tests/marker/accuracy"))["counts"].AsObject().Sum(cell => (long)cell.Value);
+    public async Task<long> TalliedAsync() =>
+        (await service.GetAsync("pathways/example/tests/marker/accuracy"))["counts"]
+            .AsObject()
+            .Sum(cell => (long)cell.Value);
 
     public async ValueTask DisposeAsync()
     {

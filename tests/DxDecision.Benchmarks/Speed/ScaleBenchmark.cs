@@ -29,12 +29,27 @@ internal static class ScaleBenchmark
         }
 
         var (early, late) = (await RateWithAsync(size / 10), await RateWithAsync(size));
-        Console.WriteLine($"{(embedded ? "SQLite" : "PostgreSQL")}: {early:N0} a second with {size / 10:N0} stored, {late:N0} with {size:N0} ({late / early:0%}); at most {peak / 1e6:N0} MB resident");
+        Console.WriteLine(
+            $"{(embedded ? "SQLite" : "PostgreSQL")}: {early:N0} a second with {size / 10:N0} stored, {late:N0} with {size:N0} ({late / early:0%}); at most {peak / 1e6:N0} MB resident"
+        );
 
         await using var db = rig.Database.Open();
-        var bytes = await db.Database.SqlQueryRaw<long>(embedded ? "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size" : "SELECT pg_database_size(current_database())").ToListAsync();
+        var bytes = await db
+            .Database.SqlQueryRaw<long>(
+                embedded
+                    ? "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+                    : "SELECT pg_database_size(current_database())"
+            )
+            .ToListAsync();
         Console.WriteLine($"{stored:N0} episodes take {bytes[0] / 1e9:0.0} GB");
-        foreach (var route in new[] { "tests/marker/accuracy", "tests/marker/accuracy?by=lot", "tests/marker/accuracy?by=month" })
+        foreach (
+            var route in new[]
+            {
+                "tests/marker/accuracy",
+                "tests/marker/accuracy?by=lot",
+                "tests/marker/accuracy?by=month",
+            }
+        )
         {
             List<double> times = [];
             for (var run = 0; run < 41; run++)

@@ -14,7 +14,8 @@ internal sealed class FaultFeed
         for (var i = 0; i < results; i++)
         {
             // Some land before what they repeat, correct or verify.
-            void Send(object resource, int spread) => messages.Add((i + ((random.NextDouble() - 0.2) * spread), Text(resource)));
+            void Send(object resource, int spread) =>
+                messages.Add((i + ((random.NextDouble() - 0.2) * spread), Text(resource)));
             var (patient, positive, truth) = ($"{PatientPrefix}{i}", random.Next(2) == 0, random.Next(10));
             var result = Marker($"o{i}", patient, positive ? 900 : 300).Version(1);
             Send(result, 0);
@@ -34,7 +35,17 @@ internal sealed class FaultFeed
                 Send(Diagnosis($"c{i}", patient, truth == 0 ? "confirmed" : "refuted"), 500);
             }
 
-            Counts[(truth, positive) switch { (0, true) => "tp", (0, false) => "fn", (1, true) => "fp", (1, false) => "tn", (_, true) => "unverifiedPositive", _ => "unverifiedNegative" }]++;
+            Counts[
+                (truth, positive) switch
+                {
+                    (0, true) => "tp",
+                    (0, false) => "fn",
+                    (1, true) => "fp",
+                    (1, false) => "tn",
+                    (_, true) => "unverifiedPositive",
+                    _ => "unverifiedNegative",
+                }
+            ]++;
         }
 
         Messages = [.. messages.OrderBy(message => message.Place).Select(message => message.Text)];
@@ -42,5 +53,8 @@ internal sealed class FaultFeed
 
     public string[] Messages { get; }
 
-    public Dictionary<string, long> Counts { get; } = "tp fp fn tn unverifiedPositive unverifiedNegative indeterminate".Split(' ').ToDictionary(cell => cell, _ => 0L);
+    public Dictionary<string, long> Counts { get; } =
+        "tp fp fn tn unverifiedPositive unverifiedNegative indeterminate"
+            .Split(' ')
+            .ToDictionary(cell => cell, _ => 0L);
 }

@@ -15,8 +15,14 @@ internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, Rabbit
 
     public Task SendAsync(string[] messages)
     {
-        var parts = messages.Chunk(25).Index().ToLookup(part => broker is not null && part.Index % 5 != 0, part => part.Item);
-        return Task.WhenAll(PublishAsync(parts[true]), Parallel.ForEachAsync(parts[false], (part, _) => new(RetryAsync(() => PostAsync(part)))));
+        var parts = messages
+            .Chunk(25)
+            .Index()
+            .ToLookup(part => broker is not null && part.Index % 5 != 0, part => part.Item);
+        return Task.WhenAll(
+            PublishAsync(parts[true]),
+            Parallel.ForEachAsync(parts[false], (part, _) => new(RetryAsync(() => PostAsync(part))))
+        );
     }
 
     private async Task PublishAsync(IEnumerable<string[]> parts)
@@ -35,9 +41,14 @@ internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, Rabbit
     private async Task<bool> PostAsync(string[] part)
     {
         using var answer = await replicas[Interlocked.Increment(ref turn) % replicas.Count].SendAsync(Make.Lines(part));
-        return answer.IsSuccessStatusCode || (answer is { StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null }
-            ? false
-            : throw new InvalidOperationException($"A good message got {answer.StatusCode}: {await answer.Content.ReadAsStringAsync()}"));
+        return answer.IsSuccessStatusCode
+            || (
+                answer is { StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null }
+                    ? false
+                    : throw new InvalidOperationException(
+                        $"A good message got {answer.StatusCode}: {await answer.Content.ReadAsStringAsync()}"
+                    )
+            );
     }
 
     private async Task RetryAsync(Func<Task<bool>> send)
@@ -51,7 +62,15 @@ internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, Rabbit
                     return;
                 }
             }
-            catch (Exception error) when (error is HttpRequestException or IOException or RabbitMQClientException or OperationCanceledException or TimeoutException or ObjectDisposedException)
+            catch (Exception error)
+                when (error
+                        is HttpRequestException
+                            or IOException
+                            or RabbitMQClientException
+                            or OperationCanceledException
+                            or TimeoutException
+                            or ObjectDisposedException
+                )
             {
                 // The other end is down.
             }

@@ -17,9 +17,17 @@ internal sealed class StreamSubscriber(IReadOnlyList<ServiceProcess> replicas)
             try
             {
                 await Task.Delay(200, stop);
-                using var request = new HttpRequestMessage(HttpMethod.Get, "/api/v1/events/stream?type=assessment") { Headers = { { "Last-Event-ID", last } } };
-                using var answer = await replicas[turn % replicas.Count].Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
-                await foreach (var item in SseParser.Create(await answer.EnsureSuccessStatusCode().Content.ReadAsStreamAsync(stop)).EnumerateAsync(stop))
+                using var request = new HttpRequestMessage(HttpMethod.Get, "/api/v1/events/stream?type=assessment")
+                {
+                    Headers = { { "Last-Event-ID", last } },
+                };
+                using var answer = await replicas[turn % replicas.Count]
+                    .Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
+                await foreach (
+                    var item in SseParser
+                        .Create(await answer.EnsureSuccessStatusCode().Content.ReadAsStreamAsync(stop))
+                        .EnumerateAsync(stop)
+                )
                 {
                     Ids.Enqueue((string)JsonNode.Parse(item.Data)["id"]);
                     last = item.EventId;

@@ -15,7 +15,8 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
     private const int MaxDepth = 20;
     private const int MaxAliases = 200;
 
-    public static PathwayFile TooLong { get; } = new(null, [new(1, $"A pathway file may hold at most {MaxLength / 1024} KB.")]);
+    public static PathwayFile TooLong { get; } =
+        new(null, [new(1, $"A pathway file may hold at most {MaxLength / 1024} KB.")]);
 
     /// <summary>Reads a file and runs its examples.</summary>
     public static PathwayFile Check(string text)
@@ -24,9 +25,9 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         List<PathwayError> failures =
         [
             .. from example in file.Pathway?.Examples ?? []
-               let failure = example.Failure(file.Pathway!)
-               where failure is not null
-               select new PathwayError(example.Line, $"Example {Problem.Quote(example.Title)}: {failure}."),
+            let failure = example.Failure(file.Pathway!)
+            where failure is not null
+            select new PathwayError(example.Line, $"Example {Problem.Quote(example.Title)}: {failure}."),
         ];
         return failures.Count > 0 ? new(null, failures) : file;
     }
@@ -40,7 +41,9 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         }
 
         List<PathwayError> errors = [];
-        var uniform = text.TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimEnd() + "\n";
+        var uniform =
+            text.TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimEnd()
+            + "\n";
         var pathway = Section(errors, () => Read(Load(uniform), uniform, errors));
         return new(errors.Count == 0 ? pathway : null, [.. errors.OrderBy(error => error.Line)]);
     }
@@ -48,8 +51,20 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
     private static Pathway? Read(YamlValue root, string text, List<PathwayError> errors)
     {
         var map = root.Map(
-            "id", "title", "description", "source", "condition", "episode", "appliesWhen", "pretest", "thresholds", "tests", "followUps",
-            "reference", "examples");
+            "id",
+            "title",
+            "description",
+            "source",
+            "condition",
+            "episode",
+            "appliesWhen",
+            "pretest",
+            "thresholds",
+            "tests",
+            "followUps",
+            "reference",
+            "examples"
+        );
         var pretest = Section(errors, () => PretestSection.Read(map.Required("pretest")));
         var thresholds = Section(errors, () => Thresholds(map.Required("thresholds")));
         var listed = map.Required("tests").Items();
@@ -65,23 +80,33 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
             tests.Add(test);
         }
 
-        return pretest is null || thresholds is null ? null : new Pathway
-        {
-            Id = map.Required("id").Id(),
-            Version = StableId.Of(text)[..12],
-            Text = text,
-            Title = map["title"]?.Text() ?? map.Required("id").Id(),
-            Description = string.Join(' ', new[] { map["description"]?.Text(), map["source"]?.Text() }.OfType<string>()) is { Length: > 0 } about ? about : null,
-            Condition = map.Required("condition").Codes(),
-            Episode = map.Required("episode").Duration(),
-            AppliesWhen = WhenSection.Optional(map["appliesWhen"]),
-            Pretest = pretest,
-            Thresholds = thresholds,
-            Tests = tests,
-            FollowUps = map.List("followUps", item => FollowUp(item, tests)),
-            Reference = map["reference"] is { } reference ? Reference(reference, tests) : new(TimeSpan.FromDays(30), null, false, null),
-            Examples = map.List("examples", Example),
-        };
+        return pretest is null || thresholds is null
+            ? null
+            : new Pathway
+            {
+                Id = map.Required("id").Id(),
+                Version = StableId.Of(text)[..12],
+                Text = text,
+                Title = map["title"]?.Text() ?? map.Required("id").Id(),
+                Description = string.Join(
+                    ' ',
+                    new[] { map["description"]?.Text(), map["source"]?.Text() }.OfType<string>()
+                )
+                    is { Length: > 0 } about
+                    ? about
+                    : null,
+                Condition = map.Required("condition").Codes(),
+                Episode = map.Required("episode").Duration(),
+                AppliesWhen = WhenSection.Optional(map["appliesWhen"]),
+                Pretest = pretest,
+                Thresholds = thresholds,
+                Tests = tests,
+                FollowUps = map.List("followUps", item => FollowUp(item, tests)),
+                Reference = map["reference"] is { } reference
+                    ? Reference(reference, tests)
+                    : new(TimeSpan.FromDays(30), null, false, null),
+                Examples = map.List("examples", Example),
+            };
     }
 
     private static ThresholdPolicy Thresholds(YamlValue value)
@@ -91,37 +116,59 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         {
             return map.HasAny("test", "treat")
                 ? throw map.Mistake("Give either `test` and `treat`, or `harm` and `benefit`.")
-                : new UtilityThresholds(map.Required("harm").Positive(), map.Required("benefit").Positive(), map.Citation);
+                : new UtilityThresholds(
+                    map.Required("harm").Positive(),
+                    map.Required("benefit").Positive(),
+                    map.Citation
+                );
         }
 
         var (test, treat) = (map.Required("test").Probability(true), map.Required("treat").Probability(true));
-        return test.Value <= treat.Value ? new FixedThresholds(test, treat, map.Citation) : throw map.Mistake("The `test` threshold is above `treat`.");
+        return test.Value <= treat.Value
+            ? new FixedThresholds(test, treat, map.Citation)
+            : throw map.Mistake("The `test` threshold is above `treat`.");
     }
 
     private static FollowUp FollowUp(YamlValue value, List<TestDefinition> tests)
     {
         var map = value.Map("after", "require", "title", "source");
-        return new(TestSection.After(map.Required("after"), tests), TestSection.Named(map.Required("require"), tests), map.Citation);
+        return new(
+            TestSection.After(map.Required("after"), tests),
+            TestSection.Named(map.Required("require"), tests),
+            map.Citation
+        );
     }
 
     private static ReferenceStandard Reference(YamlValue value, List<TestDefinition> tests)
     {
         var map = value.Map("within", "observations", "answers", "imperfect", "diseaseFreeAfter", "title", "source");
         var codes = map["observations"]?.Codes();
-        var answers = map["answers"] is { } own ? TestSection.Answers(own)
+        var answers = map["answers"] is { } own
+            ? TestSection.Answers(own)
             : tests.Find(test => codes is not null && test.Reader.Codes.HasAny(codes.Codes))?.Reader.LocalAnswers;
         return new(
             map.Required("within").Duration(),
             codes is null ? null : new ResultReader(codes, IsQuantitative: false, null, answers ?? AnswerList.None),
             map["imperfect"]?.Flag() ?? false,
-            map["diseaseFreeAfter"]?.Duration());
+            map["diseaseFreeAfter"]?.Duration()
+        );
     }
 
     private static PathwayExample Example(YamlValue value)
     {
-        static Dictionary<string, string>? Values(YamlValue? map) => map?.Entries().ToDictionary(entry => entry.Key.Text(), entry => entry.Value.Text());
+        static Dictionary<string, string>? Values(YamlValue? map) =>
+            map?.Entries().ToDictionary(entry => entry.Key.Text(), entry => entry.Value.Text());
 
-        var map = value.Map("title", "age", "sex", "conditions", "observations", "results", "pretestProbability", "expect");
+        var map = value.Map(
+            "title",
+            "age",
+            "sex",
+            "conditions",
+            "observations",
+            "results",
+            "pretestProbability",
+            "expect"
+        );
         var expect = map.Required("expect").Map("decision", "probability", "next");
         var patient = new DescribedPatient
         {
@@ -133,7 +180,13 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
             PretestProbability = map["pretestProbability"]?.Probability(false).Value,
         };
         return new(
-            map.Required("title").Text(), value.Line, patient, expect.Required("decision").Choice<Decision>(), expect["probability"]?.Decimal(), expect["next"]?.Text());
+            map.Required("title").Text(),
+            value.Line,
+            patient,
+            expect.Required("decision").Choice<Decision>(),
+            expect["probability"]?.Decimal(),
+            expect["next"]?.Text()
+        );
     }
 
     private static YamlValue Load(string text)
@@ -142,13 +195,16 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         try
         {
             var (depth, aliases) = (0, 0);
-            for (var parser = new Parser(new StringReader(text)); parser.MoveNext() && parser.Current is { } step;)
+            for (var parser = new Parser(new StringReader(text)); parser.MoveNext() && parser.Current is { } step; )
             {
                 line = (int)step.Start.Line;
                 depth += step.NestingIncrease;
                 if (depth > MaxDepth || (step is YamlDotNet.Core.Events.AnchorAlias && ++aliases > MaxAliases))
                 {
-                    throw new PathwayMistakeException(line, $"A pathway file may nest {MaxDepth} levels and hold {MaxAliases} aliases.");
+                    throw new PathwayMistakeException(
+                        line,
+                        $"A pathway file may nest {MaxDepth} levels and hold {MaxAliases} aliases."
+                    );
                 }
             }
 
@@ -163,7 +219,10 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         {
             // For a tab, the library points at where the enclosing block began.
             var tab = Array.FindIndex(text.Split('\n'), written => written.TrimStart(' ').StartsWith('\t')) + 1;
-            var named = tab > 0 ? tab : error is YamlException yaml ? (int)yaml.Start.Line : 0;
+            var named =
+                tab > 0 ? tab
+                : error is YamlException yaml ? (int)yaml.Start.Line
+                : 0;
             throw new PathwayMistakeException(Math.Max(named, line), $"Not valid YAML: {error.Message}");
         }
     }

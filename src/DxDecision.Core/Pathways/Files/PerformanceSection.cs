@@ -7,9 +7,24 @@ namespace DxDecision.Core.Pathways.Files;
 /// <summary>Reads a test's cutoff and ratios, or a variant's laid over its test's.</summary>
 internal static class PerformanceSection
 {
-    public static readonly string[] Keys = ["cutoff", "intervals", "sensitivity", "specificity", "lrPositive", "lrNegative", "study", "source"];
+    public static readonly string[] Keys =
+    [
+        "cutoff",
+        "intervals",
+        "sensitivity",
+        "specificity",
+        "lrPositive",
+        "lrNegative",
+        "study",
+        "source",
+    ];
 
-    private static readonly string[][] BinaryForms = [["sensitivity", "specificity"], ["lrPositive", "lrNegative"], ["study"]];
+    private static readonly string[][] BinaryForms =
+    [
+        ["sensitivity", "specificity"],
+        ["lrPositive", "lrNegative"],
+        ["study"],
+    ];
 
     public static Performance Read(YamlMap own, YamlMap? test, When? when)
     {
@@ -18,13 +33,16 @@ internal static class PerformanceSection
         var namesRatios = forms.Length > 0 || own.HasAny("intervals");
         if (forms.Length > 1)
         {
-            throw own.Mistake("Give only one of `sensitivity` and `specificity`, `lrPositive` and `lrNegative`, or `study`.");
+            throw own.Mistake(
+                "Give only one of `sensitivity` and `specificity`, `lrPositive` and `lrNegative`, or `study`."
+            );
         }
 
         YamlValue? Value(string key) => own[key] ?? test?[key];
         YamlValue Needed(string key) => Value(key) ?? own.Required(key);
 
-        var form = forms.FirstOrDefault() ?? (namesRatios || test is null ? null : Array.Find(BinaryForms, test.HasAny));
+        var form = forms.FirstOrDefault()
+            ?? (namesRatios || test is null ? null : Array.Find(BinaryForms, test.HasAny));
         var binary = form?[0] switch
         {
             "sensitivity" => FromAccuracy(Needed("sensitivity"), Needed("specificity")),
@@ -34,7 +52,10 @@ internal static class PerformanceSection
         };
 
         // Where the test states a claim beside its intervals, a variant's sensitivity is a claim too.
-        var intervals = namesRatios && !(test is not null && Array.Exists(BinaryForms, test.HasAny)) ? own["intervals"] : Value("intervals");
+        var intervals =
+            namesRatios && !(test is not null && Array.Exists(BinaryForms, test.HasAny))
+                ? own["intervals"]
+                : Value("intervals");
         var levels = intervals is null ? binary : Intervals(intervals);
         var cutoff = Value("cutoff")?.Map([.. YamlMap.RangeKeys, "times"]);
         if (cutoff?["times"] is { } times && (times.Text() != "age" || when?.Age?.Low is not > 0))
@@ -53,7 +74,10 @@ internal static class PerformanceSection
         {
             Cutoff = range,
             CutoffTimesAge = cutoff?["times"] is not null,
-            Levels = levels ?? throw own.Mistake("A test needs `intervals`, `sensitivity` and `specificity`, `lrPositive` and `lrNegative`, or `study`."),
+            Levels = levels
+                ?? throw own.Mistake(
+                    "A test needs `intervals`, `sensitivity` and `specificity`, `lrPositive` and `lrNegative`, or `study`."
+                ),
             Sensitivity = claim?.Diseased,
             Specificity = claim is { } shares ? Probability.Tidy(1 - shares.DiseaseFree) : null,
             Source = namesRatios ? Value("source")?.Text() : (test?["source"] ?? own["source"])?.Text(),
@@ -61,8 +85,12 @@ internal static class PerformanceSection
     }
 
     private static (double Diseased, double DiseaseFree)? SharesAbove(List<Level>? levels, NumberRange? cutoff) =>
-        cutoff is { } side && levels is not null && levels.TrueForAll(level => level is { Shares: not null, Range: { } range } && side.Holds(range) is not null)
-            ? levels.Where(level => side.Contains(level.Range.GetValueOrDefault())).Select(level => level.Shares.GetValueOrDefault())
+        cutoff is { } side
+        && levels is not null
+        && levels.TrueForAll(level => level is { Shares: not null, Range: { } range } && side.Holds(range) is not null)
+            ? levels
+                .Where(level => side.Contains(level.Range.GetValueOrDefault()))
+                .Select(level => level.Shares.GetValueOrDefault())
                 .Aggregate((0.0, 0.0), (sum, shares) => (sum.Item1 + shares.Diseased, sum.Item2 + shares.DiseaseFree))
             : null;
 
@@ -71,7 +99,9 @@ internal static class PerformanceSection
         var (se, sp) = (sensitivity.Probability(true).Value, specificity.Probability(true).Value);
         return se + sp >= 1 && se > 0 && sp > 0
             ? Binary(LikelihoodRatio.Of(se / (1 - sp)), LikelihoodRatio.Of((1 - se) / sp), (se, 1 - sp))
-            : throw sensitivity.Mistake("With this sensitivity and specificity a positive result would not speak for the disease.");
+            : throw sensitivity.Mistake(
+                "With this sensitivity and specificity a positive result would not speak for the disease."
+            );
     }
 
     private static List<Level> FromRatios(YamlValue positive, YamlValue negative)
@@ -79,7 +109,9 @@ internal static class PerformanceSection
         var (up, down) = (Ratio(positive).Ratio, Ratio(negative).Ratio);
         if (up.Value < 1 || down.Value > 1)
         {
-            throw (up.Value < 1 ? positive : negative).Mistake("`lrPositive` is at least 1, and `lrNegative` at most 1.");
+            throw (up.Value < 1 ? positive : negative).Mistake(
+                "`lrPositive` is at least 1, and `lrNegative` at most 1."
+            );
         }
 
         return Binary(up, down, SharesOfPair(up.Value, down.Value));
@@ -88,31 +120,51 @@ internal static class PerformanceSection
     private static List<Level> FromStudy(YamlValue study)
     {
         var map = study.Map("tp", "fp", "fn", "tn");
-        var (tp, fp, fn, tn) = (map.Required("tp").Count(), map.Required("fp").Count(), map.Required("fn").Count(), map.Required("tn").Count());
+        var (tp, fp, fn, tn) = (
+            map.Required("tp").Count(),
+            map.Required("fp").Count(),
+            map.Required("fn").Count(),
+            map.Required("tn").Count()
+        );
         if ((double)tp * tn <= (double)fp * fn)
         {
-            throw map.Mistake("In this study a positive result does not speak for the disease, or one group has no patients.");
+            throw map.Mistake(
+                "In this study a positive result does not speak for the disease, or one group has no patients."
+            );
         }
 
         return Binary(
             LikelihoodRatio.FromCounts(tp, tp + fn, fp, fp + tn),
             LikelihoodRatio.FromCounts(fn, tp + fn, tn, fp + tn),
-            ((double)tp / (tp + fn), (double)fp / (fp + tn)));
+            ((double)tp / (tp + fn), (double)fp / (fp + tn))
+        );
     }
 
-    private static List<Level> Binary(LikelihoodRatio positive, LikelihoodRatio negative, (double Diseased, double DiseaseFree)? shares) =>
-    [
-        new(null, Answer.Positive, positive, shares),
-        new(null, Answer.Negative, negative, shares is var (diseased, diseaseFree) ? (1 - diseased, 1 - diseaseFree) : null),
-    ];
+    private static List<Level> Binary(
+        LikelihoodRatio positive,
+        LikelihoodRatio negative,
+        (double Diseased, double DiseaseFree)? shares
+    ) =>
+        [
+            new(null, Answer.Positive, positive, shares),
+            new(
+                null,
+                Answer.Negative,
+                negative,
+                shares is var (diseased, diseaseFree) ? (1 - diseased, 1 - diseaseFree) : null
+            ),
+        ];
 
     // Two ratios on either side of 1 fix how often each result occurs; three or more do not.
     private static (double Diseased, double DiseaseFree)? SharesOfPair(double ratio, double other) =>
-        (ratio - 1) * (other - 1) < 0 && (1 - other) / (ratio - other) is var diseaseFree ? (ratio * diseaseFree, diseaseFree) : null;
+        (ratio - 1) * (other - 1) < 0 && (1 - other) / (ratio - other) is var diseaseFree
+            ? (ratio * diseaseFree, diseaseFree)
+            : null;
 
     private static List<Level> Intervals(YamlValue value)
     {
-        var intervals = value.Items()
+        var intervals = value
+            .Items()
             .Select(item =>
             {
                 var map = item.Map([.. YamlMap.RangeKeys, "lr", "title", "source"]);
@@ -134,12 +186,23 @@ internal static class PerformanceSection
             }
         }
 
-        var complete = Math.Abs(intervals.Sum(i => i.Shares?.Diseased ?? double.NaN) - 1) + Math.Abs(intervals.Sum(i => i.Shares?.DiseaseFree ?? 0) - 1) < 1e-9;
-        return intervals.Select((interval, i) => new Level(
-            interval.Range,
-            null,
-            interval.Ratio,
-            complete ? interval.Shares : intervals.Count == 2 ? SharesOfPair(interval.Ratio.Value, intervals[1 - i].Ratio.Value) : null)).ToList();
+        var complete =
+            Math.Abs(intervals.Sum(i => i.Shares?.Diseased ?? double.NaN) - 1)
+                + Math.Abs(intervals.Sum(i => i.Shares?.DiseaseFree ?? 0) - 1)
+            < 1e-9;
+        return intervals
+            .Select(
+                (interval, i) =>
+                    new Level(
+                        interval.Range,
+                        null,
+                        interval.Ratio,
+                        complete ? interval.Shares
+                            : intervals.Count == 2 ? SharesOfPair(interval.Ratio.Value, intervals[1 - i].Ratio.Value)
+                            : null
+                    )
+            )
+            .ToList();
     }
 
     private static (LikelihoodRatio Ratio, (double Diseased, double DiseaseFree)? Shares) Ratio(YamlValue value)
@@ -155,18 +218,27 @@ internal static class PerformanceSection
             var (diseased, diseaseFree) = (Fraction(map.Required("diseased")), Fraction(map.Required("diseaseFree")));
             return (
                 LikelihoodRatio.FromCounts(diseased.Part, diseased.All, diseaseFree.Part, diseaseFree.All),
-                ((double)diseased.Part / diseased.All, (double)diseaseFree.Part / diseaseFree.All));
+                ((double)diseased.Part / diseased.All, (double)diseaseFree.Part / diseaseFree.All)
+            );
         }
 
         var ratio = map.Required("value").Ratio();
-        return !map.HasAny("diseased", "diseaseFree") && map.Required("ci").Items().ConvertAll(end => end.Ratio()) is [var lower, var upper]
-            && lower <= ratio && ratio <= upper && lower < upper
+        return
+            !map.HasAny("diseased", "diseaseFree")
+            && map.Required("ci").Items().ConvertAll(end => end.Ratio()) is [var lower, var upper]
+            && lower <= ratio
+            && ratio <= upper
+            && lower < upper
             ? (LikelihoodRatio.Of(ratio).WithInterval(lower, upper), null)
-            : throw map.Mistake("Give a `value` inside its 95% interval `ci: [lower, upper]`, or else the counts `diseased` and `diseaseFree`.");
+            : throw map.Mistake(
+                "Give a `value` inside its 95% interval `ci: [lower, upper]`, or else the counts `diseased` and `diseaseFree`."
+            );
     }
 
     private static (long Part, long All) Fraction(YamlValue value) =>
         value.Items().ConvertAll(count => count.Count()) is [var part, var all] && part <= all && all > 0
             ? (part, all)
-            : throw value.Mistake("Give two counts: the patients with this result, and all the patients of that group, as in [40, 50].");
+            : throw value.Mistake(
+                "Give two counts: the patients with this result, and all the patients of that group, as in [40, 50]."
+            );
 }

@@ -9,14 +9,19 @@ internal static class PretestSection
         return new(
             [.. rules.Select(rule => Rule(rule, isLast: rule == rules[^1]))],
             map["model"] is { } model ? Model(model) : null,
-            map.List("modifiers", Modifier));
+            map.List("modifiers", Modifier)
+        );
     }
 
     private static PretestRule Rule(YamlValue value, bool isLast)
     {
         var map = value.Map("when", "probability", "title", "source");
         return map.HasAny("when") == isLast
-            ? throw map.Mistake(isLast ? "The last rule is the default, and has no `when`." : "Only the last rule may lack a `when`: none after it could match.")
+            ? throw map.Mistake(
+                isLast
+                    ? "The last rule is the default, and has no `when`."
+                    : "Only the last rule may lack a `when`: none after it could match."
+            )
             : new(WhenSection.Optional(map["when"]), map.Required("probability").Probability(false), map.Citation);
     }
 
@@ -36,15 +41,24 @@ internal static class PretestSection
     {
         var map = value.Map("coefficient", "when", "times", "center", "title", "source");
         var times = map["times"];
-        if (map.HasAny("when") == map.HasAny("times") || (times is { IsMap: false } && times.Text() != "age") || (times is null && map.HasAny("center")))
+        if (
+            map.HasAny("when") == map.HasAny("times")
+            || (times is { IsMap: false } && times.Text() != "age")
+            || (times is null && map.HasAny("center"))
+        )
         {
-            throw map.Mistake("A term has either `when`, or `times: age` or `times: { codes: [...] }` with an optional `center`.");
+            throw map.Mistake(
+                "A term has either `when`, or `times: age` or `times: { codes: [...] }` with an optional `center`."
+            );
         }
 
         return new(
             map.Required("coefficient").Number(),
             WhenSection.Optional(map["when"]),
-            times is { IsMap: true } ? WhenSection.Observation(times.Map(WhenSection.ObservationKeys), quantitative: true) : null,
-            map["center"]?.Number() ?? 0);
+            times is { IsMap: true }
+                ? WhenSection.Observation(times.Map(WhenSection.ObservationKeys), quantitative: true)
+                : null,
+            map["center"]?.Number() ?? 0
+        );
     }
 }

@@ -10,12 +10,32 @@ internal static class TestSection
 
     public static TestDefinition Read(YamlValue value, List<TestDefinition> earlier, ThresholdPolicy? thresholds)
     {
-        var map = value.Map(["id", "title", "codes", .. UnitKeys, "answers", .. PerformanceSection.Keys, "variants", "group", "after", "harm"]);
+        var map = value.Map([
+            "id",
+            "title",
+            "codes",
+            .. UnitKeys,
+            "answers",
+            .. PerformanceSection.Keys,
+            "variants",
+            "group",
+            "after",
+            "harm",
+        ]);
         var id = map.Required("id").Id();
         var codes = map.Required("codes").Codes();
-        if (earlier.Find(test => test.Id == id || test.Reader.Codes.HasAny(codes.Codes) || codes.HasAny(test.Reader.Codes.Codes)) is { } twin)
+        if (
+            earlier.Find(test =>
+                test.Id == id || test.Reader.Codes.HasAny(codes.Codes) || codes.HasAny(test.Reader.Codes.Codes)
+            ) is
+            { } twin
+        )
         {
-            throw map.Mistake(twin.Id == id ? $"Two tests have the id `{id}`." : $"`{id}` shares a code with `{twin.Id}`: one result would count twice.");
+            throw map.Mistake(
+                twin.Id == id
+                    ? $"Two tests have the id `{id}`."
+                    : $"`{id}` shares a code with `{twin.Id}`: one result would count twice."
+            );
         }
 
         var performance = PerformanceSection.Read(map, null, null);
@@ -34,7 +54,12 @@ internal static class TestSection
         {
             Id = id,
             Title = map["title"]?.Text() ?? id,
-            Reader = new(codes, quantitative, quantitative ? Units(map, codes) : null, map["answers"] is { } local ? Answers(local) : AnswerList.None),
+            Reader = new(
+                codes,
+                quantitative,
+                quantitative ? Units(map, codes) : null,
+                map["answers"] is { } local ? Answers(local) : AnswerList.None
+            ),
             Performance = performance,
             Variants = map.List("variants", variant => Variant(variant, map, quantitative, earlier)),
             Group = map["group"]?.Text(),
@@ -44,14 +69,21 @@ internal static class TestSection
     }
 
     public static List<PriorResult> After(YamlValue? value, List<TestDefinition> tests) =>
-        value?.Items().ConvertAll(item =>
-        {
-            var map = item.Map("test", "is");
-            return new PriorResult(Named(map.Required("test"), tests), map.Required("is").Items().ConvertAll(result => result.Choice<TestResult>()));
-        }) ?? [];
+        value
+            ?.Items()
+            .ConvertAll(item =>
+            {
+                var map = item.Map("test", "is");
+                return new PriorResult(
+                    Named(map.Required("test"), tests),
+                    map.Required("is").Items().ConvertAll(result => result.Choice<TestResult>())
+                );
+            })
+        ?? [];
 
     public static string Named(YamlValue value, List<TestDefinition> tests) =>
-        tests.Find(test => test.Id == value.Text())?.Id ?? throw value.Mistake($"No test {Problem.Quote(value.Text())} is listed before this point.");
+        tests.Find(test => test.Id == value.Text())?.Id
+        ?? throw value.Mistake($"No test {Problem.Quote(value.Text())} is listed before this point.");
 
     public static UnitPolicy Units(YamlMap map, CodeSet codes)
     {
@@ -63,22 +95,31 @@ internal static class TestSection
             Basis = marked == DimerBases.None ? DimerBasis.OfCodes(codes.Codes) : marked,
             Assume = map["assumeUnit"]?.Text(),
             Trust = map["trust"]?.Choice<UnitTrust>(),
-            Factors = map["factors"]?.Entries().ConvertAll(entry => (entry.Key.Text(), (decimal)entry.Value.Positive())) ?? [],
+            Factors = map["factors"]?.Entries().ConvertAll(entry => (entry.Key.Text(), (decimal)entry.Value.Positive()))
+                ?? [],
         };
         if (policy.Basis == DimerBases.Both)
         {
-            throw map.Mistake("These codes mix FEU and DDU. Say which the figures are in, as in `unit: \"ng{FEU}/mL\"`, and give `factors` for the other.");
+            throw map.Mistake(
+                "These codes mix FEU and DDU. Say which the figures are in, as in `unit: \"ng{FEU}/mL\"`, and give `factors` for the other."
+            );
         }
 
-        var assumed = policy.Assume is null ? null : policy.Convert(new Measurement { Codes = [] }, NumberRange.Exactly(1)).Problem;
+        var assumed = policy.Assume is null
+            ? null
+            : policy.Convert(new Measurement { Codes = [] }, NumberRange.Exactly(1)).Problem;
         return assumed is null ? policy : throw map.Required("assumeUnit").Mistake(assumed.Detail);
     }
 
     public static AnswerList Answers(YamlValue value)
     {
         var map = value.Map([.. Enum.GetValues<Answer>().Select(answer => answer.Name())]);
-        var entries = Enum.GetValues<Answer>().SelectMany(answer => map.List(answer.Name(), item => (Item: item, Meaning: answer))).ToList();
-        var twice = entries.GroupBy(entry => AnswerList.KeyOf(entry.Item.Text())).FirstOrDefault(same => same.DistinctBy(entry => entry.Meaning).Count() > 1);
+        var entries = Enum.GetValues<Answer>()
+            .SelectMany(answer => map.List(answer.Name(), item => (Item: item, Meaning: answer)))
+            .ToList();
+        var twice = entries
+            .GroupBy(entry => AnswerList.KeyOf(entry.Item.Text()))
+            .FirstOrDefault(same => same.DistinctBy(entry => entry.Meaning).Count() > 1);
         return twice is null
             ? new(entries.Select(entry => (entry.Item.Text(), entry.Meaning)))
             : throw twice.Last().Item.Mistake($"{Problem.Quote(twice.Key)} is listed with two meanings.");
@@ -89,7 +130,9 @@ internal static class TestSection
         var map = value.Map(["when", "after", "title", .. PerformanceSection.Keys]);
         if (!map.HasAny("when", "after") || (!quantitative && map.HasAny("cutoff", "intervals")))
         {
-            throw map.Mistake("A variant needs `when` or `after`, and can have a `cutoff` or `intervals` only if its test has.");
+            throw map.Mistake(
+                "A variant needs `when` or `after`, and can have a `cutoff` or `intervals` only if its test has."
+            );
         }
 
         var when = WhenSection.Optional(map["when"]);

@@ -18,7 +18,11 @@ internal static class WhenSection
         var codes = map.Required("codes").Codes();
         var units = map.HasAny(TestSection.UnitKeys) ? TestSection.Units(map, codes) : null;
         var answers = map["answers"] is { } listed ? TestSection.Answers(listed) : AnswerList.None;
-        return new(map["title"]?.Text() ?? codes.ToString(), new ResultReader(codes, quantitative, units, answers), map["within"]?.Duration());
+        return new(
+            map["title"]?.Text() ?? codes.ToString(),
+            new ResultReader(codes, quantitative, units, answers),
+            map["within"]?.Duration()
+        );
     }
 
     private static When Read(YamlValue value, string[] keys)
@@ -31,7 +35,11 @@ internal static class WhenSection
 
         var observed = map["observation"]?.Map([.. ObservationKeys, .. YamlMap.RangeKeys, "is"]);
         var answer = observed?["is"]?.Choice<Answer>();
-        if (observed is not null && answer is not null && (answer > Answer.Negative || observed.HasAny(YamlMap.RangeKeys)))
+        if (
+            observed is not null
+            && answer is not null
+            && (answer > Answer.Negative || observed.HasAny(YamlMap.RangeKeys))
+        )
         {
             throw observed.Mistake("An `observation` takes either a range, or `is: positive` or `is: negative`.");
         }

@@ -19,7 +19,9 @@ internal sealed class YamlMap
             var text = key.Text();
             if (!keys.Contains(text))
             {
-                var hint = Nearest(text, keys) is { } meant ? $"Did you mean `{meant}`?" : $"Known keys: {string.Join(", ", keys)}.";
+                var hint = Nearest(text, keys) is { } meant
+                    ? $"Did you mean `{meant}`?"
+                    : $"Known keys: {string.Join(", ", keys)}.";
                 throw key.Mistake($"Unknown key {Problem.Quote(text)} in `{name}`. {hint}");
             }
 
@@ -32,13 +34,16 @@ internal sealed class YamlMap
     public YamlValue? this[string key] => values.GetValueOrDefault(key);
 
     public static string? Nearest(string written, string[] known) =>
-        written.Length is < 3 or > 40 ? null : known.Where(key => Distance(written, key) <= 2).MinBy(key => Distance(written, key));
+        written.Length is < 3 or > 40
+            ? null
+            : known.Where(key => Distance(written, key) <= 2).MinBy(key => Distance(written, key));
 
     public YamlValue Required(string key) => this[key] ?? throw Mistake($"`{name}` needs `{key}`.");
 
     public bool HasAny(params string[] keys) => keys.Any(values.ContainsKey);
 
-    public List<T> List<T>(string key, Func<YamlValue, T> read) => this[key]?.Items().ConvertAll(item => read(item)) ?? [];
+    public List<T> List<T>(string key, Func<YamlValue, T> read) =>
+        this[key]?.Items().ConvertAll(item => read(item)) ?? [];
 
     public PathwayMistakeException Mistake(string message) => self.Mistake(message);
 
@@ -47,10 +52,17 @@ internal sealed class YamlMap
     {
         if ((HasAny("from") && HasAny("above")) || (HasAny("below") && HasAny("upTo")) || !HasAny(RangeKeys))
         {
-            throw Mistake("A range needs a lower end (`from` or `above`), an upper end (`below` or `upTo`), or one of each.");
+            throw Mistake(
+                "A range needs a lower end (`from` or `above`), an upper end (`below` or `upTo`), or one of each."
+            );
         }
 
-        var range = new NumberRange((this["from"] ?? this["above"])?.Decimal(), HasAny("from"), (this["below"] ?? this["upTo"])?.Decimal(), HasAny("upTo"));
+        var range = new NumberRange(
+            (this["from"] ?? this["above"])?.Decimal(),
+            HasAny("from"),
+            (this["below"] ?? this["upTo"])?.Decimal(),
+            HasAny("upTo")
+        );
         return range.IsEmpty ? throw Mistake("No value lies in this range.") : range.Map(end => end);
     }
 
