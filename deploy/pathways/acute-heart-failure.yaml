@@ -1,11 +1,12 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: acute-heart-failure
+starter: 2
 title: Suspected acute heart failure
 description: >-
   An example to validate locally before any clinical use. Its figures hold for emergency patients
   with dyspnoea, not for monitoring known heart failure. They were read from an abstract and
   secondary tables, and the codes were not checked on a terminology server.
-condition: [snomed|56675007, snomed|84114007]
+condition: [snomed|56675007, snomed|84114007, snomed|42343007, snomed|88805009, icd10|I50*, icd10|I11.0*]
 episode: 3d                                  # this file's choice
 appliesWhen: { age: { from: 18 } }           # this file's choice
 pretest:
@@ -52,7 +53,9 @@ tests:
         specificity: 0.750
         intervals: [*low, { from: 300, below: 1800, lr: 0.9 }, { from: 1800, lr: 3.03 }]
 reference:
+  # Heart failure counts as known until its Condition ends, and the test then only monitors it.
   within: 30d                                # this file's choice
+  withoutStatus: confirmed                   # many EHRs send no verificationStatus
 examples:
   - title: Below 300
     age: 62
@@ -66,3 +69,15 @@ examples:
     age: 82
     results: { nt-probnp: 1000 }
     expect: { decision: test, probability: 0.326 }
+  - title: Known heart failure is not ruled out by a low value
+    age: 62
+    results: { nt-probnp: 180 }
+    days: [{ day: -400, diagnosis: confirmed }]
+    expect: { decision: test, warning: known-disease, referenceStandard: unverified }
+  - title: A value that falls on diuretics leaves the first one standing
+    age: 44
+    results: { nt-probnp: 1000 }
+    days:
+      - { day: 0.1, diagnosis: confirmed }
+      - { day: 2, results: { nt-probnp: 250 } }
+    expect: { decision: treat, probability: 0.537, referenceStandard: diseased }

@@ -1,11 +1,12 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: hiv
+starter: 2
 title: HIV screening
 description: >-
   An example to validate locally before any clinical use. Its figures were read from abstracts and
   secondary tables, and its codes were not checked on a terminology server. It knows nothing of the
   time since an exposure, so it cannot allow for the window period.
-condition: [snomed|86406008]
+condition: [snomed|86406008, icd10|B20*, icd10|B21*, icd10|B22*, icd10|B23*, icd10|B24*, icd10|Z21*]
 episode: 30d                                 # this file's choice
 appliesWhen: { age: { from: 18 } }           # this file's choice
 pretest:
@@ -36,6 +37,11 @@ tests:
     sensitivity: 1
     specificity: 1
     source: This file's choice, not a measured figure; RNA is taken as the reference standard
+    variants:
+      - title: Undetected HIV-1 RNA says nothing against antibodies, as in HIV-2 or on treatment
+        after: { test: differentiation, is: positive }
+        lrPositive: infinity
+        lrNegative: 1
 followUps:
   - title: a reactive screen needs differentiation
     after: { test: screen, is: [positive, indeterminate] }
@@ -46,8 +52,11 @@ followUps:
       - { test: differentiation, is: [negative, indeterminate] }
     require: rna
 reference:
-  within: 90d                                # this file's choice
+  within: 45d                                # this file's choice: a later infection is not a missed case
+  knownFor: life
+  withoutStatus: confirmed                   # many EHRs send no verificationStatus
   observations: [loinc|25835-0]
+  confirmedBy: [loinc|80203-3, loinc|69668-2]  # a negative differentiation assay excludes nothing
 examples:
   - title: A negative screen
     age: 30
@@ -77,3 +86,20 @@ examples:
     age: 30
     results: { screen: reactive, differentiation: negative, rna: not detected }
     expect: { decision: rule-out }
+  - title: HIV-2, in which HIV-1 RNA is not detected
+    age: 30
+    results: { screen: reactive, differentiation: loinc|LA20964-5 }
+    days: [{ day: 0.5, results: { rna: not detected } }]
+    expect: { decision: treat, probability: 0.993, referenceStandard: diseased }
+  - title: Known HIV is never ruled out
+    age: 30
+    results: { rna: not detected }
+    days: [{ day: -2000, diagnosis: confirmed }]
+    expect: { decision: test, warning: known-disease, referenceStandard: unverified }
+  - title: The episode stays open for the follow-up of a late reactive screen
+    age: 30
+    results: { screen: non-reactive }
+    days:
+      - { day: 29, results: { screen: reactive } }
+      - { day: 31, results: { differentiation: loinc|LA20963-7 } }
+    expect: { decision: treat, probability: 0.993 }

@@ -1,12 +1,13 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: iron-deficiency
+starter: 2
 title: Iron deficiency in an anaemic adult
 description: >-
   An example to validate locally before any clinical use. Its figures were read from abstracts and
   secondary tables, and its codes were not checked on a terminology server. Ferritin performs
   differently in inflammation. MCV and transferrin saturation add nothing to it (Guyatt 1990), so
   they are not chained with it.
-condition: [snomed|87522002]
+condition: [snomed|87522002, icd10|D50*]
 episode: 30d                                 # this file's choice
 appliesWhen:
   age: { from: 18 }
@@ -49,7 +50,9 @@ tests:
           - { above: 45, upTo: 100, lr: 0.46 }
           - { above: 100, lr: 0.13 }
 reference:
+  # The deficiency counts as known until its Condition ends, and ferritin then only monitors it.
   within: 90d                                # this file's choice
+  withoutStatus: confirmed                   # many EHRs send no verificationStatus
 examples:
   - title: A very low ferritin
     age: 34
@@ -69,3 +72,12 @@ examples:
     observations: { loinc|718-7: 11 }
     results: { ferritin: 60 }
     expect: { decision: test, probability: 0.188 }
+  - title: A haemoglobin that iron has mended does not undo the episode
+    age: 34
+    sex: female
+    observations: { loinc|718-7: 10 }
+    results: { ferritin: 6 }
+    days:
+      - { day: 2, diagnosis: confirmed }
+      - { day: 28, observations: { loinc|718-7: 12.3 }, results: { ferritin: 110 } }
+    expect: { decision: treat, probability: 0.957, referenceStandard: diseased }

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: pulmonary-embolism
+starter: 2
 title: Suspected pulmonary embolism
 description: >-
   An example to validate locally before any clinical use. Its figures were read from abstracts and
@@ -59,21 +60,60 @@ tests:
     sensitivity: 0.83
     specificity: 0.96
     source: Stein 2006, NEJM 354:2317
+    validFor: { negative: 2d }               # this file's choice: a clear scan does not clear a later visit
+decides:
+  - title: a positive CT angiography
+    after: { test: ct-angiography, is: positive }
+    decision: treat
+    source: This file's choice
+  - title: unlikely by the Wells score, and a D-dimer below the age-adjusted cutoff
+    after: { test: d-dimer, is: negative }
+    when: { observation: { title: Wells score, codes: *wells, upTo: 4 } }
+    decision: rule-out
+    source: Righini 2014, JAMA 311:1117; taking "unlikely" as a score up to 4 is this file's choice
 reference:
   within: 90d                                # this file's choice
+  knownFor: 180d                             # this file's choice
+  withoutStatus: confirmed                   # many EHRs send no verificationStatus
+  # Three months without an event, as in Righini 2014. Remove this line unless every later
+  # diagnosis of these patients reaches the service.
+  diseaseFreeAfter: 90d
 examples:
   - title: Low Wells score and a low D-dimer
     age: 45
     observations: { "urn:example:score|wells": 1 }
     results: { d-dimer: 320 }
     expect: { decision: rule-out, probability: 0.0079 }
-  - title: Intermediate Wells score and a D-dimer of 250 to 499 stay above the threshold, though usual practice stops here
+  - title: The rule decides for an unlikely patient, though the probability is above the threshold
     age: 45
     observations: { "urn:example:score|wells": 4 }
     results: { d-dimer: 0.4 ug/mL }
+    expect: { decision: rule-out, probability: 0.036 }
+  - title: The same D-dimer does not clear a likely patient
+    age: 45
+    observations: { "urn:example:score|wells": 5 }
+    results: { d-dimer: 400 }
     expect: { decision: test, probability: 0.036, next: ct-angiography }
   - title: High Wells score, a high D-dimer and a positive scan
     age: 70
     observations: { "urn:example:score|wells": 7.5 }
     results: { d-dimer: 3100, ct-angiography: positive }
     expect: { decision: treat, probability: 0.988 }
+  - title: A D-dimer that falls on heparin rules nothing out
+    age: 45
+    observations: { "urn:example:score|wells": 1 }
+    results: { d-dimer: 4000 }
+    days: [{ day: 3, results: { d-dimer: 700 } }]
+    expect: { decision: test, warning: result-set-aside }
+  - title: A clear scan does not clear a second visit
+    age: 45
+    observations: { "urn:example:score|wells": 1 }
+    results: { d-dimer: 1600, ct-angiography: negative }
+    days: [{ day: 6, observations: { "urn:example:score|wells": 4.5 }, results: { d-dimer: 900 } }]
+    expect: { decision: test, probability: 0.13, next: ct-angiography }
+  - title: A patient who returns with an embolism is a missed case
+    age: 45
+    observations: { "urn:example:score|wells": 1 }
+    results: { d-dimer: 320 }
+    days: [{ day: 20, diagnosis: confirmed }]
+    expect: { decision: rule-out, warning: contradicted, referenceStandard: diseased }

@@ -1,10 +1,11 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: strep-pharyngitis
+starter: 2
 title: Suspected group A streptococcal pharyngitis
 description: >-
   An example to validate locally before any clinical use. Its figures were read from abstracts and
   secondary tables, and its codes were not checked on a terminology server.
-condition: [snomed|43878008]
+condition: [snomed|43878008, icd10|J02.0*]
 episode: 7d                                  # this file's choice
 pretest:
   rules:
@@ -57,7 +58,10 @@ tests:
         source: Stewart 2014, PMC4219770
 reference:
   within: 7d                                 # this file's choice
+  knownFor: 14d                              # this file's choice
+  withoutStatus: confirmed                   # many EHRs send no verificationStatus
   observations: [loinc|11268-0]              # throat culture
+  answers: { positive: [isolated], negative: [not isolated, no growth] }  # add your lab's own wording
 examples:
   - title: An adult with a middling score and a negative antigen test
     age: 30
@@ -74,3 +78,17 @@ examples:
     observations: { "urn:example:score|mcisaac": 3 }
     results: { rapid-antigen: negative, nucleic-acid: detected }
     expect: { decision: treat, probability: 0.921 }
+  - title: A positive culture decides, whatever the antigen test said
+    age: 8
+    observations: { "urn:example:score|mcisaac": 2 }
+    results: { rapid-antigen: negative }
+    days: [{ day: 2, reference: positive }]
+    expect: { decision: treat, warning: decided-by-reference, referenceStandard: diseased }
+  - title: The culture outranks a diagnosis that was written down from the antigen test
+    age: 8
+    observations: { "urn:example:score|mcisaac": 3 }
+    results: { rapid-antigen: positive }
+    days:
+      - { day: 0, reference: negative }
+      - { day: 0.1, diagnosis: confirmed }
+    expect: { decision: treat, warning: reference-disagrees, referenceStandard: disease-free }

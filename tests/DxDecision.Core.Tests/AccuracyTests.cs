@@ -185,7 +185,7 @@ public class AccuracyTests
         var runs = Enumerable
             .Range(0, 2_000)
             .Select(_ => new[] { Band(2, 0.08, lowRiskNegatives), Band(5, 0.45, highRiskNegatives) })
-            .Select(cells => new VerificationModel(cells).Correct(cells, confidence))
+            .Select(cells => AccuracyReport.Of(cells, new() { Confidence = confidence }).Corrected)
             .ToList();
 
         TestContext.Current.TestOutputHelper.WriteLine(

@@ -104,7 +104,7 @@ public class DriftTests
         );
 
     [Fact]
-    public void Lost_sensitivity_is_found_and_sized_under_selective_verification() =>
+    public void Lost_sensitivity_is_found_under_selective_verification_and_sized_at_its_most_favourable() =>
         Mostly(
             seed =>
                 Lab(
@@ -120,7 +120,7 @@ public class DriftTests
                     i => $"L{i / 2_000}"
                 ),
             DriftSignal.Sensitivity,
-            found => found is [{ Scope.Lot: "L1", Baseline: 0.95, Estimate: > 0.48 and < 0.72 }]
+            found => found is [{ Scope.Lot: "L1", Baseline: 0.95, Estimate: > 0.6 and < 0.9 }]
         );
 
     [Fact]

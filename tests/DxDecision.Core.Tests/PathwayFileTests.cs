@@ -73,6 +73,42 @@ public class PathwayFileTests
     }
 
     [Fact]
+    public void An_example_that_a_safety_rule_overrules_still_loads_with_a_notice()
+    {
+        var scanIsReference = Make.Pathway.Replace("11268-0", "36147-7", StringComparison.Ordinal);
+        const string Example =
+            "\nexamples:\n  - { title: Scan, results: { scan: positive }, expect: { decision: test, probability: 0.79 } }";
+        var pathway = Given.Parse(scanIsReference + Example);
+        Assert.Contains("decided-by-reference", pathway.Examples[0].Notice(pathway), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("warning: known-disease", "expected the warning known-disease")]
+    [InlineData("referenceStandard: disease-free", "expected disease-free, got diseased")]
+    public void A_story_that_comes_out_otherwise_is_an_error(string expected, string cause)
+    {
+        var story =
+            $"\nexamples:\n  - {{ title: Back, results: {{ marker: 100 }}, days: [{{ day: 9, diagnosis: confirmed }}], expect: {{ decision: rule-out, {expected} }} }}";
+        Assert.Contains(
+            cause,
+            Assert.Single(PathwayFile.Check(Make.Pathway + story).Errors).Message,
+            StringComparison.Ordinal
+        );
+    }
+
+    [Theory]
+    [InlineData("\nappliesWhen: &loop { not: *loop }", "nested")]
+    [InlineData("\ndecides: [{ decision: treat }]", "needs `after` or `when`")]
+    [InlineData("\n  unit: mg/dL", "needs a `cutoff`")]
+    [InlineData("\n  withoutStatus: yes", "confirmed or unconfirmed")]
+    public void A_mistake_in_the_rules_about_diagnoses_is_named(string added, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert.Single(PathwayFile.Check(Make.Pathway + added).Errors).Message,
+            StringComparison.Ordinal
+        );
+
+    [Fact]
     public void The_version_follows_the_content_but_not_the_line_endings()
     {
         var version = Given.Parse(Make.Pathway).Version;

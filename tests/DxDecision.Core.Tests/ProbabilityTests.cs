@@ -262,10 +262,11 @@ public class ProbabilityTests
             StringComparison.Ordinal
         );
         Assert.StartsWith(
-            "At 0.792% the probability is below the test threshold of 3%: rule out.",
+            "At 0.792% the probability is below the test threshold of 3%.",
             lines[2],
             StringComparison.Ordinal
         );
+        Assert.Contains(": rule out. Source: Righini 2014", lines[3], StringComparison.Ordinal);
     }
 
     [Fact]
@@ -290,7 +291,7 @@ public class ProbabilityTests
                     "cutoff: { from: 500 }, lrPositive: 2, lrNegative: 0.05, variants: [{ when: { age: { from: 50 } }, cutoff: { from: 10, times: age } }]"
                 )
                 .With("600")
-                .Warnings.Single()
+                .Warnings.Single(warning => warning.Code == "missing-context")
                 .CanChangeDecision
         );
 

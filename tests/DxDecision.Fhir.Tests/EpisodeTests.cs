@@ -130,7 +130,8 @@ public class EpisodeTests
     [InlineData("confirmed", "2026-03-01", Truth.Diseased)]
     [InlineData("refuted", "2026-05-30T12:00:00Z", Truth.DiseaseFree)]
     [InlineData("confirmed", "2026-05-30T12:00:01Z", Truth.Unverified)]
-    [InlineData("confirmed", "2026-03-01T11:59:59Z", Truth.Unverified)]
+    [InlineData("confirmed", "2026-02-28T12:00:00Z", Truth.Diseased)]
+    [InlineData("confirmed", "2026-02-28T11:59:59Z", Truth.Unverified)]
     [InlineData("provisional", "2026-03-02", Truth.Unverified)]
     public void A_diagnosis_verifies_within_its_window(string status, string date, Truth truth) =>
         Assert.Equal([truth], Truths(new Feed().Send(Diagnosis("c", "p", status, date), Marker("o", "p", 100))));
@@ -148,13 +149,13 @@ public class EpisodeTests
         );
 
     [Fact]
-    public void The_latest_reference_stands_and_may_be_an_observation() =>
+    public void A_reference_result_outranks_a_later_diagnosis() =>
         Assert.Equal(
             [Truth.DiseaseFree],
             Truths(
                 new Feed().Send(
                     Marker("o", "p", 100),
-                    Answer("r", "p", "11268-0", "negative", Day(3)),
+                    Answer("r", "p", "11268-0", "negative"),
                     Diagnosis("c", "p", "confirmed")
                 )
             )

@@ -49,6 +49,12 @@ public sealed class Feed(string pathway = Make.Pathway)
         return this;
     }
 
+    public void IsHeldBy(string warning)
+    {
+        Assert.Equal(Decision.Test, Only.Decision);
+        Assert.Contains(warning, Warnings);
+    }
+
     public Feed Delete(string type, string id) => Take(FhirReader.Delete(type, id, Settings).Entries);
 
     public Feed Take(IReadOnlyList<IntakeEntry> entries)

@@ -107,7 +107,7 @@ public class ValueTests
     [InlineData("mg/d", "mg/24 h", "5")]
     [InlineData("mL/h", "mL/min", "300")]
     [InlineData("Cel", "Cel", "5")]
-    [InlineData("Cel", "[degF]", null)]
+    [InlineData("Cel", "mg", null)]
     [InlineData("ug/L", "nmol/L", null)]
     [InlineData("10*9/L", "mmol/L", null)]
     [InlineData("[IU]/L", "/uL", null)]

@@ -65,7 +65,7 @@ public class PipelineTests
 
         var served = await service.AssessmentsAsync("10bf6da8-ffa1-6913-a119-726634be754c");
         Assert.Equal(
-            [(654.31m, "ng/mL", 0.25, "diseased"), (412.7m, "ng/mL", 0.125, "diseased")],
+            [(699m, "ng/mL", 0.25, "diseased"), (412.7m, "ng/mL", 0.125, "diseased")],
             served
                 .Where(a => (string)a["pathway"] == "pulmonary-embolism")
                 .Select(a =>
@@ -150,11 +150,11 @@ public class PipelineTests
             Marker("o", "p", 100).Version(1),
             Marker("o", "p", 100).Version(1),
             Marker("o", "p", 100).Version(2),
-            Diagnosis("c", "p", "confirmed")
+            Diagnosis("c", "p", "refuted")
         );
-        Assert.Equal([0, 0, 1, 0, 0, 0, 0], await service.CountsAsync());
+        Assert.Equal([0, 0, 0, 1, 0, 0, 0], await service.CountsAsync());
         await service.SendAsync(Marker("o", "p", 3000).Version(3));
-        Assert.Equal([1, 0, 0, 0, 0, 0, 0], await service.CountsAsync());
+        Assert.Equal([0, 1, 0, 0, 0, 0, 0], await service.CountsAsync());
         Assert.Equal(HttpStatusCode.OK, (await service.Http.DeleteAsync("/fhir/Observation/o")).StatusCode);
 
         var events = await service.EventsAsync();
@@ -172,7 +172,15 @@ public class PipelineTests
 
         var revisions = (await service.GetAsync($"assessments/{events[0]["subject"]}/revisions"))["revisions"]
             .AsArray();
-        Assert.Equal([1, 3], revisions.Select(revision => (int)revision["facts"][0]["version"]["versionId"]));
+        Assert.Equal(
+            [1, 3],
+            revisions.Select(revision =>
+                (int)
+                    revision["facts"].AsArray().Single(fact => (string)fact["type"] == "Observation")["version"][
+                        "versionId"
+                    ]
+            )
+        );
         Assert.Empty(await service.AssessmentsAsync("p"));
         Assert.Equal(new long[7], await service.CountsAsync());
         await service.VerifyAsync();

@@ -238,6 +238,7 @@ public class SenderTests
             .Values.SelectMany(message => message.Entries)
             .SelectMany(entry => entry.Version?.Facts ?? [])
             .OfType<Core.Facts.ObservationFact>()
+            .Where(o => !o.IsReport)
             .SelectMany(o => o.Measurements);
 
         // A test for each code, in the unit that its first result has.
@@ -281,7 +282,9 @@ public class SenderTests
             );
             var contained = read[file]
                 .Entries.Where(entry => entry.Type == "DiagnosticReport")
-                .Sum(entry => entry.Version.Facts.Count);
+                .Sum(entry =>
+                    entry.Version.Facts.Count(fact => fact is Core.Facts.ObservationFact { IsReport: false })
+                );
             var reported = (await service.GetAsync($"intake?source=s{index}"))["outcomes"]
                 .AsArray()
                 .Where(row => (string)row["type"] == "Observation")

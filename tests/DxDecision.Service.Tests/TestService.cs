@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
@@ -6,6 +7,7 @@ using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Queries;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -63,6 +65,31 @@ public sealed class TestService : IAsyncDisposable
         }
 
         await service.RestartAsync(more);
+        return service;
+    }
+
+    /// <summary>A service, not yet started, on a copy of the store that a release wrote. See <c>tests/stores/write</c>.</summary>
+    public static async Task<TestService> OnReleasedStoreAsync(Store store, string release)
+    {
+        var service = new TestService();
+        service.settings["DxDecision:Data"] = Path.Combine(service.folder.Path, "data");
+        var name = store == Store.Sqlite ? "sqlite.db.gz" : "postgres.sql.gz";
+        await using var packed = new GZipStream(
+            File.OpenRead(Repository.File($"tests/stores/{release}/{name}")),
+            CompressionMode.Decompress
+        );
+        using var content = new MemoryStream();
+        await packed.CopyToAsync(content);
+        if (store == Store.Sqlite)
+        {
+            service.folder.Write($"data/{Database.FileName}", content.ToArray());
+        }
+        else
+        {
+            var dump = Encoding.UTF8.GetString(content.ToArray());
+            service.settings["DxDecision:Postgres"] = await (await Servers.PostgresAsync()).RestoreAsync(dump);
+        }
+
         return service;
     }
 
@@ -183,6 +210,17 @@ public sealed class TestService : IAsyncDisposable
 
     public Task RecomputedAsync() =>
         Shell.UntilAsync(async () => (int)(await GetAsync("recompute"))["patientsOwed"] == 0, "the recompute");
+
+    /// <summary>Completes when the drift monitor has dealt with every result so far.</summary>
+    public Task MonitoredAsync() =>
+        Shell.UntilAsync(
+            async () =>
+            {
+                await using var db = Services.GetRequiredService<Database>().Open();
+                return !await db.DriftMarks.AnyAsync();
+            },
+            "the drift monitor"
+        );
 
     public async Task VerifyAsync() =>
         Assert.Empty(

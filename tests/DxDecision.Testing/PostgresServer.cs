@@ -40,6 +40,18 @@ public abstract class PostgresServer : Server
         return Connection(name);
     }
 
+    /// <summary>The connection string of a new database that holds a dump in plain SQL.</summary>
+    [SuppressMessage("Security", "CA2100", Justification = "The dump is a file of the tests.")]
+    public async Task<string> RestoreAsync(string dump)
+    {
+        var database = await NewDatabaseAsync();
+        await using var connection = new NpgsqlConnection($"{database};Pooling=false");
+        await connection.OpenAsync();
+        await using var restore = new NpgsqlCommand(dump, connection);
+        await restore.ExecuteNonQueryAsync();
+        return database;
+    }
+
     private string Connection(string database) =>
         $"Host=127.0.0.1;Port={Port};Username=postgres;Password={Password};Database={database}";
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Accuracy;
 
@@ -12,6 +13,11 @@ public sealed record AccuracyOptions
     public double? Prevalence { get; init; }
 
     public bool ImperfectComparator { get; init; }
+
+    /// <summary>The pathway's, for advice on what to set; null for a study from a table.</summary>
+    public ReferenceStandard? Reference { get; init; }
+
+    public PerMeasure<Claimed?> Claims { get; init; } = Claimed.None;
 
     /// <summary>Report each of the cells' keys as a stratum.</summary>
     public bool Stratified { get; init; }
@@ -58,7 +64,10 @@ public sealed record AccuracyReport : Measures
                 )
             );
 
-        Corrected = model.Correct(cells, confidence);
+        Readings = model.Read(cells, confidence);
+        Claims = options.Claims;
+        Maturing = cells.Sum(cell => cell.Maturing.All);
+        IsTooYoung = model.IsTooYoung;
         Verification = model.Rates(confidence);
         Agreement = options.ImperfectComparator ? new(Sensitivity, Specificity, Accuracy) : null;
         AtPrevalence = options.Prevalence is { } prevalence ? Predictive(prevalence, Corrected) : null;
@@ -74,14 +83,54 @@ public sealed record AccuracyReport : Measures
                     Including(counts.IndeterminateDiseased, counts.IndeterminateDiseaseFree),
                     Including(0, 0)
                 );
-        Warnings = [.. model.Warnings()];
+        Warnings =
+        [
+            .. model.Warnings(),
+            .. ReadingsDiffer("sensitivity", Readings.Sensitivity),
+            .. ReadingsDiffer("specificity", Readings.Specificity),
+        ];
+
+        var lacksOutcomes = !model.IsComplete && Firm is not { Sensitivity: true, Specificity: true };
+        Advice = [.. Core.Accuracy.Advice.ForFirmFigures(options.Reference, IsTooYoung, lacksOutcomes)];
+        if (Advice.Count == 0 && counts.All > 0)
+        {
+            Advice = [.. Core.Accuracy.Advice.ForVerdict(Verdict, model.Mature, Claims.Specificity)];
+        }
     }
 
     [JsonPropertyOrder(-1)]
     public string? Key { get; private init; }
 
+    [JsonIgnore]
+    public PerMeasure<MeasureReadings> Readings { get; }
+
+    [JsonIgnore]
+    public PerMeasure<Claimed?> Claims { get; }
+
+    [JsonIgnore]
+    public bool IsTooYoung { get; }
+
+    /// <summary>If the unverified are like the verified. Quote it alone only where it is <see cref="Firm"/>.</summary>
     [JsonPropertyOrder(1)]
-    public CorrectedAccuracy Corrected { get; }
+    public CorrectedAccuracy Corrected => new(Readings.Sensitivity.Corrected, Readings.Specificity.Corrected);
+
+    /// <summary>How many episodes are left out of all but the raw figures, for being too young.</summary>
+    [JsonPropertyOrder(1)]
+    public long Maturing { get; }
+
+    [JsonPropertyOrder(1)]
+    public PerMeasure<Bounds> Bounds => new(Readings.Sensitivity.Bounds, Readings.Specificity.Bounds);
+
+    /// <summary>Whether the corrected figure stands however the unverified are read.</summary>
+    [JsonPropertyOrder(1)]
+    public PerMeasure<bool> Firm => new(Readings.Sensitivity.IsFirm, Readings.Specificity.IsFirm);
+
+    [JsonPropertyOrder(1)]
+    public PerMeasure<ClaimVerdict> Verdict =>
+        new(
+            Claimed.Judge(Claims.Sensitivity, Bounds.Sensitivity),
+            Claimed.Judge(Claims.Specificity, Bounds.Specificity)
+        );
 
     [JsonPropertyOrder(1)]
     public VerificationRates Verification { get; }
@@ -97,6 +146,10 @@ public sealed record AccuracyReport : Measures
 
     [JsonPropertyOrder(1)]
     public IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>What the lab would have to send or set to get a firmer figure.</summary>
+    [JsonPropertyOrder(1)]
+    public IReadOnlyList<string> Advice { get; }
 
     [JsonPropertyOrder(2)]
     public IReadOnlyList<AccuracyReport>? Strata { get; private init; }
@@ -138,7 +191,15 @@ public sealed record AccuracyReport : Measures
         // Only the diseased have a severity, so those strata hold only them, and borrow the weights of the whole table.
         var bySeverity = options.BySeverity;
         var strata = cells
-            .Select(cell => bySeverity ? cell with { Counts = new(cell.Counts.Tp, 0, cell.Counts.Fn, 0) } : cell)
+            .Select(cell =>
+                bySeverity
+                    ? cell with
+                    {
+                        Counts = OnlyDiseased(cell.Counts),
+                        Maturing = OnlyDiseased(cell.Maturing),
+                    }
+                    : cell
+            )
             .Where(cell => cell.Counts != default)
             .GroupBy(cell => cell.Key.Length == 0 ? UnknownKey : cell.Key)
             .OrderBy(stratum => stratum.Key, StringComparer.Ordinal)
@@ -180,6 +241,20 @@ public sealed record AccuracyReport : Measures
                         )
                 ),
         };
+    }
+
+    private static Counts OnlyDiseased(Counts counts) => new(counts.Tp, 0, counts.Fn, 0);
+
+    private static IEnumerable<Warning> ReadingsDiffer(string measure, MeasureReadings readings)
+    {
+        if (readings is { IsFirm: false, Corrected.Value: { } corrected, CameBack.Value: { } cameBack })
+        {
+            yield return new(
+                "readings-differ",
+                $"The {measure} is {Explainer.Percent(corrected)} if the unverified patients are like the verified, and {Explainer.Percent(cameBack)} if every missed case came back. "
+                    + "These data cannot tell how the unverified fared, so rely on the bounds."
+            );
+        }
     }
 
     // Both values rise with sensitivity and with specificity, so the corners of those intervals bound them.

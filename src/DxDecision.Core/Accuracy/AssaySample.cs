@@ -18,9 +18,11 @@ public readonly record struct VerifiedResult(
 );
 
 /// <summary>One test's verified results, as a ROC report needs them.</summary>
-/// <param name="weighted">Weight each by the inverse of its chance of being verified.</param>
+/// <param name="weighted">Weight each by the inverse of its chance of being verified. Pass only the mature results then.</param>
 public sealed class AssaySample(TestDefinition test, VerificationModel verification, bool weighted)
 {
+    private const double FirmAucWithin = 0.02;
+
     /// <summary>The side of the cutoff, else of the ratios; null when the pathway makes both ends positive or both negative.</summary>
     public Direction? Direction =>
         test.Performance switch
@@ -42,8 +44,8 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             !couldWeight
                     ? "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased."
                 : weighted
-                    ? "Verified patients are weighted to stand for the unverified. Verification driven by signs that the service never sees cannot be corrected."
-                : "The curve counts only verified patients. If being verified depends on the result, it is biased: ask for the weighted one."
+                    ? "Verified patients are weighted to stand for the unverified. That is wrong where missed cases get verified by coming back, or where signs that the service never sees drive verification."
+                : "The curve counts only verified patients. If being verified depends on the result, it is biased."
         );
 
     public static Warning BoundedValues(long count) =>
@@ -63,23 +65,73 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             ? new(score, result.Diseased, result.Count, Weight(result))
             : null;
 
-    public RocReport Report(IReadOnlyList<VerifiedResult> results, Direction direction, RocOptions options)
+    /// <param name="unverified">For a weighted curve, the results that it has no outcome for, each as disease-free.</param>
+    public RocReport Report(
+        IReadOnlyList<VerifiedResult> results,
+        IReadOnlyList<VerifiedResult> unverified,
+        Direction direction,
+        RocOptions options
+    )
     {
+        // A curve that was asked to stand for everyone must not quietly stand for the verified alone.
+        if (weighted && verification.Obstacle is { } obstacle)
+        {
+            var empty = RocReport.Of([], direction, options);
+            return empty with
+            {
+                Auc = Estimate.None(obstacle),
+                Intervals = [.. Ratios([], options.Confidence)],
+                Warnings = [new("not-estimable", obstacle), .. Caveats()],
+            };
+        }
+
         var report = RocReport.Of([.. results.Select(Score).OfType<Scored>()], direction, options);
         var bounded = results.Where(result => result.Low != result.High).Sum(result => result.Count);
+        List<Warning> warnings = [.. report.Warnings, .. Caveats()];
+        if (bounded > 0)
+        {
+            warnings.Add(BoundedValues(bounded));
+        }
+
+        var cameBack =
+            unverified.Count == 0 ? null : AucIfAllCameBack([.. results, .. unverified], direction, options.Confidence);
+        if (report.Auc.Value is { } auc && cameBack?.Value is { } other && Math.Abs(auc - other) > FirmAucWithin)
+        {
+            warnings.Add(
+                new(
+                    "readings-differ",
+                    $"The area is {Explainer.Figure(auc)} if the unverified patients are like the verified, and {Explainer.Figure(other)} if every missed case came back. These data cannot tell how the unverified fared."
+                )
+            );
+        }
+
         return report with
         {
+            AucIfAllCameBack = cameBack,
             Intervals = [.. Ratios(results, options.Confidence)],
-            Warnings =
-            [
-                .. report.Warnings,
-                .. verification.IsComplete
-                    ? Array.Empty<Warning>()
-                    : [PartialVerification(weighted, verification.Obstacle is null)],
-                .. bounded > 0 ? [BoundedValues(bounded)] : Array.Empty<Warning>(),
-            ],
+            Warnings = warnings,
         };
     }
+
+    private IEnumerable<Warning> Caveats()
+    {
+        if (weighted && verification.Maturing.All > 0 && !verification.IsTooYoung)
+        {
+            yield return VerificationModel.MaturingWarning(verification.Maturing.All, isAll: false);
+        }
+
+        var unverified = verification.Mature.Unverified + (weighted ? 0 : verification.Maturing.Unverified);
+        if (unverified > 0)
+        {
+            yield return PartialVerification(weighted, verification.Obstacle is null);
+        }
+    }
+
+    private Estimate AucIfAllCameBack(List<VerifiedResult> all, Direction direction, Confidence confidence) =>
+        new RocCurve(
+            [.. all.Select(Score).OfType<Scored>().Select(patients => patients with { Weight = 1 })],
+            direction
+        ).Auc(confidence);
 
     private static bool IsIn(Level level, VerifiedResult result) =>
         level.Range is not { } range

@@ -48,7 +48,13 @@ public sealed record CalibrationReport
 
     public string? Reason => InterceptInterval.Reason ?? SlopeInterval.Reason;
 
+    /// <summary>Beside weighted figures: the observed share if the unverified are disease-free, since every missed case came back.</summary>
+    public Estimate? ObservedIfAllCameBack { get; init; }
+
     public IReadOnlyList<Warning> Warnings { get; init; } = [];
+
+    /// <inheritdoc cref="AccuracyReport.Advice"/>
+    public IReadOnlyList<string> Advice { get; init; } = [];
 
     /// <summary>About tenths of the patients, never splitting those with one probability.</summary>
     public required IReadOnlyList<CalibrationBin> Bins { get; init; }

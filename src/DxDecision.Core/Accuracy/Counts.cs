@@ -27,6 +27,12 @@ public readonly record struct Counts(
     [JsonIgnore]
     public long Negative => Fn + Tn + UnverifiedNegative;
 
+    [JsonIgnore]
+    public long Unverified => UnverifiedPositive + UnverifiedNegative;
+
+    [JsonIgnore]
+    public long All => Positive + Negative + Indeterminate;
+
     /// <summary>A table that holds one result so many times; negative to take it out again.</summary>
     public static Counts Of(TestResult result, Truth truth, long times = 1) =>
         (result, truth) switch
@@ -48,16 +54,20 @@ public readonly record struct Counts(
     public static Counts Sum(IEnumerable<Counts> tables) =>
         tables.Aggregate(default(Counts), (sum, table) => sum.Plus(table));
 
-    public Counts Plus(Counts other) =>
+    public Counts Plus(Counts other) => Plus(other, 1);
+
+    public Counts Minus(Counts other) => Plus(other, -1);
+
+    private Counts Plus(Counts other, int sign) =>
         new(
-            Tp + other.Tp,
-            Fp + other.Fp,
-            Fn + other.Fn,
-            Tn + other.Tn,
-            UnverifiedPositive + other.UnverifiedPositive,
-            UnverifiedNegative + other.UnverifiedNegative,
-            Indeterminate + other.Indeterminate,
-            IndeterminateDiseased + other.IndeterminateDiseased,
-            IndeterminateDiseaseFree + other.IndeterminateDiseaseFree
+            Tp + (sign * other.Tp),
+            Fp + (sign * other.Fp),
+            Fn + (sign * other.Fn),
+            Tn + (sign * other.Tn),
+            UnverifiedPositive + (sign * other.UnverifiedPositive),
+            UnverifiedNegative + (sign * other.UnverifiedNegative),
+            Indeterminate + (sign * other.Indeterminate),
+            IndeterminateDiseased + (sign * other.IndeterminateDiseased),
+            IndeterminateDiseaseFree + (sign * other.IndeterminateDiseaseFree)
         );
 }

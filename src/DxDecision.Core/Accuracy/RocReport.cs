@@ -55,6 +55,9 @@ public sealed record RocReport
 
     public required Estimate Auc { get; init; }
 
+    /// <summary>Beside a weighted curve: the area if the unverified are disease-free, since every missed case came back.</summary>
+    public Estimate? AucIfAllCameBack { get; init; }
+
     public PartialAuc? PartialAuc { get; init; }
 
     public required Cutoffs Cutoffs { get; init; }
@@ -64,6 +67,9 @@ public sealed record RocReport
     public IReadOnlyList<ObservedRatio>? Intervals { get; init; }
 
     public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <inheritdoc cref="AccuracyReport.Advice"/>
+    public IReadOnlyList<string> Advice { get; init; } = [];
 
     /// <summary>At most about 1,000, evenly along the curve. Every figure comes from all of them.</summary>
     public required IReadOnlyList<RocPoint> Points { get; init; }

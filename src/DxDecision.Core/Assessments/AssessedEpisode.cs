@@ -10,6 +10,8 @@ public sealed record AssessedEpisode
 
     public required Truth Truth { get; init; }
 
+    public required EpisodeVerification Verification { get; init; }
+
     /// <summary>The probability worked out without the reference standard, so that it can be judged against it.</summary>
     public required double BlindProbability { get; init; }
 
@@ -26,4 +28,8 @@ public sealed record AssessedEpisode
 
     /// <summary>When the passing of time alone will next change any of this.</summary>
     public DateTimeOffset? ChangesAt { get; init; }
+
+    /// <summary>The assessment as people read it: with its outcome, and in words.</summary>
+    public Assessment Explained() =>
+        (Assessment with { ReferenceStandard = Truth, Verification = Verification }).Explained();
 }

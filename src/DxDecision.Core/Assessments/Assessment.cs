@@ -51,6 +51,9 @@ public sealed record Assessment
 
     public required Decision Decision { get; init; }
 
+    /// <summary>The pathway's rule that stands in for the thresholds. A hold or a follow-up may still override it.</summary>
+    public AppliedRule? DecidingRule { get; init; }
+
     public required Thresholds Thresholds { get; init; }
 
     /// <summary>In order of time.</summary>
@@ -67,8 +70,19 @@ public sealed record Assessment
     [JsonIgnore]
     public bool IsDoubted => Warnings.Any(warning => warning.Code == WarningCodes.AssayDrift);
 
+    /// <summary>A warning keeps it from being a rule-out, or says that the probability is not what decides.</summary>
+    [JsonIgnore]
+    public bool IsOverridden => Warnings.Any(warning => WarningCodes.Overrides(warning.Code));
+
+    /// <summary>The warning that tells of a diagnosis. It comes before all else wherever a person sees the assessment.</summary>
+    [JsonIgnore]
+    public Warning? DiagnosisNews => Warnings.FirstOrDefault(warning => WarningCodes.TellsOfDiagnosis(warning.Code));
+
     /// <summary>Attached on reading. It is no part of a revision, and never enters the probability.</summary>
     public Truth? ReferenceStandard { get; init; }
+
+    /// <summary>Attached on reading: what gave <see cref="ReferenceStandard"/>, or why nothing did.</summary>
+    public EpisodeVerification? Verification { get; init; }
 
     /// <summary>Attached on reading: the same reasoning in plain sentences.</summary>
     public IReadOnlyList<string>? Explanation { get; init; }
@@ -99,6 +113,9 @@ public sealed record Prior(
     public IReadOnlyList<string>? Facts { get; init; }
 }
 
+/// <param name="Rule">Its place in the file's <c>decides</c>, from 1.</param>
+public sealed record AppliedRule(int Rule, string Title, Decision Decision, string? Source);
+
 public sealed record AppliedModifier(string Title, double OddsRatio, string? Source);
 
 /// <summary>A 95% interval that reflects the ratios' sampling error, not the prior's.</summary>
@@ -117,6 +134,10 @@ public sealed record Evidence
     public required string Title { get; init; }
 
     public required string Observation { get; init; }
+
+    /// <summary><see cref="Observation"/> is the id of a DiagnosticReport.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsReport { get; init; }
 
     /// <summary>In UTC.</summary>
     public required DateTime Time { get; init; }
@@ -182,27 +203,3 @@ public sealed record PossibleResult(
     Decision Decision,
     double? Chance
 );
-
-public sealed record Warning(string Code, string Detail)
-{
-    /// <summary>For <c>missing-context</c>: whether knowing the fact could change the decision.</summary>
-    public bool? CanChangeDecision { get; init; }
-}
-
-/// <summary>The stable warning codes.</summary>
-public static class WarningCodes
-{
-    public const string MissingContext = "missing-context";
-    public const string DefaultPrior = "default-prior";
-    public const string NoUsableResult = "no-usable-result";
-    public const string NewestUnusable = "newest-unusable";
-    public const string PositiveSetAside = "positive-set-aside";
-    public const string FollowUpRequired = "follow-up-required";
-    public const string BoundedValue = "bounded-value";
-    public const string RatioCapped = "ratio-capped";
-    public const string StraddlesThreshold = "straddles-threshold";
-    public const string EstimateAfterResult = "estimate-after-result";
-    public const string EstimateUnusable = "estimate-unusable";
-    public const string AssayDrift = "assay-drift";
-    public const string PatientConflict = "patient-conflict";
-}

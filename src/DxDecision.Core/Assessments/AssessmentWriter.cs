@@ -1,4 +1,5 @@
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 using DxDecision.Core.Probabilities;
 
 namespace DxDecision.Core.Assessments;
@@ -6,12 +7,17 @@ namespace DxDecision.Core.Assessments;
 /// <summary>Sets a calculation out as an <see cref="Assessment"/>.</summary>
 internal static class AssessmentWriter
 {
-    public static Assessment Write(PatientRecord patient, Episode episode, Calculation calculation)
+    public static Assessment Write(Calculation calculation, Verdict verdict)
     {
-        var pathway = calculation.Choices.Context.Pathway;
+        var context = calculation.Context;
+        var (patient, pathway, episode) = (context.Timeline.Patient, context.Pathway, context.Episode);
         var evidence = Chain(calculation);
         var interval = Interval(calculation);
-        var facts = calculation.Choices.Context.Read.Select(Reference).Order(StringComparer.Ordinal).ToList();
+        var nextTests = NextTests.Of(calculation);
+
+        // The warnings come first, since they judge whether the pathway applies, and that reads facts too.
+        var warnings = AssessmentWarnings.Of(calculation, verdict, interval, nextTests);
+        var facts = context.Read.Select(fact => fact.Cite()).Order(StringComparer.Ordinal).ToList();
         return new Assessment
         {
             Id = episode.IdFor(patient, pathway),
@@ -26,6 +32,7 @@ internal static class AssessmentWriter
             Probability = calculation.Report(calculation.Odds),
             Interval = interval,
             Decision = calculation.Decision,
+            DecidingRule = Applied(calculation.Rule, pathway),
             Thresholds = new(Probability.Tidy(calculation.Test.Value), Probability.Tidy(calculation.Treat.Value))
             {
                 Source = pathway.Thresholds.Citation.Source,
@@ -47,13 +54,21 @@ internal static class AssessmentWriter
                     result.Test.Id
                 ),
             ],
-            NextTests = NextTests.Of(calculation, episode),
-            Warnings = [.. Warnings(patient, calculation, interval)],
+            NextTests = nextTests,
+            Warnings = warnings,
         };
     }
 
-    private static string Reference(Fact fact) =>
-        $"{fact switch { ConditionFact => "Condition", EstimateFact => "RiskAssessment", _ => "Observation" }}/{fact.Id}";
+    private static AppliedRule? Applied(DecidingRule? rule, Pathway pathway)
+    {
+        if (rule is null)
+        {
+            return null;
+        }
+
+        var number = pathway.Decides.ToList().IndexOf(rule) + 1;
+        return new(number, rule.Citation.Title ?? $"rule {number}", rule.Decision, rule.Citation.Source);
+    }
 
     private static List<Evidence> Chain(Calculation calculation)
     {
@@ -80,6 +95,7 @@ internal static class AssessmentWriter
                     Test = test.Test.Id,
                     Title = test.Test.Title,
                     Observation = fact.Id,
+                    IsReport = fact.IsReport,
                     Time = fact.When.Start.UtcDateTime,
                     Value = amount?.Stated,
                     Comparator = amount?.Comparator,
@@ -122,81 +138,5 @@ internal static class AssessmentWriter
             ratios.TrueForAll(ratio => ratio.Lower is not null),
             calculation.DecisionAt(lower) != calculation.DecisionAt(upper)
         );
-    }
-
-    private static IEnumerable<Warning> Warnings(
-        PatientRecord patient,
-        Calculation calculation,
-        ProbabilityInterval? interval
-    )
-    {
-        var pathway = calculation.Choices.Context.Pathway;
-        foreach (var due in calculation.DueFollowUps.DistinctBy(followUp => followUp.Require))
-        {
-            var after = due.Citation.Title ?? string.Join(" and ", due.After);
-            yield return new(
-                WarningCodes.FollowUpRequired,
-                $"{pathway.Test(due.Require)?.Title} must be done, whatever the probability: {after}."
-            );
-        }
-
-        foreach (var warning in calculation.Held.Concat(MissingContext.Of(calculation)))
-        {
-            yield return warning;
-        }
-
-        var counted = calculation.Tests.Select(test => test.Counted).OfType<Weighed>().ToList();
-        foreach (var (result, finding, _) in counted)
-        {
-            if (finding.IsCautious)
-            {
-                yield return new(
-                    WarningCodes.BoundedValue,
-                    $"{result.Test.Title} {result.Reading.Amount} spans several intervals; the ratio nearest 1 is used."
-                );
-            }
-
-            if (finding.Level?.Ratio.IsCapped == true)
-            {
-                yield return new(
-                    WarningCodes.RatioCapped,
-                    $"The pathway treats this {result.Test.Title} result as certain; a finite ratio stands in."
-                );
-            }
-        }
-
-        if (interval is { StraddlesThreshold: true })
-        {
-            yield return new(
-                WarningCodes.StraddlesThreshold,
-                "The probability's interval straddles a threshold: the studies behind the ratios allow another decision."
-            );
-        }
-
-        if (calculation.Pretest is { Estimate: { } estimate, EstimateProblem: var problem })
-        {
-            if (problem is not null)
-            {
-                yield return new(
-                    WarningCodes.EstimateUnusable,
-                    $"The clinician's estimate {Problem.Quote(estimate.Id)} is not used. {problem.Detail}"
-                );
-            }
-            else if (counted.Exists(result => estimate.When.Start > (result.Fact.Issued ?? result.Fact.When.End)))
-            {
-                yield return new(
-                    WarningCodes.EstimateAfterResult,
-                    "The clinician's estimate is dated after a result. If it allows for that result, the result counts twice."
-                );
-            }
-        }
-
-        if (patient.HasConflictingBirthDates)
-        {
-            yield return new(
-                WarningCodes.PatientConflict,
-                "Sources give this patient id different birth dates. The results may belong to two people; age is taken as unknown."
-            );
-        }
     }
 }

@@ -1,4 +1,5 @@
 using DxDecision.Core.Accuracy;
+using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 
@@ -14,120 +15,177 @@ public static class Assessor
     ) => [.. pathways.All.SelectMany(pathway => Assess(pathway, patient, now))];
 
     /// <summary>The episodes to which the pathway applies, oldest first.</summary>
-    public static IReadOnlyList<AssessedEpisode> Assess(Pathway pathway, PatientRecord patient, DateTimeOffset now) =>
-        Assess(pathway, patient, Episode.Split(pathway, patient), now);
+    public static IReadOnlyList<AssessedEpisode> Assess(Pathway pathway, PatientRecord patient, DateTimeOffset now)
+    {
+        var timeline = new Timeline(patient, pathway);
+        return Assess(timeline, EpisodeSplitter.Split(timeline), now);
+    }
 
     /// <summary>An episode that would begin now, with no result yet; null when the pathway does not apply.</summary>
-    public static Assessment? BeforeTesting(Pathway pathway, PatientRecord patient, DateTimeOffset now) =>
-        Assess(pathway, patient, [new Episode(new(now), now + pathway.Episode, [])], now).SingleOrDefault()?.Assessment;
+    public static AssessedEpisode? BeforeTesting(Pathway pathway, PatientRecord patient, DateTimeOffset now)
+    {
+        var timeline = new Timeline(patient, pathway);
+        var episode = Episode.Open(timeline, new(now));
+        return new EpisodeContext(timeline, episode).Applies.Holds == false
+            ? null
+            : Assess(timeline, [episode], now)[0];
+    }
 
     /// <summary>By assessment id, the decision that each episode would have without some of one test's results.</summary>
     public static Dictionary<string, Decision> DecisionsWithout(
         Pathway pathway,
         PatientRecord patient,
-        string test,
+        TestDefinition test,
         Func<ObservationFact, bool> isDoubted
     )
     {
-        var timeline = new Timeline(patient, pathway);
-        return Episode
-            .Split(pathway, patient)
-            .ToDictionary(
-                episode => episode.IdFor(patient, pathway),
-                episode =>
-                    Calculation
-                        .Of(
-                            new(timeline, episode),
-                            episode.Results.FindAll(result => result.Test.Id != test || !isDoubted(result.Fact))
-                        )
-                        .Decision
-            );
+        var timeline = new Timeline(patient, pathway, fact => test.Reader.Takes(fact) && isDoubted(fact));
+        var episodes = EpisodeSplitter.Split(new(patient, pathway));
+        Dictionary<string, Decision> decisions = [];
+        foreach (var (episode, _, _) in Calculate(new(patient, pathway), episodes))
+        {
+            var undoubted = episode with
+            {
+                Results = episode.Results.FindAll(result => result.Test != test || !isDoubted(result.Fact)),
+                History = timeline.History.SeenFrom(episode.Start),
+            };
+            decisions[episode.IdFor(patient, pathway)] = Calculation
+                .Of(new(timeline, undoubted), undoubted.Results)
+                .Decision;
+        }
+
+        return decisions;
     }
 
-    internal static List<AssessedEpisode> Assess(
-        Pathway pathway,
-        PatientRecord patient,
-        List<Episode> episodes,
-        DateTimeOffset now
+    private static List<AssessedEpisode> Assess(Timeline timeline, List<Episode> episodes, DateTimeOffset now)
+    {
+        List<AssessedEpisode> assessed = new(episodes.Count);
+        foreach (var (episode, calculation, verdict) in Calculate(timeline, episodes))
+        {
+            assessed.Add(Assess(calculation, Verifier.Presume(verdict, episode, IsTreatedByRule(calculation), now)));
+        }
+
+        return assessed;
+    }
+
+    // In order of time, since a decisive result in one episode bears on the next.
+    private static IEnumerable<(Episode Episode, Calculation Calculation, Verdict Verdict)> Calculate(
+        Timeline timeline,
+        List<Episode> episodes
     )
     {
-        if (episodes.Count == 0)
+        FactTime? decisive = null;
+        foreach (var (found, verdict) in episodes.Zip(Verifier.Verify(episodes)))
         {
-            return [];
-        }
+            var isRecent = decisive?.End >= found.History.Window.LongAgo;
+            var episode = isRecent ? found with { DecisiveEarlier = decisive } : found;
+            var calculation = Calculation.Of(new(timeline, episode), episode.Results);
+            yield return (episode, calculation, verdict);
 
-        var timeline = new Timeline(patient, pathway);
-        return
-        [
-            .. episodes
-                .Zip(Verifier.Verify(pathway, patient, episodes, now), (episode, verdict) =>
-                    Assess(timeline, episode, verdict)
-                )
-                .OfType<AssessedEpisode>(),
-        ];
+            // Once an episode is verified, the disease history speaks for it.
+            if (verdict.Truth != Truth.Unverified)
+            {
+                decisive = null;
+            }
+            else if (IsTreatedByRule(calculation))
+            {
+                decisive = episode.Start;
+            }
+        }
     }
 
-    private static AssessedEpisode? Assess(Timeline timeline, Episode episode, Verdict verdict)
+    private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule?.Decision == Decision.Treat;
+
+    private static AssessedEpisode Assess(Calculation calculation, Verdict verdict)
     {
-        var context = new EpisodeContext(timeline, episode);
-        if (context.Evaluate(timeline.Pathway.AppliesWhen).Holds == false)
-        {
-            return null;
-        }
-
-        var calculation = Calculation.Of(context, episode.Results);
-        var assessment = AssessmentWriter.Write(timeline.Patient, episode, calculation);
-        var facts = episode.Results.Select(result => result.Fact).Concat(context.Read).ToList();
-
-        bool GivesAway(Fact fact) =>
-            fact switch
-            {
-                ObservationFact observation => timeline.Pathway.Reference.Observations?.Takes(observation) == true,
-                ConditionFact condition => timeline.Pathway.Condition.HasAny(condition.Codes)
-                    && condition.When.Beside(episode.Start).End >= episode.Start.Start,
-                _ => fact.When.End >= verdict.At,
-            };
-        var blind = facts.Exists(GivesAway)
-            ? Calculation.Of(
-                new(timeline, episode, GivesAway),
-                episode.Results.FindAll(result => !GivesAway(result.Fact))
-            )
-            : calculation;
-
+        var (context, episode, patient) = (
+            calculation.Context,
+            calculation.Context.Episode,
+            calculation.Context.Timeline.Patient
+        );
+        var assessment = AssessmentWriter.Write(calculation, verdict);
+        var blind = Blinded(calculation, verdict);
         var stratum = new Stratum(
             episode.Start.Day,
             "",
             "",
             "",
-            timeline.Patient.Sex?.Name() ?? "",
+            patient.Sex?.Name() ?? "",
             Bands.OfAge(context.Age),
             Bands.OfPretest(blind.Pretest.Odds)
         );
+        var isTallied = verdict.Basis != VerificationBasis.KnownDisease;
         return new AssessedEpisode
         {
             Assessment = assessment,
             Truth = verdict.Truth,
+            Verification = verdict.Summary(),
             BlindProbability = blind.Report(blind.Odds),
             BlindDecision = blind.Decision,
             Stratum = episode.Results.Count > 0 ? stratum.Of(episode.Results[0].Fact) : stratum,
-            Results = [.. calculation.Tests.SelectMany(test => AssayResults(test, stratum, verdict))],
-            Used =
-            [
-                .. facts
-                    .Concat(timeline.Patient.Demographics)
-                    .Select(fact => fact.Origin)
-                    .DistinctBy(origin => origin.Key)
-                    .OrderBy(origin => origin.Key, StringComparer.Ordinal),
-            ],
-            ChangesAt = verdict.ChangesAt,
+            Results = [.. calculation.Tests.SelectMany(test => AssayResults(test, isTallied, stratum, verdict))],
+            Used = Used(calculation),
+            ChangesAt = verdict.Truth == Truth.Unverified ? verdict.FollowUpEnds : null,
         };
     }
 
-    private static IEnumerable<AssayResult> AssayResults(TestStanding test, Stratum stratum, Verdict verdict)
+    // The calculation that calibration and backtests judge. It must not know the outcome that it is judged against.
+    private static Calculation Blinded(Calculation calculation, Verdict verdict)
     {
-        // The first result is tallied, not the latest: a repeat is ordered because of the first, and would flatter the assay.
-        var tallied = test.Results.Find(result => result.IsUsable)
-            ?? test.Results.Find(result => result.Finding.Result == TestResult.Indeterminate);
+        var (context, episode) = (calculation.Context, calculation.Context.Episode);
+        bool GivesAway(Fact fact) =>
+            fact switch
+            {
+                ObservationFact observation => context.Pathway.Reference.Reader?.Takes(observation) == true,
+                ConditionFact condition => context.Pathway.Condition.HasAny(condition.Codes)
+                    && condition.When.Beside(episode.Start).End >= episode.History.Window.Opens,
+                _ => fact.When.End >= verdict.At,
+            };
+
+        var knowsOutcome =
+            episode.History.Mentions.Count > 0
+            || context.Read.Any(GivesAway)
+            || episode.Results.Exists(result => GivesAway(result.Fact));
+        if (!knowsOutcome)
+        {
+            return calculation;
+        }
+
+        var blindContext = new EpisodeContext(context.Timeline, episode) { Hidden = GivesAway };
+        return Calculation.Of(blindContext, episode.Results.FindAll(result => !GivesAway(result.Fact)));
+    }
+
+    private static List<FactOrigin> Used(Calculation calculation)
+    {
+        var (context, patient) = (calculation.Context, calculation.Context.Timeline.Patient);
+        var results = context.Episode.Results.ConvertAll(result => result.Fact);
+        IEnumerable<Fact> facts =
+        [
+            .. results,
+            .. results.Select(patient.Reports.WithdrawnFrom).OfType<ReportFact>(),
+            .. context.Read,
+            .. context
+                .Episode.History.Mentions.Where(mention => mention.Bearing != Bearing.Unrelated)
+                .Select(mention => mention.Fact),
+            .. patient.Demographics,
+        ];
+        return
+        [
+            .. facts
+                .Select(fact => fact.Origin)
+                .DistinctBy(origin => origin.Key)
+                .OrderBy(origin => origin.Key, StringComparer.Ordinal),
+        ];
+    }
+
+    private static IEnumerable<AssayResult> AssayResults(
+        TestStanding test,
+        bool isTallied,
+        Stratum stratum,
+        Verdict verdict
+    )
+    {
+        var tallied = isTallied ? test.Tallied : null;
         return test
             .Results.Where(result => ReferenceEquals(result, tallied) || ReferenceEquals(result, test.Counted))
             .Select(result => new AssayResult
@@ -141,14 +199,22 @@ public static class Assessor
                 Result = result.Finding.Result.GetValueOrDefault(),
                 Amount = result.Result.Reading.Amount,
                 Truth = verdict.Truth,
-                Severity = verdict is { Truth: Truth.Diseased, Fact: ConditionFact { Severity: { } severity } }
-                    ? severity
-                    : "",
+                Severity = SeverityOf(verdict),
                 Variant = test
                     .Test.Performances.ToList()
                     .FindIndex(performance => ReferenceEquals(performance, test.Performance)),
                 ClaimedSensitivity = test.Performance.Sensitivity,
                 ClaimedSpecificity = test.Performance.Specificity,
             });
+    }
+
+    // A reference result has no severity, so the Condition that agrees with it gives one.
+    private static string SeverityOf(Verdict verdict)
+    {
+        var confirmations = verdict.Truth == Truth.Diseased ? verdict.Agreeing.Append(verdict.Mention) : [];
+        return confirmations
+            .Select(mention => (mention?.Fact as ConditionFact)?.Severity)
+            .LastOrDefault(severity => severity is not null)
+            ?? "";
     }
 }

@@ -1,9 +1,10 @@
+using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Probabilities;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>One run of the arithmetic: pre-test odds, times each counted ratio, against the thresholds.</summary>
+/// <summary>One run of the arithmetic: pre-test odds, times each counted ratio, against the thresholds and the rules.</summary>
 internal sealed class Calculation
 {
     private Calculation(
@@ -13,23 +14,27 @@ internal sealed class Calculation
         List<TestStanding> tests
     )
     {
-        var context = choices.Context;
-        (Choices, Results, Pretest, Tests) = (choices, results, pretest, tests);
-        Odds = Tests.Aggregate(Pretest.Odds, (odds, test) =>
+        var pathway = choices.Context.Pathway;
+        Choices = choices;
+        Results = results;
+        Pretest = pretest;
+        Tests = tests;
+        Odds = tests.Aggregate(pretest.Odds, (odds, test) =>
             test.Counted?.Finding.Level is { } level ? odds.Times(level.Ratio) : odds
         );
         (Test, Treat) = TestValue.Thresholds(
-            context.Pathway.Thresholds,
-            Tests.Where(test => test.IsOpen && Replaced(test) is null)
+            pathway.Thresholds,
+            tests.Where(test => test.IsOpen && Replaced(test) is null)
         );
-        DueFollowUps = Holds.DueFollowUps(context.Pathway, Tests);
-
-        var byProbability = DecisionAt(Odds);
-        Held = byProbability == Decision.RuleOut ? [.. Holds.OnRuleOut(Tests)] : [];
-        Decision = DueFollowUps.Count > 0 || Held.Count > 0 ? Decision.Test : byProbability;
+        DueFollowUps = FollowUps.Due(pathway, tests);
+        Rule = pathway.Decides.FirstOrDefault(rule =>
+            TestStanding.AllShow(rule.After, tests) && choices.Matches(pathway.Decides, rule.When)
+        );
     }
 
     public Choices Choices { get; }
+
+    public EpisodeContext Context => Choices.Context;
 
     public IReadOnlyList<EpisodeResult> Results { get; }
 
@@ -45,22 +50,40 @@ internal sealed class Calculation
 
     public List<FollowUp> DueFollowUps { get; }
 
+    /// <summary>The rule that decides in place of the thresholds, if one matches.</summary>
+    public DecidingRule? Rule { get; }
+
+    /// <summary>The decision by the rule or else the thresholds, before anything overrides it.</summary>
+    public Decision Leaning => Rule?.Decision ?? DecisionAt(Odds);
+
+    /// <summary>The positive reference result that settles the decision.</summary>
+    public Mention? PositiveReference => Context.IsBlind ? null : Context.Episode.History.PositiveReference;
+
     /// <summary>Why a rule-out is held at <c>test</c>.</summary>
-    public List<Warning> Held { get; }
+    public List<Warning> Held =>
+        field ??= Leaning == Decision.RuleOut && PositiveReference is null ? [.. Holds.OnRuleOut(this)] : [];
 
-    public Decision Decision { get; }
-
-    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results)
+    public Decision Decision
     {
-        var choices = new Choices(context);
-        return new(choices, results, PretestOdds.Of(choices), TestStanding.Of(choices, results));
+        get
+        {
+            if (PositiveReference is not null)
+            {
+                return Decision.Treat;
+            }
+
+            return DueFollowUps.Count > 0 || Held.Count > 0 ? Decision.Test : Leaning;
+        }
     }
+
+    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results) =>
+        Of(new Choices(context), results);
 
     /// <summary>What it would give if some open choices held. Only the part that they belong to is worked out again.</summary>
     /// <param name="oldest">See <see cref="Assessments.Choices"/>.</param>
     public Calculation Assuming(List<OpenChoice> assumed, bool oldest = false)
     {
-        var choices = new Choices(Choices.Context, assumed.ConvertAll(choice => choice.When), oldest);
+        var choices = new Choices(Context, assumed.ConvertAll(choice => choice.When), oldest);
         return new(
             choices,
             Results,
@@ -72,24 +95,51 @@ internal sealed class Calculation
     /// <summary>What one more result, later than all the others, would give.</summary>
     public Calculation With(EpisodeResult added)
     {
-        var choices = new Choices(Choices.Context);
+        var choices = Choices.Again();
         return new(choices, [.. Results, added], Pretest, TestStanding.With(Tests, added, choices));
     }
 
-    public Decision DecisionAt(Odds odds) =>
-        odds.Reaches(Treat) ? Decision.Treat
-        : odds.Reaches(Test) ? Decision.Test
-        : Decision.RuleOut;
+    /// <summary>What other results would give for the same patient.</summary>
+    public Calculation WithResults(IReadOnlyList<EpisodeResult> results)
+    {
+        var choices = Choices.Again();
+        return new(choices, results, Pretest, TestStanding.Of(choices, results));
+    }
+
+    /// <summary>What the same results would give with the patient's scores and estimate as they stood at the start.</summary>
+    public Calculation AtStart() =>
+        Of(
+            Choices.Again(new(Context.Timeline, Context.Episode) { Hidden = Context.Hidden, IsAtStart = true }),
+            Results
+        );
+
+    public Decision DecisionAt(Odds odds)
+    {
+        if (odds.Reaches(Treat))
+        {
+            return Decision.Treat;
+        }
+
+        return odds.Reaches(Test) ? Decision.Test : Decision.RuleOut;
+    }
 
     /// <summary>Odds that sit on a threshold are reported as exactly that threshold, so the figure and the decision agree.</summary>
-    public double Report(Odds odds) =>
-        odds.IsOn(Treat) ? Probability.Tidy(Treat.Value)
-        : odds.IsOn(Test) ? Probability.Tidy(Test.Value)
-        : odds.Probability.Value;
+    public double Report(Odds odds)
+    {
+        if (odds.IsOn(Treat))
+        {
+            return Probability.Tidy(Treat.Value);
+        }
+
+        return odds.IsOn(Test) ? Probability.Tidy(Test.Value) : odds.Probability.Value;
+    }
 
     /// <summary>The counted test of the same group, listed later, that a result of this one would push aside.</summary>
     public TestStanding? Replaced(TestStanding open) =>
         open.Test.Group is null
             ? null
             : Tests.Find(other => other.Test.Group == open.Test.Group && other.Counted is not null);
+
+    private static Calculation Of(Choices choices, IReadOnlyList<EpisodeResult> results) =>
+        new(choices, results, PretestOdds.Of(choices), TestStanding.Of(choices, results));
 }

@@ -18,6 +18,9 @@ internal sealed class Choices(EpisodeContext context, IReadOnlyCollection<When>?
     public Facts.NumberRange? AssumedAge(When? when) =>
         oldest && when?.Age is { } ages ? Facts.NumberRange.Exactly(ages.High ?? 120) : when?.Age;
 
+    /// <summary>The same assumptions for another run, which notes its own open choices.</summary>
+    public Choices Again(EpisodeContext? other = null) => new(other ?? context, assumed, oldest);
+
     public bool Matches(object point, When? when)
     {
         var match = context.Evaluate(when);

@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
 
@@ -9,7 +8,8 @@ namespace DxDecision.Core.Assessments;
 public sealed record DescribedPatient
 {
     private const int MaxEntries = 200;
-    private static readonly FactTime Today = new(new DateTimeOffset(2000, 1, 1, 12, 0, 0, TimeSpan.Zero));
+    private const int MaxDays = 50;
+    private const int FarthestDay = 36_500;
 
     /// <summary>In completed years, up to 150.</summary>
     public int? Age { get; init; }
@@ -30,6 +30,13 @@ public sealed record DescribedPatient
     /// <summary>The clinician's own estimate, above 0 and below 1.</summary>
     public double? PretestProbability { get; init; }
 
+    /// <summary>What happened before and after. With these, the latest episode is the one assessed.</summary>
+    public IReadOnlyList<DescribedDay>? Days { get; init; }
+
+    /// <summary>Day 0, which the patient's own observations and results make up, then the others.</summary>
+    internal IEnumerable<DescribedDay> AllDays =>
+        (Days ?? []).OfType<DescribedDay>().Prepend(new() { Observations = Observations, Results = Results });
+
     /// <summary>The assessment, or why there is none. A name that the pathway does not know is an error, never ignored.</summary>
     public (Assessment? Assessment, string? Error) Assess(Pathway pathway)
     {
@@ -38,91 +45,70 @@ public sealed record DescribedPatient
             return (null, mistake);
         }
 
-        var earlier = new FactTime(Today.Start.AddTicks(-1));
-        List<Fact> facts =
-        [
-            new PatientFact
-            {
-                Id = "what-if",
-                Sex = Sex,
-                Born = Age is { } age ? new(Today.Start.AddYears(-age).AddHours(-12), TimePrecision.Day) : null,
-            },
-            .. (Conditions ?? []).Select(code => new ConditionFact
-            {
-                Id = code,
-                Codes = [CodeOf(code)],
-                Verification = Verification.Unconfirmed,
-                Time = earlier,
-            }),
-            .. (Observations ?? Empty).Select(entry =>
-                Observation(entry.Key, CodeOf(entry.Key), entry.Value, ContextReader(pathway, entry.Key))
-            ),
-            .. pathway
-                .Tests.Where(test => Results?.ContainsKey(test.Id) == true)
-                .Select(test => Observation(test.Id, CodeFor(test), (Results ?? Empty)[test.Id], test.Reader)),
-        ];
-        if (PretestProbability is { } estimate)
+        var chart = new DescribedChart(this, pathway);
+        var patient = chart.ToRecord();
+        var hasResults = AllDays.Any(day => day.Results?.Count > 0);
+        var episodes = Assessor.Assess(pathway, patient, chart.LastTime);
+        var latest =
+            episodes.Count > 0 || hasResults
+                ? episodes.ElementAtOrDefault(episodes.Count - 1)
+                : Assessor.BeforeTesting(pathway, patient, DescribedChart.DayZero);
+        if (latest is null)
         {
-            facts.Add(
-                new EstimateFact
-                {
-                    Id = "estimate",
-                    Status = "final",
-                    Time = earlier,
-                    Predictions = [new(pathway.Condition.Codes, estimate, null)],
-                }
-            );
+            return (null, "The pathway does not apply to this patient");
         }
 
-        var patient = new PatientRecord("what-if", facts);
-        var episodes = Episode.Split(pathway, patient) is { Count: > 0 } found
-            ? found
-            : [new Episode(Today, Today.End + pathway.Episode, [])];
-        return Assessor.Assess(pathway, patient, episodes, Today.Start) is [var only]
-            ? (only.Assessment, null)
-            : (null, "The pathway does not apply to this patient");
-    }
-
-    private static IReadOnlyDictionary<string, string> Empty { get; } = new Dictionary<string, string>();
-
-    private static Code CodeOf(string? text) => (text is null ? null : Code.Parse(text)) ?? new("", "");
-
-    private static Code CodeFor(TestDefinition test) =>
-        test.Reader.Codes.Codes.OrderBy(code => Units.DimerBasis.OfCodes([code]) != test.Reader.Units?.Basis).First();
-
-    private static ResultReader? ContextReader(Pathway pathway, string code) =>
-        pathway.Context.Select(part => part.Reader).FirstOrDefault(reader => reader.Codes.Has(CodeOf(code)));
-
-    private static ObservationFact Observation(string id, Code code, string? value, ResultReader? reader) =>
-        new()
-        {
-            Id = id,
-            Status = "final",
-            Time = Today,
-            Measurements =
-            [
-                new()
+        // Only a story has an outcome to tell of.
+        var assessment =
+            Days?.Count > 0
+                ? latest.Assessment with
                 {
-                    Codes = [code],
-                    Unit = reader?.Units?.Unit,
-                    Answer =
-                        value is null ? null
-                        : Code.Parse(value) is { } coded ? new([coded], [])
-                        : Concept.Of(value),
-                },
-            ],
-        };
+                    ReferenceStandard = latest.Truth,
+                    Verification = latest.Verification,
+                }
+                : latest.Assessment;
+        return (assessment, null);
+    }
 
     private string? Mistake(Pathway pathway)
     {
-        var unknown = (Results ?? Empty)
-            .Keys.Where(id => pathway.Test(id) is null)
-            .Concat((Observations ?? Empty).Keys.Where(code => ContextReader(pathway, code) is null))
-            .Concat((Conditions ?? []).Where(code => !pathway.ConditionCodes.Any(codes => codes.Has(CodeOf(code)))));
-        return Age is < 0 or > 150 ? "The age must be from 0 to 150"
-            : PretestProbability is <= 0 or >= 1 ? "The pre-test probability must be above 0 and below 1 (100%)"
-            : (Conditions?.Count ?? 0) + (Observations?.Count ?? 0) > MaxEntries
-                ? $"Give at most {MaxEntries} conditions and observations"
-            : unknown.Select(name => $"The pathway does not use {Problem.Quote(name)}").FirstOrDefault();
+        if (Age is < 0 or > 150)
+        {
+            return "The age must be from 0 to 150";
+        }
+
+        if (PretestProbability is <= 0 or >= 1)
+        {
+            return "The pre-test probability must be above 0 and below 1 (100%)";
+        }
+
+        if ((Conditions?.Count ?? 0) + AllDays.Sum(day => day.Observations?.Count ?? 0) > MaxEntries)
+        {
+            return $"Give at most {MaxEntries} conditions and observations";
+        }
+
+        if (Days?.Count > MaxDays || AllDays.Any(day => Math.Abs(day.Day) > FarthestDay))
+        {
+            return $"Give at most {MaxDays} days, each within {FarthestDay} of day 0";
+        }
+
+        if (pathway.Reference.Reader is null && AllDays.Any(day => day.Reference is not null))
+        {
+            return "The pathway has no reference result";
+        }
+
+        return UnknownNames(pathway).Select(name => $"The pathway does not use {Problem.Quote(name)}").FirstOrDefault();
+    }
+
+    private IEnumerable<string> UnknownNames(Pathway pathway)
+    {
+        var tests = AllDays.SelectMany(day => day.Results?.Keys ?? []).Where(id => pathway.Test(id) is null);
+        var observations = AllDays
+            .SelectMany(day => day.Observations?.Keys ?? [])
+            .Where(code => DescribedChart.ContextReader(pathway, code) is null);
+        var conditions = (Conditions ?? []).Where(code =>
+            !pathway.ConditionCodes.Any(codes => codes.Has(DescribedChart.CodeOf(code)))
+        );
+        return tests.Concat(observations).Concat(conditions);
     }
 }

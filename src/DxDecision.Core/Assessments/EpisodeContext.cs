@@ -4,61 +4,56 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>Yes, no, or unknown for want of some facts.</summary>
-internal sealed record Match(bool? Holds, IReadOnlyList<string> Missing)
-{
-    public static Match Yes { get; } = new(true, []);
-
-    public static Match No { get; } = new(false, []);
-
-    public static Match Of(bool? holds, string fact) =>
-        holds switch
-        {
-            true => Yes,
-            false => No,
-            null => new(null, [fact]),
-        };
-
-    /// <summary>The first that has the deciding value decides; otherwise any unknown leaves the whole unknown.</summary>
-    public static Match Combine(IEnumerable<Match> parts, bool deciding)
-    {
-        List<string> missing = [];
-        foreach (var part in parts)
-        {
-            if (part.Holds == deciding)
-            {
-                return part;
-            }
-
-            missing.AddRange(part.Missing);
-        }
-
-        return missing.Count > 0 ? new(null, [.. missing.Distinct()])
-            : deciding ? No
-            : Yes;
-    }
-}
-
 /// <summary>What is known about the patient around one episode.</summary>
-/// <param name="hidden">Facts to leave out, as the reference standard is when a probability is judged against it.</param>
-internal sealed class EpisodeContext(Timeline timeline, Episode episode, Func<Fact, bool>? hidden = null)
+internal sealed class EpisodeContext(Timeline timeline, Episode episode)
 {
     public const string AgeFact = "age";
 
     private readonly Dictionary<When, Match> matches = [];
 
+    public Timeline Timeline => timeline;
+
+    public Episode Episode => episode;
+
     public Pathway Pathway => timeline.Pathway;
+
+    /// <summary>
+    /// The facts that give the outcome away. With this set the context is blind: it leaves them out, and the decision
+    /// knows nothing of the diagnosis, so that it can be judged against it.
+    /// </summary>
+    public Func<Fact, bool>? Hidden { get; init; }
+
+    public bool IsBlind => Hidden is not null;
+
+    /// <summary>Read each observation as it stood at the episode's start. A later one only fills in what was unknown.</summary>
+    public bool IsAtStart { get; init; }
 
     public NumberRange? Age { get; } = timeline.Patient.AgeOn(episode.Start.Day);
 
     /// <summary>The Observations, Conditions and estimates that have been read.</summary>
-    public HashSet<Fact> Read { get; } = new(ReferenceEqualityComparer.Instance);
+    public HashSet<Fact> Read { get; private init; } = new(ReferenceEqualityComparer.Instance);
 
-    public EstimateFact? Estimate => Latest(timeline.Estimates(episode));
+    public EstimateFact? Estimate => Choose(timeline.Estimates(episode), _ => true);
+
+    /// <summary>
+    /// Whether the pathway applies, judged at the start: a haemoglobin that treatment has mended does not undo the
+    /// anaemia for which the patient was tested.
+    /// </summary>
+    public Match Applies =>
+        field ??= new EpisodeContext(timeline, episode) { IsAtStart = true, Read = Read }.Evaluate(Pathway.AppliesWhen);
+
+    /// <summary>The name of an observation that is missing, with the reason if one was sent.</summary>
+    public static string Lacking(ContextObservation part, Reading? reading) =>
+        reading is null ? part.Name : $"{part.Name} ({reading.Problem?.Reason ?? Reasons.BoundTooWide})";
 
     /// <summary>Null when there is no such result. An unreadable one hides those before it, which it may have corrected.</summary>
-    public Reading? Observed(ContextObservation part) =>
-        Latest(timeline.Observations(part, episode)) is { } fact ? part.Reader.Read(fact) : null;
+    public Reading? Observed(ContextObservation part)
+    {
+        var fact = Choose(timeline.Observations(part, episode), candidate =>
+            part.Reader.Read(candidate).Problem is null
+        );
+        return fact is null ? null : part.Reader.Read(fact);
+    }
 
     public Match Evaluate(When? when)
     {
@@ -69,15 +64,12 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode, Func<Fa
 
         if (!matches.TryGetValue(when, out var match))
         {
-            matches[when] = match = Match.Combine(Parts(when), deciding: false);
+            match = Match.Combine(Parts(when), deciding: false);
+            matches[when] = match;
         }
 
         return match;
     }
-
-    /// <summary>The name of an observation that is missing, with the reason if one was sent.</summary>
-    public static string Lacking(ContextObservation part, Reading? reading) =>
-        reading is null ? part.Name : $"{part.Name} ({reading.Problem?.Reason ?? Reasons.BoundTooWide})";
 
     private IEnumerable<Match> Parts(When when)
     {
@@ -93,39 +85,75 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode, Func<Fa
 
         if (when.Condition is { } codes)
         {
-            yield return Latest(timeline.Conditions(codes, episode)) is not null
-                ? Match.Yes
-                : Match.Of(
-                    timeline.HasDoubtful(codes) ? null : false,
-                    $"whether the undated or unreadable Condition {codes} came first"
-                );
+            yield return HasCondition(codes);
         }
 
         if (when.Observation is { } part)
         {
             var reading = Observed(part);
-            var holds =
-                reading?.Amount is { } amount ? when.Range?.Holds(amount)
-                : reading?.Answer is { } answer && when.Answer is { } wanted ? answer == wanted
-                : null;
-            yield return Match.Of(holds, Lacking(part, reading));
+            yield return Match.Of(Fits(reading, when), Lacking(part, reading));
         }
 
         if (when.Any.Count > 0)
         {
             yield return Match.Combine(when.Any.Select(Evaluate), deciding: true);
         }
+
+        if (when.Not is { } opposite)
+        {
+            yield return Evaluate(opposite).Negated();
+        }
     }
 
-    private T? Latest<T>(IEnumerable<T> facts)
-        where T : Fact
-    {
-        var fact = facts.FirstOrDefault(candidate => hidden?.Invoke(candidate) != true);
-        if (fact is not null)
+    private static bool? Fits(Reading? reading, When when) =>
+        reading switch
         {
-            Read.Add(fact);
+            { Amount: { } amount } => when.Range?.Holds(amount),
+            { Answer: { } answer } when when.Answer is { } wanted => answer == wanted,
+            _ => null,
+        };
+
+    private Match HasCondition(CodeSet codes)
+    {
+        if (timeline.Conditions(codes, episode).FirstOrDefault(IsVisible) is { } condition)
+        {
+            Read.Add(condition);
+            return Match.Yes;
         }
 
-        return fact;
+        return Match.Of(
+            timeline.HasDoubtful(codes) ? null : false,
+            $"whether the undated or unreadable Condition {codes} came first"
+        );
     }
+
+    private T? Choose<T>(IEnumerable<T> latestFirst, Func<T, bool> isReadable)
+        where T : Fact
+    {
+        var visible = latestFirst.Where(fact => IsVisible(fact));
+        var chosen = IsAtStart ? KnownAtStart([.. visible], isReadable) : visible.FirstOrDefault();
+        if (chosen is not null)
+        {
+            Read.Add(chosen);
+        }
+
+        return chosen;
+    }
+
+    private T? KnownAtStart<T>(List<T> latestFirst, Func<T, bool> isReadable)
+        where T : Fact
+    {
+        bool IsByStart(T fact) => fact.When.Beside(episode.Start).Start <= episode.Start.End;
+
+        var atStart = latestFirst.Find(IsByStart);
+        if (atStart is not null && isReadable(atStart))
+        {
+            return atStart;
+        }
+
+        var firstLater = latestFirst.FindLast(fact => !IsByStart(fact) && isReadable(fact));
+        return firstLater ?? latestFirst.FirstOrDefault();
+    }
+
+    private bool IsVisible(Fact fact) => Hidden?.Invoke(fact) != true;
 }

@@ -5,11 +5,38 @@ namespace DxDecision.Core.Assessments;
 /// <summary>Retells an assessment in plain words and natural frequencies. It reads nothing but the assessment.</summary>
 public static class Explainer
 {
-    public static Assessment Explained(this Assessment assessment) =>
-        assessment with
+    public static Assessment Explained(this Assessment assessment)
+    {
+        var verification = assessment.Verification?.Describe(assessment.ReferenceStandard.GetValueOrDefault());
+
+        // A diagnosis comes first. Any other outcome comes last.
+        var isDiseased = assessment.ReferenceStandard == Truth.Diseased;
+        var lead = assessment.DiagnosisNews?.Detail ?? (isDiseased ? verification : null);
+        var close =
+            isDiseased || assessment.Verification?.Basis == VerificationBasis.KnownDisease ? null : verification;
+        return assessment with
         {
-            Explanation = [.. Sentences(assessment)],
+            Verification = assessment.Verification is { } found ? found with { Detail = verification } : null,
+            Explanation =
+            [
+                .. Arithmetic(assessment).Concat(Outcome(assessment)).Prepend(lead).Append(close).OfType<string>(),
+            ],
         };
+    }
+
+    /// <summary>The state of an episode in a few words, with any diagnosis before the decision.</summary>
+    public static string Headline(Assessment assessment)
+    {
+        var decision = $"{Percent(assessment.Probability)}, {Verb(assessment.Decision)}";
+        return assessment.DiagnosisNews?.Code switch
+        {
+            WarningCodes.KnownDisease => "known disease, which these results cannot rule out",
+            WarningCodes.DecidedByReference => "confirmed by the reference standard, treat",
+            WarningCodes.Contradicted => $"diagnosed since; the results had said {decision}",
+            WarningCodes.AlreadyDiagnosed => "a diagnosis is on the chart, not ruled out",
+            _ => assessment.ReferenceStandard == Truth.Diseased ? $"diagnosed; the results say {decision}" : decision,
+        };
+    }
 
     /// <summary>"about 12 in 100", on a scale fine enough that a small risk never reads as none, nor a large one as all.</summary>
     public static string Frequency(double probability)
@@ -49,7 +76,7 @@ public static class Explainer
             _ => "test further",
         };
 
-    private static IEnumerable<string> Sentences(Assessment assessment)
+    private static IEnumerable<string> Arithmetic(Assessment assessment)
     {
         var prior = assessment.Prior;
         var origin =
@@ -82,27 +109,56 @@ public static class Explainer
             yield return $"The studies behind the ratios allow from {Frequency(interval.Lower)} to {Frequency(interval.Upper)}"
                 + (interval.Complete ? "." : ", and more, since some ratios carry no interval.");
         }
+    }
 
-        var (probability, test, treat) = (
-            assessment.Probability,
-            assessment.Thresholds.Test,
-            assessment.Thresholds.Treat
-        );
-        var (place, plain) =
-            probability >= treat ? ($"at or above the treatment threshold of {Percent(treat)}", Decision.Treat)
-            : probability < test ? ($"below the test threshold of {Percent(test)}", Decision.RuleOut)
-            : ($"between the thresholds of {Percent(test)} and {Percent(treat)}", Decision.Test);
-        var link = plain == assessment.Decision ? ":" : ", but a warning holds the decision:";
-        yield return $"At {Percent(probability)} the probability is {place}{link} {Verb(assessment.Decision)}.{Cite(assessment.Thresholds.Source)}";
-
-        if (assessment is { Decision: Decision.Test, NextTests: [var next, ..] })
+    private static IEnumerable<string> Outcome(Assessment assessment)
+    {
+        var (place, leaning) = Place(assessment.Probability, assessment.Thresholds);
+        var figure = $"At {Percent(assessment.Probability)} the probability is {place}";
+        var source = Cite(assessment.Thresholds.Source);
+        if (assessment.DecidingRule is { } rule)
         {
-            yield return next.Required ? $"{next.Title} is required next."
-            : assessment.NextTests.FirstOrDefault(candidate => candidate.CanChangeDecision) is { } useful
-                ? $"{useful.Title} could change the decision."
-            : "No one remaining test of this pathway could change the decision.";
+            yield return $"{figure}.{source}";
+            figure = $"Whatever the probability, the pathway says to {Verb(rule.Decision)} for \"{rule.Title}\"";
+            leaning = rule.Decision;
+            source = Cite(rule.Source);
+        }
+
+        var link = assessment.Decision switch
+        {
+            _ when assessment.Decision == leaning => ":",
+            Decision.Treat => ", but the reference standard decides:",
+            _ => ", but a warning holds the decision:",
+        };
+        yield return $"{figure}{link} {Verb(assessment.Decision)}.{source}";
+
+        if (assessment.Decision == Decision.Test && NextStep(assessment) is { } next)
+        {
+            yield return next;
         }
     }
+
+    private static (string Place, Decision Decision) Place(double probability, Thresholds thresholds)
+    {
+        if (probability >= thresholds.Treat)
+        {
+            return ($"at or above the treatment threshold of {Percent(thresholds.Treat)}", Decision.Treat);
+        }
+
+        return probability < thresholds.Test
+            ? ($"below the test threshold of {Percent(thresholds.Test)}", Decision.RuleOut)
+            : ($"between the thresholds of {Percent(thresholds.Test)} and {Percent(thresholds.Treat)}", Decision.Test);
+    }
+
+    private static string? NextStep(Assessment assessment) =>
+        assessment.NextTests switch
+        {
+            [] => assessment.Warnings.FirstOrDefault(warning => warning.Code == WarningCodes.NoTestLeft)?.Detail,
+            [{ Required: true } required, ..] => $"{required.Title} is required next.",
+            var tests when tests.FirstOrDefault(test => test.CanChangeDecision) is { } useful =>
+                $"{useful.Title} could change the decision.",
+            _ => "No one remaining test of this pathway could change the decision.",
+        };
 
     private static string Cite(string? source) => source is null ? "" : $" Source: {source.TrimEnd('.')}.";
 }

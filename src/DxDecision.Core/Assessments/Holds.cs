@@ -3,74 +3,119 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>What keeps a decision at <c>test</c> although the probability says otherwise.</summary>
+/// <summary>What keeps a rule-out at <c>test</c>. A rule-out sends a patient home, so any doubt about it holds it.</summary>
 internal static class Holds
 {
-    // Tubes of one visit are stamped minutes or hours apart, in no fixed order.
-    private static readonly TimeSpan SameVisit = TimeSpan.FromHours(24);
-
-    public static IEnumerable<Warning> OnRuleOut(List<TestStanding> tests)
+    public static IEnumerable<Warning> OnRuleOut(Calculation calculation)
     {
-        if (tests.TrueForAll(test => test.Counted is null))
-        {
-            yield return new(WarningCodes.NoUsableResult, "Not ruled out: no result counts.");
-            yield break;
-        }
-
-        foreach (var test in tests.Where(test => test.Results.Count > 0))
-        {
-            if (
-                test.Results.FindLast(result => !result.IsUsable && !IsOlder(result.Fact, test.Latest?.Fact)) is
-                { } newest
-            )
-            {
-                yield return new(
-                    WarningCodes.NewestUnusable,
-                    $"Not ruled out: the newest {test.Test.Title} result is unusable ({newest.Finding.Problem?.Reason})."
-                );
-            }
-
-            var instead = test.Outranked?.Counted ?? test.Counted;
-            var setAside = test
-                .Results.Where(result => result.IsUsable || test.Latest is not null)
-                .Select(result => result.Finding)
-                .Concat(test.Results.Select(result => result.Displaced));
-            if (
-                instead?.Finding.Result != TestResult.Positive
-                && setAside.Any(finding => finding?.Result == TestResult.Positive)
-            )
-            {
-                yield return new(
-                    WarningCodes.PositiveSetAside,
-                    $"Not ruled out: a positive {test.Test.Title} result was set aside."
-                );
-            }
-        }
+        var byHistory = calculation.Context.IsBlind ? [] : HistoryHolds.Of(calculation.Context.Episode);
+        return byHistory.Concat(ByResults(calculation));
     }
 
-    /// <summary>Any usable or equivocal result can trigger a follow-up, also one that a repeat or its group has set aside.</summary>
-    public static List<FollowUp> DueFollowUps(Pathway pathway, List<TestStanding> tests)
+    /// <summary>Known to be older. Between results of one day or one instant, only the time of issue can tell.</summary>
+    public static bool IsOlder(ObservationFact result, ObservationFact? than)
     {
-        TestStanding Standing(string id) => tests.First(test => test.Test.Id == id);
-        Weighed? Trigger(PriorResult prior) =>
-            Standing(prior.Test)
-                .Results.FindLast(result => result.Finding.Result is { } side && prior.Results.Contains(side));
+        if (than is null)
+        {
+            return false;
+        }
 
-        return pathway.FollowUps.Count == 0
-            ? []
-            :
+        return result.When.End < than.When.Start || IsEarlierIssue(result, than);
+    }
+
+    /// <summary>Taken at the same time but issued first, as a preliminary value is before its final one.</summary>
+    public static bool IsEarlierIssue(ObservationFact result, ObservationFact than) =>
+        result.When.End >= than.When.Start && result.When.Start <= than.When.End && result.Issued < than.Issued;
+
+    private static List<Warning> ByResults(Calculation calculation)
+    {
+        if (calculation.Tests.TrueForAll(test => test.Counted is null))
+        {
+            return [new(WarningCodes.NoUsableResult, "Not ruled out: no result counts.")];
+        }
+
+        List<Warning> holds = [];
+        foreach (var test in calculation.Tests.Where(test => test.Results.Count > 0))
+        {
+            Warning?[] found =
             [
-                .. from followUp in pathway.FollowUps
-                let triggers = followUp.After.Select(prior => Trigger(prior)?.Fact.When.Start).ToList()
-                where
-                    !triggers.Contains(null)
-                    && !(Standing(followUp.Require).Latest?.Fact.When.End >= triggers.Min() - SameVisit)
-                select followUp,
+                UnreadableReport(test) ?? NewestUnusable(test),
+                PositiveSetAside(test),
+                WithdrawnReport(test, calculation.Context.Timeline.Patient),
             ];
+            holds.AddRange(found.OfType<Warning>());
+        }
+
+        var namesPositive = holds.Exists(hold => hold.Code == WarningCodes.PositiveSetAside);
+        if (!namesPositive && SetAsideResults.Hold(calculation) is { } setAside)
+        {
+            holds.Add(setAside);
+        }
+
+        return holds;
     }
 
-    // Known to be older. Between results of one day or one instant, only the time of issue can tell.
-    private static bool IsOlder(ObservationFact result, ObservationFact? than) =>
-        than is not null
-        && (result.When.End < than.When.Start || (result.When.Start <= than.When.End && result.Issued < than.Issued));
+    // A report's prose may describe the very disease, however many other results are negative.
+    private static Warning? UnreadableReport(TestStanding test)
+    {
+        var report = test.Results.Find(result =>
+            result
+                is {
+                    Fact.IsReport: true,
+                    IsReadable: false,
+                    IsMonitoring: false,
+                    Finding.Problem.Reason: not (Reasons.Equivocal or Reasons.Invalid or Reasons.StatusNotFinal)
+                }
+        );
+        return report is null
+            ? null
+            : new(
+                WarningCodes.ReportUnreadable,
+                $"Not ruled out: the {test.Test.Title} report {Problem.Quote(report.Fact.Id)} cannot be read here ({report.Finding.Problem?.Reason}). Read it yourself."
+            );
+    }
+
+    private static Warning? NewestUnusable(TestStanding test)
+    {
+        var newest = test.Results.FindLast(result =>
+            result is { IsReadable: false, IsMonitoring: false } && !IsOlder(result.Fact, test.Latest?.Fact)
+        );
+        return newest is null
+            ? null
+            : new(
+                WarningCodes.NewestUnusable,
+                $"Not ruled out: the newest {test.Test.Title} result is unusable ({newest.Finding.Problem?.Reason})."
+            );
+    }
+
+    private static Warning? PositiveSetAside(TestStanding test)
+    {
+        var countsInstead = test.Outranked?.Counted ?? test.Counted;
+        if (countsInstead?.Finding.Result == TestResult.Positive)
+        {
+            return null;
+        }
+
+        var findings = test
+            .Results.Where(result => result.IsReadable || test.Latest is not null)
+            .Select(result => result.Finding);
+        var displaced = test.Results.Select(result => result.Displaced);
+        return findings.Concat(displaced).Any(finding => finding?.Result == TestResult.Positive)
+            ? new(WarningCodes.PositiveSetAside, $"Not ruled out: a positive {test.Test.Title} result was set aside.")
+            : null;
+    }
+
+    /// <summary>The lab took the report back, but not the result in it, so nobody vouches for that result.</summary>
+    public static Warning? WithdrawnReport(TestStanding test, PatientRecord patient)
+    {
+        if (test.Counted is not { } counted || patient.Reports.WithdrawnFrom(counted.Fact) is not { } report)
+        {
+            return null;
+        }
+
+        return new(
+            WarningCodes.ReportWithdrawn,
+            $"The {test.Test.Title} result rules nothing out: the report {Problem.Quote(report.Id)} that held it was withdrawn."
+        );
+    }
 }

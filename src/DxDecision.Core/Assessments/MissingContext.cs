@@ -6,7 +6,7 @@ internal static class MissingContext
     public static List<Warning> Of(Calculation now)
     {
         var context = now.Choices.Context;
-        var decisive = context.Evaluate(context.Pathway.AppliesWhen).Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
+        var decisive = context.Applies.Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
         var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, now.Assuming([choice])));
         trials.AddRange(
             now.Choices.Open.Where(choice =>
@@ -27,7 +27,9 @@ internal static class MissingContext
         {
             // No one fact is enough, but together they are.
             decisive.UnionWith(
-                trials.Where(trial => trial.Then.Odds != now.Odds).SelectMany(trial => trial.Choice.Missing)
+                trials
+                    .Where(trial => trial.Then.Odds != now.Odds || trial.Then.Rule != now.Rule)
+                    .SelectMany(trial => trial.Choice.Missing)
             );
         }
 

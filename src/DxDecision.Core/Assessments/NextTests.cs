@@ -7,8 +7,15 @@ namespace DxDecision.Core.Assessments;
 /// <summary>Tries every possible result of every test not yet done, through the same arithmetic as a real one.</summary>
 internal static class NextTests
 {
-    public static List<NextTest> Of(Calculation now, Episode episode)
+    public static List<NextTest> Of(Calculation now)
     {
+        // With known disease, any further result would only monitor it.
+        var episode = now.Context.Episode;
+        if (episode.History.KnownDisease is not null)
+        {
+            return [];
+        }
+
         bool IsRequired(TestStanding test) => now.DueFollowUps.Exists(followUp => followUp.Require == test.Test.Id);
 
         var imagined = new ObservationFact
@@ -16,7 +23,7 @@ internal static class NextTests
             Id = "",
             Status = "final",
             Measurements = [],
-            Time = new(episode.End),
+            Time = new(episode.LastResultTime.AddTicks(1)),
         };
         return
         [
@@ -31,6 +38,7 @@ internal static class NextTests
 
     private static NextTest Try(Calculation now, TestStanding test, ObservationFact imagined, bool required)
     {
+        var pathway = now.Context.Pathway;
         var probability = now.Odds.Probability.Value;
         var independent = test.IsOpen && now.Replaced(test) is null;
         var outcomes = test
@@ -45,17 +53,19 @@ internal static class NextTests
                         ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
                         : (double?)null;
                 var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
+                var confirms =
+                    pathway.IsReference(test.Test) && pathway.Reference.Judge(reading).Answer == Answer.Positive;
                 return new PossibleResult(
                     label,
                     Probability.Tidy(level.Ratio.Value),
                     then.Report(then.Odds),
-                    then.Decision,
+                    confirms ? Decision.Treat : then.Decision,
                     chance
                 );
             })
             .ToList();
 
-        var gain = independent ? TestValue.Gain(now.Choices.Context.Pathway.Thresholds, test, probability) : null;
+        var gain = independent ? TestValue.Gain(pathway.Thresholds, test, probability) : null;
         return new NextTest
         {
             Test = test.Test.Id,

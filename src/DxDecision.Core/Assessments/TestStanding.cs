@@ -3,10 +3,18 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
+/// <summary>A result, with what it is worth for this patient.</summary>
 /// <param name="Displaced">What the fact's <see cref="ObservationFact.Displaced"/> was worth.</param>
 internal sealed record Weighed(EpisodeResult Result, Finding Finding, Finding? Displaced)
 {
-    public bool IsUsable => Finding.Level is not null;
+    public bool IsReadable => Finding.Level is not null;
+
+    public bool IsMonitoring => Result.Monitors is not null;
+
+    /// <summary>It can be read, and was taken to find the disease, not to follow it.</summary>
+    public bool IsUsable => IsReadable && !IsMonitoring;
+
+    public bool IsExpired => Result.Test.ValidFor?.HasRunOut(Finding.Result, Result.Age) == true;
 
     public ObservationFact Fact => Result.Fact;
 }
@@ -23,13 +31,20 @@ internal sealed record TestStanding(
     TestStanding? Outranked
 )
 {
-    /// <summary>A repeat is not independent, so only the latest usable result can count.</summary>
-    public Weighed? Latest { get; } = Results.FindLast(result => result.IsUsable);
+    /// <summary>A repeat is not independent, so only the latest usable result can count, and only while it is valid.</summary>
+    public Weighed? Latest { get; } =
+        Results.FindLast(result => result.IsUsable) is { IsExpired: false } valid ? valid : null;
 
     public Weighed? Counted => PrerequisiteMet && Outranked is null ? Latest : null;
 
     /// <summary>Not yet done, and a result would count.</summary>
     public bool IsOpen => Latest is null && PrerequisiteMet && Outranked is null;
+
+    /// <summary>
+    /// The first result, not the latest: a repeat is ordered because of the first, and would flatter the assay. An
+    /// equivocal one is tallied only when there is no other.
+    /// </summary>
+    public Weighed? Tallied => Results.Find(result => result.IsUsable) ?? Results.Find(IsEquivocalEvidence);
 
     public static List<TestStanding> Of(Choices choices, IReadOnlyList<EpisodeResult> results)
     {
@@ -49,27 +64,56 @@ internal sealed record TestStanding(
         List<TestStanding> standings = new(before.Count);
         foreach (var old in before)
         {
-            standings.Add(
-                old.Test == added.Test
-                    ? Of(old.Test, old.Results.Select(weighed => weighed.Result).Append(added), standings, choices)
-                : old.Test is { Group: null, After.Count: 0 }
-                && old.Test.Variants.All(variant => variant.After.Count == 0)
-                    ? old
-                : Of(old.Test, old.Results.Select(weighed => weighed.Result), standings, choices)
-            );
+            var isIndependent =
+                old.Test is { Group: null, After.Count: 0 }
+                && old.Test.Variants.All(variant => variant.After.Count == 0);
+            if (old.Test != added.Test && isIndependent)
+            {
+                standings.Add(old);
+                continue;
+            }
+
+            var results = old.Results.Select(weighed => weighed.Result);
+            standings.Add(Of(old.Test, old.Test == added.Test ? results.Append(added) : results, standings, choices));
         }
 
         return standings;
     }
 
-    public Problem? WhyNotCounted(Weighed result) =>
-        ReferenceEquals(result, Counted) ? null
-        : !result.IsUsable ? result.Finding.Problem
-        : !ReferenceEquals(result, Latest)
-            ? new(Reasons.Repeated, "A later result of this test stands instead; a repeat is not independent.")
-        : Outranked is not null
-            ? new(Reasons.SameGroup, $"{Outranked.Test.Title} counts instead; the two are not independent.")
-        : new(Reasons.PrerequisiteMissing, $"Its ratios hold only after {string.Join(" and ", Test.After)}.");
+    /// <summary>Whether each of some tests stands at one of its listed results.</summary>
+    public static bool AllShow(IReadOnlyList<PriorResult> wanted, List<TestStanding> tests) =>
+        wanted.Count == 0
+        || wanted.All(prior => tests.Exists(test => test.Test.Id == prior.Test && test.Shows(prior.Results)));
+
+    public Problem? WhyNotCounted(Weighed result)
+    {
+        if (ReferenceEquals(result, Counted))
+        {
+            return null;
+        }
+
+        return result switch
+        {
+            { Result.Monitors: { } diagnosis } => new(
+                Reasons.AfterDiagnosis,
+                $"It was taken after the disease was confirmed ({diagnosis.Cite()}), so it monitors the disease and is no evidence of it."
+            ),
+            { IsReadable: false } => result.Finding.Problem,
+            { IsExpired: true } => new(
+                Reasons.Expired,
+                $"It is valid for {Wording.Duration(Test.ValidFor!.Duration)}, and another result came later than that."
+            ),
+            _ when !ReferenceEquals(result, Latest) => new(
+                Reasons.Repeated,
+                "A later result of this test stands instead; a repeat is not independent."
+            ),
+            _ when Outranked is not null => new(
+                Reasons.SameGroup,
+                $"{Outranked.Test.Title} counts instead; the two are not independent."
+            ),
+            _ => new(Reasons.PrerequisiteMissing, $"Its ratios hold only after {string.Join(" and ", Test.After)}."),
+        };
+    }
 
     private static TestStanding Of(
         TestDefinition test,
@@ -78,37 +122,35 @@ internal sealed record TestStanding(
         Choices choices
     )
     {
-        bool Met(IReadOnlyList<PriorResult> after) =>
-            after.Count == 0
-            || after.All(prior => earlier.Exists(other => other.Test.Id == prior.Test && other.Shows(prior.Results)));
-
         var variant = test.Variants.FirstOrDefault(candidate =>
-            Met(candidate.After) && choices.Matches(test, candidate.When)
+            AllShow(candidate.After, earlier) && choices.Matches(test, candidate.When)
         );
         var performance = variant?.Performance ?? test.Performance;
         var age = choices.Context.Age ?? choices.AssumedAge(variant?.When);
         Finding? Weigh(ObservationFact? fact) =>
             fact is not null && test.Reader.Takes(fact) ? Finding.Of(test.Reader.Read(fact), performance, age) : null;
 
-        return new(
-            test,
-            performance,
-            [
-                .. results.Select(result => new Weighed(
-                    result,
-                    Finding.Of(result.Reading, performance, age),
-                    Weigh(result.Fact.Displaced)
-                )),
-            ],
-            Met(test.After),
-            test.Group is null
-                ? null
-                : earlier.Find(other => other.Test.Group == test.Group && other.Counted is not null)
-        );
+        List<Weighed> weighed =
+        [
+            .. results.Select(result => new Weighed(
+                result,
+                Finding.Of(result.Reading, performance, age),
+                Weigh(result.Fact.Displaced)
+            )),
+        ];
+        var prerequisiteMet = AllShow(test.After, earlier) || weighed.Exists(result => result.Result.SkipsPrerequisite);
+        var outranked = test.Group is null
+            ? null
+            : earlier.Find(other => other.Test.Group == test.Group && other.Counted is not null);
+        return new(test, performance, weighed, prerequisiteMet, outranked);
     }
 
-    private bool Shows(IReadOnlyList<TestResult> wanted) =>
-        (Latest ?? Results.FindLast(result => result.Finding.Result == TestResult.Indeterminate))?.Finding.Result
-            is { } result
-        && wanted.Contains(result);
+    private static bool IsEquivocalEvidence(Weighed result) =>
+        result is { Finding.Result: TestResult.Indeterminate, IsMonitoring: false };
+
+    private bool Shows(IReadOnlyList<TestResult> wanted)
+    {
+        var shown = Latest ?? Results.FindLast(result => IsEquivocalEvidence(result) && !result.IsExpired);
+        return shown?.Finding.Result is { } result && wanted.Contains(result);
+    }
 }

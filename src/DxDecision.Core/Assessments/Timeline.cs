@@ -1,3 +1,4 @@
+using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
@@ -5,7 +6,8 @@ using DxDecision.Core.Readings;
 namespace DxDecision.Core.Assessments;
 
 /// <summary>Look-ups in one patient's record, indexed once so that many episodes do not each scan it all.</summary>
-internal sealed class Timeline(PatientRecord patient, Pathway pathway)
+/// <param name="isIgnored">Reference results to treat as never sent.</param>
+internal sealed class Timeline(PatientRecord patient, Pathway pathway, Func<ObservationFact, bool>? isIgnored = null)
 {
     private readonly Dictionary<ResultReader, List<ObservationFact>> observations = new(
         ReferenceEqualityComparer.Instance
@@ -16,6 +18,8 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway)
     public PatientRecord Patient => patient;
 
     public Pathway Pathway => pathway;
+
+    public DiseaseHistory History => field ??= new(pathway, patient, isIgnored);
 
     /// <summary>Counted results from some time before the episode's start to its end, latest first.</summary>
     public IEnumerable<ObservationFact> Observations(ContextObservation part, Episode episode)

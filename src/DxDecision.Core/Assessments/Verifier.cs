@@ -1,109 +1,179 @@
+using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
-using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
 
-/// <param name="Fact">Null when nothing verifies the episode, or when follow-up alone does.</param>
-/// <param name="ChangesAt">When follow-up without a diagnosis will come to count as disease-free.</param>
-internal sealed record Verdict(Truth Truth, Fact? Fact, DateTimeOffset? At, DateTimeOffset? ChangesAt = null)
+/// <summary>What the reference standard found for one episode, and on what grounds.</summary>
+/// <param name="Mention">What verifies the episode or, if nothing does, what comes nearest. Null when there is none.</param>
+internal sealed record Verdict(Truth Truth, VerificationBasis Basis, Mention? Mention)
 {
-    public static Verdict None { get; } = new(Truth.Unverified, null, null);
+    public List<Mention> Agreeing { get; init; } = [];
+
+    public List<Mention> Disagreeing { get; init; } = [];
+
+    /// <summary>When follow-up ends, for an episode that it has verified or will verify.</summary>
+    public DateTimeOffset? FollowUpEnds { get; init; }
+
+    /// <summary>When the outcome became known; null while it is not.</summary>
+    public DateTimeOffset? At => Truth == Truth.Unverified ? null : FollowUpEnds ?? Mention?.Dated.Start;
+
+    public EpisodeVerification Summary()
+    {
+        // Enough to look into, however long the chart.
+        static List<string>? Cite(List<Mention> mentions) =>
+            mentions.Count == 0
+                ? null
+                :
+                [
+                    .. mentions
+                        .OrderBy(mention => mention.IsReferenceResult)
+                        .Take(5)
+                        .Select(mention => mention.Fact.Cite()),
+                ];
+
+        DateOnly? followUpEnds = FollowUpEnds is { } end ? DateOnly.FromDateTime(end.DateTime) : null;
+        return new(Basis)
+        {
+            Fact = Mention?.Fact.Cite(),
+            Date = Mention is null ? followUpEnds : Mention.Fact.Time?.Day,
+            Agreeing = Cite(Agreeing),
+            Disagreeing = Cite(Disagreeing),
+        };
+    }
 }
 
 /// <summary>Matches diagnoses and reference results to the episodes that they verify.</summary>
-internal static class Verifier
+internal sealed class Verifier(List<Episode> episodes)
 {
-    /// <summary>One verdict for each episode.</summary>
-    public static Verdict[] Verify(Pathway pathway, PatientRecord patient, List<Episode> episodes, DateTimeOffset now)
+    // Of the mentions that verify nothing, the one that best explains why comes first.
+    private static readonly Bearing[] ByRelevance =
+    [
+        Bearing.Unclear,
+        Bearing.Unreadable,
+        Bearing.Unconfirmed,
+        Bearing.Monitoring,
+        Bearing.Diagnosed,
+        Bearing.Later,
+        Bearing.EarlierIllness,
+        Bearing.Excluded,
+    ];
+
+    private readonly Verdict?[] verdicts = new Verdict?[episodes.Count];
+
+    /// <summary>One verdict for each episode, from what was sent. Follow-up is judged apart, by <see cref="Presume"/>.</summary>
+    public static List<Verdict> Verify(List<Episode> episodes)
     {
-        bool InWindow(Episode episode, Fact fact) =>
-            fact.When.Beside(episode.Start).Start <= episode.Start.End + pathway.Reference.Within;
-
-        var verdicts = Enumerable.Repeat(Verdict.None, episodes.Count).ToArray();
-        var firstConfirmations = new Verdict?[episodes.Count];
-        foreach (
-            var (fact, truth) in References(pathway, patient)
-                .OrderBy(found => (found.Fact.When.End, found.Truth == Truth.Diseased))
-        )
-        {
-            var latest = episodes.Leading(episode => episode.Start.Start <= fact.When.Beside(episode.Start).End) - 1;
-            if (latest >= 0 && InWindow(episodes[latest], fact))
-            {
-                verdicts[latest] = new(truth, fact, fact.When.Start);
-                firstConfirmations[latest] =
-                    truth == Truth.Diseased ? firstConfirmations[latest] ?? verdicts[latest] : null;
-            }
-        }
-
-        // A patient sent home who returns with the disease: the nearest later confirmation that was not overturned also verifies this episode.
-        Verdict? confirmation = null;
+        // From the last to the first, since an episode may take its verdict from a later one.
+        var verifier = new Verifier(episodes);
         for (var i = episodes.Count - 1; i >= 0; i--)
         {
-            if (verdicts[i].Truth == Truth.Diseased)
-            {
-                confirmation = firstConfirmations[i];
-            }
-            else if (verdicts[i].Truth == Truth.Unverified)
-            {
-                verdicts[i] =
-                    confirmation?.Fact is { } fact && InWindow(episodes[i], fact)
-                        ? confirmation
-                        : Presume(pathway, patient, episodes[i], now);
-            }
+            verifier.verdicts[i] = verifier.Verify(i);
         }
 
-        return verdicts;
+        return [.. verifier.verdicts.OfType<Verdict>()];
     }
 
-    private static IEnumerable<(Fact Fact, Truth Truth)> References(Pathway pathway, PatientRecord patient)
+    /// <summary>Lets an uneventful follow-up verify an episode that nothing else has, where the pathway allows it.</summary>
+    /// <param name="isTreatedByRule">A decisive result, such as a positive scan, stands against any presumption of health.</param>
+    public static Verdict Presume(Verdict verdict, Episode episode, bool isTreatedByRule, DateTimeOffset now)
     {
-        foreach (
-            var condition in patient.Conditions.Where(condition =>
-                condition.Problem is null && pathway.Condition.HasAny(condition.Codes)
-            )
+        if (
+            verdict.Truth != Truth.Unverified
+            || episode.History.Window.Reference.DiseaseFreeAfter is not { } followUp
+            || !episode.History.AllowsPresumingHealth
         )
         {
-            if (condition.Verification is Verification.Confirmed or Verification.Refuted)
-            {
-                yield return (
-                    condition,
-                    condition.Verification == Verification.Confirmed ? Truth.Diseased : Truth.DiseaseFree
-                );
-            }
+            return verdict;
         }
 
-        if (pathway.Reference.Observations is { } reader)
+        if (isTreatedByRule)
         {
-            foreach (var observation in patient.Observations.Where(reader.Takes))
-            {
-                if (reader.Read(observation).Answer is { } answer)
-                {
-                    yield return (observation, answer == Answer.Positive ? Truth.Diseased : Truth.DiseaseFree);
-                }
-            }
-        }
-    }
-
-    // Follow-up is clean only if the disease was never so much as recorded during it, confirmed or not.
-    private static Verdict Presume(Pathway pathway, PatientRecord patient, Episode episode, DateTimeOffset now)
-    {
-        if (pathway.Reference.DiseaseFreeAfter is not { } followUp)
-        {
-            return Verdict.None;
+            return new(Truth.Unverified, VerificationBasis.Treated, null);
         }
 
         var end = episode.Start.End + followUp;
-        var mentions = patient
-            .Conditions.Where(c => c.Verification != Verification.Refuted && pathway.Condition.HasAny(c.Codes))
-            .Concat(
-                References(pathway, patient).Where(found => found.Truth == Truth.Diseased).Select(found => found.Fact)
-            );
-        return mentions
-                .Select(fact => fact.When.Beside(episode.Start))
-                .Any(time => time.End >= episode.Start.Start && time.Start <= end)
-                ? Verdict.None
-            : now >= end ? new(Truth.DiseaseFree, null, end)
-            : Verdict.None with { ChangesAt = end };
+        var presumed = now >= end ? new Verdict(Truth.DiseaseFree, VerificationBasis.FollowUp, null) : verdict;
+        return presumed with { FollowUpEnds = end };
+    }
+
+    private Verdict Verify(int index)
+    {
+        var history = episodes[index].History;
+        if (history.KnownDisease is { } known)
+        {
+            return new(Truth.Unverified, VerificationBasis.KnownDisease, known);
+        }
+
+        // The reference standard outranks a diagnosis, which is often written down from the very test being judged.
+        var own = history.Mentions.FindAll(mention => Speaks(mention, index));
+        var decisive = history.PositiveReference
+            ?? own.Find(mention => mention.IsReferenceResult)
+            ?? own.OrderBy(mention => (mention.Dated.End, mention.Bearing == Bearing.Diagnosed)).LastOrDefault()
+            ?? history.Mentions.Find(IsUpheldOnReturn);
+        if (decisive is null)
+        {
+            return Unverified(history);
+        }
+
+        var others = own.FindAll(mention => !ReferenceEquals(mention, decisive));
+        var truth = decisive.Bearing == Bearing.Diagnosed ? Truth.Diseased : Truth.DiseaseFree;
+        return new(
+            truth,
+            decisive.IsReferenceResult ? VerificationBasis.ReferenceResult : VerificationBasis.Diagnosis,
+            decisive
+        )
+        {
+            Agreeing = others.FindAll(mention => mention.Bearing == decisive.Bearing),
+            Disagreeing = others.FindAll(mention => mention.Bearing != decisive.Bearing),
+        };
+    }
+
+    // A diagnosis speaks of the latest episode that had begun by its date, and of one that begins just after it.
+    // An exclusion speaks of only one, since it says nothing about the next time that the patient falls ill.
+    private bool Speaks(Mention mention, int index) =>
+        mention.Bearing switch
+        {
+            Bearing.Diagnosed => LatestBegunBy(mention.Dated) <= index,
+            Bearing.Excluded => OwnerOfExclusion(mention.Dated) == index && !AwaitsRepeat(mention, episodes[index]),
+            _ => false,
+        };
+
+    // A patient sent home who returns with the disease: the later confirmation verifies the first visit too.
+    private bool IsUpheldOnReturn(Mention mention) =>
+        mention.Bearing == Bearing.Diagnosed && verdicts[LatestBegunBy(mention.Dated)]?.Truth != Truth.DiseaseFree;
+
+    private int LatestBegunBy(FactTime time) =>
+        episodes.Leading(episode => episode.Start.Start <= time.Beside(episode.Start).End) - 1;
+
+    private int OwnerOfExclusion(FactTime time)
+    {
+        var latest = LatestBegunBy(time);
+        var isBetweenEpisodes = latest < 0 || time.Start > episodes[latest].End;
+        var leadsNext = latest + 1 < episodes.Count && episodes[latest + 1].History.Window.Holds(time);
+        return isBetweenEpisodes && leadsNext ? latest + 1 : latest;
+    }
+
+    // A negative reference result from before a reactive screen cannot clear that screen: its repeat is due.
+    private static bool AwaitsRepeat(Mention exclusion, Episode episode) =>
+        exclusion.Fact is ObservationFact result && episode.AwaitedTests.Any(test => test.Reader.Takes(result));
+
+    private static Verdict Unverified(EpisodeHistory history)
+    {
+        var nearest = ByRelevance
+            .Select(bearing => history.Mentions.FindLast(mention => mention.Bearing == bearing))
+            .FirstOrDefault(mention => mention is not null);
+        var basis = nearest switch
+        {
+            null => VerificationBasis.NothingYet,
+            { Bearing: Bearing.Unclear } => VerificationBasis.UnclearDates,
+            { Bearing: Bearing.Unreadable } => VerificationBasis.Unreadable,
+            { Bearing: Bearing.Unconfirmed, Fact: ConditionFact { HasNoStatus: true } } =>
+                VerificationBasis.NoVerificationStatus,
+            { Bearing: Bearing.Unconfirmed } => VerificationBasis.NotConfirmed,
+            { Bearing: Bearing.Monitoring } => VerificationBasis.AfterDiagnosis,
+            { Bearing: Bearing.EarlierIllness } => VerificationBasis.EarlierIllness,
+            _ => VerificationBasis.OutsideWindow,
+        };
+        return new(Truth.Unverified, basis, nearest);
     }
 }

@@ -82,7 +82,9 @@ public sealed record Alarm
         };
 
     public string? Caution =>
-        Signal > DriftSignal.Specificity ? "A change in the patients who are tested can also move this signal." : null;
+        Signal > DriftSignal.Specificity
+            ? "A change in the patients who are tested can also move this signal."
+            : "Where not every patient is verified, the estimate is the most favourable that the data allow.";
 
     private string Verb => Trend == Trend.Rising ? "rose" : "fell";
 
@@ -137,6 +139,9 @@ public sealed record Alarm
                 $"The {evidence.Title} result may be wrong: lab QA has an open alarm. {string.Join(' ', alarms.Select(alarm => alarm.Summary))}"
             ),
         ];
-        return warnings.Count == 0 ? assessment : assessment with { Warnings = [.. warnings, .. assessment.Warnings] };
+        var diagnosisFirst = warnings
+            .Concat(assessment.Warnings)
+            .OrderByDescending(warning => WarningCodes.TellsOfDiagnosis(warning.Code));
+        return warnings.Count == 0 ? assessment : assessment with { Warnings = [.. diagnosisFirst] };
     }
 }

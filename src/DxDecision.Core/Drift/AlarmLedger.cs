@@ -48,7 +48,12 @@ public sealed class AlarmLedger
     public IReadOnlyList<Alarm> Unsupported { get; }
 
     public static Alarm Retracted(Alarm alarm, DateTimeOffset now) =>
-        alarm.Moved(AlarmState.Cleared, now, null, "Corrections or later outcomes have removed the evidence.") with
+        alarm.Moved(
+            AlarmState.Cleared,
+            now,
+            null,
+            "The results and outcomes, as they now stand, no longer support it."
+        ) with
         {
             Until = alarm.DetectedAt,
         };

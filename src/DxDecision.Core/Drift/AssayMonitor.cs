@@ -34,7 +34,7 @@ public sealed class AssayMonitor
         );
 
     /// <summary>Names what a saved state depends on. Raise the number whenever the charts or their state change.</summary>
-    public static string FormatOf(DriftSettings settings) => StableId.Of("1", DxJson.Write(settings));
+    public static string FormatOf(DriftSettings settings) => StableId.Of("2", DxJson.Write(settings));
 
     /// <summary>How many results a signal's baseline has been learned from, and the learned or accepted figure once there is one.</summary>
     public (int Learned, double? Baseline) BaselineOf(DriftSignal signal) =>

@@ -55,13 +55,7 @@ internal sealed class Baselines
     }
 
     /// <summary>Learns from a result, or adds its steps.</summary>
-    /// <param name="verification">See <see cref="VerificationOdds.Around"/>.</param>
-    public void Weigh(
-        MonitoredResult result,
-        (double Before, double After) verification,
-        DriftSettings settings,
-        List<Step> steps
-    )
+    public void Weigh(MonitoredResult result, VerificationRatios verification, DriftSettings settings, List<Step> steps)
     {
         if (result.Result == TestResult.Indeterminate)
         {
@@ -70,32 +64,32 @@ internal sealed class Baselines
 
         var (positive, rate) = (result.Result == TestResult.Positive, settings.CasesPerFalseAlarm * CaseMargin);
 
-        // Verifying positives k times as often multiplies the odds of a positive among the verified by k. Of the two
-        // estimates of k, each chart takes the one that makes an error less surprising.
-        var k = Math.Sqrt(verification.Before * verification.After);
         if (result.Truth == Truth.Diseased && (Sensitivity ?? result.ClaimedSensitivity) is { } se)
         {
-            var (evidence, limit) = Event(
-                !positive,
-                Scaled(1 - se, 1 / Math.Min(verification.Before, verification.After)),
-                ErrorOddsRatio,
-                rate
-            );
+            var ratio = verification.AmongDiseased;
+            var (evidence, limit) = Event(!positive, Scaled(1 - se, 1 / ratio), ErrorOddsRatio, rate);
             steps.Add(
-                new(DriftSignal.Sensitivity, Trend.Falling, evidence, limit, positive ? 1 : 0, positive ? 1 : k, se)
+                new(DriftSignal.Sensitivity, Trend.Falling, evidence, limit, positive ? 1 : 0, positive ? 1 : ratio, se)
             );
         }
 
-        if (result.Truth == Truth.DiseaseFree && (Specificity ?? result.ClaimedSpecificity) is { } sp)
+        if (
+            result.Truth == Truth.DiseaseFree
+            && (Specificity ?? result.ClaimedSpecificity) is { } sp
+            && verification.AmongDiseaseFree is { } freeRatio
+        )
         {
-            var (evidence, limit) = Event(
-                positive,
-                Scaled(1 - sp, Math.Max(verification.Before, verification.After)),
-                ErrorOddsRatio,
-                rate
-            );
+            var (evidence, limit) = Event(positive, Scaled(1 - sp, freeRatio), ErrorOddsRatio, rate);
             steps.Add(
-                new(DriftSignal.Specificity, Trend.Falling, evidence, limit, positive ? 0 : k, positive ? 1 : k, sp)
+                new(
+                    DriftSignal.Specificity,
+                    Trend.Falling,
+                    evidence,
+                    limit,
+                    positive ? 0 : freeRatio,
+                    positive ? 1 : freeRatio,
+                    sp
+                )
             );
         }
 

@@ -4,7 +4,14 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>Counts of results and of verified results, by pre-test band and sign.</summary>
+/// <summary>
+/// How many times as often a positive is verified as a negative. That multiplies the odds of a positive among the
+/// verified. Of all the values that the data allow, each is the one that makes an error of the assay least surprising.
+/// </summary>
+/// <param name="AmongDiseaseFree">Null when no negative gets verified disease-free, so that specificity cannot be charted.</param>
+internal readonly record struct VerificationRatios(double AmongDiseased, double? AmongDiseaseFree);
+
+/// <summary>Counts of results, of the verified and of the diseased, by pre-test band and sign.</summary>
 internal sealed class VerificationOdds
 {
     private const double Memory = 2_000;
@@ -12,24 +19,54 @@ internal sealed class VerificationOdds
     // How many results' worth of the past goes into the rate of those after a case: enough only to keep it above zero.
     private const double Prior = 0.2;
 
+    // Faded counts never quite reach zero.
+    private const double AtLeastOne = 0.5;
+
     public double[] All { get; init; } = new double[2 * Bands.PretestEdges.Count];
 
     public double[] Verified { get; init; } = new double[2 * Bands.PretestEdges.Count];
 
-    /// <summary>
-    /// How many times as often positives are verified as negatives in a band, by the results before a case and by those
-    /// after it. The two differ among the newest results, whose positives have been verified and whose negatives not yet.
-    /// </summary>
-    public static (double Before, double After) Around(int band, VerificationOdds before, VerificationOdds after)
-    {
-        (double Before, double After) Rate(int cell)
-        {
-            var past = (before.Verified[cell] + 0.5) / (before.All[cell] + 0.5);
-            return (past, (after.Verified[cell] + (Prior * past)) / (after.All[cell] + Prior));
-        }
+    public double[] Diseased { get; init; } = new double[2 * Bands.PretestEdges.Count];
 
-        var (positive, negative) = (Rate(2 * band), Rate((2 * band) + 1));
-        return (positive.Before / negative.Before, positive.After / negative.After);
+    /// <summary>
+    /// The ratios in one band. Each is estimated from the results before a case and from those after it, which differ
+    /// among the newest results: their positives have been verified and their negatives not yet. Each is also estimated
+    /// as if the unverified were like the verified, and as if every missed case came back.
+    /// </summary>
+    public static VerificationRatios Around(int band, VerificationOdds before, VerificationOdds after)
+    {
+        var (positive, negative) = (2 * band, (2 * band) + 1);
+        var positives = Rate(
+            before.Verified[positive],
+            before.All[positive],
+            after.Verified[positive],
+            after.All[positive]
+        );
+        var negatives = Rate(
+            before.Verified[negative],
+            before.All[negative],
+            after.Verified[negative],
+            after.All[negative]
+        );
+        var leastIfAlike = Math.Min(positives.Before / negatives.Before, positives.After / negatives.After);
+
+        // If every missed case comes back, diseased negatives are all verified. In a feed that never finds anybody
+        // disease-free, only the diseased get verified, so the same holds for diseased positives.
+        var leastIfCameBack =
+            before.HasExclusions() || after.HasExclusions() ? Math.Min(positives.Before, positives.After) : 1;
+
+        // The missed cases that came back do not show how often a disease-free negative is verified, so they are left out.
+        var cleared = Rate(
+            before.Cleared(negative),
+            before.NotDiseased(negative),
+            after.Cleared(negative),
+            after.NotDiseased(negative)
+        );
+        var most = Math.Max(positives.Before / cleared.Before, positives.After / cleared.After);
+        var isNeverCleared =
+            before.Cleared(negative) + after.Cleared(negative) < AtLeastOne
+            && before.NotDiseased(negative) + after.NotDiseased(negative) >= AtLeastOne;
+        return new(Math.Min(leastIfAlike, leastIfCameBack), isNeverCleared ? null : most);
     }
 
     public void Count(MonitoredResult result, int times)
@@ -39,17 +76,38 @@ internal sealed class VerificationOdds
             var cell = (2 * result.PretestBand) + (result.Result == TestResult.Positive ? 0 : 1);
             All[cell] += times;
             Verified[cell] += result.Truth == Truth.Unverified ? 0 : times;
+            Diseased[cell] += result.Truth == Truth.Diseased ? times : 0;
         }
     }
 
     /// <summary>Counts a result, and lets the older ones of its band fade, so that a change in practice is followed.</summary>
     public void Remember(MonitoredResult result)
     {
+        const double Kept = 1 - (1 / Memory);
         for (var cell = 2 * result.PretestBand; cell <= (2 * result.PretestBand) + 1; cell++)
         {
-            (All[cell], Verified[cell]) = (All[cell] * (1 - (1 / Memory)), Verified[cell] * (1 - (1 / Memory)));
+            All[cell] *= Kept;
+            Verified[cell] *= Kept;
+            Diseased[cell] *= Kept;
         }
 
         Count(result, 1);
     }
+
+    private static (double Before, double After) Rate(
+        double partBefore,
+        double allBefore,
+        double partAfter,
+        double allAfter
+    )
+    {
+        var past = (partBefore + 0.5) / (allBefore + 0.5);
+        return (past, (partAfter + (Prior * past)) / (allAfter + Prior));
+    }
+
+    private double Cleared(int cell) => Verified[cell] - Diseased[cell];
+
+    private double NotDiseased(int cell) => All[cell] - Diseased[cell];
+
+    private bool HasExclusions() => Verified.Sum() - Diseased.Sum() >= AtLeastOne;
 }

@@ -12,6 +12,7 @@ namespace DxDecision.Core.Facts;
 [JsonDerivedType(typeof(EstimateFact), "estimate")]
 [JsonDerivedType(typeof(PatientFact), "patient")]
 [JsonDerivedType(typeof(DeviceFact), "device")]
+[JsonDerivedType(typeof(ReportFact), "report")]
 public abstract record Fact
 {
     /// <summary>The id that people see; a contained resource is <c>container#id</c>.</summary>
@@ -29,6 +30,19 @@ public abstract record Fact
 
     [JsonIgnore]
     public FactTime When => Time ?? new FactTime(Origin.FirstReceived);
+
+    /// <summary>How an assessment cites it: <c>Type/id</c>.</summary>
+    public string Cite()
+    {
+        var type = this switch
+        {
+            ConditionFact => "Condition",
+            EstimateFact => "RiskAssessment",
+            ReportFact or ObservationFact { IsReport: true } => "DiagnosticReport",
+            _ => "Observation",
+        };
+        return $"{type}/{Id}";
+    }
 }
 
 /// <param name="Key">The resource's identity.</param>
@@ -61,6 +75,14 @@ public sealed record ObservationFact : Fact
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsDatedByIssue { get; init; }
 
+    /// <summary>It is a DiagnosticReport read as a result: its one measurement is the report's coded conclusion.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsReport { get; init; }
+
+    /// <summary>The report states a conclusion in prose or in an attachment. Neither is kept or interpreted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool HasProse { get; init; }
+
     /// <summary>What a Patient contained in the result says.</summary>
     public PatientFact? Subject { get; init; }
 
@@ -85,24 +107,7 @@ public sealed record ObservationFact : Fact
     public StatusRank Rank => VersionOrder.RankOf(Status);
 
     [JsonIgnore]
-    public bool StatusCounts => Status is "final" or "amended" or "corrected";
-}
-
-public enum Verification
-{
-    Unconfirmed,
-    Confirmed,
-    Refuted,
-    Withdrawn,
-}
-
-public sealed record ConditionFact : Fact
-{
-    public required IReadOnlyList<Code> Codes { get; init; }
-
-    public required Verification Verification { get; init; }
-
-    public string? Severity { get; init; }
+    public bool StatusCounts => Status is "final" or "amended" or "corrected" || (IsReport && Status == "appended");
 }
 
 /// <summary>A clinician's own pre-test estimates.</summary>

@@ -38,6 +38,8 @@ public sealed class PatientRecord
             .. ordered.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal),
         ];
 
+        Reports = new([.. ordered.OfType<ReportFact>()]);
+
         var births = Stated(patient => patient.Born);
         Born = births.Count == 0 ? null : births.MinBy(born => born.Precision);
         if (Born is { } exact && births.Exists(other => exact.Start < other.Start || exact.End > other.End))
@@ -53,12 +55,14 @@ public sealed class PatientRecord
 
     public IReadOnlyList<ObservationFact> Observations { get; }
 
-    /// <summary>Also those with a problem, which can make a rule unknown but never match or verify.</summary>
+    /// <summary>Also those with a problem, which can leave a rule unknown or hold a rule-out, but never verify.</summary>
     public IReadOnlyList<ConditionFact> Conditions { get; }
 
     public IReadOnlyList<EstimateFact> Estimates { get; }
 
     public IReadOnlyList<PatientFact> Demographics { get; }
+
+    public ReportIndex Reports { get; }
 
     /// <summary>Null when unknown, or when sources disagree.</summary>
     public FactTime? Born { get; }

@@ -1,33 +1,63 @@
 namespace DxDecision.Core.Facts;
 
+/// <summary>A version whose facts belong in a patient's record.</summary>
+/// <param name="HasOriginal">See <see cref="ResourceHistory.HasOriginal"/>.</param>
+public readonly record struct StandingVersion(ResourceVersion Version, bool HasOriginal);
+
 /// <summary>Turns stored versions into one record per person.</summary>
 public static class Population
 {
     /// <summary>Everyone in some resource histories that are all in memory.</summary>
     public static IEnumerable<PatientRecord> Of(IReadOnlyCollection<ResourceHistory> histories)
     {
-        var current = histories
-            .Select(history => (Version: history.Current, history.HasOriginal))
-            .Where(entry => entry.Version is not null)
-            .Select(entry => (Version: entry.Version!, entry.HasOriginal))
-            .ToList();
-        var index = new PatientIndex([.. current.SelectMany(entry => LinksOf(entry.Version))]);
-        return Of(current, index, Devices(current.Select(entry => entry.Version)));
+        List<StandingVersion> standing = [];
+        foreach (var history in histories)
+        {
+            if (history.Current is not { } current)
+            {
+                continue;
+            }
+
+            standing.Add(new(current, history.HasOriginal));
+            if (current.WithdrawsReport)
+            {
+                standing.AddRange(history.Versions.Where(version => version != current).Select(AsWithdrawnReport));
+            }
+        }
+
+        var index = new PatientIndex([.. standing.SelectMany(entry => LinksOf(entry.Version))]);
+        return Of(standing, index, Devices(standing.Select(entry => entry.Version)));
     }
 
     public static IEnumerable<PatientRecord> Of(
-        IEnumerable<(ResourceVersion Version, bool HasOriginal)> current,
+        IEnumerable<StandingVersion> standing,
         PatientIndex index,
         IReadOnlyDictionary<string, DeviceFact> devices
-    ) =>
-        current
+    )
+    {
+        var people = standing
             .Where(entry => entry.Version.Patient is not null)
-            .GroupBy(entry => index.Resolve(entry.Version.Patient!))
-            .Select(person => new PatientRecord(
-                person.Key,
-                [.. person.SelectMany(entry => entry.Version.FactsWithOrigin(entry.HasOriginal))],
-                devices
-            ));
+            .GroupBy(entry => index.Resolve(entry.Version.Patient!));
+        foreach (var person in people)
+        {
+            List<Fact> facts = [.. person.SelectMany(entry => entry.Version.FactsWithOrigin(entry.HasOriginal))];
+            yield return new(person.Key, facts, devices);
+        }
+    }
+
+    /// <summary>
+    /// What remains of an earlier version of a report that is now withdrawn: the list of its results. The withdrawal
+    /// itself may be a DELETE, which names neither the patient nor the results.
+    /// </summary>
+    public static StandingVersion AsWithdrawnReport(ResourceVersion earlier)
+    {
+        var remains = earlier with
+        {
+            Stamp = earlier.Stamp with { Rank = StatusRank.Withdrawn },
+            Facts = [.. earlier.Facts.OfType<ReportFact>()],
+        };
+        return new(remains, HasOriginal: true);
+    }
 
     public static IEnumerable<PatientLink> LinksOf(ResourceVersion? version) =>
         version?.Facts.OfType<PatientFact>().SelectMany(patient => patient.Links) ?? [];

@@ -39,10 +39,23 @@ public static class Reasons
     public const string UnitMismatch = "unit-mismatch";
     public const string UnitContradictory = "unit-contradictory";
     public const string BoundTooWide = "bound-too-wide";
+    public const string NoCodedConclusion = "no-coded-conclusion";
 
     // A readable result is set aside.
     public const string Repeated = "repeated";
     public const string Replaced = "replaced";
     public const string SameGroup = "same-group";
     public const string PrerequisiteMissing = "prerequisite-missing";
+    public const string Expired = "expired";
+    public const string AfterDiagnosis = "after-diagnosis";
+
+    // A diagnosis or a reference result verifies no episode.
+    public const string NoVerificationStatus = "no-verification-status";
+    public const string NotConfirmed = "not-confirmed";
+    public const string NoEpisode = "no-episode";
+    public const string OutsideWindow = "outside-window";
+    public const string EarlierIllness = "earlier-illness";
+    public const string KnownDisease = "known-disease";
+    public const string UnclearDates = "unclear-dates";
+    public const string Outranked = "outranked";
 }

@@ -38,7 +38,8 @@ internal sealed class Reissues
             .Select(o => reissues.moved.TryGetValue(o, out var old) ? o with { Displaced = old } : o);
     }
 
-    private static IEnumerable<(string Source, Code Code, Code? Identifier, string? Specimen)> Handles(
+    // A report shares its code and accession number with its own result, and is no new issue of it.
+    private static IEnumerable<(string Source, bool IsReport, Code Code, Code? Identifier, string? Specimen)> Handles(
         ObservationFact observation
     )
     {
@@ -46,12 +47,12 @@ internal sealed class Reissues
         {
             foreach (var identifier in (observation.Identifiers ?? []).Distinct())
             {
-                yield return (observation.Origin.Source, code, identifier, null);
+                yield return (observation.Origin.Source, observation.IsReport, code, identifier, null);
             }
 
             if (observation.Specimen is not null)
             {
-                yield return (observation.Origin.Source, code, null, observation.Specimen);
+                yield return (observation.Origin.Source, observation.IsReport, code, null, observation.Specimen);
             }
         }
     }

@@ -3,6 +3,8 @@ namespace DxDecision.Core.Facts;
 /// <summary>One version of one resource, reduced to its facts.</summary>
 public sealed record ResourceVersion
 {
+    public const string ReportType = "DiagnosticReport";
+
     /// <summary>The resource's identity: a hash of its source, type and id.</summary>
     public required string Key { get; init; }
 
@@ -30,13 +32,26 @@ public sealed record ResourceVersion
     /// <summary>A correction or a withdrawal, which must be remembered even if its first version has not come yet.</summary>
     public bool Revises => Stamp.IsDelete || Stamp.Rank >= StatusRank.Corrected || Stamp.VersionId > 1;
 
+    public bool WithdrawsReport => Type == ReportType && Stamp.Rank == StatusRank.Withdrawn;
+
     public static string KeyOf(string source, string type, string id) => StableId.Of(source, type, id);
 
     /// <summary>The facts, each knowing where it came from.</summary>
     public IEnumerable<Fact> FactsWithOrigin(bool hasOriginal)
     {
         var origin = new FactOrigin(Key, Arrival, Source, FirstReceived, Stamp.LastUpdated, hasOriginal);
-        return Facts.Select(fact => fact with { Origin = origin });
+        return Facts.Select(fact =>
+            fact is ReportFact report
+                ? report with
+                {
+                    Origin = origin,
+                    IsWithdrawn = WithdrawsReport,
+                }
+                : fact with
+                {
+                    Origin = origin,
+                }
+        );
     }
 }
 

@@ -53,7 +53,7 @@ public enum IntakeOutcome
     /// <summary>Used by a pathway and stored, but kept out of the arithmetic for a reason.</summary>
     NotCounted,
 
-    /// <summary>A Patient or Device.</summary>
+    /// <summary>A Patient, a Device, or a report that leaves the speaking to its results.</summary>
     Stored,
     Withdrawn,
     Duplicate,
@@ -65,6 +65,7 @@ public enum IntakeOutcome
     Refused,
 }
 
+/// <param name="Problem">Why it failed or is not counted; for a counted diagnosis or reference result, why it verifies nothing yet.</param>
 public sealed record EntryOutcome(IntakeEntry Entry, IntakeOutcome Outcome, Problem? Problem = null)
 {
     /// <summary>No version of the resource had been stored before.</summary>

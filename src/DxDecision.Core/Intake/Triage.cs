@@ -15,29 +15,38 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
         {
             if (entry.Unit is { } unit && RefusalOf(entry) is { } problem)
             {
-                failedUnits.TryAdd(
-                    unit,
-                    problem with
-                    {
-                        Detail =
-                            $"{entry.Type} {Problem.Quote(entry.Version?.Id)} fails the whole transaction: {problem.Detail}",
-                    }
-                );
+                var detail =
+                    $"{entry.Type} {Problem.Quote(entry.Version?.Id)} fails the whole transaction: {problem.Detail}";
+                failedUnits.TryAdd(unit, problem with { Detail = detail });
             }
         }
 
-        return
-        [
-            .. submission.Entries.Select(entry =>
-                (entry.Unit is { } unit ? failedUnits.GetValueOrDefault(unit) : RefusalOf(entry)) is { } problem
-                    ? new(entry, failure, problem)
-                    : Admit(entry)
-            ),
-        ];
+        List<EntryOutcome> outcomes = new(submission.Entries.Count);
+        foreach (var entry in submission.Entries)
+        {
+            var refusal = entry.Unit is { } unit ? failedUnits.GetValueOrDefault(unit) : RefusalOf(entry);
+            outcomes.Add(refusal is null ? Admit(entry) : new(entry, failure, refusal));
+        }
+
+        return outcomes;
     }
 
     private Problem? RefusalOf(IntakeEntry entry) =>
-        entry.Version?.Facts.Any(pathways.Uses) == false ? null : entry.Refusal;
+        entry.Version is { } version && Findings(version).Count == 0 ? null : entry.Refusal;
+
+    // What a version says in its own right. A report with no conclusion leaves the speaking to the results that it holds.
+    private List<Fact> Findings(ResourceVersion version)
+    {
+        var holdsResults = version.Facts.Count > 1;
+        bool OnlyWraps(Fact fact) =>
+            holdsResults && fact is ObservationFact { IsReport: true, Measurements: [{ Answer: null }] };
+
+        return [.. version.Facts.Where(fact => pathways.Uses(fact) && !OnlyWraps(fact))];
+    }
+
+    // A report's results may come after it, so its list of them is kept whatever they turn out to be.
+    private List<Fact> FactsToKeep(IntakeEntry entry, ResourceVersion version) =>
+        entry.Refusal is null ? [.. version.Facts.Where(fact => fact is ReportFact || pathways.Uses(fact))] : [];
 
     private EntryOutcome Admit(IntakeEntry entry)
     {
@@ -46,9 +55,9 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
             return new(entry, IntakeOutcome.Unused);
         }
 
-        var used = version.Facts.Where(pathways.Uses).ToList();
-        var known = histories.TryGetValue(version.Key, out var history);
-        if (used.Count == 0 && !known && !version.Revises)
+        var kept = FactsToKeep(entry, version);
+        var isKnown = histories.TryGetValue(version.Key, out var history);
+        if (kept.Count == 0 && !isKnown && !version.Revises)
         {
             return new(entry, IntakeOutcome.Unused);
         }
@@ -58,23 +67,36 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
         var admission = history.Add(
             version with
             {
-                Facts = used,
-                Patient = used.Count > 0 ? version.Patient : null,
+                Facts = kept,
+                Patient = kept.Count > 0 ? version.Patient : null,
             },
             received
         );
-        var problem = used.Select(pathways.ProblemWith).FirstOrDefault(found => found is not null);
+
+        var withdraws = version.Stamp.Rank == StatusRank.Withdrawn;
+        var matters =
+            kept.Exists(pathways.Uses) || version.Stamp.IsDelete || (withdraws && (replacesContent || kept.Count > 0));
         var outcome = admission switch
         {
-            _ when used.Count == 0
-                    && !version.Stamp.IsDelete
-                    && !(replacesContent && version.Stamp.Rank == StatusRank.Withdrawn) => IntakeOutcome.Unused,
-            Admission.Duplicate => IntakeOutcome.Duplicate,
-            Admission.Outdated => IntakeOutcome.Outdated,
-            _ when version.Stamp.IsDelete || version.Stamp.Rank == StatusRank.Withdrawn => IntakeOutcome.Withdrawn,
-            _ when problem is not null => IntakeOutcome.NotCounted,
-            _ => used[0] is PatientFact or DeviceFact ? IntakeOutcome.Stored : IntakeOutcome.Counted,
+            _ when !matters => new(entry, IntakeOutcome.Unused),
+            Admission.Duplicate => new(entry, IntakeOutcome.Duplicate),
+            Admission.Outdated => new(entry, IntakeOutcome.Outdated),
+            _ when withdraws => new(entry, IntakeOutcome.Withdrawn),
+            _ => OutcomeOfCurrent(entry, Findings(version)),
         };
-        return new(entry, outcome, outcome == IntakeOutcome.NotCounted ? problem : null) { IsNew = !known };
+        return outcome with { IsNew = !isKnown };
+    }
+
+    private EntryOutcome OutcomeOfCurrent(IntakeEntry entry, List<Fact> findings)
+    {
+        if (findings.Select(pathways.ProblemWith).FirstOrDefault(found => found is not null) is { } problem)
+        {
+            return new(entry, IntakeOutcome.NotCounted, problem);
+        }
+
+        return new(
+            entry,
+            findings is [] or [PatientFact or DeviceFact, ..] ? IntakeOutcome.Stored : IntakeOutcome.Counted
+        );
     }
 }

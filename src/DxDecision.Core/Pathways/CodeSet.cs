@@ -2,7 +2,10 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Pathways;
 
-/// <summary>Codes as a pathway lists them. A final <c>*</c> matches any ending, and ICD-10 covers ICD-10-CM.</summary>
+/// <summary>
+/// Codes as a pathway lists them. A final <c>*</c> matches any ending. ICD-10 covers ICD-10-CM, and both match with or
+/// without their dot.
+/// </summary>
 public sealed class CodeSet
 {
     private readonly HashSet<Code> exact;
@@ -11,10 +14,10 @@ public sealed class CodeSet
     public CodeSet(IEnumerable<Code> codes)
     {
         Codes = [.. codes.Distinct()];
-        exact = [.. Codes];
+        exact = [.. Codes.Select(Comparable)];
         prefixes =
         [
-            .. Codes.Where(code => code.Value.EndsWith('*')).Select(code => code with { Value = code.Value[..^1] }),
+            .. exact.Where(code => code.Value.EndsWith('*')).Select(code => code with { Value = code.Value[..^1] }),
         ];
     }
 
@@ -22,12 +25,25 @@ public sealed class CodeSet
 
     public bool HasAny(IReadOnlyList<Code> codes) => codes.Any(Has);
 
-    public bool Has(Code code) =>
+    public bool Has(Code code)
+    {
+        var wanted = Comparable(code);
+        return Lists(wanted) || (wanted.System == Code.Icd10Cm && Lists(wanted with { System = Code.Icd10 }));
+    }
+
+    public override string ToString() => string.Join(", ", Codes);
+
+    private static Code Comparable(Code code) =>
+        code.System is Code.Icd10 or Code.Icd10Cm
+            ? code with
+            {
+                Value = code.Value.Replace(".", "", StringComparison.Ordinal).ToUpperInvariant(),
+            }
+            : code;
+
+    private bool Lists(Code code) =>
         exact.Contains(code)
         || prefixes.Exists(prefix =>
             prefix.System == code.System && code.Value.StartsWith(prefix.Value, StringComparison.Ordinal)
-        )
-        || (code.System == Code.Icd10Cm && Has(code with { System = Code.Icd10 }));
-
-    public override string ToString() => string.Join(", ", Codes);
+        );
 }

@@ -1,3 +1,4 @@
+using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Probabilities;
 using DxDecision.Core.Readings;
@@ -19,6 +20,9 @@ public sealed record Pathway
 
     public string? Description { get; init; }
 
+    /// <summary>The edition of the built-in starter that the file is, or was made from; 0 if it does not say.</summary>
+    public long StarterEdition { get; init; }
+
     public required CodeSet Condition { get; init; }
 
     public required TimeSpan Episode { get; init; }
@@ -33,6 +37,9 @@ public sealed record Pathway
 
     public IReadOnlyList<FollowUp> FollowUps { get; init; } = [];
 
+    /// <summary>The first that matches decides, whatever the probability.</summary>
+    public IReadOnlyList<DecidingRule> Decides { get; init; } = [];
+
     public required ReferenceStandard Reference { get; init; }
 
     public IReadOnlyList<PathwayExample> Examples { get; init; } = [];
@@ -44,8 +51,9 @@ public sealed record Pathway
             .Concat(Pretest.Modifiers.Select(modifier => modifier.When))
             .Concat(Pretest.Model?.Terms.Select(term => term.When) ?? [])
             .Concat(Tests.SelectMany(test => test.Variants, (_, variant) => variant.When))
+            .Concat(Decides.Select(rule => rule.When))
             .OfType<When>()
-            .SelectMany(when => when.Any.Prepend(when));
+            .SelectMany(when => when.WithNested);
 
     /// <summary>The Observations that are read for context, not as tests.</summary>
     public IEnumerable<ContextObservation> Context =>
@@ -58,7 +66,7 @@ public sealed record Pathway
     public IEnumerable<ResultReader> Readers =>
         Tests
             .Select(test => test.Reader)
-            .Append(Reference.Observations)
+            .Append(Reference.Reader)
             .OfType<ResultReader>()
             .Concat(Context.Select(part => part.Reader));
 
@@ -67,8 +75,7 @@ public sealed record Pathway
         Whens.Select(when => when.Condition).OfType<CodeSet>().Prepend(Condition);
 
     /// <summary>The test's results are themselves the reference standard, so its accuracy cannot be measured here.</summary>
-    public bool IsReference(TestDefinition test) =>
-        Reference.Observations?.Codes.HasAny(test.Reader.Codes.Codes) == true;
+    public bool IsReference(TestDefinition test) => Reference.Reader?.Codes.HasAny(test.Reader.Codes.Codes) == true;
 
     public TestDefinition? Test(string id) => Tests.FirstOrDefault(test => test.Id == id);
 }
@@ -93,6 +100,13 @@ public sealed class When
     public Answer? Answer { get; init; }
 
     public IReadOnlyList<When> Any { get; init; } = [];
+
+    /// <summary>Must not hold. While it is unknown, so is its opposite.</summary>
+    public When? Not { get; init; }
+
+    /// <summary>This one, and all that are nested in it.</summary>
+    public IEnumerable<When> WithNested =>
+        Any.Append(Not).OfType<When>().SelectMany(nested => nested.WithNested).Prepend(this);
 }
 
 /// <param name="Name">How warnings call it.</param>
@@ -132,12 +146,5 @@ public sealed record UtilityThresholds(double Harm, double Benefit, Citation Cit
 /// <summary>A test that must be done once all of some results have been seen, whatever the probability.</summary>
 public sealed record FollowUp(IReadOnlyList<PriorResult> After, string Require, Citation Citation);
 
-/// <param name="Observations">Results that are themselves the reference standard.</param>
-/// <param name="IsImperfect">The comparator errs too, so accuracy is reported as agreement.</param>
-/// <param name="DiseaseFreeAfter">Follow-up this long without a diagnosis counts as disease-free.</param>
-public sealed record ReferenceStandard(
-    TimeSpan Within,
-    ResultReader? Observations,
-    bool IsImperfect,
-    TimeSpan? DiseaseFreeAfter
-);
+/// <summary>A rule that decides once all of some results have been seen and the patient fits it.</summary>
+public sealed record DecidingRule(IReadOnlyList<PriorResult> After, When? When, Decision Decision, Citation Citation);

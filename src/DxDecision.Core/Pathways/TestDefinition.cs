@@ -33,6 +33,9 @@ public sealed class TestDefinition
     /// <summary>The test's ratios hold only after these results.</summary>
     public IReadOnlyList<PriorResult> After { get; init; } = [];
 
+    /// <summary>When a result stops counting; null for never.</summary>
+    public Validity? ValidFor { get; init; }
+
     /// <summary>The harm of doing the test, on the scale of the pathway's harm and benefit.</summary>
     public double Harm { get; init; }
 
@@ -41,6 +44,14 @@ public sealed class TestDefinition
         Variants.Select(variant => variant.Performance).Prepend(Performance);
 
     public string? Unit => Reader.Units?.Unit;
+}
+
+/// <summary>A result stops counting once another result of its episode comes more than this long after it.</summary>
+/// <param name="NegativeOnly">A positive result goes on counting: a clot that was seen does not go away in days.</param>
+public sealed record Validity(TimeSpan Duration, bool NegativeOnly)
+{
+    public bool HasRunOut(TestResult? result, TimeSpan age) =>
+        age > Duration && !(NegativeOnly && result == TestResult.Positive);
 }
 
 public sealed record TestVariant(When? When, IReadOnlyList<PriorResult> After, Performance Performance);

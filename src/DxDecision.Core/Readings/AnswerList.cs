@@ -59,6 +59,10 @@ public sealed partial class AnswerList
             ),
         ]);
 
+    /// <summary>Where two lists give an entry different meanings, the first stands.</summary>
+    public static AnswerList Merge(IEnumerable<AnswerList> lists) =>
+        new(lists.Reverse().SelectMany(list => list.meanings, (_, entry) => (entry.Key, entry.Value)));
+
     /// <summary>Entries that differ only in case, spacing or hyphens have one key.</summary>
     public static string KeyOf(string entry) => Code.Parse(entry)?.ToString() ?? Normalise(entry);
 

@@ -10,8 +10,12 @@ namespace DxDecision.Core.Readings;
 /// <param name="LocalAnswers">Read before the standard ones.</param>
 public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy? Units, AnswerList LocalAnswers)
 {
+    /// <summary>The diagnosis, which is a positive result when a report concludes with it. Without it, no report is read.</summary>
+    public CodeSet? Diagnosis { get; init; }
+
     public bool Takes(ObservationFact observation) =>
-        observation.Measurements.Any(measurement => Codes.HasAny(measurement.Codes));
+        (!observation.IsReport || Diagnosis is not null)
+        && observation.Measurements.Any(measurement => Codes.HasAny(measurement.Codes));
 
     /// <summary>Call only when <see cref="Takes"/>.</summary>
     public Reading Read(ObservationFact observation)
@@ -35,6 +39,11 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             return Reading.Not(Reasons.TimeUnreadable, "The result is dated only to the month or year.");
         }
 
+        if (observation.IsReport)
+        {
+            return ReadConclusion(observation.Measurements[0]);
+        }
+
         // A panel often repeats its component's code without a value of its own.
         var matching = observation.Measurements.Where(measurement => Codes.HasAny(measurement.Codes)).ToList();
         var valued = matching.FindAll(measurement => measurement is not { Amount: null, Answer: null, Problem: null });
@@ -49,6 +58,36 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             ? Reading.Not(Reasons.NoValue, "The result has no value.")
         : IsQuantitative ? ReadNumber(sent)
         : ReadAnswer(sent);
+
+    private Reading ReadConclusion(Measurement report)
+    {
+        if (report.Problem is { } problem)
+        {
+            return Reading.Of(problem);
+        }
+
+        if (report.Answer is not { } conclusion)
+        {
+            return Reading.Not(
+                Reasons.NoCodedConclusion,
+                "The report has no `conclusionCode`, and prose is never interpreted."
+            );
+        }
+
+        if (Diagnosis?.HasAny(conclusion.Codes) != true)
+        {
+            return Read(report);
+        }
+
+        // Such as the disease's code beside "absent" or "inconclusive".
+        var isQualified = Meanings(conclusion).Any(meaning => meaning != Answer.Positive);
+        return isQualified
+            ? Reading.Not(
+                Reasons.AnswerContradictory,
+                "The report's conclusion names the disease, but also reads as not positive."
+            )
+            : Reading.Of(Answer.Positive);
+    }
 
     private Reading ReadNumber(Measurement sent)
     {

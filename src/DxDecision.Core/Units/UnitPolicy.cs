@@ -97,6 +97,11 @@ public sealed record UnitPolicy
             return (amount, null);
         }
 
+        if (per == 1 && Temperature.ScaleOf(Unit) is { } ownScale && Temperature.ScaleOf(written) is { } sentScale)
+        {
+            return (amount.Map(value => Temperature.Convert(value, sentScale, ownScale)), null);
+        }
+
         var (from, to) = (LabUnit.Of(written), LabUnit.Of(Unit ?? "1"));
         var hasOwnFactor = Factors.Any(listed => listed.Unit.Equals(written, StringComparison.OrdinalIgnoreCase));
         if (sameBasis && !hasOwnFactor && (Unit is null ? from.IsUnity : from.ConvertsTo(to)))
@@ -135,16 +140,28 @@ public sealed record UnitPolicy
             return (sent.UnitCode ?? sent.Unit, null);
         }
 
-        var (byText, byCode) = (LabUnit.Of(text), LabUnit.Of(code));
-        return (byText.IsKnown, byCode.IsKnown, Trust) switch
+        var (textIsKnown, codeIsKnown, agree) = Compare(text, code);
+        return (textIsKnown, codeIsKnown, Trust) switch
         {
             (true, true, UnitTrust.Unit) or (true, false, _) => (text, null),
-            (true, true, null) when !byText.IsSameSizeAs(byCode) => (
+            (true, true, null) when !agree => (
                 code,
                 $"The unit reads {Problem.Quote(text)} but is coded {Problem.Quote(code)}."
             ),
             _ => (code, null),
         };
+    }
+
+    private (bool TextIsKnown, bool CodeIsKnown, bool Agree) Compare(string text, string code)
+    {
+        if (Temperature.ScaleOf(Unit) is not null)
+        {
+            var (textScale, codeScale) = (Temperature.ScaleOf(text), Temperature.ScaleOf(code));
+            return (textScale is not null, codeScale is not null, textScale == codeScale);
+        }
+
+        var (byText, byCode) = (LabUnit.Of(text), LabUnit.Of(code));
+        return (byText.IsKnown, byCode.IsKnown, byText.IsSameSizeAs(byCode));
     }
 
     private (DimerBases Basis, string? Contradiction) BasisOf(Measurement sent, string? chosen)

@@ -50,8 +50,7 @@ public static partial class RiskAssessments
             .Select(Replies.Safe)
             .ToList();
         var warnings = assessment.Warnings.Select(warning => Replies.Safe(warning.Detail)).ToList();
-        var headline =
-            $"{assessment.PathwayTitle}: {Explainer.Percent(assessment.Probability)}, {Explainer.Verb(assessment.Decision)}.";
+        var headline = $"{assessment.PathwayTitle}: {Explainer.Headline(assessment)}.";
         XNamespace xhtml = "http://www.w3.org/1999/xhtml";
         return new RiskAssessment
         {
@@ -80,9 +79,10 @@ public static partial class RiskAssessments
             Basis =
             [
                 .. assessment
-                    .Evidence.Select(evidence => evidence.Observation)
-                    .Distinct()
-                    .Select(id => Reference("Observation", id)),
+                    .Evidence.DistinctBy(evidence => (evidence.Observation, evidence.IsReport))
+                    .Select(evidence =>
+                        Reference(evidence.IsReport ? "DiagnosticReport" : "Observation", evidence.Observation)
+                    ),
                 .. (assessment.Prior.Facts ?? [])
                     .Select(fact => fact.Split('/', 2))
                     .Select(parts => Reference(parts[0], parts[1])),

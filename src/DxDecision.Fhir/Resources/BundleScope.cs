@@ -30,6 +30,8 @@ internal sealed class BundleScope(string? type)
 {
     private readonly Dictionary<string, Target> targets = [];
 
+    private readonly Dictionary<string, Node> results = [];
+
     public string? Type { get; set; } = type;
 
     /// <summary>The type and id at the end of a relative or absolute URL, less any version.</summary>
@@ -72,6 +74,27 @@ internal sealed class BundleScope(string? type)
             ];
             return names.OfType<string>().Count(name => targets.TryAdd(name, target)) > 0;
         });
+
+    /// <summary>Lets reports find an Observation by its full URL. The entry must stay readable for as long as this scope.</summary>
+    public void AddResult(Node entry) =>
+        UnreadableException.Catch(() =>
+            entry["resource"]["resourceType"].Text == "Observation"
+            && entry["fullUrl"].Text is { } url
+            && results.TryAdd(url, entry)
+        );
+
+    /// <summary>The identity of the Observation at a full URL. One with no id has to be read to know it.</summary>
+    public string? ResultKey(string url, ReadSettings settings)
+    {
+        if (!results.TryGetValue(url, out var entry))
+        {
+            return null;
+        }
+
+        return IdOf(entry) is { } id
+            ? ResourceVersion.KeyOf(settings.Source, "Observation", id)
+            : ResourceReader.Read(entry["resource"], "Observation", null, Uuid(url), this, settings).Version?.Key;
+    }
 
     public static string? Uuid(string? url) =>
         url?.StartsWith("urn:uuid:", StringComparison.OrdinalIgnoreCase) == true && url.Length > 9 ? url[9..] : null;

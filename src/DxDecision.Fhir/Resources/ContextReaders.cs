@@ -5,43 +5,9 @@ using DxDecision.Fhir.Output;
 
 namespace DxDecision.Fhir.Resources;
 
-/// <summary>Reads the resources that surround a result: Condition, RiskAssessment, Patient and Device.</summary>
+/// <summary>Reads the resources that surround a result: RiskAssessment, Patient and Device.</summary>
 internal static class ContextReaders
 {
-    public static ConditionFact Condition(Node condition, string id, ReadSettings settings)
-    {
-        var coded = new ConditionFact
-        {
-            Id = id,
-            Codes = Elements.Codes(condition["code"]),
-            Verification = Verification.Unconfirmed,
-        };
-        var (verified, problem) = UnreadableException.Catch(() =>
-            coded with
-            {
-                Verification = VerificationOf(Elements.Concept(condition["verificationStatus"])),
-                Severity = Severity(Elements.Concept(condition["severity"])),
-                Problem = Elements.Modifier(condition),
-            }
-        );
-        var (time, timeProblem) = UnreadableException.Catch(() =>
-            FhirTime.Read(condition["recordedDate"], settings.Zone)
-            ?? FhirTime.Read(condition["onsetDateTime"], settings.Zone)
-            ?? FhirTime.Read(condition["onsetPeriod"], settings.Zone)
-            ?? (
-                condition.Choice("onset"u8).Exists || condition.Choice("abatement"u8).Exists
-                    ? throw new UnreadableException(
-                        new Problem(
-                            Reasons.TimeUnreadable,
-                            "It has an onset or an end but no date, so its receipt cannot stand for one."
-                        )
-                    )
-                    : null
-            )
-        );
-        return (verified ?? coded) with { Time = time, Problem = problem ?? verified?.Problem ?? timeProblem };
-    }
-
     public static EstimateFact Estimate(Node risk, string id, ReadSettings settings)
     {
         // One of our own assessments, sent back by an EHR, already holds the results: as a prior it would count them twice.
@@ -116,45 +82,6 @@ internal static class ContextReaders
             Name = Elements.Label(Elements.FirstIdentifier(device["identifier"])?.Value) ?? Elements.Label(id)!,
             Lot = Elements.Label(device["lotNumber"].Text),
         };
-
-    private static Verification VerificationOf(Concept? status)
-    {
-        var stated = (status?.Codes.Select(code => code.Value).Concat(status.Words) ?? [])
-            .Select(word =>
-                word.ToLowerInvariant().Replace(' ', '-') switch
-                {
-                    "confirmed" => Verification.Confirmed,
-                    "refuted" => Verification.Refuted,
-                    "entered-in-error" => Verification.Withdrawn,
-                    "unconfirmed" or "provisional" or "differential" => Verification.Unconfirmed,
-                    _ => (Verification?)null,
-                }
-            )
-            .OfType<Verification>()
-            .Distinct()
-            .ToList();
-        return stated.Count > 1
-            ? throw new UnreadableException(
-                new Problem(Reasons.AnswerContradictory, "The verification status contradicts itself.")
-            )
-            : stated.FirstOrDefault();
-    }
-
-    private static string? Severity(Concept? severity) =>
-        severity is null
-            ? null
-            : severity
-                .Codes.Select(code =>
-                    code.Value switch
-                    {
-                        "255604002" => "mild",
-                        "6736007" => "moderate",
-                        "24484000" => "severe",
-                        _ => null,
-                    }
-                )
-                .FirstOrDefault(name => name is not null)
-                ?? Elements.Label(severity.ToString().ToLowerInvariant());
 
     private static Prediction Prediction(Node prediction, Node risk, RiskScale? scale)
     {

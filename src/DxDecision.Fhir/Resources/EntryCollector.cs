@@ -101,6 +101,7 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
         unit ??= type == "transaction" ? new AtomicUnit(bundle.ToBytes()) : null;
         var scope = new BundleScope(type);
         entries.ForEach(scope.Add);
+        entries.ForEach(scope.AddResult);
         if (Notification.Read(entries) is { } notification)
         {
             Notifications.Add(notification with { Slot = slot ?? 0, Body = bundle.ToBytes() });
@@ -131,7 +132,8 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
 
     private void Keep(IntakeEntry entry, int slot, AtomicUnit? unit)
     {
-        count += Math.Max(1, entry.Version?.Facts.Count ?? 1);
+        // A report counts as its contained results.
+        count += Math.Max(1, entry.Version?.Facts.Count(fact => fact is ObservationFact { IsReport: false }) ?? 1);
         Entries.Add(
             count <= limit
                 ? entry with

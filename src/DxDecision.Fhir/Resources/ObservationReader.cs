@@ -8,15 +8,28 @@ internal static class ObservationReader
     /// <param name="report">The DiagnosticReport that contains it, which dates it if it has no date of its own.</param>
     public static ObservationFact Read(Node observation, string id, References references, Node report = default)
     {
+        List<Measurement> measurements =
+        [
+            ValueReader.Read(observation),
+            .. observation["component"].Items().Select(ValueReader.Read),
+        ];
+        return Read(observation, id, measurements, references, report);
+    }
+
+    /// <summary>Reads all but the values, which a DiagnosticReport holds under other names.</summary>
+    public static ObservationFact Read(
+        Node observation,
+        string id,
+        IReadOnlyList<Measurement> measurements,
+        References references,
+        Node report = default
+    )
+    {
         var coded = new ObservationFact
         {
             Id = id,
             Status = "",
-            Measurements =
-            [
-                ValueReader.Read(observation),
-                .. observation["component"].Items().Select(ValueReader.Read),
-            ],
+            Measurements = measurements,
         };
         var zone = references.Settings.Zone;
         var (fact, problem) = UnreadableException.Catch(() => Describe(coded, observation, references, report));

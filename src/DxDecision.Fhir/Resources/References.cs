@@ -36,6 +36,23 @@ internal sealed class References(Node container, string? containerId, BundleScop
             ? bundle?.Find($"Device?{serial}") ?? found
             : found;
 
+    /// <summary>The identity of an Observation that is named by its URL; null for any other reference.</summary>
+    public string? ResultKey(Node reference)
+    {
+        if (reference["reference"].Text is not { } url)
+        {
+            return null;
+        }
+
+        if (bundle?.ResultKey(url, settings) is { } key)
+        {
+            return key;
+        }
+
+        var id = BundleScope.TypeAndId(url) is ("Observation", var named) ? named : BundleScope.Uuid(url);
+        return id is null ? null : ResourceVersion.KeyOf(settings.Source, "Observation", id);
+    }
+
     public Target? Resolve(Node reference)
     {
         var (url, type) = (reference["reference"].Text, reference["type"].Text?.Split('/')[^1]);

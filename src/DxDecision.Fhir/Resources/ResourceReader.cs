@@ -39,15 +39,19 @@ internal static class ResourceReader
         List<Fact> facts = type switch
         {
             "Observation" => [ObservationReader.Read(resource, shown ?? "", references)],
-            "Condition" => [ContextReaders.Condition(resource, shown ?? "", settings)],
+            "Condition" => [ConditionReader.Read(resource, shown ?? "", settings)],
             "RiskAssessment" => [ContextReaders.Estimate(resource, shown ?? "", settings)],
             "Patient" => [ContextReaders.Patient(resource, references.Patient(id!), identifier, references)],
             "Device" => [ContextReaders.Device(resource, id!)],
-            _ => Contained(resource, shown ?? "", references, ref patient, ref unreadable),
+            _ =>
+            [
+                .. Contained(resource, shown ?? "", references, ref patient, ref unreadable),
+                .. ReportReader.Read(resource, shown ?? "", references),
+            ],
         };
         if (id is null)
         {
-            id = NaturalId(patient, facts);
+            id = NaturalId(patient, Identifying(facts));
             facts = facts.ConvertAll(fact => fact with { Id = id + fact.Id });
         }
 
@@ -162,6 +166,14 @@ internal static class ResourceReader
                     VersionOrder.RankOf(status) == StatusRank.Withdrawn ? fact with { Status = status } : fact
                 ),
         ];
+    }
+
+    // A report with contained results is known by those alone.
+    private static List<Fact> Identifying(List<Fact> facts)
+    {
+        var withoutList = facts.FindAll(fact => fact is not ReportFact);
+        var withoutReport = withoutList.FindAll(fact => fact is not ObservationFact { IsReport: true });
+        return withoutReport.Count > 0 ? withoutReport : withoutList;
     }
 
     // Patient, code, time and specimen. Two undated results would be one by that rule, so their values tell them apart.

@@ -12,23 +12,25 @@ internal sealed record Advice(Assessment Assessment, Card Card);
 /// <summary>Decides which cards a clinician sees. When in doubt it says nothing against a test.</summary>
 internal sealed class Advisor(Database database, PathwayCatalog catalog, AssessmentQueries assessments)
 {
-    /// <summary>Each open episode that is neither verified nor safely ruled out.</summary>
-    public async Task<List<Advice>> OnViewAsync(string patient, CancellationToken cancel) =>
-        [
-            .. from episode in await OpenAsync(patient, cancel)
-            let isDue = episode.NextTests.Any(next => next.Required)
-            where
-                episode.ReferenceStandard == Truth.Unverified
-                && (episode.Decision != Decision.RuleOut || isDue || episode.IsDoubted)
-            let note = episode.IsDoubted ? "; a result may be wrong"
-            : isDue ? "; a follow-up test is due"
-            : ""
-            let summary = $"{Card.Title(episode.PathwayTitle)}: {Explainer.Percent(episode.Probability)}, {Explainer.Verb(episode.Decision)}{note}"
-            select new Advice(
-                episode,
-                Card.About(episode, summary, isWarning: episode.Decision == Decision.Treat || note.Length > 0)
-            ),
-        ];
+    /// <summary>Each open episode that has something to tell the clinician.</summary>
+    public async Task<List<Advice>> OnViewAsync(string patient, CancellationToken cancel)
+    {
+        var pathways = (await catalog.CurrentAsync(cancel)).Set;
+        var episodes = await assessments.OfPatientsAsync([patient], cancel);
+        var current = episodes.Where(episode =>
+            IsOpen(episode) || HasRecentReference(episode, pathways.Find(episode.Pathway))
+        );
+
+        // One reference result may confirm several episodes. The newest speaks for them.
+        var shown = current
+            .Where(NeedsCard)
+            .DistinctBy(episode =>
+                episode.ReferenceStandard == Truth.Diseased
+                    ? $"{episode.Pathway} {episode.Verification?.Fact}"
+                    : episode.Id
+            );
+        return [.. shown.Select(episode => new Advice(episode, ViewCard(episode)))];
+    }
 
     /// <summary>Each ordered test of which no result could change the decision, in any pathway that knows the patient.</summary>
     public async Task<List<Advice>> OnOrderAsync(
@@ -59,18 +61,62 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
                 from pathway in pathways
                 join episode in open on pathway.Id equals episode.Pathway
                 from test in Ordered(pathway, order)
-                select pathway.IsReference(test) ? null : Against(episode, test, order)
+                select pathway.IsReference(test) ? null : Against(episode, pathway, test, order)
             ).ToList()
             where advice.Count > 0 && !advice.Contains(null)
             select advice[0],
         ];
     }
 
-    private static Advice? Against(Assessment episode, TestDefinition test, DraftOrder order)
+    private static bool NeedsCard(Assessment episode) =>
+        episode.ReferenceStandard switch
+        {
+            // A positive reference result may not have been seen yet. A diagnosis that was written down has been.
+            Truth.Diseased => episode.Verification?.IsOnProblemList() == false,
+            Truth.DiseaseFree => IsFollowUpDue(episode)
+                || episode.Verification is { Basis: VerificationBasis.ReferenceResult, Disagreeing: not null },
+            _ => episode.Decision != Decision.RuleOut || episode.IsDoubted,
+        };
+
+    private static bool IsFollowUpDue(Assessment episode) => episode.NextTests.Any(next => next.Required);
+
+    private static Card ViewCard(Assessment episode)
+    {
+        var note = episode switch
+        {
+            { IsDoubted: true } => "; a result may be wrong",
+            _ when IsFollowUpDue(episode) => "; a follow-up test is due",
+            _ => "",
+        };
+        var state =
+            episode.ReferenceStandard == Truth.DiseaseFree && note.Length == 0
+                ? "the reference standard is negative, but a diagnosis is on the chart"
+                : Explainer.Headline(episode);
+        var summary = $"{Card.Title(episode.PathwayTitle)}: {state}{note}";
+        return Card.About(episode, summary, isWarning: episode.Decision == Decision.Treat || note.Length > 0);
+    }
+
+    // The advice rests on the probability. That is not the whole truth once a diagnosis, a hold or a doubt stands beside it.
+    private bool ProbabilityStands(Assessment episode, Pathway pathway)
+    {
+        var now = database.Now.UtcDateTime;
+        var hasStaleResult = episode.Evidence.Any(result =>
+            pathway.Test(result.Test)?.ValidFor?.HasRunOut(result.Result, now - result.Time) == true
+        );
+        var lacksDecisiveFact = episode.Warnings.Any(warning => warning.CanChangeDecision == true);
+        return !(
+            episode.IsDoubted
+            || episode.IsOverridden
+            || episode.ReferenceStandard == Truth.Diseased
+            || hasStaleResult
+            || lacksDecisiveFact
+        );
+    }
+
+    private Advice? Against(Assessment episode, Pathway pathway, TestDefinition test, DraftOrder order)
     {
         if (
-            episode.IsDoubted
-            || episode.Warnings.Any(warning => warning.CanChangeDecision == true)
+            !ProbabilityStands(episode, pathway)
             || episode.NextTests.FirstOrDefault(next => next.Test == test.Id)
                 is not { CanChangeDecision: false, Required: false } futile
         )
@@ -105,10 +151,13 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
         );
     }
 
+    private bool IsOpen(Assessment episode) => episode.EpisodeEnd >= database.Now.UtcDateTime;
+
+    // A positive reference result often comes at the very end of its episode, or after it.
+    private bool HasRecentReference(Assessment episode, Pathway? pathway) =>
+        episode.DiagnosisNews?.Code == WarningCodes.DecidedByReference
+        && episode.Verification?.Date?.ToDateTime(TimeOnly.MaxValue) + pathway?.Episode >= database.Now.UtcDateTime;
+
     private async Task<List<Assessment>> OpenAsync(string patient, CancellationToken cancel) =>
-        [
-            .. (await assessments.OfPatientsAsync([patient], cancel)).Where(episode =>
-                episode.EpisodeEnd >= database.Now.UtcDateTime
-            ),
-        ];
+        [.. (await assessments.OfPatientsAsync([patient], cancel)).Where(IsOpen)];
 }

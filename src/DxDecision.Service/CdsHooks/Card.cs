@@ -31,7 +31,12 @@ internal sealed partial record Card(string Uuid, string Summary, string Detail, 
         [
             .. opening.Select(Plain),
             .. assessment.Warnings.Select(warning => $"**Caution:** {Plain(warning.Detail)}"),
-            string.Join('\n', (assessment.Explained().Explanation ?? []).Select(sentence => $"- {Plain(sentence)}")),
+            string.Join(
+                '\n',
+                (assessment.Explained().Explanation ?? [])
+                    .Except(assessment.Warnings.Select(warning => warning.Detail))
+                    .Select(sentence => $"- {Plain(sentence)}")
+            ),
         ];
         return new(
             Guid.NewGuid().ToString(),

@@ -57,7 +57,7 @@ internal static class AssessCommand
             var assessments = Population
                 .Of(histories.Values)
                 .SelectMany(patient => Assessor.Assess(pathways, patient, now))
-                .Select(episode => episode.Assessment.Explained() with { ReferenceStandard = episode.Truth })
+                .Select(episode => episode.Explained())
                 .OrderBy(assessment => assessment.Patient, StringComparer.Ordinal)
                 .ThenByDescending(assessment => assessment.EpisodeStart)
                 .ThenByDescending(assessment => assessment.Id, StringComparer.Ordinal)
@@ -82,6 +82,11 @@ internal static class AssessCommand
         return command;
     }
 
+    private static IEnumerable<(string Label, string Text)> Diagnosis(Assessment assessment) =>
+        assessment.DiagnosisNews is not null || assessment.ReferenceStandard == Truth.Diseased
+            ? [("Diagnosis", Explainer.Headline(assessment))]
+            : [];
+
     private static string Describe(Assessment assessment)
     {
         var interval = assessment.Interval is { } range
@@ -89,6 +94,7 @@ internal static class AssessCommand
             : "";
         IEnumerable<(string Label, string Text)> rows =
         [
+            .. Diagnosis(assessment),
             ("Pre-test", $"{Explainer.Percent(assessment.Prior.Probability)} ({assessment.Prior.Title})"),
             .. assessment.Prior.Modifiers.Select(modifier =>
                 ("Modifier", $"odds x {Explainer.Figure(modifier.OddsRatio)} ({modifier.Title})")
@@ -104,6 +110,9 @@ internal static class AssessCommand
                 $"{assessment.Decision.Name()} at {Explainer.Percent(assessment.Probability)}{interval}; "
                     + $"thresholds {Explainer.Percent(assessment.Thresholds.Test)} and {Explainer.Percent(assessment.Thresholds.Treat)}"
             ),
+            .. assessment.DecidingRule is { } rule
+                ? [("Rule", $"{rule.Decision.Name()}: {rule.Title}")]
+                : Array.Empty<(string, string)>(),
             .. assessment.NextTests.Select(next =>
                 (
                     "Next test",
@@ -114,6 +123,7 @@ internal static class AssessCommand
                 ("Not counted", $"{left.Observation}: {left.Reason}. {left.Detail}")
             ),
             .. assessment.Warnings.Select(warning => ("Warning", $"{warning.Code}. {warning.Detail}")),
+            ("Verified", $"{assessment.Verification?.Detail}"),
         ];
         return string.Join(
             '\n',

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
@@ -9,7 +10,6 @@ using DxDecision.Service.Studies;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 using Spectre.Console;
 
 namespace DxDecision.Service.Cli;
@@ -18,12 +18,18 @@ namespace DxDecision.Service.Cli;
 /// Loads history. The facts go in first and each patient is assessed once at the end, so the time is linear however
 /// many results a patient has. Cut short or run twice, it does no harm.
 /// </summary>
-internal sealed class ImportCommand(Database database, ReadSettings reading, TextWriter error, CancellationToken cancel)
+internal sealed class ImportCommand(
+    Database database,
+    PathwaySet pathways,
+    ReadSettings reading,
+    TextWriter error,
+    CancellationToken cancel
+)
 {
     private const int MaxShown = 20;
     private readonly PathwayCatalog catalog = new(database);
     private readonly SortedDictionary<string, long> counts = new(StringComparer.Ordinal);
-    private readonly HashSet<string> diagnosed = [];
+    private readonly ImportedOutcomes outcomes = new(pathways);
     private long failures;
 
     public static Command Create()
@@ -94,7 +100,8 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
 
                 await using var database = settings.OpenDatabase(TimeProvider.System);
                 await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
-                var import = new ImportCommand(database, settings.Reading(source), parsed.Error(), cancel);
+                var pathways = (await new PathwayCatalog(database).CurrentAsync(cancel)).Set;
+                var import = new ImportCommand(database, pathways, settings.Reading(source), parsed.Error(), cancel);
                 var tables = files.FindAll(file =>
                     SavedTable.Endings.Contains(Path.GetExtension(file).ToLowerInvariant())
                 );
@@ -115,8 +122,12 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
                         await import.ReadServerAsync(server, parsed.GetValue(since), progress);
                         await import.AssessAsync(progress);
                     });
-                await import.NoteStrangersAsync();
-                await parsed.Out().WriteLineAsync(import.Summary());
+                var verified = await import.outcomes.CheckAsync(new(database), parsed.Error(), cancel);
+                await parsed
+                    .Out()
+                    .WriteLineAsync(
+                        verified is null ? import.Summary() : $"{import.Summary()}{Environment.NewLine}{verified}"
+                    );
                 return import.failures == 0 ? 0 : 1;
             }
         );
@@ -147,29 +158,16 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
 
     private async Task ReadTablesAsync(List<string> tables, OutcomeTable layout, string? id)
     {
-        var active = (await catalog.CurrentAsync(cancel)).Set;
         foreach (var path in tables)
         {
-            var pathway = (id is null ? null : active.Find(id))
+            var pathway = (id is null ? null : pathways.Find(id))
                 ?? throw new UsageException(
-                    $"Name the pathway of {path} with --pathway: {string.Join(", ", active.All.Select(known => known.Id))}."
+                    $"Name the pathway of {path} with --pathway: {string.Join(", ", pathways.All.Select(known => known.Id))}."
                 );
             foreach (var batch in layout.Read(path, pathway, reading).Chunk(2_000))
             {
-                diagnosed.UnionWith(batch.Select(entry => entry.Version!.Patient!));
-                await CommitAsync(batch, path);
+                await CommitAsync(batch, path, slotName: "line");
             }
-        }
-    }
-
-    // The usual sign of a table keyed by record numbers where the feed uses ids, or of a spreadsheet that dropped leading zeros.
-    private async Task NoteStrangersAsync()
-    {
-        if (await new AssessmentQueries(database).CountUnassessedAsync(diagnosed, cancel) is var strangers and > 0)
-        {
-            await error.WriteLineAsync(
-                $"{strangers:N0} of the {diagnosed.Count:N0} patients in the tables have no assessment. Check that their ids are those of the feed."
-            );
         }
     }
 
@@ -199,7 +197,7 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
         task.Value = task.MaxValue;
     }
 
-    private async Task CommitAsync(IReadOnlyList<IntakeEntry> entries, string origin)
+    private async Task CommitAsync(IReadOnlyList<IntakeEntry> entries, string origin, string slotName = "entry")
     {
         var submission = new Submission(reading.Source, entries) { IsBackfill = true, DeferAssessment = true };
         foreach (var outcome in (await new BatchWriter(database, catalog).CommitAsync([submission], cancel))[0])
@@ -208,9 +206,11 @@ internal sealed class ImportCommand(Database database, ReadSettings reading, Tex
                 ? $"{outcome.Outcome.Name()} ({problem.Reason})"
                 : outcome.Outcome.Name();
             counts[label] = counts.GetValueOrDefault(label) + 1;
+            var place = $"{origin}: {slotName} {outcome.Entry.Slot + 1}";
+            outcomes.Add(outcome, place);
             if (outcome.Failed && ++failures <= MaxShown)
             {
-                await error.WriteLineAsync($"{origin}: entry {outcome.Entry.Slot + 1}: {outcome.Problem?.Detail}");
+                await error.WriteLineAsync($"{place}: {outcome.Problem?.Detail}");
             }
         }
     }

@@ -8,7 +8,7 @@ namespace DxDecision.Service.Cli;
 internal static class PathwaysCommand
 {
     public static Command Create() =>
-        new("pathways", "Check, activate or copy pathway files") { Check(), Activate(), Starters() };
+        new("pathways", "Check, activate or copy pathway files") { Check(), Activate(), CopyStarters() };
 
     private static Command Check()
     {
@@ -23,6 +23,13 @@ internal static class PathwaysCommand
                     .WriteLine(
                         $"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: {pathway.Examples.Count}"
                     );
+                foreach (var example in pathway.Examples)
+                {
+                    if (example.Notice(pathway) is { } notice)
+                    {
+                        parsed.Out().WriteLine($"  The example on line {example.Line}: {notice}.");
+                    }
+                }
             }
         });
         return command;
@@ -51,15 +58,15 @@ internal static class PathwaysCommand
         return command;
     }
 
-    private static Command Starters()
+    private static Command CopyStarters()
     {
         var folder = new Argument<string>("DIR") { Description = "Where to write them" };
         var command = new Command("starters", "Copy the starter pathways to a folder, to edit") { folder };
         command.SetAction(parsed =>
         {
             var target = Directory.CreateDirectory(parsed.GetRequiredValue(folder)).FullName;
-            var files = PathwayFolder
-                .StarterFiles.Select(file =>
+            var files = Starters
+                .Files.Select(file =>
                     (file.Name, Text: file.Text.Replace("$schema=../", "$schema=", StringComparison.Ordinal))
                 )
                 .Append((Name: "pathway.schema.json", Text: Embedded.Text("pathway.schema.json")))

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Pathways;
 using DxDecision.Storage;
 using DxDecision.Storage.Access;
+using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using DxDecision.Storage.Removal;
@@ -49,6 +51,21 @@ internal static class StoreCommands
                 await using var database = parsed.Settings().OpenDatabase(TimeProvider.System);
                 await database.MigrateAsync(upgrade: true, cancel);
                 await parsed.Out().WriteLineAsync("The store is up to date.");
+
+                var catalog = new PathwayCatalog(database);
+                if (await new Sweep(database, catalog).OwedAsync(cancel) is var owed and > 0)
+                {
+                    await parsed
+                        .Out()
+                        .WriteLineAsync(
+                            $"The service will assess {Core.Wording.Count(owed, "patient")} again in the background."
+                        );
+                }
+
+                foreach (var notice in await StarterNotices.ReadAsync(catalog, cancel))
+                {
+                    await parsed.Out().WriteLineAsync(notice);
+                }
             }
         );
         return command;

@@ -37,7 +37,7 @@ public abstract class ConsolePart : ComponentBase
     protected string Keeping(string path, IEnumerable<string> names, params (string Name, string? Value)[] more) =>
         Links.To(path, [.. names.Select(name => (name, Given(name))), .. more]);
 
-    private protected static string[] FilterNames => ["from", "to", "lot", "device", "site", "sex"];
+    private protected static string[] FilterNames => ["from", "to", "lot", "device", "site", "sex", "maturing"];
 
     private protected Storage.Queries.QualityFilter Filter() =>
         new QualityQuery(
@@ -49,6 +49,7 @@ public abstract class ConsolePart : ComponentBase
             Given("site"),
             Given("sex"),
             null,
-            null
+            null,
+            Given("maturing")
         ).ToFilter();
 }

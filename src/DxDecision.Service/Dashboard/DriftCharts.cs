@@ -1,6 +1,5 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
-using DxDecision.Service.Quality;
 using DxDecision.Service.Views;
 
 namespace DxDecision.Service.Dashboard;
@@ -65,7 +64,7 @@ internal static class DriftCharts
             $"{measure} over time",
             new("Period", -0.5, shown.Count - 0.5, [.. ticks], i => shown[(int)i].Key ?? ""),
             Axis.Shares(measure, least),
-            [new($"{measure}, corrected, with its interval", dots, Stroke.Dots)]
+            [new($"{measure}, with its bounds", dots, Stroke.Dots)]
         )
         {
             Across = claim is null ? [] : [new(claim.Least, "Claim", "second")],

@@ -54,12 +54,25 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
     )
     {
         var signed = Sign(decided, context);
-        var corrected = (await reports.AccuracyAsync(observed, test, null, new(), context.RequestAborted)).Corrected;
+
+        // An alarm's results are recent, so the young ones are taken too. Only a firm figure is accepted unasked.
+        var readings = (
+            await reports.AccuracyAsync(
+                observed with
+                {
+                    IncludesMaturing = true,
+                },
+                test,
+                null,
+                new(),
+                context.RequestAborted
+            )
+        ).Readings;
         var baseline = decided.Baseline
             ?? signal switch
             {
-                DriftSignal.Sensitivity => corrected.Sensitivity.Value,
-                DriftSignal.Specificity => corrected.Specificity.Value,
+                DriftSignal.Sensitivity => readings.Sensitivity.Supported.Value,
+                DriftSignal.Specificity => readings.Specificity.Supported.Value,
                 _ => null,
             };
         if (signal > DriftSignal.Specificity ? baseline is not null : baseline is not (> 0 and < 1))
@@ -68,7 +81,7 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
                 StatusCodes.Status422UnprocessableEntity,
                 signal > DriftSignal.Specificity
                     ? $"The {signal.Name()} chart learns its baseline; give none."
-                    : "Give a `baseline` above 0 and below 1: the observed figure is not one yet."
+                    : "Give a `baseline` above 0 and below 1: the verified results do not give a firm one."
             );
         }
 
@@ -84,12 +97,8 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
         Range? shown = null
     )
     {
-        var rows = await lookback.ReadAsync(
-            (await reports.AssayAsync(filter.Pathway, test, cancel)).Pathway,
-            test,
-            filter,
-            cancel
-        )
+        var assay = await reports.AssayAsync(filter.Pathway, test, cancel);
+        var rows = await lookback.ReadAsync(assay.Pathway, assay.Test, filter, cancel)
             ?? throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
                 $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period."

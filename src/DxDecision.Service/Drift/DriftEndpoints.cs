@@ -146,6 +146,7 @@ internal static class DriftEndpoints
                     "device",
                     "stillCounts",
                     "referenceStandard",
+                    "missed",
                 ],
                 .. rows.Select(row =>
                     new object?[]
@@ -162,6 +163,7 @@ internal static class DriftEndpoints
                         row.Device,
                         row.StillCounts,
                         row.ReferenceStandard.Name(),
+                        row.Missed,
                     }
                 ),
             ]);

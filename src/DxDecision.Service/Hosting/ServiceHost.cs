@@ -116,6 +116,7 @@ internal static class ServiceHost
                 ? Demo.LoadAsync(app.Services, cancel)
                 : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel)
         );
+        await StarterNotices.LogAsync(app.Services.GetRequiredService<PathwayCatalog>(), app.Logger, cancel);
         var keys = app.Services.GetRequiredService<KeyRing>();
         await keys.ReadAsync(cancel);
         Loopback.RequireUrls(Urls(app.Configuration), keys.IsClosed);

@@ -9,16 +9,13 @@ namespace DxDecision.Service.Pathways;
 /// <summary>Pathway files from a folder, or the starters that are built into the program.</summary>
 internal static class PathwayFolder
 {
-    public static IEnumerable<(string Name, string Text)> StarterFiles =>
-        Embedded.Names("starters/").Select(name => (name, Embedded.Text($"starters/{name}")));
-
     /// <param name="path">A folder or one file; null for the starters.</param>
     /// <exception cref="UsageException">One line for each mistake, as <c>file:line: cause</c>.</exception>
     public static IReadOnlyList<Pathway> Load(string? path)
     {
         if (string.IsNullOrEmpty(path))
         {
-            return [.. StarterFiles.Select(file => PathwayFile.Read(file.Text).Pathway!)];
+            return Starters.All;
         }
 
         List<string> errors = [];

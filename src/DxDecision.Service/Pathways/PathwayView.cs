@@ -1,3 +1,5 @@
+using DxDecision.Core;
+using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Service.Pathways;
@@ -21,6 +23,16 @@ internal sealed record PathwayView(
     double ReferenceDays
 )
 {
+    public required IReadOnlyList<DecidingRuleView> Decides { get; init; }
+
+    /// <summary>For how long a confirmation makes the disease known, in words.</summary>
+    public required string KnownDisease { get; init; }
+
+    public double? DiseaseFreeAfterDays { get; init; }
+
+    /// <summary>Says that the built-in starter with this id is newer, and how to try it.</summary>
+    public string? NewerStarter { get; init; }
+
     public static PathwayView Of(Pathway pathway) =>
         new(
             pathway.Id,
@@ -97,7 +109,21 @@ internal sealed record PathwayView(
             ],
             [.. pathway.ConditionCodes.Skip(1).SelectMany(Codes).Distinct()],
             pathway.Reference.Within.TotalDays
-        );
+        )
+        {
+            Decides =
+            [
+                .. pathway.Decides.Select(rule => new DecidingRuleView(
+                    rule.Citation.Title,
+                    Describe(rule.After, rule.When),
+                    rule.Decision,
+                    rule.Citation.Source
+                )),
+            ],
+            KnownDisease = Describe(pathway.Reference),
+            DiseaseFreeAfterDays = pathway.Reference.DiseaseFreeAfter?.TotalDays,
+            NewerStarter = Starters.NoticeOfNewer(pathway),
+        };
 
     private static TestView Of(TestDefinition test) =>
         new(
@@ -109,7 +135,7 @@ internal sealed record PathwayView(
             test.Group,
             [
                 Of(test.After.Count > 0 ? string.Join(" and ", test.After) : null, test.Performance),
-                .. test.Variants.Select(variant => Of(Describe(variant), variant.Performance)),
+                .. test.Variants.Select(variant => Of(Describe(variant.After, variant.When), variant.Performance)),
             ]
         );
 
@@ -132,11 +158,17 @@ internal sealed record PathwayView(
 
     private static List<string> Codes(CodeSet codes) => [.. codes.Codes.Select(code => code.ToString())];
 
-    private static string Describe(TestVariant variant) =>
-        string.Join(
-            " and ",
-            variant.After.Select(prior => $"{prior}").Concat(variant.When is null ? [] : [Describe(variant.When)])
-        );
+    private static string Describe(IReadOnlyList<PriorResult> after, When? when) =>
+        string.Join(" and ", after.Select(prior => $"{prior}").Concat(when is null ? [] : [Describe(when)]));
+
+    private static string Describe(ReferenceStandard reference) =>
+        reference switch
+        {
+            { IsLifelong: true } => "For life after a confirmation",
+            { KnownFor: { } limit } => $"For {Wording.Duration(limit)} after a confirmation, unless it ends sooner",
+            _ =>
+                $"Until a diagnosis ends, and for {Wording.Duration(reference.Within)} after a positive reference result",
+        };
 
     private static string Describe(When? when) =>
         when is null
@@ -146,17 +178,20 @@ internal sealed record PathwayView(
                 new[]
                 {
                     when.Age is { } age ? $"age {age}" : null,
-                    when.Sex is { } sex ? Core.DxJson.Name(sex) : null,
+                    when.Sex is { } sex ? sex.Name() : null,
                     when.Condition is { } codes ? $"condition {codes}" : null,
                     when.Observation is { } part
-                        ? $"{part.Name} {when.Range}{(when.Answer is { } answer ? Core.DxJson.Name(answer) : "")} {part.Reader.Units?.Unit}".TrimEnd()
+                        ? $"{part.Name} {when.Range}{(when.Answer is { } answer ? answer.Name() : "")} {part.Reader.Units?.Unit}".TrimEnd()
                         : null,
                     when.Any.Count > 0 ? $"({string.Join(", or ", when.Any.Select(Describe))})" : null,
+                    when.Not is { } opposite ? $"not ({Describe(opposite)})" : null,
                 }.OfType<string>()
             );
 }
 
 internal sealed record RuleView(string? Title, string When, double? Probability, double? OddsRatio, string? Source);
+
+internal sealed record DecidingRuleView(string? Title, string When, Decision Decision, string? Source);
 
 /// <param name="Test">Null with harm and benefit, where it depends on the tests not yet done.</param>
 internal sealed record ThresholdsView(double? Test, double Treat, double? Harm, double? Benefit, string? Source);

@@ -7,16 +7,6 @@ using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Quality;
 
-/// <summary>What a pathway claims for a measure: one figure, or the range over a test's variants.</summary>
-public sealed record Claimed(double Least, double Most)
-{
-    public static Claimed? Of(IEnumerable<double?> claims) =>
-        claims.OfType<double>().ToList() is { Count: > 0 } stated ? new(stated.Min(), stated.Max()) : null;
-
-    /// <summary>The whole interval lies below the claim.</summary>
-    public bool IsMissedBy(Estimate observed) => observed.Upper < Least;
-}
-
 /// <summary>One assay's accuracy beside its claims and its open alarms.</summary>
 public sealed record AssayStanding(
     Pathway Pathway,
@@ -25,15 +15,10 @@ public sealed record AssayStanding(
     IReadOnlyList<Alarm> OpenAlarms
 )
 {
-    public long Results => Report.Counts.Positive + Report.Counts.Negative + Report.Counts.Indeterminate;
-
-    public Claimed? Sensitivity => Claimed.Of(Test.Performances.Select(performance => performance.Sensitivity));
-
-    public Claimed? Specificity => Claimed.Of(Test.Performances.Select(performance => performance.Specificity));
+    public long Results => Report.Counts.All;
 
     public bool IsBelowClaim =>
-        Sensitivity?.IsMissedBy(Report.Corrected.Sensitivity) == true
-        || Specificity?.IsMissedBy(Report.Corrected.Specificity) == true;
+        Report.Verdict is { Sensitivity: ClaimVerdict.BelowClaim } or { Specificity: ClaimVerdict.BelowClaim };
 }
 
 /// <summary>Where the assays stand, for the console and the metrics.</summary>

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using CsvHelper;
+using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Service.Hosting;
 
@@ -42,6 +43,13 @@ internal static class Csv
                         }
                     ),
                 ("warnings", string.Join(' ', report.Warnings.Select(warning => warning.Code))),
+                ("maturing", report.Maturing),
+                ("sensitivityBoundsLower", report.Bounds.Sensitivity.Lower),
+                ("sensitivityBoundsUpper", report.Bounds.Sensitivity.Upper),
+                ("specificityBoundsLower", report.Bounds.Specificity.Lower),
+                ("specificityBoundsUpper", report.Bounds.Specificity.Upper),
+                ("sensitivityVerdict", report.Verdict.Sensitivity.Name()),
+                ("specificityVerdict", report.Verdict.Specificity.Name()),
             ];
 
         return

@@ -53,6 +53,27 @@ internal static class MeasureList
                         || measure.Name.EndsWith("Verified", StringComparison.Ordinal)
                     )
                 ),
+            .. report.Counts.Unverified == 0
+                ? Array.Empty<Measure>()
+                :
+                [
+                    new(
+                        "",
+                        $"{Words(report).Sensitivity}, bounds",
+                        report.Readings.Sensitivity.Supported with
+                        {
+                            Value = null,
+                        }
+                    ),
+                    new(
+                        "",
+                        $"{Words(report).Specificity}, bounds",
+                        report.Readings.Specificity.Supported with
+                        {
+                            Value = null,
+                        }
+                    ),
+                ],
             .. report.AtPrevalence is not { } at
                 ? Array.Empty<Measure>()
                 :

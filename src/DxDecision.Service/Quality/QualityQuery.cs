@@ -12,6 +12,7 @@ namespace DxDecision.Service.Quality;
 /// <param name="Lot"><c>unknown</c> picks results without one; so for the other filters.</param>
 /// <param name="Level">Of the confidence intervals; 0.95 unless given.</param>
 /// <param name="Method"><c>exact</c> or <c>wilson</c>.</param>
+/// <param name="Maturing"><c>include</c> lets corrections use episodes whose outcome has not had time to come.</param>
 internal sealed record QualityQuery(
     string Pathway,
     string? From,
@@ -21,7 +22,8 @@ internal sealed record QualityQuery(
     string? Site,
     string? Sex,
     double? Level,
-    string? Method
+    string? Method,
+    string? Maturing = null
 )
 {
     private const string Unknown = AccuracyReport.UnknownKey;
@@ -35,7 +37,15 @@ internal sealed record QualityQuery(
             Label(Device),
             Label(Site),
             Sex is null or "" or Unknown ? Label(Sex) : Query.Choice<Sex>(Sex, "sex")?.Name()
-        );
+        )
+        {
+            IncludesMaturing = Maturing switch
+            {
+                null or "" or "exclude" => false,
+                "include" => true,
+                _ => throw ApiException.BadRequest("`maturing` must be include or exclude."),
+            },
+        };
 
     public Confidence ToConfidence() =>
         Level is null || Confidence.IsLevel(Level.Value)

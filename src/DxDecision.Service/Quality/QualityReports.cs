@@ -4,13 +4,19 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
+using DxDecision.Storage;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Quality;
 
 /// <summary>Brings stored counts and samples to the statistics in Core, for the API and the console alike.</summary>
-internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallies, SampleQueries samples)
+internal sealed class QualityReports(
+    Database database,
+    PathwayCatalog catalog,
+    TallyQueries tallies,
+    SampleQueries samples
+)
 {
     public async Task<(Pathway Pathway, TestDefinition Test)> AssayAsync(
         string pathway,
@@ -34,13 +40,13 @@ internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallie
     )
     {
         var (pathway, assay) = await AssayAsync(filter.Pathway, test, cancel);
+        var cells = await tallies.ReadAsync(filter, test, by, FirstMaturingDay(filter, pathway), cancel);
         var report = AccuracyReport.Of(
-            await tallies.ReadAsync(filter, test, by, cancel),
-            options with
+            cells,
+            Asked(options, pathway, assay) with
             {
                 Stratified = by is not null,
                 BySeverity = by == StratifyBy.Severity,
-                ImperfectComparator = pathway.Reference.IsImperfect,
             }
         );
         return report with { Warnings = [.. report.Warnings, .. Caveats(pathway, assay)] };
@@ -56,10 +62,22 @@ internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallie
     )
     {
         var (pathway, assay) = await AssayAsync(filter.Pathway, test, cancel);
-        var verification = new VerificationModel(await tallies.ReadAsync(filter, test, null, cancel));
+        var firstMaturingDay = FirstMaturingDay(filter, pathway);
+        var cells = await tallies.ReadAsync(filter, test, null, firstMaturingDay, cancel);
+        var verification = new VerificationModel(cells);
         var sample = new AssaySample(assay, verification, weighted);
-        var report = sample.Report(await samples.ResultsAsync(filter, test, cancel), DirectionOf(sample), options);
-        report = report with { Warnings = [.. report.Warnings, .. Caveats(pathway, assay)] };
+
+        // Like the raw figures, an unweighted curve takes every verified result.
+        var before = weighted ? firstMaturingDay : null;
+        var verified = await samples.VerifiedAsync(filter, test, before, cancel);
+        var unverified =
+            weighted && !verification.IsComplete ? await samples.UnverifiedAsync(filter, test, before, cancel) : [];
+        var report = sample.Report(verified, unverified, DirectionOf(sample), options);
+        report = report with
+        {
+            Warnings = [.. report.Warnings, .. Caveats(pathway, assay)],
+            Advice = AccuracyReport.Of(cells, new() { Reference = pathway.Reference }).Advice,
+        };
         if (compare is null)
         {
             return report;
@@ -71,8 +89,11 @@ internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallie
             verification,
             weighted: false
         );
-        var pairs = (await samples.PairsAsync(filter, test, compare, cancel))
-            .Select(pair => (First: sample.Score(pair.First), Second: other.Score(pair.Second)))
+        var both =
+            weighted && verification.Obstacle is not null
+                ? []
+                : await samples.PairsAsync(filter, test, compare, before, cancel);
+        var pairs = both.Select(pair => (First: sample.Score(pair.First), Second: other.Score(pair.Second)))
             .Where(pair => pair is { First: not null, Second: not null })
             .Select(pair =>
                 (First: pair.First!.Value, Second: pair.First.Value with { Score = pair.Second!.Value.Score })
@@ -90,9 +111,24 @@ internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallie
 
     public async Task<Predictions> PredictionsAsync(QualityFilter filter, bool weighted, CancellationToken cancel)
     {
-        await catalog.RequireAsync(filter.Pathway, cancel);
-        return new(await samples.PredictionsAsync(filter, cancel), weighted);
+        var pathway = await catalog.RequireAsync(filter.Pathway, cancel);
+        return new(
+            await samples.PredictionsAsync(filter, FirstMaturingDay(filter, pathway), cancel),
+            weighted,
+            pathway.Reference
+        );
     }
+
+    private static AccuracyOptions Asked(AccuracyOptions options, Pathway pathway, TestDefinition test) =>
+        options with
+        {
+            ImperfectComparator = pathway.Reference.IsImperfect,
+            Reference = pathway.Reference,
+            Claims = Claimed.Of(pathway, test),
+        };
+
+    private DateOnly? FirstMaturingDay(QualityFilter filter, Pathway pathway) =>
+        filter.FirstMaturingDay(pathway.Reference, database.Now);
 
     private static Direction DirectionOf(AssaySample sample) =>
         sample.Direction
@@ -115,7 +151,7 @@ internal sealed class QualityReports(PathwayCatalog catalog, TallyQueries tallie
         {
             yield return new(
                 "follow-up-rule",
-                $"{followUp.TotalDays} days without a diagnosis count as disease-free. In more recent episodes the diseased are over-represented; end the period before them."
+                $"{followUp.TotalDays} days without a diagnosis count as disease-free. That holds only if every later diagnosis reaches this service. In the raw figures, the diseased are over-represented among younger episodes."
             );
         }
     }

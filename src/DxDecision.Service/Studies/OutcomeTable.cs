@@ -74,7 +74,10 @@ internal sealed record OutcomeTable(
             var entry = FhirReader.Read(Encoding.UTF8.GetBytes(condition.ToJsonString()), reading).Entries[0];
             entries.Add(
                 (entry.Refusal ?? entry.Version?.Facts[0].Problem) is not { } problem
-                    ? entry
+                    ? entry with
+                    {
+                        Slot = row.Line - 1,
+                    }
                     : throw table.Mistake(
                         row,
                         problem.Reason == Reasons.TimeUnreadable

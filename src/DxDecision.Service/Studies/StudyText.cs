@@ -41,6 +41,7 @@ internal static class StudyText
             .Warnings.Concat(marker.Accuracy?.Warnings ?? [])
             .Concat(marker.Calibration?.Warnings ?? [])
             .Select(warning => warning.Detail)
+            .Concat(marker.Accuracy?.Advice ?? [])
             .Distinct();
 
     private static IEnumerable<string> Sections(MarkerReport marker)

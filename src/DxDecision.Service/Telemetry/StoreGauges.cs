@@ -62,26 +62,41 @@ internal sealed class StoreGauges(
     {
         Reading Labelled(string name, string help, double? value, params (string, string)[] more) =>
             new(name, help, value, [("pathway", assay.Pathway.Id), ("test", assay.Test.Id), .. more]);
-        IEnumerable<Reading> Measure(string measure, Estimate corrected, Claimed? claim) =>
-            new (string Name, double? Value)[]
-            {
-                ("estimate", corrected.Value),
-                ("lower", corrected.Lower),
-                ("upper", corrected.Upper),
+        IEnumerable<Reading> Measure(string measure, MeasureReadings readings, Claimed? claim, ClaimVerdict verdict)
+        {
+            var supported = readings.Supported;
+            (string Name, double? Value)[] figures =
+            [
+                ("estimate", supported.Value),
+                ("lower", supported.Lower),
+                ("upper", supported.Upper),
                 ("claim", claim?.Least),
-            }
-                .Where(figure => figure.Value is not null)
-                .Select(figure =>
-                    Labelled(
-                        "assay.accuracy",
-                        "Corrected for partial verification, over all time",
-                        figure.Value,
-                        ("measure", measure),
-                        ("figure", figure.Name)
-                    )
+            ];
+            foreach (var (name, value) in figures.Where(figure => figure.Value is not null))
+            {
+                yield return Labelled(
+                    "assay.accuracy",
+                    "Over all time: the bounds, the claim, and an estimate where it is firm",
+                    value,
+                    ("measure", measure),
+                    ("figure", name)
                 );
+            }
 
-        var counts = assay.Report.Counts;
+            foreach (var possible in Enum.GetValues<ClaimVerdict>())
+            {
+                yield return Labelled(
+                    "assay.verdict",
+                    "1 for the verdict on the claim",
+                    possible == verdict ? 1 : 0,
+                    ("measure", measure),
+                    ("verdict", possible.Name())
+                );
+            }
+        }
+
+        var report = assay.Report;
+        var counts = report.Counts;
         (string Name, long Count)[] cells =
         [
             ("tp", counts.Tp),
@@ -94,8 +109,19 @@ internal sealed class StoreGauges(
         return
         [
             .. cells.Select(cell => Labelled("assay.results", "The 2x2 tallies", cell.Count, ("cell", cell.Name))),
-            .. Measure("sensitivity", assay.Report.Corrected.Sensitivity, assay.Sensitivity),
-            .. Measure("specificity", assay.Report.Corrected.Specificity, assay.Specificity),
+            Labelled("assay.maturing", "Results whose outcome has not had time to come", report.Maturing),
+            .. Measure(
+                "sensitivity",
+                report.Readings.Sensitivity,
+                report.Claims.Sensitivity,
+                report.Verdict.Sensitivity
+            ),
+            .. Measure(
+                "specificity",
+                report.Readings.Specificity,
+                report.Claims.Specificity,
+                report.Verdict.Specificity
+            ),
             .. from signal in Enum.GetValues<DriftSignal>()
             from state in new[] { AlarmState.Raised, AlarmState.Acknowledged }
             select Labelled(

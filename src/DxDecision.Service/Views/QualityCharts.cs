@@ -68,6 +68,7 @@ internal static class QualityCharts
             Axis.Linear("Net benefit", -top / 5, top),
             [
                 new(name, [.. report.Points.Select(point => new Dot(point.Threshold, point.NetBenefit))]),
+                .. CameBack(report),
                 new(
                     "Treat all",
                     [.. report.Points.Select(point => new Dot(point.Threshold, point.TreatAll))],
@@ -81,4 +82,17 @@ internal static class QualityCharts
             Height = 340,
         };
     }
+
+    private static IEnumerable<Series> CameBack(DecisionCurveReport report) =>
+        report.PointsIfAllCameBack is { } points
+            ?
+            [
+                new(
+                    "The same, if every missed case came back",
+                    [.. points.Select(point => new Dot(point.Threshold, point.NetBenefit))],
+                    Stroke.Dotted,
+                    "third"
+                ),
+            ]
+            : [];
 }

@@ -32,24 +32,33 @@ internal static class Show
         };
 
     public static string Brief(Estimate estimate, bool isShare = true) =>
-        estimate.Lower is null ? Point(estimate, isShare) : $"{Point(estimate, isShare)} ({Bounds(estimate, isShare)})";
+        estimate.Lower is null || IsOnlyBounds(estimate, isShare)
+            ? Point(estimate, isShare)
+            : $"{Point(estimate, isShare)} ({Bounds(estimate, isShare)})";
 
     public static string Point(Estimate estimate, bool isShare = true) =>
-        estimate is { Value: null, Lower: not null } ? "∞"
-        : isShare ? Percent(estimate.Value)
-        : Number(estimate.Value);
+        estimate switch
+        {
+            _ when IsOnlyBounds(estimate, isShare) => Bounds(estimate),
+            { Value: null, Lower: not null } => "∞",
+            _ => isShare ? Percent(estimate.Value) : Number(estimate.Value),
+        };
+
+    /// <summary>A share of which only the bounds are known. A ratio with bounds and no value is infinite.</summary>
+    public static bool IsOnlyBounds(Estimate estimate, bool isShare = true) =>
+        isShare && estimate is { Value: null, Lower: not null };
 
     public static string Bounds(Estimate estimate, bool isShare = true) =>
         estimate.Lower is null ? ""
         : isShare ? $"{Percent(estimate.Lower)} to {Percent(estimate.Upper)}"
         : $"{Number(estimate.Lower)} to {(estimate.Upper is null ? "∞" : Number(estimate.Upper))}";
 
-    public static string Claim(Quality.Claimed? claim) =>
+    public static string Claim(Claimed? claim) =>
         claim is null ? "none"
         : claim.Least == claim.Most ? Percent(claim.Least)
         : $"{Percent(claim.Least)} to {Percent(claim.Most)}";
 
-    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+    public static string Count(long count, string noun) => Core.Wording.Count(count, noun);
 
     public static string Words<T>(T value)
         where T : struct, Enum =>

@@ -70,12 +70,14 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
                 .OfType<string>()
                 .Where(touched.Contains)
                 .ToHashSet();
-            await Reassessment.RunAsync(
-                transaction,
-                pathways,
-                cohort,
-                new([.. live.SelectMany(key => touched[key])], live, batch.Any(s => s.IsBackfill))
+            var liveChanges = new LiveChanges(
+                [.. live.SelectMany(key => touched[key])],
+                live,
+                batch.Any(submission => submission.IsBackfill)
             );
+            var idle = new IdleOutcomes(pathways.Set, outcomes.SelectMany(own => own));
+            await Reassessment.RunAsync(transaction, pathways, cohort, liveChanges, idle.Check);
+            outcomes = outcomes.ConvertAll(idle.Annotate);
         }
 
         await IntakeRecorder.RecordAsync(transaction, batch.Zip(outcomes));
@@ -181,13 +183,22 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 
         public bool ChangesDevice => After.Type == "Device" && !After.Facts.SequenceEqual(Before?.Facts ?? []);
 
-        public IEnumerable<string> Patients =>
-            LinksDropped
-                .Concat(LinksAdded)
-                .SelectMany(link => new[] { link.FromPatient, link.ToPatient })
-                .Append(Before?.Patient)
-                .Append(After.Patient)
-                .OfType<string>();
+        public IEnumerable<string> Patients
+        {
+            get
+            {
+                var linked = LinksDropped
+                    .Concat(LinksAdded)
+                    .SelectMany(link => new[] { link.FromPatient, link.ToPatient });
+
+                // A withdrawn report reaches the results that any of its versions held.
+                var isOrWasWithdrawn = After.WithdrawsReport || Before?.WithdrawsReport == true;
+                var named = isOrWasWithdrawn
+                    ? History.Versions.Select(version => version.Patient)
+                    : [Before?.Patient, After.Patient];
+                return linked.Concat(named.OfType<string>());
+            }
+        }
 
         public VersionRow Row(ResourceVersion version) =>
             VersionRow.Of(version, version.Arrival == After.Arrival, History.HasOriginal);

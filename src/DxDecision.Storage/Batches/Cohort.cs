@@ -69,13 +69,44 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
     public async Task<List<PatientRecord>> LoadAsync(DxContext db, CancellationToken cancel)
     {
         var ids = Ids.ToList();
-        var rows = await db.Versions.Where(row => row.IsCurrent && ids.Contains(row.Patient!)).ToListAsync(cancel);
-        var current = rows.Map(row => (Version: row.ToVersion(), row.HasOriginal));
+        var rows = await db
+            .Versions.Where(row =>
+                ids.Contains(row.Patient!) && (row.IsCurrent || row.Type == ResourceVersion.ReportType)
+            )
+            .ToListAsync(cancel);
+        List<StandingVersion> current =
+        [
+            .. rows.FindAll(row => row.IsCurrent).Map(row => new StandingVersion(row.ToVersion(), row.HasOriginal)),
+            .. await WithdrawnReportsAsync(db, rows.FindAll(row => !row.IsCurrent), cancel),
+        ];
         var deviceKeys = current.SelectMany(entry => VersionRow.DeviceKeys(entry.Version)).Distinct().ToList();
         var devices =
             deviceKeys.Count == 0
                 ? []
                 : await db.Versions.Where(row => row.IsCurrent && deviceKeys.Contains(row.Key)).ToListAsync(cancel);
         return [.. Population.Of(current, Index, Population.Devices(devices.Select(row => row.ToVersion())))];
+    }
+
+    // The version that withdraws a report may name no patient, so it is found from the earlier ones.
+    private static async Task<List<StandingVersion>> WithdrawnReportsAsync(
+        DxContext db,
+        List<VersionRow> superseded,
+        CancellationToken cancel
+    )
+    {
+        if (superseded.Count == 0)
+        {
+            return [];
+        }
+
+        var keys = superseded.Select(row => row.Key).Distinct().ToList();
+        var current = await db.Versions.Where(row => row.IsCurrent && keys.Contains(row.Key)).ToListAsync(cancel);
+        var withdrawn = current.Where(row => row.ToVersion().WithdrawsReport).Select(row => row.Key).ToHashSet();
+        return
+        [
+            .. superseded
+                .Where(row => withdrawn.Contains(row.Key))
+                .Select(row => Population.AsWithdrawnReport(row.ToVersion())),
+        ];
     }
 }

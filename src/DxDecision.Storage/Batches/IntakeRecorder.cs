@@ -77,6 +77,7 @@ internal static class IntakeRecorder
         }
 
         return from observation in fate.Entry.Version?.Facts.OfType<ObservationFact>() ?? []
+            where !observation.IsReport || observation.Measurements[0].Answer is not null
             from measurement in observation.Measurements
             where measurement.Codes.Count > 0 && !(badUnit && measurement is { Amount: null, Answer: null })
             let code = measurement.Codes.OrderBy(candidate => candidate.System != Code.Loinc).First()

@@ -26,17 +26,28 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
     private readonly List<ResultRow> results = [];
     private readonly List<string> outdatedResults = [];
 
-    public static async Task RunAsync(Transaction transaction, ActivePathways pathways, Cohort cohort, LiveChanges live)
+    /// <param name="inspect">Is shown each person's record, which spares the caller loading it again.</param>
+    public static async Task RunAsync(
+        Transaction transaction,
+        ActivePathways pathways,
+        Cohort cohort,
+        LiveChanges live,
+        Action<PatientRecord>? inspect = null
+    )
     {
         foreach (var part in cohort.Parts())
         {
-            await new Reassessment(transaction, pathways, live).RunAsync(part);
+            var records = await part.LoadAsync(transaction.Db, transaction.Cancel);
+            await new Reassessment(transaction, pathways, live).RunAsync(part, records);
+            if (inspect is not null)
+            {
+                records.ForEach(inspect);
+            }
         }
     }
 
-    private async Task RunAsync(Cohort cohort)
+    private async Task RunAsync(Cohort cohort, List<PatientRecord> records)
     {
-        var records = await cohort.LoadAsync(transaction.Db, transaction.Cancel);
         var stored = await StoredState.LoadAsync(transaction.Db, cohort, transaction.Cancel);
         var before = stored
             .Episodes.Values.Where(row => !row.IsWithdrawn)

@@ -14,6 +14,7 @@ namespace DxDecision.Storage.Drift;
 /// <param name="Time">Of the doubted result, in UTC.</param>
 /// <param name="Comparator">Of a bounded value, such as <c>&lt;</c>.</param>
 /// <param name="StillCounts">False when a later result of the test has taken its place.</param>
+/// <param name="Missed">Diseased, and ruled out on what was known without the reference standard.</param>
 public sealed record LookbackRow(
     string Patient,
     string Assessment,
@@ -26,7 +27,8 @@ public sealed record LookbackRow(
     string? Lot,
     string? Device,
     bool StillCounts,
-    Truth ReferenceStandard
+    Truth ReferenceStandard,
+    bool Missed
 );
 
 /// <summary>The patients whose assessments used some of an assay's results.</summary>
@@ -50,7 +52,7 @@ public sealed class Lookback(Database database)
     /// <summary>Those whose decision would change first: rule-outs that nobody has verified, then the rest. Null past <see cref="MaxRows"/>.</summary>
     public Task<List<LookbackRow>?> ReadAsync(
         Pathway pathway,
-        string test,
+        TestDefinition test,
         QualityFilter filter,
         CancellationToken cancel
     ) =>
@@ -58,7 +60,7 @@ public sealed class Lookback(Database database)
             async db =>
             {
                 var touched = await filter
-                    .Results(db, test)
+                    .Results(db, test.Id)
                     .Join(
                         db.Episodes,
                         result => result.EpisodeId,
@@ -69,6 +71,7 @@ public sealed class Lookback(Database database)
                                 Result = result,
                                 episode.Patient,
                                 episode.Decision,
+                                episode.BlindDecision,
                             }
                     )
                     .OrderBy(row => row.Result.Time)
@@ -105,7 +108,8 @@ public sealed class Lookback(Database database)
                         row.Result.Lot.Length > 0 ? row.Result.Lot : null,
                         row.Result.Device.Length > 0 ? row.Result.Device : null,
                         row.Result.IsEvidence,
-                        row.Result.Truth
+                        row.Result.Truth,
+                        row.Result.Truth == Truth.Diseased && (row.BlindDecision ?? row.Decision) == Decision.RuleOut
                     ))
                     .OrderBy(row =>
                         (

@@ -1,3 +1,4 @@
+using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
@@ -35,7 +36,16 @@ public sealed record EpisodeRow : IStratified
 
     public required Truth Truth { get; init; }
 
+    /// <summary>An <see cref="EpisodeVerification"/>, as JSON. Null on a row that waits to be assessed again after an upgrade.</summary>
+    public string? Verification { get; init; }
+
+    /// <summary>The disease was known when it began, so it stays out of every measure of quality.</summary>
+    public bool IsKnownDisease { get; init; }
+
     public required double BlindProbability { get; init; }
+
+    /// <summary>The decision without the reference standard. Null as for <see cref="Verification"/>.</summary>
+    public Decision? BlindDecision { get; init; }
 
     public required int Day { get; init; }
 
@@ -65,7 +75,10 @@ public sealed record EpisodeRow : IStratified
             Hash = hash,
             Decision = episode.Assessment.Decision,
             Truth = episode.Truth,
+            Verification = DxJson.Write(episode.Verification),
+            IsKnownDisease = episode.Verification.Basis == VerificationBasis.KnownDisease,
             BlindProbability = episode.BlindProbability,
+            BlindDecision = episode.BlindDecision,
             Day = episode.Stratum.Day.DayNumber,
             Lot = episode.Stratum.Lot,
             Device = episode.Stratum.Device,

@@ -1,3 +1,4 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using Microsoft.EntityFrameworkCore;
@@ -112,7 +113,11 @@ public sealed record LinkRow(string Id, LinkKind Kind, string FromPatient, strin
 /// <param name="Generation">Of the active pathways when the patient was last assessed.</param>
 /// <param name="DueAt">When time alone will change something.</param>
 [Index(nameof(Generation))]
-public sealed record PatientRow(string Id, long Generation, DateTimeOffset? DueAt)
+public sealed record PatientRow(
+    string Id,
+    [property: Column("assessed_generation")] long Generation,
+    DateTimeOffset? DueAt
+)
 {
     /// <summary>The <see cref="Generation"/> of a patient whose imported history has not been assessed yet.</summary>
     public const long Imported = -1;

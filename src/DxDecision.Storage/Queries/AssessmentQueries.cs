@@ -73,29 +73,34 @@ public sealed class AssessmentQueries(Database database)
             :
             [
                 .. pathways
-                    .Select(pathway => Assessor.BeforeTesting(pathway, record, database.Now))
+                    .Select(pathway => Assessor.BeforeTesting(pathway, record, database.Now)?.Assessment)
                     .OfType<Assessment>(),
             ];
     }
 
-    /// <summary>How many of these people have no assessment.</summary>
-    public async Task<int> CountUnassessedAsync(IEnumerable<string> patients, CancellationToken cancel)
+    /// <summary>By resource key, why each of some people's diagnoses and reference results verifies nothing; null for one that does.</summary>
+    public async Task<Dictionary<string, Problem?>> OutcomeUseAsync(
+        PathwaySet pathways,
+        IEnumerable<string> patients,
+        CancellationToken cancel
+    )
     {
         await using var db = database.Open();
-        var count = 0;
+        Dictionary<string, Problem?> causes = [];
         foreach (var some in patients.Chunk(1_000))
         {
-            var ids = await SurvivorsAsync(db, some, cancel);
-            count +=
-                ids.Count
-                - await db
-                    .Episodes.Where(row => !row.IsWithdrawn && ids.Contains(row.Patient))
-                    .Select(row => row.Patient)
-                    .Distinct()
-                    .CountAsync(cancel);
+            var cohort = await Cohort.FindAsync(db, some, cancel);
+            foreach (
+                var (key, cause) in (await cohort.LoadAsync(db, cancel)).SelectMany(record =>
+                    OutcomeUse.Of(pathways, record)
+                )
+            )
+            {
+                causes[key] = cause;
+            }
         }
 
-        return count;
+        return causes;
     }
 
     public async Task<Assessment?> FindAsync(string id, CancellationToken cancel)
@@ -208,13 +213,15 @@ public sealed class AssessmentQueries(Database database)
     {
         var latest = await Latest(db, episodes).ToListAsync(cancel);
         var alarms = latest.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel);
-        return latest.ConvertAll(found =>
-            Alarm.Warn(DxJson.Read<Assessment>(found.Json), alarms).Explained() with
-            {
-                ReferenceStandard = found.Episode.Truth,
-            }
-        );
+        return latest.ConvertAll(found => Alarm.Warn(WithOutcome(found), alarms).Explained());
     }
+
+    private static Assessment WithOutcome(LatestRevision found) =>
+        DxJson.Read<Assessment>(found.Json) with
+        {
+            ReferenceStandard = found.Episode.Truth,
+            Verification = found.Episode.Verification is { } json ? DxJson.Read<EpisodeVerification>(json) : null,
+        };
 
     internal sealed record LatestRevision(EpisodeRow Episode, string Json);
 }

@@ -1,3 +1,4 @@
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage.Queries;
@@ -16,6 +17,13 @@ public sealed record QualityFilter(
     string? Sex = null
 )
 {
+    /// <summary>Take every episode as if its outcome had had time to come.</summary>
+    public bool IncludesMaturing { get; init; }
+
+    /// <summary>The first day whose results are too young to correct; null when none is taken to be.</summary>
+    public DateOnly? FirstMaturingDay(ReferenceStandard reference, DateTimeOffset now) =>
+        IncludesMaturing ? null : DateOnly.FromDateTime((now - reference.TimeToOutcome).UtcDateTime);
+
     internal IQueryable<T> Apply<T>(IQueryable<T> rows)
         where T : class, IStratified
     {
@@ -37,7 +45,7 @@ public sealed record QualityFilter(
 
     internal IQueryable<EpisodeRow> Episodes(DxContext db)
     {
-        var rows = Apply(db.Episodes).Where(row => !row.IsWithdrawn);
+        var rows = Apply(db.Episodes).Where(row => !row.IsWithdrawn && !row.IsKnownDisease);
         rows = From.Instant is { } from ? rows.Where(row => row.Start >= from) : rows;
         return To.Instant is { } to ? rows.Where(row => row.Start <= to) : rows;
     }

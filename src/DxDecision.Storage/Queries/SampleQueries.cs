@@ -9,48 +9,38 @@ namespace DxDecision.Storage.Queries;
 /// <summary>Reads the values and probabilities that tallies do not hold. The database groups equal ones, which are most.</summary>
 public sealed class SampleQueries(Database database)
 {
-    public async Task<IReadOnlyList<VerifiedResult>> ResultsAsync(
+    /// <param name="before">Leave out the results of this day and later; null for none.</param>
+    public Task<IReadOnlyList<VerifiedResult>> VerifiedAsync(
         QualityFilter filter,
         string test,
+        DateOnly? before,
         CancellationToken cancel
-    )
-    {
-        await using var db = database.Open();
-        return await Verified(filter.Results(db, test))
-            .GroupBy(row => new
-            {
-                row.Low,
-                row.High,
-                row.BoundIncluded,
-                row.Result,
-                row.Truth,
-                row.PretestBand,
-                row.Variant,
-            })
-            .Select(same => new VerifiedResult(
-                same.Key.Low,
-                same.Key.High,
-                same.Key.BoundIncluded,
-                same.Key.Result,
-                same.Key.Truth == Truth.Diseased,
-                same.Key.PretestBand,
-                same.Key.Variant,
-                same.LongCount()
-            ))
-            .ToListAsync(cancel);
-    }
+    ) => ResultsAsync(db => Verified(Before(filter.Results(db, test), before)), cancel);
+
+    /// <summary>The results with no outcome, each as if it were disease-free.</summary>
+    public Task<IReadOnlyList<VerifiedResult>> UnverifiedAsync(
+        QualityFilter filter,
+        string test,
+        DateOnly? before,
+        CancellationToken cancel
+    ) =>
+        ResultsAsync(
+            db => Tallied(Before(filter.Results(db, test), before)).Where(row => row.Truth == Truth.Unverified),
+            cancel
+        );
 
     /// <summary>The verified episodes that have both tests. The filter applies to the first.</summary>
     public async Task<IReadOnlyList<(VerifiedResult First, VerifiedResult Second)>> PairsAsync(
         QualityFilter filter,
         string test,
         string other,
+        DateOnly? before,
         CancellationToken cancel
     )
     {
         await using var db = database.Open();
         var pairs =
-            from a in Verified(filter.Results(db, test))
+            from a in Verified(Before(filter.Results(db, test), before))
             join b in Verified(db.Results.Where(row => row.Test == other)) on a.EpisodeId equals b.EpisodeId
             select ValueTuple.Create(
                 new VerifiedResult(
@@ -77,9 +67,14 @@ public sealed class SampleQueries(Database database)
         return await pairs.ToListAsync(cancel);
     }
 
-    public async Task<IReadOnlyList<PredictionGroup>> PredictionsAsync(QualityFilter filter, CancellationToken cancel)
+    public async Task<IReadOnlyList<PredictionGroup>> PredictionsAsync(
+        QualityFilter filter,
+        DateOnly? firstMaturingDay,
+        CancellationToken cancel
+    )
     {
         await using var db = database.Open();
+        var first = firstMaturingDay?.DayNumber ?? int.MaxValue;
         return await filter
             .Episodes(db)
             .GroupBy(row => new
@@ -87,16 +82,54 @@ public sealed class SampleQueries(Database database)
                 row.BlindProbability,
                 row.PretestBand,
                 row.Truth,
+                IsMaturing = row.Day >= first,
             })
             .Select(same => new PredictionGroup(
                 same.Key.BlindProbability,
                 same.Key.PretestBand,
                 same.Key.Truth,
-                same.LongCount()
+                same.LongCount(),
+                same.Key.IsMaturing
             ))
             .ToListAsync(cancel);
     }
 
+    private static IQueryable<ResultRow> Before(IQueryable<ResultRow> rows, DateOnly? day) =>
+        day?.DayNumber is { } end ? rows.Where(row => row.Day < end) : rows;
+
+    private static IQueryable<ResultRow> Tallied(IQueryable<ResultRow> rows) =>
+        rows.Where(row => row.IsTallied && row.Result != TestResult.Indeterminate);
+
     private static IQueryable<ResultRow> Verified(IQueryable<ResultRow> rows) =>
-        rows.Where(row => row.IsTallied && row.Truth != Truth.Unverified && row.Result != TestResult.Indeterminate);
+        Tallied(rows).Where(row => row.Truth != Truth.Unverified);
+
+    private async Task<IReadOnlyList<VerifiedResult>> ResultsAsync(
+        Func<DxContext, IQueryable<ResultRow>> rows,
+        CancellationToken cancel
+    )
+    {
+        await using var db = database.Open();
+        return await rows(db)
+            .GroupBy(row => new
+            {
+                row.Low,
+                row.High,
+                row.BoundIncluded,
+                row.Result,
+                row.Truth,
+                row.PretestBand,
+                row.Variant,
+            })
+            .Select(same => new VerifiedResult(
+                same.Key.Low,
+                same.Key.High,
+                same.Key.BoundIncluded,
+                same.Key.Result,
+                same.Key.Truth == Truth.Diseased,
+                same.Key.PretestBand,
+                same.Key.Variant,
+                same.LongCount()
+            ))
+            .ToListAsync(cancel);
+    }
 }

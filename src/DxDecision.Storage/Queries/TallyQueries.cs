@@ -10,16 +10,49 @@ namespace DxDecision.Storage.Queries;
 /// <summary>Sums the tallies of one assay, by pre-test band and at most one other thing.</summary>
 public sealed class TallyQueries(Database database)
 {
-    public async Task<IReadOnlyList<TallyCell>> ReadAsync(
+    /// <param name="firstMaturingDay">From this day on, results also count as <see cref="TallyCell.Maturing"/>.</param>
+    public Task<IReadOnlyList<TallyCell>> ReadAsync(
         QualityFilter filter,
         string test,
+        StratifyBy? by,
+        DateOnly? firstMaturingDay,
+        CancellationToken cancel
+    ) =>
+        database.SnapshotAsync<IReadOnlyList<TallyCell>>(
+            async db =>
+            {
+                var all = await SumAsync(Rows(db, filter, test, needsDays: IsByTime(by)), by, cancel);
+                if (firstMaturingDay?.DayNumber is not { } first)
+                {
+                    return all;
+                }
+
+                var young = await SumAsync(
+                    Rows(db, filter, test, needsDays: true).Where(row => row.Day >= first),
+                    by,
+                    cancel
+                );
+                var maturing = young.ToDictionary(cell => (cell.Key, cell.PretestBand), cell => cell.Counts);
+                return all.ConvertAll(cell =>
+                    cell with
+                    {
+                        Maturing = maturing.GetValueOrDefault((cell.Key, cell.PretestBand)),
+                    }
+                );
+            },
+            cancel
+        );
+
+    private static bool IsByTime(StratifyBy? by) => by is StratifyBy.Day or StratifyBy.Week or StratifyBy.Month;
+
+    private static async Task<List<TallyCell>> SumAsync(
+        IQueryable<TallyRow> tallies,
         StratifyBy? by,
         CancellationToken cancel
     )
     {
-        await using var db = database.Open();
-        var byTime = by is StratifyBy.Day or StratifyBy.Week or StratifyBy.Month;
-        var sums = await Rows(db, filter, test, byTime)
+        var byTime = IsByTime(by);
+        var sums = await tallies
             .GroupBy(row => new
             {
                 Band = row.PretestBand,
@@ -48,14 +81,17 @@ public sealed class TallyQueries(Database database)
                 ),
             })
             .ToListAsync(cancel);
+
+        // The days of one week or month become one cell.
+        var cells = sums.GroupBy(
+            sum => (Key: Key(by, sum.Key.Label, DateOnly.FromDayNumber(sum.Key.Day), sum.Key.Band), sum.Key.Band),
+            sum => sum.Counts
+        );
         return
         [
-            .. sums.Where(sum => sum.Counts != default)
-                .Select(sum => new TallyCell(
-                    Key(by, sum.Key.Label, DateOnly.FromDayNumber(sum.Key.Day), sum.Key.Band),
-                    sum.Key.Band,
-                    sum.Counts
-                )),
+            .. cells
+                .Select(cell => new TallyCell(cell.Key.Key, cell.Key.Band, Counts.Sum(cell)))
+                .Where(cell => cell.Counts != default),
         ];
     }
 
@@ -70,7 +106,7 @@ public sealed class TallyQueries(Database database)
         };
 
     // Tallies are kept by day, so a period that starts or ends within a day is counted from the results themselves.
-    private static IQueryable<TallyRow> Rows(DxContext db, QualityFilter filter, string test, bool byTime)
+    private static IQueryable<TallyRow> Rows(DxContext db, QualityFilter filter, string test, bool needsDays)
     {
         if ((filter.From.Instant ?? filter.To.Instant) is not null)
         {
@@ -104,7 +140,7 @@ public sealed class TallyQueries(Database database)
         }
 
         var tallies = filter.Apply(db.Tallies).Where(row => row.Test == test);
-        return byTime || (filter.From.Day ?? filter.To.Day) is not null
+        return needsDays || (filter.From.Day ?? filter.To.Day) is not null
             ? tallies.Where(row => row.Day > TallyRow.AllDays)
             : tallies.Where(row => row.Day == TallyRow.AllDays);
     }

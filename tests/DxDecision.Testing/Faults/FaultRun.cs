@@ -221,9 +221,12 @@ public sealed class FaultRun
             events.AddRange(page);
         }
 
-        // A result has at most two versions, and only a version can change its assessment.
+        // A result has at most two versions. Besides those, only a diagnosis that contradicts a rule-out changes its assessment.
+        static bool IsContradicted(JsonNode happened) =>
+            $"{happened["data"]["warnings"]}".Contains("contradicted", StringComparison.Ordinal);
+        var episodes = events.GroupBy(happened => (string)happened["subject"]);
         Expect(
-            events.CountBy(happened => (string)happened["subject"]).All(episode => episode.Value <= 2),
+            episodes.All(episode => episode.Count() <= (episode.Any(IsContradicted) ? 3 : 2)),
             "A repeated message caused an event."
         );
         return events.ConvertAll(happened => (string)happened["id"]);

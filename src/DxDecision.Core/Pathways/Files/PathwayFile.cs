@@ -1,6 +1,5 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Readings;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
@@ -62,9 +61,12 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
             "thresholds",
             "tests",
             "followUps",
+            "decides",
             "reference",
-            "examples"
+            "examples",
+            "starter"
         );
+        var condition = Section(errors, () => map.Required("condition").Codes());
         var pretest = Section(errors, () => PretestSection.Read(map.Required("pretest")));
         var thresholds = Section(errors, () => Thresholds(map.Required("thresholds")));
         var listed = map.Required("tests").Items();
@@ -72,7 +74,7 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         foreach (var item in listed)
         {
             // A later test may name an earlier one, so one mistake here would only echo down the list.
-            if (Section(errors, () => TestSection.Read(item, tests, thresholds)) is not { } test)
+            if (Section(errors, () => TestSection.Read(item, tests, thresholds, condition)) is not { } test)
             {
                 return null;
             }
@@ -80,7 +82,7 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
             tests.Add(test);
         }
 
-        return pretest is null || thresholds is null
+        return pretest is null || thresholds is null || condition is null
             ? null
             : new Pathway
             {
@@ -95,17 +97,19 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
                     is { Length: > 0 } about
                     ? about
                     : null,
-                Condition = map.Required("condition").Codes(),
+                StarterEdition = map["starter"]?.Count() ?? 0,
+                Condition = condition,
                 Episode = map.Required("episode").Duration(),
                 AppliesWhen = WhenSection.Optional(map["appliesWhen"]),
                 Pretest = pretest,
                 Thresholds = thresholds,
                 Tests = tests,
                 FollowUps = map.List("followUps", item => FollowUp(item, tests)),
+                Decides = map.List("decides", item => DecidingRule(item, tests)),
                 Reference = map["reference"] is { } reference
-                    ? Reference(reference, tests)
-                    : new(TimeSpan.FromDays(30), null, false, null),
-                Examples = map.List("examples", Example),
+                    ? ReferenceSection.Read(reference, tests, condition)
+                    : new(),
+                Examples = map.List("examples", ExampleSection.Read),
             };
     }
 
@@ -139,53 +143,19 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         );
     }
 
-    private static ReferenceStandard Reference(YamlValue value, List<TestDefinition> tests)
+    private static DecidingRule DecidingRule(YamlValue value, List<TestDefinition> tests)
     {
-        var map = value.Map("within", "observations", "answers", "imperfect", "diseaseFreeAfter", "title", "source");
-        var codes = map["observations"]?.Codes();
-        var answers = map["answers"] is { } own
-            ? TestSection.Answers(own)
-            : tests.Find(test => codes is not null && test.Reader.Codes.HasAny(codes.Codes))?.Reader.LocalAnswers;
-        return new(
-            map.Required("within").Duration(),
-            codes is null ? null : new ResultReader(codes, IsQuantitative: false, null, answers ?? AnswerList.None),
-            map["imperfect"]?.Flag() ?? false,
-            map["diseaseFreeAfter"]?.Duration()
-        );
-    }
-
-    private static PathwayExample Example(YamlValue value)
-    {
-        static Dictionary<string, string>? Values(YamlValue? map) =>
-            map?.Entries().ToDictionary(entry => entry.Key.Text(), entry => entry.Value.Text());
-
-        var map = value.Map(
-            "title",
-            "age",
-            "sex",
-            "conditions",
-            "observations",
-            "results",
-            "pretestProbability",
-            "expect"
-        );
-        var expect = map.Required("expect").Map("decision", "probability", "next");
-        var patient = new DescribedPatient
+        var map = value.Map("after", "when", "decision", "title", "source");
+        if (!map.HasAny("after", "when"))
         {
-            Age = map["age"] is { } age ? int.CreateSaturating(age.Count()) : null,
-            Sex = map["sex"]?.Choice<Sex>(),
-            Conditions = map.List("conditions", item => item.Text()),
-            Observations = Values(map["observations"]),
-            Results = Values(map["results"]),
-            PretestProbability = map["pretestProbability"]?.Probability(false).Value,
-        };
+            throw map.Mistake("A rule in `decides` needs `after` or `when`, or it would decide for every patient.");
+        }
+
         return new(
-            map.Required("title").Text(),
-            value.Line,
-            patient,
-            expect.Required("decision").Choice<Decision>(),
-            expect["probability"]?.Decimal(),
-            expect["next"]?.Text()
+            TestSection.After(map["after"], tests),
+            WhenSection.Optional(map["when"]),
+            map.Required("decision").Choice<Decision>(),
+            map.Citation
         );
     }
 

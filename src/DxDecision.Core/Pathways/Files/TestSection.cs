@@ -8,7 +8,12 @@ internal static class TestSection
 {
     public static readonly string[] UnitKeys = ["unit", "assumeUnit", "trust", "factors"];
 
-    public static TestDefinition Read(YamlValue value, List<TestDefinition> earlier, ThresholdPolicy? thresholds)
+    public static TestDefinition Read(
+        YamlValue value,
+        List<TestDefinition> earlier,
+        ThresholdPolicy? thresholds,
+        CodeSet? diagnosis
+    )
     {
         var map = value.Map([
             "id",
@@ -20,6 +25,7 @@ internal static class TestSection
             "variants",
             "group",
             "after",
+            "validFor",
             "harm",
         ]);
         var id = map.Required("id").Id();
@@ -59,11 +65,15 @@ internal static class TestSection
                 quantitative,
                 quantitative ? Units(map, codes) : null,
                 map["answers"] is { } local ? Answers(local) : AnswerList.None
-            ),
+            )
+            {
+                Diagnosis = diagnosis,
+            },
             Performance = performance,
             Variants = map.List("variants", variant => Variant(variant, map, quantitative, earlier)),
             Group = map["group"]?.Text(),
             After = After(map["after"], earlier),
+            ValidFor = map["validFor"] is { } validFor ? Validity(validFor) : null,
             Harm = map["harm"]?.Number() ?? 0,
         };
     }
@@ -124,6 +134,11 @@ internal static class TestSection
             ? new(entries.Select(entry => (entry.Item.Text(), entry.Meaning)))
             : throw twice.Last().Item.Mistake($"{Problem.Quote(twice.Key)} is listed with two meanings.");
     }
+
+    private static Validity Validity(YamlValue value) =>
+        value.IsMap
+            ? new(value.Map("negative").Required("negative").Duration(), NegativeOnly: true)
+            : new(value.Duration(), NegativeOnly: false);
 
     private static TestVariant Variant(YamlValue value, YamlMap test, bool quantitative, List<TestDefinition> earlier)
     {

@@ -5,13 +5,13 @@ namespace DxDecision.Core.Pathways.Files;
 
 internal static class WhenSection
 {
+    private const int MaxNested = 50;
+
     public static readonly string[] ObservationKeys = ["codes", "title", "within", "answers", .. TestSection.UnitKeys];
 
-    private static readonly string[] Parts = ["age", "sex", "condition", "observation"];
+    private static readonly string[] Parts = ["age", "sex", "condition", "observation", "any", "not"];
 
     public static When? Optional(YamlValue? value) => value is null ? null : Read(value);
-
-    public static When Read(YamlValue value) => Read(value, [.. Parts, "any"]);
 
     public static ContextObservation Observation(YamlMap map, bool quantitative)
     {
@@ -25,10 +25,22 @@ internal static class WhenSection
         );
     }
 
-    private static When Read(YamlValue value, string[] keys)
+    public static When Read(YamlValue value)
     {
-        var map = value.Map(keys);
-        if (!map.HasAny(keys))
+        var nested = 0;
+        return Read(value, depth: 0, ref nested);
+    }
+
+    // YAML aliases can make a short file nest without end, so the parts are counted as they are read.
+    private static When Read(YamlValue value, int depth, ref int nested)
+    {
+        if (depth > 1 && ++nested > MaxNested)
+        {
+            throw value.Mistake($"A `when` may hold {MaxNested} parts that are nested twice or more.");
+        }
+
+        var map = value.Map(Parts);
+        if (!map.HasAny(Parts))
         {
             throw map.Mistake("A `when` needs at least one part.");
         }
@@ -44,6 +56,12 @@ internal static class WhenSection
             throw observed.Mistake("An `observation` takes either a range, or `is: positive` or `is: negative`.");
         }
 
+        List<When> any = [];
+        foreach (var item in map["any"]?.Items() ?? [])
+        {
+            any.Add(Read(item, depth + 1, ref nested));
+        }
+
         return new When
         {
             Age = map["age"]?.Map(YamlMap.RangeKeys).Range(),
@@ -52,7 +70,8 @@ internal static class WhenSection
             Observation = observed is null ? null : Observation(observed, quantitative: answer is null),
             Range = answer is null ? observed?.Range() : null,
             Answer = answer,
-            Any = map.List("any", item => Read(item, Parts)),
+            Any = any,
+            Not = map["not"] is { } opposite ? Read(opposite, depth + 1, ref nested) : null,
         };
     }
 }

@@ -1,0 +1,128 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
+
+namespace DxDecision.Core.Assessments;
+
+/// <summary>
+/// Cuts a patient's results into episodes. The first result to which the pathway applies opens one. It takes all results
+/// within the pathway's length of it, and stays open for longer while a follow-up is due.
+/// </summary>
+internal static class EpisodeSplitter
+{
+    /// <summary>Oldest first.</summary>
+    public static List<Episode> Split(Timeline timeline)
+    {
+        var results = ResultsInOrder(timeline.Pathway, timeline.Patient);
+        List<Episode> episodes = [];
+        for (var next = 0; next < results.Count; )
+        {
+            var opened = Episode.Open(timeline, StartAt(results[next].Fact.When));
+            if (new EpisodeContext(timeline, opened).Applies.Holds == false)
+            {
+                next++;
+                continue;
+            }
+
+            var episode = Fill(timeline, opened, results, next);
+            episodes.Add(episode);
+            next += episode.Results.Count;
+        }
+
+        return episodes;
+    }
+
+    // A result dated only to the month is not counted, and must not stretch an episode over it either.
+    private static FactTime StartAt(FactTime first) =>
+        first.Precision > TimePrecision.Day ? first with { Precision = TimePrecision.Day } : first;
+
+    private static Episode Fill(Timeline timeline, Episode episode, List<EpisodeResult> results, int first)
+    {
+        var latestEnd = episode.History.Window.Closes;
+        for (var i = first; i < results.Count; i++)
+        {
+            var time = results[i].Fact.When.Beside(episode.Start);
+            if (time.Start > episode.End)
+            {
+                if (time.Start > latestEnd || AwaitedTests(timeline, episode).Count == 0)
+                {
+                    break;
+                }
+
+                var endOfVisit = time.End + FollowUps.SameVisit;
+                episode = episode with { End = endOfVisit < latestEnd ? endOfVisit : latestEnd };
+            }
+
+            episode.Results.Add(results[i] with { Monitors = episode.History.DiagnosisBefore(time) });
+        }
+
+        var awaited = AwaitedTests(timeline, episode);
+        var staysOpen = awaited.Count > 0 && latestEnd > episode.End;
+        return WithAges(episode) with { End = staysOpen ? latestEnd : episode.End, AwaitedTests = awaited };
+    }
+
+    private static List<TestDefinition> AwaitedTests(Timeline timeline, Episode episode)
+    {
+        var pathway = timeline.Pathway;
+        if (pathway.FollowUps.Count == 0)
+        {
+            return [];
+        }
+
+        var tests = TestStanding.Of(new(new(timeline, episode)), episode.Results);
+        return
+        [
+            .. FollowUps
+                .Due(pathway, tests)
+                .Select(followUp => pathway.Test(followUp.Require))
+                .OfType<TestDefinition>(),
+        ];
+    }
+
+    private static Episode WithAges(Episode episode)
+    {
+        var lastEvidence = episode.Results.FindLast(result => result.Monitors is null);
+        if (lastEvidence is null || episode.Results.TrueForAll(result => result.Test.ValidFor is null))
+        {
+            return episode;
+        }
+
+        var last = lastEvidence.Fact.When.Beside(episode.Start).Start;
+        return episode with
+        {
+            Results = episode.Results.ConvertAll(result =>
+                result with
+                {
+                    Age = last - result.Fact.When.Beside(episode.Start).End,
+                }
+            ),
+        };
+    }
+
+    private static List<EpisodeResult> ResultsInOrder(Pathway pathway, PatientRecord patient)
+    {
+        Dictionary<ObservationFact, List<EpisodeResult>> byFact = new(ReferenceEqualityComparer.Instance);
+        foreach (var test in pathway.Tests)
+        {
+            foreach (
+                var (fact, reading) in StandingResults
+                    .Of(patient, test.Reader)
+                    .Where(result => IsFirstListed(test, pathway, result.Fact))
+            )
+            {
+                byFact.TryAdd(fact, []);
+                byFact[fact].Add(new(test, fact, reading));
+            }
+        }
+
+        return byFact.Count == 0
+            ? []
+            : [.. patient.Observations.Where(byFact.ContainsKey).SelectMany(fact => byFact[fact])];
+    }
+
+    // A value that carries the codes of two tests counts once, for the one listed first.
+    private static bool IsFirstListed(TestDefinition test, Pathway pathway, ObservationFact fact) =>
+        fact.Measurements.Any(measurement =>
+            pathway.Tests.FirstOrDefault(other => other.Reader.Codes.HasAny(measurement.Codes)) == test
+        );
+}
