@@ -21,9 +21,12 @@ public sealed record FhirMessage
         .Append("SubscriptionStatus")
         .ToFrozenSet();
 
-    /// <summary>The types that can hold a fact. Any other is acknowledged as unused.</summary>
+    /// <summary>The types that an assessment can depend on. Only these are read from a server.</summary>
     public static IReadOnlyList<string> ResourceTypes { get; } =
     ["Patient", "Device", "Observation", "DiagnosticReport", "Condition", "RiskAssessment"];
+
+    /// <summary>The types that can hold a fact. Any other is acknowledged as unused.</summary>
+    public static IReadOnlyList<string> StoredTypes { get; } = [.. ResourceTypes, "Encounter"];
 
     public MessageShape Shape { get; init; }
 

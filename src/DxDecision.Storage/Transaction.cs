@@ -1,3 +1,4 @@
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Providers;
@@ -11,7 +12,7 @@ namespace DxDecision.Storage;
 public sealed class Transaction
 {
     private readonly Provider provider;
-    private readonly Dictionary<(string Pathway, string Test, bool IsLive), DateTimeOffset> marks = [];
+    private readonly Dictionary<(AssayName Assay, Series Series, bool IsLive), DateTimeOffset> marks = [];
 
     internal Transaction(DxContext context, Provider provider, DateTimeOffset now, CancellationToken cancel) =>
         (Db, this.provider, Now, Cancel) = (context, provider, now, cancel);
@@ -29,9 +30,11 @@ public sealed class Transaction
     internal TallyDelta Tallies { get; } = new();
 
     /// <summary>Tells the drift monitor, on commit, that an assay's results have changed from some time on.</summary>
-    internal void MarkChanged(string pathway, string test, DateTimeOffset from, bool isLive) =>
-        marks[(pathway, test, isLive)] =
-            marks.TryGetValue((pathway, test, isLive), out var earlier) && earlier < from ? earlier : from;
+    internal void MarkChanged(AssayName assay, Series series, DateTimeOffset from, bool isLive)
+    {
+        var key = (assay, series, isLive);
+        marks[key] = marks.TryGetValue(key, out var earlier) && earlier < from ? earlier : from;
+    }
 
     public Task WriteAsync<T>(IReadOnlyList<T> rows, OnConflict conflict = OnConflict.Fail)
         where T : class => rows.Count == 0 ? Task.CompletedTask : provider.WriteAsync(Db, rows, conflict, Cancel);
@@ -50,8 +53,9 @@ public sealed class Transaction
         await WriteAsync([
             .. marks.Select(mark => new DriftMarkRow(
                 Guid.NewGuid().ToString("N"),
-                mark.Key.Pathway,
-                mark.Key.Test,
+                mark.Key.Assay.Pathway,
+                mark.Key.Assay.Test,
+                mark.Key.Series,
                 mark.Value,
                 mark.Key.IsLive
             )),

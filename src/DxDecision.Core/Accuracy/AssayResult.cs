@@ -50,11 +50,11 @@ public readonly record struct Stratum(
     int PretestBand
 )
 {
-    public Stratum Of(ObservationFact result) =>
+    public Stratum Of(ObservationFact result, string? lot) =>
         this with
         {
             Day = result.When.Day,
-            Lot = result.Lot ?? "",
+            Lot = lot ?? "",
             Device = result.Device ?? "",
             Site = result.Site ?? "",
         };

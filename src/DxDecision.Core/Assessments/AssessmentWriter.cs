@@ -106,7 +106,7 @@ internal static class AssessmentWriter
                     LikelihoodRatioLower = ratio.Lower is { } lower ? Probability.Tidy(lower) : null,
                     LikelihoodRatioUpper = ratio.Upper is { } upper ? Probability.Tidy(upper) : null,
                     ProbabilityAfter = calculation.Report(odds),
-                    Lot = fact.Lot,
+                    Lot = calculation.Context.Pathway.LotOf(test.Test, fact),
                     Device = fact.Device,
                     Source = test.Performance.Source,
                 }

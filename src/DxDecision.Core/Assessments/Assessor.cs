@@ -2,6 +2,7 @@ using DxDecision.Core.Accuracy;
 using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
 
@@ -31,26 +32,50 @@ public static class Assessor
             : Assess(timeline, [episode], now)[0];
     }
 
-    /// <summary>By assessment id, the decision that each episode would have without some of one test's results.</summary>
-    public static Dictionary<string, Decision> DecisionsWithout(
+    /// <summary>By assessment id, the decision that each episode would have if some of one test's results were other than they are.</summary>
+    /// <param name="mend">Gives a doubted value as it should have been. Without it, the doubted results are left out.</param>
+    public static Dictionary<string, Decision> DecisionsIf(
         Pathway pathway,
         PatientRecord patient,
         TestDefinition test,
-        Func<ObservationFact, bool> isDoubted
+        Func<ObservationFact, bool> isDoubted,
+        Func<decimal, decimal>? mend = null
     )
     {
-        var timeline = new Timeline(patient, pathway, fact => test.Reader.Takes(fact) && isDoubted(fact));
-        var episodes = EpisodeSplitter.Split(new(patient, pathway));
-        Dictionary<string, Decision> decisions = [];
-        foreach (var (episode, _, _) in Calculate(new(patient, pathway), episodes))
+        IEnumerable<EpisodeResult> Instead(EpisodeResult result)
         {
-            var undoubted = episode with
+            if (result.Test != test || !isDoubted(result.Fact))
             {
-                Results = episode.Results.FindAll(result => result.Test != test || !isDoubted(result.Fact)),
-                History = timeline.History.SeenFrom(episode.Start),
+                return [result];
+            }
+
+            return mend is null
+                ? []
+                :
+                [
+                    result.Reading.Amount is { } amount
+                        ? result with
+                        {
+                            Reading = Reading.Of(amount.Map(mend)),
+                        }
+                        : result,
+                ];
+        }
+
+        var actual = new Timeline(patient, pathway);
+        var undoubted = mend is null
+            ? new Timeline(patient, pathway, fact => test.Reader.Takes(fact) && isDoubted(fact))
+            : actual;
+        Dictionary<string, Decision> decisions = [];
+        foreach (var (episode, _, _) in Calculate(actual, EpisodeSplitter.Split(actual)))
+        {
+            var changed = episode with
+            {
+                Results = [.. episode.Results.SelectMany(Instead)],
+                History = undoubted.History.SeenFrom(episode.Start),
             };
             decisions[episode.IdFor(patient, pathway)] = Calculation
-                .Of(new(timeline, undoubted), undoubted.Results)
+                .Of(new(undoubted, changed), changed.Results)
                 .Decision;
         }
 
@@ -114,6 +139,9 @@ public static class Assessor
             Bands.OfAge(context.Age),
             Bands.OfPretest(blind.Pretest.Odds)
         );
+        Stratum StratumOf(EpisodeResult result) =>
+            stratum.Of(result.Fact, context.Pathway.LotOf(result.Test, result.Fact));
+
         var isTallied = verdict.Basis != VerificationBasis.KnownDisease;
         return new AssessedEpisode
         {
@@ -122,8 +150,8 @@ public static class Assessor
             Verification = verdict.Summary(),
             BlindProbability = blind.Report(blind.Odds),
             BlindDecision = blind.Decision,
-            Stratum = episode.Results.Count > 0 ? stratum.Of(episode.Results[0].Fact) : stratum,
-            Results = [.. calculation.Tests.SelectMany(test => AssayResults(test, isTallied, stratum, verdict))],
+            Stratum = episode.Results.Count > 0 ? StratumOf(episode.Results[0]) : stratum,
+            Results = [.. calculation.Tests.SelectMany(test => AssayResults(test, isTallied, StratumOf, verdict))],
             Used = Used(calculation),
             ChangesAt = verdict.Truth == Truth.Unverified ? verdict.FollowUpEnds : null,
         };
@@ -181,7 +209,7 @@ public static class Assessor
     private static IEnumerable<AssayResult> AssayResults(
         TestStanding test,
         bool isTallied,
-        Stratum stratum,
+        Func<EpisodeResult, Stratum> stratumOf,
         Verdict verdict
     )
     {
@@ -195,7 +223,7 @@ public static class Assessor
                 Test = test.Test.Id,
                 Observation = result.Fact.Id,
                 Time = result.Fact.When.Start.ToUniversalTime(),
-                Stratum = stratum.Of(result.Fact),
+                Stratum = stratumOf(result.Result),
                 Result = result.Finding.Result.GetValueOrDefault(),
                 Amount = result.Result.Reading.Amount,
                 Truth = verdict.Truth,

@@ -13,6 +13,7 @@ namespace DxDecision.Core.Facts;
 [JsonDerivedType(typeof(PatientFact), "patient")]
 [JsonDerivedType(typeof(DeviceFact), "device")]
 [JsonDerivedType(typeof(ReportFact), "report")]
+[JsonDerivedType(typeof(EncounterFact), "encounter")]
 public abstract record Fact
 {
     /// <summary>The id that people see; a contained resource is <c>container#id</c>.</summary>
@@ -103,6 +104,15 @@ public sealed record ObservationFact : Fact
 
     public string? Site { get; init; }
 
+    /// <summary>Where the patient was, when the result itself says so.</summary>
+    public CareSetting? Setting { get; init; }
+
+    /// <summary>The identity of an Encounter sent separately, which gives the <see cref="Setting"/>.</summary>
+    public string? EncounterKey { get; init; }
+
+    /// <summary>The patient's completed years, from a sender that gives an age with each result and no birth date.</summary>
+    public int? StatedAge { get; init; }
+
     [JsonIgnore]
     public StatusRank Rank => VersionOrder.RankOf(Status);
 
@@ -138,6 +148,14 @@ public sealed record PatientFact : Fact
     public Sex? Sex { get; init; }
 
     public IReadOnlyList<PatientLink> Links { get; init; } = [];
+}
+
+/// <param name="Class">Such as inpatient or emergency, in the sender's own code.</param>
+public sealed record CareSetting(string? Class, string? Ward);
+
+public sealed record EncounterFact : Fact
+{
+    public required CareSetting Setting { get; init; }
 }
 
 public sealed record DeviceFact : Fact

@@ -1,8 +1,10 @@
 namespace DxDecision.Core.Facts;
 
-/// <summary>One person's standing facts, in order of time: nothing withdrawn or replaced, and devices looked up.</summary>
+/// <summary>One person's standing facts, in order of time: nothing withdrawn or replaced, and devices and encounters looked up.</summary>
 public sealed class PatientRecord
 {
+    private readonly List<ObservationFact> withStatedAge;
+
     /// <param name="id">The id that survives any merges.</param>
     /// <param name="facts">The current version of every resource about this person, in any order.</param>
     /// <param name="devices">Current devices by <see cref="ObservationFact.DeviceKey"/>.</param>
@@ -19,12 +21,12 @@ public sealed class PatientRecord
             .ThenBy(fact => fact.Origin.Source, StringComparer.Ordinal)
             .ToList();
 
-        Observations =
-        [
-            .. Reissues
-                .Standing([.. ordered.OfType<ObservationFact>()])
-                .Select(observation => WithDevice(observation, devices)),
-        ];
+        var settings = ordered
+            .OfType<EncounterFact>()
+            .ToLookup(encounter => encounter.Origin.Key, encounter => encounter.Setting);
+        var standing = Reissues.Standing([.. ordered.OfType<ObservationFact>()]);
+        Observations = [.. standing.Select(observation => WithSetting(WithDevice(observation, devices), settings))];
+        withStatedAge = [.. Observations.Where(observation => observation.StatedAge is not null)];
         Conditions =
         [
             .. ordered.OfType<ConditionFact>().Where(condition => condition.Verification != Verification.Withdrawn),
@@ -73,15 +75,24 @@ public sealed class PatientRecord
     public Sex? Sex { get; }
 
     /// <summary>Completed years on a day: a point, or two neighbours when only the year or month of birth is known.</summary>
-    public NumberRange? AgeOn(DateOnly day) =>
-        Born is { } born && born.Day <= day
-            ? new NumberRange(
-                Math.Max(0, Years(DateOnly.FromDateTime(born.End.DateTime), day)),
-                true,
-                Years(born.Day, day),
-                true
-            )
-            : null;
+    public NumberRange? AgeOn(DateOnly day)
+    {
+        if (Born is not { } born)
+        {
+            return HasConflictingBirthDates ? null : StatedAgeOn(day);
+        }
+
+        var youngest = Math.Max(0, Years(DateOnly.FromDateTime(born.End.DateTime), day));
+        return born.Day <= day ? new NumberRange(youngest, true, Years(born.Day, day), true) : null;
+    }
+
+    private static ObservationFact WithSetting(ObservationFact observation, ILookup<string, CareSetting> settings) =>
+        observation.EncounterKey is { } key && settings[key].FirstOrDefault() is { } setting
+            ? observation with
+            {
+                Setting = setting,
+            }
+            : observation;
 
     private static int Years(DateOnly born, DateOnly day) =>
         day.Year - born.Year - ((day.Month, day.Day).CompareTo((born.Month, born.Day)) < 0 ? 1 : 0);
@@ -97,6 +108,19 @@ public sealed class PatientRecord
                 Lot = observation.Lot ?? device.Lot,
             }
             : observation;
+
+    // From the last age that was stated by that day. A birthday may have come since.
+    private NumberRange? StatedAgeOn(DateOnly day)
+    {
+        var count = withStatedAge.Leading(observation => observation.When.Day <= day);
+        if (count == 0 || withStatedAge[count - 1] is not { StatedAge: { } age, When.Day: var stated })
+        {
+            return null;
+        }
+
+        var atLeast = age + Years(stated, day);
+        return new(atLeast, true, stated == day ? atLeast : atLeast + 1, true);
+    }
 
     // The surviving record speaks first: a merged-away one is often a placeholder with an estimated birth date.
     private List<T> Stated<T>(Func<PatientFact, T?> field)

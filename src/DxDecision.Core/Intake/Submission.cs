@@ -53,7 +53,7 @@ public enum IntakeOutcome
     /// <summary>Used by a pathway and stored, but kept out of the arithmetic for a reason.</summary>
     NotCounted,
 
-    /// <summary>A Patient, a Device, or a report that leaves the speaking to its results.</summary>
+    /// <summary>A Patient, a Device, an Encounter, or a report that leaves the speaking to its results.</summary>
     Stored,
     Withdrawn,
     Duplicate,

@@ -96,7 +96,9 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
 
         return new(
             entry,
-            findings is [] or [PatientFact or DeviceFact, ..] ? IntakeOutcome.Stored : IntakeOutcome.Counted
+            findings is [] or [PatientFact or DeviceFact or EncounterFact, ..]
+                ? IntakeOutcome.Stored
+                : IntakeOutcome.Counted
         );
     }
 }

@@ -23,6 +23,9 @@ public sealed class CodeSet
 
     public IReadOnlyList<Code> Codes { get; }
 
+    /// <summary>It has exactly the codes that it lists, so they can be looked up in a table.</summary>
+    public bool IsLiteral => prefixes.Count == 0 && Codes.All(code => code.System is not (Code.Icd10 or Code.Icd10Cm));
+
     public bool HasAny(IReadOnlyList<Code> codes) => codes.Any(Has);
 
     public bool Has(Code code)

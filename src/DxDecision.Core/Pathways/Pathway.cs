@@ -6,20 +6,8 @@ using DxDecision.Core.Readings;
 namespace DxDecision.Core.Pathways;
 
 /// <summary>One suspected disease: who is at risk, what each test result is worth, and when to act.</summary>
-public sealed record Pathway
+public sealed record Pathway : Definition
 {
-    public required string Id { get; init; }
-
-    /// <summary>A hash of <see cref="Text"/>.</summary>
-    public required string Version { get; init; }
-
-    /// <summary>The file, with its line endings made uniform.</summary>
-    public required string Text { get; init; }
-
-    public required string Title { get; init; }
-
-    public string? Description { get; init; }
-
     /// <summary>The edition of the built-in starter that the file is, or was made from; 0 if it does not say.</summary>
     public long StarterEdition { get; init; }
 
@@ -43,6 +31,9 @@ public sealed record Pathway
     public required ReferenceStandard Reference { get; init; }
 
     public IReadOnlyList<PathwayExample> Examples { get; init; } = [];
+
+    /// <summary>By test id, the lots that the lab has said were in use. It is no part of the file.</summary>
+    public IReadOnlyDictionary<string, LotCalendar> Lots { get; init; } = new Dictionary<string, LotCalendar>();
 
     /// <summary>Every <c>when</c> in the file, and those nested in them.</summary>
     public IEnumerable<When> Whens =>
@@ -76,6 +67,10 @@ public sealed record Pathway
 
     /// <summary>The test's results are themselves the reference standard, so its accuracy cannot be measured here.</summary>
     public bool IsReference(TestDefinition test) => Reference.Reader?.Codes.HasAny(test.Reader.Codes.Codes) == true;
+
+    /// <summary>A result's own lot, else the one that was in use at its time.</summary>
+    public string? LotOf(TestDefinition test, ObservationFact result) =>
+        result.Lot ?? Lots.GetValueOrDefault(test.Id)?.LotAt(result.When.End, result.Device);
 
     public TestDefinition? Test(string id) => Tests.FirstOrDefault(test => test.Id == id);
 }

@@ -3,7 +3,7 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Pathways;
 
-/// <summary>The pathways in force together, and which facts they use.</summary>
+/// <summary>The pathways and lists of assays that are in force together, and which facts they use.</summary>
 public sealed class PathwaySet
 {
     private readonly List<ResultReader> readers;
@@ -12,9 +12,22 @@ public sealed class PathwaySet
     private readonly CodeSet diagnoses;
     private readonly CodeSet contextConditions;
 
-    public PathwaySet(IEnumerable<Pathway> pathways)
+    private readonly ILookup<Code, WatchedAssay> assaysByCode;
+    private readonly List<WatchedAssay> assaysByPattern;
+
+    /// <param name="files">The oldest first, since that one names an assay that several list.</param>
+    public PathwaySet(IEnumerable<Definition> files, IReadOnlyCollection<LotChange>? lots = null)
     {
-        All = [.. pathways.OrderBy(pathway => pathway.Id, StringComparer.Ordinal)];
+        var oldestFirst = files.ToList();
+        Assays = WatchedAssay.Of(oldestFirst, lots ?? []);
+        assaysByPattern = [.. Assays.Where(assay => !assay.Reader.Codes.IsLiteral)];
+        assaysByCode = Assays
+            .Except(assaysByPattern)
+            .SelectMany(assay => assay.Reader.Codes.Codes, (assay, code) => (assay, code))
+            .ToLookup(pair => pair.code, pair => pair.assay);
+
+        Files = [.. oldestFirst.Select(WithLots).OrderBy(file => file.Id, StringComparer.Ordinal)];
+        All = [.. Files.OfType<Pathway>()];
         readers = [.. All.SelectMany(pathway => pathway.Readers)];
         observations = new(readers.SelectMany(reader => reader.Codes.Codes));
         reports = new(readers.Where(reader => reader.Diagnosis is not null).SelectMany(reader => reader.Codes.Codes));
@@ -24,12 +37,36 @@ public sealed class PathwaySet
         );
     }
 
+    /// <summary>The pathways and the lists of assays, by id.</summary>
+    public IReadOnlyList<Definition> Files { get; }
+
+    /// <summary>The pathways, by id.</summary>
     public IReadOnlyList<Pathway> All { get; }
+
+    public IReadOnlyList<WatchedAssay> Assays { get; }
 
     public Pathway? Find(string id) => All.FirstOrDefault(pathway => pathway.Id == id);
 
+    public WatchedAssay? FindAssay(AssayName name) => Assays.FirstOrDefault(assay => assay.IsListedAs(name));
+
+    /// <summary>The assays that a result belongs to: one, unless it is a panel.</summary>
+    public IEnumerable<WatchedAssay> AssaysOf(ObservationFact result)
+    {
+        var byCode = result
+            .Measurements.SelectMany(measurement => measurement.Codes)
+            .SelectMany(code => assaysByCode[code]);
+        return byCode.Concat(assaysByPattern).Distinct().Where(assay => assay.Reader.Takes(result));
+    }
+
     /// <summary>False for a report's list of results, which is kept but is of no use until the report is withdrawn.</summary>
     public bool Uses(Fact fact) =>
+        IsReadByPathway(fact) || fact is EncounterFact || (fact is ObservationFact result && AssaysOf(result).Any());
+
+    /// <summary>No assessment can depend on it, so a change to it needs none to be made again.</summary>
+    public bool IsOnlyWatched(Fact fact) =>
+        fact is EncounterFact || (fact is ObservationFact { Subject: null, StatedAge: null } && !IsReadByPathway(fact));
+
+    private bool IsReadByPathway(Fact fact) =>
         fact switch
         {
             ObservationFact { IsReport: true } report => reports.HasAny(report.Measurements[0].Codes),
@@ -38,7 +75,7 @@ public sealed class PathwaySet
             ),
             ConditionFact condition => diagnoses.HasAny(condition.Codes) || contextConditions.HasAny(condition.Codes),
             EstimateFact estimate => estimate.Predictions.Any(prediction => diagnoses.HasAny(prediction.Outcome)),
-            ReportFact => false,
+            ReportFact or EncounterFact => false,
             _ => true,
         };
 
@@ -47,7 +84,7 @@ public sealed class PathwaySet
         fact switch
         {
             ConditionFact condition => diagnoses.HasAny(condition.Codes) && !contextConditions.HasAny(condition.Codes),
-            ObservationFact result => Uses(result)
+            ObservationFact result => IsReadByPathway(result)
                 && readers.Where(reader => reader.Takes(result)).All(IsReferenceReader),
             _ => false,
         };
@@ -56,6 +93,9 @@ public sealed class PathwaySet
     public Problem? ProblemWith(Fact fact) =>
         fact switch
         {
+            ObservationFact result when !IsReadByPathway(result) => AssaysOf(result)
+                .Select(assay => assay.Read(result).Problem)
+                .FirstOrDefault(problem => problem is not null),
             ObservationFact observation => readers
                 .Where(reader => reader.Takes(observation))
                 .Select(reader => ProblemWith(reader, observation))
@@ -70,6 +110,14 @@ public sealed class PathwaySet
                 ?? estimate.Predictions.First(prediction => diagnoses.HasAny(prediction.Outcome)).Problem,
             _ => fact.Problem,
         };
+
+    private Definition WithLots(Definition file) =>
+        file is Pathway pathway
+            ? pathway with
+            {
+                Lots = pathway.Tests.ToDictionary(test => test.Id, test => FindAssay(new(file.Id, test.Id))!.Calendar),
+            }
+            : file;
 
     private bool IsReferenceReader(ResultReader reader) =>
         All.Any(pathway => ReferenceEquals(pathway.Reference.Reader, reader));

@@ -33,6 +33,8 @@ public sealed class TestDefinition
     /// <summary>The test's ratios hold only after these results.</summary>
     public IReadOnlyList<PriorResult> After { get; init; } = [];
 
+    public Bias? AllowableBias { get; init; }
+
     /// <summary>When a result stops counting; null for never.</summary>
     public Validity? ValidFor { get; init; }
 
@@ -44,6 +46,8 @@ public sealed class TestDefinition
         Variants.Select(variant => variant.Performance).Prepend(Performance);
 
     public string? Unit => Reader.Units?.Unit;
+
+    public AssayDefinition AsAssay() => new(Id, Title, Reader, Performance.PositiveSide(), AllowableBias);
 }
 
 /// <summary>A result stops counting once another result of its episode comes more than this long after it.</summary>
@@ -82,6 +86,24 @@ public sealed record Performance
     public string? Source { get; init; }
 
     public bool HasIntervals => Levels[0].Range is not null;
+
+    /// <summary>The cutoff, else the intervals whose ratio is above 1 if they lie together; null when there is neither.</summary>
+    public NumberRange? PositiveSide()
+    {
+        if (Cutoff is not null || !HasIntervals)
+        {
+            return Cutoff;
+        }
+
+        var run = Levels.SkipWhile(level => level.Ratio.Value <= 1).TakeWhile(level => level.Ratio.Value > 1).ToList();
+        if (run.Count == 0 || run.Count < Levels.Count(level => level.Ratio.Value > 1))
+        {
+            return null;
+        }
+
+        var (lowest, highest) = (run[0].Range.GetValueOrDefault(), run[^1].Range.GetValueOrDefault());
+        return lowest with { High = highest.High, HighIncluded = highest.HighIncluded };
+    }
 }
 
 /// <summary>One possible result: an interval of values, or an answer.</summary>

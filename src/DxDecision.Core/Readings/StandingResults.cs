@@ -9,11 +9,18 @@ internal sealed record ReadResult(ObservationFact Fact, Reading Reading);
 internal static class StandingResults
 {
     /// <summary>In order of time. A report that only wraps one of these results is left out, so that it counts once.</summary>
-    public static List<ReadResult> Of(PatientRecord patient, ResultReader reader)
+    /// <param name="among">The patient's results that the reader may take, if they have been picked out already.</param>
+    public static List<ReadResult> Of(
+        PatientRecord patient,
+        ResultReader reader,
+        IEnumerable<ObservationFact>? among = null
+    )
     {
         List<ReadResult> results =
         [
-            .. patient.Observations.Where(reader.Takes).Select(fact => new ReadResult(fact, reader.Read(fact))),
+            .. (among ?? patient.Observations)
+                .Where(reader.Takes)
+                .Select(fact => new ReadResult(fact, reader.Read(fact))),
         ];
         if (!results.Exists(result => result.Fact.IsReport))
         {

@@ -35,7 +35,7 @@ public static class Capabilities
                         new() { Code = SystemRestfulInteraction.Transaction },
                         new() { Code = SystemRestfulInteraction.Batch },
                     ],
-                    Resource = [.. FhirMessage.ResourceTypes.Select(Supported)],
+                    Resource = [.. FhirMessage.StoredTypes.Select(Supported)],
                 },
             ],
         };

@@ -13,6 +13,12 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
 
     public string? Lot { get; init; }
 
+    /// <summary>What an Encounter at hand says.</summary>
+    public CareSetting? Setting { get; init; }
+
+    /// <summary>The resource at hand names its patient. An Encounter that does not cannot be stored.</summary>
+    public bool HasPatient { get; init; }
+
     /// <summary>The resource is at hand, and holds for this message alone.</summary>
     public bool IsSnapshot { get; init; }
 
@@ -21,6 +27,8 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
         {
             Name = resource["resourceType"].Text == "Organization" ? resource["name"].Text : null,
             Lot = resource["lotNumber"].Text,
+            Setting = resource["resourceType"].Text == "Encounter" ? EncounterReader.SettingOf(resource) : null,
+            HasPatient = resource["subject"].Exists,
             IsSnapshot = isSnapshot,
         };
 }
@@ -54,7 +62,10 @@ internal sealed class BundleScope(string? type)
         UnreadableException.Catch(() =>
         {
             var resource = entry["resource"];
-            if (resource["resourceType"].Text is not ("Patient" or "Device" or "Organization" or "Specimen"))
+            if (
+                resource["resourceType"].Text
+                is not ("Patient" or "Device" or "Organization" or "Specimen" or "Encounter")
+            )
             {
                 return false;
             }

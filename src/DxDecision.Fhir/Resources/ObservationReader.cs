@@ -65,6 +65,12 @@ internal static class ObservationReader
                 .Select(references.Resolve)
                 .FirstOrDefault(performer => performer?.Type == "Organization")
         );
+        var encounter = Optional(() =>
+            references.Resolve(observation["encounter"].Exists ? observation["encounter"] : report["encounter"])
+        );
+        var encounterId = encounter is { IsSnapshot: false, Type: "Encounter" or null }
+            ? encounter.Id ?? References.IdFrom(encounter.Identifier.GetValueOrDefault())
+            : null;
         var deviceId = device is { IsSnapshot: false, Type: "Device" or null }
             ? device.Id ?? References.IdFrom(device.Identifier.GetValueOrDefault())
             : null;
@@ -88,6 +94,10 @@ internal static class ObservationReader
             ),
             DeviceKey = deviceId is null ? null : ResourceVersion.KeyOf(references.Settings.Source, "Device", deviceId),
             Site = Elements.Label(site?.Id ?? site?.Identifier?.Value ?? site?.Name),
+
+            // An Encounter that is stored speaks for itself, so the result is the same version with or without it at hand.
+            Setting = encounter is { IsSnapshot: true } or { HasPatient: false } ? encounter.Setting : null,
+            EncounterKey = encounterId is null ? null : EncounterReader.KeyOf(encounterId, references.Settings),
         };
     }
 

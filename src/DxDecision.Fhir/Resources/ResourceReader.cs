@@ -20,9 +20,14 @@ internal static class ResourceReader
         ReadSettings settings
     )
     {
-        if (!FhirMessage.ResourceTypes.Contains(type))
+        if (!FhirMessage.StoredTypes.Contains(type))
         {
             return new() { Type = type };
+        }
+
+        if (type == "Encounter")
+        {
+            return EncounterReader.Read(resource, id ?? uuid, bundle, settings);
         }
 
         var identifier = id is null ? Elements.FirstIdentifier(resource["identifier"]) : null;
@@ -91,7 +96,7 @@ internal static class ResourceReader
         new()
         {
             Type = type,
-            Version = !FhirMessage.ResourceTypes.Contains(type)
+            Version = !FhirMessage.StoredTypes.Contains(type)
                 ? null
                 : new ResourceVersion
                 {
@@ -119,7 +124,7 @@ internal static class ResourceReader
             new Problem(Reasons.InvalidRequest, "A withdrawal needs the result's id, or its identifier and its code.")
         );
 
-    private static string? Checked(string? id) =>
+    public static string? Checked(string? id) =>
         id?.Length > FhirLimits.IdLength
             ? throw UnreadableException.TooLarge($"An id may have {FhirLimits.IdLength} characters.")
         : id?.Any(char.IsControl) == true ? throw new UnreadableException("An id cannot hold control characters.")
@@ -200,7 +205,7 @@ internal static class ResourceReader
             }),
         ]);
 
-    private static VersionStamp Stamp(Node resource, List<Fact> facts, ReadSettings settings)
+    public static VersionStamp Stamp(Node resource, List<Fact> facts, ReadSettings settings)
     {
         var meta = UnreadableException
             .Catch(() => (Version: resource["meta"]["versionId"].Text, Updated: resource["meta"]["lastUpdated"]))
@@ -211,7 +216,7 @@ internal static class ResourceReader
             [ConditionFact condition] => condition.Verification == Verification.Withdrawn
                 ? StatusRank.Withdrawn
                 : StatusRank.Final,
-            [DeviceFact or PatientFact] => StatusRank.Final,
+            [DeviceFact or PatientFact or EncounterFact] => StatusRank.Final,
             _ => VersionOrder.RankOf(status),
         };
         return new VersionStamp

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Pathways;
@@ -29,9 +30,11 @@ internal static class BacktestCommand
         command.SetAction(
             async (parsed, cancel) =>
             {
-                var draft = PathwayFolder.Load(parsed.GetRequiredValue(file)) is [var only]
+                var draft = PathwayFolder.Load(parsed.GetRequiredValue(file)) is [Pathway only]
                     ? only
-                    : throw new UsageException("Name one pathway file.");
+                    : throw new UsageException(
+                        "Name one pathway file. A list of assays makes no decisions to backtest."
+                    );
                 var thresholds = Core.Accuracy.DecisionCurve.ParseThresholds(parsed.GetRequiredValue(sweep))
                     ?? throw new UsageException($"--thresholds {Core.Accuracy.DecisionCurve.ThresholdsRule}");
                 await using var database = await parsed.ExistingStoreAsync(cancel);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Pathways;
@@ -16,8 +17,14 @@ internal static class PathwaysCommand
         var command = new Command("check", "Validate pathway files and run their examples") { folder };
         command.SetAction(parsed =>
         {
-            foreach (var pathway in PathwayFolder.Load(parsed.GetRequiredValue(folder)))
+            foreach (var file in PathwayFolder.Load(parsed.GetRequiredValue(folder)))
             {
+                if (file is not Pathway pathway)
+                {
+                    parsed.Out().WriteLine($"{file.Id} {file.Version}: valid; assays: {file.Assays.Count}");
+                    continue;
+                }
+
                 parsed
                     .Out()
                     .WriteLine(

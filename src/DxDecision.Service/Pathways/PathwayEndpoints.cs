@@ -32,11 +32,11 @@ internal static class PathwayEndpoints
 
         var read = api.MapGroup("/pathways").Needs(Right.ReadQa, Right.ReadPatients, Right.Admin).WithTags("Pathways");
         read.MapGet("", async (PathwayCatalog catalog, CancellationToken cancel) =>
-                (await catalog.CurrentAsync(cancel)).Set.All.Select(PathwayView.Of)
+                (await catalog.CurrentAsync(cancel)).Set.Files.Select(PathwayView.Of)
             )
             .WithSummary("The active pathways");
         read.MapGet("/{pathway}", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>
-                PathwayView.Of(await catalog.RequireAsync(pathway, cancel))
+                PathwayView.Of(await catalog.RequireFileAsync(pathway, cancel))
             )
             .WithSummary("One pathway's rules and sources");
         read.MapGet("/{pathway}/versions", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>
@@ -97,7 +97,7 @@ internal static class PathwayEndpoints
         using var body = new MemoryStream();
         await request.Body.CopyToAsync(body, cancel);
         var file = PathwayFile.Check(TextDecoder.Decode(body.ToArray()));
-        if (file.Pathway?.Id != pathway)
+        if (file.Definition?.Id != pathway)
         {
             var mistakes = file
                 .Errors.Select(error => $"Line {error.Line}: {error.Message}")
@@ -105,7 +105,7 @@ internal static class PathwayEndpoints
             throw new ApiException(StatusCodes.Status422UnprocessableEntity, string.Join(' ', mistakes));
         }
 
-        await catalog.ActivateAsync([file.Pathway], cancel);
-        return PathwayView.Of(file.Pathway);
+        await catalog.ActivateAsync([file.Definition], cancel);
+        return PathwayView.Of(file.Definition);
     }
 }

@@ -1,3 +1,4 @@
+using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Pathways.Files;
 using DxDecision.Service.Hosting;
@@ -11,7 +12,7 @@ internal static class PathwayFolder
 {
     /// <param name="path">A folder or one file; null for the starters.</param>
     /// <exception cref="UsageException">One line for each mistake, as <c>file:line: cause</c>.</exception>
-    public static IReadOnlyList<Pathway> Load(string? path)
+    public static IReadOnlyList<Definition> Load(string? path)
     {
         if (string.IsNullOrEmpty(path))
         {
@@ -19,7 +20,7 @@ internal static class PathwayFolder
         }
 
         List<string> errors = [];
-        Dictionary<string, (string File, Pathway Pathway)> pathways = [];
+        Dictionary<string, (string File, Definition Pathway)> pathways = [];
         foreach (var file in Files(path))
         {
             var read =
@@ -27,7 +28,7 @@ internal static class PathwayFolder
                     ? PathwayFile.TooLong
                     : PathwayFile.Check(Core.TextDecoder.Decode(File.ReadAllBytes(file)));
             errors.AddRange(read.Errors.Select(error => $"{file}:{error.Line}: {error.Message}"));
-            if (read.Pathway is { } pathway && !pathways.TryAdd(pathway.Id, (file, pathway)))
+            if (read.Definition is { } pathway && !pathways.TryAdd(pathway.Id, (file, pathway)))
             {
                 errors.Add($"{file}:1: The id `{pathway.Id}` is also that of {pathways[pathway.Id].File}.");
             }
@@ -53,9 +54,32 @@ internal static class PathwayFolder
         }
     }
 
+    public static async Task<Definition> RequireFileAsync(
+        this PathwayCatalog catalog,
+        string id,
+        CancellationToken cancel
+    ) =>
+        (await catalog.CurrentAsync(cancel)).Set.Files.FirstOrDefault(file => file.Id == id)
+        ?? throw ApiException.NotFound($"active pathway {Problem.Quote(id)}");
+
     public static async Task<Pathway> RequireAsync(this PathwayCatalog catalog, string id, CancellationToken cancel) =>
-        (await catalog.CurrentAsync(cancel)).Set.Find(id)
-        ?? throw ApiException.NotFound($"active pathway {Core.Facts.Problem.Quote(id)}");
+        await catalog.RequireFileAsync(id, cancel) as Pathway
+        ?? throw new ApiException(
+            StatusCodes.Status404NotFound,
+            $"{Problem.Quote(id)} is a list of assays. It has charts and lots, but no episodes."
+        );
+
+    /// <summary>An assay by any of its names.</summary>
+    public static async Task<WatchedAssay> RequireAssayAsync(
+        this PathwayCatalog catalog,
+        AssayName name,
+        CancellationToken cancel
+    )
+    {
+        await catalog.RequireFileAsync(name.Pathway, cancel);
+        return (await catalog.CurrentAsync(cancel)).Set.FindAssay(name)
+            ?? throw ApiException.NotFound($"such test in this pathway: {Problem.Quote(name.Test)}");
+    }
 
     private static List<string> Files(string path)
     {

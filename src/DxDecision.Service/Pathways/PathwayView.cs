@@ -4,7 +4,7 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Service.Pathways;
 
-/// <summary>A pathway as the API shows it.</summary>
+/// <summary>A pathway as the API shows it. A list of assays has only its tests.</summary>
 /// <param name="Context">The observations that rules read, for a what-if form.</param>
 internal sealed record PathwayView(
     string Id,
@@ -15,7 +15,7 @@ internal sealed record PathwayView(
     double EpisodeDays,
     string? AppliesWhen,
     IReadOnlyList<RuleView> Pretest,
-    ThresholdsView Thresholds,
+    ThresholdsView? Thresholds,
     IReadOnlyList<TestView> Tests,
     IReadOnlyList<RuleView> FollowUps,
     IReadOnlyList<ContextView> Context,
@@ -23,17 +23,51 @@ internal sealed record PathwayView(
     double ReferenceDays
 )
 {
-    public required IReadOnlyList<DecidingRuleView> Decides { get; init; }
+    public IReadOnlyList<DecidingRuleView> Decides { get; init; } = [];
 
     /// <summary>For how long a confirmation makes the disease known, in words.</summary>
-    public required string KnownDisease { get; init; }
+    public string? KnownDisease { get; init; }
 
     public double? DiseaseFreeAfterDays { get; init; }
 
     /// <summary>Says that the built-in starter with this id is newer, and how to try it.</summary>
     public string? NewerStarter { get; init; }
 
-    public static PathwayView Of(Pathway pathway) =>
+    public static PathwayView Of(Definition file) =>
+        file is Pathway pathway
+            ? OfPathway(pathway)
+            : new(
+                file.Id,
+                file.Version,
+                file.Title,
+                file.Description,
+                [],
+                0,
+                null,
+                [],
+                null,
+                [.. file.Assays.Select(Of)],
+                [],
+                [],
+                [],
+                0
+            );
+
+    private static TestView Of(AssayDefinition assay) =>
+        new(
+            assay.Id,
+            assay.Title,
+            Codes(assay.Reader.Codes),
+            assay.Reader.IsQuantitative,
+            assay.Reader.Units?.Unit,
+            null,
+            [new(null, assay.PositiveSide?.ToString(), null, null, [], null)]
+        )
+        {
+            AllowableBias = assay.AllowableBias?.ToString(),
+        };
+
+    private static PathwayView OfPathway(Pathway pathway) =>
         new(
             pathway.Id,
             pathway.Version,
@@ -137,7 +171,10 @@ internal sealed record PathwayView(
                 Of(test.After.Count > 0 ? string.Join(" and ", test.After) : null, test.Performance),
                 .. test.Variants.Select(variant => Of(Describe(variant.After, variant.When), variant.Performance)),
             ]
-        );
+        )
+        {
+            AllowableBias = test.AllowableBias?.ToString(),
+        };
 
     private static PerformanceView Of(string? when, Performance performance) =>
         new(
@@ -205,7 +242,11 @@ internal sealed record TestView(
     string? Unit,
     string? Group,
     IReadOnlyList<PerformanceView> Performance
-);
+)
+{
+    /// <summary>In the unit, or with a percent sign.</summary>
+    public string? AllowableBias { get; init; }
+}
 
 internal sealed record PerformanceView(
     string? When,

@@ -1,5 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
@@ -74,7 +75,21 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
                 [.. live.SelectMany(key => touched[key])],
                 live,
                 batch.Any(submission => submission.IsBackfill)
-            );
+            )
+            {
+                OnlyWatched =
+                [
+                    .. changes
+                        .Where(change => change.IsOnlyWatched(pathways.Set))
+                        .SelectMany(change => touched[change.After.Key]),
+                ],
+                ToAssess =
+                [
+                    .. changes
+                        .Where(change => !change.IsOnlyWatched(pathways.Set))
+                        .SelectMany(change => touched[change.After.Key]),
+                ],
+            };
             var idle = new IdleOutcomes(pathways.Set, outcomes.SelectMany(own => own));
             await Reassessment.RunAsync(transaction, pathways, cohort, liveChanges, idle.Check);
             outcomes = outcomes.ConvertAll(idle.Annotate);
@@ -199,6 +214,9 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
                 return linked.Concat(named.OfType<string>());
             }
         }
+
+        public bool IsOnlyWatched(PathwaySet pathways) =>
+            History.Versions.SelectMany(version => version.Facts).All(pathways.IsOnlyWatched);
 
         public VersionRow Row(ResourceVersion version) =>
             VersionRow.Of(version, version.Arrival == After.Arrival, History.HasOriginal);

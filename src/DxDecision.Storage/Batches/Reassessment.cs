@@ -16,6 +16,12 @@ namespace DxDecision.Storage.Batches;
 internal sealed record LiveChanges(HashSet<string> Patients, HashSet<string> Resources, bool BatchHasHistory = false)
 {
     public static LiveChanges None => new([], []);
+
+    /// <summary>The patients whom the batch touched only with facts that no assessment can depend on.</summary>
+    public HashSet<string> OnlyWatched { get; init; } = [];
+
+    /// <summary>The patients whom it touched with other facts.</summary>
+    public HashSet<string> ToAssess { get; init; } = [];
 }
 
 /// <summary>Runs the assessment function on a locked cohort, and writes the difference from what is stored.</summary>
@@ -52,16 +58,26 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         var before = stored
             .Episodes.Values.Where(row => !row.IsWithdrawn)
             .ToLookup(row => cohort.Index.Resolve(row.Patient));
+        var people = stored
+            .Patients.GroupBy(row => cohort.Index.Resolve(row.Id))
+            .OrderBy(person => person.Key, StringComparer.Ordinal)
+            .ToList();
+        var measurements = new MeasurementWriter(transaction, pathways.Set, live.Resources);
+        await measurements.WriteAsync(
+            records,
+            stored.Measurements,
+            [.. people.Where(IsLiveAndCurrent).Select(person => person.Key)]
+        );
+
+        people.RemoveAll(NeedsNoAssessment);
+        var toAssess = people.Select(person => person.Key).ToHashSet();
         var byPatient = records
+            .FindAll(record => toAssess.Contains(record.Id))
             .Map(Assess)
             .SelectMany(own => own)
             .ToLookup(written => written.Episode.Assessment.Patient);
         List<PatientRow> patients = [];
-        foreach (
-            var person in stored
-                .Patients.GroupBy(row => cohort.Index.Resolve(row.Id))
-                .OrderBy(person => person.Key, StringComparer.Ordinal)
-        )
+        foreach (var person in people)
         {
             var assessed = byPatient[person.Key].ToList();
             Compare([.. person], assessed, [.. before[person.Key]], stored);
@@ -87,6 +103,16 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         await transaction.WriteAsync(revisions);
         await transaction.WriteAsync(results);
     }
+
+    private bool IsCurrent(PatientRow patient) =>
+        patient.Generation == pathways.Generation && !(patient.DueAt <= transaction.Now);
+
+    private bool IsLiveAndCurrent(IEnumerable<PatientRow> person) =>
+        person.All(IsCurrent) && person.Any(row => live.Patients.Contains(row.Id));
+
+    private bool NeedsNoAssessment(IEnumerable<PatientRow> person) =>
+        person.All(row => IsCurrent(row) && !live.ToAssess.Contains(row.Id))
+        && person.Any(row => live.OnlyWatched.Contains(row.Id));
 
     private List<Written> Assess(PatientRecord record) =>
         [
@@ -167,7 +193,12 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
         now.ForEach(row => transaction.Tallies.Add(row, +1));
         foreach (var changed in old.Concat(now).Where(row => row.IsTallied && old.Contains(row) != now.Contains(row)))
         {
-            transaction.MarkChanged(changed.Pathway, changed.Test, changed.Time, isLive: !isBackfill);
+            transaction.MarkChanged(
+                new(changed.Pathway, changed.Test),
+                Series.Outcomes,
+                changed.Time,
+                isLive: !isBackfill
+            );
         }
 
         results.AddRange(now);

@@ -7,7 +7,8 @@ namespace DxDecision.Storage.Batches;
 internal sealed record StoredState(
     List<PatientRow> Patients,
     Dictionary<string, EpisodeRow> Episodes,
-    ILookup<string, ResultRow> Results
+    ILookup<string, ResultRow> Results,
+    List<MeasurementRow> Measurements
 )
 {
     public static async Task<StoredState> LoadAsync(DxContext db, Cohort cohort, CancellationToken cancel)
@@ -22,6 +23,7 @@ internal sealed record StoredState(
             episodeIds.Count == 0
                 ? []
                 : await db.Results.Where(row => episodeIds.Contains(row.EpisodeId)).ToListAsync(cancel);
-        return new(patients, episodes, results.ToLookup(row => row.EpisodeId));
+        var measurements = await db.Measurements.Where(row => ids.Contains(row.Patient)).ToListAsync(cancel);
+        return new(patients, episodes, results.ToLookup(row => row.EpisodeId), measurements);
     }
 }

@@ -192,7 +192,7 @@ public sealed class Alarms(Database database)
                 DxJson.Write(action with { After = after })
             ),
         ]);
-        transaction.MarkChanged(pathway, test, after, isLive: true);
+        transaction.MarkChanged(new(pathway, test), Series.Outcomes, after, isLive: true);
         return after;
     }
 

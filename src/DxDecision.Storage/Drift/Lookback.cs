@@ -88,7 +88,9 @@ public sealed class Lookback(Database database)
                     foreach (var record in await (await Cohort.FindAsync(db, patients, cancel)).LoadAsync(db, cancel))
                     {
                         Assessor
-                            .DecisionsWithout(pathway, record, test, fact => IsIn(filter, fact))
+                            .DecisionsIf(pathway, record, test, fact =>
+                                IsIn(filter, fact with { Lot = pathway.LotOf(test, fact) })
+                            )
                             .ToList()
                             .ForEach(decision => without[decision.Key] = decision.Value);
                     }

@@ -92,7 +92,7 @@ internal sealed record Replay(AssayMonitor Monitor, CheckpointRow? Start, List<C
         }
 
         List<CheckpointRow> checkpoints = [];
-        var block = await ReadAsync(start?.Time ?? DateTimeOffset.MinValue, start?.EpisodeId ?? "");
+        var block = await ReadAsync(start?.Time ?? DateTimeOffset.MinValue, start?.LastId ?? "");
         for (var number = (start?.Block ?? 0) + 1; block.Results.Length > 0; number++)
         {
             var next =
@@ -107,6 +107,7 @@ internal sealed record Replay(AssayMonitor Monitor, CheckpointRow? Start, List<C
                     new(
                         assay.Pathway,
                         assay.Test,
+                        Series.Outcomes,
                         number,
                         block.Results[^1].Time,
                         block.LastId,

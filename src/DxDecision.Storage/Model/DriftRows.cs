@@ -1,26 +1,75 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Model;
 
-/// <summary>A batch's note that an assay's results changed from some time on. The monitor deletes those it has dealt with.</summary>
-public sealed record DriftMarkRow(string Id, string Pathway, string Test, DateTimeOffset From, bool IsLive);
+/// <summary>The two series that are charted for an assay. Each is replayed on its own.</summary>
+public enum Series
+{
+    /// <summary>A pathway test's tallied results, with their outcomes.</summary>
+    Outcomes,
+
+    /// <summary>Every result of a watched assay.</summary>
+    Measurements,
+}
+
+/// <summary>A batch's note that a series changed from some time on. The monitor deletes those it has dealt with.</summary>
+public sealed record DriftMarkRow(
+    string Id,
+    string Pathway,
+    string Test,
+    Series Series,
+    DateTimeOffset From,
+    bool IsLive
+);
 
 /// <summary>The monitor's state after a block of results. Any of these can be deleted, at the price of a longer replay.</summary>
-/// <param name="Time">With <paramref name="EpisodeId"/>, the block's last result.</param>
+/// <param name="Time">With <paramref name="LastId"/>, the block's last result.</param>
 /// <param name="Horizon">The time of the last result that the block looked ahead to.</param>
-[PrimaryKey(nameof(Pathway), nameof(Test), nameof(Block))]
+[PrimaryKey(nameof(Pathway), nameof(Test), nameof(Series), nameof(Block))]
 public sealed record CheckpointRow(
     string Pathway,
     string Test,
+    Series Series,
     long Block,
     DateTimeOffset Time,
-    string EpisodeId,
+    string LastId,
     DateTimeOffset Horizon,
     string Format,
     string State
 );
+
+/// <summary>Where the watch on an assay stood after the monitor's last visit.</summary>
+/// <param name="Progress">A <c>WatchProgress</c>, as JSON.</param>
+[PrimaryKey(nameof(Pathway), nameof(Test))]
+public sealed record AssayRow(string Pathway, string Test, string Progress, DateTimeOffset VisitedAt)
+{
+    /// <summary>The latest result that is not dated in the future.</summary>
+    public DateTimeOffset? LastResult { get; init; }
+
+    /// <summary>When a result last came that was not history; null if none ever has.</summary>
+    public DateTimeOffset? LiveAt { get; init; }
+
+    /// <summary>When the silence since <see cref="LastResult"/> becomes too long. Null until that has been worked out.</summary>
+    public DateTimeOffset? SilentAt { get; init; }
+}
+
+/// <summary>An entry of an assay's lot calendar.</summary>
+public sealed record LotRow(
+    string Id,
+    string Pathway,
+    string Test,
+    string Lot,
+    DateTimeOffset From,
+    string? Device,
+    string By,
+    DateTimeOffset At
+)
+{
+    public LotChange ToChange() => new(new(Pathway, Test), Lot, From, Device);
+}
 
 /// <param name="Until">Null while the alarm is open.</param>
 /// <param name="Alarm">As JSON.</param>

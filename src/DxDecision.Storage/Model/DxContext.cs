@@ -18,6 +18,12 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<ResultRow> Results => Set<ResultRow>();
 
+    public DbSet<MeasurementRow> Measurements => Set<MeasurementRow>();
+
+    public DbSet<AssayRow> Assays => Set<AssayRow>();
+
+    public DbSet<LotRow> Lots => Set<LotRow>();
+
     public DbSet<TallyRow> Tallies => Set<TallyRow>();
 
     public DbSet<EventRow> Events => Set<EventRow>();

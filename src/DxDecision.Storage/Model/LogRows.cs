@@ -45,6 +45,9 @@ public sealed record CounterRow([property: Key] string Name, long Value)
     /// <summary>The position up to which retention has deleted the events.</summary>
     public const string EventsPruned = "events.pruned";
     public const string Generation = "pathways.generation";
+
+    /// <summary>Rises with every change to a lot calendar.</summary>
+    public const string Lots = "lots.generation";
 }
 
 /// <summary>Every pathway version that was ever active.</summary>

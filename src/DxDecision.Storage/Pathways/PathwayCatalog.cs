@@ -9,13 +9,14 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Pathways;
 
 /// <param name="Generation">Rises with every activation. A patient assessed under a lower one is owed a recompute.</param>
-public sealed record ActivePathways(long Generation, PathwaySet Set);
+/// <param name="LotsGeneration">Rises with every change to a lot calendar.</param>
+public sealed record ActivePathways(long Generation, long LotsGeneration, PathwaySet Set);
 
 /// <summary>The active pathways. They live in the database, so that every replica assesses with the same ones.</summary>
 public sealed class PathwayCatalog(Database database)
 {
     private const string FolderCounter = "pathways.folder";
-    private ActivePathways cached = new(0, new([]));
+    private ActivePathways cached = new(0, 0, new([]));
 
     public async Task<ActivePathways> CurrentAsync(CancellationToken cancel)
     {
@@ -26,21 +27,31 @@ public sealed class PathwayCatalog(Database database)
     public async Task<ActivePathways> CurrentAsync(DxContext db, CancellationToken cancel)
     {
         var known = cached;
-        for (long generation; (generation = await db.CounterAsync(CounterRow.Generation, cancel)) != known.Generation; )
+        while (true)
         {
-            // Looking again shows whether an activation came between the two reads.
-            var rows = await db.Pathways.Where(row => row.IsActive).ToListAsync(cancel);
-            known = new(generation, new(rows.Select(Parse)));
-        }
+            // Looking again after a load shows whether a change came between the reads.
+            var counters = await db
+                .Counters.Where(row => row.Name == CounterRow.Generation || row.Name == CounterRow.Lots)
+                .ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
+            var (generation, lotsGeneration) = (
+                counters.GetValueOrDefault(CounterRow.Generation),
+                counters.GetValueOrDefault(CounterRow.Lots)
+            );
+            if (generation == known.Generation && lotsGeneration == known.LotsGeneration)
+            {
+                cached = known;
+                return known;
+            }
 
-        return cached = known;
+            known = new(generation, lotsGeneration, await LoadAsync(db, cancel));
+        }
     }
 
     /// <summary>
     /// Makes a folder's pathways the only active ones, unless it is the very folder that was loaded last: a replica that
     /// restarts must not undo what was activated since.
     /// </summary>
-    public Task LoadFolderAsync(IReadOnlyList<Pathway> pathways, CancellationToken cancel) =>
+    public Task LoadFolderAsync(IReadOnlyList<Definition> pathways, CancellationToken cancel) =>
         database.WriteAsync(
             async transaction =>
             {
@@ -59,7 +70,7 @@ public sealed class PathwayCatalog(Database database)
         );
 
     /// <summary>Activates versions in place of those with the same ids. False when they were active already.</summary>
-    public Task<bool> ActivateAsync(IReadOnlyList<Pathway> pathways, CancellationToken cancel) =>
+    public Task<bool> ActivateAsync(IReadOnlyList<Definition> pathways, CancellationToken cancel) =>
         database.WriteAsync(
             transaction => ChangeAsync(transaction, pathways, id => pathways.Any(pathway => pathway.Id == id)),
             cancel
@@ -81,7 +92,7 @@ public sealed class PathwayCatalog(Database database)
 
     private static async Task<bool> ChangeAsync(
         Transaction transaction,
-        IReadOnlyList<Pathway> wanted,
+        IReadOnlyList<Definition> wanted,
         Func<string, bool> replaces
     )
     {
@@ -98,13 +109,35 @@ public sealed class PathwayCatalog(Database database)
         ];
         await transaction.WriteAsync(changes, OnConflict.Replace);
         await transaction.AdvanceAsync(CounterRow.Generation, changes.Count > 0 ? 1 : 0);
+
+        // A new cutoff or allowable bias changes the charts although no result does, and a retired assay's alarms end.
+        var changed = changes.Select(row => PathwayFile.Read(row.Text).Definition).OfType<Definition>();
+        foreach (var name in changed.SelectMany(file => file.Assays, (file, assay) => new AssayName(file.Id, assay.Id)))
+        {
+            transaction.MarkChanged(name, Series.Measurements, transaction.Now, isLive: false);
+        }
+
         return changes.Count > 0;
     }
 
-    private static Pathway Parse(PathwayRow row) =>
+    private static async Task<PathwaySet> LoadAsync(DxContext db, CancellationToken cancel)
+    {
+        var activations = await db.Pathways.Select(row => new { row.PathwayId, row.ActivatedAt }).ToListAsync(cancel);
+        var since = activations
+            .GroupBy(row => row.PathwayId)
+            .ToDictionary(versions => versions.Key, versions => versions.Min(row => row.ActivatedAt));
+        var active = await db.Pathways.Where(row => row.IsActive).ToListAsync(cancel);
+        var oldestFirst = active
+            .OrderBy(row => since.GetValueOrDefault(row.PathwayId))
+            .ThenBy(row => row.PathwayId, StringComparer.Ordinal);
+        var lots = await db.Lots.OrderBy(row => row.At).ThenBy(row => row.Id).ToListAsync(cancel);
+        return new(oldestFirst.Select(Parse), lots.ConvertAll(row => row.ToChange()));
+    }
+
+    private static Definition Parse(PathwayRow row) =>
         PathwayFile.Read(row.Text) switch
         {
-            { Pathway: { } pathway } => pathway,
+            { Definition: { } definition } => definition,
             var file => throw new StoreException(
                 $"The stored pathway {row.PathwayId} cannot be read, at line {file.Errors[0].Line}: {file.Errors[0].Message}"
             ),

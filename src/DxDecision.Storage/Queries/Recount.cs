@@ -30,6 +30,7 @@ public sealed class Recount
     private long resources;
     private long episodes;
     private long results;
+    private long measurements;
     private long pending;
     private long differences;
 
@@ -65,6 +66,11 @@ public sealed class Recount
             "The number of stored assessments differs."
         );
         Expect(await db.Results.LongCountAsync(cancel) == results, "The number of stored results differs.");
+
+        Expect(
+            await db.Measurements.LongCountAsync(cancel) == measurements,
+            "Some measurements belong to no known patient."
+        );
 
         var expected = tallies.Rows().ToHashSet();
         var count = expected.Count;
@@ -144,11 +150,14 @@ public sealed class Recount
         var latest = await AssessmentQueries
             .Latest(db, db.Episodes.Where(row => ids.Contains(row.Id)))
             .ToDictionaryAsync(found => found.Episode.Id, found => found.Json, cancel);
-        foreach (
-            var episode in (await cohort.LoadAsync(db, cancel))
-                .Where(record => !owed.Contains(record.Id))
-                .SelectMany(record => Assessor.Assess(pathways.Set, record, now))
-        )
+        var records = (await cohort.LoadAsync(db, cancel)).FindAll(record => !owed.Contains(record.Id));
+        CheckMeasurements(
+            pathways,
+            records,
+            stored.Measurements.FindAll(row => !owed.Contains(cohort.Index.Resolve(row.Patient)))
+        );
+        measurements += stored.Measurements.Count;
+        foreach (var episode in records.SelectMany(record => Assessor.Assess(pathways.Set, record, now)))
         {
             var (id, rows) = (episode.Assessment.Id, ResultRow.Of(episode).ToHashSet());
             Count(rows);
@@ -165,6 +174,18 @@ public sealed class Recount
                     && rows.SetEquals(stored.Results[id]),
                 $"Assessment {id} is missing, or differs from what the facts give."
             );
+        }
+    }
+
+    private void CheckMeasurements(ActivePathways pathways, List<PatientRecord> records, List<MeasurementRow> stored)
+    {
+        var differing = records
+            .SelectMany(record => MeasurementWriter.RowsOf(pathways.Set, record), (_, measurement) => measurement.Row)
+            .ToHashSet();
+        differing.SymmetricExceptWith(stored);
+        foreach (var id in differing.Select(row => row.Id).Distinct())
+        {
+            Expect(false, $"Measurement {id:x} is missing, or differs from what the facts give.");
         }
     }
 

@@ -118,7 +118,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             // Retention takes the oldest results; replaying from there would slide the charts' baselines along with it.
             if (!isRoutine)
             {
-                transaction.MarkChanged(result.Pathway, result.Test, result.Time, isLive: false);
+                transaction.MarkChanged(new(result.Pathway, result.Test), Series.Outcomes, result.Time, isLive: false);
             }
         }
 
@@ -174,8 +174,17 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         );
         await RemoveTracesAsync(transaction, ids);
 
-        // An identifier that they shared with someone else is now that person's alone.
         var pathways = await catalog.CurrentAsync(transaction.Db, transaction.Cancel);
+        await transaction
+            .Db.Measurements.Where(row => ids.Contains(row.Patient))
+            .ExecuteDeleteAsync(transaction.Cancel);
+        if (!isRoutine)
+        {
+            var measurements = new MeasurementWriter(transaction, pathways.Set, []);
+            stored.Measurements.ForEach(row => measurements.MarkChanged(row, isLive: false));
+        }
+
+        // An identifier that they shared with someone else is now that person's alone.
         await Reassessment.RunAsync(
             transaction,
             pathways,

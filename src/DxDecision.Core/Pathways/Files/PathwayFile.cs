@@ -7,8 +7,8 @@ namespace DxDecision.Core.Pathways.Files;
 
 public sealed record PathwayError(int Line, string Message);
 
-/// <summary>A pathway, or what is wrong with its file.</summary>
-public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> Errors)
+/// <summary>A pathway or a list of assays, or what is wrong with its file.</summary>
+public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayError> Errors)
 {
     public const int MaxLength = 256 * 1024;
     private const int MaxDepth = 20;
@@ -16,6 +16,9 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
 
     public static PathwayFile TooLong { get; } =
         new(null, [new(1, $"A pathway file may hold at most {MaxLength / 1024} KB.")]);
+
+    /// <summary>Null for a list of assays, too.</summary>
+    public Pathway? Pathway => Definition as Pathway;
 
     /// <summary>Reads a file and runs its examples.</summary>
     public static PathwayFile Check(string text)
@@ -47,7 +50,40 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
         return new(errors.Count == 0 ? pathway : null, [.. errors.OrderBy(error => error.Line)]);
     }
 
-    private static Pathway? Read(YamlValue root, string text, List<PathwayError> errors)
+    private static Definition? Read(YamlValue root, string text, List<PathwayError> errors)
+    {
+        var listsAssays = root.Entries().Exists(entry => entry.Key.Text() == "assays");
+        return listsAssays ? ReadAssayList(root, text) : ReadPathway(root, text, errors);
+    }
+
+    private static AssayList ReadAssayList(YamlValue root, string text)
+    {
+        var map = root.Map("id", "title", "description", "source", "assays");
+        List<AssayDefinition> assays = [];
+        foreach (var item in map.Required("assays").Items())
+        {
+            assays.Add(AssaySection.Read(item, assays));
+        }
+
+        return new()
+        {
+            Id = map.Required("id").Id(),
+            Version = VersionOf(text),
+            Text = text,
+            Title = TitleOf(map),
+            Description = DescriptionOf(map),
+            Assays = assays,
+        };
+    }
+
+    private static string VersionOf(string text) => StableId.Of(text)[..12];
+
+    private static string TitleOf(YamlMap map) => map["title"]?.Text() ?? map.Required("id").Id();
+
+    private static string? DescriptionOf(YamlMap map) =>
+        map.HasAny("description", "source") ? $"{map["description"]?.Text()} {map["source"]?.Text()}".Trim() : null;
+
+    private static Pathway? ReadPathway(YamlValue root, string text, List<PathwayError> errors)
     {
         var map = root.Map(
             "id",
@@ -87,16 +123,11 @@ public sealed record PathwayFile(Pathway? Pathway, IReadOnlyList<PathwayError> E
             : new Pathway
             {
                 Id = map.Required("id").Id(),
-                Version = StableId.Of(text)[..12],
+                Version = VersionOf(text),
                 Text = text,
-                Title = map["title"]?.Text() ?? map.Required("id").Id(),
-                Description = string.Join(
-                    ' ',
-                    new[] { map["description"]?.Text(), map["source"]?.Text() }.OfType<string>()
-                )
-                    is { Length: > 0 } about
-                    ? about
-                    : null,
+                Title = TitleOf(map),
+                Description = DescriptionOf(map),
+                Assays = tests.ConvertAll(test => test.AsAssay()),
                 StarterEdition = map["starter"]?.Count() ?? 0,
                 Condition = condition,
                 Episode = map.Required("episode").Duration(),

@@ -26,23 +26,12 @@ internal static class TestSection
             "group",
             "after",
             "validFor",
+            "allowableBias",
             "harm",
         ]);
         var id = map.Required("id").Id();
         var codes = map.Required("codes").Codes();
-        if (
-            earlier.Find(test =>
-                test.Id == id || test.Reader.Codes.HasAny(codes.Codes) || codes.HasAny(test.Reader.Codes.Codes)
-            ) is
-            { } twin
-        )
-        {
-            throw map.Mistake(
-                twin.Id == id
-                    ? $"Two tests have the id `{id}`."
-                    : $"`{id}` shares a code with `{twin.Id}`: one result would count twice."
-            );
-        }
+        AssaySection.RefuseTwin(map, "tests", id, codes, earlier.Select(test => (test.Id, test.Reader.Codes)));
 
         var performance = PerformanceSection.Read(map, null, null);
         var quantitative = performance.Cutoff is not null || performance.HasIntervals;
@@ -74,6 +63,7 @@ internal static class TestSection
             Group = map["group"]?.Text(),
             After = After(map["after"], earlier),
             ValidFor = map["validFor"] is { } validFor ? Validity(validFor) : null,
+            AllowableBias = AssaySection.AllowableBias(map),
             Harm = map["harm"]?.Number() ?? 0,
         };
     }

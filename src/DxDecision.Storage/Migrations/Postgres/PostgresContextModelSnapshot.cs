@@ -106,6 +106,46 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("api_keys", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.AssayRow", b =>
+                {
+                    b.Property<string>("Pathway")
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset?>("LastResult")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("last_result");
+
+                    b.Property<DateTimeOffset?>("LiveAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("live_at");
+
+                    b.Property<string>("Progress")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("progress")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset?>("SilentAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("silent_at");
+
+                    b.Property<DateTimeOffset>("VisitedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("visited_at");
+
+                    b.HasKey("Pathway", "Test")
+                        .HasName("pk_assays");
+
+                    b.ToTable("assays", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.AuditPatientRow", b =>
                 {
                     b.Property<string>("AuditId")
@@ -224,15 +264,13 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("test")
                         .UseCollation("C");
 
+                    b.Property<string>("Series")
+                        .HasColumnType("text")
+                        .HasColumnName("series");
+
                     b.Property<long>("Block")
                         .HasColumnType("bigint")
                         .HasColumnName("block");
-
-                    b.Property<string>("EpisodeId")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("episode_id")
-                        .UseCollation("C");
 
                     b.Property<string>("Format")
                         .IsRequired()
@@ -244,6 +282,12 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("horizon");
 
+                    b.Property<string>("LastId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("last_id")
+                        .UseCollation("C");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("text")
@@ -254,7 +298,7 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("time");
 
-                    b.HasKey("Pathway", "Test", "Block")
+                    b.HasKey("Pathway", "Test", "Series", "Block")
                         .HasName("pk_checkpoints");
 
                     b.ToTable("checkpoints", (string)null);
@@ -316,6 +360,11 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("pathway")
                         .UseCollation("C");
+
+                    b.Property<string>("Series")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("series");
 
                     b.Property<string>("Test")
                         .IsRequired()
@@ -616,6 +665,129 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_links_to_patient");
 
                     b.ToTable("links", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LotRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("by")
+                        .UseCollation("C");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("text")
+                        .HasColumnName("device")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("From")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("from");
+
+                    b.Property<string>("Lot")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("lot")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_lots");
+
+                    b.ToTable("lots", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.MeasurementRow", b =>
+                {
+                    b.Property<long>("Assay")
+                        .HasColumnType("bigint")
+                        .HasColumnName("assay");
+
+                    b.Property<DateTimeOffset>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.Property<long>("Id")
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    b.Property<int?>("Age")
+                        .HasColumnType("integer")
+                        .HasColumnName("age");
+
+                    b.Property<string>("Class")
+                        .HasColumnType("text")
+                        .HasColumnName("class")
+                        .UseCollation("C");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("text")
+                        .HasColumnName("device")
+                        .UseCollation("C");
+
+                    b.Property<bool>("IsDateOnly")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_date_only");
+
+                    b.Property<int>("Kind")
+                        .HasColumnType("integer")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Lot")
+                        .HasColumnType("text")
+                        .HasColumnName("lot")
+                        .UseCollation("C");
+
+                    b.Property<int>("OffsetMinutes")
+                        .HasColumnType("integer")
+                        .HasColumnName("offset_minutes");
+
+                    b.Property<string>("Patient")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("patient")
+                        .UseCollation("C");
+
+                    b.Property<int?>("Sex")
+                        .HasColumnType("integer")
+                        .HasColumnName("sex");
+
+                    b.Property<double?>("Value")
+                        .HasColumnType("double precision")
+                        .HasColumnName("value");
+
+                    b.Property<string>("Ward")
+                        .HasColumnType("text")
+                        .HasColumnName("ward")
+                        .UseCollation("C");
+
+                    b.HasKey("Assay", "Time", "Id")
+                        .HasName("pk_measurements");
+
+                    b.HasIndex("Patient", "Assay", "Time")
+                        .HasDatabaseName("ix_measurements_patient_assay_time");
+
+                    b.ToTable("measurements", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.MonitorActionRow", b =>

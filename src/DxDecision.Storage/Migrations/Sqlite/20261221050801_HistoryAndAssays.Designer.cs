@@ -10,8 +10,8 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 namespace DxDecision.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteContext))]
-    [Migration("20261221040020_DiseaseHistory")]
-    partial class DiseaseHistory
+    [Migration("20261221050801_HistoryAndAssays")]
+    partial class HistoryAndAssays
     {
         /// <inheritdoc />
         protected override void BuildTargetModel(ModelBuilder modelBuilder)
@@ -93,6 +93,43 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasName("pk_api_keys");
 
                     b.ToTable("api_keys", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.AssayRow", b =>
+                {
+                    b.Property<string>("Pathway")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<string>("Test")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("test");
+
+                    b.Property<long?>("LastResult")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("last_result");
+
+                    b.Property<long?>("LiveAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("live_at");
+
+                    b.Property<string>("Progress")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("progress");
+
+                    b.Property<long?>("SilentAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("silent_at");
+
+                    b.Property<long>("VisitedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("visited_at");
+
+                    b.HasKey("Pathway", "Test")
+                        .HasName("pk_assays");
+
+                    b.ToTable("assays", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.AuditPatientRow", b =>
@@ -200,14 +237,13 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("test");
 
+                    b.Property<string>("Series")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("series");
+
                     b.Property<long>("Block")
                         .HasColumnType("INTEGER")
                         .HasColumnName("block");
-
-                    b.Property<string>("EpisodeId")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("episode_id");
 
                     b.Property<string>("Format")
                         .IsRequired()
@@ -218,6 +254,11 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("horizon");
 
+                    b.Property<string>("LastId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("last_id");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -227,7 +268,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("time");
 
-                    b.HasKey("Pathway", "Test", "Block")
+                    b.HasKey("Pathway", "Test", "Series", "Block")
                         .HasName("pk_checkpoints");
 
                     b.ToTable("checkpoints", (string)null);
@@ -284,6 +325,11 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("pathway");
+
+                    b.Property<string>("Series")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("series");
 
                     b.Property<string>("Test")
                         .IsRequired()
@@ -558,6 +604,118 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_links_to_patient");
 
                     b.ToTable("links", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LotRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("by");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("device");
+
+                    b.Property<long>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<string>("Lot")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lot");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("test");
+
+                    b.HasKey("Id")
+                        .HasName("pk_lots");
+
+                    b.ToTable("lots", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.MeasurementRow", b =>
+                {
+                    b.Property<long>("Assay")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("assay");
+
+                    b.Property<long>("Time")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("time");
+
+                    b.Property<long>("Id")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
+
+                    b.Property<int?>("Age")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("age");
+
+                    b.Property<string>("Class")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("class");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("device");
+
+                    b.Property<bool>("IsDateOnly")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_date_only");
+
+                    b.Property<int>("Kind")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Lot")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lot");
+
+                    b.Property<int>("OffsetMinutes")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("offset_minutes");
+
+                    b.Property<string>("Patient")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("patient");
+
+                    b.Property<int?>("Sex")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("sex");
+
+                    b.Property<double?>("Value")
+                        .HasColumnType("REAL")
+                        .HasColumnName("value");
+
+                    b.Property<string>("Ward")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("ward");
+
+                    b.HasKey("Assay", "Time", "Id")
+                        .HasName("pk_measurements");
+
+                    b.HasIndex("Patient", "Assay", "Time")
+                        .HasDatabaseName("ix_measurements_patient_assay_time");
+
+                    b.ToTable("measurements", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.MonitorActionRow", b =>

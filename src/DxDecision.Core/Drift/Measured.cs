@@ -1,0 +1,134 @@
+using DxDecision.Core.Accuracy;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
+
+namespace DxDecision.Core.Drift;
+
+/// <summary>What kind of result a measurement is. The numbers are stored.</summary>
+public enum ResultKind
+{
+    Number = 0,
+
+    /// <summary>Such as <c>&lt;5</c>. Its value lies just below the bound.</summary>
+    BelowLimit = 1,
+    AboveLimit = 2,
+    Positive = 3,
+    Negative = 4,
+
+    /// <summary>Invalid, equivocal, or not readable in the assay's unit.</summary>
+    Unusable = 5,
+}
+
+/// <summary>One result of an assay, with what is known of its patient. What is unknown is null.</summary>
+public sealed record Measured
+{
+    public required string Patient { get; init; }
+
+    /// <summary>With the offset of the place where it was taken, which gives its day and hour. A date alone is its midnight.</summary>
+    public required DateTimeOffset Time { get; init; }
+
+    public bool IsDateOnly { get; init; }
+
+    public required ResultKind Kind { get; init; }
+
+    /// <summary>In the assay's unit; null for an answer and for an unusable result.</summary>
+    public double? Value { get; init; }
+
+    public string? Lot { get; init; }
+
+    public string? Device { get; init; }
+
+    public int? Age { get; init; }
+
+    public Sex? Sex { get; init; }
+
+    public string? Class { get; init; }
+
+    public string? Ward { get; init; }
+
+    /// <summary>The day number where it was taken.</summary>
+    public int Day() => DateOnly.FromDateTime(Time.DateTime).DayNumber;
+
+    /// <summary>Null when the result has no side, as when the assay has no cutoff.</summary>
+    public bool? IsPositive(NumberRange? positiveSide)
+    {
+        if (Kind is ResultKind.Positive or ResultKind.Negative)
+        {
+            return Kind == ResultKind.Positive;
+        }
+
+        if (Value is not { } value || positiveSide is not { } side)
+        {
+            return null;
+        }
+
+        var reachesLow = side.Low is not { } low || value > (double)low || (side.LowIncluded && value == (double)low);
+        var withinHigh =
+            side.High is not { } high || value < (double)high || (side.HighIncluded && value == (double)high);
+        return reachesLow && withinHigh;
+    }
+
+    /// <summary>With the lot that was in use, if it names none. A date alone takes the last lot of its day.</summary>
+    public Measured WithLot(LotCalendar calendar) =>
+        Lot is null && calendar.LotAt(IsDateOnly ? Time.AddDays(1).AddTicks(-1) : Time, Device) is { } lot
+            ? this with
+            {
+                Lot = lot,
+            }
+            : this;
+}
+
+/// <summary>A measurement, with the assay and the fact that it came from.</summary>
+public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, Measured Measured)
+{
+    /// <summary>Every final result of every watched assay in one patient's record, repeats included.</summary>
+    public static IEnumerable<AssayMeasurement> Of(PathwaySet pathways, PatientRecord patient)
+    {
+        var final = patient.Observations.Where(fact =>
+            fact.StatusCounts
+            && fact.When.Precision <= TimePrecision.Day
+            && fact.Problem?.Reason != Reasons.TimeUnreadable
+        );
+        foreach (
+            var own in final
+                .SelectMany(pathways.AssaysOf, (fact, assay) => (fact, assay))
+                .GroupBy(pair => pair.assay, pair => pair.fact)
+        )
+        {
+            foreach (var (fact, reading) in StandingResults.Of(patient, own.Key.Reader, own))
+            {
+                yield return new(own.Key, fact, Describe(patient, fact, own.Key.OrAnswer(reading, fact)));
+            }
+        }
+    }
+
+    private static Measured Describe(PatientRecord patient, ObservationFact fact, Reading reading) =>
+        new()
+        {
+            Patient = patient.Id,
+            Time = fact.When.Start,
+            IsDateOnly = fact.When.Precision == TimePrecision.Day,
+            Kind = KindOf(reading),
+            Value = reading.Amount is { } amount
+                ? Scored.Rank((double?)amount.Low, (double?)amount.High, amount.LowIncluded || amount.HighIncluded)
+                : null,
+            Lot = fact.Lot,
+            Device = fact.Device,
+            Age = fact.StatedAge ?? (int?)patient.AgeOn(fact.When.Day)?.Low,
+            Sex = patient.Sex,
+            Class = fact.Setting?.Class,
+            Ward = fact.Setting?.Ward,
+        };
+
+    private static ResultKind KindOf(Reading reading) =>
+        reading switch
+        {
+            { Amount.Low: null } => ResultKind.BelowLimit,
+            { Amount.High: null } => ResultKind.AboveLimit,
+            { Amount: not null } => ResultKind.Number,
+            { Answer: Answer.Positive } => ResultKind.Positive,
+            { Answer: Answer.Negative } => ResultKind.Negative,
+            _ => ResultKind.Unusable,
+        };
+}

@@ -1,0 +1,90 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Readings;
+
+namespace DxDecision.Core.Pathways;
+
+/// <summary>One listing of an assay.</summary>
+public sealed record AssayListing(Definition File, AssayDefinition Assay)
+{
+    public AssayName Name => new(File.Id, Assay.Id);
+}
+
+/// <summary>
+/// An assay as it is watched: once, however many files list it. Listings that share a code are the same assay. The
+/// oldest file's listing names it and gives its unit, so that adding a file does not move its alarms.
+/// </summary>
+public sealed class WatchedAssay
+{
+    private readonly ResultReader? answers;
+
+    private WatchedAssay(List<AssayListing> listings, IEnumerable<LotChange> lots)
+    {
+        Listings = listings;
+        var first = listings[0].Assay;
+        var codes = new CodeSet(listings.SelectMany(listing => listing.Assay.Reader.Codes.Codes));
+        Reader = first.Reader with { Codes = codes };
+        Calendar = new(lots.Where(change => IsListedAs(change.Assay)));
+
+        // A figure in another unit would be a wrong one here, unless it is a percentage.
+        bool HasSameUnit(AssayDefinition other) => other.Reader.Units?.Unit == Unit;
+        var all = listings.ConvertAll(listing => listing.Assay);
+        PositiveSide = all.Find(assay => assay.PositiveSide is not null && HasSameUnit(assay))?.PositiveSide;
+        AllowableBias = all.Find(assay =>
+            assay.AllowableBias is { } bias && (bias.IsRelative || HasSameUnit(assay))
+        )?.AllowableBias;
+
+        // In a list of assays, one with no unit may be a number or an answer.
+        answers = listings[0].File is AssayList && Unit is null ? Reader with { IsQuantitative = false } : null;
+    }
+
+    public IReadOnlyList<AssayListing> Listings { get; }
+
+    public AssayName Name => Listings[0].Name;
+
+    public string Title => Listings[0].Assay.Title;
+
+    public ResultReader Reader { get; }
+
+    public string? Unit => Reader.Units?.Unit;
+
+    public NumberRange? PositiveSide { get; }
+
+    public Bias? AllowableBias { get; }
+
+    public LotCalendar Calendar { get; }
+
+    /// <param name="files">The oldest first.</param>
+    public static List<WatchedAssay> Of(IEnumerable<Definition> files, IReadOnlyCollection<LotChange> lots)
+    {
+        var all = files.SelectMany(file => file.Assays, (file, assay) => new AssayListing(file, assay)).ToList();
+        List<List<AssayListing>> groups = [];
+        foreach (var listing in all)
+        {
+            var sharing = groups.FindAll(group => group.Exists(other => ShareCode(listing, other)));
+            groups.RemoveAll(sharing.Contains);
+            groups.Add([.. sharing.SelectMany(group => group), listing]);
+        }
+
+        // Numbers tell more than answers, so a listing that reads them goes first.
+        return groups.ConvertAll(group => new WatchedAssay(
+            [.. group.OrderBy(listing => (!listing.Assay.Reader.IsQuantitative, all.IndexOf(listing)))],
+            lots
+        ));
+    }
+
+    public bool IsListedAs(AssayName name) => Listings.Any(listing => listing.Name == name);
+
+    /// <summary>Call only for a result that <see cref="Reader"/> takes.</summary>
+    public Reading Read(ObservationFact result) => OrAnswer(Reader.Read(result), result);
+
+    internal Reading OrAnswer(Reading asNumber, ObservationFact result) =>
+        asNumber.Problem?.Reason == Reasons.ValueUnreadable && answers?.Read(result) is { Answer: not null } answer
+            ? answer
+            : asNumber;
+
+    private static bool ShareCode(AssayListing one, AssayListing other)
+    {
+        var (own, others) = (one.Assay.Reader.Codes, other.Assay.Reader.Codes);
+        return own.HasAny(others.Codes) || others.HasAny(own.Codes);
+    }
+}

@@ -1,0 +1,73 @@
+using DxDecision.Core.Drift;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Batches;
+
+/// <summary>Brings some people's stored measurements into line with their facts, and tells the monitor what changed.</summary>
+/// <param name="liveResources">The keys of the facts that have just come, and are not history.</param>
+internal sealed class MeasurementWriter(Transaction transaction, PathwaySet pathways, HashSet<string> liveResources)
+{
+    private readonly Dictionary<long, AssayName> names = pathways.Assays.ToDictionary(
+        assay => MeasurementRow.KeyOf(assay.Name),
+        assay => assay.Name
+    );
+
+    /// <summary>A fact gives one row for an assay, even if a sender has given two contained results one id.</summary>
+    public static List<(MeasurementRow Row, string Resource)> RowsOf(PathwaySet pathways, PatientRecord record) =>
+        [
+            .. AssayMeasurement
+                .Of(pathways, record)
+                .Select(measurement => (Row: MeasurementRow.Of(measurement), measurement.Fact.Origin.Key))
+                .DistinctBy(pair => (pair.Row.Assay, pair.Row.Id)),
+        ];
+
+    /// <param name="livePatients">Those whose every change is news, since they had no history waiting.</param>
+    public async Task WriteAsync(List<PatientRecord> records, List<MeasurementRow> stored, HashSet<string> livePatients)
+    {
+        var outdated = stored.ToHashSet();
+        List<MeasurementRow> added = [];
+        foreach (var (row, resource) in records.Map(record => RowsOf(pathways, record)).SelectMany(rows => rows))
+        {
+            if (!outdated.Remove(row))
+            {
+                added.Add(row);
+                MarkChanged(row, isLive: livePatients.Contains(row.Patient) || liveResources.Contains(resource));
+            }
+        }
+
+        foreach (var row in outdated)
+        {
+            MarkChanged(row, isLive: livePatients.Contains(row.Patient));
+        }
+
+        await DeleteAsync(outdated);
+        await transaction.WriteAsync(added);
+    }
+
+    /// <summary>An assay that is no longer watched has no charts to replay.</summary>
+    public void MarkChanged(MeasurementRow row, bool isLive)
+    {
+        if (names.TryGetValue(row.Assay, out var name))
+        {
+            transaction.MarkChanged(name, Series.Measurements, row.Time, isLive);
+        }
+    }
+
+    // One fact may be a result of several assays, so each assay's rows are deleted apart.
+    private async Task DeleteAsync(IEnumerable<MeasurementRow> rows)
+    {
+        foreach (var ofAssay in rows.GroupBy(row => row.Assay))
+        {
+            var patients = ofAssay.Select(row => row.Patient).Distinct().ToList();
+            var ids = ofAssay.Select(row => row.Id).ToList();
+            await transaction
+                .Db.Measurements.Where(row =>
+                    patients.Contains(row.Patient) && row.Assay == ofAssay.Key && ids.Contains(row.Id)
+                )
+                .ExecuteDeleteAsync(transaction.Cancel);
+        }
+    }
+}
