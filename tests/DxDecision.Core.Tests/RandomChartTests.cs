@@ -98,14 +98,7 @@ public class RandomChartTests
                 condition.Abatement?.To?.Start < start
                 || condition is { ClinicalStatus: ClinicalStatus.Ended, Abatement: null }
             );
-        bool WasRefuted(ConditionFact condition) =>
-            chart
-                .OfType<ConditionFact>()
-                .Any(other =>
-                    other.Verification == Verification.Refuted
-                    && other.When.Start > condition.When.Start
-                    && other.When.Start < start
-                );
+
         bool IsHistory(ConditionFact condition) =>
             (!reference.IsLifelong && condition.Abatement?.To?.Start < start)
             || (condition.Onset?.From ?? condition.When).Start < start - reference.Within;
@@ -114,7 +107,6 @@ public class RandomChartTests
             confirmed.Exists(condition =>
                 IsEarlier(condition.When.Start)
                 && !IsOver(condition)
-                && !WasRefuted(condition)
                 && Lasts((condition.Onset?.From ?? condition.When).Start, null)
             ) || positives.Exists(time => IsEarlier(time) && Lasts(time, reference.Within));
         var isPositiveInEpisode = positives.Exists(time =>

@@ -187,8 +187,8 @@ public class PatientChartTests
     {
         var feed = HivFeed.Send(Patient("p"), Confirmed(Hiv, -2000).With(written), Rna("not detected"));
         feed.IsHeldBy("known-disease");
-        Assert.Equal((Truth.Unverified, "after-diagnosis"), (feed.Episodes[0].Truth, feed.Verdict));
-        Assert.Empty(feed.Episodes[0].Results);
+        Assert.Equal(Truth.Unverified, feed.Episodes[0].Truth);
+        Assert.DoesNotContain(feed.Episodes[0].Results, result => result.IsTallied);
     }
 
     [Fact]
@@ -304,6 +304,7 @@ public class PatientChartTests
     [InlineData("knownFor: 300d", "{}", true)]
     [InlineData("", "{ 'abatementDateTime': '2026-01-01' }", false)]
     [InlineData("", "{ 'abatementDateTime': '2026-04-01' }", true)]
+    [InlineData("", "{ 'abatementDateTime': '9999-12-31' }", true)]
     [InlineData("", "{ 'clinicalStatus': { 'text': 'remission' } }", false)]
     [InlineData("", "{ 'clinicalStatus': { 'text': 'relapse' }, 'abatementDateTime': '2026-01-01' }", true)]
     public void An_earlier_diagnosis_is_known_until_it_ends_or_lapses(string setting, string written, bool isKnown)
@@ -314,11 +315,40 @@ public class PatientChartTests
     }
 
     [Fact]
-    public void An_earlier_diagnosis_that_was_refuted_is_not_known_disease() =>
+    public void Refuting_a_recurrence_does_not_end_an_active_diagnosis() =>
+        new Feed().Send(Confirmed(Embolism, -30), Refuted(Embolism, -10), DDimer(100)).IsHeldBy("known-disease");
+
+    [Fact]
+    public void A_result_from_before_the_diagnosis_counts_however_early_the_onset() =>
         Assert.Equal(
-            Decision.RuleOut,
-            new Feed().Send(Confirmed(Embolism, -200), Refuted(Embolism, -190), DDimer(100)).Only.Decision
+            "3000 ng/mL",
+            new Feed().Send(DDimer(3000), Confirmed(Embolism, 0.2).With("onsetDateTime", Day(-100))).Verdict
         );
+
+    [Theory]
+    [InlineData(Ct, -10)]
+    [InlineData("24627-2", 0)]
+    public void A_report_that_found_the_disease_holds_a_rule_out_whatever_its_code_or_episode(string code, int day) =>
+        Assert.Equal(
+            Decision.Test,
+            new Feed().Send(Report(code, day).Concluding(Embolism), DDimer(100)).Episodes[^1].Assessment.Decision
+        );
+
+    [Fact]
+    public void A_rule_out_tells_of_an_earlier_treat_and_of_a_diagnosis_with_no_status()
+    {
+        var feed = new Feed().Send(
+            Wells(7, -20),
+            DDimer(3000, -20),
+            CtScan("positive", -20),
+            DDimer(100),
+            Confirmed(Embolism, -400).With("{ 'verificationStatus': null }")
+        );
+        Assert.Equal(
+            ["earlier-episode-unsettled", "diagnosis-not-counted"],
+            feed.Episodes[1].Assessment.Warnings.Take(2).Select(warning => warning.Code)
+        );
+    }
 
     [Theory]
     [InlineData(-80, Decision.Test)]

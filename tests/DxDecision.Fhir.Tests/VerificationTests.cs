@@ -202,6 +202,16 @@ public class VerificationTests
         );
 
     [Fact]
+    public void Follow_up_does_not_clear_a_patient_who_returns_to_a_positive_scan() =>
+        Assert.Equal(
+            Truth.Unverified,
+            new Feed(Starter("pulmonary-embolism"))
+                .Send(Wells(1), DDimer(300), CtScan("positive", 20))
+                .Episodes[0]
+                .Truth
+        );
+
+    [Fact]
     public void Each_assessment_says_what_verified_it_or_why_nothing_did()
     {
         string Said(params object[] chart) =>

@@ -70,7 +70,9 @@ public sealed record AccuracyReport : Measures
         IsTooYoung = model.IsTooYoung;
         Verification = model.Rates(confidence);
         Agreement = options.ImperfectComparator ? new(Sensitivity, Specificity, Accuracy) : null;
-        AtPrevalence = options.Prevalence is { } prevalence ? Predictive(prevalence, Corrected) : null;
+        AtPrevalence = options.Prevalence is { } prevalence
+            ? Predictive(prevalence, new(WithinBounds(Readings.Sensitivity), WithinBounds(Readings.Specificity)))
+            : null;
         Equivocal =
             counts.Indeterminate == 0
                 ? null
@@ -256,6 +258,15 @@ public sealed record AccuracyReport : Measures
             );
         }
     }
+
+    private static Estimate WithinBounds(MeasureReadings readings) =>
+        readings.Corrected.Value is null
+            ? readings.Corrected
+            : readings.Corrected with
+            {
+                Lower = readings.Bounds.Lower,
+                Upper = readings.Bounds.Upper,
+            };
 
     // Both values rise with sensitivity and with specificity, so the corners of those intervals bound them.
     private static PredictiveValues Predictive(double prevalence, CorrectedAccuracy accuracy)

@@ -23,6 +23,7 @@ internal static class AssessmentWarnings
             .. calculation.Held,
             .. calculation.Tests.Select(test => Holds.WithdrawnReport(test, patient)),
             Disagreement(verdict),
+            .. BesideRuleOut(calculation),
             NoTestLeft(calculation, verdict, nextTests),
             .. MissingContext.Of(calculation),
             .. AboutRatios(calculation, interval),
@@ -54,9 +55,19 @@ internal static class AssessmentWarnings
             return null;
         }
 
-        var standing = calculation.Context.Episode.History.Mentions.Find(mention =>
-            mention is { Bearing: Bearing.Diagnosed, MayDateFrom: not null }
+        // A recurrence may carry the onset of the first illness, and so verify nothing. It is still news.
+        var history = calculation.Context.Episode.History;
+        var later = history.Mentions.FindLast(mention =>
+            mention
+                is { Bearing: Bearing.Diagnosed }
+                    or {
+                        Bearing: Bearing.Unclear,
+                        MayDateFrom: not null,
+                        Fact: ConditionFact { ClinicalStatus: ClinicalStatus.Recurred }
+                    }
         );
+        var stands = later is not null && !history.IsExcludedAfter(later.Dated.End);
+        var standing = stands ? later : null;
         var diagnosis = verdict.Truth == Truth.Diseased ? verdict.Mention : standing;
         return diagnosis is null
             ? null
@@ -64,6 +75,36 @@ internal static class AssessmentWarnings
                 WarningCodes.Contradicted,
                 $"The disease has since been diagnosed ({HistoryHolds.Cite(diagnosis)}). Do not rely on this rule-out: it is kept only as a record."
             );
+    }
+
+    // Neither is a confirmation, so neither holds the rule-out. But whoever acts on it should know.
+    private static IEnumerable<Warning> BesideRuleOut(Calculation calculation)
+    {
+        var (episode, reference) = (calculation.Context.Episode, calculation.Context.Pathway.Reference);
+        if (calculation.Decision != Decision.RuleOut)
+        {
+            yield break;
+        }
+
+        if (episode.TreatedEarlier is { } earlier)
+        {
+            yield return new(
+                WarningCodes.EarlierEpisodeUnsettled,
+                $"The episode of {Wording.Day(earlier.Day)} came to treat, and was never confirmed or refuted. Treatment may have changed these results."
+            );
+        }
+
+        var listed = episode.History.Mentions.Find(mention =>
+            mention.Fact
+                is ConditionFact { HasNoStatus: true, Abatement: null, ClinicalStatus: not ClinicalStatus.Ended }
+        );
+        if (listed is not null && !reference.ConfirmsWithoutStatus)
+        {
+            yield return new(
+                WarningCodes.DiagnosisNotCounted,
+                $"The chart lists this diagnosis ({HistoryHolds.Cite(listed)}), but with no verification status, so it is not counted."
+            );
+        }
     }
 
     private static Warning? Disagreement(Verdict verdict)

@@ -84,10 +84,18 @@ public static class Assessor
 
     private static List<AssessedEpisode> Assess(Timeline timeline, List<Episode> episodes, DateTimeOffset now)
     {
+        var calculated = Calculate(timeline, episodes).ToList();
+        var treatedByRule = calculated
+            .Where(found => IsTreatedByRule(found.Calculation))
+            .Select(found => found.Episode.Start.Start)
+            .ToList();
         List<AssessedEpisode> assessed = new(episodes.Count);
-        foreach (var (episode, calculation, verdict) in Calculate(timeline, episodes))
+        foreach (var (episode, calculation, verdict) in calculated)
         {
-            assessed.Add(Assess(calculation, Verifier.Presume(verdict, episode, IsTreatedByRule(calculation), now)));
+            // A decisive result on a return visit speaks against an uneventful follow-up, too.
+            var followUpEnds = episode.Start.End + timeline.Pathway.Reference.DiseaseFreeAfter;
+            var isTreated = treatedByRule.Exists(start => start >= episode.Start.Start && start <= followUpEnds);
+            assessed.Add(Assess(calculation, Verifier.Presume(verdict, calculation, isTreated, now)));
         }
 
         return assessed;
@@ -100,21 +108,28 @@ public static class Assessor
     )
     {
         FactTime? decisive = null;
+        FactTime? treated = null;
         foreach (var (found, verdict) in episodes.Zip(Verifier.Verify(episodes)))
         {
-            var isRecent = decisive?.End >= found.History.Window.LongAgo;
-            var episode = isRecent ? found with { DecisiveEarlier = decisive } : found;
+            FactTime? IfRecent(FactTime? start) => start?.End >= found.History.Window.LongAgo ? start : null;
+
+            var episode = found with { DecisiveEarlier = IfRecent(decisive), TreatedEarlier = IfRecent(treated) };
             var calculation = Calculation.Of(new(timeline, episode), episode.Results);
             yield return (episode, calculation, verdict);
 
-            // Once an episode is verified, the disease history speaks for it.
-            if (verdict.Truth != Truth.Unverified)
+            // Once the disease is confirmed, or excluded after the results, the disease history speaks for the episode.
+            if (
+                verdict.Truth == Truth.Diseased
+                || (verdict.Truth == Truth.DiseaseFree && verdict.Mention?.Dated.End >= episode.LastResultTime)
+            )
             {
                 decisive = null;
+                treated = null;
             }
-            else if (IsTreatedByRule(calculation))
+            else if (calculation.Decision == Decision.Treat)
             {
-                decisive = episode.Start;
+                decisive = IsTreatedByRule(calculation) ? episode.Start : decisive;
+                treated = episode.Start;
             }
         }
     }

@@ -64,7 +64,7 @@ public sealed record EpisodeVerification(VerificationBasis Basis)
             VerificationBasis.UnclearDates =>
                 $"Not verified: the dates of a confirmation ({cited}) do not tell whether it is this illness or an earlier one.",
             VerificationBasis.NotConfirmed =>
-                $"Not verified: the disease is suspected ({cited}), but neither confirmed nor refuted.",
+                $"Not verified: the chart mentions the disease ({cited}), but no diagnosis or reference result confirms or refutes it.",
             VerificationBasis.NoVerificationStatus =>
                 $"Not verified: the diagnosis ({cited}) has no verification status, and the pathway does not set `withoutStatus`.",
             VerificationBasis.Unreadable =>

@@ -113,6 +113,12 @@ public static class Explainer
 
     private static IEnumerable<string> Outcome(Assessment assessment)
     {
+        if (assessment is { DiagnosisNews.Code: WarningCodes.KnownDisease, Decision: Decision.Test })
+        {
+            yield return "No decision rests on that probability, since the disease is known.";
+            yield break;
+        }
+
         var (place, leaning) = Place(assessment.Probability, assessment.Thresholds);
         var figure = $"At {Percent(assessment.Probability)} the probability is {place}";
         var source = Cite(assessment.Thresholds.Source);

@@ -23,6 +23,7 @@ internal static class HistoryHolds
         {
             AlreadyDiagnosed(episode),
             ReferenceInDoubt(episode),
+            ConcludingReport(episode),
             DecisiveEarlier(episode),
         }.OfType<Warning>();
     }
@@ -32,7 +33,7 @@ internal static class HistoryHolds
         history.KnownDisease is { } known
             ? new(
                 WarningCodes.KnownDisease,
-                $"The patient already has this diagnosis ({Cite(known)}). These results monitor the disease and cannot rule it out, and the probability does not apply."
+                $"The patient already has this diagnosis ({Cite(known)}). No result can rule it out, and the probability, which is that of an undiagnosed patient, does not apply."
             )
             : null;
 
@@ -96,6 +97,24 @@ internal static class HistoryHolds
         }
 
         return null;
+    }
+
+    // A report that found the disease counts here although it lies in an earlier episode, or has the code of no test.
+    private static Warning? ConcludingReport(Episode episode)
+    {
+        bool IsUncounted(Mention mention) =>
+            mention is { Bearing: Bearing.Unconfirmed, Fact: ObservationFact report }
+            && !episode.Results.Exists(own => ReferenceEquals(own.Fact, report));
+
+        var found = episode.History.Mentions.FindLast(mention =>
+            IsUncounted(mention) && mention.Dated.Start <= episode.End
+        );
+        return found is null || episode.History.IsExcludedAfter(found.Dated.Start)
+            ? null
+            : new(
+                WarningCodes.PositiveSetAside,
+                $"Not ruled out: a report concludes with the disease ({Cite(found)})."
+            );
     }
 
     // The scan that showed the disease lies in the episode before, and no diagnosis has reached the service since.

@@ -75,8 +75,9 @@ internal sealed class Verifier(List<Episode> episodes)
 
     /// <summary>Lets an uneventful follow-up verify an episode that nothing else has, where the pathway allows it.</summary>
     /// <param name="isTreatedByRule">A decisive result, such as a positive scan, stands against any presumption of health.</param>
-    public static Verdict Presume(Verdict verdict, Episode episode, bool isTreatedByRule, DateTimeOffset now)
+    public static Verdict Presume(Verdict verdict, Calculation calculation, bool isTreatedByRule, DateTimeOffset now)
     {
+        var episode = calculation.Context.Episode;
         if (
             verdict.Truth != Truth.Unverified
             || episode.History.Window.Reference.DiseaseFreeAfter is not { } followUp
@@ -89,6 +90,21 @@ internal sealed class Verifier(List<Episode> episodes)
         if (isTreatedByRule)
         {
             return new(Truth.Unverified, VerificationBasis.Treated, null);
+        }
+
+        // A report's prose may describe the disease.
+        if (
+            episode.Results.Find(result =>
+                result is { Fact: { IsReport: true, HasProse: true }, Reading.Problem: not null }
+            ) is
+            { } unread
+        )
+        {
+            return new(
+                Truth.Unverified,
+                VerificationBasis.Unreadable,
+                new(unread.Fact, unread.Fact.When, Bearing.Unreadable)
+            );
         }
 
         var end = episode.Start.End + followUp;

@@ -27,6 +27,8 @@ public static class WarningCodes
 
     public const string FollowUpRequired = "follow-up-required";
     public const string ReferenceDisagrees = "reference-disagrees";
+    public const string EarlierEpisodeUnsettled = "earlier-episode-unsettled";
+    public const string DiagnosisNotCounted = "diagnosis-not-counted";
     public const string NoTestLeft = "no-test-left";
     public const string MissingContext = "missing-context";
     public const string DefaultPrior = "default-prior";

@@ -13,14 +13,12 @@ internal sealed class ConditionPlacement
     private readonly FactTime dated;
     private readonly (DateTimeOffset Earliest, DateTimeOffset Latest)? onset;
     private readonly DateTimeOffset? abated;
-    private readonly DateTimeOffset? refuted;
 
-    /// <param name="refuted">When a later Condition first refuted the disease, if one did.</param>
-    public ConditionPlacement(ConditionFact condition, EpisodeWindow window, FactTime? born, DateTimeOffset? refuted)
+    public ConditionPlacement(ConditionFact condition, EpisodeWindow window, FactTime? born)
     {
         this.condition = condition;
         this.window = window;
-        this.refuted = refuted;
+
         dated = condition.When.Beside(window.Start);
         onset = condition.Onset?.Span(born, window.Start);
         abated = CanEnd ? condition.Abatement?.Span(born, window.Start)?.Latest : null;
@@ -35,10 +33,7 @@ internal sealed class ConditionPlacement
 
     private bool EndedBeforeEpisode => abated < window.Start.Start;
 
-    private bool EndedAtUnknownTime =>
-        CanEnd
-        && abated is null
-        && (condition.ClinicalStatus == ClinicalStatus.Ended || condition.Abatement is not null);
+    private bool EndedAtUnknownTime => CanEnd && abated is null && condition.ClinicalStatus == ClinicalStatus.Ended;
 
     // An illness begins no later than it is written down.
     private bool BeganLongAgo => dated.End < window.LongAgo || (onset?.Latest < window.LongAgo && !HasRecurred);
@@ -80,7 +75,7 @@ internal sealed class ConditionPlacement
         return condition.Problem is null
             ? As(Bearing.KnownDisease) with
             {
-                Stands = (DateTimeOffset.MinValue, until),
+                Stands = (dated.End, until),
             }
             : As(Bearing.Unreadable) with
             {
@@ -97,7 +92,7 @@ internal sealed class ConditionPlacement
             return As(Bearing.Unreadable) with { MayDateFrom = earliest };
         }
 
-        var mention = As(Bearing.Diagnosed) with { MayDateFrom = IsOverturned() ? null : earliest };
+        var mention = As(Bearing.Diagnosed) with { MayDateFrom = earliest };
         if (dated.Start > window.Closes)
         {
             return mention with { Bearing = Bearing.Later };
@@ -116,21 +111,20 @@ internal sealed class ConditionPlacement
 
     private bool MayBeHistory()
     {
-        var isOverWithNoDates = EndedAtUnknownTime && onset is null;
+        var hasUnreadableEnd = condition is { Abatement: not null, ClinicalStatus: null } && abated is null && CanEnd;
+        var isOverWithNoDates = (EndedAtUnknownTime || hasUnreadableEnd) && onset is null;
         var onsetIsUnreadable = condition.Onset is not null && onset is null;
         var onsetMayBeLongAgo = onset?.Earliest + OneDay < window.LongAgo;
         var mayBeDatedEarlier = dated.Precision > TimePrecision.Day && dated.Start < window.Opens;
         return isOverWithNoDates || onsetIsUnreadable || onsetMayBeLongAgo || mayBeDatedEarlier;
     }
 
-    private bool IsOverturned() => refuted <= window.Closes;
-
     private DateTimeOffset StandsUntil()
     {
         // Listing an old illness again does not start its time afresh.
         var isListedAgain = onset?.Latest < dated.Start - Reference.Within && !HasRecurred;
         var since = isListedAgain ? onset?.Latest : dated.End;
-        DateTimeOffset?[] ends = [abated, refuted, since + Reference.KnownFor];
+        DateTimeOffset?[] ends = [abated, since + Reference.KnownFor];
         return ends.Min() ?? DateTimeOffset.MaxValue;
     }
 

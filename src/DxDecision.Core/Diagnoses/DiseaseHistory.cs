@@ -15,7 +15,7 @@ internal sealed class DiseaseHistory
 
     private readonly FactTime? born;
     private readonly List<ConditionFact> conditions;
-    private readonly List<ConditionFact> refutations;
+
     private readonly List<ReadResult> results;
     private readonly List<ReadResult> positives;
     private readonly List<ObservationFact> reports;
@@ -26,9 +26,7 @@ internal sealed class DiseaseHistory
         Reference = pathway.Reference;
         born = patient.Born;
         conditions = [.. patient.Conditions.Where(condition => pathway.Condition.HasAny(condition.Codes))];
-        refutations = conditions.FindAll(condition =>
-            condition is { Verification: Verification.Refuted, Problem: null }
-        );
+
         var sent = Reference.Reader is { } reader ? StandingResults.Of(patient, reader) : [];
         results =
         [
@@ -53,9 +51,7 @@ internal sealed class DiseaseHistory
     public EpisodeHistory SeenFrom(FactTime start) => new(this, new(start, Reference));
 
     public List<Mention> ConditionsSeenFrom(EpisodeWindow window) =>
-        conditions.ConvertAll(condition =>
-            new ConditionPlacement(condition, window, born, RefutedAfter(condition, window.Start)).Place()
-        );
+        conditions.ConvertAll(condition => new ConditionPlacement(condition, window, born).Place());
 
     public IEnumerable<ReadResult> ResultsIn(EpisodeWindow window)
     {
@@ -81,7 +77,4 @@ internal sealed class DiseaseHistory
     /// <summary>Whether a positive reference result still makes the disease known at a later time.</summary>
     public bool StillStands(ObservationFact positive, FactTime at) =>
         Reference.IsLifelong || at.Start <= positive.When.Beside(at).End + (Reference.KnownFor ?? Reference.Within);
-
-    private DateTimeOffset? RefutedAfter(ConditionFact condition, FactTime beside) =>
-        refutations.Find(refutation => refutation.When.End > condition.When.End)?.When.Beside(beside).End;
 }

@@ -40,6 +40,10 @@ internal sealed class EpisodeHistory
     public Mention? PositiveReference =>
         Mentions.Find(mention => mention is { Bearing: Bearing.Diagnosed, IsReferenceResult: true });
 
+    /// <summary>Whether a refutation or a negative reference result has come after some time.</summary>
+    public bool IsExcludedAfter(DateTimeOffset time) =>
+        Mentions.Exists(mention => mention.Bearing == Bearing.Excluded && mention.Dated.End >= time);
+
     /// <summary>Anything but history that speaks of the disease rules out presuming that the patient is healthy.</summary>
     public bool AllowsPresumingHealth => !Mentions.Exists(SuggestsDisease);
 

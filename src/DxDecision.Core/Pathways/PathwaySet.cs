@@ -69,7 +69,8 @@ public sealed class PathwaySet
     private bool IsReadByPathway(Fact fact) =>
         fact switch
         {
-            ObservationFact { IsReport: true } report => reports.HasAny(report.Measurements[0].Codes),
+            ObservationFact { IsReport: true, Measurements: [var report] } => reports.HasAny(report.Codes)
+                || diagnoses.HasAny(report.Answer?.Codes ?? []),
             ObservationFact observation => observation.Measurements.Any(measurement =>
                 observations.HasAny(measurement.Codes)
             ),
@@ -96,6 +97,10 @@ public sealed class PathwaySet
             ObservationFact result when !IsReadByPathway(result) => AssaysOf(result)
                 .Select(assay => assay.Read(result).Problem)
                 .FirstOrDefault(problem => problem is not null),
+            ObservationFact { IsReport: true, Measurements: [var report] } when !reports.HasAny(report.Codes) => new(
+                Reasons.NotConfirmed,
+                "The report concludes with the disease, but its code is not that of a test. It holds a rule-out, and verifies nothing."
+            ),
             ObservationFact observation => readers
                 .Where(reader => reader.Takes(observation))
                 .Select(reader => ProblemWith(reader, observation))

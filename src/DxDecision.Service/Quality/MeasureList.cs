@@ -26,8 +26,16 @@ internal static class MeasureList
                 Words(report).Specificity,
                 report.Specificity
             ),
-            new("correctedSensitivity", $"{Words(report).Sensitivity}, corrected", report.Corrected.Sensitivity),
-            new("correctedSpecificity", $"{Words(report).Specificity}, corrected", report.Corrected.Specificity),
+            new(
+                "correctedSensitivity",
+                CorrectedLabel(Words(report).Sensitivity, report.Firm.Sensitivity),
+                report.Corrected.Sensitivity
+            ),
+            new(
+                "correctedSpecificity",
+                CorrectedLabel(Words(report).Specificity, report.Firm.Specificity),
+                report.Corrected.Specificity
+            ),
             new("ppv", "Positive predictive value", report.Ppv),
             new("npv", "Negative predictive value", report.Npv),
             new("accuracy", report.Agreement is null ? "Accuracy" : "Overall percent agreement", report.Accuracy),
@@ -41,6 +49,9 @@ internal static class MeasureList
             new("positivesVerified", "Positives verified", report.Verification.Positive),
             new("negativesVerified", "Negatives verified", report.Verification.Negative),
         ];
+
+    private static string CorrectedLabel(string measure, bool isFirm) =>
+        isFirm ? $"{measure}, corrected" : $"{measure}, corrected (not firm)";
 
     /// <summary>For people: without corrections that change nothing, and with what was asked for besides.</summary>
     public static IEnumerable<Measure> ForReading(AccuracyReport report) =>
