@@ -9,6 +9,13 @@ internal static class DriftBenchmark
     private const int LotSize = 2_000;
     private const int QuietResults = 12_000;
     private static readonly SimulatedAssay Sound = new();
+    private static readonly DriftSignal[] Signals =
+    [
+        DriftSignal.Sensitivity,
+        DriftSignal.Specificity,
+        DriftSignal.Positivity,
+        DriftSignal.Values,
+    ];
 
     public static void Run(int runs)
     {
@@ -69,7 +76,7 @@ internal static class DriftBenchmark
         Delays(runs, "Values up 0.5 SD, in results", DriftSignal.Values, Sound with { Shift = 0.5 });
     }
 
-    private static int Counted(IEnumerable<MonitoredResult> results, DriftSignal signal) =>
+    private static int Counted(IEnumerable<SimulatedResult> results, DriftSignal signal) =>
         results.Count(result =>
             signal switch
             {
@@ -79,8 +86,8 @@ internal static class DriftBenchmark
             }
         );
 
-    // Someone clears each false alarm at once, since an open one would hide the next.
-    private static int CountClearing(MonitoredResult[] results, DriftSignal signal, List<DriftFinding> findings)
+    // Someone clears each false alarm at once, since the next would be judged against it.
+    private static int CountClearing(SimulatedResult[] results, DriftSignal signal, List<DriftFinding> findings)
     {
         List<MonitorAction> clears = [];
         while (
@@ -104,15 +111,13 @@ internal static class DriftBenchmark
         bool withoutDiagnoses = true
     )
     {
-        var signals = Enum.GetValues<DriftSignal>()
-            .Where(signal => withoutDiagnoses || signal <= DriftSignal.Specificity)
-            .ToList();
+        var signals = Signals.Where(signal => withoutDiagnoses || signal <= DriftSignal.Specificity).ToList();
         var counts = ParallelEnumerable
             .Range(0, runs)
             .SelectMany(run =>
             {
                 var (random, early, late) = (new Random(run), assay(0), assay(QuietResults));
-                MonitoredResult[] results =
+                SimulatedResult[] results =
                 [
                     .. Enumerable
                         .Range(0, QuietResults)
@@ -128,13 +133,12 @@ internal static class DriftBenchmark
                 );
             })
             .ToLookup(count => count.Signal);
-        var rates = Enum.GetValues<DriftSignal>()
-            .Select(signal =>
-                !counts.Contains(signal) ? ""
-                : counts[signal].Sum(count => count.Alarms) is var alarms
-                    ? $"{counts[signal].Sum(count => count.Cases) / Math.Max(1, alarms):N0} ({alarms})"
-                : ""
-            );
+        var rates = Signals.Select(signal =>
+            !counts.Contains(signal) ? ""
+            : counts[signal].Sum(count => count.Alarms) is var alarms
+                ? $"{counts[signal].Sum(count => count.Cases) / Math.Max(1, alarms):N0} ({alarms})"
+            : ""
+        );
         Console.WriteLine($"| {name} | {string.Join(" | ", rates)} |");
     }
 
@@ -149,7 +153,7 @@ internal static class DriftBenchmark
                 .Select(run =>
                 {
                     var random = new Random(run);
-                    MonitoredResult[] results =
+                    SimulatedResult[] results =
                     [
                         .. Enumerable
                             .Range(0, Change + 2_000)

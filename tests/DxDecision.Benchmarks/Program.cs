@@ -16,6 +16,9 @@ switch (args.FirstOrDefault())
     case "drift":
         DriftBenchmark.Run(Size(1_000));
         return 0;
+    case "streams":
+        StreamBenchmark.Run(seed: Size(1));
+        return 0;
     case "speed":
         await ThroughputBenchmark.RunAsync(Size(100_000));
         await LatencyBenchmark.RunAsync(seconds: 60);
@@ -34,6 +37,6 @@ switch (args.FirstOrDefault())
         reports.ToList().ForEach(report => Console.WriteLine(JsonSerializer.Serialize(report)));
         return reports.Sum(report => report.Problems.Count);
     default:
-        await Console.Error.WriteLineAsync("Usage: roc | drift | speed | scale | faults [SIZE]");
+        await Console.Error.WriteLineAsync("Usage: roc | drift | streams | speed | scale | faults [SIZE]");
         return 1;
 }

@@ -11,7 +11,7 @@ public class DriftTests
     private static readonly SimulatedAssay Shifted = new() { Shift = -1 };
 
     /// <summary>Lots of 1,000 results in turn, on two devices.</summary>
-    private static MonitoredResult[] Lab(
+    private static SimulatedResult[] Lab(
         int seed,
         int size,
         Func<int, string, SimulatedAssay> assay,
@@ -32,7 +32,7 @@ public class DriftTests
 
     // Each of these is a matter of chance, so it must hold in nearly all of 20 labs.
     private static void Mostly(
-        Func<int, MonitoredResult[]> lab,
+        Func<int, SimulatedResult[]> lab,
         DriftSignal signal,
         Func<List<DriftFinding>, bool> holds
     ) =>
@@ -137,7 +137,7 @@ public class DriftTests
     [Fact]
     public void Doubled_prevalence_moves_positivity_but_not_sensitivity_or_specificity()
     {
-        static MonitoredResult[] Sicker(int seed) => Lab(seed, 3_000, (i, _) => new()
+        static SimulatedResult[] Sicker(int seed) => Lab(seed, 3_000, (i, _) => new()
                 {
                     PrevalenceFactor = i < 1_000 ? 1 : 2.4,
                     LowRiskNegativesVerified = 0.05,
@@ -205,17 +205,30 @@ public class DriftTests
         var lab = Lab(3, 5_000, (i, device) =>
             i is >= 1_500 and < 3_500 || (i > 4_200 && device == "one") ? new() { Shift = 1, Specificity = 0.6 } : Sound
         );
-        var (saved, ended, open) = ((string)null, new List<DriftFinding>(), new List<DriftFinding>());
-        for (var start = 0; start < lab.Length; start += AssayMonitor.BlockSize)
+        var (savedOutcomes, savedValues) = ((string)null, (string)null);
+        List<DriftFinding> ended = [];
+        List<DriftFinding> open = [];
+        for (var start = 0; start < lab.Length; start += ChartMonitor.BlockSize)
         {
-            var monitor = new AssayMonitor(new(), [], saved);
-            monitor.Run(Block(lab, start), Block(lab, start + AssayMonitor.BlockSize));
-            (saved, open) = (monitor.Save(), [.. monitor.Findings.Where(finding => finding.EndedAt is null)]);
-            ended.AddRange(monitor.Findings.Except(open));
+            var outcomes = new OutcomeMonitor(new(), [], savedOutcomes);
+            outcomes.Run(Block(lab, start), Block(lab, start + ChartMonitor.BlockSize));
+            var values = new ValueMonitor(new(), new(), [], savedValues);
+            foreach (var result in lab.Skip(start).Take(ChartMonitor.BlockSize))
+            {
+                values.Add(result.AsNumber(), null);
+            }
+
+            (savedOutcomes, savedValues) = (outcomes.Save(), values.Save());
+            var found = outcomes.Findings.Concat(values.Findings).ToList();
+            open = found.FindAll(finding => finding.EndedAt is null);
+            ended.AddRange(found.Except(open));
         }
 
         Assert.True(ended.Count > 1 && open.Count > 1);
-        Assert.Equal(Findings(lab), ended.Concat(open));
+        Assert.Equal(
+            Findings(lab).Where(finding => finding.Signal != DriftSignal.Positivity).ToHashSet(),
+            ended.Concat(open).ToHashSet()
+        );
     }
 
     [Fact]
@@ -223,12 +236,12 @@ public class DriftTests
     {
         static int Misses(int rate)
         {
-            var monitor = new AssayMonitor(new() { CasesPerFalseAlarm = rate }, []);
+            var monitor = new OutcomeMonitor(new() { CasesPerFalseAlarm = rate }, []);
             return Enumerable
                 .Range(1, 50)
                 .First(i =>
                 {
-                    monitor.Run([new(TimeOf(i), "", "", 0, TestResult.Negative, Truth.Diseased, null, 0.95, 0.9)], []);
+                    monitor.Run([new(TimeOf(i), "", "", 0, TestResult.Negative, Truth.Diseased, 0.95, 0.9)], []);
                     return monitor.Findings.Any();
                 });
         }

@@ -34,22 +34,26 @@ public sealed record SimulatedAssay
 
     public static int IndexOf(DateTimeOffset time) => (int)(time - TimeOf(0)).TotalMinutes;
 
-    public static List<DriftFinding> Findings(MonitoredResult[] results, params MonitorAction[] actions)
+    public static List<DriftFinding> Findings(SimulatedResult[] results, params MonitorAction[] actions)
     {
-        var monitor = new AssayMonitor(new(), actions);
-        for (var start = 0; start < results.Length; start += AssayMonitor.BlockSize)
+        var outcomes = new OutcomeMonitor(new(), actions);
+        for (var start = 0; start < results.Length; start += ChartMonitor.BlockSize)
         {
-            monitor.Run(Block(results, start), Block(results, start + AssayMonitor.BlockSize));
+            outcomes.Run(Block(results, start), Block(results, start + ChartMonitor.BlockSize));
         }
 
-        monitor.Finish();
-        return [.. monitor.Findings];
+        outcomes.Finish();
+
+        // The side of a simulated result is drawn apart from its value, so each goes to a monitor of its own.
+        var values = Streams.Findings(results.Select(result => result.AsNumber()), new(), actions);
+        var sides = Streams.Findings(results.Select(result => result.AsAnswer()), new(), actions);
+        return [.. outcomes.Findings, .. values, .. sides];
     }
 
-    public static ReadOnlySpan<MonitoredResult> Block(MonitoredResult[] results, int start) =>
-        results.AsSpan(Math.Min(start, results.Length), Math.Clamp(results.Length - start, 0, AssayMonitor.BlockSize));
+    public static MonitoredResult[] Block(SimulatedResult[] results, int start) =>
+        [.. results.Skip(start).Take(ChartMonitor.BlockSize).Select(result => result.AsOutcome())];
 
-    public MonitoredResult Draw(Random random, int index, string lot, string device = null)
+    public SimulatedResult Draw(Random random, int index, string lot, string device = null)
     {
         var highRisk = random.NextDouble() < 0.3;
         var diseased = random.NextDouble() < (highRisk ? 0.4 : 0.1) * PrevalenceFactor;
@@ -71,9 +75,48 @@ public sealed record SimulatedAssay
             !verified ? Truth.Unverified
                 : diseased ? Truth.Diseased
                 : Truth.DiseaseFree,
-            value < DetectionLimit ? Math.BitDecrement(DetectionLimit) : value,
-            ClaimedSensitivity,
-            ClaimedSpecificity
+            value < DetectionLimit ? Math.BitDecrement(DetectionLimit) : value
         );
     }
+}
+
+public readonly record struct SimulatedResult(
+    DateTimeOffset Time,
+    string Lot,
+    string Device,
+    int PretestBand,
+    TestResult Result,
+    Truth Truth,
+    double Score
+)
+{
+    public MonitoredResult AsOutcome() =>
+        new(
+            Time,
+            Lot,
+            Device,
+            PretestBand,
+            Result,
+            Truth,
+            SimulatedAssay.ClaimedSensitivity,
+            SimulatedAssay.ClaimedSpecificity
+        );
+
+    public Measured AsNumber() =>
+        new()
+        {
+            Patient = $"{Time.UtcTicks}",
+            Time = Time,
+            Kind = ResultKind.Number,
+            Value = Score,
+            Lot = Lot,
+            Device = Device,
+        };
+
+    public Measured AsAnswer() =>
+        AsNumber() with
+        {
+            Kind = Result == TestResult.Positive ? ResultKind.Positive : ResultKind.Negative,
+            Value = null,
+        };
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Drift;
 
@@ -17,11 +18,19 @@ public sealed record AlarmChange(DateTime At, AlarmState State, string? By, stri
 /// <summary>A drift finding as people handle it. Its JSON form is public and stored. Times are in UTC.</summary>
 public sealed record Alarm
 {
+    private const int PresentCharts = 2;
+
     public required string Id { get; init; }
 
     public required string Pathway { get; init; }
 
     public required string Test { get; init; }
+
+    /// <summary>The assay's names in other files, when several list it.</summary>
+    public IReadOnlyList<AssayName>? AlsoListedAs { get; init; }
+
+    /// <summary>The edition of the charts that last found it. Alarms of the first release have none.</summary>
+    public int? Charts { get; init; }
 
     public required DriftSignal Signal { get; init; }
 
@@ -77,16 +86,58 @@ public sealed record Alarm
         {
             DriftSignal.Values =>
                 $"Values {Verb} by about {Math.Abs(Shift ?? 0):0.0} SD in {Where}, from a median of {Explainer.Figure(Baseline)} to about {Explainer.Figure(Estimate)}.",
+            DriftSignal.Spread =>
+                $"Imprecision rose in {Where}: about {Explainer.Percent(Math.Round(Estimate, 2))} of results lie far from their expected value, against {Explainer.Percent(Baseline)}.",
+            DriftSignal.Unusable =>
+                $"Invalid, equivocal or unreadable results rose in {Where}, from {Explainer.Percent(Math.Round(Baseline, 3))} to about {Explainer.Percent(Math.Round(Estimate, 2))}.",
+            DriftSignal.Volume =>
+                $"The assay went quiet after {Since:yyyy-MM-dd HH:mm} UTC, for longer than its weekly rhythm explains.",
             _ =>
                 $"{Signal} {Verb} in {Where}, from {Explainer.Percent(Baseline)} to about {Explainer.Percent(Math.Round(Estimate, 2))}.",
         };
 
     public string? Caution =>
-        Signal > DriftSignal.Specificity
-            ? "A change in the patients who are tested can also move this signal."
-            : "Where not every patient is verified, the estimate is the most favourable that the data allow.";
+        this switch
+        {
+            { Charts: null } =>
+                "An earlier release raised this alarm, with charts that did not allow for who is tested and who is verified. Do not rely on its figures.",
+            { Signal: DriftSignal.Volume } => "Check the analyser and its feed.",
+            _ when Signal.NeedsOutcomes() =>
+                "Where not every patient is verified, the estimate is that of the verified, and the true figure may be lower.",
+            _ => "A change in the patients that the feed does not show can also move this signal.",
+        };
+
+    /// <summary>
+    /// It may be retracted when a replay no longer finds it. Other charts cannot overrule what an earlier release saw in
+    /// the values, nor an alarm of that release that a person has taken up.
+    /// </summary>
+    [JsonIgnore]
+    public bool IsRetractable => Charts is not null || (Signal.NeedsOutcomes() && State == AlarmState.Raised);
 
     private string Verb => Trend == Trend.Rising ? "rose" : "fell";
+
+    /// <param name="names">The assay's own name, then those that it has in other files.</param>
+    /// <param name="last">The time of the last result before the silence.</param>
+    public static Alarm OfSilence(
+        string id,
+        IReadOnlyList<AssayName> names,
+        DateTimeOffset last,
+        DateTimeOffset tooLongAt,
+        DateTimeOffset now
+    ) =>
+        new Alarm
+        {
+            Id = id,
+            Pathway = names[0].Pathway,
+            Test = names[0].Test,
+            AlsoListedAs = names.Count > 1 ? [.. names.Skip(1)] : null,
+            Charts = PresentCharts,
+            Signal = DriftSignal.Volume,
+            Trend = Trend.Falling,
+            Since = last.UtcDateTime,
+            DetectedAt = tooLongAt.UtcDateTime,
+            RaisedAt = now.UtcDateTime,
+        }.Moved(AlarmState.Raised, now, null, "No result has come for too long.");
 
     /// <summary>With what the charts now say of it.</summary>
     public Alarm Showing(DriftFinding finding) =>
@@ -100,6 +151,7 @@ public sealed record Alarm
             Baseline = finding.Baseline,
             Estimate = finding.Estimate,
             Shift = finding.Shift,
+            Charts = PresentCharts,
         };
 
     public Alarm Moved(AlarmState state, DateTimeOffset at, string? by, string reason) =>
@@ -118,9 +170,15 @@ public sealed record Alarm
         && !(Until < finding.Since.UtcDateTime)
         && !(finding.EndedAt?.UtcDateTime < Since);
 
-    /// <summary>It casts doubt on any result of a named lot, else on those since the start.</summary>
-    public bool Doubts(string test, string? lot, string? device, DateTime time) =>
-        Test == test && Scope.Covers(lot ?? "", device ?? "") && (Lot is not null || time >= Since);
+    public bool Concerns(AssayName assay) =>
+        new AssayName(Pathway, Test) == assay || AlsoListedAs?.Contains(assay) == true;
+
+    /// <summary>It casts doubt on any result of a named lot, else on those since the start. Results that are missing or unusable cast none on the rest.</summary>
+    public bool Doubts(AssayName assay, string? lot, string? device, DateTime time) =>
+        Signal is not (DriftSignal.Volume or DriftSignal.Unusable)
+        && Concerns(assay)
+        && Scope.Covers(lot ?? "", device ?? "")
+        && (Lot is not null || time >= Since);
 
     /// <summary>Adds a warning for each result that an open alarm doubts.</summary>
     public static Assessment Warn(Assessment assessment, IReadOnlyCollection<Alarm> open)
@@ -129,8 +187,7 @@ public sealed record Alarm
         [
             .. from evidence in assessment.Evidence
             let alarms = open.Where(alarm =>
-                    alarm.Pathway == assessment.Pathway
-                    && alarm.Doubts(evidence.Test, evidence.Lot, evidence.Device, evidence.Time)
+                    alarm.Doubts(new(assessment.Pathway, evidence.Test), evidence.Lot, evidence.Device, evidence.Time)
                 )
                 .ToList()
             where alarms.Count > 0

@@ -1,3 +1,5 @@
+using DxDecision.Core.Pathways;
+
 namespace DxDecision.Core.Drift;
 
 /// <summary>What a subscriber should hear of an alarm.</summary>
@@ -41,7 +43,7 @@ public sealed class AlarmLedger
         }
 
         pairs.AddRange(findings.Select(finding => (finding, matched.GetValueOrDefault(finding))));
-        Unsupported = free.FindAll(alarm => alarm.IsOpen);
+        Unsupported = free.FindAll(alarm => alarm is { IsOpen: true, IsRetractable: true });
     }
 
     /// <summary>Open alarms that the replay did not find again.</summary>
@@ -59,8 +61,10 @@ public sealed class AlarmLedger
         };
 
     /// <summary>Each changed alarm with its news, in order. One that was raised and has recovered comes twice.</summary>
-    public IEnumerable<(Alarm Alarm, AlarmNews News)> Changes(string pathway, string test, DateTimeOffset now)
+    /// <param name="names">The assay's own name, then those that it has in other files.</param>
+    public IEnumerable<(Alarm Alarm, AlarmNews News)> Changes(IReadOnlyList<AssayName> names, DateTimeOffset now)
     {
+        var (pathway, test) = names[0];
         foreach (var (finding, stored) in pairs)
         {
             // What a person has ended stays ended.
@@ -81,6 +85,12 @@ public sealed class AlarmLedger
                     RaisedAt = now.UtcDateTime,
                 }
             ).Showing(finding);
+            var others = names.Where(name => name != new AssayName(alarm.Pathway, alarm.Test)).ToList();
+            if (!others.SequenceEqual(alarm.AlsoListedAs ?? []))
+            {
+                alarm = alarm with { AlsoListedAs = others.Count > 0 ? others : null };
+            }
+
             if (stored is null || (!stored.IsOpen && finding.EndedAt is null))
             {
                 yield return (
@@ -102,7 +112,12 @@ public sealed class AlarmLedger
             if (finding.EndedAt is { } ended && alarm.IsOpen)
             {
                 yield return (
-                    alarm.Moved(AlarmState.Cleared, now, null, "The results are back at their baseline.") with
+                    alarm.Moved(
+                        AlarmState.Cleared,
+                        now,
+                        null,
+                        "The results show that the assay is back within its allowable bias."
+                    ) with
                     {
                         Until = ended.UtcDateTime,
                     },

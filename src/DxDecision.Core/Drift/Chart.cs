@@ -3,6 +3,8 @@ namespace DxDecision.Core.Drift;
 /// <summary>The steps of one lot on one device over some stretch, summed.</summary>
 internal sealed class Cell
 {
+    private const int MaxCells = 200;
+
     public required string Lot { get; init; }
 
     public required string Device { get; init; }
@@ -11,46 +13,40 @@ internal sealed class Cell
 
     public DateTimeOffset Last { get; set; }
 
-    public long Count { get; set; }
-
     public double Evidence { get; set; }
 
-    public double Observed { get; set; }
+    public Totals Totals { get; set; }
 
-    public double Weight { get; set; }
-
-    public double Expected { get; set; }
-
-    public static void Add(List<Cell> cells, MonitoredResult result, Step step)
+    public static void Add(List<Cell> cells, Step step, double evidence)
     {
-        var cell = cells.Find(known => known.Lot == result.Lot && known.Device == result.Device);
+        var origin = step.Origin;
+        var cell = cells.FindLast(known => known.Lot == origin.Lot && known.Device == origin.Device);
         if (cell is null)
         {
             // Where nearly every result has a lot of its own, lots say nothing; the oldest is forgotten.
-            cells.RemoveRange(0, Math.Max(0, cells.Count - 199));
-            cells.Add(
-                cell = new()
-                {
-                    Lot = result.Lot,
-                    Device = result.Device,
-                    First = result.Time,
-                }
-            );
+            cells.RemoveRange(0, Math.Max(0, cells.Count + 1 - MaxCells));
+            cell = new()
+            {
+                Lot = origin.Lot,
+                Device = origin.Device,
+                First = origin.Time,
+            };
+            cells.Add(cell);
         }
 
-        (cell.Last, cell.Count, cell.Evidence) = (result.Time, cell.Count + 1, cell.Evidence + step.Evidence);
-        (cell.Observed, cell.Weight, cell.Expected) = (
-            cell.Observed + step.Observed,
-            cell.Weight + step.Weight,
-            cell.Expected + step.Expected
-        );
+        cell.Last = origin.Time;
+        cell.Evidence += evidence;
+        cell.Totals = cell.Totals.Plus(step.Totals);
     }
 }
 
-/// <summary>One CUSUM: of the assay, of a lot, or of a device.</summary>
+/// <summary>One CUSUM (Page 1954): of the assay, a lot or a device, for one size of change.</summary>
 internal sealed class Chart
 {
     public required Scope Scope { get; init; }
+
+    /// <summary>Which of <see cref="Step.Sizes"/>.</summary>
+    public required int Size { get; init; }
 
     /// <summary>Its first result, verified or not, since it was last started afresh.</summary>
     public required DateTimeOffset First { get; set; }
@@ -68,51 +64,37 @@ internal sealed class Chart
     /// <summary>The steps since then.</summary>
     public List<Cell> Cells { get; init; } = [];
 
-    public void Add(MonitoredResult result, Step step)
+    /// <summary>With <see cref="Exposure"/>: how much of a change since the start lies in that day's sum.</summary>
+    public long DayId { get; set; }
+
+    public double Exposure { get; set; }
+
+    public double ExposureOn(DayView day) => day.Id == DayId ? Exposure : 0;
+
+    public void Add(Step step, double evidence, double exposure)
     {
-        (Level, Total) = (Level + step.Evidence, Total + step.Evidence);
+        Level += evidence;
+        Total += evidence;
+        Exposure = ExposureOn(step.Day) + exposure;
+        DayId = step.Day.Id;
         if (Level > 0)
         {
-            Cell.Add(Cells, result, step);
+            Cell.Add(Cells, step, evidence);
         }
         else
         {
-            Restart(result.Time);
+            Restart(step.Origin.Time);
         }
     }
 
     public void Restart(DateTimeOffset at)
     {
-        (Level, Start) = (0, at);
+        Level = 0;
+        Exposure = 0;
+        Start = at;
         Cells.Clear();
     }
 
     /// <summary>A bad lot is usually bad from its first result, so it is taken to be unless its earlier ones were clearly fine.</summary>
     public DateTimeOffset Since(double limit) => Scope != default && Total - Level > -limit ? First : Start;
 }
-
-/// <summary>One cause, from the crossing of a limit until its results recover or a person ends it.</summary>
-internal sealed class Incident
-{
-    public Scope Scope { get; set; }
-
-    public DateTimeOffset Since { get; set; }
-
-    public required DateTimeOffset DetectedAt { get; init; }
-
-    /// <summary>For each chart at the crossing, when it would date the change.</summary>
-    public required List<ScopeStart> Starts { get; init; }
-
-    /// <summary>The steps since the start, also those outside the scope.</summary>
-    public required List<Cell> Cells { get; init; }
-
-    /// <summary>The CUSUM, the other way round, of the results in scope.</summary>
-    public double Recovery { get; set; }
-
-    /// <summary>The results outside the scope are clearly fine, so the scope is final.</summary>
-    public bool IsSettled { get; set; }
-
-    public double Outside() => Cells.Where(cell => !Scope.Covers(cell.Lot, cell.Device)).Sum(cell => cell.Evidence);
-}
-
-internal sealed record ScopeStart(Scope Scope, DateTimeOffset Since);

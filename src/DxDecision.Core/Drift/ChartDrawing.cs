@@ -9,7 +9,7 @@ public enum ChartState
     /// <summary>It has not yet seen enough results for a baseline, and cannot raise an alarm.</summary>
     Learning,
 
-    /// <summary>The pathway makes no claim, and none has been accepted.</summary>
+    /// <summary>There is no claim, no accepted figure, and no verified case to learn from.</summary>
     NoBaseline,
 }
 
@@ -29,75 +29,85 @@ public sealed record ControlChart(
 
 public sealed record LotStart(string Lot, DateTime First);
 
-public sealed record ChartSet(IReadOnlyList<ControlChart> Charts, IReadOnlyList<LotStart> Lots);
+public sealed record ChartSet(AssayStatus Status, IReadOnlyList<ControlChart> Charts, IReadOnlyList<LotStart> Lots);
 
-/// <summary>Draws the CUSUM of the results in one scope and period. Unlike the monitor's own, it goes on through an alarm.</summary>
-public sealed class ChartDrawing(Scope scope, DateTimeOffset? from, DateTimeOffset? to)
+/// <summary>
+/// Draws a CUSUM of the results in one scope and period, for a lasting change of middling size. Unlike the monitor's
+/// own, it goes on through an alarm.
+/// </summary>
+public sealed class ChartDrawing(Scope scope)
 {
     private const int MaxPoints = 200;
     private readonly Dictionary<(DriftSignal Signal, Trend Trend), List<ChartPoint>> lines = [];
     private readonly Dictionary<string, DateTime> lots = [];
 
-    public void Add(MonitoredResult result, Step step)
-    {
-        if (result.Time >= from && result.Time <= to && scope.Covers(result.Lot, result.Device))
+    public IReadOnlyList<LotStart> Lots =>
+        [
+            .. lots.Where(lot => lot.Key.Length > 0)
+                .OrderBy(lot => lot.Value)
+                .Select(lot => new LotStart(lot.Key, lot.Value)),
+        ];
+
+    /// <summary>Takes the steps of a period, both ends included.</summary>
+    public Action<Step> Between(DateTimeOffset? from, DateTimeOffset? to) =>
+        step =>
         {
-            var line = lines.TryGetValue((step.Signal, step.Trend), out var known)
-                ? known
-                : lines[(step.Signal, step.Trend)] = [];
-            line.Add(
-                new(
-                    result.Time.UtcDateTime,
-                    Math.Clamp((line.Count == 0 ? 0 : line[^1].Level) + (step.Evidence / step.Limit), 0, 2)
-                )
+            if (step.Origin.Time >= from && step.Origin.Time <= to && scope.Covers(step.Origin))
+            {
+                Add(step);
+            }
+        };
+
+    public ControlChart OfOutcomes(SignalProgress progress, Pathway pathway, TestDefinition test)
+    {
+        if (pathway.IsReference(test))
+        {
+            return Chart(
+                progress.Signal,
+                ChartState.NoBaseline,
+                null,
+                "Not watched: the test is its own reference standard."
             );
-            lots.TryAdd(result.Lot, result.Time.UtcDateTime);
         }
+
+        var isClaimed = test.Performances.Any(performance => performance.Sensitivity is not null);
+        var (state, note) = progress switch
+        {
+            { IsAccepted: true } => (ChartState.Watching, "Against a locally accepted baseline."),
+            _ when isClaimed => (
+                ChartState.Watching,
+                "Against the pathway's claim. Where only some patients are verified, also against the test's own record."
+            ),
+            { Baseline: not null } => (
+                ChartState.Watching,
+                $"There is no claim, so against the test's own record of {Wording.Count(progress.Learned, "verified case")}."
+            ),
+            { Learned: > 0 } => (
+                ChartState.Learning,
+                $"There is no claim, and the test's own record has {progress.Learned} of {progress.Needed} verified cases. It cannot raise an alarm yet."
+            ),
+            _ => (
+                ChartState.NoBaseline,
+                "Not watched: there is no claim at the cutoff, and no verified case to learn from."
+            ),
+        };
+        return Chart(progress.Signal, state, isClaimed && !progress.IsAccepted ? null : progress.Baseline, note);
     }
 
-    public ChartSet Finish(Pathway pathway, TestDefinition test, AssayMonitor monitor, DriftSettings settings) =>
-        new(
-            [
-                .. Enum.GetValues<DriftSignal>()
-                    .Where(signal => signal != DriftSignal.Values || test.Reader.IsQuantitative)
-                    .Select(signal =>
-                    {
-                        var (learned, baseline) = monitor.BaselineOf(signal);
-                        var isClaimed =
-                            !pathway.IsReference(test)
-                            && test.Performances.Any(performance => performance.Sensitivity is not null);
-                        var (state, note) = (signal > DriftSignal.Specificity, baseline) switch
-                        {
-                            (true, null) => (
-                                ChartState.Learning,
-                                $"Still learning: {learned} of {settings.BaselineResults} results. It cannot raise an alarm yet."
-                            ),
-                            (true, _) => (
-                                ChartState.Watching,
-                                $"Against a baseline learned from {learned} results. A change in the patients can also move it."
-                            ),
-                            (false, not null) => (ChartState.Watching, "Against a locally accepted baseline."),
-                            _ when isClaimed => (ChartState.Watching, "Against the pathway's claim."),
-                            _ => (
-                                ChartState.NoBaseline,
-                                "Not watched: the pathway makes no claim at the cutoff. State one, or accept a local baseline."
-                            ),
-                        };
-                        return new ControlChart(
-                            signal,
-                            state,
-                            baseline,
-                            note,
-                            [
-                                .. lines
-                                    .Where(line => line.Key.Signal == signal)
-                                    .Select(line => new ChartLine(line.Key.Trend, Thin(line.Value))),
-                            ]
-                        );
-                    }),
-            ],
-            [.. lots.Where(lot => lot.Key.Length > 0).Select(lot => new LotStart(lot.Key, lot.Value))]
-        );
+    public ControlChart OfResults(SignalProgress progress) =>
+        progress.Baseline is null
+            ? Chart(
+                progress.Signal,
+                ChartState.Learning,
+                null,
+                $"Still learning: {progress.Learned} of {progress.Needed} results. It cannot raise an alarm yet."
+            )
+            : Chart(
+                progress.Signal,
+                ChartState.Watching,
+                progress.Baseline,
+                $"Against a baseline learned from {Wording.Count(progress.Learned, "result")}, allowing for what is known of the patients."
+            );
 
     // The highest point of each stretch, so that no crossing is lost.
     private static List<ChartPoint> Thin(List<ChartPoint> points) =>
@@ -107,4 +117,29 @@ public sealed class ChartDrawing(Scope scope, DateTimeOffset? from, DateTimeOffs
                 .Select(some => some.MaxBy(point => point.Level))
                 .Select(point => point with { Level = Math.Round(point.Level, 3) }),
         ];
+
+    private ControlChart Chart(DriftSignal signal, ChartState state, double? baseline, string note) =>
+        new(
+            signal,
+            state,
+            baseline,
+            note,
+            [
+                .. lines
+                    .Where(line => line.Key.Signal == signal)
+                    .Select(line => new ChartLine(line.Key.Trend, Thin(line.Value))),
+            ]
+        );
+
+    private void Add(Step step)
+    {
+        var time = step.Origin.Time.UtcDateTime;
+        lines.TryAdd((step.Signal, step.Trend), []);
+        var line = lines[(step.Signal, step.Trend)];
+        line.Add(new(time, Math.Clamp(line.LastOrDefault().Level + step.ShareOfLimit, 0, 2)));
+        if (!lots.TryGetValue(step.Origin.Lot, out var first) || time < first)
+        {
+            lots[step.Origin.Lot] = time;
+        }
+    }
 }

@@ -7,6 +7,7 @@ namespace DxDecision.Core.Drift;
 internal static class ControlLimits
 {
     private static readonly ConcurrentDictionary<(int, double, double), double> Known = new();
+    private static readonly ConcurrentDictionary<(double Shift, double RunLength), double> KnownNormal = new();
 
     /// <summary>For events with this chance, watched for a rise in their odds by this ratio.</summary>
     public static double Bernoulli(double chance, double oddsRatio, double runLength) =>
@@ -14,17 +15,13 @@ internal static class ControlLimits
             Solve(limit => RunLength(SpecialFunctions.Logistic(key.Item1 / 10.0), key.Item2, limit) >= key.Item3)
         );
 
-    /// <summary>
-    /// For normal scores, watched for this shift, by Siegmund's (1985) approximation. A learned baseline is itself off by
-    /// about 1 / sqrt(n), which multiplies the mean false-alarm rate by the factor at the end; the limit makes up for it.
-    /// </summary>
-    public static double Normal(double shift, double runLength, int baseline) =>
-        Solve(limit =>
-        {
-            var reach = limit + (1.166 * shift);
-            return (Math.Exp(reach) - reach - 1) / (shift * shift / 2)
-                >= runLength * Math.Exp(2 * Math.Pow((reach - 1) / shift, 2) / baseline);
-        });
+    /// <summary>For normal scores, watched for this shift, by Siegmund's (1985) approximation.</summary>
+    public static double Normal(double shift, double runLength) =>
+        KnownNormal.GetOrAdd((shift, runLength), static key => Solve(limit =>
+            {
+                var reach = limit + (1.166 * key.Shift);
+                return (Math.Exp(reach) - reach - 1) / (key.Shift * key.Shift / 2) >= key.RunLength;
+            }));
 
     private static double Solve(Func<double, bool> isEnough)
     {

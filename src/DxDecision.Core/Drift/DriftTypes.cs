@@ -9,6 +9,15 @@ public enum DriftSignal
     Specificity,
     Positivity,
     Values,
+
+    /// <summary>Imprecision: more results lie far from what their patients and their neighbours predict.</summary>
+    Spread,
+
+    /// <summary>Results that are invalid, equivocal or unreadable.</summary>
+    Unusable,
+
+    /// <summary>The assay has gone quiet.</summary>
+    Volume,
 }
 
 public enum Trend
@@ -17,30 +26,17 @@ public enum Trend
     Rising,
 }
 
-/// <summary>The operator sets how rare false alarms should be; the control limits follow.</summary>
-public sealed record DriftSettings
+public static class DriftSignals
 {
-    public const int LeastBaseline = 500;
-
-    /// <summary>Verified diseased (or disease-free) cases for each false alarm of a sensitivity (or specificity) chart.</summary>
-    public int CasesPerFalseAlarm { get; init; } = 5_000;
-
-    /// <summary>Results for each false alarm of a positivity or values chart.</summary>
-    public int ResultsPerFalseAlarm { get; init; } = 50_000;
-
-    /// <summary>How many results the positivity and values charts learn from.</summary>
-    public int BaselineResults { get; init; } = LeastBaseline;
-
-    /// <summary>Null when the settings can be used.</summary>
-    public string? Mistake() =>
-        CasesPerFalseAlarm is < 100 or > 100_000_000 || ResultsPerFalseAlarm is < 100 or > 100_000_000
-            ? "A false-alarm rate must be one in 100 to 100,000,000."
-        : BaselineResults is < LeastBaseline or > 20_000 ? $"A baseline takes {LeastBaseline} to 20,000 results."
-        : null;
+    /// <summary>It is charted for a pathway's test from verified outcomes. The others are charted for the assay from all its results.</summary>
+    public static bool NeedsOutcomes(this DriftSignal signal) =>
+        signal is DriftSignal.Sensitivity or DriftSignal.Specificity;
 }
 
-/// <summary>One tallied result, as the monitor reads it. What is unknown is the empty string.</summary>
-/// <param name="Score">The value's rank order, for a quantitative result.</param>
+/// <summary>Where and when a result was measured. What is unknown is the empty string.</summary>
+public readonly record struct Origin(DateTimeOffset Time, string Lot, string Device);
+
+/// <summary>One tallied result with its outcome. What is unknown is the empty string.</summary>
 public readonly record struct MonitoredResult(
     DateTimeOffset Time,
     string Lot,
@@ -48,7 +44,6 @@ public readonly record struct MonitoredResult(
     int PretestBand,
     TestResult Result,
     Truth Truth,
-    double? Score,
     double? ClaimedSensitivity,
     double? ClaimedSpecificity
 );
@@ -56,7 +51,7 @@ public readonly record struct MonitoredResult(
 /// <summary>What a person decided, placed among the results so that a replay repeats it.</summary>
 /// <param name="After">It takes effect after the results up to this time.</param>
 /// <param name="Ends">The alarm that is cleared; null when a baseline is accepted, which ends all the signal's alarms.</param>
-/// <param name="Baseline">The accepted sensitivity or specificity. Positivity and values learn theirs anew.</param>
+/// <param name="Baseline">The accepted sensitivity or specificity. The other signals learn theirs anew.</param>
 public sealed record MonitorAction(
     DriftSignal Signal,
     DateTimeOffset After,
@@ -70,27 +65,15 @@ public readonly record struct Scope(string? Lot, string? Device)
 {
     public bool Covers(string lot, string device) => (Lot ?? lot) == lot && (Device ?? device) == device;
 
+    public bool Covers(Origin origin) => Covers(origin.Lot, origin.Device);
+
     /// <summary>Some result could lie in both.</summary>
     public bool Meets(Scope other) => Covers(other.Lot ?? Lot ?? "", other.Device ?? Device ?? "");
 }
 
-/// <summary>One result's part in one chart.</summary>
-/// <param name="Evidence">The log-likelihood ratio of a change against none.</param>
-/// <param name="Observed">Summed and divided by the sum of <paramref name="Weight"/>, it estimates the signal.</param>
-/// <param name="Expected">The signal's baseline for this result.</param>
-public readonly record struct Step(
-    DriftSignal Signal,
-    Trend Trend,
-    double Evidence,
-    double Limit,
-    double Observed,
-    double Weight,
-    double Expected
-);
-
 /// <summary>A change that the charts have found. Times are those of results, not of the clock.</summary>
 /// <param name="Since">The estimated start.</param>
-/// <param name="Baseline">A share; for values, the baseline's median.</param>
+/// <param name="Baseline">A share; for values, the median that these patients should have had.</param>
 /// <param name="Estimate">The same figure since the start. Having been picked for being extreme, it overstates the change at first.</param>
 /// <param name="Shift">For values, the change in standard deviations of their normal scores.</param>
 public sealed record DriftFinding(
@@ -105,3 +88,11 @@ public sealed record DriftFinding(
     double Estimate,
     double? Shift
 );
+
+/// <summary>How far one signal's baseline has come.</summary>
+/// <param name="Learned">How many results, or verified cases, it rests on.</param>
+/// <param name="Baseline">Learned or accepted; null until there is one.</param>
+public sealed record SignalProgress(DriftSignal Signal, long Learned, int Needed, double? Baseline)
+{
+    public bool IsAccepted { get; init; }
+}

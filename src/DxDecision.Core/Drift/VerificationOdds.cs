@@ -4,12 +4,35 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>
-/// How many times as often a positive is verified as a negative. That multiplies the odds of a positive among the
-/// verified. Of all the values that the data allow, each is the one that makes an error of the assay least surprising.
-/// </summary>
-/// <param name="AmongDiseaseFree">Null when no negative gets verified disease-free, so that specificity cannot be charted.</param>
-internal readonly record struct VerificationRatios(double AmongDiseased, double? AmongDiseaseFree);
+/// <summary>How many times as often an error gets verified as a right result, which multiplies the odds of an error among the verified.</summary>
+/// <param name="Most">The highest value that the data allow, which makes an error least surprising.</param>
+/// <param name="Practice">By how the lab verifies disease-free patients, which no fault of the assay can change.</param>
+internal readonly record struct ErrorExposure(double Most, double Practice);
+
+/// <summary>How many times as often a positive is verified as a negative.</summary>
+/// <param name="LeastAmongDiseased">The lowest value that the data allow.</param>
+/// <param name="AmongDiseaseFree">The lowest and the highest; null when no negative gets verified disease-free.</param>
+internal readonly record struct VerificationRatios(
+    double LeastAmongDiseased,
+    (double Least, double Most)? AmongDiseaseFree
+)
+{
+    private const double EvenWithin = 1.25;
+
+    /// <summary>Nearly everyone is verified, so every reading of the unverified gives the same.</summary>
+    public bool IsEven => LeastAmongDiseased > 1 / EvenWithin && AmongDiseaseFree?.Least < EvenWithin;
+
+    /// <summary>Null for specificity while no negative gets verified disease-free.</summary>
+    public ErrorExposure? ErrorExposure(bool amongDiseased)
+    {
+        if (amongDiseased)
+        {
+            return new(1 / LeastAmongDiseased, 1 / (AmongDiseaseFree?.Least ?? 1_000));
+        }
+
+        return AmongDiseaseFree is { Most: var most } ? new(most, most) : null;
+    }
+}
 
 /// <summary>Counts of results, of the verified and of the diseased, by pre-test band and sign.</summary>
 internal sealed class VerificationOdds
@@ -62,11 +85,14 @@ internal sealed class VerificationOdds
             after.Cleared(negative),
             after.NotDiseased(negative)
         );
-        var most = Math.Max(positives.Before / cleared.Before, positives.After / cleared.After);
+        var (earlier, later) = (positives.Before / cleared.Before, positives.After / cleared.After);
         var isNeverCleared =
             before.Cleared(negative) + after.Cleared(negative) < AtLeastOne
             && before.NotDiseased(negative) + after.NotDiseased(negative) >= AtLeastOne;
-        return new(Math.Min(leastIfAlike, leastIfCameBack), isNeverCleared ? null : most);
+        return new(
+            Math.Min(leastIfAlike, leastIfCameBack),
+            isNeverCleared ? null : (Math.Min(earlier, later), Math.Max(earlier, later))
+        );
     }
 
     public void Count(MonitoredResult result, int times)

@@ -1,13 +1,17 @@
 namespace DxDecision.Core.Drift;
 
 /// <summary>
-/// All the charts of one signal in one direction, and their open incidents. Results that an open incident covers stay
-/// out of the charts, so one cause raises one alarm while another cause can still raise its own.
+/// All the charts of one signal in one direction, and their open faults. A result that an open fault covers is charted
+/// against the level that the fault has moved to. So one cause raises one alarm, and a second cause still raises its own.
 /// </summary>
 internal sealed class Watch
 {
-    private const int MaxCharts = 200;
+    private const int MaxScopes = 60;
     private const int LimitMemory = 200;
+
+    // A fault's own size is uncertain, and wanders. A second fault must lie this many standard errors beyond it, and a little more.
+    private const double ErrorsBeyond = 1;
+    private const double LeastBeyond = 0.15;
 
     private readonly Dictionary<(string Lot, string Device), List<Chart>> lookup = [];
 
@@ -15,37 +19,48 @@ internal sealed class Watch
 
     public required Trend Trend { get; init; }
 
+    public required int Sizes { get; init; }
+
     public List<Chart> Charts { get; init; } = [];
 
-    public List<Incident> Open { get; init; } = [];
+    public List<Fault> Open { get; init; } = [];
 
     public long Steps { get; set; }
 
-    /// <summary>False alarms come about in proportion to exp(-limit), so that is the scale on which cases' limits are averaged.</summary>
-    public double MeanExpLimit { get; set; }
+    /// <summary>By size. False alarms come about in proportion to exp(-limit), so that is the scale on which limits are averaged.</summary>
+    public double[] MeanExpLimits
+    {
+        get => field ??= new double[Sizes];
+        init;
+    }
+
+    /// <summary>How near the last result's charts are to their limits, from 0 to 1.</summary>
+    public double Suspicion { get; set; }
 
     /// <summary>Notes a result, whether or not it gives this signal a step, and gives its charts.</summary>
-    public List<Chart> See(MonitoredResult result)
+    public List<Chart> See(Origin origin)
     {
-        if (!lookup.TryGetValue((result.Lot, result.Device), out var charts))
+        if (!lookup.TryGetValue((origin.Lot, origin.Device), out var charts))
         {
-            Scope[] scopes = [default, new(result.Lot, null), new(null, result.Device)];
+            Scope[] scopes = [default, new(origin.Lot, null), new(null, origin.Device)];
             charts =
             [
                 .. scopes
                     .Where(scope => scope is not ({ Lot: "" } or { Device: "" }))
-                    .Select(scope => ChartOf(scope, result.Time)),
+                    .SelectMany(scope => ChartsOf(scope, origin.Time)),
             ];
-            lookup[(result.Lot, result.Device)] = charts;
+            lookup[(origin.Lot, origin.Device)] = charts;
         }
 
         foreach (var chart in charts)
         {
-            chart.Last = result.Time;
+            chart.Last = origin.Time;
         }
 
         return charts;
     }
+
+    public bool Covers(Origin origin) => Open.Exists(fault => fault.Scope.Covers(origin));
 
     /// <summary>Forgets every chart, as when the baseline changes.</summary>
     public void Reset()
@@ -53,88 +68,129 @@ internal sealed class Watch
         Charts.Clear();
         lookup.Clear();
         Steps = 0;
+        Suspicion = 0;
     }
 
-    /// <summary>Updates the limit for a step's own, and gives it.</summary>
-    public double Limit(Step step)
+    /// <summary>Gives the faults that this step ends.</summary>
+    /// <param name="limitScale">Under 1, a fault is found on less evidence.</param>
+    public List<Fault> Add(Step step, double limitScale)
     {
-        MeanExpLimit += (Math.Exp(step.Limit) - MeanExpLimit) / Math.Min(++Steps, LimitMemory);
-        return Math.Log(MeanExpLimit);
+        var limits = Limits(step, limitScale);
+        var covering = Open.FindAll(fault => fault.Scope.Covers(step.Origin));
+        foreach (var fault in covering.Count > 0 ? covering : Open.FindAll(open => !open.IsSettled))
+        {
+            Cell.Add(fault.Cells, step, step.LastingEvidence(step.Sizes[fault.Size], offset: 0));
+            Reconsider(fault, limits[fault.Size]);
+        }
+
+        // Reconsidering may have moved a fault onto this result, or off it.
+        covering = Open.FindAll(fault => fault.Scope.Covers(step.Origin));
+        var charts = See(step.Origin);
+        AddToCharts(step, charts, covering);
+        Suspicion = charts.Max(chart => chart.Level / limits[chart.Size]);
+        if (Suspicion >= 1)
+        {
+            var crossed = charts.First(chart => chart.Level >= limits[chart.Size]);
+            Raise(crossed, step.Origin.Time, limits[crossed.Size], mayBeSameCause: covering.Count == 0);
+            return [];
+        }
+
+        List<Fault> ended = [];
+        foreach (var fault in covering)
+        {
+            if (fault.HasRecovered(step, limits[0]))
+            {
+                ended.Add(End(fault, step.Origin.Time));
+            }
+        }
+
+        return ended;
     }
 
-    /// <summary>Gives the incident that this step ends, if any.</summary>
-    public Incident? Add(MonitoredResult result, Step step, List<Chart> charts)
+    /// <summary>Ends a fault. Its charts start afresh, so that a later one cannot be dated into it.</summary>
+    public Fault End(Fault fault, DateTimeOffset at)
     {
-        var covering = Open.FindLast(incident => incident.Scope.Covers(result.Lot, result.Device));
-        foreach (var incident in covering is null ? Open.FindAll(open => !open.IsSettled) : [covering])
-        {
-            Cell.Add(incident.Cells, result, step);
-            Reconsider(incident, step.Limit);
-        }
-
-        if (covering is not null)
-        {
-            covering.Recovery = Math.Max(0, covering.Recovery - step.Evidence);
-            return covering.Recovery >= 2 * step.Limit ? End(covering, result.Time) : null;
-        }
-
-        charts.ForEach(chart => chart.Add(result, step));
-        if (
-            !Open.Exists(incident => incident.Scope.Covers(result.Lot, result.Device))
-            && charts.Find(chart => chart.Level >= step.Limit) is { } crossed
-        )
-        {
-            Raise(crossed, result.Time, step.Limit);
-        }
-
-        return null;
-    }
-
-    /// <summary>Ends an incident. Its charts start afresh, so that a later one cannot be dated into it.</summary>
-    public Incident End(Incident incident, DateTimeOffset at)
-    {
-        Open.Remove(incident);
-        foreach (var chart in Charts.Where(chart => chart.Scope.Meets(incident.Scope)))
+        Open.Remove(fault);
+        foreach (var chart in Charts.Where(chart => chart.Scope.Meets(fault.Scope)))
         {
             chart.Restart(at);
-            (chart.First, chart.Total) = (at, chart.Scope.Device is null ? 0 : Math.Min(0, chart.Total));
+            chart.First = at;
+            chart.Total = chart.Scope.Device is null ? 0 : Math.Min(0, chart.Total);
         }
 
-        return incident;
+        return fault;
     }
 
-    private Chart ChartOf(Scope scope, DateTimeOffset time)
+    private static void AddToCharts(Step step, List<Chart> charts, List<Fault> covering)
     {
-        var chart = Charts.Find(known => known.Scope == scope);
-        if (chart is null)
+        var known = covering
+            .Select(fault => step.OffsetOf(fault.Faulty))
+            .Select(size => Math.Max(0, size.Offset) + (ErrorsBeyond * size.Error) + LeastBeyond)
+            .DefaultIfEmpty()
+            .Max();
+        foreach (var chart in charts)
         {
-            if (Charts.Count == MaxCharts)
-            {
-                Charts.Remove(Charts.Skip(1).MinBy(old => old.Last)!);
-                lookup.Clear();
-            }
+            var size = step.Sizes[chart.Size];
+            var (evidence, exposure) =
+                step.IsDoubted || covering.Count > 0
+                    ? (step.LastingEvidence(size, known), 0)
+                    : step.Evidence(size, chart);
+            chart.Add(step, evidence, exposure);
+        }
+    }
 
-            Charts.Add(
-                chart = new()
+    private double[] Limits(Step step, double scale)
+    {
+        Steps++;
+        var limits = new double[Sizes];
+        for (var size = 0; size < Sizes; size++)
+        {
+            MeanExpLimits[size] += (Math.Exp(step.Limit(size)) - MeanExpLimits[size]) / Math.Min(Steps, LimitMemory);
+            limits[size] = Math.Log(MeanExpLimits[size]) * scale;
+        }
+
+        return limits;
+    }
+
+    private List<Chart> ChartsOf(Scope scope, DateTimeOffset time)
+    {
+        var own = Charts.FindAll(known => known.Scope == scope);
+        if (own.Count > 0)
+        {
+            return own;
+        }
+
+        if (Charts.Count >= MaxScopes * Sizes)
+        {
+            var stalest = Charts.Where(chart => chart.Scope != default).OrderBy(chart => chart.Last).First().Scope;
+            Charts.RemoveAll(chart => chart.Scope == stalest);
+            lookup.Clear();
+        }
+
+        own =
+        [
+            .. Enumerable
+                .Range(0, Sizes)
+                .Select(size => new Chart
                 {
                     Scope = scope,
+                    Size = size,
                     First = time,
                     Start = time,
                     Last = time,
-                }
-            );
-        }
-
-        return chart;
+                }),
+        ];
+        Charts.AddRange(own);
+        return own;
     }
 
     private bool SeveralDevices(DateTimeOffset since) =>
-        Charts.Count(chart => chart.Scope.Device is not null && chart.Last >= since) > 1;
+        Charts.Count(chart => chart is { Size: 0, Scope.Device: not null } && chart.Last >= since) > 1;
 
-    private void Raise(Chart crossed, DateTimeOffset at, double limit)
+    private void Raise(Chart crossed, DateTimeOffset at, double limit, bool mayBeSameCause)
     {
-        // If all that an open incident leaves out has moved with it since its start, it is the same cause, only wider.
-        if (Open.FindLast(open => !open.IsSettled && open.Outside() >= limit / 2) is { } same)
+        // If all that an open fault leaves out has moved with it since its start, it is the same cause, only wider.
+        if (mayBeSameCause && Open.FindLast(open => !open.IsSettled && open.Outside() >= limit / 2) is { } same)
         {
             Rescope(
                 same,
@@ -144,60 +200,59 @@ internal sealed class Watch
         else
         {
             Open.ForEach(earlier => earlier.IsSettled = true);
-            var incident = new Incident
+            var rivals = Charts.Where(chart => chart.Size == crossed.Size && chart.Last >= crossed.Start);
+            var fault = new Fault
             {
                 DetectedAt = at,
+                Size = crossed.Size,
                 Cells = [.. crossed.Cells],
                 Starts =
                 [
-                    .. Charts
-                        .Where(chart => chart.Last >= crossed.Start)
-                        .Select(chart => new ScopeStart(
-                            chart.Scope,
-                            chart.Scope == default ? crossed.Start : chart.Since(limit)
-                        )),
+                    .. rivals.Select(chart => new ScopeStart(
+                        chart.Scope,
+                        chart.Scope == default ? crossed.Start : chart.Since(limit)
+                    )),
                 ],
             };
-            Open.Add(incident);
+            Open.Add(fault);
             Rescope(
-                incident,
-                Attribution.Suspect(incident.Cells, limit, limit / 2, SeveralDevices(crossed.Start), default) ?? default
+                fault,
+                Attribution.Suspect(fault.Cells, limit, limit / 2, SeveralDevices(crossed.Start), default) ?? default
             );
         }
 
         foreach (var chart in Charts)
         {
-            (chart.Total, chart.Level) = (chart.Total - chart.Level, 0);
+            chart.Total -= chart.Level;
             chart.Restart(at);
         }
     }
 
-    private void Reconsider(Incident incident, double limit)
+    private void Reconsider(Fault fault, double limit)
     {
-        if (!incident.IsSettled)
+        if (!fault.IsSettled)
         {
             Rescope(
-                incident,
-                Attribution.Suspect(incident.Cells, limit, limit, SeveralDevices(incident.Since), incident.Scope)
-                    ?? incident.Scope
+                fault,
+                Attribution.Suspect(fault.Cells, limit, limit, SeveralDevices(fault.Since), fault.Scope) ?? fault.Scope
             );
-            incident.IsSettled = incident.Scope != default && incident.Outside() < -3 * limit;
+            fault.IsSettled = fault.Scope != default && fault.Outside() < -3 * limit;
         }
     }
 
-    private void Rescope(Incident incident, Scope scope)
+    private void Rescope(Fault fault, Scope scope)
     {
-        if (scope != incident.Scope || incident.Since == default)
+        var isNew = fault.Since == default;
+        if (scope == fault.Scope && !isNew)
         {
-            // A lot that was not yet in use at the crossing is bad from its first result. Widening keeps the earlier date.
-            var since = incident.Starts.Find(start => start.Scope == scope)?.Since
-                ?? Charts.Find(chart => chart.Scope == scope)?.First
-                ?? incident.Since;
-            (incident.Since, incident.Scope, incident.Recovery) = (
-                scope == default && incident.Since != default && incident.Since < since ? incident.Since : since,
-                scope,
-                0
-            );
+            return;
         }
+
+        // A lot that was not yet in use at the crossing is bad from its first result. Widening keeps the earlier date.
+        var since = fault.Starts.Find(start => start.Scope == scope)?.Since
+            ?? Charts.Find(chart => chart.Scope == scope)?.First
+            ?? fault.Since;
+        var isWidened = scope == default && !isNew;
+        fault.MoveTo(scope, isWidened && fault.Since < since ? fault.Since : since);
     }
 }

@@ -27,6 +27,7 @@ internal static class Commands
             ImportCommand.Create(),
             PathwaysCommand.Create(),
             BacktestCommand.Create(),
+            DetectabilityCommand.Create(),
             SimulateCommand.Create(),
             KeysCommand.Create(),
             StoreCommands.Erase(),

@@ -1,13 +1,16 @@
 using System.Globalization;
 using System.Text;
+using DxDecision.Core.Pathways;
 using DxDecision.Service.Dashboard.Pages;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
+using DxDecision.Service.Pathways;
 using DxDecision.Service.Security;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage.Events;
+using DxDecision.Storage.Pathways;
 using Microsoft.AspNetCore.Components;
 
 namespace DxDecision.Service.Dashboard;
@@ -33,7 +36,7 @@ internal static class DashboardEndpoints
             )
             .Needs(anyReader);
         pages.MapGet("/live", LiveAsync).Needs(Right.ReadQa);
-        pages.MapPage<AssayPage>("/assays/{pathway}/{test}", Right.ReadQa);
+        pages.MapGet("/assays/{pathway}/{test}", AssayAsync).Needs(Right.ReadQa);
         pages.MapPage<LookbackPage>("/assays/{pathway}/{test}/lookback", Right.ReadPatients);
         pages.MapPage<AlarmsPage>("/alarms", Right.ReadQa);
         pages.MapPage<AlarmPage>("/alarms/{id}", Right.ReadQa);
@@ -77,6 +80,11 @@ internal static class DashboardEndpoints
     private static void MapPage<T>(this RouteGroupBuilder pages, string pattern, params Right[] anyOf)
         where T : IComponent =>
         pages.MapGet(pattern, (HttpContext context, CancellationToken _) => Page.RenderAsync<T>(context)).Needs(anyOf);
+
+    private static async Task<IResult> AssayAsync(string pathway, PathwayCatalog catalog, HttpContext context) =>
+        await catalog.RequireFileAsync(pathway, context.RequestAborted) is AssayList
+            ? await Page.RenderAsync<ListedAssayPage>(context)
+            : await Page.RenderAsync<AssayPage>(context);
 
     private static async Task<IResult> ThenAsync(Task act, string page)
     {

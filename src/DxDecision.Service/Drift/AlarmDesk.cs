@@ -1,9 +1,12 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 using DxDecision.Service.Audit;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Drift;
@@ -19,8 +22,22 @@ internal enum AlarmAction
 /// <param name="Baseline">For accepting a sensitivity or specificity: the figure, if not the observed one.</param>
 internal sealed record Decided(string? By, string? Reason, double? Baseline);
 
+/// <summary>Which results to look back on.</summary>
+/// <param name="InEveryFile">Also where other files list the same assay.</param>
+public sealed record LookbackOrder(QualityFilter Filter, string Test, bool InEveryFile = false)
+{
+    public static LookbackOrder Of(Alarm alarm) =>
+        new(Lookback.FilterOf(alarm), alarm.Test, InEveryFile: !alarm.Signal.NeedsOutcomes());
+}
+
 /// <summary>What people do with alarms, for the API and the console alike.</summary>
-internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports reports, Auditor auditor)
+internal sealed class AlarmDesk(
+    Alarms alarms,
+    Lookback lookback,
+    QualityReports reports,
+    PathwayCatalog catalog,
+    Auditor auditor
+)
 {
     public async Task<Alarm> RequireAsync(string id, CancellationToken cancel) =>
         await alarms.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such alarm");
@@ -55,33 +72,24 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
     {
         var signed = Sign(decided, context);
 
-        // An alarm's results are recent, so the young ones are taken too. Only a firm figure is accepted unasked.
-        var readings = (
-            await reports.AccuracyAsync(
-                observed with
-                {
-                    IncludesMaturing = true,
-                },
-                test,
-                null,
-                new(),
-                context.RequestAborted
-            )
-        ).Readings;
-        var baseline = decided.Baseline
-            ?? signal switch
-            {
-                DriftSignal.Sensitivity => readings.Sensitivity.Supported.Value,
-                DriftSignal.Specificity => readings.Specificity.Supported.Value,
-                _ => null,
-            };
-        if (signal > DriftSignal.Specificity ? baseline is not null : baseline is not (> 0 and < 1))
+        var cancel = context.RequestAborted;
+        await catalog.RequireAssayAsync(new(observed.Pathway, test), cancel);
+        var baseline = signal.NeedsOutcomes()
+            ? await FigureAsync(observed, test, signal, decided.Baseline, cancel)
+            : (double?)null;
+        if (signal == DriftSignal.Volume)
         {
             throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
-                signal > DriftSignal.Specificity
-                    ? $"The {signal.Name()} chart learns its baseline; give none."
-                    : "Give a `baseline` above 0 and below 1: the verified results do not give a firm one."
+                "A silence has no baseline to accept. Clear its alarm instead."
+            );
+        }
+
+        if (baseline is null && decided.Baseline is not null)
+        {
+            throw new ApiException(
+                StatusCodes.Status422UnprocessableEntity,
+                $"The {signal.Name()} chart learns its baseline; give none."
             );
         }
 
@@ -91,14 +99,20 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
 
     /// <param name="shown">The rows that the caller will see, if not all.</param>
     public async Task<IReadOnlyList<LookbackRow>> LookbackAsync(
-        QualityFilter filter,
-        string test,
+        LookbackOrder order,
         CancellationToken cancel,
         Range? shown = null
     )
     {
-        var assay = await reports.AssayAsync(filter.Pathway, test, cancel);
-        var rows = await lookback.ReadAsync(assay.Pathway, assay.Test, filter, cancel)
+        var name = new AssayName(order.Filter.Pathway, order.Test);
+        var assay = await catalog.RequireAssayAsync(name, cancel);
+        var listings = assay.Listings.Where(listing => order.InEveryFile || listing.Name == name).ToList();
+        if (order.Filter.Site is not null && listings.Exists(listing => listing.File is AssayList))
+        {
+            throw ApiException.BadRequest("A list of assays keeps no site. Narrow by lot, device or period.");
+        }
+
+        var rows = await lookback.ReadAsync(assay, listings, order.Filter, cancel)
             ?? throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
                 $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period."
@@ -112,4 +126,25 @@ internal sealed class AlarmDesk(Alarms alarms, Lookback lookback, QualityReports
             is ({ Length: > 0 and <= 200 } by, { Length: > 0 and <= 2_000 } reason)
             ? new(by, reason)
             : throw ApiException.BadRequest("Say who and why: `by` (up to 200 characters) and `reason` (up to 2,000).");
+
+    // An alarm's results are recent, so the young ones are taken too. Only a firm figure is accepted unasked.
+    private async Task<double> FigureAsync(
+        QualityFilter observed,
+        string test,
+        DriftSignal signal,
+        double? given,
+        CancellationToken cancel
+    )
+    {
+        var readings = (
+            await reports.AccuracyAsync(observed with { IncludesMaturing = true }, test, null, new(), cancel)
+        ).Readings;
+        var measure = signal == DriftSignal.Sensitivity ? readings.Sensitivity : readings.Specificity;
+        return (given ?? measure.Supported.Value) is > 0 and < 1 and var figure
+            ? figure
+            : throw new ApiException(
+                StatusCodes.Status422UnprocessableEntity,
+                "Give a `baseline` above 0 and below 1: the verified results do not give a firm one."
+            );
+    }
 }

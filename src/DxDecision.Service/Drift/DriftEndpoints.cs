@@ -1,13 +1,51 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Security;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Drift;
 
 internal sealed record AcceptedBaseline(DriftSignal Signal, double? Baseline);
+
+/// <param name="AlsoListedAs">The assay's names in other files.</param>
+internal sealed record AssaySummary(
+    string Pathway,
+    string Test,
+    string Title,
+    IReadOnlyList<AssayName> AlsoListedAs,
+    WatchState State,
+    string Reason,
+    long Results,
+    long Learned,
+    int Needed,
+    double? FalseAlarmsPerYear,
+    int OpenAlarms
+)
+{
+    public static AssaySummary Of(AssayWatch watch)
+    {
+        var (assay, status, alarms) = watch;
+        List<AssayName> others = [.. assay.Listings.Skip(1).Select(listing => listing.Name)];
+        return new(
+            assay.Name.Pathway,
+            assay.Name.Test,
+            assay.Title,
+            others,
+            status.State,
+            status.Reason,
+            status.Results,
+            status.Learned,
+            status.Needed,
+            status.FalseAlarmsPerYear,
+            alarms.Count
+        );
+    }
+}
 
 internal static class DriftEndpoints
 {
@@ -15,6 +53,9 @@ internal static class DriftEndpoints
         services
             .AddSingleton(settings.Drift)
             .AddSingleton<DriftMonitor>()
+            .AddSingleton<VolumeMonitor>()
+            .AddSingleton<Measurements>()
+            .AddSingleton<DetectabilityDesk>()
             .AddSingleton<Alarms>()
             .AddSingleton<Lookback>()
             .AddSingleton<ControlCharts>()
@@ -37,13 +78,26 @@ internal static class DriftEndpoints
             .RefuseUnknownParameters()
             .WithSummary("The control charts, and whether each is watching or still learning");
 
+        read.MapGet("/assays", async (AssayBoard board, CancellationToken cancel) =>
+                (await board.WatchesAsync(cancel)).ConvertAll(AssaySummary.Of)
+            )
+            .RefuseUnknownParameters()
+            .WithSummary("Each assay: watched, learning or not watched, and why");
+        read.MapGet(
+                $"{Assay}/detectability",
+                (string pathway, string test, string? bias, DetectabilityDesk desk, CancellationToken cancel) =>
+                    desk.ReportAsync(new(pathway, test), bias, cancel)
+            )
+            .RefuseUnknownParameters()
+            .WithSummary("How soon a bias would raise an alarm, on the assay's own history");
+
         var patients = api.MapGroup("").Needs(Right.ReadPatients).WithTags("Drift").RefuseUnknownParameters();
         patients
             .MapGet(
                 "/alarms/{id}/lookback",
                 async (string id, string? format, AlarmDesk desk, CancellationToken cancel) =>
                     await desk.RequireAsync(id, cancel) is var alarm
-                        ? Rows(await desk.LookbackAsync(Lookback.FilterOf(alarm), alarm.Test, cancel), format)
+                        ? Rows(await desk.LookbackAsync(LookbackOrder.Of(alarm), cancel), format)
                         : null
             )
             .Produces<LookbackRow[]>()
@@ -83,15 +137,15 @@ internal static class DriftEndpoints
         string? device,
         string? from,
         string? to,
-        QualityReports reports,
+        PathwayCatalog catalog,
         ControlCharts charts,
         CancellationToken cancel
     )
     {
-        var assay = await reports.AssayAsync(pathway, test, cancel);
+        var name = new AssayName(pathway, test);
         return await charts.ReadAsync(
-            assay.Pathway,
-            assay.Test,
+            await catalog.RequireAssayAsync(name, cancel),
+            name,
             new QualityQuery(pathway, from, to, lot, device, null, null, null, null).ToFilter(),
             cancel
         );
@@ -104,13 +158,15 @@ internal static class DriftEndpoints
         string? format,
         AlarmDesk desk,
         Lookback lookback,
+        PathwayCatalog catalog,
         CancellationToken cancel
     )
     {
         var filter = query.ToFilter();
-        var rows = await desk.LookbackAsync(filter, test, cancel);
+        var assay = await catalog.RequireAssayAsync(new(filter.Pathway, test), cancel);
+        var rows = await desk.LookbackAsync(new(filter, test), cancel);
         return
-            rows.Count > 0 || filter is { Lot: null, Device: null } || await lookback.KnowsAsync(filter, test, cancel)
+            rows.Count > 0 || filter is { Lot: null, Device: null } || await lookback.KnowsAsync(assay, filter, cancel)
             ? Rows(rows, format)
             : throw new ApiException(
                 StatusCodes.Status404NotFound,
@@ -153,10 +209,10 @@ internal static class DriftEndpoints
                     {
                         row.Patient,
                         row.Assessment,
-                        row.Decision.Name(),
-                        row.DecisionNow.Name(),
+                        row.Decision?.Name(),
+                        row.DecisionNow?.Name(),
                         $"{row.Time:s}Z",
-                        row.Result.Name(),
+                        row.Result?.Name(),
                         row.Comparator,
                         row.Value,
                         row.Lot,

@@ -5,8 +5,12 @@ using DxDecision.Storage.Drift;
 
 namespace DxDecision.Service.Drift;
 
-internal sealed class MonitorService(Database database, DriftMonitor monitor, ILogger<MonitorService> logger)
-    : Worker(database, logger)
+internal sealed class MonitorService(
+    Database database,
+    DriftMonitor monitor,
+    VolumeMonitor volume,
+    ILogger<MonitorService> logger
+) : Worker(database, logger)
 {
     private TimeSpan lastStep;
 
@@ -17,8 +21,15 @@ internal sealed class MonitorService(Database database, DriftMonitor monitor, IL
     protected override async Task<bool> StepAsync(CancellationToken cancel)
     {
         var started = Stopwatch.GetTimestamp();
-        await Database.LeadAsync("monitor", () => monitor.StepAsync(cancel), cancel);
+        await Database.LeadAsync("monitor", () => WatchAsync(cancel), cancel);
         lastStep = Stopwatch.GetElapsedTime(started);
         return false;
+    }
+
+    private async Task<bool> WatchAsync(CancellationToken cancel)
+    {
+        var hasChanged = await monitor.StepAsync(cancel);
+        await volume.StepAsync(cancel);
+        return hasChanged;
     }
 }

@@ -1,6 +1,7 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Hosting;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
@@ -12,6 +13,7 @@ public sealed record AssayStanding(
     Pathway Pathway,
     TestDefinition Test,
     AccuracyReport Report,
+    AssayStatus Status,
     IReadOnlyList<Alarm> OpenAlarms
 )
 {
@@ -21,24 +23,44 @@ public sealed record AssayStanding(
         Report.Verdict is { Sensitivity: ClaimVerdict.BelowClaim } or { Specificity: ClaimVerdict.BelowClaim };
 }
 
+/// <summary>Whether one assay is watched, with the open alarms under all its names.</summary>
+public sealed record AssayWatch(WatchedAssay Assay, AssayStatus Status, IReadOnlyList<Alarm> OpenAlarms);
+
 /// <summary>Where the assays stand, for the console and the metrics.</summary>
-internal sealed class AssayBoard(PathwayCatalog catalog, QualityReports reports, Alarms alarms)
+internal sealed class AssayBoard(
+    PathwayCatalog catalog,
+    QualityReports reports,
+    Alarms alarms,
+    Measurements measurements
+)
 {
     private const int MaxAlarms = 1_000;
 
-    /// <summary>Those that need attention first.</summary>
+    /// <summary>Every assay, once. Those that need attention first.</summary>
+    public async Task<List<AssayWatch>> WatchesAsync(CancellationToken cancel)
+    {
+        var assays = (await catalog.CurrentAsync(cancel)).Set.Assays;
+        var statuses = await measurements.StatusesAsync(assays, cancel);
+        var open = await alarms.ListAsync(open: true, null, MaxAlarms, cancel);
+        var watches = assays.Select(assay => new AssayWatch(
+            assay,
+            statuses[assay],
+            [.. open.Where(alarm => assay.IsListedAs(new(alarm.Pathway, alarm.Test)))]
+        ));
+        return [.. watches.OrderBy(watch => (watch.OpenAlarms.Count == 0, watch.Status.Results == 0))];
+    }
+
+    /// <summary>Every test of every pathway. Those that need attention first.</summary>
     public async Task<List<AssayStanding>> AllAsync(PeriodEnd from, PeriodEnd to, CancellationToken cancel)
     {
-        var open = await alarms.ListAsync(open: true, null, MaxAlarms, cancel);
+        var watches = await WatchesAsync(cancel);
         List<AssayStanding> all = [];
-        foreach (
-            var (pathway, test) in (await catalog.CurrentAsync(cancel)).Set.All.SelectMany(
-                pathway => pathway.Tests,
-                (pathway, test) => (pathway.Id, test.Id)
-            )
-        )
+        foreach (var pathway in (await catalog.CurrentAsync(cancel)).Set.All)
         {
-            all.Add(await OneAsync(new(pathway, from, to), test, null, open, cancel));
+            foreach (var test in pathway.Tests)
+            {
+                all.Add(await OneAsync(new(pathway.Id, from, to), test.Id, null, watches, cancel));
+            }
         }
 
         return [.. all.OrderBy(assay => (assay.OpenAlarms.Count == 0, !assay.IsBelowClaim, assay.Results == 0))];
@@ -49,23 +71,28 @@ internal sealed class AssayBoard(PathwayCatalog catalog, QualityReports reports,
         string test,
         StratifyBy? by,
         CancellationToken cancel
-    ) =>
-        await OneAsync(filter, test, by, await alarms.ListAsync(open: true, filter.Pathway, MaxAlarms, cancel), cancel);
+    ) => await OneAsync(filter, test, by, await WatchesAsync(cancel), cancel);
 
     private async Task<AssayStanding> OneAsync(
         QualityFilter filter,
         string test,
         StratifyBy? by,
-        IReadOnlyList<Alarm> open,
+        List<AssayWatch> watches,
         CancellationToken cancel
     )
     {
         var assay = await reports.AssayAsync(filter.Pathway, test, cancel);
+        var name = new AssayName(filter.Pathway, test);
+        var watch = watches.Find(watch => watch.Assay.IsListedAs(name)) ?? throw ApiException.NotFound("such assay");
+
+        // Sensitivity and specificity belong to one pathway. The other signals belong to the assay.
+        var own = watch.OpenAlarms.Where(alarm => !alarm.Signal.NeedsOutcomes() || alarm.Concerns(name));
         return new(
             assay.Pathway,
             assay.Test,
             await reports.AccuracyAsync(filter, test, by, new(), cancel),
-            [.. open.Where(alarm => alarm.Pathway == filter.Pathway && alarm.Test == test)]
+            watch.Status,
+            [.. own]
         );
     }
 }

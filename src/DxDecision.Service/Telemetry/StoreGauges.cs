@@ -122,16 +122,45 @@ internal sealed class StoreGauges(
                 report.Claims.Specificity,
                 report.Verdict.Specificity
             ),
-            .. from signal in Enum.GetValues<DriftSignal>()
-            from state in new[] { AlarmState.Raised, AlarmState.Acknowledged }
-            select Labelled(
-                "alarms.open",
-                "Drift alarms",
-                assay.OpenAlarms.Count(alarm => alarm.Signal == signal && alarm.State == state),
-                ("signal", signal.Name()),
-                ("state", state.Name())
-            ),
         ];
+    }
+
+    // Under each of the assay's names, so that a rule on one pathway's label misses nothing.
+    private static IEnumerable<Reading> Of(AssayWatch watch)
+    {
+        foreach (var name in watch.Assay.Listings.Select(listing => listing.Name))
+        {
+            (string, string)[] labels = [("pathway", name.Pathway), ("test", name.Test)];
+            yield return new(
+                "assay.learned",
+                "Results that the assay's baseline rests on",
+                watch.Status.Learned,
+                labels
+            );
+            foreach (var state in Enum.GetValues<WatchState>())
+            {
+                yield return new(
+                    "assay.state",
+                    "1 for the state of the watch on the assay",
+                    state == watch.Status.State ? 1 : 0,
+                    [.. labels, ("state", state.Name())]
+                );
+            }
+
+            foreach (var signal in Enum.GetValues<DriftSignal>())
+            {
+                var own = watch.OpenAlarms.Where(alarm => alarm.Signal == signal && alarm.Concerns(name)).ToList();
+                foreach (var state in new[] { AlarmState.Raised, AlarmState.Acknowledged })
+                {
+                    yield return new(
+                        "alarms.open",
+                        "Drift alarms",
+                        own.Count(alarm => alarm.State == state),
+                        [.. labels, ("signal", signal.Name()), ("state", state.Name())]
+                    );
+                }
+            }
+        }
     }
 
     private async Task<List<Reading>> ReadAsync(CancellationToken cancel)
@@ -145,6 +174,7 @@ internal sealed class StoreGauges(
                 await sweep.OwedAsync(cancel)
             ),
             .. (await board.AllAsync(default, default, cancel)).SelectMany(Of),
+            .. (await board.WatchesAsync(cancel)).SelectMany(Of),
         ];
         var cursors = (await webhooks.ListAsync(cancel)).Select(hook =>
             (Name: $"webhook:{hook.Name}", Position: EventLog.Position(hook.Cursor) ?? 0)

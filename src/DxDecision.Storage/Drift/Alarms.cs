@@ -1,7 +1,9 @@
 using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
@@ -11,21 +13,38 @@ namespace DxDecision.Storage.Drift;
 public sealed record Signature(string By, string Reason);
 
 /// <summary>Reads alarms, and records what people do about them.</summary>
-public sealed class Alarms(Database database)
+public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSettings settings)
 {
     /// <summary>Newest first.</summary>
     public async Task<IReadOnlyList<Alarm>> ListAsync(bool? open, string? pathway, int limit, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var rows = await db
+
+        // An assay that several files list has its alarms under one of its names.
+        var shared = (await catalog.CurrentAsync(db, cancel)).Set.Assays.Where(assay =>
+            assay.Listings.Any(listing => listing.File.Id == pathway)
+        );
+        List<string?> files =
+        [
+            pathway,
+            .. shared.SelectMany(assay => assay.Listings, (_, listing) => listing.File.Id).Distinct(),
+        ];
+        return await db
             .Alarms.Where(row =>
-                (open == null || (row.Until == null) == open) && (pathway == null || row.Pathway == pathway)
+                (open == null || (row.Until == null) == open) && (pathway == null || files.Contains(row.Pathway))
             )
             .OrderByDescending(row => row.RaisedAt)
             .ThenBy(row => row.Id)
+            .Select(row => row.Alarm)
+            .AsAsyncEnumerable()
+            .Select(DxJson.Read<Alarm>)
+            .Where(alarm =>
+                pathway is null
+                || alarm.Pathway == pathway
+                || alarm.AlsoListedAs?.Any(name => name.Pathway == pathway) == true
+            )
             .Take(limit)
             .ToListAsync(cancel);
-        return rows.ConvertAll(row => DxJson.Read<Alarm>(row.Alarm));
     }
 
     public async Task<Alarm?> FindAsync(string id, CancellationToken cancel)
@@ -53,10 +72,10 @@ public sealed class Alarms(Database database)
             id,
             async (transaction, alarm) =>
             {
+                var series = await SeriesAsync(transaction, new(alarm.Pathway, alarm.Test), alarm.Signal);
                 var after = await RecordAsync(
                     transaction,
-                    alarm.Pathway,
-                    alarm.Test,
+                    series,
                     new(alarm.Signal, default, alarm.Scope, alarm.Trend, null),
                     signed
                 );
@@ -86,16 +105,11 @@ public sealed class Alarms(Database database)
             async transaction =>
             {
                 await LockAsync(transaction);
-                var after = await RecordAsync(
-                    transaction,
-                    pathway,
-                    test,
-                    new(signal, default, null, null, baseline),
-                    signed
-                );
+                var series = await SeriesAsync(transaction, new(pathway, test), signal);
+                var after = await RecordAsync(transaction, series, new(signal, default, null, null, baseline), signed);
                 foreach (
                     var alarm in (await OpenAsync(transaction.Db, cancel)).Where(open =>
-                        open.Pathway == pathway && open.Test == test && open.Signal == signal
+                        series.Has(open) && open.Signal == signal
                     )
                 )
                 {
@@ -160,27 +174,22 @@ public sealed class Alarms(Database database)
         return alarm;
     }
 
-    private static async Task<Alarm?> FindAsync(DxContext db, string id, CancellationToken cancel) =>
+    internal static async Task<Alarm?> FindAsync(DxContext db, string id, CancellationToken cancel) =>
         await db.Alarms.SingleOrDefaultAsync(row => row.Id == id, cancel) is { } row
             ? DxJson.Read<Alarm>(row.Alarm)
             : null;
 
-    // The action takes its place after the latest result, leaving out any that is dated in the future by mistake.
+    // The action takes its place after the latest result.
     private static async Task<DateTimeOffset> RecordAsync(
         Transaction transaction,
-        string pathway,
-        string test,
+        ChartedSeries series,
         MonitorAction action,
         Signature signed
     )
     {
         var now = transaction.Now;
-        var after = await transaction
-            .Db.Results.Where(row => row.Pathway == pathway && row.Test == test && row.Time <= now)
-            .OrderByDescending(row => row.Time)
-            .Select(row => (DateTimeOffset?)row.Time)
-            .FirstOrDefaultAsync(transaction.Cancel)
-            ?? DateTimeOffset.UnixEpoch;
+        var (pathway, test) = series.Name;
+        var after = await series.LatestAsync(transaction.Db, now, transaction.Cancel) ?? DateTimeOffset.UnixEpoch;
         await transaction.WriteAsync([
             new MonitorActionRow(
                 Guid.NewGuid().ToString("N"),
@@ -192,8 +201,17 @@ public sealed class Alarms(Database database)
                 DxJson.Write(action with { After = after })
             ),
         ]);
-        transaction.MarkChanged(new(pathway, test), Series.Outcomes, after, isLive: true);
+        series.MarkChanged(transaction, after);
         return after;
+    }
+
+    // An assay that is no longer watched may still have an alarm to clear.
+    private async Task<ChartedSeries> SeriesAsync(Transaction transaction, AssayName name, DriftSignal signal)
+    {
+        var pathways = (await catalog.CurrentAsync(transaction.Db, transaction.Cancel)).Set;
+        return !signal.NeedsOutcomes() && pathways.FindAssay(name) is { } assay
+            ? new MeasurementSeries(assay, settings)
+            : new OutcomeSeries(name, pathways, settings);
     }
 
     private Task<Alarm?> ChangeAsync(

@@ -1,41 +1,76 @@
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
 /// <summary>Replays an assay's latest results, to draw its charts.</summary>
-public sealed class ControlCharts(Database database, DriftSettings settings)
+public sealed class ControlCharts(Database database, PathwayCatalog catalog, DriftSettings settings)
 {
     private const int Shown = 10_000;
 
+    /// <param name="name">One of the assay's names. For a pathway's test, the charts of its outcomes come first.</param>
     /// <param name="filter">Its lot, device and period pick the results to draw; of those, at most the latest 10,000.</param>
     public async Task<ChartSet> ReadAsync(
-        Pathway pathway,
-        TestDefinition test,
+        WatchedAssay assay,
+        AssayName name,
         QualityFilter filter,
         CancellationToken cancel
     )
     {
         await using var db = database.Open();
-        var times = (filter with { Site = null, Sex = null })
-            .Results(db, test.Id)
-            .Where(row => row.IsTallied)
-            .Select(row => (DateTimeOffset?)row.Time);
+        var selection = filter with { Site = null, Sex = null };
+        var drawing = new ChartDrawing(new(filter.Lot, filter.Device));
+        var outcomes = await OutcomesAsync(db, name, selection, drawing, cancel);
+
+        var shown = await Measurements.LatestAsync(db, assay, selection, Shown, cancel);
+        var (from, to) = (shown.FirstOrDefault()?.Time, shown.LastOrDefault()?.Time);
+        var options = new ReplayOptions(
+            from?.ToUniversalTime() ?? DateTimeOffset.MaxValue,
+            Trace: drawing.Between(from, to)
+        );
+        var monitor = (ValueMonitor)
+            (await new MeasurementSeries(assay, settings).ReplayAsync(db, options, cancel)).Monitor;
+
+        // An assay with no cutoff has no positivity, and one that gives answers has no values.
+        var hasSides =
+            assay.PositiveSide is not null
+            || monitor.Progress.Any(signal => signal is { Signal: DriftSignal.Positivity, Learned: > 0 });
+        var charted = monitor.Progress.Where(signal =>
+            signal.Signal switch
+            {
+                DriftSignal.Values or DriftSignal.Spread => assay.Reader.IsQuantitative,
+                DriftSignal.Positivity => hasSides || !assay.Reader.IsQuantitative,
+                _ => true,
+            }
+        );
+        var status = AssayStatus.Of(new(monitor.Results, monitor.ResultsPerYear, monitor.Progress), settings);
+        return new(status, [.. outcomes, .. charted.Select(drawing.OfResults)], drawing.Lots);
+    }
+
+    private async Task<List<ControlChart>> OutcomesAsync(
+        DxContext db,
+        AssayName name,
+        QualityFilter selection,
+        ChartDrawing drawing,
+        CancellationToken cancel
+    )
+    {
+        var pathways = (await catalog.CurrentAsync(db, cancel)).Set;
+        if (pathways.Find(name.Pathway) is not { } pathway || pathway.Test(name.Test) is not { } test)
+        {
+            return [];
+        }
+
+        var times = selection.Results(db, test.Id).Where(row => row.IsTallied).Select(row => (DateTimeOffset?)row.Time);
         var from = await times.OrderByDescending(time => time).Skip(Shown - 1).FirstOrDefaultAsync(cancel)
             ?? await times.OrderBy(time => time).FirstOrDefaultAsync(cancel);
         var to = await times.OrderByDescending(time => time).FirstOrDefaultAsync(cancel);
-        var drawing = new ChartDrawing(new(filter.Lot, filter.Device), from, to);
-        var replay = await Replay.RunAsync(
-            db,
-            pathway,
-            (pathway.Id, test.Id),
-            from ?? DateTimeOffset.MaxValue,
-            settings,
-            cancel,
-            trace: drawing.Add
-        );
-        return drawing.Finish(pathway, test, replay.Monitor, settings);
+        var options = new ReplayOptions(from ?? DateTimeOffset.MaxValue, Trace: drawing.Between(from, to));
+        var replay = await new OutcomeSeries(name, pathways, settings).ReplayAsync(db, options, cancel);
+        return [.. replay.Monitor.Progress.Select(progress => drawing.OfOutcomes(progress, pathway, test))];
     }
 }

@@ -1,12 +1,14 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Replays each assay whose results have changed, and commits what that does to its alarms. Run it on one replica at a time.</summary>
+/// <summary>Replays each series whose results have changed, and commits what that does to its alarms. Run it on one replica at a time.</summary>
 public sealed class DriftMonitor(Database database, PathwayCatalog catalog, DriftSettings settings)
 {
     // An open alarm is retracted only when even limits this much lower are not crossed, so that it does not flicker.
@@ -18,91 +20,150 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
     {
         await using var db = database.Open();
         var marks = await db.DriftMarks.OrderBy(mark => mark.From).Take(MarksPerStep).ToListAsync(cancel);
-        foreach (var assay in marks.GroupBy(mark => (mark.Pathway, mark.Test)))
+        if (marks.Count == 0)
         {
-            var pathway = (await catalog.CurrentAsync(db, cancel)).Set.Find(assay.Key.Pathway);
-            var replay = await Replay.RunAsync(db, pathway, assay.Key, assay.First().From, settings, cancel);
-            var findings = replay.Monitor.Findings.ToList();
+            return false;
+        }
 
-            // Those detected before the replay began were spared this way by an earlier one, and are not judged again.
-            var doubtful = new AlarmLedger(await InReachAsync(db, assay.Key, replay, cancel), findings)
-                .Unsupported.Where(alarm => !(alarm.DetectedAt < replay.Start?.Time.UtcDateTime))
-                .ToList();
-            var lenient =
-                doubtful.Count == 0
-                    ? []
-                    : (await Replay.RunAsync(db, pathway, assay.Key, assay.First().From, settings, cancel, Hysteresis))
-                        .Monitor.Findings.Except(findings)
-                        .ToList();
-            var retracted = doubtful
-                .Where(alarm => !lenient.Exists(alarm.Matches))
-                .Select(alarm => alarm.Id)
-                .ToHashSet();
-            await database.WriteAsync(
-                transaction => CommitAsync(transaction, assay, replay, findings, retracted),
+        var active = await catalog.CurrentAsync(db, cancel);
+        var isLoading = await db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
+        foreach (var own in marks.Where(mark => mark.Series == Series.Outcomes).GroupBy(NameOf))
+        {
+            await VisitAsync(
+                db,
+                new(new OutcomeSeries(own.Key, active.Set, settings), [.. own], IsWhole: true),
                 cancel
             );
         }
 
-        return marks.Count > 0;
+        foreach (
+            var own in marks
+                .Where(mark => mark.Series == Series.Measurements)
+                .GroupBy(mark => active.Set.FindAssay(NameOf(mark)))
+        )
+        {
+            if (own.Key is null)
+            {
+                await database.WriteAsync(transaction => ForgetAsync(transaction, own), cancel);
+            }
+            else
+            {
+                await VisitAsync(
+                    db,
+                    new(new MeasurementSeries(own.Key, settings), [.. own], IsWhole: !isLoading),
+                    cancel
+                );
+            }
+        }
+
+        return true;
     }
 
-    private static async Task<List<Alarm>> InReachAsync(
+    private static AssayName NameOf(DriftMarkRow mark) => new(mark.Pathway, mark.Test);
+
+    private static async Task ForgetAsync(Transaction transaction, IEnumerable<DriftMarkRow> marks)
+    {
+        var done = marks.Select(mark => mark.Id).ToList();
+        await transaction.Db.DriftMarks.Where(mark => done.Contains(mark.Id)).ExecuteDeleteAsync(transaction.Cancel);
+    }
+
+    private static async Task<HashSet<string>> RetractedAsync(
         DxContext db,
-        (string Pathway, string Test) assay,
+        Visit visit,
         Replay replay,
         CancellationToken cancel
     )
     {
-        var start = replay.Start?.Time ?? DateTimeOffset.MinValue;
-        var rows = await db
-            .Alarms.Where(row =>
-                row.Pathway == assay.Pathway && row.Test == assay.Test && (row.Until == null || row.Until >= start)
-            )
-            .ToListAsync(cancel);
-        return rows.ConvertAll(row => DxJson.Read<Alarm>(row.Alarm));
+        // Those detected before the replay began were spared this way by an earlier one, and are not judged again.
+        var findings = replay.Monitor.Findings.ToList();
+        var ledger = new AlarmLedger(await visit.Series.AlarmsAsync(db, replay, cancel), findings);
+        var doubtful = ledger.Unsupported.Where(alarm => !(alarm.DetectedAt < replay.Start?.Time.UtcDateTime)).ToList();
+        if (doubtful.Count == 0)
+        {
+            return [];
+        }
+
+        var lenient = await visit.Series.ReplayAsync(db, new(visit.Due[0].From, Hysteresis), cancel);
+        var weaker = lenient.Monitor.Findings.Except(findings).ToList();
+        return [.. doubtful.Where(alarm => !weaker.Exists(alarm.Matches)).Select(alarm => alarm.Id)];
     }
 
-    private static async Task CommitAsync(
+    private static async Task SaveAlarmsAsync(
         Transaction transaction,
-        IGrouping<(string Pathway, string Test), DriftMarkRow> marks,
+        Visit visit,
         Replay replay,
-        List<DriftFinding> findings,
         HashSet<string> retracted
     )
     {
-        var (db, cancel, (pathway, test)) = (transaction.Db, transaction.Cancel, marks.Key);
         await Alarms.LockAsync(transaction);
-        var ledger = new AlarmLedger(await InReachAsync(db, marks.Key, replay, cancel), findings);
-        var liveFrom = marks.FirstOrDefault(mark => mark.IsLive)?.From.UtcDateTime;
-        var changes = ledger
-            .Changes(pathway, test, transaction.Now)
-            .Concat(
-                ledger
-                    .Unsupported.Where(alarm => retracted.Contains(alarm.Id))
-                    .Select(alarm => (AlarmLedger.Retracted(alarm, transaction.Now), AlarmNews.Cleared))
-            );
-        foreach (var (alarm, news) in changes)
+        var stored = await visit.Series.AlarmsAsync(transaction.Db, replay, transaction.Cancel);
+        var ledger = new AlarmLedger(stored, [.. replay.Monitor.Findings]);
+        var retractions = ledger
+            .Unsupported.Where(alarm => retracted.Contains(alarm.Id))
+            .Select(alarm => (AlarmLedger.Retracted(alarm, transaction.Now), AlarmNews.Cleared));
+        foreach (var (alarm, news) in ledger.Changes(visit.Series.Names, transaction.Now).Concat(retractions))
         {
-            // What imported history alone brought about must page nobody.
-            var isHistory =
-                liveFrom is null
-                || (news == AlarmNews.Raised && alarm.DetectedAt < liveFrom && marks.Any(mark => !mark.IsLive));
-            await Alarms.SaveAsync(transaction, alarm, news, isHistory);
+            await Alarms.SaveAsync(transaction, alarm, news, visit.IsHistory(alarm, news));
+        }
+    }
+
+    private static async Task SaveProgressAsync(Transaction transaction, Visit visit, ValueMonitor monitor)
+    {
+        var (db, now, cancel) = (transaction.Db, transaction.Now, transaction.Cancel);
+        var (pathway, test) = visit.Series.Name;
+        var before = await db.Assays.SingleOrDefaultAsync(row => row.Pathway == pathway && row.Test == test, cancel);
+        var latest = await visit.Series.LatestAsync(db, now, cancel);
+
+        // A change to the calendar or a person's decision is live too, but only a later result shows that a feed runs.
+        var hasLiveResult =
+            latest is not null && !(latest <= before?.LastResult) && visit.Marks.Exists(mark => mark.IsLive);
+        var progress = new WatchProgress(monitor.Results, monitor.ResultsPerYear, monitor.Progress);
+        var row = new AssayRow(pathway, test, DxJson.Write(progress), now)
+        {
+            LastResult = latest,
+            LiveAt = hasLiveResult ? now : before?.LiveAt,
+        };
+        await transaction.WriteAsync([row], OnConflict.Replace);
+    }
+
+    private async Task VisitAsync(DxContext db, Visit visit, CancellationToken cancel)
+    {
+        if (visit.Due.Count == 0)
+        {
+            return;
         }
 
-        var (kept, last) = (replay.Start?.Block ?? 0, replay.Checkpoints.LastOrDefault()?.Block ?? 0);
-        var own = db.Checkpoints.Where(row => row.Pathway == pathway && row.Test == test);
-        await own.Where(row => row.Block > kept).ExecuteDeleteAsync(cancel);
-        await own.Where(row =>
-                row.Block > kept - Replay.Spacing
-                && row.Block <= last - Replay.Spacing
-                && row.Block % Replay.Spacing != 0
-            )
-            .ExecuteDeleteAsync(cancel);
-        await transaction.WriteAsync(replay.Checkpoints);
+        var replay = await visit.Series.ReplayAsync(db, new(visit.Due[0].From), cancel);
+        var retracted = visit.IsWhole ? await RetractedAsync(db, visit, replay, cancel) : [];
+        await database.WriteAsync(
+            async transaction =>
+            {
+                await SaveAlarmsAsync(transaction, visit, replay, retracted);
+                await visit.Series.SaveCheckpointsAsync(transaction, replay);
+                if (replay.Monitor is ValueMonitor monitor)
+                {
+                    await SaveProgressAsync(transaction, visit, monitor);
+                }
 
-        var done = marks.Select(mark => mark.Id).ToList();
-        await db.DriftMarks.Where(mark => done.Contains(mark.Id)).ExecuteDeleteAsync(cancel);
+                await ForgetAsync(transaction, visit.Due);
+            },
+            cancel
+        );
+    }
+
+    /// <param name="Marks">In order of time.</param>
+    /// <param name="IsWhole">False while history is still being read in, patient by patient. Its marks then wait.</param>
+    private sealed record Visit(ChartedSeries Series, List<DriftMarkRow> Marks, bool IsWhole)
+    {
+        public List<DriftMarkRow> Due { get; } = Marks.FindAll(mark => IsWhole || mark.IsLive);
+
+        /// <summary>What history alone brought about must page nobody.</summary>
+        public bool IsHistory(Alarm alarm, AlarmNews news) =>
+            Marks.Find(mark => mark.IsLive) is not { } firstLive
+            || (
+                news == AlarmNews.Raised
+                && alarm.DetectedAt < firstLive.From.UtcDateTime
+                && Marks.Exists(mark => !mark.IsLive)
+            );
     }
 }

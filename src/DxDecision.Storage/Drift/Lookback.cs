@@ -9,6 +9,7 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
+/// <param name="Assessment">Null, as are the decisions, for a result of a list of assays.</param>
 /// <param name="Decision">As the assessment stands.</param>
 /// <param name="DecisionNow">What it would be without the doubted results.</param>
 /// <param name="Time">Of the doubted result, in UTC.</param>
@@ -17,11 +18,11 @@ namespace DxDecision.Storage.Drift;
 /// <param name="Missed">Diseased, and ruled out on what was known without the reference standard.</param>
 public sealed record LookbackRow(
     string Patient,
-    string Assessment,
-    Decision Decision,
-    Decision DecisionNow,
+    string? Assessment,
+    Decision? Decision,
+    Decision? DecisionNow,
     DateTime Time,
-    TestResult Result,
+    TestResult? Result,
     string? Comparator,
     double? Value,
     string? Lot,
@@ -31,7 +32,7 @@ public sealed record LookbackRow(
     bool Missed
 );
 
-/// <summary>The patients whose assessments used some of an assay's results.</summary>
+/// <summary>The patients whom some of an assay's results touched.</summary>
 public sealed class Lookback(Database database)
 {
     public const int MaxRows = 200_000;
@@ -40,17 +41,111 @@ public sealed class Lookback(Database database)
         new(alarm.Pathway, new(null, alarm.Since), new(null, alarm.Until), alarm.Lot, alarm.Device);
 
     /// <summary>Whether the assay has ever had a result from the filter's lot and device.</summary>
-    public Task<bool> KnowsAsync(QualityFilter filter, string test, CancellationToken cancel) =>
+    public Task<bool> KnowsAsync(WatchedAssay assay, QualityFilter filter, CancellationToken cancel) =>
         database.SnapshotAsync(
-            db =>
-                new QualityFilter(filter.Pathway, Lot: filter.Lot, Device: filter.Device)
-                    .Results(db, test)
-                    .AnyAsync(cancel),
+            async db =>
+                (
+                    await Measurements.LatestAsync(
+                        db,
+                        assay,
+                        new(filter.Pathway, Lot: filter.Lot, Device: filter.Device),
+                        1,
+                        cancel
+                    )
+                ).Count > 0,
             cancel
         );
 
     /// <summary>Those whose decision would change first: rule-outs that nobody has verified, then the rest. Null past <see cref="MaxRows"/>.</summary>
-    public Task<List<LookbackRow>?> ReadAsync(
+    /// <param name="listings">Those of the assay's to look through.</param>
+    public async Task<List<LookbackRow>?> ReadAsync(
+        WatchedAssay assay,
+        IReadOnlyList<AssayListing> listings,
+        QualityFilter filter,
+        CancellationToken cancel
+    )
+    {
+        List<LookbackRow> rows = [];
+        foreach (var listing in listings)
+        {
+            if (listing.File is Pathway pathway && pathway.Test(listing.Assay.Id) is { } test)
+            {
+                if (
+                    await EpisodesAsync(pathway, test, filter with { Pathway = pathway.Id }, cancel) is not { } episodes
+                )
+                {
+                    return null;
+                }
+
+                rows.AddRange(episodes);
+            }
+        }
+
+        if (listings.Any(listing => listing.File is AssayList))
+        {
+            var results = await database.SnapshotAsync(
+                db => Measurements.LatestAsync(db, assay, filter, MaxRows + 1, cancel),
+                cancel
+            );
+            if (results.Count > MaxRows)
+            {
+                return null;
+            }
+
+            var listed = rows.Select(row => (row.Patient, row.Time)).ToHashSet();
+            rows.AddRange(
+                results.Select(result => RowOf(result, assay)).Where(row => !listed.Contains((row.Patient, row.Time)))
+            );
+        }
+
+        return
+        [
+            .. rows.OrderBy(row =>
+                (
+                    row.Decision == row.DecisionNow,
+                    row.Assessment is null,
+                    row.ReferenceStandard != Truth.Unverified,
+                    row.Decision != Decision.RuleOut
+                )
+            ),
+        ];
+    }
+
+    private static LookbackRow RowOf(Measured result, WatchedAssay assay)
+    {
+        var side = result.IsPositive(assay.PositiveSide) switch
+        {
+            true => TestResult.Positive,
+            false => TestResult.Negative,
+            null => result.Kind == ResultKind.Unusable ? TestResult.Indeterminate : (TestResult?)null,
+        };
+        var comparator = result.Kind switch
+        {
+            ResultKind.BelowLimit => "<",
+            ResultKind.AboveLimit => ">",
+            _ => null,
+        };
+
+        // A bounded value is stored just beyond its bound.
+        var value = (double?)(decimal?)result.Value;
+        return new(
+            result.Patient,
+            null,
+            null,
+            null,
+            result.Time.UtcDateTime,
+            side,
+            comparator,
+            value,
+            result.Lot,
+            result.Device,
+            StillCounts: true,
+            Truth.Unverified,
+            Missed: false
+        );
+    }
+
+    private Task<List<LookbackRow>?> EpisodesAsync(
         Pathway pathway,
         TestDefinition test,
         QualityFilter filter,
@@ -113,13 +208,6 @@ public sealed class Lookback(Database database)
                         row.Result.Truth,
                         row.Result.Truth == Truth.Diseased && (row.BlindDecision ?? row.Decision) == Decision.RuleOut
                     ))
-                    .OrderBy(row =>
-                        (
-                            row.Decision == row.DecisionNow,
-                            row.ReferenceStandard != Truth.Unverified,
-                            row.Decision != Decision.RuleOut
-                        )
-                    )
                     .ToList();
             },
             cancel

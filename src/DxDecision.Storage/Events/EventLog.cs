@@ -105,7 +105,12 @@ public sealed class EventLog(Database database)
                     .FirstOrDefault(),
             })
             .ToListAsync(cancel);
-        var alarms = (rows.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel)).ToLookup(alarm => alarm.Pathway);
+        var open = rows.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel);
+        var alarms = open.SelectMany(
+                alarm => (alarm.AlsoListedAs ?? []).Select(name => name.Pathway).Append(alarm.Pathway).Distinct(),
+                (alarm, pathway) => (alarm, pathway)
+            )
+            .ToLookup(pair => pair.pathway, pair => pair.alarm);
         return rows.ConvertAll(found =>
             Read(found.Row, found.Assessment) is var plain
             && found is { Row.Data: null, Assessment: { } json }
@@ -127,7 +132,7 @@ public sealed class EventLog(Database database)
             .EnumerateArray()
             .Any(result =>
                 alarm.Doubts(
-                    Text(result, "test") ?? "",
+                    new(Text(happened.Data, "pathway") ?? "", Text(result, "test") ?? ""),
                     Text(result, "lot"),
                     Text(result, "device"),
                     result.GetProperty("time").GetDateTime()

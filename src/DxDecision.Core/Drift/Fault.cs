@@ -1,0 +1,68 @@
+namespace DxDecision.Core.Drift;
+
+/// <summary>One cause, from the crossing of a limit until its results recover or a person ends it.</summary>
+internal sealed class Fault
+{
+    // Evidence of recovery beyond this is not banked, so that it must be there on both sides at once.
+    private const double MostRecovery = 1.5;
+
+    public Scope Scope { get; set; }
+
+    public DateTimeOffset Since { get; set; }
+
+    public required DateTimeOffset DetectedAt { get; init; }
+
+    /// <summary>That of the chart that crossed its limit.</summary>
+    public required int Size { get; init; }
+
+    /// <summary>For each chart at the crossing, when it would date the change.</summary>
+    public required List<ScopeStart> Starts { get; init; }
+
+    /// <summary>The steps since the start, also those outside the scope.</summary>
+    public required List<Cell> Cells { get; init; }
+
+    /// <summary>The results in scope up to the last that spoke for the fault. They give its size.</summary>
+    public Totals Faulty { get; set; }
+
+    /// <summary>Those after it, which may be the start of a recovery.</summary>
+    public Totals Recovering { get; set; }
+
+    /// <summary>The CUSUMs of <see cref="Step.Recovery"/>.</summary>
+    public double Near { get; set; }
+
+    public double Far { get; set; }
+
+    /// <summary>The results outside the scope are clearly fine, so the scope is final.</summary>
+    public bool IsSettled { get; set; }
+
+    public double Outside() => Cells.Where(cell => !Scope.Covers(cell.Lot, cell.Device)).Sum(cell => cell.Evidence);
+
+    public void MoveTo(Scope scope, DateTimeOffset since)
+    {
+        var own = Cells.FindAll(cell => scope.Covers(cell.Lot, cell.Device));
+        Scope = scope;
+        Since = since;
+        Faulty = Totals.Sum((own.Count > 0 ? own : Cells).Select(cell => cell.Totals));
+        Recovering = default;
+        Near = 0;
+        Far = 0;
+    }
+
+    /// <summary>Takes a result in scope. True once there is evidence that the signal is back, not merely none that it is off.</summary>
+    public bool HasRecovered(Step step, double limit)
+    {
+        var (near, far) = step.Recovery(step.OffsetOf(Faulty).Offset);
+        Near = Math.Clamp(Near + near, 0, MostRecovery * limit);
+        Far = Math.Clamp(Far + far, 0, MostRecovery * limit);
+        Recovering = Recovering.Plus(step.Totals);
+        if (Near == 0)
+        {
+            Faulty = Faulty.Plus(Recovering);
+            Recovering = default;
+        }
+
+        return Near >= limit && Far >= limit;
+    }
+}
+
+internal sealed record ScopeStart(Scope Scope, DateTimeOffset Since);

@@ -1,0 +1,89 @@
+using DxDecision.Core;
+using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Drift;
+
+/// <summary>Stored results that one monitor runs over, with its checkpoints, its alarms and what people decided.</summary>
+/// <param name="names">Its own name, then those that it has in other files.</param>
+internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> names)
+{
+    public IReadOnlyList<AssayName> Names => names;
+
+    public AssayName Name => names[0];
+
+    public abstract Task<Replay> ReplayAsync(DxContext db, ReplayOptions options, CancellationToken cancel);
+
+    /// <summary>The time of its latest result, leaving out any that is dated in the future by mistake.</summary>
+    public abstract Task<DateTimeOffset?> LatestAsync(DxContext db, DateTimeOffset now, CancellationToken cancel);
+
+    public void MarkChanged(Transaction transaction, DateTimeOffset from) =>
+        transaction.MarkChanged(Name, series, from, isLive: true);
+
+    /// <summary>The alarms that were open, or ended, in a replayed stretch.</summary>
+    public async Task<List<Alarm>> AlarmsAsync(DxContext db, Replay replay, CancellationToken cancel)
+    {
+        var start = replay.Start?.Time ?? DateTimeOffset.MinValue;
+        var tests = names.Select(name => name.Test).ToList();
+        var rows = await db
+            .Alarms.Where(row => tests.Contains(row.Test) && (row.Until == null || row.Until >= start))
+            .ToListAsync(cancel);
+        return
+        [
+            .. rows.Select(row => DxJson.Read<Alarm>(row.Alarm))
+                .Where(alarm => Has(alarm) && alarm.Signal != DriftSignal.Volume),
+        ];
+    }
+
+    public bool Has(Alarm alarm) =>
+        names.Contains(new(alarm.Pathway, alarm.Test)) && alarm.Signal.NeedsOutcomes() == (series == Series.Outcomes);
+
+    /// <summary>Puts a replay's checkpoints in place of those that it ran past, and thins the older ones.</summary>
+    public async Task SaveCheckpointsAsync(Transaction transaction, Replay replay)
+    {
+        var kept = replay.Start?.Block ?? 0;
+        var last = replay.Checkpoints.LastOrDefault()?.Block ?? 0;
+        var own = CheckpointsIn(transaction.Db);
+        await own.Where(row => row.Block > kept).ExecuteDeleteAsync(transaction.Cancel);
+        await own.Where(row =>
+                row.Block > kept - Replay.Spacing
+                && row.Block <= last - Replay.Spacing
+                && row.Block % Replay.Spacing != 0
+            )
+            .ExecuteDeleteAsync(transaction.Cancel);
+        await transaction.WriteAsync(replay.Checkpoints);
+    }
+
+    protected Task<CheckpointRow?> StartAsync(
+        DxContext db,
+        string format,
+        DateTimeOffset from,
+        CancellationToken cancel
+    ) =>
+        CheckpointsIn(db)
+            .Where(row => row.Format == format && row.Horizon < from)
+            .OrderByDescending(row => row.Block)
+            .FirstOrDefaultAsync(cancel);
+
+    protected async Task<List<MonitorAction>> ActionsAsync(DxContext db, CancellationToken cancel)
+    {
+        var tests = names.Select(name => name.Test).ToList();
+        var rows = await db
+            .MonitorActions.Where(row => tests.Contains(row.Test))
+            .OrderBy(row => row.At)
+            .ToListAsync(cancel);
+        return
+        [
+            .. rows.Where(row => names.Contains(new(row.Pathway, row.Test)))
+                .Select(row => DxJson.Read<MonitorAction>(row.Action)),
+        ];
+    }
+
+    private IQueryable<CheckpointRow> CheckpointsIn(DxContext db)
+    {
+        var (pathway, test) = Name;
+        return db.Checkpoints.Where(row => row.Pathway == pathway && row.Test == test && row.Series == series);
+    }
+}

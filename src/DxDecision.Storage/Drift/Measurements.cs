@@ -1,0 +1,79 @@
+using DxDecision.Core;
+using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Queries;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Drift;
+
+/// <summary>Reads assays' results, and how far their watch has come.</summary>
+public sealed class Measurements(Database database, DriftSettings settings)
+{
+    // No place's day begins further from UTC's than this.
+    private static readonly TimeSpan MostOffset = TimeSpan.FromHours(14);
+
+    /// <summary>The latest that the filter's lot, device and period pick, in order of time.</summary>
+    public async Task<List<Measured>> LatestAsync(
+        WatchedAssay assay,
+        QualityFilter filter,
+        int most,
+        CancellationToken cancel
+    )
+    {
+        await using var db = database.Open();
+        return await LatestAsync(db, assay, filter, most, cancel);
+    }
+
+    /// <summary>As of the monitor's last visit to each.</summary>
+    public async Task<Dictionary<WatchedAssay, AssayStatus>> StatusesAsync(
+        IEnumerable<WatchedAssay> assays,
+        CancellationToken cancel
+    )
+    {
+        await using var db = database.Open();
+        var rows = await db.Assays.ToDictionaryAsync(row => new AssayName(row.Pathway, row.Test), cancel);
+        WatchProgress ProgressOf(WatchedAssay assay) =>
+            rows.TryGetValue(assay.Name, out var row) ? DxJson.Read<WatchProgress>(row.Progress) : WatchProgress.None;
+
+        return assays.ToDictionary(assay => assay, assay => AssayStatus.Of(ProgressOf(assay), settings));
+    }
+
+    // The lot calendar and the local day are applied on reading, so the store narrows the rows only roughly.
+    internal static async Task<List<Measured>> LatestAsync(
+        DxContext db,
+        WatchedAssay assay,
+        QualityFilter filter,
+        int most,
+        CancellationToken cancel
+    )
+    {
+        var rows = MeasurementSeries.RowsOf(db, assay);
+        rows = (filter.From.Instant ?? Around(filter.From.Day, -MostOffset)) is { } from
+            ? rows.Where(row => row.Time >= from)
+            : rows;
+        rows = (filter.To.Instant ?? Around(filter.To.Day, MostOffset + TimeSpan.FromDays(1))) is { } to
+            ? rows.Where(row => row.Time <= to)
+            : rows;
+        rows = filter.Lot is { } lot ? rows.Where(row => row.Lot == lot || row.Lot == null) : rows;
+        rows = filter.Device is { } device ? rows.Where(row => (row.Device ?? "") == device) : rows;
+
+        var found = await rows.OrderByDescending(row => row.Time)
+            .ThenByDescending(row => row.Id)
+            .AsAsyncEnumerable()
+            .Select(row => row.ToMeasured(assay.Calendar))
+            .Where(result => IsIn(filter, result))
+            .Take(most)
+            .ToListAsync(cancel);
+        found.Reverse();
+        return found;
+    }
+
+    private static bool IsIn(QualityFilter filter, Measured result) =>
+        (filter.Lot is null || filter.Lot == (result.Lot ?? ""))
+        && (filter.Sex is null || filter.Sex == (result.Sex?.Name() ?? ""))
+        && !(result.Day() < filter.From.Day?.DayNumber || result.Day() > filter.To.Day?.DayNumber);
+
+    private static DateTimeOffset? Around(DateOnly? day, TimeSpan shift) =>
+        day is { Year: > 1 and < 9999 } known ? new DateTimeOffset(known, default, TimeSpan.Zero) + shift : null;
+}

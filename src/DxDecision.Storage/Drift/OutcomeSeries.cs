@@ -1,0 +1,102 @@
+using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Drift;
+
+/// <summary>The tallied results of one test of a pathway, with their outcomes.</summary>
+internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSettings settings)
+    : ChartedSeries(Series.Outcomes, [name])
+{
+    // A test that is its own reference standard agrees with it by definition.
+    private readonly bool isReference =
+        pathways.Find(name.Pathway) is { } pathway && pathway.Test(name.Test) is { } test && pathway.IsReference(test);
+
+    public override async Task<Replay> ReplayAsync(DxContext db, ReplayOptions options, CancellationToken cancel)
+    {
+        var format = OutcomeMonitor.FormatOf(settings);
+        var start = await StartAsync(db, format, options.From, cancel);
+        var monitor = new OutcomeMonitor(settings, await ActionsAsync(db, cancel), start?.State)
+        {
+            LimitScale = options.LimitScale,
+            Trace = options.Trace,
+        };
+        var replay = new Replay(monitor, start, []);
+
+        var block = await ReadAsync(db, start?.Time ?? DateTimeOffset.MinValue, start?.LastId ?? "", cancel);
+        for (var number = (start?.Block ?? 0) + 1; block.Results.Length > 0; number++)
+        {
+            var lastTime = block.Results[^1].Time;
+            var next = block.IsFull ? await ReadAsync(db, lastTime, block.LastId, cancel) : new Block([], "");
+            monitor.Run(block.Results, next.Results);
+            if (next.IsFull)
+            {
+                replay.Keep(
+                    new(
+                        Name.Pathway,
+                        Name.Test,
+                        Series.Outcomes,
+                        number,
+                        lastTime,
+                        block.LastId,
+                        next.Results[^1].Time,
+                        format,
+                        monitor.Save()
+                    )
+                );
+            }
+
+            block = next;
+        }
+
+        monitor.Finish();
+        return replay;
+    }
+
+    public override Task<DateTimeOffset?> LatestAsync(DxContext db, DateTimeOffset now, CancellationToken cancel) =>
+        RowsIn(db)
+            .Where(row => row.Time <= now)
+            .OrderByDescending(row => row.Time)
+            .Select(row => (DateTimeOffset?)row.Time)
+            .FirstOrDefaultAsync(cancel);
+
+    private IQueryable<ResultRow> RowsIn(DxContext db)
+    {
+        var (pathway, test) = Name;
+        return db.Results.Where(row => row.Pathway == pathway && row.Test == test);
+    }
+
+    private async Task<Block> ReadAsync(DxContext db, DateTimeOffset time, string id, CancellationToken cancel)
+    {
+        var rows = await RowsIn(db)
+            .Where(row => row.IsTallied && row.Time >= time && (row.Time > time || row.EpisodeId.CompareTo(id) > 0))
+            .OrderBy(row => row.Time)
+            .ThenBy(row => row.EpisodeId)
+            .Take(ChartMonitor.BlockSize)
+            .Select(row => new
+            {
+                row.EpisodeId,
+                Result = new MonitoredResult(
+                    row.Time,
+                    row.Lot,
+                    row.Device,
+                    row.PretestBand,
+                    row.Result,
+                    row.Truth,
+                    row.ClaimedSensitivity,
+                    row.ClaimedSpecificity
+                ),
+            })
+            .ToListAsync(cancel);
+        var results = rows.Select(row =>
+            isReference ? row.Result with { Truth = Core.Assessments.Truth.Unverified } : row.Result
+        );
+        return new([.. results], rows.LastOrDefault()?.EpisodeId ?? "");
+    }
+
+    private sealed record Block(MonitoredResult[] Results, string LastId)
+    {
+        public bool IsFull => Results.Length == ChartMonitor.BlockSize;
+    }
+}
