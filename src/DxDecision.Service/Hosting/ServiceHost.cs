@@ -7,6 +7,7 @@ using DxDecision.Service.Dashboard;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
 using DxDecision.Service.Intake;
+using DxDecision.Service.Lots;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Removal;
@@ -57,6 +58,7 @@ internal static class ServiceHost
             .AddBus(settings)
             .AddEvents()
             .AddWebhooks(settings)
+            .AddLots(settings)
             .AddDrift(settings);
         builder
             .Services.AddAssessments()
@@ -136,6 +138,7 @@ internal static class ServiceHost
         api.MapPathways();
         api.MapQuality();
         api.MapDrift();
+        api.MapLots();
         api.MapEvents();
         api.MapWebhooks();
         api.MapIntake();

@@ -29,7 +29,9 @@ internal static class Workload
             "effectiveDateTime":"{{time:s}}Z","issued":"{{time:s}}Z","performer":[{"reference":"Organization/site-{{index
                 % 3}}"}],"device":{"reference":"#d"},
             "valueQuantity":{"value":{{value}},"unit":"ng/mL","system":"http://unitsofmeasure.org","code":"ng/mL"},"referenceRange":[{"high":{"value":500,"unit":"ng/mL"} }]}
-            """.ReplaceLineEndings("");
+            """.ReplaceLineEndings(
+            ""
+        );
     }
 
     /// <summary>Results a second, from when one number of them has been taken in until another is wholly done.</summary>

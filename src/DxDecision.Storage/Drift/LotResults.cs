@@ -1,0 +1,99 @@
+using DxDecision.Core.Drift;
+using DxDecision.Core.Lots;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Drift;
+
+/// <summary>Reads an assay's results by lot and analyser. A null device is all analysers.</summary>
+public sealed class LotResults(Database database)
+{
+    /// <summary>The lots that the calendar or the results name, in order of first use.</summary>
+    public async Task<List<string>> LotsAsync(WatchedAssay assay, string? device, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var named = await Rows(db, assay, device)
+            .Where(row => row.Lot != null)
+            .GroupBy(row => row.Lot!)
+            .Select(lot => new { Lot = lot.Key, From = lot.Min(row => row.Time) })
+            .ToListAsync(cancel);
+        return
+        [
+            .. ChangesOn(assay, device)
+                .Select(change => new { change.Lot, change.From })
+                .Concat(named)
+                .OrderBy(use => use.From)
+                .ThenBy(use => use.Lot, StringComparer.Ordinal)
+                .Select(use => use.Lot)
+                .Distinct(),
+        ];
+    }
+
+    /// <summary>The lot that this one replaced in the calendar, else the one first used before it; null for none.</summary>
+    /// <param name="lots">As <see cref="LotsAsync"/> gives them.</param>
+    public static string? LotBefore(WatchedAssay assay, string lot, string? device, IReadOnlyList<string> lots)
+    {
+        var first = ChangesOn(assay, device).FirstOrDefault(change => change.Lot == lot);
+        var replaced = first is null ? null : assay.Calendar.LotAt(first.From.AddTicks(-1), device ?? first.Device);
+        return replaced ?? lots.TakeWhile(other => other != lot).LastOrDefault();
+    }
+
+    public async Task<bool> KnowsDeviceAsync(WatchedAssay assay, string device, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return await Rows(db, assay, device).AnyAsync(cancel);
+    }
+
+    public async Task<ResultGroup> OfDeviceAsync(WatchedAssay assay, string device, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return new(
+            device,
+            await LatestFirst(Rows(db, assay, device), assay).Take(ResultGroup.MaxResults).ToListAsync(cancel)
+        );
+    }
+
+    public async Task<ResultGroup> OfLotAsync(WatchedAssay assay, string lot, string? device, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var rows = Rows(db, assay, device);
+        var candidates = PeriodOf(assay, lot, device) is var (from, until)
+            ? rows.Where(row => row.Lot == lot || (row.Lot == null && row.Time >= from && row.Time < until))
+            : rows.Where(row => row.Lot == lot);
+        var results = LatestFirst(candidates, assay).Where(result => result.Lot == lot);
+        return new(lot, await results.Take(ResultGroup.MaxResults).ToListAsync(cancel));
+    }
+
+    private static IQueryable<MeasurementRow> Rows(DxContext db, WatchedAssay assay, string? device)
+    {
+        var key = MeasurementRow.KeyOf(assay.Name);
+        var rows = db.Measurements.Where(row => row.Assay == key);
+        return device is null ? rows : rows.Where(row => row.Device == device);
+    }
+
+    private static IAsyncEnumerable<Measured> LatestFirst(IQueryable<MeasurementRow> rows, WatchedAssay assay) =>
+        rows.OrderByDescending(row => row.Time)
+            .ThenByDescending(row => row.Id)
+            .AsAsyncEnumerable()
+            .Select(row => row.ToMeasured(assay.Calendar));
+
+    private static IEnumerable<LotChange> ChangesOn(WatchedAssay assay, string? device) =>
+        assay.Calendar.Changes.Where(change => device is null || change.Device is null || change.Device == device);
+
+    // Outside this period, the calendar gives the lot to no result.
+    private static (DateTimeOffset From, DateTimeOffset Until)? PeriodOf(WatchedAssay assay, string lot, string? device)
+    {
+        var changes = ChangesOn(assay, device).ToList();
+        if (changes.Find(change => change.Lot == lot) is not { } first)
+        {
+            return null;
+        }
+
+        var later = changes.Skip(changes.FindLastIndex(change => change.Lot == lot) + 1);
+        var end = later.FirstOrDefault(change => change.Device is null || change.Device == device);
+
+        // A result dated only to the day is stored at its midnight, but takes the last lot of that day.
+        return (first.From.AddDays(-1), end?.From ?? Database.Storable(DateTimeOffset.MaxValue));
+    }
+}
