@@ -4,9 +4,14 @@ namespace DxDecision.Core.Drift;
 /// <param name="Id">Changes whenever the day's sum starts afresh.</param>
 /// <param name="Gain">How much of each earlier result goes into <paramref name="Mean"/>.</param>
 /// <param name="Damping">What a result is worth where <paramref name="Mean"/> is not taken off, since the results of one day are not independent.</param>
-internal readonly record struct DayView(long Id, int Count, double Gain, double Mean, double Damping)
+internal readonly record struct DayView(long Id, int Count, double Gain, double Mean, double Damping, double Wander)
 {
-    public static DayView None { get; } = new(0, 0, 0, 0, 1);
+    private const double WanderDiscount = 20;
+
+    public static DayView None { get; } = new(0, 0, 0, 0, 1, 0);
+
+    /// <summary>What a result is worth as evidence of recovery. Where weeks wander, one good week says little.</summary>
+    public double Persistence => 1 / (1 + (WanderDiscount * Wander));
 
     public DayView Toward(Trend trend) => trend == Trend.Rising ? this : this with { Mean = -Mean };
 }
@@ -27,9 +32,16 @@ internal sealed class DayEffect
 
     private const double DaysRemembered = 200;
 
-    // The previous days' level fades over about a working week, so that weeks that differ count as variation too.
-    private const double LevelKept = 0.8;
+    // The previous days' level fades over about a month of working days, so that weeks that differ count as variation too.
+    private const double LevelKept = 0.95;
     private const int MostDamped = 30;
+
+    // Days that differ by no more than this standard deviation are what a steady assay shows.
+    private const double SteadyDays = 0.05;
+    private const double WanderPerDay = 1.5;
+
+    // Until it has seen this many days, the variance is mostly prior belief.
+    private const double DaysForWander = 20;
 
     private double? variance;
 
@@ -54,6 +66,10 @@ internal sealed class DayEffect
     /// <summary>The variance of days, as a share of that of results.</summary>
     public double Variance() => variance ??= MeanOfCandidates();
 
+    /// <summary>How far weeks and months are allowed to stray, in standard deviations. Where days differ, so do they.</summary>
+    public double Wander() =>
+        WanderPerDay * Math.Max(0, Math.Sqrt(Variance()) - SteadyDays) * Math.Min(1, Days / DaysForWander);
+
     /// <summary>Call once for each result, in order.</summary>
     public DayView Next(int day)
     {
@@ -69,7 +85,7 @@ internal sealed class DayEffect
 
         var gain = Variance() / (1 + (Count * Variance()));
         var damping = 1 / (1 + (Math.Min(Seen++, MostDamped) * Variance()));
-        return new(Id, Count, gain, gain * Sum, damping);
+        return new(Id, Count, gain, gain * Sum, damping, Wander());
     }
 
     /// <param name="deviation">With a mean of 0 and a standard deviation of 1.</param>

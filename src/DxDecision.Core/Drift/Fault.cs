@@ -52,8 +52,8 @@ internal sealed class Fault
     public bool HasRecovered(Step step, double limit)
     {
         var (near, far) = step.Recovery(step.OffsetOf(Faulty).Offset);
-        Near = Math.Clamp(Near + near, 0, MostRecovery * limit);
-        Far = Math.Clamp(Far + far, 0, MostRecovery * limit);
+        Near = Math.Clamp(Near + (near * step.Day.Persistence), 0, MostRecovery * limit);
+        Far = Math.Clamp(Far + (far * step.Day.Persistence), 0, MostRecovery * limit);
         Recovering = Recovering.Plus(step.Totals);
         if (Near == 0)
         {

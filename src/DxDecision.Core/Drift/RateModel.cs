@@ -57,9 +57,8 @@ internal sealed class RateModel
             Days.Add(Deviation(happened, chance));
         }
 
-        var doubt = Math.Exp(
-            Doubt * Math.Sqrt(((1.0 / prediction.Support) + (Days.Variance() / Days.Days)) / (usual * (1 - usual)))
-        );
+        var error = Math.Sqrt((1.0 / prediction.Support) + (Days.Variance() / Days.Days));
+        var doubt = Math.Exp(((Doubt * error) + Days.Wander()) / Math.Sqrt(usual * (1 - usual)));
         Step StepOf(Trend trend)
         {
             double Toward(double share) => EventStep.Scaled(trend == Trend.Rising ? share : 1 - share, doubt);

@@ -118,7 +118,8 @@ internal sealed class ValueModel
             Innovation = Math.Clamp(off / spread, -Winsor, Winsor),
             Doubt =
                 DoubtInErrors
-                * Math.Sqrt((1.0 / prediction.Support) + (Days.Variance() / Math.Max(1, Mix.Context.Days))),
+                    * Math.Sqrt((1.0 / prediction.Support) + (Days.Variance() / Math.Max(1, Mix.Context.Days)))
+                + Days.Wander(),
             Allowance = allowable is null ? null : InScores(allowable) / spread,
         };
         if (
@@ -136,6 +137,7 @@ internal sealed class ValueModel
             Innovation = Math.Clamp(surprise / repeatSpread, -Winsor, Winsor),
             Gain = spread / repeatSpread,
             Carry = carry,
+            Doubt = plain.Doubt + (DoubtInErrors / Math.Sqrt(Repeats[sample.Kind].Count)),
         };
     }
 

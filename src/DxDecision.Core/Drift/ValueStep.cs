@@ -8,7 +8,7 @@ internal sealed class ValueStep(ValueResidual residual, IReadOnlyList<double> li
     // Without an allowable bias, a shift of this size still counts as a fault.
     private const double UsualAllowance = 0.4;
 
-    // A shift that stays must never pass for none, however much bias the lab allows.
+    // A shift that stays must never pass for none, however much bias the lab allows, unless it is too small to chart.
     private const double ShareOfOffset = 0.8;
 
     internal override IReadOnlyList<double> Sizes => Shifts;
@@ -50,7 +50,7 @@ internal sealed class ValueStep(ValueResidual residual, IReadOnlyList<double> li
 
     internal override (double Near, double Far) Recovery(double offset)
     {
-        var margin = Math.Clamp(ShareOfOffset * offset, 0, residual.Allowance ?? UsualAllowance);
+        var margin = Math.Min(Math.Max(ShareOfOffset * offset, Shifts[0]), residual.Allowance ?? UsualAllowance);
         return (-Ratio(Plain, margin), -Ratio(-Plain, margin));
     }
 
