@@ -9,7 +9,7 @@ namespace DxDecision.Core;
 /// </summary>
 public static class TextDecoder
 {
-    private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    public static Encoding Windows1252 { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     public static string Decode(ReadOnlySpan<byte> bytes) =>
         (Detect(bytes) ?? Encoding.UTF8).GetString(bytes).TrimStart('\uFEFF');

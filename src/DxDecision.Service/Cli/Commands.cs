@@ -26,6 +26,7 @@ internal static class Commands
             new EvaluateCommand().Create(),
             ImportCommand.Create(),
             PathwaysCommand.Create(),
+            AssaysCommand.Create(),
             BacktestCommand.Create(),
             SimulateCommand.Create(),
             KeysCommand.Create(),

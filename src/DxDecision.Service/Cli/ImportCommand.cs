@@ -9,6 +9,7 @@ using DxDecision.Service.Pathways;
 using DxDecision.Service.Studies;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
 using Spectre.Console;
 
@@ -27,16 +28,18 @@ internal sealed class ImportCommand(
 )
 {
     private const int MaxShown = 20;
+    private const int RowsPerBatch = 2_000;
     private readonly PathwayCatalog catalog = new(database);
     private readonly SortedDictionary<string, long> counts = new(StringComparer.Ordinal);
     private readonly ImportedOutcomes outcomes = new(pathways);
+    private readonly List<string> remarks = [];
     private long failures;
 
     public static Command Create()
     {
         var paths = new Argument<string[]>("PATH")
         {
-            Description = "FHIR files or folders, or tables of outcomes",
+            Description = "FHIR files or folders, or tables of outcomes, results or lot changes",
             Arity = ArgumentArity.ZeroOrMore,
         };
         var fromServer = new Option<bool>("--from-server")
@@ -48,41 +51,23 @@ internal sealed class ImportCommand(
             Description = "With --from-server: only what changed since then",
             HelpName = "TIME",
         };
-        var (pathway, truth, patient, date, format, sheet) = (
-            SharedOptions.Text("--pathway", "ID", "For a table: the pathway whose diagnosis it confirms or refutes"),
-            SharedOptions.Text(
-                "--truth",
-                "COLUMN=VALUE",
-                "For a table: what marks the diseased (default: a column outcome, confirmed or refuted)"
-            ),
-            SharedOptions.Text(
-                "--patient",
-                "COLUMN",
-                "For a table: the patient's id, or system|value (default: patient)"
-            ),
-            SharedOptions.Text("--date", "COLUMN", "For a table: the date of the diagnosis (default: date)"),
-            SharedOptions.Text("--date-format", "FORMAT", "For a table whose dates are not ISO 8601, as in dd/MM/yyyy"),
-            SharedOptions.Sheet()
-        );
+        var table = new TableOptions();
         var command = new Command("import", "Load history; its events are marked as backfill")
         {
             paths,
             fromServer,
             since,
             SharedOptions.Source(),
-            pathway,
-            truth,
-            patient,
-            date,
-            format,
-            sheet,
             SharedOptions.Pathways(),
         }.WithStore();
+        table.AddTo(command);
         command.SetAction(
             async (parsed, cancel) =>
             {
                 var (settings, source) = (parsed.Settings(), parsed.SourceName());
-                var files = InputFiles.Expand(parsed.GetValue(paths) ?? [], InputFiles.Fhir);
+                var kind = table.Kind(parsed);
+                var endings = kind == TableKind.Outcomes ? InputFiles.Fhir : SavedTable.Endings;
+                var files = InputFiles.Expand(parsed.GetValue(paths) ?? [], endings);
                 if (files.Count == 0 && !parsed.GetValue(fromServer))
                 {
                     throw new UsageException("Name the files or folders to import, or give --from-server.");
@@ -102,36 +87,51 @@ internal sealed class ImportCommand(
                 await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
                 var pathways = (await new PathwayCatalog(database).CurrentAsync(cancel)).Set;
                 var import = new ImportCommand(database, pathways, settings.Reading(source), parsed.Error(), cancel);
-                var tables = files.FindAll(file =>
-                    SavedTable.Endings.Contains(Path.GetExtension(file).ToLowerInvariant())
-                );
-                var layout = new OutcomeTable(
-                    parsed.GetValue(patient) ?? "patient",
-                    parsed.GetValue(date) ?? "date",
-                    parsed.GetValue(truth) is { } marks ? TruthColumn.Parse(marks) : null,
-                    parsed.GetValue(format),
-                    parsed.GetValue(sheet)
-                );
                 await AnsiConsole
                     .Create(new() { Out = new AnsiConsoleOutput(parsed.Error()) })
                     .Progress()
                     .StartAsync(async progress =>
                     {
-                        await import.ReadFilesAsync([.. files.Except(tables)], progress);
-                        await import.ReadTablesAsync(tables, layout, parsed.GetValue(pathway));
+                        await (
+                            kind switch
+                            {
+                                TableKind.Results => import.ReadResultsAsync(
+                                    files,
+                                    table.Results(parsed),
+                                    table.Watches(parsed),
+                                    progress
+                                ),
+                                TableKind.Lots => import.ReadLotsAsync(files, table.Lots(parsed)),
+                                _ => import.ReadHistoryAsync(
+                                    files,
+                                    table.Outcomes(parsed),
+                                    table.Pathway(parsed),
+                                    progress
+                                ),
+                            }
+                        );
                         await import.ReadServerAsync(server, parsed.GetValue(since), progress);
                         await import.AssessAsync(progress);
                     });
                 var verified = await import.outcomes.CheckAsync(new(database), parsed.Error(), cancel);
-                await parsed
-                    .Out()
-                    .WriteLineAsync(
-                        verified is null ? import.Summary() : $"{import.Summary()}{Environment.NewLine}{verified}"
-                    );
+                string?[] report = [import.Summary(), verified, .. import.remarks];
+                await parsed.Out().WriteLineAsync(string.Join(Environment.NewLine, report.OfType<string>()));
                 return import.failures == 0 ? 0 : 1;
             }
         );
         return command;
+    }
+
+    private async Task ReadHistoryAsync(
+        List<string> files,
+        OutcomeTable layout,
+        string? pathway,
+        ProgressContext progress
+    )
+    {
+        var tables = files.FindAll(file => SavedTable.Endings.Contains(Path.GetExtension(file).ToLowerInvariant()));
+        await ReadFilesAsync([.. files.Except(tables)], progress);
+        await ReadTablesAsync(tables, layout, pathway);
     }
 
     private async Task ReadFilesAsync(List<string> files, ProgressContext progress)
@@ -164,10 +164,69 @@ internal sealed class ImportCommand(
                 ?? throw new UsageException(
                     $"Name the pathway of {path} with --pathway: {string.Join(", ", pathways.All.Select(known => known.Id))}."
                 );
-            foreach (var batch in layout.Read(path, pathway, reading).Chunk(2_000))
+            foreach (var batch in layout.Read(path, pathway, reading).Chunk(RowsPerBatch))
             {
                 await CommitAsync(batch, path, slotName: "line");
             }
+        }
+    }
+
+    // Every file is surveyed before any is loaded, so that a doubt about dates or decimals leaves the store as it was.
+    private async Task ReadResultsAsync(List<string> files, ResultLayout layout, bool watch, ProgressContext progress)
+    {
+        var checking = progress.AddTask("Checking the table").IsIndeterminate();
+        var tables = files.ConvertAll(file => new ResultTable(file, layout, reading, cancel));
+        checking.Value = checking.MaxValue;
+
+        var seen = tables.SelectMany(table => table.Codes).ToList();
+        if (watch)
+        {
+            remarks.AddRange(await AssaysCommand.WatchAsync(catalog, seen, cancel));
+        }
+
+        var codes = new TableCodes((await catalog.CurrentAsync(cancel)).Set);
+        var loading = progress.AddTask("Loading results", maxValue: Math.Max(1, tables.Sum(table => table.RowCount)));
+        foreach (var table in tables)
+        {
+            foreach (var rows in table.Read(codes).Chunk(RowsPerBatch))
+            {
+                await CommitRowsAsync(rows, table.File);
+                loading.Increment(rows.Length);
+            }
+
+            remarks.AddRange(table.Notes);
+        }
+
+        if (AssaysCommand.AdviceOnUnused(seen, codes) is { } advice)
+        {
+            remarks.Add(advice);
+        }
+    }
+
+    private async Task CommitRowsAsync(ResultRow[] rows, string file)
+    {
+        foreach (var row in rows.Where(row => row.Entry is null))
+        {
+            if (row.Flaw is null)
+            {
+                Count(IntakeOutcome.Duplicate.Name());
+                continue;
+            }
+
+            Count("unreadable");
+            await FailAsync($"{file}: line {row.Line}: {row.Flaw}");
+        }
+
+        await CommitAsync([.. rows.Select(row => row.Entry).OfType<IntakeEntry>()], file, slotName: "line");
+    }
+
+    private async Task ReadLotsAsync(List<string> files, LotTable layout)
+    {
+        var changes = files.SelectMany(file => layout.Read(file, pathways, reading.Zone)).ToList();
+        foreach (var notes in changes.GroupBy(change => change.Assay, change => change.Note))
+        {
+            var entered = await new LotBook(database).AddAsync(notes.Key, [.. notes], cancel);
+            Count($"lot changes of {notes.Key.Name}", entered.Count);
         }
     }
 
@@ -205,13 +264,28 @@ internal sealed class ImportCommand(
             var label = outcome.Problem is { } problem
                 ? $"{outcome.Outcome.Name()} ({problem.Reason})"
                 : outcome.Outcome.Name();
-            counts[label] = counts.GetValueOrDefault(label) + 1;
+            Count(label);
             var place = $"{origin}: {slotName} {outcome.Entry.Slot + 1}";
             outcomes.Add(outcome, place);
-            if (outcome.Failed && ++failures <= MaxShown)
+            if (outcome.Failed)
             {
-                await error.WriteLineAsync($"{place}: {outcome.Problem?.Detail}");
+                await FailAsync($"{place}: {outcome.Problem?.Detail}");
             }
+        }
+    }
+
+    private void Count(string label, long count = 1) => counts[label] = counts.GetValueOrDefault(label) + count;
+
+    private async Task FailAsync(string message)
+    {
+        failures++;
+        if (failures <= MaxShown)
+        {
+            await error.WriteLineAsync(message);
+        }
+        else if (failures == MaxShown + 1)
+        {
+            await error.WriteLineAsync($"Only the first {MaxShown} failures are listed.");
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
@@ -6,12 +5,6 @@ using DxDecision.Core.Readings;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Studies;
-
-internal enum DecimalMark
-{
-    Point,
-    Comma,
-}
 
 /// <summary>One row's marker: an amount, or an equivocal answer, or neither. Positive and negative answers are 1 and 0.</summary>
 internal readonly record struct MarkerValue(NumberRange? Amount, bool IsEquivocal = false)
@@ -23,7 +16,7 @@ internal readonly record struct MarkerValue(NumberRange? Amount, bool IsEquivoca
 }
 
 /// <summary>Reads a column of results. What cannot be read is skipped and reported; what could be read two ways is an error.</summary>
-internal sealed partial record MarkerColumn(string Name, MarkerValue[] Values, bool IsAnswers, List<Warning> Warnings)
+internal sealed record MarkerColumn(string Name, MarkerValue[] Values, bool IsAnswers, List<Warning> Warnings)
 {
     private static readonly AnswerList YesNo = new([
         ("yes", Answer.Positive),
@@ -104,15 +97,7 @@ internal sealed partial record MarkerColumn(string Name, MarkerValue[] Values, b
 
     // The mark that some value proves, if they all agree.
     private static DecimalMark? Mark(IEnumerable<Cell> cells) =>
-        cells
-            .Where(cell => !cell.IsTyped && !Thousands().IsMatch(cell.Text))
-            .Select(cell => LastMark().Match(cell.Text))
-            .Where(match => match.Success)
-            .Select(match => match.Groups[1].Value == "," ? DecimalMark.Comma : DecimalMark.Point)
-            .Distinct()
-            .Take(2)
-            .ToList()
-            is [var only]
+        cells.Select(DecimalMarks.ProvedBy).OfType<DecimalMark>().Distinct().Take(2).ToList() is [var only]
             ? only
             : null;
 
@@ -124,19 +109,8 @@ internal sealed partial record MarkerColumn(string Name, MarkerValue[] Values, b
         HashSet<string> units
     )
     {
-        var text = cell.IsTyped ? cell.Text : Grouping().Replace(cell.Text.TrimStart('\''), "");
-        if (!cell.IsTyped && Thousands().Match(text) is { Success: true } either)
-        {
-            var written = either.Groups[1].Value == "," ? DecimalMark.Comma : DecimalMark.Point;
-            mark ??=
-                written == DecimalMark.Point && table.Delimiter != ";"
-                    ? DecimalMark.Point
-                    : throw table.Mistake(
-                        row,
-                        $"{Problem.Quote(cell.Text)} may have decimals or thousands. Say which with --decimal point or --decimal comma."
-                    );
-            text = text.Replace(either.Groups[1].Value, written == mark ? "." : "", StringComparison.Ordinal);
-        }
+        var text = DecimalMarks.Plain(cell, mark, table.Delimiter)
+            ?? throw table.Mistake(row, DecimalMarks.Doubt(cell));
 
         // A spreadsheet turns "1-2" into a date, and a date is no value.
         var read = NumberText.Amount(text, Bare);
@@ -155,13 +129,4 @@ internal sealed partial record MarkerColumn(string Name, MarkerValue[] Values, b
 
         return read.Amount;
     }
-
-    [GeneratedRegex(@"^[<>=≤≥\s+-]*[1-9][0-9]{0,2}([.,])[0-9]{3}(?![0-9.,eE])")]
-    private static partial Regex Thousands();
-
-    [GeneratedRegex(@"^[<>=≤≥\s+-]*(?:[0-9]*|[0-9.]+(?=,)|[0-9,]+(?=\.))([.,])[0-9]+(?![0-9.,])")]
-    private static partial Regex LastMark();
-
-    [GeneratedRegex(@"(?<=[0-9])[ '’\u202F\u2009](?=[0-9]{3}(?![0-9]))")]
-    private static partial Regex Grouping();
 }

@@ -1,0 +1,134 @@
+using System.CommandLine;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Studies;
+
+namespace DxDecision.Service.Cli;
+
+internal enum TableKind
+{
+    Outcomes,
+    Results,
+    Lots,
+}
+
+/// <summary>The options of <c>import</c> that say what a table holds, and in which columns.</summary>
+internal sealed class TableOptions
+{
+    private readonly Option<bool> results = new("--results")
+    {
+        Description = "The files are tables of results, one a row",
+    };
+    private readonly Option<bool> watch = new("--watch")
+    {
+        Description = "With --results: first activate a list of assays for the unknown codes",
+    };
+    private readonly Option<bool> lots = new("--lots")
+    {
+        Description = "The files are tables of lot changes, with the columns lot and from",
+    };
+    private readonly Option<string> pathway = SharedOptions.Text(
+        "--pathway",
+        "ID",
+        "For outcomes: the pathway whose diagnosis they confirm or refute. For lots: the file that lists the assay"
+    );
+    private readonly Option<string> test = SharedOptions.Text("--test", "ID", "For lots: the assay");
+    private readonly Option<string> truth = SharedOptions.Text(
+        "--truth",
+        "COLUMN=VALUE",
+        "For outcomes: what marks the diseased (default: a column outcome, confirmed or refuted)"
+    );
+    private readonly Option<string> date = Column("date", "For outcomes: the date of the diagnosis");
+    private readonly Dictionary<ResultColumn, Option<string>> columns = new()
+    {
+        [ResultColumn.Patient] = Column("patient", "For outcomes and results: the patient's id, or system|value"),
+        [ResultColumn.Time] = Column("time", "For results: when the sample was taken"),
+        [ResultColumn.Code] = Column("code", "For results: the test's code, bare or as system|code"),
+        [ResultColumn.Value] = Column("value", "For results: the number or answer"),
+        [ResultColumn.Unit] = Column("unit", "For results: the unit"),
+        [ResultColumn.Lot] = Column("lot", "For results and lots: the reagent lot"),
+        [ResultColumn.Device] = Column("device", "For results and lots: the analyser"),
+        [ResultColumn.Class] = Column("class", "For results: the patient class, such as inpatient"),
+        [ResultColumn.Ward] = Column("ward", "For results: the ward"),
+        [ResultColumn.Sex] = Column("sex", "For results: the patient's sex"),
+        [ResultColumn.Age] = Column("age", "For results: the patient's age in years"),
+    };
+    private readonly Option<string> dateFormat = SharedOptions.Text(
+        "--date-format",
+        "FORMAT",
+        "For a table whose dates are not ISO 8601, as in dd/MM/yyyy"
+    );
+    private readonly Option<DecimalMark?> mark = new("--decimal")
+    {
+        Description = "For results: the decimal mark, where the file does not show it",
+    };
+    private readonly Option<string> sheet = SharedOptions.Sheet();
+
+    public void AddTo(Command command)
+    {
+        List<Option> all =
+        [
+            results,
+            watch,
+            lots,
+            pathway,
+            test,
+            truth,
+            date,
+            .. columns.Values,
+            dateFormat,
+            mark,
+            sheet,
+        ];
+        all.ForEach(command.Add);
+    }
+
+    public TableKind Kind(ParseResult parsed) =>
+        (parsed.GetValue(results), parsed.GetValue(lots)) switch
+        {
+            (true, true) => throw new UsageException("Give --results or --lots, not both."),
+            (true, false) => TableKind.Results,
+            _ when Watches(parsed) => throw new UsageException("--watch needs --results."),
+            (false, true) => TableKind.Lots,
+            _ => TableKind.Outcomes,
+        };
+
+    public bool Watches(ParseResult parsed) => parsed.GetValue(watch);
+
+    public string? Pathway(ParseResult parsed) => parsed.GetValue(pathway);
+
+    public OutcomeTable Outcomes(ParseResult parsed) =>
+        new(
+            Named(parsed, ResultColumn.Patient).Name,
+            parsed.GetValue(date) ?? "date",
+            parsed.GetValue(truth) is { } marks ? TruthColumn.Parse(marks) : null,
+            parsed.GetValue(dateFormat),
+            parsed.GetValue(sheet)
+        );
+
+    public ResultLayout Results(ParseResult parsed) =>
+        new(
+            [.. Enum.GetValues<ResultColumn>().Select(column => Named(parsed, column))],
+            parsed.GetValue(dateFormat),
+            parsed.GetValue(mark),
+            parsed.GetValue(sheet)
+        );
+
+    public LotTable Lots(ParseResult parsed) =>
+        new(
+            Named(parsed, ResultColumn.Lot).Name,
+            Named(parsed, ResultColumn.Device),
+            Pathway(parsed),
+            parsed.GetValue(test),
+            parsed.GetValue(dateFormat),
+            parsed.GetValue(sheet)
+        );
+
+    private static Option<string> Column(string name, string description) =>
+        SharedOptions.Text($"--{name}", "COLUMN", $"{description} (default: {name})");
+
+    // A column that an option names must be there, or a misspelling would pass unseen.
+    private TableColumn Named(ParseResult parsed, ResultColumn column) =>
+        parsed.GetValue(columns[column]) is { } given
+            ? new(given)
+            : new(columns[column].Name.TrimStart('-'), IsOptional: column > ResultColumn.Unit);
+}

@@ -1,0 +1,128 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Pathways.Files;
+using DxDecision.Service.Studies;
+using DxDecision.Storage.Queries;
+
+namespace DxDecision.Service.Pathways;
+
+/// <summary>A file of <c>assays</c> for the codes that nothing uses yet: the most frequent first, each in its most frequent unit.</summary>
+internal sealed partial class AssayDraft
+{
+    private const int MaxIdLength = 50;
+
+    // The intake report cuts a code at this length.
+    private const int MaxCodeLength = 200;
+    private readonly StringBuilder text = new();
+    private readonly HashSet<string> ids = [];
+    private readonly List<CodeSet> listed = [];
+    private readonly List<string> notes = [];
+
+    public AssayDraft(IEnumerable<SeenCode> seen, PathwaySet pathways)
+    {
+        // A new id, because activating a file replaces the one with its id.
+        var id = Unique("assays", [.. pathways.Files.Select(file => file.Id)]);
+        text.Append("id: ").Append(id).Append("\ntitle: Assays\nassays:\n");
+
+        var active = new TableCodes(pathways);
+        var unused = seen.Where(result => active.Meanings(result.Code).Count == 0)
+            .GroupBy(result => result.Code)
+            .OrderByDescending(results => results.Sum(result => result.Count))
+            .ThenBy(results => results.Key.ToString(), StringComparer.Ordinal);
+        foreach (var results in unused)
+        {
+            Add(results.Key, CommonestUnit(results));
+        }
+    }
+
+    /// <summary>A valid file, unless <see cref="Count"/> is 0.</summary>
+    public string Text => text.ToString();
+
+    public int Count => listed.Count;
+
+    /// <summary>Which codes are left out, and why.</summary>
+    public IReadOnlyList<string> Notes => notes;
+
+    private static string? CommonestUnit(IEnumerable<SeenCode> results) =>
+        results
+            .GroupBy(result => result.Unit)
+            .OrderByDescending(same => (same.Sum(result => result.Count), same.Key is not null))
+            .ThenBy(same => same.Key, StringComparer.Ordinal)
+            .First()
+            .Key;
+
+    private static string Unique(string stem, HashSet<string> taken)
+    {
+        var id = stem;
+        for (var number = 2; taken.Contains(id); number++)
+        {
+            id = $"{stem}-{number}";
+        }
+
+        return id;
+    }
+
+    private static string Slug(string code)
+    {
+        var slug = Problem.Cut(NotInId().Replace(code.ToLowerInvariant(), "-"), MaxIdLength).Trim('-');
+        return slug.Length > 0 ? slug : "assay";
+    }
+
+    private static string Quoted(string value) => $"\"{Unsafe().Replace(value, c => $"\\u{(int)c.Value[0]:X4}")}\"";
+
+    private static string Entry(string id, Code code, string? unit)
+    {
+        var written = code.System == Code.Loinc ? $"loinc|{code.Value}" : code.ToString();
+        var unitKey = unit is null ? "" : $", unit: {Quoted(unit)}";
+        return $"  - {{ id: {Quoted(id)}, title: {Quoted(code.Value)}, codes: [{Quoted(written)}]{unitKey} }}\n";
+    }
+
+    private void Add(Code code, string? unit)
+    {
+        var id = Unique(Slug(code.Value), ids);
+        var entry = Entry(id, code, unit);
+        if (Obstacle(code, entry) is { } obstacle)
+        {
+            notes.Add($"{Problem.Quote(code)} is left out. {obstacle}");
+            return;
+        }
+
+        ids.Add(id);
+        listed.Add(new([code]));
+        text.Append(entry);
+    }
+
+    private string? Obstacle(Code code, string entry)
+    {
+        if (code.Value.EndsWith('*'))
+        {
+            return "A final * would match other codes too.";
+        }
+
+        if (code.ToString().Length >= MaxCodeLength)
+        {
+            return "It is too long.";
+        }
+
+        if (text.Length + entry.Length > PathwayFile.MaxLength)
+        {
+            return "The file is full. Activate it, and draft another.";
+        }
+
+        var own = new CodeSet([code]);
+        if (listed.Exists(other => other.Has(code) || own.HasAny(other.Codes)))
+        {
+            return "Another spelling of it is listed.";
+        }
+
+        return PathwayFile.Read($"id: draft\nassays:\n{entry}").Errors is [var error, ..] ? error.Message : null;
+    }
+
+    [GeneratedRegex("[^a-z0-9]+")]
+    private static partial Regex NotInId();
+
+    [GeneratedRegex(@"[""\\\p{Cc}\p{Cf}\p{Zl}\p{Zp}\uFFFD-\uFFFF]")]
+    private static partial Regex Unsafe();
+}

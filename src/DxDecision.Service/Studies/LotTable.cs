@@ -1,0 +1,122 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Drift;
+
+namespace DxDecision.Service.Studies;
+
+/// <summary>A table of lot changes, one a row.</summary>
+/// <param name="Pathway">For rows that name none. It may be left out where the assay's id is unique.</param>
+/// <param name="Test">For rows that name none.</param>
+internal sealed record LotTable(
+    string LotColumn,
+    TableColumn DeviceColumn,
+    string? Pathway,
+    string? Test,
+    string? DateFormat,
+    string? Sheet
+)
+{
+    private const string DefaultAuthor = "import";
+
+    private enum Column
+    {
+        Lot,
+        From,
+        Device,
+        By,
+        Pathway,
+        Test,
+    }
+
+    /// <summary>The whole file, or an error: a table with one unreadable row loads nothing.</summary>
+    public List<(WatchedAssay Assay, LotNote Note)> Read(string file, PathwaySet pathways, TimeZoneInfo? zone)
+    {
+        List<TableColumn> columns =
+        [
+            new(LotColumn),
+            new("from"),
+            DeviceColumn,
+            new("by", IsOptional: true),
+            new("pathway", IsOptional: true),
+            new("test", IsOptional: true),
+        ];
+        var table = SavedTable.Read(file, columns, Sheet);
+        var times = TimesOf(table, zone);
+
+        List<(WatchedAssay, LotNote)> changes = [];
+        Dictionary<(WatchedAssay, DateTimeOffset, string?), string> lots = [];
+        foreach (var row in table.Rows)
+        {
+            var assay = AssayOf(table, row, pathways);
+            var note = NoteOf(table, row, times);
+            var moment = (assay, note.From, note.Device);
+            if (lots.TryGetValue(moment, out var other) && other != note.Lot)
+            {
+                throw table.Mistake(row, $"An earlier row starts the lot {Problem.Quote(other)} at the same time.");
+            }
+
+            lots[moment] = note.Lot;
+            changes.Add((assay, note));
+        }
+
+        return changes;
+    }
+
+    private static string? Label(SavedTable table, TableRow row, Column column)
+    {
+        var cell = row.Cells[(int)column];
+        if (cell.Text.Length > ResultCells.LabelLength || cell.Text.Any(char.IsControl))
+        {
+            throw table.Mistake(
+                row,
+                $"{Problem.Quote(cell.Text)} must be one line of at most {ResultCells.LabelLength} characters."
+            );
+        }
+
+        return cell.IsMissing || cell.Text == "-" ? null : cell.Text;
+    }
+
+    // Not IsMissing, because NA is sodium.
+    private static string? Id(TableRow row, Column column) =>
+        row.Cells[(int)column].Text is { Length: > 0 } id ? id : null;
+
+    private static LotNote NoteOf(SavedTable table, TableRow row, TableTimes times)
+    {
+        var lot = Label(table, row, Column.Lot) ?? throw table.Mistake(row, "The row names no lot.");
+        var cell = row.Cells[(int)Column.From];
+        var from = times.Read(cell) ?? throw table.Mistake(row, times.WhyUnreadable(cell));
+        return new(lot, from.Start, Label(table, row, Column.Device), Label(table, row, Column.By) ?? DefaultAuthor);
+    }
+
+    private TableTimes TimesOf(SavedTable table, TimeZoneInfo? zone)
+    {
+        var times = new TableTimes(DateFormat, zone);
+        table.Rows.ForEach(row => times.Learn(row.Cells[(int)Column.From], row.Line));
+        return times.Doubt is var (line, message) ? throw table.Mistake(new(line, []), message) : times;
+    }
+
+    private WatchedAssay AssayOf(SavedTable table, TableRow row, PathwaySet pathways)
+    {
+        var pathway = Id(row, Column.Pathway) ?? Pathway;
+        var test = Id(row, Column.Test)
+            ?? Test
+            ?? throw table.Mistake(row, "Name the assay in a column `test`, or with --test.");
+        bool IsMeant(AssayListing listing) =>
+            listing.Name.Test.Equals(test, StringComparison.OrdinalIgnoreCase)
+            && (pathway is null || listing.Name.Pathway.Equals(pathway, StringComparison.OrdinalIgnoreCase));
+
+        var name = Problem.Quote(pathway is null ? test : $"{pathway}/{test}");
+        return pathways.Assays.Where(assay => assay.Listings.Any(IsMeant)).ToList() switch
+        {
+            [var only] => only,
+            [] => throw table.Mistake(row, $"There is no active assay {name}. There are: {Names(pathways.Assays)}."),
+            var several => throw table.Mistake(
+                row,
+                $"{name} may be {Names(several)}. Say which in a column `pathway`, or with --pathway."
+            ),
+        };
+    }
+
+    private static string Names(IEnumerable<WatchedAssay> assays) =>
+        Problem.Cut(string.Join(", ", assays.Select(assay => assay.Name)), 500);
+}

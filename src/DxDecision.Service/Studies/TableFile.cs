@@ -1,0 +1,182 @@
+using System.Globalization;
+using System.IO.Compression;
+using System.Text;
+using CsvHelper;
+using CsvHelper.Configuration;
+using DxDecision.Core;
+using DxDecision.Service.Hosting;
+using ExcelDataReader;
+
+namespace DxDecision.Service.Studies;
+
+/// <summary>One way to read a file as rows: a sheet of a workbook, or text split at one delimiter.</summary>
+/// <param name="Name">The sheet's name, or the delimiter.</param>
+/// <param name="Rows">Each enumeration streams the file anew.</param>
+internal sealed record TableLayout(string Name, bool IsSheet, IEnumerable<TableRow> Rows);
+
+/// <summary>Streams the rows of a CSV, TSV or Excel file, whatever its encoding. Text may be gzipped.</summary>
+internal sealed class TableFile
+{
+    private const int BufferSize = 64 * 1024;
+    private static readonly string[] Delimiters = [",", ";", "\t", "|"];
+    private static readonly UTF8Encoding StrictUtf8 = new(false, throwOnInvalidBytes: true);
+    private readonly Func<Stream> open;
+    private readonly long maxSheetCells;
+
+    public TableFile(string path, long maxSheetCells = long.MaxValue)
+    {
+        Path = path;
+        this.maxSheetCells = maxSheetCells;
+        open = File.Exists(path) ? Opener(path) : throw new UsageException($"There is no file {path}.");
+    }
+
+    public string Path { get; }
+
+    /// <param name="sheet">The only sheet to consider; null for all.</param>
+    public List<TableLayout> Layouts(string? sheet) =>
+        Start(open) switch
+        {
+            [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => Sheets(sheet),
+            [0x1F, 0x8B, ..] => Delimited(() => new GZipStream(open(), CompressionMode.Decompress)),
+            _ => Delimited(open),
+        };
+
+    // A pipe can be read only once, so it alone is held in memory.
+    private static Func<Stream> Opener(string path)
+    {
+        // A spreadsheet may still have the file open.
+        Stream Open() => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, BufferSize);
+
+        using var stream = Open();
+        if (stream.CanSeek)
+        {
+            return Open;
+        }
+
+        using var copy = new MemoryStream();
+        stream.CopyTo(copy);
+        var bytes = copy.ToArray();
+        return () => new MemoryStream(bytes);
+    }
+
+    private static byte[] Start(Func<Stream> open)
+    {
+        using var stream = open();
+        var start = new byte[4];
+        return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+    }
+
+    private static List<TableLayout> Delimited(Func<Stream> open)
+    {
+        var encoding = TextDecoder.Wide(Start(open)) ?? (IsUtf8(open) ? Encoding.UTF8 : TextDecoder.Windows1252);
+        return
+        [
+            .. Delimiters.Select(delimiter => new TableLayout(
+                delimiter,
+                IsSheet: false,
+                TextRows(open, encoding, delimiter)
+            )),
+        ];
+    }
+
+    private static bool IsUtf8(Func<Stream> open)
+    {
+        using var reader = new StreamReader(open(), StrictUtf8, detectEncodingFromByteOrderMarks: false, BufferSize);
+        var buffer = new char[BufferSize];
+        try
+        {
+            while (!reader.EndOfStream)
+            {
+                _ = reader.Read(buffer);
+            }
+
+            return true;
+        }
+        catch (DecoderFallbackException)
+        {
+            return false;
+        }
+    }
+
+    private static IEnumerable<TableRow> TextRows(Func<Stream> open, Encoding encoding, string delimiter)
+    {
+        var settings = new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = delimiter,
+            BadDataFound = null,
+            IgnoreBlankLines = false,
+            TrimOptions = TrimOptions.Trim,
+        };
+        using var reader = new StreamReader(open(), encoding, detectEncodingFromByteOrderMarks: false, BufferSize);
+        while (reader.Peek() == '\uFEFF')
+        {
+            _ = reader.Read();
+        }
+
+        using var parser = new CsvParser(reader, settings);
+        for (var line = 1; parser.Read(); line = parser.RawRow + 1)
+        {
+            // A quote that is never closed swallows the rest of the file.
+            var isUnclosed =
+                parser.RawRow > line
+                && parser.RawRecord.Count(c => c == '"') % 2 == 1
+                && parser.RawRecord.Contains(delimiter, StringComparison.Ordinal);
+            if (isUnclosed)
+            {
+                throw new InvalidDataException($"A quote on line {line} is never closed.");
+            }
+
+            yield return new(line, Array.ConvertAll(parser.Record ?? [], Cell.Of));
+        }
+    }
+
+    private static Cell CellOf(object? value) =>
+        value switch
+        {
+            DateTime time => new(
+                time.ToString(time.TimeOfDay == default ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
+                IsTyped: true
+            ),
+            double number => new(number.ToString("G15", CultureInfo.InvariantCulture), IsTyped: true),
+            _ => Cell.Of($"{value}"),
+        };
+
+    private List<TableLayout> Sheets(string? wanted)
+    {
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        using var stream = open();
+        using var book = ExcelReaderFactory.CreateReader(stream);
+        List<TableLayout> sheets = [];
+        var place = 0;
+        do
+        {
+            if (wanted is null || new Cell(book.Name).Is(wanted))
+            {
+                sheets.Add(new(book.Name, IsSheet: true, SheetRows(place)));
+            }
+
+            place++;
+        } while (book.NextResult());
+        return sheets;
+    }
+
+    private IEnumerable<TableRow> SheetRows(int place)
+    {
+        using var stream = open();
+        using var book = ExcelReaderFactory.CreateReader(stream);
+        for (var skipped = 0; skipped < place; skipped++)
+        {
+            book.NextResult();
+        }
+
+        for (var line = 1; book.Read(); line++)
+        {
+            if ((long)line * book.FieldCount > maxSheetCells)
+            {
+                throw new InvalidDataException($"A sheet may hold {maxSheetCells / 1_000_000} million cells.");
+            }
+
+            yield return new(line, [.. Enumerable.Range(0, book.FieldCount).Select(i => CellOf(book.GetValue(i)))]);
+        }
+    }
+}

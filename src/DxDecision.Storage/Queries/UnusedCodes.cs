@@ -1,0 +1,48 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Units;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Queries;
+
+/// <summary>How many results came with one code in one unit.</summary>
+public sealed record SeenCode(Code Code, string? Unit, long Count);
+
+/// <summary>The codes that nothing used when they came, from any day and source.</summary>
+public sealed class UnusedCodes(Database database)
+{
+    public async Task<List<SeenCode>> ListAsync(CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var counts = await db
+            .Unmapped.Where(row => row.Reason == "")
+            .GroupBy(row => new { row.Code, row.Unit })
+            .Select(rows => new { rows.Key, Count = rows.Sum(row => row.Count) })
+            .ToListAsync(cancel);
+        return
+        [
+            .. from count in counts
+            let code = Code.Parse(count.Key.Code)
+            where code is not null
+            select new SeenCode(code.Value, UnitOf(count.Key.Unit), count.Count),
+        ];
+    }
+
+    // A unit whose text and code differ is recorded as "text / code", but a text may have such a slash of its own.
+    private static string? UnitOf(string recorded)
+    {
+        var slash = recorded.LastIndexOf(" / ", StringComparison.Ordinal);
+        if (slash < 0)
+        {
+            return string.IsNullOrWhiteSpace(recorded) ? null : recorded;
+        }
+
+        var (text, code) = (recorded[..slash], recorded[(slash + 3)..]);
+        var (byText, byCode) = (LabUnit.Of(text), LabUnit.Of(code));
+        return (byText.IsKnown, byCode.IsKnown) switch
+        {
+            (true, true) when !byText.ConvertsTo(byCode) => recorded,
+            (true, false) => text,
+            _ => code,
+        };
+    }
+}
