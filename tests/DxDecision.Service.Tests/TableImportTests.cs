@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
+using ClosedXML.Excel;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
@@ -96,6 +97,27 @@ public class TableImportTests
         Assert.Equal([1.2, 12.4], measured.Select(result => result.Value));
         Assert.Equal("lab:a", measured[0].Patient);
         Assert.Equal(new DateTimeOffset(2026, 3, 4, 7, 0, 0, TimeSpan.Zero), measured[0].Time);
+    }
+
+    [Fact]
+    public async Task A_workbook_gives_the_same_results_as_its_text()
+    {
+        await using var service = await TestService.StartAsync(pathway: Chemistry);
+        using var book = new XLWorkbook();
+        book.AddWorksheet("Notes").Cell(1, 1).Value = "About this export";
+        object[][] rows =
+        [
+            ["Patient", "Time", "Code", "Value", "Unit"],
+            [1042, new DateTime(2026, 3, 4, 8, 30, 0, DateTimeKind.Unspecified), "WBC", 1.234, "10*9/L"],
+        ];
+        book.AddWorksheet("Results").Cell(3, 2).InsertData(rows);
+        var file = Path.Combine(service.Folder.Path, "export.xlsx");
+        book.SaveAs(file);
+
+        Assert.Equal(0, (await RunAsync(service, "import", file, "--results")).Code);
+        await ImportAsync(service, $"{Header}1042,2026-03-04 08:30,WBC,1.2340,10*9/L", "--results");
+        Assert.Equal(1.234, Assert.Single(await MeasuredAsync(service)).Value);
+        Assert.Equal(1, await CountAsync(service, IntakeOutcome.Duplicate));
     }
 
     [Theory]
@@ -220,6 +242,7 @@ public class TableImportTests
         );
 
         Assert.Equal(0, code);
+        Assert.DoesNotContain("Outcomes", output, StringComparison.Ordinal);
         Assert.Contains("Activated: assays-2", output, StringComparison.Ordinal);
         Assert.Equal([1.5, 99], (await MeasuredAsync(service)).Select(result => result.Value));
         await service.VerifyAsync();

@@ -31,8 +31,8 @@ internal sealed class ImportCommand(
     private const int RowsPerBatch = 2_000;
     private readonly PathwayCatalog catalog = new(database);
     private readonly SortedDictionary<string, long> counts = new(StringComparer.Ordinal);
-    private readonly ImportedOutcomes outcomes = new(pathways);
     private readonly List<string> remarks = [];
+    private ImportedOutcomes outcomes = new(pathways);
     private long failures;
 
     public static Command Create()
@@ -184,7 +184,9 @@ internal sealed class ImportCommand(
             remarks.AddRange(await AssaysCommand.WatchAsync(catalog, seen, cancel));
         }
 
-        var codes = new TableCodes((await catalog.CurrentAsync(cancel)).Set);
+        var active = (await catalog.CurrentAsync(cancel)).Set;
+        outcomes = new(active);
+        var codes = new TableCodes(active);
         var loading = progress.AddTask("Loading results", maxValue: Math.Max(1, tables.Sum(table => table.RowCount)));
         foreach (var table in tables)
         {
@@ -222,7 +224,10 @@ internal sealed class ImportCommand(
 
     private async Task ReadLotsAsync(List<string> files, LotTable layout)
     {
-        var changes = files.SelectMany(file => layout.Read(file, pathways, reading.Zone)).ToList();
+        var tables = files.ConvertAll(layout.Open);
+        remarks.AddRange(tables.SelectMany(table => table.Notes, (table, note) => $"{table.File}: {note}"));
+
+        var changes = tables.SelectMany(table => layout.Changes(table, pathways, reading.Zone)).ToList();
         foreach (var notes in changes.GroupBy(change => change.Assay, change => change.Note))
         {
             var entered = await new LotBook(database).AddAsync(notes.Key, [.. notes], cancel);

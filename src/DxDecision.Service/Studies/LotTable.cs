@@ -28,8 +28,7 @@ internal sealed record LotTable(
         Test,
     }
 
-    /// <summary>The whole file, or an error: a table with one unreadable row loads nothing.</summary>
-    public List<(WatchedAssay Assay, LotNote Note)> Read(string file, PathwaySet pathways, TimeZoneInfo? zone)
+    public SavedTable Open(string file)
     {
         List<TableColumn> columns =
         [
@@ -40,7 +39,12 @@ internal sealed record LotTable(
             new("pathway", IsOptional: true),
             new("test", IsOptional: true),
         ];
-        var table = SavedTable.Read(file, columns, Sheet);
+        return SavedTable.Read(file, columns, Sheet);
+    }
+
+    /// <summary>The whole table, or an error: a table with one unreadable row loads nothing.</summary>
+    public List<(WatchedAssay Assay, LotNote Note)> Changes(SavedTable table, PathwaySet pathways, TimeZoneInfo? zone)
+    {
         var times = TimesOf(table, zone);
 
         List<(WatchedAssay, LotNote)> changes = [];
