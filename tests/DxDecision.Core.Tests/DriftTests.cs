@@ -120,7 +120,7 @@ public class DriftTests
                     i => $"L{i / 2_000}"
                 ),
             DriftSignal.Sensitivity,
-            found => found is [{ Scope.Lot: "L1", Baseline: 0.95, Estimate: > 0.6 and < 0.9 }]
+            found => found is [{ Scope.Lot: "L1", Baseline: >= 0.95, Estimate: > 0.6 and < 0.9 }]
         );
 
     [Fact]

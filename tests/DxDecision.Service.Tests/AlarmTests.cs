@@ -38,8 +38,7 @@ public class AlarmTests
 
     internal static async Task<JsonArray> SettledAsync(TestService service)
     {
-        await using var db = service.Services.GetRequiredService<Database>().Open();
-        await Shell.UntilAsync(async () => !await db.DriftMarks.AnyAsync(), "the monitor");
+        await service.MonitoredAsync();
         return (await service.GetAsync("alarms")).AsArray();
     }
 

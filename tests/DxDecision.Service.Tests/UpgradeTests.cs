@@ -34,15 +34,11 @@ public class UpgradeTests
         );
         Assert.Equal(["rule-out", "test"], history["revisions"].Each("assessment.decision"));
 
-        // The release's false alarm is retracted, and keeps what was recorded on it.
-        await Shell.UntilAsync(
-            async () => (await service.GetAsync("alarms?open=true")).AsArray().Count == 0,
-            "the false alarm to be retracted"
-        );
-        Assert.Contains(
-            "Asked the vendor.",
-            Assert.Single((await service.GetAsync("alarms")).AsArray())["history"].Each("reason")
-        );
+        // An alarm that a person has taken up is theirs to end, and keeps what they recorded.
+        await service.MonitoredAsync();
+        var alarm = Assert.Single((await service.GetAsync("alarms?open=true")).AsArray());
+        Assert.Contains("Asked the vendor.", alarm["history"].Each("reason"));
+        Assert.StartsWith("An earlier release", $"{alarm["caution"]}", StringComparison.Ordinal);
 
         var events = await service.EventsAsync();
         var sinceUpgrade = events

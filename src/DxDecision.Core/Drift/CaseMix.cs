@@ -19,6 +19,9 @@ internal sealed class CaseMix
     private const int FamiliarFrom = 10;
     private const int DaysForWeekdays = 21;
 
+    // Within a day or two, a step at noon cannot be told from an effect of the hour.
+    private const int DaysForHours = 3;
+
     // Analysers that run side by side take turns all the time. One that replaces another must be judged against it.
     private const int TurnsPerDevice = 5;
 
@@ -145,6 +148,7 @@ internal sealed class CaseMix
         && trait switch
         {
             Trait.Device => Context.DevicesTakeTurns,
+            Trait.Hour => Context.Days >= DaysForHours,
             Trait.Weekday => Context.Days >= DaysForWeekdays,
             _ => true,
         };

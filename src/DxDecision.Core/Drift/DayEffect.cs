@@ -6,7 +6,7 @@ namespace DxDecision.Core.Drift;
 /// <param name="Damping">What a result is worth where <paramref name="Mean"/> is not taken off, since the results of one day are not independent.</param>
 internal readonly record struct DayView(long Id, int Count, double Gain, double Mean, double Damping, double Wander)
 {
-    private const double WanderDiscount = 20;
+    private const double WanderDiscount = 30;
 
     public static DayView None { get; } = new(0, 0, 0, 0, 1, 0);
 
@@ -37,8 +37,8 @@ internal sealed class DayEffect
     private const int MostDamped = 30;
 
     // Days that differ by no more than this standard deviation are what a steady assay shows.
-    private const double SteadyDays = 0.05;
-    private const double WanderPerDay = 1.5;
+    private const double SteadyDays = 0.07;
+    private const double WanderPerDay = 2;
 
     // Until it has seen this many days, the variance is mostly prior belief.
     private const double DaysForWander = 20;
@@ -65,6 +65,9 @@ internal sealed class DayEffect
 
     /// <summary>The variance of days, as a share of that of results.</summary>
     public double Variance() => variance ??= MeanOfCandidates();
+
+    /// <summary>The variance that days add to a baseline learned over so many. Over very few it would be prior belief alone.</summary>
+    public double BaselineVariance(int days) => Variance() / Math.Max(days, DaysForWander / 2);
 
     /// <summary>How far weeks and months are allowed to stray, in standard deviations. Where days differ, so do they.</summary>
     public double Wander() =>

@@ -18,14 +18,15 @@ internal sealed class ErrorRecord
 
     public long Errors { get; set; }
 
-    public int PendingCases { get; set; }
-
-    public int PendingErrors { get; set; }
+    public List<PendingCase> Pending { get; init; } = [];
 
     /// <summary>By pre-test band, the sum of the logarithms of <see cref="ErrorExposure.Practice"/>, and how many there are.</summary>
     public double[] LogPractice { get; init; } = new double[Bands.PretestEdges.Count];
 
     public long[] PracticeCount { get; init; } = new long[Bands.PretestEdges.Count];
+
+    /// <summary>By pre-test band, the errors among its <see cref="PracticeCount"/> cases.</summary>
+    public long[] BandErrors { get; init; } = new long[Bands.PretestEdges.Count];
 
     public double ShareRight() => 1 - ((double)Errors / Cases);
 
@@ -39,43 +40,55 @@ internal sealed class ErrorRecord
 
         // When the lab starts to verify more of the results in which errors lie, it finds more of them.
         var usual = PracticeCount[band] == 0 ? practice : Math.Exp(LogPractice[band] / PracticeCount[band]);
-        var share = (Errors + 1.0) / (Cases + 2);
-        var doubt = Math.Exp(Doubt / Math.Sqrt((Cases + 2) * share * (1 - share)));
+        var overall = (Errors + 1.0) / (Cases + 2);
+
+        // Where few of a band's right results get verified, its verified cases are mostly errors.
+        var inBand = (BandErrors[band] + (2 * overall)) / (PracticeCount[band] + 2);
+        var (share, cases) = inBand > overall ? (inBand, PracticeCount[band]) : (overall, Cases);
+        var doubt = Math.Exp(Doubt / Math.Sqrt((cases + 2) * share * (1 - share)));
         return EventStep.Scaled(share, doubt * Math.Max(1, practice / usual));
     }
 
     public void Learn(bool isError, int band, double practice, bool isCalm)
     {
-        LogPractice[band] += Math.Log(practice);
-        PracticeCount[band]++;
-        PendingCases++;
-        PendingErrors += isError ? 1 : 0;
-        if (PendingCases >= CasesPerLesson && isCalm)
+        Pending.Add(new(isError, band, practice));
+        if (Pending.Count < CasesPerLesson || !isCalm)
         {
-            Cases += PendingCases;
-            Errors += PendingErrors;
-            Discard();
+            return;
         }
+
+        foreach (var learned in Pending)
+        {
+            var error = learned.IsError ? 1 : 0;
+            Cases++;
+            Errors += error;
+            BandErrors[learned.Band] += error;
+            PracticeCount[learned.Band]++;
+            LogPractice[learned.Band] += Math.Log(learned.Practice);
+        }
+
+        Discard();
     }
 
     /// <summary>Forgets the cases that have not been taken into the record yet.</summary>
-    public void Discard()
-    {
-        PendingCases = 0;
-        PendingErrors = 0;
-    }
+    public void Discard() => Pending.Clear();
 
     public void Accept(double? baseline)
     {
         Accepted = baseline;
         Cases = 0;
         Errors = 0;
+        Array.Clear(BandErrors);
+        Array.Clear(PracticeCount);
+        Array.Clear(LogPractice);
         Discard();
     }
 
     public SignalProgress Progress(DriftSignal signal) =>
-        new(signal, Cases + PendingCases, LeastCases, Accepted ?? (Cases < LeastCases ? null : ShareRight()))
+        new(signal, Cases + Pending.Count, LeastCases, Accepted ?? (Cases < LeastCases ? null : ShareRight()))
         {
             IsAccepted = Accepted is not null,
         };
+
+    internal readonly record struct PendingCase(bool IsError, int Band, double Practice);
 }

@@ -57,7 +57,7 @@ internal sealed class RateModel
             Days.Add(Deviation(happened, chance));
         }
 
-        var error = Math.Sqrt((1.0 / prediction.Support) + (Days.Variance() / Days.Days));
+        var error = Math.Sqrt((1.0 / prediction.Support) + Days.BaselineVariance(Days.Days));
         var doubt = Math.Exp(((Doubt * error) + Days.Wander()) / Math.Sqrt(usual * (1 - usual)));
         Step StepOf(Trend trend)
         {

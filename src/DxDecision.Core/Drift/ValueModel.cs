@@ -117,8 +117,7 @@ internal sealed class ValueModel
             Plain = Math.Clamp(off / spread, -Winsor, Winsor),
             Innovation = Math.Clamp(off / spread, -Winsor, Winsor),
             Doubt =
-                DoubtInErrors
-                    * Math.Sqrt((1.0 / prediction.Support) + (Days.Variance() / Math.Max(1, Mix.Context.Days)))
+                DoubtInErrors * Math.Sqrt((1.0 / prediction.Support) + Days.BaselineVariance(Mix.Context.Days))
                 + Days.Wander(),
             Allowance = allowable is null ? null : InScores(allowable) / spread,
         };

@@ -163,6 +163,7 @@ public sealed class ValueMonitor : ChartMonitor
     private void WeighValue(ValueSample sample, Origin origin, Measured? last, double runLength)
     {
         var model = state.Values;
+        var isOnTrial = state.Trial.Follow(origin.Lot);
         if (model.Scale is null)
         {
             foreach (var first in model.LearnFirst(sample, settings.BaselineResults))
@@ -204,7 +205,7 @@ public sealed class ValueMonitor : ChartMonitor
 
         if (!isCovered && !IsCovered(DriftSignal.Values, origin))
         {
-            model.Learn(sample, isLastSound, IsCalm(DriftSignal.Values));
+            model.Learn(sample, isLastSound, IsCalm(DriftSignal.Values) && !isOnTrial);
         }
     }
 
@@ -279,6 +280,8 @@ public sealed class ValueMonitor : ChartMonitor
             };
 
         public Dictionary<string, double> Neighbours { get; init; } = [];
+
+        public LotTrial Trial { get; init; } = new();
 
         public List<PastFault> PastFaults { get; init; } = [];
 

@@ -3,7 +3,7 @@ namespace DxDecision.Core.Drift;
 /// <summary>A value, watched for a shift. Everything is in standard deviations, signed toward the chart's direction.</summary>
 internal sealed class ValueStep(ValueResidual residual, IReadOnlyList<double> limits) : Step
 {
-    public static readonly double[] Shifts = [0.2, 0.45, 1];
+    public static readonly double[] Shifts = [0.15, 0.45, 1];
 
     // Without an allowable bias, a shift of this size still counts as a fault.
     private const double UsualAllowance = 0.4;
