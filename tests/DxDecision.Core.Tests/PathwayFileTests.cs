@@ -173,10 +173,9 @@ public class PathwayFileTests
                 .Read(Make.Pathway.Replace(at, $"{at}\n{indent}qqqqqqqq: 1", StringComparison.Ordinal))
                 .Errors[0]
                 .Message;
-            Assert.Equal(
-                message.Split("Known keys: ")[1].TrimEnd('.').Split(", ").Order(),
-                node["properties"].AsObject().Select(key => key.Key).Order()
-            );
+            
+// The schema also serves a list of assays, which is another kind of file.
+Assert.Equal(message.Split("Known keys: ")[1].TrimEnd('.').Split(", ").Order(), node["properties"].AsObject().Select(key => key.Key).Except(["assays"]).Order());
         }
     }
 }
