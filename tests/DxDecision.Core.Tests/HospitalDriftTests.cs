@@ -213,6 +213,13 @@ public class HospitalDriftTests
 
         Assert.Equal(large.Onsets, large.Caught);
         Assert.True(large.Results.Median < small.Results.Median && large.Days.Median < small.Days.Median);
+        var faulty = Times(history, 2, (_, i) => i >= 3_000).ToList();
+        Assert.Equal(
+            0,
+            new Detectability(new(), new()) { Onsets = 8 }
+                .Of(faulty, Bias.Parse("0.001"))
+                .Caught
+        );
         Assert.Equal(0, new Detectability(new(), new()).Of(history[..300], Bias.Parse("50%")).Onsets);
     }
 }

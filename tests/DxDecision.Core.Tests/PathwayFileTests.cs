@@ -173,9 +173,12 @@ public class PathwayFileTests
                 .Read(Make.Pathway.Replace(at, $"{at}\n{indent}qqqqqqqq: 1", StringComparison.Ordinal))
                 .Errors[0]
                 .Message;
-            
-// The schema also serves a list of assays, which is another kind of file.
-Assert.Equal(message.Split("Known keys: ")[1].TrimEnd('.').Split(", ").Order(), node["properties"].AsObject().Select(key => key.Key).Except(["assays"]).Order());
+
+            // The schema also serves a list of assays, which is another kind of file.
+            Assert.Equal(
+                message.Split("Known keys: ")[1].TrimEnd('.').Split(", ").Order(),
+                node["properties"].AsObject().Select(key => key.Key).Except(["assays"]).Order()
+            );
         }
     }
 }

@@ -191,7 +191,7 @@ public class AlarmTests
         Assert.Equal(ratio, (await service.AssessmentsAsync("n0"))[0]["evidence"].Each("likelihoodRatio"));
         var charts = (await service.GetAsync("pathways/example/tests/scan/charts"))["charts"];
         Assert.Equal(
-            [("watching", "0.5"), ("watching", null), ("learning", null)],
+            [("watching", "0.5"), ("watching", null), ("learning", null), ("watching", "0")],
             charts.Each("state").Zip(charts.Each("baseline"))
         );
         Assert.Equal(
@@ -248,7 +248,7 @@ public class AlarmTests
         await using var db = live.Services.GetRequiredService<Database>().Open();
         Assert.True(
             await db.Database.ExecuteSqlRawAsync(
-                "UPDATE checkpoints SET state = '' WHERE test = 'marker' AND block < (SELECT max(block) FROM checkpoints WHERE test = 'marker')"
+                "UPDATE checkpoints SET state = '' WHERE test = 'marker' AND block < (SELECT max(block) FROM checkpoints own WHERE own.test = 'marker' AND own.series = checkpoints.series)"
             ) > 4
         );
         await live.SendAsync(

@@ -141,7 +141,7 @@ public class WatchTests
         await using var service = await TestService.StartAsync();
         service.Folder.Write(
             "pathways/a-list.yaml",
-            $"id: a-list\ntitle: List\nassays:\n  - {{ id: same, codes: ['{Marker("x", "x", 1)["code"]["coding"][0]["system"]}|{Marker("x", "x", 1)["code"]["coding"][0]["code"]}'], unit: '{Marker("x", "x", 1)["valueQuantity"]["code"]}' }}\n"
+            "id: a-list\ntitle: List\nassays:\n  - { id: same, codes: [loinc|48065-7], unit: ng/mL }\n"
         );
         await service.RestartAsync();
         var random = new Random(1);
@@ -183,11 +183,31 @@ public class WatchTests
             StringComparison.Ordinal
         );
 
+        await service.PostAsync(
+            $"alarms/{alarm["id"]}/acknowledge",
+            "{ 'by': 'Ann', 'reason': 'The analyser is down.' }"
+        );
+        Assert.Equal("not-watched", $"{(await StatusAsync(service, "sodium"))["state"]}");
+
         await SettleAsync(service, Results(300, 1, 140, _ => HoursAgo(-47)));
         await Shell.UntilAsync(
             async () => (await service.GetAsync("alarms?open=true")).AsArray().Count == 0,
             "the alarm to clear"
         );
+    }
+
+    [Fact]
+    public async Task The_look_back_on_a_lot_of_the_calendar_shows_the_decisions_that_rest_on_it()
+    {
+        const string Marker = "pathways/example/tests/marker";
+        await using var service = await TestService.StartAsync();
+        await service.SendAsync(Make.Marker("m", "p", 100));
+        await service.PostAsync($"{Marker}/lots", $"{{ 'lot': 'B', 'from': '{Day(-1)}', 'by': 'Ann' }}");
+        await service.RecomputedAsync();
+
+        var row = Assert.Single((await service.GetAsync($"{Marker}/lookback?lot=B")).AsArray());
+
+        Assert.Equal(("rule-out", "test"), ($"{row["decision"]}", $"{row["decisionNow"]}"));
     }
 
     [Fact]

@@ -20,6 +20,9 @@ public sealed record Alarm
 {
     private const int PresentCharts = 2;
 
+    // Scores are capped against outliers, so the estimate of a shift of this many standard deviations falls short.
+    private const double CappedShift = 1.2;
+
     public required string Id { get; init; }
 
     public required string Pathway { get; init; }
@@ -84,6 +87,8 @@ public sealed record Alarm
     public string Summary =>
         Signal switch
         {
+            DriftSignal.Values when Math.Abs(Shift ?? 0) >= CappedShift =>
+                $"Values {Verb} by {Math.Abs(Shift ?? 0):0.0} SD or more in {Where}, from a median of {Explainer.Figure(Baseline)} to {Explainer.Figure(Estimate)} or beyond.",
             DriftSignal.Values =>
                 $"Values {Verb} by about {Math.Abs(Shift ?? 0):0.0} SD in {Where}, from a median of {Explainer.Figure(Baseline)} to about {Explainer.Figure(Estimate)}.",
             DriftSignal.Spread =>

@@ -26,6 +26,15 @@ public sealed record AssayStatus(
     double? FalseAlarmsPerYear
 )
 {
+    /// <summary>Clearing a volume alarm does not make an assay with no results a watched one.</summary>
+    public AssayStatus QuietSince(DateTimeOffset last) =>
+        this with
+        {
+            State = WatchState.NotWatched,
+            Reason = $"No result has come since {last.UtcDateTime:yyyy-MM-dd HH:mm} UTC.",
+            FalseAlarmsPerYear = null,
+        };
+
     public static AssayStatus Of(WatchProgress progress, DriftSettings settings)
     {
         // An assay that gives answers has no values, and is watched through its positivity.

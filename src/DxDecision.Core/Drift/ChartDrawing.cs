@@ -32,13 +32,14 @@ public sealed record LotStart(string Lot, DateTime First);
 public sealed record ChartSet(AssayStatus Status, IReadOnlyList<ControlChart> Charts, IReadOnlyList<LotStart> Lots);
 
 /// <summary>
-/// Draws a CUSUM of the results in one scope and period, for a lasting change of middling size. Unlike the monitor's
+/// Draws a CUSUM of the results in one scope and period, for whichever size of lasting change stands highest. Unlike the monitor's
 /// own, it goes on through an alarm.
 /// </summary>
 public sealed class ChartDrawing(Scope scope)
 {
     private const int MaxPoints = 200;
     private readonly Dictionary<(DriftSignal Signal, Trend Trend), List<ChartPoint>> lines = [];
+    private readonly Dictionary<(DriftSignal Signal, Trend Trend), double[]> levels = [];
     private readonly Dictionary<string, DateTime> lots = [];
 
     public IReadOnlyList<LotStart> Lots =>
@@ -134,9 +135,12 @@ public sealed class ChartDrawing(Scope scope)
     private void Add(Step step)
     {
         var time = step.Origin.Time.UtcDateTime;
-        lines.TryAdd((step.Signal, step.Trend), []);
-        var line = lines[(step.Signal, step.Trend)];
-        line.Add(new(time, Math.Clamp(line.LastOrDefault().Level + step.ShareOfLimit, 0, 2)));
+        var key = (step.Signal, step.Trend);
+        var shares = step.SharesOfLimits();
+        var before = levels.GetValueOrDefault(key) ?? new double[shares.Length];
+        levels[key] = [.. before.Zip(shares, (level, share) => Math.Clamp(level + share, 0, 2))];
+        lines.TryAdd(key, []);
+        lines[key].Add(new(time, levels[key].Max()));
         if (!lots.TryGetValue(step.Origin.Lot, out var first) || time < first)
         {
             lots[step.Origin.Lot] = time;

@@ -5,7 +5,7 @@ namespace DxDecision.Core.Drift;
 /// <summary>The median and the 95th percentile of a delay. One is null when too many onsets raised no alarm in time.</summary>
 public sealed record Delay(double? Median, double? Percentile95);
 
-/// <param name="Onsets">How many were tried. One at which an alarm is already open is passed over.</param>
+/// <param name="Onsets">How many were tried. One whose stretch meets an alarm of the unaltered history is passed over.</param>
 /// <param name="Caught">At how many an alarm came within <paramref name="Horizon"/> results.</param>
 /// <param name="UnalteredAlarms">The value and positivity alarms that the history raises as it is, in <paramref name="WatchedResults"/> results.</param>
 public sealed record DetectabilityReport(
@@ -21,13 +21,13 @@ public sealed record DetectabilityReport(
 {
     public string Summary =>
         Onsets == 0
-            ? "There is too little history beyond the first baseline, or an alarm is open all through it, so no onset could be tried."
+            ? "No onset could be tried: there are too few numbers beyond the first baseline that no alarm covers."
             : $"A bias of {Bias} raised an alarm at {Caught} of {Onsets} onsets, each followed for {Horizon:N0} results. "
                 + $"The median delay was {Words(Results.Median, Days.Median)}, and the 95th percentile {Words(Results.Percentile95, Days.Percentile95)}. "
                 + $"Unaltered, the history raises {Wording.Count(UnalteredAlarms, "alarm")} in {Wording.Count(WatchedResults, "result")}.";
 
     private string Words(double? results, double? days) =>
-        results is null ? $"over {Horizon:N0} results" : $"{results:N0} results ({days:0.#} days)";
+        results is null ? $"over {Horizon:N0} results" : $"{results:N0} results ({days:0.0} days)";
 }
 
 /// <summary>Adds a bias to a lab's own history at many onsets, and times the real charts. It changes nothing.</summary>
@@ -47,18 +47,25 @@ public sealed record Detectability(DriftSettings Settings, AssayLimits Limits)
     public DetectabilityReport Of(IReadOnlyList<Measured> history, Bias bias, CancellationToken cancel = default)
     {
         var first = Math.Max(LeadIn, Settings.BaselineResults);
-        var room = history.Count - first;
+        var room = history.Count(result => result.Value is not null) > first ? history.Count - first : 0;
         var horizon = Math.Clamp(room / 2, 0, Horizon);
         var spacing = Spacing ?? Math.Max(1, (room - horizon) / Onsets);
 
         var monitor = new ValueMonitor(Settings, Limits, []);
         var lastResults = new LastResults();
         var lasts = history.Select(lastResults.Follow).ToList();
+        var faults = Unaltered(history, lasts);
         List<(double Results, double Days)> delays = [];
         for (var i = 0; i < history.Count; i++)
         {
             var isOnset = horizon > 0 && i >= first && (i - first) % spacing == 0 && i + horizon <= history.Count;
-            if (isOnset && !monitor.Findings.Any(finding => finding is { Signal: DriftSignal.Values, EndedAt: null }))
+            // A fault that the history has anyway would be taken for the added bias.
+            if (
+                isOnset
+                && !faults.Exists(fault =>
+                    fault.Signal == DriftSignal.Values && Meets(fault, history[i].Time, history[i + horizon - 1].Time)
+                )
+            )
             {
                 cancel.ThrowIfCancellationRequested();
                 delays.Add(Try(monitor.Save(), history, lasts, i..(i + horizon), bias));
@@ -68,7 +75,7 @@ public sealed record Detectability(DriftSettings Settings, AssayLimits Limits)
         }
 
         var watchedFrom = history.ElementAtOrDefault(first)?.Time;
-        var unaltered = monitor.Findings.Count(finding =>
+        var unaltered = faults.Count(finding =>
             finding.Signal is DriftSignal.Values or DriftSignal.Positivity && finding.DetectedAt >= watchedFrom
         );
         var caught = delays.Count(delay => double.IsFinite(delay.Results));
@@ -83,6 +90,9 @@ public sealed record Detectability(DriftSettings Settings, AssayLimits Limits)
             Math.Max(0, room)
         );
     }
+
+    private static bool Meets(DriftFinding fault, DateTimeOffset from, DateTimeOffset to) =>
+        fault.Since <= to && !(fault.EndedAt < from);
 
     private static Delay Summarise(IEnumerable<double> delays)
     {
@@ -105,6 +115,17 @@ public sealed record Detectability(DriftSettings Settings, AssayLimits Limits)
                 Value = value + bias.At(value),
             }
             : result;
+
+    private List<DriftFinding> Unaltered(IReadOnlyList<Measured> history, List<Measured?> lasts)
+    {
+        var monitor = new ValueMonitor(Settings, Limits, []);
+        foreach (var (result, last) in history.Zip(lasts))
+        {
+            monitor.Add(result, last);
+        }
+
+        return [.. monitor.Findings];
+    }
 
     // Infinite when no alarm comes.
     private (double Results, double Days) Try(

@@ -24,8 +24,8 @@ public abstract class Step
     /// <summary>An alarm doubts it, or the patient's last result, so neither the day nor that result can predict it.</summary>
     internal bool IsDoubted { get; init; }
 
-    /// <summary>Evidence for drawing a chart that goes on through an alarm, as a share of the limit.</summary>
-    public double ShareOfLimit => LastingEvidence(Sizes[Sizes.Count / 2], offset: 0) / Limit(Sizes.Count / 2);
+    /// <summary>For each size, evidence for drawing a chart that goes on through an alarm, as a share of the limit.</summary>
+    public double[] SharesOfLimits() => [.. Sizes.Select((size, i) => LastingEvidence(size, offset: 0) / Limit(i))];
 
     internal abstract double Limit(int size);
 

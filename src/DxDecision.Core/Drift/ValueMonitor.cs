@@ -21,6 +21,9 @@ public sealed class ValueMonitor : ChartMonitor
     private const double NeighbourWeight = 0.15;
     private const int MaxRemembered = 50;
 
+    // In days. A longer gap, such as to a misdated result, says nothing of the assay's volume.
+    private const double LongestPause = 14;
+
     private readonly DriftSettings settings;
     private readonly AssayLimits limits;
     private readonly State state;
@@ -50,7 +53,7 @@ public sealed class ValueMonitor : ChartMonitor
     public long Results => state.Results;
 
     /// <summary>Over all the results so far, but for at least a week.</summary>
-    public double ResultsPerYear => state.Results * 365.25 / Math.Max(7, (state.Last - state.First)?.TotalDays ?? 0);
+    public double ResultsPerYear => state.Results * 365.25 / Math.Max(7, state.DaysInUse);
 
     private protected override List<Watch> Watches => state.Watches;
 
@@ -63,7 +66,7 @@ public sealed class ValueMonitor : ChartMonitor
     public void Add(Measured result, Measured? last)
     {
         ApplyActions(result.Time);
-        state.First ??= result.Time;
+        state.DaysInUse += Math.Min((result.Time - state.Last)?.TotalDays ?? 0, LongestPause);
         state.Last = result.Time;
         state.Results++;
 
@@ -263,7 +266,7 @@ public sealed class ValueMonitor : ChartMonitor
 
     private sealed class State
     {
-        public DateTimeOffset? First { get; set; }
+        public double DaysInUse { get; set; }
 
         public DateTimeOffset? Last { get; set; }
 

@@ -25,10 +25,10 @@ internal sealed class DetectabilityDesk(PathwayCatalog catalog, Measurements mea
     {
         var assay = await catalog.RequireAssayAsync(name, cancel);
         var tried = bias is null ? assay.AllowableBias ?? UsualBias : Bias.Parse(bias);
-        if (tried is null or { Size: 0 })
+        if (tried is null or { Size: 0 } or { IsRelative: true, Size: <= -1 })
         {
             throw ApiException.BadRequest(
-                "A bias is a number other than 0 in the assay's unit, or a percentage: 3, -0.5 or 20%."
+                "A bias is a number other than 0 in the assay's unit, or a percentage above -100: 3, -0.5 or 20%."
             );
         }
 

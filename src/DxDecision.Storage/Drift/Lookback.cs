@@ -4,6 +4,7 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
@@ -33,7 +34,7 @@ public sealed record LookbackRow(
 );
 
 /// <summary>The patients whom some of an assay's results touched.</summary>
-public sealed class Lookback(Database database)
+public sealed class Lookback(Database database, PathwayCatalog catalog)
 {
     public const int MaxRows = 200_000;
 
@@ -65,10 +66,11 @@ public sealed class Lookback(Database database)
         CancellationToken cancel
     )
     {
+        var pathways = (await catalog.CurrentAsync(cancel)).Set;
         List<LookbackRow> rows = [];
         foreach (var listing in listings)
         {
-            if (listing.File is Pathway pathway && pathway.Test(listing.Assay.Id) is { } test)
+            if (pathways.Find(listing.File.Id) is { } pathway && pathway.Test(listing.Assay.Id) is { } test)
             {
                 if (
                     await EpisodesAsync(pathway, test, filter with { Pathway = pathway.Id }, cancel) is not { } episodes

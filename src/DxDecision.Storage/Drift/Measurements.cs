@@ -33,10 +33,20 @@ public sealed class Measurements(Database database, DriftSettings settings)
     {
         await using var db = database.Open();
         var rows = await db.Assays.ToDictionaryAsync(row => new AssayName(row.Pathway, row.Test), cancel);
-        WatchProgress ProgressOf(WatchedAssay assay) =>
-            rows.TryGetValue(assay.Name, out var row) ? DxJson.Read<WatchProgress>(row.Progress) : WatchProgress.None;
+        Dictionary<WatchedAssay, AssayStatus> statuses = [];
+        foreach (var assay in assays)
+        {
+            var row = rows.GetValueOrDefault(assay.Name);
+            var status = AssayStatus.Of(
+                row is null ? WatchProgress.None : DxJson.Read<WatchProgress>(row.Progress),
+                settings
+            );
+            statuses[assay] = await VolumeMonitor.QuietSinceAsync(db, row, cancel) is { } last
+                ? status.QuietSince(last)
+                : status;
+        }
 
-        return assays.ToDictionary(assay => assay, assay => AssayStatus.Of(ProgressOf(assay), settings));
+        return statuses;
     }
 
     // The lot calendar and the local day are applied on reading, so the store narrows the rows only roughly.

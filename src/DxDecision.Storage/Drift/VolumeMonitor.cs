@@ -45,6 +45,22 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
         }
     }
 
+    /// <summary>The time of an assay's last result, if the silence since has raised an alarm, open or not.</summary>
+    internal static async Task<DateTimeOffset?> QuietSinceAsync(DxContext db, AssayRow? row, CancellationToken cancel)
+    {
+        if (row?.LastResult is not { } last)
+        {
+            return null;
+        }
+
+        var id = IdOf(row, last);
+        return await db.Alarms.AnyAsync(alarm => alarm.Id == id, cancel) ? last : null;
+    }
+
+    // One silence has one id, so an alarm that a person has cleared is not raised again.
+    private static string IdOf(AssayRow row, DateTimeOffset last) =>
+        StableId.Of("volume", row.Pathway, row.Test, $"{last.UtcTicks}");
+
     private static async Task<DateTimeOffset> TooLongAtAsync(
         DxContext db,
         WatchedAssay assay,
@@ -110,20 +126,14 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
             );
         }
 
-        // One silence has one id, so an alarm that a person has cleared is not raised again.
-        var id = StableId.Of("volume", row.Pathway, row.Test, $"{last.UtcTicks}");
         var hasNews = MeasurementSeries.RowsOf(db, assay).Where(result => result.Time > last && result.Time <= clock);
-        if (
-            clock < tooLongAt
-            || await db.Alarms.AnyAsync(alarm => alarm.Id == id, cancel)
-            || await hasNews.AnyAsync(cancel)
-        )
+        if (clock < tooLongAt || await QuietSinceAsync(db, row, cancel) is not null || await hasNews.AnyAsync(cancel))
         {
             return;
         }
 
         var alarm = Alarm.OfSilence(
-            id,
+            IdOf(row, last),
             [.. assay.Listings.Select(listing => listing.Name)],
             last,
             tooLongAt,
