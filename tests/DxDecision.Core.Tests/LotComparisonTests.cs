@@ -3,7 +3,6 @@ using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Lots;
-using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Tests;
 

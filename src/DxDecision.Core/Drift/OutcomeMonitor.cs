@@ -10,7 +10,7 @@ public sealed class OutcomeMonitor : ChartMonitor
 
     // A test, its lots and its devices are charted at once, and not every case has the same chance of an error. The
     // limit is this much stricter, so that the stated rate holds for all of one signal's charts together.
-    private const double Margin = 2;
+    private const double Margin = 2.4;
 
     private readonly DriftSettings settings;
     private readonly State state;

@@ -8,7 +8,7 @@ internal sealed class RateModel
     private const double LeastRate = 0.004;
 
     // An assay, its lots and its devices are charted at once, in two directions.
-    private const double Margin = 2;
+    private const double Margin = 2.4;
 
     public CaseMix Mix { get; init; } = new();
 

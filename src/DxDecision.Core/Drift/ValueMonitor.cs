@@ -13,7 +13,7 @@ public sealed record AssayLimits(NumberRange? PositiveSide = null, Bias? Allowab
 public sealed class ValueMonitor : ChartMonitor
 {
     // Three sizes of shift are charted in two directions, for the assay, its lots and its devices.
-    private const double ValueMargin = 8;
+    private const double ValueMargin = 12;
     private const int UnusableBaseline = 200;
 
     // For spread, a result is far out when it lies this many standard deviations from its recent neighbours.

@@ -54,7 +54,7 @@ public sealed class WatchedAssay
     public LotCalendar Calendar { get; }
 
     /// <param name="files">The oldest first.</param>
-    public static List<WatchedAssay> Of(IEnumerable<Definition> files, IReadOnlyCollection<LotChange> lots)
+    public static IReadOnlyList<WatchedAssay> Of(IEnumerable<Definition> files, IReadOnlyCollection<LotChange> lots)
     {
         var all = files.SelectMany(file => file.Assays, (file, assay) => new AssayListing(file, assay)).ToList();
         List<List<AssayListing>> groups = [];

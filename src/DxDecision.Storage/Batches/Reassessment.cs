@@ -107,10 +107,10 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
     private bool IsCurrent(PatientRow patient) =>
         patient.Generation == pathways.Generation && !(patient.DueAt <= transaction.Now);
 
-    private bool IsLiveAndCurrent(IEnumerable<PatientRow> person) =>
+    private bool IsLiveAndCurrent(IGrouping<string, PatientRow> person) =>
         person.All(IsCurrent) && person.Any(row => live.Patients.Contains(row.Id));
 
-    private bool NeedsNoAssessment(IEnumerable<PatientRow> person) =>
+    private bool NeedsNoAssessment(IGrouping<string, PatientRow> person) =>
         person.All(row => IsCurrent(row) && !live.ToAssess.Contains(row.Id))
         && person.Any(row => live.OnlyWatched.Contains(row.Id));
 
