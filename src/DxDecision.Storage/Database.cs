@@ -3,6 +3,8 @@ using DxDecision.Storage.Model;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Storage;
 
 namespace DxDecision.Storage;
 
@@ -138,7 +140,7 @@ public sealed class Database : IAsyncDisposable
             }
 
             await provider.PrepareAsync(context, cancel);
-            await context.Database.MigrateAsync(cancel);
+            await MigrateInTurnAsync(context, cancel);
         }
     }
 
@@ -156,6 +158,27 @@ public sealed class Database : IAsyncDisposable
         for (; error is not null; error = error.InnerException)
         {
             yield return error;
+        }
+    }
+
+    // EF's own lock ends with each migration, so replicas that start together could both apply the next one.
+    private async Task MigrateInTurnAsync(DxContext context, CancellationToken cancel)
+    {
+        var creator = context.GetService<IRelationalDatabaseCreator>();
+        if (!await creator.ExistsAsync(cancel))
+        {
+            await creator.CreateAsync(cancel);
+        }
+
+        async Task<bool> ApplyAsync()
+        {
+            await context.Database.MigrateAsync(cancel);
+            return true;
+        }
+
+        while (!await LeadAsync("migrate", ApplyAsync, cancel))
+        {
+            await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
         }
     }
 }

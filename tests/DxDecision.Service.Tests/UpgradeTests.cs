@@ -49,6 +49,20 @@ public class UpgradeTests
         Assert.All(sinceUpgrade, found => Assert.True((bool)found["backfill"]));
     }
 
+    [Fact]
+    public async Task Replicas_that_start_together_migrate_in_turn()
+    {
+        var connection = await (await Servers.PostgresAsync()).NewDatabaseAsync();
+
+        var runs = await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(_ => Task.Run(() => TestService.CliAsync("migrate", "--postgres", connection)))
+        );
+
+        Assert.All(runs, run => Assert.Equal((0, ""), (run.Code, run.Error)));
+    }
+
     [Theory]
     [MemberData(nameof(Stores))]
     public async Task Resources_sent_again_bring_their_new_fields_although_the_version_is_the_same(Store store)
