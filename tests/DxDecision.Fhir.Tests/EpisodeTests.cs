@@ -1,4 +1,5 @@
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Intake;
 using static DxDecision.Testing.Make;
 using TestResult = DxDecision.Core.Pathways.TestResult;
 

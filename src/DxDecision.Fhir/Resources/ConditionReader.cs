@@ -1,4 +1,5 @@
 using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
 using DxDecision.Core.Readings;
 using DxDecision.Fhir.Bodies;
 

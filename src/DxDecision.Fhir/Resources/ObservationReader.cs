@@ -1,4 +1,5 @@
 using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
 using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Fhir.Resources;

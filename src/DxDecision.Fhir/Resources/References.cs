@@ -1,5 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
 using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Fhir.Resources;
@@ -20,8 +21,7 @@ internal sealed class References(Node container, string? containerId, BundleScop
             ? throw UnreadableException.TooLarge(
                 $"A patient's id or identifier may have {FhirLimits.IdLength} characters."
             )
-        : settings.PatientNamespace is { } space ? $"{space}:{idOrIdentifier}"
-        : idOrIdentifier;
+            : settings.PatientKey(idOrIdentifier);
 
     /// <summary>Null when the reference is absent, or is not to a patient.</summary>
     public string? Patient(Node reference) =>

@@ -1,5 +1,6 @@
 using DxDecision.Contracts;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Intake;
 using DxDecision.Fhir;
 using DxDecision.Service.Security;
 using DxDecision.Service.Webhooks;
@@ -135,29 +136,4 @@ internal sealed class Settings
             ?? Security.Mistake()
             ?? Retention.Mistake()
             ?? Webhooks.Select(hook => hook.Value.Mistake(hook.Key)).FirstOrDefault(mistake => mistake is not null);
-}
-
-/// <summary>What holds for one sender. What is left out comes from the top level.</summary>
-internal sealed class SourceSettings
-{
-    public string? PatientNamespace { get; set; }
-
-    public string? TimeZone { get; set; }
-
-    public string? LotExtension { get; set; }
-
-    public RiskScale? RiskScale { get; set; }
-
-    public FhirServerSettings? FhirServer { get; set; }
-}
-
-/// <summary>The server to read from when a source's notifications lack their resources, and for backfill.</summary>
-internal sealed class FhirServerSettings
-{
-    public Uri? Url { get; set; }
-
-    public string? BearerToken { get; set; }
-
-    /// <summary>Read before each request, so that something else can renew the token.</summary>
-    public string? BearerTokenFile { get; set; }
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Runtime.CompilerServices;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
 using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
 using Microsoft.Extensions.Http.Resilience;

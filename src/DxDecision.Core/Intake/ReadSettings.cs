@@ -1,4 +1,4 @@
-namespace DxDecision.Fhir;
+namespace DxDecision.Core.Intake;
 
 /// <summary>How a sender writes <c>RiskAssessment.prediction.probabilityDecimal</c>. R4 says percent; its examples look like fractions.</summary>
 public enum RiskScale
@@ -24,23 +24,7 @@ public sealed record ReadSettings
     public string? LotExtension { get; init; }
 
     public RiskScale? RiskScale { get; init; }
-}
 
-/// <summary>Input past these is refused.</summary>
-public static class FhirLimits
-{
-    /// <summary>As sent, and again after decompression.</summary>
-    public const int BodyBytes = 64 * 1024 * 1024;
-
-    /// <summary>Levels of JSON or XML.</summary>
-    public const int Depth = 64;
-
-    /// <summary>Bundle entries, contained resources and NDJSON lines in one message.</summary>
-    public const int Entries = 100_000;
-
-    /// <summary>Items of any other list that is read, such as codings, components or identifiers.</summary>
-    public const int ListItems = 1_000;
-
-    /// <summary>Characters in a resource id, or in a patient's identifier with its system.</summary>
-    public const int IdLength = 400;
+    /// <summary>The id under which a patient of this sender is stored, given the sender's own id or identifier.</summary>
+    public string PatientKey(string sent) => PatientNamespace is { } space ? $"{space}:{sent}" : sent;
 }

@@ -1,0 +1,18 @@
+using DxDecision.Core.Intake;
+using DxDecision.Service.Intake;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>What holds for one sender. What is left out comes from the top level.</summary>
+internal sealed class SourceSettings
+{
+    public string? PatientNamespace { get; set; }
+
+    public string? TimeZone { get; set; }
+
+    public string? LotExtension { get; set; }
+
+    public RiskScale? RiskScale { get; set; }
+
+    public FhirServerSettings? FhirServer { get; set; }
+}
