@@ -9,6 +9,11 @@ public readonly record struct Code(string System, string Value)
     public const string Icd10Cm = "http://hl7.org/fhir/sid/icd-10-cm";
     public const string Interpretation = "http://terminology.hl7.org/CodeSystem/v3-ObservationInterpretation";
 
+    /// <summary>The system of a name that came with no code. A pathway writes it as <c>text|D-dimer</c>.</summary>
+    public const string Text = "text";
+
+    private const int MaxTextLength = 180;
+
     private static readonly Dictionary<string, string> Spellings = new (string System, string[] Names)[]
     {
         (Loinc, ["loinc", "loinc.org", "www.loinc.org", "LN", "urn:oid:2.16.840.1.113883.6.1"]),
@@ -36,7 +41,18 @@ public readonly record struct Code(string System, string Value)
         var written = system?.Trim() ?? "";
         var scheme = written.IndexOf("://", StringComparison.Ordinal);
         var bare = (scheme < 0 ? written : written[(scheme + 3)..]).TrimEnd('/');
-        return new(Spellings.GetValueOrDefault(bare, written), value.Trim());
+        return written == Text ? OfText(value) : new(Spellings.GetValueOrDefault(bare, written), value.Trim());
+    }
+
+    /// <summary>
+    /// Stands for a test or a diagnosis that was sent as words alone. Case and spacing are ignored, and the words are
+    /// cut short enough for the intake report to list them whole.
+    /// </summary>
+    public static Code OfText(string words)
+    {
+        var parts = words.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries);
+        var plain = string.Join(' ', parts).ToLowerInvariant();
+        return new(Text, Problem.Cut(plain, MaxTextLength).TrimEnd());
     }
 
     /// <summary>Reads <c>system|code</c>; null without a bar or without a code.</summary>
