@@ -1,6 +1,6 @@
-using System.IO.Compression;
 using System.Text;
 using System.Xml;
+using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir.Bodies;
 using DxDecision.Fhir.Resources;
@@ -11,13 +11,12 @@ namespace DxDecision.Fhir;
 /// Reads a file of any size. One within the body limit is read exactly as a message would be. A larger one is streamed,
 /// a Bundle twice so that references resolve in either direction, and each of its entries stands alone.
 /// </summary>
-public sealed class FhirFile(string path, ReadSettings settings)
+public sealed class FhirFile(string path, ReadSettings settings) : IEntryFile
 {
     private const int BatchSize = 2_000;
     private const int LineBlock = 4 << 20;
     private FileStream? file;
 
-    /// <summary>How far into the file the reading has come, in bytes on disk; null once it is all in memory or done.</summary>
     public long? Position => file is { CanSeek: true } ? file.Position : null;
 
     /// <summary>The file's entries in order, some at a time; a transaction is never split. What cannot be read has a refusal.</summary>
@@ -187,27 +186,5 @@ public sealed class FhirFile(string path, ReadSettings settings)
         }
     }
 
-    // The file from its start, unpacked and in UTF-8.
-    private Stream Open()
-    {
-        static byte[] Start(Stream stream)
-        {
-            using (stream)
-            {
-                var start = new byte[4];
-                return start[..stream.ReadAtLeast(start, 4, throwOnEndOfStream: false)];
-            }
-        }
-
-        Stream Rewound(bool unzip)
-        {
-            file = File.OpenRead(path);
-            return unzip ? new GZipStream(file, CompressionMode.Decompress) : file;
-        }
-
-        var zipped = BodyDecoder.IsGzip(Start(Rewound(unzip: false)));
-        return Core.TextDecoder.Wide(Start(Rewound(zipped))) is { } wide
-            ? Encoding.CreateTranscodingStream(Rewound(zipped), wide, Encoding.UTF8)
-            : Rewound(zipped);
-    }
+    private Stream Open() => SavedText.Open(() => file = File.OpenRead(path));
 }

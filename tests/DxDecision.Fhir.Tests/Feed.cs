@@ -11,6 +11,7 @@ namespace DxDecision.Fhir.Tests;
 public sealed class Feed(string pathway = Make.Pathway)
 {
     private readonly Dictionary<string, ResourceHistory> histories = [];
+    private StoredResources stored;
     private readonly PathwaySet pathways = new([
         PathwayFile.Check(pathway) is { Pathway: { } valid }
             ? valid
@@ -23,13 +24,11 @@ public sealed class Feed(string pathway = Make.Pathway)
 
     public IReadOnlyList<EntryOutcome> Last { get; private set; }
 
+    public IReadOnlyList<PatientRecord> Patients =>
+        [.. Population.Of(histories.Values).OrderBy(patient => patient.Id, StringComparer.Ordinal)];
+
     public IReadOnlyList<AssessedEpisode> Episodes =>
-        [
-            .. Population
-                .Of(histories.Values)
-                .OrderBy(patient => patient.Id, StringComparer.Ordinal)
-                .SelectMany(patient => Assessor.Assess(pathways, patient, Now)),
-        ];
+        [.. Patients.SelectMany(patient => Assessor.Assess(pathways, patient, Now))];
 
     public Assessment Only => Assert.Single(Episodes).Assessment;
 
@@ -59,7 +58,8 @@ public sealed class Feed(string pathway = Make.Pathway)
 
     public Feed Take(IReadOnlyList<IntakeEntry> entries)
     {
-        Last = new Triage(pathways, histories, Now = Now.AddSeconds(1)).Admit(new(Settings.Source, entries));
+        stored ??= new(histories, []);
+        Last = new Triage(pathways, stored, Now = Now.AddSeconds(1)).Admit(new(Settings.Source, entries));
         return this;
     }
 

@@ -25,6 +25,9 @@ public abstract record Fact
     /// <summary>Why nothing in the resource can be trusted, such as a modifier extension or an unreadable date.</summary>
     public Problem? Problem { get; init; }
 
+    /// <summary>The order or list that it came in. A later message may send the whole set again, or withdraw it.</summary>
+    public string? Set { get; init; }
+
     /// <summary>The stored version that the fact came from.</summary>
     [JsonIgnore]
     public FactOrigin Origin { get; init; } = FactOrigin.None;
@@ -71,6 +74,9 @@ public sealed record ObservationFact : Fact
 
     /// <summary>Orders results that share a time.</summary>
     public DateTimeOffset? Issued { get; init; }
+
+    /// <summary>When its order's sample was taken, where that is not its own <see cref="Fact.Time"/>.</summary>
+    public DateTimeOffset? Drawn { get; init; }
 
     /// <summary>It has no effective time, so each correction has a time of its own.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -153,6 +159,10 @@ public sealed record PatientFact : Fact
 /// <param name="Class">Such as inpatient or emergency, in the sender's own code.</param>
 public sealed record CareSetting(string? Class, string? Ward);
 
+/// <summary>
+/// Without a <see cref="Fact.Time"/>, a stay that results refer to. With one, a movement: where the patient is from
+/// then on. A discharge is a movement to no class and no ward.
+/// </summary>
 public sealed record EncounterFact : Fact
 {
     public required CareSetting Setting { get; init; }

@@ -21,11 +21,9 @@ public sealed class PatientRecord
             .ThenBy(fact => fact.Origin.Source, StringComparer.Ordinal)
             .ToList();
 
-        var settings = ordered
-            .OfType<EncounterFact>()
-            .ToLookup(encounter => encounter.Origin.Key, encounter => encounter.Setting);
+        var settings = new CareSettings([.. ordered.OfType<EncounterFact>()]);
         var standing = Reissues.Standing([.. ordered.OfType<ObservationFact>()]);
-        Observations = [.. standing.Select(observation => WithSetting(WithDevice(observation, devices), settings))];
+        Observations = [.. standing.Select(observation => settings.Place(WithDevice(observation, devices)))];
         withStatedAge = [.. Observations.Where(observation => observation.StatedAge is not null)];
         Conditions =
         [
@@ -85,14 +83,6 @@ public sealed class PatientRecord
         var youngest = Math.Max(0, Years(DateOnly.FromDateTime(born.End.DateTime), day));
         return born.Day <= day ? new NumberRange(youngest, true, Years(born.Day, day), true) : null;
     }
-
-    private static ObservationFact WithSetting(ObservationFact observation, ILookup<string, CareSetting> settings) =>
-        observation.EncounterKey is { } key && settings[key].FirstOrDefault() is { } setting
-            ? observation with
-            {
-                Setting = setting,
-            }
-            : observation;
 
     private static int Years(DateOnly born, DateOnly day) =>
         day.Year - born.Year - ((day.Month, day.Day).CompareTo((born.Month, born.Day)) < 0 ? 1 : 0);

@@ -23,6 +23,13 @@ public static class Reasons
     public const string NotificationUnusable = "notification-unusable";
     public const string ProcessingFailed = "processing-failed";
 
+    // An entry is acknowledged, but is of no use whatever the pathways are.
+    public const string MessageType = "message-type";
+    public const string NotProduction = "not-production";
+    public const string NotAPatient = "not-a-patient";
+    public const string NotAResult = "not-a-result";
+    public const string PartOfResult = "part-of-result";
+
     // A result cannot be read safely.
     public const string StatusNotFinal = "status-not-final";
     public const string ModifierExtension = "modifier-extension";

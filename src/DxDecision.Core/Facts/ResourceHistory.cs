@@ -36,6 +36,26 @@ public sealed record ResourceVersion
 
     public static string KeyOf(string source, string type, string id) => StableId.Of(source, type, id);
 
+    public static ResourceVersion Of(
+        string source,
+        string type,
+        string id,
+        VersionStamp stamp,
+        string? patient,
+        List<Fact> facts
+    ) =>
+        new()
+        {
+            Key = KeyOf(source, type, id),
+            Source = source,
+            Type = type,
+            Id = id,
+            Stamp = stamp,
+            Fingerprint = StableId.Of(patient, DxJson.Write(stamp), DxJson.Write(facts)),
+            Patient = patient,
+            Facts = facts,
+        };
+
     /// <summary>The facts, each knowing where it came from.</summary>
     public IEnumerable<Fact> FactsWithOrigin(bool hasOriginal)
     {

@@ -19,6 +19,9 @@ public sealed record VersionStamp
 
     public DateTimeOffset? Issued { get; init; }
 
+    /// <summary>When the message that brought it was made, for formats whose resources have no time of change.</summary>
+    public DateTimeOffset? Sent { get; init; }
+
     public StatusRank Rank { get; init; }
 
     public bool IsDelete { get; init; }
@@ -63,12 +66,14 @@ public static class VersionOrder
         var byVersion = candidates.TrueForAll(version => version.Item.VersionId is not null);
         var byUpdate = candidates.TrueForAll(version => version.Item.LastUpdated is not null);
         var byIssue = candidates.TrueForAll(version => version.Item.Issued is not null);
+        var bySending = candidates.TrueForAll(version => version.Item.Sent is not null);
         return candidates
             .MaxBy(version =>
                 (
                     byVersion ? version.Item.VersionId : null,
                     byUpdate ? version.Item.LastUpdated : null,
                     byIssue ? version.Item.Issued : null,
+                    bySending ? version.Item.Sent : null,
                     version.Item.Rank,
                     version.Index
                 )

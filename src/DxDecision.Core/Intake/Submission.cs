@@ -16,6 +16,15 @@ public sealed record IntakeEntry
     /// <summary>Why it cannot be used. With a <see cref="Version"/>, that matters only if a pathway wants it.</summary>
     public Problem? Refusal { get; init; }
 
+    /// <summary>Why an entry with no <see cref="Version"/> is unused, where its type does not say.</summary>
+    public Problem? WhyUnused { get; init; }
+
+    /// <summary>Completes the entry from what is stored, for a sender that says only what has changed.</summary>
+    public Amendment? Amendment { get; init; }
+
+    /// <summary>The resources that it may read or change.</summary>
+    public IEnumerable<string> Keys => Amendment?.Keys ?? (Version is null ? [] : [Version.Key]);
+
     /// <summary>What to keep in quarantine, should it be refused.</summary>
     public ReadOnlyMemory<byte> Body { get; init; }
 

@@ -4,9 +4,9 @@ using DxDecision.Core.Pathways;
 namespace DxDecision.Core.Intake;
 
 /// <summary>Decides what becomes of each entry of a submission, and adds what is kept to its resource's history.</summary>
-/// <param name="histories">By resource key; one is added for each new resource.</param>
-public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHistory> histories, DateTimeOffset received)
+public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTimeOffset received)
 {
+    /// <summary>In the order of the entries. One with an amendment may have any number of outcomes.</summary>
     public IReadOnlyList<EntryOutcome> Admit(Submission submission)
     {
         var failure = submission.SenderIsTold ? IntakeOutcome.Refused : IntakeOutcome.Quarantined;
@@ -25,7 +25,14 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
         foreach (var entry in submission.Entries)
         {
             var refusal = entry.Unit is { } unit ? failedUnits.GetValueOrDefault(unit) : RefusalOf(entry);
-            outcomes.Add(refusal is null ? Admit(entry) : new(entry, failure, refusal));
+            if (refusal is not null)
+            {
+                outcomes.Add(new(entry, failure, refusal));
+                continue;
+            }
+
+            var whole = entry.Amendment?.Apply(entry, stored) ?? [entry];
+            outcomes.AddRange(whole.Select(Admit));
         }
 
         return outcomes;
@@ -52,19 +59,19 @@ public sealed class Triage(PathwaySet pathways, Dictionary<string, ResourceHisto
     {
         if (entry.Version is not { } version)
         {
-            return new(entry, IntakeOutcome.Unused);
+            return new(entry, IntakeOutcome.Unused, entry.WhyUnused);
         }
 
         var kept = FactsToKeep(entry, version);
-        var isKnown = histories.TryGetValue(version.Key, out var history);
+        var history = stored.Find(version.Key);
+        var isKnown = history is not null;
         if (kept.Count == 0 && !isKnown && !version.Revises)
         {
             return new(entry, IntakeOutcome.Unused);
         }
 
-        history ??= histories[version.Key] = new([]);
-        var replacesContent = history.Current?.Facts.Count > 0;
-        var admission = history.Add(
+        var replacesContent = history?.Current?.Facts.Count > 0;
+        var admission = stored.Add(
             version with
             {
                 Facts = kept,

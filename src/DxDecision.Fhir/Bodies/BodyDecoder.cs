@@ -7,11 +7,9 @@ namespace DxDecision.Fhir.Bodies;
 /// <summary>Takes a body as it was sent or saved, to plain UTF-8.</summary>
 internal static class BodyDecoder
 {
-    public static bool IsGzip(ReadOnlySpan<byte> start) => start is [0x1F, 0x8B, ..];
-
     public static ReadOnlyMemory<byte> Decode(ReadOnlyMemory<byte> body, string? charset = null)
     {
-        body = IsGzip(body.Span) ? Unzip(body) : body;
+        body = SavedText.IsGzip(body.Span) ? Unzip(body) : body;
         if (body.Length > FhirLimits.BodyBytes)
         {
             throw UnreadableException.TooLarge(

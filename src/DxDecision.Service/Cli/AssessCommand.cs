@@ -4,7 +4,7 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Fhir;
+using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 
 namespace DxDecision.Service.Cli;
@@ -15,11 +15,11 @@ internal static class AssessCommand
     {
         var files = new Argument<string[]>("FILE")
         {
-            Description = "FHIR files or folders",
+            Description = "FHIR or HL7 v2 files, or folders of them",
             Arity = ArgumentArity.OneOrMore,
         };
         var json = SharedOptions.Json();
-        var command = new Command("assess", "Assess FHIR files with no server")
+        var command = new Command("assess", "Assess FHIR or HL7 v2 files with no server")
         {
             files,
             SharedOptions.Pathways(),
@@ -33,12 +33,13 @@ internal static class AssessCommand
             var pathways = new PathwaySet(PathwayFolder.Load(settings.Pathways));
             var reading = settings.Reading(parsed.SourceName());
             Dictionary<string, ResourceHistory> histories = [];
-            var triage = new Triage(pathways, histories, now);
+            var triage = new Triage(pathways, new(histories, []), now);
             var failures = 0;
-            foreach (var file in InputFiles.Expand(parsed.GetRequiredValue(files), InputFiles.Fhir))
+            foreach (var file in InputFiles.Expand(parsed.GetRequiredValue(files), InputFiles.Messages))
             {
                 foreach (
-                    var failed in new FhirFile(file, reading)
+                    var failed in Formats
+                        .Open(file, settings, reading.Source)
                         .Batches()
                         .SelectMany(batch => triage.Admit(new(reading.Source, batch)))
                         .Where(o => o.Failed)

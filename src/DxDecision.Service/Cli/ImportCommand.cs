@@ -2,7 +2,6 @@ using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
@@ -22,6 +21,7 @@ namespace DxDecision.Service.Cli;
 internal sealed class ImportCommand(
     Database database,
     PathwaySet pathways,
+    Settings settings,
     ReadSettings reading,
     TextWriter error,
     CancellationToken cancel
@@ -39,7 +39,7 @@ internal sealed class ImportCommand(
     {
         var paths = new Argument<string[]>("PATH")
         {
-            Description = "FHIR files or folders, or tables of outcomes, results or lot changes",
+            Description = "FHIR or HL7 v2 files or folders, or tables of outcomes, results or lot changes",
             Arity = ArgumentArity.ZeroOrMore,
         };
         var fromServer = new Option<bool>("--from-server")
@@ -66,7 +66,7 @@ internal sealed class ImportCommand(
             {
                 var (settings, source) = (parsed.Settings(), parsed.SourceName());
                 var kind = table.Kind(parsed);
-                var endings = kind == TableKind.Outcomes ? InputFiles.Fhir : SavedTable.Endings;
+                var endings = kind == TableKind.Outcomes ? InputFiles.Messages : SavedTable.Endings;
                 var files = InputFiles.Expand(parsed.GetValue(paths) ?? [], endings);
                 if (files.Count == 0 && !parsed.GetValue(fromServer))
                 {
@@ -86,7 +86,14 @@ internal sealed class ImportCommand(
                 await using var database = settings.OpenDatabase(TimeProvider.System);
                 await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
                 var pathways = (await new PathwayCatalog(database).CurrentAsync(cancel)).Set;
-                var import = new ImportCommand(database, pathways, settings.Reading(source), parsed.Error(), cancel);
+                var import = new ImportCommand(
+                    database,
+                    pathways,
+                    settings,
+                    settings.Reading(source),
+                    parsed.Error(),
+                    cancel
+                );
                 await AnsiConsole
                     .Create(new() { Out = new AnsiConsoleOutput(parsed.Error()) })
                     .Progress()
@@ -145,7 +152,7 @@ internal sealed class ImportCommand(
                 );
         foreach (var path in files)
         {
-            var (file, before) = (new FhirFile(path, reading), task!.Value);
+            var (file, before) = (Formats.Open(path, settings, reading.Source), task!.Value);
             foreach (var batch in file.Batches())
             {
                 await CommitAsync(batch, path);

@@ -4,7 +4,7 @@ namespace DxDecision.Service.Cli;
 
 internal static class InputFiles
 {
-    public static readonly string[] Fhir = [".json", ".ndjson", ".jsonl", ".xml"];
+    public static readonly string[] Messages = [".json", ".ndjson", ".jsonl", ".xml", ".hl7", ".er7"];
 
     /// <summary>The files named, and those with a known ending (also gzipped) in the folders named, in order of name.</summary>
     public static List<string> Expand(IEnumerable<string> paths, string[] endings) =>

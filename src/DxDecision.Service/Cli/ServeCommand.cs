@@ -10,6 +10,7 @@ internal static class ServeCommand
         var command = new Command("serve", "Run the service")
         {
             SharedOptions.Text("--urls", "URL", $"Where to listen (default: {ServiceHost.DefaultUrl})"),
+            SharedOptions.Text("--mllp", "HOST:PORT", "Where to listen for HL7 v2, such as 127.0.0.1:2575"),
             SharedOptions.Pathways(),
             SharedOptions.Text("--rabbitmq", "URI", "A RabbitMQ address, in place of the in-memory bus"),
             new Option<bool>("--demo")

@@ -37,6 +37,7 @@ internal static class SharedOptions
         (string Option, string Key)[] keys =
         [
             ("--urls", "Urls"),
+            ("--mllp", "DxDecision:Mllp:default:Listen"),
             ("--data", "DxDecision:Data"),
             ("--pathways", "DxDecision:Pathways"),
             ("--postgres", "DxDecision:Postgres"),

@@ -12,6 +12,7 @@ internal static class Page
     [
         "/api",
         "/fhir",
+        "/hl7",
         "/cds-services",
         "/health",
         "/metrics",

@@ -6,6 +6,7 @@ using DxDecision.Service.CdsHooks;
 using DxDecision.Service.Dashboard;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
+using DxDecision.Service.Hl7;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Lots;
 using DxDecision.Service.Pathways;
@@ -59,7 +60,8 @@ internal static class ServiceHost
             .AddEvents()
             .AddWebhooks(settings)
             .AddLots(settings)
-            .AddDrift(settings);
+            .AddDrift(settings)
+            .AddHl7(settings);
         builder
             .Services.AddAssessments()
             .AddRemoval(settings)
@@ -132,6 +134,7 @@ internal static class ServiceHost
         app.MapOperations();
         app.MapMetrics();
         app.MapFhir();
+        app.MapHl7();
         app.MapCdsHooks(api);
         app.MapDashboard(settings);
         api.MapAssessments();

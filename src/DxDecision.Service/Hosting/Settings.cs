@@ -2,6 +2,8 @@ using DxDecision.Contracts;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
+using DxDecision.Hl7;
+using DxDecision.Service.Hl7;
 using DxDecision.Service.Security;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
@@ -53,6 +55,9 @@ internal sealed class Settings
     public Dictionary<string, WebhookSettings> Webhooks { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public Dictionary<string, SourceSettings> Sources { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>The listeners for HL7 v2, by name.</summary>
+    public Dictionary<string, MllpSettings> Mllp { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public string DataFolder => string.IsNullOrEmpty(Data) ? "dxdecision-data" : Data;
 
@@ -110,6 +115,8 @@ internal sealed class Settings
             RiskScale = own?.RiskScale ?? RiskScale,
         };
     }
+
+    public Hl7Reader Hl7Reader(string source) => new(Reading(source), Sources.GetValueOrDefault(source)?.Hl7 ?? new());
 
     public Database OpenDatabase(TimeProvider clock)
     {

@@ -1,4 +1,5 @@
 using DxDecision.Core.Intake;
+using DxDecision.Hl7;
 using DxDecision.Service.Intake;
 
 namespace DxDecision.Service.Hosting;
@@ -15,4 +16,6 @@ internal sealed class SourceSettings
     public RiskScale? RiskScale { get; set; }
 
     public FhirServerSettings? FhirServer { get; set; }
+
+    public Hl7Settings Hl7 { get; } = new();
 }

@@ -4,7 +4,6 @@ using System.Text.Json;
 using DxDecision.Contracts;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
-using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
 using MassTransit;
 
@@ -14,8 +13,7 @@ namespace DxDecision.Service.Intake;
 /// The broker's door. It is a plain consumer that awaits the shared pipeline: MassTransit's <c>Batch&lt;T&gt;</c> drops
 /// messages that share an id, and faults a whole batch for one of them.
 /// </summary>
-internal sealed class FhirConsumer(Settings settings, Notifications notifications, IntakePipeline pipeline)
-    : IConsumer<FhirDelivery>
+internal sealed class FhirConsumer(Formats formats, IntakePipeline pipeline) : IConsumer<FhirDelivery>
 {
     [SuppressMessage(
         "Design",
@@ -32,16 +30,16 @@ internal sealed class FhirConsumer(Settings settings, Notifications notification
         var source = Settings.SourceName(named);
         try
         {
-            var message = source is null
-                ? FhirMessage.Refused(
-                    new(Reasons.InvalidRequest, "The source must be at most 100 printable ASCII characters."),
-                    body
-                )
-                : FhirReader.Read(body, settings.Reading(source));
-            var submission = new Submission(
-                source ?? ReadSettings.DefaultSource,
-                await ResolveAsync(message, source, cancel)
-            );
+            var entries = source is null
+                ?
+                [
+                    IntakeEntry.Refused(
+                        new(Reasons.InvalidRequest, "The source must be at most 100 printable ASCII characters."),
+                        body
+                    ),
+                ]
+                : await ReadAsync(body, source, cancel);
+            var submission = new Submission(source ?? ReadSettings.DefaultSource, entries);
             await await DeliveryOrder.InTurnAsync(context, () =>
                 pipeline.SubmitAsync(submission, waitOutOutage: true, cancel)
             );
@@ -56,7 +54,7 @@ internal sealed class FhirConsumer(Settings settings, Notifications notification
         }
     }
 
-    // A SubmitFhir, in MassTransit's envelope or as raw JSON. Anything else is taken for bare FHIR.
+    // A SubmitFhir, in MassTransit's envelope or as raw JSON. Anything else is taken for a bare body.
     private static (ReadOnlyMemory<byte> Body, string? Source) Unwrap(ReadOnlyMemory<byte> body)
     {
         static JsonElement Field(JsonElement parent, string name) =>
@@ -95,9 +93,9 @@ internal sealed class FhirConsumer(Settings settings, Notifications notification
         }
     }
 
-    private async Task<IReadOnlyList<IntakeEntry>> ResolveAsync(
-        FhirMessage message,
-        string? source,
+    private async Task<IReadOnlyList<IntakeEntry>> ReadAsync(
+        ReadOnlyMemory<byte> body,
+        string source,
         CancellationToken cancel
     )
     {
@@ -105,7 +103,7 @@ internal sealed class FhirConsumer(Settings settings, Notifications notification
         {
             try
             {
-                return await notifications.ResolveAsync(message, source ?? ReadSettings.DefaultSource, cancel);
+                return await formats.ReadAsync(body, source, cancel);
             }
             catch (OutageException)
             {

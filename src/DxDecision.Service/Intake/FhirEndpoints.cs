@@ -26,6 +26,8 @@ internal static class FhirEndpoints
             .AddWorker<IntakePipeline>()
             .AddSingleton<Notifications>()
             .AddSingleton<BodyReader>()
+            .AddSingleton<Formats>()
+            .AddScoped<HttpSender>()
             .AddScoped<HttpDoor>()
             .AddSingleton<Quarantine>();
     }

@@ -3,10 +3,7 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
 using DxDecision.Fhir.Output;
-using DxDecision.Service.Assessments;
-using DxDecision.Service.Audit;
 using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Intake;
 
@@ -16,8 +13,7 @@ internal sealed class HttpDoor(
     BodyReader bodies,
     Notifications notifications,
     IntakePipeline pipeline,
-    AssessmentDesk assessments,
-    Auditor auditor
+    HttpSender sender
 )
 {
     private const string MedplumDelete = "X-Medplum-Deleted-Resource";
@@ -51,21 +47,8 @@ internal sealed class HttpDoor(
 
     private async Task<IResult> AnswerAsync(HttpContext context, FhirMessage message, string source)
     {
-        if (settings.Demo)
-        {
-            throw new ApiException(
-                StatusCodes.Status403Forbidden,
-                "The demo holds only synthetic data, and throws it away. Start the service without --demo to send your own."
-            );
-        }
-
-        var (request, xml) = (context.Request, FhirResult.WantsXml(context.Request));
-        var wantsAssessments = request.Query["return"] == "assessments";
-        if (wantsAssessments)
-        {
-            context.User.Demand(Right.ReadPatients);
-            auditor.Target = "return=assessments";
-        }
+        var wantsAssessments = sender.Admit(context);
+        var xml = FhirResult.WantsXml(context.Request);
 
         var submission = new Submission(
             source,
@@ -82,11 +65,7 @@ internal sealed class HttpDoor(
 
         if (wantsAssessments)
         {
-            List<string> patients =
-            [
-                .. outcomes.Select(outcome => outcome.Entry.Version?.Patient).OfType<string>().Distinct(),
-            ];
-            return TypedResults.Ok(await assessments.OfPatientsAsync(patients, context.RequestAborted));
+            return await sender.AssessmentsAsync(outcomes, context.RequestAborted);
         }
 
         return message.Shape switch

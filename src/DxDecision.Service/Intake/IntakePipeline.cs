@@ -10,7 +10,7 @@ using DxDecision.Storage.Batches;
 namespace DxDecision.Service.Intake;
 
 /// <summary>
-/// The one way in for both doors. What arrives while a batch is being committed makes up the next, so a lone message
+/// The one way in for all doors. What arrives while a batch is being committed makes up the next, so a lone message
 /// waits for nothing and a flood goes in bulk. The queue is bounded by the doors: each limits what it has in flight.
 /// </summary>
 internal sealed partial class IntakePipeline(
@@ -177,7 +177,17 @@ internal sealed partial class IntakePipeline(
 
         public CancellationToken Cancel => cancel;
 
-        public IEnumerable<string> Keys => submission.Entries.Select(entry => entry.Version?.Key).OfType<string>();
+        /// <summary>The resources and the sets of facts that it may read or change.</summary>
+        public IEnumerable<string> Keys =>
+            submission
+                .Entries.SelectMany(entry => entry.Keys)
+                .Concat(
+                    submission
+                        .Entries.Select(entry =>
+                            entry.Version?.Facts is [var fact] ? fact.Set : entry.Amendment?.Set?.Name
+                        )
+                        .OfType<string>()
+                );
 
         public long Since { get; } = Stopwatch.GetTimestamp();
 

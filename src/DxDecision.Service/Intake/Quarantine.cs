@@ -1,6 +1,5 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
-using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
@@ -8,12 +7,7 @@ using DxDecision.Storage.Queries;
 namespace DxDecision.Service.Intake;
 
 /// <summary>What people do with a quarantined message, for the API and the console alike.</summary>
-internal sealed class Quarantine(
-    IntakeQueries queries,
-    Settings settings,
-    Notifications notifications,
-    IntakePipeline pipeline
-)
+internal sealed class Quarantine(IntakeQueries queries, Formats formats, IntakePipeline pipeline)
 {
     public async Task<QuarantineRow> RequireAsync(string id, CancellationToken cancel) =>
         await queries.FindQuarantinedAsync(Query.PathId(id), cancel)
@@ -39,11 +33,8 @@ internal sealed class Quarantine(
             );
         }
 
-        var message = FhirReader.Read(mended.IsEmpty ? kept.Body : mended, settings.Reading(kept.Source));
-        var submission = new Submission(kept.Source, await notifications.ResolveAsync(message, kept.Source, cancel))
-        {
-            SenderIsTold = true,
-        };
+        var entries = await formats.ReadAsync(mended.IsEmpty ? kept.Body : mended, kept.Source, cancel);
+        var submission = new Submission(kept.Source, entries) { SenderIsTold = true };
         var outcomes = await pipeline.SubmitAsync(submission, waitOutOutage: false, cancel);
         if (outcomes.FirstOrDefault(outcome => outcome.Failed)?.Problem is { } problem)
         {

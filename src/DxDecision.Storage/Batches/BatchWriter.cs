@@ -22,11 +22,8 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         IReadOnlyList<Submission> batch
     )
     {
-        var incoming = batch
-            .SelectMany(submission => submission.Entries, (_, entry) => entry.Version)
-            .OfType<ResourceVersion>()
-            .ToList();
-        var stored = await EnterAndReadAsync(transaction, incoming);
+        List<IntakeEntry> entries = [.. batch.SelectMany(submission => submission.Entries)];
+        var (stored, merges) = await BatchReader.EnterAndReadAsync(transaction, entries);
         var histories = stored.ToDictionary(
             rows => rows.Key,
             rows => new ResourceHistory(rows.OrderBy(row => row.Arrival).Select(row => row.ToVersion()))
@@ -34,7 +31,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         var before = histories.ToDictionary(history => history.Key, history => history.Value.Current);
 
         var pathways = await catalog.CurrentAsync(transaction.Db, transaction.Cancel);
-        var triage = new Triage(pathways.Set, histories, transaction.Now);
+        var triage = new Triage(pathways.Set, new(histories, merges), transaction.Now);
         List<IReadOnlyList<EntryOutcome>> outcomes = [.. batch.Select(triage.Admit)];
 
         List<ResourceChange> changes =
@@ -66,8 +63,8 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         else
         {
             var live = batch
-                .Where(submission => !submission.IsBackfill)
-                .SelectMany(submission => submission.Entries, (_, entry) => entry.Version?.Key)
+                .Zip(outcomes, (submission, own) => submission.IsBackfill ? [] : own)
+                .SelectMany(own => own, (_, outcome) => outcome.Entry.Version?.Key)
                 .OfType<string>()
                 .Where(touched.Contains)
                 .ToHashSet();
@@ -97,39 +94,6 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 
         await IntakeRecorder.RecordAsync(transaction, batch.Zip(outcomes));
         return outcomes;
-    }
-
-    // Versions are read inside the gate, or a batch that waited behind an erasure would write the erased ones back.
-    private static async Task<ILookup<string, VersionRow>> EnterAndReadAsync(
-        Transaction transaction,
-        List<ResourceVersion> incoming
-    )
-    {
-        async Task<ILookup<string, VersionRow>> ReadAsync(List<ResourceVersion> versions)
-        {
-            var keys = versions.Select(version => version.Key).Distinct().ToList();
-            return (
-                keys.Count == 0
-                    ? []
-                    : await transaction.Db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(transaction.Cancel)
-            ).ToLookup(row => row.Key);
-        }
-
-        var devices = incoming.FindAll(version => version.Type == "Device");
-        bool ChangesDevice(ILookup<string, VersionRow> stored) =>
-            devices.Exists(device =>
-                !stored[device.Key].Any(row => row.IsCurrent && row.Fingerprint == device.Fingerprint)
-            );
-
-        var alone = ChangesDevice(await ReadAsync(devices));
-        await transaction.EnterGateAsync(alone);
-        var found = await ReadAsync(incoming);
-        if (!alone && ChangesDevice(found))
-        {
-            await transaction.EnterGateAsync(alone: true);
-        }
-
-        return found;
     }
 
     private static async Task StoreAsync(Transaction transaction, List<ResourceChange> changes)

@@ -194,11 +194,17 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         return report;
     }
 
+    private static IEnumerable<string> FhirMentions(string id) => [$"Patient/{id}\"", $"Patient/{id}/", $"\"{id}\""];
+
+    // As a whole field or repeat, or as its first component.
+    private static IEnumerable<string> Hl7Mentions(string id) =>
+        "|~".SelectMany(_ => "|~^\r\n", (before, after) => $"{before}{id}{after}");
+
     private async Task<List<string>> MentionsAsync(List<string> ids, CancellationToken cancel)
     {
         // As the sender wrote it: without a source's namespace or an identifier's system.
         var patterns = ids.Select(id => id[(id.LastIndexOfAny(['|', ':']) + 1)..])
-            .SelectMany(id => new[] { $"Patient/{id}\"", $"Patient/{id}/", $"\"{id}\"" })
+            .SelectMany(id => FhirMentions(id).Concat(Hl7Mentions(id)))
             .Select(Encoding.UTF8.GetBytes)
             .ToList();
         await using var db = database.Open();

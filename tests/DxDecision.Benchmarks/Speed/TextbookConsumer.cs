@@ -42,7 +42,7 @@ internal sealed class TextbookConsumer(Database database, PathwaySet pathways)
         var histories = known
             .GroupBy(row => row.Key)
             .ToDictionary(rows => rows.Key, rows => new ResourceHistory(rows.Select(row => row.ToVersion())));
-        new Triage(pathways, histories, now).Admit(submission);
+        new Triage(pathways, new(histories, []), now).Admit(submission);
         var episode = Assessor.Assess(pathways, Population.Of(histories.Values).Single(), now).Single();
         var (json, result) = (DxJson.Write(episode.Assessment), ResultRow.Of(episode).Single());
         var revision =

@@ -1,0 +1,73 @@
+using DxDecision.Core.Facts;
+
+namespace DxDecision.Core.Intake;
+
+/// <summary>The histories that a batch has at hand, with what its earlier entries have added.</summary>
+/// <param name="histories">By resource key; one is added for each new resource.</param>
+/// <param name="knownMerges">Between the patients whom the histories name.</param>
+public sealed class StoredResources(Dictionary<string, ResourceHistory> histories, IEnumerable<PatientLink> knownMerges)
+{
+    private readonly List<PatientLink> merges = [.. knownMerges];
+    private PatientIndex? people;
+    private Dictionary<string, HashSet<string>>? keysBySet;
+
+    public ResourceHistory? Find(string key) => histories.GetValueOrDefault(key);
+
+    /// <summary>The current versions in a set, under any of the person's ids.</summary>
+    public IReadOnlyList<ResourceVersion> Members(FactSet set)
+    {
+        if (keysBySet is null)
+        {
+            keysBySet = [];
+            histories.Values.SelectMany(history => history.Versions).ToList().ForEach(Index);
+        }
+
+        var keys = keysBySet.GetValueOrDefault(set.Name) ?? [];
+        return
+        [
+            .. keys.Order(StringComparer.Ordinal)
+                .Select(key => histories[key].Current!)
+                .Where(version => version.Facts.Any(fact => fact.Set == set.Name))
+                .Where(version => IsSamePerson(version.Patient, set.Patient)),
+        ];
+    }
+
+    public bool IsSamePerson(string? one, string? other)
+    {
+        if (one == other || one is null || other is null)
+        {
+            return one == other;
+        }
+
+        people ??= new(merges);
+        return people.Resolve(one) == people.Resolve(other);
+    }
+
+    internal Admission Add(ResourceVersion version, DateTimeOffset received)
+    {
+        if (!histories.TryGetValue(version.Key, out var history))
+        {
+            history = new([]);
+            histories[version.Key] = history;
+        }
+
+        var admission = history.Add(version, received);
+        Index(version);
+        foreach (var merge in Population.LinksOf(version).Where(link => link.Kind == LinkKind.Merge))
+        {
+            merges.Add(merge);
+            people = null;
+        }
+
+        return admission;
+    }
+
+    private void Index(ResourceVersion version)
+    {
+        if (keysBySet is not null && version.Facts is [{ Set: { } name }])
+        {
+            keysBySet.TryAdd(name, []);
+            keysBySet[name].Add(version.Key);
+        }
+    }
+}

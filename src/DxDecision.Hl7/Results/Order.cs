@@ -1,0 +1,58 @@
+using DxDecision.Hl7.Syntax;
+
+namespace DxDecision.Hl7.Results;
+
+/// <summary>Where a message type puts its specimens, which decides what an OBX belongs to.</summary>
+internal enum Layout
+{
+    /// <summary>ORU^R01: OBR, its results, then SPM and the OBX that describe the specimen.</summary>
+    SpecimensLast,
+
+    /// <summary>OUL^R22: SPM and the OBX that describe it, then its orders with their results.</summary>
+    SpecimensFirst,
+
+    /// <summary>OUL^R24: OBR, its specimens with their containers, then its results.</summary>
+    SpecimensInOrder,
+
+    /// <summary>ADT: each OBX is about the patient.</summary>
+    NoOrders,
+}
+
+/// <summary>An OBX, and the SID and INV segments that follow it.</summary>
+internal sealed class Observation(Segment obx)
+{
+    public Segment Obx => obx;
+
+    public List<Segment> Substances { get; } = [];
+
+    public bool DescribesSpecimen { get; set; }
+}
+
+/// <summary>An SPM, and the SAC and INV segments of its containers.</summary>
+internal sealed class Specimen(Segment spm)
+{
+    public Segment Spm => spm;
+
+    public Segment Container { get; set; } = Segment.Absent;
+
+    public List<Segment> Substances { get; } = [];
+}
+
+/// <summary>An OBR and what belongs to it. The OBX that come before any OBR make an order without one.</summary>
+internal sealed class Order(Segment obr)
+{
+    public Segment Obr => obr;
+
+    public Segment Orc { get; set; } = Segment.Absent;
+
+    public Specimen Specimen { get; set; } = new(Segment.Absent);
+
+    public List<Observation> Observations { get; } = [];
+
+    /// <summary>Its specimen's role is that of a control, a calibrator or anything else but a patient's sample.</summary>
+    public bool IsControl =>
+        (Specimen.Spm[11].Code ?? Specimen.Container[6][7].Code ?? obr[15][7].Code) is not (null or "P" or "U");
+
+    public static List<Order> Of(IEnumerable<Segment> segments, Layout layout) =>
+        new OrderBuilder(layout).Build(segments);
+}

@@ -1,0 +1,140 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
+using DxDecision.Hl7.Amendments;
+using DxDecision.Hl7.Segments;
+
+namespace DxDecision.Hl7.Results;
+
+/// <summary>Gives each OBX of an order one entry: a result, a refusal, or the reason why it is unused.</summary>
+internal static class OrderReader
+{
+    public static List<IntakeEntry> Read(MessageContext context, PatientGroup group, List<Order> orders)
+    {
+        List<IntakeEntry> entries = [];
+        List<(OrderFacts Order, List<Result> Results)> read = [];
+        var setting = VisitReader.SettingOf(group.Pv1);
+        foreach (var order in orders)
+        {
+            var facts = new OrderFacts(context, order, group.Visit, setting);
+            var (results, unused) = Sort(order, facts.IsControl);
+            entries.AddRange(unused.Select(Unused));
+            if (group.Patient is { } patient)
+            {
+                read.Add((facts, [.. results.Select(result => ResultReader.Read(facts, result, patient))]));
+            }
+            else
+            {
+                entries.AddRange(
+                    results.Select(_ =>
+                        context.Refused(
+                            Types.Observation,
+                            Reasons.NoPatient,
+                            "A result has no patient: PID-3 must hold an id."
+                        )
+                    )
+                );
+            }
+        }
+
+        if (group.Patient is { } known)
+        {
+            var joined = Repeats.Join([.. read.SelectMany(order => order.Results)]).ToList();
+            entries.AddRange(
+                joined.Select(result => result is null ? Unused(Repeats.WhyUnused) : EntryOf(context, known, result))
+            );
+            var sentIds = joined.SelectMany(result => result?.Ids ?? []).ToHashSet();
+            entries.AddRange(
+                read.SelectMany(order => Withdrawals(context, known, order.Order, order.Results.Count > 0, sentIds))
+            );
+        }
+
+        return entries;
+    }
+
+    private static IntakeEntry Unused(Problem why) => new() { Type = Types.Observation, WhyUnused = why };
+
+    // A result is an OBX, with the lines of text that follow it without a code of their own.
+    private static (List<List<Observation>> Results, List<Problem> Unused) Sort(Order order, bool isControl)
+    {
+        List<List<Observation>> results = [];
+        List<Problem> unused = [];
+        List<Observation>? openText = null;
+        foreach (var observation in order.Observations)
+        {
+            var obx = observation.Obx;
+            var isText = ValueReader.IsText(obx);
+            if (openText is not null && isText && obx[3].Text is null)
+            {
+                openText.Add(observation);
+                unused.Add(Repeats.WhyUnused);
+            }
+            else if (WhyNoResult(observation, isControl) is { } why)
+            {
+                openText = null;
+                unused.Add(why);
+            }
+            else
+            {
+                results.Add([observation]);
+                openText = isText ? results[^1] : null;
+            }
+        }
+
+        return (results, unused);
+    }
+
+    private static Problem? WhyNoResult(Observation observation, bool isControl)
+    {
+        if (isControl)
+        {
+            return new(Reasons.NotAPatient, "The specimen is a control or a calibrator.");
+        }
+
+        var obx = observation.Obx;
+        var detail = observation switch
+        {
+            { DescribesSpecimen: true } => "It describes the specimen.",
+            _ when obx[29].Code is "QST" or "SCI" => "It is a question or its context (OBX-29).",
+            _ when obx[3][4].Code is "S_RAW" or "S_OTHER" or "S_IMAGE" or "S_GRAPH" =>
+                "It is an analyser's raw signal (OBX-3.4).",
+            _ when obx[11].Code is "N" or "O" => "It was not asked for, or is a detail of the order (OBX-11).",
+            _ when CodedFields.Names(obx[3]).Count == 0 => "OBX-3 does not say what it is.",
+            _ => null,
+        };
+        return detail is null ? null : new(Reasons.NotAResult, detail);
+    }
+
+    private static IntakeEntry EntryOf(MessageContext context, string patient, Result result)
+    {
+        var stamp = context.Stamp(result.Fact.Rank, result.Fact.Issued);
+        var amendment = new ResultAmendment(context.Reading.Source, result.Ids, result.ConfirmsValue);
+        return context.Entry(Types.Observation, patient, result.Fact, stamp) with { Amendment = amendment };
+    }
+
+    // An order without results is an update of its status. Only a cancellation takes its results away.
+    private static IEnumerable<IntakeEntry> Withdrawals(
+        MessageContext context,
+        string patient,
+        OrderFacts order,
+        bool hasResults,
+        HashSet<string> sentIds
+    )
+    {
+        var isWholeSet = context.Settings.Results == UpdateMode.Snapshot && hasResults;
+        if (order.Set is not { } set || order.IsControl || !(isWholeSet || order.Status == "X"))
+        {
+            return [];
+        }
+
+        bool IsAnotherSample(Fact stored) =>
+            order.Drawn is { } drawn
+            && ResultAmendment.SampleTime((ObservationFact)stored) is { } time
+            && time != drawn.Start;
+
+        var amendment = new Withdrawal(new(patient, set), context.Stamp(StatusRank.Withdrawn, order.Issued))
+        {
+            Spares = stored => sentIds.Contains(stored.Id) || IsAnotherSample(stored),
+        };
+        return [new() { Type = Types.Observation, Amendment = amendment }];
+    }
+}

@@ -1,0 +1,110 @@
+using DxDecision.Core;
+using DxDecision.Core.Facts;
+using DxDecision.Hl7.Segments;
+using DxDecision.Hl7.Syntax;
+
+namespace DxDecision.Hl7.Results;
+
+/// <param name="Ids">Those that it may be stored under; see <see cref="Amendments.ResultAmendment"/>.</param>
+/// <param name="ConfirmsValue">It may make the stored value final without sending it again.</param>
+internal sealed record Result(ObservationFact Fact, IReadOnlyList<string> Ids, bool IsText, bool ConfirmsValue);
+
+/// <summary>Gives one result its identity, status, time and equipment.</summary>
+internal static class ResultReader
+{
+    /// <param name="lines">The result's OBX, and any that continue its text.</param>
+    public static Result Read(OrderFacts order, List<Observation> lines, string patient)
+    {
+        var obx = lines[0].Obx;
+        var codes = CodedFields.Names(obx[3]);
+        var fact = new ObservationFact
+        {
+            Id = "",
+            Set = order.Set,
+            Status = StatusOf(obx, order),
+            Measurements = ValueReader.Read(codes, lines.ConvertAll(line => line.Obx)),
+            Issued = order.Issued,
+            Lot = Equipment.LotOf(lines[0].Substances) ?? order.Lot,
+            Device = Equipment.DeviceOf(obx),
+            Site = Equipment.SiteOf(obx),
+            Setting = order.Setting,
+        };
+        fact = Dated(fact, obx, order);
+
+        var id = IdOf(fact, obx, order, patient);
+        DateTimeOffset?[] sampleTimes = [fact.Time?.Start, fact.Drawn ?? fact.Time?.Start];
+        List<string> ids =
+        [
+            .. sampleTimes.Distinct().Select(time => $"{id}.{ReadableId.Hash($"{time?.UtcTicks}")[..8]}"),
+            id,
+        ];
+        return new(
+            fact with
+            {
+                Id = id,
+            },
+            ids,
+            ValueReader.IsText(obx),
+            ConfirmsValue: obx[11].Code is "U" or "B" or "V"
+        );
+    }
+
+    // OBX-11 in FHIR's words. In OBR-25 an A means that some results are still to come, so only F and C speak for an OBX.
+    private static string StatusOf(Segment obx, OrderFacts order) =>
+        obx[11].Code switch
+        {
+            "F" or "U" or "B" or "V" => "final",
+            "C" => "corrected",
+            "A" => "amended",
+            "P" or "R" or "S" => "preliminary",
+            "I" => "registered",
+            "X" => "cancelled",
+            "D" or "W" => "entered-in-error",
+            null => order.Status switch
+            {
+                "F" => "final",
+                "C" => "corrected",
+                "X" => "cancelled",
+                _ => "",
+            },
+            var other => $"obx-11 {Problem.Cut(other, 20).ToLowerInvariant()}",
+        };
+
+    private static ObservationFact Dated(ObservationFact fact, Segment obx, OrderFacts order)
+    {
+        var times = order.Context.Times;
+        var own = times.Read(obx[14]);
+        var collected = own ?? order.Drawn;
+        var isOwnUnreadable = own is null && obx[14][1].Text is not null;
+        var orderProblem = own is null ? order.TimeProblem : null;
+        return fact with
+        {
+            // With no time of collection: that of the analysis, of the report, or of the message.
+            Time = collected ?? times.Read(obx[19]) ?? order.Reported ?? order.Context.Sent,
+            IsDatedByIssue = collected is null,
+            Drawn = order.Drawn?.Start == collected?.Start ? null : order.Drawn?.Start,
+            Problem = isOwnUnreadable ? Hl7Times.Unreadable("OBX-14", obx[14]) : orderProblem,
+        };
+    }
+
+    // Never by OBX-1, which only counts the segments of one message.
+    private static string IdOf(ObservationFact fact, Segment obx, OrderFacts order, string patient)
+    {
+        if (obx[21][1].Text is { } instance)
+        {
+            return ReadableId.Of(instance, "instance", instance, obx[21][2].Text);
+        }
+
+        var code = fact.Measurements[0].Codes[0].Value;
+        if (order.Set is not null)
+        {
+            return ReadableId.Of($"{order.Number}-{code}", order.Set, code, obx[4].Text);
+        }
+
+        // With no number, a result is known by its patient and time. With no time either, only its value tells it apart.
+        var moment = fact.IsDatedByIssue
+            ? $"{order.Visit ?? $"{fact.Time?.Day.DayNumber}"} {DxJson.Write(fact.Measurements)}"
+            : $"{(fact.Drawn ?? fact.When.Start).UtcTicks}";
+        return ReadableId.Of(code, patient, order.Service, code, obx[4].Text, moment);
+    }
+}

@@ -1,0 +1,44 @@
+using DxDecision.Hl7;
+
+namespace DxDecision.Service.Hl7;
+
+/// <summary>What a sender is told while messages cannot be stored.</summary>
+internal enum OutageAnswer
+{
+    /// <summary>Nothing, and the connection is closed. Every sender tries again after that.</summary>
+    Close,
+
+    /// <summary>AR or CR. Some senders try again after that, and some give the message up.</summary>
+    Reject,
+}
+
+/// <summary>One listener for HL7 v2.</summary>
+internal sealed class MllpSettings
+{
+    /// <summary><c>HOST:PORT</c>, where the host is an IP address, <c>localhost</c>, or <c>*</c> for every address.</summary>
+    public string? Listen { get; set; }
+
+    /// <summary>The source that its messages belong to. By default, the listener's own name.</summary>
+    public string? Source { get; set; }
+
+    /// <summary>Addresses or CIDR ranges, with commas between them.</summary>
+    public string? AllowedNetworks { get; set; }
+
+    /// <summary>The listener's certificate with its chain, as PEM. It turns TLS on.</summary>
+    public string? CertificateFile { get; set; }
+
+    /// <summary>Its private key as PEM, unless the certificate's file holds it.</summary>
+    public string? KeyFile { get; set; }
+
+    /// <summary>The authorities, as PEM, that a sender's certificate must come from. It makes one necessary.</summary>
+    public string? ClientCaFile { get; set; }
+
+    public int MaxConnections { get; set; } = 32;
+
+    public int MaxFrameBytes { get; set; } = Hl7Limits.MessageBytes;
+
+    /// <summary>How long a frame may take to arrive once it has begun, and an answer to be read.</summary>
+    public int FrameSeconds { get; set; } = 60;
+
+    public OutageAnswer OnOutage { get; set; } = OutageAnswer.Close;
+}

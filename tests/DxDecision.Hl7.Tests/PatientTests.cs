@@ -1,0 +1,186 @@
+using DxDecision.Core;
+using DxDecision.Core.Assessments;
+using DxDecision.Core.Facts;
+
+namespace DxDecision.Hl7.Tests;
+
+/// <summary>Who a message is about: ids, demographics, wards and merges.</summary>
+public class PatientTests
+{
+    private const string System = "urn:example:mrn";
+
+    private static string ResultFor(string ids, string order = "F1") => Oru(Pid().With((3, ids)), Obr(order), Obx(300));
+
+    [Theory]
+    [InlineData("9^^^NHS^NH~123^^^HOSP^MR", "HOSP|123")]
+    [InlineData("123^^^HOSP&1.2.3&ISO^MR~9^^^NHS^NH", "HOSP|123")]
+    [InlineData("123^^^&1.2.3&ISO", "1.2.3|123")]
+    [InlineData("5^^^A^AN~123^^^LAB^PI", "LAB|123")]
+    [InlineData("~123", "|123")]
+    public void The_record_number_names_the_patient(string ids, string patient) =>
+        Assert.Equal(patient, new Sender().Send(ResultFor(ids)).Patient.Id);
+
+    [Fact]
+    public void A_source_can_name_the_authority_that_its_ids_lack() =>
+        Assert.Equal(
+            "HOSP|123",
+            new Sender { Settings = { DefaultAuthority = "HOSP" } }
+                .Send(ResultFor("123"))
+                .Patient.Id
+        );
+
+    [Fact]
+    public void A_result_under_another_of_the_patients_ids_is_theirs()
+    {
+        var sender = new Sender().Send(
+            ResultFor("7^^^LAB^PI"),
+            Update(Pid().With((3, "123^^^HOSP^MR~7^^^LAB^PI"))),
+            Update(Pid()).Later()
+        );
+        Assert.Equal(["HOSP|123 300 final"], sender.Results);
+    }
+
+    [Theory]
+    [InlineData("HOSP")]
+    [InlineData("1.2.3")]
+    public void Results_by_v2_and_a_diagnosis_by_FHIR_are_one_persons(string mapped)
+    {
+        var sender = new Sender { Settings = { Authorities = { [mapped] = System } } }.Send(
+            ResultFor("123^^^HOSP&1.2.3&ISO^MR")
+        );
+        var patient = Make.Patient("p").With($"{{ 'identifier': [{{ 'system': '{System}', 'value': '123' }}] }}");
+        var assessment = sender.Feed.Send(patient, Make.Diagnosis("c", "p", "confirmed")).Only;
+        Assert.Equal(("p", Truth.Diseased), (assessment.Patient, assessment.ReferenceStandard));
+    }
+
+    [Fact]
+    public void Mapping_an_authority_later_keeps_the_earlier_results()
+    {
+        var sender = new Sender().Send(Marker(900));
+        sender.Settings.Authorities["HOSP"] = System;
+        Assert.Equal(
+            [$"{System}|123 300 final", $"{System}|123 900 final"],
+            sender.Send(Marker(300, order: "F2")).Results
+        );
+    }
+
+    [Fact]
+    public void One_message_may_hold_several_patients_and_one_without_an_id_stops_no_other()
+    {
+        var sender = new Sender().Send(
+            Oru(Pid("1"), Obr("A"), Obx(1), "PID|2", Obr("B"), Obx(2), Pid("3"), Obr("C"), Obx(3))
+        );
+        Assert.Equal(["counted", "quarantined no-patient", "counted"], sender.Outcomes);
+        Assert.Equal(["HOSP|1 1 final", "HOSP|3 3 final"], sender.Results);
+    }
+
+    [Fact]
+    public void Names_addresses_and_papers_are_not_kept()
+    {
+        var pid = Pid().With((3, "123^^^HOSP^MR~078-05-1120^^^SSA^SS"));
+        var sender = new Sender().Send(Oru(pid, Obr(), Obx("Surname^Given").With((2, "XPN"))));
+        Assert.DoesNotMatch(
+            "Surname|Elm|078-05",
+            DxJson.Write(sender.Feed.Last.Select(outcome => outcome.Entry.Version))
+        );
+    }
+
+    [Fact]
+    public void An_empty_field_leaves_what_is_known_and_two_quotation_marks_clear_it()
+    {
+        var sender = new Sender().Send(Update(Pid()), Update(Pid().With((7, ""), (8, "U"))).Later());
+        Assert.Equal((1980, Sex.Male), (sender.Patient.Born?.Day.Year, sender.Patient.Sex));
+
+        sender.Send(Update(Pid().With((7, "\"\""), (8, "F"))).Later(2));
+        Assert.Equal((null, Sex.Female), (sender.Patient.Born, sender.Patient.Sex));
+    }
+
+    [Fact]
+    public void An_older_message_does_not_undo_a_corrected_birth_date() =>
+        Assert.Equal(
+            1950,
+            new Sender()
+                .Send(Update(Pid().With((7, "195001012330-0800"))).Later(), Update(Pid()))
+                .Patient.Born?.Day.Year
+        );
+
+    [Fact]
+    public void An_unreadable_birth_date_is_reported()
+    {
+        var sender = new Sender().Send(Update(Pid().With((7, "04/03/1980"))));
+        Assert.Equal(Reasons.TimeUnreadable, sender.Feed.Last.Single().Problem.Reason);
+    }
+
+    [Fact]
+    public void A_result_without_a_ward_has_the_one_that_the_patient_was_on()
+    {
+        static string Moved(string trigger, string time, string ward) =>
+            Message($"ADT^{trigger}", $"EVN||{time}", Pid(), Pv1(ward: ward));
+        static string Taken(string time) => Oru(Pid(), Obr(time).With((7, time)), Obx(300));
+
+        var sender = new Sender().Send(
+            Taken("202602280900"),
+            Taken("202603010900"),
+            Taken("202603020900"),
+            Taken("202603040900"),
+            Moved("A01", "202603010800", "ED"),
+            Moved("A15", "202603010830", "planned"),
+            Moved("A02", "202603020800", "ICU"),
+            Moved("A03", "202603030800", "ICU")
+        );
+        Assert.Equal(
+            [null, new("IMP", "ED"), new("IMP", "ICU"), null],
+            sender.Patient.Observations.Select(result => result.Setting)
+        );
+    }
+
+    [Theory]
+    [InlineData("A40", "1^^^HOSP^MR")]
+    [InlineData("A18", "1^^^HOSP")]
+    [InlineData("A34", "1")]
+    [InlineData("A47", "9^^^NHS^NH~1^^^HOSP^MR")]
+    public void A_merge_brings_the_retired_ids_results_to_the_survivor(string trigger, string retired)
+    {
+        var sender = new Sender().Send(
+            Marker(300, patient: "1"),
+            Message($"ADT^{trigger}", Pid("2"), $"MRG|{retired}"),
+            Update(Pid("2")).Later()
+        );
+        Assert.Equal(["HOSP|2 300 final"], sender.Results);
+    }
+
+    [Fact]
+    public void Moving_an_account_merges_nobody() =>
+        Assert.Equal(
+            ["HOSP|1 300 final"],
+            new Sender().Send(Marker(300, patient: "1"), Merge("1", "2").With((9, "ADT^A44"))).Results
+        );
+
+    [Fact]
+    public void A_self_merge_a_reversed_repeat_and_later_use_of_a_retired_id_leave_one_person()
+    {
+        var sender = new Sender().Send(Merge("1", "1"), Merge("1", "2"), Marker(300, patient: "1"));
+        Assert.Equal(["HOSP|2 300 final"], sender.Results);
+        Assert.Equal(["HOSP|1 300 final"], sender.Send(Merge("2", "1").Later()).Results);
+    }
+
+    [Fact]
+    public void After_a_merge_the_survivors_messages_reach_the_earlier_results()
+    {
+        var sender = new Sender().Send(Marker(300, "P", "1"), Merge("1", "2"), Marker("", "U", "2").Later());
+        Assert.Equal(["HOSP|2 300 final"], sender.Results);
+        Assert.Empty(sender.Send(Marker("", "D", "1").Later(2)).Results);
+    }
+
+    [Fact]
+    public void A_merge_without_the_retired_id_is_refused() =>
+        Assert.Equal(["quarantined invalid-request"], new Sender().Send(Message("ADT^A40", Pid())).Outcomes);
+
+    [Fact]
+    public void A_merge_that_was_a_mistake_can_be_withdrawn()
+    {
+        var sender = new Sender().Send(Marker(300, patient: "1"), Merge("1", "2"));
+        sender.Feed.Delete("Patient", "HOSP|1+HOSP|2");
+        Assert.Equal(["HOSP|1 300 final"], sender.Results);
+    }
+}
