@@ -26,6 +26,8 @@ spec:
       containers:
         - name: dxdecision
           {{- include "dxdecision.container" . | nindent 10 }}
+          # A command run with kubectl exec starts here too, and so reads the same appsettings.json as the service.
+          workingDir: /etc/dxdecision/settings
           args: [serve, --config, /etc/dxdecision/settings/appsettings.json]
           ports:
             - { name: http, containerPort: 8080 }

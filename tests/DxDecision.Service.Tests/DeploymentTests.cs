@@ -47,13 +47,18 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
     public async Task The_chart_lints_refuses_wrong_values_and_its_migration_and_pod_start_the_program()
     {
         using var folder = new TempFolder();
+        await using var board = await LoopbackServer.StartAsync(_ => Task.CompletedTask);
         var values = folder.Write(
             "values.yaml",
-            """
+            $$"""
             ingress: { enabled: true, host: dx.example.org }
             pathwaysConfigMap: own
-            secret: { settings: { "Sources:lis:TimeZone": zone } }
-            settings: { Retention: { EventDays: 90 }, Drift: { ResultsPerFalseAlarm: 10000000 }, Security: { RequireCredentials: false } }
+            secret: { settings: { "Sources:lis:TimeZone": zone, "Webhooks:board:Secret": hook } }
+            settings:
+              Retention: { EventDays: 90 }
+              Drift: { ResultsPerFalseAlarm: 10000000 }
+              Security: { RequireCredentials: false }
+              Webhooks: { board: { Url: "{{board.Url}}" } }
             """
         );
         Assert.All([await HelmAsync("lint", "--strict"), await HelmAsync("lint", "--strict", "-f", values)], lint =>
@@ -90,6 +95,7 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
             ["postgres"] = await (await Servers.PostgresAsync()).NewDatabaseAsync(),
             ["rabbitmq"] = (await Servers.RabbitAsync()).Address,
             ["zone"] = "Europe/Berlin",
+            ["hook"] = $"whsec_{Convert.ToBase64String(new byte[32])}",
         };
         Dictionary<string, string> Variables(JsonNode container) =>
             container["env"]
@@ -104,6 +110,7 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
 
         using var migration = Container(Variables(job));
         using var service = Container(Variables(pod), [.. pod["args"].AsArray().Skip(1).Select(Mounted)]);
+        service.Folder = Mounted(pod["workingDir"]);
         Assert.Contains(
             "holds no DxDecision data",
             (await Assert.ThrowsAsync<InvalidOperationException>(service.StartAsync)).Message,

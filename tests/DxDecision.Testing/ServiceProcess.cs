@@ -18,6 +18,9 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
 
     public IReadOnlyDictionary<string, string> Variables { get; init; }
 
+    /// <summary>The working folder of the service, and of commands run beside it.</summary>
+    public string Folder { get; set; }
+
     public HttpClient Http { get; } =
         new() { BaseAddress = new($"http://127.0.0.1:{Shell.FreePort()}"), Timeout = TimeSpan.FromSeconds(100) };
 
@@ -35,7 +38,7 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
     }
 
     public Task<(int Code, string Output)> RunAsync(params string[] arguments) =>
-        Shell.TryAsync(Command[0], [.. Command.Skip(1), .. arguments], Variables);
+        Shell.TryAsync(Command[0], [.. Command.Skip(1), .. arguments], Variables, Folder);
 
     /// <summary>Completes when it is ready.</summary>
     public async Task<ServiceProcess> StartAsync()
@@ -45,7 +48,8 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
             Command[0],
             [.. Command.Skip(1), "serve", "--urls", $"{Http.BaseAddress}", .. options],
             log.Enqueue,
-            Variables
+            Variables,
+            Folder
         );
         await Shell.UntilAsync(
             () =>
