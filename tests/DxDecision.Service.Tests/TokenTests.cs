@@ -1,5 +1,6 @@
 using System.Net;
 using System.Security.Cryptography;
+using System.Text.Json;
 using Microsoft.IdentityModel.Tokens;
 using static DxDecision.Testing.Make;
 
@@ -7,7 +8,7 @@ namespace DxDecision.Service.Tests;
 
 public class TokenTests
 {
-    private static Task<TestService> StartAsync(string authority, Store store = Store.Sqlite) =>
+    private static Task<TestService> StartAsync(string authority, Store store = Store.Sqlite, params string[] more) =>
         TestService.StartAsync(
             store,
             more:
@@ -16,6 +17,7 @@ public class TokenTests
                 "Security:Oidc:Audience=dx",
                 "Security:Oidc:ClientId=console",
                 "Security:Oidc:ClientSecret=for-tests-only",
+                .. more,
             ]
         );
 
@@ -50,6 +52,37 @@ public class TokenTests
         foreach (var token in bad)
         {
             Assert.Equal(HttpStatusCode.Unauthorized, await service.As(token).StatusAsync("intake"));
+        }
+    }
+
+    [Theory]
+    [InlineData("'realm_access': { 'roles': ['dxdecision.admin'] }", "")]
+    [InlineData("'resource_access': { 'dx': { 'roles': ['dxdecision.admin'] } }", "true")]
+    public async Task Keycloaks_roles_give_rights_and_a_persons_scope_then_gives_none(string role, string requireRoles)
+    {
+        await using var provider = await IdentityProvider.StartAsync();
+        await using var service = await StartAsync(provider.Url, more: $"Security:Oidc:RequireRoles={requireRoles}");
+        const string Scope = "'scope': 'openid dxdecision.admin'";
+        const string UsualRoles = "'realm_access': { 'roles': ['offline_access', 'admin'] }";
+        (string Claims, bool IsAdmin)[] tokens =
+        [
+            (role, true),
+            ("'resource_access': { 'console': { 'roles': ['dxdecision.admin'] } }", true),
+            ("'resource_access': { 'other': { 'roles': ['dxdecision.admin'] }, 'dx': [1] }", false),
+            ("'realm_access': 'dxdecision.admin'", false),
+            (Scope, requireRoles == ""),
+            ($"{Scope}, {UsualRoles}", false),
+            ($"{Scope}, 'roles': ['dxdecision.read-qa']", false),
+            ($"{Scope}, {UsualRoles}, 'client_id': 'lis', 'preferred_username': 'nurse'", false),
+            ($"{Scope}, {UsualRoles}, 'azp': 'lis', 'preferred_username': 'service-account-lis'", false),
+            ($"{Scope}, {UsualRoles}, 'client_id': 'lis', 'preferred_username': 'service-account-lis'", true),
+            ($"{Scope}, {UsualRoles}, 'client_id': 'lis', 'sub': 'lis'", true),
+        ];
+        foreach (var (claims, isAdmin) in tokens)
+        {
+            var token = provider.Token("dx", Json($"{{ {claims} }}").Deserialize<Dictionary<string, object>>());
+            var expected = isAdmin ? HttpStatusCode.OK : HttpStatusCode.Forbidden;
+            Assert.Equal((claims, expected), (claims, await service.As(token).StatusAsync("audit")));
         }
     }
 

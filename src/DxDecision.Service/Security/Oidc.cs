@@ -10,7 +10,6 @@ namespace DxDecision.Service.Security;
 internal static class Oidc
 {
     public const string CodeFlow = "oidc";
-    private const string RightPrefix = "dxdecision.";
 
     public static void AddOidc(this AuthenticationBuilder authentication, OidcSettings oidc)
     {
@@ -100,11 +99,6 @@ internal static class Oidc
             return null;
         }
 
-        var rights = token!
-            .FindAll(claim => claim.Type is "scope" or "scp" or "roles")
-            .SelectMany(claim => claim.Value.Split(' '))
-            .Where(granted => granted.StartsWith(RightPrefix, StringComparison.Ordinal))
-            .Select(granted => granted[RightPrefix.Length..]);
-        return Rights.Caller($"oidc:{name}", token.FindFirstValue(oidc.SourceClaim), Rights.Parse(rights));
+        return Rights.Caller($"oidc:{name}", token!.FindFirstValue(oidc.SourceClaim), TokenRights.Of(token!, oidc));
     }
 }

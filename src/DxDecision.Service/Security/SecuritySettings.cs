@@ -58,6 +58,9 @@ internal sealed class OidcSettings
     public string? ClientSecret { get; set; }
 
     public string SourceClaim { get; set; } = "dxdecision_source";
+
+    /// <summary>Whether a person gets rights from roles alone. Left out, that holds for each token that has a role claim.</summary>
+    public bool? RequireRoles { get; set; }
 }
 
 /// <summary>An EHR that calls the CDS Hooks services with tokens that it signs itself.</summary>

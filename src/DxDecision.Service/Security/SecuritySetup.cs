@@ -5,6 +5,7 @@ using DxDecision.Service.Hosting;
 using DxDecision.Storage.Access;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.HttpOverrides;
+using Microsoft.AspNetCore.OpenApi;
 
 namespace DxDecision.Service.Security;
 
@@ -31,6 +32,7 @@ internal static class SecuritySetup
                     check.Resource is HttpContext http && http.GetEndpoint() is not RouteEndpoint
                 )
             );
+        services.ConfigureAll<OpenApiOptions>(OpenApiSecurity.Declare);
         services.AddCors(cors =>
             cors.AddDefaultPolicy(policy =>
                 policy.WithOrigins([.. security.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()

@@ -1,0 +1,59 @@
+using DxDecision.Core;
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.OpenApi;
+
+namespace DxDecision.Service.Security;
+
+/// <summary>Declares in the OpenAPI document how a credential is sent, and which routes need one.</summary>
+internal static class OpenApiSecurity
+{
+    private const string Bearer = "bearer";
+    private const string ApiKey = "apiKey";
+
+    public static void Declare(OpenApiOptions options) =>
+        options.AddDocumentTransformer(AddSchemesAsync).AddOperationTransformer(AddRequirementAsync);
+
+    private static Task AddSchemesAsync(
+        OpenApiDocument document,
+        OpenApiDocumentTransformerContext context,
+        CancellationToken cancel
+    )
+    {
+        document.Components ??= new();
+        document.Components.SecuritySchemes = new Dictionary<string, IOpenApiSecurityScheme>
+        {
+            [Bearer] = new OpenApiSecurityScheme
+            {
+                Type = SecuritySchemeType.Http,
+                Scheme = "bearer",
+                Description = "An API key, a token of the identity provider, or a CDS client's token.",
+            },
+            [ApiKey] = new OpenApiSecurityScheme
+            {
+                Type = SecuritySchemeType.ApiKey,
+                In = ParameterLocation.Header,
+                Name = "X-Api-Key",
+                Description = "A key from `dxdecision keys create`.",
+            },
+        };
+        return Task.CompletedTask;
+    }
+
+    private static Task AddRequirementAsync(
+        OpenApiOperation operation,
+        OpenApiOperationTransformerContext context,
+        CancellationToken cancel
+    )
+    {
+        if (context.Description.ActionDescriptor.EndpointMetadata.OfType<NeededRights>().LastOrDefault() is { } needed)
+        {
+            OpenApiSecurityRequirement Requirement(string scheme) => new() { [new(scheme, context.Document)] = [] };
+
+            var rights = string.Join(" or ", needed.AnyOf.Select(right => $"`{right.Name()}`"));
+            operation.Security = [Requirement(Bearer), Requirement(ApiKey)];
+            operation.Description = $"{operation.Description}\n\nNeeds the right {rights}.".TrimStart();
+        }
+
+        return Task.CompletedTask;
+    }
+}
