@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.ServerSentEvents;
 using System.Text.Json.Nodes;
 using static DxDecision.Testing.Make;
 
@@ -54,6 +55,22 @@ public class StreamTests
             [await NextEventAsync(second), await NextEventAsync(second), await NextEventAsync(second)],
             JsonNode.DeepEquals
         );
+    }
+
+    [Fact]
+    public async Task A_client_that_takes_ids_only_from_events_learns_where_now_was()
+    {
+        await using var service = await TestService.StartAsync();
+        await service.SendAsync(Marker("old", "old", 900));
+        using var first = await OpenAsync(service, "after=now");
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(60));
+        var opening = await SseParser.Create(first.BaseStream).EnumerateAsync(patience.Token).FirstAsync();
+        Assert.Equal(("cursor", ""), (opening.EventType, opening.Data));
+
+        await service.SendAsync(Marker("missed", "missed", 900));
+        using var second = await OpenAsync(service, "after=now", opening.EventId);
+        var next = await SseParser.Create(second.BaseStream).EnumerateAsync(patience.Token).FirstAsync();
+        Assert.Equal("missed", $"{JsonNode.Parse(next.Data)["data"]["patient"]}");
     }
 
     [Fact]

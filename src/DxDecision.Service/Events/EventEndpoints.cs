@@ -75,6 +75,10 @@ internal static class EventEndpoints
         }
     }
 
+    // Some clients take an id only from an event, and would ask for `now` again after a break. This event has a name, so
+    // that `onmessage` is not called, and its empty `data` has no colon, so that readers of `data:` lines pass over it.
+    private static string CursorEvent(long position) => $"event: cursor\nid: {EventLog.Cursor(position)}\ndata";
+
     // Each client reads the log at its own pace, so a slow one holds nobody back and nothing queues up for it.
     private static async Task StreamAsync(
         [AsParameters] EventQuery query,
@@ -100,6 +104,12 @@ internal static class EventEndpoints
         await auditor.SaveAsync(context, null);
         await streams.RunAsync(context, async (send, cancel) =>
         {
+            if (told is null && query.After == EventQuery.Now)
+            {
+                send(CursorEvent(position.GetValueOrDefault()));
+                told = position;
+            }
+
             var page = await log.ReadAsync(position, StreamPage, filter, cancel);
             (position, auditor.Target) = (page.Position, $"{start} to {page.Position}");
             foreach (var logged in page.Events)
@@ -110,7 +120,7 @@ internal static class EventEndpoints
 
             if (told != position)
             {
-                // An id alone moves the client's cursor: to where `now` was, or past what its filter left out.
+                // An id alone moves the client's cursor past what its filter left out.
                 send($"id: {EventLog.Cursor(page.Position)}");
                 told = position;
             }

@@ -15,6 +15,8 @@ namespace DxDecision.Service.Events;
 /// <param name="Backfill">False leaves out what comes from loading or recomputing history.</param>
 internal sealed record EventQuery(string? After, string? Type, string? Pathway, bool? DecisionChanged, bool? Backfill)
 {
+    public const string Now = "now";
+
     /// <summary>The types that a name stands for, with or without its <c>dxdecision.</c>; none for a misspelt one.</summary>
     public static IReadOnlyList<string> TypesOf(string name) =>
         [
@@ -61,13 +63,13 @@ internal sealed record EventQuery(string? After, string? Type, string? Pathway, 
         After switch
         {
             null or "" => null,
-            "now" => await log.HeadAsync(cancel),
+            Now => await log.HeadAsync(cancel),
             _ => EventLog.Position(After) ?? throw ApiException.BadRequest("That is not a cursor of this service."),
         };
 
     private static string[]? Names(string? list) =>
-        Query.Text(list)?.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+        list?.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
             is { Length: > 0 } names
-            ? [.. names.Distinct()]
+            ? [.. names.Distinct().Select(name => Query.Text(name)!)]
             : null;
 }
