@@ -10,6 +10,9 @@ namespace DxDecision.Service.Hosting;
 /// <summary>Reads query and route values, and says what is wrong with them.</summary>
 internal static class Query
 {
+    // Longer than any stored id with its namespace. At three bytes a character, it still fits in a PostgreSQL index.
+    private const int MaxTextLength = 800;
+
     public static T? Choice<T>(string? text, string name)
         where T : struct, Enum =>
         text is null
@@ -56,9 +59,18 @@ internal static class Query
     /// <summary>The last instant of <c>to</c>; a day is UTC's.</summary>
     public static DateTimeOffset? End(string? to) => Instant(Time(to, nameof(to)), TimeOnly.MaxValue);
 
-    /// <summary>Text that is looked up in the database, which can hold no control characters.</summary>
-    public static string? Text(string? text) =>
-        text?.Any(char.IsControl) == true ? throw ApiException.BadRequest("A value holds a control character.") : text;
+    /// <summary>Text that is looked up or kept in the database, which limits its length and takes no control characters.</summary>
+    public static string? Text(string? text)
+    {
+        if (text?.Length > MaxTextLength)
+        {
+            throw ApiException.BadRequest($"An id or other value may have {MaxTextLength} characters.");
+        }
+
+        return text?.Any(char.IsControl) == true
+            ? throw ApiException.BadRequest("A value holds a control character.")
+            : text;
+    }
 
     /// <summary>An id from the path. The server decodes all of it but an escaped slash.</summary>
     public static string PathId(string id) => Text(id)!.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
