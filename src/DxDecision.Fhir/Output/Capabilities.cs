@@ -63,7 +63,14 @@ public static class Capabilities
             Interaction = [.. interactions.Select(code => new ResourceInteractionComponent { Code = code })],
             Versioning = ResourceVersionPolicy.NoVersion,
             UpdateCreate = true,
-            SearchParam = served ? [new() { Name = "patient", Type = SearchParamType.Reference }] : [],
+            SearchParam = served
+                ?
+                [
+                    new() { Name = "patient", Type = SearchParamType.Reference },
+                    new() { Name = "subject", Type = SearchParamType.Reference },
+                    new() { Name = "date", Type = SearchParamType.Date },
+                ]
+                : [],
         };
     }
 }

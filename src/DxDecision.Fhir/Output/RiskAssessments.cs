@@ -44,6 +44,10 @@ public static partial class RiskAssessments
         return FhirDocument.Of(bundle, xml);
     }
 
+    /// <summary>The time of the latest counted result, else the episode's start.</summary>
+    internal static DateTimeOffset OccurrenceOf(Assessment assessment) =>
+        new(assessment.Evidence.Select(evidence => evidence.Time).DefaultIfEmpty(assessment.EpisodeStart).Max());
+
     private static RiskAssessment Write(Assessment assessment, Pathway? pathway)
     {
         var sentences = (assessment.Explanation ?? assessment.Explained().Explanation ?? [])
@@ -71,11 +75,7 @@ public static partial class RiskAssessments
                 Text = assessment.PathwayTitle,
             },
             Subject = Reference("Patient", assessment.Patient),
-            Occurrence = new FhirDateTime(
-                new DateTimeOffset(
-                    assessment.Evidence.Select(e => e.Time).DefaultIfEmpty(assessment.EpisodeStart).Max()
-                )
-            ),
+            Occurrence = new FhirDateTime(OccurrenceOf(assessment)),
             Basis =
             [
                 .. assessment

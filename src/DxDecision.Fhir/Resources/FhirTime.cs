@@ -29,7 +29,8 @@ internal static partial class FhirTime
     public static DateTimeOffset? Instant(Node node, TimeZoneInfo? zone) =>
         UnreadableException.Catch(() => Read(node, zone)).Value?.Start.ToUniversalTime();
 
-    private static FactTime? Parse(string text, TimeZoneInfo? zone)
+    /// <summary>Null when the text is no date or time from 1800 to 2999.</summary>
+    public static FactTime? Parse(string text, TimeZoneInfo? zone)
     {
         // Nearly every time is a whole one with its zone, which is read far faster without the pattern.
         if (

@@ -5,7 +5,6 @@ using DxDecision.Service.Assessments;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage.Pathways;
-using Microsoft.AspNetCore.Http.Extensions;
 
 namespace DxDecision.Service.Intake;
 
@@ -75,7 +74,7 @@ internal static class FhirEndpoints
             .WithSummary("Withdraw a resource");
 
         var read = fhir.MapGroup("/RiskAssessment").Needs(Right.ReadPatients);
-        read.MapGet("", SearchAsync).WithSummary("A patient's assessments as RiskAssessments");
+        read.MapRiskSearch();
         read.MapGet("/{id}", ReadAsync).WithSummary("One assessment as a RiskAssessment");
     }
 
@@ -85,32 +84,6 @@ internal static class FhirEndpoints
         FhirMessage.IsResourceType(type)
             ? context
             : throw ApiException.NotFound($"FHIR resource type {Problem.Quote(type)}");
-
-    private static async Task<FhirResult> SearchAsync(
-        string? patient,
-        string? subject,
-        HttpRequest request,
-        AssessmentDesk desk,
-        PathwayCatalog catalog,
-        CancellationToken cancel
-    )
-    {
-        var id = Query.Text(patient ?? subject)
-            ?? throw ApiException.BadRequest("Name the patient: /fhir/RiskAssessment?patient=ID.");
-        var found = await desk.OfPatientsAsync(
-            [id.StartsWith("Patient/", StringComparison.Ordinal) ? id["Patient/".Length..] : id],
-            cancel
-        );
-        return Ok(
-            RiskAssessments.SearchSet(
-                found,
-                (await catalog.CurrentAsync(cancel)).Set,
-                HttpDoor.BaseUrl(request),
-                request.GetEncodedUrl(),
-                FhirResult.WantsXml(request)
-            )
-        );
-    }
 
     private static async Task<FhirResult> ReadAsync(
         string id,
