@@ -23,7 +23,7 @@ public static class DraftOrders
                 .. from entry in new Node(bundle)["entry"].Items(MaxOrders)
                 let order = entry["resource"]
                 where order["resourceType"].Text == "ServiceRequest" && order["doNotPerform"].Text != "true"
-                select new DraftOrder($"ServiceRequest/{order["id"].Text}", Elements.Codes(order["code"])),
+                select new DraftOrder($"ServiceRequest/{order["id"].Text}", Elements.CodesOrText(order["code"])),
             ];
         }
         catch (UnreadableException)

@@ -23,13 +23,11 @@ public sealed class Feed(string pathway = Make.Pathway)
 
     public IReadOnlyList<EntryOutcome> Last { get; private set; }
 
+    public IEnumerable<PatientRecord> Patients =>
+        Population.Of(histories.Values).OrderBy(patient => patient.Id, StringComparer.Ordinal);
+
     public IReadOnlyList<AssessedEpisode> Episodes =>
-        [
-            .. Population
-                .Of(histories.Values)
-                .OrderBy(patient => patient.Id, StringComparer.Ordinal)
-                .SelectMany(patient => Assessor.Assess(pathways, patient, Now)),
-        ];
+        [.. Patients.SelectMany(patient => Assessor.Assess(pathways, patient, Now))];
 
     public Assessment Only => Assert.Single(Episodes).Assessment;
 

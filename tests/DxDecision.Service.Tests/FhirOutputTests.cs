@@ -41,10 +41,23 @@ public class FhirOutputTests
     }
 
     [Fact]
+    public async Task The_intake_report_lists_a_code_that_is_only_text()
+    {
+        await using var service = await TestService.StartAsync();
+        await service.SendAsync(Marker("o", "p", 900).With("{ 'code': { 'text': 'D-Dimer, FEU' } }"));
+        Assert.Equal(["text|d-dimer, feu"], (await service.GetAsync("intake"))["unmappedCodes"].Each("code"));
+    }
+
+    [Fact]
     public async Task OpenApi_describes_the_routes_and_has_a_page()
     {
         await using var service = await TestService.StartAsync();
-        Assert.NotNull((await service.GetAsync("/openapi/v1.json"))["paths"]["/api/v1/patients/{id}/assessments"]);
+        var document = await service.GetAsync("/openapi/v1.json");
+        var required = document["paths"]["/api/v1/patients/{id}/assessments"]["get"]["security"].AsArray();
+        Assert.Equal(["bearer", "apiKey"], required.Select(scheme => scheme.AsObject().Single().Key));
+        Assert.Equal("X-Api-Key", $"{document["components"]["securitySchemes"]["apiKey"]["name"]}");
+        Assert.Equal("bearer", $"{document["components"]["securitySchemes"]["bearer"]["scheme"]}");
+        Assert.Null(document["paths"]["/fhir/metadata"]["get"]["security"]);
         Assert.Contains("openapi/v1.json", await service.Http.GetStringAsync("/docs/"), StringComparison.Ordinal);
     }
 }

@@ -22,6 +22,7 @@ internal static class AssessmentWarnings
             .. DueFollowUps(calculation),
             .. calculation.Held,
             .. calculation.Tests.Select(test => Holds.WithdrawnReport(test, patient)),
+            SharedIdentifier(patient),
             Disagreement(verdict),
             .. BesideRuleOut(calculation),
             NoTestLeft(calculation, verdict, nextTests),
@@ -215,6 +216,14 @@ internal static class AssessmentWarnings
             ? new(
                 WarningCodes.PatientConflict,
                 "Sources give this patient id different birth dates. The results may belong to two people; age is taken as unknown."
+            )
+            : null;
+
+    private static Warning? SharedIdentifier(PatientRecord patient) =>
+        patient.SharesIdentifier
+            ? new(
+                WarningCodes.SharedIdentifier,
+                "Another patient record has one of this patient's identifiers. If both are one person, results and corrections sent for the other are missing here."
             )
             : null;
 

@@ -35,7 +35,7 @@ internal static class MissingContext
 
         var warnings = facts.ConvertAll(fact => new Warning(
             WarningCodes.MissingContext,
-            $"Not known: {fact}. Knowing it {(decisive.Contains(fact) ? "could" : "would not")} change the decision."
+            $"Not known: {WithCause(fact, context)}. Knowing it {(decisive.Contains(fact) ? "could" : "would not")} change the decision."
         )
         {
             CanChangeDecision = decisive.Contains(fact),
@@ -54,6 +54,22 @@ internal static class MissingContext
         }
 
         return warnings;
+    }
+
+    // A birth date that was sent but is of no use needs mending, where one that was never sent needs sending.
+    private static string WithCause(string fact, EpisodeContext context)
+    {
+        if (fact != EpisodeContext.AgeFact || context.Age is not null)
+        {
+            return fact;
+        }
+
+        return context.Timeline.Patient switch
+        {
+            { HasUnreadableBirthDate: true } => $"{fact} (the birth date was unreadable)",
+            { Born: not null } => $"{fact} (the birth date is later than the episode)",
+            _ => fact,
+        };
     }
 
     // Each alternative alone, then all that raise the odds together, and all that lower them.

@@ -39,6 +39,7 @@ public static class WarningCodes
     public const string EstimateUnusable = "estimate-unusable";
     public const string AssayDrift = "assay-drift";
     public const string PatientConflict = "patient-conflict";
+    public const string SharedIdentifier = "shared-identifier";
 
     public static bool TellsOfDiagnosis(string code) =>
         code is KnownDisease or DecidedByReference or AlreadyDiagnosed or Contradicted;

@@ -148,6 +148,10 @@ public sealed record PatientFact : Fact
     public Sex? Sex { get; init; }
 
     public IReadOnlyList<PatientLink> Links { get; init; } = [];
+
+    /// <summary>A reader says so by leaving <see cref="Born"/> null and setting <see cref="Fact.Problem"/>.</summary>
+    [JsonIgnore]
+    public bool HasUnreadableBirthDate => Born is null && Problem is not null;
 }
 
 /// <param name="Class">Such as inpatient or emergency, in the sender's own code.</param>

@@ -49,6 +49,8 @@ public sealed class PatientRecord
             (Born, HasConflictingBirthDates) = (null, true);
         }
 
+        HasUnreadableBirthDate = births.Count == 0 && Descriptions().Any(patient => patient.HasUnreadableBirthDate);
+
         var sexes = Stated(patient => patient.Sex);
         Sex = sexes.Count == 1 ? sexes[0] : null;
     }
@@ -70,6 +72,12 @@ public sealed class PatientRecord
     public FactTime? Born { get; }
 
     public bool HasConflictingBirthDates { get; }
+
+    /// <summary>A birth date was sent, but none that could be read.</summary>
+    public bool HasUnreadableBirthDate { get; }
+
+    /// <summary>Someone who is assessed apart carries one of this person's identifiers, so the two may be one.</summary>
+    public bool SharesIdentifier { get; init; }
 
     /// <summary>Null when unknown, or when sources disagree.</summary>
     public Sex? Sex { get; }
@@ -122,20 +130,34 @@ public sealed class PatientRecord
         return new(atLeast, true, stated == day ? atLeast : atLeast + 1, true);
     }
 
+    private IEnumerable<PatientFact> Descriptions() =>
+        Demographics.Concat(Observations.Select(observation => observation.Subject).OfType<PatientFact>());
+
     // The surviving record speaks first: a merged-away one is often a placeholder with an estimated birth date.
     private List<T> Stated<T>(Func<PatientFact, T?> field)
         where T : struct
     {
-        var own = Demographics.Where(patient => patient.Id == Id).Select(field).OfType<T>().Distinct().ToList();
-        return own.Count > 0
-            ? own
-            :
-            [
-                .. Demographics
-                    .Concat(Observations.Select(o => o.Subject).OfType<PatientFact>())
-                    .Select(field)
-                    .OfType<T>()
-                    .Distinct(),
-            ];
+        List<T> By(IEnumerable<PatientFact> records) => [.. records.Select(field).OfType<T>().Distinct()];
+
+        var surviving = By(Surviving());
+        return surviving.Count > 0 ? surviving : By(Descriptions());
+    }
+
+    // A person who is known by an identifier has no record under that id. Those that no other record replaces stand in.
+    private IEnumerable<PatientFact> Surviving()
+    {
+        var own = Demographics.Where(patient => patient.Id == Id).ToList();
+        if (own.Count > 0 || Demographics.Count < 2)
+        {
+            return own;
+        }
+
+        var ids = Demographics.Select(patient => patient.Id).ToHashSet();
+        var replaced = Demographics
+            .SelectMany(patient => patient.Links)
+            .Where(link => link.Kind == LinkKind.Merge && ids.Contains(link.To))
+            .Select(link => link.From)
+            .ToHashSet();
+        return replaced.Count == 0 ? [] : Demographics.Where(patient => !replaced.Contains(patient.Id));
     }
 }

@@ -25,23 +25,32 @@ public static class Population
             }
         }
 
-        var index = new PatientIndex([.. standing.SelectMany(entry => LinksOf(entry.Version))]);
-        return Of(standing, index, Devices(standing.Select(entry => entry.Version)));
+        List<PatientLink> links = [.. standing.SelectMany(entry => LinksOf(entry.Version))];
+        return Of(standing, new(links), Devices(standing.Select(entry => entry.Version)), links);
     }
 
+    /// <param name="links">Who carries the identifiers that these people carry or are known by. One outsider for each is enough.</param>
     public static IEnumerable<PatientRecord> Of(
         IEnumerable<StandingVersion> standing,
         PatientIndex index,
-        IReadOnlyDictionary<string, DeviceFact> devices
+        IReadOnlyDictionary<string, DeviceFact> devices,
+        IEnumerable<PatientLink> links
     )
     {
+        var carriers = links
+            .Where(link => link.Kind == LinkKind.Identifier)
+            .ToLookup(link => link.From, link => index.Resolve(link.To));
         var people = standing
             .Where(entry => entry.Version.Patient is not null)
             .GroupBy(entry => index.Resolve(entry.Version.Patient!));
         foreach (var person in people)
         {
             List<Fact> facts = [.. person.SelectMany(entry => entry.Version.FactsWithOrigin(entry.HasOriginal))];
-            yield return new(person.Key, facts, devices);
+            var identifiers = person.SelectMany(entry => IdentifiersOf(entry.Version)).Append(person.Key);
+            var isShared = identifiers
+                .Distinct()
+                .Any(identifier => carriers[identifier].Any(other => other != person.Key));
+            yield return new(person.Key, facts, devices) { SharesIdentifier = isShared };
         }
     }
 
@@ -61,6 +70,10 @@ public static class Population
 
     public static IEnumerable<PatientLink> LinksOf(ResourceVersion? version) =>
         version?.Facts.OfType<PatientFact>().SelectMany(patient => patient.Links) ?? [];
+
+    /// <summary>The identifiers that a Patient carries without being merged into them.</summary>
+    public static IEnumerable<string> IdentifiersOf(ResourceVersion version) =>
+        LinksOf(version).Where(link => link.Kind == LinkKind.Identifier).Select(link => link.From);
 
     public static Dictionary<string, DeviceFact> Devices(IEnumerable<ResourceVersion> current) =>
         current

@@ -1,3 +1,5 @@
+using DxDecision.Core.Facts;
+
 namespace DxDecision.Core.Intake;
 
 /// <summary>How a sender writes <c>RiskAssessment.prediction.probabilityDecimal</c>. R4 says percent; its examples look like fractions.</summary>
@@ -12,10 +14,18 @@ public sealed record ReadSettings
 {
     public const string DefaultSource = "default";
 
+    private const char Mark = '~';
+
     public string Source { get; init; } = DefaultSource;
 
     /// <summary>Keeps this sender's patient ids apart from other senders', as <c>namespace:id</c>.</summary>
     public string? PatientNamespace { get; init; }
+
+    /// <summary>The namespaces of all senders, which this one must stay out of unless it is its own.</summary>
+    public IReadOnlyList<string> AllNamespaces { get; init; } = [];
+
+    /// <summary>The identifier system that names a person: Patients who share a value of it are one.</summary>
+    public string? PatientIdentifierSystem { get; init; }
 
     /// <summary>The zone of zoneless times, and of calendar days. Without one, zoneless times are UTC and days are as written.</summary>
     public TimeZoneInfo? Zone { get; init; }
@@ -25,6 +35,35 @@ public sealed record ReadSettings
 
     public RiskScale? RiskScale { get; init; }
 
-    /// <summary>The id under which a patient of this sender is stored, given the sender's own id or identifier.</summary>
-    public string PatientKey(string sent) => PatientNamespace is { } space ? $"{space}:{sent}" : sent;
+    public bool NamesPerson(Code identifier) => identifier.System == PatientIdentifierSystem;
+
+    /// <summary>
+    /// The id under which a patient of this sender is stored, given the sender's own id or identifier. One that would
+    /// read as an id of another namespace is marked: <c>b:77</c> becomes <c>~b:77</c>.
+    /// </summary>
+    public string PatientKey(string sent)
+    {
+        var ownPrefix = PatientNamespace is null ? "" : $"{PatientNamespace}:";
+        return ownPrefix + MarksFor(sent, ownPrefix) + sent;
+    }
+
+    private string MarksFor(string sent, string ownPrefix)
+    {
+        if (AllNamespaces.Count == 0 || !sent.Contains(':', StringComparison.Ordinal))
+        {
+            return "";
+        }
+
+        // Marks are disregarded here, so that a sender's own `~b:77` is marked too, and stays apart from its `b:77`.
+        var unmarked = sent.TrimStart(Mark);
+        var entered = AllNamespaces
+            .Select(space => $"{space}:")
+            .Where(prefix => prefix != ownPrefix && prefix.StartsWith(ownPrefix, StringComparison.Ordinal))
+            .Select(prefix => prefix[ownPrefix.Length..])
+            .Where(rest => unmarked.StartsWith(rest.TrimStart(Mark), StringComparison.Ordinal))
+            .ToList();
+
+        // A namespace may itself begin with marks.
+        return entered.Count == 0 ? "" : new(Mark, 1 + entered.Max(rest => rest.Count(c => c == Mark)));
+    }
 }

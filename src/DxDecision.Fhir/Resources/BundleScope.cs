@@ -12,6 +12,9 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
     /// <summary>What a contained Patient says, which no other resource will.</summary>
     public PatientFact? Person { get; init; }
 
+    /// <summary>Those of a Patient at hand.</summary>
+    public IReadOnlyList<Code> CurrentIdentifiers { get; init; } = [];
+
     public string? Lot { get; init; }
 
     /// <summary>What an Encounter at hand says.</summary>
@@ -27,11 +30,17 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
         new(resource["resourceType"].Text, id, Elements.FirstIdentifier(resource["identifier"]))
         {
             Name = resource["resourceType"].Text == "Organization" ? resource["name"].Text : null,
+            CurrentIdentifiers =
+                resource["resourceType"].Text == "Patient" ? Elements.CurrentIdentifiers(resource["identifier"]) : [],
             Lot = resource["lotNumber"].Text,
             Setting = resource["resourceType"].Text == "Encounter" ? EncounterReader.SettingOf(resource) : null,
             HasPatient = resource["subject"].Exists,
             IsSnapshot = isSnapshot,
         };
+
+    /// <summary>The identifier that stands for a Patient without an id: the one that names the person, else the first.</summary>
+    public Code? KnownBy(ReadSettings settings) =>
+        CurrentIdentifiers.Where(settings.NamesPerson).ToList() is [var first, ..] ? first : Identifier;
 }
 
 /// <summary>The entries of one Bundle that others can refer to.</summary>

@@ -14,7 +14,7 @@ internal static class ConditionReader
         var coded = new ConditionFact
         {
             Id = id,
-            Codes = Elements.Codes(condition["code"]),
+            Codes = Elements.CodesOrText(condition["code"]),
             Verification = Verification.Unconfirmed,
         };
         var (described, problem) = UnreadableException.Catch(() => Describe(coded, condition));

@@ -31,12 +31,13 @@ internal static class ContextReaders
     /// <param name="knownBy">The identifier that stands for a Patient without an id.</param>
     public static PatientFact Patient(Node patient, string key, Code? knownBy, References references)
     {
+        var namesPerson = Elements.CurrentIdentifiers(patient["identifier"]).FindAll(references.Settings.NamesPerson);
         List<PatientLink> links =
         [
             .. from identifier in Elements.Identifiers(patient["identifier"])
             where identifier.ToString().Length <= FhirLimits.IdLength
             let alias = references.Patient(identifier.ToString())
-            select identifier == knownBy
+            select identifier == knownBy || namesPerson.Contains(identifier)
                 ? new PatientLink(LinkKind.Merge, key, alias)
                 : new(LinkKind.Identifier, alias, key),
             .. from link in patient["link"].Items()
@@ -86,7 +87,7 @@ internal static class ContextReaders
 
     private static Prediction Prediction(Node prediction, Node risk, RiskScale? scale)
     {
-        var outcome = Elements.Codes(prediction["outcome"].Exists ? prediction["outcome"] : risk["code"]);
+        var outcome = Elements.CodesOrText(prediction["outcome"].Exists ? prediction["outcome"] : risk["code"]);
         var (text, unreadable) = UnreadableException.Catch(() => prediction["probabilityDecimal"].Text);
         var (value, problem) = text is null
             ? (null, unreadable ?? new(Reasons.NoValue, "It has no `probabilityDecimal`."))

@@ -18,6 +18,19 @@ internal static class Elements
             select Code.Of(Cut(coding["system"].Text), Problem.Cut(code, TextLength)),
         ];
 
+    /// <summary>What names a test or a diagnosis: its codings or, when it has none, its words.</summary>
+    public static List<Code> CodesOrText(Node concept)
+    {
+        var codes = Codes(concept);
+        if (codes.Count > 0)
+        {
+            return codes;
+        }
+
+        var worded = UnreadableException.Catch(() => Concept(concept)).Value;
+        return worded is { Words: [var words, ..] } ? [Code.OfText(words)] : [];
+    }
+
     /// <summary>One or more CodeableConcepts, or plain text; null when they say nothing.</summary>
     public static Concept? Concept(Node node)
     {
@@ -47,6 +60,14 @@ internal static class Elements
         ];
 
     public static Code? FirstIdentifier(Node identifiers) => Identifiers(identifiers) is [var first, ..] ? first : null;
+
+    /// <summary>Leaves out those marked <c>old</c>, which may be another's by now.</summary>
+    public static List<Code> CurrentIdentifiers(Node identifiers)
+    {
+        static bool IsOld(Node identifier) => UnreadableException.Catch(() => identifier["use"].Text).Value == "old";
+
+        return [.. identifiers.Items().Where(identifier => !IsOld(identifier)).SelectMany(Identifiers)];
+    }
 
     /// <summary>A lot, device, site or severity, short enough to be part of a database key.</summary>
     public static string? Label(string? text) => text is null ? null : Problem.Cut(text, LabelLength);

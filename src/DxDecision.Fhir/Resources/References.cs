@@ -26,7 +26,7 @@ internal sealed class References(Node container, string? containerId, BundleScop
     /// <summary>Null when the reference is absent, or is not to a patient.</summary>
     public string? Patient(Node reference) =>
         Resolve(reference) is { Type: null or "Patient" } target
-        && (target.Id ?? target.Identifier?.ToString()) is { } id
+        && (target.Id ?? target.KnownBy(settings)?.ToString()) is { } id
             ? Patient(id)
             : null;
 

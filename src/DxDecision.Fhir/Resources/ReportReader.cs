@@ -23,7 +23,7 @@ internal static class ReportReader
         var (conclusion, problem) = UnreadableException.Catch(() => Elements.Concept(report["conclusionCode"]));
         var measurement = new Measurement
         {
-            Codes = Elements.Codes(report["code"]),
+            Codes = Elements.CodesOrText(report["code"]),
             Answer = conclusion,
             Problem = problem is null ? null : problem with { Reason = Reasons.ValueUnreadable },
         };

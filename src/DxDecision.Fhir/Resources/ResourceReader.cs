@@ -30,10 +30,10 @@ internal static class ResourceReader
             return EncounterReader.Read(resource, id ?? uuid, bundle, settings);
         }
 
-        var identifier = id is null ? Elements.FirstIdentifier(resource["identifier"]) : null;
+        var identifier = id is null ? DerivedIds.IdentifierOf(resource, type, settings) : null;
         var shown = Checked(id ?? identifier?.Value);
         id ??=
-            identifier is { } known ? IdFrom(known, resource, type)
+            identifier is { } known ? DerivedIds.FromIdentifier(known, resource, type)
             : type is "Patient" or "Device" ? Checked(uuid) ?? Guid.NewGuid().ToString("N")
             : null;
 
@@ -56,7 +56,7 @@ internal static class ResourceReader
         };
         if (id is null)
         {
-            id = NaturalId(patient, Identifying(facts));
+            id = DerivedIds.FromContent(patient, facts);
             facts = facts.ConvertAll(fact => fact with { Id = id + fact.Id });
         }
 
@@ -114,16 +114,6 @@ internal static class ResourceReader
                 },
         };
 
-    // Labs put one accession number on every analyte of a sample, so a result's identifier names it only with its code.
-    private static string IdFrom(Code identifier, Node resource, string type) =>
-        type != "Observation" ? References.IdFrom(identifier)
-        : Elements.Codes(resource["code"]) is [_, ..] codes
-            ? StableId.Of(References.IdFrom(identifier), codes.Select(code => $"{code}").Min(StringComparer.Ordinal))
-        : VersionOrder.RankOf(Elements.Status(resource)) != StatusRank.Withdrawn ? References.IdFrom(identifier)
-        : throw new UnreadableException(
-            new Problem(Reasons.InvalidRequest, "A withdrawal needs the result's id, or its identifier and its code.")
-        );
-
     public static string? Checked(string? id) =>
         id?.Length > FhirLimits.IdLength
             ? throw UnreadableException.TooLarge($"An id may have {FhirLimits.IdLength} characters.")
@@ -172,38 +162,6 @@ internal static class ResourceReader
                 ),
         ];
     }
-
-    // A report with contained results is known by those alone.
-    private static List<Fact> Identifying(List<Fact> facts)
-    {
-        var withoutList = facts.FindAll(fact => fact is not ReportFact);
-        var withoutReport = withoutList.FindAll(fact => fact is not ObservationFact { IsReport: true });
-        return withoutReport.Count > 0 ? withoutReport : withoutList;
-    }
-
-    // Patient, code, time and specimen. Two undated results would be one by that rule, so their values tell them apart.
-    private static string NaturalId(string? patient, List<Fact> facts) =>
-        StableId.Of([
-            patient,
-            .. facts.Select(fact =>
-            {
-                var codes = fact switch
-                {
-                    ObservationFact observation => observation.Measurements[0].Codes,
-                    ConditionFact condition => condition.Codes,
-                    _ => ((EstimateFact)fact).Predictions.SelectMany(prediction => prediction.Outcome),
-                };
-                var moment =
-                    fact.Time is { } time ? $"{time.Start.UtcTicks}"
-                    : fact is ObservationFact undated ? DxJson.Write(undated.Measurements)
-                    : null;
-                return StableId.Of([
-                    moment,
-                    (fact as ObservationFact)?.Specimen,
-                    .. codes.Select(code => code.ToString()).Order(StringComparer.Ordinal),
-                ]);
-            }),
-        ]);
 
     public static VersionStamp Stamp(Node resource, List<Fact> facts, ReadSettings settings)
     {

@@ -9,7 +9,7 @@ internal static class ValueReader
 {
     public static Measurement Read(Node holder)
     {
-        var coded = new Measurement { Codes = Elements.Codes(holder["code"]) };
+        var coded = new Measurement { Codes = Elements.CodesOrText(holder["code"]) };
         var (measurement, problem) = UnreadableException.Catch(() => WithValue(coded, holder));
         return measurement
             ?? coded with

@@ -104,12 +104,14 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
             pathway.Test(result.Test)?.ValidFor?.HasRunOut(result.Result, now - result.Time) == true
         );
         var lacksDecisiveFact = episode.Warnings.Any(warning => warning.CanChangeDecision == true);
+        var mayLackResults = episode.Warnings.Any(warning => warning.Code == WarningCodes.SharedIdentifier);
         return !(
             episode.IsDoubted
             || episode.IsOverridden
             || episode.ReferenceStandard == Truth.Diseased
             || hasStaleResult
             || lacksDecisiveFact
+            || mayLackResults
         );
     }
 

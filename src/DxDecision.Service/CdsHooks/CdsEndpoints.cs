@@ -89,7 +89,7 @@ internal static class CdsEndpoints
             ? named
             : throw ApiException.BadRequest("`context.patientId` is missing.");
         given = given.StartsWith("Patient/", StringComparison.Ordinal) ? given["Patient/".Length..] : given;
-        var patient = settings.Reading(context).PatientNamespace is { } space ? $"{space}:{given}" : given;
+        var patient = settings.Reading(context).PatientKey(given);
         var advice =
             hook == PatientView
                 ? await advisor.OnViewAsync(patient, cancel)

@@ -103,6 +103,8 @@ internal sealed class Settings
         {
             Source = source,
             PatientNamespace = own?.PatientNamespace is { Length: > 0 } space ? space : null,
+            AllNamespaces = [.. Sources.Values.Select(other => other.PatientNamespace ?? "").Except([""])],
+            PatientIdentifierSystem = own?.PatientIdentifierSystem is { Length: > 0 } system ? system : null,
             Zone = (own?.TimeZone ?? TimeZone) is { Length: > 0 } zone
                 ? TimeZoneInfo.FindSystemTimeZoneById(zone)
                 : null,

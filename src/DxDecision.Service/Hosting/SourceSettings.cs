@@ -8,6 +8,8 @@ internal sealed class SourceSettings
 {
     public string? PatientNamespace { get; set; }
 
+    public string? PatientIdentifierSystem { get; set; }
+
     public string? TimeZone { get; set; }
 
     public string? LotExtension { get; set; }

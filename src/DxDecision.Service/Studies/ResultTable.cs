@@ -74,7 +74,7 @@ internal sealed class ResultTable
         }
 
         // The code as written identifies the result, because its meaning changes with the active assays.
-        var patient = reading.PatientNamespace is { } space ? $"{space}:{row.Patient}" : row.Patient!;
+        var patient = reading.PatientKey(row.Patient!);
         var sample = StableId.Of("result", patient, code.ToString(), $"{time.Start.UtcTicks}");
         var measurement = MeasurementOf(row, meanings.FirstOrDefault(code));
         var (lot, device) = (row.Label(ResultColumn.Lot), row.Label(ResultColumn.Device));

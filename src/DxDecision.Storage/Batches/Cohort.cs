@@ -33,7 +33,10 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
         return new(ids, new([.. links.Select(link => link.ToLink())]));
     }
 
-    /// <summary>Finds a cohort and locks it. A link changes only under the locks of both its ends, so it is then stable.</summary>
+    /// <summary>
+    /// Finds a cohort and locks it, with whoever may begin or cease to share an identifier among the seeds. A link changes
+    /// only under the locks of both its ends, so the cohort is then stable.
+    /// </summary>
     public static async Task<Cohort> LockAsync(
         Transaction transaction,
         IReadOnlyCollection<string> seeds,
@@ -41,23 +44,14 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
     )
     {
         HashSet<string> locked = [];
-        while (true)
+        var cohort = await LockAsync(transaction, seeds, generation, locked);
+        var outsiders = await SharedIdentifiers.OutsidersAsync(transaction.Db, seeds, cohort.Ids, transaction.Cancel);
+        if (outsiders.Count == 0)
         {
-            var cohort = await FindAsync(transaction.Db, seeds, transaction.Cancel);
-            List<PatientRow> more =
-            [
-                .. cohort
-                    .Ids.Where(locked.Add)
-                    .Order(StringComparer.Ordinal)
-                    .Select(id => new PatientRow(id, generation, null)),
-            ];
-            if (more.Count == 0)
-            {
-                return cohort;
-            }
-
-            await transaction.WriteAsync(more, OnConflict.Lock);
+            return cohort;
         }
+
+        return await LockAsync(transaction, [.. seeds, .. outsiders.Select(link => link.To)], generation, locked);
     }
 
     /// <summary>Parts small enough to hold in memory, each person's ids in one part.</summary>
@@ -84,7 +78,46 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
             deviceKeys.Count == 0
                 ? []
                 : await db.Versions.Where(row => row.IsCurrent && deviceKeys.Contains(row.Key)).ToListAsync(cancel);
-        return [.. Population.Of(current, Index, Population.Devices(devices.Select(row => row.ToVersion())))];
+        var links = await LinksAsync(db, current, cancel);
+        return [.. Population.Of(current, Index, Population.Devices(devices.Select(row => row.ToVersion())), links)];
+    }
+
+    private static async Task<Cohort> LockAsync(
+        Transaction transaction,
+        IReadOnlyCollection<string> seeds,
+        long generation,
+        HashSet<string> locked
+    )
+    {
+        while (true)
+        {
+            var cohort = await FindAsync(transaction.Db, seeds, transaction.Cancel);
+            List<PatientRow> more =
+            [
+                .. cohort
+                    .Ids.Where(locked.Add)
+                    .Order(StringComparer.Ordinal)
+                    .Select(id => new PatientRow(id, generation, null)),
+            ];
+            if (more.Count == 0)
+            {
+                return cohort;
+            }
+
+            await transaction.WriteAsync(more, OnConflict.Lock);
+        }
+    }
+
+    // The cohort's own links, and those that show one of its identifiers to be carried outside it too.
+    private async Task<List<PatientLink>> LinksAsync(
+        DxContext db,
+        List<StandingVersion> current,
+        CancellationToken cancel
+    )
+    {
+        var carried = current.SelectMany(entry => Population.IdentifiersOf(entry.Version));
+        var outsiders = await SharedIdentifiers.OutsidersAsync(db, carried.Concat(Ids), Ids, cancel);
+        return [.. current.SelectMany(entry => Population.LinksOf(entry.Version)), .. outsiders];
     }
 
     // The version that withdraws a report may name no patient, so it is found from the earlier ones.

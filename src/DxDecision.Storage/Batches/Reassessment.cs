@@ -69,7 +69,8 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
             [.. people.Where(IsLiveAndCurrent).Select(person => person.Key)]
         );
 
-        people.RemoveAll(NeedsNoAssessment);
+        var relinked = records.Where(CarriesTouchedIdentifier).Select(record => record.Id).ToHashSet();
+        people.RemoveAll(person => NeedsNoAssessment(person) && !relinked.Contains(person.Key));
         var toAssess = people.Select(person => person.Key).ToHashSet();
         var byPatient = records
             .FindAll(record => toAssess.Contains(record.Id))
@@ -113,6 +114,9 @@ internal sealed class Reassessment(Transaction transaction, ActivePathways pathw
     private bool NeedsNoAssessment(IGrouping<string, PatientRow> person) =>
         person.All(row => IsCurrent(row) && !live.ToAssess.Contains(row.Id))
         && person.Any(row => live.OnlyWatched.Contains(row.Id));
+
+    private bool CarriesTouchedIdentifier(PatientRecord record) =>
+        record.Demographics.SelectMany(patient => patient.Links).Any(link => live.ToAssess.Contains(link.From));
 
     private List<Written> Assess(PatientRecord record) =>
         [

@@ -166,6 +166,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
     )
     {
         var stored = await StoredState.LoadAsync(transaction.Db, cohort with { Ids = ids }, transaction.Cancel);
+        var sharing = await SharedIdentifiers.SharingWithAsync(transaction.Db, ids, cohort, transaction.Cancel);
         var report = new ErasureReport(
             stored.Patients.Count,
             await RemoveFactsAsync(transaction, ids),
@@ -188,7 +189,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         await Reassessment.RunAsync(
             transaction,
             pathways,
-            await Cohort.LockAsync(transaction, [.. cohort.Ids.Except(ids)], pathways.Generation),
+            await Cohort.LockAsync(transaction, [.. cohort.Ids.Except(ids), .. sharing], pathways.Generation),
             LiveChanges.None
         );
         return report;
