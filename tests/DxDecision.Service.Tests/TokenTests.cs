@@ -70,7 +70,7 @@ public class TokenTests
             ("'resource_access': { 'console': { 'roles': ['dxdecision.admin'] } }", true),
             ("'resource_access': { 'other': { 'roles': ['dxdecision.admin'] }, 'dx': [1] }", false),
             ("'realm_access': 'dxdecision.admin'", false),
-            (Scope, requireRoles == ""),
+            (Scope, requireRoles.Length == 0),
             ($"{Scope}, {UsualRoles}", false),
             ($"{Scope}, 'roles': ['dxdecision.read-qa']", false),
             ($"{Scope}, {UsualRoles}, 'client_id': 'lis', 'preferred_username': 'nurse'", false),

@@ -2,7 +2,6 @@ using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Readings;
-using DxDecision.Fhir;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Studies;
