@@ -79,14 +79,13 @@ public partial class CorpusTests
         Assert.Equal(["OBX-to-Observation-sn-as-range-value", "OBX-to-Observation-sn-as-ratio-value-colon"], refused);
     }
 
+    // The twins of the two OUL messages hold no value to compare with.
     [Theory]
     [InlineData("LAB-ORU-1", "microsoft-converter/LAB-ORU-1-expected")]
     [InlineData("LAB-ORU-2", "microsoft-converter/LAB-ORU-2-expected")]
     [InlineData("LRI_2.0-NG_CBC_Typ_Message", "microsoft-converter/LRI_2.0-NG_CBC_Typ_Message-expected")]
     [InlineData("ORU-R01-01", "microsoft-converter/ORU-R01-01-expected")]
     [InlineData("ORU-R01-RMGEAD", "microsoft-converter/ORU-R01-RMGEAD-expected")]
-    [InlineData("OUL-R22-01", "microsoft-converter/OUL-R22-01-expected")]
-    [InlineData("OUL-R24-02", "microsoft-converter/OUL-R24-02-expected")]
     [InlineData("OBX-to-Observation-sn-as-range-value", "cdc-reportstream/OBX-to-Observation-sn-as-range-value")]
     [InlineData(
         "OBX-to-Observation-sn-as-ratio-value-colon",

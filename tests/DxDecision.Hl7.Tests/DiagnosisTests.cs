@@ -20,7 +20,7 @@ public class DiagnosisTests
     {
         var sender = new Sender().Send(Marker(900), List(Dg1(type, code)));
         Assert.Single(sender.Diagnoses);
-        Assert.Equal(verifies ? Truth.Diseased : Truth.Unverified, sender.Feed.Only.ReferenceStandard);
+        Assert.Equal(verifies ? Truth.Diseased : Truth.Unverified, sender.Feed.Episodes.Single().Truth);
     }
 
     [Fact]

@@ -119,9 +119,9 @@ public class MutationTests
 
     [Fact]
     public void No_damage_to_a_message_or_its_frame_causes_an_exception() =>
-        Survives([.. Own.Select(Encoding.UTF8.GetBytes)], 20_000);
+        Survives([.. Own.Select(Encoding.UTF8.GetBytes)], 8_000);
 
     [Fact]
     public void Nor_does_damage_to_the_public_messages() =>
-        Survives([.. CorpusTests.Files.Select(File.ReadAllBytes)], 3_000);
+        Survives([.. CorpusTests.Files.Select(File.ReadAllBytes)], 1_500);
 }

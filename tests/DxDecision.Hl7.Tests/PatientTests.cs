@@ -49,8 +49,8 @@ public class PatientTests
             ResultFor("123^^^HOSP&1.2.3&ISO^MR")
         );
         var patient = Make.Patient("p").With($"{{ 'identifier': [{{ 'system': '{System}', 'value': '123' }}] }}");
-        var assessment = sender.Feed.Send(patient, Make.Diagnosis("c", "p", "confirmed")).Only;
-        Assert.Equal(("p", Truth.Diseased), (assessment.Patient, assessment.ReferenceStandard));
+        var episode = sender.Feed.Send(patient, Make.Diagnosis("c", "p", "confirmed")).Episodes.Single();
+        Assert.Equal(("p", Truth.Diseased), (episode.Assessment.Patient, episode.Truth));
     }
 
     [Fact]

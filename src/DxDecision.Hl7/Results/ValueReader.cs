@@ -58,7 +58,7 @@ internal static class ValueReader
     /// <summary>The lines of a text as one. Only a whole text is ever matched, so no line can pass for the answer.</summary>
     public static Measurement JoinText(List<Measurement> lines)
     {
-        var words = string.Join(' ', lines.SelectMany(line => line.Answer?.Words ?? []));
+        var words = string.Join(' ', lines.SelectMany(line => line.Answer?.Words ?? []).Distinct());
         return lines.Count == 1 || words.Length == 0
             ? lines[0]
             : lines[0] with

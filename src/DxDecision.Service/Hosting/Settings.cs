@@ -1,7 +1,6 @@
 using DxDecision.Contracts;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Intake;
-using DxDecision.Fhir;
 using DxDecision.Hl7;
 using DxDecision.Service.Hl7;
 using DxDecision.Service.Security;
@@ -108,6 +107,8 @@ internal sealed class Settings
         {
             Source = source,
             PatientNamespace = own?.PatientNamespace is { Length: > 0 } space ? space : null,
+            AllNamespaces = [.. Sources.Values.Select(other => other.PatientNamespace ?? "").Except([""])],
+            PatientIdentifierSystem = own?.PatientIdentifierSystem is { Length: > 0 } system ? system : null,
             Zone = (own?.TimeZone ?? TimeZone) is { Length: > 0 } zone
                 ? TimeZoneInfo.FindSystemTimeZoneById(zone)
                 : null,
