@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Text;
+using DotNet.Testcontainers.Builders;
 using RabbitMQ.Client;
 using RabbitMQ.Client.Exceptions;
 using Testcontainers.RabbitMq;
@@ -12,6 +14,14 @@ public abstract class RabbitServer : Server
     private const string Password = "for-tests-only";
 
     public string Address => $"amqp://{User}:{Password}@127.0.0.1:{Port}/";
+
+    /// <summary>Signs the certificate of the TLS listener, and the client certificates that it demands.</summary>
+    public Authority Authority { get; } = new();
+
+    /// <summary>The certificate there is for 127.0.0.1 and for no other name.</summary>
+    public string TlsAddress => $"amqps://{User}:{Password}@127.0.0.1:{TlsPort}/";
+
+    private int TlsPort { get; } = Shell.FreePort();
 
     public static async Task<RabbitServer> CreateAsync()
     {
@@ -33,22 +43,35 @@ public abstract class RabbitServer : Server
             AutomaticRecoveryEnabled = false,
         }.CreateConnectionAsync();
 
+    // The settings file and the certificates, by the paths at which the broker will find them.
+    private Dictionary<string, string> Files(string settingsFile, string folder, string tlsListener)
+    {
+        var (certificate, key) = Authority.IssuePem("127.0.0.1");
+        return new()
+        {
+            [$"{folder}/ca.pem"] = Authority.Pem,
+            [$"{folder}/server.pem"] = certificate,
+            [$"{folder}/server.key"] = key,
+            [settingsFile] = $"""
+                default_user = {User}
+                default_pass = {Password}
+                max_message_size = {128 * 1024 * 1024}
+                listeners.ssl.1 = {tlsListener}
+                ssl_options.cacertfile = {folder}/ca.pem
+                ssl_options.certfile = {folder}/server.pem
+                ssl_options.keyfile = {folder}/server.key
+                ssl_options.verify = verify_peer
+                ssl_options.fail_if_no_peer_cert = true
+
+                """,
+        };
+    }
+
     private sealed class Container : RabbitServer
     {
         private RabbitMqContainer container;
 
-        public override Task StartAsync() =>
-            (
-                container ??= new RabbitMqBuilder("rabbitmq:4")
-                    .WithUsername(User)
-                    .WithPassword(Password)
-                    .WithCreateParameterModifier(create =>
-                        create.HostConfig.PortBindings["5672/tcp"] = [
-                            new() { HostIP = "127.0.0.1", HostPort = $"{Port}" },
-                        ]
-                    )
-                    .Build()
-            ).StartAsync();
+        public override Task StartAsync() => (container ??= Build()).StartAsync();
 
         public override Task KillAsync() =>
             Shell
@@ -57,6 +80,28 @@ public abstract class RabbitServer : Server
                 .Unwrap();
 
         protected override Task RemoveAsync() => container.DisposeAsync().AsTask();
+
+        private RabbitMqContainer Build()
+        {
+            var builder = new RabbitMqBuilder("rabbitmq:4")
+                .WithUsername(User)
+                .WithPassword(Password)
+                .WithExposedPort(5671)
+                .WithCreateParameterModifier(create =>
+                {
+                    create.HostConfig.PortBindings["5672/tcp"] = [new() { HostIP = "127.0.0.1", HostPort = $"{Port}" }];
+                    create.HostConfig.PortBindings["5671/tcp"] =
+                    [
+                        new() { HostIP = "127.0.0.1", HostPort = $"{TlsPort}" },
+                    ];
+                });
+            foreach (var (path, text) in Files("/etc/rabbitmq/conf.d/20-tests.conf", "/etc/rabbitmq", "5671"))
+            {
+                builder = builder.WithResourceMapping(Encoding.UTF8.GetBytes(text), FilePath.Of(path));
+            }
+
+            return builder.Build();
+        }
     }
 
     private sealed class Local(string program) : RabbitServer
@@ -69,10 +114,11 @@ public abstract class RabbitServer : Server
 
         public override async Task StartAsync()
         {
-            await File.WriteAllTextAsync(
-                $"{home}/rabbitmq.conf",
-                $"default_user = {User}\ndefault_pass = {Password}\n"
-            );
+            foreach (var (path, text) in Files($"{home}/rabbitmq.conf", home, $"127.0.0.1:{TlsPort}"))
+            {
+                await File.WriteAllTextAsync(path, text);
+            }
+
             await File.WriteAllTextAsync($"{home}/plugins", "[].");
             epmd ??= Shell.Start("epmd", ["-address", "127.0.0.1", "-port", $"{epmdPort}"], _ => { });
             broker = Shell.Start(

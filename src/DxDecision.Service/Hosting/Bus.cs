@@ -14,12 +14,7 @@ internal static class Bus
     {
         // This variable would override the call below.
         Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", null);
-        var broker =
-            string.IsNullOrEmpty(settings.RabbitMq) ? null
-            : Uri.TryCreate(settings.RabbitMq, UriKind.Absolute, out var uri)
-            && uri.Scheme is "amqp" or "amqps" or "rabbitmq" or "rabbitmqs"
-                ? uri
-            : throw new UsageException("The RabbitMQ address must read like amqp://user:password@host:5672/vhost.");
+        var broker = Broker.Of(settings);
 
         services.Configure<MassTransitHostOptions>(host =>
             (host.ConsumerStopTimeout, host.StopTimeout) = (TimeSpan.FromSeconds(15), TimeSpan.FromSeconds(20))
@@ -38,7 +33,7 @@ internal static class Bus
                 bus.UsingRabbitMq(
                     (context, rabbit) =>
                     {
-                        rabbit.Host(broker, host => host.Heartbeat(TimeSpan.FromSeconds(15)));
+                        rabbit.Host(broker.Address, broker.Configure);
                         rabbit.Publish<DxEvent>(_ => { });
                         rabbit.DeployPublishTopology = true;
                         Configure<IRabbitMqReceiveEndpointConfigurator>(rabbit, context, DeclareIntakeQueue);

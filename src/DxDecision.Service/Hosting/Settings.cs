@@ -26,6 +26,8 @@ internal sealed class Settings
 
     public string? RabbitMq { get; set; }
 
+    public TlsSettings RabbitMqTls { get; set; } = new();
+
     /// <summary>Whether <c>serve</c> upgrades the schema itself, or expects <c>dxdecision migrate</c> to have done it.</summary>
     public bool Migrate { get; set; } = true;
 
@@ -122,7 +124,7 @@ internal sealed class Settings
         catch (ArgumentException)
         {
             throw new UsageException(
-                "The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\"."
+                "The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\" or postgresql://dx:...@db/dxdecision?sslmode=verify-full, with no unknown setting."
             );
         }
     }

@@ -1,0 +1,94 @@
+using System.Net.Security;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+
+namespace DxDecision.Service.Hosting;
+
+/// <summary>The PEM files of an outgoing TLS connection. No setting turns the check of the chain or the name off.</summary>
+internal sealed class TlsSettings
+{
+    private const string ServerAuthentication = "1.3.6.1.5.5.7.3.1";
+
+    /// <summary>The root certificates to trust, in place of the system's.</summary>
+    public string? CaFile { get; set; }
+
+    /// <summary>A client certificate, for a server that asks for one.</summary>
+    public string? CertificateFile { get; set; }
+
+    /// <summary>The client certificate's private key, unless that is in the same file.</summary>
+    public string? KeyFile { get; set; }
+
+    public bool IsGiven => !string.IsNullOrEmpty(CaFile + CertificateFile + KeyFile);
+
+    /// <summary>Accepts only a certificate that is for the host that was asked for, and that leads to a trusted root.</summary>
+    /// <exception cref="UsageException">The CA file cannot be used.</exception>
+    public RemoteCertificateValidationCallback ServerCheck()
+    {
+        if (string.IsNullOrEmpty(CaFile))
+        {
+            return (_, _, _, errors) => errors == SslPolicyErrors.None;
+        }
+
+        var roots = Load(CaFile, ReadRoots);
+        return (_, certificate, sent, errors) =>
+        {
+            // The system judged the chain by its own roots, so only that verdict is replaced.
+            var hasRightName = errors is SslPolicyErrors.None or SslPolicyErrors.RemoteCertificateChainErrors;
+            return hasRightName && certificate is X509Certificate2 leaf && LeadsTo(roots, leaf, sent);
+        };
+    }
+
+    /// <summary>Null when none is configured.</summary>
+    /// <exception cref="UsageException">The certificate or its key cannot be used.</exception>
+    public X509Certificate2? ClientCertificate()
+    {
+        if (!string.IsNullOrEmpty(CertificateFile))
+        {
+            return Load(CertificateFile, ReadWithKey);
+        }
+
+        return string.IsNullOrEmpty(KeyFile)
+            ? null
+            : throw new UsageException($"The TLS key {KeyFile} needs a CertificateFile beside it.");
+    }
+
+    private static bool LeadsTo(X509Certificate2Collection roots, X509Certificate2 leaf, X509Chain? sent)
+    {
+        using var chain = new X509Chain();
+        var policy = chain.ChainPolicy;
+        policy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        policy.CustomTrustStore.AddRange(roots);
+        policy.ExtraStore.AddRange(sent?.ChainPolicy.ExtraStore ?? []);
+        policy.ApplicationPolicy.Add(new Oid(ServerAuthentication));
+        policy.RevocationMode = X509RevocationMode.NoCheck;
+        return chain.Build(leaf);
+    }
+
+    private static X509Certificate2Collection ReadRoots(string file)
+    {
+        X509Certificate2Collection roots = [];
+        roots.ImportFromPemFile(file);
+        return roots.Count > 0 ? roots : throw new CryptographicException("It holds no PEM certificate.");
+    }
+
+    private static T Load<T>(string file, Func<string, T> read)
+    {
+        try
+        {
+            return read(file);
+        }
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        {
+            throw new UsageException($"The TLS file {file} cannot be used: {error.Message}");
+        }
+    }
+
+    private X509Certificate2 ReadWithKey(string file)
+    {
+        using var pem = X509Certificate2.CreateFromPemFile(file, string.IsNullOrEmpty(KeyFile) ? null : KeyFile);
+
+        // Windows cannot use a key for TLS that was read straight from PEM.
+        return X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), password: null);
+    }
+}
