@@ -21,7 +21,7 @@ internal sealed class PostgresProvider : Provider
 
     public PostgresProvider(string connectionString)
     {
-        source = NpgsqlDataSource.Create(connectionString);
+        source = NpgsqlDataSource.Create(PostgresConnection.Parse(connectionString).ConnectionString);
         var builder = new DbContextOptionsBuilder<PostgresContext>();
         Database.Configure(builder.UseNpgsql(source));
         options = builder.Options;
