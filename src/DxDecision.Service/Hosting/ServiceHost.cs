@@ -66,6 +66,7 @@ internal static class ServiceHost
             .AddCdsHooks()
             .AddDashboard()
             .AddSecurity(settings.Security)
+            .KeepIdentityProviderPrivate()
             .AddAudit()
             .AddOperations()
             .AddTelemetry(settings);
@@ -119,6 +120,7 @@ internal static class ServiceHost
                 : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel)
         );
         await StarterNotices.LogAsync(app.Services.GetRequiredService<PathwayCatalog>(), app.Logger, cancel);
+        ConnectionWarnings.Log(settings, app.Logger);
         var keys = app.Services.GetRequiredService<KeyRing>();
         await keys.ReadAsync(cancel);
         Loopback.RequireUrls(Urls(app.Configuration), keys.IsClosed);

@@ -27,17 +27,7 @@ internal sealed class WebhookSender(
     // Progress is saved this often, which bounds what is sent again after a crash.
     private static readonly TimeSpan SaveEvery = TimeSpan.FromSeconds(1);
 
-    private static readonly HttpClient Http = new(
-        new SocketsHttpHandler
-        {
-            AllowAutoRedirect = false,
-            UseCookies = false,
-            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-        }
-    )
-    {
-        Timeout = TimeSpan.FromSeconds(15),
-    };
+    private static readonly HttpClient Http = new(OutgoingHttp.Handler()) { Timeout = TimeSpan.FromSeconds(15) };
 
     protected override bool WakesOnEvents => true;
 
