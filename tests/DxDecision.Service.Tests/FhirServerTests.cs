@@ -36,6 +36,8 @@ public class FhirServerTests
                 _ when requests.Count == 1 => (503, null),
                 "/fhir/Observation/1" => (200, Marker("1", "p", 100)),
                 "/fhir/Observation/gone" => (410, null),
+                "/fhir/Observation/forbidden" => (403, null),
+                "/fhir/Condition/odd" => (400, null),
                 "/fhir/Observation" => (
                     200,
                     Bundle("searchset", Marker("2", "q", 100))
@@ -53,7 +55,11 @@ public class FhirServerTests
     }
 
     private static string[] Settings(LoopbackServer server, string token = "secret") =>
-        [$"Sources:default:FhirServer:Url={server.Url}/fhir", $"Sources:default:FhirServer:BearerToken={token}"];
+        [
+            $"Sources:default:FhirServer:Url={server.Url}/fhir",
+            $"Sources:default:FhirServer:BearerToken={token}",
+            "Sources:default:FhirServer:WaitSeconds=90",
+        ];
 
     [Fact]
     public async Task An_id_only_notification_is_read_from_the_configured_server_not_from_its_own_url()
@@ -75,6 +81,21 @@ public class FhirServerTests
 
         Assert.Equal(["/fhir/Observation/1", "/fhir/Observation/1", "/fhir/Observation/gone"], requests);
         Assert.Equal(["p"], (await service.GetAsync("assessments"))["assessments"].Each("patient"));
+    }
+
+    [Theory]
+    [InlineData("Observation/forbidden", "status 403")]
+    [InlineData("Condition/odd", "status 400")]
+    public async Task An_id_that_the_server_refuses_is_kept_with_its_cause_and_the_rest_is_read(string id, string cause)
+    {
+        var (server, _) = await ServerAsync();
+        await using var stop = server;
+        await using var service = await TestService.StartAsync(more: Settings(server));
+        await service.SendAsync(Notification("event-notification", IdOnly(id), IdOnly("Observation/1")));
+
+        Assert.Single(await service.AssessmentsAsync("p"));
+        var detail = Assert.Single((await service.GetAsync("quarantine")).Each("detail"));
+        Assert.Contains($"{id} was not read. The FHIR server answered with {cause}", detail, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -31,6 +31,7 @@ internal static class Commands
             DetectabilityCommand.Create(),
             SimulateCommand.Create(),
             KeysCommand.Create(),
+            SmartKeyCommand.Create(),
             StoreCommands.Erase(),
             StoreCommands.Verify(),
             StoreCommands.Migrate(),

@@ -4,7 +4,6 @@ using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
-using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Studies;
 using DxDecision.Storage;
@@ -73,15 +72,9 @@ internal sealed class ImportCommand(
                     throw new UsageException("Name the files or folders to import, or give --from-server.");
                 }
 
-                var services = new ServiceCollection();
-                FhirServer.Register(services);
-                await using var provider = services.BuildServiceProvider();
-                var server = !parsed.GetValue(fromServer)
-                    ? null
-                    : FhirServer.Of(source, settings, provider.GetRequiredService<IHttpClientFactory>())
-                        ?? throw new UsageException(
-                            $"The source '{source}' has no server. Set DxDecision:Sources:{source}:FhirServer:Url."
-                        );
+                using var server = parsed.GetValue(fromServer)
+                    ? new ServerImport(settings, source, parsed.GetValue(since))
+                    : null;
 
                 await using var database = settings.OpenDatabase(TimeProvider.System);
                 await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
@@ -110,7 +103,7 @@ internal sealed class ImportCommand(
                                 ),
                             }
                         );
-                        await import.ReadServerAsync(server, parsed.GetValue(since), progress);
+                        await import.ReadServerAsync(server, progress);
                         await import.AssessAsync(progress);
                     });
                 var verified = await import.outcomes.CheckAsync(new(database), parsed.Error(), cancel);
@@ -235,17 +228,18 @@ internal sealed class ImportCommand(
         }
     }
 
-    private async Task ReadServerAsync(FhirServer? server, DateTimeOffset? since, ProgressContext progress)
+    private async Task ReadServerAsync(ServerImport? server, ProgressContext progress)
     {
-        if (server is not null)
+        if (server is null)
         {
-            var task = progress.AddTask("Reading the server").IsIndeterminate();
-            await foreach (var page in server.SearchAsync(since, cancel))
-            {
-                await CommitAsync(page.Entries, "the server");
-            }
+            return;
+        }
 
-            task.Value = task.MaxValue;
+        var unread = await server.ReadAsync(entries => CommitAsync(entries, "the server"), progress, cancel);
+        foreach (var cause in unread)
+        {
+            failures++;
+            await error.WriteLineAsync(cause);
         }
     }
 

@@ -55,6 +55,7 @@ internal static class ServiceHost
             .AddSingleton(clock)
             .AddStorage()
             .AddIntake()
+            .AddFhirServers(settings)
             .AddBus(settings)
             .AddEvents()
             .AddWebhooks(settings)
@@ -144,6 +145,7 @@ internal static class ServiceHost
         api.MapEvents();
         api.MapWebhooks();
         api.MapIntake();
+        api.MapFhirServers();
         api.MapAudit();
         api.MapRemoval();
     }

@@ -1,5 +1,5 @@
 using DxDecision.Core.Intake;
-using DxDecision.Service.Intake;
+using DxDecision.Service.FhirServers;
 
 namespace DxDecision.Service.Hosting;
 

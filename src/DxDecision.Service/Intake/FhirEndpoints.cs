@@ -21,7 +21,6 @@ internal static class FhirEndpoints
 
     public static IServiceCollection AddIntake(this IServiceCollection services)
     {
-        FhirServer.Register(services);
         return services
             .AddWorker<IntakePipeline>()
             .AddSingleton<Notifications>()

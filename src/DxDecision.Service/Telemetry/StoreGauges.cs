@@ -3,6 +3,7 @@ using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
 using DxDecision.Service.Events;
+using DxDecision.Service.FhirServers;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Webhooks;
@@ -22,6 +23,7 @@ internal sealed class StoreGauges(
     EventLog log,
     WebhookDesk webhooks,
     IntakeQueries intake,
+    CatchUpDesk catchUps,
     Sweep sweep
 )
 {
@@ -175,6 +177,11 @@ internal sealed class StoreGauges(
             ),
             .. (await board.AllAsync(default, default, cancel)).SelectMany(Of),
             .. (await board.WatchesAsync(cancel)).SelectMany(Of),
+            new(
+                "fhir_server.types.failing",
+                "Resource types whose catch-up a source's FHIR server refuses, or an outage holds up",
+                (await catchUps.ListAsync(cancel)).Count(status => status.Cause is not null)
+            ),
         ];
         var cursors = (await webhooks.ListAsync(cancel)).Select(hook =>
             (Name: $"webhook:{hook.Name}", Position: EventLog.Position(hook.Cursor) ?? 0)
