@@ -61,10 +61,10 @@ public sealed class BrokerConnectionTests : IDisposable
     }
 
     [Theory]
-    [InlineData("another CA")]
-    [InlineData("the system's CAs")]
-    [InlineData("another name")]
-    public async Task A_broker_that_fails_the_check_is_refused_in_the_handshake(string flaw)
+    [InlineData("another CA", "not from a trusted CA")]
+    [InlineData("the system's CAs", "not from a trusted CA")]
+    [InlineData("another name", "not for the host")]
+    public async Task A_broker_that_fails_the_check_is_refused_in_the_handshake(string flaw, string why)
     {
         var broker = await Servers.RabbitAsync();
         var tls = Trusting(broker);
@@ -78,7 +78,8 @@ public sealed class BrokerConnectionTests : IDisposable
         var address = broker.TlsAddress.Replace("127.0.0.1", host, StringComparison.Ordinal);
 
         var refusal = await Assert.ThrowsAsync<BrokerUnreachableException>(() => ConnectAsync(address, tls));
-        Assert.IsType<AuthenticationException>(refusal.GetBaseException());
+        var cause = Assert.IsType<AuthenticationException>(refusal.GetBaseException());
+        Assert.Contains(why, cause.Message, StringComparison.Ordinal);
     }
 
     [Fact]

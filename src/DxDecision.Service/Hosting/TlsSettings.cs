@@ -1,4 +1,5 @@
 using System.Net.Security;
+using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
@@ -24,18 +25,13 @@ internal sealed class TlsSettings
     /// <exception cref="UsageException">The CA file cannot be used.</exception>
     public RemoteCertificateValidationCallback ServerCheck()
     {
-        if (string.IsNullOrEmpty(CaFile))
-        {
-            return (_, _, _, errors) => errors == SslPolicyErrors.None;
-        }
+        var roots = string.IsNullOrEmpty(CaFile) ? null : Load(CaFile, ReadRoots);
 
-        var roots = Load(CaFile, ReadRoots);
+        // Answering false would leave the log without the reason.
         return (_, certificate, sent, errors) =>
-        {
-            // The system judged the chain by its own roots, so only that verdict is replaced.
-            var hasRightName = errors is SslPolicyErrors.None or SslPolicyErrors.RemoteCertificateChainErrors;
-            return hasRightName && certificate is X509Certificate2 leaf && LeadsTo(roots, leaf, sent);
-        };
+            Objection(roots, certificate, sent, errors) is { } objection
+                ? throw new AuthenticationException($"The server's certificate {objection}.")
+                : true;
     }
 
     /// <summary>Null when none is configured.</summary>
@@ -50,6 +46,24 @@ internal sealed class TlsSettings
         return string.IsNullOrEmpty(KeyFile)
             ? null
             : throw new UsageException($"The TLS key {KeyFile} needs a CertificateFile beside it.");
+    }
+
+    // Null when the certificate holds. With roots of our own, only the system's verdict on the chain is replaced.
+    private static string? Objection(
+        X509Certificate2Collection? roots,
+        X509Certificate? certificate,
+        X509Chain? sent,
+        SslPolicyErrors errors
+    )
+    {
+        var hasRightName = errors is SslPolicyErrors.None or SslPolicyErrors.RemoteCertificateChainErrors;
+        if (!hasRightName || certificate is not X509Certificate2 leaf)
+        {
+            return "is not for the host that was asked for";
+        }
+
+        var isTrusted = roots is null ? errors == SslPolicyErrors.None : LeadsTo(roots, leaf, sent);
+        return isTrusted ? null : "has expired, or is not from a trusted CA (a private one needs CaFile)";
     }
 
     private static bool LeadsTo(X509Certificate2Collection roots, X509Certificate2 leaf, X509Chain? sent)
