@@ -46,15 +46,16 @@ internal sealed class ServerHttp(TlsSettings tls) : IDisposable
         }
         catch (Exception error) when (IsNoAnswer(error) && !cancel.IsCancellationRequested)
         {
-            var isTls = error is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError };
-            throw new ServerException(
-                new(isTls ? FaultKind.Untrusted : FaultKind.Unreachable),
-                error.GetBaseException().Message
-            );
+            throw new ServerException(new(KindOf(error)), error.GetBaseException().Message);
         }
     }
 
     public void Dispose() => http.Dispose();
+
+    private static FaultKind KindOf(Exception error) =>
+        error is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError }
+            ? FaultKind.Untrusted
+            : FaultKind.Unreachable;
 
     private static bool IsNoAnswer(Exception error) =>
         error is HttpRequestException or IOException or ExecutionRejectedException or OperationCanceledException;

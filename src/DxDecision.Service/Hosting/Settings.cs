@@ -1,7 +1,6 @@
 using DxDecision.Contracts;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Intake;
-using DxDecision.Fhir;
 using DxDecision.Service.Security;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
