@@ -56,6 +56,7 @@ internal static class ServiceHost
             .AddSingleton(clock)
             .AddStorage()
             .AddIntake()
+            .AddFhirServers(settings)
             .AddBus(settings)
             .AddEvents()
             .AddWebhooks(settings)
@@ -68,6 +69,7 @@ internal static class ServiceHost
             .AddCdsHooks()
             .AddDashboard()
             .AddSecurity(settings.Security)
+            .KeepIdentityProviderPrivate()
             .AddAudit()
             .AddOperations()
             .AddTelemetry(settings);
@@ -121,6 +123,7 @@ internal static class ServiceHost
                 : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel)
         );
         await StarterNotices.LogAsync(app.Services.GetRequiredService<PathwayCatalog>(), app.Logger, cancel);
+        ConnectionWarnings.Log(settings, app.Logger);
         var keys = app.Services.GetRequiredService<KeyRing>();
         await keys.ReadAsync(cancel);
         Loopback.RequireUrls(Urls(app.Configuration), keys.IsClosed);
@@ -145,6 +148,7 @@ internal static class ServiceHost
         api.MapEvents();
         api.MapWebhooks();
         api.MapIntake();
+        api.MapFhirServers();
         api.MapAudit();
         api.MapRemoval();
     }

@@ -1,6 +1,6 @@
 using DxDecision.Core.Intake;
 using DxDecision.Hl7;
-using DxDecision.Service.Intake;
+using DxDecision.Service.FhirServers;
 
 namespace DxDecision.Service.Hosting;
 
