@@ -53,6 +53,15 @@ ingress:
   host: ""
   tlsSecret: ""
 
+# Listeners for HL7 v2, behind a Service of their own. Each also needs AllowedNetworks or Tls.CaFile under settings.Mllp.NAME.
+mllp:
+  # By the listener's name, such as lis: 2575
+  ports: {}
+  # With LoadBalancer or NodePort, the pods see each sender's own address.
+  serviceType: ClusterIP
+  # Whom the network policy lets reach them, such as ipBlock: { cidr: 10.20.0.0/16 }. By default, networkPolicy.from.
+  from: []
+
 networkPolicy:
   enabled: true
   # Who may call the service. Add your ingress controller and Prometheus if they live in other namespaces.
@@ -67,7 +76,7 @@ networkPolicy:
         - { port: 5671 }
         - { port: 5672 }
 
-# For certificates, a JWKS file or a token file.
+# For certificates, a private CA, a JWKS file, a token file or a SMART key: mount their Secret, and name the paths in settings.
 extraVolumes: []
 extraVolumeMounts: []
 podAnnotations: {}

@@ -25,6 +25,13 @@ app.kubernetes.io/component: service
 {{- $own := dict "Migrate" false "Security" (dict "RequireCredentials" true) -}}
 {{- if .Values.pathwaysConfigMap }}{{ $_ := set $own "Pathways" "/etc/dxdecision/pathways" }}{{ end -}}
 {{- if and .Values.ingress.enabled (not .Values.settings.PublicUrl) }}{{ $_ := set $own "PublicUrl" (printf "https://%s" .Values.ingress.host) }}{{ end -}}
+{{- range $name, $port := (.Values.mllp).ports -}}
+{{- $given := dig "Mllp" $name dict $.Values.settings -}}
+{{- if not (or $given.AllowedNetworks (dig "Tls" "CaFile" "" $given)) -}}
+{{- fail (printf "mllp.ports.%s needs AllowedNetworks or Tls.CaFile under settings.Mllp.%s" $name $name) -}}
+{{- end -}}
+{{- $_ := merge $own (dict "Mllp" (dict $name (dict "Listen" (printf "*:%d" (int $port))))) -}}
+{{- end -}}
 {{- dict "DxDecision" (mergeOverwrite (deepCopy .Values.settings) $own) | toPrettyJson -}}
 {{- end -}}
 

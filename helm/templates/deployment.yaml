@@ -31,6 +31,9 @@ spec:
           args: [serve, --config, /etc/dxdecision/settings/appsettings.json]
           ports:
             - { name: http, containerPort: 8080 }
+            {{- range (.Values.mllp).ports }}
+            - { name: mllp-{{ int . }}, containerPort: {{ int . }} }
+            {{- end }}
           env:
             {{- include "dxdecision.fromSecret" (list . "Postgres" .Values.secret.postgres) | nindent 12 }}
             {{- if .Values.secret.rabbitmq }}

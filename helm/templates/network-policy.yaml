@@ -9,5 +9,9 @@ spec:
   ingress:
     - from: {{ toJson .Values.networkPolicy.from }}
       ports: [{ port: http }]
+    {{- range (.Values.mllp).ports }}
+    - from: {{ toJson (default $.Values.networkPolicy.from $.Values.mllp.from) }}
+      ports: [{ port: {{ int . }} }]
+    {{- end }}
   egress: {{ toJson .Values.networkPolicy.egress }}
 {{- end }}

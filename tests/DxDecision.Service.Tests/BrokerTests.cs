@@ -39,6 +39,22 @@ public class BrokerTests
     }
 
     [Fact]
+    public async Task HL7_v2_is_recognised_by_its_content_bare_or_wrapped()
+    {
+        var (service, client) = await StartAsync();
+        await using (service)
+        await using (client)
+        {
+            var wrapped = System.Text.Json.JsonSerializer.Serialize(
+                new SubmitFhir { Body = V2.Marker("", "U").Later() }
+            );
+            await client.SendAsync([V2.Marker(900, "P"), wrapped]);
+            await TakenAsync(service, 4);
+            Assert.Equal([0, 0, 0, 0, 1, 0, 0], await service.CountsAsync());
+        }
+    }
+
+    [Fact]
     public async Task One_bad_message_among_500_is_quarantined_and_all_is_there_after_a_restart()
     {
         var (service, client) = await StartAsync();

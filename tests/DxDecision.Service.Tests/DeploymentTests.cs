@@ -136,6 +136,66 @@ public class DeploymentTests(Published published) : IClassFixture<Published>
     }
 
     [Fact]
+    public async Task The_chart_and_the_compose_file_open_a_listener_only_with_a_guard()
+    {
+        string[] chart = ["template", "--set", "mllp.ports.lis=2575,mllp.serviceType=LoadBalancer"];
+        Assert.Contains("needs AllowedNetworks", (await HelmAsync(chart)).Output, StringComparison.Ordinal);
+
+        var objects = (await HelmAsync([.. chart, "--set", "settings.Mllp.lis.AllowedNetworks=127.0.0.2"]))
+            .Output.Split("---\n", StringSplitOptions.RemoveEmptyEntries)
+            .Select(Yaml)
+            .ToLookup(item => (string)item["kind"]);
+        var exposed = objects["Service"].Single(service => (string)service["spec"]["externalTrafficPolicy"] == "Local");
+        Assert.Contains(
+            (string)exposed["spec"]["ports"][0]["targetPort"],
+            objects["Deployment"].Single()["spec"]["template"]["spec"]["containers"][0]["ports"].Each("name")
+        );
+        Assert.Equal("2575", $"{objects["NetworkPolicy"].Single()["spec"]["ingress"][1]["ports"][0]["port"]}");
+        var listener = JsonNode
+            .Parse((string)objects["ConfigMap"].Single()["data"]["appsettings.json"])["DxDecision"]["Mllp"]["lis"]
+            .AsObject();
+
+        Task<(int Code, string Output)> ComposeAsync(string networks) =>
+            Shell.TryAsync(
+                Tool("docker-compose"),
+                [
+                    "-f",
+                    Repository.File("docker-compose.yml"),
+                    "-f",
+                    Repository.File("deploy/docker-compose.mllp.yml"),
+                    "config",
+                ],
+                new Dictionary<string, string>
+                {
+                    ["POSTGRES_PASSWORD"] = "x",
+                    ["RABBITMQ_PASSWORD"] = "x",
+                    ["MLLP_NETWORKS"] = networks,
+                }
+            );
+        Assert.NotEqual(0, (await ComposeAsync("")).Code);
+        var environment = Yaml((await ComposeAsync("127.0.0.2")).Output)["services"]["dxdecision"]["environment"];
+        Assert.All(listener, setting =>
+            Assert.Equal($"{setting.Value}", $"{environment[$"DxDecision__Mllp__lis__{setting.Key}"]}")
+        );
+
+        var port = Shell.FreePort();
+        await using var started = await TestService.StartAsync(
+            more:
+            [
+                .. listener.Select(setting =>
+                    $"Mllp:lis:{setting.Key}={setting.Value}".Replace(
+                        "*:2575",
+                        $"127.0.0.1:{port}",
+                        StringComparison.Ordinal
+                    )
+                ),
+            ]
+        );
+        using var client = await MllpClient.ConnectAsync(port, from: "127.0.0.2");
+        Assert.Equal("AA", (await client.SendAsync(V2.Marker(900))).Field("MSA", 1));
+    }
+
+    [Fact]
     public async Task The_compose_file_needs_its_passwords_and_its_settings_and_health_check_work()
     {
         var (database, broker) = (await Servers.PostgresAsync(), await Servers.RabbitAsync());

@@ -24,6 +24,9 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
     public HttpClient Http { get; } =
         new() { BaseAddress = new($"http://127.0.0.1:{Shell.FreePort()}"), Timeout = TimeSpan.FromSeconds(100) };
 
+    /// <summary>Where it listens for HL7 v2; 0 for nowhere.</summary>
+    public int MllpPort { get; init; }
+
     /// <summary>All that it has printed, over all its starts.</summary>
     public string Log => string.Join('\n', log);
 
@@ -44,9 +47,10 @@ public sealed class ServiceProcess(params string[] options) : IDisposable
     public async Task<ServiceProcess> StartAsync()
     {
         process?.Dispose();
+        string[] mllp = MllpPort == 0 ? [] : ["--mllp", $"127.0.0.1:{MllpPort}"];
         process = Shell.Start(
             Command[0],
-            [.. Command.Skip(1), "serve", "--urls", $"{Http.BaseAddress}", .. options],
+            [.. Command.Skip(1), "serve", "--urls", $"{Http.BaseAddress}", .. mllp, .. options],
             log.Enqueue,
             Variables,
             Folder

@@ -60,7 +60,7 @@ internal sealed partial class MllpConnection(
     private static string? WrongProtocol(ReadOnlySpan<byte> start) =>
         start switch
         {
-            [0x16, 0x03, ..] => "the sender speaks TLS, but the listener has no CertificateFile",
+            [0x16, 0x03, ..] => "the sender speaks TLS, but the listener has no Tls:CertificateFile",
             [(byte)'M', (byte)'S', (byte)'H', ..] => "the sender writes messages without MLLP's frames",
             _ when start.IndexOf((byte)0x0B) is var frame
                     && start[..(frame < 0 ? start.Length : frame)].IndexOf(" /"u8) is > 2 and < 8 =>

@@ -47,14 +47,14 @@ internal sealed record MllpEndpoint(
                 $"--mllp and {key}:Listen must read HOST:PORT, such as 127.0.0.1:2575. The host is an IP address, localhost or *."
             );
         var networks = NetworksOf(listener.AllowedNetworks, key);
-        var tls = MllpTls.OptionsOf(listener, key);
+        var tls = MllpTls.OptionsOf(listener.Tls, key);
 
         // MLLP has no credentials of its own, so an API key does nothing for it.
         var isGuarded = networks.Count > 0 || tls is { ClientCertificateRequired: true };
         if (!isGuarded && !IPAddress.IsLoopback(address.Address))
         {
             throw new UsageException(
-                $"Refusing to listen for MLLP on {listener.Listen}: anyone who reaches it could send results. Set {key}:AllowedNetworks, or {key}:ClientCaFile for client certificates."
+                $"Refusing to listen for MLLP on {listener.Listen}: anyone who reaches it could send results. Set {key}:AllowedNetworks, or {key}:Tls:CaFile for client certificates."
             );
         }
 

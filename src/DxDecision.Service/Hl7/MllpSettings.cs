@@ -1,4 +1,5 @@
 using DxDecision.Hl7;
+using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Hl7;
 
@@ -24,14 +25,8 @@ internal sealed class MllpSettings
     /// <summary>Addresses or CIDR ranges, with commas between them.</summary>
     public string? AllowedNetworks { get; set; }
 
-    /// <summary>The listener's certificate with its chain, as PEM. It turns TLS on.</summary>
-    public string? CertificateFile { get; set; }
-
-    /// <summary>Its private key as PEM, unless the certificate's file holds it.</summary>
-    public string? KeyFile { get; set; }
-
-    /// <summary>The authorities, as PEM, that a sender's certificate must come from. It makes one necessary.</summary>
-    public string? ClientCaFile { get; set; }
+    /// <summary>Its certificate turns TLS on. With a CA file, a sender needs a certificate from one of those authorities.</summary>
+    public TlsSettings Tls { get; } = new();
 
     public int MaxConnections { get; set; } = 32;
 

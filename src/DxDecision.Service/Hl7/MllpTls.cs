@@ -12,51 +12,32 @@ internal static class MllpTls
 
     /// <summary>Null for a listener without TLS.</summary>
     /// <param name="key">Where the listener's settings are, for an error to name.</param>
-    public static SslServerAuthenticationOptions? OptionsOf(MllpSettings listener, string key)
+    public static SslServerAuthenticationOptions? OptionsOf(TlsSettings tls, string key)
     {
-        if (listener.CertificateFile is not { Length: > 0 } certificateFile)
+        if (!tls.IsGiven)
         {
-            return string.IsNullOrEmpty(listener.ClientCaFile + listener.KeyFile)
-                ? null
-                : throw new UsageException($"{key} needs a CertificateFile of its own to use TLS.");
+            return null;
         }
 
-        try
-        {
-            var keyFile = string.IsNullOrEmpty(listener.KeyFile) ? null : listener.KeyFile;
-            var clients = listener.ClientCaFile is { Length: > 0 } caFile ? TrustOnly(caFile) : null;
-            return new()
-            {
-                ServerCertificateContext = SslStreamCertificateContext.Create(
-                    OwnCertificate(certificateFile, keyFile),
-                    AllIn(certificateFile),
-                    offline: true
-                ),
-                ClientCertificateRequired = clients is not null,
-                CertificateChainPolicy = clients,
+        var own = tls.OwnCertificate()
+            ?? throw new UsageException($"{key}:Tls needs a CertificateFile of the listener's own.");
+        X509Certificate2Collection chain = [];
+        chain.ImportFromPemFile(tls.CertificateFile!);
 
-                // Left unset, Kestrel would offer HTTP.
-                ApplicationProtocols = [],
-            };
-        }
-        catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        var senders = tls.Roots() is { } roots ? TrustOnly(roots) : null;
+        return new()
         {
-            throw new UsageException(
-                $"The certificates of {key} cannot be read. They must be PEM files. {error.Message}"
-            );
-        }
-    }
+            ServerCertificateContext = SslStreamCertificateContext.Create(own, chain, offline: true),
+            ClientCertificateRequired = senders is not null,
+            CertificateChainPolicy = senders,
 
-    // Windows cannot use a key for TLS that was loaded straight from PEM.
-    private static X509Certificate2 OwnCertificate(string certificateFile, string? keyFile)
-    {
-        using var loaded = X509Certificate2.CreateFromPemFile(certificateFile, keyFile);
-        return X509CertificateLoader.LoadPkcs12(loaded.Export(X509ContentType.Pkcs12), null);
+            // Left unset, Kestrel would offer HTTP.
+            ApplicationProtocols = [],
+        };
     }
 
     // A sender's certificate names addresses for its issuer and for revocation. The service contacts none of them.
-    private static X509ChainPolicy TrustOnly(string caFile)
+    private static X509ChainPolicy TrustOnly(X509Certificate2Collection roots)
     {
         var policy = new X509ChainPolicy
         {
@@ -65,16 +46,7 @@ internal static class MllpTls
             DisableCertificateDownloads = true,
             ApplicationPolicy = { new Oid(ClientAuthentication) },
         };
-        policy.CustomTrustStore.AddRange(AllIn(caFile));
+        policy.CustomTrustStore.AddRange(roots);
         return policy;
-    }
-
-    private static X509Certificate2Collection AllIn(string file)
-    {
-        X509Certificate2Collection certificates = [];
-        certificates.ImportFromPemFile(file);
-        return certificates.Count > 0
-            ? certificates
-            : throw new CryptographicException($"{file} holds no certificate.");
     }
 }

@@ -28,7 +28,7 @@ internal sealed class Broker
     {
         Address = address;
         serverCheck = tls.ServerCheck();
-        clientCertificate = tls.ClientCertificate();
+        clientCertificate = tls.OwnCertificate();
     }
 
     public Uri Address { get; }

@@ -12,7 +12,7 @@ internal static class OutgoingHttp
     public static SocketsHttpHandler Handler(TlsSettings? tls = null)
     {
         var serverCheck = tls?.ServerCheck();
-        var clientCertificate = tls?.ClientCertificate();
+        var clientCertificate = tls?.OwnCertificate();
         return new()
         {
             AllowAutoRedirect = false,

@@ -5,7 +5,7 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace DxDecision.Service.Hosting;
 
-/// <summary>The PEM files of an outgoing TLS connection. No setting turns the check of the chain or the name off.</summary>
+/// <summary>The PEM files of one end of a TLS connection. No setting turns the check of the chain or the name off.</summary>
 internal sealed class TlsSettings
 {
     private const string ServerAuthentication = "1.3.6.1.5.5.7.3.1";
@@ -13,10 +13,10 @@ internal sealed class TlsSettings
     /// <summary>The root certificates to trust, in place of the system's.</summary>
     public string? CaFile { get; set; }
 
-    /// <summary>A client certificate, for a server that asks for one.</summary>
+    /// <summary>This end's own certificate: a listener's, or a client's for a server that asks for one.</summary>
     public string? CertificateFile { get; set; }
 
-    /// <summary>The client certificate's private key, unless that is in the same file.</summary>
+    /// <summary>That certificate's private key, unless that is in the same file.</summary>
     public string? KeyFile { get; set; }
 
     public bool IsGiven => !string.IsNullOrEmpty(CaFile + CertificateFile + KeyFile);
@@ -25,7 +25,7 @@ internal sealed class TlsSettings
     /// <exception cref="UsageException">The CA file cannot be used.</exception>
     public RemoteCertificateValidationCallback ServerCheck()
     {
-        var roots = string.IsNullOrEmpty(CaFile) ? null : Load(CaFile, ReadRoots);
+        var roots = Roots();
 
         // Answering false would leave the log without the reason.
         return (_, certificate, sent, errors) =>
@@ -34,9 +34,13 @@ internal sealed class TlsSettings
                 : true;
     }
 
+    /// <summary>Null when the system's are trusted.</summary>
+    /// <exception cref="UsageException">The CA file cannot be used.</exception>
+    public X509Certificate2Collection? Roots() => string.IsNullOrEmpty(CaFile) ? null : Load(CaFile, ReadRoots);
+
     /// <summary>Null when none is configured.</summary>
     /// <exception cref="UsageException">The certificate or its key cannot be used.</exception>
-    public X509Certificate2? ClientCertificate()
+    public X509Certificate2? OwnCertificate()
     {
         if (!string.IsNullOrEmpty(CertificateFile))
         {

@@ -2,7 +2,7 @@ using static DxDecision.Testing.Make;
 
 namespace DxDecision.Testing.Faults;
 
-/// <summary>A seeded feed of results with duplicates, corrections and diagnoses, which knows the tallies that it must end on.</summary>
+/// <summary>A seeded feed of results with duplicates, corrections and diagnoses, which knows the tallies that it must end on. One result in twenty is in HL7 v2.</summary>
 internal sealed class FaultFeed
 {
     public const string PatientPrefix = "patient-";
@@ -17,7 +17,10 @@ internal sealed class FaultFeed
             void Send(object resource, int spread) =>
                 messages.Add((i + ((random.NextDouble() - 0.2) * spread), Text(resource)));
             var (patient, positive, truth) = ($"{PatientPrefix}{i}", random.Next(2) == 0, random.Next(10));
-            var result = Marker($"o{i}", patient, positive ? 900 : 300).Version(1);
+            var isV2 = i % 20 == 0;
+            object result = isV2
+                ? V2.Marker(positive ? 900 : 300, patient: patient, order: $"o{i}")
+                : Marker($"o{i}", patient, positive ? 900 : 300).Version(1);
             Send(result, 0);
             if (random.Next(10) == 0)
             {
@@ -27,12 +30,26 @@ internal sealed class FaultFeed
             if (random.Next(10) == 0)
             {
                 positive = !positive;
-                Send(Marker($"o{i}", patient, positive ? 3000 : 100).Version(2).With("status", "corrected"), 500);
+                var value = positive ? 3000 : 100;
+                Send(
+                    isV2
+                        ? V2.Marker(value, "C", patient, $"o{i}").Later()
+                        : Marker($"o{i}", patient, value).Version(2).With("status", "corrected"),
+                    500
+                );
             }
 
             if (truth < 2)
             {
-                Send(Diagnosis($"c{i}", patient, truth == 0 ? "confirmed" : "refuted"), 500);
+                var diagnosis = Diagnosis($"c{i}", patient, truth == 0 ? "confirmed" : "refuted");
+                Send(
+                    isV2
+                        ? diagnosis.With(
+                            $"{{ 'subject': {{ 'identifier': {{ 'system': 'HOSP', 'value': '{patient}' }} }} }}"
+                        )
+                        : diagnosis,
+                    500
+                );
             }
 
             Counts[

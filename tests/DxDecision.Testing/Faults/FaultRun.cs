@@ -40,8 +40,8 @@ public sealed class FaultRun
             "--pathways",
             folder.Write("example.yaml", Make.Pathway),
         ];
-        using ServiceProcess one = new(options),
-            two = new(options);
+        using ServiceProcess one = new(options) { MllpPort = Shell.FreePort() },
+            two = new(options) { MllpPort = Shell.FreePort() };
         var run = new FaultRun(store, broker, one, two);
         return await run.RunAsync(
             results,
@@ -68,7 +68,10 @@ public sealed class FaultRun
     {
         using var folder = new TempFolder();
         string[] store = ["--data", Path.Combine(folder.Path, "data")];
-        using ServiceProcess only = new([.. store, "--pathways", folder.Write("example.yaml", Make.Pathway)]);
+        using ServiceProcess only = new([.. store, "--pathways", folder.Write("example.yaml", Make.Pathway)])
+        {
+            MllpPort = Shell.FreePort(),
+        };
         var run = new FaultRun(store, null, only);
         return await run.RunAsync(
             results,
@@ -172,6 +175,11 @@ public sealed class FaultRun
         Expect(
             answer is { StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null },
             $"In an outage, HTTP answered {answer.StatusCode}, or gave no Retry-After."
+        );
+        using var lis = await MllpClient.ConnectAsync(replicas[0].MllpPort);
+        Expect(
+            await lis.SendAsync(V2.Marker(900, patient: "refused")) is null,
+            "In an outage, MLLP answered instead of closing the connection."
         );
         Expect(
             !await replicas[1].IsReadyAsync() && (await replicas[1].Http.GetAsync("/health/live")).IsSuccessStatusCode,

@@ -1,10 +1,11 @@
 using System.Net;
+using System.Net.Sockets;
 using RabbitMQ.Client.Exceptions;
 
 namespace DxDecision.Testing.Faults;
 
 /// <summary>Sends a message again only if it was not acknowledged, so one that is lost after its acknowledgement stays lost.</summary>
-/// <param name="broker">Null to send all over HTTP; otherwise a fifth goes that way.</param>
+/// <param name="broker">Null to send all FHIR over HTTP; otherwise a fifth goes that way.</param>
 internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, RabbitServer broker)
 {
     private const int Attempts = 1_200;
@@ -15,15 +16,44 @@ internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, Rabbit
 
     public Task SendAsync(string[] messages)
     {
-        var parts = messages
+        var isV2 = messages.ToLookup(message => message.StartsWith("MSH", StringComparison.Ordinal));
+        var parts = isV2[false]
             .Chunk(25)
             .Index()
             .ToLookup(part => broker is not null && part.Index % 5 != 0, part => part.Item);
         return Task.WhenAll(
             PublishAsync(parts[true]),
+            SendOverMllpAsync(isV2[true]),
             Parallel.ForEachAsync(parts[false], (part, _) => new(RetryAsync(() => PostAsync(part))))
         );
     }
+
+    // As an LIS does: one message at a time on one connection, and a new connection when that breaks.
+    private async Task SendOverMllpAsync(IEnumerable<string> messages)
+    {
+        MllpClient client = null;
+        foreach (var message in messages)
+        {
+            await RetryAsync(async () =>
+            {
+                client ??= await MllpClient.ConnectAsync(NextReplica().MllpPort);
+                if (await client.SendAsync(message) is { } answer)
+                {
+                    return answer.Field("MSA", 1) == "AA"
+                        ? true
+                        : throw new InvalidOperationException($"A good message got {answer}");
+                }
+
+                client.Dispose();
+                client = null;
+                return false;
+            });
+        }
+
+        client?.Dispose();
+    }
+
+    private ServiceProcess NextReplica() => replicas[Interlocked.Increment(ref turn) % replicas.Count];
 
     private async Task PublishAsync(IEnumerable<string[]> parts)
     {
@@ -40,7 +70,7 @@ internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, Rabbit
 
     private async Task<bool> PostAsync(string[] part)
     {
-        using var answer = await replicas[Interlocked.Increment(ref turn) % replicas.Count].SendAsync(Make.Lines(part));
+        using var answer = await NextReplica().SendAsync(Make.Lines(part));
         return answer.IsSuccessStatusCode
             || (
                 answer is { StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null }
@@ -66,6 +96,7 @@ internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, Rabbit
                 when (error
                         is HttpRequestException
                             or IOException
+                            or SocketException
                             or RabbitMQClientException
                             or OperationCanceledException
                             or TimeoutException
