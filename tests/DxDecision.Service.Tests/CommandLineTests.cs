@@ -32,7 +32,7 @@ public class CommandLineTests
     [InlineData("There is no file", "assess", "no-such-file.json")]
     [InlineData("loopback only", "serve", "--urls", "http://0.0.0.0:1")]
     [InlineData("amqp://", "serve", "--rabbitmq", "broker")]
-    [InlineData("Host=", "migrate", "--postgres", "postgres://db/dx")]
+    [InlineData("Host=", "migrate", "--postgres", "postgres:///dx")]
     public async Task A_mistake_is_one_plain_message(string cause, params string[] args)
     {
         var (code, _, error) = await TestService.CliAsync(args);

@@ -3,6 +3,7 @@ using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Studies;
 using DxDecision.Storage;
