@@ -21,7 +21,7 @@ public sealed record DxEvent
     /// <summary>One of <see cref="EventTypes"/>. Ignore a type that you do not know.</summary>
     public required string Type { get; init; }
 
-    /// <summary>The id of the assessment or alarm.</summary>
+    /// <summary>The id of the assessment, alarm or incident.</summary>
     public required string Subject { get; init; }
 
     /// <summary>When it was committed, in UTC.</summary>
@@ -63,6 +63,13 @@ public static class EventTypes
     /// <summary>Also when its baseline was accepted.</summary>
     public const string AlarmCleared = "dxdecision.alarm.cleared";
 
+    /// <summary>The first alarm of a cause, or a closed incident that is open again.</summary>
+    public const string IncidentOpened = "dxdecision.incident.opened";
+
+    /// <summary>It has another alarm, points to another lot or device, or was acknowledged.</summary>
+    public const string IncidentUpdated = "dxdecision.incident.updated";
+    public const string IncidentClosed = "dxdecision.incident.closed";
+
     public static IReadOnlyList<string> All { get; } =
     [
         AssessmentUpdated,
@@ -72,6 +79,9 @@ public static class EventTypes
         AlarmUpdated,
         AlarmAcknowledged,
         AlarmCleared,
+        IncidentOpened,
+        IncidentUpdated,
+        IncidentClosed,
     ];
 }
 

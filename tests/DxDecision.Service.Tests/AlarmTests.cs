@@ -125,7 +125,7 @@ public class AlarmTests
         await service.PostAsync($"alarms/{alarm["id"]}/clear", Signed);
         Assert.Equal(["cleared"], (await SettledAsync(service)).Each("state"));
         Assert.Equal(["raised", "acknowledged", "cleared"], await AlarmEventsAsync(service));
-        Assert.DoesNotContain("assay-drift", (await service.AssessmentsAsync("p101"))[0]["warnings"].Each("code"));
+        Assert.Contains("assay-drift", (await service.AssessmentsAsync("p101"))[0]["warnings"].Each("code"));
         Assert.Equal(40, (await service.GetAsync($"alarms/{alarm["id"]}/lookback")).AsArray().Count);
         Assert.Equal(
             HttpStatusCode.Conflict,

@@ -21,14 +21,17 @@ public class ConsoleTests
         await browser.CheckAsync();
 
         await browser.ClickAsync(AriaRole.Link, "SYN-");
-        await browser.ShowsAsync("rule out in doubt");
+        await browser.ShowsAsync("may be wrong");
         await browser.ShowsAsync("lot M-2404");
         await browser.CheckAsync();
 
         foreach (
             var path in new[]
             {
+                "/incidents",
                 "/alarms",
+                "/assays/synthetic-chemistry/salt",
+                "/assays/synthetic-chemistry/salt/lots",
                 "/patients",
                 "/pathways",
                 "/pathways/synthetic-clot",
@@ -51,7 +54,7 @@ public class ConsoleTests
         var reading = await page.Locator("output").InnerTextAsync();
         await page.GetByLabel("Try another cutoff").PressAsync("ArrowRight");
         Assert.NotEqual(reading, await page.Locator("output").InnerTextAsync());
-        await page.GetByLabel("Lot", new() { Exact = true }).FillAsync("M-2404");
+        await page.GetByLabel("Lot", new() { Exact = true }).SelectOptionAsync("M-2404");
         await browser.ClickAsync(AriaRole.Button, "Apply");
         Assert.Contains("lot=M-2404", page.Url, StringComparison.Ordinal);
         await Assertions

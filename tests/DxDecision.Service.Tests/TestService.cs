@@ -187,6 +187,9 @@ public sealed class TestService : IAsyncDisposable
     public async Task<JsonNode> PostAsync(string route, string json = "{}") =>
         await ReadAsync(await Http.PostAsync($"/api/v1/{route}", Body(Make.Json(json), "application/json")));
 
+    public async Task<JsonNode> PutAsync(string route, string json) =>
+        await ReadAsync(await Http.PutAsync($"/api/v1/{route}", Body(Make.Json(json), "application/json")));
+
     public async Task<HttpStatusCode> StatusAsync(string route) =>
         (await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}")).StatusCode;
 

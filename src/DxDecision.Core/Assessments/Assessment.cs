@@ -66,7 +66,7 @@ public sealed record Assessment
 
     public required IReadOnlyList<Warning> Warnings { get; init; }
 
-    /// <summary>An open drift alarm covers one of its results.</summary>
+    /// <summary>A drift alarm casts doubt on one of its results.</summary>
     [JsonIgnore]
     public bool IsDoubted => Warnings.Any(warning => warning.Code == WarningCodes.AssayDrift);
 

@@ -32,9 +32,9 @@ public static class Assessor
             : Assess(timeline, [episode], now)[0];
     }
 
-    /// <summary>By assessment id, the decision that each episode would have if some of one test's results were other than they are.</summary>
+    /// <summary>By assessment id, the decision and the probability that each episode would have if some of one test's results were other than they are.</summary>
     /// <param name="mend">Gives a doubted value as it should have been. Without it, the doubted results are left out.</param>
-    public static Dictionary<string, Decision> DecisionsIf(
+    public static Dictionary<string, (Decision Decision, double Probability)> DecisionsIf(
         Pathway pathway,
         PatientRecord patient,
         TestDefinition test,
@@ -66,7 +66,7 @@ public static class Assessor
         var undoubted = mend is null
             ? new Timeline(patient, pathway, fact => test.Reader.Takes(fact) && isDoubted(fact))
             : actual;
-        Dictionary<string, Decision> decisions = [];
+        Dictionary<string, (Decision, double)> decisions = [];
         foreach (var (episode, _, _) in Calculate(actual, EpisodeSplitter.Split(actual)))
         {
             var changed = episode with
@@ -74,9 +74,8 @@ public static class Assessor
                 Results = [.. episode.Results.SelectMany(Instead)],
                 History = undoubted.History.SeenFrom(episode.Start),
             };
-            decisions[episode.IdFor(patient, pathway)] = Calculation
-                .Of(new(undoubted, changed), changed.Results)
-                .Decision;
+            var calculation = Calculation.Of(new(undoubted, changed), changed.Results);
+            decisions[episode.IdFor(patient, pathway)] = (calculation.Decision, calculation.Report(calculation.Odds));
         }
 
         return decisions;

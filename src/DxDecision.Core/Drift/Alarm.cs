@@ -58,6 +58,10 @@ public sealed record Alarm
 
     public AlarmState State { get; init; }
 
+    /// <summary>It has ended, but the fault was real: its results stay in doubt until each patient's recall is settled.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool KeepsWarnings { get; init; }
+
     /// <summary>The results, or verified cases, behind <see cref="Estimate"/>.</summary>
     public long Results { get; init; }
 
@@ -75,14 +79,21 @@ public sealed record Alarm
     [JsonIgnore]
     public bool IsOpen => State is AlarmState.Raised or AlarmState.Acknowledged;
 
+    /// <summary>Results that are missing or unusable cast no doubt on the rest.</summary>
+    [JsonIgnore]
+    public bool IsAboutValues => Signal is not (DriftSignal.Volume or DriftSignal.Unusable);
+
+    [JsonIgnore]
+    public bool CastsDoubt => IsAboutValues && (IsOpen || KeepsWarnings);
+
+    [JsonIgnore]
+    public IEnumerable<AssayName> Names => (AlsoListedAs ?? []).Prepend(new(Pathway, Test));
+
     [JsonIgnore]
     public Scope Scope => new(Lot, Device);
 
     [JsonIgnore]
-    public string Where =>
-        Lot is not null ? $"lot {Lot}"
-        : Device is not null ? $"device {Device}"
-        : "the assay as a whole";
+    public string Where => Scope.Where;
 
     public string Summary =>
         Signal switch
@@ -175,30 +186,33 @@ public sealed record Alarm
         && !(Until < finding.Since.UtcDateTime)
         && !(finding.EndedAt?.UtcDateTime < Since);
 
-    public bool Concerns(AssayName assay) =>
-        new AssayName(Pathway, Test) == assay || AlsoListedAs?.Contains(assay) == true;
+    public bool Concerns(AssayName assay) => Names.Contains(assay);
 
-    /// <summary>It casts doubt on any result of a named lot, else on those since the start. Results that are missing or unusable cast none on the rest.</summary>
-    public bool Doubts(AssayName assay, string? lot, string? device, DateTime time) =>
-        Signal is not (DriftSignal.Volume or DriftSignal.Unusable)
-        && Concerns(assay)
-        && Scope.Covers(lot ?? "", device ?? "")
-        && (Lot is not null || time >= Since);
+    /// <summary>Until it ends, it casts doubt on any result of a named lot, else on those since the start.</summary>
+    public bool Doubts(AssayName assay, string? lot, string? device, DateTime time)
+    {
+        var isInPeriod = (Lot is not null || time >= Since) && (Until is null || time <= Until);
+        return CastsDoubt && isInPeriod && Scope.Covers(lot ?? "", device ?? "") && Concerns(assay);
+    }
 
-    /// <summary>Adds a warning for each result that an open alarm doubts.</summary>
-    public static Assessment Warn(Assessment assessment, IReadOnlyCollection<Alarm> open)
+    /// <summary>Adds a warning for each result that an alarm doubts.</summary>
+    public static Assessment Warn(Assessment assessment, IReadOnlyCollection<Alarm> doubting)
     {
         List<Warning> warnings =
         [
             .. from evidence in assessment.Evidence
-            let alarms = open.Where(alarm =>
+            let alarms = doubting
+                .Where(alarm =>
                     alarm.Doubts(new(assessment.Pathway, evidence.Test), evidence.Lot, evidence.Device, evidence.Time)
                 )
                 .ToList()
             where alarms.Count > 0
+            let cause = alarms.Exists(alarm => alarm.IsOpen)
+                ? "lab QA has an open alarm"
+                : "lab QA found a fault, and has not settled this patient's recall"
             select new Warning(
                 WarningCodes.AssayDrift,
-                $"The {evidence.Title} result may be wrong: lab QA has an open alarm. {string.Join(' ', alarms.Select(alarm => alarm.Summary))}"
+                $"The {evidence.Title} result may be wrong: {cause}. {string.Join(' ', alarms.Select(alarm => alarm.Summary))}"
             ),
         ];
         var diagnosisFirst = warnings

@@ -97,6 +97,7 @@ public sealed class AlarmLedger
                     alarm = alarm.Moved(AlarmState.Raised, now, null, "A chart crossed its limit.") with
                     {
                         Until = null,
+                        KeepsWarnings = false,
                     },
                     AlarmNews.Raised
                 );
@@ -120,6 +121,7 @@ public sealed class AlarmLedger
                     ) with
                     {
                         Until = ended.UtcDateTime,
+                        KeepsWarnings = true,
                     },
                     AlarmNews.Cleared
                 );

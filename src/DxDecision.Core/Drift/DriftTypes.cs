@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
@@ -63,6 +64,15 @@ public sealed record MonitorAction(
 /// <summary>One lot, one device, or with neither, the assay as a whole.</summary>
 public readonly record struct Scope(string? Lot, string? Device)
 {
+    [JsonIgnore]
+    public string Where =>
+        (Lot, Device) switch
+        {
+            (not null, _) => $"lot {Lot}",
+            (_, not null) => $"device {Device}",
+            _ => "the assay as a whole",
+        };
+
     public bool Covers(string lot, string device) => (Lot ?? lot) == lot && (Device ?? device) == device;
 
     public bool Covers(Origin origin) => Covers(origin.Lot, origin.Device);

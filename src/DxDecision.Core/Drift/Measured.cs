@@ -58,11 +58,11 @@ public sealed record Measured
             return Kind == ResultKind.Positive;
         }
 
-        if (Value is not { } value || positiveSide is not { } side)
-        {
-            return null;
-        }
+        return Value is { } value && positiveSide is { } side ? IsOn(side, value) : null;
+    }
 
+    public static bool IsOn(NumberRange side, double value)
+    {
         var reachesLow = side.Low is not { } low || value > (double)low || (side.LowIncluded && value == (double)low);
         var withinHigh =
             side.High is not { } high || value < (double)high || (side.HighIncluded && value == (double)high);

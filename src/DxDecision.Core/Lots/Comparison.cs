@@ -13,6 +13,13 @@ public enum BiasVerdict
     NoLimit,
 }
 
+/// <summary>What a person decided about a lot. The names are stored.</summary>
+public enum LotVerdict
+{
+    Accepted,
+    Rejected,
+}
+
 /// <summary>One lot against another, or one analyser against another, from patients' results.</summary>
 public sealed record Comparison
 {

@@ -1,4 +1,5 @@
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Lots;
 
@@ -19,6 +20,17 @@ public sealed record Correction(BiasScale Scale, double Shift, int? Decimals)
     }
 
     public decimal Mend(decimal value) => (decimal)Math.Clamp(Mend((double)value), -LargestDecimal, LargestDecimal);
+
+    /// <summary>For a file that lists the assay in a unit of its own. Only a share of the value carries over; else null.</summary>
+    public Correction? InUnitOf(AssayListing listing, WatchedAssay assay)
+    {
+        if (listing.Assay.Reader.Units?.Unit == assay.Unit)
+        {
+            return this;
+        }
+
+        return Scale == BiasScale.Log ? this with { Decimals = null } : null;
+    }
 
     internal static int? DecimalsOf(ResultGroup group)
     {

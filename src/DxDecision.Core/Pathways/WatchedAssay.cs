@@ -41,6 +41,9 @@ public sealed class WatchedAssay
 
     public AssayName Name => Listings[0].Name;
 
+    /// <summary>Its own name, then those that it has in other files.</summary>
+    public IEnumerable<AssayName> Names => Listings.Select(listing => listing.Name);
+
     public string Title => Listings[0].Assay.Title;
 
     public ResultReader Reader { get; }

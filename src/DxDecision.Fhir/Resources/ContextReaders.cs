@@ -34,7 +34,7 @@ internal static class ContextReaders
         var namesPerson = Elements.CurrentIdentifiers(patient["identifier"]).FindAll(references.Settings.NamesPerson);
         List<PatientLink> links =
         [
-            .. from identifier in Elements.Identifiers(patient["identifier"])
+            .. from identifier in Elements.RecordNumbersFirst(patient["identifier"])
             where identifier.ToString().Length <= FhirLimits.IdLength
             let alias = references.Patient(identifier.ToString())
             select identifier == knownBy || namesPerson.Contains(identifier)

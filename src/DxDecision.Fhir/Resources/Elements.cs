@@ -59,6 +59,19 @@ internal static class Elements
             select new Code(identifier["system"].Text ?? "", value),
         ];
 
+    /// <summary>A patient's identifiers, with those of the type MR first, since lists show the first as the hospital number.</summary>
+    public static IEnumerable<Code> RecordNumbersFirst(Node identifiers)
+    {
+        static bool IsRecordNumber(Node identifier) =>
+            UnreadableException
+                .Catch(() =>
+                    Codes(identifier["type"]).Exists(code => code.Value == "MR") && identifier["use"].Text != "old"
+                )
+                .Value;
+
+        return identifiers.Items().OrderByDescending(IsRecordNumber).SelectMany(Identifiers);
+    }
+
     public static Code? FirstIdentifier(Node identifiers) => Identifiers(identifiers) is [var first, ..] ? first : null;
 
     /// <summary>Leaves out those marked <c>old</c>, which may be another's by now.</summary>

@@ -21,7 +21,12 @@ internal sealed record WorklistQuery(
 internal sealed record Worklist(IReadOnlyList<Assessment> Assessments, string? Cursor);
 
 /// <summary>Reads assessments for the API, FHIR and the console, and tells the audit trail whose they are.</summary>
-internal sealed class AssessmentDesk(AssessmentQueries queries, PathwayCatalog catalog, Auditor auditor)
+internal sealed class AssessmentDesk(
+    AssessmentQueries queries,
+    PatientNumbers numbers,
+    PathwayCatalog catalog,
+    Auditor auditor
+)
 {
     public async Task<IReadOnlyList<Assessment>> OfPatientsAsync(
         IReadOnlyList<string> patients,
@@ -30,6 +35,17 @@ internal sealed class AssessmentDesk(AssessmentQueries queries, PathwayCatalog c
     {
         auditor.Concerns(patients);
         return auditor.Shows(await queries.OfPatientsAsync(patients, cancel));
+    }
+
+    /// <summary>Everyone whom a hospital number or an id may mean, typed bare and in any case.</summary>
+    public async Task<List<PatientMatch>> FindAsync(string? typed, CancellationToken cancel)
+    {
+        var number = Query.Text(typed)?.Trim() is { Length: > 0 } given
+            ? given
+            : throw ApiException.BadRequest("Give a patient's hospital number or id as `id`.");
+        var matches = await numbers.FindAsync(number, cancel);
+        auditor.Concerns(matches.Select(match => match.Patient));
+        return matches;
     }
 
     public async Task<Assessment> RequireAsync(string id, CancellationToken cancel)

@@ -12,6 +12,12 @@ internal static class AssessmentEndpoints
     {
         var routes = api.MapGroup("").Needs(Right.ReadPatients).WithTags("Assessments");
         routes
+            .MapGet("/patients", (string? id, AssessmentDesk desk, CancellationToken cancel) =>
+                desk.FindAsync(id, cancel)
+            )
+            .RefuseUnknownParameters()
+            .WithSummary("The patients whom a hospital number may mean, typed bare and in any case");
+        routes
             .MapGet("/patients/{id}/assessments", (string id, AssessmentDesk desk, CancellationToken cancel) =>
                 desk.OfPatientsAsync([Query.PathId(id)], cancel)
             )

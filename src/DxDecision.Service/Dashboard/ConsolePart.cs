@@ -28,8 +28,7 @@ public abstract class ConsolePart : ComponentBase
     protected bool May(Right right) => Context.User.Has(right);
 
     /// <summary>A value from the URL's query; null when it is absent or blank.</summary>
-    protected string? Given(string name) =>
-        Query.Text($"{Context.Request.Query[name]}".Trim()) is { Length: > 0 } value ? value : null;
+    protected string? Given(string name) => Context.Given(name);
 
     protected string Route(string name) => $"{Context.Request.RouteValues[name]}";
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Dashboard.Pages;
 using DxDecision.Service.Drift;
@@ -11,7 +12,6 @@ using DxDecision.Service.Security;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Pathways;
-using Microsoft.AspNetCore.Components;
 
 namespace DxDecision.Service.Dashboard;
 
@@ -52,6 +52,7 @@ internal static class DashboardEndpoints
         pages.MapPage<AuditPage>("/audit", Right.Admin);
 
         pages.MapPost("/alarms/{id}/{action}", ActAsync).Needs(Right.HandleAlarms);
+        pages.MapPost("/assays/{pathway}/{test}/baselines/{signal}", SetBaselineAsync).Needs(Right.HandleAlarms);
         pages
             .MapPost("/quarantine/{id}/replay", async (string id, HttpContext context, Quarantine quarantine) =>
                 await ThenAsync(
@@ -76,11 +77,6 @@ internal static class DashboardEndpoints
             .Needs(Right.Admin);
     }
 
-    // The second parameter keeps this from being a RequestDelegate, whose result would be dropped.
-    private static void MapPage<T>(this RouteGroupBuilder pages, string pattern, params Right[] anyOf)
-        where T : IComponent =>
-        pages.MapGet(pattern, (HttpContext context, CancellationToken _) => Page.RenderAsync<T>(context)).Needs(anyOf);
-
     private static async Task<IResult> AssayAsync(string pathway, PathwayCatalog catalog, HttpContext context) =>
         await catalog.RequireFileAsync(pathway, context.RequestAborted) is AssayList
             ? await Page.RenderAsync<ListedAssayPage>(context)
@@ -95,17 +91,40 @@ internal static class DashboardEndpoints
     private static async Task<IResult> ActAsync(string id, string action, HttpContext context, AlarmDesk desk)
     {
         var form = await Page.FormAsync(context);
-        var percent =
-            $"{form["baseline"]}" is not { Length: > 0 } typed || action != "accept-baseline" ? (double?)null
-            : double.TryParse(typed, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number
-            : throw ApiException.BadRequest("The baseline must be a percentage.");
+        var baseline = action == "accept-baseline" ? BaselineIn(form) : null;
         var alarm = await desk.ActAsync(
             id,
             Query.Choice<AlarmAction>(action, nameof(action)).GetValueOrDefault(),
-            new(form["by"], form["reason"], percent / 100),
+            new(form["by"], form["reason"], baseline, FalseAlarm: form.ContainsKey("falseAlarm")),
             context
         );
         return TypedResults.LocalRedirect($"/alarms/{alarm.Id}");
+    }
+
+    private static async Task<IResult> SetBaselineAsync(
+        string pathway,
+        string test,
+        string signal,
+        HttpContext context,
+        AlarmDesk desk
+    )
+    {
+        var form = await Page.FormAsync(context);
+        var chosen = Query.Choice<DriftSignal>(signal, nameof(signal)).GetValueOrDefault();
+        await desk.AcceptAsync(new(pathway), test, chosen, new(form["by"], form["reason"], BaselineIn(form)), context);
+        return TypedResults.LocalRedirect($"{Links.Assay(pathway, test)}#charts");
+    }
+
+    private static double? BaselineIn(IFormCollection form)
+    {
+        if (form.Given("baseline") is not { } typed)
+        {
+            return null;
+        }
+
+        return double.TryParse(typed, NumberStyles.Float, CultureInfo.InvariantCulture, out var percent)
+            ? percent / 100
+            : throw ApiException.BadRequest("The baseline must be a percentage.");
     }
 
     // Says only that something has happened, so it needs no right to read patients.

@@ -9,7 +9,12 @@ internal static class Links
             query.Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(pair.Name, pair.Value))
         );
 
-    public static string Patient(string id, string? episode = null) => To("/patient", ("id", id), ("episode", episode));
+    /// <summary>To this very patient, even if the id is also someone else's hospital number.</summary>
+    public static string Patient(string id, string? episode = null) =>
+        To("/patient", ("id", id), ("episode", episode ?? ""));
+
+    public static string Lots(Core.Pathways.AssayName assay, string? lot = null) =>
+        To($"/assays/{assay.Pathway}/{assay.Test}/lots", ("lot", lot));
 
     public static string Assay(string pathway, string test, string? lot = null, string? device = null) =>
         To($"/assays/{pathway}/{test}", ("lot", lot), ("device", device));

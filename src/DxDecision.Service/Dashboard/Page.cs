@@ -1,5 +1,6 @@
 using DxDecision.Service.Dashboard.Pages;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
 using DxDecision.Service.Views;
 using Microsoft.AspNetCore.Components;
 
@@ -21,6 +22,17 @@ internal static class Page
 
     public static bool IsPage(this HttpContext context) =>
         !ForPrograms.Any(start => context.Request.Path.StartsWithSegments(start, StringComparison.OrdinalIgnoreCase));
+
+    // The second parameter keeps the handler from being a RequestDelegate, whose result would be dropped.
+    public static void MapPage<T>(this RouteGroupBuilder pages, string pattern, params Right[] anyOf)
+        where T : IComponent =>
+        pages.MapGet(pattern, (HttpContext context, CancellationToken _) => RenderAsync<T>(context)).Needs(anyOf);
+
+    /// <summary>A value from the URL's query; null when it is absent or blank.</summary>
+    public static string? Given(this HttpContext context, string name) => Plain($"{context.Request.Query[name]}");
+
+    /// <summary>A one-line value from a form; null when it is absent or blank.</summary>
+    public static string? Given(this IFormCollection form, string name) => Plain($"{form[name]}");
 
     /// <param name="parameters">An object whose properties are the component's parameters.</param>
     public static async Task<IResult> RenderAsync<T>(
@@ -54,4 +66,6 @@ internal static class Page
             throw ApiException.BadRequest("The form cannot be read.");
         }
     }
+
+    private static string? Plain(string text) => Query.Text(text.Trim()) is { Length: > 0 } value ? value : null;
 }

@@ -20,14 +20,18 @@ internal enum AlarmAction
 
 /// <param name="By">Who; a signed-in caller's own name stands instead.</param>
 /// <param name="Baseline">For accepting a sensitivity or specificity: the figure, if not the observed one.</param>
-internal sealed record Decided(string? By, string? Reason, double? Baseline);
+/// <param name="FalseAlarm">For clearing: there was no fault, so the warnings go.</param>
+internal sealed record Decided(string? By, string? Reason, double? Baseline, bool FalseAlarm = false);
 
 /// <summary>Which results to look back on.</summary>
 /// <param name="InEveryFile">Also where other files list the same assay.</param>
 public sealed record LookbackOrder(QualityFilter Filter, string Test, bool InEveryFile = false)
 {
+    /// <summary>A person named the lot or device, and may have misspelt it.</summary>
+    public bool IsTyped { get; private init; } = true;
+
     public static LookbackOrder Of(Alarm alarm) =>
-        new(Lookback.FilterOf(alarm), alarm.Test, InEveryFile: !alarm.Signal.NeedsOutcomes());
+        new(Lookback.FilterOf(alarm), alarm.Test, InEveryFile: !alarm.Signal.NeedsOutcomes()) { IsTyped = false };
 }
 
 /// <summary>What people do with alarms, for the API and the console alike.</summary>
@@ -44,7 +48,7 @@ internal sealed class AlarmDesk(
 
     public async Task<Alarm> ActAsync(string id, AlarmAction action, Decided decided, HttpContext context)
     {
-        var (cancel, signed) = (context.RequestAborted, Sign(decided, context));
+        var (cancel, signed) = (context.RequestAborted, context.Sign(decided.By, decided.Reason));
         var alarm = await RequireAsync(id, cancel);
         if (action == AlarmAction.AcceptBaseline && alarm.IsOpen)
         {
@@ -55,7 +59,7 @@ internal sealed class AlarmDesk(
         return await (
             action == AlarmAction.Acknowledge
                 ? alarms.AcknowledgeAsync(id, signed, cancel)
-                : alarms.ClearAsync(id, signed, cancel)
+                : alarms.ClearAsync(id, signed, decided.FalseAlarm, cancel)
         )
             ?? throw new ApiException(StatusCodes.Status409Conflict, "The alarm is no longer open.");
     }
@@ -70,7 +74,7 @@ internal sealed class AlarmDesk(
         HttpContext context
     )
     {
-        var signed = Sign(decided, context);
+        var signed = context.Sign(decided.By, decided.Reason);
 
         var cancel = context.RequestAborted;
         await catalog.RequireAssayAsync(new(observed.Pathway, test), cancel);
@@ -117,15 +121,19 @@ internal sealed class AlarmDesk(
                 StatusCodes.Status422UnprocessableEntity,
                 $"Over {Lookback.MaxRows:N0} results match. Ask the assay's look-back for a shorter period."
             );
+        // For a misspelt lot, an empty list would read as "nobody was touched".
+        var namesEquipment = order.IsTyped && order.Filter is not { Lot: null, Device: null };
+        if (rows.Count == 0 && namesEquipment && !await lookback.KnowsAsync(assay, order.Filter, cancel))
+        {
+            throw new ApiException(
+                StatusCodes.Status404NotFound,
+                "This assay has never had a result from that lot or device. Its accuracy with `by=lot` or `by=device` lists the names."
+            );
+        }
+
         auditor.Concerns(rows.Take(shown ?? ..).Select(row => row.Patient));
         return rows;
     }
-
-    private static Signature Sign(Decided decided, HttpContext context) =>
-        (context.User.Identity?.Name ?? Query.Text(decided.By)?.Trim(), decided.Reason?.Replace('\0', ' ').Trim())
-            is ({ Length: > 0 and <= 200 } by, { Length: > 0 and <= 2_000 } reason)
-            ? new(by, reason)
-            : throw ApiException.BadRequest("Say who and why: `by` (up to 200 characters) and `reason` (up to 2,000).");
 
     // An alarm's results are recent, so the young ones are taken too. Only a firm figure is accepted unasked.
     private async Task<double> FigureAsync(

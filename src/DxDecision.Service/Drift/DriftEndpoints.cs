@@ -30,7 +30,7 @@ internal sealed record AssaySummary(
     public static AssaySummary Of(AssayWatch watch)
     {
         var (assay, status, alarms) = watch;
-        List<AssayName> others = [.. assay.Listings.Skip(1).Select(listing => listing.Name)];
+        List<AssayName> others = [.. assay.Names.Skip(1)];
         return new(
             assay.Name.Pathway,
             assay.Name.Test,
@@ -112,7 +112,10 @@ internal static class DriftEndpoints
             var (action, summary) in new[]
             {
                 (AlarmAction.Acknowledge, "Record who is dealing with an alarm; it stays open"),
-                (AlarmAction.Clear, "End an alarm"),
+                (
+                    AlarmAction.Clear,
+                    "End an alarm. Its warnings stay until each recall is settled, unless `falseAlarm` is true."
+                ),
                 (AlarmAction.AcceptBaseline, "End an alarm by accepting the new level as the baseline"),
             }
         )
@@ -151,28 +154,13 @@ internal static class DriftEndpoints
         );
     }
 
-    // For a misspelt lot, an empty list would read as "nobody was touched".
     private static async Task<IResult> LookbackAsync(
         [AsParameters] QualityQuery query,
         string test,
         string? format,
         AlarmDesk desk,
-        Lookback lookback,
-        PathwayCatalog catalog,
         CancellationToken cancel
-    )
-    {
-        var filter = query.ToFilter();
-        var assay = await catalog.RequireAssayAsync(new(filter.Pathway, test), cancel);
-        var rows = await desk.LookbackAsync(new(filter, test), cancel);
-        return
-            rows.Count > 0 || filter is { Lot: null, Device: null } || await lookback.KnowsAsync(assay, filter, cancel)
-            ? Rows(rows, format)
-            : throw new ApiException(
-                StatusCodes.Status404NotFound,
-                "This assay has never had a result from that lot or device. Its accuracy with `by=lot` or `by=device` lists the names."
-            );
-    }
+    ) => Rows(await desk.LookbackAsync(new(query.ToFilter(), test), cancel), format);
 
     private static async Task<AcceptedBaseline> AcceptAsync(
         [AsParameters] QualityQuery query,
@@ -203,6 +191,7 @@ internal static class DriftEndpoints
                     "stillCounts",
                     "referenceStandard",
                     "missed",
+                    "identifier",
                 ],
                 .. rows.Select(row =>
                     new object?[]
@@ -220,6 +209,7 @@ internal static class DriftEndpoints
                         row.StillCounts,
                         row.ReferenceStandard.Name(),
                         row.Missed,
+                        row.Identifier,
                     }
                 ),
             ]);

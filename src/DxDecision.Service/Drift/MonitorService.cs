@@ -2,6 +2,7 @@ using System.Diagnostics;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Incidents;
 
 namespace DxDecision.Service.Drift;
 
@@ -9,10 +10,12 @@ internal sealed class MonitorService(
     Database database,
     DriftMonitor monitor,
     VolumeMonitor volume,
+    IncidentBook incidents,
     ILogger<MonitorService> logger
 ) : Worker(database, logger)
 {
     private TimeSpan lastStep;
+    private bool hasAdopted;
 
     // Under a flood of out-of-order results it rests longer, so that replays cannot crowd out intake.
     protected override TimeSpan Rest =>
@@ -28,6 +31,12 @@ internal sealed class MonitorService(
 
     private async Task<bool> WatchAsync(CancellationToken cancel)
     {
+        if (!hasAdopted)
+        {
+            await incidents.AdoptAsync(cancel);
+            hasAdopted = true;
+        }
+
         var hasChanged = await monitor.StepAsync(cancel);
         await volume.StepAsync(cancel);
         return hasChanged;

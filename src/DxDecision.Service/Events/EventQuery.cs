@@ -9,7 +9,7 @@ namespace DxDecision.Service.Events;
 
 /// <summary>What polling and the stream both take.</summary>
 /// <param name="After">A cursor, or <c>now</c>. Without one, the oldest event comes first.</param>
-/// <param name="Type">Types, with commas between them; <c>alarm</c> and <c>assessment</c> stand for all of theirs.</param>
+/// <param name="Type">Types, with commas between them; <c>alarm</c>, <c>incident</c> and <c>assessment</c> stand for all of theirs.</param>
 /// <param name="Pathway">Pathway ids, with commas between them.</param>
 /// <param name="DecisionChanged">True leaves out the updates that left a decision as it was.</param>
 /// <param name="Backfill">False leaves out what comes from loading or recomputing history.</param>
@@ -37,11 +37,8 @@ internal sealed record EventQuery(string? After, string? Type, string? Pathway, 
                     : throw ApiException.BadRequest($"There is no event type {Problem.Quote(name)}.")
             )
             .ToList();
-        context.User.Demand(
-            types?.TrueForAll(TypesOf("alarm").Contains) == true && context.User.Has(Right.ReadQa)
-                ? Right.ReadQa
-                : Right.ReadPatients
-        );
+        var namesNoPatient = types?.TrueForAll(TypesOf("alarm").Concat(TypesOf("incident")).Contains) == true;
+        context.User.Demand(namesNoPatient && context.User.Has(Right.ReadQa) ? Right.ReadQa : Right.ReadPatients);
         foreach (var pathway in Names(Pathway) ?? [])
         {
             if (

@@ -7,6 +7,7 @@ using DxDecision.Service.Dashboard;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
 using DxDecision.Service.Hl7;
+using DxDecision.Service.Incidents;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Lots;
 using DxDecision.Service.Pathways;
@@ -62,6 +63,7 @@ internal static class ServiceHost
             .AddWebhooks(settings)
             .AddLots(settings)
             .AddDrift(settings)
+            .AddIncidents()
             .AddHl7(settings);
         builder
             .Services.AddAssessments()
@@ -140,10 +142,13 @@ internal static class ServiceHost
         app.MapHl7();
         app.MapCdsHooks(api);
         app.MapDashboard(settings);
+        app.MapIncidentPages();
+        app.MapLotPages();
         api.MapAssessments();
         api.MapPathways();
         api.MapQuality();
         api.MapDrift();
+        api.MapIncidents();
         api.MapLots();
         api.MapEvents();
         api.MapWebhooks();
@@ -166,6 +171,7 @@ internal static class ServiceHost
             .AddSingleton<Sweep>()
             .AddSingleton<EventLog>()
             .AddSingleton<AssessmentQueries>()
+            .AddSingleton<PatientNumbers>()
             .AddSingleton<IntakeQueries>()
             .AddSingleton<TallyQueries>()
             .AddSingleton<SampleQueries>()

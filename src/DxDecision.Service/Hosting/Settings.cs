@@ -32,6 +32,9 @@ internal sealed class Settings
     /// <summary>Whether <c>serve</c> upgrades the schema itself, or expects <c>dxdecision migrate</c> to have done it.</summary>
     public bool Migrate { get; set; } = true;
 
+    /// <summary>Stands at the head of the QA report.</summary>
+    public string? LabName { get; set; }
+
     public string? TimeZone { get; set; }
 
     public string? LotExtension { get; set; }
@@ -59,6 +62,9 @@ internal sealed class Settings
 
     /// <summary>The listeners for HL7 v2, by name.</summary>
     public Dictionary<string, MllpSettings> Mllp { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    public TimeZoneInfo LabZone =>
+        string.IsNullOrEmpty(TimeZone) ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(TimeZone);
 
     public string DataFolder => string.IsNullOrEmpty(Data) ? "dxdecision-data" : Data;
 

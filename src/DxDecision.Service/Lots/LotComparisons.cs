@@ -33,6 +33,24 @@ internal sealed class LotComparisons(PathwayCatalog catalog, LotResults results,
         };
     }
 
+    /// <summary>For a lot that may be the first: then there is no comparison, but a sentence that says so.</summary>
+    public async Task<(Comparison? Comparison, string? WhyNone)> TryCompareAsync(
+        AssayName name,
+        string lot,
+        string? against,
+        CancellationToken cancel
+    )
+    {
+        try
+        {
+            return (await CompareAsync(name, lot, null, against, cancel), null);
+        }
+        catch (ApiException refusal) when (refusal.Status == StatusCodes.Status422UnprocessableEntity)
+        {
+            return (null, "No earlier lot is known to compare it with.");
+        }
+    }
+
     private static string? Given(string? text) => string.IsNullOrEmpty(text) ? null : Query.Text(text);
 
     private static GroupComparer ComparerOf(WatchedAssay assay) =>

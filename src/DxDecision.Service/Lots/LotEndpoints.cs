@@ -15,6 +15,9 @@ internal static class LotEndpoints
             .AddSingleton<LotResults>()
             .AddSingleton<LotDecisions>()
             .AddSingleton<LotDesk>()
+            .AddSingleton<LotEquipment>()
+            .AddSingleton<LotVerdicts>()
+            .AddSingleton<LotVerdictDesk>()
             .AddSingleton<LotComparisons>();
 
     public static void MapLots(this RouteGroupBuilder api)
@@ -38,7 +41,19 @@ internal static class LotEndpoints
             )
             .WithSummary("The bias of a lot or an analyser against another, from patients' results");
 
+        read.MapGet($"{Route}/verdicts", (string pathway, string test, LotVerdictDesk desk, CancellationToken cancel) =>
+                desk.ListAsync(new(pathway, test), cancel)
+            )
+            .WithSummary("Who accepted or rejected which lot, oldest first");
+
         var change = api.MapGroup("").Needs(Right.HandleAlarms).WithTags("Lots").RefuseUnknownParameters();
+        change
+            .MapPost(
+                $"{Route}/verdicts",
+                (string pathway, string test, StatedVerdict stated, LotVerdictDesk desk, HttpContext context) =>
+                    desk.RecordAsync(new(pathway, test), stated, context)
+            )
+            .WithSummary("Accept or reject a lot");
         change
             .MapPost(Route, (string pathway, string test, StatedLot stated, LotDesk desk, HttpContext context) =>
                 desk.AddAsync(new(pathway, test), stated, context)

@@ -16,6 +16,14 @@ namespace DxDecision.Service.Simulation;
 internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, ILogger<Demo> logger)
     : Worker(database, logger)
 {
+    // The salt's results name no lot, so its lots come from the calendar.
+    private const string Chemistry = """
+        id: synthetic-chemistry
+        title: Chemistry (synthetic)
+        assays:
+          - { id: salt, title: Blood salt, codes: ["urn:dxdecision:synthetic|salt"], unit: mmol/L, allowableBias: 2 }
+        """;
+
     private static readonly ReadSettings Reading = new() { Source = "simulator" };
 
     public static IEnumerable<(string Name, string Text)> PathwayFiles =>
@@ -32,9 +40,12 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
             );
         }
 
+        settings.LabName ??= "Demo lab";
         services
             .AddSingleton<Scratch>()
-            .AddSingleton(provider => new Lab(new(provider.GetRequiredService<TimeProvider>().GetUtcNow())))
+            .AddSingleton(provider => new Lab(
+                new(provider.GetRequiredService<TimeProvider>().GetUtcNow()) { IsHospital = true }
+            ))
             .AddHostedService<Demo>();
         services.AddSingleton(provider =>
             Database.Sqlite(provider.GetRequiredService<Scratch>().Folder, provider.GetRequiredService<TimeProvider>())
@@ -45,9 +56,18 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
     {
         var history = Task.Run(() => Read(services.GetRequiredService<Lab>().History()), cancel);
         await services.GetRequiredService<Database>().MigrateAsync(upgrade: true, cancel);
-        await services
-            .GetRequiredService<PathwayCatalog>()
-            .LoadFolderAsync([.. PathwayFiles.Select(file => PathwayFile.Read(file.Text).Pathway!)], cancel);
+        var catalog = services.GetRequiredService<PathwayCatalog>();
+        var files = PathwayFiles.Select(file => file.Text).Append(Chemistry);
+        await catalog.LoadFolderAsync([.. files.Select(text => PathwayFile.Read(text).Definition!)], cancel);
+
+        var salt = (await catalog.CurrentAsync(cancel)).Set.FindAssay(new("synthetic-chemistry", "salt"))!;
+        var now = services.GetRequiredService<Database>().Now;
+        List<LotNote> lots =
+        [
+            new("E-71", now.AddDays(-101), null, "The simulator"),
+            new("E-72", now.AddDays(-40), null, "The simulator"),
+        ];
+        await services.GetRequiredService<LotBook>().AddAsync(salt, lots, cancel);
         await services
             .GetRequiredService<BatchWriter>()
             .CommitAsync([await history with { IsBackfill = true }], cancel);

@@ -29,7 +29,11 @@ internal sealed record LabPlan(
     Fault Fault = Fault.LotLow,
     int FaultDay = 60,
     double Factor = 2.3
-);
+)
+{
+    /// <summary>Adds what a real hospital's feed has: record numbers, wards that differ, repeats, an assay with no lots, and few refutations.</summary>
+    public bool IsHospital { get; init; }
+}
 
 /// <summary>A made-up lab's FHIR feed: two analysers, lots in turn, typing errors that get corrected, and diagnoses that come late and for some patients only.</summary>
 internal sealed class Lab(LabPlan plan)
@@ -65,17 +69,19 @@ internal sealed class Lab(LabPlan plan)
     {
         var (patient, isClot) = ($"SYN-{++patients:000000}", patients % 4 != 0);
         var age = isClot ? random.Next(20, 90) : random.Next(4, 45);
-        Send(
-            now,
-            "Patient",
-            patient,
-            null,
-            new()
-            {
-                ["gender"] = Chance(0.52) ? "female" : "male",
-                ["birthDate"] = Text(now.AddYears(-age).AddDays(-random.Next(1, 360)))[..10],
-            }
-        );
+        var person = new JsonObject
+        {
+            ["gender"] = Chance(0.52) ? "female" : "male",
+            ["birthDate"] = Text(now.AddYears(-age).AddDays(-random.Next(1, 360)))[..10],
+        };
+        if (plan.IsHospital)
+        {
+            person["identifier"] = new JsonArray(
+                new JsonObject { ["system"] = $"{CodeSystem}:mrn", ["value"] = $"SYN-H{40_000 + patients}" }
+            );
+        }
+
+        Send(now, "Patient", patient, null, person);
         if (isClot)
         {
             Clot(patient, now);
@@ -120,6 +126,17 @@ internal sealed class Lab(LabPlan plan)
                     : new() { ["value"] = Math.Round(value), ["unit"] = "ng/mL" },
         };
 
+    private static JsonObject On(Ward? ward, JsonObject fields)
+    {
+        if (ward is not null)
+        {
+            fields["contained"] = new JsonArray(ward.Encounter("stay"));
+            fields["encounter"] = new JsonObject { ["reference"] = "#stay" };
+        }
+
+        return fields;
+    }
+
     private int Day(DateTimeOffset time) => (int)(time - start).TotalDays;
 
     private bool Chance(double probability) => random.NextDouble() < probability;
@@ -149,11 +166,19 @@ internal sealed class Lab(LabPlan plan)
                 : plan.Fault is Fault.LotLow or Fault.DeviceLow ? 1 / plan.Factor
                 : plan.Factor
             );
+        var ward = plan.IsHospital ? Ward.Pick(random) : null;
+        value *= ward?.MarkerFactor ?? 1;
+
         var (device, mistyped) = (Device(analyser, $"M-{2401 + lot}", now), Chance(0.01));
-        Result(now, patient, "marker", Amount(mistyped ? value * 10 : value), device);
+        Result(now, patient, "marker", On(ward, Amount(mistyped ? value * 10 : value)), device);
         if (mistyped)
         {
-            Result(now, patient, "marker", Amount(value), device, correctedAt: now.AddHours(3));
+            Result(now, patient, "marker", On(ward, Amount(value)), device, correctedAt: now.AddHours(3));
+        }
+
+        if (ward is { IsInpatient: true })
+        {
+            Stay(patient, ward, now, value, device);
         }
 
         if (value >= 500 && Chance(0.7))
@@ -161,7 +186,33 @@ internal sealed class Lab(LabPlan plan)
             Result(now.AddHours(2), patient, "scan", Answer(Chance(diseased ? 0.9 : 0.04)), null);
         }
 
-        Verify(patient, "clot", diseased, now, value >= 500 ? 0.92 : negativesVerified, days: value >= 500 ? 2 : 10);
+        // A hospital writes down what it finds, and seldom what it has excluded.
+        var writtenDown = plan.IsHospital && !diseased ? 0.2 : 1;
+        Verify(
+            patient,
+            "clot",
+            diseased,
+            now,
+            writtenDown * (value >= 500 ? 0.92 : negativesVerified),
+            days: value >= 500 ? 2 : 10
+        );
+    }
+
+    // Some inpatients have the marker again after a few hours, and all have the salt on each day of their stay.
+    private void Stay(string patient, Ward ward, DateTimeOffset now, double marker, string device)
+    {
+        if (Chance(0.25))
+        {
+            var again = marker * LogNormal.Sample(random, 0, 0.12);
+            Result(now.AddHours(4), patient, "marker", On(ward, Amount(again)), device, repeat: 1);
+        }
+
+        var own = Normal.Sample(random, ward.SaltLevel, 3);
+        foreach (var day in Enumerable.Range(0, random.Next(1, 4)))
+        {
+            var salt = new JsonObject { ["value"] = Math.Round(Normal.Sample(random, own, 1.5)), ["unit"] = "mmol/L" };
+            Result(now.AddDays(day), patient, "salt", On(ward, new() { ["valueQuantity"] = salt }), null, repeat: day);
+        }
     }
 
     private string Device(string name, string lot, DateTimeOffset now)
@@ -186,7 +237,8 @@ internal sealed class Lab(LabPlan plan)
         string code,
         JsonObject fields,
         string? device,
-        DateTimeOffset? correctedAt = null
+        DateTimeOffset? correctedAt = null,
+        int repeat = 0
     )
     {
         (fields["status"], fields["code"], fields["effectiveDateTime"]) = (
@@ -202,7 +254,8 @@ internal sealed class Lab(LabPlan plan)
             fields["device"] = new JsonObject { ["reference"] = $"Device/{device}" };
         }
 
-        Send(correctedAt ?? taken, "Observation", $"{patient}-{code}", patient, fields, correctedAt is null ? 1 : 2);
+        var id = repeat == 0 ? $"{patient}-{code}" : $"{patient}-{code}-{repeat}";
+        Send(correctedAt ?? taken, "Observation", id, patient, fields, correctedAt is null ? 1 : 2);
     }
 
     private void Verify(string patient, string disease, bool diseased, DateTimeOffset now, double chance, double days)

@@ -29,6 +29,7 @@ tests:
     codes: ["urn:dxdecision:synthetic|marker"]
     unit: ng/mL
     cutoff: { from: 500 }
+    allowableBias: 15%
     sensitivity: 0.949
     specificity: 0.803
     source: *simulator

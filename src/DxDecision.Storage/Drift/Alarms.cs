@@ -2,6 +2,7 @@ using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
@@ -67,26 +68,14 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         );
 
     /// <summary>Ends an alarm and starts its charts afresh; if the fault goes on, a new one is raised. Null unless it was open.</summary>
-    public Task<Alarm?> ClearAsync(string id, Signature signed, CancellationToken cancel) =>
+    /// <param name="isFalse">There was no fault, so its results lose their warnings.</param>
+    public Task<Alarm?> ClearAsync(string id, Signature signed, bool isFalse, CancellationToken cancel) =>
         ChangeAsync(
             id,
             async (transaction, alarm) =>
             {
-                var series = await SeriesAsync(transaction, new(alarm.Pathway, alarm.Test), alarm.Signal);
-                var after = await RecordAsync(
-                    transaction,
-                    series,
-                    new(alarm.Signal, default, alarm.Scope, alarm.Trend, null),
-                    signed
-                );
-                return await SaveAsync(
-                    transaction,
-                    alarm.Moved(AlarmState.Cleared, transaction.Now, signed.By, signed.Reason) with
-                    {
-                        Until = after.UtcDateTime,
-                    },
-                    AlarmNews.Cleared
-                );
+                var cleared = await EndedAsync(transaction, alarm, AlarmState.Cleared, signed);
+                return await SaveAsync(transaction, cleared with { KeepsWarnings = !isFalse }, AlarmNews.Cleared);
             },
             cancel
         );
@@ -139,12 +128,36 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
     internal static Task LockAsync(Transaction transaction) =>
         transaction.WriteAsync([new CounterRow("alarms", 0)], OnConflict.Lock);
 
+    /// <summary>An open alarm as a person ends it, not yet saved. Its charts start afresh, or learn a new baseline.</summary>
+    internal async Task<Alarm> EndedAsync(Transaction transaction, Alarm alarm, AlarmState state, Signature signed)
+    {
+        var series = await SeriesAsync(transaction, new(alarm.Pathway, alarm.Test), alarm.Signal);
+        MonitorAction action =
+            state == AlarmState.BaselineAccepted
+                ? new(alarm.Signal, default, null, null, null)
+                : new(alarm.Signal, default, alarm.Scope, alarm.Trend, null);
+        var after = await RecordAsync(transaction, series, action, signed);
+        return alarm.Moved(state, transaction.Now, signed.By, signed.Reason) with { Until = after.UtcDateTime };
+    }
+
+    /// <summary>Writes an alarm, and brings its incident into line.</summary>
     internal static async Task<Alarm> SaveAsync(
         Transaction transaction,
         Alarm alarm,
         AlarmNews news,
         bool isBackfill = false
     )
+    {
+        await WriteAsync(transaction, alarm, news, isBackfill);
+        if (news != AlarmNews.None)
+        {
+            await new IncidentFiling(transaction, isBackfill).FileAsync(alarm, news);
+        }
+
+        return alarm;
+    }
+
+    internal static async Task WriteAsync(Transaction transaction, Alarm alarm, AlarmNews news, bool isBackfill = false)
     {
         await transaction.WriteAsync([AlarmRow.Of(alarm)], OnConflict.Replace);
         var type = news switch
@@ -170,8 +183,6 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
                 }
             );
         }
-
-        return alarm;
     }
 
     internal static async Task<Alarm?> FindAsync(DxContext db, string id, CancellationToken cancel) =>

@@ -67,7 +67,7 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
             .OrderByDescending(row => row.Block)
             .FirstOrDefaultAsync(cancel);
 
-    protected async Task<List<MonitorAction>> ActionsAsync(DxContext db, CancellationToken cancel)
+    public async Task<List<MonitorAction>> ActionsAsync(DxContext db, CancellationToken cancel)
     {
         var tests = names.Select(name => name.Test).ToList();
         var rows = await db

@@ -1,10 +1,10 @@
+using System.Text.Json.Serialization;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
@@ -17,6 +17,7 @@ namespace DxDecision.Storage.Drift;
 /// <param name="Comparator">Of a bounded value, such as <c>&lt;</c>.</param>
 /// <param name="StillCounts">False when a later result of the test has taken its place.</param>
 /// <param name="Missed">Diseased, and ruled out on what was known without the reference standard.</param>
+/// <param name="Listing">Of the assay's listings, the one whose unit the value is in.</param>
 public sealed record LookbackRow(
     string Patient,
     string? Assessment,
@@ -30,11 +31,16 @@ public sealed record LookbackRow(
     string? Device,
     bool StillCounts,
     Truth ReferenceStandard,
-    bool Missed
-);
+    bool Missed,
+    [property: JsonIgnore] AssayListing Listing
+)
+{
+    /// <summary>The patient's hospital number, if one is known.</summary>
+    public string? Identifier { get; init; }
+}
 
 /// <summary>The patients whom some of an assay's results touched.</summary>
-public sealed class Lookback(Database database, PathwayCatalog catalog)
+public sealed class Lookback(Database database)
 {
     public const int MaxRows = 200_000;
 
@@ -66,21 +72,109 @@ public sealed class Lookback(Database database, PathwayCatalog catalog)
         CancellationToken cancel
     )
     {
-        var pathways = (await catalog.CurrentAsync(cancel)).Set;
-        List<LookbackRow> rows = [];
-        foreach (var listing in listings)
+        if (await TouchedAsync(assay, listings, filter, cancel) is not { } touched)
         {
-            if (pathways.Find(listing.File.Id) is { } pathway && pathway.Test(listing.Assay.Id) is { } test)
+            return null;
+        }
+
+        var without = await ReassessAsync(
+            touched,
+            (patient, listing) =>
             {
-                if (
-                    await EpisodesAsync(pathway, test, filter with { Pathway = pathway.Id }, cancel) is not { } episodes
+                var pathway = (Pathway)listing.File;
+                return Assessor.DecisionsIf(pathway, patient, pathway.Test(listing.Assay.Id)!, fact =>
+                    IsIn(filter, assay, fact)
+                );
+            },
+            cancel
+        );
+        var numbers = await new PatientNumbers(database).OfAsync(touched.Select(row => row.Patient), cancel);
+        var rows = touched.Select(row =>
+            row with
+            {
+                DecisionNow = row.Assessment is null
+                    ? null
+                    : without.GetValueOrDefault(row.Assessment, (Decision.Test, 0)).Decision,
+                Identifier = numbers.GetValueOrDefault(row.Patient),
+            }
+        );
+        return
+        [
+            .. rows.OrderBy(row =>
+                (
+                    row.Decision == row.DecisionNow,
+                    row.Assessment is null,
+                    row.ReferenceStandard != Truth.Unverified,
+                    row.Decision != Decision.RuleOut
                 )
+            ),
+        ];
+    }
+
+    /// <summary>Whether a result is one of those that a filter picks.</summary>
+    internal static bool IsIn(QualityFilter filter, WatchedAssay assay, ObservationFact fact)
+    {
+        var lot = fact.Lot ?? assay.Calendar.LotAt(fact.When.End, fact.Device);
+        var time = Database.Storable(fact.When.Start);
+        var isOutsideDays = fact.When.Day < filter.From.Day || fact.When.Day > filter.To.Day;
+        var isOutsideTimes = time < filter.From.Instant || time > filter.To.Instant;
+        var isAtSite = filter.Site is null || filter.Site == (fact.Site ?? "");
+        return new Scope(filter.Lot, filter.Device).Covers(lot ?? "", fact.Device ?? "")
+            && isAtSite
+            && !isOutsideDays
+            && !isOutsideTimes;
+    }
+
+    /// <summary>Asks a question of the record of each row's patient, and gathers the answers by assessment id.</summary>
+    internal Task<Dictionary<string, T>> ReassessAsync<T>(
+        IEnumerable<LookbackRow> rows,
+        Func<PatientRecord, AssayListing, Dictionary<string, T>> ask,
+        CancellationToken cancel
+    ) =>
+        database.SnapshotAsync(
+            async db =>
+            {
+                var listings = rows.Where(row => row.Assessment is not null)
+                    .ToLookup(row => row.Patient, row => row.Listing);
+                Dictionary<string, T> answers = [];
+                foreach (var patients in listings.Select(own => own.Key).Chunk(1_000))
                 {
-                    return null;
+                    var cohort = await Cohort.FindAsync(db, patients, cancel);
+                    var records = await cohort.LoadAsync(db, cancel);
+                    foreach (
+                        var (assessment, answer) in records.SelectMany(record =>
+                            listings[record.Id]
+                                .DistinctBy(listing => listing.Name)
+                                .SelectMany(listing => ask(record, listing))
+                        )
+                    )
+                    {
+                        answers[assessment] = answer;
+                    }
                 }
 
-                rows.AddRange(episodes);
+                return answers;
+            },
+            cancel
+        );
+
+    /// <summary>The rows alone, in no order, with nobody assessed again. Null past <see cref="MaxRows"/>.</summary>
+    internal async Task<List<LookbackRow>?> TouchedAsync(
+        WatchedAssay assay,
+        IReadOnlyList<AssayListing> listings,
+        QualityFilter filter,
+        CancellationToken cancel
+    )
+    {
+        List<LookbackRow> rows = [];
+        foreach (var listing in listings.Where(listing => listing.File is Pathway))
+        {
+            if (await EpisodesAsync(listing, filter with { Pathway = listing.File.Id }, cancel) is not { } episodes)
+            {
+                return null;
             }
+
+            rows.AddRange(episodes);
         }
 
         if (listings.Any(listing => listing.File is AssayList))
@@ -100,17 +194,7 @@ public sealed class Lookback(Database database, PathwayCatalog catalog)
             );
         }
 
-        return
-        [
-            .. rows.OrderBy(row =>
-                (
-                    row.Decision == row.DecisionNow,
-                    row.Assessment is null,
-                    row.ReferenceStandard != Truth.Unverified,
-                    row.Decision != Decision.RuleOut
-                )
-            ),
-        ];
+        return rows;
     }
 
     private static LookbackRow RowOf(Measured result, WatchedAssay assay)
@@ -143,13 +227,13 @@ public sealed class Lookback(Database database, PathwayCatalog catalog)
             result.Device,
             StillCounts: true,
             Truth.Unverified,
-            Missed: false
+            Missed: false,
+            assay.Listings[0]
         );
     }
 
     private Task<List<LookbackRow>?> EpisodesAsync(
-        Pathway pathway,
-        TestDefinition test,
+        AssayListing listing,
         QualityFilter filter,
         CancellationToken cancel
     ) =>
@@ -157,7 +241,7 @@ public sealed class Lookback(Database database, PathwayCatalog catalog)
             async db =>
             {
                 var touched = await filter
-                    .Results(db, test.Id)
+                    .Results(db, listing.Assay.Id)
                     .Join(
                         db.Episodes,
                         result => result.EpisodeId,
@@ -179,27 +263,13 @@ public sealed class Lookback(Database database, PathwayCatalog catalog)
                     return null;
                 }
 
-                Dictionary<string, Decision> without = [];
-                foreach (var patients in touched.Select(row => row.Patient).Distinct().Chunk(1_000))
-                {
-                    foreach (var record in await (await Cohort.FindAsync(db, patients, cancel)).LoadAsync(db, cancel))
-                    {
-                        Assessor
-                            .DecisionsIf(pathway, record, test, fact =>
-                                IsIn(filter, fact with { Lot = pathway.LotOf(test, fact) })
-                            )
-                            .ToList()
-                            .ForEach(decision => without[decision.Key] = decision.Value);
-                    }
-                }
-
                 return touched
                     .GroupBy(row => row.Result.EpisodeId, (_, rows) => rows.Last())
                     .Select(row => new LookbackRow(
                         row.Patient,
                         row.Result.EpisodeId,
                         row.Decision,
-                        without.GetValueOrDefault(row.Result.EpisodeId, Decision.Test),
+                        DecisionNow: null,
                         row.Result.Time.UtcDateTime,
                         row.Result.Result,
                         AmountOf(row.Result).Comparator,
@@ -208,7 +278,8 @@ public sealed class Lookback(Database database, PathwayCatalog catalog)
                         row.Result.Device.Length > 0 ? row.Result.Device : null,
                         row.Result.IsEvidence,
                         row.Result.Truth,
-                        row.Result.Truth == Truth.Diseased && (row.BlindDecision ?? row.Decision) == Decision.RuleOut
+                        row.Result.Truth == Truth.Diseased && (row.BlindDecision ?? row.Decision) == Decision.RuleOut,
+                        listing
                     ))
                     .ToList();
             },
@@ -217,13 +288,4 @@ public sealed class Lookback(Database database, PathwayCatalog catalog)
 
     private static NumberRange AmountOf(ResultRow result) =>
         new((decimal?)result.Low, result.BoundIncluded, (decimal?)result.High, result.BoundIncluded);
-
-    private static bool IsIn(QualityFilter filter, ObservationFact fact) =>
-        new Scope(filter.Lot, filter.Device).Covers(fact.Lot ?? "", fact.Device ?? "")
-        && (filter.Site ?? fact.Site ?? "") == (fact.Site ?? "")
-        && !(fact.When.Day < filter.From.Day || fact.When.Day > filter.To.Day)
-        && !(
-            Database.Storable(fact.When.Start) < filter.From.Instant
-            || Database.Storable(fact.When.Start) > filter.To.Instant
-        );
 }

@@ -37,7 +37,7 @@ public sealed class LotDecisions(Database database)
         List<ChangedDecisions> counts = [];
         foreach (var listing in assay.Listings)
         {
-            if (listing.File is Pathway pathway && InUnitOf(listing, assay, correction) is { } own)
+            if (listing.File is Pathway pathway && correction.InUnitOf(listing, assay) is { } own)
             {
                 var question = new Question(pathway, pathway.Test(listing.Assay.Id)!, IsBiased, own);
                 counts.Add(await database.SnapshotAsync(db => CountAsync(db, question, patients, cancel), cancel));
@@ -45,17 +45,6 @@ public sealed class LotDecisions(Database database)
         }
 
         return counts;
-    }
-
-    // Only a share of the value carries over to another unit.
-    private static Correction? InUnitOf(AssayListing listing, WatchedAssay assay, Correction correction)
-    {
-        if (listing.Assay.Reader.Units?.Unit == assay.Unit)
-        {
-            return correction;
-        }
-
-        return correction.Scale == BiasScale.Log ? correction with { Decimals = null } : null;
     }
 
     private static async Task<ChangedDecisions> CountAsync(
@@ -91,7 +80,7 @@ public sealed class LotDecisions(Database database)
             var actual = Assessor.DecisionsIf(Pathway, patient, Test, IsBiased, value => value);
             var mended = Assessor.DecisionsIf(Pathway, patient, Test, IsBiased, Correction.Mend);
             return actual
-                .Select(decision => (From: decision.Value, To: mended[decision.Key]))
+                .Select(decision => (From: decision.Value.Decision, To: mended[decision.Key].Decision))
                 .Where(change => change.From != change.To);
         }
     }

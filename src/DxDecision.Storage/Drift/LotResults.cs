@@ -6,6 +6,8 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
+public sealed record LotUse(string Lot, DateTimeOffset First, DateTimeOffset Last, int Results);
+
 /// <summary>Reads an assay's results by lot and analyser. A null device is all analysers.</summary>
 public sealed class LotResults(Database database)
 {
@@ -37,6 +39,62 @@ public sealed class LotResults(Database database)
         var first = ChangesOn(assay, device).FirstOrDefault(change => change.Lot == lot);
         var replaced = first is null ? null : assay.Calendar.LotAt(first.From.AddTicks(-1), device ?? first.Device);
         return replaced ?? lots.TakeWhile(other => other != lot).LastOrDefault();
+    }
+
+    /// <summary>The analysers that the results name, in order of name.</summary>
+    public async Task<List<string>> DevicesAsync(WatchedAssay assay, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return await Rows(db, assay, null)
+            .Select(row => row.Device!)
+            .Where(device => device != null)
+            .Distinct()
+            .OrderBy(device => device)
+            .ToListAsync(cancel);
+    }
+
+    /// <summary>Each lot that has results in a period, by its own name or by the calendar, in order of first use.</summary>
+    public async Task<List<LotUse>> UsesAsync(
+        WatchedAssay assay,
+        DateTimeOffset? from,
+        DateTimeOffset? to,
+        CancellationToken cancel
+    )
+    {
+        await using var db = database.Open();
+        var rows = Rows(db, assay, null)
+            .Where(row => (from == null || row.Time >= from) && (to == null || row.Time <= to));
+        var uses = await rows.Where(row => row.Lot != null)
+            .GroupBy(row => row.Lot!)
+            .Select(lot => new LotUse(lot.Key, lot.Min(row => row.Time), lot.Max(row => row.Time), lot.Count()))
+            .ToListAsync(cancel);
+        if (assay.Calendar.Changes.Count > 0)
+        {
+            var byCalendar = rows.Where(row => row.Lot == null)
+                .AsAsyncEnumerable()
+                .Select(row => row.ToMeasured(assay.Calendar))
+                .Where(result => result.Lot is not null);
+            uses.AddRange(
+                await byCalendar
+                    .Select(result => new LotUse(result.Lot!, result.Time, result.Time, 1))
+                    .ToListAsync(cancel)
+            );
+        }
+
+        return
+        [
+            .. uses.GroupBy(
+                    use => use.Lot,
+                    (lot, parts) =>
+                        new LotUse(
+                            lot,
+                            parts.Min(part => part.First),
+                            parts.Max(part => part.Last),
+                            parts.Sum(part => part.Results)
+                        )
+                )
+                .OrderBy(use => use.First),
+        ];
     }
 
     public async Task<bool> KnowsDeviceAsync(WatchedAssay assay, string device, CancellationToken cancel)

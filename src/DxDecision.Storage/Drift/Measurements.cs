@@ -7,6 +7,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
+/// <param name="WatchedFrom">When the baseline that held at the period's end had enough results; null if it has not yet.</param>
+public sealed record WatchCoverage(int Results, DateTimeOffset? WatchedFrom);
+
 /// <summary>Reads assays' results, and how far their watch has come.</summary>
 public sealed class Measurements(Database database, DriftSettings settings)
 {
@@ -47,6 +50,35 @@ public sealed class Measurements(Database database, DriftSettings settings)
         }
 
         return statuses;
+    }
+
+    /// <summary>How far a period's results were watched. A baseline begins with the first result, and again where a person had one learned anew.</summary>
+    public async Task<WatchCoverage> CoverageAsync(
+        WatchedAssay assay,
+        DateTimeOffset start,
+        DateTimeOffset end,
+        CancellationToken cancel
+    )
+    {
+        await using var db = database.Open();
+        var rows = MeasurementSeries.RowsOf(db, assay);
+        var actions = await new MeasurementSeries(assay, settings).ActionsAsync(db, cancel);
+        var relearned = actions
+            .Where(action =>
+                action is { Ends: null, Signal: DriftSignal.Values or DriftSignal.Positivity } && action.After <= end
+            )
+            .Max(action => (DateTimeOffset?)action.After);
+        var learnedFrom = rows.Where(row =>
+            row.Kind != (int)ResultKind.Unusable && (relearned == null || row.Time > relearned)
+        );
+        return new(
+            await rows.CountAsync(row => row.Time >= start && row.Time <= end, cancel),
+            await learnedFrom
+                .OrderBy(row => row.Time)
+                .Skip(settings.BaselineResults - 1)
+                .Select(row => (DateTimeOffset?)row.Time)
+                .FirstOrDefaultAsync(cancel)
+        );
     }
 
     // The lot calendar and the local day are applied on reading, so the store narrows the rows only roughly.

@@ -132,13 +132,14 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
             return;
         }
 
-        var alarm = Alarm.OfSilence(
-            IdOf(row, last),
-            [.. assay.Listings.Select(listing => listing.Name)],
-            last,
-            tooLongAt,
-            database.Now
+        var alarm = Alarm.OfSilence(IdOf(row, last), [.. assay.Names], last, tooLongAt, database.Now);
+        await database.WriteAsync(
+            async transaction =>
+            {
+                await Alarms.LockAsync(transaction);
+                await Alarms.SaveAsync(transaction, alarm, AlarmNews.Raised);
+            },
+            cancel
         );
-        await database.WriteAsync(transaction => Alarms.SaveAsync(transaction, alarm, AlarmNews.Raised), cancel);
     }
 }

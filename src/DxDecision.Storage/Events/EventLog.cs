@@ -4,7 +4,7 @@ using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
-using DxDecision.Storage.Drift;
+using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -105,22 +105,26 @@ public sealed class EventLog(Database database)
                     .FirstOrDefault(),
             })
             .ToListAsync(cancel);
-        var open = rows.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel);
-        var alarms = open.SelectMany(
-                alarm => (alarm.AlsoListedAs ?? []).Select(name => name.Pathway).Append(alarm.Pathway).Distinct(),
-                (alarm, pathway) => (alarm, pathway)
-            )
-            .ToLookup(pair => pair.pathway, pair => pair.alarm);
-        return rows.ConvertAll(found =>
-            Read(found.Row, found.Assessment) is var plain
-            && found is { Row.Data: null, Assessment: { } json }
-            && alarms[found.Row.Pathway].Any(alarm => IsDoubted(plain.Event, alarm))
-                ? Read(
-                    found.Row,
-                    DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(json), [.. alarms[found.Row.Pathway]]))
-                )
-                : plain
+        var doubts = await Doubts.ReadAsync(
+            db,
+            [.. rows.Where(found => found.Row.Data is null).Select(found => found.Row.Subject)],
+            cancel
         );
+        return rows.ConvertAll(found => Warned(found.Row, found.Assessment, doubts));
+    }
+
+    private static LoggedEvent Warned(EventRow row, string? assessment, Doubts doubts)
+    {
+        var plain = Read(row, assessment);
+        if (row.Data is not null || assessment is null)
+        {
+            return plain;
+        }
+
+        var alarms = doubts.On(row.Pathway, row.Subject).FindAll(alarm => IsDoubted(plain.Event, alarm));
+        return alarms.Count == 0
+            ? plain
+            : Read(row, DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(assessment), alarms)));
     }
 
     private static bool IsDoubted(DxEvent happened, Alarm alarm)

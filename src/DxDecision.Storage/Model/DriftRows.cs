@@ -83,8 +83,14 @@ public sealed record AlarmRow(
     string Alarm
 )
 {
+    /// <summary>See <see cref="Core.Drift.Alarm.KeepsWarnings"/>.</summary>
+    public bool KeepsWarnings { get; init; }
+
     public static AlarmRow Of(Alarm alarm) =>
-        new(alarm.Id, alarm.Pathway, alarm.Test, alarm.RaisedAt, alarm.Until, DxJson.Write(alarm));
+        new(alarm.Id, alarm.Pathway, alarm.Test, alarm.RaisedAt, alarm.Until, DxJson.Write(alarm))
+        {
+            KeepsWarnings = alarm.KeepsWarnings,
+        };
 }
 
 /// <param name="Action">A <see cref="MonitorAction"/>, as JSON.</param>

@@ -44,6 +44,14 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<AlarmRow> Alarms => Set<AlarmRow>();
 
+    public DbSet<IncidentRow> Incidents => Set<IncidentRow>();
+
+    public DbSet<IncidentAlarmRow> IncidentAlarms => Set<IncidentAlarmRow>();
+
+    public DbSet<RecallRow> Recalls => Set<RecallRow>();
+
+    public DbSet<LotVerdictRow> LotVerdicts => Set<LotVerdictRow>();
+
     public DbSet<MonitorActionRow> MonitorActions => Set<MonitorActionRow>();
 
     public DbSet<WebhookRow> Webhooks => Set<WebhookRow>();

@@ -4,7 +4,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Drift;
+using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -212,8 +212,10 @@ public sealed class AssessmentQueries(Database database)
     )
     {
         var latest = await Latest(db, episodes).ToListAsync(cancel);
-        var alarms = latest.Count == 0 ? [] : await Alarms.OpenAsync(db, cancel);
-        return latest.ConvertAll(found => Alarm.Warn(WithOutcome(found), alarms).Explained());
+        var doubts = await Doubts.ReadAsync(db, latest.ConvertAll(found => found.Episode.Id), cancel);
+        return latest.ConvertAll(found =>
+            Alarm.Warn(WithOutcome(found), doubts.On(found.Episode.Pathway, found.Episode.Id)).Explained()
+        );
     }
 
     private static Assessment WithOutcome(LatestRevision found) =>

@@ -148,6 +148,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             .Feedback.Where(row => db.Cards.Any(card => card.Id == row.CardId && ids.Contains(card.Patient)))
             .ExecuteDeleteAsync(cancel);
         await db.Cards.Where(card => ids.Contains(card.Patient)).ExecuteDeleteAsync(cancel);
+        await db.Recalls.Where(row => ids.Contains(row.Patient)).ExecuteDeleteAsync(cancel);
         await db.Patients.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
 
         var audited = await db.AuditPatients.Where(row => ids.Contains(row.Patient)).ToListAsync(cancel);

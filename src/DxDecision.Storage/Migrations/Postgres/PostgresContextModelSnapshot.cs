@@ -35,6 +35,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("alarm")
                         .UseCollation("C");
 
+                    b.Property<bool>("KeepsWarnings")
+                        .HasColumnType("boolean")
+                        .HasColumnName("keeps_warnings");
+
                     b.Property<string>("Pathway")
                         .IsRequired()
                         .HasColumnType("text")
@@ -596,6 +600,61 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("feedback", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.IncidentAlarmRow", b =>
+                {
+                    b.Property<string>("AlarmId")
+                        .HasColumnType("text")
+                        .HasColumnName("alarm_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("IncidentId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("incident_id")
+                        .UseCollation("C");
+
+                    b.HasKey("AlarmId")
+                        .HasName("pk_incident_alarms");
+
+                    b.HasIndex("IncidentId")
+                        .HasDatabaseName("ix_incident_alarms_incident_id");
+
+                    b.ToTable("incident_alarms", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.IncidentRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("History")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("history")
+                        .UseCollation("C");
+
+                    b.Property<string>("MergedInto")
+                        .HasColumnType("text")
+                        .HasColumnName("merged_into")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("OpenedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("opened_at");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("state");
+
+                    b.HasKey("Id")
+                        .HasName("pk_incidents");
+
+                    b.ToTable("incidents", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.IntakeCountRow", b =>
                 {
                     b.Property<int>("Day")
@@ -715,6 +774,64 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasName("pk_lots");
 
                     b.ToTable("lots", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LotVerdictRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("by")
+                        .UseCollation("C");
+
+                    b.Property<string>("Evidence")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("evidence")
+                        .UseCollation("C");
+
+                    b.Property<string>("Lot")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("lot")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("reason")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.Property<string>("Verdict")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("verdict");
+
+                    b.HasKey("Id")
+                        .HasName("pk_lot_verdicts");
+
+                    b.ToTable("lot_verdicts", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.MeasurementRow", b =>
@@ -939,6 +1056,47 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_quarantine_received_at");
 
                     b.ToTable("quarantine", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.RecallRow", b =>
+                {
+                    b.Property<string>("IncidentId")
+                        .HasColumnType("text")
+                        .HasColumnName("incident_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Entry")
+                        .HasColumnType("text")
+                        .HasColumnName("entry")
+                        .UseCollation("C");
+
+                    b.Property<string>("Patient")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("patient")
+                        .UseCollation("C");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Steps")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("steps")
+                        .UseCollation("C");
+
+                    b.HasKey("IncidentId", "Entry")
+                        .HasName("pk_recalls");
+
+                    b.HasIndex("Entry")
+                        .HasDatabaseName("ix_recalls_entry");
+
+                    b.HasIndex("Patient")
+                        .HasDatabaseName("ix_recalls_patient");
+
+                    b.ToTable("recalls", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.ResultRow", b =>

@@ -27,6 +27,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("alarm");
 
+                    b.Property<bool>("KeepsWarnings")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("keeps_warnings");
+
                     b.Property<string>("Pathway")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -538,6 +542,56 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("feedback", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.IncidentAlarmRow", b =>
+                {
+                    b.Property<string>("AlarmId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("alarm_id");
+
+                    b.Property<string>("IncidentId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("incident_id");
+
+                    b.HasKey("AlarmId")
+                        .HasName("pk_incident_alarms");
+
+                    b.HasIndex("IncidentId")
+                        .HasDatabaseName("ix_incident_alarms_incident_id");
+
+                    b.ToTable("incident_alarms", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.IncidentRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("History")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("history");
+
+                    b.Property<string>("MergedInto")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("merged_into");
+
+                    b.Property<long>("OpenedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("opened_at");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.HasKey("Id")
+                        .HasName("pk_incidents");
+
+                    b.ToTable("incidents", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.IntakeCountRow", b =>
                 {
                     b.Property<int>("Day")
@@ -645,6 +699,57 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasName("pk_lots");
 
                     b.ToTable("lots", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LotVerdictRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("by");
+
+                    b.Property<string>("Evidence")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("evidence");
+
+                    b.Property<string>("Lot")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lot");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reason");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("test");
+
+                    b.Property<string>("Verdict")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("verdict");
+
+                    b.HasKey("Id")
+                        .HasName("pk_lot_verdicts");
+
+                    b.ToTable("lot_verdicts", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.MeasurementRow", b =>
@@ -850,6 +955,43 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_quarantine_received_at");
 
                     b.ToTable("quarantine", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.RecallRow", b =>
+                {
+                    b.Property<string>("IncidentId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("incident_id");
+
+                    b.Property<string>("Entry")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("entry");
+
+                    b.Property<string>("Patient")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("patient");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Steps")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("steps");
+
+                    b.HasKey("IncidentId", "Entry")
+                        .HasName("pk_recalls");
+
+                    b.HasIndex("Entry")
+                        .HasDatabaseName("ix_recalls_entry");
+
+                    b.HasIndex("Patient")
+                        .HasDatabaseName("ix_recalls_patient");
+
+                    b.ToTable("recalls", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.ResultRow", b =>

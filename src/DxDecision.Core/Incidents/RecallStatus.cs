@@ -1,0 +1,35 @@
+namespace DxDecision.Core.Incidents;
+
+/// <summary>What has been done about one patient's doubted result. The names are stored.</summary>
+public enum RecallStatus
+{
+    Open,
+    Contacted,
+    Unreachable,
+    Retested,
+    NoAction,
+}
+
+/// <summary>One thing that a person recorded. Its JSON form is public and stored.</summary>
+public sealed record RecallStep(DateTime At, string By, RecallStatus Status, string? Owner, string? Note);
+
+/// <summary>How far a recall has come.</summary>
+public sealed record RecallProgress(int Open, int Contacted, int Unreachable, int Retested, int NoAction)
+{
+    public int All => Open + Contacted + Unreachable + Retested + NoAction;
+
+    /// <summary>Only these end the warning: to have reached a patient does not make their result right.</summary>
+    public int Settled => Retested + NoAction;
+
+    public static RecallProgress Of(IEnumerable<RecallStatus> statuses)
+    {
+        var counts = statuses.CountBy(status => status).ToDictionary();
+        return new(
+            counts.GetValueOrDefault(RecallStatus.Open),
+            counts.GetValueOrDefault(RecallStatus.Contacted),
+            counts.GetValueOrDefault(RecallStatus.Unreachable),
+            counts.GetValueOrDefault(RecallStatus.Retested),
+            counts.GetValueOrDefault(RecallStatus.NoAction)
+        );
+    }
+}

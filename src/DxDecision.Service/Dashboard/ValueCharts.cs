@@ -1,0 +1,90 @@
+using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
+using DxDecision.Service.Views;
+
+namespace DxDecision.Service.Dashboard;
+
+/// <summary>An assay's results over time, in their own unit. It allows for nothing, so it shows what a person at the bench would see.</summary>
+internal static class ValueCharts
+{
+    /// <summary>Only this many are read, the latest.</summary>
+    public const int MaxResults = 30_000;
+
+    private const int MaxPoints = 70;
+    private const int NumbersPerPoint = 20;
+    private const int AnswersPerPoint = 60;
+    private const int MaxLotMarks = 40;
+
+    /// <summary>Null when no result has a value or an answer.</summary>
+    /// <param name="results">In order of time.</param>
+    /// <param name="picked">The results to set apart from the others, and their name.</param>
+    public static ChartModel? Of(
+        WatchedAssay assay,
+        List<Measured> results,
+        (string Name, Func<Measured, bool> Has)? picked = null
+    )
+    {
+        var numbers = results.FindAll(result => result.Value is not null);
+        var answers = results.FindAll(result => result.Kind is ResultKind.Positive or ResultKind.Negative);
+        var isNumeric = numbers.Count >= answers.Count;
+        var shown = isNumeric ? numbers : answers;
+        if (shown.Count == 0)
+        {
+            return null;
+        }
+
+        var (first, last) = (Axis.Days(shown[0].Time), Axis.Days(shown[^1].Time));
+        var daysPerPoint = DaysPerPoint(last - first, shown.Count, isNumeric ? NumbersPerPoint : AnswersPerPoint);
+        var measure = isNumeric ? "median and middle half" : "share positive";
+        var period = daysPerPoint == 1 ? "each day" : $"each {daysPerPoint} days";
+        List<Series> series = [];
+        foreach (var side in shown.GroupBy(result => picked?.Has(result) == true).OrderBy(side => side.Key))
+        {
+            var points = side.GroupBy(result => result.Day() / daysPerPoint)
+                .Select(same => isNumeric ? Middle([.. same]) : SharePositive([.. same]));
+            var name =
+                side.Key ? picked?.Name
+                : picked is null ? "Results"
+                : "Other results";
+            series.Add(new($"{name}: {measure} of {period}", [.. points], Stroke.Dots, side.Key ? "limit" : "main"));
+        }
+
+        var cutoff = isNumeric ? (double?)(assay.PositiveSide?.Low ?? assay.PositiveSide?.High) : null;
+        var dots = series.SelectMany(own => own.Dots).ToList();
+        var (least, most) = (dots.Min(dot => dot.Lower ?? dot.Y), dots.Max(dot => dot.Upper ?? dot.Y));
+        var axis = isNumeric
+            ? Axis.Linear(assay.Unit ?? "Value", least, most)
+            : Axis.Shares("Positive", 0, Math.Max(most, 0.05));
+        return new($"{assay.Title} over time", Axis.Dates(first, last), axis, series)
+        {
+            Across = cutoff is { } at && at >= axis.Min && at <= axis.Max ? [new(at, "Cutoff", "second")] : [],
+            Upright =
+            [
+                .. shown
+                    .Where(result => result.Lot is not null)
+                    .DistinctBy(result => result.Lot)
+                    .TakeLast(MaxLotMarks)
+                    .Select(result => new Rule(Axis.Days(result.Time), result.Lot!)),
+            ],
+            Height = 230,
+            Width = 540,
+        };
+    }
+
+    // Enough days that a point is steady, and that the points do not crowd.
+    private static int DaysPerPoint(double days, int results, int resultsPerPoint) =>
+        (int)Math.Max(1, Math.Ceiling(Math.Max(days / MaxPoints, days * resultsPerPoint / results)));
+
+    private static Dot Middle(List<Measured> results)
+    {
+        var values = results.Select(result => result.Value.GetValueOrDefault()).Order().ToList();
+        double Quantile(double share) => values[(int)Math.Round(share * (values.Count - 1))];
+        return new(results.Average(result => Axis.Days(result.Time)), Quantile(0.5), Quantile(0.25), Quantile(0.75));
+    }
+
+    private static Dot SharePositive(List<Measured> results) =>
+        new(
+            results.Average(result => Axis.Days(result.Time)),
+            results.Average(result => result.Kind == ResultKind.Positive ? 1.0 : 0)
+        );
+}

@@ -1,0 +1,120 @@
+using DxDecision.Core;
+using DxDecision.Core.Incidents;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Quality;
+using DxDecision.Service.Security;
+using DxDecision.Storage.Incidents;
+
+namespace DxDecision.Service.Incidents;
+
+/// <summary>Where an entry of a recall list stands after a change.</summary>
+internal sealed record RecallStanding(
+    string Entry,
+    string? Assessment,
+    RecallStatus Status,
+    string? Owner,
+    string? Note
+);
+
+internal static class IncidentEndpoints
+{
+    private static readonly (string Name, Func<RecallEntry, object?> Value)[] Columns =
+    [
+        ("identifier", entry => entry.Identifier),
+        ("patient", entry => entry.Patient),
+        ("assessment", entry => entry.Assessment),
+        ("time", entry => $"{entry.Time:s}Z"),
+        ("result", entry => entry.Result?.Name()),
+        ("comparator", entry => entry.Comparator),
+        ("value", entry => entry.Value),
+        ("valueWithoutBias", entry => entry.ValueWithoutBias),
+        ("unit", entry => entry.Unit),
+        ("decision", entry => entry.Decision?.Name()),
+        ("decisionWithoutFault", entry => entry.DecisionWithoutFault?.Name()),
+        ("referenceStandard", entry => entry.ReferenceStandard.Name()),
+        ("missed", entry => entry.Missed),
+        ("risk", entry => entry.Risk),
+        ("status", entry => entry.Status.Name()),
+        ("owner", entry => entry.Owner),
+        ("note", entry => entry.Note),
+        ("recordedBy", entry => entry.Steps is [.., var last] ? last.By : null),
+        ("recordedAt", entry => entry.Steps is [.., var last] ? $"{last.At:s}Z" : null),
+    ];
+
+    public static IServiceCollection AddIncidents(this IServiceCollection services) =>
+        services
+            .AddSingleton<IncidentBook>()
+            .AddSingleton<IncidentBias>()
+            .AddSingleton<RecallBook>()
+            .AddSingleton<RecallRanking>()
+            .AddSingleton<IncidentDesk>()
+            .AddScoped<RecallDesk>();
+
+    public static void MapIncidents(this RouteGroupBuilder api)
+    {
+        var read = api.MapGroup("/incidents").Needs(Right.ReadQa).WithTags("Incidents").RefuseUnknownParameters();
+        read.MapGet("", (bool? open, int? limit, IncidentBook book, CancellationToken cancel) =>
+                book.ListAsync(open, Query.Limit(limit, 1_000, 10_000), cancel)
+            )
+            .WithSummary("Incidents, newest first: one for each cause, with the ids of its alarms");
+        read.MapGet("/{id}", (string id, IncidentDesk desk, CancellationToken cancel) => desk.RequireAsync(id, cancel))
+            .WithSummary("One incident, with its history");
+
+        api.MapGet("/incidents/{id}/recall", RecallAsync)
+            .Needs(Right.ReadPatients)
+            .RefuseUnknownParameters()
+            .Produces<RecallEntry[]>()
+            .WithTags("Incidents")
+            .WithSummary("The patients to recall, most at risk first");
+
+        var act = api.MapGroup("/incidents/{id}").Needs(Right.HandleAlarms).WithTags("Incidents");
+        act.MapPut("/recall/{assessment}", RecordAsync)
+            .Produces<RecallStanding>()
+            .WithSummary("Record what was done about one patient");
+        MapAct(act, IncidentAction.Acknowledge, "Record who is dealing with an incident and its alarms, or add a note");
+        MapAct(act, IncidentAction.Close, "End an incident and its alarms; 409 while its recall is not settled");
+        MapAct(act, IncidentAction.Reopen, "Open a closed incident again, with its warnings");
+    }
+
+    private static void MapAct(RouteGroupBuilder routes, IncidentAction action, string summary) =>
+        routes
+            .MapPost($"/{action.Name()}", (string id, Handled handled, IncidentDesk desk, HttpContext context) =>
+                desk.ActAsync(id, action, handled, context)
+            )
+            .WithSummary(summary);
+
+    private static async Task<IResult> RecallAsync(
+        string id,
+        [AsParameters] RecallQuery query,
+        string? format,
+        IncidentDesk incidents,
+        RecallDesk desk,
+        CancellationToken cancel
+    )
+    {
+        var ranked = await desk.RankedAsync(await incidents.RequireAsync(id, cancel), cancel);
+        var entries = desk.Shows(query.Apply(ranked.Entries));
+        return Csv.Or(entries, format, "recall", () => [
+                [.. Columns.Select(column => column.Name)],
+                .. entries.Select(entry => Array.ConvertAll(Columns, column => column.Value(entry))),
+            ]);
+    }
+
+    // An earlier note may speak of the patient, so only a caller who may read patients gets the entry back.
+    private static async Task<IResult> RecordAsync(
+        string id,
+        string assessment,
+        Recorded recorded,
+        IncidentDesk incidents,
+        RecallDesk desk,
+        HttpContext context
+    )
+    {
+        var incident = await incidents.RequireAsync(id, context.RequestAborted);
+        var found = await desk.FindAsync(incident, [assessment], context.RequestAborted);
+        var changed = await desk.RecordAsync(incident, found, recorded, context);
+        return changed is [var entry] && context.User.Has(Right.ReadPatients)
+            ? TypedResults.Ok(new RecallStanding(entry.Entry, entry.Assessment, entry.Status, entry.Owner, entry.Note))
+            : TypedResults.NoContent();
+    }
+}

@@ -1,0 +1,114 @@
+using DxDecision.Core.Incidents;
+using DxDecision.Service.Dashboard;
+using DxDecision.Service.Dashboard.Pages;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
+using DxDecision.Storage.Incidents;
+
+namespace DxDecision.Service.Incidents;
+
+/// <summary>The console's pages for incidents, and the forms that they post.</summary>
+internal static class IncidentPages
+{
+    public static void MapIncidentPages(this WebApplication app)
+    {
+        var pages = app.MapGroup("/incidents").ExcludeFromDescription();
+        pages.MapPage<IncidentsPage>("", Right.ReadQa);
+        pages.MapPage<IncidentPage>("/{id}", Right.ReadQa);
+        pages.MapPage<RecallPage>("/{id}/recall", Right.ReadPatients);
+        pages.MapPost("/{id}/recall", RecordAsync).Needs(Right.HandleAlarms);
+        pages.MapPost("/{id}/{action}", ActAsync).Needs(Right.HandleAlarms);
+    }
+
+    private static async Task<IResult> ActAsync(string id, string action, HttpContext context, IncidentDesk desk)
+    {
+        var form = await Page.FormAsync(context);
+        var chosen = Query.Choice<IncidentAction>(action, nameof(action)).GetValueOrDefault();
+        var closure = Query.Choice<Closure>(form.Given("as"), "as").GetValueOrDefault();
+        var handled = new Handled(
+            form["by"],
+            form["reason"],
+            closure,
+            LeavePatientsOpen: form.ContainsKey("confirmed")
+        );
+        var incident = await desk.RequireAsync(id, context.RequestAborted);
+        if (
+            chosen == IncidentAction.Close
+            && await desk.DoubtAboutClosingAsync(incident, handled, context.RequestAborted) is { } doubt
+        )
+        {
+            return await Page.RenderAsync<ConfirmClosePage>(
+                context,
+                new
+                {
+                    incident.Id,
+                    Doubt = doubt,
+                    handled.By,
+                    handled.Reason,
+                    As = closure,
+                }
+            );
+        }
+
+        await desk.ActAsync(incident.Id, chosen, handled, context);
+        return TypedResults.LocalRedirect($"/incidents/{incident.Id}");
+    }
+
+    // The URL holds the list's filters, and the form holds what was done.
+    private static async Task<IResult> RecordAsync(
+        string id,
+        HttpContext context,
+        IncidentDesk incidents,
+        RecallDesk desk
+    )
+    {
+        context.User.Demand(Right.ReadPatients);
+        var form = await Page.FormAsync(context);
+        var incident = await incidents.RequireAsync(id, context.RequestAborted);
+        var entries = form.ContainsKey("all")
+            ? await AllListedAsync(incident, form, context, desk)
+            : await desk.FindAsync(incident, [.. form["entry"].OfType<string>()], context.RequestAborted);
+        if (entries.Count == 0)
+        {
+            throw ApiException.BadRequest("Tick at least one patient, then record what was done.");
+        }
+
+        var owner = form.Given("owner") is RecallQuery.Nobody ? "" : form.Given("owner");
+        var recorded = new Recorded(
+            Query.Choice<RecallStatus>(form.Given("status"), "status"),
+            form["note"],
+            owner,
+            form["by"]
+        );
+        var changed = await desk.RecordAsync(incident, entries, recorded, context);
+        var kept = RecallQuery.Names.Append("skip").Select(name => (name, context.Given(name)));
+        return TypedResults.LocalRedirect(
+            Links.To($"/incidents/{incident.Id}/recall", [.. kept, ("done", $"{changed.Count}")])
+        );
+    }
+
+    // A patient who has come onto the list since the page was shown must not be marked unseen.
+    private static async Task<List<RecallEntry>> AllListedAsync(
+        Incident incident,
+        IFormCollection form,
+        HttpContext context,
+        RecallDesk desk
+    )
+    {
+        var ranked = await desk.RankedAsync(incident, context.RequestAborted);
+        var listed = RecallQuery.From(context.Given).Apply(ranked.Entries);
+        return form["all"] == RecallMark.Of(listed)
+            ? listed
+            : throw new ApiException(
+                StatusCodes.Status409Conflict,
+                "The list has changed since it was shown, so nothing was recorded. Go back, load it again, and look at what is new."
+            );
+    }
+}
+
+/// <summary>Stands for exactly the entries that a page listed.</summary>
+internal static class RecallMark
+{
+    public static string Of(IEnumerable<RecallEntry> entries) =>
+        Core.StableId.Of([.. entries.Select(entry => entry.Entry).Order(StringComparer.Ordinal)]);
+}

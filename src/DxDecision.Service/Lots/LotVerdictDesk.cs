@@ -1,0 +1,54 @@
+using DxDecision.Core.Lots;
+using DxDecision.Core.Pathways;
+using DxDecision.Service.Audit;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Pathways;
+using DxDecision.Storage.Drift;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
+
+namespace DxDecision.Service.Lots;
+
+/// <param name="Against">The lot that it was compared with, if not the one before it.</param>
+/// <param name="By">Who; a signed-in caller's own name stands instead.</param>
+internal sealed record StatedVerdict(string? Lot, LotVerdict? Verdict, string? Against, string? By, string? Reason);
+
+/// <param name="Evidence">What the comparison showed at the time.</param>
+/// <param name="At">In UTC.</param>
+public sealed record RecordedVerdict(
+    string Lot,
+    LotVerdict Verdict,
+    string By,
+    string Reason,
+    string Evidence,
+    DateTime At
+)
+{
+    public static RecordedVerdict Of(LotVerdictRow row) =>
+        new(row.Lot, row.Verdict, row.By, row.Reason, row.Evidence, row.At.UtcDateTime);
+}
+
+/// <summary>Records that a person accepts or rejects a lot, together with what the results showed then.</summary>
+internal sealed class LotVerdictDesk(PathwayCatalog catalog, LotVerdicts verdicts, LotComparisons comparisons)
+{
+    /// <summary>Oldest first, so the last for a lot is the one that stands.</summary>
+    public async Task<List<RecordedVerdict>> ListAsync(AssayName name, CancellationToken cancel) =>
+        (await verdicts.ListAsync(await catalog.RequireAssayAsync(name, cancel), cancel)).ConvertAll(
+            RecordedVerdict.Of
+        );
+
+    public async Task<RecordedVerdict> RecordAsync(AssayName name, StatedVerdict stated, HttpContext context)
+    {
+        var cancel = context.RequestAborted;
+        var signed = context.Sign(stated.By, stated.Reason);
+        if (stated is not { Lot: { Length: > 0 } lot, Verdict: { } verdict })
+        {
+            throw ApiException.BadRequest("Give the `lot`, and the `verdict`: accepted or rejected.");
+        }
+
+        var (comparison, whyNone) = await comparisons.TryCompareAsync(name, lot, stated.Against, cancel);
+        var evidence = comparison is null ? whyNone! : ComparisonWords.Whole(comparison);
+        var assay = await catalog.RequireAssayAsync(name, cancel);
+        return RecordedVerdict.Of(await verdicts.AddAsync(assay, lot, verdict, signed, evidence, cancel));
+    }
+}

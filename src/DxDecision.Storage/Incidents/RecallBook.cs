@@ -1,0 +1,136 @@
+using DxDecision.Core;
+using DxDecision.Core.Drift;
+using DxDecision.Core.Incidents;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Drift;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Providers;
+using DxDecision.Storage.Queries;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Incidents;
+
+/// <summary>What a person records for some entries. What is null stays as it is.</summary>
+/// <param name="Owner">Empty to take the entry from its owner.</param>
+public sealed record RecallChange(string By, RecallStatus? Status, string? Owner, string? Note);
+
+/// <summary>
+/// An incident's recall list. Who is on it follows from the results, as the warnings do, so a correction or a late
+/// result shows at once. Only what people record is stored.
+/// </summary>
+public sealed class RecallBook(Database database, Lookback lookback)
+{
+    /// <summary>In no order, and without risks. Null past <see cref="Lookback.MaxRows"/>.</summary>
+    public async Task<List<RecallEntry>?> EntriesAsync(Incident incident, WatchedAssay assay, CancellationToken cancel)
+    {
+        List<LookbackRow> touched = [];
+        foreach (var (filter, only) in incident.Recalled.Select(SelectionOf).Distinct())
+        {
+            var listings = assay.Listings.Where(listing => only is null || listing.Name == only).ToList();
+            if (await lookback.TouchedAsync(assay, listings, filter, cancel) is not { } rows)
+            {
+                return null;
+            }
+
+            touched.AddRange(rows);
+        }
+
+        await using var db = database.Open();
+        var recorded = await db
+            .Recalls.Where(row => row.IncidentId == incident.Id)
+            .ToDictionaryAsync(row => row.Entry, cancel);
+        return
+        [
+            .. touched
+                .OrderByDescending(row => row.Time)
+                .Select(row => new RecallEntry(row))
+                .DistinctBy(entry => entry.Entry)
+                .Select(entry => entry with { Steps = StepsOf(recorded.GetValueOrDefault(entry.Entry)) }),
+        ];
+    }
+
+    /// <summary>The entries as they are afterwards. One whose patient has been erased meanwhile is left out.</summary>
+    public Task<List<RecallEntry>> RecordAsync(
+        Incident incident,
+        IReadOnlyList<RecallEntry> entries,
+        RecallChange change,
+        CancellationToken cancel
+    ) =>
+        database.WriteAsync(
+            async transaction =>
+            {
+                // The gate keeps an erasure out, and the lock keeps out another person's change to the same entry.
+                await transaction.EnterGateAsync(alone: false);
+                await Alarms.LockAsync(transaction);
+
+                var db = transaction.Db;
+                var id = await db
+                    .Incidents.Where(row => row.Id == incident.Id)
+                    .Select(row => row.MergedInto ?? row.Id)
+                    .SingleAsync(cancel);
+                var (keys, patients) = (
+                    entries.Select(entry => entry.Entry).ToList(),
+                    entries.Select(entry => entry.Patient).ToList()
+                );
+                var recorded = await db
+                    .Recalls.Where(row => row.IncidentId == id && keys.Contains(row.Entry))
+                    .ToDictionaryAsync(row => row.Entry, cancel);
+                var known = await db
+                    .Patients.Select(row => row.Id)
+                    .Where(patient => patients.Contains(patient))
+                    .ToHashSetAsync(cancel);
+
+                var changed = entries
+                    .Where(entry => known.Contains(entry.Patient))
+                    .Select(entry =>
+                        Changed(
+                            entry with
+                            {
+                                Steps = StepsOf(recorded.GetValueOrDefault(entry.Entry)),
+                            },
+                            change,
+                            transaction.Now
+                        )
+                    )
+                    .ToList();
+                await transaction.WriteAsync(
+                    changed.ConvertAll(entry => new RecallRow(
+                        id,
+                        entry.Entry,
+                        entry.Patient,
+                        entry.Status,
+                        DxJson.Write(entry.Steps)
+                    )),
+                    OnConflict.Replace
+                );
+                return changed;
+            },
+            cancel
+        );
+
+    // The results that an alarm doubts. Sensitivity and specificity belong to one pathway's test, and the other signals to the assay.
+    private static (QualityFilter Filter, AssayName? Only) SelectionOf(Alarm alarm)
+    {
+        var filter = Lookback.FilterOf(alarm);
+        return (
+            alarm.Lot is null ? filter : filter with { From = default },
+            alarm.Signal.NeedsOutcomes() ? new(alarm.Pathway, alarm.Test) : null
+        );
+    }
+
+    private static List<RecallStep> StepsOf(RecallRow? row) =>
+        row is null ? [] : DxJson.Read<List<RecallStep>>(row.Steps);
+
+    private static RecallEntry Changed(RecallEntry entry, RecallChange change, DateTimeOffset now)
+    {
+        var owner = change.Owner is "" ? null : change.Owner ?? entry.Owner;
+        return entry with
+        {
+            Steps =
+            [
+                .. entry.Steps,
+                new(now.UtcDateTime, change.By, change.Status ?? entry.Status, owner, change.Note),
+            ],
+        };
+    }
+}
