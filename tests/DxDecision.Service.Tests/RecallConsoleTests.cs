@@ -57,7 +57,7 @@ public class RecallConsoleTests
         await browser.CheckAsync();
         Assert.False(await service.WarnsAsync("near"));
 
-        await page.GetByLabel("Risk").SelectOptionAsync("none");
+        await page.GetByLabel("Risk").First.SelectOptionAsync("none");
         await browser.ClickAsync(AriaRole.Button, "Apply");
         await page.GetByLabel("What was done").Last.SelectOptionAsync("no-action");
         await SignAsync("Note", "The decision holds");

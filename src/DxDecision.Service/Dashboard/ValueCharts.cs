@@ -36,7 +36,7 @@ internal static class ValueCharts
         var (first, last) = (Axis.Days(shown[0].Time), Axis.Days(shown[^1].Time));
         var daysPerPoint = DaysPerPoint(last - first, shown.Count, isNumeric ? NumbersPerPoint : AnswersPerPoint);
         var measure = isNumeric ? "median and middle half" : "share positive";
-        var period = daysPerPoint == 1 ? "each day" : $"each {daysPerPoint} days";
+        var period = daysPerPoint == 1 ? "daily" : $"per {daysPerPoint} days";
         List<Series> series = [];
         foreach (var side in shown.GroupBy(result => picked?.Has(result) == true).OrderBy(side => side.Key))
         {
@@ -45,8 +45,8 @@ internal static class ValueCharts
             var name =
                 side.Key ? picked?.Name
                 : picked is null ? "Results"
-                : "Other results";
-            series.Add(new($"{name}: {measure} of {period}", [.. points], Stroke.Dots, side.Key ? "limit" : "main"));
+                : "Others";
+            series.Add(new($"{name}: {measure}, {period}", [.. points], Stroke.Dots, side.Key ? "limit" : "main"));
         }
 
         var cutoff = isNumeric ? (double?)(assay.PositiveSide?.Low ?? assay.PositiveSide?.High) : null;

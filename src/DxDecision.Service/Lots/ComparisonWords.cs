@@ -7,7 +7,7 @@ namespace DxDecision.Service.Lots;
 /// <summary>A comparison in the lab's words, for a page and for the record of a verdict.</summary>
 internal static class ComparisonWords
 {
-    /// <summary>Such as "reads 12% lower than lot A (between 8% and 16% lower)".</summary>
+    /// <summary>Such as "reads 12% lower than lot A (between 8% and 16%)".</summary>
     /// <param name="against">What it is compared with, as the sentence should name it.</param>
     public static string Reads(Comparison comparison, string against)
     {
@@ -18,15 +18,19 @@ internal static class ComparisonWords
             : $"reads {Size(bias.Value, isShare, comparison.Unit)} than {against} ({Interval(bias, isShare, comparison.Unit)})";
     }
 
-    public static string Size(double? bias, bool isShare, string? unit)
-    {
-        var size = Math.Abs(bias.GetValueOrDefault());
-        var amount = isShare ? Show.Percent(size) : $"{Show.Number(size)} {unit}".TrimEnd();
-        return $"{amount} {(bias < 0 ? "lower" : "higher")}";
-    }
+    public static string Size(double? bias, bool isShare, string? unit) =>
+        $"{Amount(bias, isShare, unit)} {(bias < 0 ? "lower" : "higher")}";
 
-    public static string Interval(Estimate bias, bool isShare, string? unit) =>
-        $"between {Size(bias.Lower, isShare, unit)} and {Size(bias.Upper, isShare, unit)}";
+    public static string Interval(Estimate bias, bool isShare, string? unit)
+    {
+        if (bias is { Lower: < 0, Upper: > 0 })
+        {
+            return $"anywhere from {Size(bias.Lower, isShare, unit)} to {Size(bias.Upper, isShare, unit)}";
+        }
+
+        var (nearer, further) = bias.Upper <= 0 ? (bias.Upper, bias.Lower) : (bias.Lower, bias.Upper);
+        return $"between {Amount(nearer, isShare, unit)} and {Amount(further, isShare, unit)}";
+    }
 
     public static string Judgement(BiasVerdict verdict, string? allowable) =>
         verdict switch
@@ -40,4 +44,10 @@ internal static class ComparisonWords
 
     public static string Whole(Comparison comparison) =>
         $"Lot {comparison.Lot} {Reads(comparison, $"lot {comparison.Against}")}. {Judgement(comparison.Verdict, comparison.AllowableBias)}";
+
+    private static string Amount(double? bias, bool isShare, string? unit)
+    {
+        var size = Math.Abs(bias.GetValueOrDefault());
+        return isShare ? Show.Percent(size) : $"{Show.Number(size)} {unit}".TrimEnd();
+    }
 }

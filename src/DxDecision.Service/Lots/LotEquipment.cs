@@ -1,6 +1,5 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
@@ -12,16 +11,27 @@ namespace DxDecision.Service.Lots;
 internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
 {
     /// <summary>Refuses a lot or an analyser that was never seen: figures for it would read as "nothing wrong" or "nobody".</summary>
+    /// <param name="test">Null for those of all the file's assays.</param>
     public async Task<(List<string> Lots, List<string> Devices)> RequireAsync(
-        AssayName name,
+        string pathway,
+        string? test,
         string? lot,
         string? device,
         CancellationToken cancel
     )
     {
-        var assay = await catalog.RequireAssayAsync(name, cancel);
-        var lots = await results.LotsAsync(assay, null, cancel);
-        var devices = await results.DevicesAsync(assay, cancel);
+        var tests = test is null
+            ? (await catalog.RequireFileAsync(pathway, cancel)).Assays.Select(assay => assay.Id)
+            : [test];
+        List<string> lots = [];
+        List<string> devices = [];
+        foreach (var id in tests)
+        {
+            var assay = await catalog.RequireAssayAsync(new(pathway, id), cancel);
+            lots = [.. lots.Union(await results.LotsAsync(assay, null, cancel))];
+            devices = [.. devices.Union(await results.DevicesAsync(assay, cancel))];
+        }
+
         Require("lot", lot, lots);
         Require("device", device, devices);
         return (lots, devices);
@@ -33,7 +43,7 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
         {
             throw new ApiException(
                 StatusCodes.Status404NotFound,
-                $"This assay has never had a {kind} {Problem.Quote(given)}. Go back to its page, and pick one from the list."
+                $"No result here has ever had the {kind} {Problem.Quote(given)}. Go back, and pick one from the list."
             );
         }
     }

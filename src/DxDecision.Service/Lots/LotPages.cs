@@ -27,7 +27,7 @@ internal static class LotPages
     )
     {
         var form = await Page.FormAsync(context);
-        await equipment.RequireAsync(new(pathway, test), null, form.Given("device"), context.RequestAborted);
+        await equipment.RequireAsync(pathway, test, null, form.Given("device"), context.RequestAborted);
         var entry = await desk.AddAsync(
             new(pathway, test),
             new(form["lot"], form["from"], form["device"], form["by"]),
