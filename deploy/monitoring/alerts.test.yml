@@ -12,6 +12,7 @@ tests:
       - { series: dxdecision_subscriber_lag_seconds, values: 2x300 }
       - { series: 'dxdecision_intake_entries_total{outcome="counted"}', values: 0+10x300 }
       - { series: dxdecision_quarantine_messages, values: 0x300 }
+      - { series: dxdecision_fhir_server_types_failing, values: 0x300 }
     promql_expr_test:
       - { expr: count(ALERTS), eval_time: 5h, exp_samples: [] }
   - name: A service in trouble raises each of its alerts once
@@ -30,6 +31,19 @@ tests:
       - { series: dxdecision_quarantine_messages, values: 3x300 }
     promql_expr_test:
       - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 5h, exp_samples: [{ value: 7 }] }
+  - name: A FHIR server that keeps failing raises one alert, and a short outage none
+    interval: 1m
+    input_series:
+      - { series: 'dxdecision_fhir_server_types_failing{instance="a"}', values: 1x10 0x10 2x60 }
+      - { series: 'dxdecision_fhir_server_types_failing{instance="b"}', values: 1x10 0x10 2x60 }
+    alert_rule_test:
+      - { alertname: DxDecisionFhirServerFailing, eval_time: 10m, exp_alerts: [] }
+      - alertname: DxDecisionFhirServerFailing
+        eval_time: 1h
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: A FHIR server cannot be read, so results may be missing. The console's Intake page names the cause.
   - name: A service that is gone is down, and its feed is silent
     interval: 1m
     input_series:

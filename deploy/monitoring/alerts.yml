@@ -46,6 +46,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Nothing has come in for hours. Check the senders.
+      - alert: DxDecisionFhirServerFailing
+        expr: max(dxdecision_fhir_server_types_failing) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: A FHIR server cannot be read, so results may be missing. The console's Intake page names the cause.
       - alert: DxDecisionResultsNotCounted
         expr: >-
           sum(rate(dxdecision_intake_entries_total{outcome="not-counted",reason=~"unit-.*"}[1h]))
