@@ -4,6 +4,7 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
+using DxDecision.Hl7;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 
@@ -37,22 +38,9 @@ internal static class AssessCommand
             var failures = 0;
             foreach (var file in InputFiles.Expand(parsed.GetRequiredValue(files), InputFiles.Messages))
             {
-                foreach (
-                    var failed in Formats
-                        .Open(file, settings, reading.Source)
-                        .Batches()
-                        .SelectMany(batch => triage.Admit(new(reading.Source, batch)))
-                        .Where(o => o.Failed)
-                        .DistinctBy(o => (object?)o.Entry.Unit ?? o, ReferenceEqualityComparer.Instance)
-                )
-                {
-                    failures++;
-                    parsed
-                        .Error()
-                        .WriteLine(
-                            $"{file}: entry {failed.Entry.Slot + 1}: {failed.Problem?.Reason}: {failed.Problem?.Detail}"
-                        );
-                }
+                var batches = Formats.Open(file, settings, reading.Source).Batches();
+                var outcomes = batches.SelectMany(batch => triage.Admit(new(reading.Source, batch)));
+                failures += ReportLeftOut(file, outcomes, isHl7: Hl7File.Recognises(file), parsed.Error());
             }
 
             var assessments = Population
@@ -82,6 +70,42 @@ internal static class AssessCommand
         });
         return command;
     }
+
+    // Names each entry that failed, and gives their number. Of v2 it also counts the unused, as an acknowledgement would.
+    private static int ReportLeftOut(string file, IEnumerable<EntryOutcome> outcomes, bool isHl7, TextWriter error)
+    {
+        HashSet<object> failures = new(ReferenceEqualityComparer.Instance);
+        Dictionary<string, int> unused = [];
+        foreach (var outcome in outcomes)
+        {
+            if (outcome.Failed && failures.Add((object?)outcome.Entry.Unit ?? outcome))
+            {
+                error.WriteLine(
+                    $"{file}: entry {outcome.Entry.Slot + 1}: {outcome.Problem?.Reason}: {outcome.Problem?.Detail}"
+                );
+            }
+            else if (isHl7 && outcome.Outcome == IntakeOutcome.Unused && WhyUnused(outcome) is { } why)
+            {
+                unused[why] = unused.GetValueOrDefault(why) + 1;
+            }
+        }
+
+        foreach (var (why, count) in unused)
+        {
+            error.WriteLine($"{file}: {count} unused: {why}");
+        }
+
+        return failures.Count;
+    }
+
+    private static string? WhyUnused(EntryOutcome outcome) =>
+        outcome switch
+        {
+            { Problem: { } problem } => $"{problem.Reason}: {problem.Detail}",
+            { Entry.Version.Facts: [ObservationFact result] } =>
+                $"No pathway lists the code {Problem.Quote(result.Measurements[0].Codes[0])}.",
+            _ => null,
+        };
 
     private static IEnumerable<(string Label, string Text)> Diagnosis(Assessment assessment) =>
         assessment.DiagnosisNews is not null || assessment.ReferenceStandard == Truth.Diseased
