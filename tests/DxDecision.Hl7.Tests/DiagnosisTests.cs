@@ -83,6 +83,14 @@ public class DiagnosisTests
     }
 
     [Fact]
+    public void One_sources_list_leaves_anothers_diagnoses_of_the_same_visit()
+    {
+        var sender = new Sender().Send(List(Dg1()));
+        sender.Feed.From(new() { Source = "other" });
+        Assert.Equal(["C50.9 confirmed 03-02", "I26.99 confirmed 03-02"], sender.Send(List(Cancer).Later()).Diagnoses);
+    }
+
+    [Fact]
     public void An_identified_diagnosis_is_added_updated_and_deleted()
     {
         var sender = new Sender().Send(

@@ -20,6 +20,34 @@ public class PatientTests
     public void The_record_number_names_the_patient(string ids, string patient) =>
         Assert.Equal(patient, new Sender().Send(ResultFor(ids)).Patient.Id);
 
+    [Theory]
+    [InlineData("123^^^HOSP^MR~456^^^HOSP^PI", "HOSP|123")]
+    [InlineData("123^^^HOSP^MR~456^^^HOSP", "HOSP|123")]
+    [InlineData("456^^^HOSP^VN", "HOSP|VN:456")]
+    public void A_number_of_another_kind_is_not_taken_for_someones_record_number(string ids, string patient) =>
+        Assert.Equal(
+            [$"{patient} 300 final", "HOSP|456 900 final"],
+            new Sender()
+                .Send(ResultFor(ids), Marker(900, patient: "456", order: "F2"))
+                .Results.OrderBy(result => result.Contains("900", StringComparison.Ordinal))
+        );
+
+    [Fact]
+    public void A_merge_of_a_number_of_another_kind_is_refused()
+    {
+        var sender = new Sender().Send(Marker(300, patient: "1"), Message("ADT^A47", Pid("2"), "MRG|1^^^HOSP^PI"));
+        Assert.Equal(["quarantined invalid-request"], sender.Outcomes);
+        Assert.Equal(["HOSP|1 300 final"], sender.Results);
+    }
+
+    [Fact]
+    public void A_value_is_made_final_although_its_authority_was_mapped_meanwhile()
+    {
+        var sender = new Sender().Send(Marker(900, "P"));
+        sender.Settings.Authorities["HOSP"] = System;
+        Assert.Equal([$"{System}|123 900 final"], sender.Send(Marker("", "U").Later()).Results);
+    }
+
     [Fact]
     public void A_source_can_name_the_authority_that_its_ids_lack() =>
         Assert.Equal(

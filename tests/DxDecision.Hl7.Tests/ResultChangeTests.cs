@@ -199,6 +199,91 @@ public class ResultChangeTests
     }
 
     [Fact]
-    public void A_cancelled_order_takes_its_results_with_it() =>
-        Assert.Empty(new Sender().Send(Marker(300), Oru(Pid(), Obr().With((25, "X")))).Results);
+    public void A_cancelled_order_takes_its_results_with_it_also_those_that_it_repeats()
+    {
+        var cancelled = Obr().With((25, "X"));
+        Assert.Empty(new Sender().Send(Marker(300), Oru(Pid(), cancelled)).Results);
+        Assert.Empty(new Sender().Send(Marker(300), Oru(Pid(), cancelled, Obx(300))).Results);
+    }
+
+    [Fact]
+    public void Another_source_with_the_same_order_number_withdraws_nothing()
+    {
+        var sender = Snapshots.Send(Marker(300));
+        sender.Feed.From(new() { Source = "other" });
+        sender.Send(Oru(Pid(), Obr().With((25, "X"))).Later(), Marker("", "D").Later());
+        Assert.Equal(["HOSP|123 300 final"], sender.Results);
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData(Noon)]
+    public void Patients_who_share_a_number_keep_their_own_results_when_no_time_tells_them_apart(string time)
+    {
+        var sender = Snapshots.Send(
+            Drawn(time, 1, patient: "a"),
+            Drawn(time, 2, patient: "b"),
+            Drawn(time, 3, patient: "c")
+        );
+        sender.Send(Drawn(time, 2, patient: "b").Later(), Drawn(time, 4, "C", "c").Later());
+        Assert.Equal(["HOSP|a 1 final", "HOSP|b 2 final", "HOSP|c 4 corrected"], sender.Results);
+    }
+
+    [Theory]
+    [InlineData("", "D", "HOSP|123 300 final")]
+    [InlineData("", "X", "HOSP|123 300 final")]
+    [InlineData("", "C", "HOSP|123 300 final, HOSP|456 900 corrected")]
+    [InlineData("202604011100", "C", "HOSP|123 300 final, HOSP|456 900 corrected")]
+    public void A_change_under_a_reused_number_finds_its_own_patients_result_without_its_time(
+        string time,
+        string status,
+        string standing
+    )
+    {
+        var sender = Snapshots.Send(Marker(300), Drawn("202604011200", 400, patient: "456"));
+        sender.Send(Drawn(time, 900, status, "456").Later());
+        Assert.Equal(standing, string.Join(", ", sender.Results));
+    }
+
+    [Theory]
+    [InlineData("X")]
+    [InlineData("I")]
+    public void A_later_sample_without_a_value_takes_nothing_from_the_first(string status) =>
+        Assert.Contains(
+            "HOSP|123 900 final",
+            new Sender().Send(Marker(900), Drawn("202603011500", "", status).Later()).Results
+        );
+
+    [Theory]
+    [InlineData("202603011100", 1)]
+    [InlineData("202606011200", 2)]
+    public void The_same_value_at_another_time_is_another_sample_unless_it_is_within_a_day(string time, int count) =>
+        Assert.Equal(count, new Sender().Send(Marker(300), Drawn(time, 300).Later()).Results.Count);
+
+    [Fact]
+    public void A_correction_that_only_its_order_marks_may_mend_the_time_too()
+    {
+        var correction = Oru(Pid(), Obr().With((7, "202603011100"), (25, "C")), Obx(300)).Later();
+        Assert.Equal(["HOSP|123 300 final"], new Sender().Send(Marker(900), correction).Results);
+    }
+
+    [Fact]
+    public void An_old_message_does_not_come_back_as_another_sample()
+    {
+        var retimed = new Sender().Send(Marker(300), Drawn("202603011100", 900, "C").Later(), Marker(300));
+        Assert.Equal(["HOSP|123 900 corrected"], retimed.Results);
+
+        var relabelled = new Sender().Send(Marker(300), Marker(900, "C", "456").Later(), Marker(300));
+        Assert.Equal(["HOSP|456 900 corrected"], relabelled.Results);
+    }
+
+    [Fact]
+    public void A_change_counts_although_the_clock_has_gone_back()
+    {
+        var original = Marker(300).With((7, "20261101015000"));
+        static string Changed(string status) => Marker(900, status).With((7, "20261101011000"));
+
+        Assert.Equal(["HOSP|123 900 corrected"], new Sender().Send(original, Changed("C"), original).Results);
+        Assert.Empty(new Sender().Send(original, Changed("D")).Results);
+    }
 }

@@ -175,6 +175,31 @@ public class Hl7DoorTests
     }
 
     [Fact]
+    public async Task Assess_says_why_a_v2_result_is_unused()
+    {
+        using var folder = new TempFolder();
+        var file = folder.Write(
+            "trial.hl7",
+            Marker(900).With((11, "T")) + Oru(Pid(), Obr(), Obx(900).With((3, "DD^^L")))
+        );
+        var assessed = await TestService.CliAsync(["assess", file]);
+        Assert.Contains("1 unused: not-production", assessed.Error, StringComparison.Ordinal);
+        Assert.Contains("1 unused: No pathway lists the code 'L|DD'", assessed.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_deletion_without_a_time_finds_its_own_patients_result_in_the_store()
+    {
+        await using var service = await TestService.StartAsync();
+        await PostAsync(service, Marker(300) + Oru(Pid("456"), Obr().With((7, "202603021200")), Obx(900)));
+        await PostAsync(service, Oru(Pid("456"), Obr().With((7, "")), Obx("", "D")).Later());
+
+        Assert.Single(await service.AssessmentsAsync("HOSP|123"));
+        Assert.Empty(await service.AssessmentsAsync("HOSP|456"));
+        await service.VerifyAsync();
+    }
+
+    [Fact]
     public async Task Import_and_assess_read_v2_files_beside_FHIR_ones()
     {
         await using var service = await TestService.StartAsync();

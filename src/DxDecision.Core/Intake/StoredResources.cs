@@ -13,7 +13,7 @@ public sealed class StoredResources(Dictionary<string, ResourceHistory> historie
 
     public ResourceHistory? Find(string key) => histories.GetValueOrDefault(key);
 
-    /// <summary>The current versions in a set, under any of the person's ids.</summary>
+    /// <summary>The current versions in a set, under any of the person's ids and from any source.</summary>
     public IReadOnlyList<ResourceVersion> Members(FactSet set)
     {
         if (keysBySet is null)

@@ -29,7 +29,10 @@ internal sealed class DiagnosisAmendment(string key, FactSet set, KnownBy knownB
     public override IReadOnlyList<IntakeEntry> Apply(IntakeEntry entry, StoredResources stored)
     {
         var sent = (ConditionFact)entry.Version!.Facts[0];
-        var matches = stored.Members(set).Where(member => IsSame(sent, member.Facts[0]));
+        var matches = stored
+            .Members(set)
+            .Where(member => member.Source == entry.Version.Source)
+            .Where(member => IsSame(sent, member.Facts[0]));
         if (matches.MaxBy(member => member.Facts[0].Time?.Start) is not { Facts: [ConditionFact known] } current)
         {
             return [entry];

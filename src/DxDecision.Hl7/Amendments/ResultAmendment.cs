@@ -10,11 +10,32 @@ namespace DxDecision.Hl7.Amendments;
 /// The result's usual id comes last. The ids before it add the sample's time. One of them is taken when the usual id
 /// is another sample's: labs use order numbers again, and put one on serial samples.
 /// </param>
-/// <param name="confirmsValue">OBX-11 says that the value sent before is now final.</param>
-internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, bool confirmsValue) : Amendment
+/// <param name="personalId">Adds the patient, for when the time does not tell their sample from someone else's.</param>
+internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, string personalId) : Amendment
 {
+    private static readonly TimeSpan LargestMendOfTime = TimeSpan.FromDays(1);
+    private static readonly TimeSpan LargestClockStep = TimeSpan.FromHours(1);
+
+    /// <summary>OBX-11 says that the value sent before is now final.</summary>
+    public bool ConfirmsValue { get; init; }
+
+    /// <summary>Nothing marks it as a change to a result that was sent before.</summary>
+    public bool IsFirstIssue { get; init; }
+
+    /// <summary>The other ids that the message gives its patient.</summary>
+    public IReadOnlyList<string> Aliases { get; init; } = [];
+
+    /// <summary>The patient's results of the order, for a change that may not repeat its sample's time.</summary>
+    public FactSet? Order { get; init; }
+
+    public override FactSet? Set => Order;
+
     public override IReadOnlyList<string> Keys { get; } =
-    [.. ids.Select(id => ResourceVersion.KeyOf(source, Types.Observation, id))];
+    [.. ids.Prepend(personalId).Select(id => ResourceVersion.KeyOf(source, Types.Observation, id))];
+
+    private string UsualId => ids[^1];
+
+    private string TimedId => ids[^2];
 
     public static DateTimeOffset? SampleTime(ObservationFact result) =>
         result.Drawn ?? (result.IsDatedByIssue ? null : result.Time?.Start);
@@ -23,10 +44,13 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
     {
         var patient = entry.Version!.Patient;
         var sent = (ObservationFact)entry.Version.Facts[0];
-        bool IsTheirs(ResourceVersion version) => stored.IsSamePerson(version.Patient, patient);
+        bool IsTheirs(ResourceVersion version) =>
+            stored.IsSamePerson(version.Patient, patient) || Aliases.Contains(version.Patient);
 
         var histories = Keys.Select(stored.Find).OfType<ResourceHistory>().ToList();
-        var history = histories.Find(known => known.Versions.Any(IsTheirs)) ?? histories.FirstOrDefault();
+        var history = histories.Find(known => known.Versions.Any(IsTheirs))
+            ?? TheirLatest(stored)
+            ?? histories.FirstOrDefault();
         if (history?.Current is not { Facts: [ObservationFact standing] } current)
         {
             return [history is null ? entry : entry.Holding(sent with { Id = history.Versions[0].Id })];
@@ -40,45 +64,96 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             return [entry.Repeating(current)];
         }
 
-        if (standing.Id == ids[^1] && IsAnotherSample(sent, standing, isTheirs))
+        var whole = isTheirs ? Complete(sent, standing) : sent with { Id = standing.Id };
+        var wasSaidBefore = history.Versions.Any(earlier => earlier.Says(patient, whole));
+        var isAnotherSample = isTheirs ? IsTheirNextSample(sent, standing) : IsNoRelabelling(sent, standing);
+        if (isAnotherSample && !wasSaidBefore)
         {
-            return [entry.Holding(sent with { Id = ids[^2] })];
+            return [entry.Holding(sent with { Id = FreeId(sent, stored) })];
         }
 
-        var whole = isTheirs ? Complete(sent, standing) : sent with { Id = standing.Id };
-        if (current.Says(patient, whole) || IsStale(whole, history, patient))
+        // An interface engine that replays its queue may give an old message a new time. That must not undo a correction.
+        var isStale = wasSaidBefore && current.Stamp.Rank != StatusRank.Withdrawn && whole.Rank < current.Stamp.Rank;
+        if (isStale || current.Says(patient, whole))
         {
             return [entry.Repeating(current)];
         }
 
         // Senders leave the status blank on corrections, also on a second one.
         var correctsAgain = whole.Status.Length == 0 && current.Stamp.Rank == StatusRank.Corrected;
-        return
-        [
-            entry.Holding(whole, entry.Version.Stamp with { Rank = correctsAgain ? StatusRank.Corrected : whole.Rank }),
-        ];
+        var stamp = entry.Version.Stamp with { Rank = correctsAgain ? StatusRank.Corrected : whole.Rank };
+        return [entry.Holding(whole, AfterOriginal(stamp, history))];
     }
 
     private static bool HasValue(ObservationFact result) =>
         result.Measurements.Any(measurement => measurement is not { Amount: null, Answer: null, Problem: null });
 
-    private bool IsAnotherSample(ObservationFact sent, ObservationFact standing, bool isTheirs)
+    private static bool HasSameValue(ObservationFact sent, ObservationFact standing) =>
+        DxJson.Write(sent.Measurements) == DxJson.Write(standing.Measurements);
+
+    /// <summary>Null when either has no time of collection.</summary>
+    private static TimeSpan? TimeBetween(ObservationFact sent, ObservationFact standing) =>
+        (SampleTime(sent) - SampleTime(standing))?.Duration();
+
+    // Clocks go back when summer time ends, so a correction may be dated before the only result that it can correct.
+    private static VersionStamp AfterOriginal(VersionStamp stamp, ResourceHistory history)
     {
-        var isAnotherTime = SampleTime(sent) is { } time && SampleTime(standing) is { } other && time != other;
-        if (!isTheirs)
+        var original = history.Current!.Stamp;
+        var issues = history.Versions.Count(version => version.Stamp.Rank >= StatusRank.Final);
+        var isFirstChange = stamp.Rank >= StatusRank.Corrected && original.Rank < StatusRank.Corrected && issues <= 1;
+        if (!isFirstChange)
         {
-            return isAnotherTime || (standing.Rank == StatusRank.Withdrawn && sent.Rank != StatusRank.Withdrawn);
+            return stamp;
         }
 
-        // With the same value, or as a correction, it is the same result with its time mended.
-        var isFirstIssue = sent.Status is "final" or "preliminary" && !confirmsValue;
-        var hasAnotherValue = DxJson.Write(sent.Measurements) != DxJson.Write(standing.Measurements);
-        return isAnotherTime && isFirstIssue && standing.StatusCounts && hasAnotherValue;
+        return stamp with
+        {
+            Issued = NotJustBefore(stamp.Issued, original.Issued),
+            Sent = NotJustBefore(stamp.Sent, original.Sent),
+        };
+    }
+
+    private static DateTimeOffset? NotJustBefore(DateTimeOffset? time, DateTimeOffset? limit) =>
+        time < limit && limit - time <= LargestClockStep ? limit : time;
+
+    private ResourceHistory? TheirLatest(StoredResources stored)
+    {
+        var members = Order is null ? [] : stored.Members(Order);
+        var latest = members
+            .Where(member => member.Source == source && member.Id.StartsWith(UsualId, StringComparison.Ordinal))
+            .MaxBy(member => member.Facts[0].Time?.Start);
+        return latest is null ? null : stored.Find(latest.Key);
+    }
+
+    private string FreeId(ObservationFact sent, StoredResources stored)
+    {
+        var isTimedFree = stored.Find(ResourceVersion.KeyOf(source, Types.Observation, TimedId)) is null;
+        return isTimedFree && SampleTime(sent) is not null ? TimedId : personalId;
+    }
+
+    // As a correction, or with the same value at nearly the same time, it is the same result with its time mended.
+    private bool IsTheirNextSample(ObservationFact sent, ObservationFact standing)
+    {
+        var gap = TimeBetween(sent, standing);
+        var onlyMendsTime = gap <= LargestMendOfTime && HasSameValue(sent, standing);
+        return IsFirstIssue && standing.StatusCounts && gap > TimeSpan.Zero && !onlyMendsTime;
+    }
+
+    // A result leaves its patient only for a message that shows it to be the same one: numbers are used again.
+    private bool IsNoRelabelling(ObservationFact sent, ObservationFact standing)
+    {
+        var gap = TimeBetween(sent, standing);
+        if (standing.Rank == StatusRank.Withdrawn && sent.Rank != StatusRank.Withdrawn)
+        {
+            return true;
+        }
+
+        return IsFirstIssue ? gap != TimeSpan.Zero || !HasSameValue(sent, standing) : gap > TimeSpan.Zero;
     }
 
     private ObservationFact Complete(ObservationFact sent, ObservationFact standing)
     {
-        if (confirmsValue && !HasValue(sent))
+        if (ConfirmsValue && !HasValue(sent))
         {
             var isSettled = standing.Rank >= StatusRank.Corrected;
             return isSettled ? standing : standing with { Status = "final", Issued = sent.Issued };
@@ -93,10 +168,4 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             Setting = standing.Setting ?? sent.Setting,
         };
     }
-
-    // An interface engine that replays its queue may give an old message a new time. That must not undo a correction.
-    private static bool IsStale(ObservationFact whole, ResourceHistory history, string? patient) =>
-        history.Current!.Stamp.Rank is var rank and not StatusRank.Withdrawn
-        && whole.Rank < rank
-        && history.Versions.Any(earlier => earlier.Says(patient, whole));
 }

@@ -40,11 +40,11 @@ internal static class OrderReader
         {
             var joined = Repeats.Join([.. read.SelectMany(order => order.Results)]).ToList();
             entries.AddRange(
-                joined.Select(result => result is null ? Unused(Repeats.WhyUnused) : EntryOf(context, known, result))
+                joined.Select(result => result is null ? Unused(Repeats.WhyUnused) : EntryOf(context, group, result))
             );
-            var sentIds = joined.SelectMany(result => result?.Ids ?? []).ToHashSet();
+            var sent = joined.OfType<Result>().ToLookup(result => ReadableId.Stem(result.Fact.Id));
             entries.AddRange(
-                read.SelectMany(order => Withdrawals(context, known, order.Order, order.Results.Count > 0, sentIds))
+                read.SelectMany(order => Withdrawals(context, known, order.Order, order.Results.Count > 0, sent))
             );
         }
 
@@ -104,12 +104,25 @@ internal static class OrderReader
         return detail is null ? null : new(Reasons.NotAResult, detail);
     }
 
-    private static IntakeEntry EntryOf(MessageContext context, string patient, Result result)
+    private static IntakeEntry EntryOf(MessageContext context, PatientGroup group, Result result)
     {
-        var stamp = context.Stamp(result.Fact.Rank, result.Fact.Issued);
-        var amendment = new ResultAmendment(context.Reading.Source, result.Ids, result.ConfirmsValue);
-        return context.Entry(Types.Observation, patient, result.Fact, stamp) with { Amendment = amendment };
+        var patient = group.Patient!;
+        var fact = result.Fact;
+        var personalId = ReadableId.Variant(fact.Id, fact.Id, patient, $"{ResultAmendment.SampleTime(fact)?.UtcTicks}");
+        var mayChange = !result.IsFirstIssue || fact.Rank == StatusRank.Withdrawn;
+        var amendment = new ResultAmendment(context.Reading.Source, result.Ids, personalId)
+        {
+            ConfirmsValue = result.ConfirmsValue,
+            IsFirstIssue = result.IsFirstIssue,
+            Aliases = group.Aliases,
+            Order = mayChange && fact.Set is { } set ? new(patient, set) : null,
+        };
+        var stamp = context.Stamp(fact.Rank, fact.Issued);
+        return context.Entry(Types.Observation, patient, fact, stamp) with { Amendment = amendment };
     }
+
+    private static bool SpeaksOf(Result sent, Fact stored) =>
+        sent.Ids.Contains(stored.Id) || sent.Fact.IsDatedByIssue || sent.Fact.Time == stored.Time;
 
     // An order without results is an update of its status. Only a cancellation takes its results away.
     private static IEnumerable<IntakeEntry> Withdrawals(
@@ -117,7 +130,7 @@ internal static class OrderReader
         string patient,
         OrderFacts order,
         bool hasResults,
-        HashSet<string> sentIds
+        ILookup<string, Result> sentByStem
     )
     {
         var isWholeSet = context.Settings.Results == UpdateMode.Snapshot && hasResults;
@@ -131,9 +144,15 @@ internal static class OrderReader
             && ResultAmendment.SampleTime((ObservationFact)stored) is { } time
             && time != drawn.Start;
 
-        var amendment = new Withdrawal(new(patient, set), context.Stamp(StatusRank.Withdrawn, order.Issued))
+        bool IsSent(Fact stored) => sentByStem[ReadableId.Stem(stored.Id)].Any(sent => SpeaksOf(sent, stored));
+
+        var amendment = new Withdrawal(
+            context.Reading.Source,
+            new(patient, set),
+            context.Stamp(StatusRank.Withdrawn, order.Issued)
+        )
         {
-            Spares = stored => sentIds.Contains(stored.Id) || IsAnotherSample(stored),
+            Spares = stored => IsSent(stored) || IsAnotherSample(stored),
         };
         return [new() { Type = Types.Observation, Amendment = amendment }];
     }

@@ -7,7 +7,14 @@ namespace DxDecision.Hl7.Results;
 
 /// <param name="Ids">Those that it may be stored under; see <see cref="Amendments.ResultAmendment"/>.</param>
 /// <param name="ConfirmsValue">It may make the stored value final without sending it again.</param>
-internal sealed record Result(ObservationFact Fact, IReadOnlyList<string> Ids, bool IsText, bool ConfirmsValue);
+/// <param name="IsFirstIssue">Neither its status nor its order's says that it changes what was sent before.</param>
+internal sealed record Result(
+    ObservationFact Fact,
+    IReadOnlyList<string> Ids,
+    bool IsText,
+    bool ConfirmsValue,
+    bool IsFirstIssue
+);
 
 /// <summary>Gives one result its identity, status, time and equipment.</summary>
 internal static class ResultReader
@@ -33,38 +40,31 @@ internal static class ResultReader
 
         var id = IdOf(fact, obx, order, patient);
         DateTimeOffset?[] sampleTimes = [fact.Time?.Start, fact.Drawn ?? fact.Time?.Start];
-        List<string> ids =
-        [
-            .. sampleTimes.Distinct().Select(time => $"{id}.{ReadableId.Hash($"{time?.UtcTicks}")[..8]}"),
-            id,
-        ];
-        return new(
-            fact with
-            {
-                Id = id,
-            },
-            ids,
-            ValueReader.IsText(obx),
-            ConfirmsValue: obx[11].Code is "U" or "B" or "V"
-        );
+        List<string> ids = [.. sampleTimes.Distinct().Select(time => ReadableId.Variant(id, $"{time?.UtcTicks}")), id];
+        var confirmsValue = obx[11].Code is "U" or "B" or "V";
+        var hasFirstStatus = fact.Status is "final" or "preliminary" or "registered" or "cancelled";
+        var isFirstIssue = hasFirstStatus && !confirmsValue && order.Status != "C";
+        return new(fact with { Id = id }, ids, ValueReader.IsText(obx), confirmsValue, isFirstIssue);
     }
 
     // OBX-11 in FHIR's words. In OBR-25 an A means that some results are still to come, so only F and C speak for an OBX.
     private static string StatusOf(Segment obx, OrderFacts order) =>
         obx[11].Code switch
         {
+            "D" or "W" => "entered-in-error",
+
+            // A cancellation often repeats the order's results as they were.
+            _ when order.Status == "X" => "cancelled",
             "F" or "U" or "B" or "V" => "final",
             "C" => "corrected",
             "A" => "amended",
             "P" or "R" or "S" => "preliminary",
             "I" => "registered",
             "X" => "cancelled",
-            "D" or "W" => "entered-in-error",
             null => order.Status switch
             {
                 "F" => "final",
                 "C" => "corrected",
-                "X" => "cancelled",
                 _ => "",
             },
             var other => $"obx-11 {Problem.Cut(other, 20).ToLowerInvariant()}",

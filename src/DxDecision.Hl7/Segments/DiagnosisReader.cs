@@ -41,7 +41,11 @@ internal static class DiagnosisReader
         if (isWholeList && saysSomething && visit is not null)
         {
             var listed = entries.SelectMany(entry => entry.Version!.Facts).Cast<ConditionFact>().ToList();
-            var amendment = new Withdrawal(new(patient, SetOf(null, visit)), context.Stamp(StatusRank.Withdrawn))
+            var amendment = new Withdrawal(
+                context.Reading.Source,
+                new(patient, SetOf(null, visit)),
+                context.Stamp(StatusRank.Withdrawn)
+            )
             {
                 Spares = stored => listed.Exists(diagnosis => DiagnosisAmendment.SharesCode(diagnosis, stored)),
             };

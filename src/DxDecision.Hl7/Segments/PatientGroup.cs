@@ -14,6 +14,7 @@ internal sealed class PatientGroup
         // Before version 2.3.1, some senders had the patient's id only in PID-2.
         var ids = PatientIds.Of(pid[3], context);
         Ids = ids.Count > 0 ? ids : PatientIds.Of(pid[2], context);
+        Aliases = Ids.Count > 0 ? PatientIds.Aliases(Ids) : [];
     }
 
     public Segment Pid { get; }
@@ -24,6 +25,9 @@ internal sealed class PatientGroup
 
     /// <summary>The one that names the patient comes first.</summary>
     public IReadOnlyList<PatientId> Ids { get; }
+
+    /// <summary>The other ids that the patient's facts may come under.</summary>
+    public IReadOnlyList<string> Aliases { get; }
 
     /// <summary>The id under which the patient is stored; null when none was sent.</summary>
     public string? Patient => Ids.Count > 0 ? Ids[0].Key : null;

@@ -15,6 +15,15 @@ internal sealed record PatientId(string Key, string KeyAsSent, string? Kind, Fie
     public bool NamesPatient => Kind is not ("AN" or "VN" or "SS" or "DL" or "PPN" or "MA" or "MC" or "MB" or "SN");
 
     public bool HasAuthority => Authority.Text is not null;
+
+    /// <summary>One authority may give out several series of numbers, which overlap. A key does not name its series.</summary>
+    public bool IsOfAnotherSeries(PatientId other)
+    {
+        var isSameKind = Kind == other.Kind || (IsRecordNumber && other.IsRecordNumber);
+        return Kind is not null && other.Kind is not null && !isSameKind && SharesAuthority(other);
+    }
+
+    public bool SharesAuthority(PatientId other) => Key.Split('|')[0] == other.Key.Split('|')[0];
 }
 
 /// <summary>Reads a list of patient identifiers, which comes in no fixed order.</summary>
@@ -34,6 +43,19 @@ internal static class PatientIds
                 .ThenBy(id => id.Key, StringComparer.Ordinal)
                 .DistinctBy(id => id.Key),
         ];
+
+    /// <summary>The ids after the first that lead to the patient, and the id that they had before its authority was mapped.</summary>
+    public static List<string> Aliases(IReadOnlyList<PatientId> ids)
+    {
+        var main = ids[0];
+
+        // Under the same authority, a number of another kind may well be another patient's record number.
+        bool IsSafe(PatientId id) => !id.SharesAuthority(main) || id.Kind == main.Kind || id.IsRecordNumber;
+
+        var others = ids.Skip(1).Where(id => id.NamesPatient && id.HasAuthority && IsSafe(id));
+        var keys = others.Select(id => id.Key).Append(main.KeyAsSent);
+        return [.. keys.Where(key => key != main.Key).Distinct().Order(StringComparer.Ordinal)];
+    }
 
     private static PatientId? Read(Field id, MessageContext context, Field? usualAuthority)
     {
@@ -55,12 +77,10 @@ internal static class PatientIds
             );
         }
 
+        // An account's or a visit's number must not pass for the record number with the same digits.
+        var kind = id[5].Code;
+        var number = kind is "AN" or "VN" ? $"{kind}:{value}" : value;
         var reading = context.Reading;
-        return new(
-            reading.PatientKey($"{system}|{value}"),
-            reading.PatientKey($"{name}|{value}"),
-            id[5].Code,
-            authority
-        );
+        return new(reading.PatientKey($"{system}|{number}"), reading.PatientKey($"{name}|{number}"), kind, authority);
     }
 }

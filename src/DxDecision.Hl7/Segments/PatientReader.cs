@@ -27,7 +27,7 @@ internal static class PatientReader
             Born = born,
             Problem = isUnreadable ? Hl7Times.Unreadable("PID-7", birthDate) : null,
             Sex = SexOf(group.Pid[8]),
-            Links = [.. Aliases(group.Ids).Select(alias => new PatientLink(LinkKind.Identifier, alias, patient))],
+            Links = [.. group.Aliases.Select(alias => new PatientLink(LinkKind.Identifier, alias, patient))],
         };
         var entry = context.Entry(Types.Patient, patient, fact, context.Stamp(StatusRank.Final));
         var amendment = new PatientAmendment(context.KeyOf(Types.Patient, patient))
@@ -55,6 +55,14 @@ internal static class PatientReader
             throw new UnusableException(Reasons.InvalidRequest, "A merge needs the retired id in MRG-1.");
         }
 
+        if (former[0].IsOfAnotherSeries(group.Ids[0]))
+        {
+            throw new UnusableException(
+                Reasons.InvalidRequest,
+                "MRG-1 holds another kind of id than the one that names the patient, so it may be someone else's number."
+            );
+        }
+
         // Any other id in MRG-1 may be a placeholder that many patients share.
         var retired = former.Where(id => id == former[0] || id.IsRecordNumber).Select(id => id.Key);
         return [.. retired.Where(id => id != survivor).Select(id => Merge(context, id, survivor))];
@@ -75,16 +83,6 @@ internal static class PatientReader
         );
         return new() { Type = Types.Patient, Version = version };
     }
-
-    // The other ids that the patient's facts may come under, and the id that they had before its authority was mapped.
-    private static IEnumerable<string> Aliases(IReadOnlyList<PatientId> ids) =>
-        ids.Skip(1)
-            .Where(id => id.NamesPatient && id.HasAuthority)
-            .Select(id => id.Key)
-            .Append(ids[0].KeyAsSent)
-            .Where(alias => alias != ids[0].Key)
-            .Distinct()
-            .Order(StringComparer.Ordinal);
 
     // A birthday is a day of the calendar, whatever the zone.
     private static FactTime? Born(Field birthDate)
