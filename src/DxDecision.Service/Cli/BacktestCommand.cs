@@ -5,8 +5,6 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
-using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Cli;
 
@@ -18,7 +16,7 @@ internal static class BacktestCommand
         var sweep = new Option<string>("--thresholds")
         {
             Description = "The thresholds at which to compare net benefit",
-            DefaultValueFactory = _ => "0.01,0.02,0.03,0.05,0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9",
+            DefaultValueFactory = _ => string.Join(',', Backtests.UsualThresholds),
         };
         var json = SharedOptions.Json();
         var command = new Command("backtest", "Show what a draft pathway would do to the stored history")
@@ -38,23 +36,7 @@ internal static class BacktestCommand
                 var thresholds = Core.Accuracy.DecisionCurve.ParseThresholds(parsed.GetRequiredValue(sweep))
                     ?? throw new UsageException($"--thresholds {Core.Accuracy.DecisionCurve.ThresholdsRule}");
                 await using var database = await parsed.ExistingStoreAsync(cancel);
-                var report = await database.SnapshotAsync(
-                    async db =>
-                    {
-                        var backtest = new Backtest(
-                            draft,
-                            (await new PathwayCatalog(database).CurrentAsync(db, cancel)).Set.Find(draft.Id),
-                            database.Now
-                        );
-                        await foreach (var patient in Census.RecordsAsync(db, cancel))
-                        {
-                            backtest.Add(patient);
-                        }
-
-                        return backtest.Report(thresholds);
-                    },
-                    cancel
-                );
+                var report = await Backtests.RunAsync(database, draft, thresholds, cancel);
                 if (parsed.GetValue(json))
                 {
                     parsed.WriteJson(report);

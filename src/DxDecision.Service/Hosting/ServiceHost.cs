@@ -11,6 +11,7 @@ using DxDecision.Service.Incidents;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Lots;
 using DxDecision.Service.Pathways;
+using DxDecision.Service.Pathways.Editor;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Removal;
 using DxDecision.Service.Security;
@@ -68,6 +69,7 @@ internal static class ServiceHost
         builder
             .Services.AddAssessments()
             .AddRemoval(settings)
+            .AddPathwayEditor()
             .AddCdsHooks()
             .AddDashboard()
             .AddSecurity(settings.Security)
@@ -146,6 +148,7 @@ internal static class ServiceHost
         app.MapLotPages();
         api.MapAssessments();
         api.MapPathways();
+        app.MapPathwayEditor();
         api.MapQuality();
         api.MapDrift();
         api.MapIncidents();

@@ -5,12 +5,14 @@ using DxDecision.Core.Pathways;
 using DxDecision.Core.Pathways.Files;
 using DxDecision.Service.Studies;
 using DxDecision.Storage.Queries;
+using static DxDecision.Service.Pathways.YamlText;
 
 namespace DxDecision.Service.Pathways;
 
 /// <summary>A file of <c>assays</c> for the codes that nothing uses yet: the most frequent first, each in its most frequent unit.</summary>
 internal sealed partial class AssayDraft
 {
+    public const string UsualId = "assays";
     private const int MaxIdLength = 50;
 
     // The intake report cuts a code at this length.
@@ -20,11 +22,13 @@ internal sealed partial class AssayDraft
     private readonly List<CodeSet> listed = [];
     private readonly List<string> notes = [];
 
-    public AssayDraft(IEnumerable<SeenCode> seen, PathwaySet pathways)
+    /// <param name="extended">A list to append to, in place of a new file. Its layout may make the text invalid.</param>
+    public AssayDraft(IEnumerable<SeenCode> seen, PathwaySet pathways, AssayList? extended = null)
     {
         // A new id, because activating a file replaces the one with its id.
-        var id = Unique("assays", [.. pathways.Files.Select(file => file.Id)]);
-        text.Append("id: ").Append(id).Append("\ntitle: Assays\nassays:\n");
+        var id = Unique(UsualId, [.. pathways.Files.Select(file => file.Id)]);
+        text.Append(extended?.Text ?? $"id: {id}\ntitle: Assays\nassays:\n");
+        ids.UnionWith(extended?.Assays.Select(assay => assay.Id) ?? []);
 
         var active = new TableCodes(pathways);
         var unused = seen.Where(result => active.Meanings(result.Code).Count == 0)
@@ -37,7 +41,7 @@ internal sealed partial class AssayDraft
         }
     }
 
-    /// <summary>A valid file, unless <see cref="Count"/> is 0.</summary>
+    /// <summary>A new file is valid, unless <see cref="Count"/> is 0.</summary>
     public string Text => text.ToString();
 
     public int Count => listed.Count;
@@ -70,13 +74,10 @@ internal sealed partial class AssayDraft
         return slug.Length > 0 ? slug : "assay";
     }
 
-    private static string Quoted(string value) => $"\"{Unsafe().Replace(value, c => $"\\u{(int)c.Value[0]:X4}")}\"";
-
     private static string Entry(string id, Code code, string? unit)
     {
-        var written = code.System == Code.Loinc ? $"loinc|{code.Value}" : code.ToString();
         var unitKey = unit is null ? "" : $", unit: {Quoted(unit)}";
-        return $"  - {{ id: {Quoted(id)}, title: {Quoted(code.Value)}, codes: [{Quoted(written)}]{unitKey} }}\n";
+        return $"  - {{ id: {Quoted(id)}, title: {Quoted(code.Value)}, codes: [{Quoted(code)}]{unitKey} }}\n";
     }
 
     private void Add(Code code, string? unit)
@@ -122,7 +123,4 @@ internal sealed partial class AssayDraft
 
     [GeneratedRegex("[^a-z0-9]+")]
     private static partial Regex NotInId();
-
-    [GeneratedRegex(@"[""\\\p{Cc}\p{Cf}\p{Zl}\p{Zp}\uFFFD-\uFFFF]")]
-    private static partial Regex Unsafe();
 }

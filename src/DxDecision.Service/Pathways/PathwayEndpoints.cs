@@ -51,10 +51,7 @@ internal static class PathwayEndpoints
                 "/{pathway}/versions/{version}",
                 async (string pathway, string version, PathwayCatalog catalog, CancellationToken cancel) =>
                     TypedResults.Text(
-                        (await catalog.VersionsAsync(Query.PathId(pathway), cancel))
-                            .FirstOrDefault(row => row.Version == version)
-                            ?.Text
-                            ?? throw ApiException.NotFound("such version"),
+                        await catalog.RequireVersionAsync(Query.PathId(pathway), version, cancel),
                         "text/plain; charset=utf-8"
                     )
             )

@@ -69,6 +69,16 @@ internal static class PathwayFolder
             $"{Problem.Quote(id)} is a list of assays. It has charts and lots, but no episodes."
         );
 
+    /// <summary>The text of a version that is or was active.</summary>
+    public static async Task<string> RequireVersionAsync(
+        this PathwayCatalog catalog,
+        string id,
+        string version,
+        CancellationToken cancel
+    ) =>
+        (await catalog.VersionsAsync(id, cancel)).FirstOrDefault(row => row.Version == version)?.Text
+        ?? throw ApiException.NotFound("such version");
+
     /// <summary>An assay by any of its names.</summary>
     public static async Task<WatchedAssay> RequireAssayAsync(
         this PathwayCatalog catalog,

@@ -76,6 +76,28 @@ public sealed class PathwayCatalog(Database database)
             cancel
         );
 
+    /// <summary>Activates a file, unless another version than the expected one has become active. True when the file is active afterwards.</summary>
+    /// <param name="expected">Null when no file with its id should be active.</param>
+    public Task<bool> ReplaceAsync(Definition file, string? expected, CancellationToken cancel) =>
+        database.WriteAsync(
+            async transaction =>
+            {
+                await transaction.EnterGateAsync(alone: true);
+                var active = await transaction
+                    .Db.Pathways.Where(row => row.IsActive && row.PathwayId == file.Id)
+                    .Select(row => row.Version)
+                    .SingleOrDefaultAsync(cancel);
+                if (active != expected)
+                {
+                    return active == file.Version;
+                }
+
+                await ChangeAsync(transaction, [file], id => id == file.Id);
+                return true;
+            },
+            cancel
+        );
+
     /// <summary>Retires a pathway; its assessments are then withdrawn. False when it was not active.</summary>
     public Task<bool> RetireAsync(string id, CancellationToken cancel) =>
         database.WriteAsync(transaction => ChangeAsync(transaction, [], active => active == id), cancel);

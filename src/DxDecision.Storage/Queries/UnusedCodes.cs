@@ -27,8 +27,8 @@ public sealed class UnusedCodes(Database database)
         ];
     }
 
-    // A unit whose text and code differ is recorded as "text / code", but a text may have such a slash of its own.
-    private static string? UnitOf(string recorded)
+    /// <summary>A unit whose text and code differ is recorded as "text / code", but a text may have such a slash of its own.</summary>
+    public static string? UnitOf(string recorded)
     {
         var slash = recorded.LastIndexOf(" / ", StringComparison.Ordinal);
         if (slash < 0)
