@@ -96,6 +96,23 @@ public partial class PathwayEditorTests
     }
 
     [Fact]
+    public async Task A_unit_on_the_intake_page_leads_to_its_factor_and_the_stored_result_then_counts()
+    {
+        await using var service = await TestService.StartAsync();
+        await service.SendAsync(Marker("1", "p", 20).With("{ 'valueQuantity': { 'value': 20, 'unit': 'nmol/L' } }"));
+        var intake = await Form.OpenAsync(service, "/intake");
+        var advice = await intake.FollowAsync("/intake/mapping");
+        Assert.Contains("how many of ng/mL make one nmol/L", advice.Words, StringComparison.Ordinal);
+
+        var editor = await advice.FollowAsync("/pathway-editor");
+        Assert.Equal(HttpStatusCode.UnprocessableEntity, (await editor.PostAsync(Check)).Status);
+        var reviewed = await editor.PostAsync(Check, editor.Text.Replace("FACTOR", "180", StringComparison.Ordinal));
+        await reviewed.PostAsync(Activate);
+        await service.RecomputedAsync();
+        Assert.Equal(["3600 ng/mL"], (await service.AssessmentsAsync("p"))[0]["evidence"].Each("display"));
+    }
+
+    [Fact]
     public async Task The_forms_refuse_other_sites_and_a_backtest_needs_the_right_to_read_its_figures()
     {
         await using var service = await TestService.StartAsync();
@@ -123,7 +140,7 @@ public partial class PathwayEditorTests
     {
         public string Words => WebUtility.HtmlDecode(Html);
 
-        /// <summary>Without the first line end, as a browser gives it.</summary>
+        /// <summary>A browser drops the first line end.</summary>
         public string Text => WebUtility.HtmlDecode(TextArea().Match(Html).Groups[1].Value);
 
         public Dictionary<string, string> Fields =>
@@ -134,6 +151,9 @@ public partial class PathwayEditorTests
 
         public static async Task<Form> OpenAsync(TestService service, string path) =>
             new(service, HttpStatusCode.OK, await service.Http.GetStringAsync(path));
+
+        public Task<Form> FollowAsync(string path) =>
+            OpenAsync(Service, Regex.Match(Words, $"href=\"({path}[^\"]*)").Groups[1].Value);
 
         public async Task<Form> PostAsync(string route, string text = null)
         {

@@ -11,16 +11,6 @@ namespace DxDecision.Service.Pathways.Editor;
 /// <param name="Reason">Why the unit could not be used; null for a code that nothing used.</param>
 internal sealed record Mapping(Code Code, string? Unit, string? Reason)
 {
-    /// <summary>What to write. A word in capitals is a mistake until a person replaces it, so nothing is guessed.</summary>
-    public string Lines =>
-        Reason switch
-        {
-            null => YamlText.Quoted(Code),
-            Reasons.UnitMissing => "assumeUnit: UNIT",
-            Reasons.UnitContradictory => "trust: CHOICE",
-            _ => $"factors: {{ {Factor(SentUnit)} }}",
-        };
-
     private string SentUnit => UnusedCodes.UnitOf(Unit ?? "") ?? "1";
 
     public static Mapping Of(string? code, string? unit, string? reason)
@@ -42,6 +32,17 @@ internal sealed record Mapping(Code Code, string? Unit, string? Reason)
             || (file is Pathway pathway && pathway.Readers.Any(reader => reader.Codes.Has(Code)))
         );
 
+    /// <summary>What to write. A word in capitals is a mistake until a person replaces it, so nothing is guessed.</summary>
+    /// <param name="assay">Null when only a rule or a reference standard reads the code.</param>
+    public string LineFor(AssayDefinition? assay) =>
+        Reason switch
+        {
+            null => YamlText.Quoted(Code),
+            Reasons.UnitMissing => "assumeUnit: UNIT",
+            Reasons.UnitContradictory => "trust: CHOICE",
+            _ => $"factors: {{ {Factor(MarkedUnit(assay))} }}",
+        };
+
     public string AdviceFor(AssayDefinition? assay)
     {
         var own = assay?.Reader.Units?.Unit ?? "the unit that the file gives";
@@ -53,7 +54,8 @@ internal sealed record Mapping(Code Code, string? Unit, string? Reason)
                 "Replace UNIT with the unit that the sender means. Do this only if it is the same for every result that comes without one.",
             Reasons.UnitContradictory =>
                 "Replace CHOICE with code, to believe the coded unit, or with unit, to believe its text. Ask the sender which is right.",
-            _ => $"Replace FACTOR with how many of {own} make one {SentUnit}. Take it from the assay's insert.",
+            _ =>
+                $"Replace FACTOR with how many of {own} make one {MarkedUnit(assay)}. Take it from the assay's insert.",
         };
     }
 
@@ -72,9 +74,9 @@ internal sealed record Mapping(Code Code, string? Unit, string? Reason)
         var outline = new FileOutline(listing);
         var insertion = Reason switch
         {
-            null => outline.AddCode(Lines),
+            null => outline.AddCode(LineFor(assay)),
             Reasons.UnitMismatch => outline.AddFactor(Factor(MarkedUnit(assay))),
-            _ => outline.AddKey(Lines),
+            _ => outline.AddKey(LineFor(assay)),
         };
         return Draft.Of(listing.File) with
         {
@@ -96,10 +98,10 @@ internal sealed record Mapping(Code Code, string? Unit, string? Reason)
         };
 
     // A D-dimer's code may say DDU where its unit does not. An unmarked factor would then apply to FEU results instead.
-    private string MarkedUnit(AssayDefinition assay)
+    private string MarkedUnit(AssayDefinition? assay)
     {
         var basis = DimerBasis.OfCodes([Code]);
-        var isOtherBasis = basis != DimerBases.None && basis != assay.Reader.Units?.Basis;
+        var isOtherBasis = basis != DimerBases.None && basis != assay?.Reader.Units?.Basis;
         var slash = SentUnit.IndexOf('/', StringComparison.Ordinal);
         if (!isOtherBasis || slash < 0 || DimerBasis.OfUnit(SentUnit) != DimerBases.None)
         {
