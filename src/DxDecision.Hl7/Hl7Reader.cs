@@ -47,7 +47,8 @@ public sealed class Hl7Reader(ReadSettings reading, Hl7Settings settings)
     {
         try
         {
-            return MessageSplitter.BeginsWithHeader(SavedText.Start(SavedText.Open(open), BytesToRecognise));
+            using var text = SavedText.Open(open);
+            return MessageSplitter.BeginsWithHeader(SavedText.Start(text, BytesToRecognise));
         }
         catch (InvalidDataException)
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Storage.Model;
@@ -70,6 +71,7 @@ internal static class BatchReader
             .OfType<string>()
             .Where(patient => patient != entry.Version?.Patient);
 
+    [SuppressMessage("Globalization", "CA1307", Justification = "Only this overload is translated to SQL.")]
     private static async Task<List<string>> MemberKeysAsync(Transaction transaction, List<FactSet> sets, Cohort cohort)
     {
         if (sets.Count == 0)
