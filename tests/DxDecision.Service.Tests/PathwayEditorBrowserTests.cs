@@ -58,11 +58,16 @@ public class PathwayEditorBrowserTests
         Assert.Equal(0.05, (double)(await service.GetAsync("pathways/example"))["thresholds"]["test"]);
 
         await browser.ClickAsync(AriaRole.Link, "Intake");
+        await browser.CheckAsync();
         await browser.ClickAsync(AriaRole.Link, "Watch or map");
         await browser.ShowsAsync($"urn:lab|NA{Markup}");
         await browser.CheckAsync();
         await browser.ClickAsync(AriaRole.Button, "Watch this assay");
         await browser.ShowsAsync("Assays is active");
         Assert.Equal([$"NA{Markup}"], (await service.GetAsync("pathways/assays"))["tests"].Each("title"));
+
+        await page.GotoAsync("/intake/mapping?code=loinc|48065-7&reason=unit-missing");
+        await browser.ShowsAsync("assumeUnit: UNIT");
+        await browser.CheckAsync();
     }
 }

@@ -23,7 +23,7 @@ public partial class PathwayEditorTests
     [Fact]
     public async Task Only_the_text_that_was_checked_is_activated_and_only_over_the_version_that_it_was_compared_with()
     {
-        await using var service = await TestService.StartAsync();
+        await using var service = await TestService.StartAsync(Store.Postgres);
         var opened = await Form.OpenAsync(service, "/pathway-editor?pathway=example");
         var reviewed = await opened.PostAsync(Check, "\n" + WithThreshold("0.05"));
         Assert.Contains("the backtest cannot say what it would do", reviewed.Words, StringComparison.Ordinal);
