@@ -80,10 +80,13 @@ public sealed class WatchedAssay
     /// <summary>Call only for a result that <see cref="Reader"/> takes.</summary>
     public Reading Read(ObservationFact result) => OrAnswer(Reader.Read(result), result);
 
-    internal Reading OrAnswer(Reading asNumber, ObservationFact result) =>
-        asNumber.Problem?.Reason == Reasons.ValueUnreadable && answers?.Read(result) is { Answer: not null } answer
-            ? answer
-            : asNumber;
+    internal Reading OrAnswer(Reading asNumber, ObservationFact result)
+    {
+        // With no cutoff to give them a side, grades are the positives among the assay's answers.
+        var isNoNumber =
+            asNumber.Problem?.Reason == Reasons.ValueUnreadable || (asNumber.IsGrade && PositiveSide is null);
+        return isNoNumber && answers?.Read(result) is { Answer: not null } answer ? answer : asNumber;
+    }
 
     private static bool ShareCode(AssayListing one, AssayListing other)
     {

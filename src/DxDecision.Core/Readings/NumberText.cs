@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Units;
 
 namespace DxDecision.Core.Readings;
 
@@ -51,12 +52,41 @@ public static partial class NumberText
     }
 
     /// <summary>
-    /// <c>12.4</c>, <c>&lt; 10 IU/mL</c>, <c>2-5 /HPF</c> or <c>1:160</c>, as the amount and unit of a measurement.
-    /// Null when the text has none of those shapes.
+    /// <c>12.4</c>, <c>512 H</c>, <c>&lt; 10 IU/mL</c>, <c>2-5 /HPF</c> or <c>1:160</c>, as the amount and unit of a
+    /// measurement. Null when the text has none of those shapes.
     /// </summary>
-    public static Measurement? Amount(string text, Measurement sent)
+    /// <param name="units">Those of the test that reads it, where that is known.</param>
+    public static Measurement? Amount(string text, Measurement sent, UnitPolicy? units = null)
     {
-        if (text.Length > MaxLength || Shape().Match(text.Trim()) is not { Success: true } match)
+        if (text.Length > MaxLength)
+        {
+            return null;
+        }
+
+        var written = text.Trim();
+        var statedUnit = sent.UnitCode ?? sent.Unit ?? units?.Assume;
+        var expected = (statedUnit ?? units?.Unit) is { } unit ? LabUnit.Of(unit) : null;
+        if (ResultFlags.UnitLookalike(written) is not { } lookalike || expected?.ConvertsTo(lookalike) != true)
+        {
+            return Unflagged(ResultFlags.Strip(written), sent);
+        }
+
+        // Beside a stated mL, "300 L" is 300 litres or a low 300 mL.
+        if (statedUnit is not null && !expected.IsSameSizeAs(lookalike))
+        {
+            var detail = $"The letter in {Problem.Quote(text)} may be a flag or a unit.";
+            return sent with { Problem = new(Reasons.ValueAmbiguous, detail) };
+        }
+
+        return Unflagged(written, sent);
+    }
+
+    /// <summary>As <see cref="Amount"/>, where a titre is expected and so may also be written <c>1/160</c>.</summary>
+    public static Measurement? Titre(string text, Measurement sent) => Amount(TitreSlash().Replace(text, ":"), sent);
+
+    private static Measurement? Unflagged(string text, Measurement sent)
+    {
+        if (Shape().Match(text) is not { Success: true } match)
         {
             return null;
         }
@@ -91,6 +121,9 @@ public static partial class NumberText
                 ),
         };
     }
+
+    [GeneratedRegex(@"(?<=^[<>=≤≥\s]*1\s?)/(?=\s?[0-9]+(\s|$))")]
+    private static partial Regex TitreSlash();
 
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$")]
     private static partial Regex Ambiguous();

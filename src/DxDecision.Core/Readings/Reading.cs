@@ -12,6 +12,11 @@ public sealed record Reading
 
     public Problem? Problem { get; private init; }
 
+    /// <summary>The amount was written as a grade, so it is a positive answer too.</summary>
+    public bool IsGrade { get; private init; }
+
+    public static Reading OfGrade(decimal grade) => new() { Amount = NumberRange.Exactly(grade), IsGrade = true };
+
     public static Reading Of(NumberRange amount) => new() { Amount = amount };
 
     public static Reading Of(Problem problem) => new() { Problem = problem };

@@ -52,7 +52,7 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             : Reading.Not(Reasons.ValueAmbiguous, "The result holds several different values for this test.");
     }
 
-    private Reading Read(Measurement sent) =>
+    internal Reading Read(Measurement sent) =>
         sent.Problem is { } problem ? Reading.Of(problem)
         : sent is { Amount: null, Answer: null, Interpretation: null }
             ? Reading.Not(Reasons.NoValue, "The result has no value.")
@@ -105,21 +105,17 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
                 return Reading.Of(unusable[0]);
             }
 
-            if (sent.Answer?.Words is [var text] && NumberText.Amount(text, sent) is { } parsed)
+            if (PlaceOnScale(sent) is { } placed)
             {
-                sent = parsed;
+                return placed;
             }
+
+            sent = NumberIn(sent) ?? sent;
         }
 
         if (sent.Problem is not null || sent.Amount is not { } amount)
         {
-            return Reading.Of(
-                sent.Problem
-                    ?? new(
-                        Reasons.ValueUnreadable,
-                        $"The test needs a number, not {Problem.Quote(sent.Answer ?? sent.Interpretation)}."
-                    )
-            );
+            return Reading.Of(sent.Problem ?? NoNumber(sent.Answer ?? sent.Interpretation));
         }
 
         if (Units is null)
@@ -131,6 +127,46 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
 
         var (converted, refusal) = Units.Convert(sent, amount);
         return refusal is null ? Reading.Of(converted.GetValueOrDefault()) : Reading.Of(refusal);
+    }
+
+    // Words that stand for a number: a grade, or a PCR that never amplified.
+    private Reading? PlaceOnScale(Measurement sent)
+    {
+        var isUnitless = Units?.Unit is null;
+        var scale = isUnitless ? ValueScales.Of(sent.UnitCode ?? sent.Unit) : Units!.Scale;
+        if (scale == ValueScale.Cycles && Undetected.IsBeyondLastCycle(sent.Answer))
+        {
+            return Reading.Of(new NumberRange(Undetected.LastCycle, false, null, false));
+        }
+
+        var isNegative = AnswerList.Standard.Meanings(sent.Answer).Contains(Answer.Negative);
+        return (Grades.Of(sent.Answer), isNegative) switch
+        {
+            ({ } grade, false) when isUnitless || scale == ValueScale.Grade => Reading.OfGrade(grade),
+            (null, true) when Units?.Scale == ValueScale.Grade && Meanings(sent.Answer).Count == 1 => Reading.Of(
+                NumberRange.Exactly(0)
+            ),
+            _ => null,
+        };
+    }
+
+    private Measurement? NumberIn(Measurement sent)
+    {
+        if (sent.Answer?.Words is not [var text])
+        {
+            return null;
+        }
+
+        return Units?.Scale == ValueScale.Titre ? NumberText.Titre(text, sent) : NumberText.Amount(text, sent, Units);
+    }
+
+    private Problem NoNumber(Concept? words)
+    {
+        var advice =
+            Units?.Unit is null && Undetected.IsNoCycle(words)
+                ? " If its values are PCR cycles, give it `unit: Ct`."
+                : "";
+        return new(Reasons.ValueUnreadable, $"The test needs a number, not {Problem.Quote(words)}.{advice}");
     }
 
     private Reading ReadAnswer(Measurement sent)
@@ -165,6 +201,14 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             $"{Problem.Quote(answer)} is not a known answer. Add it to the test's `answers`."
         );
 
-    private IReadOnlyList<Answer> Meanings(Concept? concept) =>
-        LocalAnswers.Meanings(concept) is { Count: > 0 } local ? local : AnswerList.Standard.Meanings(concept);
+    private IReadOnlyList<Answer> Meanings(Concept? concept)
+    {
+        if (LocalAnswers.Meanings(concept) is { Count: > 0 } local)
+        {
+            return local;
+        }
+
+        var standard = AnswerList.Standard.Meanings(concept);
+        return Grades.Of(concept) is null ? standard : [.. standard.Union([Answer.Positive])];
+    }
 }

@@ -29,15 +29,22 @@ public sealed record UnitPolicy
     /// <summary>For what UCUM cannot know: one of this unit is so many of <see cref="Unit"/>.</summary>
     public IReadOnlyList<(string Unit, decimal Factor)> Factors { get; init; } = [];
 
-    private bool IsTitre => Unit?.Trim('{', '}').ToLowerInvariant() is "titer" or "titre";
+    public ValueScale Scale => ValueScales.Of(Unit);
 
     /// <summary>The measurement's amount in <see cref="Unit"/>, or why that cannot be had safely.</summary>
     public (NumberRange? Amount, Problem? Problem) Convert(Measurement sent, NumberRange amount)
     {
         var (written, contradiction) = Choose(sent);
-        if (IsTitre)
+        if (Scale == ValueScale.Titre)
         {
             return Titre(amount, sent.Per, written);
+        }
+
+        // Grades and cycles are counts, which need no unit and have only other names.
+        var isCount = Scale != ValueScale.Quantity && sent.Per is null && contradiction is null;
+        if (isCount && (written is null || ValueScales.Of(written) == Scale))
+        {
+            return (amount, null);
         }
 
         if (amount.Stated == 1 && sent.Per > 1 && written is null && Unit is null)
@@ -65,7 +72,7 @@ public sealed record UnitPolicy
 
         try
         {
-            return Scale(amount, sent.Per ?? 1, written, basis);
+            return Rescale(amount, sent.Per ?? 1, written, basis);
         }
         catch (OverflowException)
         {
@@ -89,7 +96,7 @@ public sealed record UnitPolicy
             _ => Refuse(Reasons.ValueUnreadable, "A titre is written 1:N."),
         };
 
-    private (NumberRange?, Problem?) Scale(NumberRange amount, decimal per, string written, DimerBases basis)
+    private (NumberRange?, Problem?) Rescale(NumberRange amount, decimal per, string written, DimerBases basis)
     {
         var sameBasis = basis == Basis || basis == DimerBases.None;
         if (sameBasis && per == 1 && written == (Unit ?? "1"))
