@@ -188,7 +188,7 @@ public class QualityTests
         string[] command = ["import", file, "--pathway", "example", "--patient", "mrn", .. service.StoreOptions];
 
         Assert.Contains(
-            $"{file}:3: '02/03/2026' is not a date",
+            $"{file}:3: '02/03/2026' may have the day or the month first",
             (await TestService.CliAsync(command)).Error,
             StringComparison.Ordinal
         );

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
-using DxDecision.Core.Facts;
 using DxDecision.Core.Readings;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Studies;
@@ -16,11 +14,7 @@ internal sealed class EvaluateCommand
         Description = "A CSV, TSV or Excel table, a patient to a row",
         Arity = ArgumentArity.ZeroOrOne,
     };
-    private readonly Option<string> truth = SharedOptions.Text(
-        "--truth",
-        "COLUMN=VALUE",
-        "What marks the diseased; an empty cell is unverified"
-    );
+    private readonly TruthOptions truth = new("What marks the diseased; an empty cell is unverified");
     private readonly Option<string[]> markers = new("--marker")
     {
         HelpName = "COLUMN",
@@ -86,11 +80,7 @@ internal sealed class EvaluateCommand
         "WORD",
         "The marker value that means positive, if it is not a usual word"
     );
-    private readonly Option<DecimalMark?> mark = new("--decimal")
-    {
-        Description = "The decimal mark, where the file does not show it",
-    };
-    private readonly Option<string> sheet = SharedOptions.Sheet();
+    private readonly FormatOptions format = new();
     private readonly Option<bool> json = SharedOptions.Json();
     private readonly Option<string> html = SharedOptions.Text(
         "--html",
@@ -103,7 +93,6 @@ internal sealed class EvaluateCommand
         var command = new Command("evaluate", "Report on a validation study")
         {
             file,
-            truth,
             markers,
             cutoffs,
             low,
@@ -120,11 +109,10 @@ internal sealed class EvaluateCommand
             weighted,
             imperfect,
             positive,
-            mark,
-            sheet,
             json,
             html,
         };
+        truth.All.Concat(format.All).ToList().ForEach(command.Add);
         command.SetAction(
             async (parsed, cancel) =>
             {
@@ -205,6 +193,7 @@ internal sealed class EvaluateCommand
             }
         )
         {
+            Date = DateOnly.FromDateTime(TimeProvider.System.GetLocalNow().DateTime),
             Direction = parsed.GetValue(low) ? Direction.Low : Direction.High,
             AreProbabilities = parsed.GetValue(probability),
             Weighted = parsed.GetValue(weighted),
@@ -215,57 +204,28 @@ internal sealed class EvaluateCommand
     {
         if (
             parsed.GetValue(file) is not { } path
-            || parsed.GetValue(truth) is not { } marks
+            || truth.Read(parsed) is not { } outcome
             || parsed.GetValue(markers) is not { Length: > 0 } names
         )
         {
             throw new UsageException("Give FILE --truth COLUMN=VALUE --marker COLUMN, or else --counts TP,FP,FN,TN.");
         }
 
-        var edges = Array.ConvertAll(parsed.GetValue(cutoffs) ?? [], text => (decimal?)Number(text, cutoffs.Name));
+        var edges = parsed.GetValue(cutoffs) ?? [];
         if (edges.Length > 1 && edges.Length != names.Length)
         {
             throw new UsageException("Give one --cutoff for all markers, or one for each.");
         }
 
-        var (outcome, stratum) = (TruthColumn.Parse(marks), parsed.GetValue(by));
-        var table = SavedTable.Read(
-            path,
-            [outcome.Name, .. names, .. stratum is null ? [] : new[] { stratum }],
-            parsed.GetValue(sheet)
-        );
-        var (truths, others) = outcome.Read(table, 0);
-        List<Warning> warnings = [.. table.Notes.Take(10).Select(note => new Warning("row-left-out", note))];
-        if (others.Count > 1)
-        {
-            warnings.Add(
-                new(
-                    "several-control-values",
-                    $"These all count as disease-free: {string.Join(", ", others.Take(10).Select(Problem.Quote))}{(others.Count > 10 ? " and more" : "")}."
-                )
+        MarkerChoice Choice(string name, int place) =>
+            new(
+                name,
+                edges.ElementAtOrDefault(edges.Length > 1 ? place : 0),
+                study.Direction,
+                parsed.GetValue(positive)
             );
-        }
 
-        // Strata that differ only in letter case are one, under the spelling that comes first.
-        Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
-        string Key(Cell cell) =>
-            cell.IsMissing ? ""
-            : spellings.TryAdd(cell.Text, cell.Text) ? cell.Text
-            : spellings[cell.Text];
-
-        return study.Of(
-            truths,
-            [
-                .. names.Select(
-                    (name, i) =>
-                        (
-                            MarkerColumn.Read(table, i + 1, name, parsed.GetValue(mark), parsed.GetValue(positive)),
-                            edges.ElementAtOrDefault(edges.Length > 1 ? i : 0)
-                        )
-                ),
-            ],
-            stratum is null ? null : [.. table.Rows.Select(row => Key(row.Cells[^1]))],
-            warnings
-        );
+        var table = new StudyTable(outcome, [.. names.Select(Choice)], parsed.GetValue(by));
+        return table.Evaluate(TableFile.Open(path, format.Read(parsed)), study);
     }
 }

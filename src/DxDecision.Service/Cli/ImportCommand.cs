@@ -1,5 +1,4 @@
 using System.CommandLine;
-using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Hosting;
@@ -10,6 +9,7 @@ using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Queries;
 using Spectre.Console;
 
 namespace DxDecision.Service.Cli;
@@ -23,17 +23,15 @@ internal sealed class ImportCommand(
     PathwaySet pathways,
     Settings settings,
     ReadSettings reading,
+    TableFormat format,
     TextWriter error,
     CancellationToken cancel
 )
 {
-    private const int MaxShown = 20;
-    private const int RowsPerBatch = 2_000;
     private readonly PathwayCatalog catalog = new(database);
-    private readonly SortedDictionary<string, long> counts = new(StringComparer.Ordinal);
     private readonly List<string> remarks = [];
-    private ImportedOutcomes outcomes = new(pathways);
-    private long failures;
+
+    private HistoryLoader Loader => field ??= new(CommitAsync, reading.Source, pathways, error.WriteLine);
 
     public static Command Create()
     {
@@ -85,6 +83,7 @@ internal sealed class ImportCommand(
                     pathways,
                     settings,
                     settings.Reading(source),
+                    table.Format(parsed),
                     parsed.Error(),
                     cancel
                 );
@@ -114,10 +113,10 @@ internal sealed class ImportCommand(
                         await import.ReadServerAsync(server, progress);
                         await import.AssessAsync(progress);
                     });
-                var verified = await import.outcomes.CheckAsync(new(database), parsed.Error(), cancel);
+                var verified = await import.CheckOutcomesAsync();
                 string?[] report = [import.Summary(), verified, .. import.remarks];
                 await parsed.Out().WriteLineAsync(string.Join(Environment.NewLine, report.OfType<string>()));
-                return import.failures == 0 ? 0 : 1;
+                return import.Loader.Failures == 0 ? 0 : 1;
             }
         );
         return command;
@@ -149,7 +148,7 @@ internal sealed class ImportCommand(
             var (file, before) = (Formats.Open(path, settings, reading.Source), task!.Value);
             foreach (var batch in file.Batches())
             {
-                await CommitAsync(batch, path);
+                await Loader.TakeAsync(batch, path);
                 task.Value = before + (file.Position ?? 0);
             }
 
@@ -165,18 +164,22 @@ internal sealed class ImportCommand(
                 ?? throw new UsageException(
                     $"Name the pathway of {path} with --pathway: {string.Join(", ", pathways.All.Select(known => known.Id))}."
                 );
-            foreach (var batch in layout.Read(path, pathway, reading).Chunk(RowsPerBatch))
-            {
-                await CommitAsync(batch, path, slotName: "line");
-            }
+            var rows = layout.Read(Open(path), pathway, reading);
+            await Loader.TakeAsync(rows, path);
+            remarks.AddRange(rows.Notes.Select(note => $"{path}: {note}"));
         }
     }
 
     // Every file is surveyed before any is loaded, so that a doubt about dates or decimals leaves the store as it was.
-    private async Task ReadResultsAsync(List<string> files, ResultLayout layout, bool watch, ProgressContext progress)
+    private async Task ReadResultsAsync(
+        List<string> files,
+        List<Studies.TableColumn> columns,
+        bool watch,
+        ProgressContext progress
+    )
     {
         var checking = progress.AddTask("Checking the table").IsIndeterminate();
-        var tables = files.ConvertAll(file => new ResultTable(file, layout, reading, cancel));
+        var tables = files.ConvertAll(file => new ResultTable(Open(file), columns, reading, cancel));
         checking.Value = checking.MaxValue;
 
         var seen = tables.SelectMany(table => table.Codes).ToList();
@@ -186,17 +189,12 @@ internal sealed class ImportCommand(
         }
 
         var active = (await catalog.CurrentAsync(cancel)).Set;
-        outcomes = new(active);
+        Loader.Follow(active);
         var codes = new TableCodes(active);
         var loading = progress.AddTask("Loading results", maxValue: Math.Max(1, tables.Sum(table => table.RowCount)));
         foreach (var table in tables)
         {
-            foreach (var rows in table.Read(codes).Chunk(RowsPerBatch))
-            {
-                await CommitRowsAsync(rows, table.File);
-                loading.Increment(rows.Length);
-            }
-
+            await Loader.TakeAsync(table, codes, (rows, _) => loading.Increment(rows.Length));
             remarks.AddRange(table.Notes);
         }
 
@@ -206,33 +204,16 @@ internal sealed class ImportCommand(
         }
     }
 
-    private async Task CommitRowsAsync(ResultRow[] rows, string file)
-    {
-        foreach (var row in rows.Where(row => row.Entry is null))
-        {
-            if (row.Flaw is null)
-            {
-                Count(IntakeOutcome.Duplicate.Name());
-                continue;
-            }
-
-            Count("unreadable");
-            await FailAsync($"{file}: line {row.Line}: {row.Flaw}");
-        }
-
-        await CommitAsync([.. rows.Select(row => row.Entry).OfType<IntakeEntry>()], file, slotName: "line");
-    }
-
     private async Task ReadLotsAsync(List<string> files, LotTable layout)
     {
-        var tables = files.ConvertAll(layout.Open);
+        var tables = files.ConvertAll(file => layout.Open(Open(file)));
         remarks.AddRange(tables.SelectMany(table => table.Notes, (table, note) => $"{table.File}: {note}"));
 
         var changes = tables.SelectMany(table => layout.Changes(table, pathways, reading.Zone)).ToList();
         foreach (var notes in changes.GroupBy(change => change.Assay, change => change.Note))
         {
             var entered = await new LotBook(database).AddAsync(notes.Key, [.. notes], cancel);
-            Count($"lot changes of {notes.Key.Name}", entered.Count);
+            Loader.Count($"lot changes of {notes.Key.Name}", entered.Count);
         }
     }
 
@@ -243,11 +224,10 @@ internal sealed class ImportCommand(
             return;
         }
 
-        var unread = await server.ReadAsync(entries => CommitAsync(entries, "the server"), progress, cancel);
+        var unread = await server.ReadAsync(entries => Loader.TakeAsync(entries, "the server"), progress, cancel);
         foreach (var cause in unread)
         {
-            failures++;
-            await error.WriteLineAsync(cause);
+            Loader.FailAloud(cause);
         }
     }
 
@@ -263,42 +243,30 @@ internal sealed class ImportCommand(
         task.Value = task.MaxValue;
     }
 
-    private async Task CommitAsync(IReadOnlyList<IntakeEntry> entries, string origin, string slotName = "entry")
-    {
-        var submission = new Submission(reading.Source, entries) { IsBackfill = true, DeferAssessment = true };
-        foreach (var outcome in (await new BatchWriter(database, catalog).CommitAsync([submission], cancel))[0])
-        {
-            var label = outcome.Problem is { } problem
-                ? $"{outcome.Outcome.Name()} ({problem.Reason})"
-                : outcome.Outcome.Name();
-            Count(label);
-            var place = $"{origin}: {slotName} {outcome.Entry.Slot + 1}";
-            outcomes.Add(outcome, place);
-            if (outcome.Failed)
-            {
-                await FailAsync($"{place}: {outcome.Problem?.Detail}");
-            }
-        }
-    }
+    private TableFile Open(string path) => TableFile.Open(path, format);
 
-    private void Count(string label, long count = 1) => counts[label] = counts.GetValueOrDefault(label) + count;
+    private async Task<IReadOnlyList<EntryOutcome>> CommitAsync(Submission submission) =>
+        (await new BatchWriter(database, catalog).CommitAsync([submission], cancel))[0];
 
-    private async Task FailAsync(string message)
+    // Writes the cause of each outcome that verifies nothing, and gives the total; null when there were none.
+    private async Task<string?> CheckOutcomesAsync()
     {
-        failures++;
-        if (failures <= MaxShown)
+        if (Loader.Outcomes.Patients is not { Count: > 0 } patients)
         {
-            await error.WriteLineAsync(message);
+            return null;
         }
-        else if (failures == MaxShown + 1)
-        {
-            await error.WriteLineAsync($"Only the first {MaxShown} failures are listed.");
-        }
+
+        var active = (await catalog.CurrentAsync(cancel)).Set;
+        var check = Loader.Outcomes.Check(
+            await new AssessmentQueries(database).OutcomeUseAsync(active, patients, cancel)
+        );
+        check.Causes.ForEach(error.WriteLine);
+        return $"Outcomes: {check.Verifying:N0} of {check.Total:N0} verified an episode.";
     }
 
     private string Summary() =>
         string.Join(
             Environment.NewLine,
-            counts.Select(count => $"{count.Value, 12:N0}  {count.Key}").DefaultIfEmpty("Nothing to import.")
+            Loader.Counts.Select(count => $"{count.Value, 12:N0}  {count.Key}").DefaultIfEmpty("Nothing to import.")
         );
 }

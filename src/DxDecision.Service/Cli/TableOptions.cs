@@ -32,9 +32,7 @@ internal sealed class TableOptions
         "For outcomes: the pathway whose diagnosis they confirm or refute. For lots: the file that lists the assay"
     );
     private readonly Option<string> test = SharedOptions.Text("--test", "ID", "For lots: the assay");
-    private readonly Option<string> truth = SharedOptions.Text(
-        "--truth",
-        "COLUMN=VALUE",
+    private readonly TruthOptions truth = new(
         "For outcomes: what marks the diseased (default: a column outcome, confirmed or refuted)"
     );
     private readonly Option<string> date = Column("date", "For outcomes: the date of the diagnosis");
@@ -57,11 +55,7 @@ internal sealed class TableOptions
         "FORMAT",
         "For a table whose dates are not ISO 8601, as in dd/MM/yyyy"
     );
-    private readonly Option<DecimalMark?> mark = new("--decimal")
-    {
-        Description = "For results: the decimal mark, where the file does not show it",
-    };
-    private readonly Option<string> sheet = SharedOptions.Sheet();
+    private readonly FormatOptions format = new();
 
     public void AddTo(Command command)
     {
@@ -72,12 +66,11 @@ internal sealed class TableOptions
             lots,
             pathway,
             test,
-            truth,
+            .. truth.All,
             date,
             .. columns.Values,
             dateFormat,
-            mark,
-            sheet,
+            .. format.All,
         ];
         all.ForEach(command.Add);
     }
@@ -96,32 +89,35 @@ internal sealed class TableOptions
 
     public string? Pathway(ParseResult parsed) => parsed.GetValue(pathway);
 
+    public TableFormat Format(ParseResult parsed) =>
+        format.Read(parsed) with
+        {
+            DateFormat = parsed.GetValue(dateFormat),
+        };
+
     public OutcomeTable Outcomes(ParseResult parsed) =>
         new(
             Named(parsed, ResultColumn.Patient).Name,
             parsed.GetValue(date) ?? "date",
-            parsed.GetValue(truth) is { } marks ? TruthColumn.Parse(marks) : null,
-            parsed.GetValue(dateFormat),
-            parsed.GetValue(sheet)
+            truth.Read(parsed, TruthColumn.InPlainWords("outcome"))!
         );
 
-    public ResultLayout Results(ParseResult parsed) =>
-        new(
-            [.. Enum.GetValues<ResultColumn>().Select(column => Named(parsed, column))],
-            parsed.GetValue(dateFormat),
-            parsed.GetValue(mark),
-            parsed.GetValue(sheet)
-        );
+    public List<TableColumn> Results(ParseResult parsed) =>
+        [.. Enum.GetValues<ResultColumn>().Select(column => Named(parsed, column))];
 
-    public LotTable Lots(ParseResult parsed) =>
-        new(
-            Named(parsed, ResultColumn.Lot).Name,
+    public LotTable Lots(ParseResult parsed)
+    {
+        List<TableColumn> named =
+        [
+            new(Named(parsed, ResultColumn.Lot).Name),
+            new("from"),
             Named(parsed, ResultColumn.Device),
-            Pathway(parsed),
-            parsed.GetValue(test),
-            parsed.GetValue(dateFormat),
-            parsed.GetValue(sheet)
-        );
+            new("by", IsOptional: true),
+            new("pathway", IsOptional: true),
+            new("test", IsOptional: true),
+        ];
+        return new(named, Pathway(parsed), parsed.GetValue(test));
+    }
 
     private static Option<string> Column(string name, string description) =>
         SharedOptions.Text($"--{name}", "COLUMN", $"{description} (default: {name})");

@@ -1,9 +1,12 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Queries;
 
-namespace DxDecision.Service.Cli;
+namespace DxDecision.Service.Studies;
+
+/// <summary>What the outcomes of an import came to.</summary>
+/// <param name="Causes">Why each of the others verifies nothing, in sentences.</param>
+internal sealed record OutcomeCheck(int Total, int Verifying, List<string> Causes);
 
 /// <summary>
 /// The diagnoses and reference results of one import. Whether they verify anything is known only at its end, when all
@@ -13,6 +16,8 @@ internal sealed class ImportedOutcomes(PathwaySet pathways)
 {
     private const int MaxShown = 100;
     private readonly Dictionary<string, (string Patient, string Place)> byKey = [];
+
+    public List<string> Patients => [.. byKey.Values.Select(outcome => outcome.Patient).Distinct()];
 
     /// <param name="place">Where a person finds it, such as a file and a line.</param>
     public void Add(EntryOutcome outcome, string place)
@@ -34,16 +39,10 @@ internal sealed class ImportedOutcomes(PathwaySet pathways)
         }
     }
 
-    /// <summary>Writes the cause of each that verifies nothing, and gives the total in a sentence; null when there were none.</summary>
-    public async Task<string?> CheckAsync(AssessmentQueries queries, TextWriter causes, CancellationToken cancel)
+    /// <param name="use">By resource key, why each outcome of <see cref="Patients"/> verifies nothing; null for one that does.</param>
+    public OutcomeCheck Check(Dictionary<string, Problem?> use)
     {
-        if (byKey.Count == 0)
-        {
-            return null;
-        }
-
-        var patients = byKey.Values.Select(outcome => outcome.Patient).Distinct().ToList();
-        var use = await queries.OutcomeUseAsync(pathways, patients, cancel);
+        List<string> causes = [];
         var verifying = byKey.Keys.Count(key => use.TryGetValue(key, out var cause) && cause is null);
         var idle = byKey
             .Where(outcome => use.GetValueOrDefault(outcome.Key) is not null)
@@ -51,12 +50,12 @@ internal sealed class ImportedOutcomes(PathwaySet pathways)
             .ToList();
         foreach (var (_, place, cause) in idle.Take(MaxShown))
         {
-            await causes.WriteLineAsync($"{place}: {cause.Reason}. {cause.Detail}");
+            causes.Add($"{place}: {cause.Reason}. {cause.Detail}");
         }
 
         foreach (var (reason, count) in idle.Skip(MaxShown).CountBy(outcome => outcome.Cause.Reason))
         {
-            await causes.WriteLineAsync($"And {count:N0} more: {reason}.");
+            causes.Add($"And {count:N0} more: {reason}.");
         }
 
         // The usual sign of a table keyed by record numbers where the feed uses ids, or of a spreadsheet that dropped leading zeros.
@@ -65,12 +64,12 @@ internal sealed class ImportedOutcomes(PathwaySet pathways)
             .Count();
         if (strangers > 0)
         {
-            await causes.WriteLineAsync(
-                $"{strangers:N0} of the {patients.Count:N0} patients with an outcome have no assessment. Check that their ids are those of the feed."
+            causes.Add(
+                $"{strangers:N0} of the {Patients.Count:N0} patients with an outcome have no assessment. Check that their ids are those of the feed."
             );
         }
 
-        return $"Outcomes: {verifying:N0} of {byKey.Count:N0} verified an episode.";
+        return new(byKey.Count, verifying, causes);
     }
 
     private bool IsUsable(EntryOutcome outcome) =>

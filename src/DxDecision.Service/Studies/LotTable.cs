@@ -5,20 +5,14 @@ using DxDecision.Storage.Drift;
 namespace DxDecision.Service.Studies;
 
 /// <summary>A table of lot changes, one a row.</summary>
+/// <param name="Columns">One for each <see cref="Column"/>, in that order.</param>
 /// <param name="Pathway">For rows that name none. It may be left out where the assay's id is unique.</param>
 /// <param name="Test">For rows that name none.</param>
-internal sealed record LotTable(
-    string LotColumn,
-    TableColumn DeviceColumn,
-    string? Pathway,
-    string? Test,
-    string? DateFormat,
-    string? Sheet
-)
+internal sealed record LotTable(IReadOnlyList<TableColumn> Columns, string? Pathway, string? Test)
 {
     private const string DefaultAuthor = "import";
 
-    private enum Column
+    public enum Column
     {
         Lot,
         From,
@@ -28,24 +22,12 @@ internal sealed record LotTable(
         Test,
     }
 
-    public SavedTable Open(string file)
-    {
-        List<TableColumn> columns =
-        [
-            new(LotColumn),
-            new("from"),
-            DeviceColumn,
-            new("by", IsOptional: true),
-            new("pathway", IsOptional: true),
-            new("test", IsOptional: true),
-        ];
-        return SavedTable.Read(file, columns, Sheet);
-    }
+    public SavedTable Open(TableFile file) => SavedTable.Read(file, Columns);
 
     /// <summary>The whole table, or an error: a table with one unreadable row loads nothing.</summary>
     public List<(WatchedAssay Assay, LotNote Note)> Changes(SavedTable table, PathwaySet pathways, TimeZoneInfo? zone)
     {
-        var times = TimesOf(table, zone);
+        var times = table.TimesIn((int)Column.From, zone);
 
         List<(WatchedAssay, LotNote)> changes = [];
         Dictionary<(WatchedAssay, DateTimeOffset, string?), string> lots = [];
@@ -92,19 +74,12 @@ internal sealed record LotTable(
         return new(lot, from.Start, Label(table, row, Column.Device), Label(table, row, Column.By) ?? DefaultAuthor);
     }
 
-    private TableTimes TimesOf(SavedTable table, TimeZoneInfo? zone)
-    {
-        var times = new TableTimes(DateFormat, zone);
-        table.Rows.ForEach(row => times.Learn(row.Cells[(int)Column.From], row.Line));
-        return times.Doubt is var (line, message) ? throw table.Mistake(new(line, []), message) : times;
-    }
-
     private WatchedAssay AssayOf(SavedTable table, TableRow row, PathwaySet pathways)
     {
         var pathway = Id(row, Column.Pathway) ?? Pathway;
         var test = Id(row, Column.Test)
             ?? Test
-            ?? throw table.Mistake(row, "Name the assay in a column `test`, or with --test.");
+            ?? throw table.Mistake(row, "The row names no assay. Name it in a column `test`, or with --test.");
         bool IsMeant(AssayListing listing) =>
             listing.Name.Test.Equals(test, StringComparison.OrdinalIgnoreCase)
             && (pathway is null || listing.Name.Pathway.Equals(pathway, StringComparison.OrdinalIgnoreCase));

@@ -1,125 +1,127 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Readings;
 using DxDecision.Fhir;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Studies;
 
+/// <summary>An entry for each row that confirms or refutes, and what each value of the outcome was taken for.</summary>
+/// <param name="Notes">What was passed over.</param>
+internal sealed record OutcomeRows(List<IntakeEntry> Entries, List<TruthValue> Values, List<string> Notes);
+
 /// <summary>A table of confirmed and refuted diagnoses, taken in as the Conditions that an EHR would have sent.</summary>
-/// <param name="Truth">Null for a column <c>outcome</c> in plain words.</param>
-internal sealed record OutcomeTable(
-    string PatientColumn,
-    string DateColumn,
-    TruthColumn? Truth,
-    string? DateFormat,
-    string? Sheet
-)
+internal sealed partial record OutcomeTable(string PatientColumn, string DateColumn, TruthColumn Outcome)
 {
+    private const int PatientPlace = 0;
+    private const int DatePlace = 1;
+    private const int OutcomePlace = 2;
+
     /// <summary>The whole file, or an error: a table with one unreadable row loads nothing.</summary>
-    public List<IntakeEntry> Read(string file, Pathway pathway, ReadSettings reading)
+    public OutcomeRows Read(TableFile file, Pathway pathway, ReadSettings reading)
     {
-        var table = SavedTable.Read(file, [PatientColumn, DateColumn, Truth?.Name ?? "outcome"], Sheet);
-        var (truths, others) = Truth?.Read(table, 2) ?? ([.. table.Rows.Select(row => Outcome(table, row))], []);
-        if (others.Count > 1)
+        var table = SavedTable.Read(file, [new(PatientColumn), new(DateColumn), new(Outcome.Name)]);
+        var outcomes = Outcome.Read(table, OutcomePlace);
+        if (outcomes.Assumed.Count > 1)
         {
             throw new UsageException(
-                $"{file} has several other outcomes, and not all may mean disease-free: {string.Join(", ", others.Take(10).Select(Problem.Quote))}. Empty the undecided ones."
+                $"{file.Name} has several other outcomes, and not all may mean disease-free: {TruthColumn.List(outcomes.Assumed)}. Say what each means with --disease-free or --unverified."
             );
         }
 
-        var code = pathway.Condition.Codes.OrderBy(candidate => candidate.Value.EndsWith('*')).First();
+        var times = table.TimesIn(DatePlace, reading.Zone);
         List<IntakeEntry> entries = [];
-        foreach (
-            var (row, truth) in table.Rows.Zip(truths).Where(pair => pair.Second != Core.Assessments.Truth.Unverified)
-        )
+        foreach (var (row, truth) in table.Rows.Zip(outcomes.Truths).Where(pair => pair.Second != Truth.Unverified))
         {
-            var (patient, date) = (
-                row.Cells[0].IsMissing ? throw table.Mistake(row, "The row names no patient.") : row.Cells[0].Text,
-                Date(table, row)
-            );
-            var condition = new JsonObject
+            var patient = row.Cells[PatientPlace];
+            if (patient.IsMissing)
             {
-                ["resourceType"] = "Condition",
-                ["id"] = StableId.Of("outcome", pathway.Id, patient, date),
-                ["code"] = new JsonObject
-                {
-                    ["coding"] = new JsonArray(
-                        new JsonObject { ["system"] = code.System, ["code"] = code.Value.TrimEnd('*') }
-                    ),
-                },
-                ["verificationStatus"] = new JsonObject
-                {
-                    ["text"] = truth == Core.Assessments.Truth.Diseased ? "confirmed" : "refuted",
-                },
-                ["subject"] = patient.Split('|', 2) is [var system, var value]
-                    ? new JsonObject
-                    {
-                        ["identifier"] = new JsonObject { ["system"] = system, ["value"] = value },
-                    }
-                    : new JsonObject
-                    {
-                        ["reference"] = patient.StartsWith("Patient/", StringComparison.Ordinal)
-                            ? patient
-                            : $"Patient/{patient}",
-                    },
-                ["recordedDate"] = date,
-            };
+                throw table.Mistake(row, "The row names no patient.");
+            }
+
+            var condition = ConditionOf(pathway, patient.Text, Date(table, row, times, reading.Zone), truth);
             var entry = FhirReader.Read(Encoding.UTF8.GetBytes(condition.ToJsonString()), reading).Entries[0];
-            entries.Add(
-                (entry.Refusal ?? entry.Version?.Facts[0].Problem) is not { } problem
-                    ? entry with
-                    {
-                        Slot = row.Line - 1,
-                    }
-                    : throw table.Mistake(
-                        row,
-                        problem.Reason == Reasons.TimeUnreadable
-                            ? $"{Problem.Quote(date)} is not a date such as 2026-03-01. Give its form with --date-format, as in dd/MM/yyyy."
-                            : problem.Detail
-                    )
-            );
+            if ((entry.Refusal ?? entry.Version?.Facts[0].Problem) is { } problem)
+            {
+                var isDate = problem.Reason == Reasons.TimeUnreadable;
+                throw table.Mistake(row, isDate ? times.WhyUnreadable(row.Cells[DatePlace]) : problem.Detail);
+            }
+
+            entries.Add(entry with { Slot = row.Line - 1 });
         }
 
-        return
-            entries
-                .GroupBy(entry => entry.Version!.Key)
-                .FirstOrDefault(same => same.DistinctBy(entry => entry.Version!.Fingerprint).Count() > 1)
-                is { } clash
-            ? throw new UsageException(
-                $"{file} both confirms and refutes the diagnosis of {Problem.Quote(clash.First().Version!.Patient)} on one date."
-            )
-            : entries;
+        RefuseClash(table, entries);
+        return new(entries, outcomes.Values, table.Notes);
     }
 
-    private static Truth Outcome(SavedTable table, TableRow row) =>
-        (row.Cells[2].Text.ToLowerInvariant(), MarkerColumn.Meaning(row.Cells[2])) switch
+    private static JsonObject ConditionOf(Pathway pathway, string patient, string date, Truth truth)
+    {
+        var code = pathway.Condition.Codes.OrderBy(candidate => candidate.Value.EndsWith('*')).First();
+        var coding = new JsonObject { ["system"] = code.System, ["code"] = code.Value.TrimEnd('*') };
+        return new()
         {
-            _ when row.Cells[2].IsMissing || row.Cells[2].Text == "-" => Core.Assessments.Truth.Unverified,
-            ("confirmed" or "1", _) or (_, Answer.Positive) => Core.Assessments.Truth.Diseased,
-            ("refuted" or "0", _) or (_, Answer.Negative) => Core.Assessments.Truth.DiseaseFree,
-            _ => throw table.Mistake(
-                row,
-                $"The outcome {Problem.Quote(row.Cells[2].Text)} is neither confirmed nor refuted. Name the value that means diseased with --truth."
-            ),
+            ["resourceType"] = "Condition",
+            ["id"] = StableId.Of("outcome", pathway.Id, patient, date),
+            ["code"] = new JsonObject { ["coding"] = new JsonArray(coding) },
+            ["verificationStatus"] = new JsonObject { ["text"] = truth == Truth.Diseased ? "confirmed" : "refuted" },
+            ["subject"] = SubjectOf(patient),
+            ["recordedDate"] = date,
         };
+    }
 
-    private string Date(SavedTable table, TableRow row) =>
-        row.Cells[1].Text.Length < 6 ? throw table.Mistake(row, "The row has no full date.")
-        : DateFormat is null || row.Cells[1].IsTyped ? row.Cells[1].Text
-        : DateTime.TryParseExact(
-            row.Cells[1].Text,
-            DateFormat,
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.None,
-            out var date
-        )
-            ? date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture)
-        : throw table.Mistake(row, $"{Problem.Quote(row.Cells[1].Text)} is not a date of the form {DateFormat}.");
+    private static JsonObject SubjectOf(string patient)
+    {
+        if (patient.Split('|', 2) is [var system, var value])
+        {
+            var identifier = new JsonObject { ["system"] = system, ["value"] = value };
+            return new() { ["identifier"] = identifier };
+        }
+
+        var hasType = patient.StartsWith("Patient/", StringComparison.Ordinal);
+        return new() { ["reference"] = hasType ? patient : $"Patient/{patient}" };
+    }
+
+    private static void RefuseClash(SavedTable table, List<IntakeEntry> entries)
+    {
+        var clash = entries
+            .GroupBy(entry => entry.Version!.Key)
+            .FirstOrDefault(same => same.DistinctBy(entry => entry.Version!.Fingerprint).Count() > 1);
+        if (clash is not null)
+        {
+            var patient = Problem.Quote(clash.First().Version!.Patient);
+            throw new UsageException($"{table.File} both confirms and refutes the diagnosis of {patient} on one date.");
+        }
+    }
+
+    // The text is part of the outcome's id, so an ISO 8601 date stays as it was written.
+    private static string Date(SavedTable table, TableRow row, TableTimes times, TimeZoneInfo? zone)
+    {
+        var cell = row.Cells[DatePlace];
+        if (cell.IsMissing)
+        {
+            throw table.Mistake(row, "The row has no date.");
+        }
+
+        if (Iso().IsMatch(cell.Text) && (table.Format.DateFormat is null || cell.IsTyped))
+        {
+            return cell.Text;
+        }
+
+        var time = times.Read(cell)?.Start ?? throw table.Mistake(row, times.WhyUnreadable(cell));
+        var hasOwnOffset = zone is null && time.Offset != TimeSpan.Zero;
+        var form = time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s";
+        return time.ToString(hasOwnOffset ? "yyyy-MM-dd'T'HH:mm:sszzz" : form, CultureInfo.InvariantCulture);
+    }
+
+    [GeneratedRegex(
+        @"^[0-9]{4}-[0-9]{2}(-[0-9]{2}([T ][0-9]{2}:[0-9:.,]+)? ?(Z|[+-][0-9:]+)?)?$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Iso();
 }

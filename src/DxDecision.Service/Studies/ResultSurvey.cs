@@ -1,5 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Readings;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Studies;
@@ -9,20 +10,22 @@ internal sealed class ResultSurvey
 {
     private const int MaxAsidesShown = 5;
     private readonly TableReader reader;
-    private readonly DecimalMark? givenMark;
+    private readonly TableFormat format;
     private readonly HashSet<DecimalMark> provedMarks = [];
     private readonly Dictionary<(Code Code, string? Unit), long> codes = [];
     private readonly Dictionary<ResultColumn, (ResultCells First, long Count)> ignored = [];
     private readonly List<string> firstAsides = [];
+    private readonly Dictionary<string, int> missingCodes = [];
+    private readonly Dictionary<Code, string> impliedUnits = [];
     private long asides;
     private ResultCells? firstNeedingMark;
 
     /// <exception cref="Hosting.UsageException">The dates or the decimals can be read in two ways.</exception>
-    public ResultSurvey(TableReader reader, ResultLayout layout, TimeZoneInfo? zone, CancellationToken cancel)
+    public ResultSurvey(TableReader reader, TableFormat format, TimeZoneInfo? zone, CancellationToken cancel)
     {
         this.reader = reader;
-        givenMark = layout.Mark;
-        Times = new(layout.DateFormat, zone);
+        this.format = format;
+        Times = new(format.DateFormat, zone);
         foreach (var row in reader.Rows())
         {
             cancel.ThrowIfCancellationRequested();
@@ -41,11 +44,15 @@ internal sealed class ResultSurvey
 
     public TableTimes Times { get; }
 
-    public DecimalMark? Mark => givenMark ?? (provedMarks.Count == 1 ? provedMarks.Single() : null);
+    public DecimalMark? Mark => format.Mark ?? (provedMarks.Count == 1 ? provedMarks.Single() : null);
 
     public long RowCount { get; private set; }
 
-    public IEnumerable<SeenCode> Codes => codes.Select(seen => new SeenCode(seen.Key.Code, seen.Key.Unit, seen.Value));
+    /// <summary>A code without a unit has the one that its values imply, if they are titres or PCR cycles.</summary>
+    public IEnumerable<SeenCode> Codes =>
+        from seen in codes
+        let unit = seen.Key.Unit ?? impliedUnits.GetValueOrDefault(seen.Key.Code)
+        select new SeenCode(seen.Key.Code, unit, seen.Value);
 
     /// <summary>What is passed over.</summary>
     public IEnumerable<string> Notes()
@@ -58,6 +65,11 @@ internal sealed class ResultSurvey
         if (asides > firstAsides.Count)
         {
             yield return $"So are {asides - firstAsides.Count:N0} more lines.";
+        }
+
+        foreach (var (code, line) in missingCodes)
+        {
+            yield return MissingCodes.Warning(code, line);
         }
 
         foreach (var (column, (first, count)) in ignored)
@@ -95,12 +107,36 @@ internal sealed class ResultSurvey
             firstNeedingMark ??= row;
         }
 
+        NoteValue(row);
         var code = (row.Code, row.Unit);
         codes[code] = codes.GetValueOrDefault(code) + 1;
         foreach (var column in row.Ignored())
         {
             var (first, count) = ignored.GetValueOrDefault(column, (row, 0));
             ignored[column] = (first, count + 1);
+        }
+    }
+
+    private void NoteValue(ResultCells row)
+    {
+        var value = row[ResultColumn.Value];
+        if (MissingCodes.IsUsual(value) && !format.Missing.Has(value))
+        {
+            missingCodes.TryAdd(value.Text, row.Line);
+        }
+
+        if (row.Unit is not null)
+        {
+            return;
+        }
+
+        if (NumberText.Amount(value.Text, new() { Codes = [] }) is { Amount.Stated: 1, Per: > 1, Unit: null })
+        {
+            impliedUnits.TryAdd(row.Code, "titer");
+        }
+        else if (Undetected.IsNoCycle(Concept.Of(value.Text)) && MarkerReader.NamesCycles(row.Code.Value))
+        {
+            impliedUnits.TryAdd(row.Code, "Ct");
         }
     }
 

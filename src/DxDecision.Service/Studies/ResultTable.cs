@@ -6,14 +6,6 @@ using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Studies;
 
-/// <param name="Columns">One for each <see cref="ResultColumn"/>, in that order.</param>
-internal sealed record ResultLayout(
-    IReadOnlyList<TableColumn> Columns,
-    string? DateFormat,
-    DecimalMark? Mark,
-    string? Sheet
-);
-
 /// <summary>An entry to take in, or why the row cannot be read. A row with neither repeats an earlier one.</summary>
 internal sealed record ResultRow(int Line, IntakeEntry? Entry = null, string? Flaw = null);
 
@@ -26,13 +18,21 @@ internal sealed class ResultTable
     private readonly TableReader reader;
     private readonly ResultSurvey survey;
     private readonly ReadSettings reading;
+    private readonly NamedValues missing;
 
     /// <summary>Reads the file through once, to learn how it is written.</summary>
-    public ResultTable(string file, ResultLayout layout, ReadSettings reading, CancellationToken cancel)
+    /// <param name="columns">One for each <see cref="ResultColumn"/>, in that order.</param>
+    public ResultTable(
+        TableFile file,
+        IReadOnlyList<TableColumn> columns,
+        ReadSettings reading,
+        CancellationToken cancel
+    )
     {
         this.reading = reading;
-        reader = new(new(file), layout.Columns, layout.Sheet);
-        survey = new(reader, layout, reading.Zone, cancel);
+        missing = file.Format.Missing;
+        reader = new(file, columns);
+        survey = new(reader, file.Format, reading.Zone, cancel);
     }
 
     public string File => reader.File;
@@ -102,7 +102,7 @@ internal sealed class ResultTable
     {
         var coded = new Measurement { Codes = [code], Unit = row.Unit };
         var cell = row[ResultColumn.Value];
-        if (cell.IsMissing)
+        if (cell.IsMissing || missing.Has(cell))
         {
             return coded;
         }

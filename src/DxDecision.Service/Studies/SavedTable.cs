@@ -5,24 +5,33 @@ namespace DxDecision.Service.Studies;
 /// <summary>All that a <see cref="TableReader"/> gives, held in memory. One malformed row stops the reading.</summary>
 /// <param name="Rows">Their cells in the order of the names asked for.</param>
 /// <param name="Notes">What was passed over.</param>
-internal sealed record SavedTable(string File, List<TableRow> Rows, string Delimiter, List<string> Notes)
+internal sealed record SavedTable(
+    string File,
+    TableFormat Format,
+    List<TableRow> Rows,
+    string Delimiter,
+    List<string> Notes
+)
 {
     public const long MaxBytes = 256L * 1024 * 1024;
     public static readonly string[] Endings = [".csv", ".tsv", ".xlsx", ".xls"];
     private const long MaxSheetCells = 50_000_000;
 
-    public static SavedTable Read(string file, IReadOnlyList<string> columns, string? sheet = null) =>
-        Read(file, columns.Select(name => new TableColumn(name)).ToList(), sheet);
-
-    public static SavedTable Read(string file, IReadOnlyList<TableColumn> columns, string? sheet)
+    public static SavedTable Read(TableFile file, IReadOnlyList<TableColumn> columns)
     {
-        if (System.IO.File.Exists(file) && new FileInfo(file).Length > MaxBytes)
+        if (file.Length > MaxBytes)
         {
-            throw new UsageException($"{file} is over {MaxBytes >> 20} MB.");
+            throw new UsageException($"{file.Name} is over {MaxBytes >> 20} MB.");
         }
 
-        var reader = new TableReader(new(file, MaxSheetCells), columns, sheet);
-        var table = new SavedTable(file, [], reader.Delimiter, []);
+        var reader = new TableReader(
+            file with
+            {
+                MaxSheetCells = Math.Min(file.MaxSheetCells, MaxSheetCells),
+            },
+            columns
+        );
+        var table = new SavedTable(file.Name, file.Format, [], reader.Delimiter, []);
         foreach (var row in reader.Rows())
         {
             if (row.IsAside)
@@ -38,4 +47,13 @@ internal sealed record SavedTable(string File, List<TableRow> Rows, string Delim
     }
 
     public UsageException Mistake(TableRow row, string message) => new($"{File}:{row.Line}: {message}");
+
+    /// <summary>A reader of one column's dates, which has learnt from all of them.</summary>
+    /// <exception cref="UsageException">They can be read in two ways.</exception>
+    public TableTimes TimesIn(int column, TimeZoneInfo? zone)
+    {
+        var times = new TableTimes(Format.DateFormat, zone);
+        Rows.ForEach(row => times.Learn(row.Cells[column], row.Line));
+        return times.Doubt is var (line, message) ? throw Mistake(new(line, []), message) : times;
+    }
 }

@@ -3,9 +3,18 @@ using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
+using DxDecision.Core.Units;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Studies;
+
+/// <summary>A row with no usable value of a marker.</summary>
+/// <param name="Value">As the table has it.</param>
+public sealed record SkippedRow(int Line, SkipReason Reason, string Value, Truth Truth);
+
+/// <summary>What each value in the column of the truth was taken for.</summary>
+public sealed record TruthReport(string Column, IReadOnlyList<TruthValue> Values, IReadOnlyList<int> UnverifiedLines);
 
 /// <param name="Skipped">Rows with no usable value of the marker.</param>
 /// <param name="Unverified">Rows with a value but no truth.</param>
@@ -13,6 +22,8 @@ public sealed record MarkerReport(string Marker, long Cases, long Controls, long
 {
     /// <summary>What counts as positive in <see cref="Accuracy"/>.</summary>
     public string? Cutoff { get; init; }
+
+    public IReadOnlyList<SkippedRow> SkippedRows { get; init; } = [];
 
     public AccuracyReport? Accuracy { get; init; }
 
@@ -39,11 +50,21 @@ public sealed record StudyReport(
     IReadOnlyList<MarkerReport> Markers,
     IReadOnlyList<MarkerComparison> Comparisons,
     IReadOnlyList<Warning> Warnings
-);
+)
+{
+    /// <summary>The day when the report was made.</summary>
+    public required DateOnly Date { get; init; }
+
+    /// <summary>Null for a study of four counts.</summary>
+    public TruthReport? Truth { get; init; }
+}
 
 /// <summary>A validation study: markers against a truth, from a table or from four counts.</summary>
 internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
 {
+    /// <summary>The day of the report.</summary>
+    public required DateOnly Date { get; init; }
+
     public Direction Direction { get; init; }
 
     /// <summary>The markers are probabilities, to be calibrated too.</summary>
@@ -69,51 +90,80 @@ internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
             counts.UnverifiedPositive + counts.UnverifiedNegative,
             auc
         );
-        return new(Roc.Confidence.Level, [report with { Accuracy = AccuracyReport.Of(counts, Accuracy) }], [], []);
+        return new(Roc.Confidence.Level, [report with { Accuracy = AccuracyReport.Of(counts, Accuracy) }], [], [])
+        {
+            Date = Date,
+        };
     }
 
     /// <param name="strata">Each row's stratum, or null for none.</param>
-    public StudyReport Of(
-        Truth[] truths,
-        List<(MarkerColumn Column, decimal? Cutoff)> markers,
-        string[]? strata,
-        List<Warning> warnings
-    ) =>
+    public StudyReport Of(Truth[] truths, List<MarkerColumn> markers, string[]? strata, List<Warning> warnings) =>
         new(
             Roc.Confidence.Level,
-            markers.ConvertAll(marker => Report(truths, marker.Column, marker.Cutoff, strata)),
+            markers.ConvertAll(marker => Report(truths, marker, strata)),
             [
                 .. markers.SelectMany(
                     (first, i) => markers.Skip(i + 1),
-                    (first, second) => Compare(truths, first.Column, second.Column)
+                    (first, second) => Compare(truths, first, second)
                 ),
             ],
             warnings
-        );
+        )
+        {
+            Date = Date,
+        };
+
+    // Two values need no cutoff: the one on the side of the disease is positive.
+    private static decimal? CutoffOf(MarkerColumn marker, Direction direction)
+    {
+        if (marker.IsAnswers || marker.Cutoff is not null)
+        {
+            return marker.IsAnswers ? 1 : marker.Cutoff;
+        }
+
+        var amounts = marker.Values.Select(value => value.Amount).OfType<NumberRange>().Distinct();
+        var levels = amounts.Take(3).Select(amount => amount.Exact).Order().ToList();
+        if (levels is not [{ } low, { } high])
+        {
+            return null;
+        }
+
+        return direction == Direction.High ? high : low;
+    }
+
+    // As the lab writes it.
+    private static string Written(NumberRange side, ValueScale? scale) =>
+        (scale, side.Stated) switch
+        {
+            (ValueScale.Titre, var dilution) => $"{side.Comparator}1:{dilution}",
+            (ValueScale.Grade, Grades.Trace) => $"{side.Comparator}trace",
+            (ValueScale.Grade, 1 or 2 or 3 or 4) => $"{side}+",
+            _ => $"{side}",
+        };
+
+    // The usual sign of one cutoff given for two markers, or of one in another unit.
+    private static IEnumerable<Warning> OneSided(MarkerColumn marker, NumberRange? side)
+    {
+        var sides = marker
+            .Values.Select(value => value.Amount)
+            .OfType<NumberRange>()
+            .Select(amount => side?.Holds(amount));
+        if (!marker.IsAnswers && sides.OfType<bool>().Distinct().ToList() is [var isPositive])
+        {
+            var result = isPositive ? "positive" : "negative";
+            yield return new(
+                "cutoff-outside-values",
+                $"The cutoff {side?.Stated} lies outside the values of {Problem.Quote(marker.Name)}, so every result is {result}. Check its unit, and give each marker its own cutoff."
+            );
+        }
+    }
 
     private Direction DirectionOf(MarkerColumn marker) => marker.IsAnswers ? Direction.High : Direction;
 
-    private MarkerReport Report(Truth[] truths, MarkerColumn marker, decimal? cutoff, string[]? strata)
+    private MarkerReport Report(Truth[] truths, MarkerColumn marker, string[]? strata)
     {
         var (values, direction) = (marker.Values, DirectionOf(marker));
-        var levels = values
-            .Select(value => value.Amount)
-            .OfType<NumberRange>()
-            .Distinct()
-            .Take(3)
-            .Select(amount => amount.Exact)
-            .Order()
-            .ToList();
-        cutoff = marker.IsAnswers
-            ? 1
-            : cutoff
-                ?? (
-                    levels is [{ } low, { } high]
-                        ? direction == Direction.High
-                            ? high
-                            : low
-                        : null
-                );
+        var cutoff = CutoffOf(marker, direction);
         var side = cutoff is { } edge ? NumberRange.Bounded(direction == Direction.High ? ">=" : "<=", edge) : null;
         TestResult ResultOf(int row) =>
             (values[row].Amount is { } amount ? side?.Holds(amount) : null) switch
@@ -151,7 +201,11 @@ internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
         var predictions = AreProbabilities ? Predictions(truths, marker) : null;
         return new(marker.Name, roc.Cases, roc.Controls, values.Length - rows.Count, unverified, roc.Auc)
         {
-            Cutoff = marker.IsAnswers ? null : side?.ToString(),
+            Cutoff = side is { } positive && !marker.IsAnswers ? Written(positive, marker.Scale) : null,
+            SkippedRows =
+            [
+                .. marker.Skipped.Select(row => new SkippedRow(row.Line, row.Reason, row.Text, truths[row.Row])),
+            ],
             Accuracy = side is null ? null : AccuracyReport.Of(cells, Accuracy),
             Roc = roc,
             Calibration = predictions?.Calibration(Roc.Confidence),
@@ -159,6 +213,7 @@ internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
             Warnings =
             [
                 .. marker.Warnings,
+                .. OneSided(marker, side),
                 .. roc.Warnings,
                 .. bounded > 0 ? [AssaySample.BoundedValues(bounded)] : Array.Empty<Warning>(),
                 .. unverified > 0

@@ -1,3 +1,4 @@
+using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Service.Cli;
 using DxDecision.Service.Quality;
@@ -13,6 +14,7 @@ internal static class StudyText
             "\n\n",
             study
                 .Markers.SelectMany(Sections)
+                .Prepend(string.Join("\n  ", StudyAccount.Truths(study).Prepend($"Made on {Wording.Day(study.Date)}.")))
                 .Concat(study.Comparisons.Select(Sentence))
                 .Concat(study.Warnings.Select(warning => $"Warning: {warning.Detail}"))
                 .Append($"Intervals are {study.Level * 100:0.##}%.")
@@ -49,6 +51,7 @@ internal static class StudyText
         IEnumerable<string> curve =
         [
             $"{marker.Marker}: {marker.Cases:N0} cases, {marker.Controls:N0} controls, {marker.Unverified:N0} unverified, {marker.Skipped:N0} skipped",
+            .. StudyAccount.Skipped(marker),
             $"AUC {Show.Interval(marker.Auc, isShare: false)}",
             .. marker.Roc?.PartialAuc is { } part
                 ?

@@ -1,42 +1,81 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
+using System.Xml;
 using CsvHelper;
 using CsvHelper.Configuration;
 using DxDecision.Core;
 using DxDecision.Service.Hosting;
 using ExcelDataReader;
+using ExcelDataReader.Exceptions;
 
 namespace DxDecision.Service.Studies;
 
 /// <summary>One way to read a file as rows: a sheet of a workbook, or text split at one delimiter.</summary>
 /// <param name="Name">The sheet's name, or the delimiter.</param>
 /// <param name="Rows">Each enumeration streams the file anew.</param>
-internal sealed record TableLayout(string Name, bool IsSheet, IEnumerable<TableRow> Rows);
+internal sealed record TableLayout(string Name, bool IsSheet, IEnumerable<TableRow> Rows)
+{
+    /// <summary>The text is not Unicode and nobody named its code page, so it is read as Western European.</summary>
+    public bool IsEncodingGuessed { get; init; }
+}
 
 /// <summary>Streams the rows of a CSV, TSV or Excel file, whatever its encoding. Text may be gzipped.</summary>
-internal sealed class TableFile
+internal sealed record TableFile
 {
     private const int BufferSize = 64 * 1024;
     private static readonly string[] Delimiters = [",", ";", "\t", "|"];
     private static readonly UTF8Encoding StrictUtf8 = new(false, throwOnInvalidBytes: true);
     private readonly Func<Stream> open;
-    private readonly long maxSheetCells;
 
-    public TableFile(string path, long maxSheetCells = long.MaxValue)
+    private TableFile(string name, Func<Stream> open, TableFormat format)
     {
-        Path = path;
-        this.maxSheetCells = maxSheetCells;
-        open = File.Exists(path) ? Opener(path) : throw new UsageException($"There is no file {path}.");
+        Name = name;
+        Format = format;
+        this.open = open;
     }
 
-    public string Path { get; }
+    /// <summary>What messages call it.</summary>
+    public string Name { get; }
 
-    /// <param name="sheet">The only sheet to consider; null for all.</param>
-    public List<TableLayout> Layouts(string? sheet) =>
+    public TableFormat Format { get; init; }
+
+    public long MaxSheetCells { get; init; } = long.MaxValue;
+
+    /// <summary>In bytes, as it is saved.</summary>
+    public long Length
+    {
+        get
+        {
+            using var stream = open();
+            return stream.Length;
+        }
+    }
+
+    public static TableFile Open(string path, TableFormat format) =>
+        File.Exists(path) ? new(path, Opener(path), format) : throw new UsageException($"There is no file {path}.");
+
+    public static TableFile InMemory(string name, byte[] content, TableFormat format) =>
+        new(name, () => new MemoryStream(content, writable: false), format);
+
+    /// <summary>Runs a step of reading, and turns a damaged file into a message.</summary>
+    public T Guarded<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error)
+            when (error is ExcelReaderException or InvalidDataException or XmlException or CsvHelperException)
+        {
+            throw new UsageException($"{Name} cannot be read as a table: {error.Message.Split('\n')[0]}");
+        }
+    }
+
+    public List<TableLayout> Layouts() =>
         Start(open) switch
         {
-            [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => Sheets(sheet),
+            [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => Sheets(Format.Sheet),
             [0x1F, 0x8B, ..] => Delimited(() => new GZipStream(open(), CompressionMode.Decompress)),
             _ => Delimited(open),
         };
@@ -64,19 +103,6 @@ internal sealed class TableFile
         using var stream = open();
         var start = new byte[4];
         return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-    }
-
-    private static List<TableLayout> Delimited(Func<Stream> open)
-    {
-        var encoding = TextDecoder.Wide(Start(open)) ?? (IsUtf8(open) ? Encoding.UTF8 : TextDecoder.Windows1252);
-        return
-        [
-            .. Delimiters.Select(delimiter => new TableLayout(
-                delimiter,
-                IsSheet: false,
-                TextRows(open, encoding, delimiter)
-            )),
-        ];
     }
 
     private static bool IsUtf8(Func<Stream> open)
@@ -141,6 +167,24 @@ internal sealed class TableFile
             _ => Cell.Of($"{value}"),
         };
 
+    // A file that is valid Unicode is read as that, whatever code page was named.
+    private List<TableLayout> Delimited(Func<Stream> text)
+    {
+        var known = TextDecoder.Wide(Start(text)) ?? (IsUtf8(text) ? Encoding.UTF8 : Format.Encoding);
+        var encoding = known ?? TextDecoder.Windows1252;
+        return
+        [
+            .. Delimiters.Select(delimiter => new TableLayout(
+                delimiter,
+                IsSheet: false,
+                TextRows(text, encoding, delimiter)
+            )
+            {
+                IsEncodingGuessed = known is null,
+            }),
+        ];
+    }
+
     private List<TableLayout> Sheets(string? wanted)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
@@ -171,9 +215,9 @@ internal sealed class TableFile
 
         for (var line = 1; book.Read(); line++)
         {
-            if ((long)line * book.FieldCount > maxSheetCells)
+            if ((long)line * book.FieldCount > MaxSheetCells)
             {
-                throw new InvalidDataException($"A sheet may hold {maxSheetCells / 1_000_000} million cells.");
+                throw new InvalidDataException($"A sheet may hold {MaxSheetCells / 1_000_000} million cells.");
             }
 
             yield return new(line, [.. Enumerable.Range(0, book.FieldCount).Select(i => CellOf(book.GetValue(i)))]);

@@ -1,13 +1,15 @@
-using System.Xml;
-using CsvHelper;
+using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Hosting;
-using ExcelDataReader.Exceptions;
 
 namespace DxDecision.Service.Studies;
 
 /// <param name="IsOptional">A table without it has empty cells in its place.</param>
-internal sealed record TableColumn(string Name, bool IsOptional = false);
+internal sealed record TableColumn(string Name, bool IsOptional = false)
+{
+    /// <summary>Stands for a column that the table does not have.</summary>
+    public static TableColumn Absent { get; } = new("", IsOptional: true);
+}
 
 /// <summary>
 /// Streams some named columns of a table as people save it. The header is the first row that holds all the required
@@ -15,22 +17,25 @@ internal sealed record TableColumn(string Name, bool IsOptional = false);
 /// </summary>
 internal sealed class TableReader
 {
-    private const int HeaderWithin = 50;
+    public const int HeaderWithin = 50;
+    private const string EncodingAdvice =
+        "Name the file's encoding with --encoding, such as windows-1251 for Cyrillic, or windows-1252 if the text is right.";
     private static readonly string[] Totals = ["total", "totals", "grand total", "sum", "mean", "average"];
     private readonly IReadOnlyList<TableColumn> columns;
     private readonly List<string> required;
+    private readonly TableFile file;
     private readonly TableLayout layout;
 
     /// <exception cref="UsageException">The file is no table, or lacks a required column.</exception>
-    public TableReader(TableFile file, IReadOnlyList<TableColumn> columns, string? sheet)
+    public TableReader(TableFile file, IReadOnlyList<TableColumn> columns)
     {
-        File = file.Path;
+        this.file = file;
         this.columns = columns;
         required = [.. columns.Where(column => !column.IsOptional).Select(column => column.Name)];
-        layout = Guarded(() => Choose(file.Layouts(sheet)));
+        layout = file.Guarded(() => Choose(file.Layouts()));
     }
 
-    public string File { get; }
+    public string File => file.Name;
 
     /// <summary>For a workbook, the sheet's name.</summary>
     public string Delimiter => layout.Name;
@@ -46,7 +51,7 @@ internal sealed class TableReader
         var width = 0;
         var hasData = false;
         using var rows = layout.Rows.GetEnumerator();
-        while (Guarded(rows.MoveNext))
+        while (file.Guarded(rows.MoveNext))
         {
             var row = rows.Current;
             if (IsHeader(row))
@@ -57,6 +62,7 @@ internal sealed class TableReader
             else if (places is not null && Array.Exists(row.Cells, IsFilled))
             {
                 var selected = Select(row, places, width);
+                RefuseMisread(selected);
                 hasData |= !selected.IsAside;
                 yield return selected;
             }
@@ -85,12 +91,30 @@ internal sealed class TableReader
 
     private int[] Places(TableRow header)
     {
-        if (columns.FirstOrDefault(column => header.Cells.Count(cell => cell.Is(column.Name)) > 1) is { } twice)
+        var present = columns.Where(column => column != TableColumn.Absent);
+        if (present.FirstOrDefault(column => header.Cells.Count(cell => cell.Is(column.Name)) > 1) is { } twice)
         {
             throw Mistake(header.Line, $"Two columns are called {Problem.Quote(twice.Name)}.");
         }
 
-        return [.. columns.Select(column => Array.FindIndex(header.Cells, cell => cell.Is(column.Name)))];
+        int PlaceOf(TableColumn column) =>
+            column == TableColumn.Absent ? -1 : Array.FindIndex(header.Cells, cell => cell.Is(column.Name));
+
+        return [.. columns.Select(PlaceOf)];
+    }
+
+    // Only the columns that are used matter: a garbled name in another does no harm.
+    private void RefuseMisread(TableRow row)
+    {
+        if (!layout.IsEncodingGuessed || row.IsAside)
+        {
+            return;
+        }
+
+        if (row.Cells.Select(cell => cell.Text).FirstOrDefault(TextDecoder.LooksMisread) is { } garbled)
+        {
+            throw Mistake(row.Line, $"{Problem.Quote(garbled)} seems to be in another alphabet. {EncodingAdvice}");
+        }
     }
 
     private TableRow Select(TableRow row, int[] places, int width)
@@ -127,6 +151,11 @@ internal sealed class TableReader
             .MaxBy(row =>
                 (required.Count(name => Holds(row, name)), row.Cells.Count(cell => cell.Text.Any(char.IsLetter)))
             );
+        if (layouts.Count == 0)
+        {
+            return new($"{File} has no sheet {Problem.Quote(file.Format.Sheet)}.");
+        }
+
         if (likeliest is not { Cells.Length: > 0 })
         {
             return new($"{File} is empty.");
@@ -134,19 +163,8 @@ internal sealed class TableReader
 
         var lacking = required.Where(name => !Holds(likeliest, name)).Select(Problem.Quote);
         var header = Problem.Cut(string.Join(", ", likeliest.Cells.Select(cell => cell.Text)), 500);
-        return new($"{File} has no column {string.Join(" or ", lacking)}. Its header seems to be: {header}");
-    }
-
-    private T Guarded<T>(Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception error)
-            when (error is ExcelReaderException or InvalidDataException or XmlException or CsvHelperException)
-        {
-            throw new UsageException($"{File} cannot be read as a table: {error.Message.Split('\n')[0]}");
-        }
+        var isMisread = layouts[0].IsEncodingGuessed && TextDecoder.LooksMisread(header);
+        var advice = isMisread ? $". {EncodingAdvice}" : "";
+        return new($"{File} has no column {string.Join(" or ", lacking)}. Its header seems to be: {header}{advice}");
     }
 }
