@@ -29,19 +29,8 @@ public static partial class TypedText
         return problem?.Reason is Reasons.Equivocal or Reasons.Invalid ? null : problem?.Detail;
     }
 
-    /// <summary>A number with a point or a decimal comma, or what to ask about it.</summary>
-    public static (decimal? Value, string? Question) Number(string text)
-    {
-        if (Doubt(text) is { } doubt)
-        {
-            return (null, doubt);
-        }
-
-        var value = NumberText.Number(text).Value;
-        return (value, value is null ? $"{Problem.Quote(text)} is not a number." : null);
-    }
-
-    private static string? Doubt(string text)
+    /// <summary>What to ask about a number such as <c>1,200</c> or <c>1.200</c>; null when it has only one reading.</summary>
+    public static string? Doubt(string text)
     {
         if (EitherWay().Match(text) is not { Success: true } match)
         {

@@ -16,6 +16,7 @@ using DxDecision.Service.Removal;
 using DxDecision.Service.Security;
 using DxDecision.Service.Simulation;
 using DxDecision.Service.Telemetry;
+using DxDecision.Service.Uploads;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
@@ -70,6 +71,7 @@ internal static class ServiceHost
             .AddRemoval(settings)
             .AddCdsHooks()
             .AddDashboard()
+            .AddUploads()
             .AddSecurity(settings.Security)
             .KeepIdentityProviderPrivate()
             .AddAudit()
@@ -144,6 +146,7 @@ internal static class ServiceHost
         app.MapDashboard(settings);
         app.MapIncidentPages();
         app.MapLotPages();
+        app.MapUploads();
         api.MapAssessments();
         api.MapPathways();
         api.MapQuality();

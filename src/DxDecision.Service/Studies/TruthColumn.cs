@@ -48,7 +48,7 @@ internal sealed record TruthColumn(string Name, NamedValues Diseased)
             var first = table.Rows.First(row => row.Cells[column] == open[0]);
             throw table.Mistake(
                 first,
-                $"The column {Problem.Quote(Name)} holds {List(open.Select(cell => cell.Text))}, which may mean diseased, disease-free or not known yet. Say which with --truth, --disease-free or --unverified."
+                $"The column {Problem.Quote(Name)} holds {List(open.Select(cell => cell.Text))}, which may mean diseased, disease-free or not known yet. Say which with --unverified, --disease-free or --truth."
             );
         }
 
@@ -57,7 +57,7 @@ internal sealed record TruthColumn(string Name, NamedValues Diseased)
         {
             var held = List(values.Where(cell => !cell.IsMissing).Select(cell => cell.Text));
             throw new UsageException(
-                $"No row has {Problem.Quote(absent)} in the column {Problem.Quote(Name)}. It holds: {held}."
+                $"No row has {Problem.Quote(absent)} in the column {Problem.Quote(Name)}. It holds: {held}. Mend the values of --truth."
             );
         }
 

@@ -60,7 +60,14 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
             .Chunk(PeoplePerPart)
             .Select(people => this with { Ids = [.. people.SelectMany(ids => ids)] });
 
-    public async Task<List<PatientRecord>> LoadAsync(DxContext db, CancellationToken cancel)
+    public Task<List<PatientRecord>> LoadAsync(DxContext db, CancellationToken cancel) => LoadAsync(db, [], cancel);
+
+    /// <param name="supposed">Versions to take as current, in place of any stored ones with their keys.</param>
+    public async Task<List<PatientRecord>> LoadAsync(
+        DxContext db,
+        IReadOnlyList<ResourceVersion> supposed,
+        CancellationToken cancel
+    )
     {
         var ids = Ids.ToList();
         var rows = await db
@@ -73,6 +80,10 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
             .. rows.FindAll(row => row.IsCurrent).Map(row => new StandingVersion(row.ToVersion(), row.HasOriginal)),
             .. await WithdrawnReportsAsync(db, rows.FindAll(row => !row.IsCurrent), cancel),
         ];
+        var replaced = supposed.Select(version => version.Key).ToHashSet();
+        current.RemoveAll(entry => replaced.Contains(entry.Version.Key));
+        current.AddRange(supposed.Select(version => new StandingVersion(version, HasOriginal: true)));
+
         var deviceKeys = current.SelectMany(entry => VersionRow.DeviceKeys(entry.Version)).Distinct().ToList();
         var devices =
             deviceKeys.Count == 0

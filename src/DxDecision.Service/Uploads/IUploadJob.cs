@@ -1,0 +1,38 @@
+using System.Security.Claims;
+using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Security;
+using DxDecision.Service.Studies;
+
+namespace DxDecision.Service.Uploads;
+
+/// <summary>A table, what was chosen for it, and by whom.</summary>
+/// <param name="Watch">The codes that are to become watched assays.</param>
+internal sealed record UploadRequest(
+    TableFile File,
+    UploadChoices Choices,
+    IReadOnlySet<string> Watch,
+    PathwaySet Pathways,
+    ClaimsPrincipal Caller
+)
+{
+    /// <summary>For the credential's source, else the chosen one.</summary>
+    public ReadSettings Reading(Settings settings) =>
+        settings.Reading(Caller.Source() ?? Choices["source"] ?? ReadSettings.DefaultSource);
+
+    public List<string> Reworded(IEnumerable<string> messages) =>
+        [.. messages.Select(message => UploadQuestion.Reword(message, Choices.Fields))];
+}
+
+/// <summary>What one kind of upload asks and does. A table that cannot be read is a <see cref="UsageException"/>.</summary>
+internal interface IUploadJob
+{
+    IReadOnlyList<UploadField> Fields(PathwaySet pathways, ClaimsPrincipal caller);
+
+    /// <summary>Stores nothing.</summary>
+    Task<UploadReport> PreviewAsync(UploadRequest request, CancellationToken cancel);
+
+    /// <summary>Doing it twice, or again after it was cut short, does no harm.</summary>
+    Task<UploadReport> ConfirmAsync(UploadRequest request, CancellationToken cancel);
+}

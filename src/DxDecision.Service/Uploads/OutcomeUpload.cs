@@ -1,0 +1,106 @@
+using System.Security.Claims;
+using DxDecision.Core;
+using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Studies;
+using DxDecision.Storage;
+using DxDecision.Storage.Batches;
+using DxDecision.Storage.Queries;
+
+namespace DxDecision.Service.Uploads;
+
+/// <summary>Confirmed and refuted diagnoses, as <c>import --pathway</c> loads them.</summary>
+internal sealed class OutcomeUpload(
+    Settings settings,
+    Database database,
+    BatchWriter writer,
+    AssessmentQueries assessments
+) : IUploadJob
+{
+    private static readonly UploadField Date = UploadField
+        .Column(
+            "date",
+            "Date of the diagnosis",
+            "date diagnosisdate dateofdiagnosis outcomedate recordeddate diagnosed time datum"
+        )
+        .Required();
+
+    public IReadOnlyList<UploadField> Fields(PathwaySet pathways, ClaimsPrincipal caller) =>
+        [
+            SharedFields.Patient,
+            Date,
+            SharedFields.Outcome,
+            new(FieldGroup.Meaning, "pathway", "Disease", "The pathway whose diagnosis the table confirms or refutes.")
+            {
+                IsRequired = true,
+                Options = [.. pathways.All.Select(pathway => (pathway.Id, pathway.Title))],
+            },
+            .. SharedFields.OutcomeMeanings,
+            .. SharedFields.Source(settings, caller),
+            SharedFields.DateFormat,
+            SharedFields.Encoding,
+        ];
+
+    public async Task<UploadReport> PreviewAsync(UploadRequest request, CancellationToken cancel)
+    {
+        var rehearsal = new Rehearsal(database, request.Pathways);
+        var loaded = await LoadAsync(request, submission => rehearsal.TakeAsync(submission, cancel));
+        var use = await rehearsal.OutcomeUseAsync(loaded.Rows.Entries.Select(entry => entry.Version!), cancel);
+        var check = loaded.Loader.Outcomes.Check(use);
+        return Report(request, loaded, check, "would verify");
+    }
+
+    public async Task<UploadReport> ConfirmAsync(UploadRequest request, CancellationToken cancel)
+    {
+        var loaded = await LoadAsync(request, async submission => (await writer.CommitAsync([submission], cancel))[0]);
+        var use = await assessments.OutcomeUseAsync(request.Pathways, loaded.Loader.Outcomes.Patients, cancel);
+        var check = loaded.Loader.Outcomes.Check(use);
+        return Report(request, loaded, check, "verified");
+    }
+
+    private static UploadReport Report(UploadRequest request, Loaded loaded, OutcomeCheck check, string verb)
+    {
+        var (rows, loader, failures) = loaded;
+        List<string> details =
+        [
+            "An outcome that verifies nothing is stored all the same, and counts if its results come later.",
+        ];
+        if (loader.Counts.GetValueOrDefault(IntakeOutcome.Duplicate.Name()) is > 0 and var known)
+        {
+            details.Add($"Already stored, or repeated in the file: {Wording.Count(known, "row")}.");
+        }
+
+        return new(
+            $"{check.Verifying:N0} of {Wording.Count(rows.Entries.Count, "outcome")} {verb} a patient's results."
+        )
+        {
+            Details = details,
+            Warnings = request.Reworded([.. rows.Notes, .. failures, .. check.Causes]),
+            Tables = [ReportTable.OfTruths(rows.Values)],
+            HasEffect = rows.Entries.Count > 0,
+        };
+    }
+
+    private async Task<Loaded> LoadAsync(
+        UploadRequest request,
+        Func<Submission, Task<IReadOnlyList<EntryOutcome>>> take
+    )
+    {
+        var choices = request.Choices;
+        var reading = request.Reading(settings);
+        var table = new OutcomeTable(
+            choices.Column(SharedFields.Patient.Name).Name,
+            choices.Column(Date.Name).Name,
+            choices.Truth
+        );
+        var rows = table.Read(request.File, request.Pathways.Find(choices["pathway"]!)!, reading);
+
+        List<string> failures = [];
+        var loader = new HistoryLoader(take, reading.Source, request.Pathways, failures.Add);
+        await loader.TakeAsync(rows, request.File.Name);
+        return new(rows, loader, failures);
+    }
+
+    private sealed record Loaded(OutcomeRows Rows, HistoryLoader Loader, List<string> Failures);
+}

@@ -1,0 +1,117 @@
+using System.Security.Claims;
+using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
+using DxDecision.Core.Pathways.Files;
+using DxDecision.Service.Hosting;
+using DxDecision.Service.Pathways;
+using DxDecision.Service.Security;
+using DxDecision.Service.Studies;
+using DxDecision.Storage;
+using DxDecision.Storage.Batches;
+using DxDecision.Storage.Pathways;
+
+namespace DxDecision.Service.Uploads;
+
+/// <summary>An LIS export, as <c>import --results --watch</c> loads it.</summary>
+internal sealed class ResultUpload(Settings settings, Database database, PathwayCatalog catalog, BatchWriter writer)
+    : IUploadJob
+{
+    // In the order of ResultColumn.
+    private static readonly UploadField[] Columns =
+    [
+        SharedFields.Patient,
+        UploadField
+            .Column(
+                "time",
+                "Time of the sample",
+                "time collected collectedat collectiondatetime collectiontime collectiondate sampletime sampledate drawn datetime charttime date zeit"
+            )
+            .Required(),
+        UploadField
+            .Column(
+                "code",
+                "Test",
+                "code loinc loinccode testcode test testname analyte assay parameter",
+                "Its code or its name."
+            )
+            .Required(),
+        UploadField.Column("value", "Result", "value result resultvalue numericresult wert ergebnis").Required(),
+        UploadField.Column("unit", "Unit", "unit units resultunit resultunits uom valueuom einheit"),
+        SharedFields.Lot,
+        SharedFields.Device,
+        UploadField.Column(
+            "class",
+            "Patient class",
+            "class patientclass patienttype encountertype",
+            "Such as inpatient or emergency."
+        ),
+        UploadField.Column("ward", "Ward", "ward location patientlocation department station"),
+        UploadField.Column("sex", "Sex", "sex gender patientsex geschlecht"),
+        UploadField.Column("age", "Age in years", "age ageyears patientage alter"),
+    ];
+
+    public IReadOnlyList<UploadField> Fields(PathwaySet pathways, ClaimsPrincipal caller) =>
+        [
+            .. Columns,
+            .. SharedFields.Source(settings, caller),
+            SharedFields.DateFormat,
+            SharedFields.Mark,
+            SharedFields.Missing,
+            SharedFields.Encoding,
+        ];
+
+    /// <summary>As if every new test were watched, if the caller may do that.</summary>
+    public Task<UploadReport> PreviewAsync(UploadRequest request, CancellationToken cancel)
+    {
+        var table = Open(request, cancel);
+        var draft = new AssayDraft(request.Caller.Has(Right.Admin) ? table.Codes : [], request.Pathways);
+        var pathways = ListOf(draft) is { } list ? new([.. request.Pathways.Files, list]) : request.Pathways;
+        var rehearsal = new Rehearsal(database, pathways);
+        var tally = new ResultTally(request.Pathways, pathways, isDone: false);
+        return LoadAsync(request, table, draft, tally, submission => rehearsal.TakeAsync(submission, cancel));
+    }
+
+    public async Task<UploadReport> ConfirmAsync(UploadRequest request, CancellationToken cancel)
+    {
+        var table = Open(request, cancel);
+        var draft = new AssayDraft(table.Codes.Where(seen => request.Watch.Contains($"{seen.Code}")), request.Pathways);
+        if (ListOf(draft) is { } list)
+        {
+            await catalog.ActivateAsync([list], cancel);
+        }
+
+        var tally = new ResultTally(request.Pathways, (await catalog.CurrentAsync(cancel)).Set, isDone: true);
+        return await LoadAsync(request, table, draft, tally, async submission =>
+            (await writer.CommitAsync([submission], cancel))[0]
+        );
+    }
+
+    private static Definition? ListOf(AssayDraft draft) =>
+        draft.Count > 0 ? PathwayFile.Read(draft.Text).Definition : null;
+
+    private ResultTable Open(UploadRequest request, CancellationToken cancel) =>
+        new(
+            request.File,
+            [.. Columns.Select(field => request.Choices.Column(field.Name))],
+            request.Reading(settings),
+            cancel
+        );
+
+    private async Task<UploadReport> LoadAsync(
+        UploadRequest request,
+        ResultTable table,
+        AssayDraft draft,
+        ResultTally tally,
+        Func<Submission, Task<IReadOnlyList<EntryOutcome>>> take
+    )
+    {
+        var reading = request.Reading(settings);
+        List<string> failures = [];
+        var loader = new HistoryLoader(take, reading.Source, tally.Pathways, failures.Add);
+        await loader.TakeAsync(table, new(tally.Pathways), tally.Add);
+        return tally.Report(reading.Zone) with
+        {
+            Warnings = request.Reworded([.. table.Notes, .. draft.Notes, .. failures]),
+        };
+    }
+}

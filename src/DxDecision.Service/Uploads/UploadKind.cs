@@ -1,0 +1,60 @@
+using System.Security.Claims;
+using DxDecision.Core;
+using DxDecision.Service.Security;
+
+namespace DxDecision.Service.Uploads;
+
+/// <summary>A kind of table that the console takes.</summary>
+/// <param name="Id">Its part of the address.</param>
+/// <param name="Confirmation">What the last button says.</param>
+/// <param name="AnyOf">The rights of which a caller needs one.</param>
+public sealed record UploadKind(
+    string Id,
+    string Title,
+    string Purpose,
+    string Confirmation,
+    IReadOnlyList<Right> AnyOf
+)
+{
+    public static UploadKind Results { get; } =
+        new(
+            "results",
+            "Results",
+            "An export from your LIS with one result a row: patient, time, test, value and unit. Each test gets its control charts.",
+            "Store the results",
+            [Right.Send, Right.Admin]
+        );
+
+    public static UploadKind Lots { get; } =
+        new(
+            "lots",
+            "Lot changes",
+            "When each reagent lot came into use, if the results do not name their lot. An alarm can then name the lot.",
+            "Store the lot changes",
+            [Right.HandleAlarms]
+        );
+
+    public static UploadKind Outcomes { get; } =
+        new(
+            "outcomes",
+            "Outcomes",
+            "Which patients turned out to have the disease, from a registry or a chart review. They show how often a test was right.",
+            "Store the outcomes",
+            [Right.Send, Right.Admin]
+        );
+
+    public static UploadKind Study { get; } =
+        new(
+            "study",
+            "Study table",
+            "A validation study with one patient a row: the result and the diagnosis. You get a report, and nothing is stored.",
+            "Make the report",
+            [Right.ReadQa]
+        );
+
+    public static IReadOnlyList<UploadKind> All { get; } = [Results, Lots, Outcomes, Study];
+
+    public string Path(UploadStep step) => $"/uploads/{Id}/{step.Name()}";
+
+    public bool IsOpenTo(ClaimsPrincipal caller) => AnyOf.Any(caller.Has);
+}
