@@ -64,6 +64,8 @@ public class WrittenValueTests
     [InlineData("1/160", "160 titer")]
     [InlineData("1:160 H", "160 titer")]
     [InlineData("<1:40", "<40 titer")]
+    [InlineData("Non-reactive", "negative")]
+    [InlineData("Reactive", "value-unreadable")]
     public void A_titre_is_its_dilution(string text, string expected) =>
         Assert.Equal(expected, Read("unit: titer, cutoff: { from: 80 }", text));
 

@@ -103,6 +103,7 @@ public class StudyTableTests
     [InlineData("9,1;8,9;1,0", "--truth d=1", ":3: The column 'd' holds '9'")]
     [InlineData("9,F3;8,F4;1,donor", "--truth d=F3,F5", "No row has 'F5'")]
     [InlineData("9,F3;8,F4;1,donor", "--truth d=F3 --disease-free donor", "holds 'F4'")]
+    [InlineData("9,yes;8,probable;1,no", "--truth d=probable", "holds 'yes'")]
     [InlineData("9,F3;1,donor", "--truth d=F3 --unverified f3", "two meanings")]
     [InlineData("20,yes;not detected,no;30,no", "--low", "the highest of PCR cycles")]
     public async Task What_is_in_doubt_stops_the_run(string rows, string options, string cause)

@@ -104,7 +104,7 @@ public class UploadTests
         );
         await browser.ClickAsync(AriaRole.Button, "See what would happen");
         await ShowsAsync("may mean diseased, disease-free or not known yet");
-        await page.GetByLabel("Diagnoses that mean not known yet").FillAsync(Markup);
+        await page.GetByLabel("Words for not known yet").FillAsync(Markup);
         await browser.ClickAsync(AriaRole.Button, "See what would happen");
         await browser.ClickAsync(AriaRole.Button, "Make the report");
         await ShowsAsync("It was positive in 1 of 2 patients with the disease");
@@ -256,7 +256,8 @@ public class UploadTests
         await service.SendAsync(Marker("a", "007", 900), Marker("b", "q", 100));
         const string Table = "MRN,Date,Stage\n007,4 Mar 2026,massive\n7,4 Mar 2026,small\nq,4 Mar 2026,none\n";
 
-        var preview = await PreviewAsync(service, "outcomes", Table, "pathway=example", "truth=massive,small");
+        var asked = (await PreviewAsync(service, "outcomes", Table, "pathway=example")).AsksAt("unverified", "'massive', 'small'");
+        var preview = await asked.SendAsync(service, "preview", "truth=massive,small");
         preview.Says("2 of 3 outcomes would verify", "Line 3: It verifies nothing yet: the patient has no episode");
         Assert.Equal(2, await StoredAsync(service));
 

@@ -129,7 +129,7 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
         return refusal is null ? Reading.Of(converted.GetValueOrDefault()) : Reading.Of(refusal);
     }
 
-    // Words that stand for a number: a grade, or a PCR that never amplified.
+    // Words that stand for a number: a grade, a negative titre, or a PCR that never amplified.
     private Reading? PlaceOnScale(Measurement sent)
     {
         var isUnitless = Units?.Unit is null;
@@ -139,13 +139,18 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             return Reading.Of(new NumberRange(Undetected.LastCycle, false, null, false));
         }
 
-        var isNegative = AnswerList.Standard.Meanings(sent.Answer).Contains(Answer.Negative);
-        return (Grades.Of(sent.Answer), isNegative) switch
+        var meanings = AnswerList.Standard.Meanings(sent.Answer);
+        if (Grades.Of(sent.Answer) is { } grade)
         {
-            ({ } grade, false) when isUnitless || scale == ValueScale.Grade => Reading.OfGrade(grade),
-            (null, true) when Units?.Scale == ValueScale.Grade && Meanings(sent.Answer).Count == 1 => Reading.Of(
-                NumberRange.Exactly(0)
-            ),
+            var takesGrades = isUnitless || scale == ValueScale.Grade;
+            return takesGrades && !meanings.Contains(Answer.Negative) ? Reading.OfGrade(grade) : null;
+        }
+
+        // Negative is below every grade, and below every dilution that the lab reports.
+        return (meanings, Units?.Scale) switch
+        {
+            ([Answer.Negative], ValueScale.Grade) => Reading.Of(NumberRange.Exactly(0)),
+            ([Answer.Negative], ValueScale.Titre) => Reading.Of(Answer.Negative),
             _ => null,
         };
     }

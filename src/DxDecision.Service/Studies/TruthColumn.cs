@@ -43,21 +43,13 @@ internal sealed record TruthColumn(string Name, NamedValues Diseased)
         var rules = new TruthRules(this, spellings);
         var stated = values.ToDictionary(cell => keys[cell], rules.Stated);
         var open = values.FindAll(cell => stated[keys[cell]] is null);
-        if (open.Count > 0 && !rules.AssumesTheRest)
+        RefuseAbsent(rules, values, open);
+        if (open.FindAll(cell => !rules.MayAssumeDiseaseFree(cell)) is [var doubtful, ..] all)
         {
-            var first = table.Rows.First(row => row.Cells[column] == open[0]);
+            var first = table.Rows.First(row => row.Cells[column] == doubtful);
             throw table.Mistake(
                 first,
-                $"The column {Problem.Quote(Name)} holds {List(open.Select(cell => cell.Text))}, which may mean diseased, disease-free or not known yet. Say which with --unverified, --disease-free or --truth."
-            );
-        }
-
-        // A misspelt value would silently count its patients as disease-free.
-        if (open.Count > 0 && rules.AbsentValue is { } absent)
-        {
-            var held = List(values.Where(cell => !cell.IsMissing).Select(cell => cell.Text));
-            throw new UsageException(
-                $"No row has {Problem.Quote(absent)} in the column {Problem.Quote(Name)}. It holds: {held}. Mend the values of --truth."
+                $"The column {Problem.Quote(Name)} holds {List(all.Select(cell => cell.Text))}, which may mean diseased, disease-free or not known yet. Say which with --unverified, --disease-free or --truth."
             );
         }
 
@@ -73,5 +65,17 @@ internal sealed record TruthColumn(string Name, NamedValues Diseased)
             )),
             open.ConvertAll(cell => cell.Text)
         );
+    }
+
+    // A misspelt value would silently count its patients as disease-free.
+    private void RefuseAbsent(TruthRules rules, List<Cell> values, List<Cell> open)
+    {
+        if (open.Count > 0 && rules.AbsentValue is { } absent)
+        {
+            var held = List(values.Where(cell => !cell.IsMissing).Select(cell => cell.Text));
+            throw new UsageException(
+                $"No row has {Problem.Quote(absent)} in the column {Problem.Quote(Name)}. It holds: {held}. Mend the values of --truth."
+            );
+        }
     }
 }

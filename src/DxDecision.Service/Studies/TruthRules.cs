@@ -1,5 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Readings;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Studies;
@@ -9,6 +10,7 @@ internal sealed class TruthRules
 {
     private readonly Dictionary<string, Truth> named = [];
     private readonly bool hasPlus;
+    private readonly bool assumesTheRest;
 
     // True when yes means diseased, false when no does, and null when the column is not one of yes and no.
     private readonly bool? diseasedAnswer;
@@ -24,15 +26,15 @@ internal sealed class TruthRules
         var present = cells.Select(cell => NamedValues.Key(cell.Text)).ToHashSet();
         hasPlus = present.Contains("+");
         diseasedAnswer = AnswerOf(diseased, present);
-        AssumesTheRest = diseasedAnswer is null && column.DiseaseFree.IsEmpty;
-        AbsentValue = diseased.Find(value => !present.Contains(NamedValues.Key(value)));
+        assumesTheRest = diseasedAnswer is null && column.DiseaseFree.IsEmpty;
+        AbsentValue = assumesTheRest ? diseased.Find(value => !present.Contains(NamedValues.Key(value))) : null;
     }
 
-    /// <summary>A value that nobody named is disease-free, as the other diagnoses are when one is named.</summary>
-    public bool AssumesTheRest { get; }
-
-    /// <summary>A value that was named as diseased, but that no cell holds.</summary>
+    /// <summary>A value that was named as diseased, but that no cell holds, where the rest would pass for disease-free.</summary>
     public string? AbsentValue { get; }
+
+    /// <summary>When one diagnosis is named, the others are disease-free. A word for yes never is.</summary>
+    public bool MayAssumeDiseaseFree(Cell cell) => assumesTheRest && YesOrNo.Meaning(cell.Text) != Answer.Positive;
 
     /// <summary>Null when nothing that was named tells what the cell means.</summary>
     public Truth? Stated(Cell cell)

@@ -50,6 +50,7 @@ internal sealed class LotUpload(Settings settings, LotBook book) : IUploadJob
     public async Task<UploadReport> PreviewAsync(UploadRequest request, CancellationToken cancel)
     {
         var (changes, notes) = Read(request);
+        var zone = request.Reading(settings).Zone ?? TimeZoneInfo.Utc;
         List<string[]> rows = [];
         foreach (var own in changes.GroupBy(change => change.Assay, change => change.Note))
         {
@@ -57,7 +58,7 @@ internal sealed class LotUpload(Settings settings, LotBook book) : IUploadJob
             foreach (var note in own)
             {
                 var earlier = stored.Find(row => row.From == note.From && row.Device == note.Device)?.Lot;
-                var from = note.From.ToString("d MMM yyyy HH:mm zzz", CultureInfo.InvariantCulture);
+                var from = TimeZoneInfo.ConvertTime(note.From, zone).ToString("d MMM yyyy HH:mm", CultureInfo.InvariantCulture);
                 rows.Add([own.Key.Title, note.Lot, from, note.Device ?? "all", Effect(note.Lot, earlier)]);
             }
         }
@@ -66,7 +67,7 @@ internal sealed class LotUpload(Settings settings, LotBook book) : IUploadJob
             rows.Count > MaxShown ? $"The first {MaxShown} changes, as they are read" : "The changes, as they are read";
         return new($"{Summary(changes)} would be entered.")
         {
-            Details = ["A result that names no lot of its own takes the one in use at its time."],
+            Details = [$"Times are in {zone.Id}.", "A result that names no lot of its own takes the one in use at its time."],
             Warnings = notes,
             Tables = [new(title, ["Assay", "Lot", "From", "Analyser", "In the calendar"], [.. rows.Take(MaxShown)])],
         };

@@ -42,19 +42,19 @@ internal static class SharedFields
         new(
             FieldGroup.Meaning,
             "truth",
-            "Diagnoses that mean diseased",
+            "Words for diseased",
             "Part several with commas. Leave it empty for yes, confirmed or 1."
         ),
         new(
             FieldGroup.Meaning,
             "disease-free",
-            "Diagnoses that mean disease-free",
+            "Words for disease-free",
             "Only needed for words other than no, refuted or 0."
         ),
         new(
             FieldGroup.Meaning,
             "unverified",
-            "Diagnoses that mean not known yet",
+            "Words for not known yet",
             "Such as pending. An empty cell means that too."
         ),
     ];

@@ -1,6 +1,7 @@
 using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
+using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
 using DxDecision.Service.Hosting;
@@ -21,8 +22,8 @@ internal sealed class StudyUpload(Settings settings, TimeProvider clock) : IUplo
         [
             UploadField.Column("marker", "Result", "result value marker testresult score ct titre titer").Required(),
             SharedFields.Outcome,
-            UploadField.Column("second", "A second result to compare", ""),
-            UploadField.Column("by", "Split the figures by", "", "Such as the site or the lot."),
+            UploadField.Column("second", "Second result", "", "To compare with the first."),
+            UploadField.Column("by", "Split by", "", "Such as the site or the lot."),
             new(
                 FieldGroup.Meaning,
                 "cutoff",
@@ -68,11 +69,11 @@ internal sealed class StudyUpload(Settings settings, TimeProvider clock) : IUplo
     {
         var positive = (marker.Cutoff, marker.Accuracy) switch
         {
-            ({ } cutoff, _) => $"A result is positive at {cutoff}.",
+            ({ } cutoff, _) => $"Positive is {cutoff}.",
             (_, not null) => "The results are positive or negative as they are written.",
             _ => "With no cutoff, the report shows what each one would do.",
         };
-        return StudyAccount.Skipped(marker).Prepend(positive).Select(sentence => $"{marker.Marker}: {sentence}");
+        return StudyAccount.Skipped(marker).Prepend(positive).Select(sentence => $"Column {Problem.Quote(marker.Marker)}. {sentence}");
     }
 
     private static string? Cutoff(UploadChoices choices, string field) =>

@@ -28,6 +28,6 @@ public sealed partial record UploadQuestion(string Text, string? Field = null)
     [GeneratedRegex($@"^{UploadedFile.Label}:(( line )?(?<line>[0-9]+):)? ([a-z-]+\. )?")]
     private static partial Regex Place();
 
-    [GeneratedRegex(@"(?<=\.) [A-Z][^.]* --(?<option>[a-z-]+)")]
+    [GeneratedRegex(@"(?<=\.) [A-Z][^.]*? --(?<option>[a-z-]+)")]
     private static partial Regex Advice();
 }
