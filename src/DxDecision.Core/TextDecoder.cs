@@ -46,7 +46,8 @@ public static partial class TextDecoder
 
     /// <summary>
     /// Text that was read as Windows-1252 has a word made only of accented letters, or three of them in a row.
-    /// Western languages hardly have those, and that is how Cyrillic, Greek and other scripts come out.
+    /// Western languages hardly have those, and that is how Cyrillic, Greek and other scripts come out. Japanese
+    /// comes out with control characters, or with every other letter the same.
     /// </summary>
     public static bool LooksMisread(string text) => !Ascii.IsValid(text) && ForeignWord().IsMatch(text);
 
@@ -60,6 +61,6 @@ public static partial class TextDecoder
             _ => null,
         };
 
-    [GeneratedRegex(@"[À-ÿƒŒœŠšŸŽž]{3}|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])")]
+    [GeneratedRegex(@"[À-ÿƒŒœŠšŸŽž]{3}|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])|[\u0080-\u009F]|ƒ.ƒ|‚.‚")]
     private static partial Regex ForeignWord();
 }

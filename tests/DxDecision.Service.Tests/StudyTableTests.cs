@@ -126,6 +126,16 @@ public class StudyTableTests
     }
 
     [Fact]
+    public async Task A_stray_byte_leaves_the_rest_of_a_Unicode_file_as_it_is()
+    {
+        byte[] table = [.. "m,d,site,note\n9,yes,Genève,\n1,no,Genève,\n8,yes,Zürich,\n2,no,Zürich\0,"u8, 0xE9];
+        var report = JsonNode.Parse(
+            (await RunAsync(table, "--truth d=yes --marker m --cutoff 5 --by site --json")).Output
+        );
+        Assert.Equal(["Genève", "Zürich"], report["markers"][0]["accuracy"]["strata"].Each("key"));
+    }
+
+    [Fact]
     public async Task A_cutoff_outside_all_of_a_markers_values_is_warned_of()
     {
         var table = "a,b,d\n900,30,yes\n100,4,no\n200,8,no\n"u8.ToArray();

@@ -256,7 +256,10 @@ public class UploadTests
         await service.SendAsync(Marker("a", "007", 900), Marker("b", "q", 100));
         const string Table = "MRN,Date,Stage\n007,4 Mar 2026,massive\n7,4 Mar 2026,small\nq,4 Mar 2026,none\n";
 
-        var asked = (await PreviewAsync(service, "outcomes", Table, "pathway=example")).AsksAt("unverified", "'massive', 'small'");
+        var asked = (await PreviewAsync(service, "outcomes", Table, "pathway=example")).AsksAt(
+            "unverified",
+            "'massive', 'small'"
+        );
         var preview = await asked.SendAsync(service, "preview", "truth=massive,small");
         preview.Says("2 of 3 outcomes would verify", "Line 3: It verifies nothing yet: the patient has no episode");
         Assert.Equal(2, await StoredAsync(service));

@@ -28,7 +28,7 @@ internal readonly partial record struct Cell(string Text, bool IsTyped = false)
         );
 
         // Normalising alone would turn 10⁹/L into 109/L.
-        var tidy = PowerOfTen().Replace(visible, "10^").Normalize(NormalizationForm.FormKC).Trim();
+        var tidy = PowerOfTen().Replace(visible, "10^").Normalize(NormalizationForm.FormKC).Trim('\0', '\u001a').Trim();
         return new(tidy is ['=', '"', .. var inner, '"'] ? inner : tidy);
     }
 

@@ -24,8 +24,8 @@ internal sealed record TableLayout(string Name, bool IsSheet, IEnumerable<TableR
 internal sealed record TableFile
 {
     private const int BufferSize = 64 * 1024;
+    private const int ValidPerStrayByte = 4;
     private static readonly string[] Delimiters = [",", ";", "\t", "|"];
-    private static readonly UTF8Encoding StrictUtf8 = new(false, throwOnInvalidBytes: true);
     private readonly Func<Stream> open;
 
     private TableFile(string name, Func<Stream> open, TableFormat format)
@@ -105,23 +105,24 @@ internal sealed record TableFile
         return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
     }
 
+    // A stray byte must not turn a file's every accent into two wrong letters. Other code pages seldom make valid UTF-8.
     private static bool IsUtf8(Func<Stream> open)
     {
-        using var reader = new StreamReader(open(), StrictUtf8, detectEncodingFromByteOrderMarks: false, BufferSize);
+        using var reader = new StreamReader(open(), Encoding.UTF8, detectEncodingFromByteOrderMarks: false, BufferSize);
         var buffer = new char[BufferSize];
-        try
+        long valid = 0;
+        long invalid = 0;
+        while (reader.Read(buffer) is var length and > 0)
         {
-            while (!reader.EndOfStream)
+            var text = buffer.AsSpan(0, length);
+            foreach (var letter in Ascii.IsValid(text) ? [] : text)
             {
-                _ = reader.Read(buffer);
+                invalid += letter == '\uFFFD' ? 1 : 0;
+                valid += letter is > '\u007F' and not '\uFFFD' ? 1 : 0;
             }
+        }
 
-            return true;
-        }
-        catch (DecoderFallbackException)
-        {
-            return false;
-        }
+        return valid >= ValidPerStrayByte * invalid;
     }
 
     private static IEnumerable<TableRow> TextRows(Func<Stream> open, Encoding encoding, string delimiter)
@@ -167,7 +168,7 @@ internal sealed record TableFile
             _ => Cell.Of($"{value}"),
         };
 
-    // A file that is valid Unicode is read as that, whatever code page was named.
+    // A file that is Unicode is read as that, whatever code page was named.
     private List<TableLayout> Delimited(Func<Stream> text)
     {
         var known = TextDecoder.Wide(Start(text)) ?? (IsUtf8(text) ? Encoding.UTF8 : Format.Encoding);

@@ -58,7 +58,9 @@ internal sealed class LotUpload(Settings settings, LotBook book) : IUploadJob
             foreach (var note in own)
             {
                 var earlier = stored.Find(row => row.From == note.From && row.Device == note.Device)?.Lot;
-                var from = TimeZoneInfo.ConvertTime(note.From, zone).ToString("d MMM yyyy HH:mm", CultureInfo.InvariantCulture);
+                var from = TimeZoneInfo
+                    .ConvertTime(note.From, zone)
+                    .ToString("d MMM yyyy HH:mm", CultureInfo.InvariantCulture);
                 rows.Add([own.Key.Title, note.Lot, from, note.Device ?? "all", Effect(note.Lot, earlier)]);
             }
         }
@@ -67,7 +69,11 @@ internal sealed class LotUpload(Settings settings, LotBook book) : IUploadJob
             rows.Count > MaxShown ? $"The first {MaxShown} changes, as they are read" : "The changes, as they are read";
         return new($"{Summary(changes)} would be entered.")
         {
-            Details = [$"Times are in {zone.Id}.", "A result that names no lot of its own takes the one in use at its time."],
+            Details =
+            [
+                $"Times are in {zone.Id}.",
+                "A result that names no lot of its own takes the one in use at its time.",
+            ],
             Warnings = notes,
             Tables = [new(title, ["Assay", "Lot", "From", "Analyser", "In the calendar"], [.. rows.Take(MaxShown)])],
         };

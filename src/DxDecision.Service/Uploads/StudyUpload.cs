@@ -73,7 +73,10 @@ internal sealed class StudyUpload(Settings settings, TimeProvider clock) : IUplo
             (_, not null) => "The results are positive or negative as they are written.",
             _ => "With no cutoff, the report shows what each one would do.",
         };
-        return StudyAccount.Skipped(marker).Prepend(positive).Select(sentence => $"Column {Problem.Quote(marker.Marker)}. {sentence}");
+        return StudyAccount
+            .Skipped(marker)
+            .Prepend(positive)
+            .Select(sentence => $"Column {Problem.Quote(marker.Marker)}. {sentence}");
     }
 
     private static string? Cutoff(UploadChoices choices, string field) =>
