@@ -28,9 +28,7 @@ internal sealed record UploadedFile(string Name, byte[] Content)
     {
         try
         {
-            var content = SavedText.IsGzip(sent)
-                ? SavedText.Start(new GZipStream(new MemoryStream(sent), CompressionMode.Decompress), MaxBytes + 1)
-                : sent;
+            var content = SavedText.IsGzip(sent) ? Unpacked(sent) : sent;
             var isTooLarge =
                 content.Length > MaxBytes || SavedText.IsGzip(content) || UnzippedLength(content) > MaxWorkbookBytes;
             return isTooLarge ? throw new UsageException(TooLarge) : new(name, content);
@@ -46,6 +44,13 @@ internal sealed record UploadedFile(string Name, byte[] Content)
         {
             MaxSheetCells = MaxSheetCells,
         };
+
+    // One byte more than is allowed shows that it is too large.
+    private static byte[] Unpacked(byte[] packed)
+    {
+        using var stream = new GZipStream(new MemoryStream(packed), CompressionMode.Decompress);
+        return SavedText.Start(stream, MaxBytes + 1);
+    }
 
     private static double UnzippedLength(byte[] content)
     {
