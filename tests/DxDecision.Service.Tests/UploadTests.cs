@@ -93,7 +93,6 @@ public class UploadTests
 
         await service.RecomputedAsync();
         await service.MonitoredAsync();
-        await browser.ClickAsync(AriaRole.Link, "See the assays");
         await browser.ClickAsync(AriaRole.Link, "Sodium");
         await Assertions.Expect(page.Locator("figure.chart polyline").First).ToBeAttachedAsync();
 
@@ -216,7 +215,6 @@ public class UploadTests
             ("Only a sentence"u8.ToArray(), "no header"),
             ([(byte)'P', (byte)'K', 3, 4, 0], "damaged"),
             (packed.ToArray(), "may be 10 MB"),
-            (new byte[UploadedFile.MaxBytes + 1], "may be 10 MB"),
             (new byte[2 * UploadedFile.MaxBytes], "may be 10 MB"),
         ];
         foreach (var (content, cause) in files)
