@@ -17,6 +17,7 @@ using DxDecision.Service.Removal;
 using DxDecision.Service.Security;
 using DxDecision.Service.Simulation;
 using DxDecision.Service.Telemetry;
+using DxDecision.Service.Uploads;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
@@ -72,6 +73,7 @@ internal static class ServiceHost
             .AddPathwayEditor()
             .AddCdsHooks()
             .AddDashboard()
+            .AddUploads()
             .AddSecurity(settings.Security)
             .KeepIdentityProviderPrivate()
             .AddAudit()
@@ -146,6 +148,7 @@ internal static class ServiceHost
         app.MapDashboard(settings);
         app.MapIncidentPages();
         app.MapLotPages();
+        app.MapUploads();
         api.MapAssessments();
         api.MapPathways();
         app.MapPathwayEditor();
