@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.IO.Compression;
 using System.Text;
 
@@ -10,6 +11,11 @@ public static class SavedText
 
     /// <summary>The text from its start, unpacked, and in UTF-8 if it was in UTF-16 or UTF-32.</summary>
     /// <param name="open">Gives the bytes from their start, each time that it is called.</param>
+    [SuppressMessage(
+        "Reliability",
+        "CA2000",
+        Justification = "Each stream closes the one inside it, and the caller closes the outermost."
+    )]
     public static Stream Open(Func<Stream> open)
     {
         var isZipped = IsGzip(Start(open(), 4));

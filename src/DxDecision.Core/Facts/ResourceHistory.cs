@@ -42,7 +42,7 @@ public sealed record ResourceVersion
         string id,
         VersionStamp stamp,
         string? patient,
-        List<Fact> facts
+        IReadOnlyList<Fact> facts
     ) =>
         new()
         {

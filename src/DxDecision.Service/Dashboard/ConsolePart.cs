@@ -1,4 +1,3 @@
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Security;
 using Microsoft.AspNetCore.Components;

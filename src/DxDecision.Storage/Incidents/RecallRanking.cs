@@ -13,7 +13,7 @@ public sealed class RecallRanking(Lookback lookback, PatientNumbers numbers)
         Incident incident,
         WatchedAssay assay,
         FaultEffect effect,
-        List<RecallEntry> entries,
+        IReadOnlyList<RecallEntry> entries,
         CancellationToken cancel
     )
     {
