@@ -9,6 +9,10 @@ namespace DxDecision.Core;
 /// <summary>Ids that every replica derives alike. They are stored, so the derivation can never change.</summary>
 public static class StableId
 {
+    /// <summary>The first 60 bits of <see cref="Of"/>, for a column that must be narrow.</summary>
+    public static long Number(params ReadOnlySpan<string?> parts) =>
+        long.Parse(Of(parts).AsSpan(0, 15), NumberStyles.HexNumber, CultureInfo.InvariantCulture);
+
     /// <summary>32 hexadecimal digits. Parts carry their length, so ("ab", "c") and ("a", "bc") differ.</summary>
     public static string Of(params ReadOnlySpan<string?> parts)
     {

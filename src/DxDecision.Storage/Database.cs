@@ -3,8 +3,6 @@ using DxDecision.Storage.Model;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
-using Microsoft.EntityFrameworkCore.Infrastructure;
-using Microsoft.EntityFrameworkCore.Storage;
 
 namespace DxDecision.Storage;
 
@@ -60,17 +58,20 @@ public sealed class Database : IAsyncDisposable
     /// <summary>Runs work in one transaction, again from the start if another transaction got in its way.</summary>
     public async Task<T> WriteAsync<T>(Func<Transaction, Task<T>> work, CancellationToken cancel)
     {
+        async Task<(T Result, bool HasEvents)> AttemptAsync(DxContext context)
+        {
+            var transaction = new Transaction(context, provider, Now, cancel);
+            var result = await work(transaction);
+            transaction.Finish();
+            return (result, transaction.Events.Count > 0);
+        }
+
         for (var attempt = 1; ; attempt++)
         {
-            IDisposable? turn = null;
             try
             {
-                await using var context = Open();
-                turn = await provider.BeginWriteAsync(context, cancel);
-                var transaction = new Transaction(context, provider, Now, cancel);
-                var result = await work(transaction);
-                await transaction.CommitAsync();
-                if (transaction.Events.Count > 0)
+                var (result, hasEvents) = await provider.WriteAsync(AttemptAsync, cancel);
+                if (hasEvents)
                 {
                     LogGrew.Set();
                 }
@@ -81,12 +82,20 @@ public sealed class Database : IAsyncDisposable
             {
                 await Task.Delay(Random.Shared.Next(attempt * 10), cancel);
             }
-            finally
-            {
-                turn?.Dispose();
-            }
         }
     }
+
+    /// <summary>Writes some rows in a transaction of their own.</summary>
+    public Task SaveAsync<T>(IReadOnlyList<T> rows, OnConflict conflict, CancellationToken cancel)
+        where T : class =>
+        WriteAsync(
+            transaction =>
+            {
+                transaction.Write(rows, conflict);
+                return Task.CompletedTask;
+            },
+            cancel
+        );
 
     public Task WriteAsync(Func<Transaction, Task> work, CancellationToken cancel) =>
         WriteAsync(
@@ -106,7 +115,7 @@ public sealed class Database : IAsyncDisposable
     }
 
     public Task SetCounterAsync(string name, long value, CancellationToken cancel) =>
-        WriteAsync(transaction => transaction.WriteAsync([new CounterRow(name, value)], OnConflict.Replace), cancel);
+        SaveAsync([new CounterRow(name, value)], OnConflict.Replace, cancel);
 
     /// <summary>Relays other replicas' commits to <see cref="LogGrew"/> until cancelled or cut off.</summary>
     public Task ListenAsync(CancellationToken cancel) => provider.ListenAsync(LogGrew.Set, cancel);
@@ -114,35 +123,14 @@ public sealed class Database : IAsyncDisposable
     /// <summary>The store is down, full or busy, so the same work may succeed later.</summary>
     public bool IsOutage(Exception error) => Causes(error).Any(provider.IsOutage);
 
-    /// <param name="upgrade">Apply pending migrations; otherwise only check that there are none.</param>
-    /// <exception cref="StoreException">The schema is older and may not be upgraded, or is newer than this program.</exception>
-    public async Task MigrateAsync(bool upgrade, CancellationToken cancel)
-    {
-        await using var context = Open();
-        var known = context.Database.GetMigrations().ToList();
-        var applied = (await context.Database.GetAppliedMigrationsAsync(cancel)).ToList();
-        if (applied.Except(known).FirstOrDefault() is { } newer)
-        {
-            throw new StoreException(
-                $"The database was upgraded by a newer release (migration {newer}). Run that release, or restore a backup."
-            );
-        }
+    /// <param name="upgrade">Bring the store up to this release; otherwise only check that it is.</param>
+    /// <exception cref="StoreException">The store is older and may not be upgraded, or is newer than this program.</exception>
+    public Task MigrateAsync(bool upgrade, CancellationToken cancel) => MigrateAsync(upgrade, _ => { }, cancel);
 
-        if (known.Except(applied).Any())
-        {
-            if (!upgrade)
-            {
-                throw new StoreException(
-                    applied.Count == 0
-                        ? "The database holds no DxDecision data."
-                        : "The database is from an older release. Run `dxdecision migrate` first."
-                );
-            }
-
-            await provider.PrepareAsync(context, cancel);
-            await MigrateInTurnAsync(context, cancel);
-        }
-    }
+    /// <inheritdoc cref="MigrateAsync(bool, CancellationToken)"/>
+    /// <param name="tell">Is told how the upgrade of a store that holds data goes, a line at a time.</param>
+    public Task MigrateAsync(bool upgrade, Action<string> tell, CancellationToken cancel) =>
+        new Upgrade(this, provider, tell, cancel).RunAsync(isAllowed: upgrade);
 
     public ValueTask DisposeAsync() => provider.DisposeAsync();
 
@@ -150,6 +138,7 @@ public sealed class Database : IAsyncDisposable
     internal static DbContextOptionsBuilder Configure(DbContextOptionsBuilder builder) =>
         builder
             .UseSnakeCaseNamingConvention()
+            .AddInterceptors(StatementQueue.SendsBeforeQueries)
             .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
             .ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
 
@@ -158,27 +147,6 @@ public sealed class Database : IAsyncDisposable
         for (; error is not null; error = error.InnerException)
         {
             yield return error;
-        }
-    }
-
-    // EF's own lock ends with each migration, so replicas that start together could both apply the next one.
-    private async Task MigrateInTurnAsync(DxContext context, CancellationToken cancel)
-    {
-        var creator = context.GetService<IRelationalDatabaseCreator>();
-        if (!await creator.ExistsAsync(cancel))
-        {
-            await creator.CreateAsync(cancel);
-        }
-
-        async Task<bool> ApplyAsync()
-        {
-            await context.Database.MigrateAsync(cancel);
-            return true;
-        }
-
-        while (!await LeadAsync("migrate", ApplyAsync, cancel))
-        {
-            await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
         }
     }
 }

@@ -8,6 +8,7 @@ namespace DxDecision.Storage;
 /// <summary>
 /// One writing transaction. Locks are always taken in this order, each kind sorted by key: the gate, resources, patients,
 /// counts, the head of the log. The shared rows come last so that they are held for the shortest time.
+/// Writes and locks wait in the context's <see cref="StatementQueue"/> until the next read, or the commit.
 /// </summary>
 public sealed class Transaction
 {
@@ -36,39 +37,61 @@ public sealed class Transaction
         marks[key] = marks.TryGetValue(key, out var earlier) && earlier < from ? earlier : from;
     }
 
-    public Task WriteAsync<T>(IReadOnlyList<T> rows, OnConflict conflict = OnConflict.Fail)
-        where T : class => rows.Count == 0 ? Task.CompletedTask : provider.WriteAsync(Db, rows, conflict, Cancel);
-
-    internal Task EnterGateAsync(bool alone) => provider.EnterGateAsync(Db, alone, Cancel);
-
-    /// <summary>Adds to a counter, which stays locked until the commit.</summary>
-    internal async Task<long> AdvanceAsync(string counter, long by)
+    public void Write<T>(IEnumerable<T> rows, OnConflict conflict = OnConflict.Fail)
+        where T : class
     {
-        await WriteAsync([new CounterRow(counter, by)], OnConflict.Add);
-        return await Db.CounterAsync(counter, Cancel);
+        List<object> all = [.. rows];
+        if (all.Count > 0)
+        {
+            Db.Queue.Add(new Insert(Table.Of<T>(Db), all, conflict));
+        }
     }
 
-    internal async Task CommitAsync()
+    /// <summary>Deletes the rows that have one of some keys in an indexed column.</summary>
+    internal void Delete<T>(string property, IReadOnlyList<object> keys)
     {
-        await WriteAsync([
-            .. marks.Select(mark => new DriftMarkRow(
-                Guid.NewGuid().ToString("N"),
+        if (keys.Count > 0)
+        {
+            var table = Table.Of<T>(Db);
+            var column = table.ColumnOf(property);
+            Db.Queue.Add(new Delete(table, column, column.ArrayOf(keys)));
+        }
+    }
+
+    /// <summary>See <see cref="Provider.EnterGate"/>.</summary>
+    internal void EnterGate(bool alone) => provider.EnterGate(Db, alone);
+
+    /// <summary>Adds to a counter, which stays locked until the commit.</summary>
+    internal void Advance(string counter, long by) => Write([new CounterRow(counter, by)], OnConflict.Add);
+
+    /// <summary>Writes the rows that all transactions share.</summary>
+    internal void Finish()
+    {
+        Write(
+            marks.Select(mark => new DriftMarkRow(
+                Guid.CreateVersion7().ToString("N"),
                 mark.Key.Assay.Pathway,
                 mark.Key.Assay.Test,
                 mark.Key.Series,
                 mark.Value,
                 mark.Key.IsLive
-            )),
-        ]);
-        await WriteAsync(Tallies.Rows(), OnConflict.Add);
+            ))
+        );
+        Write(Tallies.Rows(), OnConflict.Add);
         if (Events.Count > 0)
         {
-            // Positions come from a locked row, not a sequence, so they become visible in order and no cursor can skip one.
-            var first = await AdvanceAsync(CounterRow.Events, Events.Count) - Events.Count + 1;
-            await WriteAsync([.. Events.Select((row, i) => row with { Position = first + i })]);
-            await provider.AnnounceAsync(Db, Cancel);
+            AppendEvents();
         }
+    }
 
-        await Db.Database.CommitTransactionAsync(Cancel);
+    // Positions come from a locked row, not a sequence, so they become visible in order and no cursor can skip one.
+    private void AppendEvents()
+    {
+        const string NewHead = $"(SELECT value FROM counters WHERE name = '{CounterRow.Events}')";
+
+        Advance(CounterRow.Events, Events.Count);
+        List<object> countedBack = [.. Events.Select((row, i) => row with { Position = i + 1 - Events.Count })];
+        Db.Queue.Add(new Insert(Table.Of<EventRow>(Db), countedBack, OnConflict.Fail) { Offset = NewHead });
+        provider.Announce(Db);
     }
 }

@@ -19,10 +19,31 @@ switch (args.FirstOrDefault())
     case "streams":
         StreamBenchmark.Run(seed: Size(1));
         return 0;
-    case "speed":
-        await ThroughputBenchmark.RunAsync(Size(100_000));
-        await LatencyBenchmark.RunAsync(seconds: 60);
+    case "single":
+        await OneAtATimeBenchmark.RunAsync(Size(1_000));
+        return 0;
+    case "latency":
+        await LatencyBenchmark.RunAsync(seconds: Size(30));
         await LatencyBenchmark.StartAsync();
+        return 0;
+    case "flood":
+        await ThroughputBenchmark.RunAsync(Size(50_000));
+        return 0;
+    case "mix":
+        await HospitalBenchmark.RateAsync(Size(240_000));
+        return 0;
+    case "size":
+        await SizeBenchmark.RunAsync(Size(100_000));
+        return 0;
+    case "long":
+        await LongRecordBenchmark.RunAsync(Size(10_000));
+        return 0;
+    case "pages":
+        await HospitalBenchmark.FullStoreAsync(Size(5_000_000));
+        return 0;
+    case "upgrade":
+        await UpgradeBenchmark.RunAsync(isEmbedded: false, Size(1_000_000));
+        await UpgradeBenchmark.RunAsync(isEmbedded: true, Size(1_000_000));
         return 0;
     case "scale":
         await ScaleBenchmark.RunAsync(embedded: false, Size(1_000_000));
@@ -37,6 +58,8 @@ switch (args.FirstOrDefault())
         reports.ToList().ForEach(report => Console.WriteLine(JsonSerializer.Serialize(report)));
         return reports.Sum(report => report.Problems.Count);
     default:
-        await Console.Error.WriteLineAsync("Usage: roc | drift | streams | speed | scale | faults [SIZE]");
+        await Console.Error.WriteLineAsync(
+            "Usage: NAME [SIZE]. The names are in docs/performance.md and docs/drift.md."
+        );
         return 1;
 }

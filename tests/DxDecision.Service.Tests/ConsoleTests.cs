@@ -54,7 +54,7 @@ public class ConsoleTests
         var reading = await page.Locator("output").InnerTextAsync();
         await page.GetByLabel("Try another cutoff").PressAsync("ArrowRight");
         Assert.NotEqual(reading, await page.Locator("output").InnerTextAsync());
-        await page.GetByLabel("Lot", new() { Exact = true }).SelectOptionAsync("M-2404");
+        await page.GetByRole(AriaRole.Combobox, new() { Name = "Lot", Exact = true }).SelectOptionAsync("M-2404");
         await browser.ClickAsync(AriaRole.Button, "Apply");
         Assert.Contains("lot=M-2404", page.Url, StringComparison.Ordinal);
         await Assertions

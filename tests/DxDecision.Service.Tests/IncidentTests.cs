@@ -214,8 +214,9 @@ public class IncidentTests
         ];
         await service
             .Services.GetRequiredService<Database>()
-            .WriteAsync(
-                transaction => transaction.WriteAsync(Array.ConvertAll(alarms, AlarmRow.Of)),
+            .SaveAsync(
+                Array.ConvertAll(alarms, AlarmRow.Of),
+                Storage.Providers.OnConflict.Fail,
                 CancellationToken.None
             );
 

@@ -236,7 +236,11 @@ public class PipelineTests
     [Theory]
     [InlineData("UPDATE tallies SET fn = fn + 1")]
     [InlineData("UPDATE episodes SET decision = 'Treat'")]
-    [InlineData("UPDATE revisions SET assessment = replace(assessment, 'rule-out', 'treat')")]
+    [InlineData("UPDATE revisions SET content = (SELECT content FROM revisions ORDER BY episode_id LIMIT 1)")]
+    [InlineData("UPDATE revisions SET content = substr(content, 1, 40)")]
+    [InlineData("UPDATE versions SET content = substr(content, 1, 40)")]
+    [InlineData("UPDATE versions SET is_settled = true")]
+    [InlineData("UPDATE versions SET set_key = 1")]
     [InlineData("UPDATE versions SET is_current = NOT is_current")]
     [InlineData("DELETE FROM results")]
     [InlineData("DELETE FROM links")]
@@ -244,7 +248,7 @@ public class PipelineTests
     public async Task Verify_fails_on_any_damage(string damage)
     {
         await using var service = await TestService.StartAsync();
-        await service.SendAsync(Marker("o", "p", 100), Patient("q").MergedInto("z"));
+        await service.SendAsync(Marker("o", "p", 100), Marker("high", "r", 3000), Patient("q").MergedInto("z"));
         Assert.Equal(0, (await TestService.CliAsync(["verify", .. service.StoreOptions])).Code);
         await using (var db = service.Services.GetRequiredService<Database>().Open())
         {

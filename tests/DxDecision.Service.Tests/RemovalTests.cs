@@ -2,8 +2,10 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using DxDecision.Core;
 using DxDecision.Service.Removal;
 using DxDecision.Storage;
+using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using static DxDecision.Testing.Make;
@@ -22,7 +24,13 @@ public class RemovalTests
             .OfType<IQueryable<object>>()
             .ToList();
         Assert.Equal(db.Model.GetEntityTypes().Count(), sets.Count);
-        return JsonSerializer.Serialize(sets.Select(rows => rows.ToList()));
+
+        // What is packed must be searched too.
+        var revisions = await db.Revisions.ToListAsync();
+        var packer = await AssessmentPacker.ForAsync(db, revisions.Select(row => row.PathwayVersion), default);
+        var versions = (await db.Versions.ToListAsync()).Select(row => DxJson.Write(row.ToVersion()));
+        var unpacked = string.Join('\n', versions.Concat(revisions.Select(packer.Unpack)));
+        return JsonSerializer.Serialize(sets.Select(rows => rows.ToList())) + unpacked;
     }
 
     [Theory]

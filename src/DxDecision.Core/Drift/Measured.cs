@@ -83,9 +83,14 @@ public sealed record Measured
 public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, Measured Measured)
 {
     /// <summary>Every final result of every watched assay in one patient's record, repeats included.</summary>
-    public static IEnumerable<AssayMeasurement> Of(PathwaySet pathways, PatientRecord patient)
+    /// <param name="among">Some of the record's results, if not all are wanted.</param>
+    public static IEnumerable<AssayMeasurement> Of(
+        PathwaySet pathways,
+        PatientRecord patient,
+        IEnumerable<ObservationFact>? among = null
+    )
     {
-        var final = patient.Observations.Where(fact =>
+        var final = (among ?? patient.Observations).Where(fact =>
             fact.StatusCounts
             && fact.When.Precision <= TimePrecision.Day
             && fact.Problem?.Reason != Reasons.TimeUnreadable

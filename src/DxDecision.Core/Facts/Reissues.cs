@@ -38,6 +38,13 @@ internal sealed class Reissues
             .Select(o => reissues.moved.TryGetValue(o, out var old) ? o with { Displaced = old } : o);
     }
 
+    /// <summary>The results that share a code and an identifier or specimen with one that is not simply final.</summary>
+    public static IEnumerable<ObservationFact> InQuestion(IReadOnlyList<ObservationFact> observations)
+    {
+        var handles = observations.Where(observation => observation.Status != "final").SelectMany(Handles).ToHashSet();
+        return handles.Count == 0 ? [] : observations.Where(observation => Handles(observation).Any(handles.Contains));
+    }
+
     // A report shares its code and accession number with its own result, and is no new issue of it.
     private static IEnumerable<(string Source, bool IsReport, Code Code, Code? Identifier, string? Specimen)> Handles(
         ObservationFact observation

@@ -36,6 +36,10 @@ public sealed record ResourceVersion
 
     public static string KeyOf(string source, string type, string id) => StableId.Of(source, type, id);
 
+    /// <summary>The store derives fingerprints again on reading, so this can never change.</summary>
+    public static string FingerprintOf(string? patient, string stampJson, string factsJson) =>
+        StableId.Of(patient, stampJson, factsJson);
+
     public static ResourceVersion Of(
         string source,
         string type,
@@ -51,7 +55,7 @@ public sealed record ResourceVersion
             Type = type,
             Id = id,
             Stamp = stamp,
-            Fingerprint = StableId.Of(patient, DxJson.Write(stamp), DxJson.Write(facts)),
+            Fingerprint = FingerprintOf(patient, DxJson.Write(stamp), DxJson.Write(facts)),
             Patient = patient,
             Facts = facts,
         };

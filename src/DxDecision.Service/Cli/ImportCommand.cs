@@ -76,7 +76,7 @@ internal sealed class ImportCommand(
                     : null;
 
                 await using var database = settings.OpenDatabase(TimeProvider.System);
-                await PathwayFolder.PrepareStoreAsync(database, settings, cancel);
+                await PathwayFolder.PrepareStoreAsync(database, settings, parsed.Error().WriteLine, cancel);
                 var pathways = (await new PathwayCatalog(database).CurrentAsync(cancel)).Set;
                 var import = new ImportCommand(
                     database,

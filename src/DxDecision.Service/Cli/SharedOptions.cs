@@ -101,7 +101,7 @@ internal static class SharedOptions
         }
 
         var database = settings.OpenDatabase(TimeProvider.System);
-        await database.MigrateAsync(settings.Migrate, cancel);
+        await database.MigrateAsync(settings.Migrate, parsed.Error().WriteLine, cancel);
         return database;
     }
 

@@ -49,7 +49,7 @@ internal static class StoreCommands
             async (parsed, cancel) =>
             {
                 await using var database = parsed.Settings().OpenDatabase(TimeProvider.System);
-                await database.MigrateAsync(upgrade: true, cancel);
+                await database.MigrateAsync(upgrade: true, parsed.Out().WriteLine, cancel);
                 await parsed.Out().WriteLineAsync("The store is up to date.");
 
                 var catalog = new PathwayCatalog(database);

@@ -7,6 +7,7 @@ using DxDecision.Storage;
 using DxDecision.Storage.Events;
 using MassTransit;
 using MassTransit.Serialization;
+using Stopwatch = System.Diagnostics.Stopwatch;
 
 namespace DxDecision.Service.Events;
 
@@ -22,7 +23,11 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
     private static readonly ContentType Json = new(MediaTypeNames.Application.Json);
     private static readonly TimeSpan ConfirmTimeout = TimeSpan.FromSeconds(20);
 
-    protected override bool WakesOnEvents => true;
+    // How long one replica relays before it saves the cursor and gives another the chance.
+    private static readonly TimeSpan Term = TimeSpan.FromSeconds(1);
+
+    // Events that come during it are read together. Nobody outside the process waits for the bus in memory.
+    private TimeSpan ShortestWait => TimeSpan.FromMilliseconds(string.IsNullOrEmpty(settings.RabbitMq) ? 200 : 10);
 
     /// <summary>One for each transport, so that a start without the broker cannot use up what is owed to it.</summary>
     public static string CursorOf(Settings settings) =>
@@ -44,20 +49,33 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
 
     private async Task<bool> RelayAsync(CancellationToken cancel)
     {
+        var term = Stopwatch.StartNew();
         var saved = await log.PositionAsync(CursorOf(settings), cancel);
-        var page = new LogPage([], saved, HasMore: true);
-        while (page.HasMore && page.Position - saved < EventsPerSave && !cancel.IsCancellationRequested)
+        var position = saved;
+        try
         {
-            page = await ReadAsync(page.Position, CancellationToken.None);
-            await PublishAsync(page, cancel);
+            while (term.Elapsed < Term && position - saved < EventsPerSave && !cancel.IsCancellationRequested)
+            {
+                var logGrew = Database.LogGrew.Next;
+                var shortestWait = Task.Delay(ShortestWait, CancellationToken.None);
+                var page = await ReadAsync(position, CancellationToken.None);
+                await PublishAsync(page, cancel);
+                position = page.Position;
+                if (!page.HasMore)
+                {
+                    await Task.WhenAll(shortestWait, Signal.WaitAsync(logGrew, Term, cancel));
+                }
+            }
+        }
+        finally
+        {
+            if (position != saved)
+            {
+                await Database.SetCounterAsync(CursorOf(settings), position, CancellationToken.None);
+            }
         }
 
-        if (page.Position != saved)
-        {
-            await Database.SetCounterAsync(CursorOf(settings), page.Position, CancellationToken.None);
-        }
-
-        return page.HasMore;
+        return true;
     }
 
     private async Task PublishAsync(LogPage page, CancellationToken cancel)

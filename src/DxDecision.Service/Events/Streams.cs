@@ -13,6 +13,9 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Poll = TimeSpan.FromSeconds(2);
 
+    // Events that come during it are read together.
+    private static readonly TimeSpan ShortestWait = TimeSpan.FromMilliseconds(25);
+
     // Connecting again shows that a token still holds.
     private static readonly TimeSpan Longest = TimeSpan.FromMinutes(5);
     private int open;
@@ -82,7 +85,10 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
                 quiet.Restart();
             }
 
-            await Signal.WaitAsync(more ? Task.CompletedTask : grew, Poll, cancel);
+            if (!more)
+            {
+                await Signal.WaitAsync(grew, ShortestWait, Poll, cancel);
+            }
         }
     }
 }

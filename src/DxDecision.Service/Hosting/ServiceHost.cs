@@ -28,7 +28,7 @@ using DxDecision.Storage.Queries;
 namespace DxDecision.Service.Hosting;
 
 /// <summary>Puts the service together.</summary>
-internal static class ServiceHost
+internal static partial class ServiceHost
 {
     public const string DefaultUrl = "http://localhost:5080";
 
@@ -126,7 +126,12 @@ internal static class ServiceHost
         await (
             settings.Demo
                 ? Demo.LoadAsync(app.Services, cancel)
-                : PathwayFolder.PrepareStoreAsync(app.Services.GetRequiredService<Database>(), settings, cancel)
+                : PathwayFolder.PrepareStoreAsync(
+                    app.Services.GetRequiredService<Database>(),
+                    settings,
+                    step => LogUpgrade(app.Logger, step),
+                    cancel
+                )
         );
         await StarterNotices.LogAsync(app.Services.GetRequiredService<PathwayCatalog>(), app.Logger, cancel);
         ConnectionWarnings.Log(settings, app.Logger);
@@ -136,6 +141,9 @@ internal static class ServiceHost
 
         await app.Services.GetRequiredService<WebhookDesk>().PrepareAsync(cancel);
     }
+
+    [LoggerMessage(LogLevel.Information, "Upgrading the store. {Step}")]
+    private static partial void LogUpgrade(ILogger logger, string step);
 
     private static void MapRoutes(this WebApplication app, Settings settings)
     {

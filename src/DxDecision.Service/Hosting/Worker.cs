@@ -7,6 +7,9 @@ namespace DxDecision.Service.Hosting;
 /// <summary>A background job that does a step at a time, rests when there is nothing to do, and outlives any failure.</summary>
 internal abstract partial class Worker(Database database, ILogger logger) : BackgroundService
 {
+    // Events that come during it are taken together, so that a busy feed does not cost a step for each.
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(25);
+
     protected Database Database => database;
 
     protected virtual TimeSpan Rest => TimeSpan.FromSeconds(1);
@@ -30,9 +33,7 @@ internal abstract partial class Worker(Database database, ILogger logger) : Back
                 failures = 0;
                 if (!more)
                 {
-                    await (
-                        WakesOnEvents ? Signal.WaitAsync(grew, Rest, stoppingToken) : Task.Delay(Rest, stoppingToken)
-                    );
+                    await RestAsync(grew, stoppingToken);
                 }
             }
             catch (Exception error)
@@ -47,6 +48,9 @@ internal abstract partial class Worker(Database database, ILogger logger) : Back
             }
         }
     }
+
+    private Task RestAsync(Task logGrew, CancellationToken cancel) =>
+        WakesOnEvents ? Signal.WaitAsync(logGrew, ShortestRest, Rest, cancel) : Task.Delay(Rest, cancel);
 
     [LoggerMessage(LogLevel.Warning, "The job will try again: {Failure}")]
     private static partial void LogFailure(ILogger logger, string failure);

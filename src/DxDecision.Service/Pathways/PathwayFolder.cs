@@ -43,10 +43,15 @@ internal static class PathwayFolder
     /// Migrates the store and activates the configured folder. With none, the starters go only into a store that has
     /// never had pathways: a forgotten option must not replace a hospital's own.
     /// </summary>
-    public static async Task PrepareStoreAsync(Database database, Settings settings, CancellationToken cancel)
+    public static async Task PrepareStoreAsync(
+        Database database,
+        Settings settings,
+        Action<string> tell,
+        CancellationToken cancel
+    )
     {
         var configured = string.IsNullOrEmpty(settings.Pathways) ? null : Load(settings.Pathways);
-        await database.MigrateAsync(settings.Migrate, cancel);
+        await database.MigrateAsync(settings.Migrate, tell, cancel);
         var catalog = new PathwayCatalog(database);
         if (configured is not null || (await catalog.CurrentAsync(cancel)).Generation == 0)
         {

@@ -19,7 +19,7 @@ public sealed class ApiKeys(Database database)
             async transaction =>
             {
                 var isFree = !await transaction.Db.ApiKeys.AnyAsync(row => row.Name == key.Name, cancel);
-                await transaction.WriteAsync<ApiKeyRow>(isFree ? [key] : []);
+                transaction.Write<ApiKeyRow>(isFree ? [key] : []);
                 return isFree;
             },
             cancel

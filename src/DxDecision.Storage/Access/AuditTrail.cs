@@ -35,8 +35,8 @@ public sealed class AuditTrail(Database database)
         database.WriteAsync(
             async transaction =>
             {
-                await transaction.WriteAsync([entry], OnConflict.Replace);
-                await transaction.WriteAsync(
+                transaction.Write([entry], OnConflict.Replace);
+                transaction.Write(
                     [.. patients.Distinct().Select(patient => new AuditPatientRow(entry.Id, patient))],
                     OnConflict.Ignore
                 );

@@ -1,4 +1,5 @@
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Access;
 
@@ -13,10 +14,7 @@ public sealed class CookieKeys(Database database)
 
     public void Add(string xml) =>
         database
-            .WriteAsync(
-                transaction => transaction.WriteAsync([new CookieKeyRow(Guid.NewGuid().ToString("N"), xml)]),
-                CancellationToken.None
-            )
+            .SaveAsync([new CookieKeyRow(Guid.NewGuid().ToString("N"), xml)], OnConflict.Fail, CancellationToken.None)
             .GetAwaiter()
             .GetResult();
 }

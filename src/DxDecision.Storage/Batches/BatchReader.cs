@@ -1,90 +1,128 @@
-using System.Diagnostics.CodeAnalysis;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Storage.Model;
-using Microsoft.EntityFrameworkCore;
+using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>Reads the stored versions that a batch's entries may repeat, replace or amend.</summary>
-internal static class BatchReader
+/// <summary>What is stored that a batch's entries may repeat, replace or amend.</summary>
+/// <param name="Versions">By resource key.</param>
+/// <param name="People">Those whom the entries name, as they stood before any lock was taken.</param>
+internal sealed record BatchBackground(
+    ActivePathways Pathways,
+    ILookup<string, ResourceVersion> Versions,
+    Cohort People
+)
 {
-    /// <summary>The versions by resource key, and the merges that amendments need in order to tell people apart.</summary>
-    public static async Task<(ILookup<string, VersionRow> Versions, List<PatientLink> Merges)> EnterAndReadAsync(
-        Transaction transaction,
-        List<IntakeEntry> entries
-    )
+    /// <summary>What amendments need in order to tell people apart.</summary>
+    public IEnumerable<PatientLink> Merges =>
+        from id in People.Ids
+        let survivor = People.Index.Resolve(id)
+        where survivor != id
+        select new PatientLink(LinkKind.Merge, id, survivor);
+}
+
+/// <summary>Enters the gate for a batch, and reads its background. For most batches that takes one round trip.</summary>
+internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> entries)
+{
+    private readonly Dictionary<(string Key, int Arrival), ResourceVersion> found = [];
+    private readonly List<FactSet> sets =
+    [
+        .. entries.Select(entry => entry.Amendment?.Set).OfType<FactSet>().Distinct(),
+    ];
+    private readonly List<ResourceVersion> sent = [.. entries.Select(entry => entry.Version).OfType<ResourceVersion>()];
+
+    public async Task<BatchBackground> EnterAndReadAsync(PathwayCatalog catalog)
     {
-        var devices = entries
-            .Select(entry => entry.Version)
-            .OfType<ResourceVersion>()
-            .Where(version => version.Type == "Device")
-            .ToList();
-        bool ChangesDevice(ILookup<string, VersionRow> stored) =>
-            devices.Exists(device =>
-                !stored[device.Key].Any(row => row.IsCurrent && row.Fingerprint == device.Fingerprint)
-            );
+        var (db, cancel) = (transaction.Db, transaction.Cancel);
 
         // Versions are read inside the gate, or a batch that waited behind an erasure would write the erased ones back.
-        var alone = ChangesDevice(await ReadAsync(transaction, devices.Select(device => device.Key)));
-        await transaction.EnterGateAsync(alone);
-        var found = await ReadAsync(transaction, entries.SelectMany(entry => entry.Keys));
-        if (!alone && ChangesDevice(found))
+        var devices = sent.FindAll(version => version.Type == "Device");
+        var storedDevices = await AskVersions(devices.Select(device => device.Key)).RowsAsync(cancel);
+        var isAlone = ChangesDevice(devices, storedDevices);
+        transaction.EnterGate(isAlone);
+
+        var generations = PathwayCatalog.AskGenerations(db);
+        var versions = AskVersions(entries.SelectMany(entry => entry.Keys));
+        var members = AskMembers(sets);
+        var people = await Cohort.FindAsync(db, NamedPatients(), cancel);
+
+        var rows = await versions.RowsAsync(cancel);
+        Keep(rows);
+        if (!isAlone && ChangesDevice(devices, rows))
         {
-            await transaction.EnterGateAsync(alone: true);
+            transaction.EnterGate(alone: true);
         }
 
-        var amending = entries.FindAll(entry => entry.Amendment is not null);
-        var sets = amending.Select(entry => entry.Amendment?.Set).OfType<FactSet>().Distinct().ToList();
-        var patients = sets.Select(set => set.Patient)
-            .Union(amending.SelectMany(entry => OtherPatients(entry, found)))
-            .ToList();
-        if (patients.Count == 0)
+        if (EarlierPatients().Except(people.Ids).ToList() is [_, ..] others)
         {
-            return (found, []);
+            people = await Cohort.FindAsync(db, [.. people.Ids, .. others], cancel);
         }
 
-        var cohort = await Cohort.FindAsync(transaction.Db, patients, transaction.Cancel);
-        var memberKeys = await MemberKeysAsync(transaction, sets, cohort);
-        var members = await ReadAsync(transaction, memberKeys.Where(key => !found.Contains(key)));
-        var all = found.Concat(members).SelectMany(rows => rows).ToLookup(row => row.Key);
-        return (all, [.. cohort.Ids.Select(id => new PatientLink(LinkKind.Merge, id, cohort.Index.Resolve(id)))]);
+        var underOtherIds = AskMembers(SetsUnderOtherIds(people));
+        await KeepHistoriesAsync([.. await members.RowsAsync(cancel), .. await underOtherIds.RowsAsync(cancel)]);
+
+        var pathways = await catalog.CurrentAsync(db, generations, cancel);
+        var byKey = found.Values.OrderBy(version => version.Arrival).ToLookup(version => version.Key);
+        return new(pathways, byKey, people);
     }
 
-    private static async Task<ILookup<string, VersionRow>> ReadAsync(
-        Transaction transaction,
-        IEnumerable<string> wanted
-    )
+    private static bool ChangesDevice(List<ResourceVersion> devices, List<VersionRow> stored)
     {
-        var keys = wanted.Distinct().ToList();
-        var rows =
-            keys.Count == 0
-                ? []
-                : await transaction.Db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(transaction.Cancel);
-        return rows.ToLookup(row => row.Key);
+        if (devices.Count == 0)
+        {
+            return false;
+        }
+
+        var current = stored.Where(row => row.IsCurrent).ToDictionary(row => row.Key);
+        return devices.Exists(device =>
+            current.GetValueOrDefault(device.Key)?.ToVersion().Fingerprint != device.Fingerprint
+        );
+    }
+
+    private Lookup<VersionRow> AskVersions(IEnumerable<string> keys) =>
+        transaction.Db.Ask<VersionRow>(nameof(VersionRow.Key), keys);
+
+    private Lookup<VersionRow> AskMembers(IEnumerable<FactSet> wanted)
+    {
+        var keys = wanted.Select(set => (object)VersionRow.SetKeyOf(set.Patient, set.Name));
+        return transaction.Db.Ask<VersionRow>(nameof(VersionRow.SetKey), keys, VersionRow.Current);
+    }
+
+    private IEnumerable<string> NamedPatients()
+    {
+        var linked = sent.SelectMany(Population.LinksOf).SelectMany(link => new[] { link.From, link.To });
+        var subjects = sent.Select(version => version.Patient).OfType<string>();
+        return subjects.Concat(linked).Concat(sets.Select(set => set.Patient));
     }
 
     // A resource that is stored under another id than it now comes with may still be the same person's.
-    private static IEnumerable<string> OtherPatients(IntakeEntry entry, ILookup<string, VersionRow> stored) =>
-        entry
-            .Keys.SelectMany(key => stored[key], (_, row) => row.Patient)
-            .OfType<string>()
-            .Where(patient => patient != entry.Version?.Patient);
+    private IEnumerable<string> EarlierPatients() => found.Values.Select(version => version.Patient).OfType<string>();
 
-    [SuppressMessage("Globalization", "CA1307", Justification = "Only this overload is translated to SQL.")]
-    private static async Task<List<string>> MemberKeysAsync(Transaction transaction, List<FactSet> sets, Cohort cohort)
+    private IEnumerable<FactSet> SetsUnderOtherIds(Cohort people)
     {
-        if (sets.Count == 0)
-        {
-            return [];
-        }
+        var idsOf = people.Ids.ToLookup(people.Index.Resolve);
+        return from set in sets
+            from id in idsOf[people.Index.Resolve(set.Patient)]
+            where id != set.Patient
+            select set with
+            {
+                Patient = id,
+            };
+    }
 
-        var ids = cohort.Ids.ToList();
-        var names = sets.Select(set => set.Name).Distinct().ToList();
-        return await transaction
-            .Db.Versions.Where(row => row.IsCurrent && ids.Contains(row.Patient!))
-            .Where(row => names.Any(name => row.Facts.Contains(name)))
-            .Select(row => row.Key)
-            .ToListAsync(transaction.Cancel);
+    private async Task KeepHistoriesAsync(List<VersionRow> members)
+    {
+        var lacking = members.Where(row => !found.ContainsKey((row.Key, row.Arrival))).Select(row => row.Key);
+        Keep(await AskVersions(lacking).RowsAsync(transaction.Cancel));
+    }
+
+    private void Keep(List<VersionRow> rows)
+    {
+        foreach (var version in rows.Map(row => row.ToVersion()))
+        {
+            found[(version.Key, version.Arrival)] = version;
+        }
     }
 }

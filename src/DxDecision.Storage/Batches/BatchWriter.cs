@@ -17,102 +17,37 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         CancellationToken cancel
     ) => database.WriteAsync(transaction => CommitAsync(transaction, batch), cancel);
 
-    private async Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(
-        Transaction transaction,
-        IReadOnlyList<Submission> batch
+    // Adds the entries to their resources' histories, in memory.
+    private static (List<IReadOnlyList<EntryOutcome>> Outcomes, List<ResourceChange> Changes) Admit(
+        IReadOnlyList<Submission> batch,
+        BatchBackground background,
+        DateTimeOffset now
     )
     {
-        List<IntakeEntry> entries = [.. batch.SelectMany(submission => submission.Entries)];
-        var (stored, merges) = await BatchReader.EnterAndReadAsync(transaction, entries);
-        var histories = stored.ToDictionary(
-            rows => rows.Key,
-            rows => new ResourceHistory(rows.OrderBy(row => row.Arrival).Select(row => row.ToVersion()))
-        );
+        var histories = background.Versions.ToDictionary(stored => stored.Key, stored => new ResourceHistory(stored));
         var before = histories.ToDictionary(history => history.Key, history => history.Value.Current);
 
-        var pathways = await catalog.CurrentAsync(transaction.Db, transaction.Cancel);
-        var triage = new Triage(pathways.Set, new(histories, merges), transaction.Now);
+        var triage = new Triage(background.Pathways.Set, new(histories, background.Merges), now);
         List<IReadOnlyList<EntryOutcome>> outcomes = [.. batch.Select(triage.Admit)];
 
-        List<ResourceChange> changes =
-        [
-            .. histories
-                .Where(history => history.Value.Versions.Count > stored[history.Key].Count())
-                .OrderBy(history => history.Key, StringComparer.Ordinal)
-                .Select(history => new ResourceChange(
-                    history.Value,
-                    stored[history.Key].Count(),
-                    before.GetValueOrDefault(history.Key)
-                )),
-        ];
-        await StoreAsync(transaction, changes);
-
-        var touched = await TouchedAsync(transaction, changes);
-        var cohort = await Cohort.LockAsync(
-            transaction,
-            [.. touched.SelectMany(patients => patients).Distinct()],
-            pathways.Generation
-        );
-        if (batch.All(submission => submission.DeferAssessment))
+        // In order of key, which is the order of the locks.
+        List<ResourceChange> changes = [];
+        foreach (var (key, history) in histories.OrderBy(history => history.Key, StringComparer.Ordinal))
         {
-            await transaction.WriteAsync(
-                [.. cohort.Ids.Select(id => new PatientRow(id, PatientRow.Imported, null))],
-                OnConflict.Replace
-            );
-        }
-        else
-        {
-            var live = batch
-                .Zip(outcomes, (submission, own) => submission.IsBackfill ? [] : own)
-                .SelectMany(own => own, (_, outcome) => outcome.Entry.Version?.Key)
-                .OfType<string>()
-                .Where(touched.Contains)
-                .ToHashSet();
-            var liveChanges = new LiveChanges(
-                [.. live.SelectMany(key => touched[key])],
-                live,
-                batch.Any(submission => submission.IsBackfill)
-            )
+            var stored = background.Versions[key].Count();
+            if (history.Versions.Count > stored)
             {
-                OnlyWatched =
-                [
-                    .. changes
-                        .Where(change => change.IsOnlyWatched(pathways.Set))
-                        .SelectMany(change => touched[change.After.Key]),
-                ],
-                ToAssess =
-                [
-                    .. changes
-                        .Where(change => !change.IsOnlyWatched(pathways.Set))
-                        .SelectMany(change => touched[change.After.Key]),
-                ],
-            };
-            var idle = new IdleOutcomes(pathways.Set, outcomes.SelectMany(own => own));
-            await Reassessment.RunAsync(transaction, pathways, cohort, liveChanges, idle.Check);
-            outcomes = outcomes.ConvertAll(idle.Annotate);
+                changes.Add(new(history, stored, before.GetValueOrDefault(key)));
+            }
         }
 
-        await IntakeRecorder.RecordAsync(transaction, batch.Zip(outcomes));
-        return outcomes;
+        return (outcomes, changes);
     }
 
-    private static async Task StoreAsync(Transaction transaction, List<ResourceChange> changes)
+    private static async Task StoreAsync(Transaction transaction, List<ResourceChange> changes, PathwaySet pathways)
     {
-        await transaction.WriteAsync([
-            .. changes.SelectMany(change => change.History.Versions.Skip(change.Stored).Select(change.Row)),
-        ]);
-        await transaction.WriteAsync(
-            [
-                .. changes.SelectMany(change =>
-                    new[] { change.Before, change.After }
-                        .OfType<ResourceVersion>()
-                        .Where(v => v.Arrival <= change.Stored)
-                        .Distinct()
-                        .Select(change.Row)
-                ),
-            ],
-            OnConflict.Replace
-        );
+        transaction.Write(changes.Map(change => change.NewRows(pathways)).SelectMany(rows => rows));
+        transaction.Write(changes.SelectMany(change => change.ChangedRows(pathways)), OnConflict.Replace);
 
         var dropped = changes.SelectMany(change => change.LinksDropped, (_, link) => link.Id).ToList();
         if (dropped.Count > 0)
@@ -120,10 +55,10 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
             await transaction.Db.Links.Where(link => dropped.Contains(link.Id)).ExecuteDeleteAsync(transaction.Cancel);
         }
 
-        await transaction.WriteAsync([.. changes.SelectMany(change => change.LinksAdded)]);
+        transaction.Write(changes.SelectMany(change => change.LinksAdded));
     }
 
-    // By resource key, the patients whose assessments a change can reach.
+    // By resource key, the patients whose records a change reaches.
     private static async Task<ILookup<string, string>> TouchedAsync(
         Transaction transaction,
         List<ResourceChange> changes
@@ -141,48 +76,93 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
                 .Select(row => new { row.DeviceKey, row.Patient })
                 .Distinct()
                 .ToListAsync(transaction.Cancel);
-            touched.AddRange(
-                users.Select(user =>
-                    (user.DeviceKey == VersionRow.SeveralDevices ? devices[0] : user.DeviceKey!, user.Patient!)
-                )
-            );
+            foreach (var user in users)
+            {
+                var device = user.DeviceKey == VersionRow.SeveralDevices ? devices[0] : user.DeviceKey!;
+                touched.Add((device, user.Patient!));
+            }
         }
 
         return touched.ToLookup(entry => entry.Key, entry => entry.Patient);
     }
 
-    /// <param name="Stored">How many of the history's versions were in the database already.</param>
-    private sealed record ResourceChange(ResourceHistory History, int Stored, ResourceVersion? Before)
+    private static BatchChanges Describe(
+        List<ResourceChange> changes,
+        ILookup<string, string> touched,
+        Cohort cohort,
+        PathwaySet pathways
+    )
     {
-        public ResourceVersion After { get; } = History.Current!;
+        HashSet<string> TouchedBy(IEnumerable<ResourceChange> some) =>
+            [.. some.SelectMany(change => touched[change.After.Key])];
 
-        public IEnumerable<LinkRow> LinksDropped => LinkRow.Of(Before).Except(LinkRow.Of(After));
-
-        public IEnumerable<LinkRow> LinksAdded => LinkRow.Of(After).Except(LinkRow.Of(Before));
-
-        public bool ChangesDevice => After.Type == "Device" && !After.Facts.SequenceEqual(Before?.Facts ?? []);
-
-        public IEnumerable<string> Patients
+        var revised = TouchedBy(changes.Where(change => !change.OnlyAdds));
+        if (changes.Exists(change => change.ChangesLinks))
         {
-            get
-            {
-                var linked = LinksDropped
-                    .Concat(LinksAdded)
-                    .SelectMany(link => new[] { link.FromPatient, link.ToPatient });
-
-                // A withdrawn report reaches the results that any of its versions held.
-                var isOrWasWithdrawn = After.WithdrawsReport || Before?.WithdrawsReport == true;
-                var named = isOrWasWithdrawn
-                    ? History.Versions.Select(version => version.Patient)
-                    : [Before?.Patient, After.Patient];
-                return linked.Concat(named.OfType<string>());
-            }
+            // A link can change who is who beyond its own two ends.
+            revised.UnionWith(cohort.Links.SelectMany(link => new[] { link.From, link.To }));
         }
 
-        public bool IsOnlyWatched(PathwaySet pathways) =>
-            History.Versions.SelectMany(version => version.Facts).All(pathways.IsOnlyWatched);
+        var byOnlyWatched = changes.ToLookup(change => change.IsOnlyWatched(pathways));
+        return new()
+        {
+            OnlyWatched = TouchedBy(byOnlyWatched[true]),
+            ToAssess = TouchedBy(byOnlyWatched[false]),
+            Additions = changes
+                .Where(change => change.OnlyAdds)
+                .ToDictionary(change => change.After.Key, change => change.After),
+            Revised = revised,
+        };
+    }
 
-        public VersionRow Row(ResourceVersion version) =>
-            VersionRow.Of(version, version.Arrival == After.Arrival, History.HasOriginal);
+    private static HashSet<string> LiveKeys(
+        IReadOnlyList<Submission> batch,
+        List<IReadOnlyList<EntryOutcome>> outcomes
+    ) =>
+        [
+            .. batch
+                .Zip(outcomes, (submission, own) => submission.IsBackfill ? [] : own)
+                .SelectMany(own => own, (_, outcome) => outcome.Entry.Version?.Key)
+                .OfType<string>(),
+        ];
+
+    private async Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(
+        Transaction transaction,
+        IReadOnlyList<Submission> batch
+    )
+    {
+        List<IntakeEntry> entries = [.. batch.SelectMany(submission => submission.Entries)];
+        var background = await new BatchReader(transaction, entries).EnterAndReadAsync(catalog);
+        var pathways = background.Pathways;
+
+        var (outcomes, changes) = Admit(batch, background, transaction.Now);
+        await StoreAsync(transaction, changes, pathways.Set);
+
+        var touched = await TouchedAsync(transaction, changes);
+        List<string> patients = [.. touched.SelectMany(ids => ids).Distinct()];
+        var cohort = await Cohort.LockAsync(transaction, patients, pathways.Generation, background.People);
+        if (batch.All(submission => submission.DeferAssessment))
+        {
+            transaction.Write(
+                cohort.Ids.Select(id => new PatientRow(id, PatientRow.Imported, null)),
+                OnConflict.Replace
+            );
+        }
+        else
+        {
+            var live = LiveKeys(batch, outcomes).Where(touched.Contains).ToHashSet();
+            var described = Describe(changes, touched, cohort, pathways.Set) with
+            {
+                LiveResources = live,
+                LivePatients = [.. live.SelectMany(key => touched[key])],
+                HasHistory = batch.Any(submission => submission.IsBackfill),
+            };
+            var idle = new IdleOutcomes(pathways.Set, outcomes.SelectMany(own => own));
+            await Reassessment.RunAsync(transaction, pathways, cohort, described, idle.Check);
+            outcomes = outcomes.ConvertAll(idle.Annotate);
+        }
+
+        IntakeRecorder.Record(transaction, batch.Zip(outcomes));
+        return outcomes;
     }
 }

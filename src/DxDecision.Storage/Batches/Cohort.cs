@@ -1,57 +1,99 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Providers;
-using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;
 
 /// <summary>Some patient ids, together with every id that a merge or an identifier ties them to.</summary>
-internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Index)
+internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollection<PatientLink> Links)
 {
     private const int PeoplePerPart = 1_000;
+
+    // An identifier under which nothing was ever sent ties nobody together, however many patients carry it.
+    // Each subquery gives one value, which leaves the planner no choice but to probe an index.
+    private const string TiesPeople = """
+        kind = 'Merge'
+        OR (SELECT 1 FROM versions WHERE patient = found.from_patient LIMIT 1) = 1
+        OR (SELECT 1 FROM links WHERE to_patient = found.from_patient AND kind = 'Merge' LIMIT 1) = 1
+        OR (SELECT 1 FROM links WHERE from_patient = found.from_patient AND kind = 'Merge' LIMIT 1) = 1
+        """;
+
+    public PatientIndex Index { get; } = new(Links);
 
     public static async Task<Cohort> FindAsync(DxContext db, IEnumerable<string> seeds, CancellationToken cancel)
     {
         HashSet<string> ids = [.. seeds];
-        HashSet<LinkRow> links = [];
-        for (var frontier = ids.ToList(); frontier.Count > 0; )
+        HashSet<PatientLink> links = [];
+        List<string> frontier = [.. ids];
+        while (frontier.Count > 0)
         {
-            // An identifier under which nothing was ever sent ties nobody together, however many patients carry it.
-            var found = await db
-                .Links.Where(link => frontier.Contains(link.FromPatient) || frontier.Contains(link.ToPatient))
-                .Where(link =>
-                    link.Kind == LinkKind.Merge
-                    || db.Versions.Any(version => version.Patient == link.FromPatient)
-                    || db.Links.Any(merge => merge.ToPatient == link.FromPatient && merge.Kind == LinkKind.Merge)
-                    || db.Links.Any(merge => merge.FromPatient == link.FromPatient && merge.Kind == LinkKind.Merge)
-                )
-                .ToListAsync(cancel);
-            links.UnionWith(found);
-            frontier = [.. found.SelectMany(link => new[] { link.FromPatient, link.ToPatient }).Where(ids.Add)];
+            var outgoing = db.Ask<LinkRow>(nameof(LinkRow.FromPatient), frontier, TiesPeople);
+            var incoming = db.Ask<LinkRow>(nameof(LinkRow.ToPatient), frontier, TiesPeople);
+            List<LinkRow> found = [.. await outgoing.RowsAsync(cancel), .. await incoming.RowsAsync(cancel)];
+            links.UnionWith(found.Select(link => link.ToLink()));
+
+            frontier =
+            [
+                .. found
+                    .SelectMany(link => new[] { link.FromPatient, link.ToPatient })
+                    .Where(id => !ids.Contains(id))
+                    .Distinct(),
+            ];
+            ids.UnionWith(frontier);
         }
 
-        return new(ids, new([.. links.Select(link => link.ToLink())]));
+        return new(ids, links);
     }
 
     /// <summary>
     /// Finds a cohort and locks it, with whoever may begin or cease to share an identifier among the seeds. A link changes
     /// only under the locks of both its ends, so the cohort is then stable.
     /// </summary>
+    /// <param name="expected">What an earlier look found. It lets all the locks be taken at once, in their order.</param>
     public static async Task<Cohort> LockAsync(
         Transaction transaction,
         IReadOnlyCollection<string> seeds,
-        long generation
+        long generation,
+        Cohort? expected = null
     )
     {
+        var db = transaction.Db;
         HashSet<string> locked = [];
-        var cohort = await LockAsync(transaction, seeds, generation, locked);
-        var outsiders = await SharedIdentifiers.OutsidersAsync(transaction.Db, seeds, cohort.Ids, transaction.Cancel);
+        void Lock(IEnumerable<string> ids)
+        {
+            var more = ids.Except(locked).Order(StringComparer.Ordinal).ToList();
+            transaction.Write(more.Select(id => new PatientRow(id, generation, null)), OnConflict.Lock);
+            locked.UnionWith(more);
+        }
+
+        async Task<Cohort> FindLockedAsync(IReadOnlyCollection<string> around)
+        {
+            while (true)
+            {
+                var found = (await FindAsync(db, locked, transaction.Cancel)).Around(around);
+                if (locked.IsSupersetOf(found.Ids))
+                {
+                    return found;
+                }
+
+                Lock(found.Ids);
+            }
+        }
+
+        expected ??= await FindAsync(db, seeds, transaction.Cancel);
+        Lock(expected.Around(seeds).Ids);
+        var carriers = SharedIdentifiers.AskCarriers(db, seeds);
+        var cohort = await FindLockedAsync(seeds);
+
+        var outsiders = SharedIdentifiers.Outsiders(await carriers.RowsAsync(transaction.Cancel), cohort.Ids);
         if (outsiders.Count == 0)
         {
             return cohort;
         }
 
-        return await LockAsync(transaction, [.. seeds, .. outsiders.Select(link => link.To)], generation, locked);
+        var sharing = outsiders.ConvertAll(link => link.To);
+        Lock(sharing);
+        return await FindLockedAsync([.. seeds, .. sharing]);
     }
 
     /// <summary>Parts small enough to hold in memory, each person's ids in one part.</summary>
@@ -60,6 +102,7 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
             .Chunk(PeoplePerPart)
             .Select(people => this with { Ids = [.. people.SelectMany(ids => ids)] });
 
+    /// <summary>Everybody's whole record.</summary>
     public Task<List<PatientRecord>> LoadAsync(DxContext db, CancellationToken cancel) => LoadAsync(db, [], cancel);
 
     /// <param name="supposed">Versions to take as current, in place of any stored ones with their keys.</param>
@@ -69,88 +112,42 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, PatientIndex Inde
         CancellationToken cancel
     )
     {
-        var ids = Ids.ToList();
-        var rows = await db
-            .Versions.Where(row =>
-                ids.Contains(row.Patient!) && (row.IsCurrent || row.Type == ResourceVersion.ReportType)
-            )
-            .ToListAsync(cancel);
+        var rows = await db.Ask<VersionRow>(nameof(VersionRow.Patient), Ids, RecordLoader.Relevant).RowsAsync(cancel);
+        var replaced = supposed.Select(version => version.Key).ToHashSet();
+        rows.RemoveAll(row => replaced.Contains(row.Key));
+
         List<StandingVersion> current =
         [
             .. rows.FindAll(row => row.IsCurrent).Map(row => new StandingVersion(row.ToVersion(), row.HasOriginal)),
-            .. await WithdrawnReportsAsync(db, rows.FindAll(row => !row.IsCurrent), cancel),
+            .. supposed.Select(version => new StandingVersion(version, HasOriginal: true)),
         ];
-        var replaced = supposed.Select(version => version.Key).ToHashSet();
-        current.RemoveAll(entry => replaced.Contains(entry.Version.Key));
-        current.AddRange(supposed.Select(version => new StandingVersion(version, HasOriginal: true)));
-
-        var deviceKeys = current.SelectMany(entry => VersionRow.DeviceKeys(entry.Version)).Distinct().ToList();
-        var devices =
-            deviceKeys.Count == 0
-                ? []
-                : await db.Versions.Where(row => row.IsCurrent && deviceKeys.Contains(row.Key)).ToListAsync(cancel);
-        var links = await LinksAsync(db, current, cancel);
-        return [.. Population.Of(current, Index, Population.Devices(devices.Select(row => row.ToVersion())), links)];
+        return await RecordLoader.LoadAsync(db, this, current, rows.FindAll(row => !row.IsCurrent), cancel);
     }
 
-    private static async Task<Cohort> LockAsync(
-        Transaction transaction,
-        IReadOnlyCollection<string> seeds,
-        long generation,
-        HashSet<string> locked
-    )
+    // The part that some ids are in. They need not be in it already.
+    private Cohort Around(IReadOnlyCollection<string> seeds)
     {
-        while (true)
+        var linksOf = Links
+            .SelectMany(link => new[] { link.From, link.To }, (link, id) => (link, id))
+            .ToLookup(end => end.id, end => end.link);
+        HashSet<string> ids = [];
+        HashSet<PatientLink> links = [];
+        var pending = new Stack<string>(seeds);
+        while (pending.TryPop(out var id))
         {
-            var cohort = await FindAsync(transaction.Db, seeds, transaction.Cancel);
-            List<PatientRow> more =
-            [
-                .. cohort
-                    .Ids.Where(locked.Add)
-                    .Order(StringComparer.Ordinal)
-                    .Select(id => new PatientRow(id, generation, null)),
-            ];
-            if (more.Count == 0)
+            if (!ids.Add(id))
             {
-                return cohort;
+                continue;
             }
 
-            await transaction.WriteAsync(more, OnConflict.Lock);
-        }
-    }
-
-    // The cohort's own links, and those that show one of its identifiers to be carried outside it too.
-    private async Task<List<PatientLink>> LinksAsync(
-        DxContext db,
-        List<StandingVersion> current,
-        CancellationToken cancel
-    )
-    {
-        var carried = current.SelectMany(entry => Population.IdentifiersOf(entry.Version));
-        var outsiders = await SharedIdentifiers.OutsidersAsync(db, carried.Concat(Ids), Ids, cancel);
-        return [.. current.SelectMany(entry => Population.LinksOf(entry.Version)), .. outsiders];
-    }
-
-    // The version that withdraws a report may name no patient, so it is found from the earlier ones.
-    private static async Task<List<StandingVersion>> WithdrawnReportsAsync(
-        DxContext db,
-        List<VersionRow> superseded,
-        CancellationToken cancel
-    )
-    {
-        if (superseded.Count == 0)
-        {
-            return [];
+            foreach (var link in linksOf[id])
+            {
+                links.Add(link);
+                pending.Push(link.From);
+                pending.Push(link.To);
+            }
         }
 
-        var keys = superseded.Select(row => row.Key).Distinct().ToList();
-        var current = await db.Versions.Where(row => row.IsCurrent && keys.Contains(row.Key)).ToListAsync(cancel);
-        var withdrawn = current.Where(row => row.ToVersion().WithdrawsReport).Select(row => row.Key).ToHashSet();
-        return
-        [
-            .. superseded
-                .Where(row => withdrawn.Contains(row.Key))
-                .Select(row => Population.AsWithdrawnReport(row.ToVersion())),
-        ];
+        return new(ids, links);
     }
 }

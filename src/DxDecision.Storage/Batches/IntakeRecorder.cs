@@ -15,7 +15,7 @@ internal static class IntakeRecorder
     private static string QuarantineId(string source, ReadOnlyMemory<byte> body) =>
         StableId.Of(source, Convert.ToHexString(SHA256.HashData(body.Span)));
 
-    public static async Task RecordAsync(
+    public static void Record(
         Transaction transaction,
         IEnumerable<(Submission Submission, IReadOnlyList<EntryOutcome> Outcomes)> batch
     )
@@ -28,7 +28,7 @@ internal static class IntakeRecorder
         var quarantined = all.Where(item => item.Fate.Outcome == IntakeOutcome.Quarantined)
             .DistinctBy(item => (object?)item.Fate.Entry.Unit ?? item.Fate.Entry, ReferenceEqualityComparer.Instance)
             .Select(item => Quarantined(item.Source, item.Fate, transaction.Now));
-        await transaction.WriteAsync(
+        transaction.Write(
             [.. quarantined.DistinctBy(row => row.Id).OrderBy(row => row.Id, StringComparer.Ordinal)],
             OnConflict.Replace
         );
@@ -41,13 +41,10 @@ internal static class IntakeRecorder
             item.Fate.Problem?.Reason ?? "",
             0
         ));
-        await transaction.WriteAsync(
-            [.. Sorted(counts).Select(count => count.Key with { Count = count.Value })],
-            OnConflict.Add
-        );
+        transaction.Write([.. Sorted(counts).Select(count => count.Key with { Count = count.Value })], OnConflict.Add);
 
         var unmapped = all.SelectMany(item => Unmapped(item.Fate, day, item.Source)).CountBy(row => row);
-        await transaction.WriteAsync(
+        transaction.Write(
             [.. Sorted(unmapped).Select(count => count.Key with { Count = count.Value })],
             OnConflict.Add
         );

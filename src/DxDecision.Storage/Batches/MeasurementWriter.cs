@@ -16,16 +16,43 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
     );
 
     /// <summary>A fact gives one row for an assay, even if a sender has given two contained results one id.</summary>
-    public static List<(MeasurementRow Row, string Resource)> RowsOf(PathwaySet pathways, PatientRecord record) =>
+    /// <param name="among">Some of the record's results, if not all are wanted.</param>
+    public static List<(MeasurementRow Row, string Resource)> RowsOf(
+        PathwaySet pathways,
+        PatientRecord record,
+        IEnumerable<ObservationFact>? among = null
+    ) =>
         [
             .. AssayMeasurement
-                .Of(pathways, record)
+                .Of(pathways, record, among)
                 .Select(measurement => (Row: MeasurementRow.Of(measurement), measurement.Fact.Origin.Key))
                 .DistinctBy(pair => (pair.Row.Assay, pair.Row.Id)),
         ];
 
+    /// <summary>Writes the rows of some new resources that leave all others as they are.</summary>
+    public void Add(List<PatientRecord> records, Dictionary<string, ResourceVersion> additions)
+    {
+        bool IsNew(ObservationFact result) => additions.ContainsKey(result.Origin.Key);
+
+        var added = records
+            .Map(record => RowsOf(pathways, record, record.Observations.Where(IsNew)))
+            .SelectMany(rows => rows)
+            .ToList();
+        foreach (var (row, resource) in added)
+        {
+            MarkChanged(row, isLive: liveResources.Contains(resource));
+        }
+
+        transaction.Write(added.Select(pair => pair.Row));
+    }
+
+    /// <summary>Writes the difference between what whole records give and what is stored for them.</summary>
     /// <param name="livePatients">Those whose every change is news, since they had no history waiting.</param>
-    public async Task WriteAsync(List<PatientRecord> records, List<MeasurementRow> stored, HashSet<string> livePatients)
+    public async Task ReplaceAsync(
+        List<PatientRecord> records,
+        List<MeasurementRow> stored,
+        HashSet<string> livePatients
+    )
     {
         var outdated = stored.ToHashSet();
         List<MeasurementRow> added = [];
@@ -44,7 +71,7 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
         }
 
         await DeleteAsync(outdated);
-        await transaction.WriteAsync(added);
+        transaction.Write(added);
     }
 
     /// <summary>An assay that is no longer watched has no charts to replay.</summary>

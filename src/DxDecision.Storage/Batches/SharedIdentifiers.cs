@@ -1,5 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;
@@ -11,27 +12,24 @@ namespace DxDecision.Storage.Batches;
 /// </summary>
 internal static class SharedIdentifiers
 {
-    /// <summary>For each of the ids that is an identifier, one link to a carrier who is not among the insiders.</summary>
-    public static async Task<List<PatientLink>> OutsidersAsync(
-        DxContext db,
-        IEnumerable<string> ids,
-        IReadOnlyCollection<string> insiders,
-        CancellationToken cancel
-    )
+    /// <summary>The links to all who carry those of the ids that are identifiers.</summary>
+    public static Lookup<LinkRow> AskCarriers(DxContext db, IEnumerable<string> ids)
     {
-        var identifiers = ids.Where(id => id.Contains('|', StringComparison.Ordinal)).Distinct().ToList();
-        if (identifiers.Count == 0)
-        {
-            return [];
-        }
+        var identifiers = ids.Where(id => id.Contains('|', StringComparison.Ordinal));
+        return db.Ask<LinkRow>(nameof(LinkRow.FromPatient), identifiers, "kind = 'Identifier'");
+    }
 
-        var excluded = insiders.ToList();
-        return await db
-            .Links.Where(link => link.Kind == LinkKind.Identifier && identifiers.Contains(link.FromPatient))
-            .Where(link => !excluded.Contains(link.ToPatient))
-            .GroupBy(link => link.FromPatient)
-            .Select(links => new PatientLink(LinkKind.Identifier, links.Key, links.Min(link => link.ToPatient)!))
-            .ToListAsync(cancel);
+    /// <summary>For each identifier, one link to a carrier who is not among the insiders.</summary>
+    public static List<PatientLink> Outsiders(List<LinkRow> carriers, IReadOnlyCollection<string> insiders)
+    {
+        var excluded = insiders.ToHashSet();
+        return
+        [
+            .. carriers
+                .Where(link => !excluded.Contains(link.ToPatient))
+                .GroupBy(link => link.FromPatient)
+                .Select(links => links.MinBy(link => link.ToPatient, StringComparer.Ordinal)!.ToLink()),
+        ];
     }
 
     /// <summary>Those outside a cohort whose warning may end when some of its patients are removed.</summary>
@@ -46,7 +44,7 @@ internal static class SharedIdentifiers
             .Links.Where(link => link.Kind == LinkKind.Identifier && patients.Contains(link.ToPatient))
             .Select(link => link.FromPatient)
             .ToListAsync(cancel);
-        var outsiders = await OutsidersAsync(db, carried, cohort.Ids, cancel);
+        var outsiders = Outsiders(await AskCarriers(db, carried).RowsAsync(cancel), cohort.Ids);
         return outsiders.ConvertAll(link => link.To);
     }
 }

@@ -1,5 +1,4 @@
 using DxDecision.Storage.Model;
-using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;
 
@@ -13,17 +12,16 @@ internal sealed record StoredState(
 {
     public static async Task<StoredState> LoadAsync(DxContext db, Cohort cohort, CancellationToken cancel)
     {
-        var ids = cohort.Ids.ToList();
-        var patients = await db.Patients.Where(row => ids.Contains(row.Id)).ToListAsync(cancel);
-        var episodes = await db
-            .Episodes.Where(row => ids.Contains(row.Patient))
-            .ToDictionaryAsync(row => row.Id, cancel);
-        var episodeIds = episodes.Keys.ToList();
-        var results =
-            episodeIds.Count == 0
-                ? []
-                : await db.Results.Where(row => episodeIds.Contains(row.EpisodeId)).ToListAsync(cancel);
-        var measurements = await db.Measurements.Where(row => ids.Contains(row.Patient)).ToListAsync(cancel);
-        return new(patients, episodes, results.ToLookup(row => row.EpisodeId), measurements);
+        var patients = db.Ask<PatientRow>(nameof(PatientRow.Id), cohort.Ids);
+        var measurements = db.Ask<MeasurementRow>(nameof(MeasurementRow.Patient), cohort.Ids);
+        var episodes = await db.Ask<EpisodeRow>(nameof(EpisodeRow.Patient), cohort.Ids).RowsAsync(cancel);
+        var results = await db.Ask<ResultRow>(nameof(ResultRow.EpisodeId), episodes.Select(row => row.Id))
+            .RowsAsync(cancel);
+        return new(
+            await patients.RowsAsync(cancel),
+            episodes.ToDictionary(row => row.Id),
+            results.ToLookup(row => row.EpisodeId),
+            await measurements.RowsAsync(cancel)
+        );
     }
 }

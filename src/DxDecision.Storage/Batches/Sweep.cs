@@ -48,13 +48,13 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
             await database.WriteAsync(
                 async transaction =>
                 {
-                    await transaction.EnterGateAsync(alone: false);
+                    transaction.EnterGate(alone: false);
                     var pathways = await catalog.CurrentAsync(transaction.Db, cancel);
                     await Reassessment.RunAsync(
                         transaction,
                         pathways,
                         await Cohort.LockAsync(transaction, ids, pathways.Generation),
-                        LiveChanges.None
+                        BatchChanges.None
                     );
                 },
                 cancel

@@ -93,7 +93,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         database.WriteAsync(
             async transaction =>
             {
-                await LockAsync(transaction);
+                Lock(transaction);
                 var series = await SeriesAsync(transaction, new(pathway, test), signal);
                 var after = await RecordAsync(transaction, series, new(signal, default, null, null, baseline), signed);
                 foreach (
@@ -125,8 +125,8 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         ).ConvertAll(DxJson.Read<Alarm>);
 
     /// <summary>The monitor and people change alarms one at a time.</summary>
-    internal static Task LockAsync(Transaction transaction) =>
-        transaction.WriteAsync([new CounterRow("alarms", 0)], OnConflict.Lock);
+    internal static void Lock(Transaction transaction) =>
+        transaction.Write([new CounterRow("alarms", 0)], OnConflict.Lock);
 
     /// <summary>An open alarm as a person ends it, not yet saved. Its charts start afresh, or learn a new baseline.</summary>
     internal async Task<Alarm> EndedAsync(Transaction transaction, Alarm alarm, AlarmState state, Signature signed)
@@ -159,7 +159,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
 
     internal static async Task WriteAsync(Transaction transaction, Alarm alarm, AlarmNews news, bool isBackfill = false)
     {
-        await transaction.WriteAsync([AlarmRow.Of(alarm)], OnConflict.Replace);
+        transaction.Write([AlarmRow.Of(alarm)], OnConflict.Replace);
         var type = news switch
         {
             AlarmNews.Raised => EventTypes.AlarmRaised,
@@ -201,7 +201,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         var now = transaction.Now;
         var (pathway, test) = series.Name;
         var after = await series.LatestAsync(transaction.Db, now, transaction.Cancel) ?? DateTimeOffset.UnixEpoch;
-        await transaction.WriteAsync([
+        transaction.Write([
             new MonitorActionRow(
                 Guid.NewGuid().ToString("N"),
                 pathway,
@@ -233,7 +233,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         database.WriteAsync(
             async transaction =>
             {
-                await LockAsync(transaction);
+                Lock(transaction);
                 return await FindAsync(transaction.Db, id, cancel) is { IsOpen: true } alarm
                     ? await change(transaction, alarm)
                     : null;

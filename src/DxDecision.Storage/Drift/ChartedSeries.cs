@@ -53,7 +53,7 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
                 && row.Block % Replay.Spacing != 0
             )
             .ExecuteDeleteAsync(transaction.Cancel);
-        await transaction.WriteAsync(replay.Checkpoints);
+        transaction.Write(replay.Checkpoints);
     }
 
     protected Task<CheckpointRow?> StartAsync(

@@ -61,10 +61,10 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
 
     private static AssayName NameOf(DriftMarkRow mark) => new(mark.Pathway, mark.Test);
 
-    private static async Task ForgetAsync(Transaction transaction, IEnumerable<DriftMarkRow> marks)
+    private static Task ForgetAsync(Transaction transaction, IEnumerable<DriftMarkRow> marks)
     {
-        var done = marks.Select(mark => mark.Id).ToList();
-        await transaction.Db.DriftMarks.Where(mark => done.Contains(mark.Id)).ExecuteDeleteAsync(transaction.Cancel);
+        transaction.Delete<DriftMarkRow>(nameof(DriftMarkRow.Id), [.. marks.Select(mark => mark.Id)]);
+        return Task.CompletedTask;
     }
 
     private static async Task<HashSet<string>> RetractedAsync(
@@ -95,7 +95,7 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
         HashSet<string> retracted
     )
     {
-        await Alarms.LockAsync(transaction);
+        Alarms.Lock(transaction);
         var stored = await visit.Series.AlarmsAsync(transaction.Db, replay, transaction.Cancel);
         var ledger = new AlarmLedger(stored, [.. replay.Monitor.Findings]);
         var retractions = ledger
@@ -123,7 +123,7 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
             LastResult = latest,
             LiveAt = hasLiveResult ? now : before?.LiveAt,
         };
-        await transaction.WriteAsync([row], OnConflict.Replace);
+        transaction.Write([row], OnConflict.Replace);
     }
 
     private async Task VisitAsync(DxContext db, Visit visit, CancellationToken cancel)

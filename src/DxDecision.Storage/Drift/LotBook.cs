@@ -90,7 +90,7 @@ public sealed class LotBook(Database database)
     // No batch may be labelling results by the old calendar meanwhile.
     private static async Task<List<LotRow>> EnterAsync(Transaction transaction, WatchedAssay assay)
     {
-        await transaction.EnterGateAsync(alone: true);
+        transaction.EnterGate(alone: true);
         return await ReadAsync(transaction.Db, assay, transaction.Cancel);
     }
 
@@ -129,8 +129,8 @@ public sealed class LotBook(Database database)
         var (db, cancel) = (transaction.Db, transaction.Cancel);
         var ids = removed.ConvertAll(row => row.Id);
         await db.Lots.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
-        await transaction.WriteAsync(written, OnConflict.Replace);
-        await transaction.AdvanceAsync(CounterRow.Lots, 1);
+        transaction.Write(written, OnConflict.Replace);
+        transaction.Advance(CounterRow.Lots, 1);
 
         // A result dated only to the day is stored at its midnight, but takes the last lot of that day.
         var from = removed.Concat(written).Min(row => row.From).AddDays(-1);

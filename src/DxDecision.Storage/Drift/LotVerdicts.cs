@@ -43,7 +43,7 @@ public sealed class LotVerdicts(Database database)
                     evidence,
                     transaction.Now
                 );
-                await transaction.WriteAsync([row]);
+                transaction.Write([row]);
                 return row;
             },
             cancel

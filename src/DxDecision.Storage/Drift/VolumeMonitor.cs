@@ -96,7 +96,7 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
         await database.WriteAsync(
             async transaction =>
             {
-                await Alarms.LockAsync(transaction);
+                Alarms.Lock(transaction);
                 if (await Alarms.FindAsync(transaction.Db, raised.Id, cancel) is { IsOpen: true } alarm)
                 {
                     var cleared = alarm.Moved(AlarmState.Cleared, transaction.Now, null, "Results are coming again.");
@@ -119,11 +119,7 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
         var tooLongAt = row.SilentAt ?? await TooLongAtAsync(db, assay, last, cancel);
         if (row.SilentAt is null)
         {
-            await database.WriteAsync(
-                transaction =>
-                    transaction.WriteAsync([row with { SilentAt = tooLongAt }], Providers.OnConflict.Replace),
-                cancel
-            );
+            await database.SaveAsync([row with { SilentAt = tooLongAt }], Providers.OnConflict.Replace, cancel);
         }
 
         var hasNews = MeasurementSeries.RowsOf(db, assay).Where(result => result.Time > last && result.Time <= clock);
@@ -136,7 +132,7 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
         await database.WriteAsync(
             async transaction =>
             {
-                await Alarms.LockAsync(transaction);
+                Alarms.Lock(transaction);
                 await Alarms.SaveAsync(transaction, alarm, AlarmNews.Raised);
             },
             cancel

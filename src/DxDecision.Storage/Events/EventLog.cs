@@ -99,10 +99,7 @@ public sealed class EventLog(Database database)
             .Select(row => new
             {
                 Row = row,
-                Assessment = db
-                    .Revisions.Where(r => r.EpisodeId == row.Subject && r.Revision == row.Revision)
-                    .Select(r => r.Assessment)
-                    .FirstOrDefault(),
+                Revision = db.Revisions.FirstOrDefault(r => r.EpisodeId == row.Subject && r.Revision == row.Revision),
             })
             .ToListAsync(cancel);
         var doubts = await Doubts.ReadAsync(
@@ -110,7 +107,11 @@ public sealed class EventLog(Database database)
             [.. rows.Where(found => found.Row.Data is null).Select(found => found.Row.Subject)],
             cancel
         );
-        return rows.ConvertAll(found => Warned(found.Row, found.Assessment, doubts));
+        var versions = rows.Select(found => found.Revision?.PathwayVersion).OfType<string>();
+        var packer = await AssessmentPacker.ForAsync(db, versions, cancel);
+        return rows.ConvertAll(found =>
+            Warned(found.Row, found.Revision is { } revision ? packer.Unpack(revision) : null, doubts)
+        );
     }
 
     private static LoggedEvent Warned(EventRow row, string? assessment, Doubts doubts)

@@ -14,6 +14,10 @@ public sealed class Signal
         cancel.ThrowIfCancellationRequested();
     }
 
+    /// <summary>The same, but never for less than some time.</summary>
+    public static Task WaitAsync(Task next, TimeSpan atLeast, TimeSpan atMost, CancellationToken cancel) =>
+        Task.WhenAll(Task.Delay(atLeast, cancel), WaitAsync(next, atMost, cancel));
+
     public void Set() =>
         Interlocked.Exchange(ref next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 }

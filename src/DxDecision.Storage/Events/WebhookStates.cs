@@ -17,10 +17,7 @@ public sealed class WebhookStates(Database database)
         }
 
         var head = await db.CounterAsync(CounterRow.Events, cancel);
-        await database.WriteAsync(
-            transaction => transaction.WriteAsync([new WebhookRow(name, head, 0)], OnConflict.Ignore),
-            cancel
-        );
+        await database.SaveAsync([new WebhookRow(name, head, 0)], OnConflict.Ignore, cancel);
         return await db.Webhooks.SingleAsync(row => row.Name == name, cancel);
     }
 
@@ -29,12 +26,12 @@ public sealed class WebhookStates(Database database)
         database.WriteAsync(
             async transaction =>
             {
-                await transaction.WriteAsync([changed], OnConflict.Lock);
+                transaction.Write([changed], OnConflict.Lock);
                 var isCurrent = await transaction.Db.Webhooks.AnyAsync(
                     row => row.Name == changed.Name && row.Revision == changed.Revision,
                     cancel
                 );
-                await transaction.WriteAsync<WebhookRow>(
+                transaction.Write<WebhookRow>(
                     isCurrent ? [changed with { Revision = changed.Revision + 1 }] : [],
                     OnConflict.Replace
                 );

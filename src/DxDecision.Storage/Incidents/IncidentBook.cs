@@ -109,7 +109,7 @@ public sealed class IncidentBook(Database database, Alarms alarms)
         await database.WriteAsync(
             async transaction =>
             {
-                await Alarms.LockAsync(transaction);
+                Alarms.Lock(transaction);
                 var filing = new IncidentFiling(transaction, isBackfill: true);
                 foreach (var alarm in await Unfiled(transaction.Db).ToListAsync(cancel))
                 {
@@ -182,7 +182,7 @@ public sealed class IncidentBook(Database database, Alarms alarms)
         database.WriteAsync(
             async transaction =>
             {
-                await Alarms.LockAsync(transaction);
+                Alarms.Lock(transaction);
                 var before = await IncidentStore.FindAsync(transaction.Db, id, cancel);
 
                 // Only a closed incident can be opened, and nothing else can be done to one.

@@ -125,7 +125,7 @@ internal sealed class IncidentFiling(Transaction transaction, bool isBackfill)
     private async Task CopyRecallAsync(Incident from, Incident to)
     {
         var recorded = await Db.Recalls.Where(row => row.IncidentId == from.Id).ToListAsync(transaction.Cancel);
-        await transaction.WriteAsync(recorded.ConvertAll(row => row with { IncidentId = to.Id }), OnConflict.Ignore);
+        transaction.Write(recorded.ConvertAll(row => row with { IncidentId = to.Id }), OnConflict.Ignore);
     }
 
     private Task SaveAsync(Incident? before, Incident after) =>

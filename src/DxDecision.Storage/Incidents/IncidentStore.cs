@@ -65,11 +65,8 @@ internal static class IncidentStore
         bool isBackfill = false
     )
     {
-        await transaction.WriteAsync([IncidentRow.Of(after)], OnConflict.Replace);
-        await transaction.WriteAsync(
-            [.. after.Alarms.Select(alarm => new IncidentAlarmRow(alarm, after.Id))],
-            OnConflict.Replace
-        );
+        transaction.Write([IncidentRow.Of(after)], OnConflict.Replace);
+        transaction.Write([.. after.Alarms.Select(alarm => new IncidentAlarmRow(alarm, after.Id))], OnConflict.Replace);
         if (after.Revision == before?.Revision)
         {
             return;

@@ -60,8 +60,8 @@ public sealed class RecallBook(Database database, Lookback lookback)
             async transaction =>
             {
                 // The gate keeps an erasure out, and the lock keeps out another person's change to the same entry.
-                await transaction.EnterGateAsync(alone: false);
-                await Alarms.LockAsync(transaction);
+                transaction.EnterGate(alone: false);
+                Alarms.Lock(transaction);
 
                 var db = transaction.Db;
                 var id = await db
@@ -93,7 +93,7 @@ public sealed class RecallBook(Database database, Lookback lookback)
                         )
                     )
                     .ToList();
-                await transaction.WriteAsync(
+                transaction.Write(
                     changed.ConvertAll(entry => new RecallRow(
                         id,
                         entry.Entry,

@@ -89,7 +89,7 @@ public sealed record EpisodeRow : IStratified
         };
 }
 
-/// <param name="Assessment">As JSON.</param>
+/// <param name="Content">The assessment. See <see cref="AssessmentPacker"/>.</param>
 /// <param name="Facts">The versions that it read, each <c>key/arrival</c>, separated by spaces.</param>
 [PrimaryKey(nameof(EpisodeId), nameof(Revision))]
 public sealed record RevisionRow(
@@ -97,7 +97,7 @@ public sealed record RevisionRow(
     int Revision,
     string PathwayVersion,
     DateTimeOffset At,
-    string Assessment,
+    byte[] Content,
     string Facts
 );
 

@@ -1,9 +1,9 @@
+using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace DxDecision.Storage.Model;
 
-/// <summary>The one model. Each provider has a subclass only so that it can have its own migrations.</summary>
+/// <summary>The one model. Each provider has a subclass, with its own migrations and its own way to send statements.</summary>
 public abstract class DxContext(DbContextOptions options) : DbContext(options)
 {
     public DbSet<VersionRow> Versions => Set<VersionRow>();
@@ -68,39 +68,30 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<AuditPatientRow> AuditPatients => Set<AuditPatientRow>();
 
+    internal StatementQueue Queue => field ??= new(this);
+
     /// <summary>0 for a counter that was never set.</summary>
     public Task<long> CounterAsync(string name, CancellationToken cancel) =>
         Counters.Where(counter => counter.Name == name).Select(counter => counter.Value).FirstOrDefaultAsync(cancel);
+
+    /// <inheritdoc cref="StatementQueue.Find"/>
+    internal Lookup<T> Ask<T>(string property, IEnumerable<object> keys, string? condition = null) =>
+        Queue.Find<T>(property, keys, condition);
+
+    /// <summary>Runs statements in order. Use <see cref="Queue"/> instead.</summary>
+    internal abstract Task SendAsync(IReadOnlyList<Statement> statements, CancellationToken cancel);
 
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder) =>
         configurationBuilder.Properties<Enum>().HaveConversion<string>();
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
-        modelBuilder.Entity<VersionRow>().HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
+        var versions = modelBuilder.Entity<VersionRow>();
+        versions
+            .Property(row => row.Key)
+            .HasConversion(hex => Convert.FromHexString(hex), bytes => Convert.ToHexStringLower(bytes));
+        versions.HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
+        versions.HasIndex(row => row.SetKey).HasFilter("set_key IS NOT NULL");
         modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");
     }
-}
-
-public sealed class PostgresContext(DbContextOptions<PostgresContext> options) : DxContext(options)
-{
-    // Byte order: faster, the same as SQLite's, and safe from changes in the system's locale data.
-    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
-    {
-        base.ConfigureConventions(configurationBuilder);
-        configurationBuilder.Properties<string>().UseCollation("C");
-    }
-}
-
-public sealed class SqliteContext(DbContextOptions<SqliteContext> options) : DxContext(options)
-{
-    // SQLite has no type for an instant; ticks compare and sort correctly.
-    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
-    {
-        base.ConfigureConventions(configurationBuilder);
-        configurationBuilder.Properties<DateTimeOffset>().HaveConversion<Ticks>();
-    }
-
-    private sealed class Ticks()
-        : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
 }

@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using DxDecision.Core;
+using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using Microsoft.EntityFrameworkCore;
 
@@ -10,63 +11,66 @@ namespace DxDecision.Storage.Model;
 /// Two writers that add to one resource pick the same <see cref="Arrival"/>, so the key makes the second start over.
 /// </summary>
 [PrimaryKey(nameof(Key), nameof(Arrival))]
-[Index(nameof(Patient))]
+[Index(nameof(Patient), nameof(IsSettled))]
 public sealed record VersionRow
 {
     /// <summary>Stands for the <see cref="DeviceKey"/> of a resource that names several devices.</summary>
     public const string SeveralDevices = "*";
 
+    /// <summary>The condition for a lookup of current versions.</summary>
+    internal const string Current = "is_current = true";
+
+    /// <summary>A <see cref="ResourceVersion.Key"/>, stored as its 16 bytes.</summary>
     public required string Key { get; init; }
 
     public required int Arrival { get; init; }
 
-    public required string Source { get; init; }
+    public required DateTimeOffset FirstReceived { get; init; }
 
-    public required string Type { get; init; }
-
-    public required string ResourceId { get; init; }
-
-    public required string Fingerprint { get; init; }
+    /// <summary>See <see cref="SetKeyOf(string, string)"/>. Null for a version that is in no set.</summary>
+    public long? SetKey { get; init; }
 
     public required bool IsCurrent { get; init; }
 
     /// <summary>Kept up to date on the current version only.</summary>
     public required bool HasOriginal { get; init; }
 
-    public required DateTimeOffset FirstReceived { get; init; }
+    /// <summary>It is a DiagnosticReport, whose earlier versions say which results a withdrawal reaches.</summary>
+    public required bool IsReport { get; init; }
+
+    /// <summary>
+    /// It is current, and among the patient's <see cref="SettledResults"/>. That depends on the pathways, so it holds only
+    /// while the patient's <see cref="PatientRow.Generation"/> is theirs. False is always safe.
+    /// </summary>
+    public bool IsSettled { get; init; }
 
     public string? Patient { get; init; }
 
     public string? DeviceKey { get; init; }
 
-    /// <summary>A <see cref="VersionStamp"/>, as JSON.</summary>
-    public required string Stamp { get; init; }
-
-    /// <summary>A list of <see cref="Fact"/>, as JSON.</summary>
-    public required string Facts { get; init; }
+    /// <summary>A packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>, so the two change together.</summary>
+    public required byte[] Content { get; init; }
 
     public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOriginal) =>
         new()
         {
             Key = version.Key,
             Arrival = version.Arrival,
-            Source = version.Source,
-            Type = version.Type,
-            ResourceId = version.Id,
-            Fingerprint = version.Fingerprint,
+            FirstReceived = version.FirstReceived,
+            SetKey = SetKeyOf(version.Patient, version.Facts),
             IsCurrent = isCurrent,
             HasOriginal = hasOriginal,
-            FirstReceived = version.FirstReceived,
+            IsReport = version.Type == ResourceVersion.ReportType,
             Patient = version.Patient,
-            DeviceKey = DeviceKeys(version).ToList() switch
-            {
-                [] => null,
-                [var only] => only,
-                _ => SeveralDevices,
-            },
-            Stamp = DxJson.Write(version.Stamp),
-            Facts = DxJson.Write(version.Facts),
+            DeviceKey = DeviceKeyOf(version),
+            Content = VersionContent.Of(version).Pack(version.Patient),
         };
+
+    /// <summary>A hash of a patient id and the name of a <see cref="Fact.Set"/>.</summary>
+    public static long SetKeyOf(string patient, string set) => StableId.Number(patient, set);
+
+    public static long? SetKeyOf(string? patient, IReadOnlyList<Fact> facts) =>
+        patient is not null && facts is [{ Set: { } set }] ? SetKeyOf(patient, set) : null;
 
     public static IEnumerable<string> DeviceKeys(ResourceVersion version) =>
         version
@@ -75,19 +79,36 @@ public sealed record VersionRow
             .OfType<string>()
             .Distinct();
 
-    public ResourceVersion ToVersion() =>
-        new()
+    /// <summary>Whether the columns by which the row is found agree with its content.</summary>
+    public bool Describes(ResourceVersion version) =>
+        SetKey == SetKeyOf(version.Patient, version.Facts)
+        && DeviceKey == DeviceKeyOf(version)
+        && IsReport == (version.Type == ResourceVersion.ReportType);
+
+    public ResourceVersion ToVersion()
+    {
+        var content = VersionContent.Unpack(Content, Patient);
+        return new()
         {
             Key = Key,
             Arrival = Arrival,
-            Source = Source,
-            Type = Type,
-            Id = ResourceId,
-            Fingerprint = Fingerprint,
+            Source = content.Source,
+            Type = content.Type,
+            Id = content.Id,
+            Fingerprint = content.Fingerprint,
             FirstReceived = FirstReceived,
             Patient = Patient,
-            Stamp = DxJson.Read<VersionStamp>(Stamp),
-            Facts = DxJson.Read<List<Fact>>(Facts),
+            Stamp = DxJson.Read<VersionStamp>(content.Stamp),
+            Facts = DxJson.Read<List<Fact>>(content.Facts),
+        };
+    }
+
+    private static string? DeviceKeyOf(ResourceVersion version) =>
+        DeviceKeys(version).ToList() switch
+        {
+            [] => null,
+            [var only] => only,
+            _ => SeveralDevices,
         };
 }
 

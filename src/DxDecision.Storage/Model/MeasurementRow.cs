@@ -1,4 +1,3 @@
-using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
@@ -9,7 +8,7 @@ namespace DxDecision.Storage.Model;
 
 /// <summary>A <see cref="Measured"/>, derived from the facts. There is one for every result, so its columns are kept narrow.</summary>
 [PrimaryKey(nameof(Assay), nameof(Time), nameof(Id))]
-[Index(nameof(Patient), nameof(Assay), nameof(Time))]
+[Index(nameof(Patient), nameof(Assay))]
 public sealed record MeasurementRow
 {
     /// <summary>See <see cref="KeyOf"/>.</summary>
@@ -20,32 +19,32 @@ public sealed record MeasurementRow
     /// <summary>A hash of the fact's identity. It orders the results of one instant.</summary>
     public required long Id { get; init; }
 
-    public required string Patient { get; init; }
+    public double? Value { get; init; }
 
-    public required int OffsetMinutes { get; init; }
+    public required short OffsetMinutes { get; init; }
+
+    /// <summary>A <see cref="ResultKind"/>.</summary>
+    public required short Kind { get; init; }
+
+    public short? Age { get; init; }
+
+    /// <summary>A <see cref="Core.Facts.Sex"/>.</summary>
+    public short? Sex { get; init; }
 
     public required bool IsDateOnly { get; init; }
 
-    /// <summary>A <see cref="ResultKind"/>.</summary>
-    public required int Kind { get; init; }
-
-    public double? Value { get; init; }
+    public required string Patient { get; init; }
 
     /// <summary>Only the result's own. The lot calendar is applied on reading, so that mending it rewrites nothing.</summary>
     public string? Lot { get; init; }
 
     public string? Device { get; init; }
 
-    public int? Age { get; init; }
-
-    /// <summary>A <see cref="Core.Facts.Sex"/>.</summary>
-    public int? Sex { get; init; }
-
     public string? Class { get; init; }
 
     public string? Ward { get; init; }
 
-    public static long KeyOf(AssayName assay) => Hash(assay.Pathway, assay.Test);
+    public static long KeyOf(AssayName assay) => StableId.Number(assay.Pathway, assay.Test);
 
     public static MeasurementRow Of(AssayMeasurement measurement)
     {
@@ -54,16 +53,16 @@ public sealed record MeasurementRow
         {
             Assay = KeyOf(assay.Name),
             Time = Database.Storable(measured.Time),
-            Id = Hash(fact.Origin.Key, fact.Id, measured.Patient),
+            Id = StableId.Number(fact.Origin.Key, fact.Id, measured.Patient),
             Patient = measured.Patient,
-            OffsetMinutes = (int)measured.Time.Offset.TotalMinutes,
+            OffsetMinutes = (short)measured.Time.Offset.TotalMinutes,
             IsDateOnly = measured.IsDateOnly,
-            Kind = (int)measured.Kind,
+            Kind = (short)measured.Kind,
             Value = measured.Value,
             Lot = measured.Lot,
             Device = measured.Device,
-            Age = measured.Age,
-            Sex = (int?)measured.Sex,
+            Age = (short?)measured.Age,
+            Sex = (short?)measured.Sex,
             Class = measured.Class,
             Ward = measured.Ward,
         };
@@ -84,7 +83,4 @@ public sealed record MeasurementRow
             Class = Class,
             Ward = Ward,
         }.WithLot(calendar);
-
-    private static long Hash(params ReadOnlySpan<string?> parts) =>
-        long.Parse(StableId.Of(parts).AsSpan(0, 15), NumberStyles.HexNumber, CultureInfo.InvariantCulture);
 }

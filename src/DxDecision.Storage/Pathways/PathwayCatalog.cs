@@ -1,4 +1,3 @@
-using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Pathways.Files;
@@ -24,26 +23,34 @@ public sealed class PathwayCatalog(Database database)
         return await CurrentAsync(db, cancel);
     }
 
-    public async Task<ActivePathways> CurrentAsync(DxContext db, CancellationToken cancel)
+    public Task<ActivePathways> CurrentAsync(DxContext db, CancellationToken cancel) =>
+        CurrentAsync(db, AskGenerations(db), cancel);
+
+    /// <summary>The counters that say whether the pathways have changed, for a caller who has more to ask in the same round trip.</summary>
+    internal static Lookup<CounterRow> AskGenerations(DxContext db) =>
+        db.Ask<CounterRow>(nameof(CounterRow.Name), [CounterRow.Generation, CounterRow.Lots]);
+
+    internal async Task<ActivePathways> CurrentAsync(
+        DxContext db,
+        Lookup<CounterRow> generations,
+        CancellationToken cancel
+    )
     {
         var known = cached;
         while (true)
         {
-            // Looking again after a load shows whether a change came between the reads.
-            var counters = await db
-                .Counters.Where(row => row.Name == CounterRow.Generation || row.Name == CounterRow.Lots)
-                .ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
-            var (generation, lotsGeneration) = (
-                counters.GetValueOrDefault(CounterRow.Generation),
-                counters.GetValueOrDefault(CounterRow.Lots)
-            );
+            var counters = (await generations.RowsAsync(cancel)).ToDictionary(row => row.Name, row => row.Value);
+            var generation = counters.GetValueOrDefault(CounterRow.Generation);
+            var lotsGeneration = counters.GetValueOrDefault(CounterRow.Lots);
             if (generation == known.Generation && lotsGeneration == known.LotsGeneration)
             {
                 cached = known;
                 return known;
             }
 
+            // Looking again after a load shows whether a change came between the reads.
             known = new(generation, lotsGeneration, await LoadAsync(db, cancel));
+            generations = AskGenerations(db);
         }
     }
 
@@ -55,15 +62,11 @@ public sealed class PathwayCatalog(Database database)
         database.WriteAsync(
             async transaction =>
             {
-                var hash = long.Parse(
-                    StableId.Of([.. pathways.Select(p => p.Version).Order(StringComparer.Ordinal)]).AsSpan(0, 15),
-                    NumberStyles.HexNumber,
-                    CultureInfo.InvariantCulture
-                );
+                var hash = StableId.Number([.. pathways.Select(p => p.Version).Order(StringComparer.Ordinal)]);
                 if (await transaction.Db.CounterAsync(FolderCounter, cancel) != hash)
                 {
                     await ChangeAsync(transaction, pathways, _ => true);
-                    await transaction.WriteAsync([new CounterRow(FolderCounter, hash)], OnConflict.Replace);
+                    transaction.Write([new CounterRow(FolderCounter, hash)], OnConflict.Replace);
                 }
             },
             cancel
@@ -82,7 +85,7 @@ public sealed class PathwayCatalog(Database database)
         database.WriteAsync(
             async transaction =>
             {
-                await transaction.EnterGateAsync(alone: true);
+                transaction.EnterGate(alone: true);
                 var active = await transaction
                     .Db.Pathways.Where(row => row.IsActive && row.PathwayId == file.Id)
                     .Select(row => row.Version)
@@ -118,7 +121,7 @@ public sealed class PathwayCatalog(Database database)
         Func<string, bool> replaces
     )
     {
-        await transaction.EnterGateAsync(alone: true);
+        transaction.EnterGate(alone: true);
         var active = await transaction.Db.Pathways.Where(row => row.IsActive).ToListAsync(transaction.Cancel);
         List<PathwayRow> changes =
         [
@@ -129,8 +132,8 @@ public sealed class PathwayCatalog(Database database)
                 .Where(pathway => !active.Exists(row => row.Version == pathway.Version))
                 .Select(pathway => new PathwayRow(pathway.Version, pathway.Id, pathway.Text, true, transaction.Now)),
         ];
-        await transaction.WriteAsync(changes, OnConflict.Replace);
-        await transaction.AdvanceAsync(CounterRow.Generation, changes.Count > 0 ? 1 : 0);
+        transaction.Write(changes, OnConflict.Replace);
+        transaction.Advance(CounterRow.Generation, changes.Count > 0 ? 1 : 0);
 
         // A new cutoff or allowable bias changes the charts although no result does, and a retired assay's alarms end.
         var changed = changes.Select(row => PathwayFile.Read(row.Text).Definition).OfType<Definition>();

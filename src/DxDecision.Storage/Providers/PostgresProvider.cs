@@ -1,8 +1,9 @@
 using System.Data;
-using System.Diagnostics.CodeAnalysis;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Storage;
 using Npgsql;
 
 namespace DxDecision.Storage.Providers;
@@ -10,18 +11,32 @@ namespace DxDecision.Storage.Providers;
 /// <summary>Any number of replicas, kept apart by row locks and a few advisory locks.</summary>
 internal sealed class PostgresProvider : Provider
 {
-    private const int RowsPerStatement = 5_000;
+    // A replica whose machine vanishes leaves its socket open. Without keepalives, its locks would stay for two hours.
+    private const string SessionSettings = """
+        SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
+        SET tcp_user_timeout = 30000; SET jit = off
+        """;
 
-    // A replica whose machine vanishes leaves its socket open. Without these, its locks would stay for two hours, not half a minute.
-    private const string WatchPeer =
-        "SET LOCAL tcp_keepalives_idle = 15; SET LOCAL tcp_keepalives_interval = 5; SET LOCAL tcp_keepalives_count = 3; SET LOCAL tcp_user_timeout = 30000";
+    // A writer looks rows up by key. Left to itself, the planner scans a table that it believes to be small, or that a list
+    // of 500 keys seems to cover, and a batch then slows down as the table grows. With that ruled out, one plan serves always.
+    private static readonly Command[] WriterSettings =
+    [
+        new("SET LOCAL enable_seqscan = off"),
+        new("SET LOCAL plan_cache_mode = force_generic_plan"),
+    ];
 
+    private readonly string replica = Guid.NewGuid().ToString("N");
     private readonly NpgsqlDataSource source;
     private readonly DbContextOptions<PostgresContext> options;
 
     public PostgresProvider(string connectionString)
     {
-        source = NpgsqlDataSource.Create(PostgresConnection.Parse(connectionString).ConnectionString);
+        var pool = new NpgsqlDataSourceBuilder(PostgresConnection.Parse(connectionString).ConnectionString);
+
+        // A connection keeps its settings and its prepared statements. All else that is set ends with its transaction.
+        pool.ConnectionStringBuilder.NoResetOnClose = true;
+        source = pool.UsePhysicalConnectionInitializer(SetUp, SetUpAsync).Build();
+
         var builder = new DbContextOptionsBuilder<PostgresContext>();
         Database.Configure(builder.UseNpgsql(source));
         options = builder.Options;
@@ -29,34 +44,32 @@ internal sealed class PostgresProvider : Provider
 
     public override DxContext Open() => new PostgresContext(options);
 
-    public override async Task<IDisposable?> BeginWriteAsync(DxContext context, CancellationToken cancel)
+    public override async Task<T> WriteAsync<T>(Func<DxContext, Task<T>> work, CancellationToken cancel)
     {
-        await context.Database.BeginTransactionAsync(IsolationLevel.ReadCommitted, cancel);
+        await using var context = new PostgresContext(options) { KeepsPlans = true };
 
-        // A writer looks rows up by key. Left to itself, the planner scans a table that it believes to be small
-        // or that a list of 500 keys seems to cover, and a batch then slows down as the table grows.
-        await context.Database.ExecuteSqlRawAsync(
-            "SET LOCAL enable_seqscan = off; SET LOCAL jit = off; " + WatchPeer,
-            cancel
-        );
-        return null;
+        // Npgsql holds BEGIN back until the first statement. COMMIT goes with the last ones in the same way.
+        await context.Database.BeginTransactionAsync(IsolationLevel.ReadCommitted, cancel);
+        Array.ForEach(WriterSettings, context.Queue.Add);
+        var result = await work(context);
+        context.Queue.Add(new Command("COMMIT"));
+        await context.Queue.SendAsync(cancel);
+        return result;
     }
 
     public override Task BeginSnapshotAsync(DxContext context, CancellationToken cancel) =>
         context.Database.BeginTransactionAsync(IsolationLevel.RepeatableRead, cancel);
 
-    public override Task EnterGateAsync(DxContext context, bool alone, CancellationToken cancel) =>
-        context.Database.ExecuteSqlRawAsync(
-            alone
-                ? "SELECT pg_advisory_xact_lock(hashtext('dxdecision.gate'))"
-                : "SELECT pg_advisory_xact_lock_shared(hashtext('dxdecision.gate'))",
-            cancel
-        );
+    public override void EnterGate(DxContext context, bool alone)
+    {
+        var take = alone ? "pg_advisory_xact_lock" : "pg_advisory_xact_lock_shared";
+        context.Queue.Add(new Command($"SELECT {take}(hashtext('dxdecision.gate'))") { GivesRow = true });
+    }
 
     public override async Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel)
     {
         await context.Database.BeginTransactionAsync(cancel);
-        await context.Database.ExecuteSqlRawAsync(WatchPeer, cancel);
+
         return await context
             .Database.SqlQuery<bool>(
                 $"SELECT pg_try_advisory_xact_lock(hashtext('dxdecision.job'), hashtext({job})) AS \"Value\""
@@ -64,48 +77,39 @@ internal sealed class PostgresProvider : Provider
             .SingleAsync(cancel);
     }
 
-    [SuppressMessage(
-        "Security",
-        "CA2100",
-        Justification = "The SQL is built from the model's names; values are parameters."
-    )]
-    public override async Task WriteAsync<T>(
-        DxContext context,
-        IReadOnlyList<T> rows,
-        OnConflict conflict,
-        CancellationToken cancel
-    )
+    // EF's own lock ends with each migration, so replicas that start together could both apply the next one.
+    public override async Task<IAsyncDisposable> TakeMigrationTurnAsync(CancellationToken cancel)
     {
-        var table = Table.Of<T>(context);
-        var sql = table.Insert(
-            $"SELECT * FROM unnest({string.Join(", ", table.Columns.Select((column, i) => $"${i + 1}::{column.StoreType}[]"))})",
-            conflict
-        );
-        foreach (var chunk in rows.Chunk(RowsPerStatement))
+        await CreateIfMissingAsync(cancel);
+        while (true)
         {
-            await using var command = new NpgsqlCommand(sql, (NpgsqlConnection)context.Database.GetDbConnection());
-            foreach (var column in table.Columns)
+            var leader = Open();
+            if (await TryLeadAsync(leader, "migrate", cancel))
             {
-                var values = Array.CreateInstance(column.ClrType, chunk.Length);
-                for (var i = 0; i < chunk.Length; i++)
-                {
-                    values.SetValue(column.ValueOf(chunk[i]), i);
-                }
-
-                command.Parameters.Add(new() { Value = values });
+                return leader;
             }
 
-            await command.ExecuteNonQueryAsync(cancel);
+            await leader.DisposeAsync();
+            await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
         }
     }
 
-    public override Task AnnounceAsync(DxContext context, CancellationToken cancel) =>
-        context.Database.ExecuteSqlRawAsync("NOTIFY dxdecision", cancel);
+    public override Task TidyAsync(DxContext context, CancellationToken cancel) =>
+        context.Database.ExecuteSqlRawAsync("ANALYZE versions, revisions, patients", cancel);
+
+    public override void Announce(DxContext context) =>
+        context.Queue.Add(new Command($"NOTIFY dxdecision, '{replica}'"));
 
     public override async Task ListenAsync(Action announced, CancellationToken cancel)
     {
         await using var connection = await source.OpenConnectionAsync(cancel);
-        connection.Notification += (_, _) => announced();
+        connection.Notification += (_, notification) =>
+        {
+            if (notification.Payload != replica)
+            {
+                announced();
+            }
+        };
         await using var listen = new NpgsqlCommand("LISTEN dxdecision", connection);
         await listen.ExecuteNonQueryAsync(cancel);
         while (true)
@@ -131,6 +135,28 @@ internal sealed class PostgresProvider : Provider
             : error is NpgsqlException or TimeoutException;
 
     public override ValueTask DisposeAsync() => source.DisposeAsync();
+
+    private static void SetUp(NpgsqlConnection connection)
+    {
+        using var command = new NpgsqlCommand(SessionSettings, connection);
+        command.ExecuteNonQuery();
+    }
+
+    private static async Task SetUpAsync(NpgsqlConnection connection)
+    {
+        await using var command = new NpgsqlCommand(SessionSettings, connection);
+        await command.ExecuteNonQueryAsync();
+    }
+
+    private async Task CreateIfMissingAsync(CancellationToken cancel)
+    {
+        await using var context = Open();
+        var creator = context.GetService<IRelationalDatabaseCreator>();
+        if (!await creator.ExistsAsync(cancel))
+        {
+            await creator.CreateAsync(cancel);
+        }
+    }
 
     /// <summary>Lets <c>dotnet ef</c> build the model.</summary>
     internal sealed class DesignTime : IDesignTimeDbContextFactory<PostgresContext>

@@ -9,52 +9,50 @@ namespace DxDecision.Storage.Providers;
 /// <summary>One file, and one writer at a time, so that no finer lock is needed.</summary>
 internal sealed class SqliteProvider : Provider
 {
-    private readonly SemaphoreSlim writer = new(1);
-    private readonly string readerConnection;
-    private readonly string writerConnection;
+    private const string WriterSettings =
+        "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000";
+
+    private readonly SemaphoreSlim turn = new(1);
+    private readonly SqliteConnectionStringBuilder connection;
     private readonly DbContextOptions<SqliteContext> options;
+
+    // It is kept from one transaction to the next, with its page cache and its prepared statements.
+    private SqliteContext? writer;
 
     public SqliteProvider(string file)
     {
-        // A string of its own gives the writer a pool of its own, so there is one large page cache and it stays warm.
-        readerConnection = new SqliteConnectionStringBuilder { DataSource = file, DefaultTimeout = 30 }.ToString();
-        writerConnection = new SqliteConnectionStringBuilder(readerConnection)
-        {
-            Mode = SqliteOpenMode.ReadWrite,
-        }.ToString();
+        connection = new() { DataSource = file, DefaultTimeout = 30 };
         var builder = new DbContextOptionsBuilder<SqliteContext>();
-        Database.Configure(
-            builder.UseSqlite(readerConnection, sqlite =>
-                sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter)
-            )
+        builder.UseSqlite(connection.ToString(), sqlite =>
+            sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter)
         );
+        Database.Configure(builder);
         options = builder.Options;
     }
 
     public override DxContext Open() => new SqliteContext(options);
 
-    public override Task PrepareAsync(DxContext context, CancellationToken cancel) =>
-        context.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL", cancel);
-
-    public override async Task<IDisposable?> BeginWriteAsync(DxContext context, CancellationToken cancel)
+    public override async Task<T> WriteAsync<T>(Func<DxContext, Task<T>> work, CancellationToken cancel)
     {
-        await writer.WaitAsync(cancel);
-        var turn = new Turn(writer);
+        await turn.WaitAsync(cancel);
         try
         {
-            context.Database.SetConnectionString(writerConnection);
-            await context.Database.OpenConnectionAsync(cancel);
-            await context.Database.ExecuteSqlRawAsync(
-                "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000",
-                cancel
-            );
-            await context.Database.BeginTransactionAsync(cancel);
-            return turn;
+            var context = await WriterAsync(cancel);
+            await using var transaction = await context.Database.BeginTransactionAsync(cancel);
+            var result = await work(context);
+            await context.Queue.SendAsync(cancel);
+            await transaction.CommitAsync(cancel);
+            return result;
         }
         catch
         {
-            turn.Dispose();
+            // Nothing of a failed transaction may reach the next: neither its waiting statements nor its connection.
+            await CloseWriterAsync();
             throw;
+        }
+        finally
+        {
+            turn.Release();
         }
     }
 
@@ -67,43 +65,24 @@ internal sealed class SqliteProvider : Provider
         );
     }
 
-    public override Task EnterGateAsync(DxContext context, bool alone, CancellationToken cancel) => Task.CompletedTask;
-
     public override Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel) =>
         Task.FromResult(true);
 
-    // Below ADO.NET, which looks every parameter up by name for every row.
-    public override Task WriteAsync<T>(
-        DxContext context,
-        IReadOnlyList<T> rows,
-        OnConflict conflict,
-        CancellationToken cancel
-    )
+    // EF's own lock is a row, which a killed process leaves behind for good. The lock on a file ends with its process.
+    public override async Task<IAsyncDisposable> TakeMigrationTurnAsync(CancellationToken cancel)
     {
-        var (table, handle) = (Table.Of<T>(context), ((SqliteConnection)context.Database.GetDbConnection()).Handle);
-        var prepared = sqlite3_prepare_v2(
-            handle,
-            table.Insert($"VALUES ({string.Join(", ", table.Columns.Select(_ => "?"))})", conflict),
-            out var statement
+        var lockFile = await LockAsync($"{connection.DataSource}-migration", cancel);
+        await using var context = Open();
+        await context.Database.ExecuteSqlRawAsync(
+            "PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS __EFMigrationsLock",
+            cancel
         );
-        using (statement)
-        {
-            SqliteException.ThrowExceptionForRC(prepared, handle);
-            foreach (var row in rows)
-            {
-                cancel.ThrowIfCancellationRequested();
-                for (var i = 0; i < table.Columns.Count; i++)
-                {
-                    SqliteException.ThrowExceptionForRC(Bind(statement, i + 1, table.Columns[i].ValueOf(row)), handle);
-                }
-
-                SqliteException.ThrowExceptionForRC(sqlite3_step(statement), handle);
-                sqlite3_reset(statement);
-            }
-        }
-
-        return Task.CompletedTask;
+        return lockFile;
     }
+
+    // It also wipes what the dropped tables held, which a later erasure could not reach.
+    public override Task TidyAsync(DxContext context, CancellationToken cancel) =>
+        context.Database.ExecuteSqlRawAsync("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)", cancel);
 
     public override bool IsConflict(Exception error) => false;
 
@@ -122,30 +101,55 @@ internal sealed class SqliteProvider : Provider
 
     public override async ValueTask DisposeAsync()
     {
-        await using SqliteConnection writing = new(writerConnection),
-            reading = new(readerConnection);
-        SqliteConnection.ClearPool(writing);
+        await CloseWriterAsync();
+        await using SqliteConnection reading = new(connection.ToString());
         SqliteConnection.ClearPool(reading);
-        writer.Dispose();
+        turn.Dispose();
     }
 
-    private static int Bind(SQLitePCL.sqlite3_stmt statement, int place, object? value) =>
-        value switch
+    private static async Task<FileStream> LockAsync(string path, CancellationToken cancel)
+    {
+        while (true)
         {
-            null => sqlite3_bind_null(statement, place),
-            string text => sqlite3_bind_text(statement, place, text),
-            int or long or bool => sqlite3_bind_int64(statement, place, Convert.ToInt64(value, null)),
-            double number => sqlite3_bind_double(statement, place, number),
-            byte[] bytes => sqlite3_bind_blob(statement, place, bytes),
-            _ => throw new NotSupportedException($"A column of {value.GetType()} needs a conversion."),
-        };
+            try
+            {
+                return new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 1, FileOptions.DeleteOnClose);
+            }
+            catch (IOException) when (File.Exists(path))
+            {
+                await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
+            }
+        }
+    }
 
     private static SqliteTransaction Deferred(SqliteConnection connection) =>
         connection.BeginTransaction(deferred: true);
 
-    private sealed class Turn(SemaphoreSlim writer) : IDisposable
+    private async Task<SqliteContext> WriterAsync(CancellationToken cancel)
     {
-        public void Dispose() => writer.Release();
+        if (writer is null)
+        {
+            var own = new SqliteConnectionStringBuilder(connection.ToString())
+            {
+                Mode = SqliteOpenMode.ReadWrite,
+                Pooling = false,
+            };
+            writer = new SqliteContext(options);
+            writer.Database.SetConnectionString(own.ToString());
+            await writer.Database.OpenConnectionAsync(cancel);
+            await writer.Database.ExecuteSqlRawAsync(WriterSettings, cancel);
+        }
+
+        return writer;
+    }
+
+    private async Task CloseWriterAsync()
+    {
+        if (writer is { } open)
+        {
+            writer = null;
+            await open.DisposeAsync();
+        }
     }
 
     /// <summary>Lets <c>dotnet ef</c> build the model.</summary>

@@ -159,24 +159,36 @@ public sealed class AssessmentQueries(Database database)
                 v => $"{v.Key}/{v.Arrival}",
                 v => new UsedVersion(v.Source, v.Type, v.Id, v.Arrival, v.Stamp, v.Facts)
             );
+        var packer = await AssessmentPacker.ForAsync(db, revisions.Select(row => row.PathwayVersion), cancel);
         return new(
             episode.IsWithdrawn,
             revisions.ConvertAll(row => new AssessmentRevision(
                 row.Revision,
                 row.At.UtcDateTime,
                 row.PathwayVersion,
-                DxJson.Read<Assessment>(row.Assessment),
+                DxJson.Read<Assessment>(packer.Unpack(row)),
                 [.. row.Facts.Split(' ').Select(versions.GetValueOrDefault).OfType<UsedVersion>()]
             ))
         );
     }
 
-    internal static IQueryable<LatestRevision> Latest(DxContext db, IQueryable<EpisodeRow> episodes) =>
-        from episode in episodes
-        where !episode.IsWithdrawn
-        join revision in db.Revisions
-            on new { EpisodeId = episode.Id, episode.Revision } equals new { revision.EpisodeId, revision.Revision }
-        select new LatestRevision(episode, revision.Assessment);
+    /// <summary>The latest revision of each of the episodes that is not withdrawn.</summary>
+    internal static async Task<List<LatestRevision>> LatestAsync(
+        DxContext db,
+        IQueryable<EpisodeRow> episodes,
+        CancellationToken cancel
+    )
+    {
+        var query =
+            from episode in episodes
+            where !episode.IsWithdrawn
+            join revision in db.Revisions
+                on new { EpisodeId = episode.Id, episode.Revision } equals new { revision.EpisodeId, revision.Revision }
+            select new { episode, revision };
+        var found = await query.ToListAsync(cancel);
+        var packer = await AssessmentPacker.ForAsync(db, found.Select(pair => pair.revision.PathwayVersion), cancel);
+        return found.ConvertAll(pair => new LatestRevision(pair.episode, packer.Unpack(pair.revision)));
+    }
 
     /// <summary>The ids under which these people are assessed. An identifier leads to the one Patient who carries it.</summary>
     internal static async Task<List<string>> SurvivorsAsync(
@@ -211,7 +223,7 @@ public sealed class AssessmentQueries(Database database)
         CancellationToken cancel
     )
     {
-        var latest = await Latest(db, episodes).ToListAsync(cancel);
+        var latest = await LatestAsync(db, episodes, cancel);
         var doubts = await Doubts.ReadAsync(db, latest.ConvertAll(found => found.Episode.Id), cancel);
         return latest.ConvertAll(found =>
             Alarm.Warn(WithOutcome(found), doubts.On(found.Episode.Pathway, found.Episode.Id)).Explained()

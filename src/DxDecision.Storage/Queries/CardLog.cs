@@ -21,9 +21,7 @@ public sealed record OverrideRates(
 public sealed class CardLog(Database database)
 {
     public Task ShownAsync(IReadOnlyList<CardRow> cards, CancellationToken cancel) =>
-        cards.Count == 0
-            ? Task.CompletedTask
-            : database.WriteAsync(transaction => transaction.WriteAsync(cards), cancel);
+        cards.Count == 0 ? Task.CompletedTask : database.SaveAsync(cards, OnConflict.Fail, cancel);
 
     /// <summary>Stores the feedback on known cards, and gives the ids of the others.</summary>
     public Task<List<string>> RecordAsync(IReadOnlyList<FeedbackRow> feedback, CancellationToken cancel) =>
@@ -35,7 +33,7 @@ public sealed class CardLog(Database database)
                     .Db.Cards.Where(card => ids.Contains(card.Id))
                     .Select(card => card.Id)
                     .ToHashSetAsync(cancel);
-                await transaction.WriteAsync(
+                transaction.Write(
                     [
                         .. feedback
                             .Where(row => known.Contains(row.CardId))

@@ -64,9 +64,11 @@ public sealed class CatchUpStates(Database database)
         database.WriteAsync(
             async transaction =>
             {
-                var request = await transaction.AdvanceAsync(Name(nameof(CatchUpState.Requested), source), 1);
+                var counter = Name(nameof(CatchUpState.Requested), source);
+                transaction.Advance(counter, 1);
+                var request = await transaction.Db.CounterAsync(counter, cancel);
                 List<CounterRow> starts = [.. types.Select(type => Row($"{type}.From", source, from.UtcTicks))];
-                await transaction.WriteAsync(starts, OnConflict.Ignore);
+                transaction.Write(starts, OnConflict.Ignore);
                 return request;
             },
             cancel
@@ -102,5 +104,5 @@ public sealed class CatchUpStates(Database database)
     private static CounterRow Row(string field, string source, long value) => new(Name(field, source), value);
 
     private Task ReplaceAsync(List<CounterRow> rows, CancellationToken cancel) =>
-        database.WriteAsync(transaction => transaction.WriteAsync(rows, OnConflict.Replace), cancel);
+        database.SaveAsync(rows, OnConflict.Replace, cancel);
 }

@@ -110,7 +110,7 @@ public sealed class PatientNumbers(Database database)
     {
         await using var db = database.Open();
         var rows = await db
-            .Versions.Where(row => patients.Contains(row.Patient!) && row.IsCurrent && row.Type == "Patient")
+            .Versions.Where(row => patients.Contains(row.Patient!) && row.IsCurrent && !row.IsSettled)
             .OrderBy(row => row.Key)
             .ToListAsync(cancel);
         return rows.SelectMany(row => row.ToVersion().Facts.OfType<PatientFact>(), (row, fact) => (row.Patient, fact))

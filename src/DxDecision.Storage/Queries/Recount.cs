@@ -1,5 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
@@ -41,7 +42,14 @@ public sealed class Recount
             async db =>
             {
                 var pathways = await new PathwayCatalog(database).CurrentAsync(db, cancel);
-                return await new Recount(db, cancel).RunAsync(pathways, database.Now);
+                try
+                {
+                    return await new Recount(db, cancel).RunAsync(pathways, database.Now);
+                }
+                catch (InvalidDataException damage)
+                {
+                    throw new StoreException($"{damage.Message} Restore a backup.");
+                }
             },
             cancel
         );
@@ -115,6 +123,10 @@ public sealed class Recount
                         .SequenceEqual([(current.Arrival, history.HasOriginal)]),
                     $"Resource {rows.Key} has the wrong current version."
                 );
+                Expect(
+                    rows.Zip(history.Versions).All(pair => pair.First.Describes(pair.Second)),
+                    $"Resource {rows.Key} is indexed wrongly."
+                );
                 stated.AddRange(LinkRow.Of(current));
             }
 
@@ -147,9 +159,8 @@ public sealed class Recount
         }
 
         var ids = stored.Episodes.Keys.ToList();
-        var latest = await AssessmentQueries
-            .Latest(db, db.Episodes.Where(row => ids.Contains(row.Id)))
-            .ToDictionaryAsync(found => found.Episode.Id, found => found.Json, cancel);
+        var revisions = await AssessmentQueries.LatestAsync(db, db.Episodes.Where(row => ids.Contains(row.Id)), cancel);
+        var latest = revisions.ToDictionary(found => found.Episode.Id, found => found.Json);
         var records = (await cohort.LoadAsync(db, cancel)).FindAll(record => !owed.Contains(record.Id));
         CheckMeasurements(
             pathways,
@@ -157,6 +168,7 @@ public sealed class Recount
             stored.Measurements.FindAll(row => !owed.Contains(cohort.Index.Resolve(row.Patient)))
         );
         measurements += stored.Measurements.Count;
+        await CheckSettledAsync(pathways, cohort, owed);
         foreach (var episode in records.SelectMany(record => Assessor.Assess(pathways.Set, record, now)))
         {
             var (id, rows) = (episode.Assessment.Id, ResultRow.Of(episode).ToHashSet());
@@ -174,6 +186,22 @@ public sealed class Recount
                     && rows.SetEquals(stored.Results[id]),
                 $"Assessment {id} is missing, or differs from what the facts give."
             );
+        }
+    }
+
+    // A version that is wrongly taken for settled would be left out of its patient's next assessment.
+    private async Task CheckSettledAsync(ActivePathways pathways, Cohort cohort, HashSet<string> owed)
+    {
+        var upToDate = cohort.Ids.Where(id => !owed.Contains(cohort.Index.Resolve(id)));
+        var rows = await db.Ask<VersionRow>(nameof(VersionRow.Patient), upToDate, VersionRow.Current).RowsAsync(cancel);
+        var people = rows.GroupBy(row => cohort.Index.Resolve(row.Patient!));
+        foreach (var person in people.Where(own => own.Any(row => row.IsSettled)))
+        {
+            var settled = SettledResults.Of(pathways.Set, [.. person.Select(row => row.ToVersion())]);
+            foreach (var row in person.Where(row => row.IsSettled))
+            {
+                Expect(settled.Contains(row.Key), $"Resource {row.Key} is taken for settled, but is not.");
+            }
         }
     }
 

@@ -27,7 +27,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         var (report, ids) = await database.WriteAsync(
             async transaction =>
             {
-                await transaction.EnterGateAsync(alone: true);
+                transaction.EnterGate(alone: true);
                 var survivor = (await AssessmentQueries.SurvivorsAsync(transaction.Db, [patient], cancel))[0];
                 var cohort = await Cohort.FindAsync(transaction.Db, [survivor, patient], cancel);
                 List<string> own = [.. cohort.Ids.Where(id => cohort.Index.Resolve(id) == survivor).Union([patient])];
@@ -43,7 +43,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         database.WriteAsync(
             async transaction =>
             {
-                await transaction.EnterGateAsync(alone: true);
+                transaction.EnterGate(alone: true);
                 var cohort = await Cohort.FindAsync(transaction.Db, candidates, cancel);
                 var ids = cohort.Ids.ToList();
                 var idle = await Idle(transaction.Db, before).Where(id => ids.Contains(id)).ToHashSetAsync(cancel);
@@ -97,16 +97,15 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
 
         await db.Links.Where(link => links.Contains(link.Id)).ExecuteDeleteAsync(cancel);
         await db.Versions.Where(row => whole.Contains(row.Key)).ExecuteDeleteAsync(cancel);
-        await transaction.WriteAsync(
-            [
-                .. theirs
-                    .Where(row => shared.Contains(row.Key))
-                    .Select(row => row with { Patient = null, DeviceKey = null, Facts = "[]" }),
-            ],
+        transaction.Write(
+            [.. theirs.Where(row => shared.Contains(row.Key)).Select(WithoutContent)],
             OnConflict.Replace
         );
         return keys.Count;
     }
+
+    private static VersionRow WithoutContent(VersionRow row) =>
+        VersionRow.Of(row.ToVersion() with { Patient = null, Facts = [] }, row.IsCurrent, row.HasOriginal);
 
     private static async Task<int> RemoveAssessmentsAsync(Transaction transaction, StoredState stored, bool isRoutine)
     {
@@ -153,7 +152,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
 
         var audited = await db.AuditPatients.Where(row => ids.Contains(row.Patient)).ToListAsync(cancel);
         await db.AuditPatients.Where(row => ids.Contains(row.Patient)).ExecuteDeleteAsync(cancel);
-        await transaction.WriteAsync(
+        transaction.Write(
             audited.ConvertAll(row => row with { Patient = AuditTrail.Pseudonym(row.Patient) }),
             OnConflict.Ignore
         );
@@ -191,7 +190,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             transaction,
             pathways,
             await Cohort.LockAsync(transaction, [.. cohort.Ids.Except(ids), .. sharing], pathways.Generation),
-            LiveChanges.None
+            BatchChanges.None
         );
         return report;
     }

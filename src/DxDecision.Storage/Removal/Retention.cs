@@ -73,7 +73,7 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
             return 0;
         }
 
-        await transaction.WriteAsync([new CounterRow(CounterRow.EventsPruned, last)], OnConflict.Replace);
+        transaction.Write([new CounterRow(CounterRow.EventsPruned, last)], OnConflict.Replace);
         return await transaction.Db.Events.Where(row => row.Position <= last).ExecuteDeleteAsync(transaction.Cancel);
     }
 

@@ -12,10 +12,34 @@ internal static class LatencyBenchmark
     private const int PerSecond = 200;
     private const int WarmUpSeconds = 20;
 
-    /// <summary>From the moment that a result is due to be published until its event is received. A late sender counts against the service.</summary>
     public static async Task RunAsync(int seconds)
     {
-        await using var rig = await Rig.StartAsync(embedded: false, subscribed: true);
+        var released = await Build.ReleasedAsync();
+        var p99 = await Figures.MediansAsync(() => P99Async(released, seconds), () => P99Async(Build.Current, seconds));
+        Console.WriteLine(
+            $"Result in to event out at {PerSecond} a second, p99: {released.Name} {p99[0]:0} ms; this build {p99[1]:0} ms"
+        );
+    }
+
+    /// <summary>From launching the process until it is ready, each time on a new SQLite store with the starters.</summary>
+    public static async Task StartAsync()
+    {
+        List<double> times = [];
+        for (var run = 0; run < 5; run++)
+        {
+            using var folder = new TempFolder();
+            var watch = Stopwatch.StartNew();
+            using var service = await new ServiceProcess("--data", folder.Path).StartAsync();
+            times.Add(watch.Elapsed.TotalSeconds);
+        }
+
+        Console.WriteLine($"Start to ready, embedded: median {times.Median():0.0} s, most {times.Max():0.0} s");
+    }
+
+    /// <summary>From the moment that a result is due to be published until its event is received. A late sender counts against the service.</summary>
+    private static async Task<double> P99Async(Build build, int seconds)
+    {
+        await using var rig = await Rig.StartAsync(new(IsEmbedded: false) { Build = build, IsSubscribed = true });
         ConcurrentDictionary<string, TimeSpan> arrived = [];
         var (clock, consumer, count) = (
             Stopwatch.StartNew(),
@@ -49,22 +73,8 @@ internal static class LatencyBenchmark
             .Select(i => (arrived[Workload.Patient(i)] - Due(i)).TotalMilliseconds)
             .ToList();
         Console.WriteLine(
-            $"Result in to event out at {PerSecond} a second: median {delays.Median():0} ms, p99 {delays.Percentile(99):0} ms, most {delays.Max():0} ms"
+            $"  {build.Name}: median {delays.Median():0} ms, p99 {delays.Percentile(99):0} ms, most {delays.Max():0} ms"
         );
-    }
-
-    /// <summary>From launching the process until it is ready, each time on a new SQLite store with the starters.</summary>
-    public static async Task StartAsync()
-    {
-        List<double> times = [];
-        for (var run = 0; run < 5; run++)
-        {
-            using var folder = new TempFolder();
-            var watch = Stopwatch.StartNew();
-            using var service = await new ServiceProcess("--data", folder.Path).StartAsync();
-            times.Add(watch.Elapsed.TotalSeconds);
-        }
-
-        Console.WriteLine($"Start to ready, embedded: median {times.Median():0.0} s, most {times.Max():0.0} s");
+        return delays.Percentile(99);
     }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using MathNet.Numerics.Statistics;
-using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Benchmarks.Speed;
 
@@ -9,7 +8,7 @@ internal static class ScaleBenchmark
 {
     public static async Task RunAsync(bool embedded, int size)
     {
-        await using var rig = await Rig.StartAsync(embedded);
+        await using var rig = await Rig.StartAsync(new(embedded));
         var (stored, peak) = (0, 0L);
         async Task<double> TakeAsync(int count)
         {
@@ -33,15 +32,7 @@ internal static class ScaleBenchmark
             $"{(embedded ? "SQLite" : "PostgreSQL")}: {early:N0} a second with {size / 10:N0} stored, {late:N0} with {size:N0} ({late / early:0%}); at most {peak / 1e6:N0} MB resident"
         );
 
-        await using var db = rig.Database.Open();
-        var bytes = await db
-            .Database.SqlQueryRaw<long>(
-                embedded
-                    ? "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-                    : "SELECT pg_database_size(current_database())"
-            )
-            .ToListAsync();
-        Console.WriteLine($"{stored:N0} episodes take {bytes[0] / 1e9:0.0} GB");
+        Console.WriteLine($"{stored:N0} episodes take {await rig.BytesAsync() / 1e9:0.0} GB");
         foreach (
             var route in new[]
             {

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using DxDecision.Contracts;
 using DxDecision.Core;
@@ -10,18 +11,22 @@ using DxDecision.Fhir;
 using DxDecision.Service.Intake;
 using DxDecision.Storage;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Providers;
 using MassTransit;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Benchmarks.Speed;
 
 /// <summary>
-/// One message, one EF transaction, one publish, with the service's own reader, assessor and tables. It does only what this
-/// workload needs: it has no locks, merges or drift monitor, so the comparison errs in its favour.
+/// One message, one EF transaction, one publish, with the service's own reader, assessor and tables. It has a plain connection,
+/// with none of the service's settings or batching. It does only what this workload needs: it has no locks, merges or drift monitor, so the comparison errs in its favour.
 /// </summary>
-internal sealed class TextbookConsumer(Database database, PathwaySet pathways)
+internal sealed class TextbookConsumer(string connection, PathwaySet pathways)
 {
+    private readonly DbContextOptions<PostgresContext> options = new DbContextOptionsBuilder<PostgresContext>()
+        .UseNpgsql(connection)
+        .UseSnakeCaseNamingConvention()
+        .Options;
+
     private long position;
 
     public async Task ConsumeAsync(ConsumeContext<FhirDelivery> context)
@@ -30,14 +35,34 @@ internal sealed class TextbookConsumer(Database database, PathwaySet pathways)
             ReadSettings.DefaultSource,
             FhirReader.Read(context.Message.Body, new()).Entries
         );
-        await context.Publish(
-            await database.WriteAsync(transaction => StoreAsync(transaction, submission), context.CancellationToken)
+        await using var db = new PostgresContext(options);
+        await using var transaction = await db.Database.BeginTransactionAsync();
+        var happened = await StoreAsync(db, submission);
+        await transaction.CommitAsync();
+        await context.Publish(happened);
+    }
+
+    // In this workload every result is unverified.
+    private static Task<int> TallyAsync(DxContext db, ResultRow row)
+    {
+        var counts = Counts.Of(row.Result, row.Truth, 1);
+        return db.Database.ExecuteSqlAsync(
+            $"""
+            INSERT INTO tallies (pathway, test, day, lot, device, site, sex, age_band, pretest_band, severity, tp, fp, fn, tn,
+                unverified_positive, unverified_negative, indeterminate, indeterminate_diseased, indeterminate_disease_free)
+            VALUES ({row.Pathway}, {row.Test}, {row.Day}, {row.Lot}, {row.Device}, {row.Site}, {row.Sex}, {row.AgeBand},
+                {row.PretestBand}, {row.Severity}, 0, 0, 0, 0, {counts.UnverifiedPositive}, {counts.UnverifiedNegative}, 0, 0, 0)
+            ON CONFLICT ON CONSTRAINT pk_tallies DO UPDATE SET
+                unverified_positive = tallies.unverified_positive + excluded.unverified_positive,
+                unverified_negative = tallies.unverified_negative + excluded.unverified_negative
+            """
         );
     }
 
-    private async Task<DxEvent> StoreAsync(Transaction transaction, Submission submission)
+    private async Task<DxEvent> StoreAsync(DxContext db, Submission submission)
     {
-        var (db, now, incoming) = (transaction.Db, transaction.Now, submission.Entries[0].Version);
+        var now = Database.Storable(DateTimeOffset.UtcNow);
+        var incoming = submission.Entries[0].Version;
         var known = await db.Versions.Where(row => row.Patient == incoming.Patient).ToListAsync();
         var histories = known
             .GroupBy(row => row.Key)
@@ -64,16 +89,20 @@ internal sealed class TextbookConsumer(Database database, PathwaySet pathways)
             VersionRow.Of(histories[incoming.Key].Current, isCurrent: true, hasOriginal: true),
             new PatientRow(incoming.Patient, 1, null),
             EpisodeRow.Of(episode, StableId.Of(json), revision, now),
-            new RevisionRow(result.EpisodeId, revision, episode.Assessment.PathwayVersion, now, json, incoming.Key),
+            new RevisionRow(
+                result.EpisodeId,
+                revision,
+                episode.Assessment.PathwayVersion,
+                now,
+                Encoding.UTF8.GetBytes(json),
+                incoming.Key
+            ),
             result,
             logged
         );
         await db.SaveChangesAsync();
 
-        await transaction.WriteAsync(
-            [TallyRow.StratumOf(result).With(Counts.Of(result.Result, result.Truth, 1))],
-            OnConflict.Add
-        );
+        await TallyAsync(db, result);
         return new()
         {
             Id = logged.Subject,

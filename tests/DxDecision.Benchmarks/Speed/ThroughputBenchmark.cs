@@ -12,43 +12,53 @@ internal static class ThroughputBenchmark
 {
     public static async Task RunAsync(int size)
     {
-        var service = await ServiceAsync(embedded: false, size);
-        await using var database = Database.Postgres(
-            await (await Servers.PostgresAsync()).NewDatabaseAsync(),
-            TimeProvider.System
-        );
-        await database.MigrateAsync(upgrade: true, CancellationToken.None);
-        var textbook = await ConsumerAsync(
-            size / 5,
-            16,
-            new TextbookConsumer(database, new PathwaySet([PathwayFile.Read(Make.Pathway).Pathway])).ConsumeAsync
-        );
-        var nothing = await ConsumerAsync(size, 1_500, _ => Task.CompletedTask);
+        var released = await Build.ReleasedAsync();
+        foreach (var options in new RigOptions[] { new(IsEmbedded: false), new(IsEmbedded: true) })
+        {
+            var rates = await Figures.MediansAsync(
+                () => ServiceAsync(options with { Build = released }, size),
+                () => ServiceAsync(options, size)
+            );
+            Console.WriteLine(
+                $"{options.Store}, results a second: {released.Name} {rates[0]:N0}; this build {rates[1]:N0}"
+            );
+        }
 
-        Console.WriteLine($"RabbitMQ to PostgreSQL: {service:N0} results a second");
-        Console.WriteLine($"Textbook consumer: {textbook:N0}; the service is {service / textbook:0.0} times as fast");
-        Console.WriteLine(
-            $"Consumer that does nothing: {nothing:N0}; the service reaches {service / nothing:0%} of it"
+        var others = await Figures.MediansAsync(
+            () => TextbookAsync(size / 10),
+            () => ConsumerAsync(Workload.WarmUp, size, 1_500, _ => Task.CompletedTask)
         );
-        Console.WriteLine(
-            $"The service, with a durable queue bound to its events: {await ServiceAsync(embedded: false, size, subscribed: true):N0}"
-        );
-        Console.WriteLine(
-            $"NDJSON over HTTP on SQLite: {await ServiceAsync(embedded: true, size):N0} results a second"
-        );
+        Console.WriteLine($"Textbook consumer: {others[0]:N0}; consumer that does nothing: {others[1]:N0}");
     }
 
-    private static async Task<double> ServiceAsync(bool embedded, int size, bool subscribed = false)
+    private static async Task<double> ServiceAsync(RigOptions options, int size)
     {
-        await using var rig = await Rig.StartAsync(embedded, subscribed);
+        await using var rig = await Rig.StartAsync(options);
         return await rig.RateAsync(0, size);
     }
 
-    private static async Task<double> ConsumerAsync(int size, int atOnce, MessageHandler<FhirDelivery> consume)
+    private static async Task<double> TextbookAsync(int size)
+    {
+        var connection = await (await Servers.PostgresAsync()).NewDatabaseAsync();
+        await using (var database = Database.Postgres(connection, TimeProvider.System))
+        {
+            await database.MigrateAsync(upgrade: true, CancellationToken.None);
+        }
+
+        var consumer = new TextbookConsumer(connection, new PathwaySet([PathwayFile.Read(Make.Pathway).Pathway]));
+        return await ConsumerAsync(size / 2, size, 16, consumer.ConsumeAsync);
+    }
+
+    private static async Task<double> ConsumerAsync(
+        int warmUp,
+        int size,
+        int atOnce,
+        MessageHandler<FhirDelivery> consume
+    )
     {
         var (broker, done) = (await Servers.RabbitAsync(), 0L);
         await using var client = await Amqp.ConnectAsync(broker);
-        await client.SendAsync(Workload.Results(0, Workload.WarmUp + size));
+        await client.SendAsync(Workload.Results(0, warmUp + size));
         await using var provider = new ServiceCollection()
             .AddMassTransit(bus =>
             {
@@ -77,7 +87,7 @@ internal static class ThroughputBenchmark
         var control = provider.GetRequiredService<IBusControl>();
         await control.StartAsync();
         Task<long> DoneAsync() => Task.FromResult(Interlocked.Read(ref done));
-        var rate = await Workload.RateAsync(DoneAsync, DoneAsync, Workload.WarmUp, Workload.WarmUp + size);
+        var rate = await Workload.RateAsync(DoneAsync, DoneAsync, warmUp, warmUp + size);
         await control.StopAsync();
         return rate;
     }

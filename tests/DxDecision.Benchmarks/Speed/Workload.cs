@@ -9,29 +9,54 @@ internal static class Workload
     /// <summary>Results that are taken before the clock starts, while the code is still being compiled.</summary>
     public const int WarmUp = 20_000;
 
+    public static DateTime Start { get; } = new(2024, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+
     public static string Patient(int index) =>
         Convert.ToHexStringLower(SHA256.HashData(BitConverter.GetBytes(index)), 0, 10);
 
     public static IEnumerable<string> Results(int first, int count) => Enumerable.Range(first, count).Select(Result);
 
-    public static string Result(int index)
+    public static string Result(int index) =>
+        Marker(index, Patient(index), Start.AddSeconds(30.0 * index), $"L{index / 50_000}");
+
+    /// <summary>The same result as an ORU^R01.</summary>
+    public static string Hl7Result(int index)
     {
-        var (id, time) = (Patient(index), new DateTime(2024, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddSeconds(30.0 * index));
-        var value = Math.Round(
-            MathNet.Numerics.Distributions.LogNormal.InvCDF(6, 0.8, (Convert.ToInt32(id[^6..], 16) + 0.5) / 0x1000000)
-        );
-        return $$"""
-            {"resourceType":"Observation","id":"o-{{id}}","meta":{"versionId":"1","lastUpdated":"{{time:s}}Z"},
-            "contained":[{"resourceType":"Device","id":"d","identifier":[{"value":"analyser-{{index
-                % 2}}"}],"lotNumber":"L{{index / 50_000}}"}],"status":"final",
+        var order = V2.Obr($"F{index}").With((7, $"{Start.AddSeconds(30.0 * index):yyyyMMddHHmmss}"));
+        return V2.Oru(V2.Pid(Patient(index)), V2.Pv1($"V{index}"), order, V2.Obx(MarkerValue(index)))
+            .With((10, $"M{index}"));
+    }
+
+    /// <summary>A result of the pathway's test.</summary>
+    public static string Marker(int number, string patient, DateTime time, string lot) =>
+        Observation(number, patient, time, lot, ("48065-7", MarkerValue(number), "ng/mL"));
+
+    /// <summary>A number between 0 and 1 that looks random.</summary>
+    public static double Share(int number) => (Convert.ToInt32(Patient(number)[^6..], 16) + 0.5) / 0x1000000;
+
+    public static string Observation(
+        int number,
+        string patient,
+        DateTime time,
+        string lot,
+        (string Code, double Value, string Unit) result
+    )
+    {
+        var (analyser, site) = (number % 2, number % 3);
+        var json = $$"""
+            {"resourceType":"Observation","id":"o-{{Patient(
+                ~number
+            )}}","meta":{"versionId":"1","lastUpdated":"{{time:s}}Z"},
+            "contained":[{"resourceType":"Device","id":"d","identifier":[{"value":"analyser-{{analyser}}"}],"lotNumber":"{{lot}}"}],
+            "status":"final",
             "category":[{"coding":[{"system":"http://terminology.hl7.org/CodeSystem/observation-category","code":"laboratory"}]}],
-            "code":{"coding":[{"system":"http://loinc.org","code":"48065-7","display":"D-dimer in plasma, by immunoassay"}]},"subject":{"reference":"Patient/{{id}}"},
-            "effectiveDateTime":"{{time:s}}Z","issued":"{{time:s}}Z","performer":[{"reference":"Organization/site-{{index
-                % 3}}"}],"device":{"reference":"#d"},
-            "valueQuantity":{"value":{{value}},"unit":"ng/mL","system":"http://unitsofmeasure.org","code":"ng/mL"},"referenceRange":[{"high":{"value":500,"unit":"ng/mL"} }]}
-            """.ReplaceLineEndings(
-            ""
-        );
+            "code":{"coding":[{"system":"http://loinc.org","code":"{{result.Code}}","display":"D-dimer in plasma, by immunoassay"}]},
+            "subject":{"reference":"Patient/{{patient}}"},"effectiveDateTime":"{{time:s}}Z","issued":"{{time:s}}Z",
+            "performer":[{"reference":"Organization/site-{{site}}"}],"device":{"reference":"#d"},
+            "valueQuantity":{"value":{{result.Value}},"unit":"{{result.Unit}}","system":"http://unitsofmeasure.org","code":"{{result.Unit}}"},
+            "referenceRange":[{"high":{"value":500,"unit":"{{result.Unit}}"} }]}
+            """;
+        return json.ReplaceLineEndings("");
     }
 
     /// <summary>Results a second, from when one number of them has been taken in until another is wholly done.</summary>
@@ -43,4 +68,7 @@ internal static class Workload
         await Shell.UntilAsync(async () => await done() >= to, "the results", 1_800);
         return (to - first) / watch.Elapsed.TotalSeconds;
     }
+
+    private static double MarkerValue(int number) =>
+        Math.Round(MathNet.Numerics.Distributions.LogNormal.InvCDF(6, 0.8, Share(number)));
 }

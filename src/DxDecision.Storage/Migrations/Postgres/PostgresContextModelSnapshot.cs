@@ -848,8 +848,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("id");
 
-                    b.Property<int?>("Age")
-                        .HasColumnType("integer")
+                    b.Property<short?>("Age")
+                        .HasColumnType("smallint")
                         .HasColumnName("age");
 
                     b.Property<string>("Class")
@@ -866,8 +866,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_date_only");
 
-                    b.Property<int>("Kind")
-                        .HasColumnType("integer")
+                    b.Property<short>("Kind")
+                        .HasColumnType("smallint")
                         .HasColumnName("kind");
 
                     b.Property<string>("Lot")
@@ -875,8 +875,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("lot")
                         .UseCollation("C");
 
-                    b.Property<int>("OffsetMinutes")
-                        .HasColumnType("integer")
+                    b.Property<short>("OffsetMinutes")
+                        .HasColumnType("smallint")
                         .HasColumnName("offset_minutes");
 
                     b.Property<string>("Patient")
@@ -885,8 +885,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("patient")
                         .UseCollation("C");
 
-                    b.Property<int?>("Sex")
-                        .HasColumnType("integer")
+                    b.Property<short?>("Sex")
+                        .HasColumnType("smallint")
                         .HasColumnName("sex");
 
                     b.Property<double?>("Value")
@@ -901,8 +901,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.HasKey("Assay", "Time", "Id")
                         .HasName("pk_measurements");
 
-                    b.HasIndex("Patient", "Assay", "Time")
-                        .HasDatabaseName("ix_measurements_patient_assay_time");
+                    b.HasIndex("Patient", "Assay")
+                        .HasDatabaseName("ix_measurements_patient_assay");
 
                     b.ToTable("measurements", (string)null);
                 });
@@ -1227,15 +1227,14 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("revision");
 
-                    b.Property<string>("Assessment")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("assessment")
-                        .UseCollation("C");
-
                     b.Property<DateTimeOffset>("At")
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("at");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("content");
 
                     b.Property<string>("Facts")
                         .IsRequired()
@@ -1385,30 +1384,22 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             modelBuilder.Entity("DxDecision.Storage.Model.VersionRow", b =>
                 {
-                    b.Property<string>("Key")
-                        .HasColumnType("text")
-                        .HasColumnName("key")
-                        .UseCollation("C");
+                    b.Property<byte[]>("Key")
+                        .HasColumnType("bytea")
+                        .HasColumnName("key");
 
                     b.Property<int>("Arrival")
                         .HasColumnType("integer")
                         .HasColumnName("arrival");
 
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("content");
+
                     b.Property<string>("DeviceKey")
                         .HasColumnType("text")
                         .HasColumnName("device_key")
-                        .UseCollation("C");
-
-                    b.Property<string>("Facts")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("facts")
-                        .UseCollation("C");
-
-                    b.Property<string>("Fingerprint")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("fingerprint")
                         .UseCollation("C");
 
                     b.Property<DateTimeOffset>("FirstReceived")
@@ -1423,34 +1414,22 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_current");
 
+                    b.Property<bool>("IsReport")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_report");
+
+                    b.Property<bool>("IsSettled")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_settled");
+
                     b.Property<string>("Patient")
                         .HasColumnType("text")
                         .HasColumnName("patient")
                         .UseCollation("C");
 
-                    b.Property<string>("ResourceId")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("resource_id")
-                        .UseCollation("C");
-
-                    b.Property<string>("Source")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("source")
-                        .UseCollation("C");
-
-                    b.Property<string>("Stamp")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("stamp")
-                        .UseCollation("C");
-
-                    b.Property<string>("Type")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("type")
-                        .UseCollation("C");
+                    b.Property<long?>("SetKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("set_key");
 
                     b.HasKey("Key", "Arrival")
                         .HasName("pk_versions");
@@ -1459,8 +1438,12 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_versions_device_key")
                         .HasFilter("device_key IS NOT NULL");
 
-                    b.HasIndex("Patient")
-                        .HasDatabaseName("ix_versions_patient");
+                    b.HasIndex("SetKey")
+                        .HasDatabaseName("ix_versions_set_key")
+                        .HasFilter("set_key IS NOT NULL");
+
+                    b.HasIndex("Patient", "IsSettled")
+                        .HasDatabaseName("ix_versions_patient_is_settled");
 
                     b.ToTable("versions", (string)null);
                 });

@@ -11,11 +11,15 @@ namespace DxDecision.Storage.Migrations.Sqlite
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             // They are saved states of charts that have changed. The monitor makes new ones.
-            migrationBuilder.Sql("DELETE FROM checkpoints");
-
-            migrationBuilder.DropPrimaryKey(
-                name: "pk_checkpoints",
-                table: "checkpoints");
+            // Changing the table's key instead would take steps outside the migration's transaction.
+            migrationBuilder.Sql("DROP TABLE checkpoints");
+            migrationBuilder.Sql("""
+                CREATE TABLE checkpoints (
+                    pathway TEXT NOT NULL, test TEXT NOT NULL, series TEXT NOT NULL, block INTEGER NOT NULL,
+                    time INTEGER NOT NULL, last_id TEXT NOT NULL, horizon INTEGER NOT NULL, format TEXT NOT NULL, state TEXT NOT NULL,
+                    CONSTRAINT pk_checkpoints PRIMARY KEY (pathway, test, series, block)
+                )
+                """);
 
             // The new name shuts out replicas of the older release. They take the missing column for an outage, so
             // messages wait, and they cannot mark patients as assessed under their own rules.
@@ -28,11 +32,6 @@ namespace DxDecision.Storage.Migrations.Sqlite
                 name: "ix_patients_generation",
                 table: "patients",
                 newName: "ix_patients_assessed_generation");
-
-            migrationBuilder.RenameColumn(
-                name: "episode_id",
-                table: "checkpoints",
-                newName: "last_id");
 
             migrationBuilder.AddColumn<string>(
                 name: "blind_decision",
@@ -59,18 +58,6 @@ namespace DxDecision.Storage.Migrations.Sqlite
                 type: "TEXT",
                 nullable: false,
                 defaultValue: "Outcomes");
-
-            migrationBuilder.AddColumn<string>(
-                name: "series",
-                table: "checkpoints",
-                type: "TEXT",
-                nullable: false,
-                defaultValue: "");
-
-            migrationBuilder.AddPrimaryKey(
-                name: "pk_checkpoints",
-                table: "checkpoints",
-                columns: new[] { "pathway", "test", "series", "block" });
 
             migrationBuilder.CreateTable(
                 name: "assays",

@@ -766,7 +766,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("id");
 
-                    b.Property<int?>("Age")
+                    b.Property<short?>("Age")
                         .HasColumnType("INTEGER")
                         .HasColumnName("age");
 
@@ -782,7 +782,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_date_only");
 
-                    b.Property<int>("Kind")
+                    b.Property<short>("Kind")
                         .HasColumnType("INTEGER")
                         .HasColumnName("kind");
 
@@ -790,7 +790,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("lot");
 
-                    b.Property<int>("OffsetMinutes")
+                    b.Property<short>("OffsetMinutes")
                         .HasColumnType("INTEGER")
                         .HasColumnName("offset_minutes");
 
@@ -799,7 +799,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("patient");
 
-                    b.Property<int?>("Sex")
+                    b.Property<short?>("Sex")
                         .HasColumnType("INTEGER")
                         .HasColumnName("sex");
 
@@ -814,8 +814,8 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.HasKey("Assay", "Time", "Id")
                         .HasName("pk_measurements");
 
-                    b.HasIndex("Patient", "Assay", "Time")
-                        .HasDatabaseName("ix_measurements_patient_assay_time");
+                    b.HasIndex("Patient", "Assay")
+                        .HasDatabaseName("ix_measurements_patient_assay");
 
                     b.ToTable("measurements", (string)null);
                 });
@@ -1112,14 +1112,14 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("revision");
 
-                    b.Property<string>("Assessment")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("assessment");
-
                     b.Property<long>("At")
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("content");
 
                     b.Property<string>("Facts")
                         .IsRequired()
@@ -1255,27 +1255,22 @@ namespace DxDecision.Storage.Migrations.Sqlite
 
             modelBuilder.Entity("DxDecision.Storage.Model.VersionRow", b =>
                 {
-                    b.Property<string>("Key")
-                        .HasColumnType("TEXT")
+                    b.Property<byte[]>("Key")
+                        .HasColumnType("BLOB")
                         .HasColumnName("key");
 
                     b.Property<int>("Arrival")
                         .HasColumnType("INTEGER")
                         .HasColumnName("arrival");
 
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("content");
+
                     b.Property<string>("DeviceKey")
                         .HasColumnType("TEXT")
                         .HasColumnName("device_key");
-
-                    b.Property<string>("Facts")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("facts");
-
-                    b.Property<string>("Fingerprint")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("fingerprint");
 
                     b.Property<long>("FirstReceived")
                         .HasColumnType("INTEGER")
@@ -1289,29 +1284,21 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_current");
 
+                    b.Property<bool>("IsReport")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_report");
+
+                    b.Property<bool>("IsSettled")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_settled");
+
                     b.Property<string>("Patient")
                         .HasColumnType("TEXT")
                         .HasColumnName("patient");
 
-                    b.Property<string>("ResourceId")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("resource_id");
-
-                    b.Property<string>("Source")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("source");
-
-                    b.Property<string>("Stamp")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("stamp");
-
-                    b.Property<string>("Type")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("type");
+                    b.Property<long?>("SetKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("set_key");
 
                     b.HasKey("Key", "Arrival")
                         .HasName("pk_versions");
@@ -1320,8 +1307,12 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_versions_device_key")
                         .HasFilter("device_key IS NOT NULL");
 
-                    b.HasIndex("Patient")
-                        .HasDatabaseName("ix_versions_patient");
+                    b.HasIndex("SetKey")
+                        .HasDatabaseName("ix_versions_set_key")
+                        .HasFilter("set_key IS NOT NULL");
+
+                    b.HasIndex("Patient", "IsSettled")
+                        .HasDatabaseName("ix_versions_patient_is_settled");
 
                     b.ToTable("versions", (string)null);
                 });

@@ -1,0 +1,52 @@
+using DxDecision.Core.Facts;
+using DxDecision.Storage.Model;
+
+namespace DxDecision.Storage.Batches;
+
+/// <summary>Makes records of a cohort's versions, reading what they refer to: devices, withdrawn reports and identifiers.</summary>
+internal static class RecordLoader
+{
+    /// <summary>The condition for the versions that a record is made of.</summary>
+    public const string Relevant = "(is_current = true OR is_report = true)";
+
+    /// <param name="supersededReports">The earlier versions of the cohort's reports.</param>
+    public static async Task<List<PatientRecord>> LoadAsync(
+        DxContext db,
+        Cohort cohort,
+        List<StandingVersion> current,
+        List<VersionRow> supersededReports,
+        CancellationToken cancel
+    )
+    {
+        var versions = current.ConvertAll(entry => entry.Version);
+        var devices = db.Ask<VersionRow>(
+            nameof(VersionRow.Key),
+            versions.SelectMany(VersionRow.DeviceKeys),
+            VersionRow.Current
+        );
+        var reports = db.Ask<VersionRow>(
+            nameof(VersionRow.Key),
+            supersededReports.Select(row => row.Key),
+            VersionRow.Current
+        );
+        var carriers = SharedIdentifiers.AskCarriers(
+            db,
+            versions.SelectMany(Population.IdentifiersOf).Concat(cohort.Ids)
+        );
+
+        var withdrawn = WithdrawnReports(supersededReports, await reports.RowsAsync(cancel));
+        var deviceFacts = Population.Devices((await devices.RowsAsync(cancel)).Select(row => row.ToVersion()));
+        var outsiders = SharedIdentifiers.Outsiders(await carriers.RowsAsync(cancel), cohort.Ids);
+        var links = versions.SelectMany(Population.LinksOf).Concat(outsiders);
+        return [.. Population.Of(current.Concat(withdrawn), cohort.Index, deviceFacts, links)];
+    }
+
+    // The version that withdraws a report may name no patient, so it is found from the earlier ones.
+    private static IEnumerable<StandingVersion> WithdrawnReports(List<VersionRow> superseded, List<VersionRow> current)
+    {
+        var withdrawn = current.Where(row => row.ToVersion().WithdrawsReport).Select(row => row.Key).ToHashSet();
+        return superseded
+            .Where(row => withdrawn.Contains(row.Key))
+            .Select(row => Population.AsWithdrawnReport(row.ToVersion()));
+    }
+}

@@ -1,0 +1,118 @@
+using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
+using DxDecision.Storage.Providers;
+using Microsoft.EntityFrameworkCore;
+using Npgsql;
+
+namespace DxDecision.Storage.Model;
+
+/// <summary>The model on PostgreSQL. Statements go as one batch, with each column's values in an array.</summary>
+internal sealed class PostgresContext(DbContextOptions<PostgresContext> options) : DxContext(options)
+{
+    private const int RowsPerStatement = 5_000;
+
+    /// <summary>Keep each statement's plan with the connection. Only a writer's settings make a plan safe to keep.</summary>
+    public bool KeepsPlans { get; init; }
+
+    internal override async Task SendAsync(IReadOnlyList<Statement> statements, CancellationToken cancel)
+    {
+        await Database.OpenConnectionAsync(cancel);
+        try
+        {
+            await using var batch = new NpgsqlBatch((NpgsqlConnection)Database.GetDbConnection());
+            foreach (var command in statements.SelectMany(CommandsOf))
+            {
+                batch.BatchCommands.Add(command);
+            }
+
+            if (KeepsPlans)
+            {
+                await batch.PrepareAsync(cancel);
+            }
+
+            // The reader passes over the statements that give no rows.
+            await using var reader = await batch.ExecuteReaderAsync(cancel);
+            foreach (var statement in statements.Where(statement => statement is Select or Command { GivesRow: true }))
+            {
+                if (statement is Select select)
+                {
+                    await ReadAsync(reader, select, cancel);
+                }
+
+                await reader.NextResultAsync(cancel);
+            }
+        }
+        finally
+        {
+            await Database.CloseConnectionAsync();
+        }
+    }
+
+    // Byte order: faster, the same as SQLite's, and safe from changes in the system's locale data.
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
+    {
+        base.ConfigureConventions(configurationBuilder);
+        configurationBuilder.Properties<string>().UseCollation("C");
+    }
+
+    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    {
+        base.OnModelCreating(modelBuilder);
+        modelBuilder.Entity<VersionRow>().Property(row => row.Key).UseCollation(null);
+    }
+
+    private static IEnumerable<NpgsqlBatchCommand> CommandsOf(Statement statement) =>
+        statement switch
+        {
+            Command command => [CommandOf(command.Sql, [])],
+            Select select => [CommandOf(select.Sql("= ANY($1)"), [select.Keys])],
+            Delete delete => [CommandOf(delete.Sql("= ANY($1)"), [delete.Keys])],
+            Insert insert => insert.Rows.Chunk(RowsPerStatement).Select(rows => CommandOf(insert, rows)),
+            _ => throw new UnreachableException(),
+        };
+
+    private static NpgsqlBatchCommand CommandOf(Insert insert, object[] rows)
+    {
+        var table = insert.Table;
+        var arrays = string.Join(", ", table.Columns.Select((column, i) => $"${i + 1}::{column.StoreType}[]"));
+        var offset = insert.Offset is null ? "" : $"{insert.Offset} + ";
+        var source = $"SELECT {offset}{table.ColumnNames} FROM unnest({arrays}) AS sent({table.ColumnNames})";
+        var values = table.Columns.Select(column => column.ArrayOf(Array.ConvertAll(rows, column.ValueIn)));
+        return CommandOf(table.Insert(source, insert.Conflict), values);
+    }
+
+    [SuppressMessage(
+        "Security",
+        "CA2100",
+        Justification = "The SQL is built from the model's names; values are parameters."
+    )]
+    private static NpgsqlBatchCommand CommandOf(string sql, IEnumerable<Array> parameters)
+    {
+        var command = new NpgsqlBatchCommand(sql);
+        foreach (var parameter in parameters)
+        {
+            command.Parameters.Add(new NpgsqlParameter { Value = parameter });
+        }
+
+        return command;
+    }
+
+    private static async Task ReadAsync(NpgsqlDataReader reader, Select select, CancellationToken cancel)
+    {
+        while (await reader.ReadAsync(cancel))
+        {
+            var values = new object?[reader.FieldCount];
+            for (var i = 0; i < values.Length; i++)
+            {
+                values[i] = reader.GetValue(i) switch
+                {
+                    DBNull => null,
+                    DateTime utc => new DateTimeOffset(utc.Ticks, TimeSpan.Zero),
+                    var value => value,
+                };
+            }
+
+            select.Take(values);
+        }
+    }
+}

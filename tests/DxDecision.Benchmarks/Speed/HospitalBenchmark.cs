@@ -1,0 +1,99 @@
+using System.Diagnostics;
+using MathNet.Numerics.Statistics;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Benchmarks.Speed;
+
+/// <summary>The <see cref="HospitalMix"/>: how fast it is taken in, and how a large store of it behaves.</summary>
+internal static class HospitalBenchmark
+{
+    private const int WarmUpPanels = 4_000;
+    private const int BadResults = 200;
+
+    public static async Task RateAsync(int results)
+    {
+        foreach (var isEmbedded in new[] { false, true })
+        {
+            var options = new RigOptions(isEmbedded) { WatchesAssays = true };
+            var rates = await Figures.MediansAsync(() => RateAsync(options, results));
+            Console.WriteLine($"{options.Store}: {rates[0]:N0} results a second");
+        }
+    }
+
+    public static async Task FullStoreAsync(int results)
+    {
+        await using var rig = await Rig.StartAsync(new(IsEmbedded: false) { WatchesAssays = true });
+        var panels = results / HospitalMix.PanelSize;
+        var filling = Stopwatch.StartNew();
+        var twoAtOnce = new ParallelOptions { MaxDegreeOfParallelism = 2 };
+        await Parallel.ForEachAsync(HospitalMix.Panels(0, panels).Chunk(30), twoAtOnce, async (lines, _) =>
+            await rig.SendAsync(Make.Lines(lines))
+        );
+        await ChartsDrawnAsync(rig);
+        Console.WriteLine(
+            $"{results:N0} results took {filling.Elapsed.TotalSeconds:0} s and {await rig.BytesAsync() / 1e9:0.00} GB"
+        );
+
+        var (incident, delay) = await BadLotAsync(rig, panels);
+        Console.WriteLine($"A bad lot had its incident {delay.TotalSeconds:0.0} s after its results were sent");
+        foreach (var page in new[] { "/", "/assays/chemistry/a0", "/assays/example/marker", $"/incidents/{incident}" })
+        {
+            var times = await Figures.TimesAsync(0, 7, _ => rig.Service.Http.GetStringAsync(page));
+            Console.WriteLine($"{page}: first {times[0]:0} ms, median {times.Median():0} ms");
+        }
+
+        Console.WriteLine($"At most {rig.Service.PeakBytes / 1e6:N0} MB resident");
+    }
+
+    private static async Task<double> RateAsync(RigOptions options, int results)
+    {
+        await using var rig = await Rig.StartAsync(options);
+        var panels = WarmUpPanels + (results / HospitalMix.PanelSize);
+        var sending = await rig.FloodAsync(HospitalMix.Panels(0, panels), perRequest: 60);
+        var rate = await Workload.RateAsync(
+            rig.TakenAsync,
+            rig.TakenAsync,
+            WarmUpPanels * HospitalMix.PanelSize,
+            panels * HospitalMix.PanelSize
+        );
+        await sending;
+        return rate;
+    }
+
+    private static async Task ChartsDrawnAsync(Rig rig)
+    {
+        await using var db = rig.Database.Open();
+        await Shell.UntilAsync(async () => !await db.DriftMarks.AnyAsync(), "the charts to be drawn", 1_800);
+    }
+
+    // Every other assay gets a result too, so that the monitor has them all to visit.
+    private static async Task<(string Incident, TimeSpan Delay)> BadLotAsync(Rig rig, int panels)
+    {
+        var first = 2 * panels * HospitalMix.PanelSize;
+        var bad = Enumerable
+            .Range(0, BadResults)
+            .Select(i =>
+                HospitalMix.Watched(
+                    first + i,
+                    0,
+                    Workload.Patient(first + i),
+                    HospitalMix.TimeOf(panels + 40 + i),
+                    "BAD",
+                    bias: 3
+                )
+            );
+        var watch = Stopwatch.StartNew();
+        await rig.SendAsync(Make.Lines(HospitalMix.Panels(panels, 40).Concat(bad)));
+
+        string incident = null;
+        async Task<bool> IsRaisedAsync()
+        {
+            var incidents = (await rig.Service.GetAsync("incidents")).AsArray();
+            incident = (string)incidents.FirstOrDefault(found => (string)found["lot"] == "BAD")?["id"];
+            return incident is not null;
+        }
+
+        await Shell.UntilAsync(IsRaisedAsync, "the incident", 120);
+        return (incident, watch.Elapsed);
+    }
+}

@@ -1,0 +1,62 @@
+using MathNet.Numerics.Statistics;
+
+namespace DxDecision.Benchmarks.Speed;
+
+/// <summary>A sender that waits for each answer before it sends the next message, as a rest-hook or an MLLP feed does.</summary>
+internal static class OneAtATimeBenchmark
+{
+    private const int WarmUp = 1_000;
+
+    public static async Task RunAsync(int count)
+    {
+        var released = await Build.ReleasedAsync();
+        foreach (var options in new RigOptions[] { new(IsEmbedded: false), new(IsEmbedded: true) })
+        {
+            var times = await Figures.MediansAsync(
+                () => MillisecondsAsync(options with { Build = released }, count),
+                () => MillisecondsAsync(options, count),
+                () => MillisecondsAsync(options with { ListensForMllp = true }, count)
+            );
+            Console.WriteLine(
+                $"{options.Store}: {released.Name} {times[0]:0.00} ms over HTTP; this build {times[1]:0.00} ms "
+                    + $"({times[1] / times[0]:0%}), and {times[2]:0.00} ms ({times[2] / times[0]:0%}) over MLLP"
+            );
+        }
+
+        var counted = new RigOptions(IsEmbedded: false) { CountsRoundTrips = true };
+        Console.WriteLine(
+            $"Round trips a message, background jobs included: {released.Name} {await RoundTripsAsync(counted with { Build = released }):0.0}; "
+                + $"this build {await RoundTripsAsync(counted):0.0}, and {await RoundTripsAsync(counted with { ListensForMllp = true }):0.0} over MLLP"
+        );
+    }
+
+    // The mean, since that is what a backlog is worked off at.
+    private static async Task<double> MillisecondsAsync(RigOptions options, int count)
+    {
+        await using var rig = await Rig.StartAsync(options);
+        await SendAsync(rig, 0, WarmUp);
+        return (await SendAsync(rig, WarmUp, count)).Mean();
+    }
+
+    private static async Task<double> RoundTripsAsync(RigOptions options)
+    {
+        const int Count = 500;
+        await using var rig = await Rig.StartAsync(options);
+        await SendAsync(rig, 0, Count);
+        var before = rig.RoundTrips.Count;
+        await SendAsync(rig, Count, Count);
+        return (rig.RoundTrips.Count - before) / (double)Count;
+    }
+
+    private static async Task<List<double>> SendAsync(Rig rig, int first, int count)
+    {
+        using var mllp = rig.Service.MllpPort == 0 ? null : await MllpClient.ConnectAsync(rig.Service.MllpPort);
+        Task SendOneAsync(int index) =>
+            mllp is null ? rig.SendAsync(Workload.Result(index)) : mllp.SendAsync(Workload.Hl7Result(index));
+
+        var times = await Figures.TimesAsync(first, count, SendOneAsync);
+        return await rig.TalliedAsync() == first + count
+            ? times
+            : throw new InvalidOperationException("Some results were not tallied.");
+    }
+}
