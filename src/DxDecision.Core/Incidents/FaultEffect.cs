@@ -29,6 +29,10 @@ public sealed class FaultEffect
         var leanings = incident.Recalled.Select(LeansNegative).ToList();
         HidesDisease = leanings.Exists(leansNegative => leansNegative != false);
         FeignsDisease = leanings.Exists(leansNegative => leansNegative != true);
+
+        var signals = incident.Recalled.Select(alarm => alarm.Signal).ToList();
+        var showsShift = signals.Exists(signal => signal is DriftSignal.Values or DriftSignal.Positivity);
+        LeavesErrorUnexplained = Bias is not null && (!showsShift || signals.Contains(DriftSignal.Spread));
     }
 
     /// <summary>Null unless the comparison shows a bias, that is, unless its interval leaves out zero.</summary>
@@ -39,6 +43,12 @@ public sealed class FaultEffect
 
     /// <summary>The alarms say that positive results may be false.</summary>
     public bool FeignsDisease { get; }
+
+    /// <summary>
+    /// A bias is known, but the alarms tell of another error, such as scatter. A decision that holds without the bias
+    /// may then still be wrong.
+    /// </summary>
+    public bool LeavesErrorUnexplained { get; }
 
     /// <summary>A value in the unit of a listing, without the bias; null when none is known.</summary>
     public double? Mend(AssayListing listing, double value) => CorrectionsFor(listing).FirstOrDefault()?.Mend(value);

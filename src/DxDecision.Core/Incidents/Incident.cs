@@ -79,6 +79,21 @@ public sealed record Incident
     public IEnumerable<Alarm> Recalled =>
         CastsDoubt ? Evidence.Where(alarm => alarm.CastsDoubt) : Evidence.Where(alarm => alarm.IsAboutValues);
 
+    /// <summary>
+    /// The time of the last result that has the bias; null while it goes on. An alarm that waits for diagnoses can stay
+    /// open long after the values have recovered, so without a lot only the alarms of the leading signal count.
+    /// </summary>
+    [JsonIgnore]
+    public DateTime? BiasUntil
+    {
+        get
+        {
+            var lead = Lead;
+            var dating = Evidence.Where(alarm => lead.Lot is not null || alarm.Signal == lead.Signal).ToList();
+            return dating.Exists(alarm => alarm.IsOpen) ? null : dating.Max(alarm => alarm.Until);
+        }
+    }
+
     public static Incident Of(Alarm first, DateTimeOffset now) =>
         new Incident
         {
@@ -91,8 +106,9 @@ public sealed record Incident
     public bool HasBias(string? lot, string? device, DateTime time)
     {
         var lead = Lead;
-        var isInPeriod = (lead.Lot is not null || time >= lead.Since) && (Until is null || time <= Until);
-        return isInPeriod && lead.Scope.Covers(lot ?? "", device ?? "");
+        var hasBegun = lead.Lot is not null || time >= lead.Since;
+        var hasEnded = time > BiasUntil;
+        return hasBegun && !hasEnded && lead.Scope.Covers(lot ?? "", device ?? "");
     }
 
     public Incident Moved(IncidentState state, DateTimeOffset at, string? by, string reason) =>

@@ -34,6 +34,7 @@ public sealed class RecallRanking(Lookback lookback, PatientNumbers numbers)
         [
             .. rated
                 .OrderByDescending(entry => entry.Missed)
+                .ThenBy(entry => entry.Risk == 0)
                 .ThenByDescending(entry => entry.Risk)
                 .ThenByDescending(entry =>
                     entry.Result == TestResult.Negative ? effect.HidesDisease : effect.FeignsDisease
@@ -57,23 +58,31 @@ public sealed class RecallRanking(Lookback lookback, PatientNumbers numbers)
     )
     {
         var row = entry.Touched;
-        var value = incident.HasBias(row.Lot, row.Device, row.Time) ? row.Value : null;
+        var hasBias = incident.HasBias(row.Lot, row.Device, row.Time);
+        var value = hasBias ? row.Value : null;
+
+        // "None seen" is a claim, which only a result whose error was estimated can support.
+        var isErrorKnown = hasBias && !effect.LeavesErrorUnexplained;
+        double? Supported(double? risk) => risk == 0 && !isErrorKnown ? null : risk;
+
         var mended = entry with { ValueWithoutBias = value is { } number ? effect.Mend(row.Listing, number) : null };
         if (row.Assessment is null)
         {
-            return mended with { Risk = value is { } plain ? effect.ChanceOfOtherSide(plain) : null };
+            return mended with { Risk = value is { } plain ? Supported(effect.ChanceOfOtherSide(plain)) : null };
         }
 
-        return MayBeWrong(row) && risks.TryGetValue(row.Assessment, out var found)
+        if (!MayBeWrong(row))
+        {
+            return mended with { Risk = row.Missed ? 1 : 0 };
+        }
+
+        return risks.TryGetValue(row.Assessment, out var found) && Supported(found.Risk) is { } risk
             ? mended with
             {
-                Risk = Math.Round(found.Risk, 4),
+                Risk = Math.Round(risk, 4),
                 DecisionWithoutFault = found.Instead,
             }
-            : mended with
-            {
-                Risk = row.Missed ? 1 : 0,
-            };
+            : mended;
     }
 
     private static double DistanceFromCutoff(RecallEntry entry)
