@@ -1,3 +1,4 @@
+using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
@@ -7,7 +8,7 @@ using DxDecision.Storage.Queries;
 namespace DxDecision.Storage.Incidents;
 
 /// <summary>Estimates an incident's bias, by comparing its results with sound ones as lots are compared.</summary>
-public sealed class IncidentBias(Measurements measurements, LotResults lots)
+public sealed class IncidentBias(Measurements measurements, LotResults lots, IncidentBook incidents)
 {
     // Enough for a narrow interval, and few enough to be of the time just before the fault.
     private const int EarlierResults = 3_000;
@@ -17,7 +18,7 @@ public sealed class IncidentBias(Measurements measurements, LotResults lots)
         new(
             incident.Pathway,
             new(null, incident.Lot is null ? incident.Since : null),
-            new(null, incident.Until),
+            new(null, incident.BiasUntil),
             incident.Lot,
             incident.Device
         );
@@ -33,7 +34,11 @@ public sealed class IncidentBias(Measurements measurements, LotResults lots)
             incident.Lead.Where,
             await measurements.LatestAsync(assay, FilterOf(incident), ResultGroup.MaxResults, cancel)
         );
-        var sound = await LotBeforeAsync(incident, assay, cancel) ?? await TimeBeforeAsync(incident, assay, cancel);
+
+        // Against the results of another fault, a part of the bias would not show.
+        var others = (await incidents.DoubtingAsync(assay, cancel)).FindAll(other => other.Id != incident.Id);
+        var sound = await LotBeforeAsync(incident, others, assay, cancel)
+            ?? await TimeBeforeAsync(incident, others, assay, cancel);
         var comparer = new GroupComparer(assay.Unit, assay.PositiveSide, assay.AllowableBias);
         var comparison = incident.Device is null
             ? comparer.CompareLots(doubted, sound, [])
@@ -41,23 +46,44 @@ public sealed class IncidentBias(Measurements measurements, LotResults lots)
         return new(incident, assay, comparison);
     }
 
-    private async Task<ResultGroup?> LotBeforeAsync(Incident incident, WatchedAssay assay, CancellationToken cancel)
+    private async Task<ResultGroup?> LotBeforeAsync(
+        Incident incident,
+        List<Incident> others,
+        WatchedAssay assay,
+        CancellationToken cancel
+    )
     {
-        if (
-            incident.Lot is not { } lot
-            || LotResults.LotBefore(assay, lot, null, await lots.LotsAsync(assay, null, cancel)) is not { } before
-            || before == lot
-        )
+        if (incident.Lot is not { } lot)
+        {
+            return null;
+        }
+
+        var known = await lots.LotsAsync(assay, null, cancel);
+        var before = known
+            .TakeWhile(earlier => earlier != lot)
+            .Append(LotResults.LotBefore(assay, lot, null, known))
+            .OfType<string>()
+            .LastOrDefault(earlier => earlier != lot && !others.Exists(other => other.Lot == earlier));
+        if (before is null)
         {
             return null;
         }
 
         var group = await lots.OfLotAsync(assay, before, null, cancel);
-        return group.HasEnough ? new($"lot {before}", group.Results) : null;
+        var sound = new ResultGroup($"lot {before}", [.. group.Results.Where(result => IsSound(result, others))]);
+        return sound.HasEnough ? sound : null;
     }
 
+    private static bool IsSound(Measured result, List<Incident> faults) =>
+        !faults.Exists(fault => fault.HasBias(result.Lot, result.Device, result.Time.UtcDateTime));
+
     // An analyser may have patients of its own kind, so it is compared with itself unless it is new.
-    private async Task<ResultGroup> TimeBeforeAsync(Incident incident, WatchedAssay assay, CancellationToken cancel)
+    private async Task<ResultGroup> TimeBeforeAsync(
+        Incident incident,
+        List<Incident> others,
+        WatchedAssay assay,
+        CancellationToken cancel
+    )
     {
         var before = new QualityFilter(incident.Pathway, To: new(null, incident.Since.AddMilliseconds(-1)));
         async Task<ResultGroup> ReadAsync(string? device)
@@ -71,10 +97,8 @@ public sealed class IncidentBias(Measurements measurements, LotResults lots)
                 EarlierResults,
                 cancel
             );
-            return new(
-                "the results before it",
-                results.FindAll(result => incident.Lot is null || result.Lot != incident.Lot)
-            );
+            var ofOtherLots = results.Where(result => incident.Lot is null || result.Lot != incident.Lot);
+            return new("the results before it", [.. ofOtherLots.Where(result => IsSound(result, others))]);
         }
 
         var own = await ReadAsync(incident.Device);

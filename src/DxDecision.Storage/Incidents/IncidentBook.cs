@@ -1,6 +1,7 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;
 using Microsoft.EntityFrameworkCore;
 
@@ -47,6 +48,18 @@ public sealed class IncidentBook(Database database, Alarms alarms)
     {
         await using var db = database.Open();
         return await IncidentStore.OfAlarmAsync(db, alarm, cancel);
+    }
+
+    /// <summary>Those of an assay whose results are in doubt, closed or not. Newest first.</summary>
+    public async Task<List<Incident>> DoubtingAsync(WatchedAssay assay, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var standing = db.Alarms.Where(row => row.Until == null || row.KeepsWarnings).Select(row => row.Id);
+        var ids = db.IncidentAlarms.Where(link => standing.Contains(link.AlarmId)).Select(link => link.IncidentId);
+        var incidents = await IncidentStore.ReadAsync(db, db.Incidents.Where(row => ids.Contains(row.Id)), cancel);
+        return incidents.FindAll(incident =>
+            incident.CastsDoubt && assay.Listings.Any(listing => incident.Lead.Concerns(listing.Name))
+        );
     }
 
     /// <summary>Says who is dealing with it, or adds a note. Null if it is closed.</summary>
