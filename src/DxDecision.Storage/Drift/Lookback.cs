@@ -197,7 +197,7 @@ public sealed class Lookback(Database database)
         return rows;
     }
 
-    private static LookbackRow RowOf(Measured result, WatchedAssay assay)
+    internal static LookbackRow RowOf(Measured result, WatchedAssay assay)
     {
         var side = result.IsPositive(assay.PositiveSide) switch
         {

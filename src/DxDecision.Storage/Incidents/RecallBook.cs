@@ -33,6 +33,20 @@ public sealed class RecallBook(Database database, Lookback lookback)
             }
 
             touched.AddRange(rows);
+
+            // A list of assays has brought every result already.
+            var needsUnassessed = only is null && listings.TrueForAll(listing => listing.File is Pathway);
+            if (!needsUnassessed)
+            {
+                continue;
+            }
+
+            if (await UnassessedAsync(assay, filter, cancel) is not { } unassessed)
+            {
+                return null;
+            }
+
+            touched.AddRange(unassessed);
         }
 
         await using var db = database.Open();
@@ -104,6 +118,41 @@ public sealed class RecallBook(Database database, Lookback lookback)
                     OnConflict.Replace
                 );
                 return changed;
+            },
+            cancel
+        );
+
+    // A patient to whom no pathway applies has no episode, but was given a doubted result all the same.
+    private Task<List<LookbackRow>?> UnassessedAsync(
+        WatchedAssay assay,
+        QualityFilter filter,
+        CancellationToken cancel
+    ) =>
+        database.SnapshotAsync(
+            async db =>
+            {
+                var results = await Measurements.LatestAsync(db, assay, filter, Lookback.MaxRows + 1, cancel);
+                if (results.Count > Lookback.MaxRows)
+                {
+                    return null;
+                }
+
+                HashSet<(string Patient, DateTimeOffset Time)> assessed = [];
+                foreach (var listing in assay.Listings)
+                {
+                    var inPathway = filter with { Pathway = listing.File.Id };
+                    var used = await (
+                        from result in inPathway.Results(db, listing.Assay.Id)
+                        join episode in db.Episodes on result.EpisodeId equals episode.Id
+                        select new { episode.Patient, result.Time }
+                    ).ToListAsync(cancel);
+                    assessed.UnionWith(used.Select(result => (result.Patient, result.Time)));
+                }
+
+                return results
+                    .Where(result => !assessed.Contains((result.Patient, result.Time)))
+                    .Select(result => Lookback.RowOf(result, assay))
+                    .ToList();
             },
             cancel
         );
