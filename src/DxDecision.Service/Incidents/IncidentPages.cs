@@ -73,11 +73,10 @@ internal static class IncidentPages
             throw ApiException.BadRequest("Tick at least one patient, then record what was done.");
         }
 
-        var owner = form.Given("owner") is RecallQuery.Nobody ? "" : form.Given("owner");
         var recorded = new Recorded(
             Query.Choice<RecallStatus>(form.Given("status"), "status"),
             form["note"],
-            owner,
+            form.Given("owner"),
             form["by"]
         );
         var changed = await desk.RecordAsync(incident, entries, recorded, context);
@@ -87,7 +86,7 @@ internal static class IncidentPages
         );
     }
 
-    // A patient who has come onto the list since the page was shown must not be marked unseen.
+    // A patient who has come onto the list since the page was shown must not be marked unseen, nor a colleague's record overwritten.
     private static async Task<List<RecallEntry>> AllListedAsync(
         Incident incident,
         IFormCollection form,
@@ -106,9 +105,13 @@ internal static class IncidentPages
     }
 }
 
-/// <summary>Stands for exactly the entries that a page listed.</summary>
+/// <summary>Stands for exactly the entries that a page listed, with what was then known and recorded of each.</summary>
 internal static class RecallMark
 {
     public static string Of(IEnumerable<RecallEntry> entries) =>
-        Core.StableId.Of([.. entries.Select(entry => entry.Entry).Order(StringComparer.Ordinal)]);
+        Core.StableId.Of([
+            .. entries
+                .Select(entry => $"{entry.Entry} {entry.Steps.Count} {entry.Missed}")
+                .Order(StringComparer.Ordinal),
+        ]);
 }

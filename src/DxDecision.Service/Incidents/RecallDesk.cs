@@ -63,10 +63,11 @@ internal sealed class RecallDesk(
         HttpContext context
     )
     {
+        var owner = Query.Text(recorded.Owner)?.Trim();
         var change = new RecallChange(
             context.Signer(recorded.By),
             recorded.Status,
-            Query.Text(recorded.Owner)?.Trim(),
+            owner is RecallQuery.Nobody ? "" : owner,
             Signing.Prose(recorded.Note)
         );
         if (change is { Status: null, Owner: null, Note: null })

@@ -44,14 +44,16 @@ internal sealed record RecallQuery(string? Status, string? Risk, string? Owner, 
     {
         var status = Status == Unsettled ? null : Query.Choice<RecallStatus>(Status, "status");
         var risk = Query.Choice<RiskFilter>(Risk, "risk");
+        var owner = string.IsNullOrWhiteSpace(Owner) ? null : Owner.Trim();
+        var patient = Patient?.Trim();
         var chosen = ranked
             .Where(entry => status is null || entry.Status == status)
             .Where(entry => Status != Unsettled || entry.Status is not (RecallStatus.Retested or RecallStatus.NoAction))
             .Where(entry => risk is null || (entry.Risk == 0) == (risk == RiskFilter.None))
-            .Where(entry => Owner is null || Owner.Equals(entry.Owner ?? Nobody, StringComparison.OrdinalIgnoreCase))
+            .Where(entry => owner is null || owner.Equals(entry.Owner ?? Nobody, StringComparison.OrdinalIgnoreCase))
             .Where(entry =>
-                Patient is null
-                || $"{entry.Identifier} {entry.Patient}".Contains(Patient, StringComparison.OrdinalIgnoreCase)
+                patient is null
+                || $"{entry.Identifier} {entry.Patient}".Contains(patient, StringComparison.OrdinalIgnoreCase)
             );
         var ordered = Query.Choice<RecallOrder>(Sort, "sort") switch
         {
