@@ -21,6 +21,9 @@ public sealed record RecallProgress(int Open, int Contacted, int Unreachable, in
     /// <summary>Only these end the warning: to have reached a patient does not make their result right.</summary>
     public int Settled => Retested + NoAction;
 
+    /// <summary>Of the missed cases alone; null when there are none.</summary>
+    public RecallProgress? Missed { get; init; }
+
     public static RecallProgress Of(IEnumerable<RecallStatus> statuses)
     {
         var counts = statuses.CountBy(status => status).ToDictionary();

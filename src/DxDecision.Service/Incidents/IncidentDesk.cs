@@ -38,7 +38,16 @@ internal sealed class IncidentDesk(IncidentBook book, RecallBook recalls, Pathwa
         var entries = await AssayOfAsync(incident, cancel) is { } assay
             ? await recalls.EntriesAsync(incident, assay, cancel)
             : null;
-        return entries is null ? null : RecallProgress.Of(entries.Select(entry => entry.Status));
+        if (entries is null)
+        {
+            return null;
+        }
+
+        var missed = RecallProgress.Of(entries.Where(entry => entry.Missed).Select(entry => entry.Status));
+        return RecallProgress.Of(entries.Select(entry => entry.Status)) with
+        {
+            Missed = missed.All > 0 ? missed : null,
+        };
     }
 
     /// <summary>What to ask before an incident is closed so; null when there is nothing to ask.</summary>
@@ -57,7 +66,7 @@ internal sealed class IncidentDesk(IncidentBook book, RecallBook recalls, Pathwa
         {
             null => $"The patients of this incident cannot be counted, so some may not have been dealt with. {fate}",
             var progress when progress.Settled < progress.All =>
-                $"{progress.All - progress.Settled:N0} of the {progress.All:N0} on the recall list are neither retested nor marked as needing no action. {fate}",
+                $"{progress.All - progress.Settled:N0} of the {progress.All:N0} on the recall list are neither retested nor marked as needing no action.{IncidentWords.Missed(progress)} {fate}",
             _ => null,
         };
     }

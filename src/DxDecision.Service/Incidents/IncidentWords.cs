@@ -26,8 +26,13 @@ internal static class IncidentWords
             _ =>
                 $"{progress.Settled:N0} of {progress.All:N0} settled: {progress.Retested:N0} retested, {progress.NoAction:N0} needing no action. "
                     + $"{progress.Contacted:N0} contacted, {progress.Unreachable:N0} unreachable, {progress.Open:N0} open."
+                    + Missed(progress)
                     + (incident.CastsDoubt ? "" : " No recall is needed, since its alarms no longer stand."),
         };
+
+    /// <summary>A sentence to append, with its leading space. Empty when no case is known to be missed.</summary>
+    public static string Missed(RecallProgress progress) =>
+        progress.Missed is { } missed ? $" Missed cases: {missed.All:N0}, with {missed.Settled:N0} settled." : "";
 
     private static string Sign(Alarm alarm) =>
         (alarm.Signal, alarm.Trend == Trend.Rising) switch
