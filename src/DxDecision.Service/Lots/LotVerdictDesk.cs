@@ -1,9 +1,11 @@
+using DxDecision.Core.Incidents;
 using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Audit;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 
@@ -28,14 +30,55 @@ public sealed record RecordedVerdict(
         new(row.Lot, row.Verdict, row.By, row.Reason, row.Evidence, row.At.UtcDateTime);
 }
 
+/// <param name="Incident">Its id.</param>
+internal sealed record LotDoubt(string Incident, string Caution);
+
 /// <summary>Records that a person accepts or rejects a lot, together with what the results showed then.</summary>
-internal sealed class LotVerdictDesk(PathwayCatalog catalog, LotVerdicts verdicts, LotComparisons comparisons)
+internal sealed class LotVerdictDesk(
+    PathwayCatalog catalog,
+    LotVerdicts verdicts,
+    LotComparisons comparisons,
+    LotResults results,
+    IncidentBook incidents
+)
 {
     /// <summary>Oldest first, so the last for a lot is the one that stands.</summary>
     public async Task<List<RecordedVerdict>> ListAsync(AssayName name, CancellationToken cancel) =>
         (await verdicts.ListAsync(await catalog.RequireAssayAsync(name, cancel), cancel)).ConvertAll(
             RecordedVerdict.Of
         );
+
+    /// <summary>What must be known beside a comparison: that an incident doubts one of its two lots.</summary>
+    public async Task<List<LotDoubt>> DoubtsAsync(
+        WatchedAssay assay,
+        string lot,
+        string? against,
+        CancellationToken cancel
+    )
+    {
+        var doubting = await incidents.DoubtingAsync(assay, cancel);
+        var uses = await results.UsesAsync(assay, null, null, cancel);
+        Incident? IncidentOf(string? name) =>
+            uses.Find(use => use.Lot == name) is { } found ? doubting.Find(incident => Touches(incident, found)) : null;
+
+        List<LotDoubt> doubts = [];
+        if (IncidentOf(lot) is { } own)
+        {
+            doubts.Add(new(own.Id, $"An incident doubts results of lot {lot}."));
+        }
+
+        if (IncidentOf(against) is { } other)
+        {
+            doubts.Add(
+                new(
+                    other.Id,
+                    $"An incident doubts results of lot {against}, so a comparison with it cannot show whether lot {lot} reads true."
+                )
+            );
+        }
+
+        return doubts;
+    }
 
     public async Task<RecordedVerdict> RecordAsync(AssayName name, StatedVerdict stated, HttpContext context)
     {
@@ -47,8 +90,17 @@ internal sealed class LotVerdictDesk(PathwayCatalog catalog, LotVerdicts verdict
         }
 
         var (comparison, whyNone) = await comparisons.TryCompareAsync(name, lot, stated.Against, cancel);
-        var evidence = comparison is null ? whyNone! : ComparisonWords.Whole(comparison);
         var assay = await catalog.RequireAssayAsync(name, cancel);
+        var finding = comparison is null ? whyNone! : ComparisonWords.Whole(comparison);
+        var doubts = await DoubtsAsync(assay, lot, comparison?.Against, cancel);
+        var evidence = string.Join(' ', doubts.Select(doubt => doubt.Caution).Prepend(finding));
         return RecordedVerdict.Of(await verdicts.AddAsync(assay, lot, verdict, signed, evidence, cancel));
+    }
+
+    // A fault that runs through several lots names none of them.
+    private static bool Touches(Incident incident, LotUse use)
+    {
+        var liesOutside = use.Last.UtcDateTime < incident.Since || use.First.UtcDateTime > incident.BiasUntil;
+        return incident.Lot is null ? !liesOutside : incident.Lot == use.Lot;
     }
 }
