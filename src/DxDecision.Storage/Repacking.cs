@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Diagnostics.CodeAnalysis;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Batches;
@@ -39,20 +38,8 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
         db.Database.SetCommandTimeout(0);
         if ((Stage)await db.CounterAsync(Owed, cancel) == Stage.Copy)
         {
-            await CopyAsync(
-                "resource versions",
-                db.Versions,
-                "SELECT count(*) AS \"Value\" FROM plain_versions",
-                CopyVersionsAsync,
-                db
-            );
-            await CopyAsync(
-                "assessment revisions",
-                db.Revisions,
-                "SELECT count(*) AS \"Value\" FROM plain_revisions",
-                CopyRevisionsAsync,
-                db
-            );
+            await CopyAsync("resource versions", db.Set<PlainVersionRow>(), db.Versions, CopyVersionsAsync);
+            await CopyAsync("assessment revisions", db.Set<PlainRevisionRow>(), db.Revisions, CopyRevisionsAsync);
             await DropPlainTablesAsync(db);
         }
 
@@ -64,7 +51,7 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
     }
 
     // The JSON is kept to the letter, since the fingerprint was made from it.
-    private static VersionRow Pack(PlainVersion plain)
+    private static VersionRow Pack(PlainVersionRow plain)
     {
         var content = new VersionContent(
             plain.Source,
@@ -90,21 +77,20 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
         };
     }
 
-    private static RevisionRow Pack(PlainRevision plain, AssessmentPacker packer)
+    private static RevisionRow Pack(PlainRevisionRow plain, AssessmentPacker packer)
     {
         var content = packer.Pack(plain.PathwayVersion, plain.Assessment);
         return new(plain.EpisodeId, plain.Revision, plain.PathwayVersion, plain.At, content, plain.Facts);
     }
 
-    private async Task CopyAsync<T>(
+    private async Task CopyAsync(
         string what,
-        IQueryable<T> packed,
-        string countPlain,
-        Func<Transaction, Task<int>> copySome,
-        DxContext db
+        IQueryable<object> plain,
+        IQueryable<object> packed,
+        Func<Transaction, Task<int>> copySome
     )
     {
-        var total = await db.Database.SqlQueryRaw<long>(countPlain).SingleAsync(cancel);
+        var total = await plain.LongCountAsync(cancel);
         var done = total == 0 ? 0 : await packed.LongCountAsync(cancel);
         var sinceTold = new Stopwatch();
         while (done < total)
@@ -134,10 +120,11 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
             .ThenByDescending(row => row.Arrival)
             .FirstOrDefaultAsync(cancel);
         var (key, arrival) = (last?.Key ?? "", last?.Arrival ?? 0);
-        var plain = await db
-            .Database.SqlQuery<PlainVersion>(
-                $"SELECT * FROM plain_versions WHERE (key, arrival) > ({key}, {arrival}) ORDER BY key, arrival LIMIT {RowsPerStep}"
-            )
+        var plain = await db.Set<PlainVersionRow>()
+            .Where(row => row.Key.CompareTo(key) >= 0 && (row.Key != key || row.Arrival > arrival))
+            .OrderBy(row => row.Key)
+            .ThenBy(row => row.Arrival)
+            .Take(RowsPerStep)
             .ToListAsync(cancel);
         transaction.Write(plain.Map(Pack));
         return plain.Count;
@@ -151,13 +138,13 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
             .ThenByDescending(row => row.Revision)
             .FirstOrDefaultAsync(cancel);
         var (episode, revision) = (last?.EpisodeId ?? "", last?.Revision ?? 0);
-        var plain = await db
-            .Database.SqlQuery<PlainRevision>(
-                $"""
-                SELECT * FROM plain_revisions WHERE (episode_id, revision) > ({episode}, {revision})
-                ORDER BY episode_id, revision LIMIT {RowsPerStep}
-                """
+        var plain = await db.Set<PlainRevisionRow>()
+            .Where(row =>
+                row.EpisodeId.CompareTo(episode) >= 0 && (row.EpisodeId != episode || row.Revision > revision)
             )
+            .OrderBy(row => row.EpisodeId)
+            .ThenBy(row => row.Revision)
+            .Take(RowsPerStep)
             .ToListAsync(cancel);
         var packer = await AssessmentPacker.ForAsync(db, plain.Select(row => row.PathwayVersion), cancel);
         transaction.Write(plain.Map(row => Pack(row, packer)));
@@ -174,31 +161,4 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
             .ExecuteUpdateAsync(change => change.SetProperty(row => row.Value, (long)Stage.Tidy), cancel);
         await transaction.CommitAsync(cancel);
     }
-
-    [SuppressMessage("Performance", "CA1812", Justification = "EF makes them.")]
-    private sealed record PlainVersion(
-        string Key,
-        int Arrival,
-        string Source,
-        string Type,
-        string ResourceId,
-        string Fingerprint,
-        bool IsCurrent,
-        bool HasOriginal,
-        DateTimeOffset FirstReceived,
-        string? Patient,
-        string? DeviceKey,
-        string Stamp,
-        string Facts
-    );
-
-    [SuppressMessage("Performance", "CA1812", Justification = "EF makes them.")]
-    private sealed record PlainRevision(
-        string EpisodeId,
-        int Revision,
-        string PathwayVersion,
-        DateTimeOffset At,
-        string Assessment,
-        string Facts
-    );
 }

@@ -93,5 +93,9 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
         versions.HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
         versions.HasIndex(row => row.SetKey).HasFilter("set_key IS NOT NULL");
         modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");
+
+        // As views, which migrations leave alone.
+        modelBuilder.Entity<PlainVersionRow>().ToView("plain_versions").ToTable((string?)null);
+        modelBuilder.Entity<PlainRevisionRow>().ToView("plain_revisions").ToTable((string?)null);
     }
 }

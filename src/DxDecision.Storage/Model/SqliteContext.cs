@@ -66,7 +66,6 @@ internal sealed class SqliteContext(DbContextOptions<SqliteContext> options) : D
     {
         base.ConfigureConventions(configurationBuilder);
         configurationBuilder.Properties<DateTimeOffset>().HaveConversion<Ticks>();
-configurationBuilder.DefaultTypeMapping<DateTimeOffset>().HasConversion<Ticks>();
     }
 
     private static int Bind(sqlite3_stmt statement, int place, object? value) =>
