@@ -1,4 +1,9 @@
 using System.Text.Json.Nodes;
+using DxDecision.Storage;
+using DxDecision.Storage.Model;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
 
 namespace DxDecision.Service.Tests;
 
@@ -47,6 +52,64 @@ public class UpgradeTests
             .ToList();
         Assert.NotEmpty(sinceUpgrade);
         Assert.All(sinceUpgrade, found => Assert.True((bool)found["backfill"]));
+    }
+
+    [Theory]
+    [MemberData(nameof(Stores))]
+    public async Task An_upgrade_that_is_cut_off_at_every_step_loses_nothing_and_is_finished_by_the_next_run(Store store)
+    {
+        await using var service = await TestService.OnReleasedStoreAsync(store, Release);
+        var place = service.StoreOptions[1];
+        await using var database = store == Store.Sqlite ? Database.Sqlite(place, TimeProvider.System) : Database.Postgres(place, TimeProvider.System);
+        await using var db = database.Open();
+        Task CutOffAtAsync(string step)
+        {
+            void Hear(string line) { if (line.Contains(step, StringComparison.Ordinal)) { throw new OperationCanceledException(); } }
+
+            return Assert.ThrowsAsync<OperationCanceledException>(() => database.MigrateAsync(upgrade: true, Hear, default));
+        }
+
+        await CutOffAtAsync("step 2");
+        await CutOffAtAsync("resource versions");
+        var plain = await db.Set<PlainVersionRow>().OrderBy(row => row.Key).ThenBy(row => row.Arrival).ToListAsync();
+
+        // As a kill leaves it: half a table copied.
+        await db.Database.ExecuteSqlRawAsync("DELETE FROM versions WHERE key >= (SELECT key FROM versions ORDER BY key LIMIT 1 OFFSET 300)");
+        Assert.Contains("Run `dxdecision migrate` first", (await TestService.CliAsync(["verify", .. service.StoreOptions])).Error, StringComparison.Ordinal);
+        var (_, said, _) = await TestService.CliAsync(["migrate", .. service.StoreOptions]);
+
+        Assert.Contains($"Packed {plain.Count} of {plain.Count} resource versions", said, StringComparison.Ordinal);
+        var packed = await db.Versions.OrderBy(row => row.Key).ThenBy(row => row.Arrival).ToListAsync();
+        Assert.Equal(
+            plain.Select(row => new VersionContent(row.Source, row.Type, row.ResourceId, row.Fingerprint, row.Stamp, row.Facts)),
+            packed.Select(row => VersionContent.Unpack(row.Content, row.Patient))
+        );
+        Assert.Equal(0, (await TestService.CliAsync(["verify", .. service.StoreOptions])).Code);
+    }
+
+    [Fact]
+    public async Task The_lock_that_a_killed_migration_leaves_in_SQLite_does_not_stop_the_next()
+    {
+        await using var service = await TestService.OnReleasedStoreAsync(Store.Sqlite, Release);
+        await using var database = Database.Sqlite(service.StoreOptions[1], TimeProvider.System);
+        await using var db = database.Open();
+        await db.Database.ExecuteSqlRawAsync("INSERT INTO __EFMigrationsLock VALUES (1, '2026-01-01 00:00:00+00:00')");
+
+        await database.MigrateAsync(upgrade: true, default).WaitAsync(TimeSpan.FromMinutes(1));
+
+        Assert.Empty(await db.Database.GetPendingMigrationsAsync());
+    }
+
+    [Fact]
+    public async Task Every_SQLite_migration_is_one_transaction()
+    {
+        using var folder = new TempFolder();
+        await using var database = Database.Sqlite(folder.Path, TimeProvider.System);
+        await using var db = database.Open();
+
+        var script = db.GetService<IMigrator>().GenerateScript();
+
+        Assert.Equal(db.Database.GetMigrations().Count(), script.Split("BEGIN TRANSACTION").Length - 1);
     }
 
     [Fact]

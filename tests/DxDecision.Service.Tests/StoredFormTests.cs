@@ -1,0 +1,89 @@
+using System.Text;
+using DxDecision.Core;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways.Files;
+using DxDecision.Fhir;
+using DxDecision.Hl7;
+using DxDecision.Storage;
+using DxDecision.Storage.Batches;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
+using static DxDecision.Testing.Make;
+
+namespace DxDecision.Service.Tests;
+
+/// <summary>How rows are packed, and how they travel to the database.</summary>
+public class StoredFormTests
+{
+    [Fact]
+    public void The_dictionaries_that_stored_rows_point_into_have_not_changed()
+    {
+        Assert.Equal("1e4e59385b0f927c73bfaeec4de8dd43", StableId.Of(PackingDictionaries.Versions));
+        Assert.Equal("1171356a04606e7f2ccd829ed202762b", StableId.Of(PackingDictionaries.Assessments));
+    }
+
+    [Theory]
+    [InlineData("plain")]
+    [InlineData("\"]}{[\n\0 é 試験")]
+    public void A_version_is_unpacked_to_the_letter_whether_or_not_all_of_it_was_kept(string id)
+    {
+        var fact = new DeviceFact { Id = id, Name = id };
+        var whole = ResourceVersion.Of("lab", "Device", id, new() { VersionId = 2 }, "p", [fact]);
+
+        foreach (var version in new[] { whole, whole with { Patient = null, Facts = [] } })
+        {
+            var row = VersionRow.Of(version, isCurrent: true, hasOriginal: true);
+            Assert.Equal(DxJson.Write(version), DxJson.Write(row.ToVersion()));
+        }
+    }
+
+    [Fact]
+    public void Text_that_was_packed_against_another_dictionary_is_refused()
+    {
+        var packed = new Packer(1, "the decision is rule-out", hasChecksum: true).Pack("So the decision is rule-out");
+        var other = new Packer(1, "the decision is to treat", hasChecksum: true);
+
+        Assert.Throws<InvalidDataException>(() => other.Unpack(packed));
+    }
+
+    [Fact]
+    public async Task One_message_takes_at_most_six_round_trips_to_PostgreSQL()
+    {
+        using var relay = new RoundTripCounter(await (await Servers.PostgresAsync()).NewDatabaseAsync());
+        await using var database = Database.Postgres(relay.ConnectionString, TimeProvider.System);
+        await database.MigrateAsync(upgrade: true, default);
+        var catalog = new PathwayCatalog(database);
+        await catalog.LoadFolderAsync([PathwayFile.Read(Pathway).Definition], default);
+        var writer = new BatchWriter(database, catalog);
+
+        async Task<List<long>> RoundTripsAsync(string patient)
+        {
+            IReadOnlyList<IntakeEntry>[] messages =
+            [
+                Fhir(Marker($"{patient}-1", patient, 900)),
+                Fhir(Scan($"{patient}-2", patient, "positive")),
+                Fhir(Diagnosis($"{patient}-3", patient, "confirmed")),
+                Hl7(V2.Marker(900, patient: patient, order: $"{patient}-1")),
+                Hl7(V2.Marker(100, patient: patient, order: $"{patient}-2")),
+            ];
+            List<long> counts = [];
+            foreach (var entries in messages)
+            {
+                var before = relay.Count;
+                await writer.CommitAsync([new(ReadSettings.DefaultSource, entries)], default);
+                counts.Add(relay.Count - before);
+            }
+
+            return counts;
+        }
+
+        // The first use of a statement prepares it.
+        await RoundTripsAsync("first");
+        Assert.All(await RoundTripsAsync("second"), count => Assert.InRange(count, 1, 6));
+    }
+
+    private static IReadOnlyList<IntakeEntry> Fhir(object resource) => FhirReader.Read(Encoding.UTF8.GetBytes(Text(resource)), new()).Entries;
+
+    private static IReadOnlyList<IntakeEntry> Hl7(string message) => new Hl7Reader(new(), new()).Read(Encoding.UTF8.GetBytes(message))[0].Entries;
+}
