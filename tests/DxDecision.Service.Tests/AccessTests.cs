@@ -78,6 +78,7 @@ public partial class AccessTests
                 Parameter().Replace(route.RoutePattern.RawText, "x")
             );
             var needed = route.Metadata.GetMetadata<NeededRights>().AnyOf;
+            var also = route.Metadata.GetMetadata<AlsoNeededRight>()?.Right;
             Assert.Equal(
                 (method, path, HttpStatusCode.Unauthorized),
                 (method, path, await StatusAsync(service.As(null), method, path))
@@ -93,11 +94,19 @@ public partial class AccessTests
             )
             {
                 var status = await StatusAsync(service.As(key), method, path);
-                var isAllowed = needed.Contains(right) || (right == Right.Admin && needed.Contains(Right.HandleAlarms));
+                var isNeeded = needed.Contains(right) || (right == Right.Admin && needed.Contains(Right.HandleAlarms));
+                var isAllowed = isNeeded && (also is null || also == right);
                 Assert.True(
                     isAllowed ? (int)status is not (401 or 403 or >= 500) : status == HttpStatusCode.Forbidden,
                     $"{method} {path} gave {right} {status}."
                 );
+            }
+
+            if (also is { } further)
+            {
+                var both = await service.KeyAsync($"both-{method}", $"{needed[0].Name()},{further.Name()}");
+                var status = await StatusAsync(service.As(both), method, path);
+                Assert.True((int)status is not (401 or 403 or >= 500), $"{method} {path} gave both rights {status}.");
             }
         }
     }

@@ -90,6 +90,14 @@ public class RecallEvidenceTests
 
         var list = await RecallAsync(service, incident);
         Assert.Equal((0.15, null), ((double)Of(list, "near")["risk"], Of(list, "far")["risk"]));
+
+        // Reopening restores the warnings that a person took away, and not those of a retracted alarm.
+        var retracted = AlarmLedger.Retracted(AlarmOf(DriftSignal.Spread, "B"), At(30));
+        await RaiseAsync(service, retracted);
+        await service.PostAsync($"{incident}/close", $"{{ {Signed}, 'as': 'false-alarm', 'leavePatientsOpen': true }}");
+        await service.PostAsync($"{incident}/reopen", $"{{ {Signed} }}");
+        Assert.Equal(0, (double)Of(await RecallAsync(service, incident), "far")["risk"]);
+        Assert.True(await service.WarnsAsync("far"));
     }
 
     [Fact]
@@ -133,6 +141,14 @@ public class RecallEvidenceTests
 
         await SendLowerLotAsync(service);
         Assert.Equal(namesLot ? "B" : null, (string)(await service.GetAsync(first))["lot"]);
+        if (!namesLot)
+        {
+            // One incident holds both lots, and each is rated by its own bias.
+            var list = await RecallAsync(service, first);
+            double ShareRead(string patient) =>
+                (double)Of(list, patient)["value"] / (double)Of(list, patient)["valueWithoutBias"];
+            Assert.InRange(ShareRead("near") - ShareRead("third"), 0.05, 0.2);
+        }
 
         const string Caution = "An incident doubts results of lot B";
         var verdict = await service.PostAsync(

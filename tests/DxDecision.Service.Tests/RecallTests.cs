@@ -80,6 +80,28 @@ public class RecallTests
 
         await service.PutAsync($"{incident}/recall/{first["entry"]}", "{ 'status': 'retested', 'by': 'Ann' }");
         Assert.Equal(["near"], (await service.GetAsync($"{incident}/recall?status=retested")).Each("patient"));
+
+        static JsonObject Bound(string patient, decimal value)
+        {
+            var result = Marker(patient, patient, value, Day(26)).On("b");
+            result["valueQuantity"]["comparator"] = ">";
+            return result;
+        }
+
+        await service.SendAsync(
+            Lines([
+                Marker("t1", "twice", 20, Day(26)).On("b"),
+                Marker("t2", "twice", 480, Day(26)).On("b"),
+                Bound("straddles", 40),
+                Bound("beyond", 900),
+                Marker("o-near", "near", 490, Day(650 / 24.0)).On("b").With("status", "corrected"),
+            ])
+        );
+        var list = (await service.GetAsync($"{incident}/recall")).AsArray().ToLookup(entry => (string)entry["patient"]);
+        Assert.Equal([1, 0], list["twice"].Select(entry => (double)entry["risk"]));
+        Assert.Equal((null, null), (list["straddles"].Single()["risk"], list["straddles"].Single()["result"]));
+        Assert.Equal(0, (double)list["beyond"].Single()["risk"]);
+        Assert.Contains("corrected", (string)list["near"].Single()["reopened"], StringComparison.Ordinal);
     }
 
     [Theory]
@@ -126,6 +148,71 @@ public class RecallTests
         Assert.Equal(HttpStatusCode.NotFound, await StatusOfAsync(service, entry, "{ 'status': 'open', 'by': 'Bo' }"));
     }
 
+    [Theory]
+    [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
+    public async Task A_settlement_holds_only_for_what_was_seen_and_a_merge_keeps_the_work(Store store)
+    {
+        var (service, incident) = await StartAsync(store);
+        await using var _ = service;
+        async Task RecordAsync(string patient, string fields) =>
+            await service.PutAsync(
+                $"{incident}/recall/{(await service.AssessmentsAsync(patient))[0]["id"]}",
+                $"{{ {fields}, 'by': 'Bo' }}"
+            );
+
+        string[] patients = ["again", "mended", "ill", "sound", "old"];
+        await service.SendAsync(Lines([.. patients.Select(id => Marker(id, id, 100, Day(26)).On("b"))]));
+        foreach (var patient in patients)
+        {
+            await RecordAsync(patient, $"'status': '{(patient == "old" ? "contacted" : "retested")}', 'note': 'Rang'");
+        }
+
+        await service.SendAsync(
+            Lines([
+                Marker("again-2", "again", 110, Day(27)).On("b"),
+                Marker("mended", "mended", 480, Day(26)).On("b").With("status", "corrected"),
+                Diagnosis("ill", "ill", "confirmed", Day(29)),
+                Marker("sound-2", "sound", 220, Day(27)).On("a"),
+                Patient("old").MergedInto("new"),
+            ])
+        );
+        await RecordAsync("again", "'owner': 'Ann'");
+
+        var list = (await service.GetAsync($"{incident}/recall"))
+            .AsArray()
+            .ToDictionary(entry => (string)entry["patient"]);
+        (string, string) Standing(string patient) => ((string)list[patient]["status"], (string)list[patient]["note"]);
+        foreach (
+            var (patient, reason) in new[] { ("again", "Another result"), ("mended", "corrected"), ("ill", "missed") }
+        )
+        {
+            Assert.Equal(("open", "Rang"), Standing(patient));
+            Assert.Contains(reason, (string)list[patient]["reopened"], StringComparison.Ordinal);
+            Assert.True(await service.WarnsAsync(patient), patient);
+        }
+
+        Assert.Equal(("retested", "Rang"), Standing("sound"));
+        Assert.Equal(("contacted", "Rang"), Standing("new"));
+
+        await RecordAsync("again", "'status': 'no-action'");
+        await RecordAsync("again", "'note': 'Filed'");
+        Assert.False(await service.WarnsAsync("again"));
+
+        var stale = $"entry={list["ill"]["entry"]}&seen-{list["ill"]["entry"]}=earlier&status=no-action&by=Ann";
+        var answer = await service.Http.PostAsync(
+            $"/{incident}/recall",
+            TestService.Body(stale, "application/x-www-form-urlencoded")
+        );
+        Assert.Equal(HttpStatusCode.Conflict, answer.StatusCode);
+
+        await service.PostAsync($"{incident}/close", $"{{ {Signed}, 'leavePatientsOpen': true }}");
+        Assert.Contains(
+            "patients not settled",
+            await service.Http.GetStringAsync("/incidents"),
+            StringComparison.Ordinal
+        );
+    }
+
     [Fact]
     public async Task A_change_needs_a_name_a_known_status_an_entry_of_the_list_and_the_right()
     {
@@ -139,6 +226,12 @@ public class RecallTests
             HttpStatusCode.BadRequest,
             await StatusOfAsync(service, entry, "{ 'status': 'phoned', 'by': 'Bo' }")
         );
+        Assert.Equal(
+            HttpStatusCode.BadRequest,
+            await StatusOfAsync(service, entry, "{ 'status': 'contacted, unreachable', 'by': 'Bo' }")
+        );
+        var schemas = (await service.GetAsync("/openapi/v1.json"))["components"]["schemas"];
+        Assert.Contains("no-action", schemas["RecallStatus"]["enum"].ToJsonString(), StringComparison.Ordinal);
         Assert.Equal(HttpStatusCode.NotFound, await StatusOfAsync(service, outsider, Good));
         Assert.Equal(HttpStatusCode.BadRequest, await service.StatusAsync($"{incident}/recall?status=phoned"));
 
@@ -150,7 +243,7 @@ public class RecallTests
         Assert.Equal(HttpStatusCode.Forbidden, await StatusOfAsync(service, entry, Good));
         Assert.DoesNotContain("H-496", await service.Http.GetStringAsync($"/{incident}"), StringComparison.Ordinal);
         Assert.Equal(HttpStatusCode.OK, await service.StatusAsync("events?type=incident"));
-        Assert.Equal(HttpStatusCode.NoContent, await StatusOfAsync(service.As(handler), entry, Good));
+        Assert.Equal(HttpStatusCode.Forbidden, await StatusOfAsync(service.As(handler), entry, Good));
     }
 
     [Theory]

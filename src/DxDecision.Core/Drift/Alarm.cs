@@ -130,6 +130,10 @@ public sealed record Alarm
     [JsonIgnore]
     public bool IsRetractable => Charts is not null || (Signal.NeedsOutcomes() && State == AlarmState.Raised);
 
+    /// <summary>The service ended it, and took its warnings away, since the results no longer support it.</summary>
+    [JsonIgnore]
+    public bool IsRetracted => !IsOpen && !KeepsWarnings && History is [.., { By: null }];
+
     private string Verb => Trend == Trend.Rising ? "rose" : "fell";
 
     /// <param name="names">The assay's own name, then those that it has in other files.</param>

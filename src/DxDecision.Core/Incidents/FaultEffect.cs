@@ -50,6 +50,12 @@ public sealed class FaultEffect
     /// </summary>
     public bool LeavesErrorUnexplained { get; }
 
+    /// <summary>Where the incident spans several lots, the effect on each that shows a bias by itself.</summary>
+    public IReadOnlyDictionary<string, FaultEffect> ByLot { get; init; } = new Dictionary<string, FaultEffect>();
+
+    /// <summary>The lot's own effect if it has one, since one bias for all would understate the worst lot's.</summary>
+    public FaultEffect On(string? lot) => lot is null ? this : ByLot.GetValueOrDefault(lot, this);
+
     /// <summary>A value in the unit of a listing, without the bias; null when none is known.</summary>
     public double? Mend(AssayListing listing, double value) => CorrectionsFor(listing).FirstOrDefault()?.Mend(value);
 
@@ -80,16 +86,24 @@ public sealed class FaultEffect
     }
 
     /// <summary>For a result that no decision rests on: the chance that it belongs on the other side of the cutoff. Null when that is not known.</summary>
-    public double? ChanceOfOtherSide(double value)
+    /// <param name="comparator">Of a bound. Its chance is known only if it lies wholly on one side, with the bias and without.</param>
+    public double? ChanceOfOtherSide(double value, string? comparator)
     {
         if (corrections.Count == 0 || assay.PositiveSide is not { } side)
         {
             return null;
         }
 
-        return corrections.Average(correction =>
-            Measured.IsOn(side, correction.Mend(value)) == Measured.IsOn(side, value) ? 0.0 : 1.0
-        );
+        bool? IsPositive(double number) =>
+            comparator is null
+                ? Measured.IsOn(side, number)
+                : side.Holds(NumberRange.Bounded(comparator, (decimal)number)!.Value);
+
+        var reported = IsPositive(value);
+        var mended = corrections.ConvertAll(correction => IsPositive(correction.Mend(value)));
+        return reported is null || mended.Contains(null)
+            ? null
+            : mended.Average(isPositive => isPositive == reported ? 0.0 : 1.0);
     }
 
     // Five equally likely sizes of the bias, so that a patient who is near a threshold either way gets a risk in between.

@@ -11,7 +11,16 @@ public enum RecallStatus
 }
 
 /// <summary>One thing that a person recorded. Its JSON form is public and stored.</summary>
-public sealed record RecallStep(DateTime At, string By, RecallStatus Status, string? Owner, string? Note);
+public sealed record RecallStep(DateTime At, string By, RecallStatus Status, string? Owner, string? Note)
+{
+    /// <summary>The entry's facts when its status was recorded. A settlement holds only for these.</summary>
+    public RecallFacts? Seen { get; init; }
+
+    /// <summary>Why the entry was open again, on a step that left its status alone.</summary>
+    public string? Reopened { get; init; }
+
+    public bool Settles() => Status is RecallStatus.Retested or RecallStatus.NoAction;
+}
 
 /// <summary>How far a recall has come.</summary>
 public sealed record RecallProgress(int Open, int Contacted, int Unreachable, int Retested, int NoAction)

@@ -60,7 +60,7 @@ internal sealed class IncidentDesk(IncidentBook book, RecallBook recalls, Pathwa
 
         var fate =
             handled.As == Closure.Fault
-                ? "Their results keep their warning, and the list stays, but nothing will remind anyone of it."
+                ? "Their results keep their warning, and the list stays, but only the page of incidents will remind anyone of it."
                 : "Their results will lose their warning.";
         return await ProgressAsync(incident, cancel) switch
         {

@@ -39,6 +39,7 @@ internal static class IncidentEndpoints
         ("note", entry => entry.Note),
         ("recordedBy", entry => entry.Steps is [.., var last] ? last.By : null),
         ("recordedAt", entry => entry.Steps is [.., var last] ? $"{last.At:s}Z" : null),
+        ("reopened", entry => entry.Reopened),
     ];
 
     public static IServiceCollection AddIncidents(this IServiceCollection services) =>
@@ -69,6 +70,7 @@ internal static class IncidentEndpoints
 
         var act = api.MapGroup("/incidents/{id}").Needs(Right.HandleAlarms).WithTags("Incidents");
         act.MapPut("/recall/{assessment}", RecordAsync)
+            .AlsoNeeds(Right.ReadPatients)
             .Produces<RecallStanding>()
             .WithSummary("Record what was done about one patient");
         MapAct(act, IncidentAction.Acknowledge, "Record who is dealing with an incident and its alarms, or add a note");
@@ -100,7 +102,6 @@ internal static class IncidentEndpoints
             ]);
     }
 
-    // An earlier note may speak of the patient, so only a caller who may read patients gets the entry back.
     private static async Task<IResult> RecordAsync(
         string id,
         string assessment,
@@ -113,7 +114,7 @@ internal static class IncidentEndpoints
         var incident = await incidents.RequireAsync(id, context.RequestAborted);
         var found = await desk.FindAsync(incident, [assessment], context.RequestAborted);
         var changed = await desk.RecordAsync(incident, found, recorded, context);
-        return changed is [var entry] && context.User.Has(Right.ReadPatients)
+        return changed is [var entry]
             ? TypedResults.Ok(new RecallStanding(entry.Entry, entry.Assessment, entry.Status, entry.Owner, entry.Note))
             : TypedResults.NoContent();
     }

@@ -16,7 +16,7 @@ internal static class IncidentPages
         pages.MapPage<IncidentsPage>("", Right.ReadQa);
         pages.MapPage<IncidentPage>("/{id}", Right.ReadQa);
         pages.MapPage<RecallPage>("/{id}/recall", Right.ReadPatients);
-        pages.MapPost("/{id}/recall", RecordAsync).Needs(Right.HandleAlarms);
+        pages.MapPost("/{id}/recall", RecordAsync).Needs(Right.HandleAlarms).AlsoNeeds(Right.ReadPatients);
         pages.MapPost("/{id}/{action}", ActAsync).Needs(Right.HandleAlarms);
     }
 
@@ -62,12 +62,11 @@ internal static class IncidentPages
         RecallDesk desk
     )
     {
-        context.User.Demand(Right.ReadPatients);
         var form = await Page.FormAsync(context);
         var incident = await incidents.RequireAsync(id, context.RequestAborted);
         var entries = form.ContainsKey("all")
             ? await AllListedAsync(incident, form, context, desk)
-            : await desk.FindAsync(incident, [.. form["entry"].OfType<string>()], context.RequestAborted);
+            : await TickedAsync(incident, form, desk, context.RequestAborted);
         if (entries.Count == 0)
         {
             throw ApiException.BadRequest("Tick at least one patient, then record what was done.");
@@ -86,6 +85,20 @@ internal static class IncidentPages
         );
     }
 
+    // A result that came after the page was shown must not be settled unseen.
+    private static async Task<List<RecallEntry>> TickedAsync(
+        Incident incident,
+        IFormCollection form,
+        RecallDesk desk,
+        CancellationToken cancel
+    )
+    {
+        var ticked = await desk.FindAsync(incident, [.. form["entry"].OfType<string>()], cancel);
+        bool HasChanged(RecallEntry entry) =>
+            form.Given($"seen-{entry.Entry}") is { } seen && seen != RecallMark.OfFacts(entry);
+        return ticked.Exists(HasChanged) ? throw ListChanged() : ticked;
+    }
+
     // A patient who has come onto the list since the page was shown must not be marked unseen, nor a colleague's record overwritten.
     private static async Task<List<RecallEntry>> AllListedAsync(
         Incident incident,
@@ -96,13 +109,14 @@ internal static class IncidentPages
     {
         var ranked = await desk.RankedAsync(incident, context.RequestAborted);
         var listed = RecallQuery.From(context.Given).Apply(ranked.Entries);
-        return form["all"] == RecallMark.Of(listed)
-            ? listed
-            : throw new ApiException(
-                StatusCodes.Status409Conflict,
-                "The list has changed since it was shown, so nothing was recorded. Go back, load it again, and look at what is new."
-            );
+        return form["all"] == RecallMark.Of(listed) ? listed : throw ListChanged();
     }
+
+    private static ApiException ListChanged() =>
+        new(
+            StatusCodes.Status409Conflict,
+            "The list has changed since it was shown, so nothing was recorded. Go back, load it again, and look at what is new."
+        );
 }
 
 /// <summary>Stands for exactly the entries that a page listed, with what was then known and recorded of each.</summary>
@@ -111,7 +125,13 @@ internal static class RecallMark
     public static string Of(IEnumerable<RecallEntry> entries) =>
         Core.StableId.Of([
             .. entries
-                .Select(entry => $"{entry.Entry} {entry.Steps.Count} {entry.Missed}")
+                .Select(entry => $"{entry.Entry} {entry.Steps.Count} {OfFacts(entry)}")
                 .Order(StringComparer.Ordinal),
         ]);
+
+    public static string OfFacts(RecallEntry entry)
+    {
+        var results = entry.Facts.Results.Select(result => $"{result.Time.Ticks} {result.Reading}");
+        return Core.StableId.Of([$"{entry.Missed}", .. results.Order(StringComparer.Ordinal)]);
+    }
 }

@@ -49,12 +49,18 @@ internal sealed class CallerHandler(
         );
     }
 
-    protected override Task HandleForbiddenAsync(AuthenticationProperties properties) =>
-        throw (
-            Context.GetEndpoint()?.Metadata.GetMetadata<NeededRights>() is { } needed
-                ? Rights.Lacking(needed.AnyOf)
-                : new ApiException(StatusCodes.Status403Forbidden, "This route is closed.")
-        );
+    protected override Task HandleForbiddenAsync(AuthenticationProperties properties)
+    {
+        var route = Context.GetEndpoint()?.Metadata;
+        if (route?.GetMetadata<AlsoNeededRight>() is { } also && !Context.User.Has(also.Right))
+        {
+            throw Rights.Lacking([also.Right]);
+        }
+
+        throw route?.GetMetadata<NeededRights>() is { } needed
+            ? Rights.Lacking(needed.AnyOf)
+            : new ApiException(StatusCodes.Status403Forbidden, "This route is closed.");
+    }
 
     private async Task<ClaimsPrincipal?> CallerAsync() =>
         Token switch

@@ -45,13 +45,17 @@ internal static class OpenApiSecurity
         CancellationToken cancel
     )
     {
-        if (context.Description.ActionDescriptor.EndpointMetadata.OfType<NeededRights>().LastOrDefault() is { } needed)
+        var metadata = context.Description.ActionDescriptor.EndpointMetadata;
+        if (metadata.OfType<NeededRights>().LastOrDefault() is { } needed)
         {
             OpenApiSecurityRequirement Requirement(string scheme) => new() { [new(scheme, context.Document)] = [] };
 
             var rights = string.Join(" or ", needed.AnyOf.Select(right => $"`{right.Name()}`"));
+            var further = string.Concat(
+                metadata.OfType<AlsoNeededRight>().Select(also => $", and also `{also.Right.Name()}`")
+            );
             operation.Security = [Requirement(Bearer), Requirement(ApiKey)];
-            operation.Description = $"{operation.Description}\n\nNeeds the right {rights}.".TrimStart();
+            operation.Description = $"{operation.Description}\n\nNeeds the right {rights}{further}.".TrimStart();
         }
 
         return Task.CompletedTask;

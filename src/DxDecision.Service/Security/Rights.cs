@@ -19,6 +19,9 @@ public enum Right
 /// <summary>On a route: the rights of which a caller needs one.</summary>
 internal sealed record NeededRights(IReadOnlyList<Right> AnyOf);
 
+/// <summary>On a route: a right that a caller needs as well as one of the <see cref="NeededRights"/>.</summary>
+internal sealed record AlsoNeededRight(Right Right);
+
 /// <summary>Marks routes with their rights, and reads a caller's.</summary>
 internal static class Rights
 {
@@ -71,4 +74,11 @@ internal static class Rights
             .WithMetadata(new NeededRights(anyOf))
             .RequireAuthorization(policy => policy.RequireAssertion(check => anyOf.Any(check.User.Has)))
             .Audited(anyOf);
+
+    /// <summary>Narrows routes that <see cref="Needs"/> has opened to the callers who have this right too.</summary>
+    public static T AlsoNeeds<T>(this T routes, Right right)
+        where T : IEndpointConventionBuilder =>
+        routes
+            .WithMetadata(new AlsoNeededRight(right))
+            .RequireAuthorization(policy => policy.RequireAssertion(check => check.User.Has(right)));
 }

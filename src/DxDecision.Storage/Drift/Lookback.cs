@@ -1,7 +1,9 @@
 using System.Text.Json.Serialization;
+using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
@@ -37,6 +39,12 @@ public sealed record LookbackRow(
 {
     /// <summary>The patient's hospital number, if one is known.</summary>
     public string? Identifier { get; init; }
+
+    /// <summary>The <see cref="Measured.Id"/> of a result that has no assessment.</summary>
+    internal long ResultId { get; init; }
+
+    /// <summary>All the results that the row stands for. It shows the latest.</summary>
+    internal IReadOnlyList<DoubtedResult> Doubted { get; init; } = [];
 }
 
 /// <summary>The patients whom some of an assay's results touched.</summary>
@@ -199,12 +207,6 @@ public sealed class Lookback(Database database)
 
     internal static LookbackRow RowOf(Measured result, WatchedAssay assay)
     {
-        var side = result.IsPositive(assay.PositiveSide) switch
-        {
-            true => TestResult.Positive,
-            false => TestResult.Negative,
-            null => result.Kind == ResultKind.Unusable ? TestResult.Indeterminate : (TestResult?)null,
-        };
         var comparator = result.Kind switch
         {
             ResultKind.BelowLimit => "<",
@@ -213,7 +215,18 @@ public sealed class Lookback(Database database)
         };
 
         // A bounded value is stored just beyond its bound.
-        var value = (double?)(decimal?)result.Value;
+        var stated = (decimal?)result.Value;
+        var amount = stated is { } number ? NumberRange.Bounded(comparator, number) : null;
+        var isPositive =
+            comparator is not null && amount is { } bound
+                ? assay.PositiveSide?.Holds(bound)
+                : result.IsPositive(assay.PositiveSide);
+        var side = isPositive switch
+        {
+            true => TestResult.Positive,
+            false => TestResult.Negative,
+            null => result.Kind == ResultKind.Unusable ? TestResult.Indeterminate : (TestResult?)null,
+        };
         return new(
             result.Patient,
             null,
@@ -222,15 +235,29 @@ public sealed class Lookback(Database database)
             result.Time.UtcDateTime,
             side,
             comparator,
-            value,
+            (double?)stated,
             result.Lot,
             result.Device,
             StillCounts: true,
             Truth.Unverified,
             Missed: false,
             assay.Listings[0]
-        );
+        )
+        {
+            ResultId = result.Id,
+            Doubted = [new(result.Time.UtcDateTime, amount?.ToString() ?? result.Kind.Name())],
+        };
     }
+
+    internal static DoubtedResult DoubtedOf(ResultRow result)
+    {
+        var isAnswer = result is { Low: null, High: null };
+        return new(result.Time.UtcDateTime, isAnswer ? result.Result.Name() : AmountOf(result).ToString());
+    }
+
+    /// <param name="blind">The episode's decision without the reference standard.</param>
+    internal static bool IsMissed(ResultRow result, Decision blind) =>
+        result.Truth == Truth.Diseased && blind == Decision.RuleOut;
 
     private Task<List<LookbackRow>?> EpisodesAsync(
         AssayListing listing,
@@ -256,6 +283,7 @@ public sealed class Lookback(Database database)
                             }
                     )
                     .OrderBy(row => row.Result.Time)
+                    .ThenBy(row => row.Result.IsEvidence)
                     .Take(MaxRows + 1)
                     .ToListAsync(cancel);
                 if (touched.Count > MaxRows)
@@ -263,8 +291,9 @@ public sealed class Lookback(Database database)
                     return null;
                 }
 
-                return touched
-                    .GroupBy(row => row.Result.EpisodeId, (_, rows) => rows.Last())
+                var byEpisode = touched.ToLookup(row => row.Result.EpisodeId);
+                return byEpisode
+                    .Select(rows => rows.Last())
                     .Select(row => new LookbackRow(
                         row.Patient,
                         row.Result.EpisodeId,
@@ -278,9 +307,12 @@ public sealed class Lookback(Database database)
                         row.Result.Device.Length > 0 ? row.Result.Device : null,
                         row.Result.IsEvidence,
                         row.Result.Truth,
-                        row.Result.Truth == Truth.Diseased && (row.BlindDecision ?? row.Decision) == Decision.RuleOut,
+                        IsMissed(row.Result, row.BlindDecision ?? row.Decision),
                         listing
-                    ))
+                    )
+                    {
+                        Doubted = [.. byEpisode[row.Result.EpisodeId].Select(own => DoubtedOf(own.Result))],
+                    })
                     .ToList();
             },
             cancel

@@ -1,12 +1,13 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
+using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Incidents;
 
-/// <summary>The alarms that may put a warning on some assessments: those that cast doubt, unless the recall is settled.</summary>
+/// <summary>The alarms that may put a warning on some assessments: those that cast doubt, unless a settlement holds.</summary>
 internal sealed class Doubts(
     ILookup<string, (Alarm Alarm, string? Incident)> byPathway,
     HashSet<(string? Incident, string Assessment)> settled
@@ -29,24 +30,15 @@ internal sealed class Doubts(
                             .FirstOrDefault(),
                     })
                     .ToListAsync(cancel);
-        var settled =
-            rows.Count == 0
-                ? []
-                : await db
-                    .Recalls.Where(row => assessments.Contains(row.Entry))
-                    .Where(row => row.Status == RecallStatus.Retested || row.Status == RecallStatus.NoAction)
-                    .Select(row => new { row.IncidentId, row.Entry })
-                    .ToListAsync(cancel);
+        var doubts = rows.ConvertAll(row => (Alarm: DxJson.Read<Alarm>(row.Alarm), Incident: (string?)row.Incident));
+        var byIncident = doubts.ToLookup(doubt => doubt.Incident, doubt => doubt.Alarm);
+        var settled = doubts.Count == 0 ? [] : await SettledAsync(db, assessments, byIncident, cancel);
 
         var listed =
-            from row in rows
-            let alarm = DxJson.Read<Alarm>(row.Alarm)
-            from pathway in alarm.Names.Select(name => name.Pathway).Distinct()
-            select (Pathway: pathway, Doubt: (alarm, (string?)row.Incident));
-        return new(
-            listed.ToLookup(item => item.Pathway, item => item.Doubt),
-            [.. settled.Select(row => (row.IncidentId, row.Entry))]
-        );
+            from doubt in doubts
+            from pathway in doubt.Alarm.Names.Select(name => name.Pathway).Distinct()
+            select (Pathway: pathway, Doubt: doubt);
+        return new(listed.ToLookup(item => item.Pathway, item => item.Doubt), settled);
     }
 
     public List<Alarm> On(string pathway, string assessment) =>
@@ -55,4 +47,51 @@ internal sealed class Doubts(
                 .Where(doubt => !settled.Contains((doubt.Incident, assessment)))
                 .Select(doubt => doubt.Alarm),
         ];
+
+    // The settlements that still hold, by the rule that the recall list uses.
+    private static async Task<HashSet<(string? Incident, string Assessment)>> SettledAsync(
+        DxContext db,
+        List<string> assessments,
+        ILookup<string?, Alarm> alarms,
+        CancellationToken cancel
+    )
+    {
+        var recorded = await db
+            .Recalls.Where(row => assessments.Contains(row.Entry))
+            .Where(row => row.Status == RecallStatus.Retested || row.Status == RecallStatus.NoAction)
+            .ToListAsync(cancel);
+        if (recorded.Count == 0)
+        {
+            return [];
+        }
+
+        var ids = recorded.ConvertAll(row => row.Entry);
+        var results = await (
+            from result in db.Results
+            join episode in db.Episodes on result.EpisodeId equals episode.Id
+            where ids.Contains(result.EpisodeId)
+            orderby result.Time, result.IsEvidence
+            select new { Result = result, Blind = episode.BlindDecision ?? episode.Decision }
+        ).ToListAsync(cancel);
+        var byEpisode = results.ToLookup(found => found.Result.EpisodeId);
+
+        HashSet<(string? Incident, string Assessment)> holding = [];
+        foreach (var row in recorded)
+        {
+            var doubted = byEpisode[row.Entry].Where(found => IsDoubted(found.Result, alarms[row.IncidentId])).ToList();
+            var isMissed = doubted is [.., var latest] && Lookback.IsMissed(latest.Result, latest.Blind);
+            var facts = new RecallFacts(doubted.ConvertAll(found => Lookback.DoubtedOf(found.Result)), isMissed);
+            if (facts.NewsSince(row.ToSteps()[^1].Seen) is null)
+            {
+                holding.Add((row.IncidentId, row.Entry));
+            }
+        }
+
+        return holding;
+    }
+
+    private static bool IsDoubted(ResultRow result, IEnumerable<Alarm> alarms) =>
+        alarms.Any(alarm =>
+            alarm.Doubts(new(result.Pathway, result.Test), result.Lot, result.Device, result.Time.UtcDateTime)
+        );
 }

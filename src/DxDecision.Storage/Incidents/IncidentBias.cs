@@ -40,10 +40,24 @@ public sealed class IncidentBias(Measurements measurements, LotResults lots, Inc
         var sound = await LotBeforeAsync(incident, others, assay, cancel)
             ?? await TimeBeforeAsync(incident, others, assay, cancel);
         var comparer = new GroupComparer(assay.Unit, assay.PositiveSide, assay.AllowableBias);
-        var comparison = incident.Device is null
-            ? comparer.CompareLots(doubted, sound, [])
-            : comparer.CompareDevices(doubted, sound);
-        return new(incident, assay, comparison);
+        Comparison Compare(ResultGroup group) =>
+            incident.Device is null ? comparer.CompareLots(group, sound, []) : comparer.CompareDevices(group, sound);
+
+        var byLot = LotsOf(doubted)
+            .Select(lot => (lot.Name, Effect: new FaultEffect(incident, assay, Compare(lot.Group))))
+            .Where(lot => lot.Effect.Bias is not null);
+        return new(incident, assay, Compare(doubted)) { ByLot = byLot.ToDictionary() };
+    }
+
+    // Those with enough results for a bias of their own. None when all the results are of one lot.
+    private static IEnumerable<(string Name, ResultGroup Group)> LotsOf(ResultGroup doubted)
+    {
+        var byLot = doubted.Results.ToLookup(result => result.Lot);
+        return from lot in byLot
+            where byLot.Count > 1 && lot.Key is not null
+            let results = new ResultGroup($"lot {lot.Key}", [.. lot])
+            where results.HasEnough
+            select (lot.Key, results);
     }
 
     private async Task<ResultGroup?> LotBeforeAsync(

@@ -100,13 +100,14 @@ public sealed class IncidentBook(Database database, Alarms alarms)
         );
     }
 
-    /// <summary>Its alarms stay ended, but their results are in doubt again. Null unless it is closed.</summary>
+    /// <summary>Its alarms stay ended, but their results are in doubt again, except for a retracted one's. Null unless it is closed.</summary>
     public Task<Incident?> ReopenAsync(string id, Signature signed, CancellationToken cancel) =>
         MoveAsync(
             id,
             IncidentState.Open,
             signed,
-            (transaction, alarm) => SetWarningsAsync(transaction, alarm, keeps: true, signed),
+            (transaction, alarm) =>
+                alarm.IsRetracted ? Task.FromResult(alarm) : SetWarningsAsync(transaction, alarm, keeps: true, signed),
             cancel
         );
 

@@ -49,18 +49,12 @@ public sealed class RecallBook(Database database, Lookback lookback)
             touched.AddRange(unassessed);
         }
 
-        await using var db = database.Open();
-        var recorded = await db
-            .Recalls.Where(row => row.IncidentId == incident.Id)
-            .ToDictionaryAsync(row => row.Entry, cancel);
-        return
-        [
-            .. touched
-                .OrderByDescending(row => row.Time)
-                .Select(row => new RecallEntry(row))
-                .DistinctBy(entry => entry.Entry)
-                .Select(entry => entry with { Steps = StepsOf(recorded.GetValueOrDefault(entry.Entry)) }),
-        ];
+        var entries = touched
+            .OrderByDescending(row => row.Time)
+            .Select(row => new RecallEntry(row))
+            .GroupBy(entry => entry.Entry, (_, same) => Joined([.. same]))
+            .ToList();
+        return await database.SnapshotAsync(db => WithStepsAsync(db, incident, entries, cancel), cancel);
     }
 
     /// <summary>The entries as they are afterwards. One whose patient has been erased meanwhile is left out.</summary>
@@ -96,16 +90,8 @@ public sealed class RecallBook(Database database, Lookback lookback)
 
                 var changed = entries
                     .Where(entry => known.Contains(entry.Patient))
-                    .Select(entry =>
-                        Changed(
-                            entry with
-                            {
-                                Steps = StepsOf(recorded.GetValueOrDefault(entry.Entry)),
-                            },
-                            change,
-                            transaction.Now
-                        )
-                    )
+                    .Select(entry => entry with { Own = StepsOf(recorded.GetValueOrDefault(entry.Entry)) })
+                    .Select(entry => entry.Changed(change, transaction.Now))
                     .ToList();
                 transaction.Write(
                     changed.ConvertAll(entry => new RecallRow(
@@ -113,7 +99,7 @@ public sealed class RecallBook(Database database, Lookback lookback)
                         entry.Entry,
                         entry.Patient,
                         entry.Status,
-                        DxJson.Write(entry.Steps)
+                        DxJson.Write(entry.Own)
                     )),
                     OnConflict.Replace
                 );
@@ -167,19 +153,32 @@ public sealed class RecallBook(Database database, Lookback lookback)
         );
     }
 
-    private static List<RecallStep> StepsOf(RecallRow? row) =>
-        row is null ? [] : DxJson.Read<List<RecallStep>>(row.Steps);
-
-    private static RecallEntry Changed(RecallEntry entry, RecallChange change, DateTimeOffset now)
+    // Several alarms may each doubt other results of one episode.
+    private static RecallEntry Joined(List<RecallEntry> latestFirst)
     {
-        var owner = change.Owner is "" ? null : change.Owner ?? entry.Owner;
-        return entry with
-        {
-            Steps =
-            [
-                .. entry.Steps,
-                new(now.UtcDateTime, change.By, change.Status ?? entry.Status, owner, change.Note),
-            ],
-        };
+        var doubted = latestFirst.SelectMany(entry => entry.Touched.Doubted).Distinct();
+        return new(latestFirst[0].Touched with { Doubted = [.. doubted] });
     }
+
+    private static async Task<List<RecallEntry>> WithStepsAsync(
+        DxContext db,
+        Incident incident,
+        List<RecallEntry> entries,
+        CancellationToken cancel
+    )
+    {
+        var recorded = await db
+            .Recalls.Where(row => row.IncidentId == incident.Id)
+            .ToDictionaryAsync(row => row.Entry, cancel);
+        var inherited = await InheritedSteps.FindAsync(db, entries, recorded.Values, cancel);
+        return entries.ConvertAll(entry =>
+            entry with
+            {
+                Inherited = [.. inherited[entry.Entry]],
+                Own = StepsOf(recorded.GetValueOrDefault(entry.Entry)),
+            }
+        );
+    }
+
+    private static List<RecallStep> StepsOf(RecallRow? row) => row?.ToSteps() ?? [];
 }

@@ -11,7 +11,7 @@ namespace DxDecision.Storage.Incidents;
 public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
 {
     /// <summary>What a change is addressed to: the assessment's id or, without one, an id of the result.</summary>
-    public string Entry => Touched.Assessment ?? $"result-{StableId.Of(Patient, $"{Time.Ticks}")}";
+    public string Entry => Touched.Assessment ?? $"result-{StableId.Of(Patient, $"{Touched.ResultId}")}";
 
     public string Patient => Touched.Patient;
 
@@ -51,15 +51,51 @@ public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public double? Risk { get; init; }
 
-    public RecallStatus Status => Steps.Count == 0 ? RecallStatus.Open : Steps[^1].Status;
+    public RecallStatus Status => Last is null || Lapse is not null ? RecallStatus.Open : Last.Status;
+
+    /// <summary>Why it is open again after it was settled. Null once someone records a status.</summary>
+    public string? Reopened => Lapse ?? Last?.Reopened;
 
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
-    public string? Owner => Steps.Count == 0 ? null : Steps[^1].Owner;
+    public string? Owner => Last?.Owner;
 
     /// <summary>The latest that was written.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public string? Note => Steps.LastOrDefault(step => step.Note is not null)?.Note;
 
-    /// <summary>All that was recorded, oldest first.</summary>
-    public IReadOnlyList<RecallStep> Steps { get; init; } = [];
+    /// <summary>All that was recorded, oldest first: under ids that it had before, and then under its own.</summary>
+    public IReadOnlyList<RecallStep> Steps => [.. Inherited, .. Own];
+
+    [JsonIgnore]
+    public RecallFacts Facts => new(Touched.Doubted, Missed);
+
+    internal IReadOnlyList<RecallStep> Inherited { get; init; } = [];
+
+    internal IReadOnlyList<RecallStep> Own { get; init; } = [];
+
+    private RecallStep? Last => Steps is [.., var last] ? last : null;
+
+    // Only a step of its own can settle it, since an assessment's warning is looked up by its id.
+    private string? Lapse =>
+        Last switch
+        {
+            { } last when last.Settles() && Own.Count == 0 =>
+                "It was settled under another id. The patient has been merged, or their results have changed.",
+            { } last when last.Settles() => Facts.NewsSince(last.Seen),
+            _ => null,
+        };
+
+    /// <summary>With one more step. An owner or a note alone does not extend a settlement to facts that came after it.</summary>
+    internal RecallEntry Changed(RecallChange change, DateTimeOffset now)
+    {
+        var owner = change.Owner is "" ? null : change.Owner ?? Owner;
+        var step = new RecallStep(now.UtcDateTime, change.By, change.Status ?? Status, owner, change.Note);
+        var keepsStatus = change.Status is null;
+        var recorded = step with
+        {
+            Seen = keepsStatus && step.Settles() ? Last?.Seen : Facts,
+            Reopened = keepsStatus ? Reopened : null,
+        };
+        return this with { Own = [.. Own, recorded] };
+    }
 }

@@ -18,18 +18,24 @@ public sealed class RecallRanking(Lookback lookback, PatientNumbers numbers)
     )
     {
         var biased = IncidentBias.FilterOf(incident);
-        var risks = await lookback.ReassessAsync(
-            entries.Select(entry => entry.Touched).Where(MayBeWrong),
-            (patient, listing) => effect.RisksOf(patient, listing, fact => Lookback.IsIn(biased, assay, fact)),
-            cancel
-        );
+        Dictionary<FaultEffect, Dictionary<string, DecisionRisk>> risks = [];
+        foreach (var alike in entries.Select(entry => entry.Touched).GroupBy(row => effect.On(row.Lot)))
+        {
+            risks[alike.Key] = await lookback.ReassessAsync(
+                alike.Where(MayBeWrong),
+                (patient, listing) => alike.Key.RisksOf(patient, listing, fact => Lookback.IsIn(biased, assay, fact)),
+                cancel
+            );
+        }
+
         var known = await numbers.OfAsync(entries.Select(entry => entry.Patient), cancel);
-        var rated = entries.Select(entry =>
-            Rated(entry, incident, effect, risks) with
+        var rated =
+            from entry in entries
+            let own = effect.On(entry.Touched.Lot)
+            select Rated(entry, incident, own, risks[own]) with
             {
                 Identifier = known.GetValueOrDefault(entry.Patient),
-            }
-        );
+            };
         return
         [
             .. rated
@@ -68,7 +74,10 @@ public sealed class RecallRanking(Lookback lookback, PatientNumbers numbers)
         var mended = entry with { ValueWithoutBias = value is { } number ? effect.Mend(row.Listing, number) : null };
         if (row.Assessment is null)
         {
-            return mended with { Risk = value is { } plain ? Supported(effect.ChanceOfOtherSide(plain)) : null };
+            return mended with
+            {
+                Risk = value is { } plain ? Supported(effect.ChanceOfOtherSide(plain, row.Comparator)) : null,
+            };
         }
 
         if (!MayBeWrong(row))

@@ -30,7 +30,11 @@ public sealed record IncidentAlarmRow([property: Key] string AlarmId, string Inc
 [PrimaryKey(nameof(IncidentId), nameof(Entry))]
 [Index(nameof(Entry))]
 [Index(nameof(Patient))]
-public sealed record RecallRow(string IncidentId, string Entry, string Patient, RecallStatus Status, string Steps);
+public sealed record RecallRow(string IncidentId, string Entry, string Patient, RecallStatus Status, string Steps)
+{
+    /// <summary>Oldest first, and at least one.</summary>
+    public List<RecallStep> ToSteps() => DxJson.Read<List<RecallStep>>(Steps);
+}
 
 /// <summary>A person's decision on a lot. A later one for the same lot stands, and the earlier ones are its history.</summary>
 /// <param name="Evidence">What the comparison showed at the time, as a sentence.</param>

@@ -72,6 +72,7 @@ public sealed record MeasurementRow
         new Measured
         {
             Patient = Patient,
+            Id = Id,
             Time = Time.ToOffset(TimeSpan.FromMinutes(OffsetMinutes)),
             IsDateOnly = IsDateOnly,
             Kind = (ResultKind)Kind,
