@@ -78,12 +78,15 @@ public class StoredFormTests
             return counts;
         }
 
-        // The first use of a statement prepares it.
+        // The first use of a statement on each of the pool's two connections prepares it.
         await RoundTripsAsync("first");
-        Assert.All(await RoundTripsAsync("second"), count => Assert.InRange(count, 1, 6));
+        await RoundTripsAsync("second");
+        Assert.All(await RoundTripsAsync("third"), count => Assert.InRange(count, 1, 6));
     }
 
-    private static IReadOnlyList<IntakeEntry> Fhir(object resource) => FhirReader.Read(Encoding.UTF8.GetBytes(Text(resource)), new()).Entries;
+    private static IReadOnlyList<IntakeEntry> Fhir(object resource) =>
+        FhirReader.Read(Encoding.UTF8.GetBytes(Text(resource)), new()).Entries;
 
-    private static IReadOnlyList<IntakeEntry> Hl7(string message) => new Hl7Reader(new(), new()).Read(Encoding.UTF8.GetBytes(message))[0].Entries;
+    private static IReadOnlyList<IntakeEntry> Hl7(string message) =>
+        new Hl7Reader(new(), new()).Read(Encoding.UTF8.GetBytes(message))[0].Entries;
 }
