@@ -102,7 +102,14 @@ public sealed class Database : IAsyncDisposable
     public async Task<T?> LeadAsync<T>(string job, Func<Task<T>> work, CancellationToken cancel)
     {
         await using var context = Open();
-        return await provider.TryLeadAsync(context, job, cancel) ? await work() : default;
+        if (!await provider.TryLeadAsync(context, job, cancel))
+        {
+            return default;
+        }
+
+        var working = Task.Run(work, cancel);
+        await provider.KeepLeadAsync(context, working);
+        return await working;
     }
 
     public Task SetCounterAsync(string name, long value, CancellationToken cancel) =>

@@ -23,6 +23,9 @@ public sealed class PostgresConnection
             .Where(host => host[0] is not ('/' or '@'))
             .Select(host => Uri.TryCreate($"tcp://{host}", UriKind.Absolute, out var url) ? url.Host : host);
 
+    /// <summary>How many seconds the server may take to answer; zero for no limit.</summary>
+    public int CommandTimeout => settings.CommandTimeout;
+
     public string ConnectionString => settings.ConnectionString;
 
     /// <param name="text">Npgsql's keywords, or a <c>postgresql://</c> URL.</param>
@@ -48,6 +51,13 @@ public sealed class PostgresConnection
             SslMode.Require when namesRoot => SslMode.VerifyCA,
             { } stated => stated,
         };
+
+        // Replicas know each other's sessions by this name.
+        if (string.IsNullOrEmpty(settings.ApplicationName))
+        {
+            settings.ApplicationName = environment("PGAPPNAME") is [_, ..] name ? name : "dxdecision";
+        }
+
         return new(settings);
     }
 

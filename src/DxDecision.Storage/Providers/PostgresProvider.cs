@@ -1,4 +1,5 @@
 using System.Data;
+using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
@@ -17,11 +18,14 @@ internal sealed class PostgresProvider : Provider
         "SET LOCAL tcp_keepalives_idle = 15; SET LOCAL tcp_keepalives_interval = 5; SET LOCAL tcp_keepalives_count = 3; SET LOCAL tcp_user_timeout = 30000";
 
     private readonly NpgsqlDataSource source;
+    private readonly AbandonedSessions abandoned;
     private readonly DbContextOptions<PostgresContext> options;
 
     public PostgresProvider(string connectionString)
     {
-        source = NpgsqlDataSource.Create(PostgresConnection.Parse(connectionString).ConnectionString);
+        var connection = PostgresConnection.Parse(connectionString);
+        source = NpgsqlDataSource.Create(connection.ConnectionString);
+        abandoned = new(connection.CommandTimeout);
         var builder = new DbContextOptionsBuilder<PostgresContext>();
         Database.Configure(builder.UseNpgsql(source));
         options = builder.Options;
@@ -45,13 +49,21 @@ internal sealed class PostgresProvider : Provider
     public override Task BeginSnapshotAsync(DxContext context, CancellationToken cancel) =>
         context.Database.BeginTransactionAsync(IsolationLevel.RepeatableRead, cancel);
 
-    public override Task EnterGateAsync(DxContext context, bool alone, CancellationToken cancel) =>
-        context.Database.ExecuteSqlRawAsync(
+    public override async Task EnterGateAsync(DxContext context, bool alone, CancellationToken cancel)
+    {
+        if (alone)
+        {
+            // A replica that is starting does not listen yet, and no other may be running.
+            await abandoned.EndAsync((NpgsqlConnection)context.Database.GetDbConnection(), cancel);
+        }
+
+        await context.Database.ExecuteSqlRawAsync(
             alone
                 ? "SELECT pg_advisory_xact_lock(hashtext('dxdecision.gate'))"
                 : "SELECT pg_advisory_xact_lock_shared(hashtext('dxdecision.gate'))",
             cancel
         );
+    }
 
     public override async Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel)
     {
@@ -62,6 +74,27 @@ internal sealed class PostgresProvider : Provider
                 $"SELECT pg_try_advisory_xact_lock(hashtext('dxdecision.job'), hashtext({job})) AS \"Value\""
             )
             .SingleAsync(cancel);
+    }
+
+    public override async Task KeepLeadAsync(DxContext context, Task work)
+    {
+        try
+        {
+            while (true)
+            {
+                await work.WaitAsync(AbandonedSessions.Pulse).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (work.IsCompleted)
+                {
+                    return;
+                }
+
+                await context.Database.ExecuteSqlRawAsync("SELECT 1");
+            }
+        }
+        catch (Exception error) when (error is NpgsqlException or InvalidOperationException)
+        {
+            // The lead is lost. The work meets the same outage, or finishes its step.
+        }
     }
 
     [SuppressMessage(
@@ -108,9 +141,16 @@ internal sealed class PostgresProvider : Provider
         connection.Notification += (_, _) => announced();
         await using var listen = new NpgsqlCommand("LISTEN dxdecision", connection);
         await listen.ExecuteNonQueryAsync(cancel);
+        var sinceQuery = Stopwatch.StartNew();
         while (true)
         {
-            await connection.WaitAsync(cancel);
+            await connection.WaitAsync(AbandonedSessions.Pulse, cancel);
+            if (sinceQuery.Elapsed >= AbandonedSessions.Pulse)
+            {
+                // The query also fails if this link has fallen silent, which a listener would never notice.
+                await abandoned.EndAsync(connection, cancel);
+                sinceQuery.Restart();
+            }
         }
     }
 

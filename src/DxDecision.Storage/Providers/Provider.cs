@@ -22,6 +22,9 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Makes this replica the only one at a job until the context is disposed; false if another one is at it.</summary>
     public abstract Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel);
 
+    /// <summary>Shows the other replicas that the leader is still there, until its work has ended.</summary>
+    public virtual Task KeepLeadAsync(DxContext context, Task work) => Task.CompletedTask;
+
     /// <summary>Writes rows, and takes their locks, in the order given.</summary>
     public abstract Task WriteAsync<T>(
         DxContext context,
