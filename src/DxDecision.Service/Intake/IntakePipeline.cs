@@ -53,11 +53,7 @@ internal sealed partial class IntakePipeline(
     {
         for (var wasUp = true; backlog.Count > 0 || await arrivals.Reader.WaitToReadAsync(stoppingToken); )
         {
-            while (arrivals.Reader.TryRead(out var arrived))
-            {
-                backlog.Add(arrived);
-            }
-
+            TakeArrivals();
             meter.Waiting.Record(backlog.Count);
             while (NextBatch() is [_, ..] batch)
             {
@@ -75,6 +71,9 @@ internal sealed partial class IntakePipeline(
 
                 await Task.WhenAll(running.Keys);
                 running.Clear();
+
+                // On a silent link the batch took long to fail. Those who came meanwhile must not wait as long again.
+                TakeArrivals();
                 backlog
                     .FindAll(pending => !pending.WaitsOutOutage)
                     .ForEach(pending =>
@@ -90,6 +89,14 @@ internal sealed partial class IntakePipeline(
                 (pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested) && !busy.Contains(pending)
             );
             meter.Waiting.Record(backlog.Count);
+        }
+    }
+
+    private void TakeArrivals()
+    {
+        while (arrivals.Reader.TryRead(out var arrived))
+        {
+            backlog.Add(arrived);
         }
     }
 
