@@ -11,8 +11,13 @@ using MassTransit.Serialization;
 namespace DxDecision.Service.Events;
 
 /// <summary>Publishes the event log to the bus, one replica at a time. Its cursor moves only past what the broker has confirmed.</summary>
-internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settings settings, ILogger<BusRelay> logger)
-    : Worker(database, logger)
+internal sealed class BusRelay(
+    Database database,
+    EventLog log,
+    IBusControl bus,
+    Settings settings,
+    ILogger<BusRelay> logger
+) : Worker(database, logger)
 {
     private const int PageSize = 200;
 
@@ -28,8 +33,10 @@ internal sealed class BusRelay(Database database, EventLog log, IBus bus, Settin
     public static string CursorOf(Settings settings) =>
         string.IsNullOrEmpty(settings.RabbitMq) ? "relay.memory" : "relay.rabbitmq";
 
-    protected override Task<bool> StepAsync(CancellationToken cancel) =>
-        Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
+    // A replica that has lost the broker leaves the job to one that has not.
+    protected override async Task<bool> StepAsync(CancellationToken cancel) =>
+        bus.CheckHealth().Status == BusHealthStatus.Healthy
+        && await Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
 
     // The body is the CloudEvent itself, which any AMQP client can read. MassTransit's raw serializer would indent it and add facts about this host.
     private static void AsCloudEvent(PublishContext<DxEvent> context)
