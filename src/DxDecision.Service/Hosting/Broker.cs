@@ -13,6 +13,7 @@ namespace DxDecision.Service.Hosting;
 internal sealed class Broker
 {
     private const int TlsPort = 5671;
+    private const ushort DefaultHeartbeatSeconds = 15;
 
     // The most that the client can take, and RabbitMQ 3's own limit. A message past the client's limit closes the
     // connection and is delivered again for ever, so it has to be received in order to be quarantined.
@@ -64,7 +65,14 @@ internal sealed class Broker
 
     public void Configure(IRabbitMqHostConfigurator host)
     {
-        host.Heartbeat(TimeSpan.FromSeconds(15));
+        var stated = new RabbitMqHostAddress(Address).Heartbeat;
+        var heartbeat = TimeSpan.FromSeconds(stated > 0 ? stated.Value : DefaultHeartbeatSeconds);
+        host.Heartbeat(heartbeat);
+        host.OnRefreshConnectionFactory = factory =>
+        {
+            factory.SocketFactory = family => new BrokerSocket(family, patience: 2 * heartbeat);
+            return Task.CompletedTask;
+        };
         host.MaxMessageSize(LargestMessageBytes);
         if (UsesTls)
         {
