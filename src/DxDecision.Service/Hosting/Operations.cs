@@ -10,7 +10,7 @@ internal static class Operations
 {
     public static IServiceCollection AddOperations(this IServiceCollection services)
     {
-        services.AddHealthChecks().AddCheck<DatabaseCheck>("database", timeout: TimeSpan.FromSeconds(3));
+        services.AddHealthChecks().AddCheck<DatabaseCheck>("database");
         return services.AddOpenApi(options =>
             options.AddDocumentTransformer(
                 (document, _, _) =>
@@ -70,12 +70,15 @@ internal static class Operations
 
     private sealed class DatabaseCheck(EventLog log) : IHealthCheck
     {
+        private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+
         public async Task<HealthCheckResult> CheckHealthAsync(
             HealthCheckContext context,
             CancellationToken cancellationToken = default
         )
         {
-            await log.HeadAsync(cancellationToken);
+            // The query is left to its own timeout. Cancelling it would wait for the server, over a link that may be silent.
+            await log.HeadAsync(CancellationToken.None).WaitAsync(Patience, cancellationToken);
             return HealthCheckResult.Healthy();
         }
     }
