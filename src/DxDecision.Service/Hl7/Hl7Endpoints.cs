@@ -49,7 +49,8 @@ internal static class Hl7Endpoints
             throw ApiException.BadRequest("The body is empty. It should be an HL7 v2 message, beginning with MSH.");
         }
 
-        var receipt = await door.TakeAsync(reader, body, context.RequestAborted);
+        // The message stays in memory even if its sender leaves, so the request keeps its room until the pipeline is done.
+        var receipt = await door.TakeAsync(reader, body, CancellationToken.None);
         if (wantsAssessments)
         {
             return receipt.Outcomes.FirstOrDefault(outcome => outcome.Failed)?.Problem is { } problem

@@ -214,6 +214,9 @@ internal static class ServiceHost
                 );
             }
         );
+
+        // A request that waits for room to be read still fills its connection's buffer, which is 1 MB by default.
+        builder.WebHost.UseSockets(sockets => sockets.MaxReadBufferSize = 64 * 1024);
         builder.WebHost.UseUrls(Urls(builder.Configuration));
         builder
             .Services.AddRouting()

@@ -9,8 +9,15 @@ namespace DxDecision.Service.Intake;
 internal sealed class BodyReader : IDisposable
 {
     private const int SmallBytes = 256 * 1024;
+    private const int LargeAtOnce = 2;
     private readonly ConcurrencyLimiter any = new(new() { PermitLimit = 256, QueueLimit = 2_000 });
-    private readonly ConcurrencyLimiter large = new(new() { PermitLimit = 2, QueueLimit = 256 });
+    private readonly ConcurrencyLimiter large = new(new() { PermitLimit = LargeAtOnce, QueueLimit = 256 });
+
+    /// <summary>How many large bodies have room, and how many wait for it.</summary>
+    public (long Held, long Waiting) Large =>
+        large.GetStatistics() is { } now
+            ? (LargeAtOnce - now.CurrentAvailablePermits, now.CurrentQueuedCount)
+            : default;
 
     /// <summary>The room that the body takes is given back when the response ends.</summary>
     public async Task<ReadOnlyMemory<byte>> ReadAsync(HttpContext context)
