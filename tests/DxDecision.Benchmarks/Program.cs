@@ -33,10 +33,15 @@ switch (args.FirstOrDefault())
         [
             await FaultRun.ReplicatedAsync(Size(50_000)),
             await FaultRun.EmbeddedAsync(Size(50_000), kills: 5),
+            await FaultRun.SilentAsync(Size(50_000)),
         ];
         reports.ToList().ForEach(report => Console.WriteLine(JsonSerializer.Serialize(report)));
         return reports.Sum(report => report.Problems.Count);
+    case "silence":
+        var silent = await FaultRun.SilentAsync(Size(50_000));
+        Console.WriteLine(JsonSerializer.Serialize(silent));
+        return silent.Problems.Count;
     default:
-        await Console.Error.WriteLineAsync("Usage: roc | drift | streams | speed | scale | faults [SIZE]");
+        await Console.Error.WriteLineAsync("Usage: roc | drift | streams | speed | scale | faults | silence [SIZE]");
         return 1;
 }

@@ -1,8 +1,10 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json.Nodes;
 
 namespace DxDecision.Testing.Faults;
 
+/// <param name="Seconds">How long each consequence of a silent link took.</param>
 /// <param name="Problems">Each promise that was broken.</param>
 public sealed record FaultReport(
     int Messages,
@@ -10,20 +12,23 @@ public sealed record FaultReport(
     int Retries,
     int Events,
     int RepeatedOnBroker,
+    IReadOnlyDictionary<string, double> Seconds,
     IReadOnlyList<string> Problems
 );
 
 /// <summary>Feeds real processes while they and their servers are killed, and then checks that nothing was lost or counted twice.</summary>
-public sealed class FaultRun
+public sealed partial class FaultRun
 {
     private const string Queue = "fault-run";
-    private readonly List<string> problems = [];
+    private readonly ConcurrentQueue<string> problems = [];
     private readonly ServiceProcess[] replicas;
     private readonly RabbitServer broker;
     private readonly string[] store;
 
     private FaultRun(string[] store, RabbitServer broker, params ServiceProcess[] replicas) =>
         (this.store, this.broker, this.replicas) = (store, broker, replicas);
+
+    private int PatienceSeconds { get; init; } = 180;
 
     /// <summary>Two replicas on PostgreSQL and RabbitMQ.</summary>
     public static async Task<FaultReport> ReplicatedAsync(int results)
@@ -88,17 +93,23 @@ public sealed class FaultRun
             })
         );
 
-    private void Expect(bool holds, string otherwise) => problems.AddRange(holds ? [] : [otherwise]);
+    private void Expect(bool holds, string otherwise)
+    {
+        if (!holds)
+        {
+            problems.Enqueue(otherwise);
+        }
+    }
 
     private async Task ExpectSoonAsync(Func<Task<bool>> holds, string what)
     {
         try
         {
-            await Shell.UntilAsync(holds, what, 180);
+            await Shell.UntilAsync(holds, what, PatienceSeconds);
         }
         catch (TimeoutException late)
         {
-            problems.Add(late.Message);
+            problems.Enqueue(late.Message);
         }
     }
 
@@ -136,6 +147,7 @@ public sealed class FaultRun
             );
         }
 
+        feed.Counts["unverifiedPositive"] += probes;
         await CheckStoreAsync(feed);
         var events = await LoggedIdsAsync();
         await ExpectSoonAsync(
@@ -150,7 +162,8 @@ public sealed class FaultRun
             sender.Retries,
             events.Count,
             broker is null ? 0 : await CheckBrokerAsync(events),
-            problems
+            new SortedDictionary<string, double>(seconds, StringComparer.Ordinal),
+            [.. problems]
         );
     }
 

@@ -37,16 +37,24 @@ internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, Rabbit
             await RetryAsync(async () =>
             {
                 client ??= await MllpClient.ConnectAsync(NextReplica().MllpPort);
-                if (await client.SendAsync(message) is { } answer)
+                string answer = null;
+                try
                 {
-                    return answer.Field("MSA", 1) == "AA"
-                        ? true
-                        : throw new InvalidOperationException($"A good message got {answer}");
+                    answer = await client.SendAsync(message);
+                }
+                finally
+                {
+                    // After a timeout too, or a late answer would be taken for the next message's.
+                    if (answer is null)
+                    {
+                        client.Dispose();
+                        client = null;
+                    }
                 }
 
-                client.Dispose();
-                client = null;
-                return false;
+                return answer is null || answer.Field("MSA", 1) == "AA"
+                    ? answer is not null
+                    : throw new InvalidOperationException($"A good message got {answer}");
             });
         }
 
