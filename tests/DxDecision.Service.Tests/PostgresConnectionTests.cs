@@ -25,6 +25,16 @@ public class PostgresConnectionTests
         Assert.Equal(expected, new NpgsqlConnectionStringBuilder(connection.ConnectionString).SslMode);
     }
 
+    [Theory]
+    [InlineData("Host=db", 10, "dxdecision")]
+    [InlineData("Host=db;timeout=20;ApplicationName=lab", 20, "lab")]
+    [InlineData("postgres://db/dx?connect_timeout=20&application_name=lab", 20, "lab")]
+    public void The_timeout_and_the_name_have_defaults_that_can_be_replaced(string text, int timeout, string name)
+    {
+        var read = new NpgsqlConnectionStringBuilder(PostgresConnection.Parse(text, _ => null).ConnectionString);
+        Assert.Equal((timeout, name), (read.Timeout, read.ApplicationName));
+    }
+
     [Fact]
     public void A_urls_password_cannot_become_a_setting()
     {

@@ -9,6 +9,8 @@ namespace DxDecision.Storage.Providers;
 /// </summary>
 public sealed class PostgresConnection
 {
+    private const int DefaultConnectSeconds = 10;
+
     private readonly NpgsqlConnectionStringBuilder settings;
 
     private PostgresConnection(NpgsqlConnectionStringBuilder settings) => this.settings = settings;
@@ -51,6 +53,13 @@ public sealed class PostgresConnection
             SslMode.Require when namesRoot => SslMode.VerifyCA,
             { } stated => stated,
         };
+
+        // After a command has timed out, Npgsql spends up to twice this on cancelling it. With its own 15 seconds, a
+        // sender would wait over a minute for the refusal.
+        if (!given.ContainsKey("Timeout"))
+        {
+            settings.Timeout = DefaultConnectSeconds;
+        }
 
         // Replicas know each other's sessions by this name.
         if (string.IsNullOrEmpty(settings.ApplicationName))
