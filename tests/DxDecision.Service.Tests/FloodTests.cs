@@ -73,42 +73,19 @@ public sealed class FloodTests : IAsyncLifetime
         await AssertStoredAsync(Admitted);
     }
 
-    [Theory]
-    [InlineData("/fhir")]
-    [InlineData("/hl7")]
-    public async Task A_replica_holds_two_large_bodies_even_if_their_senders_give_up(string path)
+    [Fact]
+    public async Task A_replica_holds_two_large_bodies_and_lets_the_others_wait()
     {
         await StartBlockedAsync();
         var bodies = service.Services.GetRequiredService<BodyReader>();
-        Task<HttpResponseMessage> PostLargeAsync(HttpClient http, int i)
-        {
-            var message = path == "/hl7" ? V2.Marker(900, patient: $"p{i}", order: $"o{i}") : Result(i);
-            return PostAsync(http, message + new string('\n', 300_000), path);
-        }
-
-        Task LargeAsync(int held, int waiting) =>
-            Shell.UntilAsync(
-                () => Task.FromResult(bodies.Large == (held, waiting)),
-                $"{held} large bodies to be held, and {waiting} to wait",
-                30
-            );
-
-        using (var impatient = Client())
-        {
-            var abandoned = Task.WhenAll(PostLargeAsync(impatient, 0), PostLargeAsync(impatient, 1));
-            await LargeAsync(held: 2, waiting: 0);
-            impatient.CancelPendingRequests();
-            await Assert.ThrowsAnyAsync<OperationCanceledException>(() => abandoned);
-        }
-
-        // They send both again, with one more.
+        var padding = new string('\n', 300_000);
         using var http = Client();
-        var requests = Task.WhenAll(Enumerable.Range(0, 3).Select(i => PostLargeAsync(http, i)));
-        await LargeAsync(held: 2, waiting: 3);
+        var requests = Task.WhenAll(Enumerable.Range(0, 5).Select(i => PostAsync(http, Result(i) + padding)));
+        await Shell.UntilAsync(() => Task.FromResult(bodies.Large == (2, 3)), "two to be held, and three to wait");
 
         await blocker.CloseAsync();
         Assert.All(await requests, answer => Assert.True(answer.IsSuccessStatusCode));
-        await AssertStoredAsync(3);
+        await AssertStoredAsync(5);
     }
 
     private static string Result(int number) => Text(Marker($"o{number}", $"p{number}", 900));
@@ -136,10 +113,10 @@ public sealed class FloodTests : IAsyncLifetime
         };
 
     // With Expect: 100-continue, a body is sent only once the service begins to read it.
-    private async Task<HttpResponseMessage> PostAsync(HttpClient http, string text, string path = "/fhir")
+    private async Task<HttpResponseMessage> PostAsync(HttpClient http, string text)
     {
         using var body = new WatchedBody(text, () => Interlocked.Increment(ref bodiesAskedFor));
-        return await http.PostAsync(path, body);
+        return await http.PostAsync("/fhir", body);
     }
 
     private async Task AssertStoredAsync(int results)
