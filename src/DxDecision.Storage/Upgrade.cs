@@ -26,7 +26,11 @@ internal sealed class Upgrade(Database database, Provider provider, Action<strin
             );
         }
 
-        await using var turn = await provider.TakeMigrationTurnAsync(cancel);
+        await provider.InMigrationTurnAsync(UpgradeAsync, cancel);
+    }
+
+    private async Task UpgradeAsync()
+    {
         await ApplyMigrationsAsync();
         await new Repacking(database, provider, tell, cancel).RunAsync();
     }

@@ -9,6 +9,8 @@ namespace DxDecision.Storage.Providers;
 /// </summary>
 public sealed class PostgresConnection
 {
+    private const int DefaultConnectSeconds = 10;
+
     private readonly NpgsqlConnectionStringBuilder settings;
 
     private PostgresConnection(NpgsqlConnectionStringBuilder settings) => this.settings = settings;
@@ -22,6 +24,9 @@ public sealed class PostgresConnection
             .Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
             .Where(host => host[0] is not ('/' or '@'))
             .Select(host => Uri.TryCreate($"tcp://{host}", UriKind.Absolute, out var url) ? url.Host : host);
+
+    /// <summary>How many seconds the server may take to answer; zero for no limit.</summary>
+    public int CommandTimeout => settings.CommandTimeout;
 
     public string ConnectionString => settings.ConnectionString;
 
@@ -48,6 +53,20 @@ public sealed class PostgresConnection
             SslMode.Require when namesRoot => SslMode.VerifyCA,
             { } stated => stated,
         };
+
+        // After a command has timed out, Npgsql spends up to twice this on cancelling it. With its own 15 seconds, a
+        // sender would wait over a minute for the refusal.
+        if (!given.ContainsKey("Timeout"))
+        {
+            settings.Timeout = DefaultConnectSeconds;
+        }
+
+        // Replicas know each other's sessions by this name.
+        if (string.IsNullOrEmpty(settings.ApplicationName))
+        {
+            settings.ApplicationName = environment("PGAPPNAME") is [_, ..] name ? name : "dxdecision";
+        }
+
         return new(settings);
     }
 

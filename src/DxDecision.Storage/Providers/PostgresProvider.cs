@@ -1,4 +1,5 @@
 using System.Data;
+using System.Diagnostics;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
@@ -27,11 +28,14 @@ internal sealed class PostgresProvider : Provider
 
     private readonly string replica = Guid.NewGuid().ToString("N");
     private readonly NpgsqlDataSource source;
+    private readonly AbandonedSessions abandoned;
     private readonly DbContextOptions<PostgresContext> options;
 
     public PostgresProvider(string connectionString)
     {
-        var pool = new NpgsqlDataSourceBuilder(PostgresConnection.Parse(connectionString).ConnectionString);
+        var connection = PostgresConnection.Parse(connectionString);
+        abandoned = new(connection.CommandTimeout);
+        var pool = new NpgsqlDataSourceBuilder(connection.ConnectionString);
 
         // A connection keeps its settings and its prepared statements. All else that is set ends with its transaction.
         pool.ConnectionStringBuilder.NoResetOnClose = true;
@@ -62,6 +66,12 @@ internal sealed class PostgresProvider : Provider
 
     public override void EnterGate(DxContext context, bool alone)
     {
+        if (alone)
+        {
+            // A replica that is starting does not listen yet, and no other may be running.
+            context.Queue.Add(new Command(abandoned.EndThem) { GivesRow = true });
+        }
+
         var take = alone ? "pg_advisory_xact_lock" : "pg_advisory_xact_lock_shared";
         context.Queue.Add(new Command($"SELECT {take}(hashtext('dxdecision.gate'))") { GivesRow = true });
     }
@@ -77,19 +87,42 @@ internal sealed class PostgresProvider : Provider
             .SingleAsync(cancel);
     }
 
+    public override async Task KeepLeadAsync(DxContext context, Task work)
+    {
+        try
+        {
+            while (true)
+            {
+                await work.WaitAsync(AbandonedSessions.Pulse).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (work.IsCompleted)
+                {
+                    return;
+                }
+
+                await context.Database.ExecuteSqlRawAsync("SELECT 1");
+            }
+        }
+        catch (Exception error) when (error is NpgsqlException or InvalidOperationException)
+        {
+            // The lead is lost. The work meets the same outage, or finishes its step.
+        }
+    }
+
     // EF's own lock ends with each migration, so replicas that start together could both apply the next one.
-    public override async Task<IAsyncDisposable> TakeMigrationTurnAsync(CancellationToken cancel)
+    public override async Task InMigrationTurnAsync(Func<Task> work, CancellationToken cancel)
     {
         await CreateIfMissingAsync(cancel);
         while (true)
         {
-            var leader = Open();
+            await using var leader = Open();
             if (await TryLeadAsync(leader, "migrate", cancel))
             {
-                return leader;
+                var working = Task.Run(work, cancel);
+                await KeepLeadAsync(leader, working);
+                await working;
+                return;
             }
 
-            await leader.DisposeAsync();
             await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
         }
     }
@@ -112,9 +145,16 @@ internal sealed class PostgresProvider : Provider
         };
         await using var listen = new NpgsqlCommand("LISTEN dxdecision", connection);
         await listen.ExecuteNonQueryAsync(cancel);
+        var sinceQuery = Stopwatch.StartNew();
         while (true)
         {
-            await connection.WaitAsync(cancel);
+            await connection.WaitAsync(AbandonedSessions.Pulse, cancel);
+            if (sinceQuery.Elapsed >= AbandonedSessions.Pulse)
+            {
+                // The query also fails if this link has fallen silent, which a listener would never notice.
+                await abandoned.EndAsync(connection, cancel);
+                sinceQuery.Restart();
+            }
         }
     }
 

@@ -19,8 +19,11 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Makes this replica the only one at a job until the context is disposed; false if another one is at it.</summary>
     public abstract Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel);
 
-    /// <summary>Makes the store if there is none, and waits until no other process is migrating it. Disposing the result, or dying, ends the turn.</summary>
-    public abstract Task<IAsyncDisposable> TakeMigrationTurnAsync(CancellationToken cancel);
+    /// <summary>Shows the other replicas that the leader is still there, until its work has ended.</summary>
+    public virtual Task KeepLeadAsync(DxContext context, Task work) => Task.CompletedTask;
+
+    /// <summary>Makes the store if there is none, and does the work once no other process is migrating it.</summary>
+    public abstract Task InMigrationTurnAsync(Func<Task> work, CancellationToken cancel);
 
     /// <summary>After a migration has rewritten the large tables, gives their space back and renews their statistics.</summary>
     public abstract Task TidyAsync(DxContext context, CancellationToken cancel);

@@ -69,15 +69,15 @@ internal sealed class SqliteProvider : Provider
         Task.FromResult(true);
 
     // EF's own lock is a row, which a killed process leaves behind for good. The lock on a file ends with its process.
-    public override async Task<IAsyncDisposable> TakeMigrationTurnAsync(CancellationToken cancel)
+    public override async Task InMigrationTurnAsync(Func<Task> work, CancellationToken cancel)
     {
-        var lockFile = await LockAsync($"{connection.DataSource}-migration", cancel);
+        await using var lockFile = await LockAsync($"{connection.DataSource}-migration", cancel);
         await using var context = Open();
         await context.Database.ExecuteSqlRawAsync(
             "PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS __EFMigrationsLock",
             cancel
         );
-        return lockFile;
+        await work();
     }
 
     // It also wipes what the dropped tables held, which a later erasure could not reach.
