@@ -20,10 +20,16 @@ internal sealed partial class IntakePipeline(
     ILogger<IntakePipeline> logger
 ) : BackgroundService
 {
-    private const int EntriesPerBatch = 500;
-    private readonly Channel<Pending> arrivals = Channel.CreateUnbounded<Pending>(new() { SingleReader = true });
-    private readonly List<Pending> backlog = [];
-    private readonly Dictionary<Task<Exception?>, List<Pending>> running = [];
+    private static readonly TimeSpan RestAfterOutage = TimeSpan.FromMilliseconds(500);
+
+    private readonly Channel<PendingMessage> arrivals = Channel.CreateUnbounded<PendingMessage>(
+        new() { SingleReader = true }
+    );
+    private readonly Backlog backlog = new();
+
+    // Each task gives the outage that stopped its batch, if any.
+    private readonly Dictionary<Task<Exception?>, List<PendingMessage>> running = [];
+    private bool isInOutage;
 
     /// <summary>Completes once the submission is durable and all that follows from it can be read.</summary>
     /// <param name="waitOutOutage">Keep its place while the database is down, rather than fail with an <see cref="OutageException"/>.</param>
@@ -33,9 +39,9 @@ internal sealed partial class IntakePipeline(
         CancellationToken cancel
     )
     {
-        var pending = new Pending(submission, waitOutOutage, cancel);
+        var pending = new PendingMessage(submission, waitOutOutage, cancel);
         return arrivals.Writer.TryWrite(pending)
-            ? pending.Done.Task.WaitAsync(cancel)
+            ? pending.Answer.Task.WaitAsync(cancel)
             : Task.FromException<IReadOnlyList<EntryOutcome>>(new OutageException("The service is stopping."));
     }
 
@@ -51,45 +57,44 @@ internal sealed partial class IntakePipeline(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (var wasUp = true; backlog.Count > 0 || await arrivals.Reader.WaitToReadAsync(stoppingToken); )
+        while (backlog.Count > 0 || await arrivals.Reader.WaitToReadAsync(stoppingToken))
         {
             TakeArrivals();
             meter.Waiting.Record(backlog.Count);
-            while (NextBatch() is [_, ..] batch)
-            {
-                running.Add(Task.Run(() => CommitAsync(batch, stoppingToken), stoppingToken), batch);
-            }
+            BeginBatches(stoppingToken);
 
             var finished = await Task.WhenAny(running.Keys);
-            var outage = await finished;
-            if (outage is not null)
+            if (await finished is { } outage)
             {
-                if (wasUp)
-                {
-                    LogOutage(outage.Message);
-                }
-
-                await Task.WhenAll(running.Keys);
-                running.Clear();
-
-                // On a silent link the batch took long to fail. Those who came meanwhile must not wait as long again.
-                TakeArrivals();
-                backlog
-                    .FindAll(pending => !pending.WaitsOutOutage)
-                    .ForEach(pending =>
-                        pending.Done.TrySetException(new OutageException("The database is unavailable.", outage))
-                    );
-                await Task.Delay(TimeSpan.FromMilliseconds(500), stoppingToken);
+                await WaitOutAsync(outage, stoppingToken);
+            }
+            else
+            {
+                isInOutage = false;
+                backlog.EndBatch(running[finished]);
+                running.Remove(finished);
             }
 
-            wasUp = outage is null;
-            running.Remove(finished);
-            var busy = running.Values.SelectMany(batch => batch).ToHashSet();
-            backlog.RemoveAll(pending =>
-                (pending.Done.Task.IsCompleted || pending.Cancel.IsCancellationRequested) && !busy.Contains(pending)
-            );
+            backlog.RemoveThoseOver();
             meter.Waiting.Record(backlog.Count);
         }
+    }
+
+    // A batch serves many traces, so it links to them instead of lying in one.
+    private static Activity? StartSpan(List<PendingMessage> batch)
+    {
+        const int MostLinks = 128;
+        var links = batch
+            .Where(message => message.Trace != default)
+            .Take(MostLinks)
+            .Select(message => new ActivityLink(message.Trace));
+        return IntakeMeter.Spans.StartActivity(
+            "commit batch",
+            ActivityKind.Internal,
+            null,
+            [new("messages", batch.Count)],
+            links
+        );
     }
 
     private void TakeArrivals()
@@ -100,50 +105,55 @@ internal sealed partial class IntakePipeline(
         }
     }
 
-    // In a flood a second batch runs beside the first, so that the database and this process work at once. It ends before
-    // any resource that the first holds, since between unversioned copies of a resource, arrival decides.
-    private List<Pending> NextBatch()
+    private void BeginBatches(CancellationToken cancel)
     {
-        var (busy, entries) = (running.Values.SelectMany(batch => batch).ToHashSet(), 0);
-        var held = busy.SelectMany(pending => pending.Keys).ToHashSet();
-        List<Pending> next =
-        [
-            .. backlog
-                .Where(pending => !busy.Contains(pending))
-                .TakeWhile(
-                    (pending, i) =>
-                        !pending.Keys.Any(held.Contains)
-                        && ((entries += pending.Submission.Entries.Count) <= EntriesPerBatch || i == 0)
-                ),
-        ];
-        return running.Count == 0 || (running.Count == 1 && entries >= EntriesPerBatch / 2) ? next : [];
+        while (backlog.BeginBatch() is { } batch)
+        {
+            // Handing a batch to another thread costs time, and gains some only if there is more to do meanwhile.
+            var isAlone = running.Count == 0 && !backlog.HasWaiting;
+            var committing = isAlone ? CommitAsync(batch, cancel) : Task.Run(() => CommitAsync(batch, cancel), cancel);
+            running.Add(committing, batch);
+        }
+    }
+
+    private async Task WaitOutAsync(Exception outage, CancellationToken cancel)
+    {
+        if (!isInOutage)
+        {
+            LogOutage(outage.Message);
+            isInOutage = true;
+        }
+
+        await Task.WhenAll(running.Keys);
+        foreach (var batch in running.Values)
+        {
+            backlog.EndBatch(batch);
+        }
+
+        running.Clear();
+
+        // On a silent link the batch took long to fail. Those who came meanwhile must not wait as long again.
+        TakeArrivals();
+        foreach (var message in backlog.Messages.Where(message => !message.WaitsOutOutage))
+        {
+            message.Answer.TrySetException(new OutageException("The database is unavailable.", outage));
+        }
+
+        await Task.Delay(RestAfterOutage, cancel);
     }
 
     // Gives the outage that stopped it, if any. Any other failure is traced to its message by halving the batch.
     [SuppressMessage("Design", "CA1031", Justification = "The failure is handed to the sender that caused it.")]
-    private async Task<Exception?> CommitAsync(List<Pending> batch, CancellationToken cancel)
+    private async Task<Exception?> CommitAsync(List<PendingMessage> batch, CancellationToken cancel)
     {
         try
         {
-            // A batch serves many traces, so it links to them instead of lying in one.
-            using var span = IntakeMeter.Spans.StartActivity(
-                "commit batch",
-                ActivityKind.Internal,
-                null,
-                [new("messages", batch.Count)],
-                batch
-                    .Where(pending => pending.Trace != default)
-                    .Take(128)
-                    .Select(pending => new ActivityLink(pending.Trace))
-            );
-            foreach (
-                var (pending, outcomes) in batch.Zip(
-                    await writer.CommitAsync(batch.ConvertAll(pending => pending.Submission), cancel)
-                )
-            )
+            using var span = StartSpan(batch);
+            var outcomes = await writer.CommitAsync(batch.ConvertAll(message => message.Submission), cancel);
+            foreach (var (message, own) in batch.Zip(outcomes))
             {
-                meter.Committed(outcomes, pending.Since);
-                pending.Done.TrySetResult(outcomes);
+                meter.Committed(own, message.Since);
+                message.Answer.TrySetResult(own);
             }
 
             return null;
@@ -157,12 +167,12 @@ internal sealed partial class IntakePipeline(
 
             if (batch.Count > 1)
             {
-                return await CommitAsync(batch[..(batch.Count / 2)], cancel)
-                    ?? await CommitAsync(batch[(batch.Count / 2)..], cancel);
+                var half = batch.Count / 2;
+                return await CommitAsync(batch[..half], cancel) ?? await CommitAsync(batch[half..], cancel);
             }
 
             LogFailure(Errors.Redacted(error));
-            batch[0].Done.TrySetException(error);
+            batch[0].Answer.TrySetException(error);
             return null;
         }
     }
@@ -175,32 +185,4 @@ internal sealed partial class IntakePipeline(
 
     [LoggerMessage(LogLevel.Error, "A message could not be committed: {Failure}")]
     private partial void LogFailure(string failure);
-
-    private sealed class Pending(Submission submission, bool waitsOutOutage, CancellationToken cancel)
-    {
-        public Submission Submission => submission;
-
-        public bool WaitsOutOutage => waitsOutOutage;
-
-        public CancellationToken Cancel => cancel;
-
-        /// <summary>The resources and the sets of facts that it may read or change.</summary>
-        public IEnumerable<string> Keys =>
-            submission
-                .Entries.SelectMany(entry => entry.Keys)
-                .Concat(
-                    submission
-                        .Entries.Select(entry =>
-                            entry.Version?.Facts is [var fact] ? fact.Set : entry.Amendment?.Set?.Name
-                        )
-                        .OfType<string>()
-                );
-
-        public long Since { get; } = Stopwatch.GetTimestamp();
-
-        public ActivityContext Trace { get; } = Activity.Current?.Context ?? default;
-
-        public TaskCompletionSource<IReadOnlyList<EntryOutcome>> Done { get; } =
-            new(TaskCreationOptions.RunContinuationsAsynchronously);
-    }
 }

@@ -140,9 +140,11 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 
         var touched = await TouchedAsync(transaction, changes);
         List<string> patients = [.. touched.SelectMany(ids => ids).Distinct()];
-        var cohort = await Cohort.LockAsync(transaction, patients, pathways.Generation, background.People);
+        var locks = new CohortLock(transaction, patients, pathways.Generation);
+        var expected = locks.Begin(background.People);
         if (batch.All(submission => submission.DeferAssessment))
         {
+            var cohort = await locks.CompleteAsync();
             transaction.Write(
                 cohort.Ids.Select(id => new PatientRow(id, PatientRow.Imported, null)),
                 OnConflict.Replace
@@ -150,6 +152,9 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         }
         else
         {
+            var asked =
+                expected.Ids.Count <= Cohort.PeoplePerPart ? new FirstLookups(transaction.Db, expected.Ids) : null;
+            var cohort = await locks.CompleteAsync();
             var live = LiveKeys(batch, outcomes).Where(touched.Contains).ToHashSet();
             var described = Describe(changes, touched, cohort, pathways.Set) with
             {
@@ -158,7 +163,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
                 HasHistory = batch.Any(submission => submission.IsBackfill),
             };
             var idle = new IdleOutcomes(pathways.Set, outcomes.SelectMany(own => own));
-            await Reassessment.RunAsync(transaction, pathways, cohort, described, idle.Check);
+            await Reassessment.RunAsync(transaction, pathways, cohort, described, asked, idle.Check);
             outcomes = outcomes.ConvertAll(idle.Annotate);
         }
 

@@ -1,13 +1,12 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Batches;
 
 /// <summary>Some patient ids, together with every id that a merge or an identifier ties them to.</summary>
 internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollection<PatientLink> Links)
 {
-    private const int PeoplePerPart = 1_000;
+    public const int PeoplePerPart = 1_000;
 
     // An identifier under which nothing was ever sent ties nobody together, however many patients carry it.
     // Each subquery gives one value, which leaves the planner no choice but to probe an index.
@@ -45,57 +44,6 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollecti
         return new(ids, links);
     }
 
-    /// <summary>
-    /// Finds a cohort and locks it, with whoever may begin or cease to share an identifier among the seeds. A link changes
-    /// only under the locks of both its ends, so the cohort is then stable.
-    /// </summary>
-    /// <param name="expected">What an earlier look found. It lets all the locks be taken at once, in their order.</param>
-    public static async Task<Cohort> LockAsync(
-        Transaction transaction,
-        IReadOnlyCollection<string> seeds,
-        long generation,
-        Cohort? expected = null
-    )
-    {
-        var db = transaction.Db;
-        HashSet<string> locked = [];
-        void Lock(IEnumerable<string> ids)
-        {
-            var more = ids.Except(locked).Order(StringComparer.Ordinal).ToList();
-            transaction.Write(more.Select(id => new PatientRow(id, generation, null)), OnConflict.Lock);
-            locked.UnionWith(more);
-        }
-
-        async Task<Cohort> FindLockedAsync(IReadOnlyCollection<string> around)
-        {
-            while (true)
-            {
-                var found = (await FindAsync(db, locked, transaction.Cancel)).Around(around);
-                if (locked.IsSupersetOf(found.Ids))
-                {
-                    return found;
-                }
-
-                Lock(found.Ids);
-            }
-        }
-
-        expected ??= await FindAsync(db, seeds, transaction.Cancel);
-        Lock(expected.Around(seeds).Ids);
-        var carriers = SharedIdentifiers.AskCarriers(db, seeds);
-        var cohort = await FindLockedAsync(seeds);
-
-        var outsiders = SharedIdentifiers.Outsiders(await carriers.RowsAsync(transaction.Cancel), cohort.Ids);
-        if (outsiders.Count == 0)
-        {
-            return cohort;
-        }
-
-        var sharing = outsiders.ConvertAll(link => link.To);
-        Lock(sharing);
-        return await FindLockedAsync([.. seeds, .. sharing]);
-    }
-
     /// <summary>Parts small enough to hold in memory, each person's ids in one part.</summary>
     public IEnumerable<Cohort> Parts() =>
         Ids.GroupBy(Index.Resolve)
@@ -124,8 +72,8 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollecti
         return await RecordLoader.LoadAsync(db, this, current, rows.FindAll(row => !row.IsCurrent), cancel);
     }
 
-    // The part that some ids are in. They need not be in it already.
-    private Cohort Around(IReadOnlyCollection<string> seeds)
+    /// <summary>The part that some ids are in. They need not be in it already.</summary>
+    public Cohort Around(IReadOnlyCollection<string> seeds)
     {
         var linksOf = Links
             .SelectMany(link => new[] { link.From, link.To }, (link, id) => (link, id))

@@ -17,24 +17,26 @@ internal sealed class Reassessment(
     Cohort cohort
 )
 {
-    private const string Unsettled = $"is_settled = false AND {RecordLoader.Relevant}";
     private const string Settled = "is_settled = true";
 
     private readonly DxContext db = transaction.Db;
     private readonly CancellationToken cancel = transaction.Cancel;
 
+    /// <param name="asked">What was asked for under the locks already, if it proves to be for the right people.</param>
     /// <param name="inspect">Is shown each person's record, which spares the caller loading it again.</param>
     public static async Task RunAsync(
         Transaction transaction,
         ActivePathways pathways,
         Cohort cohort,
         BatchChanges changes,
+        FirstLookups? asked = null,
         Action<PatientRecord>? inspect = null
     )
     {
         foreach (var part in cohort.Parts())
         {
-            var records = await new Reassessment(transaction, pathways, changes, part).RunAsync();
+            var lookups = asked?.AreFor(part) == true ? asked : new(transaction.Db, part.Ids);
+            var records = await new Reassessment(transaction, pathways, changes, part).RunAsync(lookups);
             if (inspect is not null)
             {
                 records.ForEach(inspect);
@@ -42,20 +44,17 @@ internal sealed class Reassessment(
         }
     }
 
-    private async Task<List<PatientRecord>> RunAsync()
+    private async Task<List<PatientRecord>> RunAsync(FirstLookups first)
     {
-        var patients = db.Ask<PatientRow>(nameof(PatientRow.Id), cohort.Ids);
-        var episodes = db.Ask<EpisodeRow>(nameof(EpisodeRow.Patient), cohort.Ids);
-        var unsettled = await db.Ask<VersionRow>(nameof(VersionRow.Patient), cohort.Ids, Unsettled).RowsAsync(cancel);
-        var people = PeopleOf(await patients.RowsAsync(cancel));
+        var people = PeopleOf(await first.Patients.RowsAsync(cancel));
+        var episodes = await first.Episodes.RowsAsync(cancel);
+        var unsettled = await first.Unsettled.RowsAsync(cancel);
         AddVersions(people, unsettled);
         AddAdditions(people);
 
         var readWhole = people.Values.Where(person => !IsOnlyAddedTo(person)).ToList();
         var toAssess = people.Values.Where(NeedsAssessment).ToDictionary(person => person.Id);
-        var theirEpisodes = (await episodes.RowsAsync(cancel)).FindAll(row =>
-            toAssess.ContainsKey(cohort.Index.Resolve(row.Patient))
-        );
+        var theirEpisodes = episodes.FindAll(row => toAssess.ContainsKey(cohort.Index.Resolve(row.Patient)));
 
         List<string> wholeIds = [.. readWhole.SelectMany(person => person.Ids)];
         var measurements = db.Ask<MeasurementRow>(nameof(MeasurementRow.Patient), wholeIds);

@@ -50,12 +50,8 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
                 {
                     transaction.EnterGate(alone: false);
                     var pathways = await catalog.CurrentAsync(transaction.Db, cancel);
-                    await Reassessment.RunAsync(
-                        transaction,
-                        pathways,
-                        await Cohort.LockAsync(transaction, ids, pathways.Generation),
-                        BatchChanges.None
-                    );
+                    var cohort = await new CohortLock(transaction, ids, pathways.Generation).TakeAsync();
+                    await Reassessment.RunAsync(transaction, pathways, cohort, BatchChanges.None);
                 },
                 cancel
             );

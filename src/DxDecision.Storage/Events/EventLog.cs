@@ -96,11 +96,13 @@ public sealed class EventLog(Database database)
         var rows = await wanted
             .OrderBy(row => row.Position)
             .Take(limit)
-            .Select(row => new
-            {
-                Row = row,
-                Revision = db.Revisions.FirstOrDefault(r => r.EpisodeId == row.Subject && r.Revision == row.Revision),
-            })
+            .LeftJoin(
+                db.Revisions,
+                row => new { Id = row.Subject, row.Revision },
+                revision => new { Id = revision.EpisodeId, revision.Revision },
+                (row, revision) => new { Row = row, Revision = revision }
+            )
+            .OrderBy(found => found.Row.Position)
             .ToListAsync(cancel);
         var doubts = await Doubts.ReadAsync(
             db,

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using DxDecision.Storage.Providers;
@@ -10,6 +11,11 @@ namespace DxDecision.Storage.Model;
 internal sealed class PostgresContext(DbContextOptions<PostgresContext> options) : DxContext(options)
 {
     private const int RowsPerStatement = 5_000;
+
+    // Up to this many rows go one to a statement, which is cheaper than building an array for each column.
+    private const int FewRows = 3;
+
+    private static readonly ConcurrentDictionary<InsertForm, string> InsertSql = [];
 
     /// <summary>Keep each statement's plan with the connection. Only a writer's settings make a plan safe to keep.</summary>
     public bool KeepsPlans { get; init; }
@@ -67,18 +73,45 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
             Command command => [CommandOf(command.Sql, [])],
             Select select => [CommandOf(select.Sql("= ANY($1)"), [select.Keys])],
             Delete delete => [CommandOf(delete.Sql("= ANY($1)"), [delete.Keys])],
-            Insert insert => insert.Rows.Chunk(RowsPerStatement).Select(rows => CommandOf(insert, rows)),
+            Insert { Rows.Count: <= FewRows } insert => insert.Rows.Select(row => InsertOne(insert, row)),
+            Insert insert => insert.Rows.Chunk(RowsPerStatement).Select(rows => InsertMany(insert, rows)),
             _ => throw new UnreachableException(),
         };
 
-    private static NpgsqlBatchCommand CommandOf(Insert insert, object[] rows)
+    private static NpgsqlBatchCommand InsertOne(Insert insert, object row)
     {
-        var table = insert.Table;
-        var arrays = string.Join(", ", table.Columns.Select((column, i) => $"${i + 1}::{column.StoreType}[]"));
-        var offset = insert.Offset is null ? "" : $"{insert.Offset} + ";
-        var source = $"SELECT {offset}{table.ColumnNames} FROM unnest({arrays}) AS sent({table.ColumnNames})";
-        var values = table.Columns.Select(column => column.ArrayOf(Array.ConvertAll(rows, column.ValueIn)));
-        return CommandOf(table.Insert(source, insert.Conflict), values);
+        var sql = InsertSql.GetOrAdd(new(insert.Table, insert.Conflict, insert.Offset, TakesArrays: false), SqlOf);
+        var command = CommandOf(sql, []);
+        foreach (var column in insert.Table.Columns)
+        {
+            // A null is given the column's type too, so that every row fits the one prepared statement.
+            var value = column.ToDriver(column.ValueIn(row));
+            command.Parameters.Add(
+                new NpgsqlParameter { Value = value ?? DBNull.Value, DataTypeName = column.StoreType }
+            );
+        }
+
+        return command;
+    }
+
+    private static NpgsqlBatchCommand InsertMany(Insert insert, object[] rows)
+    {
+        var sql = InsertSql.GetOrAdd(new(insert.Table, insert.Conflict, insert.Offset, TakesArrays: true), SqlOf);
+        return CommandOf(
+            sql,
+            insert.Table.Columns.Select(column => column.ArrayOf(Array.ConvertAll(rows, column.ValueIn)))
+        );
+    }
+
+    private static string SqlOf(InsertForm form)
+    {
+        var table = form.Table;
+        var places = string.Join(", ", table.Columns.Select((_, index) => $"${index + 1}"));
+        var offset = form.Offset is null ? "" : $"{form.Offset} + ";
+        var source = form.TakesArrays
+            ? $"SELECT {offset}{table.ColumnNames} FROM unnest({places}) AS sent({table.ColumnNames})"
+            : $"VALUES ({offset}{places})";
+        return table.Insert(source, form.Conflict);
     }
 
     [SuppressMessage(
@@ -115,4 +148,6 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
             select.Take(values);
         }
     }
+
+    private readonly record struct InsertForm(Table Table, OnConflict Conflict, string? Offset, bool TakesArrays);
 }

@@ -26,10 +26,15 @@ internal sealed class PostgresProvider : Provider
         new("SET LOCAL plan_cache_mode = force_generic_plan"),
     ];
 
+    private static readonly TimeSpan LongestIdle = TimeSpan.FromMilliseconds(250);
+
     private readonly string replica = Guid.NewGuid().ToString("N");
     private readonly NpgsqlDataSource source;
     private readonly AbandonedSessions abandoned;
     private readonly DbContextOptions<PostgresContext> options;
+
+    // The last writer, with its connection. A feed of single messages then meets one warm server process, not the whole pool in turn.
+    private SpareWriter? spare;
 
     public PostgresProvider(string connectionString)
     {
@@ -50,15 +55,19 @@ internal sealed class PostgresProvider : Provider
 
     public override async Task<T> WriteAsync<T>(Func<DxContext, Task<T>> work, CancellationToken cancel)
     {
-        await using var context = new PostgresContext(options) { KeepsPlans = true };
-
-        // Npgsql holds BEGIN back until the first statement. COMMIT goes with the last ones in the same way.
-        await context.Database.BeginTransactionAsync(IsolationLevel.ReadCommitted, cancel);
-        Array.ForEach(WriterSettings, context.Queue.Add);
-        var result = await work(context);
-        context.Queue.Add(new Command("COMMIT"));
-        await context.Queue.SendAsync(cancel);
-        return result;
+        var context = await TakeWriterAsync();
+        try
+        {
+            var result = await TransactAsync(context, work, cancel);
+            await DisposeAsync(Interlocked.Exchange(ref spare, new(context, Stopwatch.StartNew())));
+            return result;
+        }
+        catch
+        {
+            // Neither its waiting statements nor its connection may serve again.
+            await context.DisposeAsync();
+            throw;
+        }
     }
 
     public override Task BeginSnapshotAsync(DxContext context, CancellationToken cancel) =>
@@ -174,7 +183,35 @@ internal sealed class PostgresProvider : Provider
             ? server.SqlState[..2] is not ("21" or "22" or "23" or "54")
             : error is NpgsqlException or TimeoutException;
 
-    public override ValueTask DisposeAsync() => source.DisposeAsync();
+    public override async ValueTask DisposeAsync()
+    {
+        await DisposeAsync(spare);
+
+        await source.DisposeAsync();
+    }
+
+    private static async Task<T> TransactAsync<T>(
+        PostgresContext context,
+        Func<DxContext, Task<T>> work,
+        CancellationToken cancel
+    )
+    {
+        if (context.Database.GetDbConnection().State != ConnectionState.Open)
+        {
+            await context.Database.OpenConnectionAsync(cancel);
+        }
+
+        // Npgsql holds BEGIN back until the first statement. COMMIT goes with the last ones in the same way.
+        await using var transaction = await context.Database.BeginTransactionAsync(
+            IsolationLevel.ReadCommitted,
+            cancel
+        );
+        Array.ForEach(WriterSettings, context.Queue.Add);
+        var result = await work(context);
+        context.Queue.Add(new Command("COMMIT"));
+        await context.Queue.SendAsync(cancel);
+        return result;
+    }
 
     private static void SetUp(NpgsqlConnection connection)
     {
@@ -188,6 +225,22 @@ internal sealed class PostgresProvider : Provider
         await command.ExecuteNonQueryAsync();
     }
 
+    private static ValueTask DisposeAsync(SpareWriter? writer) =>
+        writer?.Context.DisposeAsync() ?? ValueTask.CompletedTask;
+
+    // One that has lain idle goes back through the pool, which knows whether the server has restarted meanwhile.
+    private async Task<PostgresContext> TakeWriterAsync()
+    {
+        var last = Interlocked.Exchange(ref spare, null);
+        if (last?.Idle.Elapsed < LongestIdle)
+        {
+            return last.Context;
+        }
+
+        await DisposeAsync(last);
+        return new(options) { KeepsPlans = true };
+    }
+
     private async Task CreateIfMissingAsync(CancellationToken cancel)
     {
         await using var context = Open();
@@ -197,6 +250,8 @@ internal sealed class PostgresProvider : Provider
             await creator.CreateAsync(cancel);
         }
     }
+
+    private sealed record SpareWriter(PostgresContext Context, Stopwatch Idle);
 
     /// <summary>Lets <c>dotnet ef</c> build the model.</summary>
     internal sealed class DesignTime : IDesignTimeDbContextFactory<PostgresContext>

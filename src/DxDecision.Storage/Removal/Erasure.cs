@@ -186,12 +186,12 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         }
 
         // An identifier that they shared with someone else is now that person's alone.
-        await Reassessment.RunAsync(
+        var others = await new CohortLock(
             transaction,
-            pathways,
-            await Cohort.LockAsync(transaction, [.. cohort.Ids.Except(ids), .. sharing], pathways.Generation),
-            BatchChanges.None
-        );
+            [.. cohort.Ids.Except(ids), .. sharing],
+            pathways.Generation
+        ).TakeAsync();
+        await Reassessment.RunAsync(transaction, pathways, others, BatchChanges.None);
         return report;
     }
 
