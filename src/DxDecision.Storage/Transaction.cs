@@ -67,15 +67,19 @@ public sealed class Transaction
     /// <summary>Writes the rows that all transactions share.</summary>
     internal void Finish()
     {
+        var transactionId = Guid.CreateVersion7().ToString("N");
         Write(
-            marks.Select(mark => new DriftMarkRow(
-                Guid.CreateVersion7().ToString("N"),
-                mark.Key.Assay.Pathway,
-                mark.Key.Assay.Test,
-                mark.Key.Series,
-                mark.Value,
-                mark.Key.IsLive
-            ))
+            marks.Select(
+                (mark, index) =>
+                    new DriftMarkRow(
+                        $"{transactionId}/{index}",
+                        mark.Key.Assay.Pathway,
+                        mark.Key.Assay.Test,
+                        mark.Key.Series,
+                        mark.Value,
+                        mark.Key.IsLive
+                    )
+            )
         );
         Write(Tallies.Rows(), OnConflict.Add);
         if (Events.Count > 0)

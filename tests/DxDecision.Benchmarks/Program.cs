@@ -24,6 +24,8 @@ switch (args.FirstOrDefault())
         return 0;
     case "latency":
         await LatencyBenchmark.RunAsync(seconds: Size(30));
+        return 0;
+    case "start":
         await LatencyBenchmark.StartAsync();
         return 0;
     case "flood":

@@ -13,7 +13,8 @@ internal sealed class DetectabilityDesk(PathwayCatalog catalog, Measurements mea
     /// <summary>How many of the latest results a request tries it on.</summary>
     public const int UsualHistory = 10_000;
 
-    private static readonly Bias UsualBias = new(0.1, IsRelative: true);
+    /// <summary>The assay's allowable bias, or else 10%.</summary>
+    public static Bias UsualBiasOf(WatchedAssay assay) => assay.AllowableBias ?? new(0.1, IsRelative: true);
 
     /// <param name="bias">Such as <c>3</c> or <c>-20%</c>. Without one, the assay's allowable bias, or else 10%.</param>
     public async Task<DetectabilityReport> ReportAsync(
@@ -24,7 +25,7 @@ internal sealed class DetectabilityDesk(PathwayCatalog catalog, Measurements mea
     )
     {
         var assay = await catalog.RequireAssayAsync(name, cancel);
-        var tried = bias is null ? assay.AllowableBias ?? UsualBias : Bias.Parse(bias);
+        var tried = bias is null ? UsualBiasOf(assay) : Bias.Parse(bias);
         if (tried is null or { Size: 0 } or { IsRelative: true, Size: <= -1 })
         {
             throw ApiException.BadRequest(

@@ -1,12 +1,7 @@
-using System.Net.Mime;
-using System.Text.Json;
-using DxDecision.Contracts;
-using DxDecision.Core;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
 using MassTransit;
-using MassTransit.Serialization;
 using Stopwatch = System.Diagnostics.Stopwatch;
 
 namespace DxDecision.Service.Events;
@@ -22,17 +17,18 @@ internal sealed class BusRelay(
 {
     private const int PageSize = 200;
 
-    // Saving the cursor waits its turn behind intake, so it is not done for every page. This bounds what is repeated after a crash.
+    // Saving the cursor waits its turn behind intake, so it is not done for every page. These bound what is repeated after a crash.
     private const int EventsPerSave = 2_000;
-    private static readonly string MessageType = MessageUrn.ForTypeString<DxEvent>();
-    private static readonly ContentType Json = new(MediaTypeNames.Application.Json);
-    private static readonly TimeSpan ConfirmTimeout = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan SaveEvery = TimeSpan.FromMilliseconds(500);
 
-    // How long one replica relays before it saves the cursor and gives another the chance.
-    private static readonly TimeSpan Term = TimeSpan.FromSeconds(1);
+    // How long a replica relays before it checks that it still has the lead and the broker.
+    private static readonly TimeSpan Term = TimeSpan.FromSeconds(5);
+
+    private readonly Stopwatch sinceSave = Stopwatch.StartNew();
+    private long saved;
 
     // Events that come during it are read together. Nobody outside the process waits for the bus in memory.
-    private TimeSpan ShortestWait => TimeSpan.FromMilliseconds(string.IsNullOrEmpty(settings.RabbitMq) ? 200 : 10);
+    private TimeSpan ShortestWait => TimeSpan.FromMilliseconds(string.IsNullOrEmpty(settings.RabbitMq) ? 200 : 5);
 
     /// <summary>One for each transport, so that a start without the broker cannot use up what is owed to it.</summary>
     public static string CursorOf(Settings settings) =>
@@ -43,79 +39,56 @@ internal sealed class BusRelay(
         bus.CheckHealth().Status == BusHealthStatus.Healthy
         && await Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
 
-    // The body is the CloudEvent itself, which any AMQP client can read. MassTransit's raw serializer would indent it and add facts about this host.
-    private static void AsCloudEvent(PublishContext<DxEvent> context)
-    {
-        context.MessageId = Guid.Parse(context.Message.Id);
-        context.Headers.Set(MessageHeaders.MessageType, MessageType);
-        context.Serializer = new CopyBodySerializer(
-            Json,
-            new BytesMessageBody(JsonSerializer.SerializeToUtf8Bytes(context.Message, DxJson.Options))
-        );
-    }
-
     private async Task<bool> RelayAsync(CancellationToken cancel)
     {
-        var term = Stopwatch.StartNew();
-        var saved = await log.PositionAsync(CursorOf(settings), cancel);
-        var position = saved;
+        saved = await log.PositionAsync(CursorOf(settings), cancel);
+        var publisher = new EventPublisher(bus, saved, cancel);
         try
         {
-            while (term.Elapsed < Term && position - saved < EventsPerSave && !cancel.IsCancellationRequested)
-            {
-                var logGrew = Database.LogGrew.Next;
-                var shortestWait = Task.Delay(ShortestWait, CancellationToken.None);
-                var page = await ReadAsync(position, CancellationToken.None);
-                await PublishAsync(page, cancel);
-                position = page.Position;
-                if (!page.HasMore)
-                {
-                    await Task.WhenAll(shortestWait, Signal.WaitAsync(logGrew, Term, cancel));
-                }
-            }
+            await RelayForATermAsync(publisher, cancel);
+            await publisher.FinishAsync();
         }
         finally
         {
-            if (position != saved)
-            {
-                await Database.SetCounterAsync(CursorOf(settings), position, CancellationToken.None);
-            }
+            await SaveAsync(publisher.Confirmed);
         }
 
         return true;
     }
 
-    private async Task PublishAsync(LogPage page, CancellationToken cancel)
+    private async Task RelayForATermAsync(EventPublisher publisher, CancellationToken cancel)
     {
-        // A stop lets the page finish, so that it is not published again after the restart.
-        using var timeout = new CancellationTokenSource(ConfirmTimeout);
-        await using var stopping = cancel.Register(() => timeout.CancelAfter(TimeSpan.FromSeconds(3)));
-        try
+        var term = Stopwatch.StartNew();
+        var position = saved;
+        while (term.Elapsed < Term && !cancel.IsCancellationRequested)
         {
-            // Patients go side by side, each one's events in order. An erasure names no patient, and what followed it must not overtake it.
-            foreach (
-                var phase in page
-                    .Events.GroupBy(logged => logged.Event.Type != EventTypes.AssessmentErased)
-                    .OrderBy(phase => phase.Key)
-            )
+            var logGrew = Database.LogGrew.Next;
+            var shortestWait = Task.Delay(ShortestWait, CancellationToken.None);
+            var page = await ReadAsync(position, CancellationToken.None);
+            await publisher.PublishAsync(page);
+            position = page.Position;
+
+            if (publisher.Confirmed - saved >= EventsPerSave || sinceSave.Elapsed >= SaveEvery)
             {
-                await Task.WhenAll(
-                        phase
-                            .GroupBy(logged => logged.Patient ?? logged.Event.Subject)
-                            .Select(async sequence =>
-                            {
-                                foreach (var (_, _, happened) in sequence)
-                                {
-                                    await bus.Publish(happened, AsCloudEvent, timeout.Token);
-                                }
-                            })
-                    )
-                    .WaitAsync(timeout.Token);
+                await SaveAsync(publisher.Confirmed);
+            }
+
+            if (!page.HasMore)
+            {
+                // A stop ends the wait, and then the term.
+                var more = Signal.WaitAsync(logGrew, SaveEvery, cancel);
+                await Task.WhenAll(shortestWait, more).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
-        catch (Exception error) when (!cancel.IsCancellationRequested)
+    }
+
+    private async Task SaveAsync(long confirmed)
+    {
+        if (confirmed != saved)
         {
-            throw new OutageException($"The broker has not confirmed the events ({error.GetType().Name}).", error);
+            await Database.SetCounterAsync(CursorOf(settings), confirmed, CancellationToken.None);
+            saved = confirmed;
+            sinceSave.Restart();
         }
     }
 
@@ -123,7 +96,7 @@ internal sealed class BusRelay(
     {
         try
         {
-            return await log.ReadAsync(position, PageSize, EventFilter.All, cancel);
+            return await log.FollowAsync(position, PageSize, cancel);
         }
         catch (LostCursorException)
         {

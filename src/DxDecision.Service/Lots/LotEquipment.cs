@@ -28,8 +28,9 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
         foreach (var id in tests)
         {
             var assay = await catalog.RequireAssayAsync(new(pathway, id), cancel);
-            lots = [.. lots.Union(await results.LotsAsync(assay, null, cancel))];
-            devices = [.. devices.Union(await results.DevicesAsync(assay, cancel))];
+            var own = await results.EquipmentAsync(assay, null, cancel);
+            lots = [.. lots.Union(own.Lots)];
+            devices = [.. devices.Union(own.Devices)];
         }
 
         Require("lot", lot, lots);

@@ -12,24 +12,34 @@ public sealed record LotUse(string Lot, DateTimeOffset First, DateTimeOffset Las
 public sealed class LotResults(Database database)
 {
     /// <summary>The lots that the calendar or the results name, in order of first use.</summary>
-    public async Task<List<string>> LotsAsync(WatchedAssay assay, string? device, CancellationToken cancel)
+    public async Task<List<string>> LotsAsync(WatchedAssay assay, string? device, CancellationToken cancel) =>
+        (await EquipmentAsync(assay, device, cancel)).Lots;
+
+    /// <summary>The lots as <see cref="LotsAsync"/> gives them, and the analysers in order of name, from one pass over the results.</summary>
+    public async Task<(List<string> Lots, List<string> Devices)> EquipmentAsync(
+        WatchedAssay assay,
+        string? device,
+        CancellationToken cancel
+    )
     {
         await using var db = database.Open();
-        var named = await Rows(db, assay, device)
-            .Where(row => row.Lot != null)
-            .GroupBy(row => row.Lot!)
-            .Select(lot => new { Lot = lot.Key, From = lot.Min(row => row.Time) })
+        var uses = await Rows(db, assay, device)
+            .GroupBy(row => new { row.Lot, row.Device })
+            .Select(same => new
+            {
+                same.Key.Lot,
+                same.Key.Device,
+                From = same.Min(row => row.Time),
+            })
             .ToListAsync(cancel);
-        return
-        [
-            .. ChangesOn(assay, device)
-                .Select(change => new { change.Lot, change.From })
-                .Concat(named)
-                .OrderBy(use => use.From)
-                .ThenBy(use => use.Lot, StringComparer.Ordinal)
-                .Select(use => use.Lot)
-                .Distinct(),
-        ];
+        var lots = ChangesOn(assay, device)
+            .Select(change => (Lot: (string?)change.Lot, change.From))
+            .Concat(uses.Select(use => (use.Lot, use.From)))
+            .OrderBy(use => use.From)
+            .ThenBy(use => use.Lot, StringComparer.Ordinal)
+            .Select(use => use.Lot);
+        var devices = uses.Select(use => use.Device).Order(StringComparer.Ordinal);
+        return ([.. lots.OfType<string>().Distinct()], [.. devices.OfType<string>().Distinct()]);
     }
 
     /// <summary>The lot that this one replaced in the calendar, else the one first used before it; null for none.</summary>
@@ -42,16 +52,8 @@ public sealed class LotResults(Database database)
     }
 
     /// <summary>The analysers that the results name, in order of name.</summary>
-    public async Task<List<string>> DevicesAsync(WatchedAssay assay, CancellationToken cancel)
-    {
-        await using var db = database.Open();
-        return await Rows(db, assay, null)
-            .Select(row => row.Device!)
-            .Where(device => device != null)
-            .Distinct()
-            .OrderBy(device => device)
-            .ToListAsync(cancel);
-    }
+    public async Task<List<string>> DevicesAsync(WatchedAssay assay, CancellationToken cancel) =>
+        (await EquipmentAsync(assay, null, cancel)).Devices;
 
     /// <summary>Each lot that has results in a period, by its own name or by the calendar, in order of first use.</summary>
     public async Task<List<LotUse>> UsesAsync(
@@ -108,7 +110,10 @@ public sealed class LotResults(Database database)
         await using var db = database.Open();
         return new(
             device,
-            await LatestFirst(Rows(db, assay, device), assay).Take(ResultGroup.MaxResults).ToListAsync(cancel)
+            await MeasurementSeries
+                .LatestFirst(Rows(db, assay, device), assay, cancel)
+                .Take(ResultGroup.MaxResults)
+                .ToListAsync(cancel)
         );
     }
 
@@ -119,7 +124,7 @@ public sealed class LotResults(Database database)
         var candidates = PeriodOf(assay, lot, device) is var (from, until)
             ? rows.Where(row => row.Lot == lot || (row.Lot == null && row.Time >= from && row.Time < until))
             : rows.Where(row => row.Lot == lot);
-        var results = LatestFirst(candidates, assay).Where(result => result.Lot == lot);
+        var results = MeasurementSeries.LatestFirst(candidates, assay, cancel).Where(result => result.Lot == lot);
         return new(lot, await results.Take(ResultGroup.MaxResults).ToListAsync(cancel));
     }
 
@@ -129,12 +134,6 @@ public sealed class LotResults(Database database)
         var rows = db.Measurements.Where(row => row.Assay == key);
         return device is null ? rows : rows.Where(row => row.Device == device);
     }
-
-    private static IAsyncEnumerable<Measured> LatestFirst(IQueryable<MeasurementRow> rows, WatchedAssay assay) =>
-        rows.OrderByDescending(row => row.Time)
-            .ThenByDescending(row => row.Id)
-            .AsAsyncEnumerable()
-            .Select(row => row.ToMeasured(assay.Calendar));
 
     private static IEnumerable<LotChange> ChangesOn(WatchedAssay assay, string? device) =>
         assay.Calendar.Changes.Where(change => device is null || change.Device is null || change.Device == device);

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
@@ -16,6 +17,37 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
     {
         var key = MeasurementRow.KeyOf(assay.Name);
         return db.Measurements.Where(row => row.Assay == key);
+    }
+
+    /// <summary>Reads a page at a time, so that a caller who stops early does not have the database send the rest.</summary>
+    public static async IAsyncEnumerable<Measured> LatestFirst(
+        IQueryable<MeasurementRow> rows,
+        WatchedAssay assay,
+        [EnumeratorCancellation] CancellationToken cancel = default
+    )
+    {
+        const int RowsPerPage = 5_000;
+        var remaining = rows;
+        while (true)
+        {
+            var page = await remaining
+                .OrderByDescending(row => row.Time)
+                .ThenByDescending(row => row.Id)
+                .Take(RowsPerPage)
+                .ToListAsync(cancel);
+            foreach (var row in page)
+            {
+                yield return row.ToMeasured(assay.Calendar);
+            }
+
+            if (page.Count < RowsPerPage)
+            {
+                yield break;
+            }
+
+            var last = page[^1];
+            remaining = rows.Where(row => row.Time <= last.Time && (row.Time < last.Time || row.Id < last.Id));
+        }
     }
 
     public override async Task<Replay> ReplayAsync(DxContext db, ReplayOptions options, CancellationToken cancel)

@@ -36,6 +36,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
     {
         await using var db = database.Open();
         var rows = await db.Assays.ToDictionaryAsync(row => new AssayName(row.Pathway, row.Test), cancel);
+        var quiet = await VolumeMonitor.QuietAsync(db, rows.Values, cancel);
         Dictionary<WatchedAssay, AssayStatus> statuses = [];
         foreach (var assay in assays)
         {
@@ -44,9 +45,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
                 row is null ? WatchProgress.None : DxJson.Read<WatchProgress>(row.Progress),
                 settings
             );
-            statuses[assay] = await VolumeMonitor.QuietSinceAsync(db, row, cancel) is { } last
-                ? status.QuietSince(last)
-                : status;
+            statuses[assay] = row is { LastResult: { } last } && quiet.Contains(row) ? status.QuietSince(last) : status;
         }
 
         return statuses;
@@ -100,10 +99,8 @@ public sealed class Measurements(Database database, DriftSettings settings)
         rows = filter.Lot is { } lot ? rows.Where(row => row.Lot == lot || row.Lot == null) : rows;
         rows = filter.Device is { } device ? rows.Where(row => (row.Device ?? "") == device) : rows;
 
-        var found = await rows.OrderByDescending(row => row.Time)
-            .ThenByDescending(row => row.Id)
-            .AsAsyncEnumerable()
-            .Select(row => row.ToMeasured(assay.Calendar))
+        var found = await MeasurementSeries
+            .LatestFirst(rows, assay, cancel)
             .Where(result => IsIn(filter, result))
             .Take(most)
             .ToListAsync(cancel);

@@ -46,15 +46,23 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
     }
 
     /// <summary>The time of an assay's last result, if the silence since has raised an alarm, open or not.</summary>
-    internal static async Task<DateTimeOffset?> QuietSinceAsync(DxContext db, AssayRow? row, CancellationToken cancel)
-    {
-        if (row?.LastResult is not { } last)
-        {
-            return null;
-        }
+    internal static async Task<DateTimeOffset?> QuietSinceAsync(
+        DxContext db,
+        AssayRow? row,
+        CancellationToken cancel
+    ) => row is not null && (await QuietAsync(db, [row], cancel)).Count > 0 ? row.LastResult : null;
 
-        var id = IdOf(row, last);
-        return await db.Alarms.AnyAsync(alarm => alarm.Id == id, cancel) ? last : null;
+    /// <summary>Those of some assays for which <see cref="QuietSinceAsync"/> gives a time.</summary>
+    internal static async Task<HashSet<AssayRow>> QuietAsync(
+        DxContext db,
+        IEnumerable<AssayRow> rows,
+        CancellationToken cancel
+    )
+    {
+        var byAlarmId = rows.Where(row => row.LastResult is not null)
+            .ToDictionary(row => IdOf(row, row.LastResult!.Value));
+        var raised = await db.Ask<AlarmRow>(nameof(AlarmRow.Id), byAlarmId.Keys).RowsAsync(cancel);
+        return [.. raised.Select(alarm => byAlarmId[alarm.Id])];
     }
 
     // One silence has one id, so an alarm that a person has cleared is not raised again.

@@ -86,6 +86,26 @@ public sealed class EventLog(Database database)
             cancel
         );
 
+    /// <summary>
+    /// Like <see cref="ReadAsync(long?, int, EventFilter, CancellationToken)"/> with no filter, for a reader who keeps up with the
+    /// log. When the very next event is there, nothing can have been lost, and one statement does the work.
+    /// </summary>
+    public async Task<LogPage> FollowAsync(long after, int limit, CancellationToken cancel)
+    {
+        await using (var db = database.Open())
+        {
+            var next = db.Events.Where(row => row.Position > after && row.Position <= after + limit);
+            var found = await WithRevisions(db, next).ToListAsync(cancel);
+            if (found.Count > 0 && found[0].Row.Position == after + 1)
+            {
+                var last = found[^1].Row.Position;
+                return new(await ToEventsAsync(db, found, cancel), last, HasMore: last == after + limit);
+            }
+        }
+
+        return await ReadAsync(after, limit, EventFilter.All, cancel);
+    }
+
     private static async Task<List<LoggedEvent>> ReadAsync(
         DxContext db,
         IQueryable<EventRow> wanted,
@@ -93,26 +113,33 @@ public sealed class EventLog(Database database)
         CancellationToken cancel
     )
     {
-        var rows = await wanted
-            .OrderBy(row => row.Position)
-            .Take(limit)
-            .LeftJoin(
-                db.Revisions,
-                row => new { Id = row.Subject, row.Revision },
-                revision => new { Id = revision.EpisodeId, revision.Revision },
-                (row, revision) => new { Row = row, Revision = revision }
-            )
-            .OrderBy(found => found.Row.Position)
-            .ToListAsync(cancel);
-        var doubts = await Doubts.ReadAsync(
-            db,
-            [.. rows.Where(found => found.Row.Data is null).Select(found => found.Row.Subject)],
-            cancel
-        );
-        var versions = rows.Select(found => found.Revision?.PathwayVersion).OfType<string>();
+        var found = await WithRevisions(db, wanted.OrderBy(row => row.Position).Take(limit)).ToListAsync(cancel);
+        return await ToEventsAsync(db, found, cancel);
+    }
+
+    private static IQueryable<FoundEvent> WithRevisions(DxContext db, IQueryable<EventRow> events) =>
+        from row in events
+        join revision in db.Revisions
+            on new { Id = row.Subject, row.Revision } equals new { Id = revision.EpisodeId, revision.Revision }
+            into own
+        from revision in own.DefaultIfEmpty()
+        orderby row.Position
+        select new FoundEvent(row, revision, db.Alarms.Any(Doubts.MayCastDoubt));
+
+    private static async Task<List<LoggedEvent>> ToEventsAsync(
+        DxContext db,
+        List<FoundEvent> found,
+        CancellationToken cancel
+    )
+    {
+        var mayBeDoubted = found
+            .Where(one => one.IsAnyAlarmInForce && one.Row.Data is null)
+            .Select(one => one.Row.Subject);
+        var doubts = await Doubts.ReadAsync(db, [.. mayBeDoubted], cancel);
+        var versions = found.Select(one => one.Revision?.PathwayVersion).OfType<string>();
         var packer = await AssessmentPacker.ForAsync(db, versions, cancel);
-        return rows.ConvertAll(found =>
-            Warned(found.Row, found.Revision is { } revision ? packer.Unpack(revision) : null, doubts)
+        return found.ConvertAll(one =>
+            Warned(one.Row, one.Revision is null ? null : packer.Unpack(one.Revision), doubts)
         );
     }
 
@@ -170,4 +197,6 @@ public sealed class EventLog(Database database)
             }
         );
     }
+
+    private sealed record FoundEvent(EventRow Row, RevisionRow? Revision, bool IsAnyAlarmInForce);
 }

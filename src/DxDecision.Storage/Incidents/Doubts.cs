@@ -1,3 +1,4 @@
+using System.Linq.Expressions;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
@@ -13,13 +14,16 @@ internal sealed class Doubts(
     HashSet<(string? Incident, string Assessment)> settled
 )
 {
+    public static readonly Expression<Func<AlarmRow, bool>> MayCastDoubt = row =>
+        row.Until == null || row.KeepsWarnings;
+
     public static async Task<Doubts> ReadAsync(DxContext db, List<string> assessments, CancellationToken cancel)
     {
         var rows =
             assessments.Count == 0
                 ? []
                 : await db
-                    .Alarms.Where(row => row.Until == null || row.KeepsWarnings)
+                    .Alarms.Where(MayCastDoubt)
                     .OrderBy(row => row.Id)
                     .Select(row => new
                     {

@@ -5,7 +5,8 @@ namespace DxDecision.Benchmarks.Speed;
 /// <summary>A sender that waits for each answer before it sends the next message, as a rest-hook or an MLLP feed does.</summary>
 internal static class OneAtATimeBenchmark
 {
-    private const int WarmUp = 1_000;
+    // The runtime is still compiling until about then.
+    private const int WarmUp = 2_000;
 
     public static async Task RunAsync(int count)
     {
