@@ -5,7 +5,8 @@ internal static class Sorted
     /// <summary>By binary search, how many items from the first pass a test that holds for a leading run of them.</summary>
     public static int Leading<T>(this IReadOnlyList<T> items, Func<T, bool> test)
     {
-        var (low, high) = (0, items.Count);
+        var low = 0;
+        var high = items.Count;
         while (low < high)
         {
             var middle = (low + high) / 2;

@@ -22,7 +22,8 @@ public static class StableId
             room += 11 + Encoding.UTF8.GetMaxByteCount(part?.Length ?? 0);
         }
 
-        var (text, length) = (ArrayPool<byte>.Shared.Rent(room), 0);
+        var text = ArrayPool<byte>.Shared.Rent(room);
+        var length = 0;
         foreach (var part in parts)
         {
             Utf8.TryWrite(text.AsSpan(length), CultureInfo.InvariantCulture, $"{part?.Length ?? 0}:", out var prefix);

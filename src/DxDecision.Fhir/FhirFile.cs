@@ -94,15 +94,20 @@ public sealed class FhirFile(string path, ReadSettings settings) : IEntryFile
         }
 
         start = BodyDecoder.WithoutMark(start);
-        return start.Span.StartsWith("<"u8) ? Bundle(isXml: true)
-            : JsonBody.IsNdjson(start) ? Lines()
-            : Bundle(isXml: false);
+        if (start.Span.StartsWith("<"u8))
+        {
+            return Bundle(isXml: true);
+        }
+
+        return JsonBody.IsNdjson(start) ? Lines() : Bundle(isXml: false);
     }
 
     private IEnumerable<IntakeEntry> Lines()
     {
         using var text = Open();
-        var (buffer, filled, line) = (new byte[LineBlock], 0, 0);
+        var buffer = new byte[LineBlock];
+        var filled = 0;
+        var line = 0;
         for (var last = false; !last; )
         {
             filled += text.ReadAtLeast(buffer.AsSpan(filled), buffer.Length - filled, throwOnEndOfStream: false);
@@ -142,7 +147,8 @@ public sealed class FhirFile(string path, ReadSettings settings) : IEntryFile
             foreach (var (slot, item) in (isXml ? XmlEntries(text, scope) : splitter.Items()).Index())
             {
                 using var document = JsonBody.Parse(BodyDecoder.Decode(item));
-                var (node, collector) = (new Node(document.RootElement), new EntryCollector(settings, int.MaxValue));
+                var node = new Node(document.RootElement);
+                var collector = new EntryCollector(settings, int.MaxValue);
                 if (pass == 1)
                 {
                     scope.Add(node);
@@ -162,7 +168,8 @@ public sealed class FhirFile(string path, ReadSettings settings) : IEntryFile
                 }
             }
 
-            (isArray, scope.Type) = (splitter.IsArray, splitter.BundleType ?? scope.Type);
+            isArray = splitter.IsArray;
+            scope.Type = splitter.BundleType ?? scope.Type;
         }
     }
 

@@ -38,9 +38,7 @@ public static class FhirReader
             var isXml = text.Span.StartsWith("<"u8);
             var collector = new EntryCollector(settings, limit);
             var read =
-                text.IsEmpty ? Empty(collector, target)
-                : !isXml && target is null && JsonBody.IsNdjson(text) ? Lines(text, collector)
-                : Document(isXml ? XmlToJson.Convert(text) : text, collector, target, limit);
+                text switch { { IsEmpty: true } => Empty(collector, target), _ when isXml => Document(XmlToJson.Convert(text), collector, target, limit), _ when target is null && JsonBody.IsNdjson(text) => Lines(text, collector), _ => Document(text, collector, target, limit), };
             return read with
             {
                 IsXml = isXml,
@@ -109,7 +107,8 @@ public static class FhirReader
             return new() { Shape = MessageShape.Lines };
         }
 
-        var (type, id) = (root["resourceType"].Text, root["id"].Text);
+        var type = root["resourceType"].Text;
+        var id = root["id"].Text;
         if (target is var (urlType, urlId) && (type != urlType || (id ?? urlId) != urlId))
         {
             throw new UnreadableException(

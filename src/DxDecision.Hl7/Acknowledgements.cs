@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using DxDecision.Hl7.Segments;
 using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7;

@@ -1,5 +1,6 @@
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
@@ -18,12 +19,16 @@ public sealed class Database : IAsyncDisposable
     private readonly Provider provider;
     private readonly TimeProvider clock;
 
-    private Database(Func<Provider> create, TimeProvider clock) => (provider, this.clock) = (create(), clock);
+    private Database(Func<Provider> create, TimeProvider clock)
+    {
+        provider = create();
+        this.clock = clock;
+    }
 
     /// <summary>Set whenever events have been committed, by this replica or by one that it listens to.</summary>
     public Signal LogGrew { get; } = new();
 
-    public DateTimeOffset Now => Storable(clock.GetUtcNow());
+    public DateTimeOffset Now => StoredTime.Of(clock.GetUtcNow());
 
     public static Database Sqlite(string directory, TimeProvider clock)
     {
@@ -39,10 +44,6 @@ public sealed class Database : IAsyncDisposable
 
     public static Database Postgres(string connectionString, TimeProvider clock) =>
         new(() => new PostgresProvider(connectionString), clock);
-
-    /// <summary>In UTC and whole microseconds, as both providers give it back.</summary>
-    public static DateTimeOffset Storable(DateTimeOffset time) =>
-        new(time.UtcTicks - (time.UtcTicks % 10), TimeSpan.Zero);
 
     /// <summary>For reading. Writes go through <see cref="WriteAsync"/>.</summary>
     public DxContext Open() => provider.Open();
@@ -140,14 +141,6 @@ public sealed class Database : IAsyncDisposable
         new Upgrade(this, provider, tell, cancel).RunAsync(isAllowed: upgrade);
 
     public ValueTask DisposeAsync() => provider.DisposeAsync();
-
-    // A test checks that the migrations match the model, which spares every start the comparison.
-    internal static DbContextOptionsBuilder Configure(DbContextOptionsBuilder builder) =>
-        builder
-            .UseSnakeCaseNamingConvention()
-            .AddInterceptors(StatementQueue.SendsBeforeQueries)
-            .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
-            .ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
 
     private static IEnumerable<Exception> Causes(Exception? error)
     {

@@ -3,6 +3,7 @@ using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
@@ -119,7 +120,8 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
             .Versions.OrderByDescending(row => row.Key)
             .ThenByDescending(row => row.Arrival)
             .FirstOrDefaultAsync(cancel);
-        var (key, arrival) = (last?.Key ?? "", last?.Arrival ?? 0);
+        var key = last?.Key ?? "";
+        var arrival = last?.Arrival ?? 0;
         var plain = await db.Set<PlainVersionRow>()
             .Where(row => row.Key.CompareTo(key) >= 0 && (row.Key != key || row.Arrival > arrival))
             .OrderBy(row => row.Key)
@@ -137,7 +139,8 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
             .Revisions.OrderByDescending(row => row.EpisodeId)
             .ThenByDescending(row => row.Revision)
             .FirstOrDefaultAsync(cancel);
-        var (episode, revision) = (last?.EpisodeId ?? "", last?.Revision ?? 0);
+        var episode = last?.EpisodeId ?? "";
+        var revision = last?.Revision ?? 0;
         var plain = await db.Set<PlainRevisionRow>()
             .Where(row =>
                 row.EpisodeId.CompareTo(episode) >= 0 && (row.EpisodeId != episode || row.Revision > revision)

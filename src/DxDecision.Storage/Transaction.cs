@@ -1,6 +1,7 @@
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage;
@@ -15,8 +16,13 @@ public sealed class Transaction
     private readonly Provider provider;
     private readonly Dictionary<(AssayName Assay, Series Series, bool IsLive), DateTimeOffset> marks = [];
 
-    internal Transaction(DxContext context, Provider provider, DateTimeOffset now, CancellationToken cancel) =>
-        (Db, this.provider, Now, Cancel) = (context, provider, now, cancel);
+    internal Transaction(DxContext context, Provider provider, DateTimeOffset now, CancellationToken cancel)
+    {
+        Db = context;
+        this.provider = provider;
+        Now = now;
+        Cancel = cancel;
+    }
 
     public DxContext Db { get; }
 

@@ -1,5 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Benchmarks;
 

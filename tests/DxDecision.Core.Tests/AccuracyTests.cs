@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using CsCheck;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 using MathNet.Numerics.Distributions;
 
 namespace DxDecision.Core.Tests;

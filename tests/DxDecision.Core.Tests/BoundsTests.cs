@@ -1,6 +1,7 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 using TestResult = DxDecision.Core.Pathways.TestResult;
 
 namespace DxDecision.Core.Tests;

@@ -1,5 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
 using static DxDecision.Testing.SimulatedAssay;
 using TestResult = DxDecision.Core.Pathways.TestResult;
 

@@ -1,6 +1,6 @@
 using DxDecision.Core.Assessments;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
 
 namespace DxDecision.Core.Tests;
 

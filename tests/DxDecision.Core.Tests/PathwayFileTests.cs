@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Core.Assessments;
+using DxDecision.Core.PathwayFiles;
 using Json.Schema;
 using YamlDotNet.Serialization;
 

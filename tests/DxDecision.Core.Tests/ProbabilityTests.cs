@@ -1,5 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 using DxDecision.Core.Probabilities;
 
 namespace DxDecision.Core.Tests;

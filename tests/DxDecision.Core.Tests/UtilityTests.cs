@@ -1,5 +1,6 @@
 using CsCheck;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Tests;
 

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using DxDecision.Core.Intake;
+using DxDecision.Fhir.Bodies;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Fhir.Tests;

@@ -1,5 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
 using static DxDecision.Testing.Make;
 using TestResult = DxDecision.Core.Pathways.TestResult;
 
@@ -35,7 +36,7 @@ public class EpisodeTests
     {
         void Held(string warning, params object[] results)
         {
-            var feed = new Feed(Pathway.Replace("0.15", "0.02", StringComparison.Ordinal)).Send(results);
+            var feed = new Feed(Make.Pathway.Replace("0.15", "0.02", StringComparison.Ordinal)).Send(results);
             Assert.Equal(Decision.Test, feed.Only.Decision);
             Assert.Contains(warning, feed.Warnings);
             Assert.True(feed.Only.Probability < 0.03);
@@ -192,7 +193,7 @@ public class EpisodeTests
     [Fact]
     public void Follow_up_counts_as_disease_free_only_if_asked_for_complete_and_clean()
     {
-        var feed = new Feed($"{Pathway}\n  diseaseFreeAfter: 100d").Send(Marker("o", "p", 100));
+        var feed = new Feed($"{Make.Pathway}\n  diseaseFreeAfter: 100d").Send(Marker("o", "p", 100));
         Assert.Equal((Truth.Unverified, Day(100)), (feed.Episodes[0].Truth, $"{feed.Episodes[0].ChangesAt:s}Z"));
         feed.Now = feed.Now.AddDays(30);
         Assert.Equal([Truth.DiseaseFree], Truths(feed));
@@ -225,7 +226,7 @@ public class EpisodeTests
     {
         var feed = new Feed().Send(Marker("o", "p", 3000));
         var ours = Output
-            .RiskAssessments.One(feed.Only, Core.Pathways.Files.PathwayFile.Read(Pathway).Pathway, xml: false)
+            .RiskAssessments.One(feed.Only, Core.PathwayFiles.PathwayFile.Read(Make.Pathway).Pathway, xml: false)
             .Body.ToArray();
         Assert.Equal(0.15, feed.Send(ours).Only.PretestProbability);
     }
@@ -237,7 +238,7 @@ public class EpisodeTests
         Assert.Equal((0.99, 0.15), (late.Only.Probability, late.Episodes[0].BlindProbability));
         Assert.Contains("estimate-after-result", late.Warnings);
 
-        var scanIsReference = new Feed(Pathway.Replace("11268-0", "36147-7", StringComparison.Ordinal)).Send(
+        var scanIsReference = new Feed(Make.Pathway.Replace("11268-0", "36147-7", StringComparison.Ordinal)).Send(
             Marker("o", "p", 600),
             Scan("s", "p", "positive")
         );
@@ -246,7 +247,7 @@ public class EpisodeTests
             (scanIsReference.Episodes[0].Truth, scanIsReference.Episodes[0].BlindProbability)
         );
 
-        var sameDay = new Feed(Pathway.Replace("icd10|C*", "snomed|59282003", StringComparison.Ordinal)).Send(
+        var sameDay = new Feed(Make.Pathway.Replace("icd10|C*", "snomed|59282003", StringComparison.Ordinal)).Send(
             Marker("o", "p", 600),
             Diagnosis("c", "p", "confirmed", "2026-03-01")
         );

@@ -2,8 +2,8 @@ using System.Text;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
 
 namespace DxDecision.Fhir.Tests;
 

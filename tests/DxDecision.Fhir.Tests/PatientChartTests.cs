@@ -1,4 +1,5 @@
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 using static DxDecision.Testing.Charts;
 using static DxDecision.Testing.Make;
 
@@ -267,8 +268,7 @@ public class PatientChartTests
     )
     {
         var feed = new Feed(
-            Pathway
-                .Replace(
+            Make.Pathway.Replace(
                     "[\"urn:example:score|wells\"], above: 6",
                     "[loinc|8310-5], unit: Cel, from: 39",
                     StringComparison.Ordinal
@@ -309,7 +309,7 @@ public class PatientChartTests
     [InlineData("", "{ 'clinicalStatus': { 'text': 'relapse' }, 'abatementDateTime': '2026-01-01' }", true)]
     public void An_earlier_diagnosis_is_known_until_it_ends_or_lapses(string setting, string written, bool isKnown)
     {
-        var feed = new Feed($"{Pathway}\n  {setting}").Send(Confirmed(Embolism, -200).With(written), DDimer(100));
+        var feed = new Feed($"{Make.Pathway}\n  {setting}").Send(Confirmed(Embolism, -200).With(written), DDimer(100));
         Assert.Equal(isKnown ? Decision.Test : Decision.RuleOut, feed.Only.Decision);
         Assert.Equal(isKnown, feed.Warnings.Contains("known-disease"));
     }
@@ -362,10 +362,9 @@ public class PatientChartTests
     [InlineData(null, 1)]
     public void Not_reverses_a_when_and_leaves_an_unknown_unknown(string sex, int episodes)
     {
-        var feed = new Feed($"{Pathway}\nappliesWhen: {{ any: [{{ not: {{ any: [{{ sex: female }}] }} }}] }}").Send(
-            Patient("p", sex: sex),
-            DDimer(100)
-        );
+        var feed = new Feed(
+            $"{Make.Pathway}\nappliesWhen: {{ any: [{{ not: {{ any: [{{ sex: female }}] }} }}] }}"
+        ).Send(Patient("p", sex: sex), DDimer(100));
         Assert.Equal(episodes, feed.Episodes.Count);
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Fhir.Tests;
@@ -11,8 +12,7 @@ public class TextCodeTests
 
     private static Feed Mapped() =>
         new(
-            Pathway
-                .Replace("[loinc|48065-7]", "[loinc|48065-7, text|D-Dimer FEU]", StringComparison.Ordinal)
+            Make.Pathway.Replace("[loinc|48065-7]", "[loinc|48065-7, text|D-Dimer FEU]", StringComparison.Ordinal)
                 .Replace("[loinc|36147-7]", "[text|CT angiogram]", StringComparison.Ordinal)
                 .Replace("icd10|I26*", "text|Pulmonary embolism", StringComparison.Ordinal)
         );

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
 using static DxDecision.Testing.Charts;
 using static DxDecision.Testing.Make;
 
@@ -10,7 +11,7 @@ namespace DxDecision.Fhir.Tests;
 /// <summary>What verifies an episode, with diagnoses as EHRs write them.</summary>
 public class VerificationTests
 {
-    private const string WithFollowUp = $"{Pathway}\n  diseaseFreeAfter: 90d";
+    private const string WithFollowUp = $"{Make.Pathway}\n  diseaseFreeAfter: 90d";
 
     private static Counts Tally(Feed feed, string test) =>
         Counts.Sum(

@@ -1,3 +1,5 @@
+using DxDecision.Hl7.Segments;
+
 namespace DxDecision.Hl7.Tests;
 
 public class AnswerTests

@@ -2,10 +2,11 @@ using System.Text;
 using System.Text.RegularExpressions;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
 using DxDecision.Core.Readings;
 using DxDecision.Fhir;
+using DxDecision.Hl7.Segments;
 
 namespace DxDecision.Hl7.Tests;
 

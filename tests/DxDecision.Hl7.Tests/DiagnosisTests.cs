@@ -1,4 +1,6 @@
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
+using DxDecision.Hl7.Segments;
 
 namespace DxDecision.Hl7.Tests;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using DxDecision.Core;
+using DxDecision.Hl7.Segments;
 
 namespace DxDecision.Hl7.Tests;
 

@@ -1,6 +1,7 @@
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Hl7.Tests;
 

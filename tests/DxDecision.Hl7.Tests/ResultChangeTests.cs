@@ -1,3 +1,5 @@
+using DxDecision.Hl7.Segments;
+
 namespace DxDecision.Hl7.Tests;
 
 /// <summary>Which stored result a message speaks of, and what it does to it.</summary>

@@ -2,6 +2,7 @@ using System.Text;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using DxDecision.Hl7.Segments;
 
 namespace DxDecision.Hl7.Tests;
 

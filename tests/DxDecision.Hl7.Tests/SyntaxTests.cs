@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using DxDecision.Core;
+using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7.Tests;
 

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.RegularExpressions;
 using DxDecision.Core;
+using DxDecision.Service.Access;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using Microsoft.AspNetCore.Authorization;

@@ -214,11 +214,7 @@ public class IncidentTests
         ];
         await service
             .Services.GetRequiredService<Database>()
-            .SaveAsync(
-                Array.ConvertAll(alarms, AlarmRow.Of),
-                Storage.Providers.OnConflict.Fail,
-                CancellationToken.None
-            );
+            .SaveAsync(Array.ConvertAll(alarms, AlarmRow.Of), Storage.Model.OnConflict.Fail, CancellationToken.None);
 
         await service.RestartAsync();
         await Shell.UntilAsync(async () => (await GroupsAsync(service)).SequenceEqual(["ab", "c"]), "the incidents");

@@ -12,7 +12,8 @@ public class LongRecordTests
 {
     private const string Salt = "2951-2";
     private const int Steps = 10;
-    private const string Chemistry = $"id: chemistry\ntitle: Chemistry\nassays:\n  - {{ id: salt, codes: [loinc|{Salt}], unit: mmol/L }}";
+    private const string Chemistry =
+        $"id: chemistry\ntitle: Chemistry\nassays:\n  - {{ id: salt, codes: [loinc|{Salt}], unit: mmol/L }}";
 
     private static readonly Func<string, string, string, JsonObject>[] Happenings =
     [
@@ -23,7 +24,8 @@ public class LongRecordTests
         (id, patient, time) => OfSample(Watched(id, patient, time)).With("status", "preliminary"),
         (id, patient, time) => Watched($"again-{patient}", patient, time),
         (id, patient, time) => Watched($"again-{patient}", patient, time).With("status", "entered-in-error"),
-        (id, patient, time) => Watched(id, patient, time).With($"{{ 'encounter': {{ 'reference': 'Encounter/{patient}' }} }}"),
+        (id, patient, time) =>
+            Watched(id, patient, time).With($"{{ 'encounter': {{ 'reference': 'Encounter/{patient}' }} }}"),
         (id, patient, time) => Watched(id, patient, time).On(patient),
         (id, patient, time) => Result(id, patient, Salt, time).With("resourceType", "DiagnosticReport"),
         (id, patient, time) => Marker(id, patient, 900, time),
@@ -32,7 +34,10 @@ public class LongRecordTests
         (id, patient, time) => Patient(patient, "1940-01-01", "female"),
         (id, patient, time) => Patient(patient).MergedInto($"{patient[..^1]}0"),
         (id, patient, time) => Device(patient, $"lot-{id}"),
-        (id, patient, time) => Json($"{{ 'resourceType': 'Encounter', 'id': '{patient}', 'class': {{ 'code': 'IMP' }}, 'subject': {{ 'reference': 'Patient/{patient}' }} }}"),
+        (id, patient, time) =>
+            Json(
+                $"{{ 'resourceType': 'Encounter', 'id': '{patient}', 'class': {{ 'code': 'IMP' }}, 'subject': {{ 'reference': 'Patient/{patient}' }} }}"
+            ),
     ];
 
     [Theory]
@@ -45,7 +50,10 @@ public class LongRecordTests
 
         for (var turn = 0; turn < Steps; turn++)
         {
-            var resources = charts.Select((chart, patient) => Happenings[chart[turn].Item1]($"r{patient}-{turn}", $"p{patient}", Day(chart[turn].Item2)));
+            var resources = charts.Select(
+                (chart, patient) =>
+                    Happenings[chart[turn].Item1]($"r{patient}-{turn}", $"p{patient}", Day(chart[turn].Item2))
+            );
             await service.SendAsync(Lines(resources));
             await service.VerifyAsync();
         }
@@ -86,9 +94,11 @@ public class LongRecordTests
         Assert.Equal(0, await SettledAsync(service));
     }
 
-    private static JsonObject Watched(string id, string patient, string time) => Number(id, patient, Salt, 140, "mmol/L", time);
+    private static JsonObject Watched(string id, string patient, string time) =>
+        Number(id, patient, Salt, 140, "mmol/L", time);
 
-    private static JsonObject OfSample(JsonObject result) => result.With("{ 'specimen': { 'reference': 'Specimen/one' } }");
+    private static JsonObject OfSample(JsonObject result) =>
+        result.With("{ 'specimen': { 'reference': 'Specimen/one' } }");
 
     private static async Task<TestService> StartAsync(Store store)
     {

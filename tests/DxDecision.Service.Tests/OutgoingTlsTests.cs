@@ -1,4 +1,6 @@
 using System.Net;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
 using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Authentication.JwtBearer;

@@ -1,7 +1,7 @@
 using DxDecision.Core.Facts;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
-using DxDecision.Service.Pathways.Editor;
+using DxDecision.Service.Editor;
 
 namespace DxDecision.Service.Tests;
 

@@ -265,7 +265,7 @@ public class RealChartTests
             var isDiseased = i % 5 == 0;
             var isPositive = isDiseased ? i % 30 != 0 : i % 30 == 1;
             yield return CtScan(isPositive ? "positive" : "negative", day, $"p{i}");
-            if (recording.Verify(random, isDiseased, isPositive) != Core.Assessments.Truth.Unverified)
+            if (recording.Verify(random, isDiseased, isPositive) != Core.Pathways.Truth.Unverified)
             {
                 yield return isDiseased ? Confirmed(Embolism, day + 1, $"p{i}") : Refuted(Embolism, day + 1, $"p{i}");
             }

@@ -159,7 +159,7 @@ public class RemovalTests
 
         service.Clock.Ahead = TimeSpan.FromDays(40);
         await service.SendAsync(Lines([Scan("c", "returns", "negative"), "{ new"]));
-        await service.Services.GetRequiredService<RetentionService>().ApplyAsync(CancellationToken.None);
+        await service.Services.GetRequiredService<RetentionWorker>().ApplyAsync(CancellationToken.None);
 
         Assert.Empty((await service.GetAsync("audit")).AsArray());
         Assert.Equal([0, 0, 0, 0, 0, 1, 0], await service.CountsAsync());
@@ -197,7 +197,7 @@ public class RemovalTests
             "the relay"
         );
         service.Clock.Ahead = TimeSpan.FromDays(40);
-        await service.Services.GetRequiredService<RetentionService>().ApplyAsync(CancellationToken.None);
+        await service.Services.GetRequiredService<RetentionWorker>().ApplyAsync(CancellationToken.None);
         Assert.Single(await service.EventsAsync());
     }
 }

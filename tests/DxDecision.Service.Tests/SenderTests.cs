@@ -266,7 +266,7 @@ public class SenderTests
             );
             var answer = await response.Content.ReadAsStringAsync();
             var loneWithoutPatient =
-                read[file].Shape == Fhir.MessageShape.Resource
+                read[file].Shape == Fhir.Resources.MessageShape.Resource
                 && answer.Contains("no-patient", StringComparison.Ordinal);
             Assert.True(
                 response.IsSuccessStatusCode

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Security.Cryptography;
+using DxDecision.Core;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
 using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Http;

@@ -2,7 +2,7 @@ using System.Text;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Fhir;
 using DxDecision.Hl7;
 using DxDecision.Storage;

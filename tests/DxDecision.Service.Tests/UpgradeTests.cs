@@ -56,17 +56,30 @@ public class UpgradeTests
 
     [Theory]
     [MemberData(nameof(Stores))]
-    public async Task An_upgrade_that_is_cut_off_at_every_step_loses_nothing_and_is_finished_by_the_next_run(Store store)
+    public async Task An_upgrade_that_is_cut_off_at_every_step_loses_nothing_and_is_finished_by_the_next_run(
+        Store store
+    )
     {
         await using var service = await TestService.OnReleasedStoreAsync(store, Release);
         var place = service.StoreOptions[1];
-        await using var database = store == Store.Sqlite ? Database.Sqlite(place, TimeProvider.System) : Database.Postgres(place, TimeProvider.System);
+        await using var database =
+            store == Store.Sqlite
+                ? Database.Sqlite(place, TimeProvider.System)
+                : Database.Postgres(place, TimeProvider.System);
         await using var db = database.Open();
         Task CutOffAtAsync(string step)
         {
-            void Hear(string line) { if (line.Contains(step, StringComparison.Ordinal)) { throw new OperationCanceledException(); } }
+            void Hear(string line)
+            {
+                if (line.Contains(step, StringComparison.Ordinal))
+                {
+                    throw new OperationCanceledException();
+                }
+            }
 
-            return Assert.ThrowsAsync<OperationCanceledException>(() => database.MigrateAsync(upgrade: true, Hear, default));
+            return Assert.ThrowsAsync<OperationCanceledException>(() =>
+                database.MigrateAsync(upgrade: true, Hear, default)
+            );
         }
 
         await CutOffAtAsync("step 2");
@@ -74,14 +87,27 @@ public class UpgradeTests
         var plain = await db.Set<PlainVersionRow>().OrderBy(row => row.Key).ThenBy(row => row.Arrival).ToListAsync();
 
         // As a kill leaves it: half a table copied.
-        await db.Database.ExecuteSqlRawAsync("DELETE FROM versions WHERE key >= (SELECT key FROM versions ORDER BY key LIMIT 1 OFFSET 300)");
-        Assert.Contains("Run `dxdecision migrate` first", (await TestService.CliAsync(["verify", .. service.StoreOptions])).Error, StringComparison.Ordinal);
+        await db.Database.ExecuteSqlRawAsync(
+            "DELETE FROM versions WHERE key >= (SELECT key FROM versions ORDER BY key LIMIT 1 OFFSET 300)"
+        );
+        Assert.Contains(
+            "Run `dxdecision migrate` first",
+            (await TestService.CliAsync(["verify", .. service.StoreOptions])).Error,
+            StringComparison.Ordinal
+        );
         var (_, said, _) = await TestService.CliAsync(["migrate", .. service.StoreOptions]);
 
         Assert.Contains($"Packed {plain.Count} of {plain.Count} resource versions", said, StringComparison.Ordinal);
         var packed = await db.Versions.OrderBy(row => row.Key).ThenBy(row => row.Arrival).ToListAsync();
         Assert.Equal(
-            plain.Select(row => new VersionContent(row.Source, row.Type, row.ResourceId, row.Fingerprint, row.Stamp, row.Facts)),
+            plain.Select(row => new VersionContent(
+                row.Source,
+                row.Type,
+                row.ResourceId,
+                row.Fingerprint,
+                row.Stamp,
+                row.Facts
+            )),
             packed.Select(row => VersionContent.Unpack(row.Content, row.Patient))
         );
         Assert.Equal(0, (await TestService.CliAsync(["verify", .. service.StoreOptions])).Code);

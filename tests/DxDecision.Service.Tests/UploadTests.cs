@@ -193,7 +193,7 @@ public class UploadTests
     public async Task The_demo_refuses_uploads()
     {
         using var gate = new UploadGate(new() { Demo = true });
-        var refusal = await Assert.ThrowsAsync<Hosting.ApiException>(() =>
+        var refusal = await Assert.ThrowsAsync<Common.ApiException>(() =>
             gate.PassAsync(() => throw new InvalidOperationException(), default)
         );
         Assert.Equal(403, refusal.Status);

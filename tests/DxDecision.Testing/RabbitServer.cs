@@ -15,7 +15,7 @@ public abstract class RabbitServer : Server
 
     public string Address => $"amqp://{User}:{Password}@127.0.0.1:{Port}/";
 
-    /// <summary>Signs the certificate of the TLS listener, and the client certificates that it demands.</summary>
+    /// <summary>WhatAlarmed the certificate of the TLS listener, and the client certificates that it demands.</summary>
     public Authority Authority { get; } = new();
 
     /// <summary>The certificate there is for 127.0.0.1 and for no other name.</summary>

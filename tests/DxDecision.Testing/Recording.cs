@@ -1,4 +1,5 @@
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Testing;
 

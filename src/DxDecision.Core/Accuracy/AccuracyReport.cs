@@ -49,7 +49,8 @@ public sealed record AccuracyReport : Measures
     private AccuracyReport(IReadOnlyCollection<TallyCell> cells, VerificationModel model, AccuracyOptions options)
         : base(Counts.Sum(cells.Select(cell => cell.Counts)), options.Confidence)
     {
-        var (counts, confidence) = (Counts, options.Confidence);
+        var counts = Counts;
+        var confidence = options.Confidence;
         CorrectedAccuracy Including(long diseasedRight, long diseaseFreeRight) =>
             new(
                 confidence.Proportion(
@@ -271,7 +272,8 @@ public sealed record AccuracyReport : Measures
     // Both values rise with sensitivity and with specificity, so the corners of those intervals bound them.
     private static PredictiveValues Predictive(double prevalence, CorrectedAccuracy accuracy)
     {
-        var (se, sp) = (accuracy.Sensitivity, accuracy.Specificity);
+        var se = accuracy.Sensitivity;
+        var sp = accuracy.Specificity;
         Estimate Of(Func<double?, double?, (double? Right, double? Wrong)> shares)
         {
             double? Value(double? sensitivity, double? specificity) =>

@@ -41,7 +41,8 @@ public static class Advice
     {
         if (verdict is { Sensitivity: ClaimVerdict.Undetermined } or { Specificity: ClaimVerdict.Undetermined })
         {
-            var (diseased, diseaseFree) = (mature.Tp + mature.Fn, mature.Tn + mature.Fp);
+            var diseased = mature.Tp + mature.Fn;
+            var diseaseFree = mature.Tn + mature.Fp;
             yield return $"The bounds from {diseased:N0} diseased and {diseaseFree:N0} disease-free patients still hold a claim. "
                 + "More verified patients narrow them. An assay that performs just as claimed stays undetermined.";
         }

@@ -41,11 +41,7 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
     public static Warning PartialVerification(bool weighted, bool couldWeight) =>
         new(
             "partial-verification",
-            !couldWeight
-                    ? "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased."
-                : weighted
-                    ? "Verified patients are weighted to stand for the unverified. That is wrong where missed cases get verified by coming back, or where signs that the service never sees drive verification."
-                : "The curve counts only verified patients. If being verified depends on the result, it is biased."
+            (couldWeight, weighted) switch { (false, _) => "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased.", (true, true) => "Verified patients are weighted to stand for the unverified. That is wrong where missed cases get verified by coming back, or where signs that the service never sees drive verification.", (true, false) => "The curve counts only verified patients. If being verified depends on the result, it is biased.", }
         );
 
     public static Warning BoundedValues(long count) =>
@@ -57,9 +53,7 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
     /// <summary>Null for a quantitative test's result that came as a word.</summary>
     public Scored? Score(VerifiedResult result) =>
         (
-            test.Reader.IsQuantitative ? Scored.Rank(result.Low, result.High, result.BoundIncluded)
-            : result.Result == TestResult.Positive ? 1
-            : 0
+            result.Result switch { _ when test.Reader.IsQuantitative => Scored.Rank(result.Low, result.High, result.BoundIncluded), TestResult.Positive => 1, _ => 0, }
         )
             is { } score
             ? new(score, result.Diseased, result.Count, Weight(result))
@@ -160,10 +154,12 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
                 .Where(result => owners.ElementAtOrDefault(result.Variant) == owner)
                 .ToLookup(result => claims[owner].FirstOrDefault(level => IsIn(level, result)));
             var all = placed.Where(group => group.Key is not null).SelectMany(group => group).ToList();
-            var (cases, controls) = (Size(all, diseased: true), Size(all, diseased: false));
+            var cases = Size(all, diseased: true);
+            var controls = Size(all, diseased: false);
             foreach (var level in claims[owner])
             {
-                var (a, b) = (Size(placed[level], diseased: true), Size(placed[level], diseased: false));
+                var a = Size(placed[level], diseased: true);
+                var b = Size(placed[level], diseased: false);
                 var observed = confidence.Ratio(
                     a.Total == 0 ? 0 : a.Total / cases.Total * cases.Effective,
                     cases.Effective,
@@ -178,15 +174,15 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
     // The effective size is Kish's: that of an unweighted sample which is as precise.
     private (long Count, double Total, double Effective) Size(IEnumerable<VerifiedResult> results, bool diseased)
     {
-        var (count, total, squares) = (0L, 0.0, 0.0);
+        var count = 0L;
+        var total = 0.0;
+        var squares = 0.0;
         foreach (var result in results.Where(result => result.Diseased == diseased))
         {
             var weight = Weight(result);
-            (count, total, squares) = (
-                count + result.Count,
-                total + (result.Count * weight),
-                squares + (result.Count * weight * weight)
-            );
+            count = count + result.Count;
+            total = total + (result.Count * weight);
+            squares = squares + (result.Count * weight * weight);
         }
 
         return (count, total, count == 0 ? 0 : total * total / squares);

@@ -88,7 +88,8 @@ public sealed record CalibrationReport
 
     private static IEnumerable<CalibrationBin> Binned(Scored[] sample, double total, Confidence confidence)
     {
-        var (bins, before) = (new List<Scored>?[BinCount], 0.0);
+        var bins = new List<Scored>?[BinCount];
+        var before = 0.0;
         var levels = sample.GroupBy(group => group.Score).OrderBy(level => level.Key).ToList();
         foreach (var (index, level) in levels.Index())
         {

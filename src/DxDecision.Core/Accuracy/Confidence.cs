@@ -72,14 +72,15 @@ public sealed class Confidence
         if (ofDiseased == 0 || ofDiseaseFree == 0 || a + b == 0)
         {
             return Estimate.None(
-                ofDiseased == 0 ? Measures.NoDiseased
-                : ofDiseaseFree == 0 ? Measures.NoDiseaseFree
-                : "No verified patient had this result."
+                (ofDiseased, ofDiseaseFree) switch { (0, _) => Measures.NoDiseased, (_, 0) => Measures.NoDiseaseFree, _ => "No verified patient had this result.", }
             );
         }
 
         var half = a == 0 || b == 0 ? 0.5 : 0;
-        var (x, m, y, n) = (a + half, ofDiseased + (2 * half), b + half, ofDiseaseFree + (2 * half));
+        var x = a + half;
+        var m = ofDiseased + (2 * half);
+        var y = b + half;
+        var n = ofDiseaseFree + (2 * half);
         return AroundLog(x / m / (y / n), (1 / x) - (1 / m) + (1 / y) - (1 / n), isZero: a == 0, isInfinite: b == 0);
     }
 
@@ -87,14 +88,21 @@ public sealed class Confidence
     public Estimate AroundLog(double ratio, double variance, bool isZero, bool isInfinite)
     {
         var spread = Math.Exp(Z * Math.Sqrt(Math.Max(0, variance)));
-        return isInfinite
-                ? new(
-                    null,
-                    ratio / spread,
-                    null,
-                    "Infinite, since a cell is empty; the lower bound adds a half to each cell."
-                )
-            : isZero ? new(0, 0, ratio * spread)
-            : new(ratio, ratio / spread, ratio * spread);
+        if (isInfinite)
+        {
+            return new(
+                null,
+                ratio / spread,
+                null,
+                "Infinite, since a cell is empty; the lower bound adds a half to each cell."
+            );
+        }
+
+        if (isZero)
+        {
+            return new(0, 0, ratio * spread);
+        }
+
+        return new(ratio, ratio / spread, ratio * spread);
     }
 }

@@ -12,16 +12,12 @@ internal static class LogisticFit
     public static (Estimate Intercept, Estimate Slope) Of(Scored[] sample, Confidence confidence)
     {
         var data = Array.ConvertAll(sample, group => group with { Score = SpecialFunctions.Logit(group.Score) });
-        var (cases, controls) = (
-            Array.FindAll(data, group => group.Diseased),
-            Array.FindAll(data, group => !group.Diseased)
-        );
+        var cases = Array.FindAll(data, group => group.Diseased);
+        var controls = Array.FindAll(data, group => !group.Diseased);
         if (cases.Length == 0 || controls.Length == 0)
         {
             var none = Estimate.None(
-                data.Length == 0 ? "No episode has been verified."
-                : cases.Length == 0 ? Measures.NoDiseased
-                : Measures.NoDiseaseFree
+                (data.Length, cases.Length) switch { (0, _) => "No episode has been verified.", (_, 0) => Measures.NoDiseased, _ => Measures.NoDiseaseFree, }
             );
             return (none, none);
         }

@@ -9,7 +9,10 @@ public record Measures
 
     public Measures(Counts counts, Confidence confidence)
     {
-        var (tp, fp, fn, tn) = ((double)counts.Tp, (double)counts.Fp, (double)counts.Fn, (double)counts.Tn);
+        var tp = (double)counts.Tp;
+        var fp = (double)counts.Fp;
+        var fn = (double)counts.Fn;
+        var tn = (double)counts.Tn;
         Counts = counts;
         Sensitivity = confidence.Proportion(tp, tp + fn, NoDiseased);
         Specificity = confidence.Proportion(tn, tn + fp, NoDiseaseFree);

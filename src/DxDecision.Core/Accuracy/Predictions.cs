@@ -191,7 +191,8 @@ public sealed class Predictions
             return null;
         }
 
-        var (weightedShare, cameBackShare) = (ShareDiseased(sample), ShareDiseased(ifAllCameBack));
+        var weightedShare = ShareDiseased(sample);
+        var cameBackShare = ShareDiseased(ifAllCameBack);
         return weightedShare - cameBackShare > FirmWithin * weightedShare
             ? new(
                 "readings-differ",

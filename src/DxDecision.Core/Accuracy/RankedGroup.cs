@@ -13,7 +13,10 @@ internal sealed class RankedGroup
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public RankedGroup(Scored[] sample, int sign, bool diseased)
     {
-        var (size, count, total, isPlain) = (0, 0L, 0.0, true);
+        var size = 0;
+        var count = 0L;
+        var total = 0.0;
+        var isPlain = true;
         foreach (ref readonly var patient in sample.AsSpan())
         {
             size += patient.Diseased == diseased ? 1 : 0;
@@ -25,12 +28,15 @@ internal sealed class RankedGroup
         {
             if (patient.Diseased == diseased)
             {
-                (Keys[size++], count, total) = (sign * patient.Score, count + patient.Count, total + patient.Total);
+                Keys[size++] = sign * patient.Score;
+                count = count + patient.Count;
+                total = total + patient.Total;
                 isPlain &= patient is { Count: 1, Weight: 1 };
             }
         }
 
-        (Count, Total) = (count, total);
+        Count = count;
+        Total = total;
         weights = isPlain
             ? null
             :
@@ -67,8 +73,13 @@ internal sealed class RankedGroup
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Mean, double Spread) PlacementsAmong(RankedGroup other)
     {
-        var (theirs, below, upTo) = (other.Keys, 0, 0);
-        var (sum, squareWeights, first, second) = (0.0, 0.0, 0.0, 0.0);
+        var theirs = other.Keys;
+        var below = 0;
+        var upTo = 0;
+        var sum = 0.0;
+        var squareWeights = 0.0;
+        var first = 0.0;
+        var second = 0.0;
 
         // Deviations are summed from a middling placement, which keeps the final subtraction from cancelling.
         var centre = other.ShareBelow(Keys[Keys.Length / 2]);
@@ -86,12 +97,10 @@ internal sealed class RankedGroup
 
             var deviation = ((other.ShareOfFirst(below) + other.ShareOfFirst(upTo)) / 2) - centre;
             var (weight, square) = weights is null ? (1, 1) : weights[i];
-            (sum, squareWeights, first, second) = (
-                sum + (weight * deviation),
-                squareWeights + square,
-                first + (square * deviation),
-                second + (square * deviation * deviation)
-            );
+            sum = sum + (weight * deviation);
+            squareWeights = squareWeights + square;
+            first = first + (square * deviation);
+            second = second + (square * deviation * deviation);
         }
 
         var shift = sum / Total;

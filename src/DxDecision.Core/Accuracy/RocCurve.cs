@@ -42,12 +42,14 @@ public sealed class RocCurve
 
     public RocCurve(Scored[] sample, Direction direction)
     {
-        (this.sample, sign) = (sample, direction == Direction.High ? 1 : -1);
+        this.sample = sample;
+        sign = direction == Direction.High ? 1 : -1;
         var groups = new RankedGroup[2];
         Parallel.For(0, 2, new() { MaxDegreeOfParallelism = sample.Length > 50_000 ? 2 : 1 }, i =>
             groups[i] = new(sample, sign, diseased: i == 1)
         );
-        (controls, cases) = (groups[0], groups[1]);
+        controls = groups[0];
+        cases = groups[1];
         (ofCases, ofControls) = IsDefined
             ? (cases.PlacementsAmong(controls), controls.PlacementsAmong(cases))
             : default;
@@ -69,10 +71,8 @@ public sealed class RocCurve
                 i > 0 ? cases.Keys[i - 1] : double.NegativeInfinity,
                 j > 0 ? controls.Keys[j - 1] : double.NegativeInfinity
             );
-            (i, j) = (
-                cases.Keys.AsSpan(0, i).LastIndexOfAnyExcept(key) + 1,
-                controls.Keys.AsSpan(0, j).LastIndexOfAnyExcept(key) + 1
-            );
+            i = cases.Keys.AsSpan(0, i).LastIndexOfAnyExcept(key) + 1;
+            j = controls.Keys.AsSpan(0, j).LastIndexOfAnyExcept(key) + 1;
             points.Add(new((sign * key) + 0.0, 1 - cases.ShareOfFirst(i), controls.ShareOfFirst(j)));
         }
 
@@ -82,17 +82,27 @@ public sealed class RocCurve
     public Estimate Auc(Confidence confidence)
     {
         var auc = Math.Clamp(ofCases.Mean, 0, 1);
-        return !IsDefined ? Estimate.None(Cases == 0 ? Measures.NoDiseased : Measures.NoDiseaseFree)
-            : Error(ofCases.Spread, ofControls.Spread) is not { } error
-                ? new(auc, null, null, "An interval needs two patients in each group.")
-            : error == 0
-                ? new(
-                    auc,
-                    null,
-                    null,
-                    "The groups do not overlap at all, or are all tied, so DeLong's interval would have no width."
-                )
-            : new(auc, Math.Max(0, auc - (confidence.Z * error)), Math.Min(1, auc + (confidence.Z * error)));
+        if (!IsDefined)
+        {
+            return Estimate.None(Cases == 0 ? Measures.NoDiseased : Measures.NoDiseaseFree);
+        }
+
+        if (Error(ofCases.Spread, ofControls.Spread) is not { } error)
+        {
+            return new(auc, null, null, "An interval needs two patients in each group.");
+        }
+
+        if (error == 0)
+        {
+            return new(
+                auc,
+                null,
+                null,
+                "The groups do not overlap at all, or are all tied, so DeLong's interval would have no width."
+            );
+        }
+
+        return new(auc, Math.Max(0, auc - (confidence.Z * error)), Math.Min(1, auc + (confidence.Z * error)));
     }
 
     /// <param name="other">Of the same patients, in the same order.</param>
@@ -137,8 +147,16 @@ public sealed class RocCurve
         static double Part(double spread, RankedGroup group) =>
             spread / (group.Total * group.Total) * group.Count / (group.Count - 1);
 
-        return Cases < 2 || Controls < 2 ? null
-            : Math.Sqrt(Part(caseSpread, cases) + Part(controlSpread, controls)) is var error && error > 1e-10 ? error
-            : 0;
+        if (Cases < 2 || Controls < 2)
+        {
+            return null;
+        }
+
+        if (Math.Sqrt(Part(caseSpread, cases) + Part(controlSpread, controls)) is var error && error > 1e-10)
+        {
+            return error;
+        }
+
+        return 0;
     }
 }

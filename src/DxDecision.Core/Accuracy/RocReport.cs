@@ -77,7 +77,8 @@ public sealed record RocReport
     public static RocReport Of(Scored[] sample, Direction direction, RocOptions options)
     {
         var curve = new RocCurve(sample, direction);
-        var (points, auc) = (curve.Points(), curve.Auc(options.Confidence));
+        var points = curve.Points();
+        var auc = curve.Auc(options.Confidence);
         var prevalence = options.Prevalence
             ?? (
                 sample.Where(patient => patient.Diseased).Sum(patient => patient.Total)
@@ -124,7 +125,8 @@ public sealed record RocReport
             var worth = (ofSensitivity * point.Sensitivity) + (ofSpecificity * point.Specificity);
             if (worth > most + 1e-12)
             {
-                (most, best) = (worth, []);
+                most = worth;
+                best = [];
             }
 
             if (worth >= most - 1e-12)
@@ -154,7 +156,8 @@ public sealed record RocReport
                 );
         }
 
-        var (least, most) = ((1 - from) * (1 - from) / 2, 1 - from);
+        var least = (1 - from) * (1 - from) / 2;
+        var most = 1 - from;
         return new(from, area, (1 + ((area - least) / (most - least))) / 2);
     }
 

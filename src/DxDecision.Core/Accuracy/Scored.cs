@@ -23,14 +23,21 @@ public readonly record struct Scored(double Score, bool Diseased, long Count = 1
     {
         var text = score.ToString("G10", CultureInfo.InvariantCulture);
         var round = double.Parse(text, CultureInfo.InvariantCulture);
-        return Math.Abs(score) == double.Epsilon
-            ? score < 0
-                ? "<0"
-                : ">0"
-            : score == Math.BitDecrement(round)
-                ? $"<{text}"
-                : score == Math.BitIncrement(round)
-                    ? $">{text}"
-                    : text;
+        if (Math.Abs(score) == double.Epsilon)
+        {
+            return score < 0 ? "<0" : ">0";
+        }
+
+        if (score == Math.BitDecrement(round))
+        {
+            return $"<{text}";
+        }
+
+        if (score == Math.BitIncrement(round))
+        {
+            return $">{text}";
+        }
+
+        return text;
     }
 }

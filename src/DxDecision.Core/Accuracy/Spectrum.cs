@@ -24,7 +24,8 @@ internal static class Spectrum
     /// </summary>
     public static StrataTest Test(List<WeightedShare> all, bool allVerified)
     {
-        var (strata, method) = (all.FindAll(stratum => stratum.Size > 0), allVerified ? "pearson" : "cochran-q");
+        var strata = all.FindAll(stratum => stratum.Size > 0);
+        var method = allVerified ? "pearson" : "cochran-q";
         var pooled = strata.Sum(stratum => stratum.Right.Count) / strata.Sum(stratum => stratum.Size);
         if (strata.Count < 2 || pooled is 0 or 1)
         {

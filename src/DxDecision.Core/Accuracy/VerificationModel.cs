@@ -105,10 +105,8 @@ public sealed class VerificationModel
         if (RatesDiffer())
         {
             var rates = Rates(Mature, Confidence.Default);
-            var (ofPositives, ofNegatives) = (
-                Explainer.Percent(rates.Positive.Value ?? 0),
-                Explainer.Percent(rates.Negative.Value ?? 0)
-            );
+            var ofPositives = Explainer.Percent(rates.Positive.Value ?? 0);
+            var ofNegatives = Explainer.Percent(rates.Negative.Value ?? 0);
             yield return new(
                 "verification-bias",
                 $"{ofPositives} of positives and {ofNegatives} of negatives are verified, and unevenly enough to bias the raw figures."
@@ -156,7 +154,8 @@ public sealed class VerificationModel
         Func<Counts, long> cell
     )
     {
-        var (sum, variance) = (0.0, 0.0);
+        var sum = 0.0;
+        var variance = 0.0;
         foreach (
             var pool in cells
                 .Where(part => cell(part.Mature) > 0)

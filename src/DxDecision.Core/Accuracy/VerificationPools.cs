@@ -29,14 +29,16 @@ public sealed class VerificationPools<TKey>
             var group in groups.Where(group => group.All > 0).GroupBy(group => group.Key).OrderBy(group => group.Key)
         )
         {
-            (open.All, open.Verified) = (open.All + group.Sum(part => part.All), group.Sum(part => part.Verified));
+            open.All = open.All + group.Sum(part => part.All);
+            open.Verified = group.Sum(part => part.Verified);
             pools[group.Key] = open;
             waiting.Add(group.Key);
             if (open.Verified > 0)
             {
                 Borrowed |= waiting.Count > 1;
                 closed.Add(open);
-                (open, waiting) = (new(), []);
+                open = new();
+                waiting = [];
             }
         }
 

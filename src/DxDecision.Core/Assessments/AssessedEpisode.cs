@@ -1,5 +1,6 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 

@@ -3,21 +3,6 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
-public enum Decision
-{
-    RuleOut,
-    Test,
-    Treat,
-}
-
-/// <summary>What the reference standard found.</summary>
-public enum Truth
-{
-    Unverified,
-    Diseased,
-    DiseaseFree,
-}
-
 /// <summary>One episode's probability and decision, with all that led to them. Its JSON form is public and stored.</summary>
 public sealed record Assessment
 {

@@ -1,5 +1,6 @@
 using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
@@ -81,7 +82,8 @@ internal static class AssessmentWarnings
     // Neither is a confirmation, so neither holds the rule-out. But whoever acts on it should know.
     private static IEnumerable<Warning> BesideRuleOut(Calculation calculation)
     {
-        var (episode, reference) = (calculation.Context.Episode, calculation.Context.Pathway.Reference);
+        var episode = calculation.Context.Episode;
+        var reference = calculation.Context.Pathway.Reference;
         if (calculation.Decision != Decision.RuleOut)
         {
             yield break;
@@ -227,6 +229,6 @@ internal static class AssessmentWarnings
             )
             : null;
 
-    private static IEnumerable<Weighed> Counted(Calculation calculation) =>
-        calculation.Tests.Select(test => test.Counted).OfType<Weighed>();
+    private static IEnumerable<InterpretedResult> Counted(Calculation calculation) =>
+        calculation.Tests.Select(test => test.Counted).OfType<InterpretedResult>();
 }

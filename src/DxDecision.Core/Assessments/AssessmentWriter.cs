@@ -10,7 +10,9 @@ internal static class AssessmentWriter
     public static Assessment Write(Calculation calculation, Verdict verdict)
     {
         var context = calculation.Context;
-        var (patient, pathway, episode) = (context.Timeline.Patient, context.Pathway, context.Episode);
+        var patient = context.Timeline.Patient;
+        var pathway = context.Pathway;
+        var episode = context.Episode;
         var evidence = Chain(calculation);
         var interval = Interval(calculation);
         var nextTests = NextTests.Of(calculation);

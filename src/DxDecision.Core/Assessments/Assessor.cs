@@ -49,18 +49,18 @@ public static class Assessor
                 return [result];
             }
 
-            return mend is null
-                ? []
-                :
-                [
-                    result.Reading.Amount is { } amount
-                        ? result with
-                        {
-                            Reading = Reading.Of(amount.Map(mend)),
-                        }
-                        : result,
-                ];
-        }
+            if (mend is null)
+{
+    return [];
+}
+
+if (result.Reading.Amount is not { } amount)
+{
+    return [result];
+}
+
+return [result with { Reading = Reading.Of(amount.Map(mend)) }];
+}
 
         var actual = new Timeline(patient, pathway);
         var undoubted = mend is null
@@ -116,11 +116,7 @@ public static class Assessor
             var calculation = Calculation.Of(new(timeline, episode), episode.Results);
             yield return (episode, calculation, verdict);
 
-            // Once the disease is confirmed, or excluded after the results, the disease history speaks for the episode.
-            if (
-                verdict.Truth == Truth.Diseased
-                || (verdict.Truth == Truth.DiseaseFree && verdict.Mention?.Dated.End >= episode.LastResultTime)
-            )
+            if (IsSettled(episode, verdict))
             {
                 decisive = null;
                 treated = null;
@@ -133,22 +129,24 @@ public static class Assessor
         }
     }
 
-    private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule?.Decision == Decision.Treat;
+    // Once the disease is confirmed, or excluded after the results, the disease history speaks for the episode.
+private static bool IsSettled(Episode episode, Verdict verdict)
+{
+    var isExcludedAfterResults = verdict.Truth == Truth.DiseaseFree && verdict.Mention?.Dated.End >= episode.LastResultTime;
+    return verdict.Truth == Truth.Diseased || isExcludedAfterResults;
+}
+
+private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule?.Decision == Decision.Treat;
 
     private static AssessedEpisode Assess(Calculation calculation, Verdict verdict)
     {
-        var (context, episode, patient) = (
-            calculation.Context,
-            calculation.Context.Episode,
-            calculation.Context.Timeline.Patient
-        );
+        var context = calculation.Context;
+        var episode = context.Episode;
+        var patient = context.Timeline.Patient;
         var assessment = AssessmentWriter.Write(calculation, verdict);
         var blind = Blinded(calculation, verdict);
         var stratum = new Stratum(
-            episode.Start.Day,
-            "",
-            "",
-            "",
+            episode.Start.Day, Lot: "", Device: "", Site: "",
             patient.Sex?.Name() ?? "",
             Bands.OfAge(context.Age),
             Bands.OfPretest(blind.Pretest.Odds)
@@ -174,7 +172,8 @@ public static class Assessor
     // The calculation that calibration and backtests judge. It must not know the outcome that it is judged against.
     private static Calculation Blinded(Calculation calculation, Verdict verdict)
     {
-        var (context, episode) = (calculation.Context, calculation.Context.Episode);
+        var context = calculation.Context;
+        var episode = context.Episode;
         bool GivesAway(Fact fact) =>
             fact switch
             {
@@ -199,7 +198,8 @@ public static class Assessor
 
     private static List<FactOrigin> Used(Calculation calculation)
     {
-        var (context, patient) = (calculation.Context, calculation.Context.Timeline.Patient);
+        var context = calculation.Context;
+        var patient = context.Timeline.Patient;
         var results = context.Episode.Results.ConvertAll(result => result.Fact);
         IEnumerable<Fact> facts =
         [
@@ -221,7 +221,7 @@ public static class Assessor
     }
 
     private static IEnumerable<AssayResult> AssayResults(
-        TestStanding test,
+        TestEvidence test,
         bool isTallied,
         Func<EpisodeResult, Stratum> stratumOf,
         Verdict verdict

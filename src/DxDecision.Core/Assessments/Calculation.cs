@@ -11,7 +11,7 @@ internal sealed class Calculation
         Choices choices,
         IReadOnlyList<EpisodeResult> results,
         PretestOdds pretest,
-        List<TestStanding> tests
+        List<TestEvidence> tests
     )
     {
         var pathway = choices.Context.Pathway;
@@ -28,7 +28,7 @@ internal sealed class Calculation
         );
         DueFollowUps = FollowUps.Due(pathway, tests);
         Rule = pathway.Decides.FirstOrDefault(rule =>
-            TestStanding.AllShow(rule.After, tests) && choices.Matches(pathway.Decides, rule.When)
+            TestEvidence.AllShow(rule.After, tests) && choices.Matches(pathway.Decides, rule.When)
         );
     }
 
@@ -40,7 +40,7 @@ internal sealed class Calculation
 
     public PretestOdds Pretest { get; }
 
-    public List<TestStanding> Tests { get; }
+    public List<TestEvidence> Tests { get; }
 
     public Odds Odds { get; }
 
@@ -88,7 +88,7 @@ internal sealed class Calculation
             choices,
             Results,
             assumed.TrueForAll(choice => choice.Point is TestDefinition) ? Pretest : PretestOdds.Of(choices),
-            assumed.Exists(choice => choice.Point is TestDefinition) ? TestStanding.Of(choices, Results) : Tests
+            assumed.Exists(choice => choice.Point is TestDefinition) ? TestEvidence.Of(choices, Results) : Tests
         );
     }
 
@@ -96,14 +96,14 @@ internal sealed class Calculation
     public Calculation With(EpisodeResult added)
     {
         var choices = Choices.Again();
-        return new(choices, [.. Results, added], Pretest, TestStanding.With(Tests, added, choices));
+        return new(choices, [.. Results, added], Pretest, TestEvidence.With(Tests, added, choices));
     }
 
     /// <summary>What other results would give for the same patient.</summary>
     public Calculation WithResults(IReadOnlyList<EpisodeResult> results)
     {
         var choices = Choices.Again();
-        return new(choices, results, Pretest, TestStanding.Of(choices, results));
+        return new(choices, results, Pretest, TestEvidence.Of(choices, results));
     }
 
     /// <summary>What the same results would give with the patient's scores and estimate as they stood at the start.</summary>
@@ -135,11 +135,11 @@ internal sealed class Calculation
     }
 
     /// <summary>The counted test of the same group, listed later, that a result of this one would push aside.</summary>
-    public TestStanding? Replaced(TestStanding open) =>
+    public TestEvidence? Replaced(TestEvidence open) =>
         open.Test.Group is null
             ? null
             : Tests.Find(other => other.Test.Group == open.Test.Group && other.Counted is not null);
 
     private static Calculation Of(Choices choices, IReadOnlyList<EpisodeResult> results) =>
-        new(choices, results, PretestOdds.Of(choices), TestStanding.Of(choices, results));
+        new(choices, results, PretestOdds.Of(choices), TestEvidence.Of(choices, results));
 }

@@ -69,7 +69,7 @@ internal static class EpisodeSplitter
             return [];
         }
 
-        var tests = TestStanding.Of(new(new(timeline, episode)), episode.Results);
+        var tests = TestEvidence.Of(new(new(timeline, episode)), episode.Results);
         return
         [
             .. FollowUps
@@ -105,7 +105,7 @@ internal static class EpisodeSplitter
         foreach (var test in pathway.Tests)
         {
             foreach (
-                var (fact, reading) in StandingResults
+                var (fact, reading) in PatientResults
                     .Of(patient, test.Reader)
                     .Where(result => IsFirstListed(test, pathway, result.Fact))
             )

@@ -1,3 +1,5 @@
+using DxDecision.Core.Pathways;
+
 namespace DxDecision.Core.Assessments;
 
 /// <summary>What verified an episode, or why nothing did.</summary>

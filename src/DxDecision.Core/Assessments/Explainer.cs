@@ -1,4 +1,5 @@
 using System.Globalization;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
@@ -49,9 +50,17 @@ public static class Explainer
         }
 
         var count = Math.Round(probability * scale, MidpointRounding.AwayFromZero);
-        return count < 1 ? "fewer than 1 in 1,000,000"
-            : count >= scale ? "more than 999,999 in 1,000,000"
-            : string.Create(CultureInfo.InvariantCulture, $"about {count:N0} in {scale:N0}");
+        if (count < 1)
+        {
+            return "fewer than 1 in 1,000,000";
+        }
+
+        if (count >= scale)
+        {
+            return "more than 999,999 in 1,000,000";
+        }
+
+        return string.Create(CultureInfo.InvariantCulture, $"about {count:N0} in {scale:N0}");
     }
 
     /// <summary>Three significant digits, and more where fewer would round to 100%.</summary>

@@ -8,12 +8,12 @@ internal static class FollowUps
     /// <summary>Tubes of one visit are stamped minutes or hours apart, in no fixed order.</summary>
     public static readonly TimeSpan SameVisit = TimeSpan.FromHours(24);
 
-    public static List<FollowUp> Due(Pathway pathway, List<TestStanding> tests) =>
+    public static List<FollowUp> Due(Pathway pathway, List<TestEvidence> tests) =>
         [.. pathway.FollowUps.Where(followUp => IsDue(followUp, tests))];
 
-    private static bool IsDue(FollowUp followUp, List<TestStanding> tests)
+    private static bool IsDue(FollowUp followUp, List<TestEvidence> tests)
     {
-        List<Weighed> ResultsOf(string id) => tests.First(test => test.Test.Id == id).Results;
+        List<InterpretedResult> ResultsOf(string id) => tests.First(test => test.Test.Id == id).Results;
 
         // Any result can trigger one, also one that a repeat or its group has set aside. Monitoring cannot.
         DateTimeOffset? Triggered(PriorResult prior) =>

@@ -56,17 +56,9 @@ internal static class Holds
     }
 
     // A report's prose may describe the very disease, however many other results are negative.
-    private static Warning? UnreadableReport(TestStanding test)
+    private static Warning? UnreadableReport(TestEvidence test)
     {
-        var report = test.Results.Find(result =>
-            result
-                is {
-                    Fact.IsReport: true,
-                    IsReadable: false,
-                    IsMonitoring: false,
-                    Finding.Problem.Reason: not (Reasons.Equivocal or Reasons.Invalid or Reasons.StatusNotFinal)
-                }
-        );
+        var report = test.Results.Find(IsUnreadableReport);
         return report is null
             ? null
             : new(
@@ -75,7 +67,15 @@ internal static class Holds
             );
     }
 
-    private static Warning? NewestUnusable(TestStanding test)
+    // A report that says it is equivocal, invalid or not yet final has been read, though it gives no result.
+private static bool IsUnreadableReport(InterpretedResult result)
+{
+    var saysWhyItHasNoResult = result.Finding.Problem?.Reason is null or Reasons.Equivocal or Reasons.Invalid or Reasons.StatusNotFinal;
+    return result.Fact.IsReport && !result.IsReadable && !result.IsMonitoring && !saysWhyItHasNoResult;
+}
+
+// The newest result says how the patient is now. If it cannot be used, an older negative must not speak in its place.
+private static Warning? NewestUnusable(TestEvidence test)
     {
         var newest = test.Results.FindLast(result =>
             result is { IsReadable: false, IsMonitoring: false } && !IsOlder(result.Fact, test.Latest?.Fact)
@@ -88,7 +88,8 @@ internal static class Holds
             );
     }
 
-    private static Warning? PositiveSetAside(TestStanding test)
+    // Only one result of a test or a group counts. That must not let a negative repeat cancel a positive.
+private static Warning? PositiveSetAside(TestEvidence test)
     {
         var countsInstead = test.Outranked?.Counted ?? test.Counted;
         if (countsInstead?.Finding.Result == TestResult.Positive)
@@ -106,7 +107,7 @@ internal static class Holds
     }
 
     /// <summary>The lab took the report back, but not the result in it, so nobody vouches for that result.</summary>
-    public static Warning? WithdrawnReport(TestStanding test, PatientRecord patient)
+    public static Warning? WithdrawnReport(TestEvidence test, PatientRecord patient)
     {
         if (test.Counted is not { } counted || patient.Reports.WithdrawnFrom(counted.Fact) is not { } report)
         {

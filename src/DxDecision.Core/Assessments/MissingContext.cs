@@ -1,3 +1,5 @@
+using DxDecision.Core.Pathways;
+
 namespace DxDecision.Core.Assessments;
 
 /// <summary>Names each unknown fact, and finds whether knowing it could change the decision by trying the rules it would open.</summary>

@@ -1,4 +1,5 @@
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 using DxDecision.Core.Probabilities;
 using DxDecision.Core.Readings;
 
@@ -16,7 +17,7 @@ internal static class NextTests
             return [];
         }
 
-        bool IsRequired(TestStanding test) => now.DueFollowUps.Exists(followUp => followUp.Require == test.Test.Id);
+        bool IsRequired(TestEvidence test) => now.DueFollowUps.Exists(followUp => followUp.Require == test.Test.Id);
 
         var imagined = new ObservationFact
         {
@@ -36,7 +37,7 @@ internal static class NextTests
         ];
     }
 
-    private static NextTest Try(Calculation now, TestStanding test, ObservationFact imagined, bool required)
+    private static NextTest Try(Calculation now, TestEvidence test, ObservationFact imagined, bool required)
     {
         var pathway = now.Context.Pathway;
         var probability = now.Odds.Probability.Value;

@@ -17,7 +17,8 @@ internal sealed record PretestOdds(
 {
     public static PretestOdds Of(Choices choices)
     {
-        var (context, pretest) = (choices.Context, choices.Context.Pathway.Pretest);
+        var context = choices.Context;
+        var pretest = choices.Context.Pathway.Pretest;
         var estimate = context.Estimate;
         var (stated, problem) = estimate is null ? default : Stated(estimate, context.Pathway);
         if (stated is { } own)
@@ -49,16 +50,27 @@ internal sealed record PretestOdds(
         return new(odds, prior with { Modifiers = applied }, [.. lacks.Distinct()], estimate, problem);
     }
 
-    private static (double?, Problem?) Stated(EstimateFact estimate, Pathway pathway) =>
-        estimate.Problem is { } problem ? (null, problem)
-        : estimate
-            .Predictions.Where(p => pathway.Condition.HasAny(p.Outcome))
-            .Select(p => (p.Probability, p.Problem))
-            .Distinct()
-            .ToList()
+    private static (double?, Problem?) Stated(EstimateFact estimate, Pathway pathway)
+    {
+        if (estimate.Problem is { } problem)
+        {
+            return (null, problem);
+        }
+
+        if (
+            estimate
+                .Predictions.Where(p => pathway.Condition.HasAny(p.Outcome))
+                .Select(p => (p.Probability, p.Problem))
+                .Distinct()
+                .ToList()
             is [var only]
-            ? only
-        : (null, new(Reasons.ValueAmbiguous, "It gives several probabilities for this disease."));
+        )
+        {
+            return only;
+        }
+
+        return (null, new(Reasons.ValueAmbiguous, "It gives several probabilities for this disease."));
+    }
 
     private static (Odds, Prior) Ruled(IReadOnlyList<PretestRule> rules, Choices choices)
     {

@@ -1,4 +1,5 @@
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
@@ -36,19 +37,19 @@ internal static class SetAsideResults
     private static Warning Hold(string what) =>
         new(WarningCodes.ResultSetAside, $"Not ruled out: {what} would give another decision.");
 
-    private static string Display(Weighed candidate) =>
+    private static string Display(InterpretedResult candidate) =>
         candidate.Result.Reading.Amount is { } amount
             ? $"{amount} {candidate.Result.Test.Unit}".TrimEnd()
             : $"{candidate.Finding.Result?.Name()}";
 
     // Results with the same ratio and on the same side of the cutoff decide alike, so one stands for all.
-    private static List<Weighed> Candidates(Calculation now)
+    private static List<InterpretedResult> Candidates(Calculation now)
     {
-        List<Weighed> candidates = [];
+        List<InterpretedResult> candidates = [];
         foreach (var test in now.Tests)
         {
             var readable = Uncounted(test)
-                .Select(result => new Weighed(
+                .Select(result => new InterpretedResult(
                     result,
                     Finding.Of(result.Reading, test.Performance, now.Context.Age),
                     null
@@ -60,7 +61,7 @@ internal static class SetAsideResults
         return candidates;
     }
 
-    private static IEnumerable<EpisodeResult> Uncounted(TestStanding test)
+    private static IEnumerable<EpisodeResult> Uncounted(TestEvidence test)
     {
         EpisodeResult Revived(ObservationFact fact) =>
             new(test.Test, fact, test.Test.Reader.Read(fact with { Status = "final" })) { SkipsPrerequisite = true };
@@ -84,16 +85,16 @@ internal static class SetAsideResults
     }
 
     // Of a group only one test can count, so the group is taken as one.
-    private static List<Weighed> WorstOfEachTest(Calculation now, List<Weighed> candidates)
+    private static List<InterpretedResult> WorstOfEachTest(Calculation now, List<InterpretedResult> candidates)
     {
-        static double Ratio(Weighed? result) => result?.Finding.Level?.Ratio.Value ?? 1;
+        static double Ratio(InterpretedResult? result) => result?.Finding.Level?.Ratio.Value ?? 1;
 
-        List<Weighed> worst = [];
+        List<InterpretedResult> worst = [];
         foreach (var rivals in candidates.GroupBy(candidate => Slot(candidate.Result)))
         {
             var counted = now
                 .Tests.Select(test => test.Counted)
-                .OfType<Weighed>()
+                .OfType<InterpretedResult>()
                 .FirstOrDefault(result => Slot(result.Result) == rivals.Key);
             var highest = rivals.OrderBy(Ratio).Last();
             if (Ratio(highest) > Ratio(counted))
@@ -105,7 +106,7 @@ internal static class SetAsideResults
         return worst;
     }
 
-    private static Calculation Counting(Calculation now, List<Weighed> chosen)
+    private static Calculation Counting(Calculation now, List<InterpretedResult> chosen)
     {
         var taken = chosen.Select(candidate => Slot(candidate.Result)).ToHashSet();
         return now.WithResults([

@@ -13,7 +13,7 @@ internal static class TestValue
     /// <summary>With harm and benefit: the widest zone in which some open test beats both treating and not treating.</summary>
     public static (Probability Test, Probability Treat) Thresholds(
         ThresholdPolicy policy,
-        IEnumerable<TestStanding> open
+        IEnumerable<TestEvidence> open
     )
     {
         if (policy is not UtilityThresholds utility)
@@ -22,17 +22,20 @@ internal static class TestValue
             return (stated.Test, stated.Treat);
         }
 
-        var (harm, benefit) = (utility.Harm, utility.Benefit);
-        var (test, treat) = (utility.Treat.Value, utility.Treat.Value);
-        foreach (var standing in open)
+        var harm = utility.Harm;
+        var benefit = utility.Benefit;
+        var test = utility.Treat.Value;
+        var treat = utility.Treat.Value;
+        foreach (var evidence in open)
         {
-            foreach (var (se, fpr) in Distributions(standing.Performance).SelectMany(Cuts))
+            foreach (var (se, fpr) in Distributions(evidence.Performance).SelectMany(Cuts))
             {
-                var from = ((fpr * harm) + standing.Test.Harm) / ((fpr * harm) + (se * benefit));
-                var to = (((1 - fpr) * harm) - standing.Test.Harm) / (((1 - fpr) * harm) + ((1 - se) * benefit));
+                var from = ((fpr * harm) + evidence.Test.Harm) / ((fpr * harm) + (se * benefit));
+                var to = (((1 - fpr) * harm) - evidence.Test.Harm) / (((1 - fpr) * harm) + ((1 - se) * benefit));
                 if (from < to)
                 {
-                    (test, treat) = (Math.Min(test, from), Math.Max(treat, to));
+                    test = Math.Min(test, from);
+                    treat = Math.Max(treat, to);
                 }
             }
         }
@@ -44,7 +47,7 @@ internal static class TestValue
     /// Net benefit with the test, less the better of acting and not acting without it. Fixed thresholds state no
     /// harm-to-benefit ratio, so each is tried as one, and the larger gain stands.
     /// </summary>
-    public static GainRange Gain(ThresholdPolicy policy, TestStanding test, double probability)
+    public static GainRange Gain(ThresholdPolicy policy, TestEvidence test, double probability)
     {
         var cost = policy is UtilityThresholds { Benefit: var benefit } ? test.Test.Harm / benefit : 0;
         Probability[] thresholds = policy is FixedThresholds stated
@@ -94,14 +97,16 @@ internal static class TestValue
         List<(double Diseased, double DiseaseFree)> results
     )
     {
-        var (se, fpr) = (0.0, 0.0);
+        var se = 0.0;
+        var fpr = 0.0;
         foreach (
             var (diseased, diseaseFree) in results
                 .OrderByDescending(result => Math.Atan2(result.Diseased, result.DiseaseFree))
                 .SkipLast(1)
         )
         {
-            (se, fpr) = (Math.Min(1, se + diseased), Math.Min(1, fpr + diseaseFree));
+            se = Math.Min(1, se + diseased);
+            fpr = Math.Min(1, fpr + diseaseFree);
             yield return (se, fpr);
         }
     }

@@ -1,5 +1,6 @@
 using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 

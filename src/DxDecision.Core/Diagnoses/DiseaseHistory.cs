@@ -27,7 +27,7 @@ internal sealed class DiseaseHistory
         born = patient.Born;
         conditions = [.. patient.Conditions.Where(condition => pathway.Condition.HasAny(condition.Codes))];
 
-        var sent = Reference.Reader is { } reader ? StandingResults.Of(patient, reader) : [];
+        var sent = Reference.Reader is { } reader ? PatientResults.Of(patient, reader) : [];
         results =
         [
             .. sent.Where(result => isIgnored?.Invoke(result.Fact) != true)

@@ -21,115 +21,112 @@ public sealed class AlarmLedger
     /// <param name="stored">The alarms that were open, or ended, in the replayed stretch.</param>
     public AlarmLedger(IEnumerable<Alarm> stored, IReadOnlyList<DriftFinding> findings)
     {
-        List<Alarm> free = [.. stored];
-        var candidates = findings
-            .SelectMany(finding => free.Where(alarm => alarm.Matches(finding)), (finding, alarm) => (finding, alarm))
-            .OrderBy(pair =>
-                (
-                    pair.alarm.Scope != pair.finding.Scope,
-                    (pair.alarm.DetectedAt - pair.finding.DetectedAt.UtcDateTime).Duration(),
-                    !pair.alarm.IsOpen
-                )
-            )
-            .ToList();
-        Dictionary<DriftFinding, Alarm> matched = new(ReferenceEqualityComparer.Instance);
-        foreach (
-            var (finding, alarm) in candidates.Where(pair =>
-                !matched.ContainsKey(pair.finding) && free.Remove(pair.alarm)
-            )
-        )
-        {
-            matched[finding] = alarm;
-        }
-
-        pairs.AddRange(findings.Select(finding => (finding, matched.GetValueOrDefault(finding))));
-        Unsupported = free.FindAll(alarm => alarm is { IsOpen: true, IsRetractable: true });
+        List<Alarm> unmatched = [.. stored];
+Dictionary<DriftFinding, Alarm> matched = new(ReferenceEqualityComparer.Instance);
+foreach (var (finding, alarm) in BestMatchesFirst(findings, unmatched))
+{
+    if (!matched.ContainsKey(finding) && unmatched.Contains(alarm))
+    {
+        matched[finding] = alarm;
+        unmatched.Remove(alarm);
     }
+}
+
+pairs.AddRange(findings.Select(finding => (finding, matched.GetValueOrDefault(finding))));
+Unsupported = unmatched.FindAll(alarm => alarm is { IsOpen: true, IsRetractable: true });
+}
 
     /// <summary>Open alarms that the replay did not find again.</summary>
     public IReadOnlyList<Alarm> Unsupported { get; }
 
-    public static Alarm Retracted(Alarm alarm, DateTimeOffset now) =>
-        alarm.Moved(
-            AlarmState.Cleared,
-            now,
-            null,
-            "The results and outcomes, as they now stand, no longer support it."
-        ) with
-        {
-            Until = alarm.DetectedAt,
-        };
+    public static Alarm Retracted(Alarm alarm, DateTimeOffset now)
+{
+    const string Reason = "The results and outcomes, as they now stand, no longer support it.";
+    var cleared = alarm.Moved(AlarmState.Cleared, now, by: null, Reason);
+    return cleared with { Until = alarm.DetectedAt };
+}
 
     /// <summary>Each changed alarm with its news, in order. One that was raised and has recovered comes twice.</summary>
     /// <param name="names">The assay's own name, then those that it has in other files.</param>
     public IEnumerable<(Alarm Alarm, AlarmNews News)> Changes(IReadOnlyList<AssayName> names, DateTimeOffset now)
     {
-        var (pathway, test) = names[0];
-        foreach (var (finding, stored) in pairs)
+        foreach (var (finding, stored) in pairs.Where(pair => !IsEndedByPerson(pair.Alarm)))
         {
-            // What a person has ended stays ended.
-            if (stored is { IsOpen: false, History: [.., { By: not null }] })
-            {
-                continue;
-            }
+            var alarm = UnderNames(names, (stored ?? NewAlarm(names[0], finding, now)).Showing(finding));
 
-            var alarm = (
-                stored
-                ?? new Alarm
-                {
-                    Id = Guid.NewGuid().ToString("N"),
-                    Pathway = pathway,
-                    Test = test,
-                    Signal = finding.Signal,
-                    Trend = finding.Trend,
-                    RaisedAt = now.UtcDateTime,
-                }
-            ).Showing(finding);
-            var others = names.Where(name => name != new AssayName(alarm.Pathway, alarm.Test)).ToList();
-            if (!others.SequenceEqual(alarm.AlsoListedAs ?? []))
+            var isBack = stored is { IsOpen: false } && finding.EndedAt is null;
+            if (stored is null || isBack)
             {
-                alarm = alarm with { AlsoListedAs = others.Count > 0 ? others : null };
-            }
-
-            if (stored is null || (!stored.IsOpen && finding.EndedAt is null))
-            {
-                yield return (
-                    alarm = alarm.Moved(AlarmState.Raised, now, null, "A chart crossed its limit.") with
-                    {
-                        Until = null,
-                        KeepsWarnings = false,
-                    },
-                    AlarmNews.Raised
-                );
+                alarm = Raised(alarm, now);
+                yield return (alarm, AlarmNews.Raised);
             }
             else if (stored.IsOpen && stored.Scope != alarm.Scope)
             {
-                yield return (
-                    alarm = alarm.Moved(alarm.State, now, null, $"The evidence now points to {alarm.Where}."),
-                    AlarmNews.Updated
-                );
+                alarm = alarm.Moved(alarm.State, now, by: null, $"The evidence now points to {alarm.Where}.");
+                yield return (alarm, AlarmNews.Updated);
             }
 
             if (finding.EndedAt is { } ended && alarm.IsOpen)
             {
-                yield return (
-                    alarm.Moved(
-                        AlarmState.Cleared,
-                        now,
-                        null,
-                        "The results show that the assay is back within its allowable bias."
-                    ) with
-                    {
-                        Until = ended.UtcDateTime,
-                        KeepsWarnings = true,
-                    },
-                    AlarmNews.Cleared
-                );
+                yield return (Recovered(alarm, ended, now), AlarmNews.Cleared);
+                continue;
             }
-            else if (alarm with { Until = finding.EndedAt?.UtcDateTime } is var current && current != stored)
+
+            var withLatestFigures = alarm with { Until = finding.EndedAt?.UtcDateTime };
+            if (withLatestFigures != stored)
             {
-                yield return (current, AlarmNews.None);
+                yield return (withLatestFigures, AlarmNews.None);
             }
         }
+    }
+
+    // The same lot and device count most, then the nearest time of detection, and then that the alarm is open.
+    private static List<(DriftFinding Finding, Alarm Alarm)> BestMatchesFirst(IReadOnlyList<DriftFinding> findings, List<Alarm> alarms) =>
+    [
+        .. from finding in findings
+        from alarm in alarms
+        where alarm.Matches(finding)
+        let apart = (alarm.DetectedAt - finding.DetectedAt.UtcDateTime).Duration()
+        orderby alarm.Scope == finding.Scope descending, apart, alarm.IsOpen descending
+        select (finding, alarm),
+    ];
+
+    // What a person has ended stays ended, whatever a replay finds.
+    private static bool IsEndedByPerson(Alarm? alarm) => alarm is { IsOpen: false, History: [.., { By: not null }] };
+
+    private static Alarm NewAlarm(AssayName assay, DriftFinding finding, DateTimeOffset now) =>
+        new()
+        {
+            Id = Guid.NewGuid().ToString("N"),
+            Pathway = assay.Pathway,
+            Test = assay.Test,
+            Signal = finding.Signal,
+            Trend = finding.Trend,
+            RaisedAt = now.UtcDateTime,
+        };
+
+    private static Alarm UnderNames(IReadOnlyList<AssayName> names, Alarm alarm)
+    {
+        var others = names.Where(name => name != new AssayName(alarm.Pathway, alarm.Test)).ToList();
+        if (others.SequenceEqual(alarm.AlsoListedAs ?? []))
+        {
+            return alarm;
+        }
+
+        return alarm with { AlsoListedAs = others.Count > 0 ? others : null };
+    }
+
+    private static Alarm Raised(Alarm alarm, DateTimeOffset now)
+    {
+        var raised = alarm.Moved(AlarmState.Raised, now, by: null, "A chart crossed its limit.");
+        return raised with { Until = null, KeepsWarnings = false };
+    }
+
+    // The fault was real while it lasted, so the results of that time keep their warnings.
+    private static Alarm Recovered(Alarm alarm, DateTimeOffset ended, DateTimeOffset now)
+    {
+        const string Reason = "The results show that the assay is back within its allowable bias.";
+        var cleared = alarm.Moved(AlarmState.Cleared, now, by: null, Reason);
+        return cleared with { Until = ended.UtcDateTime, KeepsWarnings = true };
     }
 }

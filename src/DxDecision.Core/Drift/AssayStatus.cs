@@ -42,7 +42,8 @@ public sealed record AssayStatus(
             .Signals.Where(signal => signal.Signal is DriftSignal.Values or DriftSignal.Positivity)
             .OrderBy(signal => (signal.Signal == DriftSignal.Values && signal.Learned > 0, signal.Learned))
             .LastOrDefault();
-        var (learned, needed) = (main?.Learned ?? 0, settings.BaselineResults);
+        var learned = main?.Learned ?? 0;
+        var needed = settings.BaselineResults;
         var perYear = Math.Round(settings.ExpectedPerYear(progress.ResultsPerYear), 2);
         var wasAccepted = progress.Signals.Any(signal => signal is { Signal: DriftSignal.Spread, Learned: > 0 });
         var (state, reason) = main switch

@@ -55,7 +55,8 @@ internal sealed class CaseMix
     public Prediction? Predict(string[] traits)
     {
         var model = Fitted();
-        var (mean, support) = (model.Effects[0], Learned.Count());
+        var mean = model.Effects[0];
+        var support = Learned.Count();
         for (var trait = Trait.Last; (int)trait < Traits.Count; trait++)
         {
             var column = ColumnOf(trait, traits, add: false);

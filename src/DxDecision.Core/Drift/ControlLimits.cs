@@ -42,9 +42,12 @@ internal static class ControlLimits
     // Exact: follows one excursion from zero, by how many events it has seen, until it has all but surely ended.
     private static double RunLength(double chance, double oddsRatio, double limit)
     {
-        var (up, down) = (Math.Log(oddsRatio), Math.Log(1 + (chance * (oddsRatio - 1))));
-        var (mass, fewest) = (new List<double> { 1 }, 0);
-        var (length, alarms) = (0.0, 0.0);
+        var up = Math.Log(oddsRatio);
+        var down = Math.Log(1 + (chance * (oddsRatio - 1)));
+        var mass = new List<double> { 1 };
+        var fewest = 0;
+        var length = 0.0;
+        var alarms = 0.0;
         for (var steps = 1; mass.Sum() is var alive && alive > Math.Max(alarms * 1e-4, 1e-18); steps++)
         {
             length += alive;

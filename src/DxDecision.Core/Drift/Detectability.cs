@@ -92,7 +92,7 @@ public sealed record Detectability(DriftSettings Settings, AssayLimits Limits)
     }
 
     private static bool Meets(DriftFinding fault, DateTimeOffset from, DateTimeOffset to) =>
-        fault.Since <= to && !(fault.EndedAt < from);
+        fault.Since <= to && (fault.EndedAt is null || fault.EndedAt >= from);
 
     private static Delay Summarise(IEnumerable<double> delays)
     {

@@ -1,4 +1,5 @@
 using DxDecision.Core.Accuracy;
+using DxDecision.Core.Assessments;
 
 namespace DxDecision.Core.Drift;
 

@@ -104,7 +104,7 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
                 .GroupBy(pair => pair.assay, pair => pair.fact)
         )
         {
-            foreach (var (fact, reading) in StandingResults.Of(patient, own.Key.Reader, own))
+            foreach (var (fact, reading) in PatientResults.Of(patient, own.Key.Reader, own))
             {
                 yield return new(own.Key, fact, Describe(patient, fact, own.Key.OrAnswer(reading, fact)));
             }

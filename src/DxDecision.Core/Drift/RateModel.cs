@@ -51,7 +51,8 @@ internal sealed class RateModel
             return [];
         }
 
-        var (usual, chance) = (Chance(Mix.Mean()), Chance(prediction.Mean));
+        var usual = Chance(Mix.Mean());
+        var chance = Chance(prediction.Mean);
         if (!isDoubted)
         {
             Days.Add(Deviation(happened, chance));

@@ -58,7 +58,8 @@ internal sealed class VerificationOdds
     /// </summary>
     public static VerificationRatios Around(int band, VerificationOdds before, VerificationOdds after)
     {
-        var (positive, negative) = (2 * band, (2 * band) + 1);
+        var positive = 2 * band;
+        var negative = (2 * band) + 1;
         var positives = Rate(
             before.Verified[positive],
             before.All[positive],
@@ -85,7 +86,8 @@ internal sealed class VerificationOdds
             after.Cleared(negative),
             after.NotDiseased(negative)
         );
-        var (earlier, later) = (positives.Before / cleared.Before, positives.After / cleared.After);
+        var earlier = positives.Before / cleared.Before;
+        var later = positives.After / cleared.After;
         var isNeverCleared =
             before.Cleared(negative) + after.Cleared(negative) < AtLeastOne
             && before.NotDiseased(negative) + after.NotDiseased(negative) >= AtLeastOne;

@@ -51,10 +51,15 @@ public readonly record struct NumberRange(decimal? Low, bool LowIncluded, decima
     public bool Overlaps(NumberRange other) => !EndsBefore(other) && !other.EndsBefore(this);
 
     /// <summary>True when all of the other range is inside, false when none is, and null when it straddles an edge.</summary>
-    public bool? Holds(NumberRange other) =>
-        Contains(other) ? true
-        : Overlaps(other) ? null
-        : false;
+    public bool? Holds(NumberRange other)
+    {
+        if (Contains(other))
+        {
+            return true;
+        }
+
+        return Overlaps(other) ? null : false;
+    }
 
     /// <summary>Applies an increasing function to both ends.</summary>
     public NumberRange Map(Func<decimal, decimal> increasing) =>

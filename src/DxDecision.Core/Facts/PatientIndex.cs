@@ -93,13 +93,8 @@ public sealed class PatientIndex
     private static HashSet<string> Reach(string start, Func<string, IEnumerable<string>> neighbours)
     {
         HashSet<string> seen = [start];
-        for (var pending = new Stack<string>([start]); pending.TryPop(out var id); )
-        {
-            foreach (var next in neighbours(id).Where(seen.Add))
-            {
-                pending.Push(next);
-            }
-        }
+        var pending = new Stack<string>([start]);
+while (pending.TryPop(out var id)) { foreach (var next in neighbours(id)) { if (seen.Add(next)) { pending.Push(next); } } }
 
         return seen;
     }

@@ -1,6 +1,6 @@
 namespace DxDecision.Core.Facts;
 
-/// <summary>One person's standing facts, in order of time: nothing withdrawn or replaced, and devices and encounters looked up.</summary>
+/// <summary>One person's current facts, in order of time: nothing withdrawn or replaced, and devices and encounters looked up.</summary>
 public sealed class PatientRecord
 {
     private readonly List<ObservationFact> withStatedAge;
@@ -22,8 +22,8 @@ public sealed class PatientRecord
             .ToList();
 
         var settings = new CareSettings([.. ordered.OfType<EncounterFact>()]);
-        var standing = Reissues.Standing([.. ordered.OfType<ObservationFact>()]);
-        Observations = [.. standing.Select(observation => settings.Place(WithDevice(observation, devices)))];
+        var notReplaced = Reissues.NotReplaced([.. ordered.OfType<ObservationFact>()]);
+        Observations = [.. notReplaced.Select(observation => settings.Place(WithDevice(observation, devices)))];
         withStatedAge = [.. Observations.Where(observation => observation.StatedAge is not null)];
         Conditions =
         [
@@ -44,7 +44,8 @@ public sealed class PatientRecord
         Born = births.Count == 0 ? null : births.MinBy(born => born.Precision);
         if (Born is { } exact && births.Exists(other => exact.Start < other.Start || exact.End > other.End))
         {
-            (Born, HasConflictingBirthDates) = (null, true);
+            Born = null;
+            HasConflictingBirthDates = true;
         }
 
         HasUnreadableBirthDate = births.Count == 0 && Descriptions().Any(patient => patient.HasUnreadableBirthDate);

@@ -2,7 +2,7 @@ namespace DxDecision.Core.Facts;
 
 /// <summary>A version whose facts belong in a patient's record.</summary>
 /// <param name="HasOriginal">See <see cref="ResourceHistory.HasOriginal"/>.</param>
-public readonly record struct StandingVersion(ResourceVersion Version, bool HasOriginal);
+public readonly record struct RecordVersion(ResourceVersion Version, bool HasOriginal);
 
 /// <summary>Turns stored versions into one record per person.</summary>
 public static class Population
@@ -10,7 +10,7 @@ public static class Population
     /// <summary>Everyone in some resource histories that are all in memory.</summary>
     public static IEnumerable<PatientRecord> Of(IReadOnlyCollection<ResourceHistory> histories)
     {
-        List<StandingVersion> standing = [];
+        List<RecordVersion> versions = [];
         foreach (var history in histories)
         {
             if (history.Current is not { } current)
@@ -18,20 +18,20 @@ public static class Population
                 continue;
             }
 
-            standing.Add(new(current, history.HasOriginal));
+            versions.Add(new(current, history.HasOriginal));
             if (current.WithdrawsReport)
             {
-                standing.AddRange(history.Versions.Where(version => version != current).Select(AsWithdrawnReport));
+                versions.AddRange(history.Versions.Where(version => version != current).Select(AsWithdrawnReport));
             }
         }
 
-        List<PatientLink> links = [.. standing.SelectMany(entry => LinksOf(entry.Version))];
-        return Of(standing, new(links), Devices(standing.Select(entry => entry.Version)), links);
+        List<PatientLink> links = [.. versions.SelectMany(entry => LinksOf(entry.Version))];
+        return Of(versions, new(links), Devices(versions.Select(entry => entry.Version)), links);
     }
 
     /// <param name="links">Who carries the identifiers that these people carry or are known by. One outsider for each is enough.</param>
     public static IEnumerable<PatientRecord> Of(
-        IEnumerable<StandingVersion> standing,
+        IEnumerable<RecordVersion> versions,
         PatientIndex index,
         IReadOnlyDictionary<string, DeviceFact> devices,
         IEnumerable<PatientLink> links
@@ -40,7 +40,7 @@ public static class Population
         var carriers = links
             .Where(link => link.Kind == LinkKind.Identifier)
             .ToLookup(link => link.From, link => index.Resolve(link.To));
-        var people = standing
+        var people = versions
             .Where(entry => entry.Version.Patient is not null)
             .GroupBy(entry => index.Resolve(entry.Version.Patient!));
         foreach (var person in people)
@@ -58,7 +58,7 @@ public static class Population
     /// What remains of an earlier version of a report that is now withdrawn: the list of its results. The withdrawal
     /// itself may be a DELETE, which names neither the patient nor the results.
     /// </summary>
-    public static StandingVersion AsWithdrawnReport(ResourceVersion earlier)
+    public static RecordVersion AsWithdrawnReport(ResourceVersion earlier)
     {
         var remains = earlier with
         {

@@ -10,7 +10,7 @@ internal sealed class Reissues
     private readonly Dictionary<ObservationFact, ObservationFact> moved = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>The results that still stand, in the order given.</summary>
-    public static IEnumerable<ObservationFact> Standing(IReadOnlyList<ObservationFact> observations)
+    public static IEnumerable<ObservationFact> NotReplaced(IReadOnlyList<ObservationFact> observations)
     {
         if (observations.All(observation => observation.Status == "final"))
         {
@@ -94,10 +94,8 @@ internal sealed class Reissues
     // Gives the last correction or withdrawal, if there is one.
     private ObservationFact? Settle(List<ObservationFact> same)
     {
-        var (byUpdate, byIssue) = (
-            same.TrueForAll(o => o.Origin.LastUpdated is not null),
-            same.TrueForAll(o => o.Issued is not null)
-        );
+        var byUpdate = same.TrueForAll(o => o.Origin.LastUpdated is not null);
+        var byIssue = same.TrueForAll(o => o.Issued is not null);
         var ordered = same.OrderBy(o =>
                 (byIssue ? o.Issued : null, o.Rank, byUpdate ? o.Origin.LastUpdated : null, o.Origin.FirstReceived)
             )

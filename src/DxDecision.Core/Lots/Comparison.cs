@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Lots;
 

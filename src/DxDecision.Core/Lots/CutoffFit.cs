@@ -33,7 +33,8 @@ internal sealed class CutoffFit(Contrast contrast, BiasScale scale, double cutof
         }
 
         var margin = contrast.UncertaintyOf(SharesBelow(matched)).Margin;
-        var (lower, upper) = (Match(-margin), Match(margin));
+        var lower = Match(-margin);
+        var upper = Match(margin);
         var isWithinLimits = lower > contrast.Subject.LowerLimit && upper < contrast.Subject.UpperLimit;
         return isWithinLimits ? new(matched - cutoff, lower - cutoff, upper - cutoff) : TooFew;
     }

@@ -162,7 +162,7 @@ public sealed class PathwaySet
         }
 
         var problems = test
-            .Performances.Select(performance => Assessments.Finding.Of(reading, performance, age: null).Problem)
+            .Performances.Select(performance => Finding.Of(reading, performance, age: null).Problem)
             .ToList();
         return problems.Contains(null) ? null : problems[0];
     }

@@ -101,7 +101,8 @@ public sealed record Performance
             return null;
         }
 
-        var (lowest, highest) = (run[0].Range.GetValueOrDefault(), run[^1].Range.GetValueOrDefault());
+        var lowest = run[0].Range.GetValueOrDefault();
+        var highest = run[^1].Range.GetValueOrDefault();
         return lowest with { High = highest.High, HighIncluded = highest.HighIncluded };
     }
 }

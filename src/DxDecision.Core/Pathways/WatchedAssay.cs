@@ -90,7 +90,8 @@ public sealed class WatchedAssay
 
     private static bool ShareCode(AssayListing one, AssayListing other)
     {
-        var (own, others) = (one.Assay.Reader.Codes, other.Assay.Reader.Codes);
+        var own = one.Assay.Reader.Codes;
+        var others = other.Assay.Reader.Codes;
         return own.HasAny(others.Codes) || others.HasAny(own.Codes);
     }
 }

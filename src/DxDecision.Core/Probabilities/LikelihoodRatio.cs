@@ -8,8 +8,13 @@ public readonly record struct LikelihoodRatio
 
     private const double Z95 = 1.959963984540054;
 
-    private LikelihoodRatio(double value, double? lower, double? upper, bool capped) =>
-        (Value, Lower, Upper, IsCapped) = (value, lower, upper, capped);
+    private LikelihoodRatio(double value, double? lower, double? upper, bool capped)
+    {
+        Value = value;
+        Lower = lower;
+        Upper = upper;
+        IsCapped = capped;
+    }
 
     public double Value { get; }
 

@@ -31,9 +31,7 @@ public static partial class NumberText
         }
 
         var plain =
-            CommaThousands().IsMatch(written) ? written.Replace(",", "", StringComparison.Ordinal)
-            : PointThousands().IsMatch(written) ? written.Replace(".", "", StringComparison.Ordinal).Replace(',', '.')
-            : written.Replace(',', '.');
+            written switch { _ when CommaThousands().IsMatch(written) => written.Replace(",", "", StringComparison.Ordinal), _ when PointThousands().IsMatch(written) => written.Replace(".", "", StringComparison.Ordinal).Replace(',', '.'), _ => written.Replace(',', '.'), };
         if (
             !decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
             || (value == 0 && plain.TakeWhile(c => c is not ('e' or 'E')).Any(c => c is >= '1' and <= '9'))
@@ -103,10 +101,7 @@ public static partial class NumberText
             : (null, null);
         var isRatio = match.Groups["join"].Value == ":";
         var amount =
-            first is not { } value ? null
-            : second is null || isRatio ? NumberRange.Bounded(comparator, value)
-            : comparator.Length == 0 && value <= second ? new NumberRange(value, true, second, true)
-            : null;
+            first switch { { } only when second is null || isRatio => NumberRange.Bounded(comparator, only), { } low when comparator.Length == 0 && low <= second => new NumberRange(low, true, second, true), _ => null, };
         return sent with
         {
             Amount = amount,

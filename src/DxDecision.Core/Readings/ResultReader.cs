@@ -52,12 +52,20 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             : Reading.Not(Reasons.ValueAmbiguous, "The result holds several different values for this test.");
     }
 
-    internal Reading Read(Measurement sent) =>
-        sent.Problem is { } problem ? Reading.Of(problem)
-        : sent is { Amount: null, Answer: null, Interpretation: null }
-            ? Reading.Not(Reasons.NoValue, "The result has no value.")
-        : IsQuantitative ? ReadNumber(sent)
-        : ReadAnswer(sent);
+    internal Reading Read(Measurement sent)
+    {
+        if (sent.Problem is { } problem)
+        {
+            return Reading.Of(problem);
+        }
+
+        if (sent is { Amount: null, Answer: null, Interpretation: null })
+        {
+            return Reading.Not(Reasons.NoValue, "The result has no value.");
+        }
+
+        return IsQuantitative ? ReadNumber(sent) : ReadAnswer(sent);
+    }
 
     private Reading ReadConclusion(Measurement report)
     {

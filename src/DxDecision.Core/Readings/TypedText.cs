@@ -37,7 +37,8 @@ public static partial class TypedText
             return null;
         }
 
-        var (whole, rest) = (match.Groups["whole"].Value, match.Groups["rest"].Value);
+        var whole = match.Groups["whole"].Value;
+        var rest = match.Groups["rest"].Value;
         var decimals = rest.EndsWith('0') ? rest.TrimEnd('0') : $"{rest}0";
         var small = $"{whole}.{decimals}".TrimEnd('.');
         return $"{Problem.Quote(match.Value)} can be read in two ways. Write {whole}{rest} or {small}.";

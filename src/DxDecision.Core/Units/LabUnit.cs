@@ -57,10 +57,20 @@ public sealed partial class LabUnit
 
     private string Spelling { get; }
 
-    public static LabUnit Of(string written) =>
-        Cache.TryGetValue(written, out var unit) ? unit
-        : Cache.Count < MaxCached && written.Length <= MaxLength ? Cache.GetOrAdd(written, text => new(text))
-        : new(written);
+    public static LabUnit Of(string written)
+    {
+        if (Cache.TryGetValue(written, out var unit))
+        {
+            return unit;
+        }
+
+        if (Cache.Count < MaxCached && written.Length <= MaxLength)
+        {
+            return Cache.GetOrAdd(written, text => new(text));
+        }
+
+        return new(written);
+    }
 
     public bool ConvertsTo(LabUnit target) =>
         IsKnown && !IsLogarithm
@@ -79,7 +89,8 @@ public sealed partial class LabUnit
             return value / per;
         }
 
-        var (times, divided) = (over * target.under, under * target.over);
+        var times = over * target.under;
+        var divided = under * target.over;
         var converted = times == divided ? value : value * times;
         for (var shift = exponent - target.exponent; shift != 0; shift -= Math.Sign(shift))
         {

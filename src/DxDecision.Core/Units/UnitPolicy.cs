@@ -109,7 +109,8 @@ public sealed record UnitPolicy
             return (amount.Map(value => Temperature.Convert(value, sentScale, ownScale)), null);
         }
 
-        var (from, to) = (LabUnit.Of(written), LabUnit.Of(Unit ?? "1"));
+        var from = LabUnit.Of(written);
+        var to = LabUnit.Of(Unit ?? "1");
         var hasOwnFactor = Factors.Any(listed => listed.Unit.Equals(written, StringComparison.OrdinalIgnoreCase));
         if (sameBasis && !hasOwnFactor && (Unit is null ? from.IsUnity : from.ConvertsTo(to)))
         {
@@ -163,11 +164,13 @@ public sealed record UnitPolicy
     {
         if (Temperature.ScaleOf(Unit) is not null)
         {
-            var (textScale, codeScale) = (Temperature.ScaleOf(text), Temperature.ScaleOf(code));
+            var textScale = Temperature.ScaleOf(text);
+            var codeScale = Temperature.ScaleOf(code);
             return (textScale is not null, codeScale is not null, textScale == codeScale);
         }
 
-        var (byText, byCode) = (LabUnit.Of(text), LabUnit.Of(code));
+        var byText = LabUnit.Of(text);
+        var byCode = LabUnit.Of(code);
         return (byText.IsKnown, byCode.IsKnown, byText.IsSameSizeAs(byCode));
     }
 

@@ -96,10 +96,12 @@ internal sealed class JsonSplitter(Stream stream)
         switch (reader.TokenType, reader.CurrentDepth)
         {
             case (JsonTokenType.StartArray, 0):
-                (IsArray, itemDepth) = (true, 1);
+                IsArray = true;
+                itemDepth = 1;
                 break;
             case (JsonTokenType.PropertyName, 1):
-                (property, itemDepth) = (Encoding.UTF8.GetString(reader.ValueSpan), -1);
+                property = Encoding.UTF8.GetString(reader.ValueSpan);
+                itemDepth = -1;
                 break;
             case (JsonTokenType.StartArray, 1) when property == "entry":
                 itemDepth = 2;

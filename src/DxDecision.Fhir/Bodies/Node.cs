@@ -69,13 +69,17 @@ internal readonly struct Node(JsonElement element, string name = "resource")
     public List<Node> Items(int limit = FhirLimits.ListItems)
     {
         var itemName = name;
-        return !IsList
-            ? Exists
-                ? [this]
-                : []
-            : element.GetArrayLength() > limit
-                ? throw UnreadableException.TooLarge($"`{name}` has more than {limit:N0} items.")
-                : [.. element.EnumerateArray().Select(item => new Node(item, itemName))];
+        if (!IsList)
+        {
+            return Exists ? [this] : [];
+        }
+
+        if (element.GetArrayLength() > limit)
+        {
+            throw UnreadableException.TooLarge($"`{name}` has more than {limit:N0} items.");
+        }
+
+        return [.. element.EnumerateArray().Select(item => new Node(item, itemName))];
     }
 
     /// <summary>The one element of a choice such as <c>value[x]</c>; its <see cref="Name"/> tells which.</summary>
@@ -130,10 +134,17 @@ internal readonly struct Node(JsonElement element, string name = "resource")
         {
             // PostgreSQL cannot store a NUL, and terminals obey other control characters.
             var text = One.GetString()?.Trim() ?? "";
-            return text.Length == 0 ? null
-                : text.AsSpan().ContainsAnyExceptInRange(' ', '~')
-                    ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c))
-                : text;
+            if (text.Length == 0)
+            {
+                return null;
+            }
+
+            if (text.AsSpan().ContainsAnyExceptInRange(' ', '~'))
+            {
+                return string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+            }
+
+            return text;
         }
         catch (InvalidOperationException)
         {

@@ -6,6 +6,7 @@ using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir.Bodies;
+using DxDecision.Fhir.Resources;
 using Hl7.Fhir.Model;
 using static Hl7.Fhir.Model.OperationOutcome;
 
@@ -155,9 +156,7 @@ public static class Replies
         new()
         {
             Severity =
-                outcome.Failed ? IssueSeverity.Error
-                : outcome.Problem is null ? IssueSeverity.Information
-                : IssueSeverity.Warning,
+                outcome switch { { Failed: true } => IssueSeverity.Error, { Problem: null } => IssueSeverity.Information, _ => IssueSeverity.Warning, },
             Code = outcome.Problem is null ? IssueType.Informational : IssueType.Processing,
             Details = new()
             {

@@ -4,6 +4,7 @@ using System.Xml.Linq;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
+using DxDecision.Fhir.Resources;
 using Hl7.Fhir.Model;
 
 namespace DxDecision.Fhir.Output;
@@ -11,8 +12,6 @@ namespace DxDecision.Fhir.Output;
 /// <summary>Assessments as FHIR R4 RiskAssessments.</summary>
 public static partial class RiskAssessments
 {
-    /// <summary>Marks a RiskAssessment as this service's own.</summary>
-    public const string MethodSystem = "urn:dxdecision:pathway";
     public const string DecisionSystem = "urn:dxdecision:decision";
 
     public static FhirDocument One(Assessment assessment, Pathway? pathway, bool xml) =>
@@ -71,7 +70,7 @@ public static partial class RiskAssessments
             Status = assessment.Revision == 1 ? ObservationStatus.Final : ObservationStatus.Amended,
             Method = new()
             {
-                Coding = [new(MethodSystem, assessment.Pathway) { Version = assessment.PathwayVersion }],
+                Coding = [new(OwnCodes.MethodSystem, assessment.Pathway) { Version = assessment.PathwayVersion }],
                 Text = assessment.PathwayTitle,
             },
             Subject = Reference("Patient", assessment.Patient),
@@ -119,15 +118,24 @@ public static partial class RiskAssessments
     }
 
     // What is not a legal FHIR id (an identifier, a namespaced or a contained id) goes as an identifier.
-    private static ResourceReference Reference(string type, string id) =>
-        LegalId().IsMatch(id) ? new($"{type}/{id}")
-        : id.Split('|', 2) is [var system, var value] && Uri.IsWellFormedUriString(system, UriKind.Absolute)
-            ? new() { Type = type, Identifier = new(system, Replies.Safe(value)) }
-        : new()
+    private static ResourceReference Reference(string type, string id)
+    {
+        if (LegalId().IsMatch(id))
+        {
+            return new($"{type}/{id}");
+        }
+
+        if (id.Split('|', 2) is [var system, var value] && Uri.IsWellFormedUriString(system, UriKind.Absolute))
+        {
+            return new() { Type = type, Identifier = new(system, Replies.Safe(value)) };
+        }
+
+        return new()
         {
             Type = type,
             Identifier = new() { Value = Replies.Safe(id) },
         };
+    }
 
     [GeneratedRegex(@"^[A-Za-z0-9\-.]{1,64}$")]
     private static partial Regex LegalId();

@@ -80,7 +80,8 @@ internal sealed class BundleScope(string? type)
                 return false;
             }
 
-            var (id, fullUrl) = (IdOf(entry), entry["fullUrl"].Text);
+            var id = IdOf(entry);
+            var fullUrl = entry["fullUrl"].Text;
             var target = Target.Of(resource, id, isSnapshot: id is null);
             if (target is { Id: null, Identifier: null, Name: null })
             {

@@ -12,7 +12,7 @@ internal static class ContextReaders
     public static EstimateFact Estimate(Node risk, string id, ReadSettings settings)
     {
         // One of our own assessments, sent back by an EHR, already holds the results: as a prior it would count them twice.
-        var isOurs = Elements.Codes(risk["method"]).Exists(code => code.System == RiskAssessments.MethodSystem);
+        var isOurs = Elements.Codes(risk["method"]).Exists(code => code.System == OwnCodes.MethodSystem);
         var (time, problem) = UnreadableException.Catch(() =>
             FhirTime.Read(risk.Choice("occurrence"u8), settings.Zone)
         );
@@ -94,17 +94,7 @@ internal static class ContextReaders
             : NumberText.Number(text);
         var probability = (double?)(scale == RiskScale.Fraction ? value : value / 100);
         problem ??=
-            scale is null && value is > 0 and <= 1
-                ? new(
-                    Reasons.ValueAmbiguous,
-                    $"{value} may be a percentage or a fraction. Set the source's `RiskScale`."
-                )
-            : probability is not (> 0 and < 1)
-                ? new(
-                    Reasons.ValueOutOfRange,
-                    $"{value} is not a probability short of certainty on the source's scale."
-                )
-            : null;
+            (scale, value, probability) switch { (null, > 0 and <= 1, _) => new(Reasons.ValueAmbiguous, $"{value} may be a percentage or a fraction. Set the source's `RiskScale`."), (_, _, > 0 and < 1) => null, _ => new(Reasons.ValueOutOfRange, $"{value} is not a probability short of certainty on the source's scale."), };
         return new(outcome, problem is null ? probability : null, problem);
     }
 }

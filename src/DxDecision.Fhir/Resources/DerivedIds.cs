@@ -72,9 +72,7 @@ internal static class DerivedIds
             _ => ((EstimateFact)fact).Predictions.SelectMany(prediction => prediction.Outcome),
         };
         var moment =
-            fact.Time is { } time ? $"{time.Start.UtcTicks}"
-            : fact is ObservationFact undated ? DxJson.Write(undated.Measurements)
-            : null;
+            fact switch { { Time: { } time } => $"{time.Start.UtcTicks}", ObservationFact undated => DxJson.Write(undated.Measurements), _ => null, };
         return StableId.Of([
             moment,
             (fact as ObservationFact)?.Specimen,

@@ -23,10 +23,8 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
     public void AddEntry(Node entry, BundleScope scope, int slot, AtomicUnit? unit) =>
         Guarded(Content(entry), slot, unit, () =>
         {
-            var (method, url) = (
-                entry["request"]["method"].Text?.ToUpperInvariant(),
-                entry["request"]["url"].Text ?? entry["fullUrl"].Text
-            );
+            var method = entry["request"]["method"].Text?.ToUpperInvariant();
+            var url = entry["request"]["url"].Text ?? entry["fullUrl"].Text;
             var target = BundleScope.TypeAndId(url);
             if (method == "DELETE" && target is var (type, id))
             {

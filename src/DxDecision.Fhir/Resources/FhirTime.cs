@@ -52,8 +52,12 @@ internal static partial class FhirTime
         int Part(string name, int absent) =>
             parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
 
-        var (year, month, day) = (Part("year", 0), Part("month", 1), Part("day", 1));
-        var (hour, minute, second) = (Part("hour", 0), Part("minute", 0), Part("second", 0));
+        var year = Part("year", 0);
+        var month = Part("month", 1);
+        var day = Part("day", 1);
+        var hour = Part("hour", 0);
+        var minute = Part("minute", 0);
+        var second = Part("second", 0);
         var offset =
             new TimeSpan(Part("zoneHour", 0), Part("zoneMinute", 0), 0)
             * (parts["zone"].Value.StartsWith('-') ? -1 : 1);
@@ -83,10 +87,7 @@ internal static partial class FhirTime
             DateTimeKind.Unspecified
         ).AddTicks(fraction * 10L);
         var precision =
-            parts["hour"].Success ? TimePrecision.Instant
-            : parts["day"].Success ? TimePrecision.Day
-            : parts["month"].Success ? TimePrecision.Month
-            : TimePrecision.Year;
+            parts switch { _ when parts["hour"].Success => TimePrecision.Instant, _ when parts["day"].Success => TimePrecision.Day, _ when parts["month"].Success => TimePrecision.Month, _ => TimePrecision.Year, };
         if (!parts["zone"].Success)
         {
             return new(new DateTimeOffset(local, zone?.GetUtcOffset(local) ?? TimeSpan.Zero), precision);

@@ -55,7 +55,8 @@ internal sealed class References(Node container, string? containerId, BundleScop
 
     public Target? Resolve(Node reference)
     {
-        var (url, type) = (reference["reference"].Text, reference["type"].Text?.Split('/')[^1]);
+        var url = reference["reference"].Text;
+        var type = reference["type"].Text?.Split('/')[^1];
         var logical = Elements.FirstIdentifier(reference["identifier"]) is { } identifier
             ? new Target(type, null, identifier)
             : null;

@@ -33,9 +33,7 @@ internal static class ResourceReader
         var identifier = id is null ? DerivedIds.IdentifierOf(resource, type, settings) : null;
         var shown = Checked(id ?? identifier?.Value);
         id ??=
-            identifier is { } known ? DerivedIds.FromIdentifier(known, resource, type)
-            : type is "Patient" or "Device" ? Checked(uuid) ?? Guid.NewGuid().ToString("N")
-            : null;
+            ((identifier, type) switch { ({ } known, _) => DerivedIds.FromIdentifier(known, resource, type), (_, "Patient" or "Device") => Checked(uuid) ?? Guid.NewGuid().ToString("N"), _ => null, });
 
         var references = new References(resource, id, bundle, settings);
         var (patient, unreadable) = UnreadableException.Catch(() =>
@@ -114,11 +112,20 @@ internal static class ResourceReader
                 },
         };
 
-    public static string? Checked(string? id) =>
-        id?.Length > FhirLimits.IdLength
-            ? throw UnreadableException.TooLarge($"An id may have {FhirLimits.IdLength} characters.")
-        : id?.Any(char.IsControl) == true ? throw new UnreadableException("An id cannot hold control characters.")
-        : id;
+    public static string? Checked(string? id)
+    {
+        if (id?.Length > FhirLimits.IdLength)
+        {
+            throw UnreadableException.TooLarge($"An id may have {FhirLimits.IdLength} characters.");
+        }
+
+        if (id?.Any(char.IsControl) == true)
+        {
+            throw new UnreadableException("An id cannot hold control characters.");
+        }
+
+        return id;
+    }
 
     // A report is one resource whose facts are its contained results, so a new version or a DELETE replaces them all.
     private static List<Fact> Contained(

@@ -63,11 +63,9 @@ internal static class ValueReader
             throw new UnreadableException($"`{quantity.Name}` should be a Quantity.");
         }
 
-        var (unit, code, system) = (
-            Elements.Cut(quantity["unit"].Text),
-            Elements.Cut(quantity["code"].Text),
-            quantity["system"].Text
-        );
+        var unit = Elements.Cut(quantity["unit"].Text);
+        var code = Elements.Cut(quantity["code"].Text);
+        var system = quantity["system"].Text;
         var isUcum =
             system is null or "urn:oid:2.16.840.1.113883.6.8"
             || system.Contains("unitsofmeasure", StringComparison.OrdinalIgnoreCase)

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using DxDecision.Core.Facts;
+using DxDecision.Fhir.Bodies;
 using DxDecision.Fhir.Resources;
 
 namespace DxDecision.Fhir.Search;

@@ -51,7 +51,7 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
         var history = histories.Find(known => known.Versions.Any(IsTheirs))
             ?? TheirLatest(stored)
             ?? histories.FirstOrDefault();
-        if (history?.Current is not { Facts: [ObservationFact standing] } current)
+        if (history?.Current is not { Facts: [ObservationFact storedResult] } current)
         {
             return [history is null ? entry : entry.Holding(sent with { Id = history.Versions[0].Id })];
         }
@@ -64,9 +64,9 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             return [entry.Repeating(current)];
         }
 
-        var whole = isTheirs ? Complete(sent, standing) : sent with { Id = standing.Id };
+        var whole = isTheirs ? Complete(sent, storedResult) : sent with { Id = storedResult.Id };
         var wasSaidBefore = history.Versions.Any(earlier => earlier.Says(patient, whole));
-        var isAnotherSample = isTheirs ? IsTheirNextSample(sent, standing) : IsNoRelabelling(sent, standing);
+        var isAnotherSample = isTheirs ? IsTheirNextSample(sent, storedResult) : IsNoRelabelling(sent, storedResult);
         if (isAnotherSample && !wasSaidBefore)
         {
             return [entry.Holding(sent with { Id = FreeId(sent, stored) })];
@@ -88,12 +88,12 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
     private static bool HasValue(ObservationFact result) =>
         result.Measurements.Any(measurement => measurement is not { Amount: null, Answer: null, Problem: null });
 
-    private static bool HasSameValue(ObservationFact sent, ObservationFact standing) =>
-        DxJson.Write(sent.Measurements) == DxJson.Write(standing.Measurements);
+    private static bool HasSameValue(ObservationFact sent, ObservationFact storedResult) =>
+        DxJson.Write(sent.Measurements) == DxJson.Write(storedResult.Measurements);
 
     /// <summary>Null when either has no time of collection.</summary>
-    private static TimeSpan? TimeBetween(ObservationFact sent, ObservationFact standing) =>
-        (SampleTime(sent) - SampleTime(standing))?.Duration();
+    private static TimeSpan? TimeBetween(ObservationFact sent, ObservationFact storedResult) =>
+        (SampleTime(sent) - SampleTime(storedResult))?.Duration();
 
     // Clocks go back when summer time ends, so a correction may be dated before the only result that it can correct.
     private static VersionStamp AfterOriginal(VersionStamp stamp, ResourceHistory history)
@@ -132,40 +132,40 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
     }
 
     // As a correction, or with the same value at nearly the same time, it is the same result with its time mended.
-    private bool IsTheirNextSample(ObservationFact sent, ObservationFact standing)
+    private bool IsTheirNextSample(ObservationFact sent, ObservationFact storedResult)
     {
-        var gap = TimeBetween(sent, standing);
-        var onlyMendsTime = gap <= LargestMendOfTime && HasSameValue(sent, standing);
-        return IsFirstIssue && standing.StatusCounts && gap > TimeSpan.Zero && !onlyMendsTime;
+        var gap = TimeBetween(sent, storedResult);
+        var onlyMendsTime = gap <= LargestMendOfTime && HasSameValue(sent, storedResult);
+        return IsFirstIssue && storedResult.StatusCounts && gap > TimeSpan.Zero && !onlyMendsTime;
     }
 
     // A result leaves its patient only for a message that shows it to be the same one: numbers are used again.
-    private bool IsNoRelabelling(ObservationFact sent, ObservationFact standing)
+    private bool IsNoRelabelling(ObservationFact sent, ObservationFact storedResult)
     {
-        var gap = TimeBetween(sent, standing);
-        if (standing.Rank == StatusRank.Withdrawn && sent.Rank != StatusRank.Withdrawn)
+        var gap = TimeBetween(sent, storedResult);
+        if (storedResult.Rank == StatusRank.Withdrawn && sent.Rank != StatusRank.Withdrawn)
         {
             return true;
         }
 
-        return IsFirstIssue ? gap != TimeSpan.Zero || !HasSameValue(sent, standing) : gap > TimeSpan.Zero;
+        return IsFirstIssue ? gap != TimeSpan.Zero || !HasSameValue(sent, storedResult) : gap > TimeSpan.Zero;
     }
 
-    private ObservationFact Complete(ObservationFact sent, ObservationFact standing)
+    private ObservationFact Complete(ObservationFact sent, ObservationFact storedResult)
     {
         if (ConfirmsValue && !HasValue(sent))
         {
-            var isSettled = standing.Rank >= StatusRank.Corrected;
-            return isSettled ? standing : standing with { Status = "final", Issued = sent.Issued };
+            var isSettled = storedResult.Rank >= StatusRank.Corrected;
+            return isSettled ? storedResult : storedResult with { Status = "final", Issued = sent.Issued };
         }
 
         // PV1 says where the patient is when a message is made, so the first message is nearest to the sample.
         return sent with
         {
-            Id = standing.Id,
-            Time = sent.IsDatedByIssue ? standing.Time : sent.Time,
-            IsDatedByIssue = sent.IsDatedByIssue && standing.IsDatedByIssue,
-            Setting = standing.Setting ?? sent.Setting,
+            Id = storedResult.Id,
+            Time = sent.IsDatedByIssue ? storedResult.Time : sent.Time,
+            IsDatedByIssue = sent.IsDatedByIssue && storedResult.IsDatedByIssue,
+            Setting = storedResult.Setting ?? sent.Setting,
         };
     }
 }

@@ -1,5 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using DxDecision.Hl7.Amendments;
 using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7.Segments;

@@ -1,3 +1,5 @@
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 
@@ -6,20 +8,20 @@ namespace DxDecision.Service.Assessments;
 internal static class AssessmentEndpoints
 {
     public static IServiceCollection AddAssessments(this IServiceCollection services) =>
-        services.AddScoped<AssessmentDesk>().AddWorker<SweepService>();
+        services.AddScoped<AssessmentService>().AddWorker<SweepWorker>();
 
     public static void MapAssessments(this RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").Needs(Right.ReadPatients).WithTags("Assessments");
         routes
-            .MapGet("/patients", (string? id, AssessmentDesk desk, CancellationToken cancel) =>
-                desk.FindAsync(id, cancel)
+            .MapGet("/patients", (string? id, AssessmentService service, CancellationToken cancel) =>
+                service.FindAsync(id, cancel)
             )
             .RefuseUnknownParameters()
             .WithSummary("The patients whom a hospital number may mean, typed bare and in any case");
         routes
-            .MapGet("/patients/{id}/assessments", (string id, AssessmentDesk desk, CancellationToken cancel) =>
-                desk.OfPatientsAsync([Query.PathId(id)], cancel)
+            .MapGet("/patients/{id}/assessments", (string id, AssessmentService service, CancellationToken cancel) =>
+                service.OfPatientsAsync([Query.PathId(id)], cancel)
             )
             .WithSummary("A patient's assessments, newest episode first")
             .WithDescription(
@@ -28,19 +30,19 @@ internal static class AssessmentEndpoints
         routes
             .MapGet(
                 "/assessments",
-                ([AsParameters] WorklistQuery query, AssessmentDesk desk, CancellationToken cancel) =>
-                    desk.WorklistAsync(query, cancel)
+                ([AsParameters] WorklistQuery query, AssessmentService service, CancellationToken cancel) =>
+                    service.WorklistAsync(query, cancel)
             )
             .RefuseUnknownParameters()
             .WithSummary("Assessments by pathway, decision and episode start, newest first");
         routes
-            .MapGet("/assessments/{id}", (string id, AssessmentDesk desk, CancellationToken cancel) =>
-                desk.RequireAsync(id, cancel)
+            .MapGet("/assessments/{id}", (string id, AssessmentService service, CancellationToken cancel) =>
+                service.RequireAsync(id, cancel)
             )
             .WithSummary("One assessment");
         routes
-            .MapGet("/assessments/{id}/revisions", (string id, AssessmentDesk desk, CancellationToken cancel) =>
-                desk.HistoryAsync(id, cancel)
+            .MapGet("/assessments/{id}/revisions", (string id, AssessmentService service, CancellationToken cancel) =>
+                service.HistoryAsync(id, cancel)
             )
             .WithSummary("Every revision, with the pathway version and the facts that it used");
     }

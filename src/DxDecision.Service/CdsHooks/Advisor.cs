@@ -2,6 +2,7 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
 using DxDecision.Storage;
+using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 
@@ -126,10 +127,8 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
             return null;
         }
 
-        var (least, most) = (
-            futile.Outcomes.Min(outcome => outcome.ProbabilityAfter),
-            futile.Outcomes.Max(outcome => outcome.ProbabilityAfter)
-        );
+        var least = futile.Outcomes.Min(outcome => outcome.ProbabilityAfter);
+        var most = futile.Outcomes.Max(outcome => outcome.ProbabilityAfter);
         var card = Card.About(
             episode,
             $"{Card.Title(test.Title)} cannot change the decision on {Card.Title(episode.PathwayTitle)}",

@@ -1,10 +1,13 @@
 using System.Text.Json;
 using DxDecision.Core.Facts;
 using DxDecision.Fhir;
-using DxDecision.Service.Audit;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Dashboard;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
+using DxDecision.Service.Web;
 using DxDecision.Storage;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
@@ -79,7 +82,9 @@ internal static class CdsEndpoints
         Database database
     )
     {
-        var (hook, call, cancel) = (Service(id).Hook, CdsRequests.Call(body), context.RequestAborted);
+        var hook = Service(id).Hook;
+        var call = CdsRequests.Call(body);
+        var cancel = context.RequestAborted;
         if (call.Hook != hook)
         {
             throw ApiException.BadRequest($"`hook` must be {hook} for this service.");

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using DxDecision.Core.Facts;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Model;
@@ -22,7 +23,7 @@ internal static class CdsRequests
                     item is { Card: { } card, Outcome: "accepted" or "overridden" }
                         ? new FeedbackRow(
                             Text(card, 100)!,
-                            Database.Storable(item.OutcomeTimestamp ?? now),
+                            StoredTime.Of(item.OutcomeTimestamp ?? now),
                             item.Outcome == "overridden",
                             Text(item.OverrideReason?.Reason?.Code, 100),
                             Text(item.OverrideReason?.UserComment, 2_000)

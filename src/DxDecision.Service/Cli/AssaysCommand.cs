@@ -1,11 +1,14 @@
 using System.CommandLine;
+using DxDecision.Core;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Core.Intake;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Studies;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Cli;
 

@@ -30,7 +30,8 @@ internal static class AssessCommand
         };
         command.SetAction(parsed =>
         {
-            var (settings, now) = (parsed.Settings(), TimeProvider.System.GetUtcNow());
+            var settings = parsed.Settings();
+            var now = TimeProvider.System.GetUtcNow();
             var pathways = new PathwaySet(PathwayFolder.Load(settings.Pathways));
             var reading = settings.Reading(parsed.SourceName());
             Dictionary<string, ResourceHistory> histories = [];
@@ -141,7 +142,7 @@ internal static class AssessCommand
             .. assessment.NextTests.Select(next =>
                 (
                     "Next test",
-                    $"{next.Title}: {(next.Required ? "required" : next.CanChangeDecision ? "could change the decision" : "cannot change the decision")}"
+                    $"{next.Title}: {(next switch { { Required: true } => "required", { CanChangeDecision: true } => "could change the decision", _ => "cannot change the decision", })}"
                 )
             ),
             .. assessment.NotCounted.Select(left =>

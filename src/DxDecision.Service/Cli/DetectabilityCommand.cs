@@ -1,6 +1,9 @@
 using System.CommandLine;
+using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Drift;
@@ -36,11 +39,13 @@ internal static class DetectabilityCommand
                 await using var database = await parsed.ExistingStoreAsync(cancel);
                 var settings = parsed.Settings().Drift;
                 var catalog = new PathwayCatalog(database);
-                var desk = new DetectabilityDesk(catalog, new Measurements(database, settings), settings);
+                var service = new DetectabilityService(catalog, new Measurements(database, settings), settings);
                 List<Trial> trials = [];
                 foreach (var name in Named(parsed.GetValue(assay), (await catalog.CurrentAsync(cancel)).Set))
                 {
-                    trials.Add(new(name.Pathway, name.Test, await TryAsync(desk, name, parsed.GetValue(bias), cancel)));
+                    trials.Add(
+                        new(name.Pathway, name.Test, await TryAsync(service, name, parsed.GetValue(bias), cancel))
+                    );
                 }
 
                 if (parsed.GetValue(json))
@@ -80,7 +85,7 @@ internal static class DetectabilityCommand
     }
 
     private static async Task<DetectabilityReport> TryAsync(
-        DetectabilityDesk desk,
+        DetectabilityService service,
         AssayName name,
         string? bias,
         CancellationToken cancel
@@ -88,7 +93,7 @@ internal static class DetectabilityCommand
     {
         try
         {
-            return await desk.ReportAsync(name, bias, cancel, History);
+            return await service.ReportAsync(name, bias, cancel, History);
         }
         catch (ApiException refusal)
         {

@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.Globalization;
+using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Readings;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Studies;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Cli;
 
@@ -147,10 +149,20 @@ internal sealed class EvaluateCommand
             ? number
             : throw new UsageException($"{option}: {problem?.Detail}");
 
-    private static double? Share(ParseResult parsed, Option<string> option, bool oneAllowed = false) =>
-        parsed.GetValue(option) is not { } text ? null
-        : (double)Number(text, option.Name) is var value and > 0 && (value < 1 || (oneAllowed && value == 1)) ? value
-        : throw new UsageException($"{option.Name} must be between 0 and 1.");
+    private static double? Share(ParseResult parsed, Option<string> option, bool oneAllowed = false)
+    {
+        if (parsed.GetValue(option) is not { } text)
+        {
+            return null;
+        }
+
+        if ((double)Number(text, option.Name) is var value and > 0 && (value < 1 || (oneAllowed && value == 1)))
+        {
+            return value;
+        }
+
+        throw new UsageException($"{option.Name} must be between 0 and 1.");
+    }
 
     private static Counts Counts(string text) =>
         text.Split(',')

@@ -1,15 +1,20 @@
 using System.CommandLine;
+using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Studies;
 using DxDecision.Storage;
+using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
+using DxDecision.Tables;
 using Spectre.Console;
 
 namespace DxDecision.Service.Cli;
@@ -62,7 +67,8 @@ internal sealed class ImportCommand(
         command.SetAction(
             async (parsed, cancel) =>
             {
-                var (settings, source) = (parsed.Settings(), parsed.SourceName());
+                var settings = parsed.Settings();
+                var source = parsed.SourceName();
                 var kind = table.Kind(parsed);
                 var endings = kind == TableKind.Outcomes ? InputFiles.Messages : SavedTable.Endings;
                 var files = InputFiles.Expand(parsed.GetValue(paths) ?? [], endings);
@@ -145,7 +151,8 @@ internal sealed class ImportCommand(
                 );
         foreach (var path in files)
         {
-            var (file, before) = (Formats.Open(path, settings, reading.Source), task!.Value);
+            var file = Formats.Open(path, settings, reading.Source);
+            var before = task!.Value;
             foreach (var batch in file.Batches())
             {
                 await Loader.TakeAsync(batch, path);
@@ -173,7 +180,7 @@ internal sealed class ImportCommand(
     // Every file is surveyed before any is loaded, so that a doubt about dates or decimals leaves the store as it was.
     private async Task ReadResultsAsync(
         List<string> files,
-        List<Studies.TableColumn> columns,
+        List<Tables.TableColumn> columns,
         bool watch,
         ProgressContext progress
     )

@@ -1,3 +1,4 @@
+using DxDecision.Core;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Cli;
@@ -11,10 +12,11 @@ internal static class InputFiles
         [
             .. paths.SelectMany(path =>
             {
-                List<string> files =
-                    File.Exists(path) ? [path]
-                    : !Directory.Exists(path) ? throw new UsageException($"There is no file or folder {path}.")
-                    :
+                if (File.Exists(path)) { return [path]; }
+
+if (!Directory.Exists(path)) { throw new UsageException($"There is no file or folder {path}."); }
+
+List<string> files =
                     [
                         .. Directory
                             .EnumerateFiles(

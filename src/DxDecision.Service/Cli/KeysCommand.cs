@@ -1,5 +1,7 @@
 using System.CommandLine;
 using DxDecision.Core;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Service.Views;
@@ -95,10 +97,20 @@ internal static class KeysCommand
             async (parsed, cancel) =>
             {
                 await using var database = await parsed.ExistingStoreAsync(cancel);
-                string State(ApiKeyRow key) =>
-                    key.RevokedAt is { } revoked ? $"revoked {Show.Day(revoked)}"
-                    : key.ExpiresAt is { } end ? $"{(end <= database.Now ? "expired" : "expires")} {Show.Day(end)}"
-                    : "active";
+                string State(ApiKeyRow key)
+                {
+                    if (key.RevokedAt is { } revoked)
+                    {
+                        return $"revoked {Show.Day(revoked)}";
+                    }
+
+                    if (key.ExpiresAt is { } end)
+                    {
+                        return $"{(end <= database.Now ? "expired" : "expires")} {Show.Day(end)}";
+                    }
+
+                    return "active";
+                }
                 var keys = await new ApiKeys(database).ListAsync(cancel);
                 await parsed
                     .Out()

@@ -1,5 +1,8 @@
 using System.CommandLine;
+using DxDecision.Core;
+using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Pathways;

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Cli;
@@ -9,7 +10,7 @@ internal static class ServeCommand
     {
         var command = new Command("serve", "Run the service")
         {
-            SharedOptions.Text("--urls", "URL", $"Where to listen (default: {ServiceHost.DefaultUrl})"),
+            SharedOptions.Text("--urls", "URL", $"Where to listen (default: {Product.DefaultUrl})"),
             SharedOptions.Text("--mllp", "HOST:PORT", "Where to listen for HL7 v2, such as 127.0.0.1:2575"),
             SharedOptions.Pathways(),
             SharedOptions.Text("--rabbitmq", "URI", "A RabbitMQ address, in place of the in-memory bus"),

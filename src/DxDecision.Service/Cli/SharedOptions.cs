@@ -1,4 +1,6 @@
 using System.CommandLine;
+using DxDecision.Core;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 
@@ -70,10 +72,11 @@ internal static class SharedOptions
             .Build();
     }
 
-    public static Settings Settings(this ParseResult parsed) => Hosting.Settings.From(parsed.Configuration());
+    public static Settings Settings(this ParseResult parsed) =>
+        Service.Configuration.Settings.From(parsed.Configuration());
 
     public static string SourceName(this ParseResult parsed) =>
-        Hosting.Settings.SourceName(parsed.Given("--source"))
+        Service.Configuration.Settings.SourceName(parsed.Given("--source"))
         ?? throw new UsageException("--source must be at most 100 printable ASCII characters.");
 
     /// <summary>A store that is already there and up to date. A mistyped folder is an error, never a new, empty store.</summary>

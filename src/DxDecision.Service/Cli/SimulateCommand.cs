@@ -13,17 +13,13 @@ internal static class SimulateCommand
             new(name) { Description = description, DefaultValueFactory = _ => usual };
 
         var usual = new LabPlan(default);
-        var (seed, days, perDay, lotDays) = (
-            Setting("--seed", usual.Seed, "The same seed and end give the same feed"),
-            Setting("--days", usual.Days, "How long the feed runs"),
-            Setting("--per-day", usual.PerDay, "Marker results a day"),
-            Setting("--lot-days", usual.LotDays, "How long a lot lasts")
-        );
-        var (fault, faultDay, factor) = (
-            Setting("--fault", usual.Fault.Name(), DxJson.Choices<Fault>()),
-            Setting("--fault-day", usual.FaultDay, "The fault is in the lot of this day, or starts on it"),
-            Setting("--factor", usual.Factor, "How many times too high or too low the fault reads")
-        );
+        var seed = Setting("--seed", usual.Seed, "The same seed and end give the same feed");
+        var days = Setting("--days", usual.Days, "How long the feed runs");
+        var perDay = Setting("--per-day", usual.PerDay, "Marker results a day");
+        var lotDays = Setting("--lot-days", usual.LotDays, "How long a lot lasts");
+        var fault = Setting("--fault", usual.Fault.Name(), DxJson.Choices<Fault>());
+        var faultDay = Setting("--fault-day", usual.FaultDay, "The fault is in the lot of this day, or starts on it");
+        var factor = Setting("--factor", usual.Factor, "How many times too high or too low the fault reads");
         var end = new Option<DateOnly?>("--end")
         {
             Description = "The day on which the feed ends (default: today)",

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using DxDecision.Core;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Studies;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Cli;
 

@@ -2,6 +2,9 @@ using System.Globalization;
 using System.Text;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Dashboard.Pages;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
@@ -9,6 +12,7 @@ using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Security;
+using DxDecision.Service.Web;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Pathways;
@@ -71,8 +75,8 @@ internal static class DashboardEndpoints
             )
             .Needs(Right.Admin);
         pages
-            .MapPost("/webhooks/{name}/resume", (string name, WebhookDesk desk, CancellationToken cancel) =>
-                ThenAsync(desk.ResumeAsync(name, null, cancel), "/subscribers")
+            .MapPost("/webhooks/{name}/resume", (string name, WebhookService service, CancellationToken cancel) =>
+                ThenAsync(service.ResumeAsync(name, null, cancel), "/subscribers")
             )
             .Needs(Right.Admin);
     }
@@ -88,11 +92,11 @@ internal static class DashboardEndpoints
         return TypedResults.LocalRedirect(page);
     }
 
-    private static async Task<IResult> ActAsync(string id, string action, HttpContext context, AlarmDesk desk)
+    private static async Task<IResult> ActAsync(string id, string action, HttpContext context, AlarmService service)
     {
         var form = await Page.FormAsync(context);
         var baseline = action == "accept-baseline" ? BaselineIn(form) : null;
-        var alarm = await desk.ActAsync(
+        var alarm = await service.ActAsync(
             id,
             Query.Choice<AlarmAction>(action, nameof(action)).GetValueOrDefault(),
             new(form["by"], form["reason"], baseline, FalseAlarm: form.ContainsKey("falseAlarm")),
@@ -106,12 +110,18 @@ internal static class DashboardEndpoints
         string test,
         string signal,
         HttpContext context,
-        AlarmDesk desk
+        AlarmService service
     )
     {
         var form = await Page.FormAsync(context);
         var chosen = Query.Choice<DriftSignal>(signal, nameof(signal)).GetValueOrDefault();
-        await desk.AcceptAsync(new(pathway), test, chosen, new(form["by"], form["reason"], BaselineIn(form)), context);
+        await service.AcceptAsync(
+            new(pathway),
+            test,
+            chosen,
+            new(form["by"], form["reason"], BaselineIn(form)),
+            context
+        );
         return TypedResults.LocalRedirect($"{Links.Assay(pathway, test)}#charts");
     }
 

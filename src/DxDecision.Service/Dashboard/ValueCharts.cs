@@ -33,7 +33,8 @@ internal static class ValueCharts
             return null;
         }
 
-        var (first, last) = (Axis.Days(shown[0].Time), Axis.Days(shown[^1].Time));
+        var first = Axis.Days(shown[0].Time);
+        var last = Axis.Days(shown[^1].Time);
         var daysPerPoint = DaysPerPoint(last - first, shown.Count, isNumeric ? NumbersPerPoint : AnswersPerPoint);
         var measure = isNumeric ? "median and middle half" : "share positive";
         var period = daysPerPoint == 1 ? "daily" : $"per {daysPerPoint} days";
@@ -43,15 +44,14 @@ internal static class ValueCharts
             var points = side.GroupBy(result => result.Day() / daysPerPoint)
                 .Select(same => isNumeric ? Middle([.. same]) : SharePositive([.. same]));
             var name =
-                side.Key ? picked?.Name
-                : picked is null ? "Results"
-                : "Others";
+                (side.Key, picked) switch { (true, _) => picked?.Name, (false, null) => "Results", _ => "Others", };
             series.Add(new($"{name}: {measure}, {period}", [.. points], Stroke.Dots, side.Key ? "limit" : "main"));
         }
 
         var cutoff = isNumeric ? (double?)(assay.PositiveSide?.Low ?? assay.PositiveSide?.High) : null;
         var dots = series.SelectMany(own => own.Dots).ToList();
-        var (least, most) = (dots.Min(dot => dot.Lower ?? dot.Y), dots.Max(dot => dot.Upper ?? dot.Y));
+        var least = dots.Min(dot => dot.Lower ?? dot.Y);
+        var most = dots.Max(dot => dot.Upper ?? dot.Y);
         var axis = isNumeric
             ? Axis.Linear(assay.Unit ?? "Value", least, most)
             : Axis.Shares("Positive", 0, Math.Max(most, 0.05));

@@ -1,10 +1,14 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Security;
+using DxDecision.Service.Views;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
 
@@ -55,12 +59,12 @@ internal static class DriftEndpoints
             .AddSingleton<DriftMonitor>()
             .AddSingleton<VolumeMonitor>()
             .AddSingleton<Measurements>()
-            .AddSingleton<DetectabilityDesk>()
+            .AddSingleton<DetectabilityService>()
             .AddSingleton<Alarms>()
             .AddSingleton<Lookback>()
             .AddSingleton<ControlCharts>()
-            .AddScoped<AlarmDesk>()
-            .AddHostedService<MonitorService>();
+            .AddScoped<AlarmService>()
+            .AddHostedService<MonitorWorker>();
 
     public static void MapDrift(this RouteGroupBuilder api)
     {
@@ -70,8 +74,8 @@ internal static class DriftEndpoints
                 alarms.ListAsync(open, Query.Text(pathway), Query.Limit(limit, 1_000, 10_000), cancel)
             )
             .WithSummary("Alarms, newest first");
-        read.MapGet("/alarms/{id}", (string id, AlarmDesk desk, CancellationToken cancel) =>
-                desk.RequireAsync(id, cancel)
+        read.MapGet("/alarms/{id}", (string id, AlarmService service, CancellationToken cancel) =>
+                service.RequireAsync(id, cancel)
             )
             .WithSummary("One alarm, with its history");
         read.MapGet($"{Assay}/charts", ChartsAsync)
@@ -85,8 +89,8 @@ internal static class DriftEndpoints
             .WithSummary("Each assay: watched, learning or not watched, and why");
         read.MapGet(
                 $"{Assay}/detectability",
-                (string pathway, string test, string? bias, DetectabilityDesk desk, CancellationToken cancel) =>
-                    desk.ReportAsync(new(pathway, test), bias, cancel)
+                (string pathway, string test, string? bias, DetectabilityService service, CancellationToken cancel) =>
+                    service.ReportAsync(new(pathway, test), bias, cancel)
             )
             .RefuseUnknownParameters()
             .WithSummary("How soon a bias would raise an alarm, on the assay's own history");
@@ -95,9 +99,9 @@ internal static class DriftEndpoints
         patients
             .MapGet(
                 "/alarms/{id}/lookback",
-                async (string id, string? format, AlarmDesk desk, CancellationToken cancel) =>
-                    await desk.RequireAsync(id, cancel) is var alarm
-                        ? Rows(await desk.LookbackAsync(LookbackOrder.Of(alarm), cancel), format)
+                async (string id, string? format, AlarmService service, CancellationToken cancel) =>
+                    await service.RequireAsync(id, cancel) is var alarm
+                        ? Rows(await service.LookbackAsync(LookbackOrder.Of(alarm), cancel), format)
                         : null
             )
             .Produces<LookbackRow[]>()
@@ -122,8 +126,8 @@ internal static class DriftEndpoints
         {
             act.MapPost(
                     $"/alarms/{{id}}/{action.Name()}",
-                    (string id, Decided decided, AlarmDesk desk, HttpContext context) =>
-                        desk.ActAsync(id, action, decided, context)
+                    (string id, Decided decided, AlarmService service, HttpContext context) =>
+                        service.ActAsync(id, action, decided, context)
                 )
                 .WithSummary(summary);
         }
@@ -158,21 +162,21 @@ internal static class DriftEndpoints
         [AsParameters] QualityQuery query,
         string test,
         string? format,
-        AlarmDesk desk,
+        AlarmService service,
         CancellationToken cancel
-    ) => Rows(await desk.LookbackAsync(new(query.ToFilter(), test), cancel), format);
+    ) => Rows(await service.LookbackAsync(new(query.ToFilter(), test), cancel), format);
 
     private static async Task<AcceptedBaseline> AcceptAsync(
         [AsParameters] QualityQuery query,
         string test,
         string signal,
         Decided decided,
-        AlarmDesk desk,
+        AlarmService service,
         HttpContext context
     )
     {
         var chosen = Query.Choice<DriftSignal>(signal, nameof(signal)).GetValueOrDefault();
-        return new(chosen, await desk.AcceptAsync(query.ToFilter(), test, chosen, decided, context));
+        return new(chosen, await service.AcceptAsync(query.ToFilter(), test, chosen, decided, context));
     }
 
     private static IResult Rows(IReadOnlyList<LookbackRow> rows, string? format) =>

@@ -1,6 +1,7 @@
 using DxDecision.Contracts;
 using DxDecision.Core;
-using DxDecision.Service.Audit;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage;
@@ -99,7 +100,8 @@ internal static class EventEndpoints
 
         // While a status can still be sent, find out whether the cursor holds.
         await log.ReadAsync(position, 1, filter, context.RequestAborted);
-        var (start, told) = ($"events from {position + 1 ?? 1}", (long?)null);
+        var start = $"events from {position + 1 ?? 1}";
+        var told = (long?)null;
         auditor.Target = start;
         await auditor.SaveAsync(context, null);
         await streams.RunAsync(context, async (send, cancel) =>
@@ -111,7 +113,8 @@ internal static class EventEndpoints
             }
 
             var page = await log.ReadAsync(position, StreamPage, filter, cancel);
-            (position, auditor.Target) = (page.Position, $"{start} to {page.Position}");
+            position = page.Position;
+            auditor.Target = $"{start} to {page.Position}";
             foreach (var logged in page.Events)
             {
                 send($"id: {logged.Event.Sequence}\ndata: {DxJson.Write(logged.Event)}");

@@ -2,6 +2,7 @@ using System.Net.Mime;
 using System.Text.Json;
 using DxDecision.Contracts;
 using DxDecision.Core;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Events;
 using MassTransit;

@@ -1,5 +1,7 @@
 using DxDecision.Contracts;
 using DxDecision.Core.Facts;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage.Events;
@@ -17,27 +19,18 @@ internal sealed record EventQuery(string? After, string? Type, string? Pathway, 
 {
     public const string Now = "now";
 
-    /// <summary>The types that a name stands for, with or without its <c>dxdecision.</c>; none for a misspelt one.</summary>
-    public static IReadOnlyList<string> TypesOf(string name) =>
-        [
-            .. EventTypes.All.Where(type =>
-                new[] { name, $"dxdecision.{name}" }.Any(start =>
-                    $"{type}.".StartsWith($"{start}.", StringComparison.Ordinal)
-                )
-            ),
-        ];
-
     /// <summary>A misspelt name is an error: the silence that it would bring looks like good news.</summary>
     public async Task<EventFilter> ToFilterAsync(HttpContext context)
     {
         var types = Names(Type)
             ?.SelectMany(name =>
-                TypesOf(name) is { Count: > 0 } found
+                EventFilter.TypesOf(name) is { Count: > 0 } found
                     ? found
                     : throw ApiException.BadRequest($"There is no event type {Problem.Quote(name)}.")
             )
             .ToList();
-        var namesNoPatient = types?.TrueForAll(TypesOf("alarm").Concat(TypesOf("incident")).Contains) == true;
+        var namesNoPatient =
+            types?.TrueForAll(EventFilter.TypesOf("alarm").Concat(EventFilter.TypesOf("incident")).Contains) == true;
         context.User.Demand(namesNoPatient && context.User.Has(Right.ReadQa) ? Right.ReadQa : Right.ReadPatients);
         foreach (var pathway in Names(Pathway) ?? [])
         {

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Text;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage;
@@ -39,7 +41,8 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
                 );
             }
 
-            (context.Response.ContentType, context.Response.Headers["X-Accel-Buffering"]) = ("text/event-stream", "no");
+            context.Response.ContentType = "text/event-stream";
+            context.Response.Headers["X-Accel-Buffering"] = "no";
             await PumpAsync(context, step, ending.Token);
         }
         catch (Exception error) when (ending.IsCancellationRequested || error is LostCursorException)
@@ -58,7 +61,9 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
         CancellationToken cancel
     )
     {
-        var (age, quiet, text) = (Stopwatch.StartNew(), Stopwatch.StartNew(), new StringBuilder("retry: 2000\n\n"));
+        var age = Stopwatch.StartNew();
+        var quiet = Stopwatch.StartNew();
+        var text = new StringBuilder("retry: 2000\n\n");
         while (
             !keys.IsClosed
             || (
@@ -68,7 +73,8 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
             )
         )
         {
-            var (grew, more) = (database.LogGrew.Next, false);
+            var grew = database.LogGrew.Next;
+            var more = false;
             try
             {
                 more = await step(block => text.Append(block).Append("\n\n"), cancel);

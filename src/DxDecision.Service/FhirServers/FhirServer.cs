@@ -1,6 +1,9 @@
 using System.Net;
+using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
+using DxDecision.Fhir.Resources;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.FhirServers;

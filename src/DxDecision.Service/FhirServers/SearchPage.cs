@@ -1,6 +1,7 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
+using DxDecision.Fhir.Resources;
 
 namespace DxDecision.Service.FhirServers;
 

@@ -1,4 +1,6 @@
 using DxDecision.Fhir;
+using DxDecision.Fhir.Bodies;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using Microsoft.Extensions.Http.Resilience;
 using Polly;

@@ -3,6 +3,8 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using DxDecision.Core;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.FhirServers;

@@ -1,5 +1,8 @@
 using System.Globalization;
 using System.Net;
+using DxDecision.Core;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.FhirServers;

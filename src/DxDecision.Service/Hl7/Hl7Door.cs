@@ -2,6 +2,8 @@ using System.Diagnostics.CodeAnalysis;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Hl7;
+using DxDecision.Hl7.Segments;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 

@@ -1,6 +1,10 @@
 using System.Net;
 using System.Net.Security;
+using DxDecision.Core;
 using DxDecision.Hl7;
+using DxDecision.Hl7.Syntax;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Hl7;
@@ -26,7 +30,7 @@ internal sealed record MllpEndpoint(
             );
         }
 
-        var source = Hosting.Settings.SourceName(listener.Source ?? name)
+        var source = Service.Configuration.Settings.SourceName(listener.Source ?? name)
             ?? throw new UsageException($"{key}:Source must be at most 100 printable ASCII characters.");
         if (
             listener

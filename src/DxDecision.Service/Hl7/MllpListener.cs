@@ -1,4 +1,6 @@
 using System.Net.Sockets;
+using DxDecision.Core;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;

@@ -1,6 +1,8 @@
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using DxDecision.Core;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Hl7;

@@ -1,6 +1,9 @@
 using System.Net.Security;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
+using DxDecision.Core;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using MassTransit;
 using Microsoft.AspNetCore.WebUtilities;
 

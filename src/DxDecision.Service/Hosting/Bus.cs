@@ -1,4 +1,5 @@
 using DxDecision.Contracts;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Intake;
 using MassTransit;
 
@@ -17,7 +18,7 @@ internal static class Bus
         var broker = Broker.Of(settings);
 
         services.Configure<MassTransitHostOptions>(host =>
-            (host.ConsumerStopTimeout, host.StopTimeout) = (TimeSpan.FromSeconds(15), TimeSpan.FromSeconds(20))
+            { host.ConsumerStopTimeout = TimeSpan.FromSeconds(15); host.StopTimeout = TimeSpan.FromSeconds(20); }
         );
         return services
             .AddSingleton<FhirConsumer>()

@@ -1,3 +1,5 @@
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Storage.Providers;
 
 namespace DxDecision.Service.Hosting;

@@ -1,3 +1,4 @@
+using DxDecision.Service.Common;
 using DxDecision.Storage.Events;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
@@ -18,7 +19,7 @@ internal static class Operations
                     document.Info = new()
                     {
                         Title = "DxDecision",
-                        Version = ServiceHost.Version,
+                        Version = Product.Version,
                         Description = "Decision support and assay monitoring for lab results.",
                     };
                     return Task.CompletedTask;

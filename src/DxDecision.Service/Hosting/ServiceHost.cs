@@ -1,25 +1,30 @@
 using System.Reflection;
+using System.Text.Json.Serialization;
 using DxDecision.Core;
+using DxDecision.Service.Access;
 using DxDecision.Service.Assessments;
-using DxDecision.Service.Audit;
 using DxDecision.Service.CdsHooks;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Dashboard;
 using DxDecision.Service.Drift;
+using DxDecision.Service.Editor;
 using DxDecision.Service.Events;
 using DxDecision.Service.Hl7;
 using DxDecision.Service.Incidents;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Lots;
 using DxDecision.Service.Pathways;
-using DxDecision.Service.Pathways.Editor;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Removal;
 using DxDecision.Service.Security;
 using DxDecision.Service.Simulation;
 using DxDecision.Service.Telemetry;
 using DxDecision.Service.Uploads;
+using DxDecision.Service.Web;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
+using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Pathways;
@@ -30,14 +35,6 @@ namespace DxDecision.Service.Hosting;
 /// <summary>Puts the service together.</summary>
 internal static partial class ServiceHost
 {
-    public const string DefaultUrl = "http://localhost:5080";
-
-    public static string Version { get; } =
-        typeof(ServiceHost)
-            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()
-            ?.InformationalVersion.Split('+')[0]
-        ?? "";
-
     /// <summary>A service whose store is migrated and whose pathways are active, ready to start.</summary>
     public static async Task<WebApplication> BuildAsync(
         IConfiguration configuration,
@@ -69,6 +66,7 @@ internal static partial class ServiceHost
             .AddHl7(settings);
         builder
             .Services.AddAssessments()
+            .AddQuality()
             .AddRemoval(settings)
             .AddPathwayEditor()
             .AddCdsHooks()
@@ -85,11 +83,7 @@ internal static partial class ServiceHost
         }
 
         builder.Services.ConfigureHttpJsonOptions(json =>
-            DxJson.Configure(json.SerializerOptions).UnmappedMemberHandling = System
-                .Text
-                .Json
-                .Serialization
-                .JsonUnmappedMemberHandling
+            DxJson.Configure(json.SerializerOptions).UnmappedMemberHandling = JsonUnmappedMemberHandling
                 .Disallow
         );
 
@@ -139,7 +133,7 @@ internal static partial class ServiceHost
         await keys.ReadAsync(cancel);
         Loopback.RequireUrls(Urls(app.Configuration), keys.IsClosed);
 
-        await app.Services.GetRequiredService<WebhookDesk>().PrepareAsync(cancel);
+        await app.Services.GetRequiredService<WebhookService>().PrepareAsync(cancel);
     }
 
     [LoggerMessage(LogLevel.Information, "Upgrading the store. {Step}")]
@@ -173,7 +167,7 @@ internal static partial class ServiceHost
     }
 
     private static string Urls(IConfiguration configuration) =>
-        configuration["Urls"] is { Length: > 0 } given ? given : DefaultUrl;
+        configuration["Urls"] is { Length: > 0 } given ? given : Product.DefaultUrl;
 
     private static IServiceCollection AddStorage(this IServiceCollection services) =>
         services
@@ -186,11 +180,7 @@ internal static partial class ServiceHost
             .AddSingleton<EventLog>()
             .AddSingleton<AssessmentQueries>()
             .AddSingleton<PatientNumbers>()
-            .AddSingleton<IntakeQueries>()
-            .AddSingleton<TallyQueries>()
-            .AddSingleton<SampleQueries>()
-            .AddSingleton<QualityReports>()
-            .AddSingleton<AssayBoard>();
+            .AddSingleton<IntakeQueries>();
 
     private static void AddLogs(this WebApplicationBuilder builder)
     {

@@ -1,14 +1,17 @@
 using DxDecision.Core;
 using DxDecision.Core.Incidents;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Security;
+using DxDecision.Service.Views;
 using DxDecision.Storage.Incidents;
 
 namespace DxDecision.Service.Incidents;
 
 /// <summary>Where an entry of a recall list stands after a change.</summary>
-internal sealed record RecallStanding(
+internal sealed record RecallEntryState(
     string Entry,
     string? Assessment,
     RecallStatus Status,
@@ -48,8 +51,8 @@ internal static class IncidentEndpoints
             .AddSingleton<IncidentBias>()
             .AddSingleton<RecallBook>()
             .AddSingleton<RecallRanking>()
-            .AddSingleton<IncidentDesk>()
-            .AddScoped<RecallDesk>();
+            .AddSingleton<IncidentService>()
+            .AddScoped<RecallService>();
 
     public static void MapIncidents(this RouteGroupBuilder api)
     {
@@ -58,7 +61,9 @@ internal static class IncidentEndpoints
                 book.ListAsync(open, Query.Limit(limit, 1_000, 10_000), cancel)
             )
             .WithSummary("Incidents, newest first: one for each cause, with the ids of its alarms");
-        read.MapGet("/{id}", (string id, IncidentDesk desk, CancellationToken cancel) => desk.RequireAsync(id, cancel))
+        read.MapGet("/{id}", (string id, IncidentService service, CancellationToken cancel) =>
+                service.RequireAsync(id, cancel)
+            )
             .WithSummary("One incident, with its history");
 
         api.MapGet("/incidents/{id}/recall", RecallAsync)
@@ -71,7 +76,7 @@ internal static class IncidentEndpoints
         var act = api.MapGroup("/incidents/{id}").Needs(Right.HandleAlarms).WithTags("Incidents");
         act.MapPut("/recall/{assessment}", RecordAsync)
             .AlsoNeeds(Right.ReadPatients)
-            .Produces<RecallStanding>()
+            .Produces<RecallEntryState>()
             .WithSummary("Record what was done about one patient");
         MapAct(act, IncidentAction.Acknowledge, "Record who is dealing with an incident and its alarms, or add a note");
         MapAct(act, IncidentAction.Close, "End an incident and its alarms; 409 while its recall is not settled");
@@ -80,8 +85,8 @@ internal static class IncidentEndpoints
 
     private static void MapAct(RouteGroupBuilder routes, IncidentAction action, string summary) =>
         routes
-            .MapPost($"/{action.Name()}", (string id, Handled handled, IncidentDesk desk, HttpContext context) =>
-                desk.ActAsync(id, action, handled, context)
+            .MapPost($"/{action.Name()}", (string id, Handled handled, IncidentService service, HttpContext context) =>
+                service.ActAsync(id, action, handled, context)
             )
             .WithSummary(summary);
 
@@ -89,13 +94,13 @@ internal static class IncidentEndpoints
         string id,
         [AsParameters] RecallQuery query,
         string? format,
-        IncidentDesk incidents,
-        RecallDesk desk,
+        IncidentService incidents,
+        RecallService service,
         CancellationToken cancel
     )
     {
-        var ranked = await desk.RankedAsync(await incidents.RequireAsync(id, cancel), cancel);
-        var entries = desk.Shows(query.Apply(ranked.Entries));
+        var ranked = await service.RankedAsync(await incidents.RequireAsync(id, cancel), cancel);
+        var entries = service.Shows(query.Apply(ranked.Entries));
         return Csv.Or(entries, format, "recall", () => [
                 [.. Columns.Select(column => column.Name)],
                 .. entries.Select(entry => Array.ConvertAll(Columns, column => column.Value(entry))),
@@ -106,16 +111,18 @@ internal static class IncidentEndpoints
         string id,
         string assessment,
         Recorded recorded,
-        IncidentDesk incidents,
-        RecallDesk desk,
+        IncidentService incidents,
+        RecallService service,
         HttpContext context
     )
     {
         var incident = await incidents.RequireAsync(id, context.RequestAborted);
-        var found = await desk.FindAsync(incident, [assessment], context.RequestAborted);
-        var changed = await desk.RecordAsync(incident, found, recorded, context);
+        var found = await service.FindAsync(incident, [assessment], context.RequestAborted);
+        var changed = await service.RecordAsync(incident, found, recorded, context);
         return changed is [var entry]
-            ? TypedResults.Ok(new RecallStanding(entry.Entry, entry.Assessment, entry.Status, entry.Owner, entry.Note))
+            ? TypedResults.Ok(
+                new RecallEntryState(entry.Entry, entry.Assessment, entry.Status, entry.Owner, entry.Note)
+            )
             : TypedResults.NoContent();
     }
 }

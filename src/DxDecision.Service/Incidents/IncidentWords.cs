@@ -8,7 +8,7 @@ namespace DxDecision.Service.Incidents;
 internal static class IncidentWords
 {
     /// <summary>What each kind of alarm has seen, the most telling first.</summary>
-    public static string Signs(Incident incident)
+    public static string WhatAlarmed(Incident incident)
     {
         var alarms = incident.Evidence.OrderBy(alarm => alarm != incident.Lead).ThenBy(alarm => alarm.Signal);
         return string.Join(' ', alarms.Select(Sign).Distinct());

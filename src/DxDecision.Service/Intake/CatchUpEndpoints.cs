@@ -1,3 +1,6 @@
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
@@ -19,11 +22,11 @@ internal static class CatchUpEndpoints
             });
         }
 
-        return services.AddSingleton<SourceServers>().AddSingleton<CatchUpStates>().AddSingleton<CatchUpDesk>();
+        return services.AddSingleton<SourceServers>().AddSingleton<CatchUpStates>().AddSingleton<CatchUpService>();
     }
 
     public static void MapFhirServers(this RouteGroupBuilder api) =>
-        api.MapGet("/intake/servers", (CatchUpDesk desk, CancellationToken cancel) => desk.ListAsync(cancel))
+        api.MapGet("/intake/servers", (CatchUpService service, CancellationToken cancel) => service.ListAsync(cancel))
             .Needs(Right.ReadQa)
             .RefuseUnknownParameters()
             .WithTags("Intake")

@@ -1,4 +1,7 @@
 using DxDecision.Fhir;
+using DxDecision.Fhir.Resources;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
@@ -15,7 +18,7 @@ internal sealed partial class CatchUpWorker(
     FhirServer server,
     SourceServers servers,
     Settings settings,
-    CatchUpDesk desk,
+    CatchUpService service,
     CatchUpStates states,
     IntakePipeline pipeline,
     Database database,
@@ -28,13 +31,13 @@ internal sealed partial class CatchUpWorker(
 
     protected override async Task<bool> StepAsync(CancellationToken cancel)
     {
-        var requested = desk.Requested.Next;
+        var requested = service.Requested.Next;
         foreach (var state in await DueAsync(cancel))
         {
             await Database.LeadAsync($"catch-up.{state.Source}", () => LeadAsync(state.Source, cancel), cancel);
         }
 
-        await Signal.WaitAsync(requested, CatchUpDesk.Poll, cancel);
+        await Signal.WaitAsync(requested, CatchUpService.Poll, cancel);
         return true;
     }
 
@@ -66,7 +69,7 @@ internal sealed partial class CatchUpWorker(
         }
 
         await states.EndRoundAsync(state, isServed, cancel);
-        desk.RoundEnded.Set();
+        service.RoundEnded.Set();
         return true;
     }
 
@@ -99,7 +102,7 @@ internal sealed partial class CatchUpWorker(
         var before = state.Of(type);
         var saved = before.From;
         var search = new TypeSearch(server, type, before.From, settings.Reading(state.Source));
-        DateTimeOffset Settled() => (search.Began ?? started) - CatchUpDesk.Overlap;
+        DateTimeOffset Settled() => (search.Began ?? started) - CatchUpService.Overlap;
 
         try
         {

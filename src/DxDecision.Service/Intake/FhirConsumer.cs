@@ -4,6 +4,8 @@ using System.Text.Json;
 using DxDecision.Contracts;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using MassTransit;
 

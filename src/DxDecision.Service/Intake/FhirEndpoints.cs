@@ -1,7 +1,10 @@
 using DxDecision.Core.Facts;
 using DxDecision.Fhir;
 using DxDecision.Fhir.Output;
+using DxDecision.Fhir.Resources;
+using DxDecision.Service.Access;
 using DxDecision.Service.Assessments;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage.Pathways;
@@ -38,7 +41,7 @@ internal static class FhirEndpoints
                 Ok(
                     Capabilities.Statement(
                         HttpDoor.BaseUrl(request),
-                        ServiceHost.Version,
+                        Product.Version,
                         started,
                         FhirResult.WantsXml(request)
                     )
@@ -89,12 +92,12 @@ internal static class FhirEndpoints
     private static async Task<FhirResult> ReadAsync(
         string id,
         HttpRequest request,
-        AssessmentDesk desk,
+        AssessmentService service,
         PathwayCatalog catalog,
         CancellationToken cancel
     )
     {
-        var found = await desk.RequireAsync(id, cancel);
+        var found = await service.RequireAsync(id, cancel);
         return Ok(
             RiskAssessments.One(
                 found,

@@ -1,6 +1,8 @@
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
 using DxDecision.Hl7;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Intake;

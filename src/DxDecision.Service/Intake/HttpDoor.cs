@@ -3,6 +3,10 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
 using DxDecision.Fhir.Output;
+using DxDecision.Fhir.Resources;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Intake;
@@ -88,7 +92,8 @@ internal sealed class HttpDoor(
 
     private static IResult Created(HttpContext context, FhirMessage message, EntryOutcome outcome, bool xml)
     {
-        var (request, headers) = (context.Request, context.Response.Headers);
+        var request = context.Request;
+        var headers = context.Response.Headers;
         var id = outcome.Entry.Version?.Id
             ?? message.Id
             ?? request.RouteValues["id"] as string
@@ -101,9 +106,16 @@ internal sealed class HttpDoor(
             : outcome.Outcome.Name();
 
         var prefer = $"{request.Headers["Prefer"]}";
-        return prefer.Contains("return=minimal", StringComparison.OrdinalIgnoreCase) ? TypedResults.StatusCode(status)
-            : prefer.Contains("return=OperationOutcome", StringComparison.OrdinalIgnoreCase)
-                ? new FhirResult(status, Replies.Summary([outcome], xml))
-            : new FhirResult(status, Replies.Echo(message, id));
+        if (prefer.Contains("return=minimal", StringComparison.OrdinalIgnoreCase))
+        {
+            return TypedResults.StatusCode(status);
+        }
+
+        if (prefer.Contains("return=OperationOutcome", StringComparison.OrdinalIgnoreCase))
+        {
+            return new FhirResult(status, Replies.Summary([outcome], xml));
+        }
+
+        return new FhirResult(status, Replies.Echo(message, id));
     }
 }

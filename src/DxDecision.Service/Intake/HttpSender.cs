@@ -1,13 +1,15 @@
 using DxDecision.Core.Intake;
+using DxDecision.Service.Access;
 using DxDecision.Service.Assessments;
-using DxDecision.Service.Audit;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Intake;
 
 /// <summary>What holds for a sender over HTTP, whichever format it sends.</summary>
-internal sealed class HttpSender(Settings settings, AssessmentDesk assessments, Auditor auditor)
+internal sealed class HttpSender(Settings settings, AssessmentService assessments, Auditor auditor)
 {
     /// <summary>Refuses a request that may not be made. True if it asks for the patients' assessments in return.</summary>
     public bool Admit(HttpContext context)

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
 using DxDecision.Core.Intake;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Telemetry;
 using DxDecision.Storage;
@@ -171,7 +172,7 @@ internal sealed partial class IntakePipeline(
                 return await CommitAsync(batch[..half], cancel) ?? await CommitAsync(batch[half..], cancel);
             }
 
-            LogFailure(Errors.Redacted(error));
+            LogFailure(Failures.Redacted(error));
             batch[0].Answer.TrySetException(error);
             return null;
         }

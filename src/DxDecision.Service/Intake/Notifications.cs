@@ -1,13 +1,16 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir;
+using DxDecision.Fhir.Resources;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Intake;
 
 /// <summary>Fetches what id-only and empty notifications announce. Only a type and an id are taken from the message, never a URL.</summary>
-internal sealed class Notifications(Settings settings, SourceServers servers, CatchUpDesk catchUps)
+internal sealed class Notifications(Settings settings, SourceServers servers, CatchUpService catchUps)
 {
     /// <summary>The message's entries, with those that its notifications lack, or a refusal for each that is of no use.</summary>
     /// <exception cref="OutageException">The source's server, or the database, cannot be reached.</exception>

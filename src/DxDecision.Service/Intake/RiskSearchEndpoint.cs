@@ -1,10 +1,12 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Fhir;
+using DxDecision.Fhir.Bodies;
 using DxDecision.Fhir.Output;
 using DxDecision.Fhir.Search;
+using DxDecision.Service.Access;
 using DxDecision.Service.Assessments;
-using DxDecision.Service.Audit;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Pathways;
 using Microsoft.OpenApi;
@@ -42,7 +44,7 @@ internal static class RiskSearchEndpoint
 
     private static async Task<FhirResult> SearchAsync(
         HttpRequest request,
-        AssessmentDesk desk,
+        AssessmentService service,
         PathwayCatalog catalog,
         Auditor auditor,
         TimeProvider clock,
@@ -57,7 +59,7 @@ internal static class RiskSearchEndpoint
             500
         );
 
-        var found = await OfPatientsAsync(search, desk, cancel);
+        var found = await OfPatientsAsync(search, service, cancel);
         var now = clock.GetUtcNow();
         var baseUrl = HttpDoor.BaseUrl(request);
         var bundle = RiskAssessments.SearchSet(
@@ -103,14 +105,14 @@ internal static class RiskSearchEndpoint
 
     private static async Task<List<Assessment>> OfPatientsAsync(
         RiskSearch search,
-        AssessmentDesk desk,
+        AssessmentService service,
         CancellationToken cancel
     )
     {
         List<Assessment>? found = null;
         foreach (var alternatives in search.Patients)
         {
-            var theirs = await desk.OfPatientsAsync([.. alternatives.Select(id => Query.Text(id)!)], cancel);
+            var theirs = await service.OfPatientsAsync([.. alternatives.Select(id => Query.Text(id)!)], cancel);
             found = found?.FindAll(earlier => theirs.Any(assessment => assessment.Id == earlier.Id)) ?? [.. theirs];
         }
 

@@ -1,6 +1,7 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;

@@ -1,3 +1,6 @@
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage.Drift;
@@ -14,17 +17,17 @@ internal static class LotEndpoints
             .AddSingleton<LotBook>()
             .AddSingleton<LotResults>()
             .AddSingleton<LotDecisions>()
-            .AddSingleton<LotDesk>()
+            .AddSingleton<LotService>()
             .AddSingleton<LotEquipment>()
             .AddSingleton<LotVerdicts>()
-            .AddSingleton<LotVerdictDesk>()
+            .AddSingleton<LotVerdictService>()
             .AddSingleton<LotComparisons>();
 
     public static void MapLots(this RouteGroupBuilder api)
     {
         var read = api.MapGroup("").Needs(Right.ReadQa).WithTags("Lots").RefuseUnknownParameters();
-        read.MapGet(Route, (string pathway, string test, LotDesk desk, CancellationToken cancel) =>
-                desk.ListAsync(new(pathway, test), cancel)
+        read.MapGet(Route, (string pathway, string test, LotService service, CancellationToken cancel) =>
+                service.ListAsync(new(pathway, test), cancel)
             )
             .WithSummary("The assay's lot calendar, in order of time");
         read.MapGet(
@@ -41,8 +44,10 @@ internal static class LotEndpoints
             )
             .WithSummary("The bias of a lot or an analyser against another, from patients' results");
 
-        read.MapGet($"{Route}/verdicts", (string pathway, string test, LotVerdictDesk desk, CancellationToken cancel) =>
-                desk.ListAsync(new(pathway, test), cancel)
+        read.MapGet(
+                $"{Route}/verdicts",
+                (string pathway, string test, LotVerdictService service, CancellationToken cancel) =>
+                    service.ListAsync(new(pathway, test), cancel)
             )
             .WithSummary("Who accepted or rejected which lot, oldest first");
 
@@ -50,28 +55,28 @@ internal static class LotEndpoints
         change
             .MapPost(
                 $"{Route}/verdicts",
-                (string pathway, string test, StatedVerdict stated, LotVerdictDesk desk, HttpContext context) =>
-                    desk.RecordAsync(new(pathway, test), stated, context)
+                (string pathway, string test, StatedVerdict stated, LotVerdictService service, HttpContext context) =>
+                    service.RecordAsync(new(pathway, test), stated, context)
             )
             .WithSummary("Accept or reject a lot");
         change
-            .MapPost(Route, (string pathway, string test, StatedLot stated, LotDesk desk, HttpContext context) =>
-                desk.AddAsync(new(pathway, test), stated, context)
+            .MapPost(Route, (string pathway, string test, StatedLot stated, LotService service, HttpContext context) =>
+                service.AddAsync(new(pathway, test), stated, context)
             )
             .WithSummary("Record that a lot came into use");
         change
             .MapPut(
                 $"{Route}/{{id}}",
-                (string pathway, string test, string id, StatedLot stated, LotDesk desk, HttpContext context) =>
-                    desk.MendAsync(new(pathway, test), id, stated, context)
+                (string pathway, string test, string id, StatedLot stated, LotService service, HttpContext context) =>
+                    service.MendAsync(new(pathway, test), id, stated, context)
             )
             .WithSummary("Mend an entry of the lot calendar");
         change
             .MapDelete(
                 $"{Route}/{{id}}",
-                async (string pathway, string test, string id, LotDesk desk, CancellationToken cancel) =>
+                async (string pathway, string test, string id, LotService service, CancellationToken cancel) =>
                 {
-                    await desk.RemoveAsync(new(pathway, test), id, cancel);
+                    await service.RemoveAsync(new(pathway, test), id, cancel);
                     return TypedResults.NoContent();
                 }
             )

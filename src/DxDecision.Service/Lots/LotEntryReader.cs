@@ -1,5 +1,7 @@
 using System.Globalization;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Drift;
 

@@ -1,10 +1,13 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Core.Readings;
 using DxDecision.Service.Studies;
 using DxDecision.Storage.Queries;
+using DxDecision.Tables;
 using static DxDecision.Service.Pathways.YamlText;
 
 namespace DxDecision.Service.Pathways;

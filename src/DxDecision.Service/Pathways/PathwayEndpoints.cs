@@ -1,8 +1,12 @@
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Core.PathwayFiles;
+using DxDecision.Core.Pathways;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
+using DxDecision.Service.Web;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
 

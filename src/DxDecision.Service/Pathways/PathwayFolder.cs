@@ -1,7 +1,11 @@
+using DxDecision.Core;
 using DxDecision.Core.Facts;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Web;
 using DxDecision.Storage;
 using DxDecision.Storage.Pathways;
 
@@ -98,10 +102,11 @@ internal static class PathwayFolder
 
     private static List<string> Files(string path)
     {
-        List<string> files =
-            File.Exists(path) ? [path]
-            : !Directory.Exists(path) ? throw new UsageException($"There is no folder or file {path}.")
-            :
+        if (File.Exists(path)) { return [path]; }
+
+if (!Directory.Exists(path)) { throw new UsageException($"There is no folder or file {path}."); }
+
+List<string> files =
             [
                 .. Directory
                     .EnumerateFiles(path)

@@ -1,6 +1,7 @@
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
 
 namespace DxDecision.Service.Pathways;
 

@@ -1,6 +1,7 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
@@ -9,7 +10,7 @@ using DxDecision.Storage.Queries;
 namespace DxDecision.Service.Quality;
 
 /// <summary>One assay's accuracy beside its claims and its open alarms.</summary>
-public sealed record AssayStanding(
+public sealed record AssayAccuracy(
     Pathway Pathway,
     TestDefinition Test,
     AccuracyReport Report,
@@ -51,10 +52,10 @@ internal sealed class AssayBoard(
     }
 
     /// <summary>Every test of every pathway. Those that need attention first.</summary>
-    public async Task<List<AssayStanding>> AllAsync(PeriodEnd from, PeriodEnd to, CancellationToken cancel)
+    public async Task<List<AssayAccuracy>> AllAsync(PeriodEnd from, PeriodEnd to, CancellationToken cancel)
     {
         var watches = await WatchesAsync(cancel);
-        List<AssayStanding> all = [];
+        List<AssayAccuracy> all = [];
         foreach (var pathway in (await catalog.CurrentAsync(cancel)).Set.All)
         {
             foreach (var test in pathway.Tests)
@@ -66,14 +67,14 @@ internal sealed class AssayBoard(
         return [.. all.OrderBy(assay => (assay.OpenAlarms.Count == 0, !assay.IsBelowClaim, assay.Results == 0))];
     }
 
-    public async Task<AssayStanding> OneAsync(
+    public async Task<AssayAccuracy> OneAsync(
         QualityFilter filter,
         string test,
         StratifyBy? by,
         CancellationToken cancel
     ) => await OneAsync(filter, test, by, await WatchesAsync(cancel), cancel);
 
-    private async Task<AssayStanding> OneAsync(
+    private async Task<AssayAccuracy> OneAsync(
         QualityFilter filter,
         string test,
         StratifyBy? by,

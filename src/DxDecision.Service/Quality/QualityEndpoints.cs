@@ -1,12 +1,23 @@
 using System.Globalization;
 using DxDecision.Core.Accuracy;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
+using DxDecision.Service.Views;
+using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Quality;
 
 internal static class QualityEndpoints
 {
+    public static IServiceCollection AddQuality(this IServiceCollection services) =>
+        services
+            .AddSingleton<TallyQueries>()
+            .AddSingleton<SampleQueries>()
+            .AddSingleton<QualityReports>()
+            .AddSingleton<AssayBoard>();
+
     public static void MapQuality(this RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/pathways/{pathway}")
@@ -47,9 +58,7 @@ internal static class QualityEndpoints
             Confidence = query.ToConfidence(),
             Prevalence = Share(prevalence, nameof(prevalence), endsAllowed: false),
             CaseMix =
-                mix is null ? null
-                : by is null ? throw ApiException.BadRequest("`mix` needs `by`.")
-                : CaseMix(mix),
+                mix switch { null => null, _ when by is null => throw ApiException.BadRequest("`mix` needs `by`."), _ => CaseMix(mix), },
         };
         var report = await reports.AccuracyAsync(
             query.ToFilter(),

@@ -1,6 +1,7 @@
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Queries;
 

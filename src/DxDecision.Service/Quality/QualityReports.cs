@@ -2,6 +2,7 @@ using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Common;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage;

@@ -1,4 +1,6 @@
-using DxDecision.Service.Audit;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage.Access;
@@ -13,7 +15,7 @@ internal static class RemovalEndpoints
             .AddSingleton(settings.Retention)
             .AddSingleton<Erasure>()
             .AddSingleton<Retention>()
-            .AddWorker<RetentionService>();
+            .AddWorker<RetentionWorker>();
 
     public static void MapRemoval(this RouteGroupBuilder api) =>
         api.MapDelete("/patients/{id}", EraseAsync)

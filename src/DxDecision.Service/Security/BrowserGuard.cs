@@ -1,4 +1,6 @@
 using System.Net;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Security;
@@ -11,9 +13,12 @@ internal sealed class BrowserGuard(RequestDelegate next, Settings settings, KeyR
 
     public Task InvokeAsync(HttpContext context)
     {
-        var (request, headers) = (context.Request, context.Response.Headers);
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) =
-            (Policy, "nosniff", "no-store", "same-origin");
+        var request = context.Request;
+        var headers = context.Response.Headers;
+        headers.ContentSecurityPolicy = Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Referrer-Policy"] = "same-origin";
 
         // A page can point its own host name at 127.0.0.1, but it cannot change the Host header.
         if (
@@ -32,7 +37,8 @@ internal sealed class BrowserGuard(RequestDelegate next, Settings settings, KeyR
 
         if (settings.PublicUrl is { } url)
         {
-            (request.Scheme, request.Host) = (url.Scheme, new(url.Authority));
+            request.Scheme = url.Scheme;
+            request.Host = new(url.Authority);
         }
 
         return IsForeign(request) && !settings.Security.AllowedOrigins.Contains($"{request.Headers.Origin}")

@@ -1,7 +1,11 @@
 using System.Security.Claims;
 using System.Text.Encodings.Web;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Dashboard;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Web;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.Extensions.Options;
@@ -18,18 +22,31 @@ internal sealed class CallerHandler(
     Settings settings
 ) : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
-    public const string Name = "caller";
+    private string? Token
+    {
+        get
+        {
+            if (Request.Headers["X-Api-Key"] is [{ } key])
+            {
+                return key;
+            }
 
-    private string? Token =>
-        Request.Headers["X-Api-Key"] is [{ } key] ? key
-        : $"{Request.Headers.Authorization}".Split(' ', 2, StringSplitOptions.TrimEntries) is [var scheme, var token]
-        && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
-            ? token
-        : null;
+            if (
+                $"{Request.Headers.Authorization}".Split(' ', 2, StringSplitOptions.TrimEntries)
+                    is [var scheme, var token]
+                && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
+            )
+            {
+                return token;
+            }
+
+            return null;
+        }
+    }
 
     protected override async Task<AuthenticateResult> HandleAuthenticateAsync() =>
         await CallerAsync() is { } caller
-            ? AuthenticateResult.Success(new(caller, Name))
+            ? AuthenticateResult.Success(new(caller, Rights.Scheme))
             : AuthenticateResult.NoResult();
 
     protected override Task HandleChallengeAsync(AuthenticationProperties properties)

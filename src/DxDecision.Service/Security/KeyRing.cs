@@ -3,6 +3,9 @@ using System.Diagnostics;
 using System.Security.Claims;
 using System.Security.Cryptography;
 using System.Text;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Access;
@@ -38,7 +41,8 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
         {
             if (readAt < asked)
             {
-                (readAt, keys) = (Stopwatch.GetTimestamp(), await stored.ListAsync(cancel));
+                readAt = Stopwatch.GetTimestamp();
+                keys = await stored.ListAsync(cancel);
                 IsClosed |= keys.Count > 0;
             }
         }
@@ -80,7 +84,7 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
     }
 
     private ClaimsPrincipal? Caller(ApiKeyRow? key) =>
-        key is { RevokedAt: null } && !(key.ExpiresAt <= Database.Now)
+        key is { RevokedAt: null } && (key.ExpiresAt is null || key.ExpiresAt > Database.Now)
             ? Rights.Caller(NamePrefix + key.Name, key.Source, Rights.Parse(key.Rights.Split(' ')))
             : null;
 }

@@ -1,4 +1,7 @@
 using System.Security.Claims;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
@@ -13,15 +16,10 @@ internal static class Oidc
 
     public static void AddOidc(this AuthenticationBuilder authentication, OidcSettings oidc)
     {
-        var (authority, isHttps) = (oidc.Authority?.OriginalString, oidc.Authority?.Scheme == Uri.UriSchemeHttps);
+        var authority = oidc.Authority?.OriginalString;
+        var isHttps = oidc.Authority?.Scheme == Uri.UriSchemeHttps;
         authentication.AddJwtBearer(bearer =>
-            (
-                bearer.Authority,
-                bearer.Audience,
-                bearer.RequireHttpsMetadata,
-                bearer.MapInboundClaims,
-                bearer.TokenValidationParameters.ClockSkew
-            ) = (authority, oidc.Audience, isHttps, false, TimeSpan.FromMinutes(1))
+            { bearer.Authority = authority; bearer.Audience = oidc.Audience; bearer.RequireHttpsMetadata = isHttps; bearer.MapInboundClaims = false; bearer.TokenValidationParameters.ClockSkew = TimeSpan.FromMinutes(1); }
         );
         if (string.IsNullOrEmpty(oidc.ClientId))
         {
@@ -30,16 +28,17 @@ internal static class Oidc
 
         authentication.AddOpenIdConnect(CodeFlow, flow =>
         {
-            (flow.Authority, flow.ClientId, flow.ClientSecret, flow.RequireHttpsMetadata) = (
-                authority,
-                oidc.ClientId,
-                oidc.ClientSecret,
-                isHttps
-            );
-            (flow.SignInScheme, flow.MapInboundClaims, flow.DisableTelemetry) = (SignIn.Cookie, false, true);
+            flow.Authority = authority;
+            flow.ClientId = oidc.ClientId;
+            flow.ClientSecret = oidc.ClientSecret;
+            flow.RequireHttpsMetadata = isHttps;
+            flow.SignInScheme = SignIn.Cookie;
+            flow.MapInboundClaims = false;
+            flow.DisableTelemetry = true;
 
             // The answer comes back as a plain navigation, so no cookie has to be sent with another site's POST.
-            (flow.ResponseType, flow.ResponseMode) = ("code", "query");
+            flow.ResponseType = "code";
+            flow.ResponseMode = "query";
             flow.NonceCookie.SameSite = flow.CorrelationCookie.SameSite = SameSiteMode.Lax;
             flow.NonceCookie.SecurePolicy = flow.CorrelationCookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
             flow.Events.OnTicketReceived = received =>

@@ -1,4 +1,5 @@
 using DxDecision.Core;
+using DxDecision.Service.Access;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 

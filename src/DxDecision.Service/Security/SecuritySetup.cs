@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Threading.RateLimiting;
-using DxDecision.Service.Audit;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage.Access;
 using Microsoft.AspNetCore.Authentication;
@@ -16,8 +18,8 @@ internal static class SecuritySetup
     public static IServiceCollection AddSecurity(this IServiceCollection services, SecuritySettings security)
     {
         var authentication = services
-            .AddAuthentication(CallerHandler.Name)
-            .AddScheme<AuthenticationSchemeOptions, CallerHandler>(CallerHandler.Name, null)
+            .AddAuthentication(Rights.Scheme)
+            .AddScheme<AuthenticationSchemeOptions, CallerHandler>(Rights.Scheme, null)
             .AddSignIn();
         if (security.Oidc is { } oidc)
         {

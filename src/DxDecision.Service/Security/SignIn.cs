@@ -1,8 +1,10 @@
 using System.Xml.Linq;
-using DxDecision.Service.Audit;
+using DxDecision.Service.Access;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Dashboard;
 using DxDecision.Service.Dashboard.Pages;
 using DxDecision.Service.Hosting;
+using DxDecision.Service.Web;
 using DxDecision.Storage.Access;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.DataProtection;
@@ -29,11 +31,9 @@ internal static class SignIn
         services.Remove(services.Single(service => service.ImplementationType?.Name == "DataProtectionHostedService"));
         return authentication.AddCookie(Cookie, cookie =>
         {
-            (cookie.Cookie.Name, cookie.ExpireTimeSpan, cookie.SlidingExpiration) = (
-                "dxdecision",
-                TimeSpan.FromHours(8),
-                false
-            );
+            cookie.Cookie.Name = "dxdecision";
+            cookie.ExpireTimeSpan = TimeSpan.FromHours(8);
+            cookie.SlidingExpiration = false;
             cookie.Events.OnSigningIn = signing =>
                 signing
                     .HttpContext.RequestServices.GetRequiredService<Auditor>()

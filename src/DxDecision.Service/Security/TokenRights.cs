@@ -1,5 +1,7 @@
 using System.Security.Claims;
 using System.Text.Json;
+using DxDecision.Service.Access;
+using DxDecision.Service.Configuration;
 
 namespace DxDecision.Service.Security;
 

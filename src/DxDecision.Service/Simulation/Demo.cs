@@ -1,8 +1,12 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using DxDecision.Core;
 using DxDecision.Core.Intake;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Core.PathwayFiles;
+using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Storage;

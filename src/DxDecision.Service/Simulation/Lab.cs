@@ -67,7 +67,8 @@ internal sealed class Lab(LabPlan plan)
     /// <summary>One more patient; gives all that is due by then.</summary>
     public IEnumerable<JsonObject> Visit(DateTimeOffset now)
     {
-        var (patient, isClot) = ($"SYN-{++patients:000000}", patients % 4 != 0);
+        var patient = $"SYN-{++patients:000000}";
+        var isClot = patients % 4 != 0;
         var age = isClot ? random.Next(20, 90) : random.Next(4, 45);
         var person = new JsonObject
         {
@@ -151,25 +152,22 @@ internal sealed class Lab(LabPlan plan)
         };
         Result(now, patient, "score", new() { ["valueInteger"] = score }, null);
 
-        var (diseased, analyser, lot) = (
-            Chance(prior),
-            Chance(0.6) ? "analyser-1" : "analyser-2",
-            Math.Min(Day(now), plan.Days - 1) / plan.LotDays
-        );
+        var diseased = Chance(prior);
+        var analyser = Chance(0.6) ? "analyser-1" : "analyser-2";
+        var lot = Math.Min(Day(now), plan.Days - 1) / plan.LotDays;
         var isFaulty = plan.Fault is Fault.LotLow or Fault.LotHigh
             ? lot == plan.FaultDay / plan.LotDays
             : plan.Fault != Fault.None && analyser == "analyser-2" && Day(now) >= plan.FaultDay;
         var value =
             (diseased ? LogNormal.Sample(random, Math.Log(1400), 0.63) : LogNormal.Sample(random, Math.Log(300), 0.6))
             * (
-                !isFaulty ? 1
-                : plan.Fault is Fault.LotLow or Fault.DeviceLow ? 1 / plan.Factor
-                : plan.Factor
+                plan.Fault switch { _ when !isFaulty => 1, Fault.LotLow or Fault.DeviceLow => 1 / plan.Factor, _ => plan.Factor, }
             );
         var ward = plan.IsHospital ? Ward.Pick(random) : null;
         value *= ward?.MarkerFactor ?? 1;
 
-        var (device, mistyped) = (Device(analyser, $"M-{2401 + lot}", now), Chance(0.01));
+        var device = Device(analyser, $"M-{2401 + lot}", now);
+        var mistyped = Chance(0.01);
         Result(now, patient, "marker", On(ward, Amount(mistyped ? value * 10 : value)), device);
         if (mistyped)
         {
@@ -241,11 +239,9 @@ internal sealed class Lab(LabPlan plan)
         int repeat = 0
     )
     {
-        (fields["status"], fields["code"], fields["effectiveDateTime"]) = (
-            correctedAt is null ? "final" : "corrected",
-            Coded(CodeSystem, code),
-            Text(taken)
-        );
+        fields["status"] = correctedAt is null ? "final" : "corrected";
+fields["code"] = Coded(CodeSystem, code);
+fields["effectiveDateTime"] = Text(taken);
         fields["performer"] = new JsonArray(
             new JsonObject { ["reference"] = patient[^1] % 3 == 0 ? "Organization/north" : "Organization/central" }
         );

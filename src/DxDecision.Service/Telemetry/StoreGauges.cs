@@ -2,10 +2,12 @@ using System.Diagnostics.Metrics;
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Events;
 using DxDecision.Service.FhirServers;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Quality;
+using DxDecision.Service.Views;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
@@ -21,9 +23,9 @@ internal sealed class StoreGauges(
     Settings settings,
     AssayBoard board,
     EventLog log,
-    WebhookDesk webhooks,
+    WebhookService webhooks,
     IntakeQueries intake,
-    CatchUpDesk catchUps,
+    CatchUpService catchUps,
     Sweep sweep
 )
 {
@@ -46,8 +48,8 @@ internal sealed class StoreGauges(
 
         lock (declared)
         {
-            foreach (var gauge in readings.Where(reading => declared.Add(reading.Name)))
-            {
+            foreach (var gauge in readings.ExceptBy(declared, reading => reading.Name).ToList()) {
+declared.Add(gauge.Name);
                 meter.CreateObservableGauge(
                     $"dxdecision.{gauge.Name}",
                     () =>
@@ -60,7 +62,7 @@ internal sealed class StoreGauges(
         }
     }
 
-    private static IEnumerable<Reading> Of(AssayStanding assay)
+    private static IEnumerable<Reading> Of(AssayAccuracy assay)
     {
         Reading Labelled(string name, string help, double? value, params (string, string)[] more) =>
             new(name, help, value, [("pathway", assay.Pathway.Id), ("test", assay.Test.Id), .. more]);

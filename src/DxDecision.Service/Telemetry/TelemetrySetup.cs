@@ -1,4 +1,7 @@
 using System.Diagnostics.Metrics;
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using OpenTelemetry.Exporter;
@@ -20,7 +23,7 @@ internal static class TelemetrySetup
             .AddSingleton<IntakeMeter>()
             .AddSingleton<StoreGauges>()
             .AddOpenTelemetry()
-            .ConfigureResource(resource => resource.AddService("dxdecision", serviceVersion: ServiceHost.Version))
+            .ConfigureResource(resource => resource.AddService("dxdecision", serviceVersion: Product.Version))
             .WithMetrics(metrics =>
                 metrics
                     .AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime")
@@ -41,7 +44,7 @@ internal static class TelemetrySetup
                             span.SetTag("url.path", null).SetTag("url.query", null);
                     })
                     .AddOtlpExporter(otlp =>
-                        (otlp.Endpoint, otlp.Protocol) = (endpoint, OtlpExportProtocol.HttpProtobuf)
+                        { otlp.Endpoint = endpoint; otlp.Protocol = OtlpExportProtocol.HttpProtobuf; }
                     )
             );
         }

@@ -2,9 +2,11 @@ using System.Globalization;
 using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Studies;
 using DxDecision.Storage.Drift;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 

@@ -5,6 +5,7 @@ using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
 using DxDecision.Service.Studies;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 
@@ -80,10 +81,15 @@ internal sealed class ResultTally(PathwaySet before, PathwaySet pathways, bool i
             _ => "not charted",
         };
 
-    private string Is(long count) =>
-        !isDone ? "would be"
-        : count == 1 ? "was"
-        : "were";
+    private string Is(long count)
+    {
+        if (!isDone)
+        {
+            return "would be";
+        }
+
+        return count == 1 ? "was" : "were";
+    }
 
     private IEnumerable<string> Details(TimeZoneInfo? zone)
     {

@@ -1,7 +1,9 @@
 using System.Security.Claims;
 using DxDecision.Core.Intake;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
+using DxDecision.Service.Access;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Security;
@@ -9,6 +11,7 @@ using DxDecision.Service.Studies;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 

@@ -1,5 +1,7 @@
 using System.Security.Claims;
 using DxDecision.Core.Intake;
+using DxDecision.Service.Access;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 

@@ -4,8 +4,10 @@ using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Studies;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 

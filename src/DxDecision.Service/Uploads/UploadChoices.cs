@@ -1,6 +1,7 @@
 using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Service.Studies;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 

@@ -1,6 +1,8 @@
+using DxDecision.Service.Access;
 using DxDecision.Service.Dashboard;
 using DxDecision.Service.Security;
 using DxDecision.Service.Uploads.Pages;
+using DxDecision.Service.Web;
 
 namespace DxDecision.Service.Uploads;
 
@@ -15,7 +17,7 @@ internal static class UploadEndpoints
             .AddSingleton<LotUpload>()
             .AddSingleton<OutcomeUpload>()
             .AddSingleton<StudyUpload>()
-            .AddScoped<UploadDesk>();
+            .AddScoped<UploadService>();
 
     public static void MapUploads(this WebApplication app)
     {
@@ -44,8 +46,8 @@ internal static class UploadEndpoints
         foreach (var step in new[] { UploadStep.Columns, UploadStep.Preview, UploadStep.Confirm })
         {
             pages
-                .MapPost(kind.Path(step), (HttpContext context, UploadGate gate, UploadDesk desk, T job) =>
-                    gate.PassAsync(() => desk.TakeAsync(kind, job, step, context), context.RequestAborted)
+                .MapPost(kind.Path(step), (HttpContext context, UploadGate gate, UploadService service, T job) =>
+                    gate.PassAsync(() => service.TakeAsync(kind, job, step, context), context.RequestAborted)
                 )
                 .Needs([.. kind.AnyOf]);
         }

@@ -1,3 +1,4 @@
+using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Http.Features;

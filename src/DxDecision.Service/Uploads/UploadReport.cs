@@ -2,6 +2,7 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Studies;
 using DxDecision.Service.Views;
+using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 

@@ -2,6 +2,7 @@ using System.Buffers.Text;
 using System.IO.Compression;
 using System.Security.Claims;
 using System.Security.Cryptography;
+using DxDecision.Core;
 using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.DataProtection;
 

@@ -47,7 +47,8 @@ public sealed record Axis(string Title, double Min, double Max, IReadOnlyList<do
                 <= 5.01 => 5,
                 _ => 10,
             };
-        var (first, last) = ((int)Math.Floor((min / step) + 1e-9), (int)Math.Ceiling((max / step) - 1e-9));
+        var first = (int)Math.Floor((min / step) + 1e-9);
+        var last = (int)Math.Ceiling((max / step) - 1e-9);
         last = Math.Max(last, first + 1);
         return new(
             title,

@@ -1,6 +1,7 @@
 using System.Globalization;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Service.Views;
 
@@ -16,11 +17,20 @@ internal static class Show
             _ => $"{share * 100:0.0}%",
         };
 
-    public static string Number(double? value) =>
-        value is null ? "–"
-        : Math.Abs(value.Value) < 1e-9 ? "0"
-        : Math.Abs(value.Value) >= 1_000 ? $"{value:N0}"
-        : Explainer.Figure(value.Value);
+    public static string Number(double? value)
+    {
+        if (value is null)
+        {
+            return "–";
+        }
+
+        if (Math.Abs(value.Value) < 1e-9)
+        {
+            return "0";
+        }
+
+        return Math.Abs(value.Value) >= 1_000 ? $"{value:N0}" : Explainer.Figure(value.Value);
+    }
 
     /// <summary>The estimate and its interval, or why there is none.</summary>
     public static string Interval(Estimate estimate, bool isShare = true) =>
@@ -48,15 +58,35 @@ internal static class Show
     public static bool IsOnlyBounds(Estimate estimate, bool isShare = true) =>
         isShare && estimate is { Value: null, Lower: not null };
 
-    public static string Bounds(Estimate estimate, bool isShare = true) =>
-        estimate.Lower is null ? ""
-        : isShare ? $"{Percent(estimate.Lower)} to {Percent(estimate.Upper)}"
-        : $"{Number(estimate.Lower)} to {(estimate.Upper is null ? "∞" : Number(estimate.Upper))}";
+    public static string Bounds(Estimate estimate, bool isShare = true)
+    {
+        if (estimate.Lower is null)
+        {
+            return "";
+        }
 
-    public static string Claim(Claimed? claim) =>
-        claim is null ? "none"
-        : claim.Least == claim.Most ? Percent(claim.Least)
-        : $"{Percent(claim.Least)} to {Percent(claim.Most)}";
+        if (isShare)
+        {
+            return $"{Percent(estimate.Lower)} to {Percent(estimate.Upper)}";
+        }
+
+        return $"{Number(estimate.Lower)} to {(estimate.Upper is null ? "∞" : Number(estimate.Upper))}";
+    }
+
+    public static string Claim(Claimed? claim)
+    {
+        if (claim is null)
+        {
+            return "none";
+        }
+
+        if (claim.Least == claim.Most)
+        {
+            return Percent(claim.Least);
+        }
+
+        return $"{Percent(claim.Least)} to {Percent(claim.Most)}";
+    }
 
     public static string Count(long count, string noun) => Core.Wording.Count(count, noun);
 

@@ -1,3 +1,6 @@
+using DxDecision.Service.Access;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage.Events;
@@ -15,19 +18,19 @@ internal static class WebhookEndpoints
             );
         }
 
-        return services.AddSingleton<WebhookStates>().AddSingleton<WebhookDesk>();
+        return services.AddSingleton<WebhookStates>().AddSingleton<WebhookService>();
     }
 
     public static void MapWebhooks(this RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/webhooks").RefuseUnknownParameters().WithTags("Events");
         routes
-            .MapGet("", (WebhookDesk desk, CancellationToken cancel) => desk.ListAsync(cancel))
+            .MapGet("", (WebhookService service, CancellationToken cancel) => service.ListAsync(cancel))
             .Needs(Right.ReadQa, Right.Admin)
             .WithSummary("How delivery to each configured webhook stands");
         routes
-            .MapPost("/{name}/resume", (string name, string? after, WebhookDesk desk, CancellationToken cancel) =>
-                desk.ResumeAsync(name, after, cancel)
+            .MapPost("/{name}/resume", (string name, string? after, WebhookService service, CancellationToken cancel) =>
+                service.ResumeAsync(name, after, cancel)
             )
             .Needs(Right.Admin)
             .WithSummary("Try again now, from where it stopped or after a cursor");

@@ -3,6 +3,8 @@ using System.Net;
 using System.Text;
 using DxDecision.Contracts;
 using DxDecision.Core;
+using DxDecision.Service.Common;
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
@@ -50,10 +52,8 @@ internal sealed class WebhookSender(
     {
         try
         {
-            var (page, watch) = (
-                await log.ReadAsync(state.Position, PageSize, hook.ToFilter(), cancel),
-                Stopwatch.StartNew()
-            );
+            var page = await log.ReadAsync(state.Position, PageSize, hook.ToFilter(), cancel);
+            var watch = Stopwatch.StartNew();
             foreach (var logged in page.Events)
             {
                 if (await PostAsync(logged.Event, cancel) is var (failure, isGone))
@@ -68,7 +68,7 @@ internal sealed class WebhookSender(
                         Failures = state.Failures + 1,
                         LastError = failure,
                         IsDisabled = isGone,
-                        NextAttemptAt = isGone ? null : Database.Storable(Database.Now + wait),
+                        NextAttemptAt = isGone ? null : StoredTime.Of(Database.Now + wait),
                     };
                 }
 
@@ -97,10 +97,8 @@ internal sealed class WebhookSender(
     // The failure is told in our own words, since a receiver's answer may quote the patient.
     private async Task<(string Failure, bool IsGone)?> PostAsync(DxEvent happened, CancellationToken cancel)
     {
-        var (body, timestamp) = (
-            DxJson.Write(happened),
-            Database.Now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture)
-        );
+        var body = DxJson.Write(happened);
+        var timestamp = Database.Now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
         using var request = new HttpRequestMessage(HttpMethod.Post, hook.Url)
         {
             Content = new StringContent(body, Encoding.UTF8, "application/cloudevents+json"),

@@ -1,6 +1,7 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
 
@@ -35,7 +36,8 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
 
     public async Task<BatchBackground> EnterAndReadAsync(PathwayCatalog catalog)
     {
-        var (db, cancel) = (transaction.Db, transaction.Cancel);
+        var db = transaction.Db;
+        var cancel = transaction.Cancel;
 
         // Versions are read inside the gate, or a batch that waited behind an erasure would write the erased ones back.
         var devices = sent.FindAll(version => version.Type == "Device");

@@ -64,10 +64,10 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollecti
         var replaced = supposed.Select(version => version.Key).ToHashSet();
         rows.RemoveAll(row => replaced.Contains(row.Key));
 
-        List<StandingVersion> current =
+        List<RecordVersion> current =
         [
-            .. rows.FindAll(row => row.IsCurrent).Map(row => new StandingVersion(row.ToVersion(), row.HasOriginal)),
-            .. supposed.Select(version => new StandingVersion(version, HasOriginal: true)),
+            .. rows.FindAll(row => row.IsCurrent).Map(row => new RecordVersion(row.ToVersion(), row.HasOriginal)),
+            .. supposed.Select(version => new RecordVersion(version, HasOriginal: true)),
         ];
         return await RecordLoader.LoadAsync(db, this, current, rows.FindAll(row => !row.IsCurrent), cancel);
     }

@@ -2,7 +2,9 @@ using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
 
@@ -166,7 +168,7 @@ internal sealed class EpisodeWriter(
     private void NoteNextVisit(Person person, List<FreshEpisode> own)
     {
         var changesAt = own.Min(fresh => fresh.Episode.ChangesAt);
-        DateTimeOffset? due = changesAt is null ? null : Database.Storable(changesAt.Value).AddMicroseconds(1);
+        DateTimeOffset? due = changesAt is null ? null : StoredTime.Of(changesAt.Value).AddMicroseconds(1);
         var wanted = person.Ids.Select(id => new PatientRow(id, pathways.Generation, due));
         patients.AddRange(wanted.Except(person.Rows));
     }

@@ -18,7 +18,7 @@ internal sealed class Person(string id, List<PatientRow> rows)
     public required bool IsUpToDate { get; init; }
 
     /// <summary>The current versions that have been read.</summary>
-    public List<StandingVersion> Versions { get; } = [];
+    public List<RecordVersion> Versions { get; } = [];
 
     public List<ResourceVersion> Current => Versions.ConvertAll(entry => entry.Version);
 

@@ -1,6 +1,7 @@
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
 
@@ -63,7 +64,7 @@ internal sealed class Reassessment(
         AddVersions(people, settled);
         MendSettledFlags(readWhole, [.. unsettled, .. settled]);
 
-        List<StandingVersion> current = [.. people.Values.SelectMany(person => person.Versions)];
+        List<RecordVersion> current = [.. people.Values.SelectMany(person => person.Versions)];
         var records = await RecordLoader.LoadAsync(
             db,
             cohort,
@@ -98,7 +99,7 @@ internal sealed class Reassessment(
     private void AddVersions(Dictionary<string, Person> people, List<VersionRow> rows)
     {
         var older = rows.FindAll(row => row.IsCurrent && !changes.Additions.ContainsKey(row.Key));
-        foreach (var entry in older.Map(row => new StandingVersion(row.ToVersion(), row.HasOriginal)))
+        foreach (var entry in older.Map(row => new RecordVersion(row.ToVersion(), row.HasOriginal)))
         {
             people[cohort.Index.Resolve(entry.Version.Patient!)].Versions.Add(entry);
         }

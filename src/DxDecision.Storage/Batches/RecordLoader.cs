@@ -13,7 +13,7 @@ internal static class RecordLoader
     public static async Task<List<PatientRecord>> LoadAsync(
         DxContext db,
         Cohort cohort,
-        List<StandingVersion> current,
+        List<RecordVersion> current,
         List<VersionRow> supersededReports,
         CancellationToken cancel
     )
@@ -42,7 +42,7 @@ internal static class RecordLoader
     }
 
     // The version that withdraws a report may name no patient, so it is found from the earlier ones.
-    private static IEnumerable<StandingVersion> WithdrawnReports(List<VersionRow> superseded, List<VersionRow> current)
+    private static IEnumerable<RecordVersion> WithdrawnReports(List<VersionRow> superseded, List<VersionRow> current)
     {
         var withdrawn = current.Where(row => row.ToVersion().WithdrawsReport).Select(row => row.Key).ToHashSet();
         return superseded

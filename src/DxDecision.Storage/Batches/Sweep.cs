@@ -25,7 +25,8 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
         await using (var db = database.Open())
         {
             // Two queries, each in the order of its index, so that an idle sweep never scans the table.
-            var (generation, now) = ((await catalog.CurrentAsync(db, cancel)).Generation, database.Now);
+            var generation = (await catalog.CurrentAsync(db, cancel)).Generation;
+            var now = database.Now;
             ids = await db
                 .Patients.Where(row => row.Generation < generation)
                 .OrderBy(row => row.Generation)

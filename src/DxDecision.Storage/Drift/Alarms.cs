@@ -4,6 +4,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;

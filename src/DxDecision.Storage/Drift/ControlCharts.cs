@@ -27,7 +27,8 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         var outcomes = await OutcomesAsync(db, name, selection, drawing, cancel);
 
         var shown = await Measurements.LatestAsync(db, assay, selection, Shown, cancel);
-        var (from, to) = (shown.FirstOrDefault()?.Time, shown.LastOrDefault()?.Time);
+        var from = shown.FirstOrDefault()?.Time;
+        var to = shown.LastOrDefault()?.Time;
         var options = new ReplayOptions(
             from?.ToUniversalTime() ?? DateTimeOffset.MaxValue,
             Trace: drawing.Between(from, to)

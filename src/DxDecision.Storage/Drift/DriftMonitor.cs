@@ -2,6 +2,7 @@ using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
@@ -77,7 +78,8 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
         // Those detected before the replay began were spared this way by an earlier one, and are not judged again.
         var findings = replay.Monitor.Findings.ToList();
         var ledger = new AlarmLedger(await visit.Series.AlarmsAsync(db, replay, cancel), findings);
-        var doubtful = ledger.Unsupported.Where(alarm => !(alarm.DetectedAt < replay.Start?.Time.UtcDateTime)).ToList();
+        var replayBegan = replay.Start?.Time.UtcDateTime ?? DateTime.MinValue;
+var doubtful = ledger.Unsupported.Where(alarm => alarm.DetectedAt >= replayBegan).ToList();
         if (doubtful.Count == 0)
         {
             return [];
@@ -109,14 +111,16 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
 
     private static async Task SaveProgressAsync(Transaction transaction, Visit visit, ValueMonitor monitor)
     {
-        var (db, now, cancel) = (transaction.Db, transaction.Now, transaction.Cancel);
+        var db = transaction.Db;
+        var now = transaction.Now;
+        var cancel = transaction.Cancel;
         var (pathway, test) = visit.Series.Name;
         var before = await db.Assays.SingleOrDefaultAsync(row => row.Pathway == pathway && row.Test == test, cancel);
         var latest = await visit.Series.LatestAsync(db, now, cancel);
 
         // A change to the calendar or a person's decision is live too, but only a later result shows that a feed runs.
-        var hasLiveResult =
-            latest is not null && !(latest <= before?.LastResult) && visit.Marks.Exists(mark => mark.IsLive);
+        var hasLaterResult = latest > (before?.LastResult ?? DateTimeOffset.MinValue);
+var hasLiveResult = hasLaterResult && visit.Marks.Exists(mark => mark.IsLive);
         var progress = new WatchProgress(monitor.Results, monitor.ResultsPerYear, monitor.Progress);
         var row = new AssayRow(pathway, test, DxJson.Write(progress), now)
         {

@@ -123,7 +123,7 @@ public sealed class Lookback(Database database)
     internal static bool IsIn(QualityFilter filter, WatchedAssay assay, ObservationFact fact)
     {
         var lot = fact.Lot ?? assay.Calendar.LotAt(fact.When.End, fact.Device);
-        var time = Database.Storable(fact.When.Start);
+        var time = StoredTime.Of(fact.When.Start);
         var isOutsideDays = fact.When.Day < filter.From.Day || fact.When.Day > filter.To.Day;
         var isOutsideTimes = time < filter.From.Instant || time > filter.To.Instant;
         var isAtSite = filter.Site is null || filter.Site == (fact.Site ?? "");

@@ -1,14 +1,11 @@
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
-
-/// <summary>What a person says of a change of lot.</summary>
-/// <param name="Device">Null for all of the assay's analysers.</param>
-public sealed record LotNote(string Lot, DateTimeOffset From, string? Device, string By);
 
 /// <summary>Keeps the assays' lot calendars. Charts follow a change at once; assessments and tallies follow in the background.</summary>
 public sealed class LotBook(Database database)
@@ -52,7 +49,7 @@ public sealed class LotBook(Database database)
                 var mended = old with
                 {
                     Lot = note.Lot,
-                    From = Database.Storable(note.From),
+                    From = StoredTime.Of(note.From),
                     Device = note.Device,
                     By = note.By,
                     At = transaction.Now,
@@ -96,7 +93,7 @@ public sealed class LotBook(Database database)
 
     private static LotRow RowOf(LotNote note, WatchedAssay assay, List<LotRow> stored, DateTimeOffset now)
     {
-        var from = Database.Storable(note.From);
+        var from = StoredTime.Of(note.From);
         return stored.Find(row => row.From == from && row.Device == note.Device) switch
         {
             null => new(
@@ -126,7 +123,8 @@ public sealed class LotBook(Database database)
             return;
         }
 
-        var (db, cancel) = (transaction.Db, transaction.Cancel);
+        var db = transaction.Db;
+        var cancel = transaction.Cancel;
         var ids = removed.ConvertAll(row => row.Id);
         await db.Lots.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
         transaction.Write(written, OnConflict.Replace);

@@ -26,7 +26,7 @@ public sealed class LotDecisions(Database database)
 
         var since = subject.Results.Min(result => result.Time);
         bool IsBiased(ObservationFact fact) =>
-            Database.Storable(fact.When.Start) >= since
+            StoredTime.Of(fact.When.Start) >= since
             && (comparison.Device is null || fact.Device == comparison.Device)
             && (
                 comparison.Lot is null

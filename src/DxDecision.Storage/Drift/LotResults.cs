@@ -151,6 +151,6 @@ public sealed class LotResults(Database database)
         var end = later.FirstOrDefault(change => change.Device is null || change.Device == device);
 
         // A result dated only to the day is stored at its midnight, but takes the last lot of that day.
-        return (first.From.AddDays(-1), end?.From ?? Database.Storable(DateTimeOffset.MaxValue));
+        return (first.From.AddDays(-1), end?.From ?? StoredTime.Of(DateTimeOffset.MaxValue));
     }
 }

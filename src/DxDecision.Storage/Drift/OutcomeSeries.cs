@@ -90,7 +90,7 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
             })
             .ToListAsync(cancel);
         var results = rows.Select(row =>
-            isReference ? row.Result with { Truth = Core.Assessments.Truth.Unverified } : row.Result
+            isReference ? row.Result with { Truth = Core.Pathways.Truth.Unverified } : row.Result
         );
         return new([.. results], rows.LastOrDefault()?.EpisodeId ?? "");
     }

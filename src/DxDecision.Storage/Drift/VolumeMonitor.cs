@@ -127,7 +127,7 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
         var tooLongAt = row.SilentAt ?? await TooLongAtAsync(db, assay, last, cancel);
         if (row.SilentAt is null)
         {
-            await database.SaveAsync([row with { SilentAt = tooLongAt }], Providers.OnConflict.Replace, cancel);
+            await database.SaveAsync([row with { SilentAt = tooLongAt }], OnConflict.Replace, cancel);
         }
 
         var hasNews = MeasurementSeries.RowsOf(db, assay).Where(result => result.Time > last && result.Time <= clock);

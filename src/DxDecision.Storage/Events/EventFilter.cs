@@ -23,4 +23,14 @@ public sealed record EventFilter(
             : rows;
         return Backfill ? rows : rows.Where(row => !row.IsBackfill || row.Type == EventTypes.AssessmentErased);
     }
+
+    /// <summary>The types that a name stands for, with or without its <c>dxdecision.</c>; none for a misspelt one.</summary>
+    public static IReadOnlyList<string> TypesOf(string name) =>
+        [
+            .. EventTypes.All.Where(type =>
+                new[] { name, $"dxdecision.{name}" }.Any(start =>
+                    $"{type}.".StartsWith($"{start}.", StringComparison.Ordinal)
+                )
+            ),
+        ];
 }

@@ -58,10 +58,8 @@ public sealed class EventLog(Database database)
                 var ends = await db
                     .Counters.Where(row => row.Name == CounterRow.Events || row.Name == CounterRow.EventsPruned)
                     .ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
-                var (pruned, head) = (
-                    ends.GetValueOrDefault(CounterRow.EventsPruned),
-                    ends.GetValueOrDefault(CounterRow.Events)
-                );
+                var pruned = ends.GetValueOrDefault(CounterRow.EventsPruned);
+                var head = ends.GetValueOrDefault(CounterRow.Events);
                 if (after < pruned || after > head)
                 {
                     throw new LostCursorException(

@@ -4,6 +4,7 @@ using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
@@ -76,10 +77,8 @@ public sealed class RecallBook(Database database, Lookback lookback)
                     .Incidents.Where(row => row.Id == incident.Id)
                     .Select(row => row.MergedInto ?? row.Id)
                     .SingleAsync(cancel);
-                var (keys, patients) = (
-                    entries.Select(entry => entry.Entry).ToList(),
-                    entries.Select(entry => entry.Patient).ToList()
-                );
+                var keys = entries.Select(entry => entry.Entry).ToList();
+                var patients = entries.Select(entry => entry.Patient).ToList();
                 var recorded = await db
                     .Recalls.Where(row => row.IncidentId == id && keys.Contains(row.Entry))
                     .ToDictionaryAsync(row => row.Entry, cancel);

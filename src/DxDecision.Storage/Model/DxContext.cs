@@ -1,5 +1,7 @@
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Diagnostics;
 
 namespace DxDecision.Storage.Model;
 
@@ -73,6 +75,14 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
     /// <summary>0 for a counter that was never set.</summary>
     public Task<long> CounterAsync(string name, CancellationToken cancel) =>
         Counters.Where(counter => counter.Name == name).Select(counter => counter.Value).FirstOrDefaultAsync(cancel);
+
+    // A test checks that the migrations match the model, which spares every start the comparison.
+    internal static DbContextOptionsBuilder Configure(DbContextOptionsBuilder builder) =>
+        builder
+            .UseSnakeCaseNamingConvention()
+            .AddInterceptors(StatementQueue.SendsBeforeQueries)
+            .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
+            .ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
 
     /// <inheritdoc cref="StatementQueue.Find"/>
     internal Lookup<T> Ask<T>(string property, IEnumerable<object> keys, string? condition = null) =>

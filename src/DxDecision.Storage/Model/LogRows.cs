@@ -1,6 +1,7 @@
 using System.ComponentModel.DataAnnotations;
 using System.ComponentModel.DataAnnotations.Schema;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Storage.Model;
 

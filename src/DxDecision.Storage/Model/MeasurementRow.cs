@@ -52,7 +52,7 @@ public sealed record MeasurementRow
         return new()
         {
             Assay = KeyOf(assay.Name),
-            Time = Database.Storable(measured.Time),
+            Time = StoredTime.Of(measured.Time),
             Id = StableId.Number(fact.Origin.Key, fact.Id, measured.Patient),
             Patient = measured.Patient,
             OffsetMinutes = (short)measured.Time.Offset.TotalMinutes,

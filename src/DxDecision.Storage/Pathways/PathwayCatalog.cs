@@ -1,7 +1,8 @@
 using DxDecision.Core;
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 

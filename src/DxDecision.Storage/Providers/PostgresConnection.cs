@@ -1,4 +1,5 @@
 using System.Data.Common;
+using DxDecision.Storage.Model.Statements;
 using Npgsql;
 
 namespace DxDecision.Storage.Providers;

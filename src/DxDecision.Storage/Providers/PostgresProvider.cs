@@ -1,6 +1,7 @@
 using System.Data;
 using System.Diagnostics;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
 using Microsoft.EntityFrameworkCore.Infrastructure;
@@ -47,7 +48,7 @@ internal sealed class PostgresProvider : Provider
         source = pool.UsePhysicalConnectionInitializer(SetUp, SetUpAsync).Build();
 
         var builder = new DbContextOptionsBuilder<PostgresContext>();
-        Database.Configure(builder.UseNpgsql(source));
+        DxContext.Configure(builder.UseNpgsql(source));
         options = builder.Options;
     }
 
@@ -259,7 +260,7 @@ internal sealed class PostgresProvider : Provider
         public PostgresContext CreateDbContext(string[] args) =>
             new(
                 (DbContextOptions<PostgresContext>)
-                    Database.Configure(new DbContextOptionsBuilder<PostgresContext>().UseNpgsql()).Options
+                    DxContext.Configure(new DbContextOptionsBuilder<PostgresContext>().UseNpgsql()).Options
             );
     }
 }

@@ -26,7 +26,7 @@ internal sealed class SqliteProvider : Provider
         builder.UseSqlite(connection.ToString(), sqlite =>
             sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter)
         );
-        Database.Configure(builder);
+        DxContext.Configure(builder);
         options = builder.Options;
     }
 
@@ -158,7 +158,7 @@ internal sealed class SqliteProvider : Provider
         public SqliteContext CreateDbContext(string[] args) =>
             new(
                 (DbContextOptions<SqliteContext>)
-                    Database.Configure(new DbContextOptionsBuilder<SqliteContext>().UseSqlite()).Options
+                    DxContext.Configure(new DbContextOptionsBuilder<SqliteContext>().UseSqlite()).Options
             );
     }
 }

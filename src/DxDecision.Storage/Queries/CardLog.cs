@@ -1,5 +1,6 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 

@@ -37,7 +37,8 @@ public sealed class IntakeQueries(Database database)
     public async Task<IntakeReport> ReportAsync(DateOnly? from, DateOnly? to, string? source, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var (first, last) = (from?.DayNumber ?? 0, to?.DayNumber ?? int.MaxValue);
+        var first = from?.DayNumber ?? 0;
+        var last = to?.DayNumber ?? int.MaxValue;
         var counts = db.IntakeCounts.Where(row =>
             row.Day >= first && row.Day <= last && (source == null || row.Source == source)
         );

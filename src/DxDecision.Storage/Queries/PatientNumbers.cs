@@ -1,4 +1,5 @@
 using DxDecision.Core.Facts;
+using DxDecision.Storage.Batches;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Queries;
@@ -45,7 +46,8 @@ public sealed class PatientNumbers(Database database)
         )
         {
             var known = db.Patients.Select(row => row.Id).Concat(db.Links.Select(link => link.FromPatient));
-            var (afterSystem, afterNamespace) = ($"|{folded}", $":{folded}");
+            var afterSystem = $"|{folded}";
+            var afterNamespace = $":{folded}";
 #pragma warning disable CA1304, CA1310, CA1311, CA1862 // This runs as SQL, which has no cultures.
             var found = known.Where(id =>
                 id.ToLower() == folded || id.ToLower().EndsWith(afterSystem) || id.ToLower().EndsWith(afterNamespace)
@@ -64,11 +66,7 @@ public sealed class PatientNumbers(Database database)
                 .Take(MaxMatches)
                 .ToListAsync(cancel);
             var hasOwnFacts = carriers.Count == 0 || await db.Versions.AnyAsync(row => row.Patient == id, cancel);
-            var survivors = await AssessmentQueries.SurvivorsAsync(
-                db,
-                hasOwnFacts ? [id, .. carriers] : carriers,
-                cancel
-            );
+            var survivors = await Survivors.FindAsync(db, hasOwnFacts ? [id, .. carriers] : carriers, cancel);
             people.AddRange(survivors.Select(survivor => (survivor, id)));
         }
 

@@ -1,11 +1,9 @@
 using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
 using DxDecision.Core.Units;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Queries;
-
-/// <summary>How many results came with one code in one unit.</summary>
-public sealed record SeenCode(Code Code, string? Unit, long Count);
 
 /// <summary>The codes that nothing used when they came, from any day and source.</summary>
 public sealed class UnusedCodes(Database database)
@@ -36,8 +34,10 @@ public sealed class UnusedCodes(Database database)
             return string.IsNullOrWhiteSpace(recorded) ? null : recorded;
         }
 
-        var (text, code) = (recorded[..slash], recorded[(slash + 3)..]);
-        var (byText, byCode) = (LabUnit.Of(text), LabUnit.Of(code));
+        var text = recorded[..slash];
+        var code = recorded[(slash + 3)..];
+        var byText = LabUnit.Of(text);
+        var byCode = LabUnit.Of(code);
         return (byText.IsKnown, byCode.IsKnown) switch
         {
             (true, true) when !byText.ConvertsTo(byCode) => recorded,

@@ -4,6 +4,7 @@ using DxDecision.Core;
 using DxDecision.Storage.Access;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Providers;
 using DxDecision.Storage.Queries;
@@ -28,7 +29,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             async transaction =>
             {
                 transaction.EnterGate(alone: true);
-                var survivor = (await AssessmentQueries.SurvivorsAsync(transaction.Db, [patient], cancel))[0];
+                var survivor = (await Survivors.FindAsync(transaction.Db, [patient], cancel))[0];
                 var cohort = await Cohort.FindAsync(transaction.Db, [survivor, patient], cancel);
                 List<string> own = [.. cohort.Ids.Where(id => cohort.Index.Resolve(id) == survivor).Union([patient])];
                 return (await RemoveAsync(transaction, cohort, own, isRoutine: false), own);
@@ -73,7 +74,8 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
     // A resource that was corrected onto or away from someone else keeps its order of versions, without this patient's content.
     private static async Task<int> RemoveFactsAsync(Transaction transaction, List<string> ids)
     {
-        var (db, cancel) = (transaction.Db, transaction.Cancel);
+        var db = transaction.Db;
+        var cancel = transaction.Cancel;
         var keys = await db
             .Versions.Where(row => ids.Contains(row.Patient!))
             .Select(row => row.Key)
@@ -86,14 +88,12 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             .Select(row => row.Key)
             .ToHashSet();
         var theirs = versions.FindAll(row => row.Patient is not null && own.Contains(row.Patient));
-        var (whole, links) = (
-            keys.Except(shared).ToList(),
-            theirs
-                .Where(row => row.IsCurrent)
-                .SelectMany(row => LinkRow.Of(row.ToVersion()))
-                .Select(link => link.Id)
-                .ToList()
-        );
+        var whole = keys.Except(shared).ToList();
+        var links = theirs
+            .Where(row => row.IsCurrent)
+            .SelectMany(row => LinkRow.Of(row.ToVersion()))
+            .Select(link => link.Id)
+            .ToList();
 
         await db.Links.Where(link => links.Contains(link.Id)).ExecuteDeleteAsync(cancel);
         await db.Versions.Where(row => whole.Contains(row.Key)).ExecuteDeleteAsync(cancel);
@@ -109,7 +109,9 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
 
     private static async Task<int> RemoveAssessmentsAsync(Transaction transaction, StoredState stored, bool isRoutine)
     {
-        var (db, cancel, ids) = (transaction.Db, transaction.Cancel, stored.Episodes.Keys.ToList());
+        var db = transaction.Db;
+        var cancel = transaction.Cancel;
+        var ids = stored.Episodes.Keys.ToList();
         foreach (var result in stored.Results.SelectMany(rows => rows).Where(row => row.IsTallied))
         {
             transaction.Tallies.Add(result, -1);
@@ -141,7 +143,8 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
 
     private static async Task RemoveTracesAsync(Transaction transaction, List<string> ids)
     {
-        var (db, cancel) = (transaction.Db, transaction.Cancel);
+        var db = transaction.Db;
+        var cancel = transaction.Cancel;
         await db.Events.Where(row => ids.Contains(row.Patient!)).ExecuteDeleteAsync(cancel);
         await db
             .Feedback.Where(row => db.Cards.Any(card => card.Id == row.CardId && ids.Contains(card.Patient)))

@@ -1,3 +1,4 @@
+using DxDecision.Service.Configuration;
 using DxDecision.Service.Events;
 using DxDecision.Service.Hosting;
 using DxDecision.Storage;

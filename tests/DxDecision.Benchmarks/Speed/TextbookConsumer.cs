@@ -61,7 +61,7 @@ internal sealed class TextbookConsumer(string connection, PathwaySet pathways)
 
     private async Task<DxEvent> StoreAsync(DxContext db, Submission submission)
     {
-        var now = Database.Storable(DateTimeOffset.UtcNow);
+        var now = StoredTime.Of(DateTimeOffset.UtcNow);
         var incoming = submission.Entries[0].Version;
         var known = await db.Versions.Where(row => row.Patient == incoming.Patient).ToListAsync();
         var histories = known

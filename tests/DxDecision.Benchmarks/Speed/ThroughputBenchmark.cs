@@ -1,5 +1,5 @@
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Pathways.Files;
 using DxDecision.Service.Intake;
 using DxDecision.Storage;
 using MassTransit;

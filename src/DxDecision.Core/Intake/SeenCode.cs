@@ -1,0 +1,7 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Units;
+
+namespace DxDecision.Core.Intake;
+
+/// <summary>How many results came with one code in one unit.</summary>
+public sealed record SeenCode(Code Code, string? Unit, long Count);

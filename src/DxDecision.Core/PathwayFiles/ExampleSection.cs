@@ -1,0 +1,57 @@
+using DxDecision.Core.Assessments;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+
+namespace DxDecision.Core.PathwayFiles;
+
+internal static class ExampleSection
+{
+    public static PathwayExample Read(YamlValue value)
+    {
+        var map = value.Map(
+            "title",
+            "age",
+            "sex",
+            "conditions",
+            "observations",
+            "results",
+            "pretestProbability",
+            "days",
+            "expect"
+        );
+        var expect = map.Required("expect").Map("decision", "probability", "next", "warning", "referenceStandard");
+        var patient = new DescribedPatient
+        {
+            Age = map["age"] is { } age ? int.CreateSaturating(age.Count()) : null,
+            Sex = map["sex"]?.Choice<Sex>(),
+            Conditions = map.List("conditions", item => item.Text()),
+            Observations = Values(map["observations"]),
+            Results = Values(map["results"]),
+            PretestProbability = map["pretestProbability"]?.Probability(false).Value,
+            Days = map.List("days", Day),
+        };
+        return new(map.Required("title").Text(), value.Line, patient, expect.Required("decision").Choice<Decision>())
+        {
+            Probability = expect["probability"]?.Decimal(),
+            Next = expect["next"]?.Text(),
+            Warning = expect["warning"]?.Text(),
+            Truth = expect["referenceStandard"]?.Choice<Truth>(),
+        };
+    }
+
+    private static DescribedDay Day(YamlValue value)
+    {
+        var map = value.Map("day", "observations", "results", "reference", "diagnosis");
+        return new()
+        {
+            Day = map.Required("day").Number(),
+            Observations = Values(map["observations"]),
+            Results = Values(map["results"]),
+            Reference = map["reference"]?.Text(),
+            Diagnosis = map["diagnosis"]?.Choice<DescribedDiagnosis>(),
+        };
+    }
+
+    private static Dictionary<string, string>? Values(YamlValue? map) =>
+        map?.Entries().ToDictionary(entry => entry.Key.Text(), entry => entry.Value.Text());
+}

@@ -1,0 +1,19 @@
+using System.Text.Json.Serialization;
+using DxDecision.Core.Assessments;
+
+namespace DxDecision.Core.Pathways;
+
+public enum Decision
+{
+    RuleOut,
+    Test,
+    Treat,
+}
+
+/// <summary>What the reference standard found.</summary>
+public enum Truth
+{
+    Unverified,
+    Diseased,
+    DiseaseFree,
+}

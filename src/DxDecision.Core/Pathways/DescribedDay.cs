@@ -1,0 +1,35 @@
+using System.Text.Json.Serialization;
+using DxDecision.Core.Assessments;
+
+namespace DxDecision.Core.Pathways;
+
+public enum DescribedDiagnosis
+{
+    Provisional,
+    Confirmed,
+    Refuted,
+
+    /// <summary>Confirmed, and over by that day.</summary>
+    Resolved,
+}
+
+/// <summary>What happened to a described patient on another day.</summary>
+public sealed record DescribedDay
+{
+    /// <summary>Days after the patient's own results; negative for before, and 0.5 for twelve hours.</summary>
+    public double Day { get; init; }
+
+    /// <inheritdoc cref="DescribedPatient.Observations"/>
+    [JsonConverter(typeof(TypedValues))]
+    public IReadOnlyDictionary<string, string>? Observations { get; init; }
+
+    /// <inheritdoc cref="DescribedPatient.Results"/>
+    [JsonConverter(typeof(TypedValues))]
+    public IReadOnlyDictionary<string, string>? Results { get; init; }
+
+    /// <summary>A result of the reference standard, under its first code.</summary>
+    public string? Reference { get; init; }
+
+    /// <summary>A Condition with the pathway's own code.</summary>
+    public DescribedDiagnosis? Diagnosis { get; init; }
+}

@@ -1,0 +1,53 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+
+namespace DxDecision.Core.Readings;
+
+/// <summary>
+/// Codes as a pathway lists them. A final <c>*</c> matches any ending. ICD-10 covers ICD-10-CM, and both match with or
+/// without their dot.
+/// </summary>
+public sealed class CodeSet
+{
+    private readonly HashSet<Code> exact;
+    private readonly List<Code> prefixes;
+
+    public CodeSet(IEnumerable<Code> codes)
+    {
+        Codes = [.. codes.Distinct()];
+        exact = [.. Codes.Select(Comparable)];
+        prefixes =
+        [
+            .. exact.Where(code => code.Value.EndsWith('*')).Select(code => code with { Value = code.Value[..^1] }),
+        ];
+    }
+
+    public IReadOnlyList<Code> Codes { get; }
+
+    /// <summary>It has exactly the codes that it lists, so they can be looked up in a table.</summary>
+    public bool IsLiteral => prefixes.Count == 0 && Codes.All(code => code.System is not (Code.Icd10 or Code.Icd10Cm));
+
+    public bool HasAny(IReadOnlyList<Code> codes) => codes.Any(Has);
+
+    public bool Has(Code code)
+    {
+        var wanted = Comparable(code);
+        return Lists(wanted) || (wanted.System == Code.Icd10Cm && Lists(wanted with { System = Code.Icd10 }));
+    }
+
+    public override string ToString() => string.Join(", ", Codes);
+
+    private static Code Comparable(Code code) =>
+        code.System is Code.Icd10 or Code.Icd10Cm
+            ? code with
+            {
+                Value = code.Value.Replace(".", "", StringComparison.Ordinal).ToUpperInvariant(),
+            }
+            : code;
+
+    private bool Lists(Code code) =>
+        exact.Contains(code)
+        || prefixes.Exists(prefix =>
+            prefix.System == code.System && code.Value.StartsWith(prefix.Value, StringComparison.Ordinal)
+        );
+}

@@ -1,0 +1,28 @@
+using DxDecision.Core.Pathways;
+using DxDecision.Service.Dashboard;
+using DxDecision.Service.Pathways;
+using DxDecision.Service.Web;
+using DxDecision.Storage.Queries;
+
+namespace DxDecision.Service.Editor;
+
+/// <summary>The addresses of the editor, and of the pages that lead to it.</summary>
+internal static class EditorLinks
+{
+    public const string Editor = "/pathway-editor";
+    public const string Mapping = "/intake/mapping";
+
+    public static string Edit(string id, string? version = null) =>
+        Links.To(Editor, ("pathway", id), ("version", version));
+
+    public static string NewList => Links.To(Editor, ("new", "assays"));
+
+    public static string Starter(string id) => Links.To(Editor, ("starter", id));
+
+    public static string Map(UnmappedCount row) =>
+        Links.To(Mapping, ("code", row.Code), ("unit", row.Unit), ("reason", row.Reason));
+
+    public static string Activated(Definition file) => Links.To("/pathways", ("activated", file.Version));
+
+    public static string Text(Definition file) => $"/api/v1/pathways/{file.Id}/versions/{file.Version}";
+}
