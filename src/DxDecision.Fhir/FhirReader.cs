@@ -37,8 +37,13 @@ public static class FhirReader
             var text = BodyDecoder.Decode(body, charset);
             var isXml = text.Span.StartsWith("<"u8);
             var collector = new EntryCollector(settings, limit);
-            var read =
-                text switch { { IsEmpty: true } => Empty(collector, target), _ when isXml => Document(XmlToJson.Convert(text), collector, target, limit), _ when target is null && JsonBody.IsNdjson(text) => Lines(text, collector), _ => Document(text, collector, target, limit), };
+            var read = text switch
+            {
+                { IsEmpty: true } => Empty(collector, target),
+                _ when isXml => Document(XmlToJson.Convert(text), collector, target, limit),
+                _ when target is null && JsonBody.IsNdjson(text) => Lines(text, collector),
+                _ => Document(text, collector, target, limit),
+            };
             return read with
             {
                 IsXml = isXml,

@@ -1,5 +1,3 @@
-using DxDecision.Storage.Batches;
-
 namespace DxDecision.Storage;
 
 /// <summary>Spreads the pure work of a large batch over the cores, which shortens the time for which it holds its locks.</summary>

@@ -1,9 +1,5 @@
-using DxDecision.Storage.Events;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Diagnostics;
 
 namespace DxDecision.Storage;
 

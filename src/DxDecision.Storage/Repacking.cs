@@ -1,9 +1,7 @@
 using System.Diagnostics;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 

@@ -1,5 +1,3 @@
-using DxDecision.Storage.Events;
-
 namespace DxDecision.Storage;
 
 /// <summary>Wakes everyone who waits. Take <see cref="Next"/> before looking for work, and no wake-up can be missed.</summary>

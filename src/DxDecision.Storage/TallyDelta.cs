@@ -1,5 +1,4 @@
 using DxDecision.Core.Accuracy;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage;

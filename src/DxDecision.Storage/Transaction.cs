@@ -1,5 +1,4 @@
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Providers;

@@ -56,49 +56,63 @@ internal sealed record MarkerColumn(string Name, MarkerValue[] Values)
     public static MarkerColumn Read(SavedTable table, int column, MarkerChoice choice)
     {
         var reader = new MarkerReader(table, column, choice);
-MarkerValue[] values = [.. table.Rows.Select(row => reader.ValueOf(row.Cells[column]))];
-var skipped = SkippedValues(table, column, values);
-var unreadable = skipped.FindAll(row => row.Reason is SkipReason.Unreadable or SkipReason.Invalid);
-RequireEnoughValues(choice.Name, values, unreadable);
+        MarkerValue[] values = [.. table.Rows.Select(row => reader.ValueOf(row.Cells[column]))];
+        var skipped = SkippedValues(table, column, values);
+        var unreadable = skipped.FindAll(row => row.Reason is SkipReason.Unreadable or SkipReason.Invalid);
+        RequireEnoughValues(choice.Name, values, unreadable);
 
-List<Warning> warnings = [];
-if (unreadable.Count > 0)
-{
-    warnings.Add(new("unreadable-values", $"{unreadable.Count} values are unreadable and skipped: {Examples(unreadable)}."));
-}
-
-warnings.AddRange(reader.Warnings());
-return new(choice.Name, values) { Scale = reader.Scale, Cutoff = reader.Cutoff, Skipped = skipped, Warnings = warnings, };
-}
-
-private static List<SkippedValue> SkippedValues(SavedTable table, int column, MarkerValue[] values)
-{
-    List<SkippedValue> skipped = [];
-    foreach (var (index, row) in table.Rows.Index())
-    {
-        if (values[index] == default)
+        List<Warning> warnings = [];
+        if (unreadable.Count > 0)
         {
-            var cell = row.Cells[column];
-            skipped.Add(new(index, row.Line, WhySkipped(cell, table.Format), cell.Text));
+            warnings.Add(
+                new(
+                    "unreadable-values",
+                    $"{unreadable.Count} values are unreadable and skipped: {Examples(unreadable)}."
+                )
+            );
+        }
+
+        warnings.AddRange(reader.Warnings());
+        return new(choice.Name, values)
+        {
+            Scale = reader.Scale,
+            Cutoff = reader.Cutoff,
+            Skipped = skipped,
+            Warnings = warnings,
+        };
+    }
+
+    private static List<SkippedValue> SkippedValues(SavedTable table, int column, MarkerValue[] values)
+    {
+        List<SkippedValue> skipped = [];
+        foreach (var (index, row) in table.Rows.Index())
+        {
+            if (values[index] == default)
+            {
+                var cell = row.Cells[column];
+                skipped.Add(new(index, row.Line, WhySkipped(cell, table.Format), cell.Text));
+            }
+        }
+
+        return skipped;
+    }
+
+    // A column that is mostly unreadable is more likely the wrong column, or one in unknown words, than a poor marker.
+    private static void RequireEnoughValues(string name, MarkerValue[] values, List<SkippedValue> unreadable)
+    {
+        var hasNoAmount = values.All(value => value.Amount is null);
+        var isMostlyUnreadable = unreadable.Count > values.Count(value => value != default);
+        if (hasNoAmount || isMostlyUnreadable)
+        {
+            var cause = unreadable.Count > 0 ? $": {Examples(unreadable)}. Name the positive one with --positive" : "";
+            throw new UsageException(
+                $"The column {Problem.Quote(name)} holds too few numbers or known answers{cause}."
+            );
         }
     }
 
-    return skipped;
-}
-
-// A column that is mostly unreadable is more likely the wrong column, or one in unknown words, than a poor marker.
-private static void RequireEnoughValues(string name, MarkerValue[] values, List<SkippedValue> unreadable)
-{
-    var hasNoAmount = values.All(value => value.Amount is null);
-    var isMostlyUnreadable = unreadable.Count > values.Count(value => value != default);
-    if (hasNoAmount || isMostlyUnreadable)
-    {
-        var cause = unreadable.Count > 0 ? $": {Examples(unreadable)}. Name the positive one with --positive" : "";
-        throw new UsageException($"The column {Problem.Quote(name)} holds too few numbers or known answers{cause}.");
-    }
-}
-
-private static string Examples(List<SkippedValue> rows) => string.Join(", ", rows.Take(MaxExamples).Select(row => $"line {row.Line} {Problem.Quote(row.Text)}"));
+    private static string Examples(List<SkippedValue> rows) =>
+        string.Join(", ", rows.Take(MaxExamples).Select(row => $"line {row.Line} {Problem.Quote(row.Text)}"));
 
     private static SkipReason WhySkipped(Cell cell, TableFormat format) =>
         cell switch

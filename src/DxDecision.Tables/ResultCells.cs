@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using DxDecision.Core.Facts;
-using DxDecision.Fhir;
 using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Tables;

@@ -1,5 +1,4 @@
 using DxDecision.Core.Assessments;
-using DxDecision.Core.Pathways;
 
 namespace DxDecision.Tables;
 

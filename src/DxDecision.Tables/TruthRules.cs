@@ -1,5 +1,4 @@
 using DxDecision.Core;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;

@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using CsCheck;
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using MathNet.Numerics.Distributions;
 

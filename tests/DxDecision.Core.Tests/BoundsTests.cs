@@ -1,5 +1,4 @@
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using TestResult = DxDecision.Core.Pathways.TestResult;

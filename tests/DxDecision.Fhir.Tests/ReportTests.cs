@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using static DxDecision.Testing.Charts;

@@ -1,4 +1,3 @@
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using DxDecision.Hl7.Segments;
 

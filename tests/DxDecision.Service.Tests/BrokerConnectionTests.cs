@@ -4,7 +4,6 @@ using System.Security.Authentication;
 using System.Text;
 using DxDecision.Core;
 using DxDecision.Service.Common;
-using DxDecision.Service.Configuration;
 using DxDecision.Service.Hosting;
 using MassTransit.RabbitMqTransport;
 using MassTransit.RabbitMqTransport.Configuration;

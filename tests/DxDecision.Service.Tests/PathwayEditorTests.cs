@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using static DxDecision.Testing.Make;
 
@@ -17,7 +18,7 @@ public partial class PathwayEditorTests
     private static async Task<double> ThresholdAsync(TestService service) =>
         (double)(await service.GetAsync("pathways/example"))["thresholds"]["test"];
 
-    private static object Coded(string id, string code) =>
+    private static JsonObject Coded(string id, string code) =>
         Marker(id, "p", 140).With($"{{ 'code': {{ 'coding': [{{ 'system': 'urn:lab', 'code': '{code}' }}] }} }}");
 
     [Fact]

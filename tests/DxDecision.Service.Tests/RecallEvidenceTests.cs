@@ -31,7 +31,7 @@ public class RecallEvidenceTests
             RaisedAt = At(27),
         };
 
-    private static Task RaiseAsync(TestService service, Alarm alarm) =>
+    private static Task<Alarm> RaiseAsync(TestService service, Alarm alarm) =>
         service
             .Services.GetRequiredService<Database>()
             .WriteAsync(transaction => Alarms.SaveAsync(transaction, alarm, AlarmNews.Raised), CancellationToken.None);

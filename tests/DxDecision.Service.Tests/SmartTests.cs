@@ -4,7 +4,6 @@ using System.Security.Cryptography;
 using DxDecision.Core;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.IdentityModel.JsonWebTokens;

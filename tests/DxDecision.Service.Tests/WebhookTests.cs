@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Http;
 using StandardWebhooks;
 using static DxDecision.Testing.Make;

@@ -49,14 +49,15 @@ public static class Streams
                 continue;
             }
 
-            if (!admitted.ContainsKey(stay))
+            if (!admitted.TryGetValue(stay, out var admission))
             {
-                admitted[stay] = new DateTimeOffset(2025, 1, 1, 0, 0, 0, TimeSpan.Zero)
+                admission = new DateTimeOffset(2025, 1, 1, 0, 0, 0, TimeSpan.Zero)
                     .AddDays(admitted.Count / StaysPerDay)
                     .AddMinutes(random.Next(1_440));
+                admitted[stay] = admission;
             }
 
-            results.Add((analyte, Of(stay, admitted[stay].AddMinutes(Number(minutes)), value, age, sex, ward)));
+            results.Add((analyte, Of(stay, admission.AddMinutes(Number(minutes)), value, age, sex, ward)));
         }
 
         return results.OrderBy(entry => entry.Result.Time).ToLookup(entry => entry.Analyte, entry => entry.Result);

@@ -41,7 +41,15 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
     public static Warning PartialVerification(bool weighted, bool couldWeight) =>
         new(
             "partial-verification",
-            (couldWeight, weighted) switch { (false, _) => "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased.", (true, true) => "Verified patients are weighted to stand for the unverified. That is wrong where missed cases get verified by coming back, or where signs that the service never sees drive verification.", (true, false) => "The curve counts only verified patients. If being verified depends on the result, it is biased.", }
+            (couldWeight, weighted) switch
+            {
+                (false, _) =>
+                    "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased.",
+                (true, true) =>
+                    "Verified patients are weighted to stand for the unverified. That is wrong where missed cases get verified by coming back, or where signs that the service never sees drive verification.",
+                (true, false) =>
+                    "The curve counts only verified patients. If being verified depends on the result, it is biased.",
+            }
         );
 
     public static Warning BoundedValues(long count) =>
@@ -53,7 +61,12 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
     /// <summary>Null for a quantitative test's result that came as a word.</summary>
     public Scored? Score(VerifiedResult result) =>
         (
-            result.Result switch { _ when test.Reader.IsQuantitative => Scored.Rank(result.Low, result.High, result.BoundIncluded), TestResult.Positive => 1, _ => 0, }
+            result.Result switch
+            {
+                _ when test.Reader.IsQuantitative => Scored.Rank(result.Low, result.High, result.BoundIncluded),
+                TestResult.Positive => 1,
+                _ => 0,
+            }
         )
             is { } score
             ? new(score, result.Diseased, result.Count, Weight(result))

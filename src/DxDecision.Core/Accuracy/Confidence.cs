@@ -72,7 +72,12 @@ public sealed class Confidence
         if (ofDiseased == 0 || ofDiseaseFree == 0 || a + b == 0)
         {
             return Estimate.None(
-                (ofDiseased, ofDiseaseFree) switch { (0, _) => Measures.NoDiseased, (_, 0) => Measures.NoDiseaseFree, _ => "No verified patient had this result.", }
+                (ofDiseased, ofDiseaseFree) switch
+                {
+                    (0, _) => Measures.NoDiseased,
+                    (_, 0) => Measures.NoDiseaseFree,
+                    _ => "No verified patient had this result.",
+                }
             );
         }
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Accuracy;

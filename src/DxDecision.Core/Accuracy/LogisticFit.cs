@@ -17,7 +17,12 @@ internal static class LogisticFit
         if (cases.Length == 0 || controls.Length == 0)
         {
             var none = Estimate.None(
-                (data.Length, cases.Length) switch { (0, _) => "No episode has been verified.", (_, 0) => Measures.NoDiseased, _ => Measures.NoDiseaseFree, }
+                (data.Length, cases.Length) switch
+                {
+                    (0, _) => "No episode has been verified.",
+                    (_, 0) => Measures.NoDiseased,
+                    _ => Measures.NoDiseaseFree,
+                }
             );
             return (none, none);
         }

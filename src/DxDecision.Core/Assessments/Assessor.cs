@@ -1,4 +1,3 @@
-using DxDecision.Core.Accuracy;
 using DxDecision.Core.Diagnoses;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
@@ -50,17 +49,17 @@ public static class Assessor
             }
 
             if (mend is null)
-{
-    return [];
-}
+            {
+                return [];
+            }
 
-if (result.Reading.Amount is not { } amount)
-{
-    return [result];
-}
+            if (result.Reading.Amount is not { } amount)
+            {
+                return [result];
+            }
 
-return [result with { Reading = Reading.Of(amount.Map(mend)) }];
-}
+            return [result with { Reading = Reading.Of(amount.Map(mend)) }];
+        }
 
         var actual = new Timeline(patient, pathway);
         var undoubted = mend is null
@@ -130,13 +129,14 @@ return [result with { Reading = Reading.Of(amount.Map(mend)) }];
     }
 
     // Once the disease is confirmed, or excluded after the results, the disease history speaks for the episode.
-private static bool IsSettled(Episode episode, Verdict verdict)
-{
-    var isExcludedAfterResults = verdict.Truth == Truth.DiseaseFree && verdict.Mention?.Dated.End >= episode.LastResultTime;
-    return verdict.Truth == Truth.Diseased || isExcludedAfterResults;
-}
+    private static bool IsSettled(Episode episode, Verdict verdict)
+    {
+        var isExcludedAfterResults =
+            verdict.Truth == Truth.DiseaseFree && verdict.Mention?.Dated.End >= episode.LastResultTime;
+        return verdict.Truth == Truth.Diseased || isExcludedAfterResults;
+    }
 
-private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule?.Decision == Decision.Treat;
+    private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule?.Decision == Decision.Treat;
 
     private static AssessedEpisode Assess(Calculation calculation, Verdict verdict)
     {
@@ -146,7 +146,10 @@ private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule
         var assessment = AssessmentWriter.Write(calculation, verdict);
         var blind = Blinded(calculation, verdict);
         var stratum = new Stratum(
-            episode.Start.Day, Lot: "", Device: "", Site: "",
+            episode.Start.Day,
+            Lot: "",
+            Device: "",
+            Site: "",
             patient.Sex?.Name() ?? "",
             Bands.OfAge(context.Age),
             Bands.OfPretest(blind.Pretest.Odds)

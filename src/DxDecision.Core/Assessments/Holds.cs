@@ -68,14 +68,15 @@ internal static class Holds
     }
 
     // A report that says it is equivocal, invalid or not yet final has been read, though it gives no result.
-private static bool IsUnreadableReport(InterpretedResult result)
-{
-    var saysWhyItHasNoResult = result.Finding.Problem?.Reason is null or Reasons.Equivocal or Reasons.Invalid or Reasons.StatusNotFinal;
-    return result.Fact.IsReport && !result.IsReadable && !result.IsMonitoring && !saysWhyItHasNoResult;
-}
+    private static bool IsUnreadableReport(InterpretedResult result)
+    {
+        var saysWhyItHasNoResult =
+            result.Finding.Problem?.Reason is null or Reasons.Equivocal or Reasons.Invalid or Reasons.StatusNotFinal;
+        return result.Fact.IsReport && !result.IsReadable && !result.IsMonitoring && !saysWhyItHasNoResult;
+    }
 
-// The newest result says how the patient is now. If it cannot be used, an older negative must not speak in its place.
-private static Warning? NewestUnusable(TestEvidence test)
+    // The newest result says how the patient is now. If it cannot be used, an older negative must not speak in its place.
+    private static Warning? NewestUnusable(TestEvidence test)
     {
         var newest = test.Results.FindLast(result =>
             result is { IsReadable: false, IsMonitoring: false } && !IsOlder(result.Fact, test.Latest?.Fact)
@@ -89,7 +90,7 @@ private static Warning? NewestUnusable(TestEvidence test)
     }
 
     // Only one result of a test or a group counts. That must not let a negative repeat cancel a positive.
-private static Warning? PositiveSetAside(TestEvidence test)
+    private static Warning? PositiveSetAside(TestEvidence test)
     {
         var countsInstead = test.Outranked?.Counted ?? test.Counted;
         if (countsInstead?.Finding.Result == TestResult.Positive)

@@ -184,12 +184,12 @@ public sealed record Alarm
 
     /// <summary>The same cause, though a correction or a late outcome may have moved its dates or its scope.</summary>
     public bool Matches(DriftFinding finding)
-{
-    var endedBeforeFinding = Until is { } until && until < finding.Since.UtcDateTime;
-    var beganAfterFinding = finding.EndedAt is { } ended && ended.UtcDateTime < Since;
-    var overlapInTime = !endedBeforeFinding && !beganAfterFinding;
-    return Signal == finding.Signal && Trend == finding.Trend && Scope.Meets(finding.Scope) && overlapInTime;
-}
+    {
+        var endedBeforeFinding = Until is { } until && until < finding.Since.UtcDateTime;
+        var beganAfterFinding = finding.EndedAt is { } ended && ended.UtcDateTime < Since;
+        var overlapInTime = !endedBeforeFinding && !beganAfterFinding;
+        return Signal == finding.Signal && Trend == finding.Trend && Scope.Meets(finding.Scope) && overlapInTime;
+    }
 
     public bool Concerns(AssayName assay) => Names.Contains(assay);
 
@@ -203,27 +203,34 @@ public sealed record Alarm
     /// <summary>Adds a warning for each result that an alarm doubts.</summary>
     public static Assessment Warn(Assessment assessment, IReadOnlyCollection<Alarm> doubting)
     {
-        List<Warning> warnings = [.. assessment.Evidence.Select(result => WarningOf(assessment.Pathway, result, doubting)).OfType<Warning>()];
-if (warnings.Count == 0)
-{
-    return assessment;
-}
+        List<Warning> warnings =
+        [
+            .. assessment.Evidence.Select(result => WarningOf(assessment.Pathway, result, doubting)).OfType<Warning>(),
+        ];
+        if (warnings.Count == 0)
+        {
+            return assessment;
+        }
 
-var diagnosisFirst = warnings.Concat(assessment.Warnings).OrderByDescending(warning => WarningCodes.TellsOfDiagnosis(warning.Code));
-return assessment with { Warnings = [.. diagnosisFirst] };
-}
-
-private static Warning? WarningOf(string pathway, Evidence result, IEnumerable<Alarm> doubting)
-{
-    var assay = new AssayName(pathway, result.Test);
-    var alarms = doubting.Where(alarm => alarm.Doubts(assay, result.Lot, result.Device, result.Time)).ToList();
-    if (alarms.Count == 0)
-    {
-        return null;
+        var diagnosisFirst = warnings
+            .Concat(assessment.Warnings)
+            .OrderByDescending(warning => WarningCodes.TellsOfDiagnosis(warning.Code));
+        return assessment with { Warnings = [.. diagnosisFirst] };
     }
 
-    var cause = alarms.Exists(alarm => alarm.IsOpen) ? "lab QA has an open alarm" : "lab QA found a fault, and has not settled this patient's recall";
-    var summaries = string.Join(' ', alarms.Select(alarm => alarm.Summary));
-    return new(WarningCodes.AssayDrift, $"The {result.Title} result may be wrong: {cause}. {summaries}");
-}
+    private static Warning? WarningOf(string pathway, Evidence result, IEnumerable<Alarm> doubting)
+    {
+        var assay = new AssayName(pathway, result.Test);
+        var alarms = doubting.Where(alarm => alarm.Doubts(assay, result.Lot, result.Device, result.Time)).ToList();
+        if (alarms.Count == 0)
+        {
+            return null;
+        }
+
+        var cause = alarms.Exists(alarm => alarm.IsOpen)
+            ? "lab QA has an open alarm"
+            : "lab QA found a fault, and has not settled this patient's recall";
+        var summaries = string.Join(' ', alarms.Select(alarm => alarm.Summary));
+        return new(WarningCodes.AssayDrift, $"The {result.Title} result may be wrong: {cause}. {summaries}");
+    }
 }

@@ -22,29 +22,29 @@ public sealed class AlarmLedger
     public AlarmLedger(IEnumerable<Alarm> stored, IReadOnlyList<DriftFinding> findings)
     {
         List<Alarm> unmatched = [.. stored];
-Dictionary<DriftFinding, Alarm> matched = new(ReferenceEqualityComparer.Instance);
-foreach (var (finding, alarm) in BestMatchesFirst(findings, unmatched))
-{
-    if (!matched.ContainsKey(finding) && unmatched.Contains(alarm))
-    {
-        matched[finding] = alarm;
-        unmatched.Remove(alarm);
-    }
-}
+        Dictionary<DriftFinding, Alarm> matched = new(ReferenceEqualityComparer.Instance);
+        foreach (var (finding, alarm) in BestMatchesFirst(findings, unmatched))
+        {
+            if (!matched.ContainsKey(finding) && unmatched.Contains(alarm))
+            {
+                matched[finding] = alarm;
+                unmatched.Remove(alarm);
+            }
+        }
 
-pairs.AddRange(findings.Select(finding => (finding, matched.GetValueOrDefault(finding))));
-Unsupported = unmatched.FindAll(alarm => alarm is { IsOpen: true, IsRetractable: true });
-}
+        pairs.AddRange(findings.Select(finding => (finding, matched.GetValueOrDefault(finding))));
+        Unsupported = unmatched.FindAll(alarm => alarm is { IsOpen: true, IsRetractable: true });
+    }
 
     /// <summary>Open alarms that the replay did not find again.</summary>
     public IReadOnlyList<Alarm> Unsupported { get; }
 
     public static Alarm Retracted(Alarm alarm, DateTimeOffset now)
-{
-    const string Reason = "The results and outcomes, as they now stand, no longer support it.";
-    var cleared = alarm.Moved(AlarmState.Cleared, now, by: null, Reason);
-    return cleared with { Until = alarm.DetectedAt };
-}
+    {
+        const string Reason = "The results and outcomes, as they now stand, no longer support it.";
+        var cleared = alarm.Moved(AlarmState.Cleared, now, by: null, Reason);
+        return cleared with { Until = alarm.DetectedAt };
+    }
 
     /// <summary>Each changed alarm with its news, in order. One that was raised and has recovered comes twice.</summary>
     /// <param name="names">The assay's own name, then those that it has in other files.</param>
@@ -81,15 +81,18 @@ Unsupported = unmatched.FindAll(alarm => alarm is { IsOpen: true, IsRetractable:
     }
 
     // The same lot and device count most, then the nearest time of detection, and then that the alarm is open.
-    private static List<(DriftFinding Finding, Alarm Alarm)> BestMatchesFirst(IReadOnlyList<DriftFinding> findings, List<Alarm> alarms) =>
-    [
-        .. from finding in findings
-        from alarm in alarms
-        where alarm.Matches(finding)
-        let apart = (alarm.DetectedAt - finding.DetectedAt.UtcDateTime).Duration()
-        orderby alarm.Scope == finding.Scope descending, apart, alarm.IsOpen descending
-        select (finding, alarm),
-    ];
+    private static List<(DriftFinding Finding, Alarm Alarm)> BestMatchesFirst(
+        IReadOnlyList<DriftFinding> findings,
+        List<Alarm> alarms
+    ) =>
+        [
+            .. from finding in findings
+            from alarm in alarms
+            where alarm.Matches(finding)
+            let apart = (alarm.DetectedAt - finding.DetectedAt.UtcDateTime).Duration()
+            orderby alarm.Scope == finding.Scope descending, apart, alarm.IsOpen descending
+            select (finding, alarm),
+        ];
 
     // What a person has ended stays ended, whatever a replay finds.
     private static bool IsEndedByPerson(Alarm? alarm) => alarm is { IsOpen: false, History: [.., { By: not null }] };
@@ -113,7 +116,10 @@ Unsupported = unmatched.FindAll(alarm => alarm is { IsOpen: true, IsRetractable:
             return alarm;
         }
 
-        return alarm with { AlsoListedAs = others.Count > 0 ? others : null };
+        return alarm with
+        {
+            AlsoListedAs = others.Count > 0 ? others : null,
+        };
     }
 
     private static Alarm Raised(Alarm alarm, DateTimeOffset now)

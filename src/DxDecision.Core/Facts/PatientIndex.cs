@@ -94,7 +94,16 @@ public sealed class PatientIndex
     {
         HashSet<string> seen = [start];
         var pending = new Stack<string>([start]);
-while (pending.TryPop(out var id)) { foreach (var next in neighbours(id)) { if (seen.Add(next)) { pending.Push(next); } } }
+        while (pending.TryPop(out var id))
+        {
+            foreach (var next in neighbours(id))
+            {
+                if (seen.Add(next))
+                {
+                    pending.Push(next);
+                }
+            }
+        }
 
         return seen;
     }

@@ -1,5 +1,4 @@
 using DxDecision.Core.Facts;
-using DxDecision.Core.Units;
 
 namespace DxDecision.Core.Intake;
 

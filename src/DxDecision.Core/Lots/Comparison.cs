@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Lots;

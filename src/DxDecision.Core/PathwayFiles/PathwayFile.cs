@@ -223,8 +223,12 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
         {
             // For a tab, the library points at where the enclosing block began.
             var tab = Array.FindIndex(text.Split('\n'), written => written.TrimStart(' ').StartsWith('\t')) + 1;
-            var named =
-                error switch { _ when tab > 0 => tab, YamlException yaml => (int)yaml.Start.Line, _ => 0, };
+            var named = error switch
+            {
+                _ when tab > 0 => tab,
+                YamlException yaml => (int)yaml.Start.Line,
+                _ => 0,
+            };
             throw new PathwayMistakeException(Math.Max(named, line), $"Not valid YAML: {error.Message}");
         }
     }

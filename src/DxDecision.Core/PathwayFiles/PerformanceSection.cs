@@ -198,7 +198,12 @@ internal static class PerformanceSection
                         interval.Range,
                         null,
                         interval.Ratio,
-                        intervals.Count switch { _ when complete => interval.Shares, 2 => SharesOfPair(interval.Ratio.Value, intervals[1 - i].Ratio.Value), _ => null, }
+                        intervals.Count switch
+                        {
+                            _ when complete => interval.Shares,
+                            2 => SharesOfPair(interval.Ratio.Value, intervals[1 - i].Ratio.Value),
+                            _ => null,
+                        }
                     )
             )
             .ToList();

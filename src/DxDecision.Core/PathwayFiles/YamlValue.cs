@@ -1,6 +1,5 @@
 using System.Globalization;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 using DxDecision.Core.Probabilities;
 using DxDecision.Core.Readings;
 using YamlDotNet.RepresentationModel;

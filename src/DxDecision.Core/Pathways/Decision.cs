@@ -1,6 +1,3 @@
-using System.Text.Json.Serialization;
-using DxDecision.Core.Assessments;
-
 namespace DxDecision.Core.Pathways;
 
 public enum Decision

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using DxDecision.Core.Assessments;
 
 namespace DxDecision.Core.Pathways;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Pathways;

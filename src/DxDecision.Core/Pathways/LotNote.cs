@@ -1,5 +1,3 @@
-using DxDecision.Core;
-
 namespace DxDecision.Core.Pathways;
 
 /// <summary>What a person says of a change of lot.</summary>

@@ -1,5 +1,3 @@
-using DxDecision.Core.Assessments;
-
 namespace DxDecision.Core.Pathways;
 
 /// <summary>A patient whose assessment the pathway's author has worked out, so that an edit cannot change it unnoticed.</summary>

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using DxDecision.Core.Assessments;
 
 namespace DxDecision.Core.Pathways;
 

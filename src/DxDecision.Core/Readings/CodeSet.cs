@@ -1,5 +1,4 @@
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Readings;
 

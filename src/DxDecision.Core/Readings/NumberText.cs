@@ -30,8 +30,14 @@ public static partial class NumberText
             );
         }
 
-        var plain =
-            written switch { _ when CommaThousands().IsMatch(written) => written.Replace(",", "", StringComparison.Ordinal), _ when PointThousands().IsMatch(written) => written.Replace(".", "", StringComparison.Ordinal).Replace(',', '.'), _ => written.Replace(',', '.'), };
+        var plain = written switch
+        {
+            _ when CommaThousands().IsMatch(written) => written.Replace(",", "", StringComparison.Ordinal),
+            _ when PointThousands().IsMatch(written) => written
+                .Replace(".", "", StringComparison.Ordinal)
+                .Replace(',', '.'),
+            _ => written.Replace(',', '.'),
+        };
         if (
             !decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
             || (value == 0 && plain.TakeWhile(c => c is not ('e' or 'E')).Any(c => c is >= '1' and <= '9'))
@@ -100,8 +106,12 @@ public static partial class NumberText
             ? Number(match.Groups["second"].Value)
             : (null, null);
         var isRatio = match.Groups["join"].Value == ":";
-        var amount =
-            first switch { { } only when second is null || isRatio => NumberRange.Bounded(comparator, only), { } low when comparator.Length == 0 && low <= second => new NumberRange(low, true, second, true), _ => null, };
+        var amount = first switch
+        {
+            { } only when second is null || isRatio => NumberRange.Bounded(comparator, only),
+            { } low when comparator.Length == 0 && low <= second => new NumberRange(low, true, second, true),
+            _ => null,
+        };
         return sent with
         {
             Amount = amount,

@@ -1,5 +1,4 @@
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 using DxDecision.Core.Units;
 
 namespace DxDecision.Core.Readings;

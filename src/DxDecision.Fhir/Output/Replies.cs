@@ -155,8 +155,12 @@ public static class Replies
     private static IssueComponent Issue(EntryOutcome outcome, bool numbered) =>
         new()
         {
-            Severity =
-                outcome switch { { Failed: true } => IssueSeverity.Error, { Problem: null } => IssueSeverity.Information, _ => IssueSeverity.Warning, },
+            Severity = outcome switch
+            {
+                { Failed: true } => IssueSeverity.Error,
+                { Problem: null } => IssueSeverity.Information,
+                _ => IssueSeverity.Warning,
+            },
             Code = outcome.Problem is null ? IssueType.Informational : IssueType.Processing,
             Details = new()
             {

@@ -94,7 +94,13 @@ internal sealed class BundleScope(string? type)
                 id is null ? null : $"{target.Type}/{id}",
                 target is { Type: "Device", Identifier: { } serial } ? $"Device?{serial}" : null,
             ];
-            return names.OfType<string>().Count(name => targets.TryAdd(name, target)) > 0;
+            var isNew = false;
+            foreach (var name in names.OfType<string>())
+            {
+                isNew |= targets.TryAdd(name, target);
+            }
+
+            return isNew;
         });
 
     /// <summary>Lets reports find an Observation by its full URL. The entry must stay readable for as long as this scope.</summary>

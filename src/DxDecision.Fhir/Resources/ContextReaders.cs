@@ -2,7 +2,6 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Readings;
 using DxDecision.Fhir.Bodies;
-using DxDecision.Fhir.Output;
 
 namespace DxDecision.Fhir.Resources;
 
@@ -93,8 +92,18 @@ internal static class ContextReaders
             ? (null, unreadable ?? new(Reasons.NoValue, "It has no `probabilityDecimal`."))
             : NumberText.Number(text);
         var probability = (double?)(scale == RiskScale.Fraction ? value : value / 100);
-        problem ??=
-            (scale, value, probability) switch { (null, > 0 and <= 1, _) => new(Reasons.ValueAmbiguous, $"{value} may be a percentage or a fraction. Set the source's `RiskScale`."), (_, _, > 0 and < 1) => null, _ => new(Reasons.ValueOutOfRange, $"{value} is not a probability short of certainty on the source's scale."), };
+        problem ??= (scale, value, probability) switch
+        {
+            (null, > 0 and <= 1, _) => new(
+                Reasons.ValueAmbiguous,
+                $"{value} may be a percentage or a fraction. Set the source's `RiskScale`."
+            ),
+            (_, _, > 0 and < 1) => null,
+            _ => new(
+                Reasons.ValueOutOfRange,
+                $"{value} is not a probability short of certainty on the source's scale."
+            ),
+        };
         return new(outcome, problem is null ? probability : null, problem);
     }
 }

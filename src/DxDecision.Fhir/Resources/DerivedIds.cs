@@ -71,8 +71,12 @@ internal static class DerivedIds
             ConditionFact condition => condition.Codes,
             _ => ((EstimateFact)fact).Predictions.SelectMany(prediction => prediction.Outcome),
         };
-        var moment =
-            fact switch { { Time: { } time } => $"{time.Start.UtcTicks}", ObservationFact undated => DxJson.Write(undated.Measurements), _ => null, };
+        var moment = fact switch
+        {
+            { Time: { } time } => $"{time.Start.UtcTicks}",
+            ObservationFact undated => DxJson.Write(undated.Measurements),
+            _ => null,
+        };
         return StableId.Of([
             moment,
             (fact as ObservationFact)?.Specimen,

@@ -86,8 +86,13 @@ internal static partial class FhirTime
             Math.Min(second, 59),
             DateTimeKind.Unspecified
         ).AddTicks(fraction * 10L);
-        var precision =
-            parts switch { _ when parts["hour"].Success => TimePrecision.Instant, _ when parts["day"].Success => TimePrecision.Day, _ when parts["month"].Success => TimePrecision.Month, _ => TimePrecision.Year, };
+        var precision = parts switch
+        {
+            _ when parts["hour"].Success => TimePrecision.Instant,
+            _ when parts["day"].Success => TimePrecision.Day,
+            _ when parts["month"].Success => TimePrecision.Month,
+            _ => TimePrecision.Year,
+        };
         if (!parts["zone"].Success)
         {
             return new(new DateTimeOffset(local, zone?.GetUtcOffset(local) ?? TimeSpan.Zero), precision);

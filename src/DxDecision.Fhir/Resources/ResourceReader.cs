@@ -32,8 +32,14 @@ internal static class ResourceReader
 
         var identifier = id is null ? DerivedIds.IdentifierOf(resource, type, settings) : null;
         var shown = Checked(id ?? identifier?.Value);
-        id ??=
-            ((identifier, type) switch { ({ } known, _) => DerivedIds.FromIdentifier(known, resource, type), (_, "Patient" or "Device") => Checked(uuid) ?? Guid.NewGuid().ToString("N"), _ => null, });
+        id ??= (
+            (identifier, type) switch
+            {
+                ({ } known, _) => DerivedIds.FromIdentifier(known, resource, type),
+                (_, "Patient" or "Device") => Checked(uuid) ?? Guid.NewGuid().ToString("N"),
+                _ => null,
+            }
+        );
 
         var references = new References(resource, id, bundle, settings);
         var (patient, unreadable) = UnreadableException.Catch(() =>

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 using DxDecision.Fhir.Bodies;
 using DxDecision.Fhir.Output;
 using DxDecision.Fhir.Resources;

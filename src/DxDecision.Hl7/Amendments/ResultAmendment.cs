@@ -1,7 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
-using DxDecision.Hl7.Segments;
 
 namespace DxDecision.Hl7.Amendments;
 

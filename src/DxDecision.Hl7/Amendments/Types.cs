@@ -1,5 +1,3 @@
-using DxDecision.Hl7.Segments;
-
 namespace DxDecision.Hl7.Amendments;
 
 /// <summary>The FHIR types under which the facts of a message are stored and counted.</summary>

@@ -1,6 +1,4 @@
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Storage.Access;
 
 namespace DxDecision.Service.Access;

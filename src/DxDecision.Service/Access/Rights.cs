@@ -1,8 +1,6 @@
 using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Access;
 

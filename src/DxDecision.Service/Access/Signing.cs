@@ -1,5 +1,4 @@
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Drift;
 
 namespace DxDecision.Service.Access;

@@ -1,7 +1,5 @@
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Assessments;
 

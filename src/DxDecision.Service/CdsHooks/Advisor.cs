@@ -4,7 +4,6 @@ using DxDecision.Fhir;
 using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.CdsHooks;
 

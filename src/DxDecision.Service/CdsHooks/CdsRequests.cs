@@ -1,8 +1,6 @@
 using System.Text.Json;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Storage;
 using DxDecision.Storage.Model;
 
 namespace DxDecision.Service.CdsHooks;

@@ -142,7 +142,7 @@ internal static class AssessCommand
             .. assessment.NextTests.Select(next =>
                 (
                     "Next test",
-                    $"{next.Title}: {(next switch { { Required: true } => "required", { CanChangeDecision: true } => "could change the decision", _ => "cannot change the decision", })}"
+                    $"{next.Title}: {(next switch { { Required: true } => "required", { CanChangeDecision: true } => "could change the decision", _ => "cannot change the decision" })}"
                 )
             ),
             .. assessment.NotCounted.Select(left =>

@@ -2,10 +2,8 @@ using System.CommandLine;
 using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 
 namespace DxDecision.Service.Cli;

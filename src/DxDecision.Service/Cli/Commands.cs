@@ -4,7 +4,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using DxDecision.Core;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 
 namespace DxDecision.Service.Cli;

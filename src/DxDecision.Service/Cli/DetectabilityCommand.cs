@@ -3,9 +3,7 @@ using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Configuration;
 using DxDecision.Service.Drift;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
 

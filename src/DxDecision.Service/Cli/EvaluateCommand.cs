@@ -3,7 +3,6 @@ using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Readings;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Studies;
 using DxDecision.Tables;
 

@@ -2,18 +2,14 @@ using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
-using DxDecision.Service.Studies;
 using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 using DxDecision.Tables;
 using Spectre.Console;
 

@@ -1,5 +1,4 @@
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Cli;
 
@@ -12,21 +11,27 @@ internal static class InputFiles
         [
             .. paths.SelectMany(path =>
             {
-                if (File.Exists(path)) { return [path]; }
+                if (File.Exists(path))
+                {
+                    return [path];
+                }
 
-if (!Directory.Exists(path)) { throw new UsageException($"There is no file or folder {path}."); }
+                if (!Directory.Exists(path))
+                {
+                    throw new UsageException($"There is no file or folder {path}.");
+                }
 
-List<string> files =
-                    [
-                        .. Directory
-                            .EnumerateFiles(
-                                path,
-                                "*",
-                                new EnumerationOptions { RecurseSubdirectories = true, IgnoreInaccessible = false }
-                            )
-                            .Where(file => endings.Contains(Ending(file)))
-                            .Order(StringComparer.Ordinal),
-                    ];
+                List<string> files =
+                [
+                    .. Directory
+                        .EnumerateFiles(
+                            path,
+                            "*",
+                            new EnumerationOptions { RecurseSubdirectories = true, IgnoreInaccessible = false }
+                        )
+                        .Where(file => endings.Contains(Ending(file)))
+                        .Order(StringComparer.Ordinal),
+                ];
                 return files.Count > 0
                     ? files
                     : throw new UsageException($"{path} holds no {string.Join(", ", endings)} file.");

@@ -2,7 +2,6 @@ using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Service.Views;
 using DxDecision.Storage.Access;

@@ -3,7 +3,6 @@ using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Pathways;
 

@@ -1,10 +1,8 @@
 using DxDecision.Core;
 using DxDecision.Core.Intake;
-using DxDecision.Fhir;
 using DxDecision.Fhir.Resources;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 using Spectre.Console;
 
 namespace DxDecision.Service.Cli;

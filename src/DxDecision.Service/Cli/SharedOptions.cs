@@ -1,7 +1,6 @@
 using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 
 namespace DxDecision.Service.Cli;

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Simulation;
 
 namespace DxDecision.Service.Cli;

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using DxDecision.Core;
-using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Cli;
 

@@ -1,14 +1,11 @@
 using System.CommandLine;
 using DxDecision.Core;
-using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage;
 using DxDecision.Storage.Access;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 using DxDecision.Storage.Removal;
 
 namespace DxDecision.Service.Cli;

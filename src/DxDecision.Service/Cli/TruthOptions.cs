@@ -1,5 +1,4 @@
 using System.CommandLine;
-using DxDecision.Service.Studies;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Cli;

@@ -1,14 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
-using System.Text.Json;
-using DxDecision.Core.Facts;
-using DxDecision.Fhir.Output;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Intake;
-using DxDecision.Storage;
-using DxDecision.Storage.Events;
-using Microsoft.AspNetCore.WebUtilities;
-
 namespace DxDecision.Service.Common;
 
 /// <summary>Ends a request with a status and a sentence that says why.</summary>

@@ -1,5 +1,3 @@
-using DxDecision.Service.Hosting;
-
 namespace DxDecision.Service.Common;
 
 /// <summary>Files that are built into the program, so that it works from any folder.</summary>

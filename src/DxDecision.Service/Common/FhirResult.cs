@@ -1,5 +1,4 @@
 using DxDecision.Fhir.Output;
-using DxDecision.Service.Intake;
 
 namespace DxDecision.Service.Common;
 

@@ -1,6 +1,5 @@
 using System.Net;
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Common;
 

@@ -1,6 +1,5 @@
 using System.Net;
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 

@@ -1,8 +1,6 @@
 using System.Globalization;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
-using DxDecision.Service.Hosting;
-using DxDecision.Storage;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
 using Microsoft.AspNetCore.Http.Metadata;

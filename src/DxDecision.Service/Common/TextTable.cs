@@ -1,5 +1,3 @@
-using DxDecision.Service.Cli;
-
 namespace DxDecision.Service.Common;
 
 /// <summary>Columns of plain text: the first to the left, the others to the right.</summary>

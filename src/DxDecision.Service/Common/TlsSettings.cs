@@ -3,7 +3,6 @@ using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Common;
 

@@ -1,7 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
-using DxDecision.Storage.Events;
 
 namespace DxDecision.Service.Common;
 

@@ -1,6 +1,4 @@
 using DxDecision.Service.Common;
-using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Configuration;
 

@@ -1,8 +1,5 @@
-using DxDecision.Hl7;
 using DxDecision.Hl7.Syntax;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hl7;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Configuration;
 

@@ -1,14 +1,8 @@
-using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Intake;
 using DxDecision.Hl7;
-using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hl7;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
-using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Removal;
 

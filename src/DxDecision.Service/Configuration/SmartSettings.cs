@@ -1,8 +1,5 @@
-using DxDecision.Fhir;
 using DxDecision.Fhir.Resources;
 using DxDecision.Service.Common;
-using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Configuration;
 

@@ -1,8 +1,5 @@
 using DxDecision.Core.Intake;
-using DxDecision.Hl7;
 using DxDecision.Hl7.Segments;
-using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Configuration;
 

@@ -2,9 +2,6 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
 using DxDecision.Service.Common;
-using DxDecision.Service.Events;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Webhooks;
 using DxDecision.Storage.Events;
 
 namespace DxDecision.Service.Configuration;

@@ -8,7 +8,6 @@ using DxDecision.Service.Configuration;
 using DxDecision.Service.Dashboard.Pages;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Security;

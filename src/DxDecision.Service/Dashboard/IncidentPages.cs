@@ -2,9 +2,7 @@ using DxDecision.Core.Incidents;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Dashboard.Pages;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Incidents;
-using DxDecision.Service.Security;
 using DxDecision.Service.Web;
 using DxDecision.Storage.Incidents;
 

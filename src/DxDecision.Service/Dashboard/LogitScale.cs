@@ -10,7 +10,12 @@ internal sealed record LogitScale(int Reach)
         Enumerable
             .Range(-Reach, (2 * Reach) + 1)
             .Select(power =>
-                power switch { 0 => 0.5, < 0 => Math.Pow(10, power), _ => 1 - Math.Pow(10, -power), }
+                power switch
+                {
+                    0 => 0.5,
+                    < 0 => Math.Pow(10, power),
+                    _ => 1 - Math.Pow(10, -power),
+                }
             );
 
     public static LogitScale Holding(IEnumerable<double> probabilities) =>

@@ -2,9 +2,7 @@ using DxDecision.Core.Lots;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Dashboard.Pages;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Lots;
-using DxDecision.Service.Security;
 using DxDecision.Service.Web;
 
 namespace DxDecision.Service.Dashboard;

@@ -43,8 +43,12 @@ internal static class ValueCharts
         {
             var points = side.GroupBy(result => result.Day() / daysPerPoint)
                 .Select(same => isNumeric ? Middle([.. same]) : SharePositive([.. same]));
-            var name =
-                (side.Key, picked) switch { (true, _) => picked?.Name, (false, null) => "Results", _ => "Others", };
+            var name = (side.Key, picked) switch
+            {
+                (true, _) => picked?.Name,
+                (false, null) => "Results",
+                _ => "Others",
+            };
             series.Add(new($"{name}: {measure}, {period}", [.. points], Stroke.Dots, side.Key ? "limit" : "main"));
         }
 

@@ -3,7 +3,6 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Storage.Drift;

@@ -1,7 +1,6 @@
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;

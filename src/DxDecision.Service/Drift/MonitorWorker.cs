@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;

@@ -1,7 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
-using DxDecision.Service.Pathways;
 
 namespace DxDecision.Service.Editor;
 

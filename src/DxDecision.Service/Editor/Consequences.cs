@@ -1,5 +1,4 @@
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Pathways;
 
 namespace DxDecision.Service.Editor;
 

@@ -1,11 +1,9 @@
 using System.Security.Claims;
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Pathways;
-using DxDecision.Service.Security;
 using DxDecision.Storage;
 using DxDecision.Storage.Pathways;
 

@@ -1,6 +1,4 @@
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Pathways;
 using DxDecision.Service.Web;
 using DxDecision.Storage.Queries;
 

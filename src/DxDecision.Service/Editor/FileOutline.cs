@@ -1,5 +1,4 @@
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Pathways;
 using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;
 

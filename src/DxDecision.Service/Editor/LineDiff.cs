@@ -1,5 +1,3 @@
-using DxDecision.Service.Pathways;
-
 namespace DxDecision.Service.Editor;
 
 /// <param name="Number">From 1, in the text that has the line.</param>

@@ -1,8 +1,6 @@
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Pathways;
 
 namespace DxDecision.Service.Editor;
 

@@ -1,6 +1,5 @@
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
 using MassTransit;

@@ -2,8 +2,6 @@ using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
 

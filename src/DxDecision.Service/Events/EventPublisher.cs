@@ -1,9 +1,9 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net.Mime;
 using System.Text.Json;
 using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Events;
 using MassTransit;
 using MassTransit.Serialization;
@@ -86,6 +86,7 @@ internal sealed class EventPublisher(IBus bus, long position, CancellationToken 
         }
     }
 
+    [SuppressMessage("Reliability", "CA2025", Justification = "What outlives the timeout holds a cancelled token.")]
     private async Task BeginAsync(IEnumerable<LoggedEvent> events)
     {
         using var timeout = new CancellationTokenSource(ConfirmTimeout);

@@ -1,9 +1,6 @@
-using DxDecision.Contracts;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Pathways;
 

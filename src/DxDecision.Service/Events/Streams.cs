@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Text;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;

@@ -1,7 +1,5 @@
-using DxDecision.Fhir;
 using DxDecision.Fhir.Resources;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Queries;

@@ -4,7 +4,6 @@ using DxDecision.Core.Intake;
 using DxDecision.Fhir;
 using DxDecision.Fhir.Resources;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.FhirServers;
 

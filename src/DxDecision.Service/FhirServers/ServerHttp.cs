@@ -1,7 +1,5 @@
-using DxDecision.Fhir;
 using DxDecision.Fhir.Bodies;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using Microsoft.Extensions.Http.Resilience;
 using Polly;
 

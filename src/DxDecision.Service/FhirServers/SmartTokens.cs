@@ -3,7 +3,6 @@ using System.Net;
 using DxDecision.Core;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.FhirServers;
 

@@ -1,5 +1,4 @@
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.FhirServers;
 

@@ -4,7 +4,6 @@ using DxDecision.Core.Intake;
 using DxDecision.Hl7;
 using DxDecision.Hl7.Segments;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 
 namespace DxDecision.Service.Hl7;

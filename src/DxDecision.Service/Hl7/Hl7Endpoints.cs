@@ -1,11 +1,8 @@
-using DxDecision.Hl7;
 using DxDecision.Hl7.Segments;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
-using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Hl7;
 

@@ -3,7 +3,6 @@ using DxDecision.Hl7;
 using DxDecision.Hl7.Segments;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 

@@ -3,9 +3,7 @@ using System.Net.Security;
 using DxDecision.Core;
 using DxDecision.Hl7;
 using DxDecision.Hl7.Syntax;
-using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Hl7;
 

@@ -1,7 +1,5 @@
 using System.Net.Sockets;
 using DxDecision.Core;
-using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Hosting.Server;

@@ -18,8 +18,10 @@ internal static class Bus
         var broker = Broker.Of(settings);
 
         services.Configure<MassTransitHostOptions>(host =>
-            { host.ConsumerStopTimeout = TimeSpan.FromSeconds(15); host.StopTimeout = TimeSpan.FromSeconds(20); }
-        );
+        {
+            host.ConsumerStopTimeout = TimeSpan.FromSeconds(15);
+            host.StopTimeout = TimeSpan.FromSeconds(20);
+        });
         return services
             .AddSingleton<FhirConsumer>()
             .AddMassTransit(bus =>

@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Text.Json.Serialization;
 using DxDecision.Core;
 using DxDecision.Service.Access;
@@ -83,8 +82,7 @@ internal static partial class ServiceHost
         }
 
         builder.Services.ConfigureHttpJsonOptions(json =>
-            DxJson.Configure(json.SerializerOptions).UnmappedMemberHandling = JsonUnmappedMemberHandling
-                .Disallow
+            DxJson.Configure(json.SerializerOptions).UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow
         );
 
         var app = builder.Build();

@@ -2,9 +2,6 @@ using DxDecision.Core;
 using DxDecision.Core.Incidents;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Quality;
-using DxDecision.Service.Security;
 using DxDecision.Service.Views;
 using DxDecision.Storage.Incidents;
 

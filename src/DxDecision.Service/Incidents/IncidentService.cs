@@ -2,7 +2,6 @@ using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Pathways;
 

@@ -1,6 +1,5 @@
 using DxDecision.Core.Incidents;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Incidents;
 
 namespace DxDecision.Service.Incidents;

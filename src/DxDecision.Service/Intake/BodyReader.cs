@@ -1,8 +1,6 @@
 using System.Threading.RateLimiting;
-using DxDecision.Fhir;
 using DxDecision.Fhir.Bodies;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace DxDecision.Service.Intake;

@@ -2,8 +2,6 @@ using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Intake;

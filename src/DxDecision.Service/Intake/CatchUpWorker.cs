@@ -1,11 +1,8 @@
-using DxDecision.Fhir;
 using DxDecision.Fhir.Resources;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
-using DxDecision.Storage.Events;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Intake;

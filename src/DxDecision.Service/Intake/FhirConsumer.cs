@@ -6,7 +6,6 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using MassTransit;
 
 namespace DxDecision.Service.Intake;

@@ -1,12 +1,9 @@
 using DxDecision.Core.Facts;
-using DxDecision.Fhir;
 using DxDecision.Fhir.Output;
 using DxDecision.Fhir.Resources;
 using DxDecision.Service.Access;
 using DxDecision.Service.Assessments;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Intake;

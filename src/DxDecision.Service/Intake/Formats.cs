@@ -3,7 +3,6 @@ using DxDecision.Fhir;
 using DxDecision.Hl7;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Intake;
 

@@ -7,7 +7,6 @@ using DxDecision.Fhir.Resources;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Intake;
 

@@ -3,8 +3,6 @@ using DxDecision.Service.Access;
 using DxDecision.Service.Assessments;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Intake;
 

@@ -1,7 +1,5 @@
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Intake;

@@ -3,7 +3,6 @@ using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
 using DxDecision.Core.Intake;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Telemetry;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;

@@ -1,11 +1,9 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
-using DxDecision.Fhir;
 using DxDecision.Fhir.Resources;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Intake;
 

@@ -1,7 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
 

@@ -1,13 +1,11 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
-using DxDecision.Fhir;
 using DxDecision.Fhir.Bodies;
 using DxDecision.Fhir.Output;
 using DxDecision.Fhir.Search;
 using DxDecision.Service.Access;
 using DxDecision.Service.Assessments;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Pathways;
 using Microsoft.OpenApi;
 

@@ -2,7 +2,6 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;

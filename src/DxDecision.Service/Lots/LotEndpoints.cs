@@ -1,8 +1,6 @@
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Storage.Drift;
 
 namespace DxDecision.Service.Lots;

@@ -2,8 +2,6 @@ using System.Globalization;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Storage.Drift;
 
 namespace DxDecision.Service.Lots;
 

@@ -1,7 +1,6 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;

@@ -5,8 +5,6 @@ using DxDecision.Core.Intake;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
-using DxDecision.Service.Studies;
-using DxDecision.Storage.Queries;
 using DxDecision.Tables;
 using static DxDecision.Service.Pathways.YamlText;
 

@@ -4,9 +4,6 @@ using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
-using DxDecision.Service.Web;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
 

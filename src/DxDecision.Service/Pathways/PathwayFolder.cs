@@ -4,8 +4,6 @@ using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Web;
 using DxDecision.Storage;
 using DxDecision.Storage.Pathways;
 
@@ -102,20 +100,26 @@ internal static class PathwayFolder
 
     private static List<string> Files(string path)
     {
-        if (File.Exists(path)) { return [path]; }
+        if (File.Exists(path))
+        {
+            return [path];
+        }
 
-if (!Directory.Exists(path)) { throw new UsageException($"There is no folder or file {path}."); }
+        if (!Directory.Exists(path))
+        {
+            throw new UsageException($"There is no folder or file {path}.");
+        }
 
-List<string> files =
-            [
-                .. Directory
-                    .EnumerateFiles(path)
-                    .Where(file =>
-                        Path.GetExtension(file).ToLowerInvariant() is ".yaml" or ".yml"
-                        && !Path.GetFileName(file).StartsWith('.')
-                    )
-                    .Order(StringComparer.Ordinal),
-            ];
+        List<string> files =
+        [
+            .. Directory
+                .EnumerateFiles(path)
+                .Where(file =>
+                    Path.GetExtension(file).ToLowerInvariant() is ".yaml" or ".yml"
+                    && !Path.GetFileName(file).StartsWith('.')
+                )
+                .Order(StringComparer.Ordinal),
+        ];
         return files.Count > 0 ? files : throw new UsageException($"{path} holds no *.yaml file.");
     }
 }

@@ -1,7 +1,6 @@
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Pathways;
 

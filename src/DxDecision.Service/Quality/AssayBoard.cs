@@ -2,7 +2,6 @@ using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;

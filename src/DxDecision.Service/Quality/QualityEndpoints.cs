@@ -2,8 +2,6 @@ using System.Globalization;
 using DxDecision.Core.Accuracy;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Service.Views;
 using DxDecision.Storage.Queries;
 
@@ -57,8 +55,12 @@ internal static class QualityEndpoints
         {
             Confidence = query.ToConfidence(),
             Prevalence = Share(prevalence, nameof(prevalence), endsAllowed: false),
-            CaseMix =
-                mix switch { null => null, _ when by is null => throw ApiException.BadRequest("`mix` needs `by`."), _ => CaseMix(mix), },
+            CaseMix = mix switch
+            {
+                null => null,
+                _ when by is null => throw ApiException.BadRequest("`mix` needs `by`."),
+                _ => CaseMix(mix),
+            },
         };
         var report = await reports.AccuracyAsync(
             query.ToFilter(),

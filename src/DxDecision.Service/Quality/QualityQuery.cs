@@ -2,7 +2,6 @@ using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Quality;

@@ -1,7 +1,6 @@
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.Events;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Removal;

@@ -1,7 +1,6 @@
 using System.Net;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Security;
 

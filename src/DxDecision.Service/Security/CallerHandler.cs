@@ -3,8 +3,6 @@ using System.Text.Encodings.Web;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Web;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http.Extensions;

@@ -1,7 +1,6 @@
 using System.Security.Claims;
 using DxDecision.Service.Access;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.Extensions.Caching.Memory;
 using Microsoft.IdentityModel.JsonWebTokens;

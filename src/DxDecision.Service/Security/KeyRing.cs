@@ -6,7 +6,6 @@ using System.Text;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Access;
 using DxDecision.Storage.Model;

@@ -2,7 +2,6 @@ using System.Security.Claims;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
 using Microsoft.Extensions.Options;
@@ -19,8 +18,13 @@ internal static class Oidc
         var authority = oidc.Authority?.OriginalString;
         var isHttps = oidc.Authority?.Scheme == Uri.UriSchemeHttps;
         authentication.AddJwtBearer(bearer =>
-            { bearer.Authority = authority; bearer.Audience = oidc.Audience; bearer.RequireHttpsMetadata = isHttps; bearer.MapInboundClaims = false; bearer.TokenValidationParameters.ClockSkew = TimeSpan.FromMinutes(1); }
-        );
+        {
+            bearer.Authority = authority;
+            bearer.Audience = oidc.Audience;
+            bearer.RequireHttpsMetadata = isHttps;
+            bearer.MapInboundClaims = false;
+            bearer.TokenValidationParameters.ClockSkew = TimeSpan.FromMinutes(1);
+        });
         if (string.IsNullOrEmpty(oidc.ClientId))
         {
             return;

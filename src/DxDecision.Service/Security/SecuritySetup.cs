@@ -3,7 +3,6 @@ using System.Threading.RateLimiting;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Access;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.HttpOverrides;

@@ -1,9 +1,6 @@
 using System.Xml.Linq;
 using DxDecision.Service.Access;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Dashboard.Pages;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Web;
 using DxDecision.Storage.Access;
 using Microsoft.AspNetCore.Authentication;

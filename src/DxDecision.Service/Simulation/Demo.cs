@@ -7,7 +7,6 @@ using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Intake;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;

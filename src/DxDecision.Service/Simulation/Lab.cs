@@ -161,7 +161,12 @@ internal sealed class Lab(LabPlan plan)
         var value =
             (diseased ? LogNormal.Sample(random, Math.Log(1400), 0.63) : LogNormal.Sample(random, Math.Log(300), 0.6))
             * (
-                plan.Fault switch { _ when !isFaulty => 1, Fault.LotLow or Fault.DeviceLow => 1 / plan.Factor, _ => plan.Factor, }
+                plan.Fault switch
+                {
+                    _ when !isFaulty => 1,
+                    Fault.LotLow or Fault.DeviceLow => 1 / plan.Factor,
+                    _ => plan.Factor,
+                }
             );
         var ward = plan.IsHospital ? Ward.Pick(random) : null;
         value *= ward?.MarkerFactor ?? 1;
@@ -240,8 +245,8 @@ internal sealed class Lab(LabPlan plan)
     )
     {
         fields["status"] = correctedAt is null ? "final" : "corrected";
-fields["code"] = Coded(CodeSystem, code);
-fields["effectiveDateTime"] = Text(taken);
+        fields["code"] = Coded(CodeSystem, code);
+        fields["effectiveDateTime"] = Text(taken);
         fields["performer"] = new JsonArray(
             new JsonObject { ["reference"] = patient[^1] % 3 == 0 ? "Organization/north" : "Organization/central" }
         );

@@ -1,8 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
-using DxDecision.Service.Cli;
 using DxDecision.Service.Common;
-using DxDecision.Service.Quality;
 using DxDecision.Service.Views;
 using DxDecision.Tables;
 

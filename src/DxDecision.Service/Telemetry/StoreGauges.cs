@@ -5,9 +5,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.Events;
 using DxDecision.Service.FhirServers;
-using DxDecision.Service.Hosting;
 using DxDecision.Service.Quality;
-using DxDecision.Service.Views;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
@@ -48,8 +46,9 @@ internal sealed class StoreGauges(
 
         lock (declared)
         {
-            foreach (var gauge in readings.ExceptBy(declared, reading => reading.Name).ToList()) {
-declared.Add(gauge.Name);
+            foreach (var gauge in readings.ExceptBy(declared, reading => reading.Name).ToList())
+            {
+                declared.Add(gauge.Name);
                 meter.CreateObservableGauge(
                     $"dxdecision.{gauge.Name}",
                     () =>

@@ -2,8 +2,6 @@ using System.Diagnostics.Metrics;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
@@ -44,8 +42,10 @@ internal static class TelemetrySetup
                             span.SetTag("url.path", null).SetTag("url.query", null);
                     })
                     .AddOtlpExporter(otlp =>
-                        { otlp.Endpoint = endpoint; otlp.Protocol = OtlpExportProtocol.HttpProtobuf; }
-                    )
+                    {
+                        otlp.Endpoint = endpoint;
+                        otlp.Protocol = OtlpExportProtocol.HttpProtobuf;
+                    })
             );
         }
 

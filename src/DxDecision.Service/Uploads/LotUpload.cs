@@ -3,8 +3,6 @@ using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Studies;
 using DxDecision.Storage.Drift;
 using DxDecision.Tables;
 

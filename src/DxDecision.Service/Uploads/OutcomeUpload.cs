@@ -2,14 +2,10 @@ using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Studies;
 using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Queries;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;

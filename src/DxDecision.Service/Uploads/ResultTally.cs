@@ -4,7 +4,6 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
-using DxDecision.Service.Studies;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;

@@ -2,8 +2,6 @@ using System.Security.Claims;
 using DxDecision.Core.Intake;
 using DxDecision.Service.Access;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Uploads;
 

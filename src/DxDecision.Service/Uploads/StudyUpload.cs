@@ -5,8 +5,6 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Studies;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;

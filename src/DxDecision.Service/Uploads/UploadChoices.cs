@@ -1,6 +1,5 @@
 using System.Globalization;
 using DxDecision.Core;
-using DxDecision.Service.Studies;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;

@@ -1,6 +1,4 @@
 using DxDecision.Service.Access;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Security;
 using DxDecision.Service.Uploads.Pages;
 using DxDecision.Service.Web;
 

@@ -1,6 +1,5 @@
 using DxDecision.Core;
 using DxDecision.Core.Facts;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace DxDecision.Service.Uploads;

@@ -1,7 +1,6 @@
 using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Service.Access;
-using DxDecision.Service.Security;
 
 namespace DxDecision.Service.Uploads;
 

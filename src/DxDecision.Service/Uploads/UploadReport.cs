@@ -1,6 +1,4 @@
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Studies;
 using DxDecision.Service.Views;
 using DxDecision.Tables;
 

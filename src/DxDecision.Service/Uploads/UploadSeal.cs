@@ -3,7 +3,6 @@ using System.IO.Compression;
 using System.Security.Claims;
 using System.Security.Cryptography;
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
 using Microsoft.AspNetCore.DataProtection;
 
 namespace DxDecision.Service.Uploads;

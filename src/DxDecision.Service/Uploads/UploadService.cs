@@ -1,10 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
-using DxDecision.Service.Studies;
 using DxDecision.Service.Uploads.Pages;
 using DxDecision.Service.Web;
 using DxDecision.Storage;

@@ -1,7 +1,5 @@
 using System.IO.Compression;
 using DxDecision.Core;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Studies;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;

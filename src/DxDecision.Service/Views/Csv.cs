@@ -4,8 +4,6 @@ using CsvHelper;
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Service.Common;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Quality;
 
 namespace DxDecision.Service.Views;
 

@@ -1,5 +1,4 @@
 using DxDecision.Core.Accuracy;
-using DxDecision.Service.Quality;
 
 namespace DxDecision.Service.Views;
 

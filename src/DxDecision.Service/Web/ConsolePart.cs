@@ -1,7 +1,4 @@
 using DxDecision.Service.Access;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Quality;
-using DxDecision.Service.Security;
 using Microsoft.AspNetCore.Components;
 
 namespace DxDecision.Service.Web;

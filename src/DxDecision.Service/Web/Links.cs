@@ -1,5 +1,3 @@
-using DxDecision.Service.Dashboard;
-
 namespace DxDecision.Service.Web;
 
 /// <summary>The console's addresses. A sender's ids go into the query, where no character has a meaning of its own.</summary>

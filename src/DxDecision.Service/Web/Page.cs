@@ -1,9 +1,5 @@
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Dashboard.Pages;
-using DxDecision.Service.Hosting;
-using DxDecision.Service.Security;
 using DxDecision.Service.Views;
 using Microsoft.AspNetCore.Components;
 

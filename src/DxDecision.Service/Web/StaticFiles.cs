@@ -1,7 +1,5 @@
 using DxDecision.Core;
 using DxDecision.Service.Common;
-using DxDecision.Service.Dashboard;
-using DxDecision.Service.Hosting;
 
 namespace DxDecision.Service.Web;
 

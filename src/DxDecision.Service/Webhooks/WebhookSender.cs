@@ -5,7 +5,6 @@ using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Model;

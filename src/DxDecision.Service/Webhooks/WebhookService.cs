@@ -1,7 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Hosting;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
@@ -82,8 +81,13 @@ internal sealed class WebhookService(Settings settings, WebhookStates states, Ev
     {
         var row = await states.ReadAsync(name, cancel);
         var behind = await log.HeadAsync(cancel) - row.Position;
-        var state =
-            row switch { { IsDisabled: true } => DeliveryState.Disabled, { Failures: > 0 } => DeliveryState.Retrying, _ when behind > 0 => DeliveryState.Delivering, _ => DeliveryState.UpToDate, };
+        var state = row switch
+        {
+            { IsDisabled: true } => DeliveryState.Disabled,
+            { Failures: > 0 } => DeliveryState.Retrying,
+            _ when behind > 0 => DeliveryState.Delivering,
+            _ => DeliveryState.UpToDate,
+        };
         return new(
             name,
             settings.Webhooks[name].Url?.Authority,

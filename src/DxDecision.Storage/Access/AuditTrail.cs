@@ -1,8 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Access;

@@ -1,6 +1,4 @@
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Access;
 

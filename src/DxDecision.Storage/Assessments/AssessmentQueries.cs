@@ -6,7 +6,6 @@ using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Assessments;

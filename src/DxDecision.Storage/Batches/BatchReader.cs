@@ -3,7 +3,6 @@ using DxDecision.Core.Intake;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Batches;
 

@@ -2,9 +2,7 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;

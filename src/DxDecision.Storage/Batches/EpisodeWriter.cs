@@ -4,9 +4,7 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Batches;
 

@@ -3,8 +3,6 @@ using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Batches;
 

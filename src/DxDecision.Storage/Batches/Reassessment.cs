@@ -1,9 +1,7 @@
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Providers;
 
 namespace DxDecision.Storage.Batches;
 

@@ -1,7 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;

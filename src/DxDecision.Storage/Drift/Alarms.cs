@@ -2,11 +2,8 @@ using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
@@ -56,13 +53,13 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
     }
 
     /// <summary>Null unless the alarm was open.</summary>
-    public Task<Alarm?> AcknowledgeAsync(string id, Signature signed, CancellationToken cancel) =>
+    public Task<Alarm?> AcknowledgeAsync(string id, Signature signature, CancellationToken cancel) =>
         ChangeAsync(
             id,
             (transaction, alarm) =>
                 SaveAsync(
                     transaction,
-                    alarm.Moved(AlarmState.Acknowledged, transaction.Now, signed.By, signed.Reason),
+                    alarm.Moved(AlarmState.Acknowledged, transaction.Now, signature.By, signature.Reason),
                     AlarmNews.Acknowledged
                 ),
             cancel
@@ -70,12 +67,12 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
 
     /// <summary>Ends an alarm and starts its charts afresh; if the fault goes on, a new one is raised. Null unless it was open.</summary>
     /// <param name="isFalse">There was no fault, so its results lose their warnings.</param>
-    public Task<Alarm?> ClearAsync(string id, Signature signed, bool isFalse, CancellationToken cancel) =>
+    public Task<Alarm?> ClearAsync(string id, Signature signature, bool isFalse, CancellationToken cancel) =>
         ChangeAsync(
             id,
             async (transaction, alarm) =>
             {
-                var cleared = await EndedAsync(transaction, alarm, AlarmState.Cleared, signed);
+                var cleared = await EndedAsync(transaction, alarm, AlarmState.Cleared, signature);
                 return await SaveAsync(transaction, cleared with { KeepsWarnings = !isFalse }, AlarmNews.Cleared);
             },
             cancel
@@ -88,7 +85,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         string test,
         DriftSignal signal,
         double? baseline,
-        Signature signed,
+        Signature signature,
         CancellationToken cancel
     ) =>
         database.WriteAsync(
@@ -96,7 +93,12 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
             {
                 Lock(transaction);
                 var series = await SeriesAsync(transaction, new(pathway, test), signal);
-                var after = await RecordAsync(transaction, series, new(signal, default, null, null, baseline), signed);
+                var after = await RecordAsync(
+                    transaction,
+                    series,
+                    new(signal, default, null, null, baseline),
+                    signature
+                );
                 foreach (
                     var alarm in (await OpenAsync(transaction.Db, cancel)).Where(open =>
                         series.Has(open) && open.Signal == signal
@@ -105,7 +107,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
                 {
                     await SaveAsync(
                         transaction,
-                        alarm.Moved(AlarmState.BaselineAccepted, transaction.Now, signed.By, signed.Reason) with
+                        alarm.Moved(AlarmState.BaselineAccepted, transaction.Now, signature.By, signature.Reason) with
                         {
                             Until = after.UtcDateTime,
                         },
@@ -130,15 +132,15 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         transaction.Write([new CounterRow("alarms", 0)], OnConflict.Lock);
 
     /// <summary>An open alarm as a person ends it, not yet saved. Its charts start afresh, or learn a new baseline.</summary>
-    internal async Task<Alarm> EndedAsync(Transaction transaction, Alarm alarm, AlarmState state, Signature signed)
+    internal async Task<Alarm> EndedAsync(Transaction transaction, Alarm alarm, AlarmState state, Signature signature)
     {
         var series = await SeriesAsync(transaction, new(alarm.Pathway, alarm.Test), alarm.Signal);
         MonitorAction action =
             state == AlarmState.BaselineAccepted
                 ? new(alarm.Signal, default, null, null, null)
                 : new(alarm.Signal, default, alarm.Scope, alarm.Trend, null);
-        var after = await RecordAsync(transaction, series, action, signed);
-        return alarm.Moved(state, transaction.Now, signed.By, signed.Reason) with { Until = after.UtcDateTime };
+        var after = await RecordAsync(transaction, series, action, signature);
+        return alarm.Moved(state, transaction.Now, signature.By, signature.Reason) with { Until = after.UtcDateTime };
     }
 
     /// <summary>Writes an alarm, and brings its incident into line.</summary>
@@ -196,7 +198,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         Transaction transaction,
         ChartedSeries series,
         MonitorAction action,
-        Signature signed
+        Signature signature
     )
     {
         var now = transaction.Now;
@@ -208,8 +210,8 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
                 pathway,
                 test,
                 now,
-                signed.By,
-                signed.Reason,
+                signature.By,
+                signature.Reason,
                 DxJson.Write(action with { After = after })
             ),
         ]);

@@ -2,9 +2,7 @@ using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
@@ -79,7 +77,7 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
         var findings = replay.Monitor.Findings.ToList();
         var ledger = new AlarmLedger(await visit.Series.AlarmsAsync(db, replay, cancel), findings);
         var replayBegan = replay.Start?.Time.UtcDateTime ?? DateTime.MinValue;
-var doubtful = ledger.Unsupported.Where(alarm => alarm.DetectedAt >= replayBegan).ToList();
+        var doubtful = ledger.Unsupported.Where(alarm => alarm.DetectedAt >= replayBegan).ToList();
         if (doubtful.Count == 0)
         {
             return [];
@@ -120,7 +118,7 @@ var doubtful = ledger.Unsupported.Where(alarm => alarm.DetectedAt >= replayBegan
 
         // A change to the calendar or a person's decision is live too, but only a later result shows that a feed runs.
         var hasLaterResult = latest > (before?.LastResult ?? DateTimeOffset.MinValue);
-var hasLiveResult = hasLaterResult && visit.Marks.Exists(mark => mark.IsLive);
+        var hasLiveResult = hasLaterResult && visit.Marks.Exists(mark => mark.IsLive);
         var progress = new WatchProgress(monitor.Results, monitor.ResultsPerYear, monitor.Progress);
         var row = new AssayRow(pathway, test, DxJson.Write(progress), now)
         {

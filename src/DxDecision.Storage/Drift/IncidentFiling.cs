@@ -1,9 +1,6 @@
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
-using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;

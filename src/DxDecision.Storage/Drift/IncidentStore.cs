@@ -2,10 +2,7 @@ using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
-using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;

@@ -1,8 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;

@@ -1,4 +1,3 @@
-using DxDecision.Core.Drift;
 using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;

@@ -24,7 +24,7 @@ public sealed class LotVerdicts(Database database)
         WatchedAssay assay,
         string lot,
         LotVerdict verdict,
-        Signature signed,
+        Signature signature,
         string evidence,
         CancellationToken cancel
     ) =>
@@ -38,8 +38,8 @@ public sealed class LotVerdicts(Database database)
                     test,
                     lot,
                     verdict,
-                    signed.By,
-                    signed.Reason,
+                    signature.By,
+                    signature.Reason,
                     evidence,
                     transaction.Now
                 );

@@ -112,7 +112,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
         (filter.Lot is null || filter.Lot == (result.Lot ?? ""))
         && (filter.Sex is null || filter.Sex == (result.Sex?.Name() ?? ""))
         && (filter.From.Day is not { } first || result.Day() >= first.DayNumber)
-&& (filter.To.Day is not { } last || result.Day() <= last.DayNumber);
+        && (filter.To.Day is not { } last || result.Day() <= last.DayNumber);
 
     private static DateTimeOffset? Around(DateOnly? day, TimeSpan shift) =>
         day is { Year: > 1 and < 9999 } known ? new DateTimeOffset(known, default, TimeSpan.Zero) + shift : null;

@@ -63,16 +63,16 @@ public sealed class IncidentBook(Database database, Alarms alarms)
     }
 
     /// <summary>Says who is dealing with it, or adds a note. Null if it is closed.</summary>
-    public Task<Incident?> AcknowledgeAsync(string id, Signature signed, CancellationToken cancel) =>
+    public Task<Incident?> AcknowledgeAsync(string id, Signature signature, CancellationToken cancel) =>
         MoveAsync(
             id,
             IncidentState.Acknowledged,
-            signed,
+            signature,
             (transaction, alarm) =>
                 alarm.State == AlarmState.Raised
                     ? WriteAsync(
                         transaction,
-                        alarm.Moved(AlarmState.Acknowledged, transaction.Now, signed.By, signed.Reason),
+                        alarm.Moved(AlarmState.Acknowledged, transaction.Now, signature.By, signature.Reason),
                         AlarmNews.Acknowledged
                     )
                     : Task.FromResult(alarm),
@@ -80,7 +80,7 @@ public sealed class IncidentBook(Database database, Alarms alarms)
         );
 
     /// <summary>Ends its open alarms. Null if it is closed already.</summary>
-    public Task<Incident?> CloseAsync(string id, Closure closure, Signature signed, CancellationToken cancel)
+    public Task<Incident?> CloseAsync(string id, Closure closure, Signature signature, CancellationToken cancel)
     {
         var finding = closure switch
         {
@@ -91,23 +91,25 @@ public sealed class IncidentBook(Database database, Alarms alarms)
         return MoveAsync(
             id,
             IncidentState.Closed,
-            signed with
+            signature with
             {
-                Reason = finding + signed.Reason,
+                Reason = finding + signature.Reason,
             },
-            (transaction, alarm) => EndAsync(transaction, alarm, closure, signed),
+            (transaction, alarm) => EndAsync(transaction, alarm, closure, signature),
             cancel
         );
     }
 
     /// <summary>Its alarms stay ended, but their results are in doubt again, except for a retracted one's. Null unless it is closed.</summary>
-    public Task<Incident?> ReopenAsync(string id, Signature signed, CancellationToken cancel) =>
+    public Task<Incident?> ReopenAsync(string id, Signature signature, CancellationToken cancel) =>
         MoveAsync(
             id,
             IncidentState.Open,
-            signed,
+            signature,
             (transaction, alarm) =>
-                alarm.IsRetracted ? Task.FromResult(alarm) : SetWarningsAsync(transaction, alarm, keeps: true, signed),
+                alarm.IsRetracted
+                    ? Task.FromResult(alarm)
+                    : SetWarningsAsync(transaction, alarm, keeps: true, signature),
             cancel
         );
 
@@ -148,23 +150,30 @@ public sealed class IncidentBook(Database database, Alarms alarms)
         return alarm;
     }
 
-    private static Task<Alarm> SetWarningsAsync(Transaction transaction, Alarm ended, bool keeps, Signature signed) =>
+    private static Task<Alarm> SetWarningsAsync(
+        Transaction transaction,
+        Alarm ended,
+        bool keeps,
+        Signature signature
+    ) =>
         ended.IsOpen || !ended.IsAboutValues || ended.KeepsWarnings == keeps
             ? Task.FromResult(ended)
             : WriteAsync(
                 transaction,
-                ended.Moved(ended.State, transaction.Now, signed.By, signed.Reason) with
+                ended.Moved(ended.State, transaction.Now, signature.By, signature.Reason) with
                 {
                     KeepsWarnings = keeps,
                 },
                 AlarmNews.None
             );
 
-    private async Task<Alarm> EndAsync(Transaction transaction, Alarm alarm, Closure closure, Signature signed)
+    private async Task<Alarm> EndAsync(Transaction transaction, Alarm alarm, Closure closure, Signature signature)
     {
         if (!alarm.IsOpen)
         {
-            return closure == Closure.Fault ? alarm : await SetWarningsAsync(transaction, alarm, keeps: false, signed);
+            return closure == Closure.Fault
+                ? alarm
+                : await SetWarningsAsync(transaction, alarm, keeps: false, signature);
         }
 
         // A sensitivity or a specificity is not learned: it needs a figure, which is accepted on the assay's page.
@@ -174,7 +183,7 @@ public sealed class IncidentBook(Database database, Alarms alarms)
             transaction,
             alarm,
             learns ? AlarmState.BaselineAccepted : AlarmState.Cleared,
-            signed
+            signature
         );
         return await WriteAsync(
             transaction,
@@ -189,7 +198,7 @@ public sealed class IncidentBook(Database database, Alarms alarms)
     private Task<Incident?> MoveAsync(
         string id,
         IncidentState state,
-        Signature signed,
+        Signature signature,
         Func<Transaction, Alarm, Task<Alarm>> moveAlarm,
         CancellationToken cancel
     ) =>
@@ -205,7 +214,7 @@ public sealed class IncidentBook(Database database, Alarms alarms)
                     return null;
                 }
 
-                var after = before.Moved(state, transaction.Now, signed.By, signed.Reason);
+                var after = before.Moved(state, transaction.Now, signature.By, signature.Reason);
                 foreach (var alarm in before.Evidence)
                 {
                     after = after.With(await moveAlarm(transaction, alarm));

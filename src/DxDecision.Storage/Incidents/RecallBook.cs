@@ -4,8 +4,6 @@ using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
@@ -179,5 +177,5 @@ public sealed class RecallBook(Database database, Lookback lookback)
         );
     }
 
-    private static List<RecallStep> StepsOf(RecallRow? row) => row?.ToSteps() ?? [];
+    private static IReadOnlyList<RecallStep> StepsOf(RecallRow? row) => row?.ToSteps() ?? [];
 }

@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using DxDecision.Core;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;

@@ -1,4 +1,3 @@
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;

@@ -1,6 +1,5 @@
 using System.ComponentModel.DataAnnotations;
 using System.ComponentModel.DataAnnotations.Schema;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Storage.Model;

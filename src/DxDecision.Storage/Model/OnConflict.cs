@@ -1,10 +1,3 @@
-using System.Collections.Concurrent;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
-
 namespace DxDecision.Storage.Model;
 
 /// <summary>What a set-based write does with a row whose key is already there.</summary>

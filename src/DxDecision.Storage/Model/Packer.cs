@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using System.Text;
 using ZstdSharp;
 using ZstdSharp.Unsafe;
@@ -11,6 +12,7 @@ namespace DxDecision.Storage.Model;
 /// </summary>
 /// <param name="format">Names the dictionary. It is stored in place of the four bytes with which every frame begins.</param>
 /// <param name="hasChecksum">Costs four bytes, and makes a wrong dictionary an error.</param>
+[SuppressMessage("Reliability", "CA2000", Justification = "The pools last as long as the packer.")]
 internal sealed class Packer(byte format, string dictionary, bool hasChecksum)
 {
     private const int Level = 3;

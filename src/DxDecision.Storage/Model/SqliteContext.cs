@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;

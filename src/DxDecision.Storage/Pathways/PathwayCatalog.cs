@@ -3,7 +3,6 @@ using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Pathways;

@@ -1,5 +1,4 @@
 using System.Data.Common;
-using DxDecision.Storage.Model.Statements;
 using Npgsql;
 
 namespace DxDecision.Storage.Providers;

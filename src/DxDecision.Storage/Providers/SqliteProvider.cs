@@ -145,10 +145,16 @@ internal sealed class SqliteProvider : Provider
 
     private async Task CloseWriterAsync()
     {
-        if (writer is { } open)
+        try
+        {
+            if (writer is not null)
+            {
+                await writer.DisposeAsync();
+            }
+        }
+        finally
         {
             writer = null;
-            await open.DisposeAsync();
         }
     }
 

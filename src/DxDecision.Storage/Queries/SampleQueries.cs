@@ -1,5 +1,4 @@
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;

@@ -4,10 +4,7 @@ using DxDecision.Core;
 using DxDecision.Storage.Access;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Providers;
-using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Removal;

@@ -1,7 +1,5 @@
 using DxDecision.Storage.Access;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Statements;
-using DxDecision.Storage.Providers;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 

@@ -9,7 +9,6 @@ using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
 using DxDecision.Service.Intake;
-using DxDecision.Storage;
 using DxDecision.Storage.Model;
 using MassTransit;
 using Microsoft.EntityFrameworkCore;
@@ -43,7 +42,7 @@ internal sealed class TextbookConsumer(string connection, PathwaySet pathways)
     }
 
     // In this workload every result is unverified.
-    private static Task<int> TallyAsync(DxContext db, ResultRow row)
+    private static Task<int> TallyAsync(PostgresContext db, ResultRow row)
     {
         var counts = Counts.Of(row.Result, row.Truth, 1);
         return db.Database.ExecuteSqlAsync(
@@ -59,7 +58,7 @@ internal sealed class TextbookConsumer(string connection, PathwaySet pathways)
         );
     }
 
-    private async Task<DxEvent> StoreAsync(DxContext db, Submission submission)
+    private async Task<DxEvent> StoreAsync(PostgresContext db, Submission submission)
     {
         var now = StoredTime.Of(DateTimeOffset.UtcNow);
         var incoming = submission.Entries[0].Version;

@@ -202,7 +202,7 @@ public sealed partial class FaultRun
     }
 
     // Each probe is a positive result without a diagnosis, and is counted as sent.
-    private object NextProbe(string name = null)
+    private JsonObject NextProbe(string name = null)
     {
         var number = Interlocked.Increment(ref probes);
         name ??= $"probe-{number}";

@@ -1,5 +1,4 @@
 using System.Linq.Expressions;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace DxDecision.Storage.Model.Statements;

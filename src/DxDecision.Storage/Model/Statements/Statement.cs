@@ -1,5 +1,3 @@
-using DxDecision.Storage.Providers;
-
 namespace DxDecision.Storage.Model.Statements;
 
 /// <summary>A statement that waits to be sent. Each provider writes it in its own SQL.</summary>

@@ -1,6 +1,4 @@
 using System.Data.Common;
-using DxDecision.Storage.Model;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 
 namespace DxDecision.Storage.Model.Statements;

@@ -1,6 +1,4 @@
 using System.Collections.Concurrent;
-using DxDecision.Storage.Model;
-using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
