@@ -9,7 +9,7 @@ namespace DxDecision.Service.Tests;
 public class DeploymentTests(Published published) : IClassFixture<Published>
 {
     private static string Tool(string name) =>
-        Shell.Find(name, Repository.File(".ci/tools"))
+        Shell.Find(name, Repository.File(".ci/tools/bin"))
         ?? throw new MissingException($"This test needs {name}; .ci/install gets it.");
 
     private static JsonNode Yaml(string text) =>
