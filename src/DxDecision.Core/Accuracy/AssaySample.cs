@@ -35,6 +35,9 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             _ => Accuracy.Direction.High,
         };
 
+    /// <summary>Whether a report would use any result. A weighted one does not if the weights cannot be estimated.</summary>
+    public bool ReadsResults => !weighted || UsesWeights;
+
     private bool UsesWeights => weighted && verification.Obstacle is null;
 
     /// <summary>What a figure from verified patients alone must say of itself.</summary>
@@ -60,17 +63,7 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
 
     /// <summary>Null for a quantitative test's result that came as a word.</summary>
     public Scored? Score(VerifiedResult result) =>
-        (
-            result.Result switch
-            {
-                _ when test.Reader.IsQuantitative => Scored.Rank(result.Low, result.High, result.BoundIncluded),
-                TestResult.Positive => 1,
-                _ => 0,
-            }
-        )
-            is { } score
-            ? new(score, result.Diseased, result.Count, Weight(result))
-            : null;
+        RankOf(result) is { } rank ? new(rank, result.Diseased, result.Count, Weight(result)) : null;
 
     /// <param name="unverified">For a weighted curve, the results that it has no outcome for, each as disease-free.</param>
     public RocReport Report(
@@ -120,6 +113,16 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
         };
     }
 
+    private double? RankOf(VerifiedResult result)
+    {
+        if (test.Reader.IsQuantitative)
+        {
+            return Scored.Rank(result.Low, result.High, result.BoundIncluded);
+        }
+
+        return result.Result == TestResult.Positive ? 1 : 0;
+    }
+
     private IEnumerable<Warning> Caveats()
     {
         if (weighted && verification.Maturing.All > 0 && !verification.IsTooYoung)
@@ -140,18 +143,24 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             direction
         ).Auc(confidence);
 
-    private static bool IsIn(Level level, VerifiedResult result) =>
-        level.Range is not { } range
-            ? (level.Answer == Answer.Positive) == (result.Result == TestResult.Positive)
-            : (result.Low ?? result.High) is not null
-                && range.Contains(
-                    new NumberRange(
-                        (decimal?)result.Low ?? (range.Low <= 0 ? range.Low : null),
-                        result.Low is null ? range.LowIncluded : result.BoundIncluded,
-                        (decimal?)result.High,
-                        result.BoundIncluded
-                    )
-                );
+    private static bool IsIn(Level level, VerifiedResult result)
+    {
+        if (level.Range is not { } range)
+        {
+            return (level.Answer == Answer.Positive) == (result.Result == TestResult.Positive);
+        }
+
+        if (result is { Low: null, High: null })
+        {
+            return false;
+        }
+
+        // No amount lies below zero, so "<x" fits a level that begins there.
+        var floor = range.Low <= 0 ? range.Low : null;
+        var low = (decimal?)result.Low ?? floor;
+        var isLowIncluded = result.Low is null ? range.LowIncluded : result.BoundIncluded;
+        return range.Contains(new NumberRange(low, isLowIncluded, (decimal?)result.High, result.BoundIncluded));
+    }
 
     private double Weight(VerifiedResult result) =>
         UsesWeights ? verification.Weight(result.Result, result.PretestBand) : 1;
@@ -193,9 +202,9 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
         foreach (var result in results.Where(result => result.Diseased == diseased))
         {
             var weight = Weight(result);
-            count = count + result.Count;
-            total = total + (result.Count * weight);
-            squares = squares + (result.Count * weight * weight);
+            count += result.Count;
+            total += result.Count * weight;
+            squares += result.Count * weight * weight;
         }
 
         return (count, total, count == 0 ? 0 : total * total / squares);

@@ -26,6 +26,17 @@ public sealed record AssayStatus(
     double? FalseAlarmsPerYear
 )
 {
+    private static readonly TimeSpan Recent = TimeSpan.FromDays(30);
+
+    /// <summary>A store of old results must not read as if today's were being watched, so it names its last.</summary>
+    public AssayStatus WithLastResult(DateTimeOffset last, DateTimeOffset now) =>
+        now - last > Recent
+            ? this with
+            {
+                Reason = $"{Reason} Its last result is from {last.UtcDateTime:yyyy-MM-dd}.",
+            }
+            : this;
+
     /// <summary>Clearing a volume alarm does not make an assay with no results a watched one.</summary>
     public AssayStatus QuietSince(DateTimeOffset last) =>
         this with

@@ -113,6 +113,14 @@ internal static class AssessCommand
             ? [("Diagnosis", Explainer.Headline(assessment))]
             : [];
 
+    private static string WorthOf(NextTest next) =>
+        next switch
+        {
+            { Required: true } => "required",
+            { CanChangeDecision: true } => "could change the decision",
+            _ => "cannot change the decision",
+        };
+
     private static string Describe(Assessment assessment)
     {
         var interval = assessment.Interval is { } range
@@ -139,12 +147,7 @@ internal static class AssessCommand
             .. assessment.DecidingRule is { } rule
                 ? [("Rule", $"{rule.Decision.Name()}: {rule.Title}")]
                 : Array.Empty<(string, string)>(),
-            .. assessment.NextTests.Select(next =>
-                (
-                    "Next test",
-                    $"{next.Title}: {(next switch { { Required: true } => "required", { CanChangeDecision: true } => "could change the decision", _ => "cannot change the decision" })}"
-                )
-            ),
+            .. assessment.NextTests.Select(next => ("Next test", $"{next.Title}: {WorthOf(next)}")),
             .. assessment.NotCounted.Select(left =>
                 ("Not counted", $"{left.Observation}: {left.Reason}. {left.Detail}")
             ),

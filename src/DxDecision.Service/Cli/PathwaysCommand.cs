@@ -57,11 +57,9 @@ internal static class PathwaysCommand
                 var pathways = PathwayFolder.Load(parsed.GetRequiredValue(folder));
                 await using var database = await parsed.ExistingStoreAsync(cancel);
                 var changed = await new PathwayCatalog(database).ActivateAsync(pathways, cancel);
-                await parsed
-                    .Out()
-                    .WriteLineAsync(
-                        $"{(changed ? "Activated" : "Already active")}: {string.Join(", ", pathways.Select(pathway => $"{pathway.Id} {pathway.Version}"))}"
-                    );
+                var outcome = changed ? "Activated" : "Already active";
+                var versions = pathways.Select(pathway => $"{pathway.Id} {pathway.Version}");
+                await parsed.Out().WriteLineAsync($"{outcome}: {string.Join(", ", versions)}");
             }
         );
         return command;

@@ -38,13 +38,13 @@ internal sealed class WebhookSettings
         );
 
     /// <summary>The <c>webhook-signature</c> header of Standard Webhooks.</summary>
-    public string Sign(string id, string timestamp, string body) =>
-        string.Join(
-            ' ',
-            Secrets.Select(secret =>
-                $"v1,{Convert.ToBase64String(HMACSHA256.HashData(Convert.FromBase64String(secret[SecretPrefix.Length..]), Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}")))}"
-            )
-        );
+    public string Sign(string id, string timestamp, string body)
+    {
+        var signed = Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}");
+        var keys = Secrets.Select(secret => Convert.FromBase64String(secret[SecretPrefix.Length..]));
+        var signatures = keys.Select(key => Convert.ToBase64String(HMACSHA256.HashData(key, signed)));
+        return string.Join(' ', signatures.Select(signature => $"v1,{signature}"));
+    }
 
     /// <summary>Null when the settings can be used.</summary>
     public string? Mistake(string name)

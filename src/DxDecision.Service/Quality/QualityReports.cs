@@ -69,9 +69,10 @@ internal sealed class QualityReports(
 
         // Like the raw figures, an unweighted curve takes every verified result.
         var before = weighted ? firstMaturingDay : null;
-        var verified = await samples.VerifiedAsync(filter, test, before, cancel);
-        var unverified =
-            weighted && !verification.IsComplete ? await samples.UnverifiedAsync(filter, test, before, cancel) : [];
+        var withUnverified = weighted && !verification.IsComplete;
+        var (verified, unverified) = sample.ReadsResults
+            ? await samples.ResultsAsync(filter, test, before, withUnverified, cancel)
+            : ([], []);
         var report = sample.Report(verified, unverified, DirectionOf(sample), options);
         report = report with
         {
@@ -89,10 +90,7 @@ internal sealed class QualityReports(
             verification,
             weighted: false
         );
-        var both =
-            weighted && verification.Obstacle is not null
-                ? []
-                : await samples.PairsAsync(filter, test, compare, before, cancel);
+        var both = sample.ReadsResults ? await samples.PairsAsync(filter, test, compare, before, cancel) : [];
         var pairs = both.Select(pair => (First: sample.Score(pair.First), Second: other.Score(pair.Second)))
             .Where(pair => pair is { First: not null, Second: not null })
             .Select(pair =>

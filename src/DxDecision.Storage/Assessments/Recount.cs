@@ -101,8 +101,11 @@ public sealed class Recount
         return new(resources, episodes, count, pending, differences, examples);
     }
 
-    private static string Describe(TallyRow row) =>
-        $"{row.Pathway}/{row.Test}, {(row.Day == TallyRow.AllDays ? "all days" : $"{DateOnly.FromDayNumber(row.Day):O}")}, lot '{row.Lot}', {DxJson.Write(row.ToCounts())}";
+    private static string Describe(TallyRow row)
+    {
+        var day = row.Day == TallyRow.AllDays ? "all days" : $"{DateOnly.FromDayNumber(row.Day):O}";
+        return $"{row.Pathway}/{row.Test}, {day}, lot '{row.Lot}', {DxJson.Write(row.ToCounts())}";
+    }
 
     private async Task CheckResourcesAsync()
     {

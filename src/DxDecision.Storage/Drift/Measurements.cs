@@ -45,7 +45,12 @@ public sealed class Measurements(Database database, DriftSettings settings)
                 row is null ? WatchProgress.None : DxJson.Read<WatchProgress>(row.Progress),
                 settings
             );
-            statuses[assay] = row is { LastResult: { } last } && quiet.Contains(row) ? status.QuietSince(last) : status;
+            statuses[assay] = row switch
+            {
+                { LastResult: { } last } when quiet.Contains(row) => status.QuietSince(last),
+                { LastResult: { } last } => status.WithLastResult(last, database.Now),
+                _ => status,
+            };
         }
 
         return statuses;

@@ -8,25 +8,47 @@ namespace DxDecision.Storage.Queries;
 /// <summary>Reads the values and probabilities that tallies do not hold. The database groups equal ones, which are most.</summary>
 public sealed class SampleQueries(Database database)
 {
+    /// <summary>The results that have an outcome and, if asked for, those that have none, each as if disease-free.</summary>
     /// <param name="before">Leave out the results of this day and later; null for none.</param>
-    public Task<IReadOnlyList<VerifiedResult>> VerifiedAsync(
+    public async Task<(List<VerifiedResult> Verified, List<VerifiedResult> Unverified)> ResultsAsync(
         QualityFilter filter,
         string test,
         DateOnly? before,
+        bool withUnverified,
         CancellationToken cancel
-    ) => ResultsAsync(db => Verified(Before(filter.Results(db, test), before)), cancel);
-
-    /// <summary>The results with no outcome, each as if it were disease-free.</summary>
-    public Task<IReadOnlyList<VerifiedResult>> UnverifiedAsync(
-        QualityFilter filter,
-        string test,
-        DateOnly? before,
-        CancellationToken cancel
-    ) =>
-        ResultsAsync(
-            db => Tallied(Before(filter.Results(db, test), before)).Where(row => row.Truth == Truth.Unverified),
-            cancel
-        );
+    )
+    {
+        await using var db = database.Open();
+        var rows = Before(filter.Results(db, test), before);
+        var groups = await (withUnverified ? Tallied(rows) : Verified(rows))
+            .GroupBy(row => new
+            {
+                row.Low,
+                row.High,
+                row.BoundIncluded,
+                row.Result,
+                row.Truth,
+                row.PretestBand,
+                row.Variant,
+            })
+            .Select(same => new
+            {
+                same.Key.Truth,
+                Results = new VerifiedResult(
+                    same.Key.Low,
+                    same.Key.High,
+                    same.Key.BoundIncluded,
+                    same.Key.Result,
+                    same.Key.Truth == Truth.Diseased,
+                    same.Key.PretestBand,
+                    same.Key.Variant,
+                    same.LongCount()
+                ),
+            })
+            .ToListAsync(cancel);
+        var byIsVerified = groups.ToLookup(group => group.Truth != Truth.Unverified, group => group.Results);
+        return ([.. byIsVerified[true]], [.. byIsVerified[false]]);
+    }
 
     /// <summary>The verified episodes that have both tests. The filter applies to the first.</summary>
     public async Task<IReadOnlyList<(VerifiedResult First, VerifiedResult Second)>> PairsAsync(
@@ -101,34 +123,4 @@ public sealed class SampleQueries(Database database)
 
     private static IQueryable<ResultRow> Verified(IQueryable<ResultRow> rows) =>
         Tallied(rows).Where(row => row.Truth != Truth.Unverified);
-
-    private async Task<IReadOnlyList<VerifiedResult>> ResultsAsync(
-        Func<DxContext, IQueryable<ResultRow>> rows,
-        CancellationToken cancel
-    )
-    {
-        await using var db = database.Open();
-        return await rows(db)
-            .GroupBy(row => new
-            {
-                row.Low,
-                row.High,
-                row.BoundIncluded,
-                row.Result,
-                row.Truth,
-                row.PretestBand,
-                row.Variant,
-            })
-            .Select(same => new VerifiedResult(
-                same.Key.Low,
-                same.Key.High,
-                same.Key.BoundIncluded,
-                same.Key.Result,
-                same.Key.Truth == Truth.Diseased,
-                same.Key.PretestBand,
-                same.Key.Variant,
-                same.LongCount()
-            ))
-            .ToListAsync(cancel);
-    }
 }

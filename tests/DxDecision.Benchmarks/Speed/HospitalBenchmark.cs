@@ -29,6 +29,11 @@ internal static class HospitalBenchmark
         await Parallel.ForEachAsync(HospitalMix.Panels(0, panels).Chunk(30), twoAtOnce, async (lines, _) =>
             await rig.SendAsync(Make.Lines(lines))
         );
+        foreach (var diagnoses in HospitalMix.Diagnoses(panels).Chunk(100))
+        {
+            await rig.SendAsync(Make.Lines(diagnoses));
+        }
+
         await ChartsDrawnAsync(rig);
         Console.WriteLine(
             $"{results:N0} results took {filling.Elapsed.TotalSeconds:0} s and {await rig.BytesAsync() / 1e9:0.00} GB"

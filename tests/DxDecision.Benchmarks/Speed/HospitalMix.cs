@@ -58,6 +58,13 @@ internal static class HospitalMix
         return Workload.Observation(number, patient, time, lot, (CodeOf(assay), value, "mmol/L"));
     }
 
+    /// <summary>A diagnosis for one patient in ten, a day after their first panel. One in five of those is confirmed.</summary>
+    public static IEnumerable<string> Diagnoses(int panels) =>
+        from index in Enumerable.Range(0, panels)
+        where index / Beds % PanelsPerStay == 0 && index % 10 == 1
+        let status = index % 50 == 1 ? "confirmed" : "refuted"
+        select Make.Text(Make.Diagnosis($"dx{index}", PatientOf(index), status, $"{TimeOf(index).AddDays(1):s}Z"));
+
     public static DateTime TimeOf(int index) => Workload.Start.AddMinutes(index);
 
     private static string LotOf(int index) => $"L{index / PanelsPerLot}";

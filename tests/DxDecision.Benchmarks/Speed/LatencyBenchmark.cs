@@ -41,11 +41,9 @@ internal static class LatencyBenchmark
     {
         await using var rig = await Rig.StartAsync(new(IsEmbedded: false) { Build = build, IsSubscribed = true });
         ConcurrentDictionary<string, TimeSpan> arrived = [];
-        var (clock, consumer, count) = (
-            Stopwatch.StartNew(),
-            new AsyncEventingBasicConsumer(rig.Client.Channel),
-            (WarmUpSeconds + seconds) * PerSecond
-        );
+        var clock = Stopwatch.StartNew();
+        var consumer = new AsyncEventingBasicConsumer(rig.Client.Channel);
+        var count = (WarmUpSeconds + seconds) * PerSecond;
         consumer.ReceivedAsync += (_, delivery) =>
             Task.FromResult(
                 (string)JsonNode.Parse(delivery.Body.Span)["data"]["patient"] is { } patient

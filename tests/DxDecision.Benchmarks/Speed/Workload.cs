@@ -42,11 +42,11 @@ internal static class Workload
         (string Code, double Value, string Unit) result
     )
     {
-        var (analyser, site) = (number % 2, number % 3);
+        var id = Patient(~number);
+        var analyser = number % 2;
+        var site = number % 3;
         var json = $$"""
-            {"resourceType":"Observation","id":"o-{{Patient(
-                ~number
-            )}}","meta":{"versionId":"1","lastUpdated":"{{time:s}}Z"},
+            {"resourceType":"Observation","id":"o-{{id}}","meta":{"versionId":"1","lastUpdated":"{{time:s}}Z"},
             "contained":[{"resourceType":"Device","id":"d","identifier":[{"value":"analyser-{{analyser}}"}],"lotNumber":"{{lot}}"}],
             "status":"final",
             "category":[{"coding":[{"system":"http://terminology.hl7.org/CodeSystem/observation-category","code":"laboratory"}]}],
