@@ -17,7 +17,7 @@ internal sealed record BatchChanges
     /// <summary>Whoever else is in the cohort was touched by history.</summary>
     public bool HasHistory { get; init; }
 
-    /// <summary>The ids that were touched by facts that no assessment can depend on.</summary>
+    /// <summary>The ids that were touched by facts that no pathway reads.</summary>
     public HashSet<string> OnlyWatched { get; init; } = [];
 
     /// <summary>The ids that were touched by other facts.</summary>

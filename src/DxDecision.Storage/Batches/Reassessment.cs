@@ -52,7 +52,9 @@ internal sealed class Reassessment(
         AddAdditions(people);
 
         var readWhole = people.Values.Where(person => !IsOnlyAddedTo(person)).ToList();
-        var toAssess = people.Values.Where(NeedsAssessment).ToDictionary(person => person.Id);
+
+        // Even a change that is only watched may replace a result that a pathway reads, or bring one back.
+        var toAssess = readWhole.Union(people.Values.Where(AdditionsNeedAssessment)).ToDictionary(person => person.Id);
         var theirEpisodes = episodes.FindAll(row => toAssess.ContainsKey(cohort.Index.Resolve(row.Patient)));
 
         List<string> wholeIds = [.. readWhole.SelectMany(person => person.Ids)];
@@ -125,10 +127,10 @@ internal sealed class Reassessment(
         return !SettledResults.Entangled(pathways.Set, person.Current).Any(changes.Additions.ContainsKey);
     }
 
-    private bool NeedsAssessment(Person person)
+    private bool AdditionsNeedAssessment(Person person)
     {
         var isOnlyWatched = person.IsAmong(changes.OnlyWatched) && !person.IsAmong(changes.ToAssess);
-        if (!person.IsUpToDate || !isOnlyWatched)
+        if (!isOnlyWatched)
         {
             return true;
         }
