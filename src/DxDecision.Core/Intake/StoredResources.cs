@@ -4,10 +4,10 @@ namespace DxDecision.Core.Intake;
 
 /// <summary>The histories that a batch has at hand, with what its earlier entries have added.</summary>
 /// <param name="histories">By resource key; one is added for each new resource.</param>
-/// <param name="knownMerges">Between the patients whom the histories name.</param>
-public sealed class StoredResources(Dictionary<string, ResourceHistory> histories, IEnumerable<PatientLink> knownMerges)
+/// <param name="knownLinks">The merges and identifiers that say who is who among the patients whom the batch names.</param>
+public sealed class StoredResources(Dictionary<string, ResourceHistory> histories, IEnumerable<PatientLink> knownLinks)
 {
-    private readonly List<PatientLink> merges = [.. knownMerges];
+    private readonly HashSet<PatientLink> links = [.. knownLinks];
     private PatientIndex? people;
     private Dictionary<string, HashSet<string>>? keysBySet;
 
@@ -39,7 +39,7 @@ public sealed class StoredResources(Dictionary<string, ResourceHistory> historie
             return one == other;
         }
 
-        people ??= new(merges);
+        people ??= new(links);
         return people.Resolve(one) == people.Resolve(other);
     }
 
@@ -51,15 +51,21 @@ public sealed class StoredResources(Dictionary<string, ResourceHistory> historie
             histories[version.Key] = history;
         }
 
+        var before = history.Current;
         var admission = history.Add(version, received);
         Index(version);
-        foreach (var merge in Population.LinksOf(version).Where(link => link.Kind == LinkKind.Merge))
+        Relink([.. Population.LinksOf(before)], [.. Population.LinksOf(history.Current)]);
+        return admission;
+    }
+
+    private void Relink(List<PatientLink> before, List<PatientLink> after)
+    {
+        if (!before.SequenceEqual(after))
         {
-            merges.Add(merge);
+            links.ExceptWith(before);
+            links.UnionWith(after);
             people = null;
         }
-
-        return admission;
     }
 
     private void Index(ResourceVersion version)

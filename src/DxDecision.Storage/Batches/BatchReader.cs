@@ -9,19 +9,13 @@ namespace DxDecision.Storage.Batches;
 /// <summary>What is stored that a batch's entries may repeat, replace or amend.</summary>
 /// <param name="Versions">By resource key.</param>
 /// <param name="People">Those whom the entries name, as they stood before any lock was taken.</param>
+/// <param name="Links">What amendments need in order to tell people apart.</param>
 internal sealed record BatchBackground(
     ActivePathways Pathways,
     ILookup<string, ResourceVersion> Versions,
-    Cohort People
-)
-{
-    /// <summary>What amendments need in order to tell people apart.</summary>
-    public IEnumerable<PatientLink> Merges =>
-        from id in People.Ids
-        let survivor = People.Index.Resolve(id)
-        where survivor != id
-        select new PatientLink(LinkKind.Merge, id, survivor);
-}
+    Cohort People,
+    IReadOnlyCollection<PatientLink> Links
+);
 
 /// <summary>Enters the gate for a batch, and reads its background. For most batches that takes one round trip.</summary>
 internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> entries)
@@ -47,6 +41,10 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
         var generations = PathwayCatalog.AskGenerations(db);
         var versions = AskVersions(entries.SelectMany(entry => entry.Keys));
         var members = AskMembers(sets);
+
+        // A cohort leaves out an identifier under which nothing is stored, but this batch may store something under it.
+        var hasAmendments = entries.Exists(entry => entry.Amendment is not null);
+        var carriers = SharedIdentifiers.AskCarriers(db, hasAmendments ? NamedPatients() : []);
         var people = await Cohort.FindAsync(db, NamedPatients(), cancel);
 
         var rows = await versions.RowsAsync(cancel);
@@ -61,12 +59,15 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
             people = await Cohort.FindAsync(db, [.. people.Ids, .. others], cancel);
         }
 
-        var underOtherIds = AskMembers(SetsUnderOtherIds(people));
+        var carried = SharedIdentifiers.Deciding(await carriers.RowsAsync(cancel), people.Ids);
+        List<PatientLink> links = [.. people.Links.Union(carried)];
+        List<PatientLink> linksAfterBatch = [.. links.Union(sent.SelectMany(Population.LinksOf))];
+        var underOtherIds = AskMembers(SetsUnderOtherIds(links).Union(SetsUnderOtherIds(linksAfterBatch)));
         await KeepHistoriesAsync([.. await members.RowsAsync(cancel), .. await underOtherIds.RowsAsync(cancel)]);
 
         var pathways = await catalog.CurrentAsync(db, generations, cancel);
         var byKey = found.Values.OrderBy(version => version.Arrival).ToLookup(version => version.Key);
-        return new(pathways, byKey, people);
+        return new(pathways, byKey, people, links);
     }
 
     private static bool ChangesDevice(List<ResourceVersion> devices, List<VersionRow> stored)
@@ -101,11 +102,17 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
     // A resource that is stored under another id than it now comes with may still be the same person's.
     private IEnumerable<string> EarlierPatients() => found.Values.Select(version => version.Patient).OfType<string>();
 
-    private IEnumerable<FactSet> SetsUnderOtherIds(Cohort people)
+    private IEnumerable<FactSet> SetsUnderOtherIds(List<PatientLink> links)
     {
-        var idsOf = people.Ids.ToLookup(people.Index.Resolve);
+        if (sets.Count == 0)
+        {
+            return [];
+        }
+
+        var index = new PatientIndex(links);
+        var idsOf = links.SelectMany(link => new[] { link.From, link.To }).Distinct().ToLookup(index.Resolve);
         return from set in sets
-            from id in idsOf[people.Index.Resolve(set.Patient)]
+            from id in idsOf[index.Resolve(set.Patient)]
             where id != set.Patient
             select set with
             {

@@ -26,7 +26,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         var histories = background.Versions.ToDictionary(stored => stored.Key, stored => new ResourceHistory(stored));
         var before = histories.ToDictionary(history => history.Key, history => history.Value.Current);
 
-        var triage = new Triage(background.Pathways.Set, new(histories, background.Merges), now);
+        var triage = new Triage(background.Pathways.Set, new(histories, background.Links), now);
         List<IReadOnlyList<EntryOutcome>> outcomes = [.. batch.Select(triage.Admit)];
 
         // In order of key, which is the order of the locks.

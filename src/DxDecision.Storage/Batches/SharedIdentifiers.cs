@@ -32,6 +32,15 @@ internal static class SharedIdentifiers
         ];
     }
 
+    /// <summary>Enough of the links to tell whose each identifier is: the insiders', and those to two other carriers.</summary>
+    public static IEnumerable<PatientLink> Deciding(List<LinkRow> carriers, IReadOnlyCollection<string> insiders)
+    {
+        var inside = insiders.ToHashSet();
+        var byIsInside = carriers.Select(link => link.ToLink()).Distinct().ToLookup(link => inside.Contains(link.To));
+        var others = byIsInside[false].GroupBy(link => link.From).SelectMany(links => links.Take(2));
+        return byIsInside[true].Concat(others);
+    }
+
     /// <summary>Those outside a cohort whose warning may end when some of its patients are removed.</summary>
     public static async Task<List<string>> SharingWithAsync(
         DxContext db,
