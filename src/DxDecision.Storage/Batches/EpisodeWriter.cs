@@ -25,6 +25,7 @@ internal sealed class EpisodeWriter(
     private readonly List<NewRevision> revisions = [];
     private readonly List<ResultRow> results = [];
     private readonly List<string> withOutdatedResults = [];
+    private readonly HashSet<string> restedOnNews = [];
 
     public async Task WriteAsync(List<Person> people, List<PatientRecord> records, PatientIndex index)
     {
@@ -35,6 +36,7 @@ internal sealed class EpisodeWriter(
             .SelectMany(own => own)
             .ToLookup(fresh => fresh.Assessment.Patient);
         var before = storedEpisodes.Values.Where(row => !row.IsWithdrawn).ToLookup(row => index.Resolve(row.Patient));
+        await FindWhatRestedOnNewsAsync(people, before);
         foreach (var person in people.OrderBy(person => person.Id, StringComparer.Ordinal))
         {
             List<FreshEpisode> own = [.. assessed[person.Id]];
@@ -44,6 +46,24 @@ internal sealed class EpisodeWriter(
         }
 
         await SaveAsync();
+    }
+
+    // A result that is withdrawn is no longer among those that its episode uses, so only the stored revision names it.
+    // That matters only for someone who is owed a recompute, since any change to another whom news reaches is news.
+    private async Task FindWhatRestedOnNewsAsync(List<Person> people, ILookup<string, EpisodeRow> before)
+    {
+        var owed = people.Where(person => !person.IsUpToDate && person.IsAmong(changes.LivePatients));
+        var standing = owed.SelectMany(person => before[person.Id]).Select(row => row.Id);
+        var stored = transaction.Db.Ask<RevisionRow>(nameof(RevisionRow.EpisodeId), standing);
+        foreach (var revision in await stored.RowsAsync(transaction.Cancel))
+        {
+            var isLatest = revision.Revision == storedEpisodes[revision.EpisodeId].Revision;
+            var keys = revision.Facts.Split(' ').Select(version => version.Split('/')[0]);
+            if (isLatest && keys.Any(changes.LiveResources.Contains))
+            {
+                restedOnNews.Add(revision.EpisodeId);
+            }
+        }
     }
 
     private List<FreshEpisode> Assess(PatientRecord record) =>
@@ -119,7 +139,7 @@ internal sealed class EpisodeWriter(
     private bool IsBackfill(Person person, EpisodeRow episode, IEnumerable<FactOrigin> used)
     {
         var restsOnNews = used.Any(origin => changes.LiveResources.Contains(origin.Key));
-        if (restsOnNews)
+        if (restsOnNews || restedOnNews.Contains(episode.Id))
         {
             return false;
         }
