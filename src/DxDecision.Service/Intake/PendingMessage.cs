@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 
 namespace DxDecision.Service.Intake;
@@ -11,7 +12,7 @@ internal sealed class PendingMessage(Submission submission, bool waitsOutOutage,
 
     public bool WaitsOutOutage => waitsOutOutage;
 
-    /// <summary>The resources and the sets of facts that it may read or change.</summary>
+    /// <summary>The resources and the sets of facts that it may read or change, and the ids that decide whose.</summary>
     public List<string> Keys => field ??= [.. submission.Entries.SelectMany(KeysOf)];
 
     public long Since { get; } = Stopwatch.GetTimestamp();
@@ -26,7 +27,14 @@ internal sealed class PendingMessage(Submission submission, bool waitsOutOutage,
 
     private static IEnumerable<string> KeysOf(IntakeEntry entry)
     {
-        var set = entry.Version?.Facts is [var fact] ? fact.Set : entry.Amendment?.Set?.Name;
-        return set is null ? entry.Keys : entry.Keys.Append(set);
+        // A merge or an identifier decides whose set an amendment replaces, so the two must keep their order.
+        var linkedIds = Population.LinksOf(entry.Version).SelectMany(link => new[] { link.From, link.To });
+        string[] ofSet = SetOf(entry) is { } set ? [set.Name, set.Patient] : [];
+        return [.. entry.Keys, .. linkedIds, .. ofSet];
     }
+
+    private static FactSet? SetOf(IntakeEntry entry) =>
+        entry.Version is { Patient: { } patient, Facts: [{ Set: { } name }] }
+            ? new(patient, name)
+            : entry.Amendment?.Set;
 }
