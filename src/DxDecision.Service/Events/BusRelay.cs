@@ -43,7 +43,7 @@ internal sealed class BusRelay(
     private async Task<bool> RelayAsync(CancellationToken cancel)
     {
         saved = await log.PositionAsync(CursorOf(settings), cancel);
-        var publisher = new EventPublisher(bus, saved, cancel);
+        using var publisher = new EventPublisher(bus, saved, cancel);
         try
         {
             await RelayForATermAsync(publisher, cancel);

@@ -16,7 +16,7 @@ namespace DxDecision.Service.Events;
 /// </summary>
 /// <param name="position">Where the first page begins.</param>
 /// <param name="stopping">A stop gives what is under way a moment to finish, so that it is not published again after the restart.</param>
-internal sealed class EventPublisher(IBus bus, long position, CancellationToken stopping)
+internal sealed class EventPublisher(IBus bus, long position, CancellationToken stopping) : IDisposable
 {
     private const int MostUnconfirmed = 400;
     private static readonly TimeSpan ConfirmTimeout = TimeSpan.FromSeconds(20);
@@ -26,6 +26,7 @@ internal sealed class EventPublisher(IBus bus, long position, CancellationToken 
 
     private readonly Queue<(LogPage Page, Task Confirmed)> underWay = [];
     private readonly Dictionary<string, Task> lastOfPatient = [];
+    private readonly CancellationTokenSource givenUp = new();
 
     /// <summary>The broker has confirmed every event up to here.</summary>
     public long Confirmed { get; private set; } = position;
@@ -56,6 +57,13 @@ internal sealed class EventPublisher(IBus bus, long position, CancellationToken 
         {
             await ConfirmOldestAsync();
         }
+    }
+
+    /// <summary>Gives up what is still under way. It must not arrive after what the next publisher sends.</summary>
+    public void Dispose()
+    {
+        givenUp.Cancel();
+        givenUp.Dispose();
     }
 
     private static string PatientOf(LoggedEvent logged) => logged.Patient ?? logged.Event.Subject;
@@ -89,7 +97,8 @@ internal sealed class EventPublisher(IBus bus, long position, CancellationToken 
     [SuppressMessage("Reliability", "CA2025", Justification = "What outlives the timeout holds a cancelled token.")]
     private async Task BeginAsync(IEnumerable<LoggedEvent> events)
     {
-        using var timeout = new CancellationTokenSource(ConfirmTimeout);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(givenUp.Token);
+        timeout.CancelAfter(ConfirmTimeout);
         await using var onStop = stopping.Register(() => timeout.CancelAfter(GraceOnStop));
         List<Task> publishing = [];
         foreach (var logged in events)

@@ -138,7 +138,7 @@ internal sealed class PostgresProvider : Provider
     }
 
     public override Task TidyAsync(DxContext context, CancellationToken cancel) =>
-        context.Database.ExecuteSqlRawAsync("ANALYZE versions, revisions, patients", cancel);
+        context.Database.ExecuteSqlRawAsync("ANALYZE versions, revisions, patients, episodes, results, events", cancel);
 
     public override void Announce(DxContext context) =>
         context.Queue.Add(new Command($"NOTIFY dxdecision, '{replica}'"));
@@ -155,16 +155,16 @@ internal sealed class PostgresProvider : Provider
         };
         await using var listen = new NpgsqlCommand("LISTEN dxdecision", connection);
         await listen.ExecuteNonQueryAsync(cancel);
-        var sinceQuery = Stopwatch.StartNew();
-        while (true)
+        try
         {
-            await connection.WaitAsync(AbandonedSessions.Pulse, cancel);
-            if (sinceQuery.Elapsed >= AbandonedSessions.Pulse)
-            {
-                // The query also fails if this link has fallen silent, which a listener would never notice.
-                await abandoned.EndAsync(connection, cancel);
-                sinceQuery.Restart();
-            }
+            await KeepListeningAsync(connection, cancel);
+        }
+        catch (PostgresException) when (connection.State == ConnectionState.Open)
+        {
+            // The pool does not reset a connection, so it would go on listening for its next user.
+            await using var unlisten = new NpgsqlCommand("UNLISTEN dxdecision", connection);
+            await unlisten.ExecuteNonQueryAsync(cancel);
+            throw;
         }
     }
 
@@ -189,6 +189,21 @@ internal sealed class PostgresProvider : Provider
         await DisposeAsync(spare);
 
         await source.DisposeAsync();
+    }
+
+    private async Task KeepListeningAsync(NpgsqlConnection connection, CancellationToken cancel)
+    {
+        var sinceQuery = Stopwatch.StartNew();
+        while (true)
+        {
+            await connection.WaitAsync(AbandonedSessions.Pulse, cancel);
+            if (sinceQuery.Elapsed >= AbandonedSessions.Pulse)
+            {
+                // The query also fails if this link has fallen silent, which a listener would never notice.
+                await abandoned.EndAsync(connection, cancel);
+                sinceQuery.Restart();
+            }
+        }
     }
 
     private static async Task<T> TransactAsync<T>(
