@@ -20,7 +20,7 @@ public class StoredFormTests
     public void The_dictionaries_that_stored_rows_point_into_have_not_changed()
     {
         Assert.Equal("1e4e59385b0f927c73bfaeec4de8dd43", StableId.Of(PackingDictionaries.Versions));
-        Assert.Equal("1171356a04606e7f2ccd829ed202762b", StableId.Of(PackingDictionaries.Assessments));
+        Assert.Equal("3c4f666de5a7033164b7669c50d73d15", StableId.Of(PackingDictionaries.Assessments));
     }
 
     [Theory]
@@ -36,6 +36,24 @@ public class StoredFormTests
             var row = VersionRow.Of(version, isCurrent: true, hasOriginal: true);
             Assert.Equal(DxJson.Write(version), DxJson.Write(row.ToVersion()));
         }
+    }
+
+    [Theory]
+    [InlineData("0b464ed2598e301a8516832a2b9c178d")]
+    [InlineData("0B464ED2598E301A8516832A2B9C178D")]
+    [InlineData("sixteen letters.")]
+    [InlineData("試験")]
+    [InlineData("")]
+    public void Any_text_in_a_column_of_ids_is_read_back_as_it_was(string text) =>
+        Assert.Equal(text, IdBytes.ToText(IdBytes.ToBytes(text)));
+
+    [Fact]
+    public void Stored_ids_sort_as_their_digits_do_and_after_the_empty_one()
+    {
+        string[] ids = ["", .. Enumerable.Range(0, 100).Select(number => StableId.Of($"{number}"))];
+        var byBytes = Comparer<byte[]>.Create((one, other) => one.SequenceCompareTo(other));
+
+        Assert.Equal(ids.Order(StringComparer.Ordinal), ids.OrderBy(IdBytes.ToBytes, byBytes));
     }
 
     [Fact]

@@ -59,6 +59,20 @@ public class WatchTests
         (await service.GetAsync("assays")).AsArray().Single(assay => $"{assay["test"]}" == test);
 
     [Theory]
+    [InlineData(29, false)]
+    [InlineData(31, true)]
+    public async Task An_assay_whose_results_are_old_gives_the_date_of_its_last(int daysAgo, bool isDated)
+    {
+        await using var service = await TestService.StartAsync(Store.Sqlite, Chemistry);
+        var time = HoursAgo(24 * daysAgo);
+
+        await SettleAsync(service, Results(0, 1, 140, _ => time));
+
+        var reason = $"{(await StatusAsync(service, "sodium"))["reason"]}";
+        Assert.Equal(isDated, reason.EndsWith($"Its last result is from {time[..10]}.", StringComparison.Ordinal));
+    }
+
+    [Theory]
     [InlineData(Store.Sqlite)]
     [InlineData(Store.Postgres)]
     public async Task A_listed_assay_learns_is_watched_alarms_and_names_its_patients(Store store)

@@ -197,9 +197,11 @@ internal sealed class EpisodeWriter(
         var packer = await AssessmentPacker.ForAsync(transaction.Db, versions, transaction.Cancel);
         transaction.Delete<ResultRow>(nameof(ResultRow.EpisodeId), withOutdatedResults);
         transaction.Write(patients, OnConflict.Replace);
-        transaction.Write(episodes, OnConflict.Replace);
+
+        // Rows that come in order of time fill the pages of the indexes on time, instead of splitting them in half.
+        transaction.Write(episodes.OrderBy(row => row.Start), OnConflict.Replace);
         transaction.Write(revisions.Map(revision => RowOf(revision, packer)));
-        transaction.Write(results);
+        transaction.Write(results.OrderBy(row => row.Time));
     }
 
     private RevisionRow RowOf(NewRevision revision, AssessmentPacker packer)

@@ -43,7 +43,7 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
             MarkChanged(row, isLive: liveResources.Contains(resource));
         }
 
-        transaction.Write(added.Select(pair => pair.Row));
+        Write(added.Select(pair => pair.Row));
     }
 
     /// <summary>Writes the difference between what whole records give and what is stored for them.</summary>
@@ -71,7 +71,7 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
         }
 
         await DeleteAsync(outdated);
-        transaction.Write(added);
+        Write(added);
     }
 
     /// <summary>An assay that is no longer watched has no charts to replay.</summary>
@@ -82,6 +82,10 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
             transaction.MarkChanged(name, Series.Measurements, row.Time, isLive);
         }
     }
+
+    // In the order of the key, so that neighbours in the index are written together.
+    private void Write(IEnumerable<MeasurementRow> rows) =>
+        transaction.Write(rows.OrderBy(row => (row.Assay, row.Time)));
 
     // One fact may be a result of several assays, so each assay's rows are deleted apart.
     private async Task DeleteAsync(IEnumerable<MeasurementRow> rows)

@@ -35,7 +35,7 @@ internal static class PackingDictionaries
     public static readonly string Assessments = OneLine(
         """
         "warnings":[{"code":"known-disease","decided-by-reference","already-diagnosed","no-usable-result",
-        "result-set-aside","follow-up-required","no-test-left","bounded-value","straddles-threshold",
+        "result-set-aside","follow-up-required","bounded-value","straddles-threshold",
         "decidingRule":{"rule":1,"title":""modifiers":[{"title":"","oddsRatio":"facts":["Observation/Condition/
         "notCounted":[{"observation":"","reason":"superseded","detail":""comparator":"\u003C","\u003E=
         "interval":{"lower":0.,"upper":0.,"complete":true,"straddlesThreshold":false},"likelihoodRatioLower":
@@ -50,8 +50,12 @@ internal static class PackingDictionaries
         ","canChangeDecision":true,"required":false,"expectedGain":0.0,"gainRange":{"lower":0.0,"upper":0.0,"threshold":0.
         ,"probabilityAfter":0.,"decision":"treat","chance":0.,"decision":"test","chance":0.
         },{"result":"negative","likelihoodRatio":0.,"probabilityAfter":0.0,"decision":"rule-out","chance":0.
-        }]},{"test":"}]}],"warnings":[{"code":"missing-context","detail":"Not known: age, sex. Knowing it could not
-         change the decision.","canChangeDecision":false},{"code":"missing-context","detail":"Not known:
+        }]},{"test":"}]}],"warnings":[{"code":"no-test-left","detail":"No test of this pathway is left. On these results
+         about 1 in 100 such patients have the disease, and they neither rule it out nor establish it. That is left to
+         clinical judgement."}]}"title":"the pathway\u0027s default","modifiers":[]},"probability":0.0
+        }]}],"warnings":[{"code":"missing-context","detail":"Not known: age. Knowing it would not change the decision.",
+        "canChangeDecision":false},{"code":"missing-context","detail":"Not known: sex. Knowing it would not change the
+         decision.","canChangeDecision":false},{"code":"missing-context","detail":"Not known:
          . Knowing it could change the decision.","canChangeDecision":true},{"code":"default-prior","detail":"This rule-out
          rests on the pathway\u0027s default pre-test probability, not on this patient\u0027s own."}]}
         """

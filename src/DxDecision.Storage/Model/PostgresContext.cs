@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using DxDecision.Storage.Model.Statements;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
 using Npgsql;
 
 namespace DxDecision.Storage.Model;
@@ -65,6 +66,20 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
     {
         base.OnModelCreating(modelBuilder);
         modelBuilder.Entity<VersionRow>().Property(row => row.Key).UseCollation(null);
+
+        // An episode's id stands in four tables and five indexes.
+        PropertyBuilder<string>[] ids =
+        [
+            modelBuilder.Entity<EpisodeRow>().Property(row => row.Id),
+            modelBuilder.Entity<EpisodeRow>().Property(row => row.Hash),
+            modelBuilder.Entity<RevisionRow>().Property(row => row.EpisodeId),
+            modelBuilder.Entity<ResultRow>().Property(row => row.EpisodeId),
+            modelBuilder.Entity<EventRow>().Property(row => row.Subject),
+        ];
+        foreach (var id in ids)
+        {
+            id.HasConversion<IdBytes>().UseCollation(null);
+        }
     }
 
     private static IEnumerable<NpgsqlBatchCommand> CommandsOf(Statement statement) =>

@@ -43,12 +43,18 @@ namespace DxDecision.Storage.Migrations.Postgres
                 CREATE TABLE revisions (
                     at timestamp with time zone NOT NULL,
                     revision integer NOT NULL,
-                    episode_id text COLLATE "C" NOT NULL,
+                    episode_id bytea NOT NULL,
                     pathway_version text COLLATE "C" NOT NULL,
                     facts text COLLATE "C" NOT NULL,
                     content bytea NOT NULL,
                     CONSTRAINT pk_revisions PRIMARY KEY (episode_id, revision)
                 );
+                """);
+
+            migrationBuilder.Sql($"""
+                ALTER TABLE episodes {ToIdBytes("id")}, {ToIdBytes("hash")};
+                ALTER TABLE results {ToIdBytes("episode_id")};
+                ALTER TABLE events {ToIdBytes("subject")};
                 """);
 
             // Measurements follow from the facts, so the sweep fills the narrower table again.
@@ -79,5 +85,13 @@ namespace DxDecision.Storage.Migrations.Postgres
         /// <inheritdoc />
         protected override void Down(MigrationBuilder migrationBuilder) =>
             throw new NotSupportedException("To go back, restore a backup.");
+
+        // See IdBytes.
+        private static string ToIdBytes(string column) => $"""
+            ALTER COLUMN {column} TYPE bytea USING CASE
+                WHEN length({column}) = 32 AND {column} !~ '[^0-9a-f]' THEN decode({column}, 'hex')
+                ELSE decode(repeat('00', 17), 'hex') || convert_to({column}, 'UTF8')
+            END
+            """;
     }
 }

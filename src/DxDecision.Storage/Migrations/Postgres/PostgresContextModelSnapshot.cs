@@ -384,10 +384,9 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             modelBuilder.Entity("DxDecision.Storage.Model.EpisodeRow", b =>
                 {
-                    b.Property<string>("Id")
-                        .HasColumnType("text")
-                        .HasColumnName("id")
-                        .UseCollation("C");
+                    b.Property<byte[]>("Id")
+                        .HasColumnType("bytea")
+                        .HasColumnName("id");
 
                     b.Property<DateTimeOffset>("AssessedAt")
                         .HasColumnType("timestamp with time zone")
@@ -420,11 +419,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("end");
 
-                    b.Property<string>("Hash")
+                    b.Property<byte[]>("Hash")
                         .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("hash")
-                        .UseCollation("C");
+                        .HasColumnType("bytea")
+                        .HasColumnName("hash");
 
                     b.Property<bool>("IsKnownDisease")
                         .HasColumnType("boolean")
@@ -547,11 +545,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("revision");
 
-                    b.Property<string>("Subject")
+                    b.Property<byte[]>("Subject")
                         .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("subject")
-                        .UseCollation("C");
+                        .HasColumnType("bytea")
+                        .HasColumnName("subject");
 
                     b.Property<DateTimeOffset>("Time")
                         .HasColumnType("timestamp with time zone")
@@ -1101,10 +1098,9 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             modelBuilder.Entity("DxDecision.Storage.Model.ResultRow", b =>
                 {
-                    b.Property<string>("EpisodeId")
-                        .HasColumnType("text")
-                        .HasColumnName("episode_id")
-                        .UseCollation("C");
+                    b.Property<byte[]>("EpisodeId")
+                        .HasColumnType("bytea")
+                        .HasColumnName("episode_id");
 
                     b.Property<string>("Test")
                         .HasColumnType("text")
@@ -1218,10 +1214,9 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             modelBuilder.Entity("DxDecision.Storage.Model.RevisionRow", b =>
                 {
-                    b.Property<string>("EpisodeId")
-                        .HasColumnType("text")
-                        .HasColumnName("episode_id")
-                        .UseCollation("C");
+                    b.Property<byte[]>("EpisodeId")
+                        .HasColumnType("bytea")
+                        .HasColumnName("episode_id");
 
                     b.Property<int>("Revision")
                         .HasColumnType("integer")
