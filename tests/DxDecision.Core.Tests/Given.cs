@@ -6,6 +6,9 @@ namespace DxDecision.Core.Tests;
 
 internal static class Given
 {
+    /// <summary>Thresholds that leave most probabilities between them.</summary>
+    public const string Wide = "test: 0.03, treat: 0.85";
+
     public static Pathway Parse(string text) =>
         PathwayFile.Check(text) is var file && file.Pathway is { } pathway
             ? pathway

@@ -1,5 +1,7 @@
 using System.IO.Compression;
 using System.Text;
+using System.Text.Json.Nodes;
+using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir.Bodies;
 using static DxDecision.Testing.Make;
@@ -55,12 +57,19 @@ public class BodyTests
 
     private static string Refusal(byte[] body) => FhirReader.Read(body, new()).Entries.Single().Refusal.Reason;
 
+    private static JsonObject[] OneGoodAndOneBad =>
+        [Marker("a", "p", 1), Marker("b", "p", 1).With("{ 'subject': null }")];
+
     [Theory]
     [MemberData(nameof(Forms))]
-    public void A_body_or_file_reads_the_same_however_it_was_saved(string form)
+    public void A_body_reads_the_same_however_it_was_saved(string form) =>
+        Assert.Equal("620 ng/mL", new Feed().Send(Saved[form]).Verdict);
+
+    [Theory]
+    [MemberData(nameof(Forms))]
+    public void A_file_reads_the_same_however_it_was_saved(string form)
     {
         using var folder = new TempFolder();
-        Assert.Equal("620 ng/mL", new Feed().Send(Saved[form]).Verdict);
         Assert.Equal(
             "620 ng/mL",
             new Feed().Take(new FhirFile(folder.Write("file.json", Saved[form]), new()).Batches().Single()).Verdict
@@ -77,7 +86,7 @@ public class BodyTests
     [InlineData("history")]
     [InlineData("batch-response")]
     [InlineData("transaction-response")]
-    public void Every_bundle_type_is_read_past_an_operation_outcome_and_into_nested_bundles(string type) =>
+    public void Every_bundle_type_is_read_down_to_its_nested_bundles(string type) =>
         Assert.Equal(
             "620 ng/mL",
             new Feed()
@@ -93,12 +102,12 @@ public class BodyTests
         );
 
     [Fact]
-    public void A_transaction_is_all_or_nothing_and_a_batch_is_not()
-    {
-        var entries = new[] { Marker("a", "p", 1), Marker("b", "p", 1).With("{ 'subject': null }") };
-        Assert.Empty(new Feed().Send(Bundle("transaction", entries)).Episodes);
-        Assert.Single(new Feed().Send(Bundle("batch", entries)).Episodes);
-    }
+    public void A_transaction_is_all_or_nothing() =>
+        Assert.Empty(new Feed().Send(Bundle("transaction", OneGoodAndOneBad)).Episodes);
+
+    [Fact]
+    public void A_batch_keeps_its_good_entries() =>
+        Assert.Single(new Feed().Send(Bundle("batch", OneGoodAndOneBad)).Episodes);
 
     [Fact]
     public void A_damaged_line_costs_only_itself()
@@ -123,19 +132,29 @@ public class BodyTests
         Assert.Equal("unparsable", Refusal(Encoding.UTF8.GetBytes(body)));
 
     [Fact]
-    public void Input_past_a_limit_is_refused()
-    {
+    public void A_body_that_unpacks_past_the_limit_is_refused() =>
         Assert.Equal("too-large", Refusal(Gzip(Enumerable.Repeat((byte)'x', FhirLimits.BodyBytes + 1).ToArray())));
+
+    [Fact]
+    public void Json_that_is_nested_too_deep_is_refused() =>
         Assert.Equal("too-large", Refusal(Encoding.UTF8.GetBytes(new string('[', 100_000))));
+
+    [Fact]
+    public void Xml_that_is_nested_too_deep_is_refused() =>
         Assert.Equal("too-large", Refusal(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("<A>", 100_000)))));
+
+    [Fact]
+    public void A_body_with_too_many_entries_is_refused() =>
         Assert.Equal(
             "too-large",
             Refusal(
                 Encoding.UTF8.GetBytes(Lines(Enumerable.Repeat("{\"resourceType\":\"Basic\"}", FhirLimits.Entries + 1)))
             )
         );
+
+    [Fact]
+    public void An_id_that_is_too_long_is_refused() =>
         Assert.Equal("too-large", Refusal(Encoding.UTF8.GetBytes(Text(Marker(new string('x', 401), "p", 1)))));
-    }
 
     [Theory]
     [InlineData("bundle")]

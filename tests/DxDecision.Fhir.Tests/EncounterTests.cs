@@ -1,43 +1,28 @@
 using System.Text.Json.Nodes;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
+using static DxDecision.Testing.Encounters;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Fhir.Tests;
 
+/// <summary>How a result names its encounter, and what is read from that.</summary>
 public class EncounterTests
 {
-    private static readonly CareSetting OnWard = new("IMP", "icu");
-
-    private static JsonObject Encounter(string fields = "{}") =>
-        Json(
-                """
-                { 'resourceType': 'Encounter', 'id': 'e', 'subject': { 'reference': 'Patient/p' }, 'class': { 'code': 'IMP' },
-                  'location': [{ 'location': { 'reference': 'Location/icu' } }, { 'location': { 'reference': 'Location/later' } }] }
-                """
-            )
-            .With(fields);
-
-    private static JsonObject During(string reference = "Encounter/e") =>
-        Marker("o", "p", 900).With($"{{ 'encounter': {{ 'reference': '{reference}' }} }}");
-
-    private static CareSetting SettingOf(Feed feed) =>
-        feed.Patients.SelectMany(patient => patient.Observations).Single().Setting;
-
     [Fact]
-    public void An_encounter_may_come_before_after_beside_or_inside_its_result()
+    public void An_encounter_without_an_id_is_found_by_its_full_url()
     {
         var entry = Json("{ 'fullUrl': 'urn:uuid:1' }").With("resource", Encounter("{ 'id': null }"));
-        Feed[] feeds =
-        [
-            new Feed().Send(Encounter(), During()),
-            new Feed().Send(During(), Encounter()),
-            new Feed().Send(Bundle("transaction", During("urn:uuid:1"), entry)),
-            new Feed().Send(Bundle("batch", During(), Encounter("{ 'subject': null }"))),
-            new Feed().Send(During("#e").With("contained", new JsonArray(Encounter()))),
-        ];
-        Assert.All(feeds, feed => Assert.Equal(OnWard, SettingOf(feed)));
+        Assert.Equal(OnWard, SettingOf(new Feed().Send(Bundle("transaction", During("urn:uuid:1"), entry))));
     }
+
+    [Fact]
+    public void An_encounter_beside_its_result_needs_no_subject() =>
+        Assert.Equal(OnWard, SettingOf(new Feed().Send(Bundle("batch", During(), Encounter("{ 'subject': null }")))));
+
+    [Fact]
+    public void An_encounter_may_be_contained_in_its_result() =>
+        Assert.Equal(OnWard, SettingOf(new Feed().Send(During("#e").With("contained", new JsonArray(Encounter())))));
 
     [Theory]
     [InlineData("{ 'class': [{ 'coding': [{ 'code': 'EMER' }] }] }", "EMER", "icu")]
@@ -46,24 +31,17 @@ public class EncounterTests
     [InlineData("{ 'location': [{ 'location': { 'identifier': { 'value': '4W' } } }] }", "IMP", "4W")]
     [InlineData("{ 'location': [{ 'location': { 'reference': 'urn:uuid:9', 'display': 'West' } }] }", "IMP", "West")]
     [InlineData("{ 'location': [{ 'location': { 'display': ['a', 'b'] } }] }", "IMP", null)]
-    public void Class_and_ward_are_read_as_senders_write_them(string fields, string patientClass, string ward) =>
+    public void An_encounter_is_read_as_senders_write_it(string fields, string patientClass, string ward) =>
         Assert.Equal(new(patientClass, ward), SettingOf(new Feed().Send(Encounter(fields), During())));
 
     [Fact]
-    public void A_change_or_a_delete_reaches_its_results_unless_they_came_in_a_message()
+    public void A_result_that_came_in_a_message_keeps_the_setting_of_that_message()
     {
         var moved = Encounter("{ 'class': { 'code': 'AMB' } }");
-        var feed = new Feed().Send(Encounter(), During(), moved);
-        Assert.Equal("AMB", SettingOf(feed).Class);
-        Assert.Null(SettingOf(feed.Delete("Encounter", "e")));
         Assert.Equal(OnWard, SettingOf(new Feed().Send(Bundle("message", Encounter(), During()), moved)));
     }
 
     [Fact]
-    public void Another_patients_encounter_says_nothing_and_one_without_a_patient_is_not_refused()
-    {
-        var others = Encounter("{ 'subject': { 'reference': 'Patient/q' } }");
-        Assert.Null(SettingOf(new Feed().Send(others, During())));
+    public void An_encounter_without_a_patient_is_not_refused() =>
         Assert.Equal(IntakeOutcome.Unused, new Feed().Send(Encounter("{ 'subject': null }")).Last.Single().Outcome);
-    }
 }

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using DxDecision.Core;
+using DxDecision.Core.Facts;
 using DxDecision.Fhir.Output;
 using static DxDecision.Testing.Make;
 

@@ -1,14 +1,15 @@
 using System.Text.Json.Nodes;
+using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
+using static DxDecision.Testing.Identifiers;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Fhir.Tests;
 
+/// <summary>Codes that are only words.</summary>
 public class TextCodeTests
 {
-    private const string Accession = "{ 'identifier': [{ 'system': 'urn:lis', 'value': 'A1' }] }";
-
     private static Feed Mapped() =>
         new(
             Make.Pathway.Replace("[loinc|48065-7]", "[loinc|48065-7, text|D-Dimer FEU]", StringComparison.Ordinal)
@@ -34,13 +35,12 @@ public class TextCodeTests
     }
 
     [Fact]
-    public void So_can_those_of_a_report_and_a_diagnosis()
-    {
-        var report = Named(Result("r", "p", "x"), "CT angiogram")
-            .With("{ 'resourceType': 'DiagnosticReport', 'conclusionCode': [{ 'text': 'positive' }] }");
-        var feed = Mapped().Send(report, Named(Diagnosis("c", "p", "confirmed"), "Pulmonary Embolism"));
-        Assert.Equal(("scan", Truth.Diseased), (feed.Only.Evidence.Single().Test, feed.Episodes[0].Truth));
-    }
+    public void A_reports_words_can_be_mapped() =>
+        Assert.Equal("scan", ReportAndDiagnosisInWords().Only.Evidence.Single().Test);
+
+    [Fact]
+    public void The_words_of_a_diagnosis_can_be_mapped() =>
+        Assert.Equal(Truth.Diseased, ReportAndDiagnosisInWords().Episodes[0].Truth);
 
     [Theory]
     [InlineData(Accession)]
@@ -64,5 +64,12 @@ public class TextCodeTests
         string IdOf(JsonObject result) => new Feed().Send(result).Last.Single().Entry.Version.Id;
 
         Assert.Equal(IdOf(panel.With("{ 'code': null }")), IdOf(Named(panel, "Coagulation")));
+    }
+
+    private static Feed ReportAndDiagnosisInWords()
+    {
+        var report = Named(Result("r", "p", "x"), "CT angiogram")
+            .With("{ 'resourceType': 'DiagnosticReport', 'conclusionCode': [{ 'text': 'positive' }] }");
+        return Mapped().Send(report, Named(Diagnosis("c", "p", "confirmed"), "Pulmonary Embolism"));
     }
 }

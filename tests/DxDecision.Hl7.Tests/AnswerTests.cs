@@ -1,3 +1,4 @@
+using DxDecision.Core.Facts;
 using DxDecision.Hl7.Segments;
 
 namespace DxDecision.Hl7.Tests;
@@ -18,7 +19,7 @@ public class AnswerTests
     [InlineData(AnswerMode.Enhanced, "NE", "ER", "", "AE")]
     [InlineData(AnswerMode.Enhanced, "SU", "NE", "CA", "")]
     [InlineData(AnswerMode.Enhanced, "NE", "NE", "", "")]
-    public void The_header_and_the_setting_choose_the_answers(
+    public void The_mode_chooses_among_the_answers_that_the_header_asks_for(
         AnswerMode mode,
         string accept,
         string application,
@@ -37,16 +38,19 @@ public class AnswerTests
         Assert.Equal((good, bad), (Codes(Marker(300)), Codes(WithoutPatient)));
     }
 
+    private static string AnswerToAnEscapedId() =>
+        Assert.Single(new Sender().Send(Marker(300).With((10, @"A\T\7"))).Answers());
+
     [Fact]
-    public void An_answer_goes_back_to_the_sender_and_names_the_message()
-    {
-        var answer = Assert.Single(new Sender().Send(Marker(300).With((10, @"A\T\7"))).Answers());
+    public void An_answer_goes_back_to_the_sender() =>
         Assert.Matches(
             @"^MSH\|\^~\\&\|DX\|HOSP\|LIS\|LAB\|\d{14}\+0000\|\|ACK\^R01\^ACK\|\w{20}\|P\|2\.5\.1\r",
-            answer
+            AnswerToAnEscapedId()
         );
-        Assert.EndsWith("\rMSA|AA|A\\T\\7|1 stored, 1 counted\r", answer, StringComparison.Ordinal);
-    }
+
+    [Fact]
+    public void An_answer_names_its_message() =>
+        Assert.EndsWith("\rMSA|AA|A\\T\\7|1 stored, 1 counted\r", AnswerToAnEscapedId(), StringComparison.Ordinal);
 
     [Theory]
     [InlineData("2.5.1", "ERR|||101^Required field missing^HL70357|E|no-patient|||A result has no patient")]
@@ -62,28 +66,35 @@ public class AnswerTests
     public void An_acknowledgement_is_never_answered() =>
         Assert.Empty(new Sender().Send(Message("ACK^R01^ACK", "MSA|AA|1")).Answers());
 
+    public static TheoryData<string> UnusableBodies =>
+        ["hello", "MSH|", "MSH|^~\\&|LIS", "MSH|^~\\&|LIS||||||ORU^R01|1|P|2.5\rPID|1||1"];
+
     [Theory]
-    [InlineData("hello")]
-    [InlineData("MSH|")]
-    [InlineData("MSH|^~\\&|LIS")]
-    [InlineData("MSH|^~\\&|LIS||||||ORU^R01|1|P|2.5\rPID|1||1")]
-    public void What_cannot_be_used_gets_AE_and_is_kept(string body)
+    [MemberData(nameof(UnusableBodies))]
+    public void What_cannot_be_used_gets_AE(string body) =>
+        Assert.Equal("AE", Assert.Single(new Sender().Send(body).Answers()).Field("MSA", 1));
+
+    [Theory]
+    [MemberData(nameof(UnusableBodies))]
+    public void What_cannot_be_used_is_kept(string body)
     {
         var sender = new Sender().Send(body);
-        Assert.Equal("AE", Assert.Single(sender.Answers()).Field("MSA", 1));
         Assert.Equal(body.Length, Assert.Single(sender.Feed.Last, outcome => outcome.Failed).Entry.Body.Length);
     }
 
+    public static TheoryData<string> OtherTypes => ["ORM^O01", "ORU^R30", "ADT^A29"];
+
+    private static Sender SentAs(string type) => new Sender().Send(Message(type, Pid(), Obr(), Obx(300)));
+
     [Theory]
-    [InlineData("ORM^O01")]
-    [InlineData("ORU^R30")]
-    [InlineData("ADT^A29")]
-    public void Other_types_are_acknowledged_and_counted_as_unused(string type)
-    {
-        var sender = new Sender().Send(Message(type, Pid(), Obr(), Obx(300)));
-        Assert.Equal(["unused message-type"], sender.Outcomes);
-        Assert.Equal("AA", Assert.Single(sender.Answers()).Field("MSA", 1));
-    }
+    [MemberData(nameof(OtherTypes))]
+    public void Other_types_are_counted_as_unused(string type) =>
+        Assert.Equal(["unused message-type"], SentAs(type).Outcomes);
+
+    [Theory]
+    [MemberData(nameof(OtherTypes))]
+    public void Other_types_are_acknowledged(string type) =>
+        Assert.Equal("AA", Assert.Single(SentAs(type).Answers()).Field("MSA", 1));
 
     [Theory]
     [InlineData("P^T", null, "counted")]

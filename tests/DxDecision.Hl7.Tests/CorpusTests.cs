@@ -14,6 +14,7 @@ namespace DxDecision.Hl7.Tests;
 public partial class CorpusTests
 {
     private static readonly Hl7Reader Reader = new(new(), new() { ProcessingIds = "T,D,N" });
+    private static readonly Lazy<List<AdmittedFile>> Corpus = new(() => [.. Files.Select(Admit)]);
 
     public static IEnumerable<string> Files =>
         Directory
@@ -37,44 +38,59 @@ public partial class CorpusTests
         return new([file.Definition]);
     }
 
-    [Fact]
-    public void Every_message_is_answered_and_every_OBX_is_accounted_for()
+    private static AdmittedFile Admit(string file)
     {
-        List<string> refused = [];
-        foreach (var file in Files)
+        var text = File.ReadAllText(file);
+        var observations = Obx().Matches(text).Select(obx => $"{obx.Value}|||".Split('|')).ToList();
+        var messages = Reader.Read(File.ReadAllBytes(file));
+        var triage = new Triage(Listing(observations), new([], []), DateTimeOffset.UnixEpoch);
+        var outcomes = triage.Admit(new("default", [.. messages.SelectMany(message => message.Entries)]));
+        var answers = messages
+            .SelectMany(message =>
+                new Acknowledgements(message, AnswerMode.Original, default).Of([
+                    .. outcomes.Where(outcome => outcome.Entry.Slot == message.Slot),
+                ])
+            )
+            .Select(Encoding.UTF8.GetString)
+            .ToList();
+        return new(Path.GetFileNameWithoutExtension(file), text, observations.Count, outcomes, answers);
+    }
+
+    [Fact]
+    public void Every_OBX_is_accounted_for()
+    {
+        foreach (var file in Corpus.Value)
         {
-            var text = File.ReadAllText(file);
-            var observations = Obx().Matches(text).Select(obx => $"{obx.Value}|||".Split('|')).ToList();
-            var messages = Reader.Read(File.ReadAllBytes(file));
-            var triage = new Triage(Listing(observations), new([], []), DateTimeOffset.UnixEpoch);
-            var outcomes = triage.Admit(new("default", [.. messages.SelectMany(message => message.Entries)]));
-
-            var results = outcomes.Where(outcome => outcome.Entry.Type == "Observation").ToList();
-            Assert.Equal((file, observations.Count), (file, results.Count));
+            var results = file.Outcomes.Where(outcome => outcome.Entry.Type == "Observation").ToList();
+            Assert.Equal((file.Name, file.ObxCount), (file.Name, results.Count));
             Assert.DoesNotContain(results, result => result is { Outcome: IntakeOutcome.Unused, Problem: null });
+        }
+    }
 
-            var answers = messages
-                .SelectMany(message =>
-                    new Acknowledgements(message, AnswerMode.Original, default).Of([
-                        .. outcomes.Where(outcome => outcome.Entry.Slot == message.Slot),
-                    ])
-                )
-                .Select(Encoding.UTF8.GetString)
-                .ToList();
+    [Fact]
+    public void Every_message_is_answered()
+    {
+        foreach (var file in Corpus.Value)
+        {
             var asked = Header()
-                .Matches(text)
+                .Matches(file.Text)
                 .Select(header => header.Value)
                 .Where(header => header.Field("MSH", 9) != "ACK");
             Assert.Equal(
                 asked.Select(header => header.Field("MSH", 10)),
-                answers.Select(answer => answer.Field("MSA", 2))
-            );
-            refused.AddRange(
-                answers
-                    .Where(answer => answer.Field("MSA", 1) != "AA")
-                    .Select(_ => Path.GetFileNameWithoutExtension(file))
+                file.Answers.Select(answer => answer.Field("MSA", 2))
             );
         }
+    }
+
+    [Fact]
+    public void Only_messages_without_a_patient_are_refused()
+    {
+        var refused =
+            from file in Corpus.Value
+            from answer in file.Answers
+            where answer.Field("MSA", 1) != "AA"
+            select file.Name;
 
         // These two have a PID with no id in it.
         Assert.Equal(["OBX-to-Observation-sn-as-range-value", "OBX-to-Observation-sn-as-ratio-value-colon"], refused);
@@ -125,4 +141,12 @@ public partial class CorpusTests
 
     [GeneratedRegex(@"PID\|1(?=[\r\n])")]
     private static partial Regex EmptyPid();
+
+    private sealed record AdmittedFile(
+        string Name,
+        string Text,
+        int ObxCount,
+        IReadOnlyList<EntryOutcome> Outcomes,
+        List<string> Answers
+    );
 }

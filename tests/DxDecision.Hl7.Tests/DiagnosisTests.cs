@@ -1,3 +1,4 @@
+using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Hl7.Segments;
 
@@ -6,8 +7,16 @@ namespace DxDecision.Hl7.Tests;
 public class DiagnosisTests
 {
     private static readonly string Cancer = Dg1(code: "C50.9^^I10");
+    private static readonly string Undated = Dg1().With((5, ""));
 
     private static string List(params string[] diagnoses) => Update([Pid(), Pv1(), .. diagnoses]);
+
+    private static Sender IdentifiedThenUpdated() =>
+        new Sender().Send(
+            List(Dg1("W").With((20, "D1"), (21, "A"))),
+            List(Cancer.With((20, "D2"), (21, "A"))).Later(),
+            List(Dg1(code: "I26.0^^I10").With((20, "D1"), (21, "U"))).Later(2)
+        );
 
     [Theory]
     [InlineData("F", "I26.99^^I10", true)]
@@ -36,52 +45,58 @@ public class DiagnosisTests
         );
 
     [Fact]
-    public void An_undated_diagnosis_keeps_the_date_of_its_first_message_or_takes_the_discharge()
-    {
-        var undated = Dg1().With((5, ""));
-        Assert.Equal(["I26.99 confirmed 03-01"], new Sender().Send(List(undated), List(undated).Later(500)).Diagnoses);
+    public void An_undated_diagnosis_keeps_the_date_of_its_first_message() =>
+        Assert.Equal(["I26.99 confirmed 03-01"], new Sender().Send(List(Undated), List(Undated).Later(500)).Diagnoses);
+
+    [Fact]
+    public void An_undated_diagnosis_takes_the_date_of_the_discharge() =>
         Assert.Equal(
             ["I26.99 confirmed 03-04"],
-            new Sender().Send(Update(Pid(), Pv1().With((45, "202603041000")), undated).Later(500)).Diagnoses
+            new Sender().Send(Update(Pid(), Pv1().With((45, "202603041000")), Undated).Later(500)).Diagnoses
         );
-    }
 
     [Fact]
-    public void A_visits_list_replaces_the_one_before()
-    {
+    public void A_visits_list_replaces_the_one_before() =>
         Assert.Equal(["C50.9 confirmed 03-02"], new Sender().Send(List(Dg1(), Cancer), List(Cancer).Later()).Diagnoses);
+
+    [Fact]
+    public void Two_quotation_marks_empty_a_visits_list() =>
         Assert.Empty(new Sender().Send(List(Dg1()), List("DG1|1||\"\"").Later()).Diagnoses);
+
+    [Theory]
+    [InlineData]
+    [InlineData("DG1|1")]
+    public void A_message_that_lists_no_diagnosis_withdraws_nothing(params string[] segments) =>
+        Assert.Single(new Sender().Send(List(Dg1()), List(segments).Later()).Diagnoses);
+
+    [Fact]
+    public void Another_visits_list_withdraws_nothing() =>
+        Assert.Equal(2, new Sender().Send(List(Dg1()), Update(Pid(), Pv1("V2"), Cancer).Later()).Diagnoses.Count);
+
+    [Fact]
+    public void Another_patients_list_withdraws_nothing()
+    {
+        var sender = new Sender().Send(List(Dg1()), Update(Pid("456"), Pv1(), Cancer).Later());
+        Assert.Equal([1, 1], sender.Feed.Patients.Select(patient => patient.Conditions.Count));
     }
 
     [Fact]
-    public void Nothing_is_withdrawn_by_a_message_without_a_list_by_another_visit_or_by_another_patient()
-    {
-        var sender = new Sender().Send(
-            List(Dg1()),
-            List().Later(),
-            List("DG1|1").Later(),
-            Update(Pid(), Pv1("V2"), Cancer).Later(),
-            Update(Pid("456"), Pv1(), Cancer).Later()
-        );
-        Assert.Equal([2, 1], sender.Feed.Patients.Select(patient => patient.Conditions.Count));
-    }
-
-    [Fact]
-    public void Nothing_is_withdrawn_without_a_visit_or_for_a_sender_of_changes()
-    {
+    public void A_list_without_a_visit_withdraws_nothing() =>
         Assert.Equal(
             2,
             new Sender()
                 .Send(Update(Pid(), Dg1()), Update(Pid(), Cancer).Later(), Update(Pid(), Dg1()).Later(2))
                 .Diagnoses.Count
         );
+
+    [Fact]
+    public void A_list_from_a_sender_of_changes_withdraws_nothing() =>
         Assert.Equal(
             2,
             new Sender { Settings = { Diagnoses = UpdateMode.Changes } }
                 .Send(List(Dg1()), List(Cancer).Later())
                 .Diagnoses.Count
         );
-    }
 
     [Fact]
     public void One_sources_list_leaves_anothers_diagnoses_of_the_same_visit()
@@ -92,19 +107,15 @@ public class DiagnosisTests
     }
 
     [Fact]
-    public void An_identified_diagnosis_is_added_updated_and_deleted()
-    {
-        var sender = new Sender().Send(
-            List(Dg1("W").With((20, "D1"), (21, "A"))),
-            List(Cancer.With((20, "D2"), (21, "A"))).Later()
-        );
-        sender.Send(List(Dg1(code: "I26.0^^I10").With((20, "D1"), (21, "U"))).Later(2));
-        Assert.Equal(["C50.9 confirmed 03-02", "I26.0 confirmed 03-02"], sender.Diagnoses);
+    public void An_identified_diagnosis_is_updated_by_its_id() =>
+        Assert.Equal(["C50.9 confirmed 03-02", "I26.0 confirmed 03-02"], IdentifiedThenUpdated().Diagnoses);
+
+    [Fact]
+    public void An_identified_diagnosis_is_deleted_by_its_id() =>
         Assert.Equal(
             ["C50.9 confirmed 03-02"],
-            sender.Send(List(Segment("DG1", (20, "D1"), (21, "D"))).Later(3)).Diagnoses
+            IdentifiedThenUpdated().Send(List(Segment("DG1", (20, "D1"), (21, "D"))).Later(3)).Diagnoses
         );
-    }
 
     [Fact]
     public void After_a_merge_the_survivors_list_replaces_the_retired_ids()

@@ -1,4 +1,5 @@
 using System.Text;
+using DxDecision.Core.Facts;
 
 namespace DxDecision.Hl7.Tests;
 
@@ -21,7 +22,7 @@ public class FramingTests
     [InlineData(1)]
     [InlineData(7)]
     [InlineData(100_000)]
-    public void Frames_are_found_however_the_reads_fall_and_whatever_lies_between_them(int bytesPerRead)
+    public void Frames_are_found_among_stray_bytes_however_the_reads_fall(int bytesPerRead)
     {
         var stream = $"\0\0{MllpClient.Frame(First)}\0\r\n{MllpClient.Frame("")}{MllpClient.Frame(Second)}\0";
         Assert.Equal([First, Second], Frames(stream, bytesPerRead));
@@ -39,7 +40,7 @@ public class FramingTests
     }
 
     [Fact]
-    public void A_frame_over_the_limit_is_reported_once_and_the_next_is_read() =>
+    public void A_frame_over_the_limit_costs_only_itself() =>
         Assert.Equal(
             ["too large", Second],
             Frames(MllpClient.Frame(First + new string('x', 5_000)) + MllpClient.Frame(Second), 64, limit: 1_000)

@@ -1,5 +1,6 @@
 using System.Text;
 using DxDecision.Core;
+using DxDecision.Core.Facts;
 using DxDecision.Hl7.Segments;
 
 namespace DxDecision.Hl7.Tests;
@@ -68,7 +69,8 @@ public class MutationTests
         for (var edits = random.Next(1, 6); edits > 0; edits--)
         {
             var at = random.Next(bytes.Count + 1);
-            bytes.RemoveRange(at, Math.Min(bytes.Count - at, random.Next(3) == 0 ? random.Next(40) : 0));
+            var removed = random.Next(3) == 0 ? random.Next(40) : 0;
+            bytes.RemoveRange(at, Math.Min(bytes.Count - at, removed));
             bytes.InsertRange(
                 at,
                 random.Next(5) == 0
@@ -123,6 +125,6 @@ public class MutationTests
         Survives([.. Own.Select(Encoding.UTF8.GetBytes)], 8_000);
 
     [Fact]
-    public void Nor_does_damage_to_the_public_messages() =>
+    public void No_damage_to_a_public_message_causes_an_exception() =>
         Survives([.. CorpusTests.Files.Select(File.ReadAllBytes)], 1_500);
 }

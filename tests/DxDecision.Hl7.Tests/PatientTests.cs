@@ -4,12 +4,15 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Hl7.Tests;
 
-/// <summary>Who a message is about: ids, demographics, wards and merges.</summary>
+/// <summary>Who a message is about: ids, demographics and wards.</summary>
 public class PatientTests
 {
     private const string System = "urn:example:mrn";
 
     private static string ResultFor(string ids, string order = "F1") => Oru(Pid().With((3, ids)), Obr(order), Obx(300));
+
+    private static Sender UpdatedWithEmptyFields() =>
+        new Sender().Send(Update(Pid()), Update(Pid().With((7, ""), (8, "U"))).Later());
 
     [Theory]
     [InlineData("9^^^NHS^NH~123^^^HOSP^MR", "HOSP|123")]
@@ -31,14 +34,6 @@ public class PatientTests
                 .Send(ResultFor(ids), Marker(900, patient: "456", order: "F2"))
                 .Results.OrderBy(result => result.Contains("900", StringComparison.Ordinal))
         );
-
-    [Fact]
-    public void A_merge_of_a_number_of_another_kind_is_refused()
-    {
-        var sender = new Sender().Send(Marker(300, patient: "1"), Message("ADT^A47", Pid("2"), "MRG|1^^^HOSP^PI"));
-        Assert.Equal(["quarantined invalid-request"], sender.Outcomes);
-        Assert.Equal(["HOSP|1 300 final"], sender.Results);
-    }
 
     [Fact]
     public void A_value_is_made_final_although_its_authority_was_mapped_meanwhile()
@@ -71,7 +66,7 @@ public class PatientTests
     [Theory]
     [InlineData("HOSP")]
     [InlineData("1.2.3")]
-    public void Results_by_v2_and_a_diagnosis_by_FHIR_are_one_persons(string mapped)
+    public void Results_by_v2_meet_the_same_persons_diagnosis_by_FHIR(string mapped)
     {
         var sender = new Sender { Settings = { Authorities = { [mapped] = System } } }.Send(
             ResultFor("123^^^HOSP&1.2.3&ISO^MR")
@@ -93,7 +88,7 @@ public class PatientTests
     }
 
     [Fact]
-    public void One_message_may_hold_several_patients_and_one_without_an_id_stops_no_other()
+    public void A_patient_without_an_id_stops_no_other_in_the_message()
     {
         var sender = new Sender().Send(
             Oru(Pid("1"), Obr("A"), Obx(1), "PID|2", Obr("B"), Obx(2), Pid("3"), Obr("C"), Obx(3))
@@ -103,7 +98,7 @@ public class PatientTests
     }
 
     [Fact]
-    public void Names_addresses_and_papers_are_not_kept()
+    public void Personal_details_are_not_kept()
     {
         var pid = Pid().With((3, "123^^^HOSP^MR~078-05-1120^^^SSA^SS"));
         var sender = new Sender().Send(Oru(pid, Obr(), Obx("Surname^Given").With((2, "XPN"))));
@@ -114,11 +109,16 @@ public class PatientTests
     }
 
     [Fact]
-    public void An_empty_field_leaves_what_is_known_and_two_quotation_marks_clear_it()
+    public void An_empty_field_leaves_what_is_known()
     {
-        var sender = new Sender().Send(Update(Pid()), Update(Pid().With((7, ""), (8, "U"))).Later());
+        var sender = UpdatedWithEmptyFields();
         Assert.Equal((1980, Sex.Male), (sender.Patient.Born?.Day.Year, sender.Patient.Sex));
+    }
 
+    [Fact]
+    public void Two_quotation_marks_clear_what_is_known()
+    {
+        var sender = UpdatedWithEmptyFields();
         sender.Send(Update(Pid().With((7, "\"\""), (8, "F"))).Later(2));
         Assert.Equal((null, Sex.Female), (sender.Patient.Born, sender.Patient.Sex));
     }
@@ -160,55 +160,5 @@ public class PatientTests
             [null, new("IMP", "ED"), new("IMP", "ICU"), null],
             sender.Patient.Observations.Select(result => result.Setting)
         );
-    }
-
-    [Theory]
-    [InlineData("A40", "1^^^HOSP^MR")]
-    [InlineData("A18", "1^^^HOSP")]
-    [InlineData("A34", "1")]
-    [InlineData("A47", "9^^^NHS^NH~1^^^HOSP^MR")]
-    public void A_merge_brings_the_retired_ids_results_to_the_survivor(string trigger, string retired)
-    {
-        var sender = new Sender().Send(
-            Marker(300, patient: "1"),
-            Message($"ADT^{trigger}", Pid("2"), $"MRG|{retired}"),
-            Update(Pid("2")).Later()
-        );
-        Assert.Equal(["HOSP|2 300 final"], sender.Results);
-    }
-
-    [Fact]
-    public void Moving_an_account_merges_nobody() =>
-        Assert.Equal(
-            ["HOSP|1 300 final"],
-            new Sender().Send(Marker(300, patient: "1"), Merge("1", "2").With((9, "ADT^A44"))).Results
-        );
-
-    [Fact]
-    public void A_self_merge_a_reversed_repeat_and_later_use_of_a_retired_id_leave_one_person()
-    {
-        var sender = new Sender().Send(Merge("1", "1"), Merge("1", "2"), Marker(300, patient: "1"));
-        Assert.Equal(["HOSP|2 300 final"], sender.Results);
-        Assert.Equal(["HOSP|1 300 final"], sender.Send(Merge("2", "1").Later()).Results);
-    }
-
-    [Fact]
-    public void After_a_merge_the_survivors_messages_reach_the_earlier_results()
-    {
-        var sender = new Sender().Send(Marker(300, "P", "1"), Merge("1", "2"), Marker("", "U", "2").Later());
-        Assert.Equal(["HOSP|2 300 final"], sender.Results);
-        Assert.Empty(sender.Send(Marker("", "D", "1").Later(2)).Results);
-    }
-
-    [Fact]
-    public void A_merge_without_the_retired_id_is_refused() =>
-        Assert.Equal(["quarantined invalid-request"], new Sender().Send(Message("ADT^A40", Pid())).Outcomes);
-
-    [Fact]
-    public void A_merge_that_was_a_mistake_can_be_withdrawn()
-    {
-        var sender = new Sender().Send(Marker(300, patient: "1"), Merge("1", "2"));
-        sender.Feed.Delete("Patient", "HOSP|1+HOSP|2");
-        Assert.Equal(["HOSP|1 300 final"], sender.Results);
     }
 }

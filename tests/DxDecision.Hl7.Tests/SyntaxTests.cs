@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using DxDecision.Core;
+using DxDecision.Core.Facts;
 using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7.Tests;
@@ -52,19 +53,24 @@ public class SyntaxTests
         return new Feed().Take([.. new Hl7File(path, new(new(), new())).Batches().SelectMany(batch => batch)]);
     }
 
+    private static void AssertHoldsBothResults(Feed feed)
+    {
+        Assert.DoesNotContain(feed.Last, outcome => outcome.Failed);
+        Assert.Equal(
+            ["300 ng/mL", "900 ng/mL"],
+            feed.Episodes.Select(episode => episode.Assessment.Evidence.Single().Display)
+        );
+    }
+
     [Theory]
     [MemberData(nameof(Forms))]
-    public void Messages_read_the_same_however_they_were_saved(string form)
-    {
-        foreach (var feed in new[] { new Sender().Send(Saved[form]).Feed, ReadFile(Saved[form]) })
-        {
-            Assert.DoesNotContain(feed.Last, outcome => outcome.Failed);
-            Assert.Equal(
-                ["300 ng/mL", "900 ng/mL"],
-                feed.Episodes.Select(episode => episode.Assessment.Evidence.Single().Display)
-            );
-        }
-    }
+    public void A_body_reads_the_same_however_it_was_saved(string form) =>
+        AssertHoldsBothResults(new Sender().Send(Saved[form]).Feed);
+
+    [Theory]
+    [MemberData(nameof(Forms))]
+    public void A_file_reads_the_same_however_it_was_saved(string form) =>
+        AssertHoldsBothResults(ReadFile(Saved[form]));
 
     [Fact]
     public void A_long_file_loses_no_message_between_its_reads()
@@ -78,7 +84,7 @@ public class SyntaxTests
     }
 
     [Fact]
-    public void A_message_over_the_limit_is_refused_and_the_next_is_read()
+    public void A_message_over_the_limit_costs_only_itself()
     {
         var large = Oru(Pid(), Obr(), $"NTE|1||{new string('x', Hl7Limits.MessageBytes + 100_000)}", Obx(300));
         Assert.Equal(["quarantined too-large", "counted"], new Sender().Send(large + Other).Outcomes);
@@ -101,7 +107,7 @@ public class SyntaxTests
     [InlineData("8859/1", "utf-8", "Zürich")]
     [InlineData("BIG-5", "big5", "會功")]
     [InlineData("~ISO IR87", "iso-2022-jp", "病棟")]
-    public void The_character_set_comes_from_the_header_and_the_bytes(string declared, string actual, string ward)
+    public void The_declared_character_set_is_used_where_the_bytes_fit_it(string declared, string actual, string ward)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(actual) ?? Encoding.GetEncoding(actual);
         var message = Oru(Pid(), Pv1(ward: ward), Obr(), Obx(300)).With((18, declared));
@@ -117,7 +123,7 @@ public class SyntaxTests
     [InlineData(@"C:\temp\T\ 1\2", @"C:\temp& 1\2")]
     [InlineData(@"a\X00\b#", "a b#")]
     [InlineData("not\ndetected", "not detected")]
-    public void Text_is_split_first_and_then_unescaped_once(string written, string meant) =>
+    public void Text_is_unescaped_once_after_it_is_split(string written, string meant) =>
         Assert.Equal(
             [meant],
             Sender.Read(Oru(Pid(), Obr(), Obx(written).With((2, "ST")))).Measurements[0].Answer.Words

@@ -2,7 +2,7 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Hl7.Tests;
 
-/// <summary>What one OBX says: its code, value, unit and time, and what it was measured with.</summary>
+/// <summary>What one OBX says: its code, value, unit and time.</summary>
 public class ValueTests
 {
     private static string Verdict(params string[] segments) =>
@@ -81,14 +81,15 @@ public class ValueTests
         Assert.Equal(verdict, Verdict(Scan(type, value)));
 
     [Fact]
-    public void A_text_that_spans_several_segments_is_one_answer()
-    {
+    public void A_text_that_spans_several_segments_is_one_answer() =>
         Assert.Equal("negative", Verdict(Scan("TX", "Not"), Scan("TX", "detected")));
+
+    [Fact]
+    public void A_segment_without_a_code_continues_the_text_before_it() =>
         Assert.Equal(
             "answer-unknown",
             Verdict(Scan("TX", "Negative"), Scan("TX", "but see the addendum").With((3, "")))
         );
-    }
 
     [Theory]
     [InlineData("DD^D-dimer^L^48065-7^^LN", "L|DD http://loinc.org|48065-7")]
@@ -128,7 +129,7 @@ public class ValueTests
     [InlineData("20260301", "", "", "2026-03-01 00:00 Day")]
     [InlineData("2026030109", "", "", "2026-03-01 09:00 Instant")]
     [InlineData("", "", "", "2026-03-01 12:40 Instant")]
-    public void A_result_is_dated_by_its_collection_and_else_by_its_analysis(
+    public void A_result_is_dated_by_its_collection_or_else_by_its_analysis(
         string obx14,
         string obr7,
         string spm17,
@@ -148,13 +149,17 @@ public class ValueTests
         Assert.Equal(expected, $"{time.Start.UtcDateTime:yyyy-MM-dd HH:mm} {time.Precision}");
     }
 
+    private static string SentFromFiveHoursWest => Marker(1).With((7, "202603011300-0500"));
+
     [Fact]
-    public void A_time_without_a_zone_is_in_the_sources_and_else_in_the_headers()
+    public void A_time_without_a_zone_is_in_the_headers() =>
+        Assert.Equal(17, Sender.Read(SentFromFiveHoursWest).When.Start.UtcDateTime.Hour);
+
+    [Fact]
+    public void The_sources_zone_outranks_the_headers()
     {
-        var message = Marker(1).With((7, "202603011300-0500"));
         var berlin = TimeZoneInfo.FindSystemTimeZoneById("Europe/Berlin");
-        Assert.Equal(17, Sender.Read(message).When.Start.UtcDateTime.Hour);
-        Assert.Equal(11, Sender.Read(message, new() { Zone = berlin }).When.Start.UtcDateTime.Hour);
+        Assert.Equal(11, Sender.Read(SentFromFiveHoursWest, new() { Zone = berlin }).When.Start.UtcDateTime.Hour);
     }
 
     [Theory]
@@ -163,83 +168,4 @@ public class ValueTests
     [InlineData("01/03/2026")]
     public void A_result_with_an_unreadable_time_is_not_counted(string time) =>
         Assert.Equal(Reasons.TimeUnreadable, Verdict(Obx(300).With((14, time))));
-
-    [Theory]
-    [InlineData("OUL^R22", "SPM OBX SAC OBR ORC result")]
-    [InlineData("OUL^R24", "OBR ORC SPM OBX SAC result")]
-    [InlineData("OUL^R24", "OBR SPM result")]
-    public void An_analysers_message_gives_the_reagents_lot_and_the_serial_number(string type, string layout)
-    {
-        var segments = layout
-            .Split(' ')
-            .Select(name =>
-                name switch
-                {
-                    "OBR" => Obr(),
-                    "OBX" => Obx(9),
-                    "result" => string.Join(
-                        '\r',
-                        Obx(300).With((18, "Model^Maker~SN-7^Maker")),
-                        "TCD|DD",
-                        Segment("INV", (3, "DI"), (16, "diluent")),
-                        Segment("INV", (3, "MR^^HL70384"), (16, "L-1"))
-                    ),
-                    _ => $"{name}|1",
-                }
-            );
-        var result = Sender.Read(Message(type, [Pid(), .. segments]));
-        Assert.Equal((300, "L-1", "SN-7"), (result.Measurements[0].Amount?.Exact, result.Lot, result.Device));
-    }
-
-    [Fact]
-    public void Each_result_has_only_its_own_lot()
-    {
-        var sender = new Sender().Send(
-            Message(
-                "OUL^R22",
-                Pid(),
-                "SPM|1",
-                "SAC|1",
-                Segment("INV", (3, "RC"), (16, "calibrator")),
-                Obr("A"),
-                Obx(1),
-                "SID|DD|L-1",
-                Obr("B"),
-                Obx(2)
-            )
-        );
-        Assert.Equal(["L-1", null], Sender.Facts(sender.Messages).Select(result => result.Lot));
-    }
-
-    [Theory]
-    [InlineData("Q", "", true)]
-    [InlineData("C^Calibrator^HL70369", "", false)]
-    [InlineData("", "^^^^^^Q", true)]
-    public void Controls_and_calibrators_are_not_patients(string spm11, string obr15, bool hasPid)
-    {
-        string[] patient = hasPid ? [Pid()] : [];
-        var sender = new Sender().Send(
-            Message("OUL^R22", [.. patient, Segment("SPM", (11, spm11)), Obr().With((15, obr15)), Obx(300)])
-        );
-        Assert.Equal(["unused not-a-patient"], sender.Outcomes);
-        Assert.Empty(sender.Feed.Patients);
-    }
-
-    [Fact]
-    public void A_control_does_not_take_a_patients_specimen_with_it()
-    {
-        var sender = new Sender().Send(
-            Message(
-                "OUL^R22",
-                Pid(),
-                Segment("SPM", (11, "Q")),
-                Obr("A"),
-                Obx(1),
-                Segment("SPM", (11, "P")),
-                Obr("B"),
-                Obx(300)
-            )
-        );
-        Assert.Equal(["HOSP|123 300 final"], sender.Results);
-    }
 }

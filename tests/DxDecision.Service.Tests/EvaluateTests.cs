@@ -79,15 +79,16 @@ public class EvaluateTests
         return saved.ToArray();
     }
 
+    private static string CohortOf(JsonNode study) => Repository.Shared($"data/cohorts/{study["file"]}");
+
     [Fact]
-    public async Task Every_figure_of_pROC_is_matched()
+    public async Task Every_curve_of_pROC_is_matched()
     {
-        string File(JsonNode study) => Repository.Shared($"data/cohorts/{study["file"]}");
         foreach (var curve in Expected("roc")["curves"].AsArray())
         {
             var marker = (
                 await EvaluateAsync([
-                    File(curve),
+                    CohortOf(curve),
                     "--truth",
                     (string)curve["truth"],
                     "--marker",
@@ -108,12 +109,16 @@ public class EvaluateTests
                 ])
             );
         }
+    }
 
+    [Fact]
+    public async Task Every_paired_comparison_of_pROC_is_matched()
+    {
         foreach (var pair in Expected("roc")["pairedDeLong"].AsArray())
         {
             var comparison = (
                 await EvaluateAsync(
-                    File(pair),
+                    CohortOf(pair),
                     "--truth",
                     (string)pair["truth"],
                     "--marker",
@@ -191,7 +196,7 @@ public class EvaluateTests
     }
 
     [Fact]
-    public async Task Words_equivocals_and_unreadable_cells_are_each_accounted_for()
+    public async Task Every_cell_of_a_column_of_words_is_accounted_for()
     {
         using var folder = new TempFolder();
         var file = folder.Write("study.csv", "d,m\n1,Detected\n1,equivocal\n0,not detected\n0,NEG\n1,lost\n");
@@ -212,32 +217,32 @@ public class EvaluateTests
     }
 
     [Fact]
-    public async Task The_page_is_self_contained_and_keeps_text_as_text()
+    public async Task The_page_has_every_chart()
     {
-        using var folder = new TempFolder();
-        var (file, page) = (
-            folder.Write("study.csv", "d,<script>,site\n1,0.9,a\n1,0.4,a\n0,0.5,b\n0,0.1,b\n"),
-            Path.Combine(folder.Path, "study.html")
-        );
-        await EvaluateAsync(
-            file,
-            "--truth",
-            "d=1",
-            "--marker",
-            "<script>",
-            "--cutoff",
-            "0.5",
-            "--by",
-            "site",
-            "--probability",
-            "--html",
-            page
-        );
-
-        var html = await File.ReadAllTextAsync(page);
-        Assert.All(["ROC curve", "Calibration", "Decision curve", "&lt;script&gt;"], text =>
+        var html = await PageOfAMarkerNamedScriptAsync();
+        Assert.All(["ROC curve", "Calibration", "Decision curve"], text =>
             Assert.Contains(text, html, StringComparison.Ordinal)
         );
-        Assert.DoesNotMatch("<script|src=|href=|url\\(", html);
+    }
+
+    [Fact]
+    public async Task The_page_keeps_text_as_text() =>
+        Assert.Contains("&lt;script&gt;", await PageOfAMarkerNamedScriptAsync(), StringComparison.Ordinal);
+
+    [Fact]
+    public async Task The_page_is_self_contained() =>
+        Assert.DoesNotMatch("<script|src=|href=|url\\(", await PageOfAMarkerNamedScriptAsync());
+
+    private static async Task<string> PageOfAMarkerNamedScriptAsync()
+    {
+        using var folder = new TempFolder();
+        var file = folder.Write("study.csv", "d,<script>,site\n1,0.9,a\n1,0.4,a\n0,0.5,b\n0,0.1,b\n");
+        var page = Path.Combine(folder.Path, "study.html");
+        await EvaluateAsync([
+            file,
+            .. "--truth d=1 --marker <script> --cutoff 0.5 --by site --probability --html".Split(' '),
+            page,
+        ]);
+        return await File.ReadAllTextAsync(page);
     }
 }

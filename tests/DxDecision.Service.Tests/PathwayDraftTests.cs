@@ -29,7 +29,7 @@ public class PathwayDraftTests
     [InlineData(Flow)]
     [InlineData(Block)]
     [InlineData("  - id: a\n    codes: loinc|48065-7")]
-    public void A_code_is_added_last_whatever_the_layout_and_its_characters(string entry)
+    public void A_code_is_added_last_whatever_the_layout(string entry)
     {
         const string Awkward = "L|D\"] #: \\x";
         var draft = DraftOf(entry, Awkward);
@@ -38,11 +38,25 @@ public class PathwayDraftTests
     }
 
     [Theory]
+    [InlineData("48065-7", null, Reasons.UnitMissing)]
+    [InlineData("48065-7", "mg/L", Reasons.UnitContradictory)]
+    [InlineData("48065-7", "nmol/L", Reasons.UnitMismatch)]
+    [InlineData("48066-5", "ng/mL", Reasons.UnitMismatch)]
+    public void The_line_for_a_unit_is_a_mistake_until_it_is_filled_in(string loinc, string unit, string reason)
+    {
+        foreach (var entry in new[] { Flow, Block })
+        {
+            var draft = DraftOf(entry, $"loinc|{loinc}", unit, reason);
+            Assert.Equal(draft.AdviceLine, Assert.Single(PathwayFile.Read(draft.Text).Errors).Line);
+        }
+    }
+
+    [Theory]
     [InlineData("48065-7", null, null, Reasons.UnitMissing, "UNIT", "ug/mL", 5000)]
     [InlineData("48065-7", "mg/L", "ng/mL", Reasons.UnitContradictory, "CHOICE", "unit", 5000)]
     [InlineData("48065-7", "nmol/L", null, Reasons.UnitMismatch, "FACTOR", "180", 900)]
     [InlineData("48066-5", "ng/mL", null, Reasons.UnitMismatch, "FACTOR", "2", 10)]
-    public void The_line_for_a_unit_is_a_mistake_until_it_is_filled_in_and_then_the_result_counts(
+    public void The_result_counts_once_the_line_for_its_unit_is_filled_in(
         string loinc,
         string unit,
         string unitCode,
@@ -61,8 +75,6 @@ public class PathwayDraftTests
         foreach (var entry in new[] { Flow, Block })
         {
             var draft = DraftOf(entry, $"loinc|{loinc}", unit, reason);
-            Assert.Equal(draft.AdviceLine, Assert.Single(PathwayFile.Read(draft.Text).Errors).Line);
-
             var units = AssayOf(draft.Text.Replace(blank, filled, StringComparison.Ordinal)).Reader.Units;
             Assert.Equal(expected, units.Convert(sent, NumberRange.Exactly(5)).Amount?.Exact);
         }

@@ -7,6 +7,10 @@ namespace DxDecision.Service.Tests;
 /// <summary>How <c>evaluate</c> reads what labs write. A table is given as its rows, parted by semicolons.</summary>
 public class StudyTableTests
 {
+    private const string WithGaps = "9,yes;8,Y;lost,yes;,no;1,no;2,no;7,";
+
+    public static TheoryData<string> MissingCodes => ["-999", "-1", "9999"];
+
     private static async Task<(int Code, string Output, string Error)> RunAsync(byte[] table, string options)
     {
         using var folder = new TempFolder();
@@ -36,6 +40,14 @@ public class StudyTableTests
     private static IReadOnlyList<string> Warnings(JsonNode report, int marker = 0) =>
         report["markers"][marker]["warnings"].Each("code");
 
+    private static string RowsWith(string code) => $"800,yes;{code},yes;100,no;600,no";
+
+    private static Task<(int Code, string Output, string Error)> RunCyrillicAsync(string options)
+    {
+        var table = TextDecoder.Named("windows-1251").GetBytes("m,d,site\n9,yes,Восток\n1,no,Запад\n");
+        return RunAsync(table, $"--truth d=yes --marker m {options}".Trim());
+    }
+
     [Theory]
     [InlineData("+,yes;++,yes;++++,yes;-,yes;neg,no;+,no", "", "3 1 1 1")]
     [InlineData("1+,yes;3+,yes;0,yes;trace,no;negative,no", "", "2 1 1 1")]
@@ -47,7 +59,7 @@ public class StudyTableTests
     [InlineData("1:320,yes;1/80,yes;negative,yes;<1:40,no;1:40,no", "--cutoff 80", "2 0 1 2")]
     [InlineData("1:320,yes;1:80,yes;1:40,no", "--cutoff 1:160", "1 0 1 1")]
     [InlineData("700 H,yes;2000*,yes;90 L,no;510 (H),no", "--cutoff 500", "2 1 0 1")]
-    public async Task Grades_cycles_titres_and_flagged_numbers_all_count(string rows, string options, string counts)
+    public async Task Each_way_of_writing_a_result_counts(string rows, string options, string counts)
     {
         var report = await ReportAsync(rows, options);
         Assert.Equal(counts, Counts(report));
@@ -69,15 +81,15 @@ public class StudyTableTests
     }
 
     [Theory]
-    [InlineData("-999")]
-    [InlineData("-1")]
-    [InlineData("9999")]
-    public async Task A_code_for_a_missing_result_is_warned_of_and_can_be_named(string code)
-    {
-        var rows = $"800,yes;{code},yes;100,no;600,no";
-        Assert.Contains("missing-code", Warnings(await ReportAsync(rows, "--cutoff 500")));
+    [MemberData(nameof(MissingCodes))]
+    public async Task A_code_for_a_missing_result_is_warned_of(string code) =>
+        Assert.Contains("missing-code", Warnings(await ReportAsync(RowsWith(code), "--cutoff 500")));
 
-        var named = await ReportAsync(rows, $"--cutoff 500 --missing {code}");
+    [Theory]
+    [MemberData(nameof(MissingCodes))]
+    public async Task A_code_that_is_named_as_missing_is_skipped(string code)
+    {
+        var named = await ReportAsync(RowsWith(code), $"--cutoff 500 --missing {code}");
         Assert.Equal("1 1 0 1", Counts(named));
         Assert.Equal(["missing-code"], named["markers"][0]["skippedRows"].Each("reason"));
         Assert.DoesNotContain("missing-code", Warnings(named));
@@ -114,14 +126,17 @@ public class StudyTableTests
     }
 
     [Fact]
-    public async Task Another_alphabet_needs_its_encoding_but_only_in_a_column_that_is_used()
-    {
-        var table = TextDecoder.Named("windows-1251").GetBytes("m,d,site\n9,yes,Восток\n1,no,Запад\n");
-        const string Options = "--truth d=yes --marker m";
+    public async Task Another_alphabet_does_no_harm_in_a_column_that_is_not_used() =>
+        Assert.Equal(0, (await RunCyrillicAsync("")).Code);
 
-        Assert.Equal(0, (await RunAsync(table, Options)).Code);
-        Assert.Contains("--encoding", (await RunAsync(table, $"{Options} --by site")).Error, StringComparison.Ordinal);
-        var named = await RunAsync(table, $"{Options} --by site --encoding windows-1251");
+    [Fact]
+    public async Task Another_alphabet_in_a_used_column_asks_for_its_encoding() =>
+        Assert.Contains("--encoding", (await RunCyrillicAsync("--by site")).Error, StringComparison.Ordinal);
+
+    [Fact]
+    public async Task Another_alphabet_is_read_in_the_encoding_that_is_named()
+    {
+        var named = await RunCyrillicAsync("--by site --encoding windows-1251");
         Assert.Contains("Восток", named.Output, StringComparison.Ordinal);
     }
 
@@ -145,25 +160,44 @@ public class StudyTableTests
     }
 
     [Fact]
-    public async Task Every_form_of_the_report_states_its_date_the_diseased_and_who_was_skipped()
+    public async Task The_JSON_report_states_its_date()
     {
-        const string Rows = "9,yes;8,Y;lost,yes;,no;1,no;2,no;7,";
+        var report = await ReportAsync(WithGaps, "--cutoff 5");
+        Assert.Matches(@"^\d{4}-\d\d-\d\d$", (string)report["date"]);
+    }
+
+    [Fact]
+    public async Task The_JSON_report_states_what_each_outcome_meant()
+    {
+        var report = await ReportAsync(WithGaps, "--cutoff 5");
+        Assert.Equal(["diseased", "diseased", "disease-free", "unverified"], report["truth"]["values"].Each("truth"));
+    }
+
+    [Fact]
+    public async Task The_JSON_report_states_who_was_skipped()
+    {
+        var report = await ReportAsync(WithGaps, "--cutoff 5");
+        Assert.Equal(["4", "5"], report["markers"][0]["skippedRows"].Each("line"));
+    }
+
+    [Fact]
+    public async Task The_written_reports_state_their_date() =>
+        Assert.All(await TextAndPageAsync(), form => Assert.Matches(@"Made on \d{4}-\d\d-\d\d", form));
+
+    [Theory]
+    [InlineData("Diseased: 'd' is 'yes' (2 rows), 'Y' (1 row).")]
+    [InlineData("be read: 1 row, 1 of them diseased: line 4 'lost'.")]
+    [InlineData("no result: 1 row, 0 of them diseased: line 5.")]
+    [InlineData("is empty (1 row): line 8.")]
+    public async Task The_written_reports_account_for_every_row(string sentence) =>
+        Assert.All(await TextAndPageAsync(), form => Assert.Contains(sentence, form, StringComparison.Ordinal));
+
+    private static async Task<string[]> TextAndPageAsync()
+    {
         using var folder = new TempFolder();
         var page = Path.Combine(folder.Path, "study.html");
-        var report = await ReportAsync(Rows, "--cutoff 5");
-        var text = (await RunAsync(Rows, $"--cutoff 5 --html {page}")).Output;
+        var text = (await RunAsync(WithGaps, $"--cutoff 5 --html {page}")).Output;
         var html = System.Net.WebUtility.HtmlDecode(await File.ReadAllTextAsync(page));
-
-        Assert.Matches(@"^\d{4}-\d\d-\d\d$", (string)report["date"]);
-        Assert.Equal(["diseased", "diseased", "disease-free", "unverified"], report["truth"]["values"].Each("truth"));
-        Assert.Equal(["4", "5"], report["markers"][0]["skippedRows"].Each("line"));
-        Assert.All([text, html], form =>
-        {
-            Assert.Matches(@"Made on \d{4}-\d\d-\d\d", form);
-            Assert.Contains("Diseased: 'd' is 'yes' (2 rows), 'Y' (1 row).", form, StringComparison.Ordinal);
-            Assert.Contains("be read: 1 row, 1 of them diseased: line 4 'lost'.", form, StringComparison.Ordinal);
-            Assert.Contains("no result: 1 row, 0 of them diseased: line 5.", form, StringComparison.Ordinal);
-            Assert.Contains("is empty (1 row): line 8.", form, StringComparison.Ordinal);
-        });
+        return [text, html];
     }
 }

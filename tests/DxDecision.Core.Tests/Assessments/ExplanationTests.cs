@@ -1,0 +1,37 @@
+using DxDecision.Core.Assessments;
+using DxDecision.Core.Facts;
+
+namespace DxDecision.Core.Tests.Assessments;
+
+public class ExplanationTests
+{
+    [Theory]
+    [InlineData(0.123, "about 12 in 100")]
+    [InlineData(0.0079, "about 8 in 1,000")]
+    [InlineData(0.9996, "about 9,996 in 10,000")]
+    [InlineData(1e-9, "fewer than 1 in 1,000,000")]
+    public void Frequencies_never_round_a_risk_away(double probability, string words) =>
+        Assert.Equal(words, Explainer.Frequency(probability));
+
+    [Fact]
+    public void The_explanation_cites_each_figure()
+    {
+        var pathway = Given.Parse(File.ReadAllText(Repository.File("deploy/pathways/pulmonary-embolism.yaml")));
+        var lines = pathway.With(pathway.Examples[0].Patient, "320").Explained().Explanation;
+        Assert.Equal(
+            "Before testing, about 6 in 100 such patients have the disease (Wells score below 2). Source: Ceriani 2010, doi 10.1111/j.1538-7836.2010.03801.x.",
+            lines[0]
+        );
+        Assert.StartsWith(
+            "D-dimer 320 ng/mL lowers this to about 8 in 1,000 (likelihood ratio 0.125). Source: Derived from the fit in Kohn 2017",
+            lines[1],
+            StringComparison.Ordinal
+        );
+        Assert.StartsWith(
+            "At 0.792% the probability is below the test threshold of 3%.",
+            lines[2],
+            StringComparison.Ordinal
+        );
+        Assert.Contains(": rule out. Source: Righini 2014", lines[3], StringComparison.Ordinal);
+    }
+}
