@@ -47,7 +47,9 @@ public class MutationTests
     private static readonly JsonObject Everything = Bundle(
         "history",
         Json(
-            "{ 'resourceType': 'Parameters', 'parameter': [{ 'name': 'type', 'valueCode': 'event-notification' }, { 'part': [{ 'name': 'focus', 'valueReference': { 'reference': 'Observation/x' } }] }] }"
+            "{ 'resourceType': 'Parameters', 'parameter': [{ 'name': 'type', "
+                + "'valueCode': 'event-notification' }, "
+                + "{ 'part': [{ 'name': 'focus', 'valueReference': { 'reference': 'Observation/x' } }] }] }"
         ),
         Patient("p").MergedInto("q").With("{ 'identifier': [{ 'system': 'urn:mrn', 'value': '7' }] }"),
         Device("d", "L"),
@@ -55,11 +57,13 @@ public class MutationTests
             .On("d")
             .Version(2)
             .With(
-                "{ 'issued': '2026-03-01T13:00:00Z', 'specimen': { 'reference': 'Specimen/s' }, 'performer': [{ 'reference': 'Organization/o' }] }"
+                "{ 'issued': '2026-03-01T13:00:00Z', 'specimen': { 'reference': 'Specimen/s' }, "
+                    + "'performer': [{ 'reference': 'Organization/o' }] }"
             ),
         Result(null, "p", "48065-7")
             .With(
-                "{ 'valueRatio': { 'numerator': { 'value': 3, 'code': 'ug' }, 'denominator': { 'value': 2, 'code': 'mL' } } }"
+                "{ 'valueRatio': { 'numerator': { 'value': 3, 'code': 'ug' }, "
+                    + "'denominator': { 'value': 2, 'code': 'mL' } } }"
             ),
         Result("r", "p", "48065-7")
             .With(
@@ -71,10 +75,12 @@ public class MutationTests
         Diagnosis("c", "p", "confirmed").With("severity", Coded("http://snomed.info/sct|24484000")),
         Result("risk", "p", "http://snomed.info/sct|59282003")
             .With(
-                "{ 'resourceType': 'RiskAssessment', 'occurrenceDateTime': '2026-03-01', 'prediction': [{ 'probabilityDecimal': 30 }] }"
+                "{ 'resourceType': 'RiskAssessment', 'occurrenceDateTime': '2026-03-01', "
+                    + "'prediction': [{ 'probabilityDecimal': 30 }] }"
             ),
         Json(
-            "{ 'request': { 'method': 'DELETE', 'url': 'Observation/z' }, 'response': { 'lastModified': '2026-03-01T13:00:00Z' } }"
+            "{ 'request': { 'method': 'DELETE', 'url': 'Observation/z' }, "
+                + "'response': { 'lastModified': '2026-03-01T13:00:00Z' } }"
         )
     );
 

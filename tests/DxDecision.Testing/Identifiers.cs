@@ -12,6 +12,7 @@ public static class Identifiers
     /// <summary>The patient with a record number, behind a visit number that nobody else has.</summary>
     public static JsonObject Carrying(JsonObject patient, string mrn, string use = "usual") =>
         patient.With(
-            $"{{ 'identifier': [{{ 'system': 'urn:visit', 'value': '{Guid.NewGuid()}' }}, {{ 'system': 'urn:mrn', 'value': '{mrn}', 'use': '{use}' }}] }}"
+            $"{{ 'identifier': [{{ 'system': 'urn:visit', 'value': '{Guid.NewGuid()}' }}, "
+                + $"{{ 'system': 'urn:mrn', 'value': '{mrn}', 'use': '{use}' }}] }}"
         );
 }

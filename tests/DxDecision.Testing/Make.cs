@@ -171,7 +171,9 @@ public static class Make
 
     public static string Lines(IEnumerable<object> resources) => string.Join('\n', resources.Select(Text));
 
-    /// <summary>The 225 patients of the laparotomy cohort: two results and a confirmed or refuted diagnosis each.</summary>
+    /// <summary>
+    /// The 225 patients of the laparotomy cohort: two results and a confirmed or refuted diagnosis each.
+    /// </summary>
     public static IEnumerable<JsonObject> Laparotomy() =>
         Repository
             .Cohort("laparotomy_ddimer.csv")

@@ -2,7 +2,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Testing;
 
-/// <summary>One way in which a hospital comes to record diagnoses: the chance that each kind of patient is verified.</summary>
+/// <summary>
+/// One way in which a hospital comes to record diagnoses: the chance that each kind of patient is verified.
+/// </summary>
 public sealed record Recording(
     string Name,
     double TruePositives,

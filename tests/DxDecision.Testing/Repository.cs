@@ -1,6 +1,8 @@
 namespace DxDecision.Testing;
 
-/// <summary>Something that a test needs is not on this machine. The prefix makes xunit skip the test and say why.</summary>
+/// <summary>
+/// Something that a test needs is not on this machine. The prefix makes xunit skip the test and say why.
+/// </summary>
 public sealed class MissingException(string why) : Exception($"$XunitDynamicSkip${why}");
 
 public static class Repository

@@ -4,7 +4,9 @@ using Npgsql;
 
 namespace DxDecision.Testing;
 
-/// <summary>A relay on loopback in front of PostgreSQL. It counts how often a client has sent something and got an answer.</summary>
+/// <summary>
+/// A relay on loopback in front of PostgreSQL. It counts how often a client has sent something and got an answer.
+/// </summary>
 public sealed class RoundTripCounter : IDisposable
 {
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);

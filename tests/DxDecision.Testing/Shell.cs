@@ -9,7 +9,9 @@ public static class Shell
 {
     private static int lastPort = 20_000 + (Environment.ProcessId % 100 * 100);
 
-    /// <summary>Below the range that the system hands out to clients, so that it stays free while a server restarts.</summary>
+    /// <summary>
+    /// Below the range that the system hands out to clients, so that it stays free while a server restarts.
+    /// </summary>
     public static int FreePort()
     {
         while (true)

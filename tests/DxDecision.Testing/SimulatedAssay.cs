@@ -4,7 +4,10 @@ using MathNet.Numerics.Distributions;
 
 namespace DxDecision.Testing;
 
-/// <summary>Results with known properties, a minute apart, for the drift monitor. Two pre-test bands, two devices, and lots in turn.</summary>
+/// <summary>
+/// Results with known properties, a minute apart, for the drift monitor. Two pre-test bands, two devices, and lots in
+/// turn.
+/// </summary>
 public sealed record SimulatedAssay
 {
     public const double ClaimedSensitivity = 0.95;

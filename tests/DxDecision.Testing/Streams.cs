@@ -27,7 +27,10 @@ public static class Streams
         return [.. monitor.Findings];
     }
 
-    /// <summary>By analyte, sets a and b of the PhysioNet 2012 stays: 25 a day in file order, each admitted at a random minute of its day.</summary>
+    /// <summary>
+    /// By analyte, sets a and b of the PhysioNet 2012 stays: 25 a day in file order, each admitted at a random minute
+    /// of its day.
+    /// </summary>
     public static ILookup<string, Measured> IntensiveCare(int seed = 1)
     {
         var random = new Random(seed);

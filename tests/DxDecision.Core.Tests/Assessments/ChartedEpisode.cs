@@ -4,7 +4,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Tests.Assessments;
 
-/// <summary>An episode beside its chart. Each property is written from the rule, not from the code that applies it.</summary>
+/// <summary>
+/// An episode beside its chart. Each property is written from the rule, not from the code that applies it.
+/// </summary>
 internal sealed class ChartedEpisode(Pathway pathway, Fact[] chart, AssessedEpisode episode)
 {
     public AssessedEpisode Episode => episode;

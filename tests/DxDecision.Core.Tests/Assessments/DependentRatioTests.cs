@@ -49,7 +49,9 @@ public class DependentRatioTests
                 .Tests(
                     "0.2",
                     Wide,
-                    "cutoff: { from: 5 }, sensitivity: 0.9, specificity: 0.9, intervals: [{ below: 5, lr: 0.1 }, { from: 5, lr: 50 }], variants: [{ when: { sex: male }, specificity: 0.3 }]"
+                    "cutoff: { from: 5 }, sensitivity: 0.9, specificity: 0.9, "
+                        + "intervals: [{ below: 5, lr: 0.1 }, { from: 5, lr: 50 }], "
+                        + "variants: [{ when: { sex: male }, specificity: 0.3 }]"
                 )
                 .With(new DescribedPatient { Sex = Sex.Male }, "9")
                 .Evidence[0]

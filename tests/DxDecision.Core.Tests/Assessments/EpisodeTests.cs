@@ -1,7 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Readings;
 using static DxDecision.Testing.Charts;
 using static DxDecision.Testing.Make;
 using TestResult = DxDecision.Core.Pathways.TestResult;

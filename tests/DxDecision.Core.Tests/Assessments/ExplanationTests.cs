@@ -19,11 +19,13 @@ public class ExplanationTests
         var pathway = Given.Parse(File.ReadAllText(Repository.File("deploy/pathways/pulmonary-embolism.yaml")));
         var lines = pathway.With(pathway.Examples[0].Patient, "320").Explained().Explanation;
         Assert.Equal(
-            "Before testing, about 6 in 100 such patients have the disease (Wells score below 2). Source: Ceriani 2010, doi 10.1111/j.1538-7836.2010.03801.x.",
+            "Before testing, about 6 in 100 such patients have the disease (Wells score below 2). "
+                + "Source: Ceriani 2010, doi 10.1111/j.1538-7836.2010.03801.x.",
             lines[0]
         );
         Assert.StartsWith(
-            "D-dimer 320 ng/mL lowers this to about 8 in 1,000 (likelihood ratio 0.125). Source: Derived from the fit in Kohn 2017",
+            "D-dimer 320 ng/mL lowers this to about 8 in 1,000 (likelihood ratio 0.125). "
+                + "Source: Derived from the fit in Kohn 2017",
             lines[1],
             StringComparison.Ordinal
         );

@@ -1,6 +1,5 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Readings;
 using static DxDecision.Testing.Charts;
 using static DxDecision.Testing.Make;
 

@@ -29,7 +29,8 @@ public class MissingContextTests
 
     private static Pathway WithTwoSmallModifiers() =>
         Given.Tests(
-            "rules: [{ probability: 0.1 }], modifiers: [{ when: { sex: male }, oddsRatio: 2 }, { when: { age: { from: 60 } }, oddsRatio: 2 }]",
+            "rules: [{ probability: 0.1 }], modifiers: [{ when: { sex: male }, oddsRatio: 2 }, "
+                + "{ when: { age: { from: 60 } }, oddsRatio: 2 }]",
             Wide,
             "lrPositive: 4, lrNegative: 0.1"
         );
@@ -95,7 +96,8 @@ public class MissingContextTests
                 .Tests(
                     "0.2",
                     Wide,
-                    "cutoff: { from: 500 }, lrPositive: 2, lrNegative: 0.05, variants: [{ when: { age: { from: 50 } }, cutoff: { from: 10, times: age } }]"
+                    "cutoff: { from: 500 }, lrPositive: 2, lrNegative: 0.05, "
+                        + "variants: [{ when: { age: { from: 50 } }, cutoff: { from: 10, times: age } }]"
                 )
                 .With("600")
                 .Warnings.Single(warning => warning.Code == "missing-context")

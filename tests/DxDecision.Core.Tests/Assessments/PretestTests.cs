@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using DxDecision.Core.Accuracy;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
@@ -17,7 +16,8 @@ public class PretestTests
 
     private static JsonObject Estimate(string value, string time = "2026-03-01T11:00:00Z") =>
         Make.Json(
-            $"{{ 'resourceType': 'RiskAssessment', 'id': 'r', 'status': 'final', 'subject': {{ 'reference': 'Patient/p' }}, 'occurrenceDateTime': '{time}', "
+            $"{{ 'resourceType': 'RiskAssessment', 'id': 'r', 'status': 'final', "
+                + $"'subject': {{ 'reference': 'Patient/p' }}, 'occurrenceDateTime': '{time}', "
                 + $"'prediction': [{{ 'outcome': {Coded("http://snomed.info/sct|59282003")}, 'probabilityDecimal': {value} }}] }}"
         );
 

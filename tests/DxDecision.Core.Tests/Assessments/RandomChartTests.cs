@@ -1,7 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
-using static DxDecision.Testing.Make;
 
 namespace DxDecision.Core.Tests.Assessments;
 

@@ -1,7 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
-using static DxDecision.Testing.Make;
 
 namespace DxDecision.Core.Tests.Assessments;
 

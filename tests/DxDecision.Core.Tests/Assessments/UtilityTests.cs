@@ -180,7 +180,9 @@ public class UtilityTests
         );
     }
 
-    /// <summary>A patient before any test, with what treating and each test would gain by plain expected utility.</summary>
+    /// <summary>
+    /// A patient before any test, with what treating and each test would gain by plain expected utility.
+    /// </summary>
     private sealed record Choice(
         double Pretest,
         double CostOfTesting,

@@ -4,7 +4,6 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Readings;
 using static DxDecision.Core.Tests.Diagnoses.Tallies;
 using static DxDecision.Testing.Charts;
 using static DxDecision.Testing.Make;

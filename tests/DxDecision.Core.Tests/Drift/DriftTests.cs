@@ -1,4 +1,3 @@
-using DxDecision.Core.Accuracy;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using static DxDecision.Core.Tests.Drift.SimulatedLabs;

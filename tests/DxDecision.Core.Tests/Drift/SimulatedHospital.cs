@@ -8,7 +8,9 @@ internal static class SimulatedHospital
 {
     public static DateTimeOffset Monday { get; } = new(2026, 1, 5, 0, 0, 0, TimeSpan.Zero);
 
-    /// <summary>Twenty inpatients each morning and fifty outpatients on weekdays, with a new lot every 1,500 results.</summary>
+    /// <summary>
+    /// Twenty inpatients each morning and fifty outpatients on weekdays, with a new lot every 1,500 results.
+    /// </summary>
     public static List<Measured> Hospital(int seed, int size, bool ownAnalyser = false, bool namesClass = true)
     {
         var random = new Random(seed);

@@ -68,7 +68,8 @@ public class ReportTests
         "answer-unknown"
     )]
     [InlineData(
-        "{ 'conclusionCode': [{ 'coding': [{ 'system': 'http://snomed.info/sct', 'code': '59282003' }] }, { 'text': 'absent' }] }",
+        "{ 'conclusionCode': [{ 'coding': [{ 'system': 'http://snomed.info/sct', 'code': '59282003' }] }, "
+            + "{ 'text': 'absent' }] }",
         "answer-contradictory"
     )]
     public void A_report_that_cannot_be_read_holds_the_rule_out(string content, string reason)

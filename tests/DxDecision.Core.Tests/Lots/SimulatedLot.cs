@@ -5,7 +5,9 @@ using MathNet.Numerics.Random;
 
 namespace DxDecision.Core.Tests.Lots;
 
-/// <summary>A lot's results: lognormal, with an error for each patient and each day. Spreads are of the logarithm.</summary>
+/// <summary>
+/// A lot's results: lognormal, with an error for each patient and each day. Spreads are of the logarithm.
+/// </summary>
 internal sealed record SimulatedLot(string Name)
 {
     public int FirstDay { get; init; }

@@ -61,7 +61,8 @@ public class PathwayFileTests
     {
         var scanIsReference = Make.Pathway.Replace("11268-0", "36147-7", StringComparison.Ordinal);
         const string Example =
-            "\nexamples:\n  - { title: Scan, results: { scan: positive }, expect: { decision: test, probability: 0.79 } }";
+            "\nexamples:\n  - { title: Scan, results: { scan: positive }, "
+            + "expect: { decision: test, probability: 0.79 } }";
         var pathway = Given.Parse(scanIsReference + Example);
         Assert.Contains("decided-by-reference", pathway.Examples[0].Notice(pathway), StringComparison.Ordinal);
     }
@@ -72,7 +73,8 @@ public class PathwayFileTests
     public void A_story_that_comes_out_otherwise_is_an_error(string expected, string cause)
     {
         var story =
-            $"\nexamples:\n  - {{ title: Back, results: {{ marker: 100 }}, days: [{{ day: 9, diagnosis: confirmed }}], expect: {{ decision: rule-out, {expected} }} }}";
+            $"\nexamples:\n  - {{ title: Back, results: {{ marker: 100 }}, "
+            + $"days: [{{ day: 9, diagnosis: confirmed }}], expect: {{ decision: rule-out, {expected} }} }}";
         Assert.Contains(
             cause,
             Assert.Single(PathwayFile.Check(Make.Pathway + story).Errors).Message,

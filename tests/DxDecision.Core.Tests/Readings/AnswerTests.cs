@@ -16,17 +16,20 @@ public class AnswerTests
     [InlineData("'valueCodeableConcept': { 'coding': [{ 'system': 'urn:lab', 'code': 'N1' }] }", "negative")]
     [InlineData("'valueCodeableConcept': { 'text': 'negative' }", "negative")]
     [InlineData(
-        "'valueCodeableConcept': { 'coding': [{ 'system': 'http://snomed.info/sct', 'code': '260373001', 'display': 'Not detected' }] }",
+        "'valueCodeableConcept': { 'coding': [{ 'system': 'http://snomed.info/sct', 'code': '260373001', "
+            + "'display': 'Not detected' }] }",
         "answer-contradictory"
     )]
     [InlineData("'valueBoolean': true", "positive")]
     [InlineData("'valueBoolean': false", "negative")]
     [InlineData(
-        "'interpretation': [{ 'coding': [{ 'system': 'http://terminology.hl7.org/CodeSystem/v2-0078', 'code': 'POS' }] }]",
+        "'interpretation': [{ 'coding': [{ 'system': 'http://terminology.hl7.org/CodeSystem/v2-0078', "
+            + "'code': 'POS' }] }]",
         "positive"
     )]
     [InlineData(
-        "'interpretation': [{ 'coding': [{ 'system': 'http://terminology.hl7.org/CodeSystem/v2-0078', 'code': 'N' }] }]",
+        "'interpretation': [{ 'coding': [{ 'system': 'http://terminology.hl7.org/CodeSystem/v2-0078', "
+            + "'code': 'N' }] }]",
         "answer-unknown"
     )]
     [InlineData("'valueQuantity': { 'value': 0.2 }, 'interpretation': [{ 'text': 'Negative' }]", "negative")]

@@ -81,7 +81,8 @@ public class UnitTests
         Assert.Equal(
             expected,
             Read(
-                $"{keys} codes: [loinc|48065-7, loinc|48066-5, 'urn:t|x'], unit: 'ng{{FEU}}/mL', cutoff: {{ from: 500 }}",
+                $"{keys} codes: [loinc|48065-7, loinc|48066-5, 'urn:t|x'], unit: 'ng{{FEU}}/mL', "
+                    + $"cutoff: {{ from: 500 }}",
                 $"{{ 'valueQuantity': {{ 'value': 0.3, 'unit': '{unit}' }} }}",
                 code
             )

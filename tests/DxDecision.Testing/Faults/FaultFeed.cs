@@ -2,7 +2,10 @@ using static DxDecision.Testing.Make;
 
 namespace DxDecision.Testing.Faults;
 
-/// <summary>A seeded feed of results with duplicates, corrections and diagnoses, which knows the tallies that it must end on. One result in twenty is in HL7 v2.</summary>
+/// <summary>
+/// A seeded feed of results with duplicates, corrections and diagnoses, which knows the tallies that it must end on.
+/// One result in twenty is in HL7 v2.
+/// </summary>
 internal sealed class FaultFeed
 {
     public const string PatientPrefix = "patient-";

@@ -16,7 +16,10 @@ public sealed record FaultReport(
     IReadOnlyList<string> Problems
 );
 
-/// <summary>Feeds real processes while they and their servers are killed, and then checks that nothing was lost or counted twice.</summary>
+/// <summary>
+/// Feeds real processes while they and their servers are killed, and then checks that nothing was lost or counted
+/// twice.
+/// </summary>
 public sealed partial class FaultRun
 {
     private const string Queue = "fault-run";
@@ -242,7 +245,8 @@ public sealed partial class FaultRun
             events.AddRange(page);
         }
 
-        // A result has at most two versions. Besides those, only a diagnosis that contradicts a rule-out changes its assessment.
+        // A result has at most two versions. Besides those, only a diagnosis that contradicts a rule-out changes its
+        // assessment.
         static bool IsContradicted(JsonNode happened) =>
             $"{happened["data"]["warnings"]}".Contains("contradicted", StringComparison.Ordinal);
         var episodes = events.GroupBy(happened => (string)happened["subject"]);

@@ -4,7 +4,9 @@ using RabbitMQ.Client.Exceptions;
 
 namespace DxDecision.Testing.Faults;
 
-/// <summary>Sends a message again only if it was not acknowledged, so one that is lost after its acknowledgement stays lost.</summary>
+/// <summary>
+/// Sends a message again only if it was not acknowledged, so one that is lost after its acknowledgement stays lost.
+/// </summary>
 /// <param name="broker">Null to send all FHIR over HTTP; otherwise a fifth goes that way.</param>
 internal sealed class FaultSender(IReadOnlyList<ServiceProcess> replicas, RabbitServer broker)
 {

@@ -29,7 +29,9 @@ internal sealed class Link : IDisposable
     /// <summary>A client has connected since the link fell silent.</summary>
     public bool HasSwallowedConnection => period.HasSwallowedConnection;
 
-    /// <summary>Falls silent when a client next sends this text, so that the server is left with a part of a message.</summary>
+    /// <summary>
+    /// Falls silent when a client next sends this text, so that the server is left with a part of a message.
+    /// </summary>
     public Task SilenceAtAsync(string text) => (watch = new(text, Silences: true)).Seen.Task;
 
     /// <summary>Completes when a client next sends this text.</summary>

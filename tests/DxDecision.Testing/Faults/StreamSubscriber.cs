@@ -4,7 +4,9 @@ using System.Text.Json.Nodes;
 
 namespace DxDecision.Testing.Faults;
 
-/// <summary>Follows the server-sent events as a browser would, going on from its last id at whichever replica answers.</summary>
+/// <summary>
+/// Follows the server-sent events as a browser would, going on from its last id at whichever replica answers.
+/// </summary>
 internal sealed class StreamSubscriber(IReadOnlyList<ServiceProcess> replicas)
 {
     public ConcurrentQueue<string> Ids { get; } = [];
