@@ -160,6 +160,7 @@ public class BodyTests
     [InlineData("bundle")]
     [InlineData("ndjson")]
     [InlineData("xml")]
+    [Trait("Speed", "Slow")]
     public void A_file_over_the_body_limit_is_streamed(string form)
     {
         var padding = new string('x', 700_000);

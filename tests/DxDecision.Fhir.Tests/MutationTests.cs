@@ -8,6 +8,7 @@ using static DxDecision.Testing.Make;
 namespace DxDecision.Fhir.Tests;
 
 /// <summary>Damages real and made-up messages at random. Whatever comes of them, nothing may throw.</summary>
+[Trait("Speed", "Slow")]
 public class MutationTests
 {
     private static readonly string[] Oddities =

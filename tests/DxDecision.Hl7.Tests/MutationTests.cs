@@ -6,6 +6,7 @@ using DxDecision.Hl7.Segments;
 namespace DxDecision.Hl7.Tests;
 
 /// <summary>Damaged input, the same on every run.</summary>
+[Trait("Speed", "Slow")]
 public class MutationTests
 {
     private static readonly string[] Pieces =

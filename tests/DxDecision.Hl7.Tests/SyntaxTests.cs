@@ -73,6 +73,7 @@ public class SyntaxTests
         AssertHoldsBothResults(ReadFile(Saved[form]));
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_long_file_loses_no_message_between_its_reads()
     {
         var messages = Enumerable.Range(0, 3_000).Select(i => Marker(i + 1, patient: $"{i}", order: $"F{i}"));

@@ -12,8 +12,10 @@ public static class Encounters
     public static JsonObject Encounter(string fields = "{}") =>
         Json(
                 """
-                { 'resourceType': 'Encounter', 'id': 'e', 'subject': { 'reference': 'Patient/p' }, 'class': { 'code': 'IMP' },
-                  'location': [{ 'location': { 'reference': 'Location/icu' } }, { 'location': { 'reference': 'Location/later' } }] }
+                { 'resourceType': 'Encounter', 'id': 'e', 'subject': { 'reference': 'Patient/p' },
+                  'class': { 'code': 'IMP' },
+                  'location': [{ 'location': { 'reference': 'Location/icu' } },
+                               { 'location': { 'reference': 'Location/later' } }] }
                 """
             )
             .With(fields);

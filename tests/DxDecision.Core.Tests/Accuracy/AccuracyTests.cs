@@ -172,6 +172,7 @@ public class AccuracyTests
     [InlineData(IntervalMethod.Wilson, 2_000, 0.05, 0.6, 0.94, 0.99)]
     [InlineData(IntervalMethod.Exact, 2_000, 0.05, 0.6, 0.94, 0.995)]
     [InlineData(IntervalMethod.Exact, 400, 0.1, 0.4, 0.94, 0.995)]
+    [Trait("Speed", "Slow")]
     public void Corrected_intervals_cover_at_about_their_level(
         IntervalMethod method,
         int perBand,

@@ -26,6 +26,7 @@ public class BoundsTests(ITestOutputHelper output)
 
     [Theory]
     [MemberData(nameof(Recordings))]
+    [Trait("Speed", "Slow")]
     public void Bounds_hold_the_truth(string name)
     {
         var sound = SoundLabs[name].Value;
@@ -45,6 +46,7 @@ public class BoundsTests(ITestOutputHelper output)
 
     [Theory]
     [MemberData(nameof(Recordings))]
+    [Trait("Speed", "Slow")]
     public void A_sound_assay_is_seldom_below_its_claim(string name)
     {
         var accused = Share(SoundLabs[name].Value, IsBelowClaim);
@@ -55,6 +57,7 @@ public class BoundsTests(ITestOutputHelper output)
 
     [Theory]
     [MemberData(nameof(Recordings))]
+    [Trait("Speed", "Slow")]
     public void A_bad_assay_is_below_its_claim_where_follow_up_is_complete(string name)
     {
         var caught = Share(BadLabs[name].Value, IsBelowClaim);
@@ -65,6 +68,7 @@ public class BoundsTests(ITestOutputHelper output)
 
     [Theory]
     [MemberData(nameof(Recordings))]
+    [Trait("Speed", "Slow")]
     public void A_sound_assay_raises_hardly_any_accuracy_alarm(string name)
     {
         var recording = Named(name);
@@ -77,6 +81,7 @@ public class BoundsTests(ITestOutputHelper output)
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_bad_assay_raises_an_alarm_although_nothing_is_ever_refuted() =>
         Assert.Equal(
             DriftSignal.Sensitivity,

@@ -20,7 +20,8 @@ public class MissingContextTests
         Given.Tests(
             """
             rules: [{ probability: 0.02 }], model: { intercept: -2, terms: [
-                { coefficient: 0.05, times: age, center: 50 }, { coefficient: 0.4, when: { sex: male } }, { coefficient: 1, when: { condition: [icd10|C*] } },
+                { coefficient: 0.05, times: age, center: 50 }, { coefficient: 0.4, when: { sex: male } },
+                { coefficient: 1, when: { condition: [icd10|C*] } },
                 { coefficient: -0.1, times: { codes: [loinc|718-7], unit: g/dL } }] }
             """,
             Wide,

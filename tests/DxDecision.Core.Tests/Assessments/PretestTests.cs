@@ -18,7 +18,8 @@ public class PretestTests
         Make.Json(
             $"{{ 'resourceType': 'RiskAssessment', 'id': 'r', 'status': 'final', "
                 + $"'subject': {{ 'reference': 'Patient/p' }}, 'occurrenceDateTime': '{time}', "
-                + $"'prediction': [{{ 'outcome': {Coded("http://snomed.info/sct|59282003")}, 'probabilityDecimal': {value} }}] }}"
+                + $"'prediction': [{{ 'outcome': {Coded("http://snomed.info/sct|59282003")}, "
+                + $"'probabilityDecimal': {value} }}] }}"
         );
 
     [Theory]

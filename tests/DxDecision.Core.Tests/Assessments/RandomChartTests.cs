@@ -5,6 +5,7 @@ using DxDecision.Core.Pathways;
 namespace DxDecision.Core.Tests.Assessments;
 
 /// <summary>The safety rules over random charts.</summary>
+[Trait("Speed", "Slow")]
 public class RandomChartTests
 {
     private const int ChartsPerPathway = 2_500;

@@ -22,7 +22,10 @@ public class UtilityTests
             withCounts
                 ? $"{{ diseased: [{d}, {cases}], diseaseFree: [{f}, {controls}] }}"
                 : $"{(double)d * controls / ((double)f * cases)}";
-        return $"intervals: [{string.Join(", ", study.Select((level, i) => $"{{ from: {i}, below: {i + 1}, lr: {Ratio(level.Diseased, level.DiseaseFree)} }}"))}]";
+        var levels = study.Select(
+            (level, i) => $"{{ from: {i}, below: {i + 1}, lr: {Ratio(level.Diseased, level.DiseaseFree)} }}"
+        );
+        return $"intervals: [{string.Join(", ", levels)}]";
     }
 
     // The best of all ways to choose which results lead to treatment.
@@ -103,6 +106,7 @@ public class UtilityTests
             .With();
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_tests_gain_is_that_of_the_best_policy() =>
         Assert.All(RandomChoices.Value, choice =>
             Assert.Equal(
@@ -113,6 +117,7 @@ public class UtilityTests
         );
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_thresholds_give_the_decision_of_the_best_policy()
     {
         HashSet<Decision> seen = [];
@@ -127,6 +132,7 @@ public class UtilityTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Bare_ratios_give_a_range_that_holds_the_true_gain() =>
         Seeded.Run(Gen.Select(Study, Gen.Int[1, 999]), 400, sample =>
         {

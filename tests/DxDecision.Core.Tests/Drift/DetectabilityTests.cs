@@ -6,6 +6,7 @@ using static DxDecision.Core.Tests.Drift.SimulatedHospital;
 namespace DxDecision.Core.Tests.Drift;
 
 /// <summary>How soon a bias that is laid over a lab's own history would be caught.</summary>
+[Trait("Speed", "Slow")]
 public class DetectabilityTests
 {
     private static readonly List<Measured> History = Hospital(1, 4_000);

@@ -6,6 +6,7 @@ using static DxDecision.Testing.SimulatedAssay;
 namespace DxDecision.Core.Tests.Drift;
 
 /// <summary>Which faults the charts find, and what they blame.</summary>
+[Trait("Speed", "Slow")]
 public class DriftTests
 {
     private static readonly Lazy<List<List<DriftFinding>>> DoubledPrevalence = new(() => InTwentyLabs(Sicker));

@@ -6,6 +6,7 @@ using static DxDecision.Core.Tests.Drift.SimulatedHospital;
 namespace DxDecision.Core.Tests.Drift;
 
 /// <summary>What the charts find in feeds as hospitals have them.</summary>
+[Trait("Speed", "Slow")]
 public class HospitalDriftTests
 {
     private const int Labs = 10;

@@ -3,6 +3,7 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Tests.Drift;
 
+[Trait("Speed", "Slow")]
 public class RealStreamTests
 {
     [Fact]

@@ -71,6 +71,7 @@ public class LotComparisonTests(ITestOutputHelper output)
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_bias_is_recovered_from_widely_spread_values()
     {
         var labs = AFifthLow.Value;
@@ -80,10 +81,12 @@ public class LotComparisonTests(ITestOutputHelper output)
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_lot_that_reads_a_fifth_low_is_never_acceptable() =>
         Assert.DoesNotContain(AFifthLow.Value, lab => lab.Verdict == BiasVerdict.Acceptable);
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Correcting_a_low_lot_makes_no_result_negative() =>
         Assert.All(AFifthLow.Value, lab => Assert.Equal(0, lab.Reclassified.ToNegative));
 
@@ -91,6 +94,7 @@ public class LotComparisonTests(ITestOutputHelper output)
     [InlineData(0, BiasVerdict.Acceptable)]
     [InlineData(0.5, BiasVerdict.Acceptable)]
     [InlineData(-3, BiasVerdict.Unacceptable)]
+    [Trait("Speed", "Slow")]
     public void A_bias_is_recovered_from_whole_numbers_like_sodium(double bias, BiasVerdict verdict)
     {
         var labs = InManyLabs(Sodium, After(OldSodium, value => value + bias), OldSodium);
@@ -103,6 +107,7 @@ public class LotComparisonTests(ITestOutputHelper output)
     [Theory]
     [InlineData(30)]
     [InlineData(3)]
+    [Trait("Speed", "Slow")]
     public void The_interval_allows_for_days_and_repeats(int daysOfNewLot)
     {
         var old = OldSodium with { PatientsADay = 10, Repeats = 4, RepeatSd = 0.01, DaySd = 0.008 };
@@ -112,6 +117,7 @@ public class LotComparisonTests(ITestOutputHelper output)
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_change_of_ward_mix_alone_is_no_bias()
     {
         var old = Old with { IcuShare = 0.2 };
@@ -125,6 +131,7 @@ public class LotComparisonTests(ITestOutputHelper output)
     [Theory]
     [InlineData(0.8, 270)]
     [InlineData(1, 150)]
+    [Trait("Speed", "Slow")]
     public void A_reporting_limit_neither_shrinks_a_bias_nor_makes_one(double factor, double newLimit)
     {
         var old = Old with { Limit = 270 };
@@ -134,16 +141,19 @@ public class LotComparisonTests(ITestOutputHelper output)
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Small_steps_add_up_with_little_error_from_the_lots_between() =>
         AssertRecovers(3, 0.1, ThreeSmallSteps.Value.Select(lab => lab.SinceFirstLot.Bias), "three steps");
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void An_acceptable_step_can_make_the_sum_of_steps_unacceptable() =>
         Assert.Contains(ThreeSmallSteps.Value, lab =>
             lab is { Verdict: BiasVerdict.Acceptable, SinceFirstLot.Verdict: BiasVerdict.Unacceptable }
         );
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_bias_at_low_values_only_shows_at_the_cutoff()
     {
         var old = OldSodium with { PatientsADay = 200 };
@@ -156,6 +166,7 @@ public class LotComparisonTests(ITestOutputHelper output)
     [Theory]
     [InlineData(0.05, true)]
     [InlineData(0, false)]
+    [Trait("Speed", "Slow")]
     public void Wards_that_hardly_overlap_give_no_verdict(double shared, bool hasEstimate)
     {
         var old = OldSodium with { IcuShare = shared, IcuFactor = 1.01 };

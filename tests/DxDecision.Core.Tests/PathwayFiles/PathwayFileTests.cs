@@ -109,6 +109,7 @@ public class PathwayFileTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Damaged_files_give_errors_not_exceptions()
     {
         var random = new Random(7);
