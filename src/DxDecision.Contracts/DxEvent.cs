@@ -4,7 +4,9 @@ using MassTransit;
 
 namespace DxDecision.Contracts;
 
-/// <summary>An event, in the JSON form of CloudEvents 1.0. Delivery is at least once: <see cref="Id"/> tells a repeat.</summary>
+/// <summary>
+/// An event, in the JSON form of CloudEvents 1.0. Delivery is at least once: <see cref="Id"/> tells a repeat.
+/// </summary>
 [EntityName(Exchange)]
 public sealed record DxEvent
 {

@@ -3,7 +3,9 @@ using System.Text.Json.Serialization;
 
 namespace DxDecision.Core;
 
-/// <summary>The one JSON form that is stored, served and published: camelCase names, kebab-case enums, no nulls.</summary>
+/// <summary>
+/// The one JSON form that is stored, served and published: camelCase names, kebab-case enums, no nulls.
+/// </summary>
 public static class DxJson
 {
     public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions());

@@ -2,7 +2,9 @@ namespace DxDecision.Core;
 
 internal static class Sorted
 {
-    /// <summary>By binary search, how many items from the first pass a test that holds for a leading run of them.</summary>
+    /// <summary>
+    /// By binary search, how many items from the first pass a test that holds for a leading run of them.
+    /// </summary>
     public static int Leading<T>(this IReadOnlyList<T> items, Func<T, bool> test)
     {
         var low = 0;

@@ -30,7 +30,9 @@ public static partial class TextDecoder
                 ) ?? Windows1252
         );
 
-    /// <summary>An encoding by a name such as <c>windows-1251</c>, <c>cp1251</c> or <c>utf-8</c>; null when there is none.</summary>
+    /// <summary>
+    /// An encoding by a name such as <c>windows-1251</c>, <c>cp1251</c> or <c>utf-8</c>; null when there is none.
+    /// </summary>
     public static Encoding? Named(string name)
     {
         bool IsMeant(EncodingInfo known) => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase);

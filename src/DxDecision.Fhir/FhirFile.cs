@@ -19,7 +19,9 @@ public sealed class FhirFile(string path, ReadSettings settings) : IEntryFile
 
     public long? Position => file is { CanSeek: true } ? file.Position : null;
 
-    /// <summary>The file's entries in order, some at a time; a transaction is never split. What cannot be read has a refusal.</summary>
+    /// <summary>
+    /// The file's entries in order, some at a time; a transaction is never split. What cannot be read has a refusal.
+    /// </summary>
     public IEnumerable<IReadOnlyList<IntakeEntry>> Batches()
     {
         List<IntakeEntry> batch = [];

@@ -5,7 +5,9 @@ using DxDecision.Fhir.Resources;
 
 namespace DxDecision.Fhir;
 
-/// <summary>Reads a body of any supported form into intake entries. Bad input gives a refusal, never an exception.</summary>
+/// <summary>
+/// Reads a body of any supported form into intake entries. Bad input gives a refusal, never an exception.
+/// </summary>
 public static class FhirReader
 {
     /// <param name="charset">From the media type, for a body that is not UTF-8.</param>

@@ -40,7 +40,8 @@ internal static class MessageReader
                 segments,
                 new(
                     Reasons.NotProduction,
-                    $"MSH-11 is {Problem.Quote(header[11].Code)}. To take such messages, set the source's `Hl7:ProcessingIds`."
+                    $"MSH-11 is {Problem.Quote(header[11].Code)}. "
+                        + "To take such messages, set the source's `Hl7:ProcessingIds`."
                 )
             );
         }

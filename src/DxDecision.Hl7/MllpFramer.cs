@@ -24,7 +24,9 @@ public sealed class MllpFramer(int maxFrameBytes)
 
     public static byte[] Wrap(ReadOnlySpan<byte> message) => [StartByte, .. message, EndByte, (byte)'\r'];
 
-    /// <summary>The frames that these bytes complete. One that is too large is given as soon as it is, and its rest is skipped.</summary>
+    /// <summary>
+    /// The frames that these bytes complete. One that is too large is given as soon as it is, and its rest is skipped.
+    /// </summary>
     public IReadOnlyList<MllpFrame> Take(ReadOnlySpan<byte> bytes)
     {
         List<MllpFrame> frames = [];
@@ -85,7 +87,8 @@ public sealed class MllpFramer(int maxFrameBytes)
 
     private void End(List<MllpFrame> frames)
     {
-        // A sender that gave up on a frame and began again has no answer coming for the first, which may be cut anywhere.
+        // A sender that gave up on a frame and began again has no answer coming for the first, which may be cut
+        // anywhere.
         var restart = content.WrittenSpan.LastIndexOf("\vMSH"u8);
         var whole = content.WrittenMemory[(restart + 1)..];
         var isKeepAlive = whole.Span.Trim(" \r\n\0"u8).IsEmpty;

@@ -1,6 +1,8 @@
 namespace DxDecision.Storage;
 
-/// <summary>Spreads the pure work of a large batch over the cores, which shortens the time for which it holds its locks.</summary>
+/// <summary>
+/// Spreads the pure work of a large batch over the cores, which shortens the time for which it holds its locks.
+/// </summary>
 internal static class Cores
 {
     private const int WorthSpreading = 64;

@@ -104,7 +104,9 @@ public sealed class Database : IAsyncDisposable
             cancel
         );
 
-    /// <summary>Does a job unless another replica is at it. The job's own reads and writes use connections of their own.</summary>
+    /// <summary>
+    /// Does a job unless another replica is at it. The job's own reads and writes use connections of their own.
+    /// </summary>
     public async Task<T?> LeadAsync<T>(string job, Func<Task<T>> work, CancellationToken cancel)
     {
         await using var context = Open();
@@ -128,7 +130,9 @@ public sealed class Database : IAsyncDisposable
     public bool IsOutage(Exception error) => Causes(error).Any(provider.IsOutage);
 
     /// <param name="upgrade">Bring the store up to this release; otherwise only check that it is.</param>
-    /// <exception cref="StoreException">The store is older and may not be upgraded, or is newer than this program.</exception>
+    /// <exception cref="StoreException">
+    /// The store is older and may not be upgraded, or is newer than this program.
+    /// </exception>
     public Task MigrateAsync(bool upgrade, CancellationToken cancel) => MigrateAsync(upgrade, _ => { }, cancel);
 
     /// <inheritdoc cref="MigrateAsync(bool, CancellationToken)"/>

@@ -8,8 +8,9 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage;
 
 /// <summary>
-/// Release 0d5a8df stored versions and revisions as plain JSON. The migration <c>PackedRows</c> sets those tables aside, and
-/// this copies them into the packed ones. It goes in order of key, so the last row copied says where to go on after a kill.
+/// Release 0d5a8df stored versions and revisions as plain JSON. The migration <c>PackedRows</c> sets those tables
+/// aside, and this copies them into the packed ones. It goes in order of key, so the last row copied says where to go
+/// on after a kill.
 /// </summary>
 internal sealed class Repacking(Database database, Provider provider, Action<string> tell, CancellationToken cancel)
 {

@@ -1,6 +1,8 @@
 namespace DxDecision.Storage;
 
-/// <summary>Wakes everyone who waits. Take <see cref="Next"/> before looking for work, and no wake-up can be missed.</summary>
+/// <summary>
+/// Wakes everyone who waits. Take <see cref="Next"/> before looking for work, and no wake-up can be missed.
+/// </summary>
 public sealed class Signal
 {
     private TaskCompletionSource next = new(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -6,9 +6,9 @@ using DxDecision.Storage.Providers;
 namespace DxDecision.Storage;
 
 /// <summary>
-/// One writing transaction. Locks are always taken in this order, each kind sorted by key: the gate, resources, patients,
-/// counts, the head of the log. The shared rows come last so that they are held for the shortest time.
-/// Writes and locks wait in the context's <see cref="StatementQueue"/> until the next read, or the commit.
+/// One writing transaction. Locks are always taken in this order, each kind sorted by key: the gate, resources,
+/// patients, counts, the head of the log. The shared rows come last so that they are held for the shortest time. Writes
+/// and locks wait in the context's <see cref="StatementQueue"/> until the next read, or the commit.
 /// </summary>
 public sealed class Transaction
 {

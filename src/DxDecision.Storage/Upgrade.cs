@@ -4,8 +4,9 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage;
 
 /// <summary>
-/// Brings a store up to this release: first the migrations, each in one transaction, and then the <see cref="Repacking"/>.
-/// If it is killed, the next run goes on from there. Until it has ended, nothing else may use the store.
+/// Brings a store up to this release: first the migrations, each in one transaction, and then the
+/// <see cref="Repacking"/>. If it is killed, the next run goes on from there. Until it has ended, nothing else may use
+/// the store.
 /// </summary>
 internal sealed class Upgrade(Database database, Provider provider, Action<string> tell, CancellationToken cancel)
 {
@@ -43,7 +44,8 @@ internal sealed class Upgrade(Database database, Provider provider, Action<strin
         if (applied.Except(known).FirstOrDefault() is { } newer)
         {
             throw new StoreException(
-                $"The database was upgraded by a newer release (migration {newer}). Run that release, or restore a backup."
+                $"The database was upgraded by a newer release (migration {newer}). "
+                    + "Run that release, or restore a backup."
             );
         }
 

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace DxDecision.Tables;
 
-/// <summary>A cell's text. A spreadsheet's own number or date is <see cref="IsTyped"/>, and written in one fixed way.</summary>
+/// <summary>
+/// A cell's text. A spreadsheet's own number or date is <see cref="IsTyped"/>, and written in one fixed way.
+/// </summary>
 internal readonly partial record struct Cell(string Text, bool IsTyped = false)
 {
     private static readonly HashSet<string> Blanks = new(
@@ -15,7 +17,9 @@ internal readonly partial record struct Cell(string Text, bool IsTyped = false)
 
     public bool IsMissing => Blanks.Contains(Text);
 
-    /// <summary>Without padding and invisible characters. Also undoes ="007", which keeps a spreadsheet from dropping the zeros.</summary>
+    /// <summary>
+    /// Without padding and invisible characters. Also undoes ="007", which keeps a spreadsheet from dropping the zeros.
+    /// </summary>
     public static Cell Of(string text)
     {
         if (Ascii.IsValid(text) && !text.StartsWith("=\"", StringComparison.Ordinal))

@@ -19,7 +19,9 @@ internal static partial class DecimalMarks
             : null;
 
     /// <summary>The text without its thousands separators; null when it can be read in two ways.</summary>
-    /// <param name="mark">Null when it is unknown. A point is then a decimal one, unless semicolons part the cells.</param>
+    /// <param name="mark">
+    /// Null when it is unknown. A point is then a decimal one, unless semicolons part the cells.
+    /// </param>
     public static string? Plain(Cell cell, DecimalMark? mark, string delimiter)
     {
         if (cell.IsTyped)
@@ -43,7 +45,8 @@ internal static partial class DecimalMarks
     }
 
     public static string Doubt(Cell cell) =>
-        $"{Problem.Quote(cell.Text)} may have decimals or thousands. Say which with --decimal point or --decimal comma.";
+        $"{Problem.Quote(cell.Text)} may have decimals or thousands. "
+        + "Say which with --decimal point or --decimal comma.";
 
     private static DecimalMark MarkOf(string sign) => sign == "," ? DecimalMark.Comma : DecimalMark.Point;
 

@@ -37,7 +37,9 @@ internal sealed class HistoryLoader(
         }
     }
 
-    /// <summary>Whether an outcome counts is known only when it is checked against the episodes, so until then it is "stored".</summary>
+    /// <summary>
+    /// Whether an outcome counts is known only when it is checked against the episodes, so until then it is "stored".
+    /// </summary>
     public async Task TakeAsync(OutcomeRows rows, string file)
     {
         foreach (var batch in rows.Entries.Chunk(RowsPerBatch))

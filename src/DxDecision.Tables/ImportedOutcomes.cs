@@ -39,7 +39,9 @@ internal sealed class ImportedOutcomes(PathwaySet pathways)
         }
     }
 
-    /// <param name="use">By resource key, why each outcome of <see cref="Patients"/> verifies nothing; null for one that does.</param>
+    /// <param name="use">
+    /// By resource key, why each outcome of <see cref="Patients"/> verifies nothing; null for one that does.
+    /// </param>
     public OutcomeCheck Check(Dictionary<string, Problem?> use)
     {
         List<string> causes = [];
@@ -58,14 +60,16 @@ internal sealed class ImportedOutcomes(PathwaySet pathways)
             causes.Add($"And {count:N0} more: {reason}.");
         }
 
-        // The usual sign of a table keyed by record numbers where the feed uses ids, or of a spreadsheet that dropped leading zeros.
+        // The usual sign of a table keyed by record numbers where the feed uses ids, or of a spreadsheet that dropped
+        // leading zeros.
         var strangers = idle.Where(outcome => outcome.Cause.Reason == Reasons.NoEpisode)
             .DistinctBy(outcome => outcome.Patient)
             .Count();
         if (strangers > 0)
         {
             causes.Add(
-                $"{strangers:N0} of the {Patients.Count:N0} patients with an outcome have no assessment. Check that their ids are those of the feed."
+                $"{strangers:N0} of the {Patients.Count:N0} patients with an outcome have no assessment. "
+                    + "Check that their ids are those of the feed."
             );
         }
 

@@ -16,7 +16,9 @@ public enum SkipReason
     Unreadable,
 }
 
-/// <summary>One row's marker: an amount, or an equivocal answer, or neither. Positive and negative answers are 1 and 0.</summary>
+/// <summary>
+/// One row's marker: an amount, or an equivocal answer, or neither. Positive and negative answers are 1 and 0.
+/// </summary>
 internal readonly record struct MarkerValue(NumberRange? Amount, bool IsEquivocal = false)
 {
     public double? Score =>
@@ -34,7 +36,9 @@ internal sealed record MarkerChoice(string Name, string? Cutoff, Direction Direc
 /// <param name="Row">Its place in <see cref="MarkerColumn.Values"/>.</param>
 internal readonly record struct SkippedValue(int Row, int Line, SkipReason Reason, string Text);
 
-/// <summary>A column of results. What cannot be read is skipped and reported; what could be read two ways is an error.</summary>
+/// <summary>
+/// A column of results. What cannot be read is skipped and reported; what could be read two ways is an error.
+/// </summary>
 /// <param name="Values">One for each row.</param>
 internal sealed record MarkerColumn(string Name, MarkerValue[] Values)
 {

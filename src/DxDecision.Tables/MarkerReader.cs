@@ -8,7 +8,9 @@ using DxDecision.Core.Units;
 
 namespace DxDecision.Tables;
 
-/// <summary>Reads a study's marker. No pathway says what its values are, so that is taken from the column as a whole.</summary>
+/// <summary>
+/// Reads a study's marker. No pathway says what its values are, so that is taken from the column as a whole.
+/// </summary>
 internal sealed partial class MarkerReader
 {
     private const decimal MostCycles = 60;
@@ -169,13 +171,15 @@ internal sealed partial class MarkerReader
             return ValueScale.Cycles;
         }
 
-        // Where low values are positive, "not detected" is the strongest positive of a concentration, and the negative of a PCR.
+        // Where low values are positive, "not detected" is the strongest positive of a concentration, and the negative
+        // of a PCR.
         var doubtful = firstRows.Where(first => Undetected.IsNoSignal(Concept.Of(first.Key.Text))).ToList();
         if (couldBeCycles && choice.Direction == Direction.Low && doubtful is [var (cell, row), ..])
         {
             throw table.Mistake(
                 row,
-                $"{Problem.Quote(cell.Text)} is the lowest of concentrations, but the highest of PCR cycles. For cycles, put Ct in the column's name. For a concentration, write the limit, as in <5."
+                $"{Problem.Quote(cell.Text)} is the lowest of concentrations, but the highest of PCR cycles. "
+                    + "For cycles, put Ct in the column's name. For a concentration, write the limit, as in <5."
             );
         }
 

@@ -3,7 +3,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Tables;
 
-/// <summary>Spots the numbers that stand for "no result" in many exports. Only a person can say whether one does.</summary>
+/// <summary>
+/// Spots the numbers that stand for "no result" in many exports. Only a person can say whether one does.
+/// </summary>
 internal static partial class MissingCodes
 {
     // How many times the next highest value a row of nines must be, to stand apart from the results.
@@ -30,7 +32,8 @@ internal static partial class MissingCodes
     }
 
     public static string Warning(string code, int line) =>
-        $"{Problem.Quote(code)} on line {line} looks like a code for a missing result, but is counted as a value. If it is one, name it with --missing {code}.";
+        $"{Problem.Quote(code)} on line {line} looks like a code for a missing result, but is counted as a value. "
+        + $"If it is one, name it with --missing {code}.";
 
     [GeneratedRegex(@"^(-9{2,}|9{5,})([.,]0+)?$")]
     private static partial Regex Usual();

@@ -3,7 +3,9 @@ using DxDecision.Core;
 
 namespace DxDecision.Tables;
 
-/// <summary>Numbers the different results that one file has for a patient, code and time. It keeps only hashes.</summary>
+/// <summary>
+/// Numbers the different results that one file has for a patient, code and time. It keeps only hashes.
+/// </summary>
 internal sealed class Occurrences
 {
     private readonly Dictionary<UInt128, int> counts = [];

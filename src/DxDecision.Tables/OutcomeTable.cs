@@ -14,7 +14,9 @@ namespace DxDecision.Tables;
 /// <param name="Notes">What was passed over.</param>
 internal sealed record OutcomeRows(List<IntakeEntry> Entries, List<TruthValue> Values, List<string> Notes);
 
-/// <summary>A table of confirmed and refuted diagnoses, taken in as the Conditions that an EHR would have sent.</summary>
+/// <summary>
+/// A table of confirmed and refuted diagnoses, taken in as the Conditions that an EHR would have sent.
+/// </summary>
 internal sealed partial record OutcomeTable(string PatientColumn, string DateColumn, TruthColumn Outcome)
 {
     private const int PatientPlace = 0;
@@ -29,7 +31,9 @@ internal sealed partial record OutcomeTable(string PatientColumn, string DateCol
         if (outcomes.Assumed.Count > 1)
         {
             throw new UsageException(
-                $"{file.Name} has several other outcomes, and not all may mean disease-free: {TruthColumn.List(outcomes.Assumed)}. Say what each means with --disease-free or --unverified."
+                $"{file.Name} has several other outcomes, and not all may mean disease-free: "
+                    + $"{TruthColumn.List(outcomes.Assumed)}. "
+                    + "Say what each means with --disease-free or --unverified."
             );
         }
 

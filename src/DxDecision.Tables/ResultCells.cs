@@ -21,7 +21,9 @@ internal enum ResultColumn
     Age,
 }
 
-/// <summary>What one row of a table of results says, as far as that needs no other row. What is unknown is null.</summary>
+/// <summary>
+/// What one row of a table of results says, as far as that needs no other row. What is unknown is null.
+/// </summary>
 internal sealed partial class ResultCells(TableRow row)
 {
     public const int LabelLength = 120;

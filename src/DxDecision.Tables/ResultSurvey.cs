@@ -5,7 +5,9 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Tables;
 
-/// <summary>What a first pass over a table of results shows: how it writes dates and decimals, and which codes it has.</summary>
+/// <summary>
+/// What a first pass over a table of results shows: how it writes dates and decimals, and which codes it has.
+/// </summary>
 internal sealed class ResultSurvey
 {
     private const int MaxAsidesShown = 5;
@@ -75,7 +77,8 @@ internal sealed class ResultSurvey
         foreach (var (column, (first, count)) in ignored)
         {
             var example = $"{Problem.Quote(first[column].Text)} on line {first.Line}";
-            yield return $"The {column.Name()} is not understood, and left unknown, in {count:N0} of the rows: first {example}.";
+            yield return $"The {column.Name()} is not understood, and left unknown, in {count:N0} of the rows: "
+                + $"first {example}.";
         }
     }
 

@@ -153,7 +153,8 @@ internal sealed record Study(AccuracyOptions Accuracy, RocOptions Roc)
             var result = isPositive ? "positive" : "negative";
             yield return new(
                 "cutoff-outside-values",
-                $"The cutoff {side?.Stated} lies outside the values of {Problem.Quote(marker.Name)}, so every result is {result}. Check its unit, and give each marker its own cutoff."
+                $"The cutoff {side?.Stated} lies outside the values of {Problem.Quote(marker.Name)}, "
+                    + $"so every result is {result}. Check its unit, and give each marker its own cutoff."
             );
         }
     }

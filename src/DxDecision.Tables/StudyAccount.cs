@@ -9,7 +9,9 @@ internal static class StudyAccount
 {
     private const int MaxListed = 50;
 
-    /// <summary>What counted as diseased, as disease-free and as unverified. Nothing for a study of four counts.</summary>
+    /// <summary>
+    /// What counted as diseased, as disease-free and as unverified. Nothing for a study of four counts.
+    /// </summary>
     public static IEnumerable<string> Truths(StudyReport study)
     {
         if (study.Truth is not { } truth)
@@ -29,18 +31,22 @@ internal static class StudyAccount
         if (truth.UnverifiedLines.Count > 0)
         {
             var lines = Listed([.. truth.UnverifiedLines.Select(line => $"line {line}")]);
-            yield return $"Unverified, so neither: {Problem.Quote(truth.Column)} is {Values(Truth.Unverified)}: {lines}.";
+            yield return $"Unverified, so neither: {Problem.Quote(truth.Column)} is {Values(Truth.Unverified)}: "
+                + $"{lines}.";
         }
     }
 
-    /// <summary>A sentence for each reason to skip a row. Skipped patients with the disease flatter a test, so they are counted.</summary>
+    /// <summary>
+    /// A sentence for each reason to skip a row. Skipped patients with the disease flatter a test, so they are counted.
+    /// </summary>
     public static IEnumerable<string> Skipped(MarkerReport marker)
     {
         foreach (var same in marker.SkippedRows.GroupBy(row => row.Reason))
         {
             var diseased = same.Count(row => row.Truth == Truth.Diseased);
             var lines = Listed([.. same.Select(Place)]);
-            yield return $"Skipped because {Because(same.Key)}: {Wording.Count(same.Count(), "row")}, {diseased:N0} of them diseased: {lines}.";
+            yield return $"Skipped because {Because(same.Key)}: "
+                + $"{Wording.Count(same.Count(), "row")}, {diseased:N0} of them diseased: {lines}.";
         }
     }
 

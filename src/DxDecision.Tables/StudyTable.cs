@@ -2,7 +2,9 @@ using DxDecision.Core.Assessments;
 
 namespace DxDecision.Tables;
 
-/// <summary>A study's table, with a patient to a row: which columns hold the truth, the markers and the strata.</summary>
+/// <summary>
+/// A study's table, with a patient to a row: which columns hold the truth, the markers and the strata.
+/// </summary>
 /// <param name="Stratum">Null for none.</param>
 internal sealed record StudyTable(TruthColumn Truth, IReadOnlyList<MarkerChoice> Markers, string? Stratum)
 {

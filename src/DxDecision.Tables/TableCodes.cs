@@ -5,7 +5,9 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Tables;
 
-/// <summary>Matches a table's codes, which often name no system, with those of the active pathways and assays.</summary>
+/// <summary>
+/// Matches a table's codes, which often name no system, with those of the active pathways and assays.
+/// </summary>
 internal sealed partial class TableCodes(PathwaySet pathways)
 {
     private readonly Dictionary<Code, List<Code>> meanings = [];
@@ -14,7 +16,10 @@ internal sealed partial class TableCodes(PathwaySet pathways)
     public static Code Parse(string text) =>
         Code.Parse(text) ?? new(LoincShape().IsMatch(text) ? Code.Loinc : "", text);
 
-    /// <summary>The active codes that it may stand for, one for each assay: none when it is unused, and several when it is ambiguous.</summary>
+    /// <summary>
+    /// The active codes that it may stand for, one for each assay: none when it is unused, and several when it is
+    /// ambiguous.
+    /// </summary>
     public List<Code> Meanings(Code written)
     {
         if (!meanings.TryGetValue(written, out var found))

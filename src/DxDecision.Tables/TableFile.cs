@@ -104,7 +104,8 @@ internal sealed record TableFile
         return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
     }
 
-    // A stray byte must not turn a file's every accent into two wrong letters. Other code pages seldom make valid UTF-8.
+    // A stray byte must not turn a file's every accent into two wrong letters. Other code pages seldom make valid
+    // UTF-8.
     private static bool IsUtf8(Func<Stream> open)
     {
         using var reader = new StreamReader(open(), Encoding.UTF8, detectEncodingFromByteOrderMarks: false, BufferSize);

@@ -14,7 +14,9 @@ public sealed record TableOutline(IReadOnlyList<ColumnOutline> Columns, IReadOnl
     private const int MaxColumns = 500;
     private const int SampleRows = 30;
 
-    /// <summary>The header is taken to be the first row with the most words, under any delimiter or on any sheet.</summary>
+    /// <summary>
+    /// The header is taken to be the first row with the most words, under any delimiter or on any sheet.
+    /// </summary>
     /// <exception cref="UsageException">The file is no table.</exception>
     internal static TableOutline Of(TableFile file) => file.Guarded(() => Read(file));
 

@@ -18,7 +18,8 @@ internal sealed class TableReader
 {
     public const int HeaderWithin = 50;
     private const string EncodingAdvice =
-        "Name the file's encoding with --encoding, such as windows-1251 for Cyrillic, or windows-1252 if the text is right.";
+        "Name the file's encoding with --encoding, such as windows-1251 for Cyrillic, "
+        + "or windows-1252 if the text is right.";
     private static readonly string[] Totals = ["total", "totals", "grand total", "sum", "mean", "average"];
     private readonly IReadOnlyList<TableColumn> columns;
     private readonly List<string> required;
@@ -43,7 +44,9 @@ internal sealed class TableReader
 
     public UsageException Mistake(int line, string message) => new($"{File}:{line}: {message}");
 
-    /// <summary>The rows under the header that are not empty, with their cells in the order of the columns asked for.</summary>
+    /// <summary>
+    /// The rows under the header that are not empty, with their cells in the order of the columns asked for.
+    /// </summary>
     public IEnumerable<TableRow> Rows()
     {
         int[]? places = null;
@@ -137,7 +140,8 @@ internal sealed class TableReader
         {
             [] => throw NoHeader(layouts),
             [{ IsSheet: true }, _, ..] => throw new UsageException(
-                $"Several sheets of {File} have these columns. Name one with --sheet: {string.Join(", ", matches.Select(m => m.Name))}."
+                $"Several sheets of {File} have these columns. "
+                    + $"Name one with --sheet: {string.Join(", ", matches.Select(m => m.Name))}."
             ),
             [var first, ..] => first,
         };

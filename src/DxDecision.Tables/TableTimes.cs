@@ -43,11 +43,14 @@ internal sealed partial class TableTimes(string? format, TimeZoneInfo? zone)
         {
             ({ } day, { } month, _) => (
                 month.Line,
-                $"{Problem.Quote(month.Text)} has the month first, but {Problem.Quote(day.Text)} on line {day.Line} has the day first. Give the right form with --date-format."
+                $"{Problem.Quote(month.Text)} has the month first, "
+                    + $"but {Problem.Quote(day.Text)} on line {day.Line} has the day first. "
+                    + "Give the right form with --date-format."
             ),
             (null, null, { } either) => (
                 either.Line,
-                $"{Problem.Quote(either.Text)} may have the day or the month first. Say which with --date-format dd/MM/yyyy or --date-format MM/dd/yyyy."
+                $"{Problem.Quote(either.Text)} may have the day or the month first. "
+                    + "Say which with --date-format dd/MM/yyyy or --date-format MM/dd/yyyy."
             ),
             _ => null,
         };
@@ -94,7 +97,8 @@ internal sealed partial class TableTimes(string? format, TimeZoneInfo? zone)
 
     public string WhyUnreadable(Cell cell) =>
         format is null
-            ? $"{Problem.Quote(cell.Text)} is not a date such as 2026-03-04 or 2026-03-04 08:30. Give its form with --date-format."
+            ? $"{Problem.Quote(cell.Text)} is not a date such as 2026-03-04 or 2026-03-04 08:30. "
+                + "Give its form with --date-format."
             : $"{Problem.Quote(cell.Text)} is not a date of the form {format}.";
 
     private static DateTime? Parse(string text, string[] formats) =>

@@ -34,7 +34,9 @@ internal sealed record TruthColumn(string Name, NamedValues Diseased)
         string.Join(", ", values.Take(MaxShown).Select(Problem.Quote))
         + (values.Skip(MaxShown).Any() ? " and more" : "");
 
-    /// <exception cref="UsageException">A value's meaning is in doubt, or a named value is nowhere in the column.</exception>
+    /// <exception cref="UsageException">
+    /// A value's meaning is in doubt, or a named value is nowhere in the column.
+    /// </exception>
     public TruthReading Read(SavedTable table, int column)
     {
         var spellings = table.Rows.Select(row => row.Cells[column]).Distinct().ToList();
@@ -49,7 +51,9 @@ internal sealed record TruthColumn(string Name, NamedValues Diseased)
             var first = table.Rows.First(row => row.Cells[column] == doubtful);
             throw table.Mistake(
                 first,
-                $"The column {Problem.Quote(Name)} holds {List(all.Select(cell => cell.Text))}, which may mean diseased, disease-free or not known yet. Say which with --unverified, --disease-free or --truth."
+                $"The column {Problem.Quote(Name)} holds {List(all.Select(cell => cell.Text))}, "
+                    + "which may mean diseased, disease-free or not known yet. "
+                    + "Say which with --unverified, --disease-free or --truth."
             );
         }
 
@@ -74,7 +78,8 @@ internal sealed record TruthColumn(string Name, NamedValues Diseased)
         {
             var held = List(values.Where(cell => !cell.IsMissing).Select(cell => cell.Text));
             throw new UsageException(
-                $"No row has {Problem.Quote(absent)} in the column {Problem.Quote(Name)}. It holds: {held}. Mend the values of --truth."
+                $"No row has {Problem.Quote(absent)} in the column {Problem.Quote(Name)}. It holds: {held}. "
+                    + "Mend the values of --truth."
             );
         }
     }

@@ -5,7 +5,9 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Tables;
 
-/// <summary>What the values that were named for a <see cref="TruthColumn"/> say about the cells that it really has.</summary>
+/// <summary>
+/// What the values that were named for a <see cref="TruthColumn"/> say about the cells that it really has.
+/// </summary>
 internal sealed class TruthRules
 {
     private readonly Dictionary<string, Truth> named = [];
@@ -30,7 +32,9 @@ internal sealed class TruthRules
         AbsentValue = assumesTheRest ? diseased.Find(value => !present.Contains(NamedValues.Key(value))) : null;
     }
 
-    /// <summary>A value that was named as diseased, but that no cell holds, where the rest would pass for disease-free.</summary>
+    /// <summary>
+    /// A value that was named as diseased, but that no cell holds, where the rest would pass for disease-free.
+    /// </summary>
     public string? AbsentValue { get; }
 
     /// <summary>When one diagnosis is named, the others are disease-free. A word for yes never is.</summary>

@@ -3,7 +3,10 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Benchmarks;
 
-/// <summary>False alarms and delays of the real monitor with its default settings. Each run is a new lab, which learns its own baselines.</summary>
+/// <summary>
+/// False alarms and delays of the real monitor with its default settings. Each run is a new lab, which learns its own
+/// baselines.
+/// </summary>
 internal static class DriftBenchmark
 {
     private const int LotSize = 2_000;
@@ -179,7 +182,8 @@ internal static class DriftBenchmark
             MathNet.Numerics.Statistics.Statistics.StandardDeviation(measured.Select(run => (double)run.Delay))
             / Math.Sqrt(measured.Count);
         Console.WriteLine(
-            $"| {name} | {measured.Average(run => run.Delay):0.0} | {error:0.0} | {measured.Count(run => run.Named) / (double)measured.Count:0.0%} |"
+            $"| {name} | {measured.Average(run => run.Delay):0.0} | {error:0.0} | "
+                + $"{measured.Count(run => run.Named) / (double)measured.Count:0.0%} |"
         );
     }
 }

@@ -4,7 +4,10 @@ using MathNet.Numerics.Distributions;
 
 namespace DxDecision.Benchmarks;
 
-/// <summary>The AUC with its DeLong interval, beside pROC on the same scores: the median of seven runs each. Neither side's time includes reading them.</summary>
+/// <summary>
+/// The AUC with its DeLong interval, beside pROC on the same scores: the median of seven runs each. Neither side's time
+/// includes reading them.
+/// </summary>
 internal static class RocBenchmark
 {
     public static async Task RunAsync(int size)

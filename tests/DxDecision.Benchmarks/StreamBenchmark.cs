@@ -58,7 +58,9 @@ internal static class StreamBenchmark
             foreach (var found in Streams.Findings(Streams.Thyroid(analyte), new(NumberRange.Bounded(">=", cutoff))))
             {
                 Console.WriteLine(
-                    $"| {analyte} {found.Signal} {found.Trend} | since {found.Since:yyyy-MM-dd}, raised {found.DetectedAt:yyyy-MM-dd}, ended {found.EndedAt:yyyy-MM-dd} | {found.Baseline:G3} | {found.Estimate:G3} |"
+                    $"| {analyte} {found.Signal} {found.Trend} | since {found.Since:yyyy-MM-dd}, "
+                        + $"raised {found.DetectedAt:yyyy-MM-dd}, "
+                        + $"ended {found.EndedAt:yyyy-MM-dd} | {found.Baseline:G3} | {found.Estimate:G3} |"
                 );
             }
         }
@@ -78,7 +80,8 @@ internal static class StreamBenchmark
         var plain = new[] { 0.1, 0.05, 0.02, 0.01, 0.005 }.Min(weight =>
             PlainEwmaDelay([.. history.Select(result => result.Value.Value)], bias, weight)
         );
-        return $"| {analyte} {bias} | {Show(report.Results.Median)} | {Show(report.Results.Percentile95)} | {report.UnalteredAlarms + others} in {report.WatchedResults:N0} | {Show(plain)} |";
+        return $"| {analyte} {bias} | {Show(report.Results.Median)} | {Show(report.Results.Percentile95)} | "
+            + $"{report.UnalteredAlarms + others} in {report.WatchedResults:N0} | {Show(plain)} |";
     }
 
     private static string Show(double? delay) => delay <= Horizon ? $"{delay:N0}" : $"over {Horizon:N0}";

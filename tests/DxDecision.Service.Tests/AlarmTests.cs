@@ -248,7 +248,8 @@ public class AlarmTests
         await using var db = live.Services.GetRequiredService<Database>().Open();
         Assert.True(
             await db.Database.ExecuteSqlRawAsync(
-                "UPDATE checkpoints SET state = '' WHERE test = 'marker' AND block < (SELECT max(block) FROM checkpoints own WHERE own.test = 'marker' AND own.series = checkpoints.series)"
+                "UPDATE checkpoints SET state = '' WHERE test = 'marker' AND block < (SELECT max(block) FROM "
+                    + "checkpoints own WHERE own.test = 'marker' AND own.series = checkpoints.series)"
             ) > 4
         );
         await live.SendAsync(

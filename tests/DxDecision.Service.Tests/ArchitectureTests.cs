@@ -12,14 +12,18 @@ public class ArchitectureTests
     private static readonly Dictionary<string, string> Folders = new()
     {
         ["Core"] =
-            $"{Root} Probabilities Facts Units Readings Pathways Diagnoses Assessments PathwayFiles Accuracy Drift Lots Incidents Intake",
+            $"{Root} Probabilities Facts Units Readings Pathways Diagnoses Assessments PathwayFiles Accuracy "
+            + "Drift Lots Incidents Intake",
         ["Fhir"] = $"Bodies Resources Output Search {Root}",
         ["Hl7"] = $"Syntax Amendments Segments Results {Root}",
         ["Storage"] =
-            $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Incidents Assessments Events Removal",
+            $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Incidents "
+            + "Assessments Events Removal",
         ["Service"] =
-            "Common Configuration Access Views Web Security Pathways Assessments Quality Drift Lots Incidents Events Webhooks "
-            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Studies Simulation Editor Uploads Dashboard Hosting Cli",
+            "Common Configuration Access Views Web Security Pathways Assessments Quality Drift Lots "
+            + "Incidents Events Webhooks "
+            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Studies Simulation Editor "
+            + "Uploads Dashboard Hosting Cli",
     };
 
     public static TheoryData<string> Projects => [.. Folders.Keys];

@@ -3,7 +3,10 @@ using Microsoft.Playwright;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>The installed Chromium, with one tab. It notes script errors, breaches of the content policy, and requests to other hosts.</summary>
+/// <summary>
+/// The installed Chromium, with one tab. It notes script errors, breaches of the content policy, and requests to other
+/// hosts.
+/// </summary>
 public sealed class Browser(IPlaywright playwright, IBrowser chromium, IPage page, List<string> trouble)
     : IAsyncDisposable
 {
@@ -48,7 +51,8 @@ public sealed class Browser(IPlaywright playwright, IBrowser chromium, IPage pag
         var violations = (await page.RunAxe()).Violations;
         Assert.True(
             violations.Length == 0,
-            $"{page.Url}: {string.Join("; ", violations.Select(violation => $"{violation.Id} at {violation.Nodes[0].Html}"))}"
+            $"{page.Url}: "
+                + $"{string.Join("; ", violations.Select(violation => $"{violation.Id} at {violation.Nodes[0].Html}"))}"
         );
         await page.SetViewportSizeAsync(390, 800);
         await page.WaitForFunctionAsync("() => document.documentElement.scrollWidth <= innerWidth");

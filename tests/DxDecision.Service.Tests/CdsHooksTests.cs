@@ -146,7 +146,8 @@ public class CdsHooksTests
                     service,
                     "patient-view/feedback",
                     Json(
-                        $"{{ 'feedback': [{{ 'card': '{card}', 'outcome': '{outcome}', 'outcomeTimestamp': '{Day(day)}', 'overrideReason': {{ 'reason': {{ 'code': 'data-wrong' }} }} }}] }}"
+                        $"{{ 'feedback': [{{ 'card': '{card}', 'outcome': '{outcome}', 'outcomeTimestamp': "
+                            + $"'{Day(day)}', 'overrideReason': {{ 'reason': {{ 'code': 'data-wrong' }} }} }}] }}"
                     )
                 )
             ).StatusCode;

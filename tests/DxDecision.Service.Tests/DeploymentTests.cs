@@ -4,7 +4,10 @@ using YamlDotNet.Serialization;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>No container runs here. The published program is started with the settings that each file renders, on loopback servers.</summary>
+/// <summary>
+/// No container runs here. The published program is started with the settings that each file renders, on loopback
+/// servers.
+/// </summary>
 [Collection(nameof(RabbitServer))]
 public class DeploymentTests(Published published) : IClassFixture<Published>
 {

@@ -162,7 +162,8 @@ public class EvaluateTests
         )["markers"][0];
         AssertMatches(
             Make.Json(
-                $"{{ 'cases': 3, 'controls': 3, 'skipped': 1, 'auc': {{ 'estimate': {7 / 9.0} }}, 'accuracy': {{ 'counts': {{ 'tp': 2, 'fn': 1, 'tn': 3, 'unverifiedPositive': 1 }} }} }}"
+                $"{{ 'cases': 3, 'controls': 3, 'skipped': 1, 'auc': {{ 'estimate': {7 / 9.0} }}, 'accuracy': "
+                    + $"{{ 'counts': {{ 'tp': 2, 'fn': 1, 'tn': 3, 'unverifiedPositive': 1 }} }} }}"
             ),
             marker
         );

@@ -42,7 +42,8 @@ public class FhirServerTests
                     200,
                     Bundle("searchset", Marker("2", "q", 100))
                         .With(
-                            $"{{ 'link': [{{ 'relation': 'next', 'url': 'http://{context.Request.Host}/{nextPage}' }}] }}"
+                            $"{{ 'link': [{{ 'relation': 'next', 'url': "
+                                + $"'http://{context.Request.Host}/{nextPage}' }}] }}"
                         )
                 ),
                 "/fhir?page=2" => (200, Bundle("searchset", Marker("3", "r", 900))),
@@ -163,7 +164,8 @@ public class FhirServerTests
             "settings.json",
             Text(
                 Json(
-                    $"{{ 'DxDecision': {{ 'Sources': {{ 'default': {{ 'FhirServer': {{ 'Url': '{server.Url}/fhir', 'BearerToken': 'secret' }} }} }} }} }}"
+                    $"{{ 'DxDecision': {{ 'Sources': {{ 'default': {{ 'FhirServer': {{ 'Url': "
+                        + $"'{server.Url}/fhir', 'BearerToken': 'secret' }} }} }} }} }}"
                 )
             )
         );

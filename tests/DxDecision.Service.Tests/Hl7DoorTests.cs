@@ -21,7 +21,8 @@ public class Hl7DoorTests
         {
             conclusions.AddRange(
                 (await service.AssessmentsAsync(patient)).Select(assessment =>
-                    $"{assessment["decision"]} {assessment["probability"]} {assessment["referenceStandard"]} {string.Join(',', assessment["evidence"].Each("display"))}"
+                    $"{assessment["decision"]} {assessment["probability"]} {assessment["referenceStandard"]} "
+                    + $"{string.Join(',', assessment["evidence"].Each("display"))}"
                 )
             );
         }

@@ -5,7 +5,9 @@ using Microsoft.IdentityModel.Tokens;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>Just enough of an OpenID provider: discovery, keys, and a code flow that signs one person in without asking.</summary>
+/// <summary>
+/// Just enough of an OpenID provider: discovery, keys, and a code flow that signs one person in without asking.
+/// </summary>
 public sealed class IdentityProvider : IAsyncDisposable
 {
     private readonly RsaSecurityKey key = new(RSA.Create(2048)) { KeyId = "one" };

@@ -7,7 +7,9 @@ using static DxDecision.Testing.Make;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>A batch that only adds to a record leaves its settled results unread. That must never change what is stored.</summary>
+/// <summary>
+/// A batch that only adds to a record leaves its settled results unread. That must never change what is stored.
+/// </summary>
 public class LongRecordTests
 {
     private const string Salt = "2951-2";
@@ -36,7 +38,8 @@ public class LongRecordTests
         (id, patient, time) => Device(patient, $"lot-{id}"),
         (id, patient, time) =>
             Json(
-                $"{{ 'resourceType': 'Encounter', 'id': '{patient}', 'class': {{ 'code': 'IMP' }}, 'subject': {{ 'reference': 'Patient/{patient}' }} }}"
+                $"{{ 'resourceType': 'Encounter', 'id': '{patient}', 'class': {{ 'code': 'IMP' }}, 'subject': "
+                    + $"{{ 'reference': 'Patient/{patient}' }} }}"
             ),
     ];
 
@@ -84,7 +87,8 @@ public class LongRecordTests
 
         var withSalt = Pathway.Replace(
             "  - id: scan",
-            $"  - {{ id: salt, codes: [loinc|{Salt}], unit: mmol/L, cutoff: {{ from: 100 }}, lrPositive: 2, lrNegative: 0.5 }}\n  - id: scan",
+            $"  - {{ id: salt, codes: [loinc|{Salt}], unit: mmol/L, cutoff: {{ from: 100 }}, lrPositive: "
+                + $"2, lrNegative: 0.5 }}\n  - id: scan",
             StringComparison.Ordinal
         );
         await ActivateAsync(service, withSalt);

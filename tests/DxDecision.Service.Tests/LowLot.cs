@@ -37,7 +37,9 @@ internal static class LowLot
             Diagnosis("c2", "cleared", "refuted", Day(30)),
             Patient("near")
                 .With(
-                    "{ 'identifier': [{ 'system': 'http://hl7.org/fhir/sid/us-ssn', 'value': '078' }, { 'system': 'urn:x', 'value': 'X9' }, { 'system': 'urn:mrn', 'value': 'H-496', 'type': { 'coding': [{ 'code': 'MR' }] } }] }"
+                    "{ 'identifier': [{ 'system': 'http://hl7.org/fhir/sid/us-ssn', 'value': '078' }, { 'system': "
+                        + "'urn:x', 'value': 'X9' }, { 'system': 'urn:mrn', 'value': 'H-496', 'type': { 'coding': "
+                        + "[{ 'code': 'MR' }] } }] }"
                 ),
         ];
     }

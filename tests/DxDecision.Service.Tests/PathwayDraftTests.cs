@@ -10,7 +10,8 @@ public class PathwayDraftTests
 {
     private const string Flow = "  - { id: a, title: 😀, codes: [loinc|48065-7, loinc|48066-5], unit: 'ng{FEU}/mL' }";
     private const string Block =
-        "  - codes:\n      - loinc|48065-7\n      - loinc|48066-5 # DDU\n    id: a\n    unit: ng{FEU}/mL\n    factors:\n      U/L: 3";
+        "  - codes:\n      - loinc|48065-7\n      - loinc|48066-5 # DDU\n    id: a\n    unit: "
+        + "ng{FEU}/mL\n    factors:\n      U/L: 3";
 
     private static Draft DraftOf(string entry, string code, string unit = null, string reason = null)
     {

@@ -303,7 +303,8 @@ public class PipelineTests
         Assert.Equal((320, 320), (seen.Count, seen.Distinct().Count()));
     }
 
-    // Versioned results that move between patients, codes and times; withdrawals, diagnoses, merges, identifiers and devices.
+    // Versioned results that move between patients, codes and times; withdrawals, diagnoses, merges, identifiers and
+    // devices.
     private static List<JsonObject> RandomFacts(Random random, string name)
     {
         string Who() => $"{name}p{random.Next(4)}";

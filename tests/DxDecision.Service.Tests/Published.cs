@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>The program as the Dockerfile builds it: from only the files that it copies, with its own publish command and variables.</summary>
+/// <summary>
+/// The program as the Dockerfile builds it: from only the files that it copies, with its own publish command and
+/// variables.
+/// </summary>
 public sealed partial class Published : IAsyncLifetime
 {
     private readonly string[] dockerfile = File.ReadAllText(Repository.File("deploy/Dockerfile"))

@@ -183,7 +183,8 @@ public class QualityTests
         await service.SendAsync(Marker("a", "007", 900), Marker("b", "q", 100), Marker("c", "r", 100));
         var file = service.Folder.Write(
             "outcomes.csv",
-            "Outcomes for March\nMRN;Date;Outcome\n007;02/03/2026;Confirmed\nq;02/03/2026;refuted\nr;;\n7;02/03/2026;refuted\n"
+            "Outcomes for "
+                + "March\nMRN;Date;Outcome\n007;02/03/2026;Confirmed\nq;02/03/2026;refuted\nr;;\n7;02/03/2026;refuted\n"
         );
         string[] command = ["import", file, "--pathway", "example", "--patient", "mrn", .. service.StoreOptions];
 

@@ -247,7 +247,8 @@ public class SenderTests
             .DistinctBy(m => m.Codes[0])
             .Select(
                 (m, i) =>
-                    $"  - {{ id: t{i}, codes: [{JsonValue.Create($"{m.Codes[0]}").ToJsonString()}], lrPositive: 2, lrNegative: 0.5"
+                    $"  - {{ id: t{i}, codes: [{JsonValue.Create($"{m.Codes[0]}").ToJsonString()}], lrPositive: "
+                    + "2, lrNegative: 0.5"
                     + (m.Amount is null ? "" : ", cutoff: { from: 5 }")
                     + (m.Amount is not null && (m.UnitCode ?? m.Unit) is { } unit ? $", unit: \"{unit}\" }}" : " }")
             );

@@ -2,7 +2,9 @@ using DxDecision.Testing.Faults;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>The short form. The benchmarks' <c>faults</c> command also cuts each link alone, with the default timeouts.</summary>
+/// <summary>
+/// The short form. The benchmarks' <c>faults</c> command also cuts each link alone, with the default timeouts.
+/// </summary>
 [Collection(nameof(RabbitServer))]
 public class SilentLinkTests(ITestOutputHelper output)
 {

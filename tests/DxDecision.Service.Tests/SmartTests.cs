@@ -11,7 +11,9 @@ using Microsoft.IdentityModel.Tokens;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>SMART Backend Services over https. Assertions are checked by Microsoft's JWT library against the printed key.</summary>
+/// <summary>
+/// SMART Backend Services over https. Assertions are checked by Microsoft's JWT library against the printed key.
+/// </summary>
 public sealed class SmartTests : IAsyncLifetime
 {
     private readonly TempFolder folder = new();

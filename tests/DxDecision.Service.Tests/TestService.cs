@@ -68,7 +68,9 @@ public sealed class TestService : IAsyncDisposable
         return service;
     }
 
-    /// <summary>A service, not yet started, on a copy of the store that a release wrote. See <c>tests/stores/write</c>.</summary>
+    /// <summary>
+    /// A service, not yet started, on a copy of the store that a release wrote. See <c>tests/stores/write</c>.
+    /// </summary>
     public static async Task<TestService> OnReleasedStoreAsync(Store store, string release)
     {
         var service = new TestService();

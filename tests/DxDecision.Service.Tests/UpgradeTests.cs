@@ -7,7 +7,9 @@ using Microsoft.EntityFrameworkCore.Migrations;
 
 namespace DxDecision.Service.Tests;
 
-/// <summary>Opens stores that release 0d5a8df wrote, with its own starters, from <c>tests/stores/charts.ndjson</c>.</summary>
+/// <summary>
+/// Opens stores that release 0d5a8df wrote, with its own starters, from <c>tests/stores/charts.ndjson</c>.
+/// </summary>
 public class UpgradeTests
 {
     private const string Release = "0d5a8df";

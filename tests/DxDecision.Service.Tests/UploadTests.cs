@@ -47,7 +47,8 @@ public class UploadTests
                 $"{i};{start.AddHours(i * 2.4):dd.MM.yyyy HH:mm};Sodium;{134 + random.Next(6) + random.Next(6)};mmol/L;L{i / 300}"
             );
         return Encoding.UTF8.GetBytes(
-            $"LIS export\n\nCase;Collected;Test;Result;Units;Lot\n{markup};14.01.2026 08:00;{markup};2+;;\n{string.Join('\n', rows)}"
+            $"LIS export\n\nCase;Collected;Test;Result;Units;Lot\n{markup};14.01.2026 "
+                + $"08:00;{markup};2+;;\n{string.Join('\n', rows)}"
         );
     }
 

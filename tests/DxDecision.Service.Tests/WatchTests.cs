@@ -90,7 +90,8 @@ public class WatchTests
         Assert.Empty(await SettleAsync(service, Results(120, 780, 140)));
         Assert.Contains("pill good", await service.Http.GetStringAsync("/"), StringComparison.Ordinal);
         Assert.Matches(
-            "dxdecision_assay_state{[^}]*test=\"sodium\"[^}]*state=\"watched\"[^}]*} 1|dxdecision_assay_state{[^}]*state=\"watched\"[^}]*test=\"sodium\"[^}]*} 1",
+            "dxdecision_assay_state{[^}]*test=\"sodium\"[^}]*state=\"watched\"[^}]*} "
+                + "1|dxdecision_assay_state{[^}]*state=\"watched\"[^}]*test=\"sodium\"[^}]*} 1",
             await service.Http.GetStringAsync("/metrics")
         );
         Assert.InRange((double)(await service.GetAsync($"{Sodium}/detectability?bias=6"))["results"]["median"], 2, 20);

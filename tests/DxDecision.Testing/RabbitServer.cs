@@ -142,7 +142,8 @@ public abstract class RabbitServer : Server
 
                     // Without busy-waiting, an idle broker leaves the cores to the service.
                     ["RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS"] =
-                        "-kernel inet_dist_use_interface {127,0,0,1} -start_epmd false +sbwt none +sbwtdcpu none +sbwtdio none",
+                        "-kernel inet_dist_use_interface {127,0,0,1} -start_epmd false +sbwt none "
+                        + "+sbwtdcpu none +sbwtdio none",
                 }
             );
             await Shell.UntilAsync(AnswersAsync, "RabbitMQ to start", 120);

@@ -29,7 +29,9 @@ public sealed record AccuracyOptions
     public IReadOnlyDictionary<string, double>? CaseMix { get; init; }
 }
 
-/// <summary>With a comparator that errs too, these are what "sensitivity", "specificity" and "accuracy" should be called.</summary>
+/// <summary>
+/// With a comparator that errs too, these are what "sensitivity", "specificity" and "accuracy" should be called.
+/// </summary>
 public sealed record Agreement(
     Estimate PositivePercentAgreement,
     Estimate NegativePercentAgreement,
@@ -180,7 +182,8 @@ public sealed record AccuracyReport : Measures
                     .. report.Warnings,
                     new(
                         "imperfect-comparator",
-                        "The comparator errs too. Read sensitivity and specificity as positive and negative percent agreement."
+                        "The comparator errs too. "
+                            + "Read sensitivity and specificity as positive and negative percent agreement."
                     ),
                 ],
             };
@@ -254,7 +257,8 @@ public sealed record AccuracyReport : Measures
         {
             yield return new(
                 "readings-differ",
-                $"The {measure} is {Explainer.Percent(corrected)} if the unverified patients are like the verified, and {Explainer.Percent(cameBack)} if every missed case came back. "
+                $"The {measure} is {Explainer.Percent(corrected)} if the unverified patients are like the verified, "
+                    + $"and {Explainer.Percent(cameBack)} if every missed case came back. "
                     + "These data cannot tell how the unverified fared, so rely on the bounds."
             );
         }

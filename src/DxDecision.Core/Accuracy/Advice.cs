@@ -15,7 +15,9 @@ public static class Advice
             return lacksOutcomes
                 ?
                 [
-                    "Fill in the outcome of the rows that have none. If the verified rows were picked at random, given their result, the corrected figures hold as they are.",
+                    "Fill in the outcome of the rows that have none. "
+                        + "If the verified rows were picked at random, given their result, "
+                        + "the corrected figures hold as they are.",
                 ]
                 : [];
         }
@@ -25,7 +27,8 @@ public static class Advice
             var wait = Wording.Duration(reference.TimeToOutcome);
             return
             [
-                $"An outcome may take {wait} to come. Wait, or choose a period that ended more than {wait} ago. `maturing=include` gives early figures, which may be far off.",
+                $"An outcome may take {wait} to come. Wait, or choose a period that ended more than {wait} ago. "
+                    + "`maturing=include` gives early figures, which may be far off.",
             ];
         }
 
@@ -43,14 +46,17 @@ public static class Advice
         {
             var diseased = mature.Tp + mature.Fn;
             var diseaseFree = mature.Tn + mature.Fp;
-            yield return $"The bounds from {diseased:N0} diseased and {diseaseFree:N0} disease-free patients still hold a claim. "
+            yield return $"The bounds from {diseased:N0} diseased and {diseaseFree:N0} disease-free "
+                + "patients still hold a claim. "
                 + "More verified patients narrow them. An assay that performs just as claimed stays undetermined.";
         }
 
         var expectedFalsePositives = (1 - claimedSpecificity?.Most) * mature.Tn;
         if (mature is { Fp: 0, Tp: > 0 } && expectedFalsePositives >= 5)
         {
-            yield return "No positive result was ever found disease-free. If diagnoses are written down from this very test, its specificity is flattered: verify positives with a reference standard of their own.";
+            yield return "No positive result was ever found disease-free. "
+                + "If diagnoses are written down from this very test, its specificity is flattered: "
+                + "verify positives with a reference standard of their own.";
         }
     }
 
@@ -58,20 +64,26 @@ public static class Advice
     {
         if (reference.DiseaseFreeAfter is not null)
         {
-            yield return "Follow-up cannot clear a patient whose chart mentions the disease without confirming or refuting it. Each assessment's `verification` names the cause. Send those outcomes, or import them from a table.";
+            yield return "Follow-up cannot clear a patient whose chart mentions the disease without confirming or "
+                + "refuting it. Each assessment's `verification` names the cause. "
+                + "Send those outcomes, or import them from a table.";
         }
         else
         {
             var exclusion = reference.Reader is null
                 ? "a `refuted` Condition"
                 : "a `refuted` Condition or the reference result";
-            yield return $"Send {exclusion} for every patient in whom the disease was excluded, also after a negative result, or import a table of outcomes.";
-            yield return "If every later diagnosis of these patients reaches the service, set `reference.diseaseFreeAfter` in the pathway instead. An uneventful follow-up then counts as disease-free.";
+            yield return $"Send {exclusion} for every patient in whom the disease was excluded, "
+                + "also after a negative result, or import a table of outcomes.";
+            yield return "If every later diagnosis of these patients reaches the service, "
+                + "set `reference.diseaseFreeAfter` in the pathway instead. "
+                + "An uneventful follow-up then counts as disease-free.";
         }
 
         if (!reference.ConfirmsWithoutStatus)
         {
-            yield return "If your EHR sends diagnoses with no `verificationStatus`, set `reference.withoutStatus: confirmed`.";
+            yield return "If your EHR sends diagnoses with no `verificationStatus`, set `reference.withoutStatus: "
+                + "confirmed`.";
         }
     }
 }

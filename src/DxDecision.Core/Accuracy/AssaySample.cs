@@ -18,12 +18,16 @@ public readonly record struct VerifiedResult(
 );
 
 /// <summary>One test's verified results, as a ROC report needs them.</summary>
-/// <param name="weighted">Weight each by the inverse of its chance of being verified. Pass only the mature results then.</param>
+/// <param name="weighted">
+/// Weight each by the inverse of its chance of being verified. Pass only the mature results then.
+/// </param>
 public sealed class AssaySample(TestDefinition test, VerificationModel verification, bool weighted)
 {
     private const double FirmAucWithin = 0.02;
 
-    /// <summary>The side of the cutoff, else of the ratios; null when the pathway makes both ends positive or both negative.</summary>
+    /// <summary>
+    /// The side of the cutoff, else of the ratios; null when the pathway makes both ends positive or both negative.
+    /// </summary>
     public Direction? Direction =>
         test.Performance switch
         {
@@ -35,7 +39,9 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             _ => Accuracy.Direction.High,
         };
 
-    /// <summary>Whether a report would use any result. A weighted one does not if the weights cannot be estimated.</summary>
+    /// <summary>
+    /// Whether a report would use any result. A weighted one does not if the weights cannot be estimated.
+    /// </summary>
     public bool ReadsResults => !weighted || UsesWeights;
 
     private bool UsesWeights => weighted && verification.Obstacle is null;
@@ -47,9 +53,11 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             (couldWeight, weighted) switch
             {
                 (false, _) =>
-                    "The curve counts only verified patients, and they cannot be weighted to stand for the rest. It may be badly biased.",
-                (true, true) =>
-                    "Verified patients are weighted to stand for the unverified. That is wrong where missed cases get verified by coming back, or where signs that the service never sees drive verification.",
+                    "The curve counts only verified patients, and they cannot be weighted to stand for the rest. "
+                        + "It may be badly biased.",
+                (true, true) => "Verified patients are weighted to stand for the unverified. "
+                    + "That is wrong where missed cases get verified by coming back, "
+                    + "or where signs that the service never sees drive verification.",
                 (true, false) =>
                     "The curve counts only verified patients. If being verified depends on the result, it is biased.",
             }
@@ -65,7 +73,9 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
     public Scored? Score(VerifiedResult result) =>
         RankOf(result) is { } rank ? new(rank, result.Diseased, result.Count, Weight(result)) : null;
 
-    /// <param name="unverified">For a weighted curve, the results that it has no outcome for, each as disease-free.</param>
+    /// <param name="unverified">
+    /// For a weighted curve, the results that it has no outcome for, each as disease-free.
+    /// </param>
     public RocReport Report(
         IReadOnlyList<VerifiedResult> results,
         IReadOnlyList<VerifiedResult> unverified,
@@ -100,7 +110,9 @@ public sealed class AssaySample(TestDefinition test, VerificationModel verificat
             warnings.Add(
                 new(
                     "readings-differ",
-                    $"The area is {Explainer.Figure(auc)} if the unverified patients are like the verified, and {Explainer.Figure(other)} if every missed case came back. These data cannot tell how the unverified fared."
+                    $"The area is {Explainer.Figure(auc)} if the unverified patients are like the verified, "
+                        + $"and {Explainer.Figure(other)} if every missed case came back. "
+                        + "These data cannot tell how the unverified fared."
                 )
             );
         }

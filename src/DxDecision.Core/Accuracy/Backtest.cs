@@ -33,7 +33,9 @@ public sealed record BacktestReport(
     IReadOnlyList<Warning> Warnings
 );
 
-/// <summary>Shows what a draft pathway would have done to stored patients, beside the active version. It changes nothing.</summary>
+/// <summary>
+/// Shows what a draft pathway would have done to stored patients, beside the active version. It changes nothing.
+/// </summary>
 public sealed class Backtest(Pathway draft, Pathway? active, DateTimeOffset now)
 {
     private readonly Dictionary<(Decision? From, Decision? To), int> changes = [];
@@ -76,7 +78,8 @@ public sealed class Backtest(Pathway draft, Pathway? active, DateTimeOffset now)
             where !stored.Any(pattern.Has)
             select new Warning(
                 "code-never-stored",
-                $"Nothing is stored under {code}. What no active pathway uses is not kept, so the draft may do otherwise once it is sent."
+                $"Nothing is stored under {code}. "
+                    + "What no active pathway uses is not kept, so the draft may do otherwise once it is sent."
             ),
         ];
         var verified = side.Diseased + side.DiseaseFree;
@@ -85,7 +88,9 @@ public sealed class Backtest(Pathway draft, Pathway? active, DateTimeOffset now)
             warnings.Add(
                 new(
                     "partial-verification",
-                    $"{verified} of {side.Episodes} episodes are verified. Missed cases and net benefit count only those, and ruled-out patients are seldom verified."
+                    $"{verified} of {side.Episodes} episodes are verified. "
+                        + "Missed cases and net benefit count only those, "
+                        + "and ruled-out patients are seldom verified."
                 )
             );
         }

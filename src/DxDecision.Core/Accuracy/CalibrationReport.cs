@@ -8,7 +8,9 @@ namespace DxDecision.Core.Accuracy;
 /// <param name="Predicted">The mean probability.</param>
 public sealed record CalibrationBin(double From, double To, long N, double Predicted, Estimate Observed);
 
-/// <summary>Whether probabilities mean what they say. What cannot be estimated is null, with a <see cref="Reason"/>.</summary>
+/// <summary>
+/// Whether probabilities mean what they say. What cannot be estimated is null, with a <see cref="Reason"/>.
+/// </summary>
 public sealed record CalibrationReport
 {
     private const int BinCount = 10;
@@ -28,7 +30,9 @@ public sealed record CalibrationReport
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public double? Slope => SlopeInterval.Value;
 
-    /// <summary>Calibration in the large, with the slope fixed at 1: under 0 when the probabilities are too high.</summary>
+    /// <summary>
+    /// Calibration in the large, with the slope fixed at 1: under 0 when the probabilities are too high.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public double? Intercept => InterceptInterval.Value;
 
@@ -48,7 +52,10 @@ public sealed record CalibrationReport
 
     public string? Reason => InterceptInterval.Reason ?? SlopeInterval.Reason;
 
-    /// <summary>Beside weighted figures: the observed share if the unverified are disease-free, since every missed case came back.</summary>
+    /// <summary>
+    /// Beside weighted figures: the observed share if the unverified are disease-free, since every missed case came
+    /// back.
+    /// </summary>
     public Estimate? ObservedIfAllCameBack { get; init; }
 
     public IReadOnlyList<Warning> Warnings { get; init; } = [];

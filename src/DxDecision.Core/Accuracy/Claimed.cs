@@ -13,12 +13,16 @@ public enum ClaimVerdict
 /// <summary>One thing for each of sensitivity and specificity.</summary>
 public sealed record PerMeasure<T>(T Sensitivity, T Specificity);
 
-/// <summary>Where a true share lies, whichever way the unverified patients are read. Sampling error is included.</summary>
+/// <summary>
+/// Where a true share lies, whichever way the unverified patients are read. Sampling error is included.
+/// </summary>
 public sealed record Bounds(double Lower, double Upper)
 {
     public static Bounds Anywhere { get; } = new(0, 1);
 
-    /// <summary>The least bounds that hold each reading's interval. A reading with no interval could be anything.</summary>
+    /// <summary>
+    /// The least bounds that hold each reading's interval. A reading with no interval could be anything.
+    /// </summary>
     public static Bounds Around(IReadOnlyCollection<Estimate> readings) =>
         new(readings.Min(reading => reading.Lower ?? 0), readings.Max(reading => reading.Upper ?? 1));
 }
@@ -28,7 +32,9 @@ public sealed record Claimed(double Least, double Most)
 {
     public static PerMeasure<Claimed?> None { get; } = new(null, null);
 
-    /// <summary>A test that is its own reference standard agrees with it by definition, so no claim of it can be judged.</summary>
+    /// <summary>
+    /// A test that is its own reference standard agrees with it by definition, so no claim of it can be judged.
+    /// </summary>
     public static PerMeasure<Claimed?> Of(Pathway pathway, TestDefinition test) =>
         pathway.IsReference(test)
             ? None

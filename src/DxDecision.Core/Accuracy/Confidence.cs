@@ -64,8 +64,8 @@ public sealed class Confidence
     }
 
     /// <summary>
-    /// The ratio of two shares, by the log method of Simel, Samsa and Matchar (1991). With an empty cell the estimate is
-    /// zero or infinite, and the other bound comes from adding a half to every cell.
+    /// The ratio of two shares, by the log method of Simel, Samsa and Matchar (1991). With an empty cell the estimate
+    /// is zero or infinite, and the other bound comes from adding a half to every cell.
     /// </summary>
     public Estimate Ratio(double a, double ofDiseased, double b, double ofDiseaseFree)
     {

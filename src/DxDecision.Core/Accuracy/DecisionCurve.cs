@@ -4,7 +4,9 @@ namespace DxDecision.Core.Accuracy;
 
 /// <param name="NetBenefit">True positives per patient, less false positives weighted by the threshold's odds.</param>
 /// <param name="Standardised">Net benefit as a share of the prevalence; null when that is zero.</param>
-/// <param name="InterventionsAvoided">Per patient, against treating all, with no case missed for it; null at a threshold of 0.</param>
+/// <param name="InterventionsAvoided">
+/// Per patient, against treating all, with no case missed for it; null at a threshold of 0.
+/// </param>
 public sealed record DecisionPoint(
     double Threshold,
     double NetBenefit,

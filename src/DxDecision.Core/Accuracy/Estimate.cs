@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace DxDecision.Core.Accuracy;
 
-/// <summary>A figure with its confidence interval. What is infinite or not estimable is null, never NaN, and has a reason.</summary>
+/// <summary>
+/// A figure with its confidence interval. What is infinite or not estimable is null, never NaN, and has a reason.
+/// </summary>
 public sealed record Estimate(
     [property: JsonPropertyName("estimate"), JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Value,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Lower,

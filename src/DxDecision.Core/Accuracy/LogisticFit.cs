@@ -4,8 +4,9 @@ using MathNet.Numerics.RootFinding;
 namespace DxDecision.Core.Accuracy;
 
 /// <summary>
-/// Fits the outcome to the log-odds of its probability, by maximum likelihood. Both score equations are monotone, so they are
-/// solved by bracketing, which cannot diverge as Newton's method can on near-separated data. Intervals are sandwich estimates.
+/// Fits the outcome to the log-odds of its probability, by maximum likelihood. Both score equations are monotone, so
+/// they are solved by bracketing, which cannot diverge as Newton's method can on near-separated data. Intervals are
+/// sandwich estimates.
 /// </summary>
 internal static class LogisticFit
 {

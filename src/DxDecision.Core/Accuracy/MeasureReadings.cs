@@ -1,9 +1,15 @@
 namespace DxDecision.Core.Accuracy;
 
-/// <summary>One measure under each way of reading the unverified patients. The data cannot tell which way is right.</summary>
-/// <param name="Corrected">If the unverified are like the verified; no estimate when the data cannot support one.</param>
+/// <summary>
+/// One measure under each way of reading the unverified patients. The data cannot tell which way is right.
+/// </summary>
+/// <param name="Corrected">
+/// If the unverified are like the verified; no estimate when the data cannot support one.
+/// </param>
 /// <param name="CameBack">If every missed case came back, so that the unverified are disease-free.</param>
-/// <param name="IsFirm">The readings agree so closely that <paramref name="Corrected"/> can be quoted on its own.</param>
+/// <param name="IsFirm">
+/// The readings agree so closely that <paramref name="Corrected"/> can be quoted on its own.
+/// </param>
 public sealed record MeasureReadings(Estimate Corrected, Estimate CameBack, Bounds Bounds, bool IsFirm)
 {
     private const double FirmWithin = 0.05;

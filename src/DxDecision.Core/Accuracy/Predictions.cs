@@ -20,7 +20,9 @@ public sealed record DecisionCurveReport(
     IReadOnlyList<DecisionPoint> Points
 )
 {
-    /// <summary>Beside a weighted curve: the curve if the unverified are disease-free, since every missed case came back.</summary>
+    /// <summary>
+    /// Beside a weighted curve: the curve if the unverified are disease-free, since every missed case came back.
+    /// </summary>
     public IReadOnlyList<DecisionPoint>? PointsIfAllCameBack { get; init; }
 
     /// <inheritdoc cref="AccuracyReport.Advice"/>
@@ -40,7 +42,8 @@ public sealed class Predictions
     private readonly List<string> advice;
 
     /// <param name="weighted">
-    /// Use only the mature episodes, and let each verified one stand for the unverified with about the same probability and pre-test band.
+    /// Use only the mature episodes, and let each verified one stand for the unverified with about the same probability
+    /// and pre-test band.
     /// </param>
     /// <param name="reference">See <see cref="AccuracyOptions.Reference"/>.</param>
     public Predictions(IReadOnlyCollection<PredictionGroup> all, bool weighted, ReferenceStandard? reference = null)
@@ -90,7 +93,8 @@ public sealed class Predictions
             warnings.Add(
                 new(
                     "bands-pooled",
-                    "At some probabilities no episode is verified. Those borrow from the next probability that has one, which shifts the figures."
+                    "At some probabilities no episode is verified. "
+                        + "Those borrow from the next probability that has one, which shifts the figures."
                 )
             );
         }
@@ -164,7 +168,8 @@ public sealed class Predictions
     private static Warning IncludesMaturing(long count) =>
         new(
             "maturing",
-            $"The outcome of {Wording.Count(count, "episode")} has not had time to come. Diagnoses come sooner than exclusions, so the diseased are over-represented."
+            $"The outcome of {Wording.Count(count, "episode")} has not had time to come. "
+                + "Diagnoses come sooner than exclusions, so the diseased are over-represented."
         );
 
     // Where nobody with a low probability was ever found disease-free, the few verified there are missed cases that
@@ -180,7 +185,8 @@ public sealed class Predictions
             .Where(group => group.Truth == Truth.Unverified && group.Probability < lowestCleared)
             .Sum(group => group.Count);
         return unverifiedBelow > groups.Sum(group => group.Count) / 4.0
-            ? "Not estimable: no episode with a low probability has been verified disease-free, so the verified are no sample of the rest."
+            ? "Not estimable: no episode with a low probability has been verified disease-free, "
+                + "so the verified are no sample of the rest."
             : null;
     }
 
@@ -196,7 +202,9 @@ public sealed class Predictions
         return weightedShare - cameBackShare > FirmWithin * weightedShare
             ? new(
                 "readings-differ",
-                $"{Explainer.Percent(weightedShare)} of these patients had the disease if the unverified are like the verified, and {Explainer.Percent(cameBackShare)} if every missed case came back. These data cannot tell how the unverified fared, and the figures assume the first."
+                $"{Explainer.Percent(weightedShare)} of these patients had the disease if the unverified are like the "
+                    + $"verified, and {Explainer.Percent(cameBackShare)} if every missed case came back. "
+                    + "These data cannot tell how the unverified fared, and the figures assume the first."
             )
             : null;
     }

@@ -69,7 +69,10 @@ internal sealed class RankedGroup
     public double ShareBelow(double key) =>
         (ShareOfFirst(Keys.Leading(own => own < key)) + ShareOfFirst(Keys.Leading(own => own <= key))) / 2;
 
-    /// <summary>Each member's <see cref="ShareBelow"/> in the other group: their mean, and their weighted sum of squared deviations.</summary>
+    /// <summary>
+    /// Each member's <see cref="ShareBelow"/> in the other group: their mean, and their weighted sum of squared
+    /// deviations.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Mean, double Spread) PlacementsAmong(RankedGroup other)
     {

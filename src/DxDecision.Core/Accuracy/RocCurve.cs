@@ -10,7 +10,9 @@ public enum Direction
     Low,
 }
 
-/// <param name="Cutoff">Positive at or above it, or at or below for <see cref="Direction.Low"/>. Null where nothing is positive.</param>
+/// <param name="Cutoff">
+/// Positive at or above it, or at or below for <see cref="Direction.Low"/>. Null where nothing is positive.
+/// </param>
 public readonly record struct RocPoint(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Cutoff,
     double Sensitivity,
@@ -27,9 +29,9 @@ public sealed record RocComparison(
 );
 
 /// <summary>
-/// The empirical ROC curve, with a tie counting a half. Its variance is that of DeLong, DeLong and Clarke-Pearson (1988),
-/// from each patient's placement among the other group; sorting both groups and merging them gives all placements.
-/// With weights it treats them as known, which errs on the wide side.
+/// The empirical ROC curve, with a tie counting a half. Its variance is that of DeLong, DeLong and Clarke-Pearson
+/// (1988), from each patient's placement among the other group; sorting both groups and merging them gives all
+/// placements. With weights it treats them as known, which errs on the wide side.
 /// </summary>
 public sealed class RocCurve
 {

@@ -55,7 +55,9 @@ public sealed record RocReport
 
     public required Estimate Auc { get; init; }
 
-    /// <summary>Beside a weighted curve: the area if the unverified are disease-free, since every missed case came back.</summary>
+    /// <summary>
+    /// Beside a weighted curve: the area if the unverified are disease-free, since every missed case came back.
+    /// </summary>
     public Estimate? AucIfAllCameBack { get; init; }
 
     public PartialAuc? PartialAuc { get; init; }
@@ -108,7 +110,8 @@ public sealed record RocReport
                     [
                         new(
                             "auc-below-half",
-                            $"The area is under 0.5, so in these data {direction.Name()} values speak against the disease. Check the declared direction."
+                            $"The area is under 0.5, so in these data {direction.Name()} values speak against the "
+                                + "disease. Check the declared direction."
                         ),
                     ]
                     : [],

@@ -9,7 +9,9 @@ public readonly record struct Scored(double Score, bool Diseased, long Count = 1
 {
     public double Total => Count * Weight;
 
-    /// <summary>Ranks <c>&lt;5</c> just below 5, <c>&gt;5</c> just above it, and a range at its middle; null for no value.</summary>
+    /// <summary>
+    /// Ranks <c>&lt;5</c> just below 5, <c>&gt;5</c> just above it, and a range at its middle; null for no value.
+    /// </summary>
     public static double? Rank(double? low, double? high, bool boundIncluded) =>
         (low, high) switch
         {

@@ -19,8 +19,8 @@ public enum StratifyBy
 public sealed record TallyCell(string Key, int PretestBand, Counts Counts)
 {
     /// <summary>
-    /// The part of <see cref="Counts"/> whose outcome has not had time to come. Diagnoses come sooner than exclusions, so
-    /// a correction that used it would take the early cases for a sample of everyone.
+    /// The part of <see cref="Counts"/> whose outcome has not had time to come. Diagnoses come sooner than exclusions,
+    /// so a correction that used it would take the early cases for a sample of everyone.
     /// </summary>
     public Counts Maturing { get; init; }
 

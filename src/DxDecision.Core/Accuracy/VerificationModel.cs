@@ -52,8 +52,8 @@ public sealed class VerificationModel
             { Mature.Verified: 0 } => Measures.NoneVerified,
             { negatives.NoneVerified: true } =>
                 "Not estimable: no negative result has been verified, so nobody knows how many cases were missed.",
-            { OnlyMissesAreVerified: true } =>
-                "Not estimable: no negative result has been verified disease-free. The only verified negatives are missed cases, and they are no sample of the rest.",
+            { OnlyMissesAreVerified: true } => "Not estimable: no negative result has been verified disease-free. "
+                + "The only verified negatives are missed cases, and they are no sample of the rest.",
             { positives.NoneVerified: true } => "Not estimable: no positive result has been verified.",
             _ => null,
         };
@@ -63,11 +63,15 @@ public sealed class VerificationModel
     /// <summary>Over all results, young ones too.</summary>
     public VerificationRates Rates(Confidence confidence) => Rates(Mature.Plus(Maturing), confidence);
 
-    /// <summary>How many patients a verified one stands for. Call only when there is no <see cref="Obstacle"/>.</summary>
+    /// <summary>
+    /// How many patients a verified one stands for. Call only when there is no <see cref="Obstacle"/>.
+    /// </summary>
     public double Weight(TestResult result, int band) =>
         (result == TestResult.Positive ? positives : negatives)[band]?.Weight ?? 1;
 
-    /// <param name="cells">Those that the model was made from, or a part of them that is known only once verified, such as a severity.</param>
+    /// <param name="cells">
+    /// Those that the model was made from, or a part of them that is known only once verified, such as a severity.
+    /// </param>
     public PerMeasure<MeasureReadings> Read(IReadOnlyCollection<TallyCell> cells, Confidence confidence)
     {
         if (Mature.Verified == 0)
@@ -109,7 +113,8 @@ public sealed class VerificationModel
             var ofNegatives = Explainer.Percent(rates.Negative.Value ?? 0);
             yield return new(
                 "verification-bias",
-                $"{ofPositives} of positives and {ofNegatives} of negatives are verified, and unevenly enough to bias the raw figures."
+                $"{ofPositives} of positives and {ofNegatives} of negatives are verified, "
+                    + "and unevenly enough to bias the raw figures."
             );
         }
 
@@ -117,13 +122,15 @@ public sealed class VerificationModel
         {
             yield return new(
                 "bands-pooled",
-                "In some pre-test band no positive, or no negative, is verified. It borrows from a neighbouring band, which the intervals do not allow for."
+                "In some pre-test band no positive, or no negative, is verified. "
+                    + "It borrows from a neighbouring band, which the intervals do not allow for."
             );
         }
 
         yield return new(
             "partial-verification",
-            "The corrected figures assume that the unverified patients are like the verified with the same result and pre-test probability. "
+            "The corrected figures assume that the unverified patients are like the verified with the same result "
+                + "and pre-test probability. "
                 + "That is wrong where missed cases get verified by coming back. The bounds hold either way."
         );
     }
@@ -133,7 +140,8 @@ public sealed class VerificationModel
             "maturing",
             isAll
                 ? TooYoung
-                : $"Left out of all but the raw figures: {Wording.Count(count, "episode")} whose outcome has not had time to come."
+                : "Left out of all but the raw figures: "
+                    + $"{Wording.Count(count, "episode")} whose outcome has not had time to come."
         );
 
     internal WeightedShare Sensitivity(IReadOnlyCollection<TallyCell> cells) =>
@@ -181,8 +189,8 @@ public sealed class VerificationModel
             return MeasureReadings.Unknown(Obstacle!);
         }
 
-        // Missed cases may come back while the positives are verified at random. But a feed that has never found anybody
-        // disease-free confirms only the diseased, so its verified positives are no sample of the others.
+        // Missed cases may come back while the positives are verified at random. But a feed that has never found
+        // anybody disease-free confirms only the diseased, so its verified positives are no sample of the others.
         var positivesMayBeSample = Mature.Tn + Mature.Fp > 0 && Mature.UnverifiedPositive > 0;
         var mixed = positivesMayBeSample
             ? new WeightedShare(Cell(positives, cells, c => c.Tp), Unweighted(counts.Fn)).Share(

@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Accuracy;
 
-/// <summary>Patients who were alike in all that the service sees, and so are taken to have been verified at random.</summary>
+/// <summary>
+/// Patients who were alike in all that the service sees, and so are taken to have been verified at random.
+/// </summary>
 public sealed class Pool
 {
     public double All { get; internal set; }
@@ -12,8 +14,8 @@ public sealed class Pool
 }
 
 /// <summary>
-/// The inverse-probability weights of ordered groups. A group in which nobody was verified cannot speak for itself, so it
-/// joins the next one up, where the disease is likelier; the last joins the one before.
+/// The inverse-probability weights of ordered groups. A group in which nobody was verified cannot speak for itself, so
+/// it joins the next one up, where the disease is likelier; the last joins the one before.
 /// </summary>
 public sealed class VerificationPools<TKey>
     where TKey : notnull

@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Accuracy;
 
-/// <summary>A cell's estimated total and variance, which can be restated as so many independent patients of one weight.</summary>
+/// <summary>
+/// A cell's estimated total and variance, which can be restated as so many independent patients of one weight.
+/// </summary>
 /// <param name="Heaviest">The most that one more verified patient could have added.</param>
 internal readonly record struct WeightedCell(double Sum, double Variance, double Heaviest)
 {
@@ -9,8 +11,9 @@ internal readonly record struct WeightedCell(double Sum, double Variance, double
     public double Weight => Sum > 0 ? Variance / Sum : Heaviest;
 
     /// <summary>
-    /// For an upper bound. An exact bound already allows for one more patient; as in Fay and Feuer's (1997) interval, that
-    /// one gets the heaviest weight. Without this, a thinly verified band in which no case happened to turn up is overlooked.
+    /// For an upper bound. An exact bound already allows for one more patient; as in Fay and Feuer's (1997) interval,
+    /// that one gets the heaviest weight. Without this, a thinly verified band in which no case happened to turn up is
+    /// overlooked.
     /// </summary>
     public (double Count, double Weight) ForUpperBound =>
         new WeightedCell(Sum + Heaviest, Variance + (Heaviest * Heaviest), Heaviest) is var more

@@ -4,7 +4,9 @@ using DxDecision.Core.Probabilities;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>A result as lab QA sees it: the one of its test that an episode tallies, the one that its decision used, or both.</summary>
+/// <summary>
+/// A result as lab QA sees it: the one of its test that an episode tallies, the one that its decision used, or both.
+/// </summary>
 public sealed record AssayResult
 {
     public required bool IsTallied { get; init; }

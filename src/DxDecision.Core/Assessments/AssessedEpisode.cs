@@ -12,7 +12,9 @@ public sealed record AssessedEpisode
 
     public required EpisodeVerification Verification { get; init; }
 
-    /// <summary>The probability worked out without the reference standard, so that it can be judged against it.</summary>
+    /// <summary>
+    /// The probability worked out without the reference standard, so that it can be judged against it.
+    /// </summary>
     public required double BlindProbability { get; init; }
 
     /// <summary>The decision worked out without the reference standard.</summary>

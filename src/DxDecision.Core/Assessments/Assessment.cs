@@ -3,7 +3,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>One episode's probability and decision, with all that led to them. Its JSON form is public and stored.</summary>
+/// <summary>
+/// One episode's probability and decision, with all that led to them. Its JSON form is public and stored.
+/// </summary>
 public sealed record Assessment
 {
     public required string Id { get; init; }
@@ -36,7 +38,9 @@ public sealed record Assessment
 
     public required Decision Decision { get; init; }
 
-    /// <summary>The pathway's rule that stands in for the thresholds. A hold or a follow-up may still override it.</summary>
+    /// <summary>
+    /// The pathway's rule that stands in for the thresholds. A hold or a follow-up may still override it.
+    /// </summary>
     public AppliedRule? DecidingRule { get; init; }
 
     public required Thresholds Thresholds { get; init; }
@@ -59,7 +63,9 @@ public sealed record Assessment
     [JsonIgnore]
     public bool IsOverridden => Warnings.Any(warning => WarningCodes.Overrides(warning.Code));
 
-    /// <summary>The warning that tells of a diagnosis. It comes before all else wherever a person sees the assessment.</summary>
+    /// <summary>
+    /// The warning that tells of a diagnosis. It comes before all else wherever a person sees the assessment.
+    /// </summary>
     [JsonIgnore]
     public Warning? DiagnosisNews => Warnings.FirstOrDefault(warning => WarningCodes.TellsOfDiagnosis(warning.Code));
 
@@ -127,7 +133,9 @@ public sealed record Evidence
     /// <summary>In UTC.</summary>
     public required DateTime Time { get; init; }
 
-    /// <summary>In <see cref="Unit"/>; with a <see cref="Comparator"/>, the bound. Null for an answer or a range.</summary>
+    /// <summary>
+    /// In <see cref="Unit"/>; with a <see cref="Comparator"/>, the bound. Null for an answer or a range.
+    /// </summary>
     public decimal? Value { get; init; }
 
     public string? Comparator { get; init; }
@@ -168,7 +176,9 @@ public sealed record NextTest
     /// <summary>A mandatory follow-up that is due.</summary>
     public required bool Required { get; init; }
 
-    /// <summary>In net benefit: true positives per patient. Null when the pathway's figures give only a range.</summary>
+    /// <summary>
+    /// In net benefit: true positives per patient. Null when the pathway's figures give only a range.
+    /// </summary>
     public double? ExpectedGain { get; init; }
 
     /// <summary>Null when the test would replace one of its group, whose result it depends on.</summary>

@@ -45,7 +45,8 @@ internal static class AssessmentWarnings
         calculation.PositiveReference is { } positive
             ? new(
                 WarningCodes.DecidedByReference,
-                $"The reference standard is positive ({HistoryHolds.Cite(positive)}), so the decision is to treat, whatever the probability."
+                $"The reference standard is positive ({HistoryHolds.Cite(positive)}), so the decision is to treat, "
+                    + "whatever the probability."
             )
             : null;
 
@@ -75,7 +76,8 @@ internal static class AssessmentWarnings
             ? null
             : new(
                 WarningCodes.Contradicted,
-                $"The disease has since been diagnosed ({HistoryHolds.Cite(diagnosis)}). Do not rely on this rule-out: it is kept only as a record."
+                $"The disease has since been diagnosed ({HistoryHolds.Cite(diagnosis)}). "
+                    + "Do not rely on this rule-out: it is kept only as a record."
             );
     }
 
@@ -93,7 +95,8 @@ internal static class AssessmentWarnings
         {
             yield return new(
                 WarningCodes.EarlierEpisodeUnsettled,
-                $"The episode of {Wording.Day(earlier.Day)} came to treat, and was never confirmed or refuted. Treatment may have changed these results."
+                $"The episode of {Wording.Day(earlier.Day)} came to treat, and was never confirmed or refuted. "
+                    + "Treatment may have changed these results."
             );
         }
 
@@ -105,7 +108,8 @@ internal static class AssessmentWarnings
         {
             yield return new(
                 WarningCodes.DiagnosisNotCounted,
-                $"The chart lists this diagnosis ({HistoryHolds.Cite(listed)}), but with no verification status, so it is not counted."
+                $"The chart lists this diagnosis ({HistoryHolds.Cite(listed)}), but with no verification status, "
+                    + "so it is not counted."
             );
         }
     }
@@ -120,7 +124,8 @@ internal static class AssessmentWarnings
         var finding = verdict.Truth == Truth.Diseased ? "positive" : "negative";
         return new(
             WarningCodes.ReferenceDisagrees,
-            $"The reference standard is {finding} ({HistoryHolds.Cite(reference)}), but the chart also says the opposite ({HistoryHolds.Cite(other)})."
+            $"The reference standard is {finding} ({HistoryHolds.Cite(reference)}), "
+                + $"but the chart also says the opposite ({HistoryHolds.Cite(other)})."
         );
     }
 
@@ -149,7 +154,8 @@ internal static class AssessmentWarnings
         var uncertainty =
             calculation.Held.Count > 0
                 ? "The rule-out stays held until its cause is settled"
-                : $"On these results {Explainer.Frequency(calculation.Report(calculation.Odds))} such patients have the disease, and they neither rule it out nor establish it";
+                : $"On these results {Explainer.Frequency(calculation.Report(calculation.Odds))} such patients have "
+                    + "the disease, and they neither rule it out nor establish it";
         var remedy = calculation.Context.Pathway.Reference.Reader is null
             ? "clinical judgement"
             : "the reference standard or clinical judgement";
@@ -185,7 +191,8 @@ internal static class AssessmentWarnings
         {
             yield return new(
                 WarningCodes.StraddlesThreshold,
-                "The probability's interval straddles a threshold: the studies behind the ratios allow another decision."
+                "The probability's interval straddles a threshold: "
+                    + "the studies behind the ratios allow another decision."
             );
         }
     }
@@ -208,7 +215,8 @@ internal static class AssessmentWarnings
         return Counted(calculation).Any(result => estimate.When.Start > (result.Fact.Issued ?? result.Fact.When.End))
             ? new(
                 WarningCodes.EstimateAfterResult,
-                "The clinician's estimate is dated after a result. If it allows for that result, the result counts twice."
+                "The clinician's estimate is dated after a result. "
+                    + "If it allows for that result, the result counts twice."
             )
             : null;
     }
@@ -217,7 +225,8 @@ internal static class AssessmentWarnings
         patient.HasConflictingBirthDates
             ? new(
                 WarningCodes.PatientConflict,
-                "Sources give this patient id different birth dates. The results may belong to two people; age is taken as unknown."
+                "Sources give this patient id different birth dates. "
+                    + "The results may belong to two people; age is taken as unknown."
             )
             : null;
 
@@ -225,7 +234,8 @@ internal static class AssessmentWarnings
         patient.SharesIdentifier
             ? new(
                 WarningCodes.SharedIdentifier,
-                "Another patient record has one of this patient's identifiers. If both are one person, results and corrections sent for the other are missing here."
+                "Another patient record has one of this patient's identifiers. "
+                    + "If both are one person, results and corrections sent for the other are missing here."
             )
             : null;
 

@@ -5,7 +5,9 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>The pure function at the centre: one patient's current facts, a pathway and the date give the assessments.</summary>
+/// <summary>
+/// The pure function at the centre: one patient's current facts, a pathway and the date give the assessments.
+/// </summary>
 public static class Assessor
 {
     public static IReadOnlyList<AssessedEpisode> Assess(
@@ -31,8 +33,13 @@ public static class Assessor
             : Assess(timeline, [episode], now)[0];
     }
 
-    /// <summary>By assessment id, the decision and the probability that each episode would have if some of one test's results were other than they are.</summary>
-    /// <param name="mend">Gives a doubted value as it should have been. Without it, the doubted results are left out.</param>
+    /// <summary>
+    /// By assessment id, the decision and the probability that each episode would have if some of one test's results
+    /// were other than they are.
+    /// </summary>
+    /// <param name="mend">
+    /// Gives a doubted value as it should have been. Without it, the doubted results are left out.
+    /// </param>
     public static Dictionary<string, (Decision Decision, double Probability)> DecisionsIf(
         Pathway pathway,
         PatientRecord patient,

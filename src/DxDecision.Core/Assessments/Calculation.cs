@@ -4,7 +4,9 @@ using DxDecision.Core.Probabilities;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>One run of the arithmetic: pre-test odds, times each counted ratio, against the thresholds and the rules.</summary>
+/// <summary>
+/// One run of the arithmetic: pre-test odds, times each counted ratio, against the thresholds and the rules.
+/// </summary>
 internal sealed class Calculation
 {
     private Calculation(
@@ -79,7 +81,9 @@ internal sealed class Calculation
     public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results) =>
         Of(new Choices(context), results);
 
-    /// <summary>What it would give if some open choices held. Only the part that they belong to is worked out again.</summary>
+    /// <summary>
+    /// What it would give if some open choices held. Only the part that they belong to is worked out again.
+    /// </summary>
     /// <param name="oldest">See <see cref="Assessments.Choices"/>.</param>
     public Calculation Assuming(List<OpenChoice> assumed, bool oldest = false)
     {
@@ -106,7 +110,9 @@ internal sealed class Calculation
         return new(choices, results, Pretest, TestEvidence.Of(choices, results));
     }
 
-    /// <summary>What the same results would give with the patient's scores and estimate as they stood at the start.</summary>
+    /// <summary>
+    /// What the same results would give with the patient's scores and estimate as they stood at the start.
+    /// </summary>
     public Calculation AtStart() =>
         Of(
             Choices.Again(new(Context.Timeline, Context.Episode) { Hidden = Context.Hidden, IsAtStart = true }),
@@ -123,7 +129,9 @@ internal sealed class Calculation
         return odds.Reaches(Test) ? Decision.Test : Decision.RuleOut;
     }
 
-    /// <summary>Odds that sit on a threshold are reported as exactly that threshold, so the figure and the decision agree.</summary>
+    /// <summary>
+    /// Odds that sit on a threshold are reported as exactly that threshold, so the figure and the decision agree.
+    /// </summary>
     public double Report(Odds odds)
     {
         if (odds.IsOn(Treat))

@@ -6,7 +6,9 @@ namespace DxDecision.Core.Assessments;
 /// <param name="Point">Alternatives at one point exclude each other.</param>
 internal sealed record OpenChoice(object Point, When When, IReadOnlyList<string> Missing);
 
-/// <summary>Decides which rules match in one run of the arithmetic, and notes those that could not be decided.</summary>
+/// <summary>
+/// Decides which rules match in one run of the arithmetic, and notes those that could not be decided.
+/// </summary>
 /// <param name="assumed">Undecidable conditions to take as true, to see what knowing more could do.</param>
 /// <param name="oldest">Take an unknown age as the highest that an assumed condition allows, not the lowest.</param>
 internal sealed class Choices(EpisodeContext context, IReadOnlyCollection<When>? assumed = null, bool oldest = false)

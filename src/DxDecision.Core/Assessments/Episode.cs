@@ -23,7 +23,9 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
     /// <summary>The tests that a follow-up requires, and that have not been done.</summary>
     public IReadOnlyList<TestDefinition> AwaitedTests { get; init; } = [];
 
-    /// <summary>The start of a recent episode in which a rule decided to treat, if nothing has overturned that since.</summary>
+    /// <summary>
+    /// The start of a recent episode in which a rule decided to treat, if nothing has overturned that since.
+    /// </summary>
     public FactTime? DecisiveEarlier { get; init; }
 
     /// <summary>The same for a recent episode that came to <c>treat</c> in any way.</summary>
@@ -37,7 +39,10 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
     public static Episode Open(Timeline timeline, FactTime start) =>
         new(start, start.End + timeline.Pathway.Episode, [], timeline.History.SeenFrom(start));
 
-    /// <summary>It begins with the day, so that new episodes lie together in an index instead of each dirtying a page of its own.</summary>
+    /// <summary>
+    /// It begins with the day, so that new episodes lie together in an index instead of each dirtying a page of its
+    /// own.
+    /// </summary>
     public string IdFor(PatientRecord patient, Pathway pathway) =>
         $"{Start.Start.UtcTicks / TimeSpan.TicksPerDay:x6}{StableId.Of(patient.Id, pathway.Id, $"{Start.Start.UtcTicks}").AsSpan(6)}";
 }

@@ -25,7 +25,9 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
 
     public bool IsBlind => Hidden is not null;
 
-    /// <summary>Read each observation as it stood at the episode's start. A later one only fills in what was unknown.</summary>
+    /// <summary>
+    /// Read each observation as it stood at the episode's start. A later one only fills in what was unknown.
+    /// </summary>
     public bool IsAtStart { get; init; }
 
     public NumberRange? Age { get; } = timeline.Patient.AgeOn(episode.Start.Day);
@@ -46,7 +48,9 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     public static string Lacking(ContextObservation part, Reading? reading) =>
         reading is null ? part.Name : $"{part.Name} ({reading.Problem?.Reason ?? Reasons.BoundTooWide})";
 
-    /// <summary>Null when there is no such result. An unreadable one hides those before it, which it may have corrected.</summary>
+    /// <summary>
+    /// Null when there is no such result. An unreadable one hides those before it, which it may have corrected.
+    /// </summary>
     public Reading? Observed(ContextObservation part)
     {
         var fact = Choose(timeline.Observations(part, episode), candidate =>

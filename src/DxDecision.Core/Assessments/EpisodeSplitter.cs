@@ -5,8 +5,8 @@ using DxDecision.Core.Readings;
 namespace DxDecision.Core.Assessments;
 
 /// <summary>
-/// Cuts a patient's results into episodes. The first result to which the pathway applies opens one. It takes all results
-/// within the pathway's length of it, and stays open for longer while a follow-up is due.
+/// Cuts a patient's results into episodes. The first result to which the pathway applies opens one. It takes all
+/// results within the pathway's length of it, and stays open for longer while a follow-up is due.
 /// </summary>
 internal static class EpisodeSplitter
 {

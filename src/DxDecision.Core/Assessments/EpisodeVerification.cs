@@ -22,7 +22,9 @@ public enum VerificationBasis
     AfterDiagnosis,
     OutsideWindow,
 
-    /// <summary>A rule decided to treat, so an uneventful follow-up does not show that the patient was healthy.</summary>
+    /// <summary>
+    /// A rule decided to treat, so an uneventful follow-up does not show that the patient was healthy.
+    /// </summary>
     Treated,
 }
 
@@ -64,22 +66,25 @@ public sealed record EpisodeVerification(VerificationBasis Basis)
             VerificationBasis.EarlierIllness =>
                 $"Not verified: the diagnosis on the chart ({cited}) is an earlier illness.",
             VerificationBasis.UnclearDates =>
-                $"Not verified: the dates of a confirmation ({cited}) do not tell whether it is this illness or an earlier one.",
-            VerificationBasis.NotConfirmed =>
-                $"Not verified: the chart mentions the disease ({cited}), but no diagnosis or reference result confirms or refutes it.",
+                $"Not verified: the dates of a confirmation ({cited}) do not tell whether it is this "
+                    + "illness or an earlier one.",
+            VerificationBasis.NotConfirmed => $"Not verified: the chart mentions the disease ({cited}), "
+                + "but no diagnosis or reference result confirms or refutes it.",
             VerificationBasis.NoVerificationStatus =>
-                $"Not verified: the diagnosis ({cited}) has no verification status, and the pathway does not set `withoutStatus`.",
+                $"Not verified: the diagnosis ({cited}) has no verification status, "
+                    + "and the pathway does not set `withoutStatus`.",
             VerificationBasis.Unreadable =>
                 $"Not verified: a diagnosis or reference result ({cited}) cannot be read safely.",
             VerificationBasis.AfterDiagnosis =>
                 $"Not verified: the reference result ({cited}) was taken after a diagnosis, so it only monitors.",
             VerificationBasis.OutsideWindow =>
-                $"Not verified: the nearest diagnosis or reference result ({cited}) belongs to another time or episode.",
+                $"Not verified: the nearest diagnosis or reference result ({cited}) belongs "
+                    + "to another time or episode.",
             VerificationBasis.Treated =>
                 "Not verified: a rule decided to treat, so follow-up cannot stand in for a diagnosis.",
             _ when Date is null => "Not verified: no diagnosis or reference result has come for this episode.",
-            _ =>
-                $"Not verified: no diagnosis or reference result has come. If none does, the patient counts as disease-free from {day}.",
+            _ => "Not verified: no diagnosis or reference result has come. "
+                + $"If none does, the patient counts as disease-free from {day}.",
         };
         return Disagreeing is null
             ? sentence

@@ -17,7 +17,8 @@ public static class ExampleChecks
         var isOverruled = OverrulingWarning(example, assessment) is not null;
         if (assessment.Decision != example.Decision && !isOverruled)
         {
-            return $"expected {example.Decision.Name()}, got {assessment.Decision.Name()} at {assessment.Probability:0.#####}";
+            return $"expected {example.Decision.Name()}, "
+                + $"got {assessment.Decision.Name()} at {assessment.Probability:0.#####}";
         }
 
         var rounded = Math.Round(
@@ -52,7 +53,8 @@ public static class ExampleChecks
     public static string? Notice(this PathwayExample example, Pathway pathway) =>
         example.Patient.Assess(pathway).Assessment is { } assessment
         && OverrulingWarning(example, assessment) is { } warning
-            ? $"it expects {example.Decision.Name()}, but a safety rule gives {assessment.Decision.Name()} ({warning.Code}). Update it"
+            ? $"it expects {example.Decision.Name()}, "
+                + $"but a safety rule gives {assessment.Decision.Name()} ({warning.Code}). Update it"
             : null;
 
     // An example of one day can be right about the file's figures and yet be overruled by a safety rule that no file

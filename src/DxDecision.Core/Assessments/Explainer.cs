@@ -3,7 +3,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>Retells an assessment in plain words and natural frequencies. It reads nothing but the assessment.</summary>
+/// <summary>
+/// Retells an assessment in plain words and natural frequencies. It reads nothing but the assessment.
+/// </summary>
 public static class Explainer
 {
     public static Assessment Explained(this Assessment assessment)
@@ -39,7 +41,9 @@ public static class Explainer
         };
     }
 
-    /// <summary>"about 12 in 100", on a scale fine enough that a small risk never reads as none, nor a large one as all.</summary>
+    /// <summary>
+    /// "about 12 in 100", on a scale fine enough that a small risk never reads as none, nor a large one as all.
+    /// </summary>
     public static string Frequency(double probability)
     {
         var nearest = Math.Min(probability, 1 - probability);
@@ -90,10 +94,12 @@ public static class Explainer
         var prior = assessment.Prior;
         var origin =
             prior.Basis == PriorBasis.Default ? $"{prior.Title}; a default, not specific to this patient" : prior.Title;
-        yield return $"Before testing, {Frequency(prior.Probability)} such patients have the disease ({origin}).{Cite(prior.Source)}";
+        yield return $"Before testing, {Frequency(prior.Probability)} such patients have the disease "
+            + $"({origin}).{Cite(prior.Source)}";
         foreach (var modifier in prior.Modifiers)
         {
-            yield return $"The odds are multiplied by {Figure(modifier.OddsRatio)} for {modifier.Title}.{Cite(modifier.Source)}";
+            yield return $"The odds are multiplied by {Figure(modifier.OddsRatio)} for "
+                + $"{modifier.Title}.{Cite(modifier.Source)}";
         }
 
         if (prior.Modifiers.Count > 0)
@@ -115,7 +121,8 @@ public static class Explainer
 
         if (assessment.Interval is { } interval)
         {
-            yield return $"The studies behind the ratios allow from {Frequency(interval.Lower)} to {Frequency(interval.Upper)}"
+            yield return $"The studies behind the ratios allow from {Frequency(interval.Lower)} to "
+                + $"{Frequency(interval.Upper)}"
                 + (interval.Complete ? "." : ", and more, since some ratios carry no interval.");
         }
     }

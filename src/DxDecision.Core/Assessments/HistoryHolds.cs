@@ -33,7 +33,9 @@ internal static class HistoryHolds
         history.KnownDisease is { } known
             ? new(
                 WarningCodes.KnownDisease,
-                $"The patient already has this diagnosis ({Cite(known)}). No result can rule it out, and the probability, which is that of an undiagnosed patient, does not apply."
+                $"The patient already has this diagnosis ({Cite(known)}). "
+                    + "No result can rule it out, and the probability, which is that of an undiagnosed patient, "
+                    + "does not apply."
             )
             : null;
 
@@ -55,7 +57,8 @@ internal static class HistoryHolds
             ),
             _ => new(
                 WarningCodes.AlreadyDiagnosed,
-                $"The chart holds a confirmed diagnosis ({Cite(diagnosis)}) that may have stood when these results were taken, so the disease is not ruled out."
+                $"The chart holds a confirmed diagnosis ({Cite(diagnosis)}) that may have stood when these results "
+                    + "were taken, so the disease is not ruled out."
             ),
         };
     }
@@ -91,7 +94,8 @@ internal static class HistoryHolds
             {
                 return new(
                     WarningCodes.ReferenceUnreadable,
-                    $"Not ruled out: a result of the reference standard cannot be read here ({Cite(mention)}). Read it yourself."
+                    $"Not ruled out: a result of the reference standard cannot be read here ({Cite(mention)}). "
+                        + "Read it yourself."
                 );
             }
         }
@@ -122,7 +126,8 @@ internal static class HistoryHolds
         episode.DecisiveEarlier is { } earlier
             ? new(
                 WarningCodes.TreatedEarlier,
-                $"Not ruled out: a rule decided to treat in the episode of {Wording.Day(earlier.Day)}, and nothing has refuted that. Treatment may have changed these results."
+                $"Not ruled out: a rule decided to treat in the episode of {Wording.Day(earlier.Day)}, "
+                    + "and nothing has refuted that. Treatment may have changed these results."
             )
             : null;
 }

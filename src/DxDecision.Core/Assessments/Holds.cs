@@ -3,7 +3,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>What keeps a rule-out at <c>test</c>. A rule-out sends a patient home, so any doubt about it holds it.</summary>
+/// <summary>
+/// What keeps a rule-out at <c>test</c>. A rule-out sends a patient home, so any doubt about it holds it.
+/// </summary>
 internal static class Holds
 {
     public static IEnumerable<Warning> OnRuleOut(Calculation calculation)
@@ -12,7 +14,9 @@ internal static class Holds
         return byHistory.Concat(ByResults(calculation));
     }
 
-    /// <summary>Known to be older. Between results of one day or one instant, only the time of issue can tell.</summary>
+    /// <summary>
+    /// Known to be older. Between results of one day or one instant, only the time of issue can tell.
+    /// </summary>
     public static bool IsOlder(ObservationFact result, ObservationFact? than)
     {
         if (than is null)
@@ -63,7 +67,8 @@ internal static class Holds
             ? null
             : new(
                 WarningCodes.ReportUnreadable,
-                $"Not ruled out: the {test.Test.Title} report {Problem.Quote(report.Fact.Id)} cannot be read here ({report.Finding.Problem?.Reason}). Read it yourself."
+                $"Not ruled out: the {test.Test.Title} report {Problem.Quote(report.Fact.Id)} cannot be read here "
+                    + $"({report.Finding.Problem?.Reason}). Read it yourself."
             );
     }
 
@@ -75,7 +80,8 @@ internal static class Holds
         return result.Fact.IsReport && !result.IsReadable && !result.IsMonitoring && !saysWhyItHasNoResult;
     }
 
-    // The newest result says how the patient is now. If it cannot be used, an older negative must not speak in its place.
+    // The newest result says how the patient is now. If it cannot be used, an older negative must not speak in its
+    // place.
     private static Warning? NewestUnusable(TestEvidence test)
     {
         var newest = test.Results.FindLast(result =>
@@ -117,7 +123,8 @@ internal static class Holds
 
         return new(
             WarningCodes.ReportWithdrawn,
-            $"The {test.Test.Title} result rules nothing out: the report {Problem.Quote(report.Id)} that held it was withdrawn."
+            $"The {test.Test.Title} result rules nothing out: "
+                + $"the report {Problem.Quote(report.Id)} that held it was withdrawn."
         );
     }
 }

@@ -15,7 +15,9 @@ internal sealed record Match(bool? Holds, IReadOnlyList<string> Missing)
             null => new(null, [fact]),
         };
 
-    /// <summary>The first that has the deciding value decides; otherwise any unknown leaves the whole unknown.</summary>
+    /// <summary>
+    /// The first that has the deciding value decides; otherwise any unknown leaves the whole unknown.
+    /// </summary>
     public static Match Combine(IEnumerable<Match> parts, bool deciding)
     {
         List<string> missing = [];

@@ -2,7 +2,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>Names each unknown fact, and finds whether knowing it could change the decision by trying the rules it would open.</summary>
+/// <summary>
+/// Names each unknown fact, and finds whether knowing it could change the decision by trying the rules it would open.
+/// </summary>
 internal static class MissingContext
 {
     public static List<Warning> Of(Calculation now)
@@ -37,7 +39,8 @@ internal static class MissingContext
 
         var warnings = facts.ConvertAll(fact => new Warning(
             WarningCodes.MissingContext,
-            $"Not known: {WithCause(fact, context)}. Knowing it {(decisive.Contains(fact) ? "could" : "would not")} change the decision."
+            $"Not known: {WithCause(fact, context)}. "
+                + $"Knowing it {(decisive.Contains(fact) ? "could" : "would not")} change the decision."
         )
         {
             CanChangeDecision = decisive.Contains(fact),

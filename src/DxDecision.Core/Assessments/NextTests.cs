@@ -5,7 +5,9 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>Tries every possible result of every test not yet done, through the same arithmetic as a real one.</summary>
+/// <summary>
+/// Tries every possible result of every test not yet done, through the same arithmetic as a real one.
+/// </summary>
 internal static class NextTests
 {
     public static List<NextTest> Of(Calculation now)

@@ -9,14 +9,18 @@ public static class OutcomeUse
 {
     private static readonly Problem NoEpisode = new(
         Reasons.NoEpisode,
-        "It verifies nothing yet: the patient has no episode of this pathway. Check that the patient's id is that of the results."
+        "It verifies nothing yet: the patient has no episode of this pathway. "
+            + "Check that the patient's id is that of the results."
     );
     private static readonly Problem OutsideWindow = new(
         Reasons.OutsideWindow,
         "It verifies nothing yet: none of the patient's episodes is near enough to its date."
     );
 
-    /// <summary>By resource key, why each of a patient's diagnoses and reference results verifies no episode. Null for one that does.</summary>
+    /// <summary>
+    /// By resource key, why each of a patient's diagnoses and reference results verifies no episode. Null for one that
+    /// does.
+    /// </summary>
     public static Dictionary<string, Problem?> Of(PathwaySet pathways, PatientRecord patient)
     {
         Dictionary<string, Problem?> causes = [];
@@ -65,7 +69,8 @@ public static class OutcomeUse
             ),
             Bearing.Unclear => new(
                 Reasons.UnclearDates,
-                "It verifies nothing: its dates do not tell whether it is this illness or an earlier one. Send its onset or its abatement."
+                "It verifies nothing: its dates do not tell whether it is this illness or an earlier one. "
+                    + "Send its onset or its abatement."
             ),
             Bearing.Monitoring => new(
                 Reasons.AfterDiagnosis,

@@ -4,7 +4,9 @@ using DxDecision.Core.Probabilities;
 
 namespace DxDecision.Core.Assessments;
 
-/// <summary>The patient's odds before any test: a clinician's estimate, else the model, else the first matching rule.</summary>
+/// <summary>
+/// The patient's odds before any test: a clinician's estimate, else the model, else the first matching rule.
+/// </summary>
 /// <param name="ModelLacks">The facts for want of which the model gave way to the rules.</param>
 /// <param name="Estimate">The clinician's latest estimate, whether or not it could be used.</param>
 internal sealed record PretestOdds(

@@ -31,7 +31,9 @@ internal sealed record TestEvidence(
     TestEvidence? Outranked
 )
 {
-    /// <summary>A repeat is not independent, so only the latest usable result can count, and only while it is valid.</summary>
+    /// <summary>
+    /// A repeat is not independent, so only the latest usable result can count, and only while it is valid.
+    /// </summary>
     public InterpretedResult? Latest { get; } =
         Results.FindLast(result => result.IsUsable) is { IsExpired: false } valid ? valid : null;
 
@@ -58,7 +60,9 @@ internal sealed record TestEvidence(
         return evidence;
     }
 
-    /// <summary>The evidence with one more result. Only its test, and those that depend on others, are worked out again.</summary>
+    /// <summary>
+    /// The evidence with one more result. Only its test, and those that depend on others, are worked out again.
+    /// </summary>
     public static List<TestEvidence> With(List<TestEvidence> before, EpisodeResult added, Choices choices)
     {
         List<TestEvidence> evidence = new(before.Count);
@@ -96,7 +100,8 @@ internal sealed record TestEvidence(
         {
             { Result.Monitors: { } diagnosis } => new(
                 Reasons.AfterDiagnosis,
-                $"It was taken after the disease was confirmed ({diagnosis.Cite()}), so it monitors the disease and is no evidence of it."
+                $"It was taken after the disease was confirmed ({diagnosis.Cite()}), "
+                    + "so it monitors the disease and is no evidence of it."
             ),
             { IsReadable: false } => result.Finding.Problem,
             { IsExpired: true } => new(

@@ -10,7 +10,9 @@ namespace DxDecision.Core.Assessments;
 /// </summary>
 internal static class TestValue
 {
-    /// <summary>With harm and benefit: the widest zone in which some open test beats both treating and not treating.</summary>
+    /// <summary>
+    /// With harm and benefit: the widest zone in which some open test beats both treating and not treating.
+    /// </summary>
     public static (Probability Test, Probability Treat) Thresholds(
         ThresholdPolicy policy,
         IEnumerable<TestEvidence> open

@@ -34,7 +34,9 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway, Func<Obse
         return Around(found, episode, part.Within ?? pathway.Episode);
     }
 
-    /// <summary>Counted estimates of this disease from one episode length before the start to the end, latest first.</summary>
+    /// <summary>
+    /// Counted estimates of this disease from one episode length before the start to the end, latest first.
+    /// </summary>
     public IEnumerable<EstimateFact> Estimates(Episode episode)
     {
         estimates ??=
@@ -52,7 +54,9 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway, Func<Obse
             .TakeWhile(fact => fact.When.Beside(episode.Start).Start <= episode.Start.End)
             .Where(fact => fact.Problem is null);
 
-    /// <summary>Some such Condition is unreadable or undated, so it may have been there at any episode's start.</summary>
+    /// <summary>
+    /// Some such Condition is unreadable or undated, so it may have been there at any episode's start.
+    /// </summary>
     public bool HasDoubtful(CodeSet codes) =>
         Conditions(codes).Exists(fact => fact.Problem is not null || fact.Time is null);
 

@@ -5,7 +5,9 @@ using DxDecision.Core.Pathways;
 namespace DxDecision.Core.Assessments;
 
 /// <summary>What the reference standard found for one episode, and on what grounds.</summary>
-/// <param name="Mention">What verifies the episode or, if nothing does, what comes nearest. Null when there is none.</param>
+/// <param name="Mention">
+/// What verifies the episode or, if nothing does, what comes nearest. Null when there is none.
+/// </param>
 internal sealed record Verdict(Truth Truth, VerificationBasis Basis, Mention? Mention)
 {
     public List<Mention> Agreeing { get; init; } = [];
@@ -61,7 +63,9 @@ internal sealed class Verifier(List<Episode> episodes)
 
     private readonly Verdict?[] verdicts = new Verdict?[episodes.Count];
 
-    /// <summary>One verdict for each episode, from what was sent. Follow-up is judged apart, by <see cref="Presume"/>.</summary>
+    /// <summary>
+    /// One verdict for each episode, from what was sent. Follow-up is judged apart, by <see cref="Presume"/>.
+    /// </summary>
     public static List<Verdict> Verify(List<Episode> episodes)
     {
         // From the last to the first, since an episode may take its verdict from a later one.
@@ -74,8 +78,12 @@ internal sealed class Verifier(List<Episode> episodes)
         return [.. verifier.verdicts.OfType<Verdict>()];
     }
 
-    /// <summary>Lets an uneventful follow-up verify an episode that nothing else has, where the pathway allows it.</summary>
-    /// <param name="isTreatedByRule">A decisive result, such as a positive scan, stands against any presumption of health.</param>
+    /// <summary>
+    /// Lets an uneventful follow-up verify an episode that nothing else has, where the pathway allows it.
+    /// </summary>
+    /// <param name="isTreatedByRule">
+    /// A decisive result, such as a positive scan, stands against any presumption of health.
+    /// </param>
     public static Verdict Presume(Verdict verdict, Calculation calculation, bool isTreatedByRule, DateTimeOffset now)
     {
         var episode = calculation.Context.Episode;

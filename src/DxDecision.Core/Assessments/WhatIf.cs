@@ -10,7 +10,9 @@ public static class WhatIf
     private const int MaxDays = 50;
     private const int FarthestDay = 36_500;
 
-    /// <summary>The assessment, or why there is none. A name that the pathway does not know is an error, never ignored.</summary>
+    /// <summary>
+    /// The assessment, or why there is none. A name that the pathway does not know is an error, never ignored.
+    /// </summary>
     public static (Assessment? Assessment, string? Error) Assess(this DescribedPatient described, Pathway pathway)
     {
         if (Mistake(described, pathway) is { } mistake)

@@ -6,7 +6,8 @@ namespace DxDecision.Core.Diagnoses;
 
 /// <summary>
 /// All that one patient's chart says about one disease: its Conditions, its reference results, and the reports that
-/// conclude with it. Episodes, holds and verification read the chart only through this and <see cref="EpisodeHistory"/>.
+/// conclude with it. Episodes, holds and verification read the chart only through this and
+/// <see cref="EpisodeHistory"/>.
 /// </summary>
 internal sealed class DiseaseHistory
 {
@@ -70,7 +71,9 @@ internal sealed class DiseaseHistory
     public ObservationFact? FirstPositiveAfter(DateTimeOffset time) =>
         positives.ElementAtOrDefault(positives.Leading(result => result.Fact.When.Start <= time))?.Fact;
 
-    /// <summary>The reports that conclude with the disease, from some time on. They suggest it, whatever their status.</summary>
+    /// <summary>
+    /// The reports that conclude with the disease, from some time on. They suggest it, whatever their status.
+    /// </summary>
     public IEnumerable<ObservationFact> ReportsSince(DateTimeOffset time) =>
         reports.Where(report => report.When.End >= time);
 

@@ -3,7 +3,9 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Diagnoses;
 
-/// <summary>The patient's disease history as seen from one episode: earlier illness, known disease, diagnosed, excluded.</summary>
+/// <summary>
+/// The patient's disease history as seen from one episode: earlier illness, known disease, diagnosed, excluded.
+/// </summary>
 internal sealed class EpisodeHistory
 {
     private readonly DiseaseHistory history;
@@ -44,10 +46,14 @@ internal sealed class EpisodeHistory
     public bool IsExcludedAfter(DateTimeOffset time) =>
         Mentions.Exists(mention => mention.Bearing == Bearing.Excluded && mention.Dated.End >= time);
 
-    /// <summary>Anything but history that speaks of the disease rules out presuming that the patient is healthy.</summary>
+    /// <summary>
+    /// Anything but history that speaks of the disease rules out presuming that the patient is healthy.
+    /// </summary>
     public bool AllowsPresumingHealth => !Mentions.Exists(SuggestsDisease);
 
-    /// <summary>The confirmation that a result comes too long after to be anything but monitoring; null if there is none.</summary>
+    /// <summary>
+    /// The confirmation that a result comes too long after to be anything but monitoring; null if there is none.
+    /// </summary>
     public Fact? DiagnosisBefore(FactTime taken)
     {
         var time = taken.Beside(Window.Start);

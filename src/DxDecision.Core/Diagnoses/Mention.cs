@@ -20,7 +20,9 @@ internal enum Bearing
     /// <summary>A confirmation whose dates do not tell an earlier illness from this one.</summary>
     Unclear,
 
-    /// <summary>A provisional or differential diagnosis, or one without a status that the pathway does not take.</summary>
+    /// <summary>
+    /// A provisional or differential diagnosis, or one without a status that the pathway does not take.
+    /// </summary>
     Unconfirmed,
 
     /// <summary>It cannot be read safely.</summary>

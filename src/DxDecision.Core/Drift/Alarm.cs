@@ -58,7 +58,9 @@ public sealed record Alarm
 
     public AlarmState State { get; init; }
 
-    /// <summary>It has ended, but the fault was real: its results stay in doubt until each patient's recall is settled.</summary>
+    /// <summary>
+    /// It has ended, but the fault was real: its results stay in doubt until each patient's recall is settled.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool KeepsWarnings { get; init; }
 
@@ -99,33 +101,38 @@ public sealed record Alarm
         Signal switch
         {
             DriftSignal.Values when Math.Abs(Shift ?? 0) >= CappedShift =>
-                $"Values {Verb} by {Math.Abs(Shift ?? 0):0.0} SD or more in {Where}, from a median of {Explainer.Figure(Baseline)} to {Explainer.Figure(Estimate)} or beyond.",
-            DriftSignal.Values =>
-                $"Values {Verb} by about {Math.Abs(Shift ?? 0):0.0} SD in {Where}, from a median of {Explainer.Figure(Baseline)} to about {Explainer.Figure(Estimate)}.",
-            DriftSignal.Spread =>
-                $"Imprecision rose in {Where}: about {Explainer.Percent(Math.Round(Estimate, 2))} of results lie far from their expected value, against {Explainer.Percent(Baseline)}.",
-            DriftSignal.Unusable =>
-                $"Invalid, equivocal or unreadable results rose in {Where}, from {Explainer.Percent(Math.Round(Baseline, 3))} to about {Explainer.Percent(Math.Round(Estimate, 2))}.",
+                $"Values {Verb} by {Math.Abs(Shift ?? 0):0.0} SD or more in {Where}, "
+                    + $"from a median of {Explainer.Figure(Baseline)} to {Explainer.Figure(Estimate)} or beyond.",
+            DriftSignal.Values => $"Values {Verb} by about {Math.Abs(Shift ?? 0):0.0} SD in {Where}, "
+                + $"from a median of {Explainer.Figure(Baseline)} to about {Explainer.Figure(Estimate)}.",
+            DriftSignal.Spread => $"Imprecision rose in {Where}: "
+                + $"about {Explainer.Percent(Math.Round(Estimate, 2))} of results lie far from their expected "
+                + $"value, against {Explainer.Percent(Baseline)}.",
+            DriftSignal.Unusable => $"Invalid, equivocal or unreadable results rose in {Where}, "
+                + $"from {Explainer.Percent(Math.Round(Baseline, 3))} to about "
+                + $"{Explainer.Percent(Math.Round(Estimate, 2))}.",
             DriftSignal.Volume =>
                 $"The assay went quiet after {Since:yyyy-MM-dd HH:mm} UTC, for longer than its weekly rhythm explains.",
-            _ =>
-                $"{Signal} {Verb} in {Where}, from {Explainer.Percent(Baseline)} to about {Explainer.Percent(Math.Round(Estimate, 2))}.",
+            _ => $"{Signal} {Verb} in {Where}, from {Explainer.Percent(Baseline)} to about "
+                + $"{Explainer.Percent(Math.Round(Estimate, 2))}.",
         };
 
     public string? Caution =>
         this switch
         {
-            { Charts: null } =>
-                "An earlier release raised this alarm, with charts that did not allow for who is tested and who is verified. Do not rely on its figures.",
+            { Charts: null } => "An earlier release raised this alarm, "
+                + "with charts that did not allow for who is tested and who is verified. "
+                + "Do not rely on its figures.",
             { Signal: DriftSignal.Volume } => "Check the analyser and its feed.",
             _ when Signal.NeedsOutcomes() =>
-                "Where not every patient is verified, the estimate is that of the verified, and the true figure may be lower.",
+                "Where not every patient is verified, the estimate is that of the verified, "
+                    + "and the true figure may be lower.",
             _ => "A change in the patients that the feed does not show can also move this signal.",
         };
 
     /// <summary>
-    /// It may be retracted when a replay no longer finds it. Other charts cannot overrule what an earlier release saw in
-    /// the values, nor an alarm of that release that a person has taken up.
+    /// It may be retracted when a replay no longer finds it. Other charts cannot overrule what an earlier release saw
+    /// in the values, nor an alarm of that release that a person has taken up.
     /// </summary>
     [JsonIgnore]
     public bool IsRetractable => Charts is not null || (Signal.NeedsOutcomes() && State == AlarmState.Raised);

@@ -46,7 +46,9 @@ public sealed class AlarmLedger
         return cleared with { Until = alarm.DetectedAt };
     }
 
-    /// <summary>Each changed alarm with its news, in order. One that was raised and has recovered comes twice.</summary>
+    /// <summary>
+    /// Each changed alarm with its news, in order. One that was raised and has recovered comes twice.
+    /// </summary>
     /// <param name="names">The assay's own name, then those that it has in other files.</param>
     public IEnumerable<(Alarm Alarm, AlarmNews News)> Changes(IReadOnlyList<AssayName> names, DateTimeOffset now)
     {

@@ -13,9 +13,13 @@ public sealed record WatchProgress(long Results, double ResultsPerYear, IReadOnl
     public static WatchProgress None { get; } = new(0, 0, []);
 }
 
-/// <summary>Whether a fault in an assay would raise an alarm now. Only <see cref="WatchState.Watched"/> says that it would.</summary>
+/// <summary>
+/// Whether a fault in an assay would raise an alarm now. Only <see cref="WatchState.Watched"/> says that it would.
+/// </summary>
 /// <param name="Reason">In a sentence: how far it has come, or why it is not watched.</param>
-/// <param name="Learned">How many usable results its baseline rests on, of the <paramref name="Needed"/> that it takes.</param>
+/// <param name="Learned">
+/// How many usable results its baseline rests on, of the <paramref name="Needed"/> that it takes.
+/// </param>
 /// <param name="FalseAlarmsPerYear">What its limits are set for, at its number of results.</param>
 public sealed record AssayStatus(
     WatchState State,

@@ -9,7 +9,8 @@ internal readonly record struct Prediction(double Mean, long Support);
 
 /// <summary>
 /// Predicts an outcome from the traits of a result's patient, place and time, by ridge regression, so that the charts
-/// see only what the patients do not explain (Duan et al. 2021). A trait is used only where the history shows that it matters.
+/// see only what the patients do not explain (Duan et al. 2021). A trait is used only where the history shows that it
+/// matters.
 /// </summary>
 internal sealed class CaseMix
 {
@@ -51,7 +52,9 @@ internal sealed class CaseMix
 
     public double Mean() => Learned.Sums[0] / Learned.Count();
 
-    /// <summary>Null for a kind of result that is still too new to judge, such as the first from a ward that matters.</summary>
+    /// <summary>
+    /// Null for a kind of result that is still too new to judge, such as the first from a ward that matters.
+    /// </summary>
     public Prediction? Predict(string[] traits)
     {
         var model = Fitted();

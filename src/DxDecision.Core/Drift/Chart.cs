@@ -95,6 +95,8 @@ internal sealed class Chart
         Cells.Clear();
     }
 
-    /// <summary>A bad lot is usually bad from its first result, so it is taken to be unless its earlier ones were clearly fine.</summary>
+    /// <summary>
+    /// A bad lot is usually bad from its first result, so it is taken to be unless its earlier ones were clearly fine.
+    /// </summary>
     public DateTimeOffset Since(double limit) => Scope != default && Total - Level > -limit ? First : Start;
 }

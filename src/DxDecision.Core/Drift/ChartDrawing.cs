@@ -32,8 +32,8 @@ public sealed record LotStart(string Lot, DateTime First);
 public sealed record ChartSet(AssayStatus Status, IReadOnlyList<ControlChart> Charts, IReadOnlyList<LotStart> Lots);
 
 /// <summary>
-/// Draws a CUSUM of the results in one scope and period, for whichever size of lasting change stands highest. Unlike the monitor's
-/// own, it goes on through an alarm.
+/// Draws a CUSUM of the results in one scope and period, for whichever size of lasting change stands highest. Unlike
+/// the monitor's own, it goes on through an alarm.
 /// </summary>
 public sealed class ChartDrawing(Scope scope)
 {
@@ -77,15 +77,18 @@ public sealed class ChartDrawing(Scope scope)
             { IsAccepted: true } => (ChartState.Watching, "Against a locally accepted baseline."),
             _ when isClaimed => (
                 ChartState.Watching,
-                "Against the pathway's claim. Where only some patients are verified, also against the test's own record."
+                "Against the pathway's claim. "
+                    + "Where only some patients are verified, also against the test's own record."
             ),
             { Baseline: not null } => (
                 ChartState.Watching,
-                $"There is no claim, so against the test's own record of {Wording.Count(progress.Learned, "verified case")}."
+                "There is no claim, so against the test's own record of "
+                    + $"{Wording.Count(progress.Learned, "verified case")}."
             ),
             { Learned: > 0 } => (
                 ChartState.Learning,
-                $"There is no claim, and the test's own record has {progress.Learned} of {progress.Needed} verified cases. It cannot raise an alarm yet."
+                $"There is no claim, and the test's own record has {progress.Learned} of {progress.Needed} verified "
+                    + "cases. It cannot raise an alarm yet."
             ),
             _ => (
                 ChartState.NoBaseline,
@@ -107,7 +110,8 @@ public sealed class ChartDrawing(Scope scope)
                 progress.Signal,
                 ChartState.Watching,
                 progress.Baseline,
-                $"Against a baseline learned from {Wording.Count(progress.Learned, "result")}, allowing for what is known of the patients."
+                $"Against a baseline learned from {Wording.Count(progress.Learned, "result")}, "
+                    + "allowing for what is known of the patients."
             );
 
     // The highest point of each stretch, so that no crossing is lost.

@@ -3,8 +3,9 @@ using DxDecision.Core.Probabilities;
 namespace DxDecision.Core.Drift;
 
 /// <summary>
-/// Watches one series of results. What it finds is a function of the results in order of time and of what people decided,
-/// so a correction or a late outcome needs no logic of its own: the results are replayed from a saved state before it.
+/// Watches one series of results. What it finds is a function of the results in order of time and of what people
+/// decided, so a correction or a late outcome needs no logic of its own: the results are replayed from a saved state
+/// before it.
 /// </summary>
 public abstract class ChartMonitor
 {
@@ -46,7 +47,9 @@ public abstract class ChartMonitor
     /// <summary>A fault was raised, widened or ended, so what was about to be learned is in doubt.</summary>
     private protected abstract void OnFault(DriftSignal signal, DriftFinding? endedFault);
 
-    /// <summary>A signal's baseline and its present level, from the mean of each; and its shift, if it has one.</summary>
+    /// <summary>
+    /// A signal's baseline and its present level, from the mean of each; and its shift, if it has one.
+    /// </summary>
     private protected virtual (double Baseline, double Estimate, double? Shift) Describe(
         DriftSignal signal,
         double expected,

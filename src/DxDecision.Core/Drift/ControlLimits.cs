@@ -3,7 +3,9 @@ using MathNet.Numerics;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>The limit of a CUSUM of log-likelihood ratios (Page 1954) that gives a wanted run length between false alarms.</summary>
+/// <summary>
+/// The limit of a CUSUM of log-likelihood ratios (Page 1954) that gives a wanted run length between false alarms.
+/// </summary>
 internal static class ControlLimits
 {
     private static readonly ConcurrentDictionary<(int, double, double), double> Known = new();

@@ -3,14 +3,19 @@ namespace DxDecision.Core.Drift;
 /// <summary>What today's earlier results say of the next one.</summary>
 /// <param name="Id">Changes whenever the day's sum starts afresh.</param>
 /// <param name="Gain">How much of each earlier result goes into <paramref name="Mean"/>.</param>
-/// <param name="Damping">What a result is worth where <paramref name="Mean"/> is not taken off, since the results of one day are not independent.</param>
+/// <param name="Damping">
+/// What a result is worth where <paramref name="Mean"/> is not taken off, since the results of one day are not
+/// independent.
+/// </param>
 internal readonly record struct DayView(long Id, int Count, double Gain, double Mean, double Damping, double Wander)
 {
     private const double WanderDiscount = 30;
 
     public static DayView None { get; } = new(0, 0, 0, 0, 1, 0);
 
-    /// <summary>What a result is worth as evidence of recovery. Where weeks wander, one good week says little.</summary>
+    /// <summary>
+    /// What a result is worth as evidence of recovery. Where weeks wander, one good week says little.
+    /// </summary>
     public double Persistence => 1 / (1 + (WanderDiscount * Wander));
 
     public DayView Toward(Trend trend) => trend == Trend.Rising ? this : this with { Mean = -Mean };
@@ -18,7 +23,8 @@ internal readonly record struct DayView(long Id, int Count, double Gain, double 
 
 /// <summary>
 /// Results of one day share a calibration and a clinic's patients, so a day's mean strays further than independent
-/// results would. This learns by how much, from the differences between days, and estimates today's part as a random effect.
+/// results would. This learns by how much, from the differences between days, and estimates today's part as a random
+/// effect.
 /// </summary>
 internal sealed class DayEffect
 {
@@ -32,7 +38,8 @@ internal sealed class DayEffect
 
     private const double DaysRemembered = 200;
 
-    // The previous days' level fades over about a month of working days, so that weeks that differ count as variation too.
+    // The previous days' level fades over about a month of working days, so that weeks that differ count as variation
+    // too.
     private const double LevelKept = 0.95;
     private const int MostDamped = 30;
 
@@ -66,10 +73,14 @@ internal sealed class DayEffect
     /// <summary>The variance of days, as a share of that of results.</summary>
     public double Variance() => variance ??= MeanOfCandidates();
 
-    /// <summary>The variance that days add to a baseline learned over so many. Over very few it would be prior belief alone.</summary>
+    /// <summary>
+    /// The variance that days add to a baseline learned over so many. Over very few it would be prior belief alone.
+    /// </summary>
     public double BaselineVariance(int days) => Variance() / Math.Max(days, DaysForWander / 2);
 
-    /// <summary>How far weeks and months are allowed to stray, in standard deviations. Where days differ, so do they.</summary>
+    /// <summary>
+    /// How far weeks and months are allowed to stray, in standard deviations. Where days differ, so do they.
+    /// </summary>
     public double Wander() =>
         WanderPerDay * Math.Max(0, Math.Sqrt(Variance()) - SteadyDays) * Math.Min(1, Days / DaysForWander);
 

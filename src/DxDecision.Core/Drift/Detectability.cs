@@ -2,12 +2,18 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>The median and the 95th percentile of a delay. One is null when too many onsets raised no alarm in time.</summary>
+/// <summary>
+/// The median and the 95th percentile of a delay. One is null when too many onsets raised no alarm in time.
+/// </summary>
 public sealed record Delay(double? Median, double? Percentile95);
 
-/// <param name="Onsets">How many were tried. One whose stretch meets an alarm of the unaltered history is passed over.</param>
+/// <param name="Onsets">
+/// How many were tried. One whose stretch meets an alarm of the unaltered history is passed over.
+/// </param>
 /// <param name="Caught">At how many an alarm came within <paramref name="Horizon"/> results.</param>
-/// <param name="UnalteredAlarms">The value and positivity alarms that the history raises as it is, in <paramref name="WatchedResults"/> results.</param>
+/// <param name="UnalteredAlarms">
+/// The value and positivity alarms that the history raises as it is, in <paramref name="WatchedResults"/> results.
+/// </param>
 public sealed record DetectabilityReport(
     string Bias,
     int Onsets,
@@ -22,9 +28,12 @@ public sealed record DetectabilityReport(
     public string Summary =>
         Onsets == 0
             ? "No onset could be tried: there are too few numbers beyond the first baseline that no alarm covers."
-            : $"A bias of {Bias} raised an alarm at {Caught} of {Onsets} onsets, each followed for {Horizon:N0} results. "
-                + $"The median delay was {Words(Results.Median, Days.Median)}, and the 95th percentile {Words(Results.Percentile95, Days.Percentile95)}. "
-                + $"Unaltered, the history raises {Wording.Count(UnalteredAlarms, "alarm")} in {Wording.Count(WatchedResults, "result")}.";
+            : $"A bias of {Bias} raised an alarm at {Caught} of {Onsets} onsets, "
+                + $"each followed for {Horizon:N0} results. "
+                + $"The median delay was {Words(Results.Median, Days.Median)}, "
+                + $"and the 95th percentile {Words(Results.Percentile95, Days.Percentile95)}. "
+                + $"Unaltered, the history raises {Wording.Count(UnalteredAlarms, "alarm")} in "
+                + $"{Wording.Count(WatchedResults, "result")}.";
 
     private string Words(double? results, double? days) =>
         results is null ? $"over {Horizon:N0} results" : $"{results:N0} results ({days:0.0} days)";

@@ -5,19 +5,25 @@ public sealed record DriftSettings
 {
     public const int LeastBaseline = 500;
 
-    /// <summary>Spread and unusable results are charted this much more strictly, so that they add few false alarms.</summary>
+    /// <summary>
+    /// Spread and unusable results are charted this much more strictly, so that they add few false alarms.
+    /// </summary>
     internal const int RarerSignals = 4;
 
     // Values and positivity, and the two rarer signals.
     private const double SignalsPerAssay = 2 + (2.0 / RarerSignals);
 
-    /// <summary>Verified diseased (or disease-free) cases for each false alarm of a sensitivity (or specificity) chart.</summary>
+    /// <summary>
+    /// Verified diseased (or disease-free) cases for each false alarm of a sensitivity (or specificity) chart.
+    /// </summary>
     public int CasesPerFalseAlarm { get; init; } = 5_000;
 
     /// <summary>Results for each false alarm of a positivity or values chart.</summary>
     public int ResultsPerFalseAlarm { get; init; } = 50_000;
 
-    /// <summary>For each assay, over all the signals that need no outcomes. It stands in for <see cref="ResultsPerFalseAlarm"/>.</summary>
+    /// <summary>
+    /// For each assay, over all the signals that need no outcomes. It stands in for <see cref="ResultsPerFalseAlarm"/>.
+    /// </summary>
     public double? FalseAlarmsPerYear { get; init; }
 
     /// <summary>How many results the charts learn from before they can raise an alarm.</summary>

@@ -28,7 +28,10 @@ public enum Trend
 
 public static class DriftSignals
 {
-    /// <summary>It is charted for a pathway's test from verified outcomes. The others are charted for the assay from all its results.</summary>
+    /// <summary>
+    /// It is charted for a pathway's test from verified outcomes. The others are charted for the assay from all its
+    /// results.
+    /// </summary>
     public static bool NeedsOutcomes(this DriftSignal signal) =>
         signal is DriftSignal.Sensitivity or DriftSignal.Specificity;
 }
@@ -50,7 +53,9 @@ public readonly record struct MonitoredResult(
 
 /// <summary>What a person decided, placed among the results so that a replay repeats it.</summary>
 /// <param name="After">It takes effect after the results up to this time.</param>
-/// <param name="Ends">The alarm that is cleared; null when a baseline is accepted, which ends all the signal's alarms.</param>
+/// <param name="Ends">
+/// The alarm that is cleared; null when a baseline is accepted, which ends all the signal's alarms.
+/// </param>
 /// <param name="Baseline">The accepted sensitivity or specificity. The other signals learn theirs anew.</param>
 public sealed record MonitorAction(
     DriftSignal Signal,
@@ -83,7 +88,9 @@ public readonly record struct Scope(string? Lot, string? Device)
 /// <summary>A change that the charts have found. Times are those of results, not of the clock.</summary>
 /// <param name="Since">The estimated start.</param>
 /// <param name="Baseline">A share; for values, the median that these patients should have had.</param>
-/// <param name="Estimate">The same figure since the start. Having been picked for being extreme, it overstates the change at first.</param>
+/// <param name="Estimate">
+/// The same figure since the start. Having been picked for being extreme, it overstates the change at first.
+/// </param>
 /// <param name="Shift">For values, the change in standard deviations of their normal scores.</param>
 public sealed record DriftFinding(
     DriftSignal Signal,

@@ -2,7 +2,10 @@ using DxDecision.Core.Assessments;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>A test's own record of errors among one kind of verified patient: misses among the diseased, or false positives among the others.</summary>
+/// <summary>
+/// A test's own record of errors among one kind of verified patient: misses among the diseased, or false positives
+/// among the others.
+/// </summary>
 internal sealed class ErrorRecord
 {
     private const int LeastCases = 20;
@@ -20,7 +23,9 @@ internal sealed class ErrorRecord
 
     public List<PendingCase> Pending { get; init; } = [];
 
-    /// <summary>By pre-test band, the sum of the logarithms of <see cref="ErrorExposure.Practice"/>, and how many there are.</summary>
+    /// <summary>
+    /// By pre-test band, the sum of the logarithms of <see cref="ErrorExposure.Practice"/>, and how many there are.
+    /// </summary>
     public double[] LogPractice { get; init; } = new double[Bands.PretestEdges.Count];
 
     public long[] PracticeCount { get; init; } = new long[Bands.PretestEdges.Count];

@@ -2,14 +2,18 @@ using MathNet.Numerics;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>A result that is an event or not, such as a missed case or a positive, watched for a rise in the odds.</summary>
+/// <summary>
+/// A result that is an event or not, such as a missed case or a positive, watched for a rise in the odds.
+/// </summary>
 internal sealed class EventStep(bool happened, double chance, double oddsRatio, double limit) : Step
 {
     private const double LeastChance = 0.001;
 
     private readonly double logOdds = SpecialFunctions.Logit(Math.Clamp(chance, LeastChance, 1 - LeastChance));
 
-    /// <summary>The signal's own terms, as in <see cref="Totals"/>: its value here, its weight, and its baseline.</summary>
+    /// <summary>
+    /// The signal's own terms, as in <see cref="Totals"/>: its value here, its weight, and its baseline.
+    /// </summary>
     public required (double Observed, double Weight, double Expected) Shown { get; init; }
 
     internal override IReadOnlyList<double> Sizes { get; } = [Math.Log(oddsRatio)];

@@ -48,7 +48,9 @@ internal sealed class Fault
         Far = 0;
     }
 
-    /// <summary>Takes a result in scope. True once there is evidence that the signal is back, not merely none that it is off.</summary>
+    /// <summary>
+    /// Takes a result in scope. True once there is evidence that the signal is back, not merely none that it is off.
+    /// </summary>
     public bool HasRecovered(Step step, double limit)
     {
         var (near, far) = step.Recovery(step.OffsetOf(Faulty).Offset);

@@ -11,7 +11,9 @@ public sealed class LastResults
     /// <summary>An older result is taken to say nothing of the next.</summary>
     public static TimeSpan Reach { get; } = TimeSpan.FromDays(30);
 
-    /// <summary>Gives the patient's last usable result before this one, and remembers this one. Call in order of time.</summary>
+    /// <summary>
+    /// Gives the patient's last usable result before this one, and remembers this one. Call in order of time.
+    /// </summary>
     public Measured? Follow(Measured result)
     {
         var last = byPatient.GetValueOrDefault(result.Patient);

@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Drift;
 
-/// <summary>Keeps a new lot out of the baseline until it has been judged. A small bias would be learned before it was found.</summary>
+/// <summary>
+/// Keeps a new lot out of the baseline until it has been judged. A small bias would be learned before it was found.
+/// </summary>
 internal sealed class LotTrial
 {
     private const int TrialResults = 3_000;

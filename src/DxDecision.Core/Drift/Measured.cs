@@ -25,10 +25,14 @@ public sealed record Measured
 {
     public required string Patient { get; init; }
 
-    /// <summary>Tells apart a patient's results of one time, and outlasts a correction. Zero until it is stored.</summary>
+    /// <summary>
+    /// Tells apart a patient's results of one time, and outlasts a correction. Zero until it is stored.
+    /// </summary>
     public long Id { get; init; }
 
-    /// <summary>With the offset of the place where it was taken, which gives its day and hour. A date alone is its midnight.</summary>
+    /// <summary>
+    /// With the offset of the place where it was taken, which gives its day and hour. A date alone is its midnight.
+    /// </summary>
     public required DateTimeOffset Time { get; init; }
 
     public bool IsDateOnly { get; init; }

@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>Turns values into normal scores by their rank in a baseline, so that skew, outliers and <c>&lt;x</c> cannot mislead.</summary>
+/// <summary>
+/// Turns values into normal scores by their rank in a baseline, so that skew, outliers and <c>&lt;x</c> cannot mislead.
+/// </summary>
 /// <param name="Values">Rising, with the score of each beside it.</param>
 internal sealed record NormalScale(double[] Values, double[] Scores)
 {
@@ -27,7 +29,9 @@ internal sealed record NormalScale(double[] Values, double[] Scores)
         return new([.. knots.Select(knot => knot.Value)], [.. knots.Select(knot => knot.Score)]);
     }
 
-    /// <summary>A value beyond the baseline's lies a step beyond its last score, so even a constant baseline shows a change.</summary>
+    /// <summary>
+    /// A value beyond the baseline's lies a step beyond its last score, so even a constant baseline shows a change.
+    /// </summary>
     public double ScoreOf(double value)
     {
         if (value < Values[0] || value > Values[^1])

@@ -27,7 +27,9 @@ public sealed class OutcomeMonitor : ChartMonitor
 
     private protected override List<Watch> Watches => state.Watches;
 
-    /// <summary>Names what a saved state depends on. Raise the number whenever the charts or their state change.</summary>
+    /// <summary>
+    /// Names what a saved state depends on. Raise the number whenever the charts or their state change.
+    /// </summary>
     public static string FormatOf(DriftSettings settings) => StableId.Of("3", DxJson.Write(settings));
 
     /// <param name="block">The next <see cref="ChartMonitor.BlockSize"/> results; fewer only at the end.</param>

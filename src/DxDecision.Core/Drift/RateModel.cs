@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Drift;
 
-/// <summary>How often an event should occur, such as a positive or an unusable result, given the patient and the day.</summary>
+/// <summary>
+/// How often an event should occur, such as a positive or an unusable result, given the patient and the day.
+/// </summary>
 internal sealed class RateModel
 {
     // The learned rate may be off, so each direction starts this many standard errors along its own side.
@@ -42,7 +44,9 @@ internal sealed class RateModel
         IsReady = true;
     }
 
-    /// <summary>The result's steps, one for each direction; none for a kind of result that is too new to judge.</summary>
+    /// <summary>
+    /// The result's steps, one for each direction; none for a kind of result that is too new to judge.
+    /// </summary>
     public List<Step> Weigh(RateChart chart, Origin origin, string[] traits, int day, bool happened, bool isDoubted)
     {
         var today = Days.Next(day);

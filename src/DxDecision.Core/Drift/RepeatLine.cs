@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Drift;
 
-/// <summary>The sums for a straight line from patients' last residuals to their next ones, at about one distance in time.</summary>
+/// <summary>
+/// The sums for a straight line from patients' last residuals to their next ones, at about one distance in time.
+/// </summary>
 internal readonly record struct RepeatLine(
     long Count,
     double Last,
@@ -40,7 +42,9 @@ internal readonly record struct RepeatLine(
         );
 
     /// <summary>Null while there are too few pairs.</summary>
-    /// <returns>Its intercept, the share of the last residual that carries over, and the standard deviation around it.</returns>
+    /// <returns>
+    /// Its intercept, the share of the last residual that carries over, and the standard deviation around it.
+    /// </returns>
     public (double Intercept, double Carry, double Spread)? Fit()
     {
         var lastVariation = LastSquares - (Last * Last / Count);

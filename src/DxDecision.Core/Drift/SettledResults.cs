@@ -5,7 +5,8 @@ namespace DxDecision.Core.Drift;
 
 /// <summary>
 /// Most of a long record is final results that are only watched, and that no other fact bears on. These are settled:
-/// leaving them out changes no assessment and no other measurement. So a new result can be taken in without reading them.
+/// leaving them out changes no assessment and no other measurement. So a new result can be taken in without reading
+/// them.
 /// </summary>
 public static class SettledResults
 {
@@ -16,7 +17,9 @@ public static class SettledResults
         return [.. candidates.Except(Entangled(pathways, current))];
     }
 
-    /// <summary>Whether a new resource leaves all earlier measurements as they are, unless it is <see cref="Entangled"/>.</summary>
+    /// <summary>
+    /// Whether a new resource leaves all earlier measurements as they are, unless it is <see cref="Entangled"/>.
+    /// </summary>
     public static bool OnlyAdds(ResourceVersion version) =>
         !version.WithdrawsReport
         && version.Facts.All(fact => IsPlainResult(fact) || fact is ConditionFact or EstimateFact or ReportFact);

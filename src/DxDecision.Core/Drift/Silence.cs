@@ -17,7 +17,9 @@ public static class Silence
     /// <summary>No silence is too long before this, so nothing needs working out until then.</summary>
     public static TimeSpan Shortest { get; } = TimeSpan.FromHours(4);
 
-    /// <summary>When the silence after the last result becomes too long; null without a week and a hundred results to judge by.</summary>
+    /// <summary>
+    /// When the silence after the last result becomes too long; null without a week and a hundred results to judge by.
+    /// </summary>
     /// <param name="times">Of the results within <see cref="Memory"/> of the last, in order.</param>
     public static DateTimeOffset? TooLongAt(IReadOnlyList<DateTimeOffset> times)
     {

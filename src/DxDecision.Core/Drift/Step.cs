@@ -1,8 +1,8 @@
 namespace DxDecision.Core.Drift;
 
 /// <summary>
-/// One result's part in the charts of one signal and direction. Evidence is the log-likelihood ratio of a change against
-/// none. A change is sized in standard deviations for values, and in log-odds for events.
+/// One result's part in the charts of one signal and direction. Evidence is the log-likelihood ratio of a change
+/// against none. A change is sized in standard deviations for values, and in log-odds for events.
 /// </summary>
 public abstract class Step
 {
@@ -21,10 +21,14 @@ public abstract class Step
     /// <summary>What today's earlier results say of the day.</summary>
     internal DayView Day { get; init; } = DayView.None;
 
-    /// <summary>An alarm doubts it, or the patient's last result, so neither the day nor that result can predict it.</summary>
+    /// <summary>
+    /// An alarm doubts it, or the patient's last result, so neither the day nor that result can predict it.
+    /// </summary>
     internal bool IsDoubted { get; init; }
 
-    /// <summary>For each size, evidence for drawing a chart that goes on through an alarm, as a share of the limit.</summary>
+    /// <summary>
+    /// For each size, evidence for drawing a chart that goes on through an alarm, as a share of the limit.
+    /// </summary>
     public double[] SharesOfLimits() => [.. Sizes.Select((size, i) => LastingEvidence(size, offset: 0) / Limit(i))];
 
     internal abstract double Limit(int size);
@@ -39,7 +43,9 @@ public abstract class Step
     /// <summary>How large a change some totals show, and the standard error of that.</summary>
     internal abstract (double Offset, double Error) OffsetOf(Totals totals);
 
-    /// <summary>That the signal is back at its baseline: against lying too far on the alarm's side, and on the other.</summary>
+    /// <summary>
+    /// That the signal is back at its baseline: against lying too far on the alarm's side, and on the other.
+    /// </summary>
     internal abstract (double Near, double Far) Recovery(double offset);
 }
 

@@ -12,7 +12,9 @@ internal sealed record ValueResidual
     /// <summary>The expected score.</summary>
     public required double Expected { get; init; }
 
-    /// <summary>The standard deviation of scores around the case mix, which is the unit of the residuals and of shifts.</summary>
+    /// <summary>
+    /// The standard deviation of scores around the case mix, which is the unit of the residuals and of shifts.
+    /// </summary>
     public required double Spread { get; init; }
 
     /// <summary>After the case mix.</summary>
@@ -35,7 +37,9 @@ internal sealed record ValueResidual
     /// <summary>The lab's allowable bias; null when it has set none.</summary>
     public double? Allowance { get; init; }
 
-    /// <summary>What <see cref="Plain"/> is worth beside a new patient's, since a patient's repeats say much the same.</summary>
+    /// <summary>
+    /// What <see cref="Plain"/> is worth beside a new patient's, since a patient's repeats say much the same.
+    /// </summary>
     public double Information => (1 - Carry) / (1 + Carry);
 }
 
@@ -100,7 +104,9 @@ internal sealed class ValueModel
         return baseline;
     }
 
-    /// <summary>Null for a kind of result that is too new to judge. Call only once there is a <see cref="Scale"/>.</summary>
+    /// <summary>
+    /// Null for a kind of result that is too new to judge. Call only once there is a <see cref="Scale"/>.
+    /// </summary>
     public ValueResidual? Residual(ValueSample sample, Bias? allowable)
     {
         if (Mix.Predict(sample.Traits) is not { } prediction)

@@ -9,7 +9,10 @@ public sealed record AssayLimits(NumberRange? PositiveSide = null, Bias? Allowab
     public static AssayLimits Of(WatchedAssay? assay) => new(assay?.PositiveSide, assay?.AllowableBias);
 }
 
-/// <summary>Watches all of an assay's results, with no need of a diagnosis: their values, spread, positivity, and the unusable ones.</summary>
+/// <summary>
+/// Watches all of an assay's results, with no need of a diagnosis: their values, spread, positivity, and the unusable
+/// ones.
+/// </summary>
 public sealed class ValueMonitor : ChartMonitor
 {
     // Three sizes of shift are charted in two directions, for the assay, its lots and its devices.
@@ -57,7 +60,9 @@ public sealed class ValueMonitor : ChartMonitor
 
     private protected override List<Watch> Watches => state.Watches;
 
-    /// <summary>Names what a saved state depends on. Raise the number whenever the charts or their state change.</summary>
+    /// <summary>
+    /// Names what a saved state depends on. Raise the number whenever the charts or their state change.
+    /// </summary>
     public static string FormatOf(DriftSettings settings, AssayLimits limits) =>
         StableId.Of("1", DxJson.Write(settings), DxJson.Write(limits));
 

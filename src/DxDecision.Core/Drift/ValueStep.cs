@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Drift;
 
-/// <summary>A value, watched for a shift. Everything is in standard deviations, signed toward the chart's direction.</summary>
+/// <summary>
+/// A value, watched for a shift. Everything is in standard deviations, signed toward the chart's direction.
+/// </summary>
 internal sealed class ValueStep(ValueResidual residual, IReadOnlyList<double> limits) : Step
 {
     public static readonly double[] Shifts = [0.15, 0.45, 1];

@@ -3,9 +3,14 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Drift;
 
-/// <summary>How many times as often an error gets verified as a right result, which multiplies the odds of an error among the verified.</summary>
+/// <summary>
+/// How many times as often an error gets verified as a right result, which multiplies the odds of an error among the
+/// verified.
+/// </summary>
 /// <param name="Most">The highest value that the data allow, which makes an error least surprising.</param>
-/// <param name="Practice">By how the lab verifies disease-free patients, which no fault of the assay can change.</param>
+/// <param name="Practice">
+/// By how the lab verifies disease-free patients, which no fault of the assay can change.
+/// </param>
 internal readonly record struct ErrorExposure(double Most, double Practice);
 
 /// <summary>How many times as often a positive is verified as a negative.</summary>
@@ -78,7 +83,8 @@ internal sealed class VerificationOdds
         var leastIfCameBack =
             before.HasExclusions() || after.HasExclusions() ? Math.Min(positives.Before, positives.After) : 1;
 
-        // The missed cases that came back do not show how often a disease-free negative is verified, so they are left out.
+        // The missed cases that came back do not show how often a disease-free negative is verified, so they are left
+        // out.
         var cleared = Rate(
             before.Cleared(negative),
             before.NotDiseased(negative),
@@ -107,7 +113,9 @@ internal sealed class VerificationOdds
         }
     }
 
-    /// <summary>Counts a result, and lets the older ones of its band fade, so that a change in practice is followed.</summary>
+    /// <summary>
+    /// Counts a result, and lets the older ones of its band fade, so that a change in practice is followed.
+    /// </summary>
     public void Remember(MonitoredResult result)
     {
         const double Kept = 1 - (1 / Memory);

@@ -2,14 +2,16 @@ namespace DxDecision.Core.Drift;
 
 /// <summary>
 /// All the charts of one signal in one direction, and their open faults. A result that an open fault covers is charted
-/// against the level that the fault has moved to. So one cause raises one alarm, and a second cause still raises its own.
+/// against the level that the fault has moved to. So one cause raises one alarm, and a second cause still raises its
+/// own.
 /// </summary>
 internal sealed class Watch
 {
     private const int MaxScopes = 60;
     private const int LimitMemory = 200;
 
-    // A fault's own size is uncertain, and wanders. A second fault must lie this many standard errors beyond it, and a little more.
+    // A fault's own size is uncertain, and wanders. A second fault must lie this many standard errors beyond it, and a
+    // little more.
     private const double ErrorsBeyond = 1;
     private const double LeastBeyond = 0.15;
 
@@ -27,7 +29,10 @@ internal sealed class Watch
 
     public long Steps { get; set; }
 
-    /// <summary>By size. False alarms come about in proportion to exp(-limit), so that is the scale on which limits are averaged.</summary>
+    /// <summary>
+    /// By size. False alarms come about in proportion to exp(-limit), so that is the scale on which limits are
+    /// averaged.
+    /// </summary>
     public double[] MeanExpLimits
     {
         get => field ??= new double[Sizes];

@@ -7,7 +7,9 @@ internal sealed class CareSettings(IReadOnlyList<EncounterFact> encounters)
     private readonly ILookup<string, EncounterFact> byKey = encounters.ToLookup(encounter => encounter.Origin.Key);
     private readonly List<EncounterFact> movements = [.. encounters.Where(encounter => encounter.Time is not null)];
 
-    /// <summary>By the Encounter that the result refers to, else by its own word, else by the last movement before it.</summary>
+    /// <summary>
+    /// By the Encounter that the result refers to, else by its own word, else by the last movement before it.
+    /// </summary>
     public ObservationFact Place(ObservationFact result)
     {
         var referred = result.EncounterKey is { } key ? byKey[key].FirstOrDefault() : null;

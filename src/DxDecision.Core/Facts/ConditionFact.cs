@@ -42,7 +42,9 @@ public sealed record ConditionFact : Fact
     public string? Severity { get; init; }
 }
 
-/// <summary>When an illness began or ended: between two dates, or at an age. With neither, it was stated but cannot be read.</summary>
+/// <summary>
+/// When an illness began or ended: between two dates, or at an age. With neither, it was stated but cannot be read.
+/// </summary>
 public sealed record StatedTime
 {
     private const double DaysPerYear = 365.25;

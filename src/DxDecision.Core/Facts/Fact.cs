@@ -22,10 +22,14 @@ public abstract record Fact
     /// <summary>Null when the resource has no date, and is dated by its receipt.</summary>
     public FactTime? Time { get; init; }
 
-    /// <summary>Why nothing in the resource can be trusted, such as a modifier extension or an unreadable date.</summary>
+    /// <summary>
+    /// Why nothing in the resource can be trusted, such as a modifier extension or an unreadable date.
+    /// </summary>
     public Problem? Problem { get; init; }
 
-    /// <summary>The order or list that it came in. A later message may send the whole set again, or withdraw it.</summary>
+    /// <summary>
+    /// The order or list that it came in. A later message may send the whole set again, or withdraw it.
+    /// </summary>
     public string? Set { get; init; }
 
     /// <summary>The stored version that the fact came from.</summary>
@@ -82,7 +86,9 @@ public sealed record ObservationFact : Fact
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsDatedByIssue { get; init; }
 
-    /// <summary>It is a DiagnosticReport read as a result: its one measurement is the report's coded conclusion.</summary>
+    /// <summary>
+    /// It is a DiagnosticReport read as a result: its one measurement is the report's coded conclusion.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsReport { get; init; }
 
@@ -93,7 +99,9 @@ public sealed record ObservationFact : Fact
     /// <summary>What a Patient contained in the result says.</summary>
     public PatientFact? Subject { get; init; }
 
-    /// <summary>A result from another time that this correction is taken to replace, though it may be an earlier sample.</summary>
+    /// <summary>
+    /// A result from another time that this correction is taken to replace, though it may be an earlier sample.
+    /// </summary>
     [JsonIgnore]
     public ObservationFact? Displaced { get; init; }
 
@@ -105,7 +113,9 @@ public sealed record ObservationFact : Fact
 
     public string? Device { get; init; }
 
-    /// <summary>The identity of a Device sent separately, which names the device and, unless it is set here, the lot.</summary>
+    /// <summary>
+    /// The identity of a Device sent separately, which names the device and, unless it is set here, the lot.
+    /// </summary>
     public string? DeviceKey { get; init; }
 
     public string? Site { get; init; }
@@ -116,7 +126,9 @@ public sealed record ObservationFact : Fact
     /// <summary>The identity of an Encounter sent separately, which gives the <see cref="Setting"/>.</summary>
     public string? EncounterKey { get; init; }
 
-    /// <summary>The patient's completed years, from a sender that gives an age with each result and no birth date.</summary>
+    /// <summary>
+    /// The patient's completed years, from a sender that gives an age with each result and no birth date.
+    /// </summary>
     public int? StatedAge { get; init; }
 
     [JsonIgnore]

@@ -28,7 +28,9 @@ public readonly record struct FactTime(DateTimeOffset Start, TimePrecision Preci
     [JsonIgnore]
     public DateOnly Day => DateOnly.FromDateTime(Start.DateTime);
 
-    /// <summary>A date has no zone of its own: beside a timed fact, it means that day where the timed fact happened.</summary>
+    /// <summary>
+    /// A date has no zone of its own: beside a timed fact, it means that day where the timed fact happened.
+    /// </summary>
     public FactTime Beside(FactTime other) =>
         Precision == TimePrecision.Instant
             ? this

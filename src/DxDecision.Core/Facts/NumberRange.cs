@@ -50,7 +50,9 @@ public readonly record struct NumberRange(decimal? Low, bool LowIncluded, decima
 
     public bool Overlaps(NumberRange other) => !EndsBefore(other) && !other.EndsBefore(this);
 
-    /// <summary>True when all of the other range is inside, false when none is, and null when it straddles an edge.</summary>
+    /// <summary>
+    /// True when all of the other range is inside, false when none is, and null when it straddles an edge.
+    /// </summary>
     public bool? Holds(NumberRange other)
     {
         if (Contains(other))

@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Facts;
 
-/// <summary>One person's current facts, in order of time: nothing withdrawn or replaced, and devices and encounters looked up.</summary>
+/// <summary>
+/// One person's current facts, in order of time: nothing withdrawn or replaced, and devices and encounters looked up.
+/// </summary>
 public sealed class PatientRecord
 {
     private readonly List<ObservationFact> withStatedAge;
@@ -58,7 +60,9 @@ public sealed class PatientRecord
 
     public IReadOnlyList<ObservationFact> Observations { get; }
 
-    /// <summary>Also those with a problem, which can leave a rule unknown or hold a rule-out, but never verify.</summary>
+    /// <summary>
+    /// Also those with a problem, which can leave a rule unknown or hold a rule-out, but never verify.
+    /// </summary>
     public IReadOnlyList<ConditionFact> Conditions { get; }
 
     public IReadOnlyList<EstimateFact> Estimates { get; }
@@ -75,13 +79,17 @@ public sealed class PatientRecord
     /// <summary>A birth date was sent, but none that could be read.</summary>
     public bool HasUnreadableBirthDate { get; }
 
-    /// <summary>Someone who is assessed apart carries one of this person's identifiers, so the two may be one.</summary>
+    /// <summary>
+    /// Someone who is assessed apart carries one of this person's identifiers, so the two may be one.
+    /// </summary>
     public bool SharesIdentifier { get; init; }
 
     /// <summary>Null when unknown, or when sources disagree.</summary>
     public Sex? Sex { get; }
 
-    /// <summary>Completed years on a day: a point, or two neighbours when only the year or month of birth is known.</summary>
+    /// <summary>
+    /// Completed years on a day: a point, or two neighbours when only the year or month of birth is known.
+    /// </summary>
     public NumberRange? AgeOn(DateOnly day)
     {
         if (Born is not { } born)

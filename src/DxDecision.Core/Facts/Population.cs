@@ -29,7 +29,9 @@ public static class Population
         return Of(versions, new(links), Devices(versions.Select(entry => entry.Version)), links);
     }
 
-    /// <param name="links">Who carries the identifiers that these people carry or are known by. One outsider for each is enough.</param>
+    /// <param name="links">
+    /// Who carries the identifiers that these people carry or are known by. One outsider for each is enough.
+    /// </param>
     public static IEnumerable<PatientRecord> Of(
         IEnumerable<RecordVersion> versions,
         PatientIndex index,

@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Facts;
 
-/// <summary>Why something is not counted: a stable code from <see cref="Reasons"/>, and a sentence for people.</summary>
+/// <summary>
+/// Why something is not counted: a stable code from <see cref="Reasons"/>, and a sentence for people.
+/// </summary>
 public sealed record Problem(string Reason, string Detail)
 {
     /// <summary>A sender's text, cut to a length that fits in a sentence.</summary>

@@ -38,7 +38,9 @@ internal sealed class Reissues
             .Select(o => reissues.moved.TryGetValue(o, out var old) ? o with { Displaced = old } : o);
     }
 
-    /// <summary>The results that share a code and an identifier or specimen with one that is not simply final.</summary>
+    /// <summary>
+    /// The results that share a code and an identifier or specimen with one that is not simply final.
+    /// </summary>
     public static IEnumerable<ObservationFact> InQuestion(IReadOnlyList<ObservationFact> observations)
     {
         var handles = observations.Where(observation => observation.Status != "final").SelectMany(Handles).ToHashSet();

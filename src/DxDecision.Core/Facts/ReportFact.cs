@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace DxDecision.Core.Facts;
 
-/// <summary>Which results a DiagnosticReport refers to. It is kept so that withdrawing the report can reach them.</summary>
+/// <summary>
+/// Which results a DiagnosticReport refers to. It is kept so that withdrawing the report can reach them.
+/// </summary>
 public sealed record ReportFact : Fact
 {
     /// <summary>The <see cref="ResourceVersion.Key"/> of each result that it names by reference.</summary>

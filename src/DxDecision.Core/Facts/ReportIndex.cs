@@ -17,7 +17,9 @@ public sealed class ReportIndex(IReadOnlyCollection<ReportFact> reports)
         return byKey[result.Origin.Key].Concat(namedByIdentifier);
     }
 
-    /// <summary>The withdrawn report that held a result; null if there is none, or if another report still holds it.</summary>
+    /// <summary>
+    /// The withdrawn report that held a result; null if there is none, or if another report still holds it.
+    /// </summary>
     public ReportFact? WithdrawnFrom(ObservationFact result)
     {
         var holding = Holding(result).ToList();

@@ -29,7 +29,9 @@ public sealed record ResourceVersion
 
     public DateTimeOffset FirstReceived { get; init; }
 
-    /// <summary>A correction or a withdrawal, which must be remembered even if its first version has not come yet.</summary>
+    /// <summary>
+    /// A correction or a withdrawal, which must be remembered even if its first version has not come yet.
+    /// </summary>
     public bool Revises => Stamp.IsDelete || Stamp.Rank >= StatusRank.Corrected || Stamp.VersionId > 1;
 
     public bool WithdrawsReport => Type == ReportType && Stamp.Rank == StatusRank.Withdrawn;
@@ -101,7 +103,10 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
     public ResourceVersion? Current =>
         versions.Count == 0 ? null : versions[VersionOrder.Current(versions.ConvertAll(v => v.Stamp))];
 
-    /// <summary>The resource did not begin as a correction or a withdrawal, so one that it holds now is of itself, not of another id.</summary>
+    /// <summary>
+    /// The resource did not begin as a correction or a withdrawal, so one that it holds now is of itself, not of
+    /// another id.
+    /// </summary>
     public bool HasOriginal =>
         versions.Exists(version => version.Stamp.Rank < StatusRank.Corrected)
         || versions.TrueForAll(version => version.Stamp.VersionId > 1);

@@ -19,7 +19,9 @@ public sealed record VersionStamp
 
     public DateTimeOffset? Issued { get; init; }
 
-    /// <summary>When the message that brought it was made, for formats whose resources have no time of change.</summary>
+    /// <summary>
+    /// When the message that brought it was made, for formats whose resources have no time of change.
+    /// </summary>
     public DateTimeOffset? Sent { get; init; }
 
     public StatusRank Rank { get; init; }

@@ -6,10 +6,14 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Incidents;
 
-/// <summary>The chance that a fault made one decision wrong, and the decision that the patient should most likely have had.</summary>
+/// <summary>
+/// The chance that a fault made one decision wrong, and the decision that the patient should most likely have had.
+/// </summary>
 public readonly record struct DecisionRisk(double Risk, Decision Instead);
 
-/// <summary>What an incident did to its results, as far as that is known, and the risk that follows for each patient.</summary>
+/// <summary>
+/// What an incident did to its results, as far as that is known, and the risk that follows for each patient.
+/// </summary>
 public sealed class FaultEffect
 {
     // The middles of the five fifths of a normal distribution, the central one first.
@@ -19,7 +23,9 @@ public sealed class FaultEffect
     private readonly WatchedAssay assay;
     private readonly List<Correction> corrections;
 
-    /// <param name="comparison">Of the doubted results against sound ones; null when there are none to compare with.</param>
+    /// <param name="comparison">
+    /// Of the doubted results against sound ones; null when there are none to compare with.
+    /// </param>
     public FaultEffect(Incident incident, WatchedAssay assay, Comparison? comparison)
     {
         this.assay = assay;
@@ -61,7 +67,8 @@ public sealed class FaultEffect
 
     /// <summary>
     /// By assessment id: the chance that the fault changed the decision, times the chance that the patient is then
-    /// ruled out though diseased, or treated though not. Where no bias is known, the doubted results are left out instead.
+    /// ruled out though diseased, or treated though not. Where no bias is known, the doubted results are left out
+    /// instead.
     /// </summary>
     public Dictionary<string, DecisionRisk> RisksOf(
         PatientRecord patient,
@@ -85,8 +92,13 @@ public sealed class FaultEffect
         );
     }
 
-    /// <summary>For a result that no decision rests on: the chance that it belongs on the other side of the cutoff. Null when that is not known.</summary>
-    /// <param name="comparator">Of a bound. Its chance is known only if it lies wholly on one side, with the bias and without.</param>
+    /// <summary>
+    /// For a result that no decision rests on: the chance that it belongs on the other side of the cutoff. Null when
+    /// that is not known.
+    /// </summary>
+    /// <param name="comparator">
+    /// Of a bound. Its chance is known only if it lies wholly on one side, with the bias and without.
+    /// </param>
     public double? ChanceOfOtherSide(double value, string? comparator)
     {
         if (corrections.Count == 0 || assay.PositiveSide is not { } side)
@@ -106,7 +118,8 @@ public sealed class FaultEffect
             : mended.Average(isPositive => isPositive == reported ? 0.0 : 1.0);
     }
 
-    // Five equally likely sizes of the bias, so that a patient who is near a threshold either way gets a risk in between.
+    // Five equally likely sizes of the bias, so that a patient who is near a threshold either way gets a risk in
+    // between.
     private static List<Correction> Corrections(Comparison bias)
     {
         var best = bias.Correction!;

@@ -14,7 +14,9 @@ public enum IncidentState
 /// <param name="By">Null when the service did it.</param>
 public sealed record IncidentChange(DateTime At, IncidentState State, string? By, string Reason);
 
-/// <summary>One cause, as people handle it. Its alarms are the evidence. Its JSON form is public, and times are in UTC.</summary>
+/// <summary>
+/// One cause, as people handle it. Its alarms are the evidence. Its JSON form is public, and times are in UTC.
+/// </summary>
 public sealed record Incident
 {
     public required string Id { get; init; }
@@ -74,7 +76,9 @@ public sealed record Incident
     [JsonIgnore]
     public bool CastsDoubt => Evidence.Any(alarm => alarm.CastsDoubt);
 
-    /// <summary>The alarms whose results make up the recall list. Once none casts doubt, the list stays as a record.</summary>
+    /// <summary>
+    /// The alarms whose results make up the recall list. Once none casts doubt, the list stays as a record.
+    /// </summary>
     [JsonIgnore]
     public IEnumerable<Alarm> Recalled =>
         CastsDoubt ? Evidence.Where(alarm => alarm.CastsDoubt) : Evidence.Where(alarm => alarm.IsAboutValues);
@@ -102,7 +106,9 @@ public sealed record Incident
             Evidence = [first],
         }.Moved(IncidentState.Open, now, null, first.Summary);
 
-    /// <summary>Whether a result is of the lot, device and time that the evidence points to. An alarm may doubt more than these.</summary>
+    /// <summary>
+    /// Whether a result is of the lot, device and time that the evidence points to. An alarm may doubt more than these.
+    /// </summary>
     public bool HasBias(string? lot, string? device, DateTime time)
     {
         var lead = Lead;
@@ -125,7 +131,9 @@ public sealed record Incident
             Evidence = [.. Evidence.Where(other => other.Id != alarm.Id).Append(alarm).OrderBy(own => own.RaisedAt)],
         };
 
-    /// <summary>Whether an alarm points to the same cause as this incident's other alarms. True if it has no other.</summary>
+    /// <summary>
+    /// Whether an alarm points to the same cause as this incident's other alarms. True if it has no other.
+    /// </summary>
     public bool Explains(Alarm alarm)
     {
         var rest = this with { Evidence = [.. Evidence.Where(other => other.Id != alarm.Id)] };
@@ -133,7 +141,10 @@ public sealed record Incident
             || (rest.Lead.Scope.Meets(alarm.Scope) && rest.Evidence.Any(other => Causes.AreSame(alarm, other)));
     }
 
-    /// <summary>In the state that its alarms leave it in. A real fault is closed only by a person, since its patients outlast it.</summary>
+    /// <summary>
+    /// In the state that its alarms leave it in. A real fault is closed only by a person, since its patients outlast
+    /// it.
+    /// </summary>
     public Incident Settled(DateTimeOffset now)
     {
         var open = Evidence.Where(alarm => alarm.IsOpen).ToList();

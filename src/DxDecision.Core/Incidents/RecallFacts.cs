@@ -8,8 +8,8 @@ public sealed record DoubtedResult(DateTime Time, string Reading);
 public sealed record RecallFacts(IReadOnlyList<DoubtedResult> Results, bool Missed)
 {
     /// <summary>
-    /// Why a settlement no longer holds, as a sentence; null while it does. A sound retest or a withdrawn result adds no
-    /// doubt, so neither ends it.
+    /// Why a settlement no longer holds, as a sentence; null while it does. A sound retest or a withdrawn result adds
+    /// no doubt, so neither ends it.
     /// </summary>
     /// <param name="seen">The facts when it was recorded; null if they were not kept.</param>
     public string? NewsSince(RecallFacts? seen)

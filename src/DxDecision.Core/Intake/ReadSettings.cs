@@ -2,7 +2,10 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Intake;
 
-/// <summary>How a sender writes <c>RiskAssessment.prediction.probabilityDecimal</c>. R4 says percent; its examples look like fractions.</summary>
+/// <summary>
+/// How a sender writes <c>RiskAssessment.prediction.probabilityDecimal</c>. R4 says percent; its examples look like
+/// fractions.
+/// </summary>
 public enum RiskScale
 {
     Percent,
@@ -27,7 +30,9 @@ public sealed record ReadSettings
     /// <summary>The identifier system that names a person: Patients who share a value of it are one.</summary>
     public string? PatientIdentifierSystem { get; init; }
 
-    /// <summary>The zone of zoneless times, and of calendar days. Without one, zoneless times are UTC and days are as written.</summary>
+    /// <summary>
+    /// The zone of zoneless times, and of calendar days. Without one, zoneless times are UTC and days are as written.
+    /// </summary>
     public TimeZoneInfo? Zone { get; init; }
 
     /// <summary>The URL of an Observation extension that holds the reagent lot.</summary>

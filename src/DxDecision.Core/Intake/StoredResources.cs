@@ -4,7 +4,9 @@ namespace DxDecision.Core.Intake;
 
 /// <summary>The histories that a batch has at hand, with what its earlier entries have added.</summary>
 /// <param name="histories">By resource key; one is added for each new resource.</param>
-/// <param name="knownLinks">The merges and identifiers that say who is who among the patients whom the batch names.</param>
+/// <param name="knownLinks">
+/// The merges and identifiers that say who is who among the patients whom the batch names.
+/// </param>
 public sealed class StoredResources(Dictionary<string, ResourceHistory> histories, IEnumerable<PatientLink> knownLinks)
 {
     private readonly HashSet<PatientLink> links = [.. knownLinks];

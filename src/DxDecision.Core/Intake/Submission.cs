@@ -44,13 +44,17 @@ public sealed class AtomicUnit(ReadOnlyMemory<byte> body)
 /// <summary>What one message asks the service to take in. It is committed in one transaction.</summary>
 public sealed record Submission(string Source, IReadOnlyList<IntakeEntry> Entries)
 {
-    /// <summary>The sender is waiting and will be told of a refusal, so nothing needs to be kept in quarantine.</summary>
+    /// <summary>
+    /// The sender is waiting and will be told of a refusal, so nothing needs to be kept in quarantine.
+    /// </summary>
     public bool SenderIsTold { get; init; }
 
     /// <summary>History: its events are marked as backfill.</summary>
     public bool IsBackfill { get; init; }
 
-    /// <summary>Store the facts and leave the assessing to the sweep, which does it once however many facts a patient has.</summary>
+    /// <summary>
+    /// Store the facts and leave the assessing to the sweep, which does it once however many facts a patient has.
+    /// </summary>
     public bool DeferAssessment { get; init; }
 }
 
@@ -74,7 +78,9 @@ public enum IntakeOutcome
     Refused,
 }
 
-/// <param name="Problem">Why it failed or is not counted; for a counted diagnosis or reference result, why it verifies nothing yet.</param>
+/// <param name="Problem">
+/// Why it failed or is not counted; for a counted diagnosis or reference result, why it verifies nothing yet.
+/// </param>
 public sealed record EntryOutcome(IntakeEntry Entry, IntakeOutcome Outcome, Problem? Problem = null)
 {
     /// <summary>No version of the resource had been stored before.</summary>

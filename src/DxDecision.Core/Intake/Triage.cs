@@ -3,7 +3,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Intake;
 
-/// <summary>Decides what becomes of each entry of a submission, and adds what is kept to its resource's history.</summary>
+/// <summary>
+/// Decides what becomes of each entry of a submission, and adds what is kept to its resource's history.
+/// </summary>
 public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTimeOffset received)
 {
     /// <summary>In the order of the entries. One with an amendment may have any number of outcomes.</summary>
@@ -41,7 +43,8 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
     private Problem? RefusalOf(IntakeEntry entry) =>
         entry.Version is { } version && Findings(version).Count == 0 ? null : entry.Refusal;
 
-    // What a version says in its own right. A report with no conclusion leaves the speaking to the results that it holds.
+    // What a version says in its own right. A report with no conclusion leaves the speaking to the results that it
+    // holds.
     private List<Fact> Findings(ResourceVersion version)
     {
         var holdsResults = version.Facts.Count > 1;

@@ -49,7 +49,8 @@ internal sealed record BiasStep(Shift? Shift, string? Reason, IReadOnlyList<stri
         if (!shift.Uncertainty.KnowsDays)
         {
             doubts.Add(
-                $"{both} have under {Uncertainty.MinDays} days of results together, so the interval leaves out variation between days."
+                $"{both} have under {Uncertainty.MinDays} days of results together, "
+                    + "so the interval leaves out variation between days."
             );
         }
 

@@ -34,7 +34,9 @@ public sealed record Comparison
 
     public required BiasScale Scale { get; init; }
 
-    /// <summary>The median of the group compared against. <see cref="Bias"/> and the verdict hold at this value.</summary>
+    /// <summary>
+    /// The median of the group compared against. <see cref="Bias"/> and the verdict hold at this value.
+    /// </summary>
     public required double? Level { get; init; }
 
     /// <summary>In the unit.</summary>

@@ -6,7 +6,8 @@ namespace DxDecision.Core.Lots;
 /// <summary>Takes an estimated bias out of a value.</summary>
 /// <param name="Shift">The bias on <paramref name="Scale"/>.</param>
 /// <param name="Decimals">
-/// As the assay reports them; null for no rounding. Unrounded, the slightest bias would move every result that lies on the cutoff.
+/// As the assay reports them; null for no rounding. Unrounded, the slightest bias would move every result that lies on
+/// the cutoff.
 /// </param>
 public sealed record Correction(BiasScale Scale, double Shift, int? Decimals)
 {
@@ -21,7 +22,9 @@ public sealed record Correction(BiasScale Scale, double Shift, int? Decimals)
 
     public decimal Mend(decimal value) => (decimal)Math.Clamp(Mend((double)value), -LargestDecimal, LargestDecimal);
 
-    /// <summary>For a file that lists the assay in a unit of its own. Only a share of the value carries over; else null.</summary>
+    /// <summary>
+    /// For a file that lists the assay in a unit of its own. Only a share of the value carries over; else null.
+    /// </summary>
     public Correction? InUnitOf(AssayListing listing, WatchedAssay assay)
     {
         if (listing.Assay.Reader.Units?.Unit == assay.Unit)

@@ -4,15 +4,16 @@ using DxDecision.Core.Drift;
 namespace DxDecision.Core.Lots;
 
 /// <summary>
-/// The bias at a cutoff, by quantile matching: the subject's value that has as many like patients below it as the cutoff
-/// has in the other group. The interval inverts that of the share (Woodruff, 1952).
+/// The bias at a cutoff, by quantile matching: the subject's value that has as many like patients below it as the
+/// cutoff has in the other group. The interval inverts that of the share (Woodruff, 1952).
 /// </summary>
 internal sealed class CutoffFit(Contrast contrast, BiasScale scale, double cutoff)
 {
     private const int MinNearOnEachSide = 10;
 
     private static readonly Estimate TooFew = Estimate.None(
-        $"Too few results lie near the cutoff: each group needs {MinNearOnEachSide} on either side, within its reporting limits."
+        "Too few results lie near the cutoff: "
+            + $"each group needs {MinNearOnEachSide} on either side, within its reporting limits."
     );
 
     private readonly double[] subjectValues = [.. contrast.Subject.Numbers.Select(r => r.Value.GetValueOrDefault())];

@@ -67,7 +67,8 @@ internal static class AssaySection
         return Bias.Parse(value.Text()) is { Size: > 0 } bias
             ? bias
             : throw value.Mistake(
-                $"`allowableBias` must be a number above 0 in the assay's unit, or a percentage such as 8%, not {Problem.Quote(value.Text())}."
+                "`allowableBias` must be a number above 0 in the assay's unit, or a percentage such as 8%, "
+                    + $"not {Problem.Quote(value.Text())}."
             );
     }
 }

@@ -77,7 +77,8 @@ internal static class PerformanceSection
             CutoffTimesAge = cutoff?["times"] is not null,
             Levels = levels
                 ?? throw own.Mistake(
-                    "A test needs `intervals`, `sensitivity` and `specificity`, `lrPositive` and `lrNegative`, or `study`."
+                    "A test needs `intervals`, `sensitivity` and `specificity`, `lrPositive` and `lrNegative`, "
+                        + "or `study`."
                 ),
             Sensitivity = claim?.Diseased,
             Specificity = claim is { } shares ? Probability.Tidy(1 - shares.DiseaseFree) : null,
@@ -236,7 +237,8 @@ internal static class PerformanceSection
             && lower < upper
             ? (LikelihoodRatio.Of(ratio).WithInterval(lower, upper), null)
             : throw map.Mistake(
-                "Give a `value` inside its 95% interval `ci: [lower, upper]`, or else the counts `diseased` and `diseaseFree`."
+                "Give a `value` inside its 95% interval `ci: "
+                    + "[lower, upper]`, or else the counts `diseased` and `diseaseFree`."
             );
     }
 

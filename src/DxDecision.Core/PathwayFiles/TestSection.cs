@@ -102,7 +102,8 @@ internal static class TestSection
         if (policy.Basis == DimerBases.Both)
         {
             throw map.Mistake(
-                "These codes mix FEU and DDU. Say which the figures are in, as in `unit: \"ng{FEU}/mL\"`, and give `factors` for the other."
+                "These codes mix FEU and DDU. "
+                    + "Say which the figures are in, as in `unit: \"ng{FEU}/mL\"`, and give `factors` for the other."
             );
         }
 

@@ -3,7 +3,9 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.PathwayFiles;
 
-/// <summary>A YAML map with a fixed set of keys. Any other key is a mistake, since ignoring it would change the numbers.</summary>
+/// <summary>
+/// A YAML map with a fixed set of keys. Any other key is a mistake, since ignoring it would change the numbers.
+/// </summary>
 internal sealed class YamlMap
 {
     public static readonly string[] RangeKeys = ["from", "above", "below", "upTo"];

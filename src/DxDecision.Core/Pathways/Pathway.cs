@@ -64,7 +64,9 @@ public sealed record Pathway : Definition
     public IEnumerable<CodeSet> ConditionCodes =>
         Whens.Select(when => when.Condition).OfType<CodeSet>().Prepend(Condition);
 
-    /// <summary>The test's results are themselves the reference standard, so its accuracy cannot be measured here.</summary>
+    /// <summary>
+    /// The test's results are themselves the reference standard, so its accuracy cannot be measured here.
+    /// </summary>
     public bool IsReference(TestDefinition test) => Reference.Reader?.Codes.HasAny(test.Reader.Codes.Codes) == true;
 
     /// <summary>A result's own lot, else the one that was in use at its time.</summary>
@@ -88,7 +90,9 @@ public sealed class When
 
     public ContextObservation? Observation { get; init; }
 
-    /// <summary>Where the value of <see cref="Observation"/> must lie; null when it must have <see cref="Answer"/>.</summary>
+    /// <summary>
+    /// Where the value of <see cref="Observation"/> must lie; null when it must have <see cref="Answer"/>.
+    /// </summary>
     public NumberRange? Range { get; init; }
 
     public Answer? Answer { get; init; }
@@ -121,7 +125,9 @@ public sealed record PretestModifier(When When, double OddsRatio, Citation Citat
 
 public sealed record LogisticModel(double Intercept, IReadOnlyList<ModelTerm> Terms, Citation Citation);
 
-/// <summary>A coefficient times 1 or 0 for a <see cref="When"/>, or times an observed value or else the age, less its centre.</summary>
+/// <summary>
+/// A coefficient times 1 or 0 for a <see cref="When"/>, or times an observed value or else the age, less its centre.
+/// </summary>
 public sealed record ModelTerm(double Coefficient, When? When, ContextObservation? Observation, double Center);
 
 public abstract record ThresholdPolicy(Citation Citation);

@@ -1,6 +1,8 @@
 namespace DxDecision.Core.Pathways;
 
-/// <summary>A patient whose assessment the pathway's author has worked out, so that an edit cannot change it unnoticed.</summary>
+/// <summary>
+/// A patient whose assessment the pathway's author has worked out, so that an edit cannot change it unnoticed.
+/// </summary>
 public sealed record PathwayExample(string Title, int Line, DescribedPatient Patient, Decision Decision)
 {
     /// <summary>Matched to as many decimals as are written.</summary>

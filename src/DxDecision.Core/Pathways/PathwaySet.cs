@@ -58,7 +58,9 @@ public sealed class PathwaySet
         return byCode.Concat(assaysByPattern).Distinct().Where(assay => assay.Reader.Takes(result));
     }
 
-    /// <summary>False for a report's list of results, which is kept but is of no use until the report is withdrawn.</summary>
+    /// <summary>
+    /// False for a report's list of results, which is kept but is of no use until the report is withdrawn.
+    /// </summary>
     public bool Uses(Fact fact) =>
         IsReadByPathway(fact) || fact is EncounterFact || (fact is ObservationFact result && AssaysOf(result).Any());
 
@@ -90,7 +92,9 @@ public sealed class PathwaySet
             _ => false,
         };
 
-    /// <summary>Why a used fact cannot be counted, whoever the patient is; null when all that use it can read it.</summary>
+    /// <summary>
+    /// Why a used fact cannot be counted, whoever the patient is; null when all that use it can read it.
+    /// </summary>
     public Problem? ProblemWith(Fact fact) =>
         fact switch
         {
@@ -99,7 +103,8 @@ public sealed class PathwaySet
                 .FirstOrDefault(problem => problem is not null),
             ObservationFact { IsReport: true, Measurements: [var report] } when !reports.HasAny(report.Codes) => new(
                 Reasons.NotConfirmed,
-                "The report concludes with the disease, but its code is not that of a test. It holds a rule-out, and verifies nothing."
+                "The report concludes with the disease, but its code is not that of a test. "
+                    + "It holds a rule-out, and verifies nothing."
             ),
             ObservationFact observation => readers
                 .Where(reader => reader.Takes(observation))
@@ -141,7 +146,8 @@ public sealed class PathwaySet
             ? null
             : new(
                 Reasons.NoVerificationStatus,
-                "The diagnosis has no `verificationStatus`, so it verifies nothing. To take it as confirmed, set the pathway's `reference.withoutStatus`."
+                "The diagnosis has no `verificationStatus`, so it verifies nothing. "
+                    + "To take it as confirmed, set the pathway's `reference.withoutStatus`."
             );
     }
 

@@ -9,7 +9,9 @@ public sealed record ReferenceStandard
     /// <summary>How long after an episode's start a diagnosis or a reference result still verifies it.</summary>
     public TimeSpan Within { get; init; } = TimeSpan.FromDays(30);
 
-    /// <summary>How long ahead of the start one may be dated. A result this long after a confirmation is monitoring.</summary>
+    /// <summary>
+    /// How long ahead of the start one may be dated. A result this long after a confirmation is monitoring.
+    /// </summary>
     public TimeSpan Before { get; init; } = TimeSpan.FromDays(1);
 
     /// <summary>
@@ -27,7 +29,9 @@ public sealed record ReferenceStandard
     /// <summary>Reads the results that are themselves the reference standard; null when there are none.</summary>
     public ResultReader? Reader { get; init; }
 
-    /// <summary>Those of the reader's codes whose positive confirms the disease, but whose negative does not exclude it.</summary>
+    /// <summary>
+    /// Those of the reader's codes whose positive confirms the disease, but whose negative does not exclude it.
+    /// </summary>
     public CodeSet? PositiveOnly { get; init; }
 
     /// <summary>The diseased side, for a reference standard that is a number.</summary>

@@ -51,7 +51,9 @@ public sealed class TestDefinition
 }
 
 /// <summary>A result stops counting once another result of its episode comes more than this long after it.</summary>
-/// <param name="NegativeOnly">A positive result goes on counting: a clot that was seen does not go away in days.</param>
+/// <param name="NegativeOnly">
+/// A positive result goes on counting: a clot that was seen does not go away in days.
+/// </param>
 public sealed record Validity(TimeSpan Duration, bool NegativeOnly)
 {
     public bool HasRunOut(TestResult? result, TimeSpan age) =>
@@ -87,7 +89,9 @@ public sealed record Performance
 
     public bool HasIntervals => Levels[0].Range is not null;
 
-    /// <summary>The cutoff, else the intervals whose ratio is above 1 if they lie together; null when there is neither.</summary>
+    /// <summary>
+    /// The cutoff, else the intervals whose ratio is above 1 if they lie together; null when there is neither.
+    /// </summary>
     public NumberRange? PositiveSide()
     {
         if (Cutoff is not null || !HasIntervals)

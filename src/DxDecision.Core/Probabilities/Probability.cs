@@ -18,7 +18,9 @@ public readonly record struct Probability
             ? new(value)
             : throw new ArgumentOutOfRangeException(nameof(value), value, "A probability runs from 0 to 1.");
 
-    /// <summary>Drops the noise beyond twelve significant digits, so that 0.30000000000000004 is reported as 0.3.</summary>
+    /// <summary>
+    /// Drops the noise beyond twelve significant digits, so that 0.30000000000000004 is reported as 0.3.
+    /// </summary>
     public static double Tidy(double value) =>
         Math.Abs(value) < 1e5 && Math.Round(value, 6) == value
             ? value

@@ -11,7 +11,9 @@ public enum Answer
     Invalid,
 }
 
-/// <summary>What codes and words mean. Only a whole phrase matches, so "not detected" can never pass for "detected".</summary>
+/// <summary>
+/// What codes and words mean. Only a whole phrase matches, so "not detected" can never pass for "detected".
+/// </summary>
 public sealed partial class AnswerList
 {
     private readonly Dictionary<string, Answer> meanings = [];
@@ -41,7 +43,8 @@ public sealed partial class AnswerList
                 "260385009 260415000 131194007",
                 "LA6577-6 LA11883-8 LA15256-3",
                 "NEG ND NR",
-                "negative, neg, not detected, none detected, undetected, non reactive, nonreactive, not reactive, absent, not present, false"
+                "negative, neg, not detected, none detected, undetected, non reactive, nonreactive, not reactive, "
+                    + "absent, not present, false"
             ),
             .. Entries(
                 Answer.Equivocal,

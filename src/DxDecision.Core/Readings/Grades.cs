@@ -3,7 +3,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Readings;
 
-/// <summary>Reads graded results, as of a dipstick or a smear. Every grade is a positive, and they are ordered.</summary>
+/// <summary>
+/// Reads graded results, as of a dipstick or a smear. Every grade is a positive, and they are ordered.
+/// </summary>
 public static partial class Grades
 {
     public const decimal Trace = 0.5m;
@@ -18,7 +20,9 @@ public static partial class Grades
         [new(Code.Snomed, "260350009")] = 4,
     };
 
-    /// <summary>0.5 for a trace, and 1 to 4 for <c>+</c> to <c>++++</c> or <c>1+</c> to <c>4+</c>; otherwise null.</summary>
+    /// <summary>
+    /// 0.5 for a trace, and 1 to 4 for <c>+</c> to <c>++++</c> or <c>1+</c> to <c>4+</c>; otherwise null.
+    /// </summary>
     public static decimal? Of(string text)
     {
         if (text.Length > MaxLength || Shape().Match(text.Trim()) is not { Success: true } match)

@@ -8,8 +8,12 @@ internal sealed record ReadResult(ObservationFact Fact, Reading Reading);
 /// <summary>Gathers a patient's results for one reader.</summary>
 internal static class PatientResults
 {
-    /// <summary>In order of time. A report that only wraps one of these results is left out, so that it counts once.</summary>
-    /// <param name="among">The patient's results that the reader may take, if they have been picked out already.</param>
+    /// <summary>
+    /// In order of time. A report that only wraps one of these results is left out, so that it counts once.
+    /// </summary>
+    /// <param name="among">
+    /// The patient's results that the reader may take, if they have been picked out already.
+    /// </param>
     public static List<ReadResult> Of(
         PatientRecord patient,
         ResultReader reader,

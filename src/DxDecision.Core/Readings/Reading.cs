@@ -2,7 +2,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Readings;
 
-/// <summary>What a result says, whoever the patient is: an amount in the test's unit, an answer, or a problem.</summary>
+/// <summary>
+/// What a result says, whoever the patient is: an amount in the test's unit, an answer, or a problem.
+/// </summary>
 public sealed record Reading
 {
     public NumberRange? Amount { get; private init; }

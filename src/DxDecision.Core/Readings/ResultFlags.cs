@@ -3,7 +3,9 @@ using DxDecision.Core.Units;
 
 namespace DxDecision.Core.Readings;
 
-/// <summary>The marks that a lab prints beside an abnormal number, as in <c>512 H</c> or <c>1200*</c>. They never change it.</summary>
+/// <summary>
+/// The marks that a lab prints beside an abnormal number, as in <c>512 H</c> or <c>1200*</c>. They never change it.
+/// </summary>
 internal static partial class ResultFlags
 {
     private const string Flag = @"([*!↑↓]+|[(\[](HH?|LL?|(?i:high|low))[)\]]|(HH?|LL?|(?i:high|low))[*!]*)";
@@ -11,7 +13,9 @@ internal static partial class ResultFlags
     /// <summary>The text without a flag after the number or after its unit.</summary>
     public static string Strip(string text) => AfterUnit().Replace(AfterNumber().Replace(text, "", 1), "");
 
-    /// <summary>The unit that the text's flag could be instead: litres for <c>2 L</c>, hours for <c>2 H</c>, else null.</summary>
+    /// <summary>
+    /// The unit that the text's flag could be instead: litres for <c>2 L</c>, hours for <c>2 H</c>, else null.
+    /// </summary>
     public static LabUnit? UnitLookalike(string text) =>
         LoneLetter().Match(text).Value switch
         {

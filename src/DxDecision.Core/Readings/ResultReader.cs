@@ -9,7 +9,9 @@ namespace DxDecision.Core.Readings;
 /// <param name="LocalAnswers">Read before the standard ones.</param>
 public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy? Units, AnswerList LocalAnswers)
 {
-    /// <summary>The diagnosis, which is a positive result when a report concludes with it. Without it, no report is read.</summary>
+    /// <summary>
+    /// The diagnosis, which is a positive result when a report concludes with it. Without it, no report is read.
+    /// </summary>
     public CodeSet? Diagnosis { get; init; }
 
     public bool Takes(ObservationFact observation) =>

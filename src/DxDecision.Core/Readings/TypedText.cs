@@ -29,7 +29,9 @@ public static partial class TypedText
         return problem?.Reason is Reasons.Equivocal or Reasons.Invalid ? null : problem?.Detail;
     }
 
-    /// <summary>What to ask about a number such as <c>1,200</c> or <c>1.200</c>; null when it has only one reading.</summary>
+    /// <summary>
+    /// What to ask about a number such as <c>1,200</c> or <c>1.200</c>; null when it has only one reading.
+    /// </summary>
     public static string? Doubt(string text)
     {
         if (EitherWay().Match(text) is not { Success: true } match)

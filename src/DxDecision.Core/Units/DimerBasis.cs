@@ -2,7 +2,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Units;
 
-/// <summary>D-dimer is reported in fibrinogen-equivalent or in D-dimer units, about twofold apart. UCUM cannot tell them apart.</summary>
+/// <summary>
+/// D-dimer is reported in fibrinogen-equivalent or in D-dimer units, about twofold apart. UCUM cannot tell them apart.
+/// </summary>
 [Flags]
 public enum DimerBases
 {

@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 
 namespace DxDecision.Core.Units;
 
-/// <summary>A unit's dimensions and its size, kept as an exact fraction so that conversion cannot move a value off an edge.</summary>
+/// <summary>
+/// A unit's dimensions and its size, kept as an exact fraction so that conversion cannot move a value off an edge.
+/// </summary>
 public sealed partial class LabUnit
 {
     private const int MaxLength = 64;
@@ -41,7 +43,8 @@ public sealed partial class LabUnit
             }
         }
 
-        // A logarithm is marked only in an annotation, and a molar ratio is no percentage: HbA1c in mmol/mol does not scale to %.
+        // A logarithm is marked only in an annotation, and a molar ratio is no percentage: HbA1c in mmol/mol does not
+        // scale to %.
         dimensions =
             string.Concat(axes.Where(axis => axis.Value != 0 || axis.Key == "mol"))
             + (written.Contains("log", StringComparison.OrdinalIgnoreCase) ? "log" : "");
@@ -80,7 +83,9 @@ public sealed partial class LabUnit
     public bool IsSameSizeAs(LabUnit other) =>
         ConvertsTo(other) && (!IsKnown || (Math.Abs(exponent - other.exponent) < 9 && Convert(1, other) == 1));
 
-    /// <summary>Call only when <see cref="ConvertsTo"/>. Multiplies before it divides, so 15 mg per 24 h is exactly 15 mg/d.</summary>
+    /// <summary>
+    /// Call only when <see cref="ConvertsTo"/>. Multiplies before it divides, so 15 mg per 24 h is exactly 15 mg/d.
+    /// </summary>
     /// <exception cref="OverflowException">The converted value is beyond <see cref="decimal"/>.</exception>
     public decimal Convert(decimal value, LabUnit target, decimal per = 1)
     {

@@ -13,7 +13,9 @@ internal static class Temperature
     private const decimal KelvinAtZeroCelsius = 273.15m;
     private static readonly string[] DegreeMarks = ["degrees", "degree", "deg", "°", "º", "˚", "[", "]", ".", " "];
 
-    /// <summary>The scale of a pathway's own unit. A bare <c>C</c> or <c>F</c> is not a coulomb or a farad in any lab.</summary>
+    /// <summary>
+    /// The scale of a pathway's own unit. A bare <c>C</c> or <c>F</c> is not a coulomb or a farad in any lab.
+    /// </summary>
     public static TemperatureScale? ScaleOf(string? unit)
     {
         if (unit is null || !MayBeTemperature(unit))

@@ -137,7 +137,8 @@ public sealed record UnitPolicy
         var mark = sameBasis ? "" : $" as {basis.ToString().ToUpperInvariant()}";
         return Refuse(
             Reasons.UnitMismatch,
-            $"{Problem.Quote(written)}{mark} does not convert to {Unit ?? "a unitless score"}. Add it to the test's `factors`."
+            $"{Problem.Quote(written)}{mark} does not convert to {Unit ?? "a unitless score"}. "
+                + "Add it to the test's `factors`."
         );
     }
 

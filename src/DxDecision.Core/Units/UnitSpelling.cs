@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace DxDecision.Core.Units;
 
-/// <summary>Rewrites units as labs spell them (<c>mcg/L</c>, <c>NG/ML</c>, <c>x10e3/uL</c>) into UCUM, a term at a time.</summary>
+/// <summary>
+/// Rewrites units as labs spell them (<c>mcg/L</c>, <c>NG/ML</c>, <c>x10e3/uL</c>) into UCUM, a term at a time.
+/// </summary>
 internal static partial class UnitSpelling
 {
     private static readonly Dictionary<string, string> Terms = BuildTerms();

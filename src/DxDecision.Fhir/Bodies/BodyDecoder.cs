@@ -13,7 +13,8 @@ internal static class BodyDecoder
         if (body.Length > FhirLimits.BodyBytes)
         {
             throw UnreadableException.TooLarge(
-                $"The body is over {FhirLimits.BodyBytes / 1024 / 1024} MB, as sent or unpacked. Split it, or use `dxdecision import`."
+                $"The body is over {FhirLimits.BodyBytes / 1024 / 1024} MB, as sent or unpacked. "
+                    + "Split it, or use `dxdecision import`."
             );
         }
 

@@ -3,7 +3,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Fhir.Bodies;
 
-/// <summary>Parses JSON, and tells one document from NDJSON by its content, since file names and media types are often wrong.</summary>
+/// <summary>
+/// Parses JSON, and tells one document from NDJSON by its content, since file names and media types are often wrong.
+/// </summary>
 internal static class JsonBody
 {
     private static readonly JsonDocumentOptions Options = new()
@@ -29,7 +31,8 @@ internal static class JsonBody
         error.Message.Contains("maximum configured depth", StringComparison.Ordinal)
             ? UnreadableException.TooLarge($"The JSON nests deeper than {FhirLimits.Depth} levels.")
             : new(
-                $"The JSON is not well formed at line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}: {Problem.Cut(error.Message.Split(" LineNumber:")[0], 200)}"
+                $"The JSON is not well formed at line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}: "
+                    + $"{Problem.Cut(error.Message.Split(" LineNumber:")[0], 200)}"
             );
 
     /// <summary>

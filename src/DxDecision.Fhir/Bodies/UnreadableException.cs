@@ -2,7 +2,10 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Fhir.Bodies;
 
-/// <summary>Abandons the reading of one value, resource or body. It never leaves this project: callers get the <see cref="Problem"/>.</summary>
+/// <summary>
+/// Abandons the reading of one value, resource or body. It never leaves this project: callers get the
+/// <see cref="Problem"/>.
+/// </summary>
 public sealed class UnreadableException(Problem problem) : Exception(problem.Detail)
 {
     public UnreadableException(string detail)

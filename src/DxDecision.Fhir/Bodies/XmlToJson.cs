@@ -6,7 +6,9 @@ using System.Xml.Linq;
 
 namespace DxDecision.Fhir.Bodies;
 
-/// <summary>Rewrites FHIR XML in the shape of FHIR JSON, every primitive as text, so that one set of readers serves both.</summary>
+/// <summary>
+/// Rewrites FHIR XML in the shape of FHIR JSON, every primitive as text, so that one set of readers serves both.
+/// </summary>
 internal static class XmlToJson
 {
     public static XmlReaderSettings Settings { get; } =

@@ -19,7 +19,8 @@ public static class Capabilities
             Implementation = new()
             {
                 Description =
-                    "Takes in lab results for decision support. It is not a FHIR store: what is sent cannot be read back.",
+                    "Takes in lab results for decision support. "
+                    + "It is not a FHIR store: what is sent cannot be read back.",
                 Url = baseUrl,
             },
             FhirVersion = FHIRVersion.N4_0_1,
@@ -30,7 +31,8 @@ public static class Capabilities
                 {
                     Mode = RestfulCapabilityMode.Server,
                     Documentation =
-                        "POST to the base also takes one resource, a Bundle of any type, or NDJSON. Other resource types are acknowledged and dropped.",
+                        "POST to the base also takes one resource, a Bundle of any type, or NDJSON. "
+                        + "Other resource types are acknowledged and dropped.",
                     Interaction =
                     [
                         new() { Code = SystemRestfulInteraction.Transaction },

@@ -38,7 +38,9 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
             IsSnapshot = isSnapshot,
         };
 
-    /// <summary>The identifier that stands for a Patient without an id: the one that names the person, else the first.</summary>
+    /// <summary>
+    /// The identifier that stands for a Patient without an id: the one that names the person, else the first.
+    /// </summary>
     public Code? KnownBy(ReadSettings settings) =>
         CurrentIdentifiers.Where(settings.NamesPerson).ToList() is [var first, ..] ? first : Identifier;
 }
@@ -103,7 +105,9 @@ internal sealed class BundleScope(string? type)
             return isNew;
         });
 
-    /// <summary>Lets reports find an Observation by its full URL. The entry must stay readable for as long as this scope.</summary>
+    /// <summary>
+    /// Lets reports find an Observation by its full URL. The entry must stay readable for as long as this scope.
+    /// </summary>
     public void AddResult(Node entry) =>
         UnreadableException.Catch(() =>
             entry["resource"]["resourceType"].Text == "Observation"

@@ -10,7 +10,8 @@ internal static class ContextReaders
 {
     public static EstimateFact Estimate(Node risk, string id, ReadSettings settings)
     {
-        // One of our own assessments, sent back by an EHR, already holds the results: as a prior it would count them twice.
+        // One of our own assessments, sent back by an EHR, already holds the results: as a prior it would count them
+        // twice.
         var isOurs = Elements.Codes(risk["method"]).Exists(code => code.System == OwnCodes.MethodSystem);
         var (time, problem) = UnreadableException.Catch(() =>
             FhirTime.Read(risk.Choice("occurrence"u8), settings.Zone)

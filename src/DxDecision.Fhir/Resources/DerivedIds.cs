@@ -5,7 +5,9 @@ using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Fhir.Resources;
 
-/// <summary>Makes an id for a resource that came without one. These ids are stored, so the recipes must not change.</summary>
+/// <summary>
+/// Makes an id for a resource that came without one. These ids are stored, so the recipes must not change.
+/// </summary>
 internal static class DerivedIds
 {
     public static Code? IdentifierOf(Node resource, string type, ReadSettings settings) =>

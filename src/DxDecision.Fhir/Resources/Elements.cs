@@ -59,7 +59,9 @@ internal static class Elements
             select new Code(identifier["system"].Text ?? "", value),
         ];
 
-    /// <summary>A patient's identifiers, with those of the type MR first, since lists show the first as the hospital number.</summary>
+    /// <summary>
+    /// A patient's identifiers, with those of the type MR first, since lists show the first as the hospital number.
+    /// </summary>
     public static IEnumerable<Code> RecordNumbersFirst(Node identifiers)
     {
         static bool IsRecordNumber(Node identifier) =>
@@ -89,7 +91,9 @@ internal static class Elements
 
     public static string Status(Node resource) => Label(resource["status"].Text)?.ToLowerInvariant() ?? "";
 
-    /// <summary>A modifier extension changes what an element means, so one that is not understood makes it unusable.</summary>
+    /// <summary>
+    /// A modifier extension changes what an element means, so one that is not understood makes it unusable.
+    /// </summary>
     public static Problem? Modifier(Node element) =>
         element["modifierExtension"].Items() is [var first, ..]
             ? new(

@@ -8,7 +8,9 @@ namespace DxDecision.Fhir.Resources;
 /// <summary>Reads dates and times, also without seconds or a zone, or with an offset written <c>+0200</c>.</summary>
 internal static partial class FhirTime
 {
-    /// <summary>A date or time, a Period (its start, else its end), or a Timing (its first event). Null when absent.</summary>
+    /// <summary>
+    /// A date or time, a Period (its start, else its end), or a Timing (its first event). Null when absent.
+    /// </summary>
     public static FactTime? Read(Node node, TimeZoneInfo? zone)
     {
         var text = node.IsObject

@@ -14,7 +14,9 @@ public sealed record Notification(IReadOnlyList<(string Type, string Id)> Change
     /// <summary>The entries are those of a notification of the R4 Subscriptions backport.</summary>
     internal static bool Leads(List<Node> entries) => Kind(entries) is not null;
 
-    /// <summary>Null unless the entries announce events whose resources they lack. A handshake or heartbeat announces none.</summary>
+    /// <summary>
+    /// Null unless the entries announce events whose resources they lack. A handshake or heartbeat announces none.
+    /// </summary>
     internal static Notification? Read(List<Node> entries)
     {
         if (Kind(entries) is not ("event-notification" or "query-event"))

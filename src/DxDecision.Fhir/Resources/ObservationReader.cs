@@ -96,7 +96,8 @@ internal static class ObservationReader
             DeviceKey = deviceId is null ? null : ResourceVersion.KeyOf(references.Settings.Source, "Device", deviceId),
             Site = Elements.Label(site?.Id ?? site?.Identifier?.Value ?? site?.Name),
 
-            // An Encounter that is stored speaks for itself, so the result is the same version with or without it at hand.
+            // An Encounter that is stored speaks for itself, so the result is the same version with or without it at
+            // hand.
             Setting = encounter is { IsSnapshot: true } or { HasPatient: false } ? encounter.Setting : null,
             EncounterKey = encounterId is null ? null : EncounterReader.KeyOf(encounterId, references.Settings),
         };

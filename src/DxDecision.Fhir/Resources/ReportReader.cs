@@ -6,7 +6,9 @@ namespace DxDecision.Fhir.Resources;
 /// <summary>Reads what a DiagnosticReport says apart from its contained results.</summary>
 internal static class ReportReader
 {
-    /// <summary>The report as a result of its own, and the list of the results that it refers to, if there are any.</summary>
+    /// <summary>
+    /// The report as a result of its own, and the list of the results that it refers to, if there are any.
+    /// </summary>
     public static List<Fact> Read(Node report, string id, References references)
     {
         // A flaw in either must not keep the contained results from being counted.

@@ -5,7 +5,9 @@ using DxDecision.Fhir.Resources;
 
 namespace DxDecision.Fhir.Search;
 
-/// <summary>One value of a date parameter, such as <c>ge2026-03</c>: a prefix, and the span that the date covers.</summary>
+/// <summary>
+/// One value of a date parameter, such as <c>ge2026-03</c>: a prefix, and the span that the date covers.
+/// </summary>
 /// <param name="End">The first instant after the span.</param>
 internal sealed partial record DateCriterion(string Prefix, DateTimeOffset Start, DateTimeOffset End)
 {

@@ -18,7 +18,9 @@ public sealed partial class RiskSearch
     private readonly List<(string Name, string Value)> applied = [];
     private readonly List<string> ignored = [];
 
-    /// <exception cref="UnreadableException">A supported parameter has a bad value, or a modifier that is not supported.</exception>
+    /// <exception cref="UnreadableException">
+    /// A supported parameter has a bad value, or a modifier that is not supported.
+    /// </exception>
     public RiskSearch(IEnumerable<(string Name, string Value)> parameters)
     {
         foreach (var (name, value) in parameters.Where(parameter => parameter.Value.Length > 0))

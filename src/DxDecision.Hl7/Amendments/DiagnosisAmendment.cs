@@ -16,7 +16,9 @@ internal enum KnownBy
     CodeAndDay,
 }
 
-/// <summary>Finds the stored diagnosis that a DG1 repeats, changes or deletes, also if it is under an id that a merge retired.</summary>
+/// <summary>
+/// Finds the stored diagnosis that a DG1 repeats, changes or deletes, also if it is under an id that a merge retired.
+/// </summary>
 internal sealed class DiagnosisAmendment(string key, FactSet set, KnownBy knownBy, bool statesDate) : Amendment
 {
     public override IReadOnlyList<string> Keys => [key];

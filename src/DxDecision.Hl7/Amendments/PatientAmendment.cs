@@ -3,7 +3,9 @@ using DxDecision.Core.Intake;
 
 namespace DxDecision.Hl7.Amendments;
 
-/// <summary>Lays a PID over what is known. A lab's PID is often thinner than that of admissions, and must not wipe it.</summary>
+/// <summary>
+/// Lays a PID over what is known. A lab's PID is often thinner than that of admissions, and must not wipe it.
+/// </summary>
 internal sealed class PatientAmendment(string key) : Amendment
 {
     /// <summary>The field has a value, or clears the stored one.</summary>

@@ -4,7 +4,9 @@ using DxDecision.Core.Intake;
 
 namespace DxDecision.Hl7.Amendments;
 
-/// <summary>Finds the stored result that an OBX speaks of, and takes from it what the OBX does not send again.</summary>
+/// <summary>
+/// Finds the stored result that an OBX speaks of, and takes from it what the OBX does not send again.
+/// </summary>
 /// <param name="ids">
 /// The result's usual id comes last. The ids before it add the sample's time. One of them is taken when the usual id
 /// is another sample's: labs use order numbers again, and put one on serial samples.
@@ -71,7 +73,8 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             return [entry.Holding(sent with { Id = FreeId(sent, stored) })];
         }
 
-        // An interface engine that replays its queue may give an old message a new time. That must not undo a correction.
+        // An interface engine that replays its queue may give an old message a new time. That must not undo a
+        // correction.
         var isStale = wasSaidBefore && current.Stamp.Rank != StatusRank.Withdrawn && whole.Rank < current.Stamp.Rank;
         if (isStale || current.Says(patient, whole))
         {

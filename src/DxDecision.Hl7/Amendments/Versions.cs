@@ -15,7 +15,9 @@ internal static class Versions
         return entry with { Version = version, Amendment = null };
     }
 
-    /// <summary>The entry as a repeat of a stored version, so that it changes nothing and counts as a duplicate.</summary>
+    /// <summary>
+    /// The entry as a repeat of a stored version, so that it changes nothing and counts as a duplicate.
+    /// </summary>
     public static IntakeEntry Repeating(this IntakeEntry entry, ResourceVersion current) =>
         entry with
         {
@@ -23,7 +25,9 @@ internal static class Versions
             Amendment = null,
         };
 
-    /// <summary>Senders repeat what has not changed in every message. Only the times of the messages differ then.</summary>
+    /// <summary>
+    /// Senders repeat what has not changed in every message. Only the times of the messages differ then.
+    /// </summary>
     public static bool Says(this ResourceVersion stored, string? patient, Fact fact) =>
         stored.Patient == patient && stored.Facts is [var own] && Content(own) == Content(fact);
 

@@ -5,7 +5,9 @@ namespace DxDecision.Hl7.Results;
 /// <summary>Reads what a result was measured with, and where.</summary>
 internal static class Equipment
 {
-    /// <summary>Of several substances, the first reagent's. A diluent's or a control's lot is not the reagent's.</summary>
+    /// <summary>
+    /// Of several substances, the first reagent's. A diluent's or a control's lot is not the reagent's.
+    /// </summary>
     /// <param name="substances">SID and INV segments.</param>
     public static string? LotOf(List<Segment> substances)
     {

@@ -49,7 +49,9 @@ internal sealed class Order(Segment obr)
 
     public List<Observation> Observations { get; } = [];
 
-    /// <summary>Its specimen's role is that of a control, a calibrator or anything else but a patient's sample.</summary>
+    /// <summary>
+    /// Its specimen's role is that of a control, a calibrator or anything else but a patient's sample.
+    /// </summary>
     public bool IsControl =>
         (Specimen.Spm[11].Code ?? Specimen.Container[6][7].Code ?? obr[15][7].Code) is not (null or "P" or "U");
 

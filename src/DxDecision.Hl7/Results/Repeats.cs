@@ -28,7 +28,8 @@ internal static class Repeats
         }
     }
 
-    // A series of timed samples takes the ids that hold each one's time. Several tests under one OBX-21 add their codes.
+    // A series of timed samples takes the ids that hold each one's time. Several tests under one OBX-21 add their
+    // codes.
     private static Result SetApart(Result result, bool byCode)
     {
         var id = byCode

@@ -47,7 +47,8 @@ internal static class ResultReader
         return new(fact with { Id = id }, ids, ValueReader.IsText(obx), confirmsValue, isFirstIssue);
     }
 
-    // OBX-11 in FHIR's words. In OBR-25 an A means that some results are still to come, so only F and C speak for an OBX.
+    // OBX-11 in FHIR's words. In OBR-25 an A means that some results are still to come, so only F and C speak for an
+    // OBX.
     private static string StatusOf(Segment obx, OrderFacts order) =>
         obx[11].Code switch
         {
@@ -101,7 +102,8 @@ internal static class ResultReader
             return ReadableId.Of($"{order.Number}-{code}", order.Set, code, obx[4].Text);
         }
 
-        // With no number, a result is known by its patient and time. With no time either, only its value tells it apart.
+        // With no number, a result is known by its patient and time. With no time either, only its value tells it
+        // apart.
         var moment = fact.IsDatedByIssue
             ? $"{order.Visit ?? $"{fact.Time?.Day.DayNumber}"} {DxJson.Write(fact.Measurements)}"
             : $"{(fact.Drawn ?? fact.When.Start).UtcTicks}";

@@ -5,7 +5,9 @@ namespace DxDecision.Hl7.Results;
 /// <summary>Reads OBX-6.</summary>
 internal static class UnitReader
 {
-    /// <summary>The unit as people read it and, where a second form was sent, as a code. A test checks one against the other.</summary>
+    /// <summary>
+    /// The unit as people read it and, where a second form was sent, as a code. A test checks one against the other.
+    /// </summary>
     public static (string? Unit, string? Code) Read(Field unit)
     {
         var code = unit[1].Text;

@@ -55,7 +55,9 @@ internal static class ValueReader
         };
     }
 
-    /// <summary>The lines of a text as one. Only a whole text is ever matched, so no line can pass for the answer.</summary>
+    /// <summary>
+    /// The lines of a text as one. Only a whole text is ever matched, so no line can pass for the answer.
+    /// </summary>
     public static Measurement JoinText(List<Measurement> lines)
     {
         var words = string.Join(' ', lines.SelectMany(line => line.Answer?.Words ?? []).Distinct());

@@ -7,7 +7,9 @@ namespace DxDecision.Hl7.Segments;
 
 /// <summary>Reads <c>YYYY[MM[DD[HH[MM[SS[.S]]]]]][+ZZZZ]</c>.</summary>
 /// <param name="zone">The sender's zone, for times without an offset and for calendar days.</param>
-/// <param name="usualOffset">For times without an offset, when the sender's zone is not known. Without both, they are UTC.</param>
+/// <param name="usualOffset">
+/// For times without an offset, when the sender's zone is not known. Without both, they are UTC.
+/// </param>
 internal sealed partial class Hl7Times(TimeZoneInfo? zone, TimeSpan? usualOffset)
 {
     private const string LongestFormat = "yyyyMMddHHmmss";
@@ -17,7 +19,8 @@ internal sealed partial class Hl7Times(TimeZoneInfo? zone, TimeSpan? usualOffset
     public static Problem Unreadable(string name, Field field) =>
         new(
             Reasons.TimeUnreadable,
-            $"{name} is {Problem.Quote(field[1].Text)}, not a date or time such as 20260301 or 202603011200, from 1800 to 2999."
+            $"{name} is {Problem.Quote(field[1].Text)}, not a date or time such as 20260301 or 202603011200, "
+                + "from 1800 to 2999."
         );
 
     /// <summary>Null when the field is blank or cannot be read.</summary>

@@ -35,7 +35,9 @@ internal sealed class PatientGroup
     /// <summary>The visit's number, else the account's, else the time of admission.</summary>
     public string? Visit => Pv1[19][1].Text ?? Pid[18][1].Text ?? Pv1[44][1].Text;
 
-    /// <summary>The first group holds what comes before any PID, such as the results of a control. It has no patient.</summary>
+    /// <summary>
+    /// The first group holds what comes before any PID, such as the results of a control. It has no patient.
+    /// </summary>
     public static List<PatientGroup> Of(IEnumerable<Segment> segments, MessageContext context)
     {
         List<(Segment Pid, List<Segment> Others)> groups = [(Segment.Absent, [])];

@@ -4,19 +4,25 @@ using DxDecision.Hl7.Syntax;
 namespace DxDecision.Hl7.Segments;
 
 /// <summary>One repeat of PID-3 or MRG-1.</summary>
-/// <param name="Key">Under which the patient is stored: by the authority's FHIR system if the settings give one.</param>
+/// <param name="Key">
+/// Under which the patient is stored: by the authority's FHIR system if the settings give one.
+/// </param>
 /// <param name="KeyAsSent">By the authority's own name.</param>
 /// <param name="Kind">From HL7's table 0203, such as MR for a medical record number.</param>
 internal sealed record PatientId(string Key, string KeyAsSent, string? Kind, Field Authority)
 {
     public bool IsRecordNumber => Kind is "MR" or "MRN";
 
-    /// <summary>Accounts and visits may be shared by a mother and her baby, and papers are more than needs to be kept.</summary>
+    /// <summary>
+    /// Accounts and visits may be shared by a mother and her baby, and papers are more than needs to be kept.
+    /// </summary>
     public bool NamesPatient => Kind is not ("AN" or "VN" or "SS" or "DL" or "PPN" or "MA" or "MC" or "MB" or "SN");
 
     public bool HasAuthority => Authority.Text is not null;
 
-    /// <summary>One authority may give out several series of numbers, which overlap. A key does not name its series.</summary>
+    /// <summary>
+    /// One authority may give out several series of numbers, which overlap. A key does not name its series.
+    /// </summary>
     public bool IsOfAnotherSeries(PatientId other)
     {
         var isSameKind = Kind == other.Kind || (IsRecordNumber && other.IsRecordNumber);
@@ -44,7 +50,9 @@ internal static class PatientIds
                 .DistinctBy(id => id.Key),
         ];
 
-    /// <summary>The ids after the first that lead to the patient, and the id that they had before its authority was mapped.</summary>
+    /// <summary>
+    /// The ids after the first that lead to the patient, and the id that they had before its authority was mapped.
+    /// </summary>
     public static List<string> Aliases(IReadOnlyList<PatientId> ids)
     {
         var main = ids[0];

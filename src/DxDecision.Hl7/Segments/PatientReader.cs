@@ -59,7 +59,8 @@ internal static class PatientReader
         {
             throw new UnusableException(
                 Reasons.InvalidRequest,
-                "MRG-1 holds another kind of id than the one that names the patient, so it may be someone else's number."
+                "MRG-1 holds another kind of id than the one that names the patient, "
+                    + "so it may be someone else's number."
             );
         }
 

@@ -17,7 +17,9 @@ internal static class ReadableId
         return $"{string.Concat(plain)}.{Hash(identity)}";
     }
 
-    /// <summary>The id of one of several facts that would otherwise share an id. It begins with their <see cref="Stem"/>.</summary>
+    /// <summary>
+    /// The id of one of several facts that would otherwise share an id. It begins with their <see cref="Stem"/>.
+    /// </summary>
     public static string Variant(string id, params ReadOnlySpan<string?> difference) =>
         $"{Stem(id)}.{Hash(difference)[..VariantLength]}";
 

@@ -25,7 +25,9 @@ internal static class VisitReader
         "A17",
     ];
 
-    /// <summary>Null when the segment has neither. Classes get FHIR's names, so that both feeds fill the same groups.</summary>
+    /// <summary>
+    /// Null when the segment has neither. Classes get FHIR's names, so that both feeds fill the same groups.
+    /// </summary>
     public static CareSetting? SettingOf(Segment pv1)
     {
         var patientClass = pv1[2].Code switch

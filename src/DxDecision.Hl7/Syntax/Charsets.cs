@@ -9,7 +9,9 @@ internal static class Charsets
 {
     private const byte ShiftCharacter = 0x1B;
 
-    /// <summary>Bytes that are valid UTF-8 are taken as that, whatever is declared: engines convert and leave MSH-18 as it was.</summary>
+    /// <summary>
+    /// Bytes that are valid UTF-8 are taken as that, whatever is declared: engines convert and leave MSH-18 as it was.
+    /// </summary>
     public static Encoding Of(ReadOnlySpan<byte> message, string? declared)
     {
         var name = declared?.ToUpperInvariant() ?? "";

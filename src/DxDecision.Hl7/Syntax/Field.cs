@@ -8,7 +8,9 @@ internal readonly record struct Field(string Raw, Notation Notation)
     private const int TextLength = 500;
     private const int LabelLength = 120;
 
-    /// <summary>Two quotation marks tell the receiver to clear what it has stored. An empty field says nothing.</summary>
+    /// <summary>
+    /// Two quotation marks tell the receiver to clear what it has stored. An empty field says nothing.
+    /// </summary>
     public bool Clears => Raw == "\"\"";
 
     public bool HasComponents => Raw.Contains(Notation.Component, StringComparison.Ordinal);
@@ -31,10 +33,14 @@ internal readonly record struct Field(string Raw, Notation Notation)
         }
     }
 
-    /// <summary>The first component in capitals, for a code from one of HL7's tables. Later versions add a text to such codes.</summary>
+    /// <summary>
+    /// The first component in capitals, for a code from one of HL7's tables. Later versions add a text to such codes.
+    /// </summary>
     public string? Code => this[1].Sub(1).Text?.ToUpperInvariant();
 
-    /// <summary>The first subcomponent, short enough to be part of a database key: a lot, a device, a ward or a site.</summary>
+    /// <summary>
+    /// The first subcomponent, short enough to be part of a database key: a lot, a device, a ward or a site.
+    /// </summary>
     public string? Label => Sub(1).Text is { } text ? Problem.Cut(text, LabelLength) : null;
 
     /// <summary>A component of the first repeat, from 1.</summary>

@@ -2,7 +2,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Hl7.Syntax;
 
-/// <summary>Finds the messages in a stream of any length. Each begins at an MSH, with or without a batch around it.</summary>
+/// <summary>
+/// Finds the messages in a stream of any length. Each begins at an MSH, with or without a batch around it.
+/// </summary>
 internal static class MessageSplitter
 {
     private const int HeaderLength = 8;

@@ -17,7 +17,9 @@ internal sealed record Notation(
 
     public static Notation Usual { get; } = new('|', '^', '~', '\\', '&', Encoding.UTF8);
 
-    /// <summary>Null unless the line is a header with at least a field and a component delimiter, all different.</summary>
+    /// <summary>
+    /// Null unless the line is a header with at least a field and a component delimiter, all different.
+    /// </summary>
     public static Notation? Of(string header, Encoding encoding)
     {
         if (header is not ['M', 'S', 'H', var field, _, ..] || !IsDelimiter(field))

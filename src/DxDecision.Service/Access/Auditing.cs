@@ -33,7 +33,9 @@ internal static class Auditing
             .WithTags("Administration")
             .WithSummary("Who read patient data and who did what, newest first");
 
-    /// <summary>An act is recorded before it is done, and completed after. A read is recorded before its answer is sent.</summary>
+    /// <summary>
+    /// An act is recorded before it is done, and completed after. A read is recorded before its answer is sent.
+    /// </summary>
     public static T Audited<T>(this T routes, Right[] rights)
         where T : IEndpointConventionBuilder =>
         routes.AddEndpointFilter(

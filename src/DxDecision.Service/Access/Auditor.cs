@@ -29,7 +29,9 @@ internal sealed class Auditor(AuditTrail trail, IMemoryCache recent)
         return assessments;
     }
 
-    /// <summary>For a page that refreshes itself: a patient who stays on it is recorded once a quarter of an hour.</summary>
+    /// <summary>
+    /// For a page that refreshes itself: a patient who stays on it is recorded once a quarter of an hour.
+    /// </summary>
     public void Glances(ClaimsPrincipal caller, IEnumerable<string> ids)
     {
         glances.AddRange(

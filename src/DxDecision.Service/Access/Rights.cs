@@ -4,7 +4,9 @@ using DxDecision.Service.Common;
 
 namespace DxDecision.Service.Access;
 
-/// <summary>What a credential may do. No right includes another, except that an administrator may handle alarms.</summary>
+/// <summary>
+/// What a credential may do. No right includes another, except that an administrator may handle alarms.
+/// </summary>
 public enum Right
 {
     Send,
@@ -31,7 +33,9 @@ internal static class Rights
     /// <summary>The caller of a service that has no credentials.</summary>
     public static ClaimsPrincipal Anyone => Caller(null, null, Enum.GetValues<Right>());
 
-    /// <param name="name">As the audit trail shows it. It begins with the kind of credential, so that two kinds cannot share one.</param>
+    /// <param name="name">
+    /// As the audit trail shows it. It begins with the kind of credential, so that two kinds cannot share one.
+    /// </param>
     public static ClaimsPrincipal Caller(string? name, string? source, IEnumerable<Right> rights) =>
         new(
             new ClaimsIdentity(
@@ -67,7 +71,9 @@ internal static class Rights
             $"This needs the right {string.Join(" or ", anyOf.Select(right => $"`{right.Name()}`"))}."
         );
 
-    /// <summary>Opens routes to callers with one of the rights. Reads of patient data and administrative acts are audited.</summary>
+    /// <summary>
+    /// Opens routes to callers with one of the rights. Reads of patient data and administrative acts are audited.
+    /// </summary>
     public static T Needs<T>(this T routes, params Right[] anyOf)
         where T : IEndpointConventionBuilder =>
         routes

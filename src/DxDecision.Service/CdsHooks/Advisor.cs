@@ -32,7 +32,9 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
         return [.. shown.Select(episode => new Advice(episode, ViewCard(episode)))];
     }
 
-    /// <summary>Each ordered test of which no result could change the decision, in any pathway that knows the patient.</summary>
+    /// <summary>
+    /// Each ordered test of which no result could change the decision, in any pathway that knows the patient.
+    /// </summary>
     public async Task<List<Advice>> OnOrderAsync(
         string patient,
         IReadOnlyList<DraftOrder> orders,
@@ -96,7 +98,8 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
         return Card.About(episode, summary, isWarning: episode.Decision == Decision.Treat || note.Length > 0);
     }
 
-    // The advice rests on the probability. That is not the whole truth once a diagnosis, a hold or a doubt stands beside it.
+    // The advice rests on the probability. That is not the whole truth once a diagnosis, a hold or a doubt stands
+    // beside it.
     private bool ProbabilityStands(Assessment episode, Pathway pathway)
     {
         var now = database.Now.UtcDateTime;
@@ -132,7 +135,8 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
             episode,
             $"{Card.Title(test.Title)} cannot change the decision on {Card.Title(episode.PathwayTitle)}",
             isWarning: false,
-            $"Whatever its result, the probability would lie between {Explainer.Percent(least)} and {Explainer.Percent(most)}, and the decision would stay: {Explainer.Verb(episode.Decision)}.",
+            $"Whatever its result, the probability would lie between {Explainer.Percent(least)} and "
+                + $"{Explainer.Percent(most)}, and the decision would stay: {Explainer.Verb(episode.Decision)}.",
             "This weighs the test on its own, and for this one diagnosis."
         );
         return new(

@@ -24,7 +24,9 @@ internal sealed partial record Card(string Uuid, string Summary, string Detail, 
         new(ReasonSystem, "already-handled", "Already dealt with"),
     ];
 
-    /// <summary>A card that gives an assessment's warnings and reasoning, after some opening sentences of its own.</summary>
+    /// <summary>
+    /// A card that gives an assessment's warnings and reasoning, after some opening sentences of its own.
+    /// </summary>
     public static Card About(Assessment assessment, string summary, bool isWarning, params IEnumerable<string> opening)
     {
         IEnumerable<string> paragraphs =

@@ -19,7 +19,9 @@ internal sealed record Cards(
     [property: System.Text.Json.Serialization.JsonPropertyName("cards")] IReadOnlyList<Card> All
 );
 
-/// <summary>CDS Hooks 2.0. The cards come from what the feeds have sent, so there is no prefetch and no call back to the EHR.</summary>
+/// <summary>
+/// CDS Hooks 2.0. The cards come from what the feeds have sent, so there is no prefetch and no call back to the EHR.
+/// </summary>
 internal static class CdsEndpoints
 {
     private const string PatientView = "patient-view";

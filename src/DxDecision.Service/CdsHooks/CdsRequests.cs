@@ -9,7 +9,9 @@ internal sealed record HookCall(string? Hook, CallContext? Context);
 
 internal sealed record CallContext(string? PatientId, IReadOnlyList<string?>? Selections, JsonElement DraftOrders);
 
-/// <summary>Reads what CDS clients send. Unlike the API's own bodies, theirs hold many fields that are of no use here.</summary>
+/// <summary>
+/// Reads what CDS clients send. Unlike the API's own bodies, theirs hold many fields that are of no use here.
+/// </summary>
 internal static class CdsRequests
 {
     public static HookCall Call(JsonElement body) => Read<HookCall>(body);

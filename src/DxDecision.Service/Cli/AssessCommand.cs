@@ -72,7 +72,8 @@ internal static class AssessCommand
         return command;
     }
 
-    // Names each entry that failed, and gives their number. Of v2 it also counts the unused, as an acknowledgement would.
+    // Names each entry that failed, and gives their number. Of v2 it also counts the unused, as an acknowledgement
+    // would.
     private static int ReportLeftOut(string file, IEnumerable<EntryOutcome> outcomes, bool isHl7, TextWriter error)
     {
         HashSet<object> failures = new(ReferenceEqualityComparer.Instance);
@@ -136,13 +137,15 @@ internal static class AssessCommand
             .. assessment.Evidence.Select(e =>
                 (
                     "Result",
-                    $"{e.Title} {e.Display}: ratio {Explainer.Figure(e.LikelihoodRatio)} -> {Explainer.Percent(e.ProbabilityAfter)}"
+                    $"{e.Title} {e.Display}: ratio {Explainer.Figure(e.LikelihoodRatio)} -> "
+                        + $"{Explainer.Percent(e.ProbabilityAfter)}"
                 )
             ),
             (
                 "Decision",
                 $"{assessment.Decision.Name()} at {Explainer.Percent(assessment.Probability)}{interval}; "
-                    + $"thresholds {Explainer.Percent(assessment.Thresholds.Test)} and {Explainer.Percent(assessment.Thresholds.Treat)}"
+                    + $"thresholds {Explainer.Percent(assessment.Thresholds.Test)} and "
+                    + $"{Explainer.Percent(assessment.Thresholds.Treat)}"
             ),
             .. assessment.DecidingRule is { } rule
                 ? [("Rule", $"{rule.Decision.Name()}: {rule.Title}")]
@@ -158,7 +161,8 @@ internal static class AssessCommand
             '\n',
             rows.Select(row => $"  {row.Label, -12} {row.Text}")
                 .Prepend(
-                    $"Patient {assessment.Patient}: {assessment.PathwayTitle}, from {assessment.EpisodeStart:yyyy-MM-dd HH:mm} UTC"
+                    $"Patient {assessment.Patient}: "
+                        + $"{assessment.PathwayTitle}, from {assessment.EpisodeStart:yyyy-MM-dd HH:mm} UTC"
                 )
         );
     }

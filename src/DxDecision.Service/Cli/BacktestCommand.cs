@@ -74,7 +74,8 @@ internal static class BacktestCommand
             $"Decisions changed: {report.Changes.Sum(change => change.Episodes)}"
                 + string.Concat(
                     report.Changes.Select(change =>
-                        $"\n  {change.From?.Name() ?? "no episode"} -> {change.To?.Name() ?? "no episode"}: {change.Episodes}"
+                        $"\n  {change.From?.Name() ?? "no episode"} -> {change.To?.Name() ?? "no episode"}: "
+                        + $"{change.Episodes}"
                     )
                 ),
             report.Draft.Curve.Count == 0

@@ -165,7 +165,8 @@ internal sealed class ImportCommand(
         {
             var pathway = (id is null ? null : pathways.Find(id))
                 ?? throw new UsageException(
-                    $"Name the pathway of {path} with --pathway: {string.Join(", ", pathways.All.Select(known => known.Id))}."
+                    $"Name the pathway of {path} with --pathway: "
+                        + $"{string.Join(", ", pathways.All.Select(known => known.Id))}."
                 );
             var rows = layout.Read(Open(path), pathway, reading);
             await Loader.TakeAsync(rows, path);

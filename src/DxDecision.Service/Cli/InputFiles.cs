@@ -6,7 +6,9 @@ internal static class InputFiles
 {
     public static readonly string[] Messages = [".json", ".ndjson", ".jsonl", ".xml", ".hl7", ".er7"];
 
-    /// <summary>The files named, and those with a known ending (also gzipped) in the folders named, in order of name.</summary>
+    /// <summary>
+    /// The files named, and those with a known ending (also gzipped) in the folders named, in order of name.
+    /// </summary>
     public static List<string> Expand(IEnumerable<string> paths, string[] endings) =>
         [
             .. paths.SelectMany(path =>

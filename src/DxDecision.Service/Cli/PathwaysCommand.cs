@@ -30,7 +30,8 @@ internal static class PathwaysCommand
                 parsed
                     .Out()
                     .WriteLine(
-                        $"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: {pathway.Examples.Count}"
+                        $"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: "
+                            + $"{pathway.Examples.Count}"
                     );
                 foreach (var example in pathway.Examples)
                 {

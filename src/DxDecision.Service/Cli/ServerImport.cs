@@ -7,7 +7,9 @@ using Spectre.Console;
 
 namespace DxDecision.Service.Cli;
 
-/// <summary>The part of <c>import</c> that reads a source's FHIR server. A type that fails does not stop the others.</summary>
+/// <summary>
+/// The part of <c>import</c> that reads a source's FHIR server. A type that fails does not stop the others.
+/// </summary>
 internal sealed class ServerImport : IDisposable
 {
     private readonly FhirServer server;

@@ -78,7 +78,9 @@ internal static class SharedOptions
         Service.Configuration.Settings.SourceName(parsed.Given("--source"))
         ?? throw new UsageException("--source must be at most 100 printable ASCII characters.");
 
-    /// <summary>A store that is already there and up to date. A mistyped folder is an error, never a new, empty store.</summary>
+    /// <summary>
+    /// A store that is already there and up to date. A mistyped folder is an error, never a new, empty store.
+    /// </summary>
     public static async Task<Database> ExistingStoreAsync(this ParseResult parsed, CancellationToken cancel)
     {
         var settings = parsed.Settings();

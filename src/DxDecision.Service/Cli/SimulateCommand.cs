@@ -62,7 +62,8 @@ internal static class SimulateCommand
             )
             {
                 throw new UsageException(
-                    "Give 1 to 3,650 days, 1 to 100,000 results a day, lots of a day or more, a factor from 1 to 1,000, and an end after 1999."
+                    "Give 1 to 3,650 days, 1 to 100,000 results a day, lots of a day or more, "
+                        + "a factor from 1 to 1,000, and an end after 1999."
                 );
             }
 

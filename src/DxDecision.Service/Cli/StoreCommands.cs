@@ -29,10 +29,12 @@ internal static class StoreCommands
                     .. report.Pending > 0
                         ?
                         [
-                            $"{report.Pending:N0} patients are waiting to be reassessed; only their tallies were checked.",
+                            $"{report.Pending:N0} patients are waiting to be reassessed; "
+                                + "only their tallies were checked.",
                         ]
                         : Array.Empty<string>(),
-                    $"{report.Resources:N0} resources, {report.Episodes:N0} assessments and {report.Tallies:N0} tallies checked: "
+                    $"{report.Resources:N0} resources, "
+                        + $"{report.Episodes:N0} assessments and {report.Tallies:N0} tallies checked: "
                         + (report.Differences == 0 ? "no differences." : $"{report.Differences:N0} differences."),
                 ];
                 await parsed.Out().WriteLineAsync(string.Join(Environment.NewLine, lines));

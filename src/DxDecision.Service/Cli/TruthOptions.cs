@@ -3,7 +3,9 @@ using DxDecision.Tables;
 
 namespace DxDecision.Service.Cli;
 
-/// <summary>The options of <c>evaluate</c> and <c>import</c> that say what the values in a column of outcomes mean.</summary>
+/// <summary>
+/// The options of <c>evaluate</c> and <c>import</c> that say what the values in a column of outcomes mean.
+/// </summary>
 /// <param name="description">Of <c>--truth</c>.</param>
 internal sealed class TruthOptions(string description)
 {

@@ -35,7 +35,9 @@ internal static class Loopback
         if (!isClosed && (host is null || !Is(host)))
         {
             throw new UsageException(
-                $"Refusing to listen on '{host}': with no credentials configured, the service is open and serves loopback only. Create a key with `dxdecision keys create`."
+                $"Refusing to listen on '{host}': "
+                    + "with no credentials configured, the service is open and serves loopback only. "
+                    + "Create a key with `dxdecision keys create`."
             );
         }
     }

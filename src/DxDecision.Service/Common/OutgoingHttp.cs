@@ -37,7 +37,9 @@ internal static class OutgoingHttp
             .ConfigureAll<JwtBearerOptions>(bearer => bearer.BackchannelHttpHandler = new PrivateOnly())
             .ConfigureAll<OpenIdConnectOptions>(flow => flow.BackchannelHttpHandler = new PrivateOnly());
 
-    /// <summary>Plain http is allowed on loopback because it stays on the machine. Through a proxy it would not.</summary>
+    /// <summary>
+    /// Plain http is allowed on loopback because it stays on the machine. Through a proxy it would not.
+    /// </summary>
     internal sealed class DirectToLoopback(IWebProxy proxy) : IWebProxy
     {
         public ICredentials? Credentials
@@ -51,7 +53,9 @@ internal static class OutgoingHttp
         public bool IsBypassed(Uri host) => Loopback.Is(host.Host) || proxy.IsBypassed(host);
     }
 
-    /// <summary>Refuses plain http that would leave the machine. .NET itself never follows a redirect from https to http.</summary>
+    /// <summary>
+    /// Refuses plain http that would leave the machine. .NET itself never follows a redirect from https to http.
+    /// </summary>
     private sealed class PrivateOnly : DelegatingHandler
     {
         public PrivateOnly()

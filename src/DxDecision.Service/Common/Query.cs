@@ -71,7 +71,9 @@ internal static class Query
     /// <summary>The last instant of <c>to</c>; a day is UTC's.</summary>
     public static DateTimeOffset? End(string? to) => Instant(Time(to, nameof(to)), TimeOnly.MaxValue);
 
-    /// <summary>Text that is looked up or kept in the database, which limits its length and takes no control characters.</summary>
+    /// <summary>
+    /// Text that is looked up or kept in the database, which limits its length and takes no control characters.
+    /// </summary>
     public static string? Text(string? text)
     {
         if (text?.Length > MaxTextLength)

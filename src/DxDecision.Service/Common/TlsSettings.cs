@@ -6,7 +6,9 @@ using DxDecision.Core;
 
 namespace DxDecision.Service.Common;
 
-/// <summary>The PEM files of one end of a TLS connection. No setting turns the check of the chain or the name off.</summary>
+/// <summary>
+/// The PEM files of one end of a TLS connection. No setting turns the check of the chain or the name off.
+/// </summary>
 internal sealed class TlsSettings
 {
     private const string ServerAuthentication = "1.3.6.1.5.5.7.3.1";
@@ -22,7 +24,9 @@ internal sealed class TlsSettings
 
     public bool IsGiven => !string.IsNullOrEmpty(CaFile + CertificateFile + KeyFile);
 
-    /// <summary>Accepts only a certificate that is for the host that was asked for, and that leads to a trusted root.</summary>
+    /// <summary>
+    /// Accepts only a certificate that is for the host that was asked for, and that leads to a trusted root.
+    /// </summary>
     /// <exception cref="UsageException">The CA file cannot be used.</exception>
     public RemoteCertificateValidationCallback ServerCheck()
     {

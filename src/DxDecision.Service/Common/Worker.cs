@@ -3,7 +3,9 @@ using DxDecision.Storage;
 
 namespace DxDecision.Service.Common;
 
-/// <summary>A background job that does a step at a time, rests when there is nothing to do, and outlives any failure.</summary>
+/// <summary>
+/// A background job that does a step at a time, rests when there is nothing to do, and outlives any failure.
+/// </summary>
 internal abstract partial class Worker(Database database, ILogger logger) : BackgroundService
 {
     // Events that come during it are taken together, so that a busy feed does not cost a step for each.

@@ -16,7 +16,9 @@ internal enum OutageAnswer
 /// <summary>One listener for HL7 v2.</summary>
 internal sealed class MllpSettings
 {
-    /// <summary><c>HOST:PORT</c>, where the host is an IP address, <c>localhost</c>, or <c>*</c> for every address.</summary>
+    /// <summary>
+    /// <c>HOST:PORT</c>, where the host is an IP address, <c>localhost</c>, or <c>*</c> for every address.
+    /// </summary>
     public string? Listen { get; set; }
 
     /// <summary>The source that its messages belong to. By default, the listener's own name.</summary>
@@ -25,7 +27,9 @@ internal sealed class MllpSettings
     /// <summary>Addresses or CIDR ranges, with commas between them.</summary>
     public string? AllowedNetworks { get; set; }
 
-    /// <summary>Its certificate turns TLS on. With a CA file, a sender needs a certificate from one of those authorities.</summary>
+    /// <summary>
+    /// Its certificate turns TLS on. With a CA file, a sender needs a certificate from one of those authorities.
+    /// </summary>
     public TlsSettings Tls { get; } = new();
 
     public int MaxConnections { get; set; } = 32;

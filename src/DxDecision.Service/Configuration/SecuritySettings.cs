@@ -4,7 +4,9 @@ namespace DxDecision.Service.Configuration;
 
 internal sealed class SecuritySettings
 {
-    /// <summary>Closes the service even before it has a key, so that it can start on a network and be given one later.</summary>
+    /// <summary>
+    /// Closes the service even before it has a key, so that it can start on a network and be given one later.
+    /// </summary>
     public bool RequireCredentials { get; set; }
 
     public OidcSettings? Oidc { get; set; }
@@ -84,7 +86,9 @@ internal sealed class OidcSettings
 
     public string SourceClaim { get; set; } = "dxdecision_source";
 
-    /// <summary>Whether a person gets rights from roles alone. Left out, that holds for each token that has a role claim.</summary>
+    /// <summary>
+    /// Whether a person gets rights from roles alone. Left out, that holds for each token that has a role claim.
+    /// </summary>
     public bool? RequireRoles { get; set; }
 }
 

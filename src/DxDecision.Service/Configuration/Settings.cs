@@ -24,7 +24,9 @@ internal sealed class Settings
 
     public TlsSettings RabbitMqTls { get; set; } = new();
 
-    /// <summary>Whether <c>serve</c> upgrades the schema itself, or expects <c>dxdecision migrate</c> to have done it.</summary>
+    /// <summary>
+    /// Whether <c>serve</c> upgrades the schema itself, or expects <c>dxdecision migrate</c> to have done it.
+    /// </summary>
     public bool Migrate { get; set; } = true;
 
     /// <summary>Stands at the head of the QA report.</summary>
@@ -134,7 +136,8 @@ internal sealed class Settings
         catch (ArgumentException)
         {
             throw new UsageException(
-                "The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\" or postgresql://dx:...@db/dxdecision?sslmode=verify-full, with no unknown setting."
+                "The PostgreSQL connection must read like \"Host=db;Database=dxdecision;Username=dx;Password=...\" "
+                    + "or postgresql://dx:...@db/dxdecision?sslmode=verify-full, with no unknown setting."
             );
         }
     }

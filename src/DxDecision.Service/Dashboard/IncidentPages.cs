@@ -100,7 +100,8 @@ internal static class IncidentPages
         return ticked.Exists(HasChanged) ? throw ListChanged() : ticked;
     }
 
-    // A patient who has come onto the list since the page was shown must not be marked unseen, nor a colleague's record overwritten.
+    // A patient who has come onto the list since the page was shown must not be marked unseen, nor a colleague's record
+    // overwritten.
     private static async Task<List<RecallEntry>> AllListedAsync(
         Incident incident,
         IFormCollection form,
@@ -116,7 +117,8 @@ internal static class IncidentPages
     private static ApiException ListChanged() =>
         new(
             StatusCodes.Status409Conflict,
-            "The list has changed since it was shown, so nothing was recorded. Go back, load it again, and look at what is new."
+            "The list has changed since it was shown, so nothing was recorded. "
+                + "Go back, load it again, and look at what is new."
         );
 }
 

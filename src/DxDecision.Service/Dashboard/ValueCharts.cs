@@ -4,7 +4,10 @@ using DxDecision.Service.Views;
 
 namespace DxDecision.Service.Dashboard;
 
-/// <summary>An assay's results over time, in their own unit. It allows for nothing, so it shows what a person at the bench would see.</summary>
+/// <summary>
+/// An assay's results over time, in their own unit. It allows for nothing, so it shows what a person at the bench would
+/// see.
+/// </summary>
 internal static class ValueCharts
 {
     /// <summary>Only this many are read, the latest.</summary>

@@ -128,7 +128,8 @@ internal sealed class AlarmService(
         {
             throw new ApiException(
                 StatusCodes.Status404NotFound,
-                "This assay has never had a result from that lot or device. Its accuracy with `by=lot` or `by=device` lists the names."
+                "This assay has never had a result from that lot or device. "
+                    + "Its accuracy with `by=lot` or `by=device` lists the names."
             );
         }
 

@@ -16,7 +16,9 @@ internal sealed class DetectabilityService(PathwayCatalog catalog, Measurements 
     /// <summary>The assay's allowable bias, or else 10%.</summary>
     public static Bias UsualBiasOf(WatchedAssay assay) => assay.AllowableBias ?? new(0.1, IsRelative: true);
 
-    /// <param name="bias">Such as <c>3</c> or <c>-20%</c>. Without one, the assay's allowable bias, or else 10%.</param>
+    /// <param name="bias">
+    /// Such as <c>3</c> or <c>-20%</c>. Without one, the assay's allowable bias, or else 10%.
+    /// </param>
     public async Task<DetectabilityReport> ReportAsync(
         AssayName name,
         string? bias,

@@ -47,7 +47,8 @@ internal static class BacktestWords
         var draft = report.Draft;
         if (draft.Diseased == 0)
         {
-            return "No episode is known to have the disease, so the backtest cannot say how many cases would be missed. That needs diagnoses or outcomes.";
+            return "No episode is known to have the disease, "
+                + "so the backtest cannot say how many cases would be missed. That needs diagnoses or outcomes.";
         }
 
         var known = Wording.Count(draft.Diseased, "known case");
@@ -63,7 +64,8 @@ internal static class BacktestWords
         }
 
         var healthy = Wording.Count(draft.DiseaseFree, "disease-free episode");
-        return $"It would advise treatment in {draft.Overtreated:N0} of {healthy}{Against(draft.Overtreated, report.Active?.Overtreated)}.";
+        return $"It would advise treatment in {draft.Overtreated:N0} of "
+            + $"{healthy}{Against(draft.Overtreated, report.Active?.Overtreated)}.";
     }
 
     private static string Against(int draft, int? active) =>

@@ -30,7 +30,8 @@ internal static class Consequences
         if (dropped.Count > 0)
         {
             said.Add(
-                $"No longer listed: {Titles(dropped)}. Unless another listing has the code, new results are not kept, and charts and alarms end."
+                $"No longer listed: {Titles(dropped)}. "
+                    + "Unless another listing has the code, new results are not kept, and charts and alarms end."
             );
         }
 
@@ -43,7 +44,8 @@ internal static class Consequences
     {
         if (UnitOf(old) != UnitOf(now))
         {
-            yield return $"{now.Title} changes from {UnitOf(old)} to {UnitOf(now)}. Its cutoff, intervals and allowable bias are not converted.";
+            yield return $"{now.Title} changes from {UnitOf(old)} to {UnitOf(now)}. "
+                + "Its cutoff, intervals and allowable bias are not converted.";
         }
 
         var lost = old.Reader.Codes.Codes.Where(code => !now.Reader.Codes.Has(code)).ToList();

@@ -36,7 +36,8 @@ internal sealed class DraftService(PathwayCatalog catalog, Database database)
         if (replaced is not null && file.Id != draft.Id)
         {
             var taken =
-                $"The id `{file.Id}` is that of an active file, which this one would replace. Choose another id, or edit that file.";
+                $"The id `{file.Id}` is that of an active file, which this one would replace. "
+                + "Choose another id, or edit that file.";
             return new([new(FileOutline.LineOfId(file), taken)]);
         }
 

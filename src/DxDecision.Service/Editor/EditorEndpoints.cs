@@ -13,9 +13,11 @@ namespace DxDecision.Service.Editor;
 internal static class EditorEndpoints
 {
     private const string TextChanged =
-        "Nothing was activated: the text was changed after it was checked. Read what follows, which is about the text as it is now.";
+        "Nothing was activated: the text was changed after it was checked. "
+        + "Read what follows, which is about the text as it is now.";
     private const string Overtaken =
-        "Nothing was activated: someone else has changed this file since you checked yours. Read what follows, which compares yours with what is active now.";
+        "Nothing was activated: someone else has changed this file since you checked yours. "
+        + "Read what follows, which compares yours with what is active now.";
 
     public static IServiceCollection AddPathwayEditor(this IServiceCollection services) =>
         services.AddSingleton<UnusedCodes>().AddSingleton<Openings>().AddSingleton<DraftService>();
@@ -104,7 +106,8 @@ internal static class EditorEndpoints
             ? ShowActivated(proposal.File!)
             : throw new ApiException(
                 StatusCodes.Status409Conflict,
-                "Nothing was activated: the lists of assays, or this code's usual unit, have changed since the page was shown. Go back and reload it."
+                "Nothing was activated: the lists of assays, or this code's usual unit, "
+                    + "have changed since the page was shown. Go back and reload it."
             );
     }
 

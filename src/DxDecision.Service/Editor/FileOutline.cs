@@ -8,7 +8,9 @@ namespace DxDecision.Service.Editor;
 /// <param name="Line">Where it stands, from 1.</param>
 internal sealed record Insertion(string Text, int Line);
 
-/// <summary>Finds places in a sound file's text, and adds to one of its assays there. Comments and layout stay as they are.</summary>
+/// <summary>
+/// Finds places in a sound file's text, and adds to one of its assays there. Comments and layout stay as they are.
+/// </summary>
 internal sealed class FileOutline
 {
     private readonly string text;

@@ -33,7 +33,9 @@ internal sealed record Mapping(Code Code, string? Unit, string? Reason)
             || (file is Pathway pathway && pathway.Readers.Any(reader => reader.Codes.Has(Code)))
         );
 
-    /// <summary>What to write. A word in capitals is a mistake until a person replaces it, so nothing is guessed.</summary>
+    /// <summary>
+    /// What to write. A word in capitals is a mistake until a person replaces it, so nothing is guessed.
+    /// </summary>
     /// <param name="assay">Null when only a rule or a reference standard reads the code.</param>
     public string LineFor(AssayDefinition? assay) =>
         Reason switch
@@ -49,12 +51,13 @@ internal sealed record Mapping(Code Code, string? Unit, string? Reason)
         var own = assay?.Reader.Units?.Unit ?? "the unit that the file gives";
         return Reason switch
         {
-            null =>
-                $"The code {Code} was added to {assay?.Title}. Keep it only if its results are of the same assay, on the same scale.",
-            Reasons.UnitMissing =>
-                "Replace UNIT with the unit that the sender means. Do this only if it is the same for every result that comes without one.",
+            null => $"The code {Code} was added to {assay?.Title}. "
+                + "Keep it only if its results are of the same assay, on the same scale.",
+            Reasons.UnitMissing => "Replace UNIT with the unit that the sender means. "
+                + "Do this only if it is the same for every result that comes without one.",
             Reasons.UnitContradictory =>
-                "Replace CHOICE with code, to believe the coded unit, or with unit, to believe its text. Ask the sender which is right.",
+                "Replace CHOICE with code, to believe the coded unit, or with unit, to believe its text. "
+                    + "Ask the sender which is right.",
             _ =>
                 $"Replace FACTOR with how many of {own} make one {MarkedUnit(assay)}. Take it from the assay's insert.",
         };

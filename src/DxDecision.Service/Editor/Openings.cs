@@ -50,7 +50,8 @@ internal sealed class Openings(PathwayCatalog catalog, UnusedCodes unused)
             : new(drafted.Text)
             {
                 Advice =
-                    "These are the codes that nothing uses yet. Delete the lines of those that you do not want watched.",
+                    "These are the codes that nothing uses yet. "
+                    + "Delete the lines of those that you do not want watched.",
             };
     }
 
@@ -85,7 +86,8 @@ internal sealed class Openings(PathwayCatalog catalog, UnusedCodes unused)
         {
             Text = starter.Text,
             Advice =
-                "This is the built-in starter, without your own edits. Checking it shows each line that differs from the active file.",
+                "This is the built-in starter, without your own edits. "
+                + "Checking it shows each line that differs from the active file.",
         };
     }
 

@@ -7,7 +7,9 @@ using Stopwatch = System.Diagnostics.Stopwatch;
 
 namespace DxDecision.Service.Events;
 
-/// <summary>Publishes the event log to the bus, one replica at a time. Its cursor moves only past what the broker has confirmed.</summary>
+/// <summary>
+/// Publishes the event log to the bus, one replica at a time. Its cursor moves only past what the broker has confirmed.
+/// </summary>
 internal sealed class BusRelay(
     Database database,
     EventLog log,
@@ -18,7 +20,8 @@ internal sealed class BusRelay(
 {
     private const int PageSize = 200;
 
-    // Saving the cursor waits its turn behind intake, so it is not done for every page. These bound what is repeated after a crash.
+    // Saving the cursor waits its turn behind intake, so it is not done for every page. These bound what is repeated
+    // after a crash.
     private const int EventsPerSave = 2_000;
     private static readonly TimeSpan SaveEvery = TimeSpan.FromMilliseconds(500);
 

@@ -74,8 +74,9 @@ internal static class EventEndpoints
         }
     }
 
-    // Some clients take an id only from an event, and would ask for `now` again after a break. This event has a name, so
-    // that `onmessage` is not called, and its empty `data` has no colon, so that readers of `data:` lines pass over it.
+    // Some clients take an id only from an event, and would ask for `now` again after a break. This event has a name,
+    // so that `onmessage` is not called, and its empty `data` has no colon, so that readers of `data:` lines pass over
+    // it.
     private static string CursorEvent(long position) => $"event: cursor\nid: {EventLog.Cursor(position)}\ndata";
 
     // Each client reads the log at its own pace, so a slow one holds nobody back and nothing queues up for it.

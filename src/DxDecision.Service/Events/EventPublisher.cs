@@ -11,11 +11,13 @@ using MassTransit.Serialization;
 namespace DxDecision.Service.Events;
 
 /// <summary>
-/// Publishes pages of the log. The broker confirms an event only once it is on disk, so a page does not wait for the one
-/// before it. Only the events of one patient wait for each other, which keeps them in order.
+/// Publishes pages of the log. The broker confirms an event only once it is on disk, so a page does not wait for the
+/// one before it. Only the events of one patient wait for each other, which keeps them in order.
 /// </summary>
 /// <param name="position">Where the first page begins.</param>
-/// <param name="stopping">A stop gives what is under way a moment to finish, so that it is not published again after the restart.</param>
+/// <param name="stopping">
+/// A stop gives what is under way a moment to finish, so that it is not published again after the restart.
+/// </param>
 internal sealed class EventPublisher(IBus bus, long position, CancellationToken stopping) : IDisposable
 {
     private const int MostUnconfirmed = 400;
@@ -68,7 +70,8 @@ internal sealed class EventPublisher(IBus bus, long position, CancellationToken 
 
     private static string PatientOf(LoggedEvent logged) => logged.Patient ?? logged.Event.Subject;
 
-    // The body is the CloudEvent itself, which any AMQP client can read. MassTransit's raw serializer would indent it and add facts about this host.
+    // The body is the CloudEvent itself, which any AMQP client can read. MassTransit's raw serializer would indent it
+    // and add facts about this host.
     private static void AsCloudEvent(PublishContext<DxEvent> context)
     {
         var body = JsonSerializer.SerializeToUtf8Bytes(context.Message, DxJson.Options);

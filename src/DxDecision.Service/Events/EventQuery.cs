@@ -8,7 +8,9 @@ namespace DxDecision.Service.Events;
 
 /// <summary>What polling and the stream both take.</summary>
 /// <param name="After">A cursor, or <c>now</c>. Without one, the oldest event comes first.</param>
-/// <param name="Type">Types, with commas between them; <c>alarm</c>, <c>incident</c> and <c>assessment</c> stand for all of theirs.</param>
+/// <param name="Type">
+/// Types, with commas between them; <c>alarm</c>, <c>incident</c> and <c>assessment</c> stand for all of theirs.
+/// </param>
 /// <param name="Pathway">Pathway ids, with commas between them.</param>
 /// <param name="DecisionChanged">True leaves out the updates that left a decision as it was.</param>
 /// <param name="Backfill">False leaves out what comes from loading or recomputing history.</param>

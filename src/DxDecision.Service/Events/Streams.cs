@@ -8,7 +8,9 @@ using DxDecision.Storage.Events;
 
 namespace DxDecision.Service.Events;
 
-/// <summary>Holds server-sent event streams open. The framework's writer cannot send a heartbeat comment or an id alone.</summary>
+/// <summary>
+/// Holds server-sent event streams open. The framework's writer cannot send a heartbeat comment or an id alone.
+/// </summary>
 internal sealed class Streams(Database database, Settings settings, KeyRing keys, IHostApplicationLifetime lifetime)
 {
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(10);
@@ -23,7 +25,9 @@ internal sealed class Streams(Database database, Settings settings, KeyRing keys
 
     public int Open => Volatile.Read(ref open);
 
-    /// <param name="step">Sends what is new, and says whether more is waiting. It runs again whenever the log may have grown.</param>
+    /// <param name="step">
+    /// Sends what is new, and says whether more is waiting. It runs again whenever the log may have grown.
+    /// </param>
     public async Task RunAsync(HttpContext context, Func<Action<string>, CancellationToken, Task<bool>> step)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(

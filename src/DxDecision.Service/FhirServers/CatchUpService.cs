@@ -10,7 +10,9 @@ namespace DxDecision.Service.FhirServers;
 /// <summary>Takes requests to catch up with a FHIR server, and tells how each catch-up stands.</summary>
 internal sealed class CatchUpService(Database database, CatchUpStates states, EventLog counters, SourceServers servers)
 {
-    /// <summary>A resource can be stamped before its transaction commits, so each search looks this much further back.</summary>
+    /// <summary>
+    /// A resource can be stamped before its transaction commits, so each search looks this much further back.
+    /// </summary>
     public static readonly TimeSpan Overlap = TimeSpan.FromMinutes(2);
 
     /// <summary>Signals stay within a replica, so the others' work is looked for this often.</summary>
@@ -22,8 +24,12 @@ internal sealed class CatchUpService(Database database, CatchUpStates states, Ev
 
     public Signal RoundEnded { get; } = new();
 
-    /// <summary>Asks for a catch-up, and waits a little for it. It is done even if the wait or the process ends first.</summary>
-    /// <exception cref="OutageException">The database is down, or the catch-up met an outage during the wait.</exception>
+    /// <summary>
+    /// Asks for a catch-up, and waits a little for it. It is done even if the wait or the process ends first.
+    /// </summary>
+    /// <exception cref="OutageException">
+    /// The database is down, or the catch-up met an outage during the wait.
+    /// </exception>
     public async Task RequestAsync(string source, TimeSpan patience, CancellationToken cancel)
     {
         try

@@ -31,7 +31,9 @@ internal sealed class SearchPage
 
     public DateTimeOffset? LastTime => matches.LastOrDefault()?.Stamp.LastUpdated;
 
-    /// <summary>Every match says when it was last updated, and none is older than the one before it, or than a time.</summary>
+    /// <summary>
+    /// Every match says when it was last updated, and none is older than the one before it, or than a time.
+    /// </summary>
     public bool AscendsFrom(DateTimeOffset? earliest)
     {
         foreach (var match in matches)

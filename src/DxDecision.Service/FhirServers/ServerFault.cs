@@ -23,7 +23,9 @@ internal enum FaultKind
     PageRefused = 14,
 }
 
-/// <summary>Why a FHIR server was not read. It is told in our own words, since the server's may quote a patient.</summary>
+/// <summary>
+/// Why a FHIR server was not read. It is told in our own words, since the server's may quote a patient.
+/// </summary>
 /// <param name="Status">The HTTP status, or 0 where there was none.</param>
 internal readonly record struct ServerFault(FaultKind Kind, int Status = 0)
 {

@@ -5,7 +5,9 @@ using Polly;
 
 namespace DxDecision.Service.FhirServers;
 
-/// <summary>Sends requests to a FHIR server and its token endpoint, and tries a passing failure three more times.</summary>
+/// <summary>
+/// Sends requests to a FHIR server and its token endpoint, and tries a passing failure three more times.
+/// </summary>
 internal sealed class ServerHttp(TlsSettings tls) : IDisposable
 {
     private static readonly TimeSpan WholeAnswer = TimeSpan.FromMinutes(2);

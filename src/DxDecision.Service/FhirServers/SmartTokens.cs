@@ -6,7 +6,9 @@ using DxDecision.Service.Configuration;
 
 namespace DxDecision.Service.FhirServers;
 
-/// <summary>Gets access tokens as SMART Backend Services says, and keeps each until shortly before it expires.</summary>
+/// <summary>
+/// Gets access tokens as SMART Backend Services says, and keeps each until shortly before it expires.
+/// </summary>
 internal sealed class SmartTokens(ServerHttp http, Uri baseUrl, SmartSettings client, TimeProvider clock) : IDisposable
 {
     private const int UsualLifeSeconds = 300;

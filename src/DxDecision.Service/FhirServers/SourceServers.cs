@@ -2,7 +2,9 @@ using DxDecision.Service.Configuration;
 
 namespace DxDecision.Service.FhirServers;
 
-/// <summary>The configured FHIR servers. Each is made once, so that its readers share connections and a token.</summary>
+/// <summary>
+/// The configured FHIR servers. Each is made once, so that its readers share connections and a token.
+/// </summary>
 internal sealed class SourceServers(Settings settings, TimeProvider clock) : IDisposable
 {
     private readonly Dictionary<string, FhirServer> servers = Sources(settings)

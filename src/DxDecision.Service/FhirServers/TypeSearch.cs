@@ -32,7 +32,9 @@ internal sealed class TypeSearch(FhirServer server, string type, DateTimeOffset?
     /// <summary>By the server's clock, when it first answered.</summary>
     public DateTimeOffset? Began { get; private set; }
 
-    /// <summary>A later search from this time finds all that has not been given yet. Null when that is not known.</summary>
+    /// <summary>
+    /// A later search from this time finds all that has not been given yet. Null when that is not known.
+    /// </summary>
     public DateTimeOffset? Reached { get; private set; }
 
     /// <exception cref="ServerException">The server refuses, or cannot be read to the end.</exception>

@@ -30,7 +30,9 @@ internal static class Hl7Endpoints
             .WithTags("HL7 v2")
             .WithSummary("Send one HL7 v2 message, or several")
             .WithDescription(
-                "The answer is 200 with an acknowledgement for each message, also when that is an AE. With `?return=assessments` it is the patients' assessments, or 422 if a message went to quarantine."
+                "The answer is 200 with an acknowledgement for each message, also when that is an AE. "
+                    + "With `?return=assessments` it is the patients' assessments, "
+                    + "or 422 if a message went to quarantine."
             );
 
     private static async Task<IResult> SendAsync(
@@ -50,7 +52,8 @@ internal static class Hl7Endpoints
             throw ApiException.BadRequest("The body is empty. It should be an HL7 v2 message, beginning with MSH.");
         }
 
-        // The message stays in memory even if its sender leaves, so the request keeps its room until the pipeline is done.
+        // The message stays in memory even if its sender leaves, so the request keeps its room until the pipeline is
+        // done.
         var receipt = await door.TakeAsync(reader, body, CancellationToken.None);
         if (wantsAssessments)
         {

@@ -130,7 +130,8 @@ internal sealed partial class MllpConnection(
     private Problem TooLarge() =>
         new(
             Reasons.TooLarge,
-            $"The frame is over {endpoint.Settings.MaxFrameBytes:N0} bytes. Only its header is kept. Send it again without its documents."
+            $"The frame is over {endpoint.Settings.MaxFrameBytes:N0} bytes. Only its header is kept. "
+                + "Send it again without its documents."
         );
 
     // More than the header would be a message cut short, which a replay could take for a whole one.

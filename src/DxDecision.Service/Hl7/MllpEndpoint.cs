@@ -40,13 +40,15 @@ internal sealed record MllpEndpoint(
         )
         {
             throw new UsageException(
-                $"{key} needs MaxConnections above 0, FrameSeconds from 1 to 3600, and MaxFrameBytes from 1 to {Hl7Limits.BodyBytes}."
+                $"{key} needs MaxConnections above 0, FrameSeconds from 1 to 3600, "
+                    + $"and MaxFrameBytes from 1 to {Hl7Limits.BodyBytes}."
             );
         }
 
         var address = AddressOf(listener.Listen)
             ?? throw new UsageException(
-                $"--mllp and {key}:Listen must read HOST:PORT, such as 127.0.0.1:2575. The host is an IP address, localhost or *."
+                $"--mllp and {key}:Listen must read HOST:PORT, such as 127.0.0.1:2575. "
+                    + "The host is an IP address, localhost or *."
             );
         var networks = NetworksOf(listener.AllowedNetworks, key);
         var tls = MllpTls.OptionsOf(listener.Tls, key);
@@ -56,7 +58,8 @@ internal sealed record MllpEndpoint(
         if (!isGuarded && !IPAddress.IsLoopback(address.Address))
         {
             throw new UsageException(
-                $"Refusing to listen for MLLP on {listener.Listen}: anyone who reaches it could send results. Set {key}:AllowedNetworks, or {key}:Tls:CaFile for client certificates."
+                $"Refusing to listen for MLLP on {listener.Listen}: anyone who reaches it could send results. "
+                    + $"Set {key}:AllowedNetworks, or {key}:Tls:CaFile for client certificates."
             );
         }
 
@@ -99,7 +102,8 @@ internal sealed record MllpEndpoint(
             .. written.Select(network =>
                 NetworkOf(network)
                 ?? throw new UsageException(
-                    $"{key}:AllowedNetworks holds '{network}', which is neither an address nor a range such as 10.20.0.0/16."
+                    $"{key}:AllowedNetworks holds '{network}', "
+                        + "which is neither an address nor a range such as 10.20.0.0/16."
                 )
             ),
         ];

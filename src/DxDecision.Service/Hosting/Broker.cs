@@ -40,7 +40,9 @@ internal sealed class Broker
     public bool UsesTls => IsTls(Address);
 
     /// <summary>Null when no broker is configured.</summary>
-    /// <exception cref="UsageException">The address or a TLS file cannot be used. The message never quotes the address.</exception>
+    /// <exception cref="UsageException">
+    /// The address or a TLS file cannot be used. The message never quotes the address.
+    /// </exception>
     public static Broker? Of(Settings settings)
     {
         if (string.IsNullOrEmpty(settings.RabbitMq))

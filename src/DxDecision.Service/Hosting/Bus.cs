@@ -68,7 +68,8 @@ internal static class Bus
             endpoint.AddSerializer(new MassTransit.Configuration.SystemTextJsonMessageSerializerFactory());
             endpoint.AddDeserializer(new PassThroughDeserializer(), isDefault: true);
 
-            // Bad messages go to quarantine, where people look. Anything else goes back to the queue, never to `_error`.
+            // Bad messages go to quarantine, where people look. Anything else goes back to the queue, never to
+            // `_error`.
             endpoint.PublishFaults = false;
             endpoint.RethrowFaultedMessages();
             endpoint.Instance(context.GetRequiredService<FhirConsumer>());

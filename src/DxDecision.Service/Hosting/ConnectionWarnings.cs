@@ -4,7 +4,9 @@ using DxDecision.Storage.Providers;
 
 namespace DxDecision.Service.Hosting;
 
-/// <summary>Names each connection that leaves the machine without checked TLS, as the operator may choose on a closed network.</summary>
+/// <summary>
+/// Names each connection that leaves the machine without checked TLS, as the operator may choose on a closed network.
+/// </summary>
 internal static partial class ConnectionWarnings
 {
     public static void Log(Settings settings, ILogger logger)

@@ -78,7 +78,8 @@ internal static class Operations
             CancellationToken cancellationToken = default
         )
         {
-            // The query is left to its own timeout. Cancelling it would wait for the server, over a link that may be silent.
+            // The query is left to its own timeout. Cancelling it would wait for the server, over a link that may be
+            // silent.
             await log.HeadAsync(CancellationToken.None).WaitAsync(Patience, cancellationToken);
             return HealthCheckResult.Healthy();
         }

@@ -32,7 +32,9 @@ internal sealed class IncidentService(IncidentBook book, RecallBook recalls, Pat
         return incident.Lead.Names.Select(active.FindAssay).FirstOrDefault(assay => assay is not null);
     }
 
-    /// <summary>Null when the patients cannot be counted: the assay is gone, or they are too many for one list.</summary>
+    /// <summary>
+    /// Null when the patients cannot be counted: the assay is gone, or they are too many for one list.
+    /// </summary>
     public async Task<RecallProgress?> ProgressAsync(Incident incident, CancellationToken cancel)
     {
         var entries = await AssayOfAsync(incident, cancel) is { } assay
@@ -60,13 +62,15 @@ internal sealed class IncidentService(IncidentBook book, RecallBook recalls, Pat
 
         var fate =
             handled.As == Closure.Fault
-                ? "Their results keep their warning, and the list stays, but only the page of incidents will remind anyone of it."
+                ? "Their results keep their warning, and the list stays, "
+                    + "but only the page of incidents will remind anyone of it."
                 : "Their results will lose their warning.";
         return await ProgressAsync(incident, cancel) switch
         {
             null => $"The patients of this incident cannot be counted, so some may not have been dealt with. {fate}",
             var progress when progress.Settled < progress.All =>
-                $"{progress.All - progress.Settled:N0} of the {progress.All:N0} on the recall list are neither retested nor marked as needing no action.{IncidentWords.Missed(progress)} {fate}",
+                $"{progress.All - progress.Settled:N0} of the {progress.All:N0} on the recall list are neither "
+                    + $"retested nor marked as needing no action.{IncidentWords.Missed(progress)} {fate}",
             _ => null,
         };
     }

@@ -23,11 +23,12 @@ internal static class IncidentWords
         {
             null => "The patients cannot be counted: the assay is no longer listed, or they are too many for one list.",
             _ when !incident.Recalled.Any() => "No recall: the results that were reported are not in doubt.",
-            _ =>
-                $"{progress.Settled:N0} of {progress.All:N0} settled: {progress.Retested:N0} retested, {progress.NoAction:N0} needing no action. "
-                    + $"{progress.Contacted:N0} contacted, {progress.Unreachable:N0} unreachable, {progress.Open:N0} open."
-                    + Missed(progress)
-                    + (incident.CastsDoubt ? "" : " No recall is needed, since its alarms no longer stand."),
+            _ => $"{progress.Settled:N0} of {progress.All:N0} settled: "
+                + $"{progress.Retested:N0} retested, {progress.NoAction:N0} needing no action. "
+                + $"{progress.Contacted:N0} contacted, {progress.Unreachable:N0} unreachable, "
+                + $"{progress.Open:N0} open."
+                + Missed(progress)
+                + (incident.CastsDoubt ? "" : " No recall is needed, since its alarms no longer stand."),
         };
 
     /// <summary>A sentence to append, with its leading space. Empty when no case is known to be missed.</summary>

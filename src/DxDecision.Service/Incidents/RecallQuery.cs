@@ -27,7 +27,9 @@ internal enum RecallOrder
 /// <param name="Risk"><c>some</c> or <c>none</c>.</param>
 /// <param name="Owner">In any case; <c>-</c> for those that have none.</param>
 /// <param name="Patient">Part of a hospital number or an id.</param>
-/// <param name="Sort"><c>risk</c>, <c>newest</c>, <c>oldest</c>, <c>value</c>, <c>patient</c>, <c>status</c> or <c>owner</c>.</param>
+/// <param name="Sort">
+/// <c>risk</c>, <c>newest</c>, <c>oldest</c>, <c>value</c>, <c>patient</c>, <c>status</c> or <c>owner</c>.
+/// </param>
 internal sealed record RecallQuery(string? Status, string? Risk, string? Owner, string? Patient, string? Sort)
 {
     public const string Unsettled = "unsettled";

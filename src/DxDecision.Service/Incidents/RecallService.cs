@@ -101,7 +101,8 @@ internal sealed class RecallService(
         var entries = await book.EntriesAsync(incident, assay, cancel)
             ?? throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
-                $"The incident covers over {Lookback.MaxRows:N0} results. Use the assay's look-back, a period at a time."
+                $"The incident covers over {Lookback.MaxRows:N0} results. "
+                    + "Use the assay's look-back, a period at a time."
             );
         return (assay, entries);
     }

@@ -1,6 +1,8 @@
 namespace DxDecision.Service.Intake;
 
-/// <summary>The messages that have no answer yet, in order of arrival. It decides which make up the next batch.</summary>
+/// <summary>
+/// The messages that have no answer yet, in order of arrival. It decides which make up the next batch.
+/// </summary>
 internal sealed class Backlog
 {
     private const int EntriesPerBatch = 500;
@@ -20,8 +22,8 @@ internal sealed class Backlog
     public void Add(PendingMessage message) => messages.Add(message);
 
     /// <summary>
-    /// The next batch; null if none should begin now. In a flood a second batch runs beside the first, so that the database
-    /// and this process work at once.
+    /// The next batch; null if none should begin now. In a flood a second batch runs beside the first, so that the
+    /// database and this process work at once.
     /// </summary>
     public List<PendingMessage>? BeginBatch()
     {
@@ -51,7 +53,8 @@ internal sealed class Backlog
 
     public void RemoveThoseOver() => messages.RemoveAll(message => message.IsOver && !inBatches.Contains(message));
 
-    // It ends before any resource that a running batch holds, since between unversioned copies of a resource, arrival decides.
+    // It ends before any resource that a running batch holds, since between unversioned copies of a resource, arrival
+    // decides.
     private (List<PendingMessage> Batch, bool IsFull) NextInLine()
     {
         var keysInFlight = inBatches.SelectMany(message => message.Keys).ToHashSet();

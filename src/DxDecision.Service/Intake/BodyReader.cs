@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace DxDecision.Service.Intake;
 
-/// <summary>Reads request bodies, and bounds how many are in memory at once: many small ones, or two that may be large.</summary>
+/// <summary>
+/// Reads request bodies, and bounds how many are in memory at once: many small ones, or two that may be large.
+/// </summary>
 internal sealed class BodyReader : IDisposable
 {
     private const int SmallBytes = 256 * 1024;

@@ -52,7 +52,8 @@ internal static class FhirEndpoints
             .Accepts<object>(isOptional: true, MediaTypes[0], MediaTypes[1..])
             .WithSummary("Send one resource, any Bundle, or NDJSON")
             .WithDescription(
-                "After a 2xx, assessments, tallies and events show the result. With `?return=assessments` the answer is the patients' assessments."
+                "After a 2xx, assessments, tallies and events show the result. "
+                    + "With `?return=assessments` the answer is the patients' assessments."
             );
         send.MapPut("", (HttpContext context, HttpDoor door) => door.SendAsync(context, null)).ExcludeFromDescription();
         send.MapPost("/{type}", (string type, HttpContext context, HttpDoor door) =>

@@ -14,7 +14,9 @@ internal sealed class Formats(Settings settings, Notifications notifications)
             ? new Hl7File(path, settings.Hl7Reader(source))
             : new FhirFile(path, settings.Reading(source));
 
-    /// <summary>Fails with an <see cref="OutageException"/> if the body only announces resources, and their server is down.</summary>
+    /// <summary>
+    /// Fails with an <see cref="OutageException"/> if the body only announces resources, and their server is down.
+    /// </summary>
     public async Task<IReadOnlyList<IntakeEntry>> ReadAsync(
         ReadOnlyMemory<byte> body,
         string source,

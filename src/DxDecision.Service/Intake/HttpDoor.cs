@@ -61,7 +61,8 @@ internal sealed class HttpDoor(
             SenderIsTold = message.Shape is MessageShape.Resource or MessageShape.Transaction,
         };
 
-        // The message stays in memory even if its sender leaves, so the request keeps its room until the pipeline is done.
+        // The message stays in memory even if its sender leaves, so the request keeps its room until the pipeline is
+        // done.
         var outcomes = await pipeline.SubmitAsync(submission, waitOutOutage: false, CancellationToken.None);
         if (outcomes.FirstOrDefault(outcome => outcome.Outcome == IntakeOutcome.Refused)?.Problem is { } refusal)
         {

@@ -9,14 +9,17 @@ namespace DxDecision.Service.Intake;
 /// <summary>What holds for a sender over HTTP, whichever format it sends.</summary>
 internal sealed class HttpSender(Settings settings, AssessmentService assessments, Auditor auditor)
 {
-    /// <summary>Refuses a request that may not be made. True if it asks for the patients' assessments in return.</summary>
+    /// <summary>
+    /// Refuses a request that may not be made. True if it asks for the patients' assessments in return.
+    /// </summary>
     public bool Admit(HttpContext context)
     {
         if (settings.Demo)
         {
             throw new ApiException(
                 StatusCodes.Status403Forbidden,
-                "The demo holds only synthetic data, and throws it away. Start the service without --demo to send your own."
+                "The demo holds only synthetic data, and throws it away. "
+                    + "Start the service without --demo to send your own."
             );
         }
 

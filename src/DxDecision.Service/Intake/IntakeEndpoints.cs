@@ -35,7 +35,8 @@ internal static class IntakeEndpoints
             )
             .WithSummary("Take the message in again, or a mended one sent as the body")
             .WithDescription(
-                "It leaves the quarantine once it is taken. If it still cannot be used, the answer is 422 with the reason."
+                "It leaves the quarantine once it is taken. "
+                    + "If it still cannot be used, the answer is 422 with the reason."
             );
         act.MapDelete("/{id}", async (string id, Quarantine quarantine, CancellationToken cancel) =>
             {

@@ -32,7 +32,9 @@ internal sealed partial class IntakePipeline(
     private bool isInOutage;
 
     /// <summary>Completes once the submission is durable and all that follows from it can be read.</summary>
-    /// <param name="waitOutOutage">Keep its place while the database is down, rather than fail with an <see cref="OutageException"/>.</param>
+    /// <param name="waitOutOutage">
+    /// Keep its place while the database is down, rather than fail with an <see cref="OutageException"/>.
+    /// </param>
     public Task<IReadOnlyList<EntryOutcome>> SubmitAsync(
         Submission submission,
         bool waitOutOutage,

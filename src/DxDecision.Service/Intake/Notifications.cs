@@ -7,10 +7,15 @@ using DxDecision.Service.FhirServers;
 
 namespace DxDecision.Service.Intake;
 
-/// <summary>Fetches what id-only and empty notifications announce. Only a type and an id are taken from the message, never a URL.</summary>
+/// <summary>
+/// Fetches what id-only and empty notifications announce. Only a type and an id are taken from the message, never a
+/// URL.
+/// </summary>
 internal sealed class Notifications(Settings settings, SourceServers servers, CatchUpService catchUps)
 {
-    /// <summary>The message's entries, with those that its notifications lack, or a refusal for each that is of no use.</summary>
+    /// <summary>
+    /// The message's entries, with those that its notifications lack, or a refusal for each that is of no use.
+    /// </summary>
     /// <exception cref="OutageException">The source's server, or the database, cannot be reached.</exception>
     public async Task<IReadOnlyList<IntakeEntry>> ResolveAsync(
         FhirMessage message,

@@ -12,7 +12,9 @@ internal sealed class PendingMessage(Submission submission, bool waitsOutOutage,
 
     public bool WaitsOutOutage => waitsOutOutage;
 
-    /// <summary>The resources and the sets of facts that it may read or change, and the ids that decide whose.</summary>
+    /// <summary>
+    /// The resources and the sets of facts that it may read or change, and the ids that decide whose.
+    /// </summary>
     public List<string> Keys => field ??= [.. submission.Entries.SelectMany(KeysOf)];
 
     public long Since { get; } = Stopwatch.GetTimestamp();

@@ -15,7 +15,8 @@ internal static class ComparisonWords
         var bias = isShare ? comparison.RelativeBias : comparison.Bias;
         return bias.Value is null
             ? $"cannot be compared with {against}. {bias.Reason}".TrimEnd('.')
-            : $"reads {Size(bias.Value, isShare, comparison.Unit)} than {against} ({Interval(bias, isShare, comparison.Unit)})";
+            : $"reads {Size(bias.Value, isShare, comparison.Unit)} than {against} "
+                + $"({Interval(bias, isShare, comparison.Unit)})";
     }
 
     public static string Size(double? bias, bool isShare, string? unit) =>
@@ -43,7 +44,8 @@ internal static class ComparisonWords
         };
 
     public static string Whole(Comparison comparison) =>
-        $"Lot {comparison.Lot} {Reads(comparison, $"lot {comparison.Against}")}. {Judgement(comparison.Verdict, comparison.AllowableBias)}";
+        $"Lot {comparison.Lot} {Reads(comparison, $"lot {comparison.Against}")}. "
+        + $"{Judgement(comparison.Verdict, comparison.AllowableBias)}";
 
     private static string Amount(double? bias, bool isShare, string? unit)
     {

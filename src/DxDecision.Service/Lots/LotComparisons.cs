@@ -107,7 +107,8 @@ internal sealed class LotComparisons(PathwayCatalog catalog, LotResults results,
         against ??= LotResults.LotBefore(assay, lot, device, lots)
             ?? throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
-                $"No lot is known before {Problem.Quote(lot)}. Add the earlier lot to the calendar, or name one as `against`."
+                $"No lot is known before {Problem.Quote(lot)}. "
+                    + "Add the earlier lot to the calendar, or name one as `against`."
             );
         RequireLot(lots, against, device);
 

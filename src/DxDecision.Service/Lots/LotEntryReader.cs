@@ -46,7 +46,8 @@ internal sealed class LotEntryReader(string? timeZone)
         Parse(text) is { Year: >= FirstYear and <= LastYear } start
             ? start.ToUniversalTime()
             : throw ApiException.BadRequest(
-                $"`from` must be an ISO 8601 date or time from {FirstYear} to {LastYear}, such as 2026-03-01 or 2026-03-01T08:30, not {Problem.Quote(text ?? "")}."
+                $"`from` must be an ISO 8601 date or time from {FirstYear} to {LastYear}, "
+                    + $"such as 2026-03-01 or 2026-03-01T08:30, not {Problem.Quote(text ?? "")}."
             );
 
     private DateTimeOffset? Parse(string? text)

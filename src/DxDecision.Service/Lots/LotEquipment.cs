@@ -10,7 +10,9 @@ namespace DxDecision.Service.Lots;
 /// <summary>The lots and analysers that an assay has had, for people to pick from.</summary>
 internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
 {
-    /// <summary>Refuses a lot or an analyser that was never seen: figures for it would read as "nothing wrong" or "nobody".</summary>
+    /// <summary>
+    /// Refuses a lot or an analyser that was never seen: figures for it would read as "nothing wrong" or "nobody".
+    /// </summary>
     /// <param name="test">Null for those of all the file's assays.</param>
     public async Task<(List<string> Lots, List<string> Devices)> RequireAsync(
         string pathway,

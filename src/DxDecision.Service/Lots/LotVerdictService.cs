@@ -72,7 +72,8 @@ internal sealed class LotVerdictService(
             doubts.Add(
                 new(
                     other.Id,
-                    $"An incident doubts results of lot {against}, so a comparison with it cannot show whether lot {lot} reads true."
+                    $"An incident doubts results of lot {against}, "
+                        + $"so a comparison with it cannot show whether lot {lot} reads true."
                 )
             );
         }

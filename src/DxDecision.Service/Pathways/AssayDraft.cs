@@ -10,7 +10,10 @@ using static DxDecision.Service.Pathways.YamlText;
 
 namespace DxDecision.Service.Pathways;
 
-/// <summary>A file of <c>assays</c> for the codes that nothing uses yet: the most frequent first, each in its most frequent unit.</summary>
+/// <summary>
+/// A file of <c>assays</c> for the codes that nothing uses yet: the most frequent first, each in its most frequent
+/// unit.
+/// </summary>
 internal sealed partial class AssayDraft
 {
     public const string UsualId = "assays";
@@ -23,7 +26,9 @@ internal sealed partial class AssayDraft
     private readonly List<CodeSet> listed = [];
     private readonly List<string> notes = [];
 
-    /// <param name="extended">A list to append to, in place of a new file. Its layout may make the text invalid.</param>
+    /// <param name="extended">
+    /// A list to append to, in place of a new file. Its layout may make the text invalid.
+    /// </param>
     public AssayDraft(IEnumerable<SeenCode> seen, PathwaySet pathways, AssayList? extended = null)
     {
         // A new id, because activating a file replaces the one with its id.

@@ -203,8 +203,8 @@ internal sealed record PathwayView(
         {
             { IsLifelong: true } => "For life after a confirmation",
             { KnownFor: { } limit } => $"For {Wording.Duration(limit)} after a confirmation, unless it ends sooner",
-            _ =>
-                $"Until a diagnosis ends, and for {Wording.Duration(reference.Within)} after a positive reference result",
+            _ => $"Until a diagnosis ends, and for {Wording.Duration(reference.Within)} after a "
+                + "positive reference result",
         };
 
     private static string Describe(When? when) =>

@@ -17,8 +17,8 @@ internal static class Starters
     public static IReadOnlyList<Pathway> All => Parsed.Value;
 
     /// <summary>
-    /// What to tell a lab whose active pathway is an older edition of a starter, or was made from one; null for any other.
-    /// The service never swaps it by itself, since that would change decisions.
+    /// What to tell a lab whose active pathway is an older edition of a starter, or was made from one; null for any
+    /// other. The service never swaps it by itself, since that would change decisions.
     /// </summary>
     public static string? NoticeOfNewer(Pathway active)
     {
@@ -31,8 +31,10 @@ internal static class Starters
         }
 
         var file = $"newer/{newest.Id}.yaml";
-        return $"A newer starter exists for the pathway {newest.Id}. Copy it with `dxdecision pathways starters newer`, carry over your own edits, "
-            + $"see what it would change with `dxdecision backtest {file}`, and adopt it with `dxdecision pathways activate {file}`. "
+        return $"A newer starter exists for the pathway {newest.Id}. "
+            + "Copy it with `dxdecision pathways starters newer`, carry over your own edits, "
+            + $"see what it would change with `dxdecision backtest {file}`, "
+            + $"and adopt it with `dxdecision pathways activate {file}`. "
             + $"To keep your own file instead, add `starter: {newest.StarterEdition}` to it.";
     }
 }

@@ -149,7 +149,9 @@ internal sealed class QualityReports(
         {
             yield return new(
                 "follow-up-rule",
-                $"{followUp.TotalDays} days without a diagnosis count as disease-free. That holds only if every later diagnosis reaches this service. In the raw figures, the diseased are over-represented among younger episodes."
+                $"{followUp.TotalDays} days without a diagnosis count as disease-free. "
+                    + "That holds only if every later diagnosis reaches this service. "
+                    + "In the raw figures, the diseased are over-represented among younger episodes."
             );
         }
     }

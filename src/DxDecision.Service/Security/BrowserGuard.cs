@@ -4,11 +4,14 @@ using DxDecision.Service.Configuration;
 
 namespace DxDecision.Service.Security;
 
-/// <summary>Keeps other web pages from using a visitor's browser against the service, whether it is open or they are signed in.</summary>
+/// <summary>
+/// Keeps other web pages from using a visitor's browser against the service, whether it is open or they are signed in.
+/// </summary>
 internal sealed class BrowserGuard(RequestDelegate next, Settings settings, KeyRing keys)
 {
     public const string Policy =
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        + "form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
     public Task InvokeAsync(HttpContext context)
     {
@@ -30,7 +33,8 @@ internal sealed class BrowserGuard(RequestDelegate next, Settings settings, KeyR
         {
             throw new ApiException(
                 StatusCodes.Status403Forbidden,
-                "With no credentials configured, the service answers only to localhost. Create a key with `dxdecision keys create`."
+                "With no credentials configured, the service answers only to localhost. "
+                    + "Create a key with `dxdecision keys create`."
             );
         }
 

@@ -10,7 +10,9 @@ using Microsoft.IdentityModel.Tokens;
 
 namespace DxDecision.Service.Security;
 
-/// <summary>Checks the tokens of CDS Hooks clients. Their keys come from the configuration, never from a token's <c>jku</c>.</summary>
+/// <summary>
+/// Checks the tokens of CDS Hooks clients. Their keys come from the configuration, never from a token's <c>jku</c>.
+/// </summary>
 internal sealed class CdsClients(Settings settings, IMemoryCache seen)
 {
     private static readonly TimeSpan Skew = TimeSpan.FromMinutes(1);

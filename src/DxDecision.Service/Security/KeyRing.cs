@@ -23,7 +23,9 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
     private volatile IReadOnlyList<ApiKeyRow> keys = [];
     private long readAt;
 
-    /// <summary>Whether every caller needs a credential. Revoking the last key does not open the service again.</summary>
+    /// <summary>
+    /// Whether every caller needs a credential. Revoking the last key does not open the service again.
+    /// </summary>
     public bool IsClosed { get; private set; } = settings.Security.NamesCredentials;
 
     public static string NewKey() => Prefix + Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
@@ -31,7 +33,9 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
     /// <summary>A key is 256 random bits, so a slow hash would add nothing.</summary>
     public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 
-    /// <summary>Completes after a reading that began no earlier than this call. Callers who wait together share one.</summary>
+    /// <summary>
+    /// Completes after a reading that began no earlier than this call. Callers who wait together share one.
+    /// </summary>
     public async Task ReadAsync(CancellationToken cancel)
     {
         var asked = Stopwatch.GetTimestamp();

@@ -74,7 +74,9 @@ internal static class Oidc
         return null;
     }
 
-    /// <summary>An issuer that cannot be reached is an outage: a sender that was told 401 might not try again.</summary>
+    /// <summary>
+    /// An issuer that cannot be reached is an outage: a sender that was told 401 might not try again.
+    /// </summary>
     public static async Task ReachAsync(Func<Task> readKeys)
     {
         try

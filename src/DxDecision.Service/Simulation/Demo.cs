@@ -15,7 +15,9 @@ using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Simulation;
 
-/// <summary>Synthetic history in a store of its own, which is deleted at the end, so that it can never meet real data.</summary>
+/// <summary>
+/// Synthetic history in a store of its own, which is deleted at the end, so that it can never meet real data.
+/// </summary>
 internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, ILogger<Demo> logger)
     : Worker(database, logger)
 {

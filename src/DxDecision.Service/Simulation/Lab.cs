@@ -31,11 +31,17 @@ internal sealed record LabPlan(
     double Factor = 2.3
 )
 {
-    /// <summary>Adds what a real hospital's feed has: record numbers, wards that differ, repeats, an assay with no lots, and few refutations.</summary>
+    /// <summary>
+    /// Adds what a real hospital's feed has: record numbers, wards that differ, repeats, an assay with no lots, and few
+    /// refutations.
+    /// </summary>
     public bool IsHospital { get; init; }
 }
 
-/// <summary>A made-up lab's FHIR feed: two analysers, lots in turn, typing errors that get corrected, and diagnoses that come late and for some patients only.</summary>
+/// <summary>
+/// A made-up lab's FHIR feed: two analysers, lots in turn, typing errors that get corrected, and diagnoses that come
+/// late and for some patients only.
+/// </summary>
 internal sealed class Lab(LabPlan plan)
 {
     private const string CodeSystem = "urn:dxdecision:synthetic";
@@ -47,7 +53,9 @@ internal sealed class Lab(LabPlan plan)
     private long order;
     private int patients;
 
-    /// <summary>The same for the same plan, in the order of sending. What is not yet due at the end stays unsent.</summary>
+    /// <summary>
+    /// The same for the same plan, in the order of sending. What is not yet due at the end stays unsent.
+    /// </summary>
     public IEnumerable<JsonObject> History()
     {
         var visits = (long)plan.Days * plan.PerDay * 4 / 3;

@@ -36,7 +36,8 @@ internal static class StudyText
             ("Required specificity", [roc.Cutoffs.ForSpecificity]),
         }
         from point in choice.Points?.OfType<RocPoint>() ?? []
-        select $"{choice.Name}: {Show.Cutoff(point, roc.Direction)}, sensitivity {Show.Percent(point.Sensitivity)}, specificity {Show.Percent(point.Specificity)}";
+        select $"{choice.Name}: {Show.Cutoff(point, roc.Direction)}, sensitivity {Show.Percent(point.Sensitivity)}, "
+            + $"specificity {Show.Percent(point.Specificity)}";
 
     public static IEnumerable<string> Warnings(MarkerReport marker) =>
         marker
@@ -50,13 +51,15 @@ internal static class StudyText
     {
         IEnumerable<string> curve =
         [
-            $"{marker.Marker}: {marker.Cases:N0} cases, {marker.Controls:N0} controls, {marker.Unverified:N0} unverified, {marker.Skipped:N0} skipped",
+            $"{marker.Marker}: {marker.Cases:N0} cases, {marker.Controls:N0} controls, "
+                + $"{marker.Unverified:N0} unverified, {marker.Skipped:N0} skipped",
             .. StudyAccount.Skipped(marker),
             $"AUC {Show.Interval(marker.Auc, isShare: false)}",
             .. marker.Roc?.PartialAuc is { } part
                 ?
                 [
-                    $"Partial AUC from specificity {part.FromSpecificity}: {part.Area:0.0000}, standardised {part.Standardised:0.000}",
+                    $"Partial AUC from specificity {part.FromSpecificity}: "
+                        + $"{part.Area:0.0000}, standardised {part.Standardised:0.000}",
                 ]
                 : Array.Empty<string>(),
             .. marker.Roc is { Points.Count: > 3 } roc ? Cutoffs(roc) : [],
@@ -95,8 +98,10 @@ internal static class StudyText
 
         if (marker is { Calibration: { } fit, DecisionCurve: { } benefit })
         {
-            yield return $"  Brier score {fit.Brier:0.000}; calibration slope {Show.Interval(fit.SlopeInterval, isShare: false)}; "
-                + $"intercept {Show.Interval(fit.InterceptInterval, isShare: false)}; Spiegelhalter {Show.P(fit.SpiegelhalterP)}";
+            yield return $"  Brier score {fit.Brier:0.000}; "
+                + $"calibration slope {Show.Interval(fit.SlopeInterval, isShare: false)}; "
+                + $"intercept {Show.Interval(fit.InterceptInterval, isShare: false)}; "
+                + $"Spiegelhalter {Show.P(fit.SpiegelhalterP)}";
             yield return TextTable.Of([
                 ["threshold", "net benefit", "treat all"],
                 .. benefit

@@ -14,7 +14,10 @@ using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Telemetry;
 
-/// <summary>Figures from the store, read at each scrape, so every replica gives the same. While it is down they are absent, not stale.</summary>
+/// <summary>
+/// Figures from the store, read at each scrape, so every replica gives the same. While it is down they are absent, not
+/// stale.
+/// </summary>
 internal sealed class StoreGauges(
     Meter meter,
     Database database,

@@ -26,7 +26,9 @@ internal sealed record UploadRequest(
         [.. messages.Select(message => UploadQuestion.Reword(message, Choices.Fields))];
 }
 
-/// <summary>What one kind of upload asks and does. A table that cannot be read is a <see cref="UsageException"/>.</summary>
+/// <summary>
+/// What one kind of upload asks and does. A table that cannot be read is a <see cref="UsageException"/>.
+/// </summary>
 internal interface IUploadJob
 {
     IReadOnlyList<UploadField> Fields(PathwaySet pathways, ClaimsPrincipal caller);

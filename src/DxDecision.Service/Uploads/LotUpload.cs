@@ -103,7 +103,8 @@ internal sealed class LotUpload(Settings settings, LotBook book) : IUploadJob
         };
 
     private static string Summary(List<(WatchedAssay Assay, LotNote Note)> changes) =>
-        $"{Wording.Count(changes.Count, "lot change")} of {Wording.Count(changes.DistinctBy(change => change.Assay).Count(), "assay")}";
+        $"{Wording.Count(changes.Count, "lot change")} of "
+        + $"{Wording.Count(changes.DistinctBy(change => change.Assay).Count(), "assay")}";
 
     private (List<(WatchedAssay Assay, LotNote Note)> Changes, List<string> Notes) Read(UploadRequest request)
     {

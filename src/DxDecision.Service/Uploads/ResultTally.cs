@@ -94,7 +94,9 @@ internal sealed class ResultTally(PathwaySet before, PathwaySet pathways, bool i
     {
         if (days.Count > 0)
         {
-            yield return $"The file covers {Wording.Count(patients.Count, "patient")}, from {Shown(days.Min())} to {Shown(days.Max())}. A time without a zone is read as {zone?.Id ?? "UTC"}.";
+            yield return $"The file covers {Wording.Count(patients.Count, "patient")}, "
+                + $"from {Shown(days.Min())} to {Shown(days.Max())}. "
+                + $"A time without a zone is read as {zone?.Id ?? "UTC"}.";
         }
 
         (long Count, string Fate)[] others =

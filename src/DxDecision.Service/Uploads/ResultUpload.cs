@@ -24,7 +24,8 @@ internal sealed class ResultUpload(Settings settings, Database database, Pathway
             .Column(
                 "time",
                 "Time of the sample",
-                "time collected collectedat collectiondatetime collectiontime collectiondate sampletime sampledate drawn datetime charttime date zeit"
+                "time collected collectedat collectiondatetime collectiontime collectiondate sampletime sampledate "
+                    + "drawn datetime charttime date zeit"
             )
             .Required(),
         UploadField

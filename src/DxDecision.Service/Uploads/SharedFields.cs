@@ -13,7 +13,8 @@ internal static class SharedFields
             .Column(
                 "patient",
                 "Patient",
-                "patient patientid mrn patientnumber patientno patid hospitalnumber hospitalno medicalrecordnumber pid subjectid",
+                "patient patientid mrn patientnumber patientno patid hospitalnumber hospitalno "
+                    + "medicalrecordnumber pid subjectid",
                 "The same number in every table and feed. Never a name."
             )
             .Required();

@@ -47,7 +47,8 @@ internal sealed class StudyUpload(Settings settings, TimeProvider clock) : IUplo
         var study = Evaluate(request);
         var first = study.Markers[0];
         var report = new UploadReport(
-            $"The report would compare {Wording.Count(first.Cases, "patient")} with the disease and {first.Controls:N0} without."
+            $"The report would compare {Wording.Count(first.Cases, "patient")} with the disease and "
+                + $"{first.Controls:N0} without."
         )
         {
             Details = [.. study.Markers.SelectMany(Account)],

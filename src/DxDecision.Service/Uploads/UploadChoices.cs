@@ -72,7 +72,9 @@ public sealed class UploadChoices
             : TableColumn.Absent;
     }
 
-    /// <summary>The first thing that is lacking or cannot be; null when the table can be read with these choices.</summary>
+    /// <summary>
+    /// The first thing that is lacking or cannot be; null when the table can be read with these choices.
+    /// </summary>
     internal UploadQuestion? Question()
     {
         Dictionary<TableColumn, UploadField> taken = [];

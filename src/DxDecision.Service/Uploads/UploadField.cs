@@ -13,7 +13,9 @@ public enum FieldGroup
 }
 
 /// <summary>Something that a person says about a table.</summary>
-/// <param name="Name">That of the command line's option, where there is one, so that a message can point to either.</param>
+/// <param name="Name">
+/// That of the command line's option, where there is one, so that a message can point to either.
+/// </param>
 public sealed record UploadField(FieldGroup Group, string Name, string Label, string? Help = null)
 {
     public bool IsRequired { get; init; }

@@ -4,7 +4,9 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace DxDecision.Service.Uploads;
 
-/// <summary>Reads the form of a step, with the file in it. Left to itself, ASP.NET Core would buffer that on disk.</summary>
+/// <summary>
+/// Reads the form of a step, with the file in it. Left to itself, ASP.NET Core would buffer that on disk.
+/// </summary>
 internal static class UploadForm
 {
     public const string FileField = "file";

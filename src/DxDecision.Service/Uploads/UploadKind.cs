@@ -20,7 +20,8 @@ public sealed record UploadKind(
         new(
             "results",
             "Results",
-            "An export from your LIS with one result a row: patient, time, test, value and unit. Each test gets its control charts.",
+            "An export from your LIS with one result a row: patient, time, test, value and unit. "
+                + "Each test gets its control charts.",
             "Store the results",
             [Right.Send, Right.Admin]
         );
@@ -29,7 +30,8 @@ public sealed record UploadKind(
         new(
             "lots",
             "Lot changes",
-            "When each reagent lot came into use, if the results do not name their lot. An alarm can then name the lot.",
+            "When each reagent lot came into use, if the results do not name their lot. "
+                + "An alarm can then name the lot.",
             "Store the lot changes",
             [Right.HandleAlarms]
         );
@@ -38,7 +40,8 @@ public sealed record UploadKind(
         new(
             "outcomes",
             "Outcomes",
-            "Which patients turned out to have the disease, from a registry or a chart review. They show how often a test was right.",
+            "Which patients turned out to have the disease, from a registry or a chart review. "
+                + "They show how often a test was right.",
             "Store the outcomes",
             [Right.Send, Right.Admin]
         );
@@ -47,7 +50,8 @@ public sealed record UploadKind(
         new(
             "study",
             "Study table",
-            "A validation study with one patient a row: the result and the diagnosis. You get a report, and nothing is stored.",
+            "A validation study with one patient a row: the result and the diagnosis. "
+                + "You get a report, and nothing is stored.",
             "Make the report",
             [Right.ReadQa]
         );

@@ -6,7 +6,9 @@ namespace DxDecision.Service.Uploads;
 /// <param name="Field">Where to answer; null when the file itself must be mended.</param>
 public sealed partial record UploadQuestion(string Text, string? Field = null)
 {
-    /// <summary>A reader's message, whose last sentence may name an option of the command line, put to the form's field instead.</summary>
+    /// <summary>
+    /// A reader's message, whose last sentence may name an option of the command line, put to the form's field instead.
+    /// </summary>
     internal static UploadQuestion Of(string message, IReadOnlyList<UploadField> fields)
     {
         var text = Place()

@@ -21,7 +21,9 @@ public enum UploadStep
 /// <param name="Seal">The file, encrypted.</param>
 public sealed record WaitingUpload(UploadKind Kind, string FileName, string Seal, UploadChoices Choices);
 
-/// <summary>Leads an upload from step to step. Each step reads the whole table anew, so nothing is kept in between.</summary>
+/// <summary>
+/// Leads an upload from step to step. Each step reads the whole table anew, so nothing is kept in between.
+/// </summary>
 internal sealed class UploadService(UploadSeal seal, PathwayCatalog catalog, Database database, Auditor auditor)
 {
     public const string WatchField = "watch";
@@ -137,7 +139,8 @@ internal sealed class UploadService(UploadSeal seal, PathwayCatalog catalog, Dat
         catch (Exception error) when (database.IsOutage(error))
         {
             throw new OutageException(
-                "The database became unavailable, so only a part of the table may be stored. Upload it again: nothing is added twice.",
+                "The database became unavailable, so only a part of the table may be stored. "
+                    + "Upload it again: nothing is added twice.",
                 error
             );
         }

@@ -19,7 +19,8 @@ internal sealed record UploadedFile(string Name, byte[] Content)
     private const long MaxSheetCells = 5_000_000;
 
     public static string TooLarge { get; } =
-        $"An upload may be {MaxMegabytes} MB, also once it is unpacked. Split the table by period, or load it with the command `dxdecision import`.";
+        $"An upload may be {MaxMegabytes} MB, also once it is unpacked. "
+        + "Split the table by period, or load it with the command `dxdecision import`.";
 
     /// <summary>Unpacks a gzipped table.</summary>
     /// <exception cref="UsageException">It is too large, or its packing is damaged.</exception>

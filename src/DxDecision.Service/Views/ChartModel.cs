@@ -14,7 +14,9 @@ public enum Stroke
 
 public readonly record struct Dot(double X, double Y, double? Lower = null, double? Upper = null);
 
-/// <param name="Tone">A class of the style sheet. Series also differ in their stroke, so colour is never the only sign.</param>
+/// <param name="Tone">
+/// A class of the style sheet. Series also differ in their stroke, so colour is never the only sign.
+/// </param>
 public sealed record Series(string Name, IReadOnlyList<Dot> Dots, Stroke Stroke = Stroke.Solid, string Tone = "main");
 
 /// <summary>A labelled line across a chart.</summary>

@@ -9,7 +9,9 @@ using Microsoft.AspNetCore.WebUtilities;
 
 namespace DxDecision.Service.Web;
 
-/// <summary>Every error is an OperationOutcome under <c>/fhir</c>, a page in the console, and ProblemDetails elsewhere.</summary>
+/// <summary>
+/// Every error is an OperationOutcome under <c>/fhir</c>, a page in the console, and ProblemDetails elsewhere.
+/// </summary>
 internal static partial class Errors
 {
     [SuppressMessage("Design", "CA1031", Justification = "Every failure gets an answer.")]

@@ -1,6 +1,8 @@
 namespace DxDecision.Service.Web;
 
-/// <summary>The console's addresses. A sender's ids go into the query, where no character has a meaning of its own.</summary>
+/// <summary>
+/// The console's addresses. A sender's ids go into the query, where no character has a meaning of its own.
+/// </summary>
 internal static class Links
 {
     public static string To(string path, params IEnumerable<(string Name, string? Value)> query) =>

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Components;
 
 namespace DxDecision.Service.Web;
 
-/// <summary>Turns components into responses. A page is rendered whole before any of it is sent, so its audit entry comes first.</summary>
+/// <summary>
+/// Turns components into responses. A page is rendered whole before any of it is sent, so its audit entry comes first.
+/// </summary>
 internal static class Page
 {
     private static readonly PathString[] ForPrograms =
@@ -51,7 +53,9 @@ internal static class Page
             context
         );
 
-    /// <summary>It needs no token against forgery, since <see cref="Security.BrowserGuard"/> has turned other sites' forms away.</summary>
+    /// <summary>
+    /// It needs no token against forgery, since <see cref="Security.BrowserGuard"/> has turned other sites' forms away.
+    /// </summary>
     public static async Task<IFormCollection> FormAsync(HttpContext context)
     {
         try

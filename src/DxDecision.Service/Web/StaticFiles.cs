@@ -20,7 +20,8 @@ internal static class StaticFiles
         response.Headers.CacheControl = "max-age=86400";
         return TypedResults.Text(
             text,
-            $"{Path.GetExtension(name) switch { ".css" => "text/css", ".js" => "text/javascript", _ => "image/svg+xml" }}; charset=utf-8"
+            $"{Path.GetExtension(name) switch { ".css" => "text/css", ".js" => "text/javascript", _ => "image/svg+xml" }}; "
+                + "charset=utf-8"
         );
     }
 }

@@ -12,7 +12,9 @@ using Stopwatch = System.Diagnostics.Stopwatch;
 
 namespace DxDecision.Service.Webhooks;
 
-/// <summary>Delivers the log to one webhook, one event and one replica at a time. It never passes an event that was not taken.</summary>
+/// <summary>
+/// Delivers the log to one webhook, one event and one replica at a time. It never passes an event that was not taken.
+/// </summary>
 internal sealed class WebhookSender(
     string name,
     WebhookSettings hook,

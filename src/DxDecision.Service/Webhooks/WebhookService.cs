@@ -33,7 +33,10 @@ public sealed record WebhookStatus(
 /// <summary>Shows and steers the webhooks, for the API and the console alike.</summary>
 internal sealed class WebhookService(Settings settings, WebhookStates states, EventLog log, PathwayCatalog catalog)
 {
-    /// <summary>Gives a new webhook its place in the log before the doors open. A misspelt pathway would pass every event over, so it is an error.</summary>
+    /// <summary>
+    /// Gives a new webhook its place in the log before the doors open. A misspelt pathway would pass every event over,
+    /// so it is an error.
+    /// </summary>
     public async Task PrepareAsync(CancellationToken cancel)
     {
         foreach (
@@ -55,7 +58,9 @@ internal sealed class WebhookService(Settings settings, WebhookStates states, Ev
     public async Task<IReadOnlyList<WebhookStatus>> ListAsync(CancellationToken cancel) =>
         await settings.Webhooks.Keys.ToAsyncEnumerable().Select(StatusAsync).ToListAsync(cancel);
 
-    /// <param name="after">A cursor to go on from instead: to pass an event that the receiver will never take, or to send some again.</param>
+    /// <param name="after">
+    /// A cursor to go on from instead: to pass an event that the receiver will never take, or to send some again.
+    /// </param>
     public async Task<WebhookStatus> ResumeAsync(string name, string? after, CancellationToken cancel)
     {
         name = settings.Webhooks.Keys.FirstOrDefault(known => settings.Webhooks.Comparer.Equals(known, name))

@@ -20,7 +20,9 @@ public sealed record AuditEntry(
 /// <summary>Who read which patients' data, and who did what.</summary>
 public sealed class AuditTrail(Database database)
 {
-    /// <summary>What stands for an erased patient. It does not show the id, yet a search by that id still finds it.</summary>
+    /// <summary>
+    /// What stands for an erased patient. It does not show the id, yet a search by that id still finds it.
+    /// </summary>
     public static string Pseudonym(string patient) => $"erased:{StableId.Of("audit", patient)}";
 
     public AuditRow Begin(string who, string? address, string action, string target)

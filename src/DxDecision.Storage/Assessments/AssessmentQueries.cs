@@ -56,7 +56,9 @@ public sealed class AssessmentQueries(Database database)
         return Newest(await ReadAsync(db, db.Episodes.Where(row => ids.Contains(row.Patient)), cancel));
     }
 
-    /// <summary>What each pathway makes of a patient before any of its tests, for those that apply. Nothing is stored.</summary>
+    /// <summary>
+    /// What each pathway makes of a patient before any of its tests, for those that apply. Nothing is stored.
+    /// </summary>
     public async Task<IReadOnlyList<Assessment>> BeforeTestingAsync(
         string patient,
         IEnumerable<Pathway> pathways,
@@ -78,7 +80,10 @@ public sealed class AssessmentQueries(Database database)
             ];
     }
 
-    /// <summary>By resource key, why each of some people's diagnoses and reference results verifies nothing; null for one that does.</summary>
+    /// <summary>
+    /// By resource key, why each of some people's diagnoses and reference results verifies nothing; null for one that
+    /// does.
+    /// </summary>
     public async Task<Dictionary<string, Problem?>> OutcomeUseAsync(
         PathwaySet pathways,
         IEnumerable<string> patients,

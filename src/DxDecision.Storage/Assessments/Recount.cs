@@ -21,7 +21,9 @@ public sealed record RecountReport(
     IReadOnlyList<string> Examples
 );
 
-/// <summary>Derives everything again from the stored versions, in one snapshot, and compares it with what is stored.</summary>
+/// <summary>
+/// Derives everything again from the stored versions, in one snapshot, and compares it with what is stored.
+/// </summary>
 public sealed class Recount
 {
     private const int MaxExamples = 20;

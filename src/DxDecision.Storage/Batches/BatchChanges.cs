@@ -2,7 +2,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>What a batch did to whom. It decides how much of each record is read, and whose events are backfill.</summary>
+/// <summary>
+/// What a batch did to whom. It decides how much of each record is read, and whose events are backfill.
+/// </summary>
 internal sealed record BatchChanges
 {
     /// <summary>For a reassessment that no new fact has prompted.</summary>

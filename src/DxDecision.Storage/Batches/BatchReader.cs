@@ -17,7 +17,9 @@ internal sealed record BatchBackground(
     IReadOnlyCollection<PatientLink> Links
 );
 
-/// <summary>Enters the gate for a batch, and reads its background. For most batches that takes one round trip.</summary>
+/// <summary>
+/// Enters the gate for a batch, and reads its background. For most batches that takes one round trip.
+/// </summary>
 internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> entries)
 {
     private readonly Dictionary<(string Key, int Arrival), ResourceVersion> found = [];

@@ -18,7 +18,9 @@ internal sealed class CohortLock(Transaction transaction, IReadOnlyCollection<st
         return await CompleteAsync();
     }
 
-    /// <summary>Takes all the locks that an earlier look suggests at once, in their order. Gives the cohort that is expected.</summary>
+    /// <summary>
+    /// Takes all the locks that an earlier look suggests at once, in their order. Gives the cohort that is expected.
+    /// </summary>
     public Cohort Begin(Cohort foundEarlier)
     {
         var expected = foundEarlier.Around(seeds);

@@ -8,7 +8,9 @@ using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>Assesses some people, and writes the difference from what is stored: episodes, revisions, tallies and events.</summary>
+/// <summary>
+/// Assesses some people, and writes the difference from what is stored: episodes, revisions, tallies and events.
+/// </summary>
 internal sealed class EpisodeWriter(
     Transaction transaction,
     ActivePathways pathways,

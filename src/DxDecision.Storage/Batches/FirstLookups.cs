@@ -3,7 +3,10 @@ using DxDecision.Storage.Model.Statements;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>What a <see cref="Reassessment"/> reads first. A batch asks for it together with its locks, which saves a round trip.</summary>
+/// <summary>
+/// What a <see cref="Reassessment"/> reads first. A batch asks for it together with its locks, which saves a round
+/// trip.
+/// </summary>
 internal sealed class FirstLookups(DxContext db, IReadOnlyCollection<string> ids)
 {
     public Lookup<PatientRow> Patients { get; } = db.Ask<PatientRow>(nameof(PatientRow.Id), ids);

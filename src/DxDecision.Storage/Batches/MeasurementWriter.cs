@@ -6,7 +6,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>Brings some people's stored measurements into line with their facts, and tells the monitor what changed.</summary>
+/// <summary>
+/// Brings some people's stored measurements into line with their facts, and tells the monitor what changed.
+/// </summary>
 /// <param name="liveResources">The keys of the facts that have just come, and are not history.</param>
 internal sealed class MeasurementWriter(Transaction transaction, PathwaySet pathways, HashSet<string> liveResources)
 {

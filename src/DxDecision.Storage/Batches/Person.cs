@@ -14,7 +14,9 @@ internal sealed class Person(string id, List<PatientRow> rows)
 
     public IEnumerable<string> Ids => rows.Select(row => row.Id);
 
-    /// <summary>What is stored for them follows from the active pathways and today's date, but for this batch.</summary>
+    /// <summary>
+    /// What is stored for them follows from the active pathways and today's date, but for this batch.
+    /// </summary>
     public required bool IsUpToDate { get; init; }
 
     /// <summary>The current versions that have been read.</summary>

@@ -7,7 +7,8 @@ namespace DxDecision.Storage.Batches;
 
 /// <summary>
 /// Brings a locked cohort's measurements and assessments into line with its facts. It reads a person's whole record,
-/// unless the batch has only added to it: then the <see cref="SettledResults"/> and the stored measurements stay unread.
+/// unless the batch has only added to it: then the <see cref="SettledResults"/> and the stored measurements stay
+/// unread.
 /// </summary>
 internal sealed class Reassessment(
     Transaction transaction,

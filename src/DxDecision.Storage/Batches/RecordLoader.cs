@@ -3,7 +3,9 @@ using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>Makes records of a cohort's versions, reading what they refer to: devices, withdrawn reports and identifiers.</summary>
+/// <summary>
+/// Makes records of a cohort's versions, reading what they refer to: devices, withdrawn reports and identifiers.
+/// </summary>
 internal static class RecordLoader
 {
     /// <summary>The condition for the versions that a record is made of.</summary>

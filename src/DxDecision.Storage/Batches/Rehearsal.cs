@@ -6,7 +6,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>Says what would become of entries that are whole, as a table's are. It writes nothing and takes no lock.</summary>
+/// <summary>
+/// Says what would become of entries that are whole, as a table's are. It writes nothing and takes no lock.
+/// </summary>
 /// <param name="pathways">Those that would be active by then.</param>
 public sealed class Rehearsal(Database database, PathwaySet pathways)
 {
@@ -26,7 +28,9 @@ public sealed class Rehearsal(Database database, PathwaySet pathways)
         return new Triage(pathways, new(histories, []), database.Now).Admit(submission);
     }
 
-    /// <summary>By resource key, why each of some outcomes would verify nothing; null for one that would verify an episode.</summary>
+    /// <summary>
+    /// By resource key, why each of some outcomes would verify nothing; null for one that would verify an episode.
+    /// </summary>
     public async Task<Dictionary<string, Problem?>> OutcomeUseAsync(
         IEnumerable<ResourceVersion> outcomes,
         CancellationToken cancel

@@ -32,7 +32,9 @@ internal static class SharedIdentifiers
         ];
     }
 
-    /// <summary>Enough of the links to tell whose each identifier is: the insiders', and those to two other carriers.</summary>
+    /// <summary>
+    /// Enough of the links to tell whose each identifier is: the insiders', and those to two other carriers.
+    /// </summary>
     public static IEnumerable<PatientLink> Deciding(List<LinkRow> carriers, IReadOnlyCollection<string> insiders)
     {
         var inside = insiders.ToHashSet();

@@ -6,7 +6,9 @@ namespace DxDecision.Storage.Batches;
 
 internal static class Survivors
 {
-    /// <summary>The ids under which these people are assessed. An identifier leads to the one Patient who carries it.</summary>
+    /// <summary>
+    /// The ids under which these people are assessed. An identifier leads to the one Patient who carries it.
+    /// </summary>
     public static async Task<List<string>> FindAsync(
         DxContext db,
         IReadOnlyList<string> patients,

@@ -5,8 +5,9 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Batches;
 
 /// <summary>
-/// Reassesses patients whom no new fact will prompt: after a pathway change, after an import, and when time alone changes
-/// an episode. What is owed is recorded with each patient, so a sweep that is cut short goes on where it stopped.
+/// Reassesses patients whom no new fact will prompt: after a pathway change, after an import, and when time alone
+/// changes an episode. What is owed is recorded with each patient, so a sweep that is cut short goes on where it
+/// stopped.
 /// </summary>
 public sealed class Sweep(Database database, PathwayCatalog catalog)
 {

@@ -65,7 +65,9 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
             cancel
         );
 
-    /// <summary>Ends an alarm and starts its charts afresh; if the fault goes on, a new one is raised. Null unless it was open.</summary>
+    /// <summary>
+    /// Ends an alarm and starts its charts afresh; if the fault goes on, a new one is raised. Null unless it was open.
+    /// </summary>
     /// <param name="isFalse">There was no fault, so its results lose their warnings.</param>
     public Task<Alarm?> ClearAsync(string id, Signature signature, bool isFalse, CancellationToken cancel) =>
         ChangeAsync(
@@ -131,7 +133,9 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
     internal static void Lock(Transaction transaction) =>
         transaction.Write([new CounterRow("alarms", 0)], OnConflict.Lock);
 
-    /// <summary>An open alarm as a person ends it, not yet saved. Its charts start afresh, or learn a new baseline.</summary>
+    /// <summary>
+    /// An open alarm as a person ends it, not yet saved. Its charts start afresh, or learn a new baseline.
+    /// </summary>
     internal async Task<Alarm> EndedAsync(Transaction transaction, Alarm alarm, AlarmState state, Signature signature)
     {
         var series = await SeriesAsync(transaction, new(alarm.Pathway, alarm.Test), alarm.Signal);

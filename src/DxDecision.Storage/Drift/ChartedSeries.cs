@@ -6,7 +6,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Stored results that one monitor runs over, with its checkpoints, its alarms and what people decided.</summary>
+/// <summary>
+/// Stored results that one monitor runs over, with its checkpoints, its alarms and what people decided.
+/// </summary>
 /// <param name="names">Its own name, then those that it has in other files.</param>
 internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> names)
 {

@@ -12,8 +12,12 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
 {
     private const int Shown = 10_000;
 
-    /// <param name="name">One of the assay's names. For a pathway's test, the charts of its outcomes come first.</param>
-    /// <param name="filter">Its lot, device and period pick the results to draw; of those, at most the latest 10,000.</param>
+    /// <param name="name">
+    /// One of the assay's names. For a pathway's test, the charts of its outcomes come first.
+    /// </param>
+    /// <param name="filter">
+    /// Its lot, device and period pick the results to draw; of those, at most the latest 10,000.
+    /// </param>
     public async Task<ChartSet> ReadAsync(
         WatchedAssay assay,
         AssayName name,

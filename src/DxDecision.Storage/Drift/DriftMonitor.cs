@@ -7,7 +7,10 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Replays each series whose results have changed, and commits what that does to its alarms. Run it on one replica at a time.</summary>
+/// <summary>
+/// Replays each series whose results have changed, and commits what that does to its alarms. Run it on one replica at a
+/// time.
+/// </summary>
 public sealed class DriftMonitor(Database database, PathwayCatalog catalog, DriftSettings settings)
 {
     // An open alarm is retracted only when even limits this much lower are not crossed, so that it does not flicker.
@@ -154,7 +157,9 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
     }
 
     /// <param name="Marks">In order of time.</param>
-    /// <param name="IsWhole">False while history is still being read in, patient by patient. Its marks then wait.</param>
+    /// <param name="IsWhole">
+    /// False while history is still being read in, patient by patient. Its marks then wait.
+    /// </param>
     private sealed record Visit(ChartedSeries Series, List<DriftMarkRow> Marks, bool IsWhole)
     {
         public List<DriftMarkRow> Due { get; } = Marks.FindAll(mark => IsWhole || mark.IsLive);

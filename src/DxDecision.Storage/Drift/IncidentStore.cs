@@ -7,7 +7,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Reads incidents with their alarms, and writes them with their events. Writers hold the alarms' lock.</summary>
+/// <summary>
+/// Reads incidents with their alarms, and writes them with their events. Writers hold the alarms' lock.
+/// </summary>
 internal static class IncidentStore
 {
     /// <summary>Newest first. One that was merged into another has no alarms, and is left out.</summary>

@@ -71,7 +71,10 @@ public sealed class Lookback(Database database)
             cancel
         );
 
-    /// <summary>Those whose decision would change first: rule-outs that nobody has verified, then the rest. Null past <see cref="MaxRows"/>.</summary>
+    /// <summary>
+    /// Those whose decision would change first: rule-outs that nobody has verified, then the rest. Null past
+    /// <see cref="MaxRows"/>.
+    /// </summary>
     /// <param name="listings">Those of the assay's to look through.</param>
     public async Task<List<LookbackRow>?> ReadAsync(
         WatchedAssay assay,
@@ -133,7 +136,9 @@ public sealed class Lookback(Database database)
             && !isOutsideTimes;
     }
 
-    /// <summary>Asks a question of the record of each row's patient, and gathers the answers by assessment id.</summary>
+    /// <summary>
+    /// Asks a question of the record of each row's patient, and gathers the answers by assessment id.
+    /// </summary>
     internal Task<Dictionary<string, T>> ReassessAsync<T>(
         IEnumerable<LookbackRow> rows,
         Func<PatientRecord, AssayListing, Dictionary<string, T>> ask,

@@ -5,7 +5,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Keeps the assays' lot calendars. Charts follow a change at once; assessments and tallies follow in the background.</summary>
+/// <summary>
+/// Keeps the assays' lot calendars. Charts follow a change at once; assessments and tallies follow in the background.
+/// </summary>
 public sealed class LotBook(Database database)
 {
     /// <summary>In order of time.</summary>
@@ -15,7 +17,9 @@ public sealed class LotBook(Database database)
         return await ReadAsync(db, assay, cancel);
     }
 
-    /// <summary>Adds entries. One for the same time and analyser as an earlier entry takes its place, so repeating is harmless.</summary>
+    /// <summary>
+    /// Adds entries. One for the same time and analyser as an earlier entry takes its place, so repeating is harmless.
+    /// </summary>
     public Task<List<LotRow>> AddAsync(WatchedAssay assay, IReadOnlyList<LotNote> notes, CancellationToken cancel) =>
         database.WriteAsync(
             async transaction =>

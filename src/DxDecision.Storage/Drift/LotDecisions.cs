@@ -10,7 +10,9 @@ namespace DxDecision.Storage.Drift;
 /// <summary>Counts the decisions that would be other than they are without the bias of a lot or analyser.</summary>
 public sealed class LotDecisions(Database database)
 {
-    /// <summary>One entry for each pathway that uses the assay; null when the comparison found no bias to remove.</summary>
+    /// <summary>
+    /// One entry for each pathway that uses the assay; null when the comparison found no bias to remove.
+    /// </summary>
     /// <param name="subject">The results whose bias <paramref name="comparison"/> gives.</param>
     public async Task<List<ChangedDecisions>?> CountAsync(
         WatchedAssay assay,

@@ -14,7 +14,10 @@ public sealed class LotResults(Database database)
     public async Task<List<string>> LotsAsync(WatchedAssay assay, string? device, CancellationToken cancel) =>
         (await EquipmentAsync(assay, device, cancel)).Lots;
 
-    /// <summary>The lots as <see cref="LotsAsync"/> gives them, and the analysers in order of name, from one pass over the results.</summary>
+    /// <summary>
+    /// The lots as <see cref="LotsAsync"/> gives them, and the analysers in order of name, from one pass over the
+    /// results.
+    /// </summary>
     public async Task<(List<string> Lots, List<string> Devices)> EquipmentAsync(
         WatchedAssay assay,
         string? device,
@@ -41,7 +44,9 @@ public sealed class LotResults(Database database)
         return ([.. lots.OfType<string>().Distinct()], [.. devices.OfType<string>().Distinct()]);
     }
 
-    /// <summary>The lot that this one replaced in the calendar, else the one first used before it; null for none.</summary>
+    /// <summary>
+    /// The lot that this one replaced in the calendar, else the one first used before it; null for none.
+    /// </summary>
     /// <param name="lots">As <see cref="LotsAsync"/> gives them.</param>
     public static string? LotBefore(WatchedAssay assay, string lot, string? device, IReadOnlyList<string> lots)
     {
@@ -54,7 +59,9 @@ public sealed class LotResults(Database database)
     public async Task<List<string>> DevicesAsync(WatchedAssay assay, CancellationToken cancel) =>
         (await EquipmentAsync(assay, null, cancel)).Devices;
 
-    /// <summary>Each lot that has results in a period, by its own name or by the calendar, in order of first use.</summary>
+    /// <summary>
+    /// Each lot that has results in a period, by its own name or by the calendar, in order of first use.
+    /// </summary>
     public async Task<List<LotUse>> UsesAsync(
         WatchedAssay assay,
         DateTimeOffset? from,

@@ -19,7 +19,9 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
         return db.Measurements.Where(row => row.Assay == key);
     }
 
-    /// <summary>Reads a page at a time, so that a caller who stops early does not have the database send the rest.</summary>
+    /// <summary>
+    /// Reads a page at a time, so that a caller who stops early does not have the database send the rest.
+    /// </summary>
     public static async IAsyncEnumerable<Measured> LatestFirst(
         IQueryable<MeasurementRow> rows,
         WatchedAssay assay,

@@ -7,7 +7,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <param name="WatchedFrom">When the baseline that held at the period's end had enough results; null if it has not yet.</param>
+/// <param name="WatchedFrom">
+/// When the baseline that held at the period's end had enough results; null if it has not yet.
+/// </param>
 public sealed record WatchCoverage(int Results, DateTimeOffset? WatchedFrom);
 
 /// <summary>Reads assays' results, and how far their watch has come.</summary>
@@ -56,7 +58,10 @@ public sealed class Measurements(Database database, DriftSettings settings)
         return statuses;
     }
 
-    /// <summary>How far a period's results were watched. A baseline begins with the first result, and again where a person had one learned anew.</summary>
+    /// <summary>
+    /// How far a period's results were watched. A baseline begins with the first result, and again where a person had
+    /// one learned anew.
+    /// </summary>
     public async Task<WatchCoverage> CoverageAsync(
         WatchedAssay assay,
         DateTimeOffset start,

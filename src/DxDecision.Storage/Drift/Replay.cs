@@ -8,7 +8,9 @@ namespace DxDecision.Storage.Drift;
 /// <param name="Checkpoints">Those to keep of the blocks that it ran.</param>
 internal sealed record Replay(ChartMonitor Monitor, CheckpointRow? Start, List<CheckpointRow> Checkpoints)
 {
-    /// <summary>Every one of this many latest blocks keeps its checkpoint, and of older blocks, every one in this many.</summary>
+    /// <summary>
+    /// Every one of this many latest blocks keeps its checkpoint, and of older blocks, every one in this many.
+    /// </summary>
     public const int Spacing = 8;
 
     public void Keep(CheckpointRow checkpoint)

@@ -7,7 +7,10 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Raises an alarm for an assay whose live feed has gone quiet, and clears it when results come again. Run it on one replica at a time.</summary>
+/// <summary>
+/// Raises an alarm for an assay whose live feed has gone quiet, and clears it when results come again. Run it on one
+/// replica at a time.
+/// </summary>
 public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
 {
     // A feed whose results arrive later than this is catching up, and the clock says nothing of it.

@@ -24,7 +24,9 @@ public sealed record EventFilter(
         return Backfill ? rows : rows.Where(row => !row.IsBackfill || row.Type == EventTypes.AssessmentErased);
     }
 
-    /// <summary>The types that a name stands for, with or without its <c>dxdecision.</c>; none for a misspelt one.</summary>
+    /// <summary>
+    /// The types that a name stands for, with or without its <c>dxdecision.</c>; none for a misspelt one.
+    /// </summary>
     public static IReadOnlyList<string> TypesOf(string name) =>
         [
             .. EventTypes.All.Where(type =>

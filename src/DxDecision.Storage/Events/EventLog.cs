@@ -50,7 +50,9 @@ public sealed class EventLog(Database database)
     }
 
     /// <param name="after">Null for the oldest event that is kept.</param>
-    /// <exception cref="LostCursorException">Events after the cursor have been deleted, or the log has never reached it.</exception>
+    /// <exception cref="LostCursorException">
+    /// Events after the cursor have been deleted, or the log has never reached it.
+    /// </exception>
     public Task<LogPage> ReadAsync(long? after, int limit, EventFilter filter, CancellationToken cancel) =>
         database.SnapshotAsync(
             async db =>
@@ -64,7 +66,8 @@ public sealed class EventLog(Database database)
                 {
                     throw new LostCursorException(
                         after > head
-                            ? "The cursor lies beyond the log: it is another store's, or this one was restored from a backup."
+                            ? "The cursor lies beyond the log: "
+                                + "it is another store's, or this one was restored from a backup."
                             : $"Retention has deleted events after this cursor. The oldest cursor is {Cursor(pruned)}."
                     );
                 }
@@ -85,8 +88,8 @@ public sealed class EventLog(Database database)
         );
 
     /// <summary>
-    /// Like <see cref="ReadAsync(long?, int, EventFilter, CancellationToken)"/> with no filter, for a reader who keeps up with the
-    /// log. When the very next event is there, nothing can have been lost, and one statement does the work.
+    /// Like <see cref="ReadAsync(long?, int, EventFilter, CancellationToken)"/> with no filter, for a reader who keeps
+    /// up with the log. When the very next event is there, nothing can have been lost, and one statement does the work.
     /// </summary>
     public async Task<LogPage> FollowAsync(long after, int limit, CancellationToken cancel)
     {
@@ -174,7 +177,8 @@ public sealed class EventLog(Database database)
 
     private static LoggedEvent Read(EventRow row, string? assessment)
     {
-        // The stored assessment is extended as text: parsing it into objects and back would double the cost of publishing.
+        // The stored assessment is extended as text: parsing it into objects and back would double the cost of
+        // publishing.
         var replacedBy = row.ReplacedBy is null ? "" : $",\"replacedBy\":\"{row.ReplacedBy}\"";
         var data = row.Data
             ?? $"{assessment.AsSpan()[..^1]},\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";

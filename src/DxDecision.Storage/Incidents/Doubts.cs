@@ -8,7 +8,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Incidents;
 
-/// <summary>The alarms that may put a warning on some assessments: those that cast doubt, unless a settlement holds.</summary>
+/// <summary>
+/// The alarms that may put a warning on some assessments: those that cast doubt, unless a settlement holds.
+/// </summary>
 internal sealed class Doubts(
     ILookup<string, (Alarm Alarm, string? Incident)> byPathway,
     HashSet<(string? Incident, string Assessment)> settled

@@ -20,7 +20,9 @@ public enum Closure
     NewBaseline,
 }
 
-/// <summary>Reads incidents, and records what people do about them. An act on an incident is one on all its alarms.</summary>
+/// <summary>
+/// Reads incidents, and records what people do about them. An act on an incident is one on all its alarms.
+/// </summary>
 public sealed class IncidentBook(Database database, Alarms alarms)
 {
     /// <summary>Newest first.</summary>
@@ -100,7 +102,10 @@ public sealed class IncidentBook(Database database, Alarms alarms)
         );
     }
 
-    /// <summary>Its alarms stay ended, but their results are in doubt again, except for a retracted one's. Null unless it is closed.</summary>
+    /// <summary>
+    /// Its alarms stay ended, but their results are in doubt again, except for a retracted one's. Null unless it is
+    /// closed.
+    /// </summary>
     public Task<Incident?> ReopenAsync(string id, Signature signature, CancellationToken cancel) =>
         MoveAsync(
             id,

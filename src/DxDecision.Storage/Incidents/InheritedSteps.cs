@@ -4,7 +4,9 @@ using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage.Incidents;
 
-/// <summary>Finds the entries that take over what was recorded under an id that has gone, as when two patients are merged.</summary>
+/// <summary>
+/// Finds the entries that take over what was recorded under an id that has gone, as when two patients are merged.
+/// </summary>
 internal static class InheritedSteps
 {
     /// <summary>By the id of the entry that takes them over.</summary>
@@ -32,7 +34,8 @@ internal static class InheritedSteps
         return inherited.OrderBy(item => item.Step.At).ToLookup(item => item.Entry, item => item.Step);
     }
 
-    // Of one person's entries, those with a result that was seen, else with one of its time, which may be its correction.
+    // Of one person's entries, those with a result that was seen, else with one of its time, which may be its
+    // correction.
     private static List<RecallEntry> Heirs(List<RecallEntry> entries, RecallFacts? seen)
     {
         if (seen is null)

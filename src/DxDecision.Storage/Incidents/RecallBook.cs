@@ -140,7 +140,8 @@ public sealed class RecallBook(Database database, Lookback lookback)
             cancel
         );
 
-    // The results that an alarm doubts. Sensitivity and specificity belong to one pathway's test, and the other signals to the assay.
+    // The results that an alarm doubts. Sensitivity and specificity belong to one pathway's test, and the other signals
+    // to the assay.
     private static (QualityFilter Filter, AssayName? Only) SelectionOf(Alarm alarm)
     {
         var filter = Lookback.FilterOf(alarm);

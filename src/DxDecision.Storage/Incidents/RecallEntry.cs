@@ -6,7 +6,9 @@ using DxDecision.Storage.Drift;
 
 namespace DxDecision.Storage.Incidents;
 
-/// <summary>One line of a recall list: an episode, or a result that no pathway assesses. Its JSON form is public.</summary>
+/// <summary>
+/// One line of a recall list: an episode, or a result that no pathway assesses. Its JSON form is public.
+/// </summary>
 public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
 {
     /// <summary>What a change is addressed to: the assessment's id or, without one, an id of the result.</summary>
@@ -38,7 +40,9 @@ public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
 
     public Decision? Decision => Touched.Decision;
 
-    /// <summary>What the decision would have been without the fault. It is worked out only where that could matter.</summary>
+    /// <summary>
+    /// What the decision would have been without the fault. It is worked out only where that could matter.
+    /// </summary>
     public Decision? DecisionWithoutFault { get; init; }
 
     public Truth ReferenceStandard => Touched.ReferenceStandard;
@@ -84,7 +88,9 @@ public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
             _ => null,
         };
 
-    /// <summary>With one more step. An owner or a note alone does not extend a settlement to facts that came after it.</summary>
+    /// <summary>
+    /// With one more step. An owner or a note alone does not extend a settlement to facts that came after it.
+    /// </summary>
     internal RecallEntry Changed(RecallChange change, DateTimeOffset now)
     {
         var owner = change.Owner is "" ? null : change.Owner ?? Owner;

@@ -5,7 +5,9 @@ using DxDecision.Storage.Queries;
 
 namespace DxDecision.Storage.Incidents;
 
-/// <summary>Gives the entries of a recall list their risks and hospital numbers, and puts them in the order in which to call.</summary>
+/// <summary>
+/// Gives the entries of a recall list their risks and hospital numbers, and puts them in the order in which to call.
+/// </summary>
 public sealed class RecallRanking(Lookback lookback, PatientNumbers numbers)
 {
     public async Task<List<RecallEntry>> RankAsync(
@@ -51,7 +53,8 @@ public sealed class RecallRanking(Lookback lookback, PatientNumbers numbers)
         ];
     }
 
-    // Where the outcome is known, or more tests were asked for, nobody was left ruled out or treated on the result alone.
+    // Where the outcome is known, or more tests were asked for, nobody was left ruled out or treated on the result
+    // alone.
     private static bool MayBeWrong(LookbackRow row) =>
         row is { Decision: Decision.RuleOut or Decision.Treat, ReferenceStandard: Truth.Unverified };
 

@@ -35,7 +35,9 @@ public sealed record EpisodeRow : IStratified
 
     public required Truth Truth { get; init; }
 
-    /// <summary>An <see cref="EpisodeVerification"/>, as JSON. Null on a row that waits to be assessed again after an upgrade.</summary>
+    /// <summary>
+    /// An <see cref="EpisodeVerification"/>, as JSON. Null on a row that waits to be assessed again after an upgrade.
+    /// </summary>
     public string? Verification { get; init; }
 
     /// <summary>The disease was known when it began, so it stays out of every measure of quality.</summary>

@@ -15,7 +15,9 @@ public enum Series
     Measurements,
 }
 
-/// <summary>A batch's note that a series changed from some time on. The monitor deletes those it has dealt with.</summary>
+/// <summary>
+/// A batch's note that a series changed from some time on. The monitor deletes those it has dealt with.
+/// </summary>
 public sealed record DriftMarkRow(
     string Id,
     string Pathway,
@@ -25,7 +27,9 @@ public sealed record DriftMarkRow(
     bool IsLive
 );
 
-/// <summary>The monitor's state after a block of results. Any of these can be deleted, at the price of a longer replay.</summary>
+/// <summary>
+/// The monitor's state after a block of results. Any of these can be deleted, at the price of a longer replay.
+/// </summary>
 /// <param name="Time">With <paramref name="LastId"/>, the block's last result.</param>
 /// <param name="Horizon">The time of the last result that the block looked ahead to.</param>
 [PrimaryKey(nameof(Pathway), nameof(Test), nameof(Series), nameof(Block))]
@@ -52,7 +56,9 @@ public sealed record AssayRow(string Pathway, string Test, string Progress, Date
     /// <summary>When a result last came that was not history; null if none ever has.</summary>
     public DateTimeOffset? LiveAt { get; init; }
 
-    /// <summary>When the silence since <see cref="LastResult"/> becomes too long. Null until that has been worked out.</summary>
+    /// <summary>
+    /// When the silence since <see cref="LastResult"/> becomes too long. Null until that has been worked out.
+    /// </summary>
     public DateTimeOffset? SilentAt { get; init; }
 }
 

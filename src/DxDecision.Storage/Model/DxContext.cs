@@ -4,7 +4,9 @@ using Microsoft.EntityFrameworkCore.Diagnostics;
 
 namespace DxDecision.Storage.Model;
 
-/// <summary>The one model. Each provider has a subclass, with its own migrations and its own way to send statements.</summary>
+/// <summary>
+/// The one model. Each provider has a subclass, with its own migrations and its own way to send statements.
+/// </summary>
 public abstract class DxContext(DbContextOptions options) : DbContext(options)
 {
     public DbSet<VersionRow> Versions => Set<VersionRow>();

@@ -39,8 +39,8 @@ public sealed record VersionRow
     public required bool IsReport { get; init; }
 
     /// <summary>
-    /// It is current, and among the patient's <see cref="SettledResults"/>. That depends on the pathways, so it holds only
-    /// while the patient's <see cref="PatientRow.Generation"/> is theirs. False is always safe.
+    /// It is current, and among the patient's <see cref="SettledResults"/>. That depends on the pathways, so it holds
+    /// only while the patient's <see cref="PatientRow.Generation"/> is theirs. False is always safe.
     /// </summary>
     public bool IsSettled { get; init; }
 
@@ -48,7 +48,9 @@ public sealed record VersionRow
 
     public string? DeviceKey { get; init; }
 
-    /// <summary>A packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>, so the two change together.</summary>
+    /// <summary>
+    /// A packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>, so the two change together.
+    /// </summary>
     public required byte[] Content { get; init; }
 
     public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOriginal) =>

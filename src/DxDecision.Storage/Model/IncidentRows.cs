@@ -36,7 +36,9 @@ public sealed record RecallRow(string IncidentId, string Entry, string Patient, 
     public IReadOnlyList<RecallStep> ToSteps() => DxJson.Read<List<RecallStep>>(Steps);
 }
 
-/// <summary>A person's decision on a lot. A later one for the same lot stands, and the earlier ones are its history.</summary>
+/// <summary>
+/// A person's decision on a lot. A later one for the same lot stands, and the earlier ones are its history.
+/// </summary>
 /// <param name="Evidence">What the comparison showed at the time, as a sentence.</param>
 public sealed record LotVerdictRow(
     string Id,

@@ -14,7 +14,9 @@ public sealed record IntakeCountRow(
     long Count
 );
 
-/// <summary>How often a code came that no pathway uses or, with a <see cref="Unit"/> reason, in a unit that could not be used.</summary>
+/// <summary>
+/// How often a code came that no pathway uses or, with a <see cref="Unit"/> reason, in a unit that could not be used.
+/// </summary>
 /// <param name="Reason">Empty for an unused code.</param>
 [PrimaryKey(nameof(Day), nameof(Source), nameof(Code), nameof(Unit), nameof(Reason))]
 public sealed record UnmappedRow(int Day, string Source, string Code, string Unit, string Reason, long Count);

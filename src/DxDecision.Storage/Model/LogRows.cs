@@ -37,7 +37,9 @@ public sealed record EventRow
     public string? Data { get; init; }
 }
 
-/// <summary>A named number that replicas share: the log's head, a subscriber's cursor, the pathways' generation.</summary>
+/// <summary>
+/// A named number that replicas share: the log's head, a subscriber's cursor, the pathways' generation.
+/// </summary>
 public sealed record CounterRow([property: Key] string Name, long Value)
 {
     public const string Events = "events";

@@ -6,7 +6,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Model;
 
-/// <summary>A <see cref="Measured"/>, derived from the facts. There is one for every result, so its columns are kept narrow.</summary>
+/// <summary>
+/// A <see cref="Measured"/>, derived from the facts. There is one for every result, so its columns are kept narrow.
+/// </summary>
 [PrimaryKey(nameof(Assay), nameof(Time), nameof(Id))]
 [Index(nameof(Patient), nameof(Assay))]
 public sealed record MeasurementRow
@@ -35,7 +37,9 @@ public sealed record MeasurementRow
 
     public required string Patient { get; init; }
 
-    /// <summary>Only the result's own. The lot calendar is applied on reading, so that mending it rewrites nothing.</summary>
+    /// <summary>
+    /// Only the result's own. The lot calendar is applied on reading, so that mending it rewrites nothing.
+    /// </summary>
     public string? Lot { get; init; }
 
     public string? Device { get; init; }

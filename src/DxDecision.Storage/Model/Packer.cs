@@ -10,7 +10,9 @@ namespace DxDecision.Storage.Model;
 /// Compresses short texts with Zstandard (RFC 8878). A text of a few hundred bytes repeats little of itself, so it is
 /// compressed against a dictionary: a sample of what such texts say. Unpacking needs the very same dictionary.
 /// </summary>
-/// <param name="format">Names the dictionary. It is stored in place of the four bytes with which every frame begins.</param>
+/// <param name="format">
+/// Names the dictionary. It is stored in place of the four bytes with which every frame begins.
+/// </param>
 /// <param name="hasChecksum">Costs four bytes, and makes a wrong dictionary an error.</param>
 [SuppressMessage("Reliability", "CA2000", Justification = "The pools last as long as the packer.")]
 internal sealed class Packer(byte format, string dictionary, bool hasChecksum)
@@ -32,7 +34,9 @@ internal sealed class Packer(byte format, string dictionary, bool hasChecksum)
         return [format, .. frame[FrameStart.Length..]];
     }
 
-    /// <exception cref="InvalidDataException">The bytes are damaged, or were packed against another dictionary.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The bytes are damaged, or were packed against another dictionary.
+    /// </exception>
     public string Unpack(byte[] packed)
     {
         if (packed.Length == 0 || packed[0] != format)

@@ -2,7 +2,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Model;
 
-/// <summary>A <see cref="VersionRow"/> as release 0d5a8df stored it. The table exists only during <see cref="Repacking"/>.</summary>
+/// <summary>
+/// A <see cref="VersionRow"/> as release 0d5a8df stored it. The table exists only during <see cref="Repacking"/>.
+/// </summary>
 [Keyless]
 public sealed record PlainVersionRow(
     string Key,
@@ -20,7 +22,9 @@ public sealed record PlainVersionRow(
     string Facts
 );
 
-/// <summary>A <see cref="RevisionRow"/> as release 0d5a8df stored it. The table exists only during <see cref="Repacking"/>.</summary>
+/// <summary>
+/// A <see cref="RevisionRow"/> as release 0d5a8df stored it. The table exists only during <see cref="Repacking"/>.
+/// </summary>
 [Keyless]
 public sealed record PlainRevisionRow(
     string EpisodeId,

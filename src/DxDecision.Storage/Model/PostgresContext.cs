@@ -18,7 +18,9 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
 
     private static readonly ConcurrentDictionary<InsertForm, string> InsertSql = [];
 
-    /// <summary>Keep each statement's plan with the connection. Only a writer's settings make a plan safe to keep.</summary>
+    /// <summary>
+    /// Keep each statement's plan with the connection. Only a writer's settings make a plan safe to keep.
+    /// </summary>
     public bool KeepsPlans { get; init; }
 
     internal override async Task SendAsync(IReadOnlyList<Statement> statements, CancellationToken cancel)

@@ -18,7 +18,9 @@ namespace DxDecision.Storage.Model;
 )]
 public sealed record TallyRow : IStratified
 {
-    /// <summary>Every result is also counted under this day, so that a question about all time reads few rows.</summary>
+    /// <summary>
+    /// Every result is also counted under this day, so that a question about all time reads few rows.
+    /// </summary>
     public const int AllDays = 0;
 
     public required string Pathway { get; init; }

@@ -5,7 +5,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Storage.Model;
 
-/// <summary>The part of a stored version that no query looks into. It is packed as three JSON values in a row.</summary>
+/// <summary>
+/// The part of a stored version that no query looks into. It is packed as three JSON values in a row.
+/// </summary>
 /// <param name="Stamp">A <see cref="VersionStamp"/>, as JSON.</param>
 /// <param name="Facts">A list of <see cref="Fact"/>, as JSON.</param>
 internal sealed record VersionContent(
@@ -44,7 +46,9 @@ internal sealed record VersionContent(
         return new(names[0]!, names[1]!, names[2]!, fingerprint, stamp, facts);
     }
 
-    /// <summary>The fingerprint is left out if it follows from the rest. It does unless some of what was sent was not kept.</summary>
+    /// <summary>
+    /// The fingerprint is left out if it follows from the rest. It does unless some of what was sent was not kept.
+    /// </summary>
     public byte[] Pack(string? patient)
     {
         var follows = Fingerprint == ResourceVersion.FingerprintOf(patient, Stamp, Facts);

@@ -7,11 +7,15 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Pathways;
 
-/// <param name="Generation">Rises with every activation. A patient assessed under a lower one is owed a recompute.</param>
+/// <param name="Generation">
+/// Rises with every activation. A patient assessed under a lower one is owed a recompute.
+/// </param>
 /// <param name="LotsGeneration">Rises with every change to a lot calendar.</param>
 public sealed record ActivePathways(long Generation, long LotsGeneration, PathwaySet Set);
 
-/// <summary>The active pathways. They live in the database, so that every replica assesses with the same ones.</summary>
+/// <summary>
+/// The active pathways. They live in the database, so that every replica assesses with the same ones.
+/// </summary>
 public sealed class PathwayCatalog(Database database)
 {
     private const string FolderCounter = "pathways.folder";
@@ -26,7 +30,10 @@ public sealed class PathwayCatalog(Database database)
     public Task<ActivePathways> CurrentAsync(DxContext db, CancellationToken cancel) =>
         CurrentAsync(db, AskGenerations(db), cancel);
 
-    /// <summary>The counters that say whether the pathways have changed, for a caller who has more to ask in the same round trip.</summary>
+    /// <summary>
+    /// The counters that say whether the pathways have changed, for a caller who has more to ask in the same round
+    /// trip.
+    /// </summary>
     internal static Lookup<CounterRow> AskGenerations(DxContext db) =>
         db.Ask<CounterRow>(nameof(CounterRow.Name), [CounterRow.Generation, CounterRow.Lots]);
 
@@ -55,8 +62,8 @@ public sealed class PathwayCatalog(Database database)
     }
 
     /// <summary>
-    /// Makes a folder's pathways the only active ones, unless it is the very folder that was loaded last: a replica that
-    /// restarts must not undo what was activated since.
+    /// Makes a folder's pathways the only active ones, unless it is the very folder that was loaded last: a replica
+    /// that restarts must not undo what was activated since.
     /// </summary>
     public Task LoadFolderAsync(IReadOnlyList<Definition> pathways, CancellationToken cancel) =>
         database.WriteAsync(
@@ -79,7 +86,10 @@ public sealed class PathwayCatalog(Database database)
             cancel
         );
 
-    /// <summary>Activates a file, unless another version than the expected one has become active. True when the file is active afterwards.</summary>
+    /// <summary>
+    /// Activates a file, unless another version than the expected one has become active. True when the file is active
+    /// afterwards.
+    /// </summary>
     /// <param name="expected">Null when no file with its id should be active.</param>
     public Task<bool> ReplaceAsync(Definition file, string? expected, CancellationToken cancel) =>
         database.WriteAsync(
@@ -164,7 +174,8 @@ public sealed class PathwayCatalog(Database database)
         {
             { Definition: { } definition } => definition,
             var file => throw new StoreException(
-                $"The stored pathway {row.PathwayId} cannot be read, at line {file.Errors[0].Line}: {file.Errors[0].Message}"
+                $"The stored pathway {row.PathwayId} cannot be read, at line {file.Errors[0].Line}: "
+                    + $"{file.Errors[0].Message}"
             ),
         };
 }

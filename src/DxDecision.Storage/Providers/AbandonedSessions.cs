@@ -10,12 +10,14 @@ namespace DxDecision.Storage.Providers;
 /// <param name="commandTimeout">In seconds. Zero, for no timeout, ends no session.</param>
 internal sealed class AbandonedSessions(int commandTimeout)
 {
-    /// <summary>How often a leader shows that it is still there, and how often a replica looks for those that do not.</summary>
+    /// <summary>
+    /// How often a leader shows that it is still there, and how often a replica looks for those that do not.
+    /// </summary>
     public static TimeSpan Pulse { get; } = TimeSpan.FromSeconds(1);
 
     /// <summary>
-    /// It ends only this service's own sessions, and none that only reads. It waits for two thirds of the command timeout,
-    /// so that a batch that needs the locks gets them before it gives up.
+    /// It ends only this service's own sessions, and none that only reads. It waits for two thirds of the command
+    /// timeout, so that a batch that needs the locks gets them before it gives up.
     /// </summary>
     public string EndThem { get; } =
         $"""

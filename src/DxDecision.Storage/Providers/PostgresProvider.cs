@@ -19,8 +19,9 @@ internal sealed class PostgresProvider : Provider
         SET tcp_user_timeout = 30000; SET jit = off
         """;
 
-    // A writer looks rows up by key. Left to itself, the planner scans a table that it believes to be small, or that a list
-    // of 500 keys seems to cover, and a batch then slows down as the table grows. With that ruled out, one plan serves always.
+    // A writer looks rows up by key. Left to itself, the planner scans a table that it believes to be small, or that a
+    // list of 500 keys seems to cover, and a batch then slows down as the table grows. With that ruled out, one plan
+    // serves always.
     private static readonly Command[] WriterSettings =
     [
         new("SET LOCAL enable_seqscan = off"),
@@ -34,7 +35,8 @@ internal sealed class PostgresProvider : Provider
     private readonly AbandonedSessions abandoned;
     private readonly DbContextOptions<PostgresContext> options;
 
-    // The last writer, with its connection. A feed of single messages then meets one warm server process, not the whole pool in turn.
+    // The last writer, with its connection. A feed of single messages then meets one warm server process, not the whole
+    // pool in turn.
     private SpareWriter? spare;
 
     public PostgresProvider(string connectionString)
@@ -162,8 +164,8 @@ internal sealed class PostgresProvider : Provider
         catch (PostgresException) when (connection.State == ConnectionState.Open)
         {
             // The pool does not reset a connection, so it would go on listening for its next user.
-            await using var unlisten = new NpgsqlCommand("UNLISTEN dxdecision", connection);
-            await unlisten.ExecuteNonQueryAsync(cancel);
+            listen.CommandText = "UNLISTEN dxdecision";
+            await listen.ExecuteNonQueryAsync(cancel);
             throw;
         }
     }
@@ -177,8 +179,8 @@ internal sealed class PostgresProvider : Provider
                     or PostgresErrorCodes.SerializationFailure
             };
 
-    // Only bad data (classes 21 and 22), a broken constraint (23) and a passed limit (54) can be a message's fault. A wrong
-    // password or a missing table is an outage like any other: good messages must wait, not go to quarantine.
+    // Only bad data (classes 21 and 22), a broken constraint (23) and a passed limit (54) can be a message's fault. A
+    // wrong password or a missing table is an outage like any other: good messages must wait, not go to quarantine.
     public override bool IsOutage(Exception error) =>
         error is PostgresException server
             ? server.SqlState[..2] is not ("21" or "22" or "23" or "54")

@@ -13,10 +13,14 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Begins a transaction that sees one moment and holds nobody up.</summary>
     public abstract Task BeginSnapshotAsync(DxContext context, CancellationToken cancel);
 
-    /// <summary>Batches share the gate. What changes the ground under all patients, a pathway or a device, takes it alone.</summary>
+    /// <summary>
+    /// Batches share the gate. What changes the ground under all patients, a pathway or a device, takes it alone.
+    /// </summary>
     public virtual void EnterGate(DxContext context, bool alone) { }
 
-    /// <summary>Makes this replica the only one at a job until the context is disposed; false if another one is at it.</summary>
+    /// <summary>
+    /// Makes this replica the only one at a job until the context is disposed; false if another one is at it.
+    /// </summary>
     public abstract Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel);
 
     /// <summary>Shows the other replicas that the leader is still there, until its work has ended.</summary>
@@ -25,13 +29,17 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>Makes the store if there is none, and does the work once no other process is migrating it.</summary>
     public abstract Task InMigrationTurnAsync(Func<Task> work, CancellationToken cancel);
 
-    /// <summary>After a migration has rewritten the large tables, gives their space back and renews their statistics.</summary>
+    /// <summary>
+    /// After a migration has rewritten the large tables, gives their space back and renews their statistics.
+    /// </summary>
     public abstract Task TidyAsync(DxContext context, CancellationToken cancel);
 
     /// <summary>Tells other replicas, on commit, that the event log has grown.</summary>
     public virtual void Announce(DxContext context) { }
 
-    /// <summary>Calls back for each announcement by another replica, until it is cancelled or the connection is lost.</summary>
+    /// <summary>
+    /// Calls back for each announcement by another replica, until it is cancelled or the connection is lost.
+    /// </summary>
     public virtual Task ListenAsync(Action announced, CancellationToken cancel) => Task.Delay(Timeout.Infinite, cancel);
 
     /// <summary>Another transaction got there first, and this one should start over at once.</summary>

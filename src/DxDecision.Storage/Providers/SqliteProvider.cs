@@ -10,7 +10,8 @@ namespace DxDecision.Storage.Providers;
 internal sealed class SqliteProvider : Provider
 {
     private const string WriterSettings =
-        "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000";
+        "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; "
+        + "PRAGMA wal_autocheckpoint = 16000";
 
     private readonly SemaphoreSlim turn = new(1);
     private readonly SqliteConnectionStringBuilder connection;

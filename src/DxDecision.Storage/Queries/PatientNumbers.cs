@@ -8,7 +8,9 @@ namespace DxDecision.Storage.Queries;
 /// <param name="Matched">The id or identifier that it matched, in full.</param>
 public sealed record PatientMatch(string Patient, string? Identifier, string Matched, DateOnly? Born, Sex? Sex);
 
-/// <summary>Goes between the ids that patients are stored under and the numbers that a hospital knows them by.</summary>
+/// <summary>
+/// Goes between the ids that patients are stored under and the numbers that a hospital knows them by.
+/// </summary>
 public sealed class PatientNumbers(Database database)
 {
     public const int MaxMatches = 50;

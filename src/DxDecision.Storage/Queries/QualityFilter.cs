@@ -6,7 +6,9 @@ namespace DxDecision.Storage.Queries;
 /// <summary>One end of a period, included: a calendar day or an instant.</summary>
 public readonly record struct PeriodEnd(DateOnly? Day, DateTimeOffset? Instant);
 
-/// <summary>Narrows results or episodes. Null leaves a field open; the empty string picks those where it is unknown.</summary>
+/// <summary>
+/// Narrows results or episodes. Null leaves a field open; the empty string picks those where it is unknown.
+/// </summary>
 public sealed record QualityFilter(
     string Pathway,
     PeriodEnd From = default,

@@ -5,10 +5,14 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Queries;
 
-/// <summary>Reads the values and probabilities that tallies do not hold. The database groups equal ones, which are most.</summary>
+/// <summary>
+/// Reads the values and probabilities that tallies do not hold. The database groups equal ones, which are most.
+/// </summary>
 public sealed class SampleQueries(Database database)
 {
-    /// <summary>The results that have an outcome and, if asked for, those that have none, each as if disease-free.</summary>
+    /// <summary>
+    /// The results that have an outcome and, if asked for, those that have none, each as if disease-free.
+    /// </summary>
     /// <param name="before">Leave out the results of this day and later; null for none.</param>
     public async Task<(List<VerifiedResult> Verified, List<VerifiedResult> Unverified)> ResultsAsync(
         QualityFilter filter,

@@ -25,7 +25,9 @@ public sealed class UnusedCodes(Database database)
         ];
     }
 
-    /// <summary>A unit whose text and code differ is recorded as "text / code", but a text may have such a slash of its own.</summary>
+    /// <summary>
+    /// A unit whose text and code differ is recorded as "text / code", but a text may have such a slash of its own.
+    /// </summary>
     public static string? UnitOf(string recorded)
     {
         var slash = recorded.LastIndexOf(" / ", StringComparison.Ordinal);

@@ -9,7 +9,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Removal;
 
-/// <param name="QuarantineToReview">Messages that seem to name the patient. They may hold others' results too, so a person discards them.</param>
+/// <param name="QuarantineToReview">
+/// Messages that seem to name the patient. They may hold others' results too, so a person discards them.
+/// </param>
 public sealed record ErasureReport(int Ids, int Resources, int Assessments, IReadOnlyList<string> QuarantineToReview)
 {
     [System.Text.Json.Serialization.JsonIgnore]
@@ -36,7 +38,9 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         return report with { QuarantineToReview = await MentionsAsync(ids, cancel) };
     }
 
-    /// <summary>Erases those of some people for whom nothing has come, and no episode has ended, since a time.</summary>
+    /// <summary>
+    /// Erases those of some people for whom nothing has come, and no episode has ended, since a time.
+    /// </summary>
     internal Task ExpireAsync(IReadOnlyList<string> candidates, DateTimeOffset before, CancellationToken cancel) =>
         database.WriteAsync(
             async transaction =>
@@ -68,7 +72,8 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
                 && !db.Episodes.Any(episode => episode.Patient == id && episode.End >= before)
             );
 
-    // A resource that was corrected onto or away from someone else keeps its order of versions, without this patient's content.
+    // A resource that was corrected onto or away from someone else keeps its order of versions, without this patient's
+    // content.
     private static async Task<int> RemoveFactsAsync(Transaction transaction, List<string> ids)
     {
         var db = transaction.Db;

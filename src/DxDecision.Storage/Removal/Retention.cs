@@ -29,7 +29,9 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
 {
     private const int RowsPerStep = 5_000;
 
-    /// <param name="delivered">The position that every subscriber whose cursor is kept here has passed. Later events stay, however old.</param>
+    /// <param name="delivered">
+    /// The position that every subscriber whose cursor is kept here has passed. Later events stay, however old.
+    /// </param>
     public async Task ApplyAsync(long delivered, CancellationToken cancel)
     {
         if (Before(settings.PatientDays) is { } idleSince)

@@ -8,7 +8,9 @@ internal static class Figures
     /// <summary>Three, unless the variable <c>RUNS</c> says otherwise.</summary>
     public static int Runs { get; } = int.TryParse(Environment.GetEnvironmentVariable("RUNS"), out var runs) ? runs : 3;
 
-    /// <summary>The median of several runs of each measurement. They take turns, so that a slow spell falls on all alike.</summary>
+    /// <summary>
+    /// The median of several runs of each measurement. They take turns, so that a slow spell falls on all alike.
+    /// </summary>
     public static async Task<double[]> MediansAsync(params Func<Task<double>>[] measurements)
     {
         var figures = Array.ConvertAll(measurements, _ => new List<double>());

@@ -3,8 +3,9 @@ using MathNet.Numerics.Distributions;
 namespace DxDecision.Benchmarks.Speed;
 
 /// <summary>
-/// Panels of 15 results, a minute apart, from 200 assays. A patient has five panels during a stay. Three panels in four hold
-/// a result of the pathway's test, which makes one result in 20. Ids, fields and size are those of <see cref="Workload"/>.
+/// Panels of 15 results, a minute apart, from 200 assays. A patient has five panels during a stay. Three panels in four
+/// hold a result of the pathway's test, which makes one result in 20. Ids, fields and size are those of
+/// <see cref="Workload"/>.
 /// </summary>
 internal static class HospitalMix
 {
@@ -58,7 +59,9 @@ internal static class HospitalMix
         return Workload.Observation(number, patient, time, lot, (CodeOf(assay), value, "mmol/L"));
     }
 
-    /// <summary>A diagnosis for one patient in ten, a day after their first panel. One in five of those is confirmed.</summary>
+    /// <summary>
+    /// A diagnosis for one patient in ten, a day after their first panel. One in five of those is confirmed.
+    /// </summary>
     public static IEnumerable<string> Diagnoses(int panels) =>
         from index in Enumerable.Range(0, panels)
         where index / Beds % PanelsPerStay == 0 && index % 10 == 1

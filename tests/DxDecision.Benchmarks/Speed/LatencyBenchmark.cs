@@ -17,11 +17,14 @@ internal static class LatencyBenchmark
         var released = await Build.ReleasedAsync();
         var p99 = await Figures.MediansAsync(() => P99Async(released, seconds), () => P99Async(Build.Current, seconds));
         Console.WriteLine(
-            $"Result in to event out at {PerSecond} a second, p99: {released.Name} {p99[0]:0} ms; this build {p99[1]:0} ms"
+            $"Result in to event out at {PerSecond} a second, p99: {released.Name} {p99[0]:0} ms; "
+                + $"this build {p99[1]:0} ms"
         );
     }
 
-    /// <summary>From launching the process until it is ready, each time on a new SQLite store with the starters.</summary>
+    /// <summary>
+    /// From launching the process until it is ready, each time on a new SQLite store with the starters.
+    /// </summary>
     public static async Task StartAsync()
     {
         List<double> times = [];
@@ -36,7 +39,10 @@ internal static class LatencyBenchmark
         Console.WriteLine($"Start to ready, embedded: median {times.Median():0.0} s, most {times.Max():0.0} s");
     }
 
-    /// <summary>From the moment that a result is due to be published until its event is received. A late sender counts against the service.</summary>
+    /// <summary>
+    /// From the moment that a result is due to be published until its event is received. A late sender counts against
+    /// the service.
+    /// </summary>
     private static async Task<double> P99Async(Build build, int seconds)
     {
         await using var rig = await Rig.StartAsync(new(IsEmbedded: false) { Build = build, IsSubscribed = true });

@@ -25,7 +25,8 @@ internal static class LongRecordBenchmark
                 $"{options.Store}, {size:N0} that are only watched: {figures[0]:0.0} times a new patient's time"
             );
             Console.WriteLine(
-                $"{options.Store}, {size:N0} that are assessed: {released.Name} {figures[1]:0} ms; this build {figures[2]:0} ms"
+                $"{options.Store}, {size:N0} that are assessed: {released.Name} {figures[1]:0} ms; "
+                    + $"this build {figures[2]:0} ms"
             );
         }
     }

@@ -2,7 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace DxDecision.Benchmarks.Speed;
 
-/// <summary>A sender that waits for each answer before it sends the next message, as a rest-hook or an MLLP feed does.</summary>
+/// <summary>
+/// A sender that waits for each answer before it sends the next message, as a rest-hook or an MLLP feed does.
+/// </summary>
 internal static class OneAtATimeBenchmark
 {
     // The runtime is still compiling until about then.
@@ -26,8 +28,10 @@ internal static class OneAtATimeBenchmark
 
         var counted = new RigOptions(IsEmbedded: false) { CountsRoundTrips = true };
         Console.WriteLine(
-            $"Round trips a message, background jobs included: {released.Name} {await RoundTripsAsync(counted with { Build = released }):0.0}; "
-                + $"this build {await RoundTripsAsync(counted):0.0}, and {await RoundTripsAsync(counted with { ListensForMllp = true }):0.0} over MLLP"
+            "Round trips a message, background jobs included: "
+                + $"{released.Name} {await RoundTripsAsync(counted with { Build = released }):0.0}; "
+                + $"this build {await RoundTripsAsync(counted):0.0}, "
+                + $"and {await RoundTripsAsync(counted with { ListensForMllp = true }):0.0} over MLLP"
         );
     }
 

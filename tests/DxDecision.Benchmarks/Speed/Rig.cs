@@ -90,7 +90,8 @@ internal sealed class Rig : IAsyncDisposable
 
     /// <summary>
     /// Begins a flood, and gives the task that ends when all is sent. The broker's queue is filled while the service is
-    /// stopped, so that the sender takes no part of the cores. On SQLite the messages go as NDJSON, two requests at once.
+    /// stopped, so that the sender takes no part of the cores. On SQLite the messages go as NDJSON, two requests at
+    /// once.
     /// </summary>
     public async Task<Task> FloodAsync(IEnumerable<string> messages, int perRequest)
     {

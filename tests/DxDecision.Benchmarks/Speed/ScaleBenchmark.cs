@@ -2,7 +2,10 @@ using MathNet.Numerics.Statistics;
 
 namespace DxDecision.Benchmarks.Speed;
 
-/// <summary>Throughput with a tenth of the results stored and with all, the most memory on the way, and what the full store costs to hold and to ask.</summary>
+/// <summary>
+/// Throughput with a tenth of the results stored and with all, the most memory on the way, and what the full store
+/// costs to hold and to ask.
+/// </summary>
 internal static class ScaleBenchmark
 {
     public static async Task RunAsync(bool embedded, int size)
@@ -31,7 +34,9 @@ internal static class ScaleBenchmark
         var early = await RateWithAsync(size / 10);
         var late = await RateWithAsync(size);
         Console.WriteLine(
-            $"{(embedded ? "SQLite" : "PostgreSQL")}: {early:N0} a second with {size / 10:N0} stored, {late:N0} with {size:N0} ({late / early:0%}); at most {peak / 1e6:N0} MB resident"
+            $"{(embedded ? "SQLite" : "PostgreSQL")}: "
+                + $"{early:N0} a second with {size / 10:N0} stored, {late:N0} with {size:N0} ({late / early:0%}); "
+                + $"at most {peak / 1e6:N0} MB resident"
         );
 
         Console.WriteLine($"{stored:N0} episodes take {await rig.BytesAsync() / 1e9:0.0} GB");

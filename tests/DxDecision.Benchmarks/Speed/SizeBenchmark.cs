@@ -15,7 +15,8 @@ internal static class SizeBenchmark
             var now = await BytesAsync(options, Workload.Results(0, count).Chunk(1_000));
             var watched = await BytesAsync(options with { WatchesAssays = true }, panels.Chunk(100));
             Console.WriteLine(
-                $"{options.Store}, an assessed result: {released.Name} {before:N0} bytes; this build {now:N0} ({now / before:0%})"
+                $"{options.Store}, an assessed result: {released.Name} {before:N0} bytes; "
+                    + $"this build {now:N0} ({now / before:0%})"
             );
             Console.WriteLine($"{options.Store}, a result that is only watched: {watched:N0} bytes");
         }

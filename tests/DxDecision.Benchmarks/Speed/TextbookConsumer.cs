@@ -16,8 +16,9 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Benchmarks.Speed;
 
 /// <summary>
-/// One message, one EF transaction, one publish, with the service's own reader, assessor and tables. It has a plain connection,
-/// with none of the service's settings or batching. It does only what this workload needs: it has no locks, merges or drift monitor, so the comparison errs in its favour.
+/// One message, one EF transaction, one publish, with the service's own reader, assessor and tables. It has a plain
+/// connection, with none of the service's settings or batching. It does only what this workload needs: it has no locks,
+/// merges or drift monitor, so the comparison errs in its favour.
 /// </summary>
 internal sealed class TextbookConsumer(string connection, PathwaySet pathways)
 {

@@ -7,7 +7,10 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace DxDecision.Benchmarks.Speed;
 
-/// <summary>The service beside a textbook consumer and one that does nothing, each draining the same messages from the same quorum queue.</summary>
+/// <summary>
+/// The service beside a textbook consumer and one that does nothing, each draining the same messages from the same
+/// quorum queue.
+/// </summary>
 internal static class ThroughputBenchmark
 {
     public static async Task RunAsync(int size)

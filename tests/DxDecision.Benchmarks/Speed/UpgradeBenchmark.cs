@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace DxDecision.Benchmarks.Speed;
 
-/// <summary>Has the first release fill a store, kills a migration of it half way, and then migrates and verifies it.</summary>
+/// <summary>
+/// Has the first release fill a store, kills a migration of it half way, and then migrates and verifies it.
+/// </summary>
 internal static class UpgradeBenchmark
 {
     public static async Task RunAsync(bool isEmbedded, int size)

@@ -3,7 +3,10 @@ using System.Security.Cryptography;
 
 namespace DxDecision.Benchmarks.Speed;
 
-/// <summary>Results of about 830 bytes, 30 seconds apart, each for a new patient with a scattered id. So each opens an episode and causes an event.</summary>
+/// <summary>
+/// Results of about 830 bytes, 30 seconds apart, each for a new patient with a scattered id. So each opens an episode
+/// and causes an event.
+/// </summary>
 internal static class Workload
 {
     /// <summary>Results that are taken before the clock starts, while the code is still being compiled.</summary>
@@ -59,7 +62,9 @@ internal static class Workload
         return json.ReplaceLineEndings("");
     }
 
-    /// <summary>Results a second, from when one number of them has been taken in until another is wholly done.</summary>
+    /// <summary>
+    /// Results a second, from when one number of them has been taken in until another is wholly done.
+    /// </summary>
     public static async Task<double> RateAsync(Func<Task<long>> taken, Func<Task<long>> done, long from, long to)
     {
         var first = 0L;

@@ -19,14 +19,17 @@ internal sealed record Insert(Table Table, IReadOnlyList<object> Rows, OnConflic
 
 /// <summary>Reads the whole rows that have one of some keys in an indexed column.</summary>
 /// <param name="Keys">As the driver gets them.</param>
-/// <param name="Condition">A further condition, in SQL that both providers read. The table is called <c>found</c>.</param>
+/// <param name="Condition">
+/// A further condition, in SQL that both providers read. The table is called <c>found</c>.
+/// </param>
 /// <param name="Take">Is given each row's values, in the order of the table's columns.</param>
 internal sealed record Select(Table Table, Table.Column By, Array Keys, string? Condition, Action<object?[]> Take)
     : Statement
 {
     /// <param name="comparison">What follows the column's name, such as <c>= ?</c>.</param>
     public string Sql(string comparison) =>
-        $"SELECT {Table.ColumnNames} FROM {Table.Name} AS found WHERE {By.Name} {comparison} AND ({Condition ?? "true"})";
+        $"SELECT {Table.ColumnNames} FROM {Table.Name} AS found WHERE {By.Name} {comparison} "
+        + $"AND ({Condition ?? "true"})";
 }
 
 /// <summary>Deletes the rows that have one of some keys in an indexed column.</summary>

@@ -4,8 +4,8 @@ using Microsoft.EntityFrameworkCore.Diagnostics;
 namespace DxDecision.Storage.Model.Statements;
 
 /// <summary>
-/// Holds a context's writes and lookups until somebody needs an answer, and then sends them in order, in one round trip.
-/// A query through EF sends them first, so it sees what was written before it.
+/// Holds a context's writes and lookups until somebody needs an answer, and then sends them in order, in one round
+/// trip. A query through EF sends them first, so it sees what was written before it.
 /// </summary>
 internal sealed class StatementQueue(DxContext context)
 {
@@ -82,7 +82,9 @@ internal sealed class StatementQueue(DxContext context)
     }
 }
 
-/// <summary>Rows that have been asked for. Lookups that are asked for together are answered in one round trip.</summary>
+/// <summary>
+/// Rows that have been asked for. Lookups that are asked for together are answered in one round trip.
+/// </summary>
 internal sealed class Lookup<T>(List<T> rows, Func<CancellationToken, Task> answer)
 {
     public async Task<List<T>> RowsAsync(CancellationToken cancel)

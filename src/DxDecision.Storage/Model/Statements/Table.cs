@@ -5,7 +5,9 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace DxDecision.Storage.Model.Statements;
 
-/// <summary>A table's names and conversions, taken from the EF model so that set-based SQL cannot drift from it.</summary>
+/// <summary>
+/// A table's names and conversions, taken from the EF model so that set-based SQL cannot drift from it.
+/// </summary>
 internal sealed class Table
 {
     private static readonly ConcurrentDictionary<IEntityType, Table> Tables = new();
