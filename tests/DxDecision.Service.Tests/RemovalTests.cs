@@ -97,8 +97,10 @@ public class RemovalTests
                 async () =>
                     await db
                         .Database.SqlQuery<int>(
-                            "SELECT count(*)::int AS \"Value\" FROM pg_locks l JOIN pg_database d ON d.oid = "
-                                + "l.database WHERE datname = current_database() AND NOT granted"
+                            $"""
+                            SELECT count(*)::int AS "Value" FROM pg_locks l JOIN pg_database d ON d.oid = l.database
+                            WHERE datname = current_database() AND NOT granted
+                            """
                         )
                         .SingleAsync() >= count,
                 "them to queue at the gate"
