@@ -89,32 +89,25 @@ internal sealed class ImportCommand(
                     parsed.Error(),
                     cancel
                 );
-                await AnsiConsole
-                    .Create(new() { Out = new AnsiConsoleOutput(parsed.Error()) })
-                    .Progress()
-                    .StartAsync(async progress =>
+                Task ReadAsync(ProgressContext progress) =>
+                    kind switch
                     {
-                        await (
-                            kind switch
-                            {
-                                TableKind.Results => import.ReadResultsAsync(
-                                    files,
-                                    table.Results(parsed),
-                                    table.Watches(parsed),
-                                    progress
-                                ),
-                                TableKind.Lots => import.ReadLotsAsync(files, table.Lots(parsed)),
-                                _ => import.ReadHistoryAsync(
-                                    files,
-                                    table.Outcomes(parsed),
-                                    table.Pathway(parsed),
-                                    progress
-                                ),
-                            }
-                        );
-                        await import.ReadServerAsync(server, progress);
-                        await import.AssessAsync(progress);
-                    });
+                        TableKind.Results => import.ReadResultsAsync(
+                            files,
+                            table.Results(parsed),
+                            table.Watches(parsed),
+                            progress
+                        ),
+                        TableKind.Lots => import.ReadLotsAsync(files, table.Lots(parsed)),
+                        _ => import.ReadHistoryAsync(files, table.Outcomes(parsed), table.Pathway(parsed), progress),
+                    };
+
+                await ProgressBars.ShowAsync(parsed.Error(), async progress =>
+                {
+                    await ReadAsync(progress);
+                    await import.ReadServerAsync(server, progress);
+                    await import.AssessAsync(progress);
+                });
                 var verified = await import.CheckOutcomesAsync();
                 string?[] report = [import.Summary(), verified, .. import.remarks];
                 await parsed.Out().WriteLineAsync(string.Join(Environment.NewLine, report.OfType<string>()));
