@@ -91,7 +91,7 @@ internal static class AssessmentWarnings
             yield break;
         }
 
-        if (episode.TreatedEarlier is { } earlier)
+        if (episode.CameToTreatEarlier is { } earlier)
         {
             yield return new(
                 WarningCodes.EarlierEpisodeUnsettled,

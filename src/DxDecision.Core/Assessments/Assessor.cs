@@ -118,7 +118,11 @@ public static class Assessor
         {
             FactTime? IfRecent(FactTime? start) => start?.End >= found.History.Window.LongAgo ? start : null;
 
-            var episode = found with { DecisiveEarlier = IfRecent(decisive), TreatedEarlier = IfRecent(treated) };
+            var episode = found with
+            {
+                TreatedByRuleEarlier = IfRecent(decisive),
+                CameToTreatEarlier = IfRecent(treated),
+            };
             var calculation = Calculation.Of(new(timeline, episode), episode.Results);
             yield return (episode, calculation, verdict);
 

@@ -26,10 +26,10 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
     /// <summary>
     /// The start of a recent episode in which a rule decided to treat, if nothing has overturned that since.
     /// </summary>
-    public FactTime? DecisiveEarlier { get; init; }
+    public FactTime? TreatedByRuleEarlier { get; init; }
 
     /// <summary>The same for a recent episode that came to <c>treat</c> in any way.</summary>
-    public FactTime? TreatedEarlier { get; init; }
+    public FactTime? CameToTreatEarlier { get; init; }
 
     /// <summary>The last instant of its last result; of its start, when it has none.</summary>
     public DateTimeOffset LastResultTime =>

@@ -23,6 +23,7 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     /// </summary>
     public Func<Fact, bool>? Hidden { get; init; }
 
+    /// <summary>It serves to judge a decision against the outcome. The decision that a patient gets is never blind.</summary>
     public bool IsBlind => Hidden is not null;
 
     /// <summary>

@@ -14,7 +14,7 @@ internal static class HistoryHolds
             return [known];
         }
 
-        if (episode.History.Mentions.Count == 0 && episode.DecisiveEarlier is null)
+        if (episode.History.Mentions.Count == 0 && episode.TreatedByRuleEarlier is null)
         {
             return [];
         }
@@ -24,7 +24,7 @@ internal static class HistoryHolds
             AlreadyDiagnosed(episode),
             ReferenceInDoubt(episode),
             ConcludingReport(episode),
-            DecisiveEarlier(episode),
+            TreatedByRuleEarlier(episode),
         }.OfType<Warning>();
     }
 
@@ -122,8 +122,8 @@ internal static class HistoryHolds
     }
 
     // The scan that showed the disease lies in the episode before, and no diagnosis has reached the service since.
-    private static Warning? DecisiveEarlier(Episode episode) =>
-        episode.DecisiveEarlier is { } earlier
+    private static Warning? TreatedByRuleEarlier(Episode episode) =>
+        episode.TreatedByRuleEarlier is { } earlier
             ? new(
                 WarningCodes.TreatedEarlier,
                 $"Not ruled out: a rule decided to treat in the episode of {Wording.Day(earlier.Day)}, "

@@ -104,8 +104,10 @@ internal static class Holds
             return null;
         }
 
+        // A test with no usable result at all is held as NewestUnusable, which says more.
+        var hasUsableResult = test.Latest is not null;
         var findings = test
-            .Results.Where(result => result.IsReadable || test.Latest is not null)
+            .Results.Where(result => result.IsReadable || hasUsableResult)
             .Select(result => result.Finding);
         var displaced = test.Results.Select(result => result.Displaced);
         return findings.Concat(displaced).Any(finding => finding?.Result == TestResult.Positive)
