@@ -1,7 +1,13 @@
 using System.Globalization;
 using System.Net;
 using System.Text.Json.Nodes;
+using DxDecision.Core.PathwayFiles;
+using DxDecision.Service.Configuration;
+using DxDecision.Storage.Drift;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
 using MathNet.Numerics.Distributions;
+using Microsoft.EntityFrameworkCore;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Service.Tests;
@@ -57,6 +63,39 @@ public class WatchTests
 
     private static async Task<JsonNode> StatusAsync(TestService service, string test) =>
         (await service.GetAsync("assays")).AsArray().Single(assay => $"{assay["test"]}" == test);
+
+    [Fact]
+    public async Task One_step_of_the_monitor_settles_a_backlog_of_any_length()
+    {
+        using var folder = new TempFolder();
+        await using var database = new Settings { Data = folder.Path }.OpenDatabase(TimeProvider.System);
+        await database.MigrateAsync(upgrade: true, default);
+        var catalog = new PathwayCatalog(database);
+        await catalog.LoadFolderAsync([PathwayFile.Read(Chemistry).Definition], default);
+        await using var db = database.Open();
+        var backlog = Enumerable
+            .Range(0, 30_000)
+            .Select(i => new DriftMarkRow(
+                $"{i}",
+                "chemistry",
+                "sodium",
+                Series.Measurements,
+                DateTimeOffset.UnixEpoch.AddHours(i),
+                IsLive: true
+            ));
+        await database.WriteAsync(
+            transaction =>
+            {
+                transaction.Write(backlog);
+                return Task.CompletedTask;
+            },
+            default
+        );
+
+        await new DriftMonitor(database, catalog, new()).StepAsync(default);
+
+        Assert.Equal(0, await db.DriftMarks.CountAsync());
+    }
 
     [Theory]
     [InlineData(29, false)]

@@ -15,53 +15,84 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
 {
     // An open alarm is retracted only when even limits this much lower are not crossed, so that it does not flicker.
     private const double Hysteresis = 0.7;
-    private const int MarksPerStep = 20_000;
 
     /// <summary>False when nothing had changed.</summary>
     public async Task<bool> StepAsync(CancellationToken cancel)
     {
         await using var db = database.Open();
-        var marks = await db.DriftMarks.OrderBy(mark => mark.From).Take(MarksPerStep).ToListAsync(cancel);
-        if (marks.Count == 0)
+        var marked = await db
+            .DriftMarks.Select(mark => new
+            {
+                mark.Pathway,
+                mark.Test,
+                mark.Series,
+            })
+            .Distinct()
+            .ToListAsync(cancel);
+        if (marked.Count == 0)
         {
             return false;
         }
 
         var active = await catalog.CurrentAsync(db, cancel);
-        var isLoading = await db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
-        foreach (var own in marks.Where(mark => mark.Series == Series.Outcomes).GroupBy(NameOf))
+
+        // Asked after a series' marks are read, since a newer activation, calendar or import may have left some of them.
+        async Task<bool> IsOutdatedAsync() => await catalog.CurrentAsync(db, cancel) != active;
+        Task<bool> IsLoadingAsync() => db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
+
+        var names = marked.ToLookup(one => one.Series, one => new AssayName(one.Pathway, one.Test));
+        foreach (var name in names[Series.Outcomes])
         {
-            await VisitAsync(
-                db,
-                new(new OutcomeSeries(own.Key, active.Set, settings), [.. own], IsWhole: true),
-                cancel
-            );
+            var marks = await MarksAsync(db, Series.Outcomes, [name], cancel);
+            if (await IsOutdatedAsync())
+            {
+                return true;
+            }
+
+            await VisitAsync(db, new(new OutcomeSeries(name, active.Set, settings), marks, IsWhole: true), cancel);
         }
 
-        foreach (
-            var own in marks
-                .Where(mark => mark.Series == Series.Measurements)
-                .GroupBy(mark => active.Set.FindAssay(NameOf(mark)))
-        )
+        foreach (var ofAssay in names[Series.Measurements].GroupBy(active.Set.FindAssay))
         {
-            if (own.Key is null)
+            var marks = await MarksAsync(db, Series.Measurements, ofAssay, cancel);
+            if (await IsOutdatedAsync())
             {
-                await database.WriteAsync(transaction => ForgetAsync(transaction, own), cancel);
+                return true;
+            }
+
+            if (ofAssay.Key is { } assay)
+            {
+                var isWhole = !await IsLoadingAsync();
+                await VisitAsync(db, new(new MeasurementSeries(assay, settings), marks, isWhole), cancel);
             }
             else
             {
-                await VisitAsync(
-                    db,
-                    new(new MeasurementSeries(own.Key, settings), [.. own], IsWhole: !isLoading),
-                    cancel
-                );
+                await database.WriteAsync(transaction => ForgetAsync(transaction, marks), cancel);
             }
         }
 
         return true;
     }
 
-    private static AssayName NameOf(DriftMarkRow mark) => new(mark.Pathway, mark.Test);
+    // Oldest first. A replay goes on to the series' end, so it settles them all: any left over would have it done again.
+    private static async Task<List<DriftMarkRow>> MarksAsync(
+        DxContext db,
+        Series series,
+        IEnumerable<AssayName> names,
+        CancellationToken cancel
+    )
+    {
+        List<DriftMarkRow> marks = [];
+        foreach (var (pathway, test) in names)
+        {
+            var own = db.DriftMarks.Where(mark =>
+                mark.Series == series && mark.Pathway == pathway && mark.Test == test
+            );
+            marks.AddRange(await own.ToListAsync(cancel));
+        }
+
+        return [.. marks.OrderBy(mark => mark.From)];
+    }
 
     private static Task ForgetAsync(Transaction transaction, IEnumerable<DriftMarkRow> marks)
     {
