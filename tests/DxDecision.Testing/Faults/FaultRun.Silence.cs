@@ -121,6 +121,8 @@ public sealed partial class FaultRun
         List<object> unanswered = [];
         if (cutsBroker)
         {
+            // The link falls silent in the middle of an event, so the replica behind it must be the one that publishes.
+            await RestartAsync(Healthy);
             unanswered.AddRange(await ProbeUntilAsync(toBroker.SilenceAtAsync(EventType)));
         }
 
