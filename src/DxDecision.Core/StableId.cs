@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Buffers.Binary;
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
@@ -9,12 +10,29 @@ namespace DxDecision.Core;
 /// <summary>Ids that every replica derives alike. They are stored, so the derivation can never change.</summary>
 public static class StableId
 {
+    private const int Bytes = 16;
+
+    // Setting a hash up costs more than hashing a short text.
+    [ThreadStatic]
+    private static IncrementalHash? sha256;
+
     /// <summary>The first 60 bits of <see cref="Of"/>, for a column that must be narrow.</summary>
-    public static long Number(params ReadOnlySpan<string?> parts) =>
-        long.Parse(Of(parts).AsSpan(0, 15), NumberStyles.HexNumber, CultureInfo.InvariantCulture);
+    public static long Number(params ReadOnlySpan<string?> parts)
+    {
+        Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
+        Hash(parts, hash);
+        return (long)(BinaryPrimitives.ReadUInt64BigEndian(hash) >> 4);
+    }
 
     /// <summary>32 hexadecimal digits. Parts carry their length, so ("ab", "c") and ("a", "bc") differ.</summary>
     public static string Of(params ReadOnlySpan<string?> parts)
+    {
+        Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
+        Hash(parts, hash);
+        return Convert.ToHexStringLower(hash[..Bytes]);
+    }
+
+    private static void Hash(ReadOnlySpan<string?> parts, Span<byte> hash)
     {
         var room = 0;
         foreach (var part in parts)
@@ -30,9 +48,9 @@ public static class StableId
             length += prefix + Encoding.UTF8.GetBytes(part.AsSpan(), text.AsSpan(length + prefix));
         }
 
-        Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
-        SHA256.HashData(text.AsSpan(0, length), hash);
+        sha256 ??= IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        sha256.AppendData(text, 0, length);
+        sha256.GetHashAndReset(hash);
         ArrayPool<byte>.Shared.Return(text);
-        return Convert.ToHexStringLower(hash[..16]);
     }
 }

@@ -107,7 +107,11 @@ public sealed class Database : IAsyncDisposable
     /// <summary>
     /// Does a job unless another replica is at it. The job's own reads and writes use connections of their own.
     /// </summary>
-    public async Task<T?> LeadAsync<T>(string job, Func<Task<T>> work, CancellationToken cancel)
+    public Task<T?> LeadAsync<T>(string job, Func<Task<T>> work, CancellationToken cancel) =>
+        LeadAsync(job, _ => work(), cancel);
+
+    /// <summary>The same for a long job. It is given a token that says when the lead is lost, and should then end.</summary>
+    public async Task<T?> LeadAsync<T>(string job, Func<CancellationToken, Task<T>> work, CancellationToken cancel)
     {
         await using var context = Open();
         if (!await provider.TryLeadAsync(context, job, cancel))
@@ -115,8 +119,10 @@ public sealed class Database : IAsyncDisposable
             return default;
         }
 
-        var working = Task.Run(work, cancel);
+        using var leadLost = new CancellationTokenSource();
+        var working = Task.Run(() => work(leadLost.Token), cancel);
         await provider.KeepLeadAsync(context, working);
+        await leadLost.CancelAsync();
         return await working;
     }
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using DxDecision.Storage.Providers;
 using Microsoft.EntityFrameworkCore;
 
@@ -36,6 +37,7 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
     {
         await using var db = database.Open();
         db.Database.SetCommandTimeout(0);
+        await AddSamplesAsync(db);
         if ((Stage)await db.CounterAsync(Owed, cancel) == Stage.Copy)
         {
             await CopyAsync("resource versions", db.Set<PlainVersionRow>(), db.Versions, CopyVersionsAsync);
@@ -79,8 +81,14 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
 
     private static RevisionRow Pack(PlainRevisionRow plain, AssessmentPacker packer)
     {
-        var content = packer.Pack(plain.PathwayVersion, plain.Assessment);
+        var content = packer.Pack(plain.EpisodeId, plain.PathwayVersion, plain.Assessment);
         return new(plain.EpisodeId, plain.Revision, plain.PathwayVersion, plain.At, content, plain.Facts);
+    }
+
+    private async Task AddSamplesAsync(DxContext db)
+    {
+        var files = await db.Pathways.ToListAsync(cancel);
+        await database.SaveAsync(files.ConvertAll(AssessmentSamples.Of), OnConflict.Ignore, cancel);
     }
 
     private async Task CopyAsync(

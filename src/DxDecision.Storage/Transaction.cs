@@ -13,7 +13,7 @@ namespace DxDecision.Storage;
 public sealed class Transaction
 {
     private readonly Provider provider;
-    private readonly Dictionary<(AssayName Assay, Series Series, bool IsLive), DateTimeOffset> marks = [];
+    private readonly DriftMarks marks = new();
 
     internal Transaction(DxContext context, Provider provider, DateTimeOffset now, CancellationToken cancel)
     {
@@ -36,11 +36,8 @@ public sealed class Transaction
     internal TallyDelta Tallies { get; } = new();
 
     /// <summary>Tells the drift monitor, on commit, that an assay's results have changed from some time on.</summary>
-    internal void MarkChanged(AssayName assay, Series series, DateTimeOffset from, bool isLive)
-    {
-        var key = (assay, series, isLive);
-        marks[key] = marks.TryGetValue(key, out var earlier) && earlier < from ? earlier : from;
-    }
+    internal void MarkChanged(AssayName assay, Series series, DateTimeOffset from, bool isLive) =>
+        marks.Add(assay, series, StoredTime.Of(from), isLive);
 
     public void Write<T>(IEnumerable<T> rows, OnConflict conflict = OnConflict.Fail)
         where T : class
@@ -72,20 +69,11 @@ public sealed class Transaction
     /// <summary>Writes the rows that all transactions share.</summary>
     internal void Finish()
     {
-        var transactionId = Guid.CreateVersion7().ToString("N");
-        Write(
-            marks.Select(
-                (mark, index) =>
-                    new DriftMarkRow(
-                        $"{transactionId}/{index}",
-                        mark.Key.Assay.Pathway,
-                        mark.Key.Assay.Test,
-                        mark.Key.Series,
-                        mark.Value,
-                        mark.Key.IsLive
-                    )
-            )
-        );
+        if (marks.ToNote() is { } note)
+        {
+            Write([note]);
+        }
+
         Write(Tallies.Rows(), OnConflict.Add);
         if (Events.Count > 0)
         {

@@ -129,7 +129,7 @@ internal sealed class ResultTable
             Type = Type,
             Id = fact.Id,
             Stamp = Final,
-            Fingerprint = StableId.Of(patient, DxJson.Write(facts)),
+            Fingerprint = new(StableId.Of(patient, DxJson.Write(facts))),
             Patient = patient,
             Facts = facts,
         };

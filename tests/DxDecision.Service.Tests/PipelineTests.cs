@@ -235,7 +235,8 @@ public class PipelineTests
 
     [Theory]
     [InlineData("UPDATE tallies SET fn = fn + 1")]
-    [InlineData("UPDATE episodes SET decision = 'Treat'")]
+    [InlineData("UPDATE episodes SET blind_probability = 0.5")]
+    [InlineData("INSERT INTO measurements SELECT * FROM measurements")]
     [InlineData("UPDATE revisions SET content = (SELECT content FROM revisions ORDER BY episode_id LIMIT 1)")]
     [InlineData("UPDATE revisions SET content = substr(content, 1, 40)")]
     [InlineData("UPDATE versions SET content = substr(content, 1, 40)")]

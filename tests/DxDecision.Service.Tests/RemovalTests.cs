@@ -6,6 +6,7 @@ using DxDecision.Core;
 using DxDecision.Service.Removal;
 using DxDecision.Storage;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using static DxDecision.Testing.Make;

@@ -8,6 +8,7 @@ using DxDecision.Hl7;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using DxDecision.Storage.Pathways;
 using static DxDecision.Testing.Make;
 

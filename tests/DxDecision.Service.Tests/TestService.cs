@@ -222,7 +222,7 @@ public sealed class TestService : IAsyncDisposable
             async () =>
             {
                 await using var db = Services.GetRequiredService<Database>().Open();
-                return !await db.DriftMarks.AnyAsync();
+                return !await db.DriftNotes.AnyAsync();
             },
             "the drift monitor"
         );

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using DxDecision.Storage;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Migrations;

@@ -75,14 +75,14 @@ public class WatchTests
         await using var db = database.Open();
         var backlog = Enumerable
             .Range(0, 30_000)
-            .Select(i => new DriftMarkRow(
-                $"{i}",
+            .Select(i => new DriftMark(
                 "chemistry",
                 "sodium",
                 Series.Measurements,
                 DateTimeOffset.UnixEpoch.AddHours(i),
-                IsLive: true
-            ));
+                true
+            ))
+            .Select((mark, i) => new DriftNoteRow($"{i}", DxJson.Write(new[] { mark })));
         await database.WriteAsync(
             transaction =>
             {
@@ -94,7 +94,7 @@ public class WatchTests
 
         await new DriftMonitor(database, catalog, new()).StepAsync(default);
 
-        Assert.Equal(0, await db.DriftMarks.CountAsync());
+        Assert.Equal(0, await db.DriftNotes.CountAsync());
     }
 
     [Theory]

@@ -21,7 +21,7 @@ internal static class SetAsideResults
             }
         }
 
-        var worst = WorstOfEachTest(now, candidates);
+        var worst = candidates.Count == 0 ? [] : WorstOfEachTest(now, candidates);
         var atWorst = worst.Count == 0 ? now : Counting(now, worst);
         if (atWorst.Leaning != Decision.RuleOut)
         {
@@ -46,7 +46,7 @@ internal static class SetAsideResults
     private static List<InterpretedResult> Candidates(Calculation now)
     {
         List<InterpretedResult> candidates = [];
-        foreach (var test in now.Tests)
+        foreach (var test in now.Tests.Where(test => test.Results.Count > 0))
         {
             var readable = Uncounted(test)
                 .Select(result => new InterpretedResult(

@@ -59,5 +59,8 @@ public readonly record struct Code(string System, string Value)
     public static Code? Parse(string text) =>
         text.Split('|', 2) is [var system, var value] && !string.IsNullOrWhiteSpace(value) ? Of(system, value) : null;
 
+    /// <summary>Leaves out the system, which is long and seldom differs.</summary>
+    public override int GetHashCode() => Value?.GetHashCode(StringComparison.Ordinal) ?? 0;
+
     public override string ToString() => $"{System}|{Value}";
 }

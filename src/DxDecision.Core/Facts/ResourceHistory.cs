@@ -17,7 +17,7 @@ public sealed record ResourceVersion
     public required VersionStamp Stamp { get; init; }
 
     /// <summary>Equal for a repeat of the same version.</summary>
-    public required string Fingerprint { get; init; }
+    public required Fingerprint Fingerprint { get; init; }
 
     public string? Patient { get; init; }
 
@@ -38,10 +38,6 @@ public sealed record ResourceVersion
 
     public static string KeyOf(string source, string type, string id) => StableId.Of(source, type, id);
 
-    /// <summary>The store derives fingerprints again on reading, so this can never change.</summary>
-    public static string FingerprintOf(string? patient, string stampJson, string factsJson) =>
-        StableId.Of(patient, stampJson, factsJson);
-
     public static ResourceVersion Of(
         string source,
         string type,
@@ -57,7 +53,7 @@ public sealed record ResourceVersion
             Type = type,
             Id = id,
             Stamp = stamp,
-            Fingerprint = FingerprintOf(patient, DxJson.Write(stamp), DxJson.Write(facts)),
+            Fingerprint = new(patient, stamp, facts),
             Patient = patient,
             Facts = facts,
         };
@@ -101,7 +97,9 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
 
     /// <summary>Null until a version is added.</summary>
     public ResourceVersion? Current =>
-        versions.Count == 0 ? null : versions[VersionOrder.Current(versions.ConvertAll(v => v.Stamp))];
+        versions.Count <= 1
+            ? versions.FirstOrDefault()
+            : versions[VersionOrder.Current(versions.ConvertAll(v => v.Stamp))];
 
     /// <summary>
     /// The resource did not begin as a correction or a withdrawal, so one that it holds now is of itself, not of
@@ -121,13 +119,15 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
             incoming = incoming with
             {
                 Stamp = incoming.Stamp with { LastUpdated = at },
-                Fingerprint = StableId.Of($"{at.UtcTicks}"),
+                Fingerprint = new(StableId.Of($"{at.UtcTicks}")),
             };
         }
 
         // A version kept without its content is no repeat of the same version sent again now that a pathway uses it.
         bool IsRepeatOf(ResourceVersion? version) =>
-            version?.Fingerprint == incoming.Fingerprint && version.Facts.Count >= incoming.Facts.Count;
+            version is not null
+            && version.Fingerprint.Equals(incoming.Fingerprint)
+            && version.Facts.Count >= incoming.Facts.Count;
 
         var seen = versions.Exists(IsRepeatOf);
         if (

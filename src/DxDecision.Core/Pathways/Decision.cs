@@ -1,16 +1,17 @@
 namespace DxDecision.Core.Pathways;
 
+/// <summary>The numbers are stored.</summary>
 public enum Decision
 {
-    RuleOut,
-    Test,
-    Treat,
+    RuleOut = 0,
+    Test = 1,
+    Treat = 2,
 }
 
-/// <summary>What the reference standard found.</summary>
+/// <summary>What the reference standard found. The numbers are stored.</summary>
 public enum Truth
 {
-    Unverified,
-    Diseased,
-    DiseaseFree,
+    Unverified = 0,
+    Diseased = 1,
+    DiseaseFree = 2,
 }

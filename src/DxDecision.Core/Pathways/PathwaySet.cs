@@ -12,7 +12,8 @@ public sealed class PathwaySet
     private readonly CodeSet diagnoses;
     private readonly CodeSet contextConditions;
 
-    private readonly ILookup<Code, WatchedAssay> assaysByCode;
+    private readonly Dictionary<long, WatchedAssay> assaysByKey;
+    private readonly Dictionary<Code, WatchedAssay[]> assaysByCode;
     private readonly List<WatchedAssay> assaysByPattern;
 
     /// <param name="files">The oldest first, since that one names an assay that several list.</param>
@@ -20,11 +21,13 @@ public sealed class PathwaySet
     {
         var oldestFirst = files.ToList();
         Assays = WatchedAssay.Of(oldestFirst, lots ?? []);
+        assaysByKey = Assays.ToDictionary(assay => assay.Key);
         assaysByPattern = [.. Assays.Where(assay => !assay.Reader.Codes.IsLiteral)];
         assaysByCode = Assays
             .Except(assaysByPattern)
             .SelectMany(assay => assay.Reader.Codes.Codes, (assay, code) => (assay, code))
-            .ToLookup(pair => pair.code, pair => pair.assay);
+            .GroupBy(pair => pair.code, pair => pair.assay)
+            .ToDictionary(same => same.Key, same => same.ToArray());
 
         Files = [.. oldestFirst.Select(WithLots).OrderBy(file => file.Id, StringComparer.Ordinal)];
         All = [.. Files.OfType<Pathway>()];
@@ -49,20 +52,29 @@ public sealed class PathwaySet
 
     public WatchedAssay? FindAssay(AssayName name) => Assays.FirstOrDefault(assay => assay.IsListedAs(name));
 
+    /// <param name="key">See <see cref="WatchedAssay.Key"/>.</param>
+    public WatchedAssay? AssayWithKey(long key) => assaysByKey.GetValueOrDefault(key);
+
     /// <summary>The assays that a result belongs to: one, unless it is a panel.</summary>
-    public IEnumerable<WatchedAssay> AssaysOf(ObservationFact result)
+    public IReadOnlyList<WatchedAssay> AssaysOf(ObservationFact result)
     {
-        var byCode = result
-            .Measurements.SelectMany(measurement => measurement.Codes)
-            .SelectMany(code => assaysByCode[code]);
-        return byCode.Concat(assaysByPattern).Distinct().Where(assay => assay.Reader.Takes(result));
+        // The usual result has one code, which says it all.
+        if (result is { IsReport: false, Measurements: [{ Codes: [var only] }] } && assaysByPattern.Count == 0)
+        {
+            return AssaysWith(only);
+        }
+
+        var byCode = result.Measurements.SelectMany(measurement => measurement.Codes).SelectMany(AssaysWith);
+        return [.. byCode.Concat(assaysByPattern).Distinct().Where(assay => assay.Reader.Takes(result))];
     }
 
     /// <summary>
     /// False for a report's list of results, which is kept but is of no use until the report is withdrawn.
     /// </summary>
     public bool Uses(Fact fact) =>
-        IsReadByPathway(fact) || fact is EncounterFact || (fact is ObservationFact result && AssaysOf(result).Any());
+        IsReadByPathway(fact)
+        || fact is EncounterFact
+        || (fact is ObservationFact result && AssaysOf(result).Count > 0);
 
     /// <summary>No assessment can depend on it, so a change to it needs none to be made again.</summary>
     public bool IsOnlyWatched(Fact fact) =>
@@ -73,9 +85,7 @@ public sealed class PathwaySet
         {
             ObservationFact { IsReport: true, Measurements: [var report] } => reports.HasAny(report.Codes)
                 || diagnoses.HasAny(report.Answer?.Codes ?? []),
-            ObservationFact observation => observation.Measurements.Any(measurement =>
-                observations.HasAny(measurement.Codes)
-            ),
+            ObservationFact observation => observations.HasAnyOf(observation),
             ConditionFact condition => diagnoses.HasAny(condition.Codes) || contextConditions.HasAny(condition.Codes),
             EstimateFact estimate => estimate.Predictions.Any(prediction => diagnoses.HasAny(prediction.Outcome)),
             ReportFact or EncounterFact => false,
@@ -120,6 +130,8 @@ public sealed class PathwaySet
                 ?? estimate.Predictions.First(prediction => diagnoses.HasAny(prediction.Outcome)).Problem,
             _ => fact.Problem,
         };
+
+    private WatchedAssay[] AssaysWith(Code code) => assaysByCode.GetValueOrDefault(code) ?? [];
 
     private Definition WithLots(Definition file) =>
         file is Pathway pathway

@@ -4,14 +4,14 @@ using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Pathways;
 
-/// <summary>A result's side of the 2x2 table.</summary>
+/// <summary>A result's side of the 2x2 table. The numbers are stored.</summary>
 public enum TestResult
 {
-    Positive,
-    Negative,
+    Positive = 0,
+    Negative = 1,
 
     /// <summary>Equivocal, or a bound that straddles the cutoff.</summary>
-    Indeterminate,
+    Indeterminate = 2,
 }
 
 public sealed class TestDefinition

@@ -20,6 +20,7 @@ public sealed class WatchedAssay
     private WatchedAssay(List<AssayListing> listings, IEnumerable<LotChange> lots)
     {
         Listings = listings;
+        Key = StableId.Number(Name.Pathway, Name.Test);
         var first = listings[0].Assay;
         var codes = new CodeSet(listings.SelectMany(listing => listing.Assay.Reader.Codes.Codes));
         Reader = first.Reader with { Codes = codes };
@@ -40,6 +41,9 @@ public sealed class WatchedAssay
     public IReadOnlyList<AssayListing> Listings { get; }
 
     public AssayName Name => Listings[0].Name;
+
+    /// <summary>A hash of <see cref="Name"/>, under which its measurements are stored.</summary>
+    public long Key { get; }
 
     /// <summary>Its own name, then those that it has in other files.</summary>
     public IEnumerable<AssayName> Names => Listings.Select(listing => listing.Name);

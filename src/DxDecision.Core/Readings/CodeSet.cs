@@ -26,7 +26,33 @@ public sealed class CodeSet
     /// <summary>It has exactly the codes that it lists, so they can be looked up in a table.</summary>
     public bool IsLiteral => prefixes.Count == 0 && Codes.All(code => code.System is not (Code.Icd10 or Code.Icd10Cm));
 
-    public bool HasAny(IReadOnlyList<Code> codes) => codes.Any(Has);
+    // These two run many times for every result, and an enumerator would cost more than the lookup.
+    public bool HasAny(IReadOnlyList<Code> codes)
+    {
+        for (var i = 0; i < codes.Count; i++)
+        {
+            if (Has(codes[i]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>It has the result's own code, or that of one of its components.</summary>
+    public bool HasAnyOf(ObservationFact result)
+    {
+        for (var i = 0; i < result.Measurements.Count; i++)
+        {
+            if (HasAny(result.Measurements[i].Codes))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     public bool Has(Code code)
     {
@@ -44,9 +70,10 @@ public sealed class CodeSet
             }
             : code;
 
-    private bool Lists(Code code) =>
-        exact.Contains(code)
-        || prefixes.Exists(prefix =>
+    private bool Lists(Code code) => exact.Contains(code) || (prefixes.Count > 0 && HasPrefixOf(code));
+
+    private bool HasPrefixOf(Code code) =>
+        prefixes.Exists(prefix =>
             prefix.System == code.System && code.Value.StartsWith(prefix.Value, StringComparison.Ordinal)
         );
 }

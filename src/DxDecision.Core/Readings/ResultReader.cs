@@ -15,8 +15,7 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
     public CodeSet? Diagnosis { get; init; }
 
     public bool Takes(ObservationFact observation) =>
-        (!observation.IsReport || Diagnosis is not null)
-        && observation.Measurements.Any(measurement => Codes.HasAny(measurement.Codes));
+        (!observation.IsReport || Diagnosis is not null) && Codes.HasAnyOf(observation);
 
     /// <summary>Call only when <see cref="Takes"/>.</summary>
     public Reading Read(ObservationFact observation)
@@ -43,6 +42,11 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
         if (observation.IsReport)
         {
             return ReadConclusion(observation.Measurements[0]);
+        }
+
+        if (observation.Measurements is [var sole])
+        {
+            return Read(sole);
         }
 
         // A panel often repeats its component's code without a value of its own.

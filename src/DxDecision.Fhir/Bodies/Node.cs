@@ -48,9 +48,9 @@ internal readonly struct Node(JsonElement element, string name = "resource")
         get
         {
             JsonElement found = default;
-            if (One.ValueKind == JsonValueKind.Object)
+            if (One is { ValueKind: JsonValueKind.Object } parent)
             {
-                foreach (var property in One.EnumerateObject())
+                foreach (var property in parent.EnumerateObject())
                 {
                     if (IsNamed(property, child))
                     {
@@ -68,7 +68,6 @@ internal readonly struct Node(JsonElement element, string name = "resource")
 
     public List<Node> Items(int limit = FhirLimits.ListItems)
     {
-        var itemName = name;
         if (!IsList)
         {
             return Exists ? [this] : [];
@@ -79,7 +78,13 @@ internal readonly struct Node(JsonElement element, string name = "resource")
             throw UnreadableException.TooLarge($"`{name}` has more than {limit:N0} items.");
         }
 
-        return [.. element.EnumerateArray().Select(item => new Node(item, itemName))];
+        List<Node> items = new(element.GetArrayLength());
+        foreach (var item in element.EnumerateArray())
+        {
+            items.Add(new(item, name));
+        }
+
+        return items;
     }
 
     /// <summary>The one element of a choice such as <c>value[x]</c>; its <see cref="Name"/> tells which.</summary>

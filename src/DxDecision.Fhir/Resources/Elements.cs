@@ -34,6 +34,11 @@ internal static class Elements
     /// <summary>One or more CodeableConcepts, or plain text; null when they say nothing.</summary>
     public static Concept? Concept(Node node)
     {
+        if (!node.Exists)
+        {
+            return null;
+        }
+
         var concepts = node.Items();
         List<Code> codes = [.. concepts.SelectMany(Codes)];
         List<string> words =
@@ -52,12 +57,15 @@ internal static class Elements
     }
 
     public static List<Code> Identifiers(Node identifiers) =>
-        [
-            .. from identifier in identifiers.Items()
-            let value = identifier["value"].Text
-            where value is not null
-            select new Code(identifier["system"].Text ?? "", value),
-        ];
+        !identifiers.Exists
+            ? []
+            :
+            [
+                .. from identifier in identifiers.Items()
+                let value = identifier["value"].Text
+                where value is not null
+                select new Code(identifier["system"].Text ?? "", value),
+            ];
 
     /// <summary>
     /// A patient's identifiers, with those of the type MR first, since lists show the first as the hospital number.

@@ -60,7 +60,7 @@ internal static class EncounterReader
             Type = Type,
             Id = id,
             Stamp = stamp,
-            Fingerprint = StableId.Of(patient, DxJson.Write(stamp), DxJson.Write(facts)),
+            Fingerprint = new(patient, stamp, facts),
             Patient = patient,
             Facts = facts,
         };

@@ -80,7 +80,7 @@ internal static class ResourceReader
                 Type = type,
                 Id = id,
                 Stamp = stamp,
-                Fingerprint = StableId.Of(patient, DxJson.Write(stamp), DxJson.Write(facts)),
+                Fingerprint = new(patient, stamp, facts),
                 Patient = patient,
                 Facts = facts,
             },
@@ -114,7 +114,7 @@ internal static class ResourceReader
                         Rank = StatusRank.Withdrawn,
                         LastUpdated = at,
                     },
-                    Fingerprint = StableId.Of($"{at?.UtcTicks}"),
+                    Fingerprint = new(StableId.Of($"{at?.UtcTicks}")),
                 },
         };
 

@@ -25,8 +25,8 @@ internal sealed class BusRelay(
     private const int EventsPerSave = 2_000;
     private static readonly TimeSpan SaveEvery = TimeSpan.FromMilliseconds(500);
 
-    // How long a replica relays before it checks that it still has the lead and the broker.
-    private static readonly TimeSpan Term = TimeSpan.FromSeconds(5);
+    // The lead is a transaction, which should not stay open for ever. Events wait while it is taken anew.
+    private static readonly TimeSpan Term = TimeSpan.FromMinutes(1);
 
     private readonly Stopwatch sinceSave = Stopwatch.StartNew();
     private long saved;
@@ -38,18 +38,19 @@ internal sealed class BusRelay(
     public static string CursorOf(Settings settings) =>
         string.IsNullOrEmpty(settings.RabbitMq) ? "relay.memory" : "relay.rabbitmq";
 
-    // A replica that has lost the broker leaves the job to one that has not.
     protected override async Task<bool> StepAsync(CancellationToken cancel) =>
-        bus.CheckHealth().Status == BusHealthStatus.Healthy
-        && await Database.LeadAsync(CursorOf(settings), () => RelayAsync(cancel), cancel);
+        HasBroker() && await Database.LeadAsync(CursorOf(settings), leadLost => RelayAsync(leadLost, cancel), cancel);
 
-    private async Task<bool> RelayAsync(CancellationToken cancel)
+    // A replica that has lost the broker leaves the job to one that has not.
+    private bool HasBroker() => bus.CheckHealth().Status == BusHealthStatus.Healthy;
+
+    private async Task<bool> RelayAsync(CancellationToken leadLost, CancellationToken cancel)
     {
         saved = await log.PositionAsync(CursorOf(settings), cancel);
         using var publisher = new EventPublisher(bus, saved, cancel);
         try
         {
-            await RelayForATermAsync(publisher, cancel);
+            await RelayForATermAsync(publisher, leadLost, cancel);
             await publisher.FinishAsync();
         }
         finally
@@ -60,11 +61,17 @@ internal sealed class BusRelay(
         return true;
     }
 
-    private async Task RelayForATermAsync(EventPublisher publisher, CancellationToken cancel)
+    private async Task RelayForATermAsync(
+        EventPublisher publisher,
+        CancellationToken leadLost,
+        CancellationToken cancel
+    )
     {
         var term = Stopwatch.StartNew();
         var position = saved;
-        while (term.Elapsed < Term && !cancel.IsCancellationRequested)
+        while (
+            term.Elapsed < Term && !leadLost.IsCancellationRequested && !cancel.IsCancellationRequested && HasBroker()
+        )
         {
             var logGrew = Database.LogGrew.Next;
             var shortestWait = Task.Delay(ShortestWait, CancellationToken.None);

@@ -25,6 +25,10 @@ internal sealed class EventPublisher(IBus bus, long position, CancellationToken 
     private static readonly TimeSpan GraceOnStop = TimeSpan.FromSeconds(3);
     private static readonly string MessageType = MessageUrn.ForTypeString<DxEvent>();
     private static readonly ContentType Json = new(MediaTypeNames.Application.Json);
+    private static readonly JsonSerializerOptions DataAsItStands = new(DxJson.Options)
+    {
+        Converters = { new RawJson() },
+    };
 
     private readonly Queue<(LogPage Page, Task Confirmed)> underWay = [];
     private readonly Dictionary<string, Task> lastOfPatient = [];
@@ -74,7 +78,7 @@ internal sealed class EventPublisher(IBus bus, long position, CancellationToken 
     // and add facts about this host.
     private static void AsCloudEvent(PublishContext<DxEvent> context)
     {
-        var body = JsonSerializer.SerializeToUtf8Bytes(context.Message, DxJson.Options);
+        var body = JsonSerializer.SerializeToUtf8Bytes(context.Message, DataAsItStands);
         context.MessageId = Guid.Parse(context.Message.Id);
         context.Headers.Set(MessageHeaders.MessageType, MessageType);
         context.Serializer = new CopyBodySerializer(Json, new BytesMessageBody(body));

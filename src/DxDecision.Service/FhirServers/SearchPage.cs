@@ -56,6 +56,6 @@ internal sealed class SearchPage
         return [.. bundle.Entries.Where(entry => entry.Version is null || !given.Contains(Identity(entry.Version)))];
     }
 
-    private static (string, string, VersionStamp) Identity(ResourceVersion version) =>
+    private static (string, Fingerprint, VersionStamp) Identity(ResourceVersion version) =>
         (version.Key, version.Fingerprint, version.Stamp);
 }

@@ -6,6 +6,7 @@ using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Assessments;

@@ -222,9 +222,10 @@ public sealed class Recount
             .SelectMany(record => MeasurementWriter.RowsOf(pathways.Set, record), (_, measurement) => measurement.Row)
             .ToHashSet();
         differing.SymmetricExceptWith(stored);
+        differing.UnionWith(stored.CountBy(row => row).Where(same => same.Value > 1).Select(same => same.Key));
         foreach (var id in differing.Select(row => row.Id).Distinct())
         {
-            Expect(false, $"Measurement {id:x} is missing, or differs from what the facts give.");
+            Expect(false, $"Measurement {id:x} is missing, is stored twice, or differs from what the facts give.");
         }
     }
 

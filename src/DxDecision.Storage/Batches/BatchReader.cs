@@ -81,7 +81,7 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
 
         var current = stored.Where(row => row.IsCurrent).ToDictionary(row => row.Key);
         return devices.Exists(device =>
-            current.GetValueOrDefault(device.Key)?.ToVersion().Fingerprint != device.Fingerprint
+            !device.Fingerprint.Equals(current.GetValueOrDefault(device.Key)?.ToVersion().Fingerprint)
         );
     }
 

@@ -4,6 +4,7 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Storage.Batches;
@@ -212,7 +213,7 @@ internal sealed class EpisodeWriter(
         var assessment = fresh.Assessment;
         var json = number == assessment.Revision ? fresh.Json : DxJson.Write(assessment with { Revision = number });
         var facts = string.Join(' ', fresh.Episode.Used.Select(origin => $"{origin.Key}/{origin.Arrival}"));
-        var content = packer.Pack(assessment.PathwayVersion, json);
+        var content = packer.Pack(assessment.Id, assessment.PathwayVersion, json);
         return new(assessment.Id, number, assessment.PathwayVersion, transaction.Now, content, facts);
     }
 

@@ -12,11 +12,6 @@ namespace DxDecision.Storage.Batches;
 /// <param name="liveResources">The keys of the facts that have just come, and are not history.</param>
 internal sealed class MeasurementWriter(Transaction transaction, PathwaySet pathways, HashSet<string> liveResources)
 {
-    private readonly Dictionary<long, AssayName> names = pathways.Assays.ToDictionary(
-        assay => MeasurementRow.KeyOf(assay.Name),
-        assay => assay.Name
-    );
-
     /// <summary>A fact gives one row for an assay, even if a sender has given two contained results one id.</summary>
     /// <param name="among">Some of the record's results, if not all are wanted.</param>
     public static List<(MeasurementRow Row, string Resource)> RowsOf(
@@ -79,7 +74,7 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
     /// <summary>An assay that is no longer watched has no charts to replay.</summary>
     public void MarkChanged(MeasurementRow row, bool isLive)
     {
-        if (names.TryGetValue(row.Assay, out var name))
+        if (pathways.AssayWithKey(row.Assay) is { Name: var name })
         {
             transaction.MarkChanged(name, Series.Measurements, row.Time, isLive);
         }

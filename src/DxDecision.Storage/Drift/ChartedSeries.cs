@@ -47,13 +47,8 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
     {
         var kept = replay.Start?.Block ?? 0;
         var last = replay.Checkpoints.LastOrDefault()?.Block ?? 0;
-        var own = CheckpointsIn(transaction.Db);
-        await own.Where(row => row.Block > kept).ExecuteDeleteAsync(transaction.Cancel);
-        await own.Where(row =>
-                row.Block > kept - Replay.Spacing
-                && row.Block <= last - Replay.Spacing
-                && row.Block % Replay.Spacing != 0
-            )
+        await CheckpointsIn(transaction.Db)
+            .Where(row => row.Block > kept || (row.Block <= last - Replay.Recent && row.Block % Replay.Spacing != 0))
             .ExecuteDeleteAsync(transaction.Cancel);
         transaction.Write(replay.Checkpoints);
     }

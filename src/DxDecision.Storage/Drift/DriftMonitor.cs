@@ -20,85 +20,50 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
     public async Task<bool> StepAsync(CancellationToken cancel)
     {
         await using var db = database.Open();
-        var marked = await db
-            .DriftMarks.Select(mark => new
-            {
-                mark.Pathway,
-                mark.Test,
-                mark.Series,
-            })
-            .Distinct()
-            .ToListAsync(cancel);
-        if (marked.Count == 0)
+        var waiting = new WaitingMarks(database, db, cancel);
+        if (!await waiting.ReadNewNotesAsync())
         {
             return false;
         }
 
         var active = await catalog.CurrentAsync(db, cancel);
-
-        // Asked after a series' marks are read, since a newer activation, calendar or import may have left some of them.
-        async Task<bool> IsOutdatedAsync() => await catalog.CurrentAsync(db, cancel) != active;
-        Task<bool> IsLoadingAsync() => db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
-
-        var names = marked.ToLookup(one => one.Series, one => new AssayName(one.Pathway, one.Test));
-        foreach (var name in names[Series.Outcomes])
+        var isLoading = await IsLoadingAsync(db, active, cancel);
+        foreach (var (index, marked) in MarkedSeries(waiting.All, active.Set).Index())
         {
-            var marks = await MarksAsync(db, Series.Outcomes, [name], cancel);
-            if (await IsOutdatedAsync())
+            // A replay goes on to the series' end, so it must know of every change so far. A newer activation,
+            // calendar or import may have made some of them.
+            if (index > 0 && await waiting.ReadNewNotesAsync())
             {
-                return true;
+                if (await catalog.CurrentAsync(db, cancel) != active)
+                {
+                    break;
+                }
+
+                isLoading = await IsLoadingAsync(db, active, cancel);
             }
 
-            await VisitAsync(db, new(new OutcomeSeries(name, active.Set, settings), marks, IsWhole: true), cancel);
-        }
-
-        foreach (var ofAssay in names[Series.Measurements].GroupBy(active.Set.FindAssay))
-        {
-            var marks = await MarksAsync(db, Series.Measurements, ofAssay, cancel);
-            if (await IsOutdatedAsync())
+            var marks = waiting.Of(marked.Kind, marked.Names);
+            if (marked.Series is null)
             {
-                return true;
+                waiting.Settle(marks);
+                continue;
             }
 
-            if (ofAssay.Key is { } assay)
+            var visit = new Visit(marked.Series, marks, IsWhole: marked.Kind == Series.Outcomes || !isLoading);
+            await VisitAsync(db, visit, cancel);
+            waiting.Settle(visit.Due);
+            if (waiting.IsDueToBeSaved)
             {
-                var isWhole = !await IsLoadingAsync();
-                await VisitAsync(db, new(new MeasurementSeries(assay, settings), marks, isWhole), cancel);
-            }
-            else
-            {
-                await database.WriteAsync(transaction => ForgetAsync(transaction, marks), cancel);
+                await waiting.SaveAsync();
             }
         }
 
+        await waiting.SaveAsync();
         return true;
     }
 
-    // Oldest first. A replay goes on to the series' end, so it settles them all: any left over would have it done again.
-    private static async Task<List<DriftMarkRow>> MarksAsync(
-        DxContext db,
-        Series series,
-        IEnumerable<AssayName> names,
-        CancellationToken cancel
-    )
-    {
-        List<DriftMarkRow> marks = [];
-        foreach (var (pathway, test) in names)
-        {
-            var own = db.DriftMarks.Where(mark =>
-                mark.Series == series && mark.Pathway == pathway && mark.Test == test
-            );
-            marks.AddRange(await own.ToListAsync(cancel));
-        }
-
-        return [.. marks.OrderBy(mark => mark.From)];
-    }
-
-    private static Task ForgetAsync(Transaction transaction, IEnumerable<DriftMarkRow> marks)
-    {
-        transaction.Delete<DriftMarkRow>(nameof(DriftMarkRow.Id), [.. marks.Select(mark => mark.Id)]);
-        return Task.CompletedTask;
-    }
+    private static Task<bool> IsLoadingAsync(DxContext db, ActivePathways active, CancellationToken cancel) =>
+        db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
 
     private static async Task<HashSet<string>> RetractedAsync(
         DxContext db,
@@ -162,6 +127,23 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
         transaction.Write([row], OnConflict.Replace);
     }
 
+    private List<Marked> MarkedSeries(List<DriftMark> marks, PathwaySet pathways)
+    {
+        var names = marks.ToLookup(mark => mark.Series, mark => new AssayName(mark.Pathway, mark.Test));
+        var ofOutcomes = names[Series.Outcomes]
+            .Distinct()
+            .Select(name => new Marked(Series.Outcomes, [name], new OutcomeSeries(name, pathways, settings)));
+        var ofMeasurements = names[Series.Measurements]
+            .Distinct()
+            .GroupBy(pathways.FindAssay)
+            .Select(own => new Marked(
+                Series.Measurements,
+                [.. own],
+                own.Key is { } assay ? new MeasurementSeries(assay, settings) : null
+            ));
+        return [.. ofOutcomes, .. ofMeasurements];
+    }
+
     private async Task VisitAsync(DxContext db, Visit visit, CancellationToken cancel)
     {
         if (visit.Due.Count == 0)
@@ -180,20 +162,22 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
                 {
                     await SaveProgressAsync(transaction, visit, monitor);
                 }
-
-                await ForgetAsync(transaction, visit.Due);
             },
             cancel
         );
     }
 
+    /// <param name="Names">Those under which it was marked.</param>
+    /// <param name="Series">Null for assays that are no longer watched.</param>
+    private sealed record Marked(Series Kind, List<AssayName> Names, ChartedSeries? Series);
+
     /// <param name="Marks">In order of time.</param>
     /// <param name="IsWhole">
     /// False while history is still being read in, patient by patient. Its marks then wait.
     /// </param>
-    private sealed record Visit(ChartedSeries Series, List<DriftMarkRow> Marks, bool IsWhole)
+    private sealed record Visit(ChartedSeries Series, List<DriftMark> Marks, bool IsWhole)
     {
-        public List<DriftMarkRow> Due { get; } = Marks.FindAll(mark => IsWhole || mark.IsLive);
+        public List<DriftMark> Due { get; } = Marks.FindAll(mark => IsWhole || mark.IsLive);
 
         /// <summary>What history alone brought about must page nobody.</summary>
         public bool IsHistory(Alarm alarm, AlarmNews news) =>

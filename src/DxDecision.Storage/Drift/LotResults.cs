@@ -136,7 +136,7 @@ public sealed class LotResults(Database database)
 
     private static IQueryable<MeasurementRow> Rows(DxContext db, WatchedAssay assay, string? device)
     {
-        var key = MeasurementRow.KeyOf(assay.Name);
+        var key = assay.Key;
         var rows = db.Measurements.Where(row => row.Assay == key);
         return device is null ? rows : rows.Where(row => row.Device == device);
     }

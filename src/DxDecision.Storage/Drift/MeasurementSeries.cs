@@ -15,7 +15,7 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
 
     public static IQueryable<MeasurementRow> RowsOf(DxContext db, WatchedAssay assay)
     {
-        var key = MeasurementRow.KeyOf(assay.Name);
+        var key = assay.Key;
         return db.Measurements.Where(row => row.Assay == key);
     }
 
@@ -73,13 +73,14 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
         {
             var next = page.Count < PageSize ? [] : await ReadAsync(db, new(page[^1].Time, page[^1].Id), cancel);
             await RecallAsync(db, begin, page, lastResults, cancel);
-            foreach (var row in page)
+            foreach (var (index, row) in page.Index())
             {
                 var result = row.ToMeasured(assay.Calendar);
                 monitor.Add(result, lastResults.Follow(result));
 
                 var (block, beyond) = Math.DivRem(monitor.Results, ChartMonitor.BlockSize);
-                if (beyond == 0 && (block % Replay.Spacing == 0 || next.Count < PageSize))
+                var isRecent = page.Count - 1 - index + next.Count < Replay.Recent * ChartMonitor.BlockSize;
+                if (beyond == 0 && (block % Replay.Spacing == 0 || isRecent))
                 {
                     var lastId = row.Id.ToString(CultureInfo.InvariantCulture);
                     replay.Keep(

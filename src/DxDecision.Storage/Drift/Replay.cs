@@ -8,14 +8,15 @@ namespace DxDecision.Storage.Drift;
 /// <param name="Checkpoints">Those to keep of the blocks that it ran.</param>
 internal sealed record Replay(ChartMonitor Monitor, CheckpointRow? Start, List<CheckpointRow> Checkpoints)
 {
-    /// <summary>
-    /// Every one of this many latest blocks keeps its checkpoint, and of older blocks, every one in this many.
-    /// </summary>
+    /// <summary>This many of the latest blocks keep their checkpoints.</summary>
+    public const int Recent = 2;
+
+    /// <summary>Of older blocks, one in this many keeps its checkpoint.</summary>
     public const int Spacing = 8;
 
     public void Keep(CheckpointRow checkpoint)
     {
-        Checkpoints.RemoveAll(row => row.Block <= checkpoint.Block - Spacing && row.Block % Spacing != 0);
+        Checkpoints.RemoveAll(row => row.Block <= checkpoint.Block - Recent && row.Block % Spacing != 0);
         Checkpoints.Add(checkpoint);
     }
 }

@@ -6,6 +6,7 @@ using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Events;
@@ -23,6 +24,19 @@ public sealed class LostCursorException(string message) : Exception(message);
 /// <summary>Reads the event log. It is the outbox: every subscriber is a cursor over it.</summary>
 public sealed class EventLog(Database database)
 {
+    // The query of WithRevisions, compiled: a follower asks up to 200 times a second, and translating it each time
+    // would cost more than running it.
+    private readonly Func<DxContext, long, long, IAsyncEnumerable<FoundEvent>> between = EF.CompileAsyncQuery(
+        (DxContext db, long after, long last) =>
+            from row in db.Events
+            where row.Position > after && row.Position <= last
+            from revision in db
+                .Revisions.Where(own => own.EpisodeId == row.Subject && own.Revision == row.Revision)
+                .DefaultIfEmpty()
+            orderby row.Position
+            select new FoundEvent(row, revision, db.Alarms.Any(Doubts.MayCastDoubt))
+    );
+
     public static string Cursor(long position) => position.ToString("D19", CultureInfo.InvariantCulture);
 
     public static long? Position(string cursor) =>
@@ -95,8 +109,7 @@ public sealed class EventLog(Database database)
     {
         await using (var db = database.Open())
         {
-            var next = db.Events.Where(row => row.Position > after && row.Position <= after + limit);
-            var found = await WithRevisions(db, next).ToListAsync(cancel);
+            var found = await between(db, after, after + limit).ToListAsync(cancel);
             if (found.Count > 0 && found[0].Row.Position == after + 1)
             {
                 var last = found[^1].Row.Position;

@@ -8,7 +8,7 @@ namespace DxDecision.Storage.Model;
 
 /// <summary>Where an episode stands now. The assessment itself is in its latest <see cref="RevisionRow"/>.</summary>
 [Index(nameof(Patient))]
-[Index(nameof(Pathway), nameof(Start), nameof(Id))]
+[Index(nameof(Pathway), nameof(Start))]
 public sealed record EpisodeRow : IStratified
 {
     public required string Id { get; init; }
@@ -90,7 +90,7 @@ public sealed record EpisodeRow : IStratified
         };
 }
 
-/// <param name="Content">The assessment. See <see cref="AssessmentPacker"/>.</param>
+/// <param name="Content">The assessment. See <see cref="Packing.AssessmentPacker"/>.</param>
 /// <param name="Facts">The versions that it read, each <c>key/arrival</c>, separated by spaces.</param>
 [PrimaryKey(nameof(EpisodeId), nameof(Revision))]
 public sealed record RevisionRow(
@@ -104,7 +104,7 @@ public sealed record RevisionRow(
 
 /// <summary>An <see cref="AssayResult"/>.</summary>
 [PrimaryKey(nameof(EpisodeId), nameof(Test), nameof(IsTallied))]
-[Index(nameof(Pathway), nameof(Test), nameof(Time), nameof(EpisodeId))]
+[Index(nameof(Pathway), nameof(Test), nameof(Time))]
 public sealed record ResultRow : IStratified
 {
     public required string EpisodeId { get; init; }

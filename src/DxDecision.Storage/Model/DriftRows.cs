@@ -15,17 +15,9 @@ public enum Series
     Measurements,
 }
 
-/// <summary>
-/// A batch's note that a series changed from some time on. The monitor deletes those it has dealt with.
-/// </summary>
-public sealed record DriftMarkRow(
-    string Id,
-    string Pathway,
-    string Test,
-    Series Series,
-    DateTimeOffset From,
-    bool IsLive
-);
+/// <summary>A transaction's note of the series that it changed. The monitor deletes those it has dealt with.</summary>
+/// <param name="Marks"><see cref="DriftMarks"/>, as JSON.</param>
+public sealed record DriftNoteRow(string Id, string Marks);
 
 /// <summary>
 /// The monitor's state after a block of results. Any of these can be deleted, at the price of a longer replay.

@@ -35,13 +35,15 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<PathwayRow> Pathways => Set<PathwayRow>();
 
+    public DbSet<SamplesRow> PathwaySamples => Set<SamplesRow>();
+
     public DbSet<IntakeCountRow> IntakeCounts => Set<IntakeCountRow>();
 
     public DbSet<UnmappedRow> Unmapped => Set<UnmappedRow>();
 
     public DbSet<QuarantineRow> Quarantine => Set<QuarantineRow>();
 
-    public DbSet<DriftMarkRow> DriftMarks => Set<DriftMarkRow>();
+    public DbSet<DriftNoteRow> DriftNotes => Set<DriftNoteRow>();
 
     public DbSet<CheckpointRow> Checkpoints => Set<CheckpointRow>();
 
@@ -71,6 +73,9 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<AuditPatientRow> AuditPatients => Set<AuditPatientRow>();
 
+    /// <summary>The same object for all contexts of one store, under which what never changes can be kept.</summary>
+    internal object Store { get; } = options;
+
     internal StatementQueue Queue => field ??= new(this);
 
     /// <summary>0 for a counter that was never set.</summary>
@@ -98,9 +103,7 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         var versions = modelBuilder.Entity<VersionRow>();
-        versions
-            .Property(row => row.Key)
-            .HasConversion(hex => Convert.FromHexString(hex), bytes => Convert.ToHexStringLower(bytes));
+        versions.Property(row => row.Key).HasConversion<IdBytes>();
         versions.HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
         versions.HasIndex(row => row.SetKey).HasFilter("set_key IS NOT NULL");
         modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");

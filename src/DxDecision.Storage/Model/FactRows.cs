@@ -2,6 +2,7 @@ using System.ComponentModel.DataAnnotations.Schema;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
+using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Model;
@@ -49,7 +50,8 @@ public sealed record VersionRow
     public string? DeviceKey { get; init; }
 
     /// <summary>
-    /// A packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>, so the two change together.
+    /// A <see cref="CompactResult"/> or a packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>, so
+    /// the two change together.
     /// </summary>
     public required byte[] Content { get; init; }
 
@@ -65,7 +67,7 @@ public sealed record VersionRow
             IsReport = version.Type == ResourceVersion.ReportType,
             Patient = version.Patient,
             DeviceKey = DeviceKeyOf(version),
-            Content = VersionContent.Of(version).Pack(version.Patient),
+            Content = CompactResult.Pack(version) ?? VersionContent.Of(version).Pack(version.Patient),
         };
 
     /// <summary>A hash of a patient id and the name of a <see cref="Fact.Set"/>.</summary>
@@ -89,6 +91,11 @@ public sealed record VersionRow
 
     public ResourceVersion ToVersion()
     {
+        if (Content is [CompactResult.Format, ..])
+        {
+            return CompactResult.Unpack(this);
+        }
+
         var content = VersionContent.Unpack(Content, Patient);
         return new()
         {
@@ -97,7 +104,7 @@ public sealed record VersionRow
             Source = content.Source,
             Type = content.Type,
             Id = content.Id,
-            Fingerprint = content.Fingerprint,
+            Fingerprint = new(content.Fingerprint),
             FirstReceived = FirstReceived,
             Patient = Patient,
             Stamp = DxJson.Read<VersionStamp>(content.Stamp),

@@ -60,3 +60,6 @@ public sealed record PathwayRow(
     bool IsActive,
     DateTimeOffset ActivatedAt
 );
+
+/// <summary>A pathway version's <see cref="Packing.AssessmentSamples"/>. Revisions point into the text.</summary>
+public sealed record SamplesRow([property: Key] string Version, string Text);

@@ -8,12 +8,15 @@ namespace DxDecision.Storage.Model;
 
 /// <summary>
 /// A <see cref="Measured"/>, derived from the facts. There is one for every result, so its columns are kept narrow.
+/// It has no key: a row is written only under its patient's lock, and PostgreSQL fills the pages of an index that grows
+/// at many places only if its entries are as narrow as these two columns.
 /// </summary>
-[PrimaryKey(nameof(Assay), nameof(Time), nameof(Id))]
+[Keyless]
+[Index(nameof(Assay), nameof(Time))]
 [Index(nameof(Patient), nameof(Assay))]
 public sealed record MeasurementRow
 {
-    /// <summary>See <see cref="KeyOf"/>.</summary>
+    /// <summary>See <see cref="WatchedAssay.Key"/>.</summary>
     public required long Assay { get; init; }
 
     public required DateTimeOffset Time { get; init; }
@@ -48,14 +51,12 @@ public sealed record MeasurementRow
 
     public string? Ward { get; init; }
 
-    public static long KeyOf(AssayName assay) => StableId.Number(assay.Pathway, assay.Test);
-
     public static MeasurementRow Of(AssayMeasurement measurement)
     {
         var (assay, fact, measured) = measurement;
         return new()
         {
-            Assay = KeyOf(assay.Name),
+            Assay = assay.Key,
             Time = StoredTime.Of(measured.Time),
             Id = StableId.Number(fact.Origin.Key, fact.Id, measured.Patient),
             Patient = measured.Patient,

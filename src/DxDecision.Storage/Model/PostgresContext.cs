@@ -82,6 +82,20 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
         {
             id.HasConversion<IdBytes>().UseCollation(null);
         }
+
+        // As names, these would take a tenth of an episode's rows.
+        PropertyBuilder[] choices =
+        [
+            modelBuilder.Entity<EpisodeRow>().Property(row => row.Decision),
+            modelBuilder.Entity<EpisodeRow>().Property(row => row.BlindDecision),
+            modelBuilder.Entity<EpisodeRow>().Property(row => row.Truth),
+            modelBuilder.Entity<ResultRow>().Property(row => row.Result),
+            modelBuilder.Entity<ResultRow>().Property(row => row.Truth),
+        ];
+        foreach (var choice in choices)
+        {
+            choice.HasConversion<short>().UseCollation(null);
+        }
     }
 
     private static IEnumerable<NpgsqlBatchCommand> CommandsOf(Statement statement) =>

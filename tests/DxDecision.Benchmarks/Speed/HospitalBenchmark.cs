@@ -68,7 +68,7 @@ internal static class HospitalBenchmark
     private static async Task ChartsDrawnAsync(Rig rig)
     {
         await using var db = rig.Database.Open();
-        await Shell.UntilAsync(async () => !await db.DriftMarks.AnyAsync(), "the charts to be drawn", 1_800);
+        await Shell.UntilAsync(async () => !await db.DriftNotes.AnyAsync(), "the charts to be drawn", 1_800);
     }
 
     // Every other assay gets a result too, so that the monitor has them all to visit.

@@ -32,14 +32,14 @@ internal static class SizeBenchmark
         }
 
         await using var db = rig.Database.Open();
-        await Shell.UntilAsync(async () => !await db.DriftMarks.AnyAsync(), "the charts to be drawn", 300);
+        await Shell.UntilAsync(async () => !await db.DriftNotes.AnyAsync(), "the charts to be drawn", 300);
         if (!options.IsEmbedded)
         {
             var tables = await db
                 .Database.SqlQueryRaw<string>(
                     """
-                    SELECT relname || ' ' || pg_relation_size(oid) / 1000 FROM pg_class
-                    WHERE relnamespace = 'public'::regnamespace AND pg_relation_size(oid) > 200000 ORDER BY relname
+                    SELECT relname || ' ' || pg_table_size(oid) / 1000 FROM pg_class
+                    WHERE relnamespace = 'public'::regnamespace AND pg_table_size(oid) > 200000 ORDER BY relname
                     """
                 )
                 .ToListAsync();

@@ -344,42 +344,23 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("counters", (string)null);
                 });
 
-            modelBuilder.Entity("DxDecision.Storage.Model.DriftMarkRow", b =>
+            modelBuilder.Entity("DxDecision.Storage.Model.DriftNoteRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text")
                         .HasColumnName("id")
                         .UseCollation("C");
 
-                    b.Property<DateTimeOffset>("From")
-                        .HasColumnType("timestamp with time zone")
-                        .HasColumnName("from");
-
-                    b.Property<bool>("IsLive")
-                        .HasColumnType("boolean")
-                        .HasColumnName("is_live");
-
-                    b.Property<string>("Pathway")
+                    b.Property<string>("Marks")
                         .IsRequired()
                         .HasColumnType("text")
-                        .HasColumnName("pathway")
-                        .UseCollation("C");
-
-                    b.Property<string>("Series")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("series");
-
-                    b.Property<string>("Test")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("test")
+                        .HasColumnName("marks")
                         .UseCollation("C");
 
                     b.HasKey("Id")
-                        .HasName("pk_drift_marks");
+                        .HasName("pk_drift_notes");
 
-                    b.ToTable("drift_marks", (string)null);
+                    b.ToTable("drift_notes", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.EpisodeRow", b =>
@@ -392,8 +373,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("assessed_at");
 
-                    b.Property<string>("BlindDecision")
-                        .HasColumnType("text")
+                    b.Property<short?>("BlindDecision")
+                        .HasColumnType("smallint")
                         .HasColumnName("blind_decision");
 
                     b.Property<double>("BlindProbability")
@@ -404,9 +385,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("day");
 
-                    b.Property<string>("Decision")
-                        .IsRequired()
-                        .HasColumnType("text")
+                    b.Property<short>("Decision")
+                        .HasColumnType("smallint")
                         .HasColumnName("decision");
 
                     b.Property<string>("Device")
@@ -480,9 +460,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("start");
 
-                    b.Property<string>("Truth")
-                        .IsRequired()
-                        .HasColumnType("text")
+                    b.Property<short>("Truth")
+                        .HasColumnType("smallint")
                         .HasColumnName("truth");
 
                     b.Property<string>("Verification")
@@ -496,8 +475,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.HasIndex("Patient")
                         .HasDatabaseName("ix_episodes_patient");
 
-                    b.HasIndex("Pathway", "Start", "Id")
-                        .HasDatabaseName("ix_episodes_pathway_start_id");
+                    b.HasIndex("Pathway", "Start")
+                        .HasDatabaseName("ix_episodes_pathway_start");
 
                     b.ToTable("episodes", (string)null);
                 });
@@ -833,21 +812,13 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             modelBuilder.Entity("DxDecision.Storage.Model.MeasurementRow", b =>
                 {
-                    b.Property<long>("Assay")
-                        .HasColumnType("bigint")
-                        .HasColumnName("assay");
-
-                    b.Property<DateTimeOffset>("Time")
-                        .HasColumnType("timestamp with time zone")
-                        .HasColumnName("time");
-
-                    b.Property<long>("Id")
-                        .HasColumnType("bigint")
-                        .HasColumnName("id");
-
                     b.Property<short?>("Age")
                         .HasColumnType("smallint")
                         .HasColumnName("age");
+
+                    b.Property<long>("Assay")
+                        .HasColumnType("bigint")
+                        .HasColumnName("assay");
 
                     b.Property<string>("Class")
                         .HasColumnType("text")
@@ -858,6 +829,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("device")
                         .UseCollation("C");
+
+                    b.Property<long>("Id")
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
 
                     b.Property<bool>("IsDateOnly")
                         .HasColumnType("boolean")
@@ -886,6 +861,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("smallint")
                         .HasColumnName("sex");
 
+                    b.Property<DateTimeOffset>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
                     b.Property<double?>("Value")
                         .HasColumnType("double precision")
                         .HasColumnName("value");
@@ -895,8 +874,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("ward")
                         .UseCollation("C");
 
-                    b.HasKey("Assay", "Time", "Id")
-                        .HasName("pk_measurements");
+                    b.HasIndex("Assay", "Time")
+                        .HasDatabaseName("ix_measurements_assay_time");
 
                     b.HasIndex("Patient", "Assay")
                         .HasDatabaseName("ix_measurements_patient_assay");
@@ -1010,6 +989,120 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_patients_assessed_generation");
 
                     b.ToTable("patients", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.PlainRevisionRow", b =>
+                {
+                    b.Property<string>("Assessment")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("assessment")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("EpisodeId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("episode_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Facts")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("facts")
+                        .UseCollation("C");
+
+                    b.Property<string>("PathwayVersion")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway_version")
+                        .UseCollation("C");
+
+                    b.Property<int>("Revision")
+                        .HasColumnType("integer")
+                        .HasColumnName("revision");
+
+                    b.ToTable((string)null);
+
+                    b.ToView("plain_revisions", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.PlainVersionRow", b =>
+                {
+                    b.Property<int>("Arrival")
+                        .HasColumnType("integer")
+                        .HasColumnName("arrival");
+
+                    b.Property<string>("DeviceKey")
+                        .HasColumnType("text")
+                        .HasColumnName("device_key")
+                        .UseCollation("C");
+
+                    b.Property<string>("Facts")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("facts")
+                        .UseCollation("C");
+
+                    b.Property<string>("Fingerprint")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("fingerprint")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("FirstReceived")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("first_received");
+
+                    b.Property<bool>("HasOriginal")
+                        .HasColumnType("boolean")
+                        .HasColumnName("has_original");
+
+                    b.Property<bool>("IsCurrent")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_current");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("key")
+                        .UseCollation("C");
+
+                    b.Property<string>("Patient")
+                        .HasColumnType("text")
+                        .HasColumnName("patient")
+                        .UseCollation("C");
+
+                    b.Property<string>("ResourceId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("resource_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Source")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("source")
+                        .UseCollation("C");
+
+                    b.Property<string>("Stamp")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("stamp")
+                        .UseCollation("C");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("type")
+                        .UseCollation("C");
+
+                    b.ToTable((string)null);
+
+                    b.ToView("plain_versions", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.QuarantineRow", b =>
@@ -1167,9 +1260,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("pretest_band");
 
-                    b.Property<string>("Result")
-                        .IsRequired()
-                        .HasColumnType("text")
+                    b.Property<short>("Result")
+                        .HasColumnType("smallint")
                         .HasColumnName("result");
 
                     b.Property<string>("Severity")
@@ -1194,9 +1286,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("time");
 
-                    b.Property<string>("Truth")
-                        .IsRequired()
-                        .HasColumnType("text")
+                    b.Property<short>("Truth")
+                        .HasColumnType("smallint")
                         .HasColumnName("truth");
 
                     b.Property<int>("Variant")
@@ -1206,8 +1297,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.HasKey("EpisodeId", "Test", "IsTallied")
                         .HasName("pk_results");
 
-                    b.HasIndex("Pathway", "Test", "Time", "EpisodeId")
-                        .HasDatabaseName("ix_results_pathway_test_time_episode_id");
+                    b.HasIndex("Pathway", "Test", "Time")
+                        .HasDatabaseName("ix_results_pathway_test_time");
 
                     b.ToTable("results", (string)null);
                 });
@@ -1247,6 +1338,25 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasName("pk_revisions");
 
                     b.ToTable("revisions", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.SamplesRow", b =>
+                {
+                    b.Property<string>("Version")
+                        .HasColumnType("text")
+                        .HasColumnName("version")
+                        .UseCollation("C");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("text")
+                        .UseCollation("C");
+
+                    b.HasKey("Version")
+                        .HasName("pk_pathway_samples");
+
+                    b.ToTable("pathway_samples", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.TallyRow", b =>

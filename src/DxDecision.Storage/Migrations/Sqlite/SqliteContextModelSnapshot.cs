@@ -308,39 +308,21 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("counters", (string)null);
                 });
 
-            modelBuilder.Entity("DxDecision.Storage.Model.DriftMarkRow", b =>
+            modelBuilder.Entity("DxDecision.Storage.Model.DriftNoteRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
-                    b.Property<long>("From")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("from");
-
-                    b.Property<bool>("IsLive")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("is_live");
-
-                    b.Property<string>("Pathway")
+                    b.Property<string>("Marks")
                         .IsRequired()
                         .HasColumnType("TEXT")
-                        .HasColumnName("pathway");
-
-                    b.Property<string>("Series")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("series");
-
-                    b.Property<string>("Test")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .HasColumnName("test");
+                        .HasColumnName("marks");
 
                     b.HasKey("Id")
-                        .HasName("pk_drift_marks");
+                        .HasName("pk_drift_notes");
 
-                    b.ToTable("drift_marks", (string)null);
+                    b.ToTable("drift_notes", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.EpisodeRow", b =>
@@ -449,8 +431,8 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.HasIndex("Patient")
                         .HasDatabaseName("ix_episodes_patient");
 
-                    b.HasIndex("Pathway", "Start", "Id")
-                        .HasDatabaseName("ix_episodes_pathway_start_id");
+                    b.HasIndex("Pathway", "Start")
+                        .HasDatabaseName("ix_episodes_pathway_start");
 
                     b.ToTable("episodes", (string)null);
                 });
@@ -754,21 +736,13 @@ namespace DxDecision.Storage.Migrations.Sqlite
 
             modelBuilder.Entity("DxDecision.Storage.Model.MeasurementRow", b =>
                 {
-                    b.Property<long>("Assay")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("assay");
-
-                    b.Property<long>("Time")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("time");
-
-                    b.Property<long>("Id")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("id");
-
                     b.Property<short?>("Age")
                         .HasColumnType("INTEGER")
                         .HasColumnName("age");
+
+                    b.Property<long>("Assay")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("assay");
 
                     b.Property<string>("Class")
                         .HasColumnType("TEXT")
@@ -777,6 +751,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.Property<string>("Device")
                         .HasColumnType("TEXT")
                         .HasColumnName("device");
+
+                    b.Property<long>("Id")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
 
                     b.Property<bool>("IsDateOnly")
                         .HasColumnType("INTEGER")
@@ -803,6 +781,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("sex");
 
+                    b.Property<long>("Time")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("time");
+
                     b.Property<double?>("Value")
                         .HasColumnType("REAL")
                         .HasColumnName("value");
@@ -811,8 +793,8 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("ward");
 
-                    b.HasKey("Assay", "Time", "Id")
-                        .HasName("pk_measurements");
+                    b.HasIndex("Assay", "Time")
+                        .HasDatabaseName("ix_measurements_assay_time");
 
                     b.HasIndex("Patient", "Assay")
                         .HasDatabaseName("ix_measurements_patient_assay");
@@ -916,6 +898,107 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_patients_assessed_generation");
 
                     b.ToTable("patients", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.PlainRevisionRow", b =>
+                {
+                    b.Property<string>("Assessment")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("assessment");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("EpisodeId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("episode_id");
+
+                    b.Property<string>("Facts")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("facts");
+
+                    b.Property<string>("PathwayVersion")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway_version");
+
+                    b.Property<int>("Revision")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("revision");
+
+                    b.ToTable((string)null);
+
+                    b.ToView("plain_revisions", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.PlainVersionRow", b =>
+                {
+                    b.Property<int>("Arrival")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("arrival");
+
+                    b.Property<string>("DeviceKey")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("device_key");
+
+                    b.Property<string>("Facts")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("facts");
+
+                    b.Property<string>("Fingerprint")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("fingerprint");
+
+                    b.Property<long>("FirstReceived")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("first_received");
+
+                    b.Property<bool>("HasOriginal")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("has_original");
+
+                    b.Property<bool>("IsCurrent")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_current");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key");
+
+                    b.Property<string>("Patient")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("patient");
+
+                    b.Property<string>("ResourceId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("resource_id");
+
+                    b.Property<string>("Source")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("source");
+
+                    b.Property<string>("Stamp")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("stamp");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("type");
+
+                    b.ToTable((string)null);
+
+                    b.ToView("plain_versions", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.QuarantineRow", b =>
@@ -1096,8 +1179,8 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.HasKey("EpisodeId", "Test", "IsTallied")
                         .HasName("pk_results");
 
-                    b.HasIndex("Pathway", "Test", "Time", "EpisodeId")
-                        .HasDatabaseName("ix_results_pathway_test_time_episode_id");
+                    b.HasIndex("Pathway", "Test", "Time")
+                        .HasDatabaseName("ix_results_pathway_test_time");
 
                     b.ToTable("results", (string)null);
                 });
@@ -1135,6 +1218,23 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasName("pk_revisions");
 
                     b.ToTable("revisions", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.SamplesRow", b =>
+                {
+                    b.Property<string>("Version")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("version");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("text");
+
+                    b.HasKey("Version")
+                        .HasName("pk_pathway_samples");
+
+                    b.ToTable("pathway_samples", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.TallyRow", b =>

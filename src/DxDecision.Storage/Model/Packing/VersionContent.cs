@@ -3,7 +3,7 @@ using System.Text.Json;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 
-namespace DxDecision.Storage.Model;
+namespace DxDecision.Storage.Model.Packing;
 
 /// <summary>
 /// The part of a stored version that no query looks into. It is packed as three JSON values in a row.
@@ -26,7 +26,7 @@ internal sealed record VersionContent(
             version.Source,
             version.Type,
             version.Id,
-            version.Fingerprint,
+            version.Fingerprint.Digits,
             DxJson.Write(version.Stamp),
             DxJson.Write(version.Facts)
         );
@@ -42,7 +42,7 @@ internal sealed record VersionContent(
         var names = JsonSerializer.Deserialize<string?[]>(bytes.AsSpan(0, namesLength))!;
         var stamp = Encoding.UTF8.GetString(bytes, namesLength, stampLength);
         var facts = Encoding.UTF8.GetString(bytes.AsSpan(namesLength + stampLength));
-        var fingerprint = names[3] ?? ResourceVersion.FingerprintOf(patient, stamp, facts);
+        var fingerprint = names[3] ?? Core.Facts.Fingerprint.DigitsOf(patient, stamp, facts);
         return new(names[0]!, names[1]!, names[2]!, fingerprint, stamp, facts);
     }
 
@@ -51,7 +51,7 @@ internal sealed record VersionContent(
     /// </summary>
     public byte[] Pack(string? patient)
     {
-        var follows = Fingerprint == ResourceVersion.FingerprintOf(patient, Stamp, Facts);
+        var follows = Fingerprint == Core.Facts.Fingerprint.DigitsOf(patient, Stamp, Facts);
         string?[] names = [Source, Type, Id, follows ? null : Fingerprint];
         return Packer.Pack(JsonSerializer.Serialize(names) + Stamp + Facts);
     }

@@ -1,4 +1,4 @@
-namespace DxDecision.Storage.Model;
+namespace DxDecision.Storage.Model.Packing;
 
 /// <summary>
 /// Scraps of the JSON that is stored most, for <see cref="Packer"/>. Stored rows point into these texts, so not a character

@@ -4,7 +4,7 @@ using System.Text;
 using ZstdSharp;
 using ZstdSharp.Unsafe;
 
-namespace DxDecision.Storage.Model;
+namespace DxDecision.Storage.Model.Packing;
 
 /// <summary>
 /// Compresses short texts with Zstandard (RFC 8878). A text of a few hundred bytes repeats little of itself, so it is
@@ -17,12 +17,12 @@ namespace DxDecision.Storage.Model;
 [SuppressMessage("Reliability", "CA2000", Justification = "The pools last as long as the packer.")]
 internal sealed class Packer(byte format, string dictionary, bool hasChecksum)
 {
-    private const int Level = 3;
     private readonly byte[] dictionaryBytes = Encoding.UTF8.GetBytes(dictionary);
     private readonly ConcurrentQueue<Compressor> idleCompressors = [];
     private readonly ConcurrentQueue<Decompressor> idleDecompressors = [];
 
-    public byte Format => format;
+    /// <summary>How hard it looks for matches. Unpacking does not depend on it.</summary>
+    public int Level { get; init; } = 3;
 
     private static ReadOnlySpan<byte> FrameStart => [0x28, 0xB5, 0x2F, 0xFD];
 
