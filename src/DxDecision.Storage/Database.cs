@@ -110,7 +110,9 @@ public sealed class Database : IAsyncDisposable
     public Task<T?> LeadAsync<T>(string job, Func<Task<T>> work, CancellationToken cancel) =>
         LeadAsync(job, _ => work(), cancel);
 
-    /// <summary>The same for a long job. It is given a token that says when the lead is lost, and should then end.</summary>
+    /// <summary>
+    /// The same for a long job. It is given a token that says when the lead is lost, and should then end.
+    /// </summary>
     public async Task<T?> LeadAsync<T>(string job, Func<CancellationToken, Task<T>> work, CancellationToken cancel)
     {
         await using var context = Open();

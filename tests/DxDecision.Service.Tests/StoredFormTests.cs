@@ -7,6 +7,7 @@ using DxDecision.Fhir;
 using DxDecision.Hl7;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Events;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Packing;
 using DxDecision.Storage.Pathways;
@@ -64,6 +65,54 @@ public class StoredFormTests
         var other = new Packer(1, "the decision is to treat", hasChecksum: true);
 
         Assert.Throws<InvalidDataException>(() => other.Unpack(packed));
+    }
+
+    [Fact]
+    public async Task Revisions_stay_readable_when_their_pathway_is_activated_again_by_a_release_with_other_samples()
+    {
+        using var folder = new TempFolder();
+        var pathway = PathwayFile.Read(Pathway).Definition;
+        await using (var earlier = Database.Sqlite(folder.Path, TimeProvider.System))
+        {
+            await earlier.MigrateAsync(upgrade: true, default);
+            await earlier.SaveAsync([new SamplesRow(pathway.Version, "other samples")], OnConflict.Fail, default);
+            var catalog = new PathwayCatalog(earlier);
+            await catalog.ActivateAsync([pathway], default);
+            await new BatchWriter(earlier, catalog).CommitAsync([new("lab", Fhir(Marker("o", "p", 900)))], default);
+            await catalog.RetireAsync(pathway.Id, default);
+            await catalog.ActivateAsync([pathway], default);
+        }
+
+        await using var later = Database.Sqlite(folder.Path, TimeProvider.System);
+        var page = await new EventLog(later).FollowAsync(0, 10, default);
+
+        var assessment = Assert.Single(page.Events).Event;
+        Assert.Equal(assessment.Subject, assessment.Data.GetProperty("id").GetString());
+        Assert.Equal(900, assessment.Data.GetProperty("evidence")[0].GetProperty("value").GetInt32());
+    }
+
+    [Theory]
+    [InlineData(Store.Sqlite)]
+    [InlineData(Store.Postgres)]
+    public async Task A_leader_is_not_told_that_it_has_lost_the_lead_while_it_has_it(Store store)
+    {
+        using var folder = new TempFolder();
+        await using var database =
+            store == Store.Sqlite
+                ? Database.Sqlite(folder.Path, TimeProvider.System)
+                : Database.Postgres(await (await Servers.PostgresAsync()).NewDatabaseAsync(), TimeProvider.System);
+
+        var keptIt = await database.LeadAsync(
+            "job",
+            async leadLost =>
+            {
+                await Task.Delay(200, CancellationToken.None);
+                return !leadLost.IsCancellationRequested;
+            },
+            default
+        );
+
+        Assert.True(keptIt);
     }
 
     [Fact]

@@ -64,11 +64,7 @@ public class UpgradeTests
     )
     {
         await using var service = await TestService.OnReleasedStoreAsync(store, Release);
-        var place = service.StoreOptions[1];
-        await using var database =
-            store == Store.Sqlite
-                ? Database.Sqlite(place, TimeProvider.System)
-                : Database.Postgres(place, TimeProvider.System);
+        await using var database = Open(service, store);
         await using var db = database.Open();
         Task CutOffAtAsync(string step)
         {
@@ -114,6 +110,29 @@ public class UpgradeTests
             packed.Select(row => VersionContent.Unpack(row.Content, row.Patient))
         );
         Assert.Equal(0, (await TestService.CliAsync(["verify", .. service.StoreOptions])).Code);
+    }
+
+    [Theory]
+    [MemberData(nameof(Stores))]
+    public async Task Changes_that_the_monitor_had_not_yet_seen_are_still_owed_after_an_upgrade(Store store)
+    {
+        await using var service = await TestService.OnReleasedStoreAsync(store, Release);
+        await using var database = Open(service, store);
+        await using var db = database.Open();
+        var from = new DateTimeOffset(2025, 3, 1, 11, 22, 33, TimeSpan.Zero);
+        object storedFrom = store == Store.Sqlite ? from.UtcTicks : from;
+        await db.Database.ExecuteSqlAsync(
+            $"""
+            INSERT INTO drift_marks (id, pathway, test, "from", is_live)
+            VALUES ('owed', 'example', 'marker', {storedFrom}, {true})
+            """
+        );
+
+        await database.MigrateAsync(upgrade: true, default);
+
+        var marks = new DriftMarks();
+        marks.Add(await db.DriftNotes.SingleAsync(note => note.Id == "owed"));
+        Assert.Equal([new DriftMark("example", "marker", Series.Outcomes, from, IsLive: true)], marks.All);
     }
 
     [Fact]
@@ -203,4 +222,9 @@ public class UpgradeTests
         JsonArray[] assessments = await Task.WhenAll(patients.Select(service.AssessmentsAsync));
         return [.. assessments.Select(own => $"{Assert.Single(own)[field]}")];
     }
+
+    private static Database Open(TestService service, Store store) =>
+        store == Store.Sqlite
+            ? Database.Sqlite(service.StoreOptions[1], TimeProvider.System)
+            : Database.Postgres(service.StoreOptions[1], TimeProvider.System);
 }

@@ -21,17 +21,15 @@ internal sealed class Calculation
         Results = results;
         Pretest = pretest;
         Tests = tests;
-        Odds = tests.Aggregate(pretest.Odds, (odds, test) =>
-            test.Counted?.Finding.Level is { } level ? odds.Times(level.Ratio) : odds
-        );
-        (Test, Treat) = TestValue.Thresholds(
-            pathway.Thresholds,
-            tests.Where(test => test.IsOpen && Replaced(test) is null)
-        );
+        Odds = Chained(pretest.Odds, tests);
+        (Test, Treat) = pathway.Thresholds is FixedThresholds stated
+            ? (stated.Test, stated.Treat)
+            : TestValue.Thresholds(
+                (UtilityThresholds)pathway.Thresholds,
+                tests.Where(test => test.IsOpen && Replaced(test) is null)
+            );
         DueFollowUps = FollowUps.Due(pathway, tests);
-        Rule = pathway.Decides.FirstOrDefault(rule =>
-            TestEvidence.AllShow(rule.After, tests) && choices.Matches(pathway.Decides, rule.When)
-        );
+        Rule = pathway.Decides.Count == 0 ? null : FirstMatchingRule();
     }
 
     public Choices Choices { get; }
@@ -150,4 +148,22 @@ internal sealed class Calculation
 
     private static Calculation Of(Choices choices, IReadOnlyList<EpisodeResult> results) =>
         new(choices, results, PretestOdds.Of(choices), TestEvidence.Of(choices, results));
+
+    private static Odds Chained(Odds odds, List<TestEvidence> tests)
+    {
+        foreach (var test in tests)
+        {
+            odds = test.Counted?.Finding.Level is { } level ? odds.Times(level.Ratio) : odds;
+        }
+
+        return odds;
+    }
+
+    private DecidingRule? FirstMatchingRule()
+    {
+        var rules = Context.Pathway.Decides;
+        return rules.FirstOrDefault(rule =>
+            TestEvidence.AllShow(rule.After, Tests) && Choices.Matches(rules, rule.When)
+        );
+    }
 }

@@ -23,7 +23,7 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     /// </summary>
     public Func<Fact, bool>? Hidden { get; init; }
 
-    /// <summary>It serves to judge a decision against the outcome. The decision that a patient gets is never blind.</summary>
+    /// <summary>It serves to judge a decision against the outcome. A patient's own decision is never blind.</summary>
     public bool IsBlind => Hidden is not null;
 
     /// <summary>
@@ -36,7 +36,8 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     /// <summary>The Observations, Conditions and estimates that have been read.</summary>
     public HashSet<Fact> Read { get; private init; } = new(ReferenceEqualityComparer.Instance);
 
-    public EstimateFact? Estimate => Choose(timeline.Estimates(episode), _ => true);
+    public EstimateFact? Estimate =>
+        timeline.Patient.Estimates.Count == 0 ? null : Choose(timeline.Estimates(episode), _ => true);
 
     /// <summary>
     /// Whether the pathway applies, judged at the start: a haemoglobin that treatment has mended does not undo the

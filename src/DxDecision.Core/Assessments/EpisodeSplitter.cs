@@ -18,7 +18,7 @@ internal static class EpisodeSplitter
         for (var next = 0; next < results.Count; )
         {
             var opened = Episode.Open(timeline, StartAt(results[next].Fact.When));
-            if (new EpisodeContext(timeline, opened).Applies.Holds == false)
+            if (timeline.Pathway.AppliesWhen is not null && new EpisodeContext(timeline, opened).Applies.Holds == false)
             {
                 next++;
                 continue;
@@ -102,7 +102,7 @@ internal static class EpisodeSplitter
     private static List<EpisodeResult> ResultsInOrder(Pathway pathway, PatientRecord patient)
     {
         Dictionary<ObservationFact, List<EpisodeResult>> byFact = new(ReferenceEqualityComparer.Instance);
-        foreach (var test in pathway.Tests)
+        foreach (var test in pathway.Tests.Where(test => patient.Observations.Any(test.Reader.Takes)))
         {
             foreach (
                 var (fact, reading) in PatientResults

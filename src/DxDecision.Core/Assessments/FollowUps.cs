@@ -9,7 +9,7 @@ internal static class FollowUps
     public static readonly TimeSpan SameVisit = TimeSpan.FromHours(24);
 
     public static List<FollowUp> Due(Pathway pathway, List<TestEvidence> tests) =>
-        [.. pathway.FollowUps.Where(followUp => IsDue(followUp, tests))];
+        pathway.FollowUps.Count == 0 ? [] : [.. pathway.FollowUps.Where(followUp => IsDue(followUp, tests))];
 
     private static bool IsDue(FollowUp followUp, List<TestEvidence> tests)
     {

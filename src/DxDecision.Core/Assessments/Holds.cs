@@ -39,15 +39,24 @@ internal static class Holds
         }
 
         List<Warning> holds = [];
-        foreach (var test in calculation.Tests.Where(test => test.Results.Count > 0))
+        void Note(Warning? hold)
         {
-            Warning?[] found =
-            [
-                UnreadableReport(test) ?? NewestUnusable(test),
-                PositiveSetAside(test),
-                WithdrawnReport(test, calculation.Context.Timeline.Patient),
-            ];
-            holds.AddRange(found.OfType<Warning>());
+            if (hold is not null)
+            {
+                holds.Add(hold);
+            }
+        }
+
+        foreach (var test in calculation.Tests)
+        {
+            if (test.Results.Count == 0)
+            {
+                continue;
+            }
+
+            Note(UnreadableReport(test) ?? NewestUnusable(test));
+            Note(PositiveSetAside(test));
+            Note(WithdrawnReport(test, calculation.Context.Timeline.Patient));
         }
 
         var namesPositive = holds.Exists(hold => hold.Code == WarningCodes.PositiveSetAside);
@@ -106,11 +115,11 @@ internal static class Holds
 
         // A test with no usable result at all is held as NewestUnusable, which says more.
         var hasUsableResult = test.Latest is not null;
-        var findings = test
-            .Results.Where(result => result.IsReadable || hasUsableResult)
-            .Select(result => result.Finding);
-        var displaced = test.Results.Select(result => result.Displaced);
-        return findings.Concat(displaced).Any(finding => finding?.Result == TestResult.Positive)
+        bool ShowsPositive(InterpretedResult result) =>
+            ((result.IsReadable || hasUsableResult) && result.Finding.Result == TestResult.Positive)
+            || result.Displaced?.Result == TestResult.Positive;
+
+        return test.Results.Exists(ShowsPositive)
             ? new(WarningCodes.PositiveSetAside, $"Not ruled out: a positive {test.Test.Title} result was set aside.")
             : null;
     }

@@ -20,7 +20,7 @@ internal sealed record Match(bool? Holds, IReadOnlyList<string> Missing)
     /// </summary>
     public static Match Combine(IEnumerable<Match> parts, bool deciding)
     {
-        List<string> missing = [];
+        Match? unknown = null;
         foreach (var part in parts)
         {
             if (part.Holds == deciding)
@@ -28,15 +28,13 @@ internal sealed record Match(bool? Holds, IReadOnlyList<string> Missing)
                 return part;
             }
 
-            missing.AddRange(part.Missing);
+            if (part.Holds is null)
+            {
+                unknown = unknown is null ? part : new(null, [.. unknown.Missing.Union(part.Missing)]);
+            }
         }
 
-        if (missing.Count > 0)
-        {
-            return new(null, [.. missing.Distinct()]);
-        }
-
-        return deciding ? No : Yes;
+        return unknown ?? (deciding ? No : Yes);
     }
 
     public Match Negated() =>

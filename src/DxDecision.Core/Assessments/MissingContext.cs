@@ -11,19 +11,11 @@ internal static class MissingContext
     {
         var context = now.Choices.Context;
         var decisive = context.Applies.Missing.Concat(now.Pretest.ModelLacks).ToHashSet();
-        var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, now.Assuming([choice])));
-        trials.AddRange(
-            now.Choices.Open.Where(choice =>
-                    choice.Point is Pathways.TestDefinition test
-                    && test.Variants.Any(variant => variant.When == choice.When && variant.Performance.CutoffTimesAge)
-                )
-                .Select(choice => new Trial(choice, now.Assuming([choice], oldest: true)))
-        );
-        var facts = trials
-            .SelectMany(trial => trial.Choice.Missing)
-            .Union(decisive)
-            .Order(StringComparer.Ordinal)
-            .ToList();
+        var trials = TrialsOf(now);
+        HashSet<string> unknown = [.. decisive];
+        trials.ForEach(trial => unknown.UnionWith(trial.Choice.Missing));
+        List<string> facts = [.. unknown];
+        facts.Sort(StringComparer.Ordinal);
         decisive.UnionWith(
             facts.Where(fact => CouldChange(now, trials.FindAll(trial => trial.Choice.Missing.Contains(fact))))
         );
@@ -61,6 +53,22 @@ internal static class MissingContext
         return warnings;
     }
 
+    // A cutoff that rises with age is tried at both ends of the ages that its variant allows.
+    private static List<Trial> TrialsOf(Calculation now)
+    {
+        static bool HasAgeCutoff(OpenChoice choice) =>
+            choice.Point is TestDefinition test
+            && test.Variants.Any(variant => variant.When == choice.When && variant.Performance.CutoffTimesAge);
+
+        var trials = now.Choices.Open.ConvertAll(choice => new Trial(choice, now.Assuming([choice])));
+        foreach (var choice in now.Choices.Open.FindAll(HasAgeCutoff))
+        {
+            trials.Add(new(choice, now.Assuming([choice], oldest: true)));
+        }
+
+        return trials;
+    }
+
     // A birth date that was sent but is of no use needs mending, where one that was never sent needs sending.
     private static string WithCause(string fact, EpisodeContext context)
     {
@@ -92,7 +100,8 @@ internal static class MissingContext
             return strongest.Count > 1 && now.Assuming(strongest).Decision != now.Decision;
         }
 
-        return trials.Exists(trial => trial.Then.Decision != now.Decision) || Together(1) || Together(-1);
+        var oneIsEnough = trials.Exists(trial => trial.Then.Decision != now.Decision);
+        return oneIsEnough || (trials.Count > 1 && (Together(1) || Together(-1)));
     }
 
     private sealed record Trial(OpenChoice Choice, Calculation Then);

@@ -37,19 +37,30 @@ internal sealed record PretestOdds(
         List<string> lacks = [];
         var (odds, prior) = Modelled(pretest.Model, context, lacks) ?? Ruled(pretest.Rules, choices);
         List<AppliedModifier> applied = [];
-        foreach (
-            var (index, modifier) in pretest
-                .Modifiers.Index()
-                .Where(entry => choices.Matches(entry.Item, entry.Item.When))
-        )
+        for (var index = 0; index < pretest.Modifiers.Count; index++)
         {
+            var modifier = pretest.Modifiers[index];
+            if (!choices.Matches(modifier, modifier.When))
+            {
+                continue;
+            }
+
             odds = odds.Times(modifier.OddsRatio);
             applied.Add(
                 new(modifier.Citation.Title ?? $"modifier {index + 1}", modifier.OddsRatio, modifier.Citation.Source)
             );
         }
 
-        return new(odds, prior with { Modifiers = applied }, [.. lacks.Distinct()], estimate, problem);
+        return new(
+            odds,
+            prior with
+            {
+                Modifiers = applied,
+            },
+            lacks.Count == 0 ? lacks : [.. lacks.Distinct()],
+            estimate,
+            problem
+        );
     }
 
     private static (double?, Problem?) Stated(EstimateFact estimate, Pathway pathway)
@@ -76,7 +87,14 @@ internal sealed record PretestOdds(
 
     private static (Odds, Prior) Ruled(IReadOnlyList<PretestRule> rules, Choices choices)
     {
-        var (index, rule) = rules.Index().First(entry => choices.Matches(rules, entry.Item.When));
+        // The last rule has no condition, so one always matches.
+        var index = 0;
+        while (!choices.Matches(rules, rules[index].When))
+        {
+            index++;
+        }
+
+        var rule = rules[index];
         var (basis, name) = rule.When is null
             ? (PriorBasis.Default, "the pathway's default")
             : (PriorBasis.Rule, $"rule {index + 1}");

@@ -54,7 +54,7 @@ internal sealed record TestEvidence(
         List<TestEvidence> evidence = new(tests.Count);
         foreach (var test in tests)
         {
-            evidence.Add(Of(test, results.Where(result => result.Test == test), evidence, choices));
+            evidence.Add(Of(test, results, evidence, choices));
         }
 
         return evidence;
@@ -77,8 +77,9 @@ internal sealed record TestEvidence(
                 continue;
             }
 
-            var results = old.Results.Select(interpreted => interpreted.Result);
-            evidence.Add(Of(old.Test, old.Test == added.Test ? results.Append(added) : results, evidence, choices));
+            evidence.Add(
+                Of(old.Test, [.. old.Results.ConvertAll(interpreted => interpreted.Result), added], evidence, choices)
+            );
         }
 
         return evidence;
@@ -120,9 +121,10 @@ internal sealed record TestEvidence(
         };
     }
 
+    // Of the results, it takes the test's own.
     private static TestEvidence Of(
         TestDefinition test,
-        IEnumerable<EpisodeResult> results,
+        IReadOnlyList<EpisodeResult> results,
         List<TestEvidence> earlier,
         Choices choices
     )
@@ -135,14 +137,17 @@ internal sealed record TestEvidence(
         Finding? Interpret(ObservationFact? fact) =>
             fact is not null && test.Reader.Takes(fact) ? Finding.Of(test.Reader.Read(fact), performance, age) : null;
 
-        List<InterpretedResult> interpreted =
-        [
-            .. results.Select(result => new InterpretedResult(
-                result,
-                Finding.Of(result.Reading, performance, age),
-                Interpret(result.Fact.Displaced)
-            )),
-        ];
+        List<InterpretedResult> interpreted = [];
+        for (var i = 0; i < results.Count; i++)
+        {
+            if (results[i] is var result && result.Test == test)
+            {
+                interpreted.Add(
+                    new(result, Finding.Of(result.Reading, performance, age), Interpret(result.Fact.Displaced))
+                );
+            }
+        }
+
         var prerequisiteMet =
             AllShow(test.After, earlier) || interpreted.Exists(result => result.Result.SkipsPrerequisite);
         var outranked = test.Group is null

@@ -14,16 +14,10 @@ internal static class TestValue
     /// With harm and benefit: the widest zone in which some open test beats both treating and not treating.
     /// </summary>
     public static (Probability Test, Probability Treat) Thresholds(
-        ThresholdPolicy policy,
+        UtilityThresholds utility,
         IEnumerable<TestEvidence> open
     )
     {
-        if (policy is not UtilityThresholds utility)
-        {
-            var stated = (FixedThresholds)policy;
-            return (stated.Test, stated.Treat);
-        }
-
         var harm = utility.Harm;
         var benefit = utility.Benefit;
         var test = utility.Treat.Value;

@@ -128,11 +128,13 @@ internal sealed class Watch
 
     private static void AddToCharts(Step step, List<Chart> charts, List<Fault> covering)
     {
-        var known = covering
-            .Select(fault => step.OffsetOf(fault.Faulty))
-            .Select(size => Math.Max(0, size.Offset) + (ErrorsBeyond * size.Error) + LeastBeyond)
-            .DefaultIfEmpty()
-            .Max();
+        var known = 0.0;
+        foreach (var fault in covering)
+        {
+            var (offset, error) = step.OffsetOf(fault.Faulty);
+            known = Math.Max(known, Math.Max(0, offset) + (ErrorsBeyond * error) + LeastBeyond);
+        }
+
         foreach (var chart in charts)
         {
             var size = step.Sizes[chart.Size];

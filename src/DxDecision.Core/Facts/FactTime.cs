@@ -2,12 +2,13 @@ using System.Text.Json.Serialization;
 
 namespace DxDecision.Core.Facts;
 
+/// <summary>The numbers are stored.</summary>
 public enum TimePrecision
 {
-    Instant,
-    Day,
-    Month,
-    Year,
+    Instant = 0,
+    Day = 1,
+    Month = 2,
+    Year = 3,
 }
 
 /// <summary>When something happened, as exactly as the sender said. A date covers its whole day.</summary>

@@ -1,12 +1,12 @@
 namespace DxDecision.Core.Facts;
 
-/// <summary>Between versions that nothing else orders, the higher rank is current.</summary>
+/// <summary>Between versions that nothing else orders, the higher rank is current. The numbers are stored.</summary>
 public enum StatusRank
 {
-    Other,
-    Final,
-    Corrected,
-    Withdrawn,
+    Other = 0,
+    Final = 1,
+    Corrected = 2,
+    Withdrawn = 3,
 }
 
 /// <summary>What orders one version of a resource among the others.</summary>

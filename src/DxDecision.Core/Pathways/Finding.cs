@@ -84,7 +84,7 @@ internal sealed record Finding(TestResult? Result, Level? Level, Problem? Proble
             );
         }
 
-        var weakest = touched.OrderBy(level => Math.Abs(Math.Log(level.Ratio.Value))).First();
+        var weakest = touched.MinBy(level => Math.Abs(Math.Log(level.Ratio.Value)))!;
         side ??= weakest.Ratio.Value switch
         {
             > 1 => TestResult.Positive,

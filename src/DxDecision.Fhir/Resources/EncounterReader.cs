@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Fhir.Bodies;

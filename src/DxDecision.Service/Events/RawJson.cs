@@ -4,7 +4,9 @@ using System.Text.Json.Serialization;
 
 namespace DxDecision.Service.Events;
 
-/// <summary>Copies JSON that has been parsed already, where the serializer would write it again token by token.</summary>
+/// <summary>
+/// Copies JSON that has been parsed already, where the serializer would write it again token by token.
+/// </summary>
 internal sealed class RawJson : JsonConverter<JsonElement>
 {
     public override JsonElement Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>

@@ -1,3 +1,4 @@
+using DxDecision.Storage.Model.Packing;
 using DxDecision.Storage.Model.Statements;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
@@ -107,6 +108,8 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
         versions.HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
         versions.HasIndex(row => row.SetKey).HasFilter("set_key IS NOT NULL");
         modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");
+
+        modelBuilder.Entity<CheckpointRow>().Property(row => row.State).HasConversion<PackedText>();
 
         // As views, which migrations leave alone.
         modelBuilder.Entity<PlainVersionRow>().ToView("plain_versions").ToTable((string?)null);

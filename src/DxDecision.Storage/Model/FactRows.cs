@@ -50,8 +50,8 @@ public sealed record VersionRow
     public string? DeviceKey { get; init; }
 
     /// <summary>
-    /// A <see cref="CompactResult"/> or a packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>, so
-    /// the two change together.
+    /// A <see cref="CompactResult"/> or a packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>,
+    /// so the two change together.
     /// </summary>
     public required byte[] Content { get; init; }
 

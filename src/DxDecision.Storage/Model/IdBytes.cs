@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using DxDecision.Core;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
@@ -12,10 +13,11 @@ internal sealed class IdBytes() : ValueConverter<string, byte[]>(text => ToBytes
 {
     private const int IdLength = 16;
     private const int TextStart = IdLength + 1;
+    private static readonly SearchValues<char> Digits = SearchValues.Create("0123456789abcdef");
 
     public static byte[] ToBytes(string text)
     {
-        var isId = text.Length == 2 * IdLength && text.All(char.IsAsciiHexDigitLower);
+        var isId = text.Length == 2 * IdLength && !text.AsSpan().ContainsAnyExcept(Digits);
         return isId ? Convert.FromHexString(text) : [.. new byte[TextStart], .. Encoding.UTF8.GetBytes(text)];
     }
 

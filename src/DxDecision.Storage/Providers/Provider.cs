@@ -23,8 +23,11 @@ internal abstract class Provider : IAsyncDisposable
     /// </summary>
     public abstract Task<bool> TryLeadAsync(DxContext context, string job, CancellationToken cancel);
 
-    /// <summary>Shows the other replicas that the leader is still there, until its work has ended.</summary>
-    public virtual Task KeepLeadAsync(DxContext context, Task work) => Task.CompletedTask;
+    /// <summary>
+    /// Shows the other replicas that the leader is still there, until the work ends or the lead is lost.
+    /// </summary>
+    public virtual async Task KeepLeadAsync(DxContext context, Task work) =>
+        await work.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     /// <summary>Makes the store if there is none, and does the work once no other process is migrating it.</summary>
     public abstract Task InMigrationTurnAsync(Func<Task> work, CancellationToken cancel);

@@ -59,16 +59,18 @@ internal static class LatencyBenchmark
 
         static TimeSpan Due(int index) => TimeSpan.FromSeconds(1 + (index / (double)PerSecond));
         List<Task> sent = [];
-        for (var i = 0; i < count; i++)
+        void SendOnTime()
         {
-            while (clock.Elapsed < Due(i))
+            for (var i = 0; i < count; i++)
             {
-                await Task.Delay(1);
+                // A timer would wake up to 4 ms late.
+                var wait = Math.Ceiling((Due(i) - clock.Elapsed).TotalMilliseconds);
+                Thread.Sleep((int)Math.Max(0, wait));
+                sent.Add(rig.Client.SendAsync([Workload.Result(i)]));
             }
-
-            sent.Add(rig.Client.SendAsync([Workload.Result(i)]));
         }
 
+        await Task.Factory.StartNew(SendOnTime, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         await Task.WhenAll(sent);
         await Shell.UntilAsync(() => Task.FromResult(arrived.Count == count), "the events");
         var delays = Enumerable

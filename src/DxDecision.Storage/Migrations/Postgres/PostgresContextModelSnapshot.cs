@@ -292,11 +292,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("last_id")
                         .UseCollation("C");
 
-                    b.Property<string>("State")
+                    b.Property<byte[]>("State")
                         .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("state")
-                        .UseCollation("C");
+                        .HasColumnType("bytea")
+                        .HasColumnName("state");
 
                     b.Property<DateTimeOffset>("Time")
                         .HasColumnType("timestamp with time zone")

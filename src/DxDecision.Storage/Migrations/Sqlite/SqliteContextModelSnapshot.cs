@@ -260,9 +260,9 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("last_id");
 
-                    b.Property<string>("State")
+                    b.Property<byte[]>("State")
                         .IsRequired()
-                        .HasColumnType("TEXT")
+                        .HasColumnType("BLOB")
                         .HasColumnName("state");
 
                     b.Property<long>("Time")

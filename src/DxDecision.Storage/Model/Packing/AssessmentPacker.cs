@@ -76,10 +76,6 @@ internal sealed class AssessmentPacker
         public Packer OfFile { get; } = new(WithFile, fileAndScraps, hasChecksum: true);
 
         // Samples are much alike, and the lower levels take the first that matches instead of the best.
-        public Packer OfSamples { get; } =
-            new(WithSamples, fileAndScraps + samples, hasChecksum: true)
-            {
-                Level = int.Parse(Environment.GetEnvironmentVariable("ZL") ?? "5"),
-            };
+        public Packer OfSamples { get; } = new(WithSamples, fileAndScraps + samples, hasChecksum: true) { Level = 5 };
     }
 }

@@ -40,13 +40,17 @@ internal static class CompactFields
 
 internal enum TextKind
 {
-    /// <summary>The rest of the number is a place among the common texts, and then those that the row has given.</summary>
+    /// <summary>
+    /// The rest of the number is a place among the common texts, and then those that the row has given.
+    /// </summary>
     Known = 0,
 
     /// <summary>That many bytes of UTF-8 follow.</summary>
     Utf8 = 1,
 
-    /// <summary>That many letters, digits, hyphens and underscores follow, in six bits each. Most ids are such.</summary>
+    /// <summary>
+    /// That many letters, digits, hyphens and underscores follow, in six bits each. Most ids are such.
+    /// </summary>
     SixBit = 2,
 }
 

@@ -2,7 +2,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Storage.Model.Packing;
 
-/// <summary>Reads the fields of a <see cref="CompactResult"/>. Each initializer reads in the order that it is written.</summary>
+/// <summary>
+/// Reads the fields of a <see cref="CompactResult"/>. Each initializer reads in the order that it is written.
+/// </summary>
 internal sealed class CompactResultReader(CompactReader row)
 {
     private readonly ResultParts parts = (ResultParts)row.Count();

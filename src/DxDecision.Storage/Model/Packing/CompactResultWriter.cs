@@ -2,7 +2,9 @@ using DxDecision.Core.Facts;
 
 namespace DxDecision.Storage.Model.Packing;
 
-/// <summary>Writes the fields of a <see cref="CompactResult"/>, in the order of <see cref="CompactResultReader"/>.</summary>
+/// <summary>
+/// Writes the fields of a <see cref="CompactResult"/>, in the order of <see cref="CompactResultReader"/>.
+/// </summary>
 internal sealed class CompactResultWriter(CompactWriter row, ResourceVersion version, ObservationFact fact)
 {
     private readonly Measurement measurement = fact.Measurements[0];

@@ -12,7 +12,7 @@ using Npgsql.EntityFrameworkCore.PostgreSQL.Metadata;
 namespace DxDecision.Storage.Migrations.Postgres
 {
     [DbContext(typeof(PostgresContext))]
-    [Migration("20261224153255_CompactRows")]
+    [Migration("20261224153628_CompactRows")]
     partial class CompactRows
     {
         /// <inheritdoc />
@@ -295,11 +295,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("last_id")
                         .UseCollation("C");
 
-                    b.Property<string>("State")
+                    b.Property<byte[]>("State")
                         .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("state")
-                        .UseCollation("C");
+                        .HasColumnType("bytea")
+                        .HasColumnName("state");
 
                     b.Property<DateTimeOffset>("Time")
                         .HasColumnType("timestamp with time zone")

@@ -10,7 +10,7 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 namespace DxDecision.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteContext))]
-    [Migration("20261224153251_CompactRows")]
+    [Migration("20261224153623_CompactRows")]
     partial class CompactRows
     {
         /// <inheritdoc />
@@ -263,9 +263,9 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("last_id");
 
-                    b.Property<string>("State")
+                    b.Property<byte[]>("State")
                         .IsRequired()
-                        .HasColumnType("TEXT")
+                        .HasColumnType("BLOB")
                         .HasColumnName("state");
 
                     b.Property<long>("Time")

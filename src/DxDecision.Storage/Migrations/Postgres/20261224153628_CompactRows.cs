@@ -42,6 +42,12 @@ namespace DxDecision.Storage.Migrations.Postgres
                 DROP TABLE drift_marks;
                 """);
 
+            // Saved states are packed from now on. The next replay of each series makes them again.
+            migrationBuilder.Sql("""
+                DELETE FROM checkpoints;
+                ALTER TABLE checkpoints ALTER COLUMN state TYPE bytea USING NULL;
+                """);
+
             // See MeasurementRow.
             migrationBuilder.Sql("""
                 ALTER TABLE measurements DROP CONSTRAINT pk_measurements;

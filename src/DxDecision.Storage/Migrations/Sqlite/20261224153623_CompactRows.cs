@@ -37,6 +37,13 @@ namespace DxDecision.Storage.Migrations.Sqlite
                 DROP TABLE drift_marks;
                 """);
 
+            // Saved states are packed from now on. The next replay of each series makes them again.
+            migrationBuilder.Sql("""
+                DELETE FROM checkpoints;
+                ALTER TABLE checkpoints DROP COLUMN state;
+                ALTER TABLE checkpoints ADD COLUMN state BLOB NOT NULL DEFAULT x'';
+                """);
+
             // See MeasurementRow.
             migrationBuilder.Sql("""
                 ALTER TABLE measurements RENAME TO keyed_measurements;
