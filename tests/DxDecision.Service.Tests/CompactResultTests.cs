@@ -152,8 +152,8 @@ public class CompactResultTests
         var random = new Random(2);
         var rows = Enumerable.Range(0, 200).Select(_ => Convert.ToHexString(RowOf(RandomVersion(random)).Content));
 
-        Assert.Equal("PIN1", StableId.Of([.. rows]));
-        Assert.Equal("PIN2", StableId.Of([.. CompactFields.CommonTexts]));
+        Assert.Equal("f1a197e52faf6e7f781dd93d354832d2", StableId.Of([.. rows]));
+        Assert.Equal("145cbe154edec9f6b12d2a72781e8a88", StableId.Of([.. CompactFields.CommonTexts]));
     }
 
     [Fact]

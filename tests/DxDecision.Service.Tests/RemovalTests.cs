@@ -5,7 +5,6 @@ using System.Text.Json.Nodes;
 using DxDecision.Core;
 using DxDecision.Service.Removal;
 using DxDecision.Storage;
-using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;

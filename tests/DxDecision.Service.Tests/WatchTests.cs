@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Text.Json.Nodes;
+using DxDecision.Core;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Service.Configuration;
 using DxDecision.Storage.Drift;

@@ -118,7 +118,8 @@ internal sealed class ResultTally(PathwaySet before, PathwaySet pathways, bool i
     {
         var result = (ObservationFact)version.Facts[0];
         var code = result.Measurements[0].Codes[0];
-        var assay = pathways.AssaysOf(result) is [var first, ..] ? first : null;
+        var assays = pathways.AssaysOf(result);
+        var assay = assays.Count > 0 ? assays[0] : null;
         var reading = assay?.Read(result);
         var line = outcome.Entry.Slot + 1;
         var test = tests.GetValueOrDefault(code)
