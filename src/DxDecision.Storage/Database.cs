@@ -111,7 +111,7 @@ public sealed class Database : IAsyncDisposable
         LeadAsync(job, _ => work(), cancel);
 
     /// <summary>
-    /// The same for a long job. It is given a token that says when the lead is lost, and should then end.
+    /// The same for a long job. It is given a token that says when the lead may be lost, and should then end.
     /// </summary>
     public async Task<T?> LeadAsync<T>(string job, Func<CancellationToken, Task<T>> work, CancellationToken cancel)
     {
@@ -123,7 +123,7 @@ public sealed class Database : IAsyncDisposable
 
         using var leadLost = new CancellationTokenSource();
         var working = Task.Run(() => work(leadLost.Token), cancel);
-        await provider.KeepLeadAsync(context, working);
+        await provider.KeepLeadAsync(context, working, leadLost.CancelAfter);
         await leadLost.CancelAsync();
         return await working;
     }

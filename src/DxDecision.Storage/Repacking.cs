@@ -37,10 +37,11 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
     {
         await using var db = database.Open();
         db.Database.SetCommandTimeout(0);
-        await AddSamplesAsync(db);
+
         if ((Stage)await db.CounterAsync(Owed, cancel) == Stage.Copy)
         {
             await CopyAsync("resource versions", db.Set<PlainVersionRow>(), db.Versions, CopyVersionsAsync);
+            await Sampling.AddMissingAsync(database, cancel);
             await CopyAsync("assessment revisions", db.Set<PlainRevisionRow>(), db.Revisions, CopyRevisionsAsync);
             await DropPlainTablesAsync(db);
         }
@@ -83,12 +84,6 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
     {
         var content = packer.Pack(plain.EpisodeId, plain.PathwayVersion, plain.Assessment);
         return new(plain.EpisodeId, plain.Revision, plain.PathwayVersion, plain.At, content, plain.Facts);
-    }
-
-    private async Task AddSamplesAsync(DxContext db)
-    {
-        var files = await db.Pathways.ToListAsync(cancel);
-        await database.SaveAsync(files.ConvertAll(AssessmentSamples.Of), OnConflict.Ignore, cancel);
     }
 
     private async Task CopyAsync(

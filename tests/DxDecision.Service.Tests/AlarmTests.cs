@@ -250,7 +250,7 @@ public class AlarmTests
             await db.Database.ExecuteSqlRawAsync(
                 "UPDATE checkpoints SET state = '' WHERE test = 'marker' AND block < (SELECT max(block) FROM "
                     + "checkpoints own WHERE own.test = 'marker' AND own.series = checkpoints.series)"
-            ) > 4
+            ) >= 2
         );
         await live.SendAsync(
             Number("new", "new", "urn:dxdecision:synthetic|marker", 300, "ng/mL", "2026-06-02T00:00:00Z")

@@ -127,6 +127,15 @@ public class CompactResultTests
         );
     }
 
+    // These are written member by member, so a new member needs a place in the form first.
+    [Theory]
+    [InlineData(typeof(Code), 2)]
+    [InlineData(typeof(Concept), 2)]
+    [InlineData(typeof(FactTime), 2)]
+    [InlineData(typeof(NumberRange), 4)]
+    public void The_small_types_have_no_member_that_the_form_would_drop(Type type, int members) =>
+        Assert.Equal(members, type.GetProperties().Count(property => property.CanWrite));
+
     [Fact]
     public void A_result_that_was_cut_down_keeps_the_fingerprint_of_what_was_sent()
     {

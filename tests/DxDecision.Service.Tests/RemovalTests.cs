@@ -23,7 +23,7 @@ public class RemovalTests
             .Select(property => property.GetValue(db))
             .OfType<IQueryable<object>>()
             .ToList();
-        Assert.Equal(db.Model.GetEntityTypes().Count(type => type.FindPrimaryKey() is not null), sets.Count);
+        Assert.Equal(db.Model.GetEntityTypes().Count(type => type.GetTableName() is not null), sets.Count);
 
         // What is packed must be searched too.
         var revisions = await db.Revisions.ToListAsync();

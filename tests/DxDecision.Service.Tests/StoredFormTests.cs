@@ -11,6 +11,7 @@ using DxDecision.Storage.Events;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Packing;
 using DxDecision.Storage.Pathways;
+using Microsoft.EntityFrameworkCore;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Service.Tests;
@@ -81,6 +82,7 @@ public class StoredFormTests
             await new BatchWriter(earlier, catalog).CommitAsync([new("lab", Fhir(Marker("o", "p", 900)))], default);
             await catalog.RetireAsync(pathway.Id, default);
             await catalog.ActivateAsync([pathway], default);
+            await Sampling.AddMissingAsync(earlier, default);
         }
 
         await using var later = Database.Sqlite(folder.Path, TimeProvider.System);
@@ -89,6 +91,28 @@ public class StoredFormTests
         var assessment = Assert.Single(page.Events).Event;
         Assert.Equal(assessment.Subject, assessment.Data.GetProperty("id").GetString());
         Assert.Equal(900, assessment.Data.GetProperty("evidence")[0].GetProperty("value").GetInt32());
+    }
+
+    [Fact]
+    public async Task Revisions_from_before_and_after_the_samples_are_both_read_and_the_later_is_smaller()
+    {
+        using var folder = new TempFolder();
+        await using var database = Database.Sqlite(folder.Path, TimeProvider.System);
+        await database.MigrateAsync(upgrade: true, default);
+        var catalog = new PathwayCatalog(database);
+        await catalog.ActivateAsync([PathwayFile.Read(Pathway).Definition], default);
+        var writer = new BatchWriter(database, catalog);
+
+        await writer.CommitAsync([new("lab", Fhir(Marker("o1", "before", 900)))], default);
+        await new Sweep(database, catalog).StepAsync(default);
+        await writer.CommitAsync([new("lab", Fhir(Marker("o2", "after", 900)))], default);
+
+        await using var reopened = Database.Sqlite(folder.Path, TimeProvider.System);
+        var page = await new EventLog(reopened).FollowAsync(0, 10, default);
+        Assert.Equal(["before", "after"], page.Events.Select(logged => logged.Event.AsAssessment().Patient));
+        await using var db = reopened.Open();
+        var sizes = await db.Revisions.OrderBy(row => row.At).Select(row => row.Content.Length).ToListAsync();
+        Assert.InRange(sizes[1], 1, sizes[0] / 2);
     }
 
     [Theory]

@@ -30,7 +30,8 @@ public sealed record AssayStatus(
     double? FalseAlarmsPerYear
 )
 {
-    private static readonly TimeSpan Recent = TimeSpan.FromDays(30);
+    /// <summary>An assay whose last result is older than this is history, and its silence is no news.</summary>
+    public static TimeSpan Recent { get; } = TimeSpan.FromDays(30);
 
     /// <summary>A store of old results must not read as if today's were being watched, so it names its last.</summary>
     public AssayStatus WithLastResult(DateTimeOffset last, DateTimeOffset now) =>

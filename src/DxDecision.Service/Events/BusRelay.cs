@@ -76,6 +76,11 @@ internal sealed class BusRelay(
             var logGrew = Database.LogGrew.Next;
             var shortestWait = Task.Delay(ShortestWait, CancellationToken.None);
             var page = await ReadAsync(position, CancellationToken.None);
+            if (leadLost.IsCancellationRequested)
+            {
+                return;
+            }
+
             await publisher.PublishAsync(page);
             position = page.Position;
 

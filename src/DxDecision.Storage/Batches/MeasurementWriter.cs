@@ -52,10 +52,13 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
     )
     {
         var outdated = stored.ToHashSet();
+
+        // Deleting a row takes any twin with it, so one of them is written again.
+        var twins = stored.CountBy(row => row).Where(same => same.Value > 1).Select(same => same.Key).ToHashSet();
         List<MeasurementRow> added = [];
         foreach (var (row, resource) in records.Map(record => RowsOf(pathways, record)).SelectMany(rows => rows))
         {
-            if (!outdated.Remove(row))
+            if (twins.Contains(row) || !outdated.Remove(row))
             {
                 added.Add(row);
                 MarkChanged(row, isLive: livePatients.Contains(row.Patient) || liveResources.Contains(resource));
@@ -80,7 +83,7 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
         }
     }
 
-    // In the order of the key, so that neighbours in the index are written together.
+    // In the order of the index, so that neighbours in it are written together.
     private void Write(IEnumerable<MeasurementRow> rows) =>
         transaction.Write(rows.OrderBy(row => (row.Assay, row.Time)));
 

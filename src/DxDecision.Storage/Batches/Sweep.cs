@@ -13,6 +13,9 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
 {
     private const int PatientsPerStep = 500;
 
+    // The last generation of pathways that it has seen to have their samples.
+    private long sampled;
+
     public async Task<int> OwedAsync(CancellationToken cancel)
     {
         await using var db = database.Open();
@@ -25,8 +28,14 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
         List<string> ids;
         await using (var db = database.Open())
         {
-            // Two queries, each in the order of its index, so that an idle sweep never scans the table.
             var generation = (await catalog.CurrentAsync(db, cancel)).Generation;
+            if (generation != sampled)
+            {
+                await Sampling.AddMissingAsync(database, cancel);
+                sampled = generation;
+            }
+
+            // Two queries, each in the order of its index, so that an idle sweep never scans the table.
             var now = database.Now;
             ids = await db
                 .Patients.Where(row => row.Generation < generation)

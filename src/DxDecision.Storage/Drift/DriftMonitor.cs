@@ -26,39 +26,15 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
             return false;
         }
 
-        var active = await catalog.CurrentAsync(db, cancel);
-        var isLoading = await IsLoadingAsync(db, active, cancel);
-        foreach (var (index, marked) in MarkedSeries(waiting.All, active.Set).Index())
+        try
         {
-            // A replay goes on to the series' end, so it must know of every change so far. A newer activation,
-            // calendar or import may have made some of them.
-            if (index > 0 && await waiting.ReadNewNotesAsync())
-            {
-                if (await catalog.CurrentAsync(db, cancel) != active)
-                {
-                    break;
-                }
-
-                isLoading = await IsLoadingAsync(db, active, cancel);
-            }
-
-            var marks = waiting.Of(marked.Kind, marked.Names);
-            if (marked.Series is null)
-            {
-                waiting.Settle(marks);
-                continue;
-            }
-
-            var visit = new Visit(marked.Series, marks, IsWhole: marked.Kind == Series.Outcomes || !isLoading);
-            await VisitAsync(db, visit, cancel);
-            waiting.Settle(visit.Due);
-            if (waiting.IsDueToBeSaved)
-            {
-                await waiting.SaveAsync();
-            }
+            await VisitAllAsync(db, waiting, cancel);
+        }
+        finally
+        {
+            await waiting.SaveAsync();
         }
 
-        await waiting.SaveAsync();
         return true;
     }
 
@@ -82,7 +58,7 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
             return [];
         }
 
-        var lenient = await visit.Series.ReplayAsync(db, new(visit.Due[0].From, Hysteresis), cancel);
+        var lenient = await visit.Series.ReplayAsync(db, new(visit.From, Hysteresis), cancel);
         var weaker = lenient.Monitor.Findings.Except(findings).ToList();
         return [.. doubtful.Where(alarm => !weaker.Exists(alarm.Matches)).Select(alarm => alarm.Id)];
     }
@@ -127,6 +103,43 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
         transaction.Write([row], OnConflict.Replace);
     }
 
+    private async Task VisitAllAsync(DxContext db, WaitingMarks waiting, CancellationToken cancel)
+    {
+        var active = await catalog.CurrentAsync(db, cancel);
+        var isLoading = await IsLoadingAsync(db, active, cancel);
+        foreach (var marked in MarkedSeries(waiting.All, active.Set))
+        {
+            var isWhole = marked.Kind == Series.Outcomes || marked.Series is null || !isLoading;
+            var marks = waiting.Of(marked.Kind, marked.Names);
+            var due = marks.FindAll(mark => isWhole || mark.IsLive);
+            waiting.Take(due);
+            if (marked.Series is null || due.Count == 0)
+            {
+                waiting.Settle();
+                continue;
+            }
+
+            // The replay also sees results that came while it ran, and what they bring about is news.
+            var replay = await marked.Series.ReplayAsync(db, new(due[0].From), cancel);
+            var hasNewNotes = await waiting.ReadNewNotesAsync();
+            var seen = marks.Union(waiting.Of(marked.Kind, marked.Names)).OrderBy(mark => mark.From);
+            await CommitAsync(db, new(marked.Series, due[0].From, [.. seen], isWhole), replay, cancel);
+            waiting.Settle();
+            if (waiting.IsDueToBeSaved)
+            {
+                await waiting.SaveAsync();
+            }
+
+            // A newer activation, calendar or import may have made some of the new marks.
+            if (hasNewNotes && await catalog.CurrentAsync(db, cancel) != active)
+            {
+                return;
+            }
+
+            isLoading = hasNewNotes ? await IsLoadingAsync(db, active, cancel) : isLoading;
+        }
+    }
+
     private List<Marked> MarkedSeries(List<DriftMark> marks, PathwaySet pathways)
     {
         var names = marks.ToLookup(mark => mark.Series, mark => new AssayName(mark.Pathway, mark.Test));
@@ -138,20 +151,14 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
             .GroupBy(pathways.FindAssay)
             .Select(own => new Marked(
                 Series.Measurements,
-                [.. own],
+                [.. own.Union(own.Key?.Names ?? [])],
                 own.Key is { } assay ? new MeasurementSeries(assay, settings) : null
             ));
         return [.. ofOutcomes, .. ofMeasurements];
     }
 
-    private async Task VisitAsync(DxContext db, Visit visit, CancellationToken cancel)
+    private async Task CommitAsync(DxContext db, Visit visit, Replay replay, CancellationToken cancel)
     {
-        if (visit.Due.Count == 0)
-        {
-            return;
-        }
-
-        var replay = await visit.Series.ReplayAsync(db, new(visit.Due[0].From), cancel);
         var retracted = visit.IsWhole ? await RetractedAsync(db, visit, replay, cancel) : [];
         await database.WriteAsync(
             async transaction =>
@@ -167,18 +174,17 @@ public sealed class DriftMonitor(Database database, PathwayCatalog catalog, Drif
         );
     }
 
-    /// <param name="Names">Those under which it was marked.</param>
+    /// <param name="Names">Those under which it may be marked.</param>
     /// <param name="Series">Null for assays that are no longer watched.</param>
     private sealed record Marked(Series Kind, List<AssayName> Names, ChartedSeries? Series);
 
-    /// <param name="Marks">In order of time.</param>
+    /// <param name="From">Where the replay had to begin.</param>
+    /// <param name="Marks">Of all changes that the replay may have seen, in order of time.</param>
     /// <param name="IsWhole">
     /// False while history is still being read in, patient by patient. Its marks then wait.
     /// </param>
-    private sealed record Visit(ChartedSeries Series, List<DriftMark> Marks, bool IsWhole)
+    private sealed record Visit(ChartedSeries Series, DateTimeOffset From, List<DriftMark> Marks, bool IsWhole)
     {
-        public List<DriftMark> Due { get; } = Marks.FindAll(mark => IsWhole || mark.IsLive);
-
         /// <summary>What history alone brought about must page nobody.</summary>
         public bool IsHistory(Alarm alarm, AlarmNews news) =>
             Marks.Find(mark => mark.IsLive) is not { } firstLive

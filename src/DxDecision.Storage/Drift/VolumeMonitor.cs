@@ -19,9 +19,6 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
     // While results are still coming in, the latest so far is not the last.
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(3);
 
-    // A silence that began longer ago is history.
-    private static readonly TimeSpan Recent = TimeSpan.FromDays(30);
-
     public async Task StepAsync(CancellationToken cancel)
     {
         await using var db = database.Open();
@@ -89,7 +86,7 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
     private DateTimeOffset? ClockOf(AssayRow row, DateTimeOffset? feedClock)
     {
         var now = database.Now;
-        if (row.LiveAt is null || now - row.LiveAt < Pause || now - row.LastResult > Recent)
+        if (row.LiveAt is null || now - row.LiveAt < Pause || now - row.LastResult > AssayStatus.Recent)
         {
             return null;
         }

@@ -7,7 +7,7 @@ namespace DxDecision.Storage.Drift;
 
 /// <summary>
 /// The marks that one step of the monitor works off. A note names many series, so the notes that have been read are
-/// replaced by one that holds what is left. Should the step end before that, some replays are merely done again.
+/// replaced by one that holds what is left. Should the process die before that, some replays are done again.
 /// </summary>
 internal sealed class WaitingMarks(Database database, DxContext db, CancellationToken cancel)
 {
@@ -17,6 +17,7 @@ internal sealed class WaitingMarks(Database database, DxContext db, Cancellation
     private readonly DriftMarks marks = new();
     private readonly Stopwatch sinceSave = Stopwatch.StartNew();
     private HashSet<string> notesRead = [];
+    private List<DriftMark> inHand = [];
     private bool hasSettledAny;
 
     public List<DriftMark> All => marks.All;
@@ -41,14 +42,24 @@ internal sealed class WaitingMarks(Database database, DxContext db, Cancellation
     public List<DriftMark> Of(Series series, IReadOnlyCollection<AssayName> names) =>
         [.. names.SelectMany(name => marks.Of(name, series)).OrderBy(mark => mark.From)];
 
-    public void Settle(List<DriftMark> replayed)
+    /// <summary>Sets some apart for a replay, so that a mark that comes meanwhile is not settled with them.</summary>
+    public void Take(List<DriftMark> due)
     {
-        replayed.ForEach(marks.Remove);
-        hasSettledAny |= replayed.Count > 0;
+        due.ForEach(marks.Remove);
+        inHand = due;
+    }
+
+    /// <summary>The marks that were taken have been dealt with.</summary>
+    public void Settle()
+    {
+        hasSettledAny |= inHand.Count > 0;
+        inHand = [];
     }
 
     public async Task SaveAsync()
     {
+        inHand.ForEach(marks.Add);
+        inHand = [];
         sinceSave.Restart();
         if (!hasSettledAny && notesRead.Count <= 1)
         {

@@ -27,13 +27,9 @@ internal sealed class DriftMarks
         earliest[key] = earliest.TryGetValue(key, out var earlier) && earlier < from ? earlier : from;
     }
 
-    public void Add(DriftNoteRow note)
-    {
-        foreach (var mark in DxJson.Read<List<DriftMark>>(note.Marks))
-        {
-            Add(new(mark.Pathway, mark.Test), mark.Series, mark.From, mark.IsLive);
-        }
-    }
+    public void Add(DriftMark mark) => Add(new(mark.Pathway, mark.Test), mark.Series, mark.From, mark.IsLive);
+
+    public void Add(DriftNoteRow note) => DxJson.Read<List<DriftMark>>(note.Marks).ForEach(Add);
 
     public IEnumerable<DriftMark> Of(AssayName assay, Series series)
     {

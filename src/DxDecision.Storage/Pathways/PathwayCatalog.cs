@@ -2,7 +2,6 @@ using DxDecision.Core;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Packing;
 using DxDecision.Storage.Model.Statements;
 using Microsoft.EntityFrameworkCore;
 
@@ -144,7 +143,6 @@ public sealed class PathwayCatalog(Database database)
                 .Select(pathway => new PathwayRow(pathway.Version, pathway.Id, pathway.Text, true, transaction.Now)),
         ];
         transaction.Write(changes, OnConflict.Replace);
-        transaction.Write(changes.Where(row => row.IsActive).Select(AssessmentSamples.Of), OnConflict.Ignore);
         transaction.Advance(CounterRow.Generation, changes.Count > 0 ? 1 : 0);
 
         // A new cutoff or allowable bias changes the charts although no result does, and a retired assay's alarms end.

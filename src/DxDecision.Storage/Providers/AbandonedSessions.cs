@@ -16,6 +16,12 @@ internal sealed class AbandonedSessions(int commandTimeout)
     public static TimeSpan Pulse { get; } = TimeSpan.FromSeconds(1);
 
     /// <summary>
+    /// Half the silence after which a session is ended. A leader who has had no answer for so long stops.
+    /// </summary>
+    public TimeSpan SafeSilence { get; } =
+        commandTimeout > 0 ? TimeSpan.FromSeconds(commandTimeout / 3.0) : Timeout.InfiniteTimeSpan;
+
+    /// <summary>
     /// It ends only this service's own sessions, and none that only reads. It waits for two thirds of the command
     /// timeout, so that a batch that needs the locks gets them before it gives up.
     /// </summary>

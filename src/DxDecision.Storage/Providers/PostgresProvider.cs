@@ -99,12 +99,13 @@ internal sealed class PostgresProvider : Provider
             .SingleAsync(cancel);
     }
 
-    public override async Task KeepLeadAsync(DxContext context, Task work)
+    public override async Task KeepLeadAsync(DxContext context, Task work, Action<TimeSpan> isSureFor)
     {
         try
         {
             while (true)
             {
+                isSureFor(abandoned.SafeSilence);
                 await work.WaitAsync(AbandonedSessions.Pulse).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (work.IsCompleted)
                 {
@@ -130,7 +131,7 @@ internal sealed class PostgresProvider : Provider
             if (await TryLeadAsync(leader, "migrate", cancel))
             {
                 var working = Task.Run(work, cancel);
-                await KeepLeadAsync(leader, working);
+                await KeepLeadAsync(leader, working, _ => { });
                 await working;
                 return;
             }

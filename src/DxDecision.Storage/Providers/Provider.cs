@@ -26,7 +26,8 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>
     /// Shows the other replicas that the leader is still there, until the work ends or the lead is lost.
     /// </summary>
-    public virtual async Task KeepLeadAsync(DxContext context, Task work) =>
+    /// <param name="isSureFor">Is told, again and again, for how long no other replica can take the lead.</param>
+    public virtual async Task KeepLeadAsync(DxContext context, Task work, Action<TimeSpan> isSureFor) =>
         await work.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     /// <summary>Makes the store if there is none, and does the work once no other process is migrating it.</summary>

@@ -10,14 +10,13 @@ namespace DxDecision.Storage.Migrations.Postgres
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
         {
-            // The counter has Repacking run, which adds the samples.
+            // See AssessmentSamples.
             migrationBuilder.Sql("""
                 CREATE TABLE pathway_samples (
                     version text COLLATE "C" NOT NULL,
                     text text COLLATE "C" NOT NULL,
                     CONSTRAINT pk_pathway_samples PRIMARY KEY (version)
                 );
-                UPDATE counters SET value = 1 WHERE name = 'upgrade.repacking' AND value = 0;
                 """);
 
             // Each mark becomes a note. Its time is cut to whole seconds, which only begins a replay sooner.
@@ -48,9 +47,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                 ALTER TABLE checkpoints ALTER COLUMN state TYPE bytea USING NULL;
                 """);
 
-            // See MeasurementRow.
+            // See MeasurementRow. Without a key or a replica identity, logical replication would forbid every DELETE.
             migrationBuilder.Sql("""
                 ALTER TABLE measurements DROP CONSTRAINT pk_measurements;
+                ALTER TABLE measurements REPLICA IDENTITY FULL;
                 CREATE INDEX ix_measurements_assay_time ON measurements (assay, time);
                 """);
 

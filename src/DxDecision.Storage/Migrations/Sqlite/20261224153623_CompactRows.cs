@@ -10,13 +10,12 @@ namespace DxDecision.Storage.Migrations.Sqlite
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
         {
-            // The counter has Repacking run, which adds the samples.
+            // See AssessmentSamples.
             migrationBuilder.Sql("""
                 CREATE TABLE pathway_samples (
                     version TEXT NOT NULL CONSTRAINT pk_pathway_samples PRIMARY KEY,
                     text TEXT NOT NULL
                 );
-                UPDATE counters SET value = 1 WHERE name = 'upgrade.repacking' AND value = 0;
                 """);
 
             // Each mark becomes a note. Its time is cut to whole seconds, which only begins a replay sooner.

@@ -32,7 +32,9 @@ internal sealed class AssessmentPacker
     )
     {
         var known = Known.GetOrCreateValue(db.Store);
-        var unknown = versions.Where(version => !known.ContainsKey(version)).ToHashSet();
+
+        // Samples that were missing may have come since.
+        var unknown = versions.Where(version => known.GetValueOrDefault(version)?.OfSamples is null).ToHashSet();
         if (unknown.Count == 0)
         {
             return new(known);
@@ -42,9 +44,10 @@ internal sealed class AssessmentPacker
         var samples = await db.Ask<SamplesRow>(nameof(SamplesRow.Version), unknown).RowsAsync(cancel);
         foreach (var file in await files.RowsAsync(cancel))
         {
-            if (samples.Find(row => row.Version == file.Version) is { } own)
+            var own = known.GetOrAdd(file.Version, _ => new(file.Text + PackingDictionaries.Assessments));
+            if (samples.Find(row => row.Version == file.Version) is { } found)
             {
-                known.TryAdd(file.Version, new(file.Text + PackingDictionaries.Assessments, own.Text));
+                own.Add(found);
             }
         }
 
@@ -53,10 +56,11 @@ internal sealed class AssessmentPacker
 
     public byte[] Pack(string id, string pathwayVersion, string json)
     {
+        var own = byVersion.GetValueOrDefault(pathwayVersion);
         var opening = OpeningOf(id);
-        return byVersion.TryGetValue(pathwayVersion, out var own) && json.StartsWith(opening, StringComparison.Ordinal)
-            ? own.OfSamples.Pack(json[opening.Length..])
-            : Fallback.Pack(json);
+        return own?.OfSamples is { } ofSamples && json.StartsWith(opening, StringComparison.Ordinal)
+            ? ofSamples.Pack(json[opening.Length..])
+            : (own?.OfFile ?? Fallback).Pack(json);
     }
 
     /// <summary>The revision's assessment, as JSON.</summary>
@@ -64,18 +68,22 @@ internal sealed class AssessmentPacker
     public string Unpack(RevisionRow revision) =>
         (revision.Content, byVersion.GetValueOrDefault(revision.PathwayVersion)) switch
         {
-            ([WithSamples, ..], { } own) => OpeningOf(revision.EpisodeId) + own.OfSamples.Unpack(revision.Content),
+            ([WithSamples, ..], { OfSamples: { } packer }) => OpeningOf(revision.EpisodeId)
+                + packer.Unpack(revision.Content),
             ([WithFile, ..], { } own) => own.OfFile.Unpack(revision.Content),
             _ => Fallback.Unpack(revision.Content),
         };
 
     private static string OpeningOf(string id) => $"{{\"id\":\"{id}\"";
 
-    private sealed class Packers(string fileAndScraps, string samples)
+    private sealed class Packers(string fileAndScraps)
     {
         public Packer OfFile { get; } = new(WithFile, fileAndScraps, hasChecksum: true);
 
+        public Packer? OfSamples { get; private set; }
+
         // Samples are much alike, and the lower levels take the first that matches instead of the best.
-        public Packer OfSamples { get; } = new(WithSamples, fileAndScraps + samples, hasChecksum: true) { Level = 5 };
+        public void Add(SamplesRow samples) =>
+            OfSamples ??= new(WithSamples, fileAndScraps + samples.Text, hasChecksum: true) { Level = 5 };
     }
 }

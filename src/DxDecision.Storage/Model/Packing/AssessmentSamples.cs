@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Text;
 using DxDecision.Core;
@@ -22,7 +23,7 @@ internal static class AssessmentSamples
         var samples = new StringBuilder();
         if (PathwayFile.Read(file.Text).Pathway is { } pathway)
         {
-            var assessments = PatientsOf(pathway).Select(patient => patient.Assess(pathway).Assessment);
+            var assessments = PatientsOf(pathway).Select(patient => AssessmentOf(patient, pathway));
             foreach (var assessment in assessments.OfType<Assessment>().TakeWhile(_ => samples.Length < MostCharacters))
             {
                 samples.Append(DxJson.Write(assessment));
@@ -30,6 +31,23 @@ internal static class AssessmentSamples
         }
 
         return new(file.Version, samples.ToString());
+    }
+
+    [SuppressMessage(
+        "Design",
+        "CA1031",
+        Justification = "A sample only saves room, and must stop no upgrade or sweep."
+    )]
+    private static Assessment? AssessmentOf(DescribedPatient patient, Pathway pathway)
+    {
+        try
+        {
+            return patient.Assess(pathway).Assessment;
+        }
+        catch (Exception)
+        {
+            return null;
+        }
     }
 
     // Every result of every test alone, with and without an age and a sex, and then the file's own examples.
