@@ -32,7 +32,11 @@ internal static class SizeBenchmark
         }
 
         await using var db = rig.Database.Open();
-        await Shell.UntilAsync(async () => !await db.DriftNotes.AnyAsync(), "the charts to be drawn", 300);
+        var owed =
+            options.Build == Build.Current
+                ? db.DriftNotes.Select(note => note.Id)
+                : db.Database.SqlQuery<string>($"SELECT id FROM drift_marks");
+        await Shell.UntilAsync(async () => (await owed.ToListAsync()).Count == 0, "the charts to be drawn", 300);
         if (!options.IsEmbedded)
         {
             var tables = await db
