@@ -30,6 +30,7 @@ internal sealed class BusRelay(
 
     private readonly Stopwatch sinceSave = Stopwatch.StartNew();
     private long saved;
+    private Task saving = Task.CompletedTask;
 
     // Events that come during it are read together. Nobody outside the process waits for the bus in memory.
     private TimeSpan ShortestWait => TimeSpan.FromMilliseconds(string.IsNullOrEmpty(settings.RabbitMq) ? 200 : 5);
@@ -55,6 +56,9 @@ internal sealed class BusRelay(
         }
         finally
         {
+            // If it has failed, this one makes up for it.
+            await saving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            saving = Task.CompletedTask;
             await SaveAsync(publisher.Confirmed);
         }
 
@@ -84,10 +88,7 @@ internal sealed class BusRelay(
             await publisher.PublishAsync(page);
             position = page.Position;
 
-            if (publisher.Confirmed - saved >= EventsPerSave || sinceSave.Elapsed >= SaveEvery)
-            {
-                await SaveAsync(publisher.Confirmed);
-            }
+            await KeepCursorAsync(publisher.Confirmed);
 
             if (!page.HasMore)
             {
@@ -95,6 +96,22 @@ internal sealed class BusRelay(
                 var more = Signal.WaitAsync(logGrew, SaveEvery, cancel);
                 await Task.WhenAll(shortestWait, more).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
+        }
+    }
+
+    // Events wait for a save only when too many would be repeated otherwise.
+    private async Task KeepCursorAsync(long confirmed)
+    {
+        var isFarBehind = confirmed - saved >= EventsPerSave;
+        if (isFarBehind || (saving.IsCompleted && sinceSave.Elapsed >= SaveEvery))
+        {
+            await saving;
+            saving = SaveAsync(confirmed);
+        }
+
+        if (isFarBehind)
+        {
+            await saving;
         }
     }
 
