@@ -28,11 +28,14 @@ internal sealed class WaitingMarks(Database database, DxContext db, Cancellation
     public async Task<bool> ReadNewNotesAsync()
     {
         var stored = await db.DriftNotes.Select(note => note.Id).ToListAsync(cancel);
-        var unread = stored.FindAll(notesRead.Add);
+        var unread = stored.FindAll(id => !notesRead.Contains(id));
         foreach (var some in unread.Chunk(NotesPerRead))
         {
             var notes = await db.Ask<DriftNoteRow>(nameof(DriftNoteRow.Id), some).RowsAsync(cancel);
             notes.ForEach(marks.Add);
+
+            // Only now, since a save deletes the notes that count as read, even after a failure.
+            notesRead.UnionWith(some);
         }
 
         return unread.Count > 0;
