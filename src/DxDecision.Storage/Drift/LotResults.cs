@@ -136,8 +136,7 @@ public sealed class LotResults(Database database)
 
     private static IQueryable<MeasurementRow> Rows(DxContext db, WatchedAssay assay, string? device)
     {
-        var key = assay.Key;
-        var rows = db.Measurements.Where(row => row.Assay == key);
+        var rows = MeasurementSeries.RowsOf(db, assay);
         return device is null ? rows : rows.Where(row => row.Device == device);
     }
 
