@@ -62,14 +62,19 @@ internal sealed class CaseMix
         var support = Learned.Count();
         for (var trait = Trait.Last; (int)trait < Traits.Count; trait++)
         {
-            var column = ColumnOf(trait, traits, add: false);
-            var seen = column is { } known ? Learned.Count(known) : 0;
             var isUsed = model.Used.Contains(trait);
 
             // Classes differ in most assays. And where the hour matters, so will the weekend.
             var mayMatter =
                 isUsed || trait == Trait.Class || (trait == Trait.Weekend && model.Used.Contains(Trait.Hour));
-            if (mayMatter && seen < FamiliarFrom)
+            if (!mayMatter)
+            {
+                continue;
+            }
+
+            var column = ColumnOf(trait, traits, add: false);
+            var seen = column is { } known ? Learned.Count(known) : 0;
+            if (seen < FamiliarFrom)
             {
                 return null;
             }
@@ -116,15 +121,21 @@ internal sealed class CaseMix
 
     private int? ColumnOf(Trait trait, string[] traits, bool add)
     {
-        // Past the limit, all further levels share one column.
         var levels = Columns[(int)trait];
-        var level = levels.Count < MaxLevels || levels.ContainsKey(traits[(int)trait]) ? traits[(int)trait] : "\n";
+        var level = traits[(int)trait];
+        if (levels.TryGetValue(level, out var column))
+        {
+            return column;
+        }
+
+        // Past the limit, all further levels share one column.
+        level = levels.Count < MaxLevels ? level : "\n";
         if (add && !levels.ContainsKey(level))
         {
             levels[level] = Width++;
         }
 
-        return levels.TryGetValue(level, out var column) ? column : null;
+        return levels.TryGetValue(level, out column) ? column : null;
     }
 
     private Fit Fitted()

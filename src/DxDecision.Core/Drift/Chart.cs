@@ -20,7 +20,7 @@ internal sealed class Cell
     public static void Add(List<Cell> cells, Step step, double evidence)
     {
         var origin = step.Origin;
-        var cell = cells.FindLast(known => known.Lot == origin.Lot && known.Device == origin.Device);
+        var cell = Find(cells, origin);
         if (cell is null)
         {
             // Where nearly every result has a lot of its own, lots say nothing; the oldest is forgotten.
@@ -37,6 +37,19 @@ internal sealed class Cell
         cell.Last = origin.Time;
         cell.Evidence += evidence;
         cell.Totals = cell.Totals.Plus(step.Totals);
+    }
+
+    private static Cell? Find(List<Cell> cells, Origin origin)
+    {
+        for (var i = cells.Count - 1; i >= 0; i--)
+        {
+            if (cells[i].Lot == origin.Lot && cells[i].Device == origin.Device)
+            {
+                return cells[i];
+            }
+        }
+
+        return null;
     }
 }
 

@@ -37,9 +37,7 @@ public sealed record ChartSet(AssayStatus Status, IReadOnlyList<ControlChart> Ch
 /// </summary>
 public sealed class ChartDrawing(Scope scope)
 {
-    private const int MaxPoints = 200;
-    private readonly Dictionary<(DriftSignal Signal, Trend Trend), List<ChartPoint>> lines = [];
-    private readonly Dictionary<(DriftSignal Signal, Trend Trend), double[]> levels = [];
+    private readonly Dictionary<(DriftSignal Signal, Trend Trend), DrawnLine> lines = [];
     private readonly Dictionary<string, DateTime> lots = [];
 
     public IReadOnlyList<LotStart> Lots =>
@@ -114,15 +112,6 @@ public sealed class ChartDrawing(Scope scope)
                     + "allowing for what is known of the patients."
             );
 
-    // The highest point of each stretch, so that no crossing is lost.
-    private static List<ChartPoint> Thin(List<ChartPoint> points) =>
-        [
-            .. points
-                .Chunk(1 + (points.Count / MaxPoints))
-                .Select(some => some.MaxBy(point => point.Level))
-                .Select(point => point with { Level = Math.Round(point.Level, 3) }),
-        ];
-
     private ControlChart Chart(DriftSignal signal, ChartState state, double? baseline, string note) =>
         new(
             signal,
@@ -132,7 +121,7 @@ public sealed class ChartDrawing(Scope scope)
             [
                 .. lines
                     .Where(line => line.Key.Signal == signal)
-                    .Select(line => new ChartLine(line.Key.Trend, Thin(line.Value))),
+                    .Select(line => new ChartLine(line.Key.Trend, line.Value.Thinned())),
             ]
         );
 
@@ -140,11 +129,12 @@ public sealed class ChartDrawing(Scope scope)
     {
         var time = step.Origin.Time.UtcDateTime;
         var key = (step.Signal, step.Trend);
-        var shares = step.SharesOfLimits();
-        var before = levels.GetValueOrDefault(key) ?? new double[shares.Length];
-        levels[key] = [.. before.Zip(shares, (level, share) => Math.Clamp(level + share, 0, 2))];
-        lines.TryAdd(key, []);
-        lines[key].Add(new(time, levels[key].Max()));
+        if (!lines.TryGetValue(key, out var line))
+        {
+            line = lines[key] = new(step.Sizes.Count);
+        }
+
+        line.Add(step);
         if (!lots.TryGetValue(step.Origin.Lot, out var first) || time < first)
         {
             lots[step.Origin.Lot] = time;

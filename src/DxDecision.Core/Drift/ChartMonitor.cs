@@ -57,15 +57,16 @@ public abstract class ChartMonitor
     ) => (expected, observed, null);
 
     private protected bool IsCovered(DriftSignal signal, Origin origin) =>
-        Watches.Exists(watch => watch.Signal == signal && watch.Covers(origin));
+        WatchOf(signal, Trend.Rising)?.Covers(origin) == true || WatchOf(signal, Trend.Falling)?.Covers(origin) == true;
 
     private protected bool IsCalm(DriftSignal signal) =>
-        Watches.TrueForAll(watch => watch.Signal != signal || watch.Suspicion < CalmBelow);
+        WatchOf(signal, Trend.Rising) is null or { Suspicion: < CalmBelow }
+        && WatchOf(signal, Trend.Falling) is null or { Suspicion: < CalmBelow };
 
     private protected void Feed(Step step)
     {
         Trace?.Invoke(step);
-        var watch = Watches.First(candidate => candidate.Signal == step.Signal && candidate.Trend == step.Trend);
+        var watch = WatchOf(step.Signal, step.Trend)!;
         foreach (var fault in watch.Add(step, LimitScale))
         {
             End(watch, fault, step.Origin.Time);
@@ -107,6 +108,20 @@ public abstract class ChartMonitor
         var own = watch.Open.FindLast(fault => fault.Scope == scope)
             ?? watch.Open.FindLast(fault => scope.Meets(fault.Scope));
         return own is null ? [] : [own];
+    }
+
+    // Null for a direction in which the signal is not charted.
+    private Watch? WatchOf(DriftSignal signal, Trend trend)
+    {
+        foreach (var watch in Watches)
+        {
+            if (watch.Signal == signal && watch.Trend == trend)
+            {
+                return watch;
+            }
+        }
+
+        return null;
     }
 
     private void End(Watch watch, Fault fault, DateTimeOffset at)

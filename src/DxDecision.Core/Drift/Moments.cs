@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace DxDecision.Core.Drift;
 
 /// <summary>The sums from which a least-squares fit on indicator columns follows. Column 0 is the intercept.</summary>
@@ -11,7 +13,11 @@ internal sealed class Moments
 
     public double Squares { get; set; }
 
-    public long Count(int column = 0, int other = 0) => Together.ElementAtOrDefault(Place(column, other));
+    public long Count(int column = 0, int other = 0)
+    {
+        var place = Place(column, other);
+        return place < Together.Count ? Together[place] : 0;
+    }
 
     public void Add(ReadOnlySpan<int> columns, double outcome)
     {
@@ -19,11 +25,12 @@ internal sealed class Moments
         {
             Grow(column + 1);
             Sums[column] += outcome;
+            var row = CollectionsMarshal.AsSpan(Together)[Place(column, 0)..];
             foreach (var other in columns)
             {
                 if (other <= column)
                 {
-                    Together[Place(column, other)]++;
+                    row[other]++;
                 }
             }
         }

@@ -26,10 +26,8 @@ public abstract class Step
     /// </summary>
     internal bool IsDoubted { get; init; }
 
-    /// <summary>
-    /// For each size, evidence for drawing a chart that goes on through an alarm, as a share of the limit.
-    /// </summary>
-    public double[] SharesOfLimits() => [.. Sizes.Select((size, i) => LastingEvidence(size, offset: 0) / Limit(i))];
+    /// <summary>Evidence for drawing a chart that goes on through an alarm, as a share of one size's limit.</summary>
+    internal double ShareOfLimit(int size) => LastingEvidence(Sizes[size], offset: 0) / Limit(size);
 
     internal abstract double Limit(int size);
 

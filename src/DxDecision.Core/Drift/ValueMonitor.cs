@@ -55,6 +55,8 @@ public sealed class ValueMonitor : ChartMonitor
 
     public long Results => state.Results;
 
+    public DateTimeOffset? LastResult => state.Last;
+
     /// <summary>Over all the results so far, but for at least a week.</summary>
     public double ResultsPerYear => state.Results * 365.25 / Math.Max(7, state.DaysInUse);
 

@@ -47,13 +47,7 @@ internal sealed class Watch
     {
         if (!lookup.TryGetValue((origin.Lot, origin.Device), out var charts))
         {
-            Scope[] scopes = [default, new(origin.Lot, null), new(null, origin.Device)];
-            charts =
-            [
-                .. scopes
-                    .Where(scope => scope is not ({ Lot: "" } or { Device: "" }))
-                    .SelectMany(scope => ChartsOf(scope, origin.Time)),
-            ];
+            charts = ChartsOf(origin);
             lookup[(origin.Lot, origin.Device)] = charts;
         }
 
@@ -65,7 +59,7 @@ internal sealed class Watch
         return charts;
     }
 
-    public bool Covers(Origin origin) => Open.Exists(fault => fault.Scope.Covers(origin));
+    public bool Covers(Origin origin) => Open.Count > 0 && Covering(origin).Count > 0;
 
     /// <summary>Forgets every chart, as when the baseline changes.</summary>
     public void Reset()
@@ -78,38 +72,22 @@ internal sealed class Watch
 
     /// <summary>Gives the faults that this step ends.</summary>
     /// <param name="limitScale">Under 1, a fault is found on less evidence.</param>
-    public List<Fault> Add(Step step, double limitScale)
+    public IReadOnlyList<Fault> Add(Step step, double limitScale)
     {
-        var limits = Limits(step, limitScale);
-        var covering = Open.FindAll(fault => fault.Scope.Covers(step.Origin));
-        foreach (var fault in covering.Count > 0 ? covering : Open.FindAll(open => !open.IsSettled))
-        {
-            Cell.Add(fault.Cells, step, step.LastingEvidence(step.Sizes[fault.Size], offset: 0));
-            Reconsider(fault, limits[fault.Size]);
-        }
+        Span<double> limits = stackalloc double[Sizes];
+        UpdateLimits(step, limitScale, limits);
 
-        // Reconsidering may have moved a fault onto this result, or off it.
-        covering = Open.FindAll(fault => fault.Scope.Covers(step.Origin));
+        // It is called several times for every result, and most of the time no fault is open.
+        IReadOnlyList<Fault> covering = Open.Count == 0 ? [] : AddToFaults(step, limits);
         var charts = See(step.Origin);
         AddToCharts(step, charts, covering);
-        Suspicion = charts.Max(chart => chart.Level / limits[chart.Size]);
-        if (Suspicion >= 1)
+        if (Judge(charts, limits) is { } crossed)
         {
-            var crossed = charts.First(chart => chart.Level >= limits[chart.Size]);
             Raise(crossed, step.Origin.Time, limits[crossed.Size], mayBeSameCause: covering.Count == 0);
             return [];
         }
 
-        List<Fault> ended = [];
-        foreach (var fault in covering)
-        {
-            if (fault.HasRecovered(step, limits[0]))
-            {
-                ended.Add(End(fault, step.Origin.Time));
-            }
-        }
-
-        return ended;
+        return covering.Count == 0 ? [] : EndRecovered(covering, step, limits[0]);
     }
 
     /// <summary>Ends a fault. Its charts start afresh, so that a later one cannot be dated into it.</summary>
@@ -126,7 +104,7 @@ internal sealed class Watch
         return fault;
     }
 
-    private static void AddToCharts(Step step, List<Chart> charts, List<Fault> covering)
+    private static void AddToCharts(Step step, List<Chart> charts, IReadOnlyList<Fault> covering)
     {
         var known = 0.0;
         foreach (var fault in covering)
@@ -146,17 +124,65 @@ internal sealed class Watch
         }
     }
 
-    private double[] Limits(Step step, double scale)
+    private void UpdateLimits(Step step, double scale, Span<double> limits)
     {
         Steps++;
-        var limits = new double[Sizes];
         for (var size = 0; size < Sizes; size++)
         {
             MeanExpLimits[size] += (Math.Exp(step.Limit(size)) - MeanExpLimits[size]) / Math.Min(Steps, LimitMemory);
             limits[size] = Math.Log(MeanExpLimits[size]) * scale;
         }
+    }
 
-        return limits;
+    private List<Fault> Covering(Origin origin) => Open.FindAll(fault => fault.Scope.Covers(origin));
+
+    // Gives the faults that cover the result. Reconsidering may have moved a fault onto it, or off it.
+    private List<Fault> AddToFaults(Step step, ReadOnlySpan<double> limits)
+    {
+        var covering = Covering(step.Origin);
+        foreach (var fault in covering.Count > 0 ? covering : Open.FindAll(open => !open.IsSettled))
+        {
+            Cell.Add(fault.Cells, step, step.LastingEvidence(step.Sizes[fault.Size], offset: 0));
+            Reconsider(fault, limits[fault.Size]);
+        }
+
+        return Covering(step.Origin);
+    }
+
+    // Sets the suspicion, and gives the first chart that has reached its limit.
+    private Chart? Judge(List<Chart> charts, ReadOnlySpan<double> limits)
+    {
+        Chart? crossed = null;
+        Suspicion = 0;
+        foreach (var chart in charts)
+        {
+            var share = chart.Level / limits[chart.Size];
+            Suspicion = share > Suspicion ? share : Suspicion;
+            crossed ??= share >= 1 ? chart : null;
+        }
+
+        return crossed;
+    }
+
+    private List<Fault> EndRecovered(IReadOnlyList<Fault> covering, Step step, double limit)
+    {
+        List<Fault> ended = [];
+        foreach (var fault in covering)
+        {
+            if (fault.HasRecovered(step, limit))
+            {
+                ended.Add(End(fault, step.Origin.Time));
+            }
+        }
+
+        return ended;
+    }
+
+    private List<Chart> ChartsOf(Origin origin)
+    {
+        Scope[] scopes = [default, new(origin.Lot, null), new(null, origin.Device)];
+        var known = scopes.Where(scope => scope is not ({ Lot: "" } or { Device: "" }));
+        return [.. known.SelectMany(scope => ChartsOf(scope, origin.Time))];
     }
 
     private List<Chart> ChartsOf(Scope scope, DateTimeOffset time)

@@ -19,7 +19,7 @@ internal sealed class MonitorWorker(
 
     // Under a flood of out-of-order results it rests longer, so that replays cannot crowd out intake.
     protected override TimeSpan Rest =>
-        TimeSpan.FromSeconds(Math.Clamp(3 * lastStep.TotalSeconds, 0.5, Math.Max(2.5, lastStep.TotalSeconds)));
+        TimeSpan.FromSeconds(Math.Clamp(3 * lastStep.TotalSeconds, 0.5, Math.Max(2, lastStep.TotalSeconds)));
 
     protected override async Task<bool> StepAsync(CancellationToken cancel)
     {

@@ -12,6 +12,8 @@ namespace DxDecision.Storage.Drift;
 /// <param name="names">Its own name, then those that it has in other files.</param>
 internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> names)
 {
+    public Series Kind => series;
+
     public IReadOnlyList<AssayName> Names => names;
 
     public AssayName Name => names[0];
@@ -23,21 +25,6 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
 
     public void MarkChanged(Transaction transaction, DateTimeOffset from) =>
         transaction.MarkChanged(Name, series, from, isLive: true);
-
-    /// <summary>The alarms that were open, or ended, in a replayed stretch.</summary>
-    public async Task<List<Alarm>> AlarmsAsync(DxContext db, Replay replay, CancellationToken cancel)
-    {
-        var start = replay.Start?.Time ?? DateTimeOffset.MinValue;
-        var tests = names.Select(name => name.Test).ToList();
-        var rows = await db
-            .Alarms.Where(row => tests.Contains(row.Test) && (row.Until == null || row.Until >= start))
-            .ToListAsync(cancel);
-        return
-        [
-            .. rows.Select(row => DxJson.Read<Alarm>(row.Alarm))
-                .Where(alarm => Has(alarm) && alarm.Signal != DriftSignal.Volume),
-        ];
-    }
 
     public bool Has(Alarm alarm) =>
         names.Contains(new(alarm.Pathway, alarm.Test)) && alarm.Signal.NeedsOutcomes() == (series == Series.Outcomes);

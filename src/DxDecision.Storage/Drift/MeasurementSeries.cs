@@ -11,8 +11,6 @@ namespace DxDecision.Storage.Drift;
 internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settings)
     : ChartedSeries(Series.Measurements, [.. assay.Listings.Select(listing => listing.Name)])
 {
-    private const int PageSize = ChartMonitor.BlockSize * Replay.Spacing;
-
     public static IQueryable<MeasurementRow> RowsOf(DxContext db, WatchedAssay assay)
     {
         var key = assay.Key;
@@ -71,7 +69,7 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
         var page = await ReadAsync(db, begin, cancel);
         while (page.Count > 0)
         {
-            var next = page.Count < PageSize ? [] : await ReadAsync(db, new(page[^1].Time, page[^1].Id), cancel);
+            var next = page.Count < Replay.PageSize ? [] : await ReadAsync(db, new(page[^1].Time, page[^1].Id), cancel);
             await RecallAsync(db, begin, page, lastResults, cancel);
             foreach (var (index, row) in page.Index())
             {
@@ -118,7 +116,7 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
             .Where(row => row.Time >= after.Time && (row.Time > after.Time || row.Id > after.Id))
             .OrderBy(row => row.Time)
             .ThenBy(row => row.Id)
-            .Take(PageSize)
+            .Take(Replay.PageSize)
             .ToListAsync(cancel);
 
     // A checkpoint names no patient, so their last results before it are read back.

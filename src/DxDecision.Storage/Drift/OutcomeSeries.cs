@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
@@ -24,11 +25,14 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
         };
         var replay = new Replay(monitor, start, []);
 
-        var block = await ReadAsync(db, start?.Time ?? DateTimeOffset.MinValue, start?.LastId ?? "", cancel);
+        await using var blocks = BlocksAsync(db, replay.Began, start?.LastId ?? "", cancel).GetAsyncEnumerator(cancel);
+        async Task<Block> NextAsync() => await blocks.MoveNextAsync() ? blocks.Current : new([], "");
+
+        var block = await NextAsync();
         for (var number = (start?.Block ?? 0) + 1; block.Results.Length > 0; number++)
         {
             var lastTime = block.Results[^1].Time;
-            var next = block.IsFull ? await ReadAsync(db, lastTime, block.LastId, cancel) : new Block([], "");
+            var next = await NextAsync();
             monitor.Run(block.Results, next.Results);
             if (next.IsFull)
             {
@@ -67,17 +71,42 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
         return db.Results.Where(row => row.Pathway == pathway && row.Test == test);
     }
 
-    private async Task<Block> ReadAsync(DxContext db, DateTimeOffset time, string id, CancellationToken cancel)
+    private async IAsyncEnumerable<Block> BlocksAsync(
+        DxContext db,
+        DateTimeOffset time,
+        string id,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
-        var rows = await RowsIn(db)
+        while (true)
+        {
+            var page = await ReadAsync(db, time, id, cancel);
+            foreach (var rows in page.Chunk(ChartMonitor.BlockSize))
+            {
+                yield return new(Array.ConvertAll(rows, row => AsCharted(row.Result)), rows[^1].EpisodeId);
+            }
+
+            if (page.Count < Replay.PageSize)
+            {
+                yield break;
+            }
+
+            (time, id) = (page[^1].Result.Time, page[^1].EpisodeId);
+        }
+    }
+
+    private MonitoredResult AsCharted(MonitoredResult result) =>
+        isReference ? result with { Truth = Truth.Unverified } : result;
+
+    private Task<List<Tallied>> ReadAsync(DxContext db, DateTimeOffset time, string id, CancellationToken cancel) =>
+        RowsIn(db)
             .Where(row => row.IsTallied && row.Time >= time && (row.Time > time || row.EpisodeId.CompareTo(id) > 0))
             .OrderBy(row => row.Time)
             .ThenBy(row => row.EpisodeId)
-            .Take(ChartMonitor.BlockSize)
-            .Select(row => new
-            {
+            .Take(Replay.PageSize)
+            .Select(row => new Tallied(
                 row.EpisodeId,
-                Result = new MonitoredResult(
+                new MonitoredResult(
                     row.Time,
                     row.Lot,
                     row.Device,
@@ -86,14 +115,11 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
                     row.Truth,
                     row.ClaimedSensitivity,
                     row.ClaimedSpecificity
-                ),
-            })
+                )
+            ))
             .ToListAsync(cancel);
-        var results = rows.Select(row =>
-            isReference ? row.Result with { Truth = Core.Pathways.Truth.Unverified } : row.Result
-        );
-        return new([.. results], rows.LastOrDefault()?.EpisodeId ?? "");
-    }
+
+    private sealed record Tallied(string EpisodeId, MonitoredResult Result);
 
     private sealed record Block(MonitoredResult[] Results, string LastId)
     {

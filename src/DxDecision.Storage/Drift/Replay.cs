@@ -14,6 +14,12 @@ internal sealed record Replay(ChartMonitor Monitor, CheckpointRow? Start, List<C
     /// <summary>Of older blocks, one in this many keeps its checkpoint.</summary>
     public const int Spacing = 8;
 
+    /// <summary>This many results are read at once.</summary>
+    public const int PageSize = ChartMonitor.BlockSize * Spacing;
+
+    /// <summary>The time after which it ran.</summary>
+    public DateTimeOffset Began => Start?.Time ?? DateTimeOffset.MinValue;
+
     public void Keep(CheckpointRow checkpoint)
     {
         Checkpoints.RemoveAll(row => row.Block <= checkpoint.Block - Recent && row.Block % Spacing != 0);

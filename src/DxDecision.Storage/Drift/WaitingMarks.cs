@@ -1,9 +1,14 @@
 using System.Diagnostics;
-using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
+
+/// <summary>Some notes, by id, and the marks that they hold.</summary>
+internal sealed record DriftNews(List<string> Notes, DriftMarks Marks)
+{
+    public bool IsEmpty => Notes.Count == 0;
+}
 
 /// <summary>
 /// The marks that one step of the monitor works off. A note names many series, so the notes that have been read are
@@ -14,62 +19,47 @@ internal sealed class WaitingMarks(Database database, DxContext db, Cancellation
     private const int NotesPerRead = 200;
     private static readonly TimeSpan SaveEvery = TimeSpan.FromSeconds(5);
 
-    private readonly DriftMarks marks = new();
     private readonly Stopwatch sinceSave = Stopwatch.StartNew();
     private HashSet<string> notesRead = [];
-    private List<DriftMark> inHand = [];
+
     private bool hasSettledAny;
 
-    public List<DriftMark> All => marks.All;
+    public DriftMarks Marks { get; } = new();
 
     public bool IsDueToBeSaved => notesRead.Count > NotesPerRead || sinceSave.Elapsed > SaveEvery;
 
-    /// <summary>False when no note has come since the last time.</summary>
-    public async Task<bool> ReadNewNotesAsync()
+    /// <summary>The notes that have come since. They count as read only after <see cref="Update"/>.</summary>
+    public async Task<DriftNews> ReadNewsAsync()
     {
         var stored = await db.DriftNotes.Select(note => note.Id).ToListAsync(cancel);
-        var unread = stored.FindAll(id => !notesRead.Contains(id));
-        foreach (var some in unread.Chunk(NotesPerRead))
+        var news = new DriftNews(stored.FindAll(id => !notesRead.Contains(id)), new());
+        foreach (var some in news.Notes.Chunk(NotesPerRead))
         {
             var notes = await db.Ask<DriftNoteRow>(nameof(DriftNoteRow.Id), some).RowsAsync(cancel);
-            notes.ForEach(marks.Add);
-
-            // Only now, since a save deletes the notes that count as read, even after a failure.
-            notesRead.UnionWith(some);
+            notes.ForEach(news.Marks.Add);
         }
 
-        return unread.Count > 0;
+        return news;
     }
 
-    /// <summary>In order of time.</summary>
-    public List<DriftMark> Of(Series series, IReadOnlyCollection<AssayName> names) =>
-        [.. names.SelectMany(name => marks.Of(name, series)).OrderBy(mark => mark.From)];
-
-    /// <summary>Sets some apart for a replay, so that a mark that comes meanwhile is not settled with them.</summary>
-    public void Take(List<DriftMark> due)
+    /// <summary>Forgets the marks that have been dealt with, and takes on those that came meanwhile.</summary>
+    public void Update(List<DriftMark> settled, DriftNews news)
     {
-        due.ForEach(marks.Remove);
-        inHand = due;
-    }
-
-    /// <summary>The marks that were taken have been dealt with.</summary>
-    public void Settle()
-    {
-        hasSettledAny |= inHand.Count > 0;
-        inHand = [];
+        settled.ForEach(Marks.Remove);
+        hasSettledAny |= settled.Count > 0;
+        news.Marks.All.ForEach(Marks.Add);
+        notesRead.UnionWith(news.Notes);
     }
 
     public async Task SaveAsync()
     {
-        inHand.ForEach(marks.Add);
-        inHand = [];
         sinceSave.Restart();
         if (!hasSettledAny && notesRead.Count <= 1)
         {
             return;
         }
 
-        List<DriftNoteRow> left = marks.ToNote() is { } note ? [note] : [];
+        List<DriftNoteRow> left = Marks.ToNote() is { } note ? [note] : [];
         await database.WriteAsync(
             transaction =>
             {

@@ -31,16 +31,16 @@ internal sealed class DriftMarks
 
     public void Add(DriftNoteRow note) => DxJson.Read<List<DriftMark>>(note.Marks).ForEach(Add);
 
-    public IEnumerable<DriftMark> Of(AssayName assay, Series series)
-    {
-        foreach (var isLive in new[] { false, true })
-        {
-            if (earliest.TryGetValue((assay, series, isLive), out var from))
-            {
-                yield return new(assay.Pathway, assay.Test, series, from, isLive);
-            }
-        }
-    }
+    /// <summary>Those of one series under any of its names, in order of time.</summary>
+    public List<DriftMark> Of(Series series, IEnumerable<AssayName> names) =>
+        [
+            .. from name in names
+            from isLive in (bool[])[false, true]
+            where earliest.ContainsKey((name, series, isLive))
+            let time = earliest[(name, series, isLive)]
+            orderby time
+            select new DriftMark(name.Pathway, name.Test, series, time, isLive),
+        ];
 
     public void Remove(DriftMark mark) => earliest.Remove((new(mark.Pathway, mark.Test), mark.Series, mark.IsLive));
 

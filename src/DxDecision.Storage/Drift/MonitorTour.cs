@@ -1,0 +1,93 @@
+using System.Diagnostics;
+using DxDecision.Core.Drift;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Drift;
+
+/// <summary>
+/// Visits each marked series once. Most replays are short, so it goes in rounds, whose visits share one transaction.
+/// </summary>
+internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks waiting, CancellationToken cancel)
+{
+    // No replay begins later than this in a round, so that an alarm does not wait long for its commit.
+    private static readonly TimeSpan RoundLength = TimeSpan.FromMilliseconds(200);
+
+    public async Task RunAsync(PathwayCatalog catalog, DriftSettings settings)
+    {
+        var active = await catalog.CurrentAsync(db, cancel);
+        var isLoading = await IsLoadingAsync(active);
+        var remaining = new Queue<Marked>(MarkedSeries(active.Set, settings));
+        while (remaining.Count > 0)
+        {
+            var (visits, settled) = await ReplaySomeAsync(remaining, isLoading);
+
+            // A replay also sees results that came while it ran, and what they bring about is news.
+            var news = await waiting.ReadNewsAsync();
+            await VisitWriter.CommitAsync(database, db, visits.ConvertAll(visit => visit.With(news.Marks)), cancel);
+            waiting.Update(settled, news);
+            if (waiting.IsDueToBeSaved)
+            {
+                await waiting.SaveAsync();
+            }
+
+            // A newer activation, calendar or import may have made some of the new marks.
+            if (!news.IsEmpty && await catalog.CurrentAsync(db, cancel) != active)
+            {
+                return;
+            }
+
+            isLoading = news.IsEmpty ? isLoading : await IsLoadingAsync(active);
+        }
+    }
+
+    private Task<bool> IsLoadingAsync(ActivePathways active) =>
+        db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
+
+    private List<Marked> MarkedSeries(PathwaySet pathways, DriftSettings settings)
+    {
+        var names = waiting.Marks.All.ToLookup(mark => mark.Series, mark => new AssayName(mark.Pathway, mark.Test));
+        var ofOutcomes = names[Series.Outcomes]
+            .Distinct()
+            .Select(name => new Marked(Series.Outcomes, [name], new OutcomeSeries(name, pathways, settings)));
+        var ofMeasurements = names[Series.Measurements]
+            .Distinct()
+            .GroupBy(pathways.FindAssay)
+            .Select(own => new Marked(
+                Series.Measurements,
+                [.. own.Union(own.Key?.Names ?? [])],
+                own.Key is { } assay ? new MeasurementSeries(assay, settings) : null
+            ));
+        return [.. ofOutcomes, .. ofMeasurements];
+    }
+
+    private async Task<(List<Visit> Visits, List<DriftMark> Settled)> ReplaySomeAsync(
+        Queue<Marked> remaining,
+        bool isLoading
+    )
+    {
+        List<Visit> visits = [];
+        List<DriftMark> settled = [];
+        var round = Stopwatch.StartNew();
+        while (round.Elapsed < RoundLength && remaining.TryDequeue(out var marked))
+        {
+            var isWhole = marked.Kind == Series.Outcomes || marked.Series is null || !isLoading;
+            var marks = waiting.Marks.Of(marked.Kind, marked.Names);
+            var due = marks.FindAll(mark => isWhole || mark.IsLive);
+            settled.AddRange(due);
+            if (marked.Series is { } series && due is [{ From: var from }, ..])
+            {
+                var replay = await series.ReplayAsync(db, new(from), cancel);
+                visits.Add(new(series, replay, from, marks, isWhole));
+            }
+        }
+
+        return (visits, settled);
+    }
+
+    /// <param name="Names">Those under which it may be marked.</param>
+    /// <param name="Series">Null for assays that are no longer watched.</param>
+    private sealed record Marked(Series Kind, List<AssayName> Names, ChartedSeries? Series);
+}
