@@ -70,7 +70,7 @@ public class LongRecordTests
         await using var service = await StartAsync(Store.Sqlite);
         await service.SendAsync(Patient("p"), Watched("w", "p", Noon));
         await using var db = service.Services.GetRequiredService<Database>().Open();
-        Assert.Equal(1, await db.Database.ExecuteSqlRawAsync("UPDATE versions SET content = x'00' WHERE is_settled"));
+        Assert.Equal(1, await db.Database.ExecuteSqlRawAsync("UPDATE versions SET content = x'00' WHERE traits >= 8"));
 
         await service.SendAsync(Marker("o", "p", 100), Watched("w2", "p", Day(1)));
 
@@ -121,6 +121,6 @@ public class LongRecordTests
     private static async Task<int> SettledAsync(TestService service)
     {
         await using var db = service.Services.GetRequiredService<Database>().Open();
-        return await db.Versions.CountAsync(row => row.IsSettled);
+        return await db.Versions.CountAsync(row => row.Traits >= Storage.Model.VersionTraits.Settled);
     }
 }

@@ -1,6 +1,8 @@
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Views;
+using DxDecision.Storage.Drift;
+using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Dashboard;
 
@@ -10,8 +12,8 @@ namespace DxDecision.Service.Dashboard;
 /// </summary>
 internal static class ValueCharts
 {
-    /// <summary>Only this many are read, the latest.</summary>
-    public const int MaxResults = 30_000;
+    // Only this many are read, the latest.
+    private const int MaxResults = 30_000;
 
     private const int MaxPoints = 70;
     private const int NumbersPerPoint = 20;
@@ -19,12 +21,23 @@ internal static class ValueCharts
     private const int MaxLotMarks = 40;
 
     /// <summary>Null when no result has a value or an answer.</summary>
-    /// <param name="results">In order of time.</param>
     /// <param name="picked">The results to set apart from the others, and their name.</param>
-    public static ChartModel? Of(
+    public static Task<ChartModel?> ReadAsync(
+        Measurements measurements,
+        WatchedAssay assay,
+        QualityFilter within,
+        (string Name, Func<Measured, bool> Has)? picked,
+        CancellationToken cancel
+    ) =>
+        Task.Run(
+            async () => Of(assay, await measurements.LatestAsync(assay, within, MaxResults, cancel), picked),
+            cancel
+        );
+
+    private static ChartModel? Of(
         WatchedAssay assay,
         List<Measured> results,
-        (string Name, Func<Measured, bool> Has)? picked = null
+        (string Name, Func<Measured, bool> Has)? picked
     )
     {
         var numbers = results.FindAll(result => result.Value is not null);

@@ -71,7 +71,10 @@ public sealed class Recount
 
         Expect(
             !await db.Versions.AnyAsync(
-                row => row.IsCurrent && row.Patient != null && !db.Patients.Any(p => p.Id == row.Patient),
+                row =>
+                    row.Traits.HasFlag(VersionTraits.Current)
+                    && row.Patient != null
+                    && !db.Patients.Any(p => p.Id == row.Patient),
                 cancel
             ),
             "Some facts belong to no known patient."
@@ -222,7 +225,7 @@ public sealed class Recount
             .SelectMany(record => MeasurementWriter.RowsOf(pathways.Set, record), (_, measurement) => measurement.Row)
             .ToHashSet();
         differing.SymmetricExceptWith(stored);
-        differing.UnionWith(stored.CountBy(row => row).Where(same => same.Value > 1).Select(same => same.Key));
+        differing.UnionWith(MeasurementWriter.Twins(stored));
         foreach (var id in differing.Select(row => row.Id).Distinct())
         {
             Expect(false, $"Measurement {id:x} is missing, is stored twice, or differs from what the facts give.");

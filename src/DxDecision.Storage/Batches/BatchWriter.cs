@@ -71,7 +71,11 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         {
             devices.Add(VersionRow.SeveralDevices);
             var users = await transaction
-                .Db.Versions.Where(row => row.IsCurrent && row.DeviceKey != null && devices.Contains(row.DeviceKey))
+                .Db.Versions.Where(row =>
+                    row.Traits.HasFlag(VersionTraits.Current)
+                    && row.DeviceKey != null
+                    && devices.Contains(row.DeviceKey)
+                )
                 .Select(row => new { row.DeviceKey, row.Patient })
                 .Distinct()
                 .ToListAsync(transaction.Cancel);

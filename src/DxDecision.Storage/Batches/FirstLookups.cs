@@ -14,7 +14,7 @@ internal sealed class FirstLookups(DxContext db, IReadOnlyCollection<string> ids
     public Lookup<EpisodeRow> Episodes { get; } = db.Ask<EpisodeRow>(nameof(EpisodeRow.Patient), ids);
 
     public Lookup<VersionRow> Unsettled { get; } =
-        db.Ask<VersionRow>(nameof(VersionRow.Patient), ids, $"is_settled = false AND {RecordLoader.Relevant}");
+        db.Ask<VersionRow>(nameof(VersionRow.Patient), ids, $"{VersionRow.Unsettled} AND {RecordLoader.Relevant}");
 
     public bool AreFor(Cohort cohort) => ids.ToHashSet().SetEquals(cohort.Ids);
 }

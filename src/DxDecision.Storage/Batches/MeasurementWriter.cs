@@ -26,6 +26,10 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
                 .DistinctBy(pair => (pair.Row.Assay, pair.Row.Id)),
         ];
 
+    /// <summary>The rows that are stored more than once. The table has no key that would forbid it.</summary>
+    public static HashSet<MeasurementRow> Twins(List<MeasurementRow> stored) =>
+        [.. stored.CountBy(row => row).Where(same => same.Value > 1).Select(same => same.Key)];
+
     /// <summary>Writes the rows of some new resources that leave all others as they are.</summary>
     public void Add(List<PatientRecord> records, Dictionary<string, ResourceVersion> additions)
     {
@@ -54,7 +58,7 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
         var outdated = stored.ToHashSet();
 
         // Deleting a row takes any twin with it, so one of them is written again.
-        var twins = stored.CountBy(row => row).Where(same => same.Value > 1).Select(same => same.Key).ToHashSet();
+        var twins = Twins(stored);
         List<MeasurementRow> added = [];
         foreach (var (row, resource) in records.Map(record => RowsOf(pathways, record)).SelectMany(rows => rows))
         {

@@ -17,8 +17,6 @@ internal sealed class Reassessment(
     Cohort cohort
 )
 {
-    private const string Settled = "is_settled = true";
-
     private readonly DxContext db = transaction.Db;
     private readonly CancellationToken cancel = transaction.Cancel;
 
@@ -61,7 +59,8 @@ internal sealed class Reassessment(
         List<string> wholeIds = [.. readWhole.SelectMany(person => person.Ids)];
         var measurements = db.Ask<MeasurementRow>(nameof(MeasurementRow.Patient), wholeIds);
         var results = db.Ask<ResultRow>(nameof(ResultRow.EpisodeId), theirEpisodes.Select(row => row.Id));
-        var settled = await db.Ask<VersionRow>(nameof(VersionRow.Patient), wholeIds, Settled).RowsAsync(cancel);
+        var settled = await db.Ask<VersionRow>(nameof(VersionRow.Patient), wholeIds, VersionRow.Settled)
+            .RowsAsync(cancel);
         AddVersions(people, settled);
         MendSettledFlags(readWhole, [.. unsettled, .. settled]);
 
@@ -149,7 +148,7 @@ internal sealed class Reassessment(
         {
             var settled = SettledResults.Of(pathways.Set, person.Current);
             var wrong = byPerson[person.Id].Where(row => row.IsSettled != settled.Contains(row.Key));
-            mended.AddRange(wrong.Select(row => row with { IsSettled = !row.IsSettled }));
+            mended.AddRange(wrong.Select(row => row.WithSettled(!row.IsSettled)));
         }
 
         transaction.Write(mended.OrderBy(row => row.Key, StringComparer.Ordinal), OnConflict.Replace);

@@ -9,7 +9,7 @@ namespace DxDecision.Storage.Batches;
 internal static class RecordLoader
 {
     /// <summary>The condition for the versions that a record is made of.</summary>
-    public const string Relevant = "(is_current = true OR is_report = true)";
+    public static readonly string Relevant = VersionRow.HasAnyOf(VersionTraits.Current | VersionTraits.Report);
 
     /// <param name="supersededReports">The earlier versions of the cohort's reports.</param>
     public static async Task<List<PatientRecord>> LoadAsync(

@@ -57,6 +57,6 @@ internal sealed record ResourceChange(ResourceHistory History, int Stored, Resou
     {
         var isCurrent = version.Arrival == After.Arrival;
         var row = VersionRow.Of(version, isCurrent, History.HasOriginal);
-        return row with { IsSettled = isCurrent && SettledResults.MaySettle(pathways, version) };
+        return row.WithSettled(isCurrent && SettledResults.MaySettle(pathways, version));
     }
 }

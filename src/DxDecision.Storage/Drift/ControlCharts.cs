@@ -25,20 +25,25 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         CancellationToken cancel
     )
     {
-        await using var db = database.Open();
         var selection = filter with { Site = null, Sex = null };
-        var drawing = new ChartDrawing(new(filter.Lot, filter.Device));
-        var outcomes = await OutcomesAsync(db, name, selection, drawing, cancel);
+        var ofOutcomes = new ChartDrawing(new(filter.Lot, filter.Device));
+        var outcomes = Task.Run(() => OutcomesAsync(name, selection, ofOutcomes, cancel), cancel);
+        var ofResults = Task.Run(() => ResultsAsync(assay, selection, cancel), cancel);
+        await Task.WhenAll(outcomes, ofResults);
 
-        var shown = await Measurements.LatestAsync(db, assay, selection, Shown, cancel);
-        var from = shown.FirstOrDefault()?.Time;
-        var to = shown.LastOrDefault()?.Time;
-        var options = new ReplayOptions(
-            from?.ToUniversalTime() ?? DateTimeOffset.MaxValue,
-            Trace: drawing.Between(from, to)
-        );
-        var monitor = (ValueMonitor)
-            (await new MeasurementSeries(assay, settings).ReplayAsync(db, options, cancel)).Monitor;
+        var results = await ofResults;
+        var lots = results.Lots.Concat(ofOutcomes.Lots).OrderBy(lot => lot.First).DistinctBy(lot => lot.Lot);
+        return new(results.Status, [.. await outcomes, .. results.Charts], [.. lots]);
+    }
+
+    private async Task<ChartSet> ResultsAsync(WatchedAssay assay, QualityFilter selection, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var drawing = new ChartDrawing(new(selection.Lot, selection.Device));
+        var (from, to) = await Measurements.PeriodOfLatestAsync(db, assay, selection, Shown, cancel);
+        var options = new ReplayOptions(from ?? DateTimeOffset.MaxValue, Trace: drawing.Between(from, to));
+        var replay = await new MeasurementSeries(assay, settings).ReplayAsync(db, options, cancel);
+        var monitor = (ValueMonitor)replay.Monitor;
 
         // An assay with no cutoff has no positivity, and one that gives answers has no values.
         var hasSides =
@@ -58,17 +63,17 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         status = await VolumeMonitor.QuietSinceAsync(db, visited, cancel) is { } last
             ? status.QuietSince(last)
             : status;
-        return new(status, [.. outcomes, .. charted.Select(drawing.OfResults)], drawing.Lots);
+        return new(status, [.. charted.Select(drawing.OfResults)], drawing.Lots);
     }
 
     private async Task<List<ControlChart>> OutcomesAsync(
-        DxContext db,
         AssayName name,
         QualityFilter selection,
         ChartDrawing drawing,
         CancellationToken cancel
     )
     {
+        await using var db = database.Open();
         var pathways = (await catalog.CurrentAsync(db, cancel)).Set;
         if (pathways.Find(name.Pathway) is not { } pathway || pathway.Test(name.Test) is not { } test)
         {
@@ -76,9 +81,7 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         }
 
         var times = selection.Results(db, test.Id).Where(row => row.IsTallied).Select(row => (DateTimeOffset?)row.Time);
-        var from = await times.OrderByDescending(time => time).Skip(Shown - 1).FirstOrDefaultAsync(cancel)
-            ?? await times.OrderBy(time => time).FirstOrDefaultAsync(cancel);
-        var to = await times.OrderByDescending(time => time).FirstOrDefaultAsync(cancel);
+        var (from, to) = await Measurements.PeriodOfLatestAsync(times, Shown, cancel);
         var options = new ReplayOptions(from ?? DateTimeOffset.MaxValue, Trace: drawing.Between(from, to));
         var replay = await new OutcomeSeries(name, pathways, settings).ReplayAsync(db, options, cancel);
         return [.. replay.Monitor.Progress.Select(progress => drawing.OfOutcomes(progress, pathway, test))];

@@ -14,10 +14,7 @@ public sealed class LotResults(Database database)
     public async Task<List<string>> LotsAsync(WatchedAssay assay, string? device, CancellationToken cancel) =>
         (await EquipmentAsync(assay, device, cancel)).Lots;
 
-    /// <summary>
-    /// The lots as <see cref="LotsAsync"/> gives them, and the analysers in order of name, from one pass over the
-    /// results.
-    /// </summary>
+    /// <summary>The lots as <see cref="LotsAsync"/> gives them, and the analysers in order of name.</summary>
     public async Task<(List<string> Lots, List<string> Devices)> EquipmentAsync(
         WatchedAssay assay,
         string? device,
@@ -25,23 +22,15 @@ public sealed class LotResults(Database database)
     )
     {
         await using var db = database.Open();
-        var uses = await Rows(db, assay, device)
-            .GroupBy(row => new { row.Lot, row.Device })
-            .Select(same => new
-            {
-                same.Key.Lot,
-                same.Key.Device,
-                From = same.Min(row => row.Time),
-            })
-            .ToListAsync(cancel);
+        var uses = (await Equipment.ReadAsync(db, assay, cancel)).FindAll(use => (device ?? use.Device) == use.Device);
         var lots = ChangesOn(assay, device)
-            .Select(change => (Lot: (string?)change.Lot, change.From))
-            .Concat(uses.Select(use => (use.Lot, use.From)))
+            .Select(change => (change.Lot, change.From))
+            .Concat(uses.Select(use => (use.Lot, From: use.FirstUsed)))
             .OrderBy(use => use.From)
             .ThenBy(use => use.Lot, StringComparer.Ordinal)
             .Select(use => use.Lot);
         var devices = uses.Select(use => use.Device).Order(StringComparer.Ordinal);
-        return ([.. lots.OfType<string>().Distinct()], [.. devices.OfType<string>().Distinct()]);
+        return ([.. lots.Except([""])], [.. devices.Except([""])]);
     }
 
     /// <summary>

@@ -11,6 +11,8 @@ namespace DxDecision.Storage.Drift;
 internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settings)
     : ChartedSeries(Series.Measurements, [.. assay.Listings.Select(listing => listing.Name)])
 {
+    public long Key => assay.Key;
+
     public static IQueryable<MeasurementRow> RowsOf(DxContext db, WatchedAssay assay)
     {
         var key = assay.Key;
@@ -75,10 +77,11 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
             {
                 var result = row.ToMeasured(assay.Calendar);
                 monitor.Add(result, lastResults.Follow(result));
+                replay.FirstUses.TryAdd((row.Lot ?? "", row.Device ?? ""), row.Time);
 
                 var (block, beyond) = Math.DivRem(monitor.Results, ChartMonitor.BlockSize);
                 var isRecent = page.Count - 1 - index + next.Count < Replay.Recent * ChartMonitor.BlockSize;
-                if (beyond == 0 && (block % Replay.Spacing == 0 || isRecent))
+                if (options.KeepsCheckpoints && beyond == 0 && (block % Replay.Spacing == 0 || isRecent))
                 {
                     var lastId = row.Id.ToString(CultureInfo.InvariantCulture);
                     replay.Keep(

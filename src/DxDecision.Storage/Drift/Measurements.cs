@@ -90,7 +90,38 @@ public sealed class Measurements(Database database, DriftSettings settings)
         );
     }
 
-    // The lot calendar and the local day are applied on reading, so the store narrows the rows only roughly.
+    /// <summary>The times of the first and the last result that <see cref="LatestAsync(WatchedAssay, QualityFilter, int, CancellationToken)"/> gives.</summary>
+    internal static async Task<(DateTimeOffset? From, DateTimeOffset? To)> PeriodOfLatestAsync(
+        DxContext db,
+        WatchedAssay assay,
+        QualityFilter filter,
+        int most,
+        CancellationToken cancel
+    )
+    {
+        var storeNarrowsExactly = filter is { Lot: null, Sex: null, From.Day: null, To.Day: null };
+        if (storeNarrowsExactly)
+        {
+            var times = Narrowed(db, assay, filter).Select(row => (DateTimeOffset?)row.Time);
+            return await PeriodOfLatestAsync(times, most, cancel);
+        }
+
+        var latest = await LatestAsync(db, assay, filter, most, cancel);
+        return (latest.FirstOrDefault()?.Time.ToUniversalTime(), latest.LastOrDefault()?.Time.ToUniversalTime());
+    }
+
+    internal static async Task<(DateTimeOffset? From, DateTimeOffset? To)> PeriodOfLatestAsync(
+        IQueryable<DateTimeOffset?> times,
+        int most,
+        CancellationToken cancel
+    )
+    {
+        var latestFirst = times.OrderByDescending(time => time);
+        var from = await latestFirst.Skip(most - 1).FirstOrDefaultAsync(cancel)
+            ?? await times.OrderBy(time => time).FirstOrDefaultAsync(cancel);
+        return (from, await latestFirst.FirstOrDefaultAsync(cancel));
+    }
+
     internal static async Task<List<Measured>> LatestAsync(
         DxContext db,
         WatchedAssay assay,
@@ -98,6 +129,18 @@ public sealed class Measurements(Database database, DriftSettings settings)
         int most,
         CancellationToken cancel
     )
+    {
+        var found = await MeasurementSeries
+            .LatestFirst(Narrowed(db, assay, filter), assay, cancel)
+            .Where(result => IsIn(filter, result))
+            .Take(most)
+            .ToListAsync(cancel);
+        found.Reverse();
+        return found;
+    }
+
+    // The lot calendar and the local day are applied on reading, so the store narrows the rows only roughly.
+    private static IQueryable<MeasurementRow> Narrowed(DxContext db, WatchedAssay assay, QualityFilter filter)
     {
         var rows = MeasurementSeries.RowsOf(db, assay);
         rows = (filter.From.Instant ?? Around(filter.From.Day, -MostOffset)) is { } from
@@ -107,15 +150,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
             ? rows.Where(row => row.Time <= to)
             : rows;
         rows = filter.Lot is { } lot ? rows.Where(row => row.Lot == lot || row.Lot == null) : rows;
-        rows = filter.Device is { } device ? rows.Where(row => (row.Device ?? "") == device) : rows;
-
-        var found = await MeasurementSeries
-            .LatestFirst(rows, assay, cancel)
-            .Where(result => IsIn(filter, result))
-            .Take(most)
-            .ToListAsync(cancel);
-        found.Reverse();
-        return found;
+        return filter.Device is { } device ? rows.Where(row => (row.Device ?? "") == device) : rows;
     }
 
     private static bool IsIn(QualityFilter filter, Measured result) =>

@@ -79,7 +79,7 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
             settled.AddRange(due);
             if (marked.Series is { } series && due is [{ From: var from }, ..])
             {
-                var replay = await series.ReplayAsync(db, new(from), cancel);
+                var replay = await series.ReplayAsync(db, new(from) { KeepsCheckpoints = true }, cancel);
                 visits.Add(new(series, replay, from, marks, isWhole));
             }
         }

@@ -34,7 +34,7 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
             var lastTime = block.Results[^1].Time;
             var next = await NextAsync();
             monitor.Run(block.Results, next.Results);
-            if (next.IsFull)
+            if (options.KeepsCheckpoints && next.IsFull)
             {
                 replay.Keep(
                     new(

@@ -17,6 +17,9 @@ internal sealed record Replay(ChartMonitor Monitor, CheckpointRow? Start, List<C
     /// <summary>This many results are read at once.</summary>
     public const int PageSize = ChartMonitor.BlockSize * Spacing;
 
+    /// <summary>For measurements, when it first met each pair of a lot and an analyser.</summary>
+    public Dictionary<(string Lot, string Device), DateTimeOffset> FirstUses { get; } = [];
+
     /// <summary>The time after which it ran.</summary>
     public DateTimeOffset Began => Start?.Time ?? DateTimeOffset.MinValue;
 
@@ -29,4 +32,8 @@ internal sealed record Replay(ChartMonitor Monitor, CheckpointRow? Start, List<C
 
 /// <param name="From">The replay starts at the last checkpoint that a change at this time cannot have reached.</param>
 /// <param name="LimitScale">See <see cref="ChartMonitor.LimitScale"/>.</param>
-internal sealed record ReplayOptions(DateTimeOffset From, double LimitScale = 1, Action<Step>? Trace = null);
+internal sealed record ReplayOptions(DateTimeOffset From, double LimitScale = 1, Action<Step>? Trace = null)
+{
+    /// <summary>Only a replay that will be committed needs them.</summary>
+    public bool KeepsCheckpoints { get; init; }
+}

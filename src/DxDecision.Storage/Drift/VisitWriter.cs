@@ -6,7 +6,7 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Commits some visits together: their alarms, their checkpoints, and how far each watch has come.</summary>
+/// <summary>Commits some visits together: their alarms, checkpoints and equipment, and how far each watch has come.</summary>
 internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
 {
     private readonly DxContext db = transaction.Db;
@@ -39,6 +39,7 @@ internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
                 var writer = new VisitWriter(transaction, visits);
                 await writer.SaveCheckpointsAsync();
                 await writer.SaveProgressAsync();
+                await writer.SaveEquipmentAsync();
             },
             cancel
         );
@@ -68,6 +69,20 @@ internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
                 await series.SaveCheckpointsAsync(transaction, replay);
             }
         }
+    }
+
+    private Task SaveEquipmentAsync()
+    {
+        Dictionary<long, Replay> byAssay = [];
+        foreach (var visit in visits)
+        {
+            if (visit.Series is MeasurementSeries series)
+            {
+                byAssay[series.Key] = visit.Replay;
+            }
+        }
+
+        return Equipment.SaveAsync(transaction, byAssay);
     }
 
     private async Task SaveProgressAsync()

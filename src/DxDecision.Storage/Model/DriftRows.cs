@@ -54,6 +54,14 @@ public sealed record AssayRow(string Pathway, string Test, string Progress, Date
     public DateTimeOffset? SilentAt { get; init; }
 }
 
+/// <summary>
+/// A lot and an analyser that an assay's results have named together, as of the monitor's last visit. What they did not
+/// name is the empty string.
+/// </summary>
+/// <param name="Assay">See <see cref="WatchedAssay.Key"/>.</param>
+[PrimaryKey(nameof(Assay), nameof(Lot), nameof(Device))]
+public sealed record EquipmentRow(long Assay, string Lot, string Device, DateTimeOffset FirstUsed);
+
 /// <summary>An entry of an assay's lot calendar.</summary>
 public sealed record LotRow(
     string Id,

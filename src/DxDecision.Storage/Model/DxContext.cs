@@ -26,6 +26,8 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<AssayRow> Assays => Set<AssayRow>();
 
+    public DbSet<EquipmentRow> Equipment => Set<EquipmentRow>();
+
     public DbSet<LotRow> Lots => Set<LotRow>();
 
     public DbSet<TallyRow> Tallies => Set<TallyRow>();
@@ -105,6 +107,7 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
     {
         var versions = modelBuilder.Entity<VersionRow>();
         versions.Property(row => row.Key).HasConversion<IdBytes>();
+        versions.Property(row => row.Traits).HasConversion<short>();
         versions.HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
         versions.HasIndex(row => row.SetKey).HasFilter("set_key IS NOT NULL");
         modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");

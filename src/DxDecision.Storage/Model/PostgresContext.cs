@@ -68,6 +68,7 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
     {
         base.OnModelCreating(modelBuilder);
         modelBuilder.Entity<VersionRow>().Property(row => row.Key).UseCollation(null);
+        modelBuilder.Entity<VersionRow>().Property(row => row.Traits).UseCollation(null);
         modelBuilder.Entity<CheckpointRow>().Property(row => row.State).UseCollation(null);
 
         // An episode's id stands in four tables and five indexes.

@@ -1,5 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Queries;
@@ -110,7 +111,11 @@ public sealed class PatientNumbers(Database database)
     {
         await using var db = database.Open();
         var rows = await db
-            .Versions.Where(row => patients.Contains(row.Patient!) && row.IsCurrent && !row.IsSettled)
+            .Versions.Where(row =>
+                patients.Contains(row.Patient!)
+                && row.Traits < VersionTraits.Settled
+                && row.Traits.HasFlag(VersionTraits.Current)
+            )
             .OrderBy(row => row.Key)
             .ToListAsync(cancel);
         return rows.SelectMany(row => row.ToVersion().Facts.OfType<PatientFact>(), (row, fact) => (row.Patient, fact))

@@ -1,4 +1,5 @@
 using DxDecision.Storage.Access;
+using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
@@ -41,6 +42,8 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
             {
                 await erasure.ExpireAsync(page, idleSince, cancel);
             }
+
+            await database.WriteAsync(Equipment.ForgetUnusedAsync, cancel);
         }
 
         await RepeatAsync(

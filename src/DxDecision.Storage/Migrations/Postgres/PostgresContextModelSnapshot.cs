@@ -480,6 +480,32 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("episodes", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.EquipmentRow", b =>
+                {
+                    b.Property<long>("Assay")
+                        .HasColumnType("bigint")
+                        .HasColumnName("assay");
+
+                    b.Property<string>("Lot")
+                        .HasColumnType("text")
+                        .HasColumnName("lot")
+                        .UseCollation("C");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("text")
+                        .HasColumnName("device")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("FirstUsed")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("first_used");
+
+                    b.HasKey("Assay", "Lot", "Device")
+                        .HasName("pk_equipment");
+
+                    b.ToTable("equipment", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.EventRow", b =>
                 {
                     b.Property<long>("Position")
@@ -1510,22 +1536,6 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("first_received");
 
-                    b.Property<bool>("HasOriginal")
-                        .HasColumnType("boolean")
-                        .HasColumnName("has_original");
-
-                    b.Property<bool>("IsCurrent")
-                        .HasColumnType("boolean")
-                        .HasColumnName("is_current");
-
-                    b.Property<bool>("IsReport")
-                        .HasColumnType("boolean")
-                        .HasColumnName("is_report");
-
-                    b.Property<bool>("IsSettled")
-                        .HasColumnType("boolean")
-                        .HasColumnName("is_settled");
-
                     b.Property<string>("Patient")
                         .HasColumnType("text")
                         .HasColumnName("patient")
@@ -1534,6 +1544,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.Property<long?>("SetKey")
                         .HasColumnType("bigint")
                         .HasColumnName("set_key");
+
+                    b.Property<short>("Traits")
+                        .HasColumnType("smallint")
+                        .HasColumnName("traits");
 
                     b.HasKey("Key", "Arrival")
                         .HasName("pk_versions");
@@ -1546,8 +1560,8 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_versions_set_key")
                         .HasFilter("set_key IS NOT NULL");
 
-                    b.HasIndex("Patient", "IsSettled")
-                        .HasDatabaseName("ix_versions_patient_is_settled");
+                    b.HasIndex("Patient", "Traits")
+                        .HasDatabaseName("ix_versions_patient_traits");
 
                     b.ToTable("versions", (string)null);
                 });

@@ -437,6 +437,30 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("episodes", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.EquipmentRow", b =>
+                {
+                    b.Property<long>("Assay")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("assay");
+
+                    b.Property<string>("Lot")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lot");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("device");
+
+                    b.Property<long>("FirstUsed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("first_used");
+
+                    b.HasKey("Assay", "Lot", "Device")
+                        .HasName("pk_equipment");
+
+                    b.ToTable("equipment", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.EventRow", b =>
                 {
                     b.Property<long>("Position")
@@ -1376,22 +1400,6 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("first_received");
 
-                    b.Property<bool>("HasOriginal")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("has_original");
-
-                    b.Property<bool>("IsCurrent")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("is_current");
-
-                    b.Property<bool>("IsReport")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("is_report");
-
-                    b.Property<bool>("IsSettled")
-                        .HasColumnType("INTEGER")
-                        .HasColumnName("is_settled");
-
                     b.Property<string>("Patient")
                         .HasColumnType("TEXT")
                         .HasColumnName("patient");
@@ -1399,6 +1407,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.Property<long?>("SetKey")
                         .HasColumnType("INTEGER")
                         .HasColumnName("set_key");
+
+                    b.Property<short>("Traits")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("traits");
 
                     b.HasKey("Key", "Arrival")
                         .HasName("pk_versions");
@@ -1411,8 +1423,8 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_versions_set_key")
                         .HasFilter("set_key IS NOT NULL");
 
-                    b.HasIndex("Patient", "IsSettled")
-                        .HasDatabaseName("ix_versions_patient_is_settled");
+                    b.HasIndex("Patient", "Traits")
+                        .HasDatabaseName("ix_versions_patient_traits");
 
                     b.ToTable("versions", (string)null);
                 });

@@ -1,4 +1,3 @@
-using System.ComponentModel.DataAnnotations.Schema;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
@@ -7,19 +6,43 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Model;
 
+/// <summary>The numbers are stored.</summary>
+[Flags]
+public enum VersionTraits
+{
+    None = 0,
+    Current = 1,
+
+    /// <summary>See <see cref="ResourceHistory.HasOriginal"/>. Kept up to date on the current version only.</summary>
+    HasOriginal = 2,
+
+    /// <summary>It is a DiagnosticReport, whose earlier versions say which results a withdrawal reaches.</summary>
+    Report = 4,
+
+    /// <summary>
+    /// It is current, and among the patient's <see cref="SettledResults"/>. That depends on the pathways, so it holds
+    /// only while the patient's <see cref="PatientRow.Generation"/> is theirs. It is always safe to leave it out.
+    /// It is the highest, so that an index can tell the settled rows from the others.
+    /// </summary>
+    Settled = 8,
+}
+
 /// <summary>
 /// One version of one resource: the source from which every assessment and tally can be derived again.
 /// Two writers that add to one resource pick the same <see cref="Arrival"/>, so the key makes the second start over.
+/// It has eight columns, since a ninth would cost every row eight more bytes on PostgreSQL.
 /// </summary>
 [PrimaryKey(nameof(Key), nameof(Arrival))]
-[Index(nameof(Patient), nameof(IsSettled))]
+[Index(nameof(Patient), nameof(Traits))]
 public sealed record VersionRow
 {
     /// <summary>Stands for the <see cref="DeviceKey"/> of a resource that names several devices.</summary>
     public const string SeveralDevices = "*";
 
-    /// <summary>The condition for a lookup of current versions.</summary>
-    internal const string Current = "is_current = true";
+    // Conditions for lookups.
+    internal static readonly string Current = HasAnyOf(VersionTraits.Current);
+    internal static readonly string Settled = $"traits >= {VersionTraits.Settled:D}";
+    internal static readonly string Unsettled = $"traits < {VersionTraits.Settled:D}";
 
     /// <summary>A <see cref="ResourceVersion.Key"/>, stored as its 16 bytes.</summary>
     public required string Key { get; init; }
@@ -31,19 +54,7 @@ public sealed record VersionRow
     /// <summary>See <see cref="SetKeyOf(string, string)"/>. Null for a version that is in no set.</summary>
     public long? SetKey { get; init; }
 
-    public required bool IsCurrent { get; init; }
-
-    /// <summary>Kept up to date on the current version only.</summary>
-    public required bool HasOriginal { get; init; }
-
-    /// <summary>It is a DiagnosticReport, whose earlier versions say which results a withdrawal reaches.</summary>
-    public required bool IsReport { get; init; }
-
-    /// <summary>
-    /// It is current, and among the patient's <see cref="SettledResults"/>. That depends on the pathways, so it holds
-    /// only while the patient's <see cref="PatientRow.Generation"/> is theirs. False is always safe.
-    /// </summary>
-    public bool IsSettled { get; init; }
+    public required VersionTraits Traits { get; init; }
 
     public string? Patient { get; init; }
 
@@ -55,6 +66,17 @@ public sealed record VersionRow
     /// </summary>
     public required byte[] Content { get; init; }
 
+    internal bool IsCurrent => Traits.HasFlag(VersionTraits.Current);
+
+    internal bool HasOriginal => Traits.HasFlag(VersionTraits.HasOriginal);
+
+    internal bool IsSettled => Traits.HasFlag(VersionTraits.Settled);
+
+    public static VersionTraits TraitsOf(string type, bool isCurrent, bool hasOriginal) =>
+        (isCurrent ? VersionTraits.Current : VersionTraits.None)
+        | (hasOriginal ? VersionTraits.HasOriginal : VersionTraits.None)
+        | (type == ResourceVersion.ReportType ? VersionTraits.Report : VersionTraits.None);
+
     public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOriginal) =>
         new()
         {
@@ -62,9 +84,7 @@ public sealed record VersionRow
             Arrival = version.Arrival,
             FirstReceived = version.FirstReceived,
             SetKey = SetKeyOf(version.Patient, version.Facts),
-            IsCurrent = isCurrent,
-            HasOriginal = hasOriginal,
-            IsReport = version.Type == ResourceVersion.ReportType,
+            Traits = TraitsOf(version.Type, isCurrent, hasOriginal),
             Patient = version.Patient,
             DeviceKey = DeviceKeyOf(version),
             Content = CompactResult.Pack(version) ?? VersionContent.Of(version).Pack(version.Patient),
@@ -87,7 +107,13 @@ public sealed record VersionRow
     public bool Describes(ResourceVersion version) =>
         SetKey == SetKeyOf(version.Patient, version.Facts)
         && DeviceKey == DeviceKeyOf(version)
-        && IsReport == (version.Type == ResourceVersion.ReportType);
+        && Traits.HasFlag(VersionTraits.Report) == (version.Type == ResourceVersion.ReportType);
+
+    public VersionRow WithSettled(bool isSettled) =>
+        this with
+        {
+            Traits = isSettled ? Traits | VersionTraits.Settled : Traits & ~VersionTraits.Settled,
+        };
 
     public ResourceVersion ToVersion()
     {
@@ -112,6 +138,9 @@ public sealed record VersionRow
         };
     }
 
+    /// <summary>A condition for a lookup.</summary>
+    internal static string HasAnyOf(VersionTraits traits) => $"(traits & {traits:D}) <> 0";
+
     private static string? DeviceKeyOf(ResourceVersion version) =>
         DeviceKeys(version).ToList() switch
         {
@@ -119,36 +148,4 @@ public sealed record VersionRow
             [var only] => only,
             _ => SeveralDevices,
         };
-}
-
-/// <summary>A merge or an identifier that the current version of a Patient states.</summary>
-[Index(nameof(FromPatient))]
-[Index(nameof(ToPatient))]
-public sealed record LinkRow(string Id, LinkKind Kind, string FromPatient, string ToPatient)
-{
-    public static IEnumerable<LinkRow> Of(ResourceVersion? version) =>
-        Population
-            .LinksOf(version)
-            .Select(link => new LinkRow(
-                StableId.Of(version?.Key, link.Kind.Name(), link.From, link.To),
-                link.Kind,
-                link.From,
-                link.To
-            ));
-
-    public PatientLink ToLink() => new(Kind, FromPatient, ToPatient);
-}
-
-/// <summary>A patient id. The row is what a batch locks, and says whether the sweep owes the patient a visit.</summary>
-/// <param name="Generation">Of the active pathways when the patient was last assessed.</param>
-/// <param name="DueAt">When time alone will change something.</param>
-[Index(nameof(Generation))]
-public sealed record PatientRow(
-    string Id,
-    [property: Column("assessed_generation")] long Generation,
-    DateTimeOffset? DueAt
-)
-{
-    /// <summary>The <see cref="Generation"/> of a patient whose imported history has not been assessed yet.</summary>
-    public const long Imported = -1;
 }

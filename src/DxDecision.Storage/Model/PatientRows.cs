@@ -1,0 +1,38 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using DxDecision.Core;
+using DxDecision.Core.Facts;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Model;
+
+/// <summary>A merge or an identifier that the current version of a Patient states.</summary>
+[Index(nameof(FromPatient))]
+[Index(nameof(ToPatient))]
+public sealed record LinkRow(string Id, LinkKind Kind, string FromPatient, string ToPatient)
+{
+    public static IEnumerable<LinkRow> Of(ResourceVersion? version) =>
+        Population
+            .LinksOf(version)
+            .Select(link => new LinkRow(
+                StableId.Of(version?.Key, link.Kind.Name(), link.From, link.To),
+                link.Kind,
+                link.From,
+                link.To
+            ));
+
+    public PatientLink ToLink() => new(Kind, FromPatient, ToPatient);
+}
+
+/// <summary>A patient id. The row is what a batch locks, and says whether the sweep owes the patient a visit.</summary>
+/// <param name="Generation">Of the active pathways when the patient was last assessed.</param>
+/// <param name="DueAt">When time alone will change something.</param>
+[Index(nameof(Generation))]
+public sealed record PatientRow(
+    string Id,
+    [property: Column("assessed_generation")] long Generation,
+    DateTimeOffset? DueAt
+)
+{
+    /// <summary>The <see cref="Generation"/> of a patient whose imported history has not been assessed yet.</summary>
+    public const long Imported = -1;
+}
