@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using DxDecision.Service.Common;
 using DxDecision.Storage;
+using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
 
@@ -11,21 +12,29 @@ internal sealed class MonitorWorker(
     DriftMonitor monitor,
     VolumeMonitor volume,
     IncidentBook incidents,
+    BatchWriter intake,
     ILogger<MonitorWorker> logger
 ) : Worker(database, logger)
 {
+    private readonly Stopwatch sinceStep = Stopwatch.StartNew();
     private TimeSpan lastStep;
+    private long entriesBeforeRest;
     private bool hasAdopted;
 
-    // Under a flood of out-of-order results it rests longer, so that replays cannot crowd out intake.
-    protected override TimeSpan Rest =>
-        TimeSpan.FromSeconds(Math.Clamp(3 * lastStep.TotalSeconds, 0.5, Math.Max(2, lastStep.TotalSeconds)));
+    protected override TimeSpan Rest => TimeSpan.FromMilliseconds(500);
 
     protected override async Task<bool> StepAsync(CancellationToken cancel)
     {
-        var started = Stopwatch.GetTimestamp();
-        await Database.LeadAsync("monitor", () => WatchAsync(cancel), cancel);
-        lastStep = Stopwatch.GetElapsedTime(started);
+        var intakePerSecond = (intake.EntriesCommitted - entriesBeforeRest) / Rest.TotalSeconds;
+        if (sinceStep.Elapsed >= MonitorPace.RestAfter(lastStep, intakePerSecond))
+        {
+            var started = Stopwatch.GetTimestamp();
+            await Database.LeadAsync("monitor", () => WatchAsync(cancel), cancel);
+            lastStep = Stopwatch.GetElapsedTime(started);
+            sinceStep.Restart();
+        }
+
+        entriesBeforeRest = intake.EntriesCommitted;
         return false;
     }
 

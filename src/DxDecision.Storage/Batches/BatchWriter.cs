@@ -10,11 +10,21 @@ namespace DxDecision.Storage.Batches;
 /// <summary>Commits a batch of submissions in one transaction: facts, assessments, tallies and events.</summary>
 public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 {
+    private long entriesCommitted;
+
+    /// <summary>By this process, since its start.</summary>
+    public long EntriesCommitted => Interlocked.Read(ref entriesCommitted);
+
     /// <summary>For each submission, the outcome of each of its entries. All of it is durable on return.</summary>
-    public Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(
+    public async Task<IReadOnlyList<IReadOnlyList<EntryOutcome>>> CommitAsync(
         IReadOnlyList<Submission> batch,
         CancellationToken cancel
-    ) => database.WriteAsync(transaction => CommitAsync(transaction, batch), cancel);
+    )
+    {
+        var outcomes = await database.WriteAsync(transaction => CommitAsync(transaction, batch), cancel);
+        Interlocked.Add(ref entriesCommitted, outcomes.Sum(own => own.Count));
+        return outcomes;
+    }
 
     // Adds the entries to their resources' histories, in memory.
     private static (List<IReadOnlyList<EntryOutcome>> Outcomes, List<ResourceChange> Changes) Admit(

@@ -1,3 +1,4 @@
+using System.Text;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.Events;
 using DxDecision.Storage;
@@ -91,16 +92,22 @@ internal sealed class Rig : IAsyncDisposable
     /// <summary>
     /// Begins a flood, and gives the task that ends when all is sent. The broker's queue is filled while the service is
     /// stopped, so that the sender takes no part of the cores. On SQLite the messages go as NDJSON, two requests at
-    /// once.
+    /// once, whose bodies are made beforehand for the same reason.
     /// </summary>
     public async Task<Task> FloodAsync(IEnumerable<string> messages, int perRequest)
     {
         if (Client is null)
         {
             var twoAtOnce = new ParallelOptions { MaxDegreeOfParallelism = 2 };
-            return Parallel.ForEachAsync(messages.Chunk(perRequest), twoAtOnce, async (lines, _) =>
-                await SendAsync(Make.Lines(lines))
-            );
+            var bodies = messages.Chunk(perRequest).Select(lines => Encoding.UTF8.GetBytes(Make.Lines(lines))).ToList();
+            return Parallel.ForEachAsync(bodies, twoAtOnce, async (body, cancel) =>
+            {
+                using var content = new ByteArrayContent(body)
+                {
+                    Headers = { ContentType = new("application/fhir+ndjson") },
+                };
+                (await Service.Http.PostAsync("/fhir", content, cancel)).EnsureSuccessStatusCode().Dispose();
+            });
         }
 
         await Service.TerminateAsync();
