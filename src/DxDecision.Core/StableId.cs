@@ -16,6 +16,8 @@ public static class StableId
     [ThreadStatic]
     private static IncrementalHash? sha256;
 
+    private static IncrementalHash Hasher => sha256 ??= IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+
     /// <summary>The first 60 bits of <see cref="Of"/>, for a column that must be narrow.</summary>
     public static long Number(params ReadOnlySpan<string?> parts)
     {
@@ -29,6 +31,17 @@ public static class StableId
     {
         Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
         Hash(parts, hash);
+        return Convert.ToHexStringLower(hash[..Bytes]);
+    }
+
+    /// <summary>The same as <see cref="Of"/> for one long text that is at hand as UTF-8.</summary>
+    public static string OfUtf8(ReadOnlySpan<byte> text)
+    {
+        Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
+        var length = Encoding.UTF8.GetCharCount(text).ToString(CultureInfo.InvariantCulture);
+        Hasher.AppendData(Encoding.UTF8.GetBytes($"{length}:"));
+        Hasher.AppendData(text);
+        Hasher.GetHashAndReset(hash);
         return Convert.ToHexStringLower(hash[..Bytes]);
     }
 
@@ -48,9 +61,8 @@ public static class StableId
             length += prefix + Encoding.UTF8.GetBytes(part.AsSpan(), text.AsSpan(length + prefix));
         }
 
-        sha256 ??= IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        sha256.AppendData(text, 0, length);
-        sha256.GetHashAndReset(hash);
+        Hasher.AppendData(text, 0, length);
+        Hasher.GetHashAndReset(hash);
         ArrayPool<byte>.Shared.Return(text);
     }
 }

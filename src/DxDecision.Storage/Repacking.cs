@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
@@ -80,7 +81,7 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
 
     private static RevisionRow Pack(PlainRevisionRow plain, AssessmentPacker packer)
     {
-        var content = packer.Pack(plain.EpisodeId, plain.PathwayVersion, plain.Assessment);
+        var content = packer.Pack(plain.EpisodeId, plain.PathwayVersion, Encoding.UTF8.GetBytes(plain.Assessment));
         return new(plain.EpisodeId, plain.Revision, plain.PathwayVersion, plain.At, content, plain.Facts);
     }
 

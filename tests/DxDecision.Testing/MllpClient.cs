@@ -11,6 +11,9 @@ public sealed class MllpClient : IDisposable
     private readonly TcpClient socket = new(AddressFamily.InterNetwork) { NoDelay = true };
     private Stream stream;
 
+    // Frames are read a byte at a time, which must not cost a call to the system for each.
+    private Stream incoming;
+
     public static string Frame(string message) => $"\v{message}\u001c\r";
 
     /// <param name="from">Another loopback address to connect from.</param>
@@ -33,6 +36,7 @@ public sealed class MllpClient : IDisposable
                 await secure.AuthenticateAsClientAsync(tls);
             }
 
+            client.incoming = new BufferedStream(client.stream);
             return client;
         }
         catch
@@ -73,7 +77,7 @@ public sealed class MllpClient : IDisposable
         {
             while (frame is not [.., 0x1C, 0x0D])
             {
-                await stream.ReadExactlyAsync(next, deadline.Token);
+                await incoming.ReadExactlyAsync(next, deadline.Token);
                 frame.Add(next[0]);
             }
         }
@@ -87,6 +91,7 @@ public sealed class MllpClient : IDisposable
 
     public void Dispose()
     {
+        incoming?.Dispose();
         stream?.Dispose();
         socket.Dispose();
     }

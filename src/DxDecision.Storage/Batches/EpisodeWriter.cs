@@ -1,5 +1,4 @@
 using DxDecision.Contracts;
-using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
@@ -25,19 +24,26 @@ internal sealed class EpisodeWriter(
 
     private readonly List<PatientRow> patients = [];
     private readonly List<EpisodeRow> episodes = [];
-    private readonly List<NewRevision> revisions = [];
+    private readonly List<RevisionRow> revisions = [];
     private readonly List<ResultRow> results = [];
     private readonly List<string> withOutdatedResults = [];
     private readonly HashSet<string> restedOnNews = [];
 
     public async Task WriteAsync(List<Person> people, List<PatientRecord> records, PatientIndex index)
     {
+        if (people.Count == 0)
+        {
+            return;
+        }
+
+        var versions = pathways.Set.All.Select(pathway => pathway.Version);
+        var packer = await AssessmentPacker.ForAsync(transaction.Db, versions, transaction.Cancel);
         var ids = people.Select(person => person.Id).ToHashSet();
         var assessed = records
             .FindAll(record => ids.Contains(record.Id))
-            .Map(Assess)
+            .Map(record => Assess(record, packer))
             .SelectMany(own => own)
-            .ToLookup(fresh => fresh.Assessment.Patient);
+            .ToLookup(fresh => fresh.Row.Patient);
         var before = storedEpisodes.Values.Where(row => !row.IsWithdrawn).ToLookup(row => index.Resolve(row.Patient));
         await FindWhatRestedOnNewsAsync(people, before);
         foreach (var person in people.OrderBy(person => person.Id, StringComparer.Ordinal))
@@ -48,7 +54,7 @@ internal sealed class EpisodeWriter(
             NoteNextVisit(person, own);
         }
 
-        await SaveAsync();
+        Save();
     }
 
     // A result that is withdrawn is no longer among those that its episode uses, so only the stored revision names it.
@@ -69,11 +75,11 @@ internal sealed class EpisodeWriter(
         }
     }
 
-    private List<FreshEpisode> Assess(PatientRecord record) =>
+    private List<FreshEpisode> Assess(PatientRecord record, AssessmentPacker packer) =>
         [
             .. from episode in Assessor.Assess(pathways.Set, record, transaction.Now)
-            let json = DxJson.Write(episode.Assessment)
-            select new FreshEpisode(episode, json, StableId.Of(json)),
+            let stored = storedEpisodes.GetValueOrDefault(episode.Assessment.Id)
+            select FreshEpisode.Of(episode, stored, packer, transaction.Now),
         ];
 
     // An earlier result or a merge gives an episode a new id, and subscribers are told which one took over.
@@ -84,13 +90,13 @@ internal sealed class EpisodeWriter(
         List<FreshEpisode> now
     )
     {
-        var standing = now.Select(fresh => fresh.Assessment.Id).ToHashSet();
-        var byPathway = now.Select(fresh => fresh.Assessment).ToLookup(assessment => assessment.Pathway);
+        var standing = now.Select(fresh => fresh.Row.Id).ToHashSet();
+        var byPathway = now.Select(fresh => fresh.Row).ToLookup(row => row.Pathway);
         Dictionary<string, Decision> inherited = [];
         foreach (var gone in before.Where(row => !standing.Contains(row.Id)).OrderBy(row => row.Start))
         {
             var heir = byPathway[gone.Pathway]
-                .FirstOrDefault(other => other.EpisodeStart <= gone.End && gone.Start <= other.EpisodeEnd);
+                .FirstOrDefault(other => other.Start <= gone.End && gone.Start <= other.End);
             if (heir is not null)
             {
                 inherited[heir.Id] = gone.Decision;
@@ -108,20 +114,18 @@ internal sealed class EpisodeWriter(
 
     private void Update(Person person, FreshEpisode fresh, Dictionary<string, Decision> inherited)
     {
-        var old = storedEpisodes.GetValueOrDefault(fresh.Assessment.Id);
-        var isRevised = old is null || old.IsWithdrawn || old.Hash != fresh.Hash;
-        var revision = (old?.Revision ?? 0) + (isRevised ? 1 : 0);
-        var row = EpisodeRow.Of(fresh.Episode, fresh.Hash, revision, transaction.Now);
+        var row = fresh.Row;
+        var old = storedEpisodes.GetValueOrDefault(row.Id);
         if (old is null || row != old with { AssessedAt = row.AssessedAt })
         {
             episodes.Add(row);
         }
 
-        var isBackfill = IsBackfill(person, row, fresh.Episode.Used);
-        ReplaceResults(row.Id, [.. ResultRow.Of(fresh.Episode)], isBackfill);
-        if (isRevised)
+        var isBackfill = IsBackfill(person, row, fresh.Used);
+        ReplaceResults(row.Id, fresh.Results, isBackfill);
+        if (fresh.Revision is { } revision)
         {
-            revisions.Add(new(fresh, revision));
+            revisions.Add(revision);
             transaction.Events.Add(
                 Event(EventTypes.AssessmentUpdated, row, PreviousDecision(row.Id, inherited), isBackfill)
             );
@@ -188,33 +192,21 @@ internal sealed class EpisodeWriter(
     // The sweep comes back when time alone will change an episode.
     private void NoteNextVisit(Person person, List<FreshEpisode> own)
     {
-        var changesAt = own.Min(fresh => fresh.Episode.ChangesAt);
+        var changesAt = own.Min(fresh => fresh.ChangesAt);
         DateTimeOffset? due = changesAt is null ? null : StoredTime.Of(changesAt.Value).AddMicroseconds(1);
         var wanted = person.Ids.Select(id => new PatientRow(id, pathways.Generation, due));
         patients.AddRange(wanted.Except(person.Rows));
     }
 
-    private async Task SaveAsync()
+    private void Save()
     {
-        var versions = revisions.Select(revision => revision.Fresh.Assessment.PathwayVersion);
-        var packer = await AssessmentPacker.ForAsync(transaction.Db, versions, transaction.Cancel);
         transaction.Delete<ResultRow>(nameof(ResultRow.EpisodeId), withOutdatedResults);
         transaction.Write(patients, OnConflict.Replace);
 
         // Rows that come in order of time fill the pages of the indexes on time, instead of splitting them in half.
         transaction.Write(episodes.OrderBy(row => row.Start), OnConflict.Replace);
-        transaction.Write(revisions.Map(revision => RowOf(revision, packer)));
+        transaction.Write(revisions);
         transaction.Write(results.OrderBy(row => row.Time));
-    }
-
-    private RevisionRow RowOf(NewRevision revision, AssessmentPacker packer)
-    {
-        var (fresh, number) = revision;
-        var assessment = fresh.Assessment;
-        var json = number == assessment.Revision ? fresh.Json : DxJson.Write(assessment with { Revision = number });
-        var facts = string.Join(' ', fresh.Episode.Used.Select(origin => $"{origin.Key}/{origin.Arrival}"));
-        var content = packer.Pack(assessment.Id, assessment.PathwayVersion, json);
-        return new(assessment.Id, number, assessment.PathwayVersion, transaction.Now, content, facts);
     }
 
     private EventRow Event(string type, EpisodeRow episode, Decision? previous, bool isBackfill) =>
@@ -230,12 +222,4 @@ internal sealed class EpisodeWriter(
             PreviousDecision = previous,
             IsBackfill = isBackfill,
         };
-
-    /// <param name="Json">Of the assessment as revision 1, which is what <paramref name="Hash"/> is a hash of.</param>
-    private sealed record FreshEpisode(AssessedEpisode Episode, string Json, string Hash)
-    {
-        public Assessment Assessment => Episode.Assessment;
-    }
-
-    private sealed record NewRevision(FreshEpisode Fresh, int Number);
 }

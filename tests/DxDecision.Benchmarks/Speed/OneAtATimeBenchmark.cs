@@ -56,10 +56,13 @@ internal static class OneAtATimeBenchmark
     private static async Task<List<double>> SendAsync(Rig rig, int first, int count)
     {
         using var mllp = rig.Service.MllpPort == 0 ? null : await MllpClient.ConnectAsync(rig.Service.MllpPort);
-        Task SendOneAsync(int index) =>
-            mllp is null ? rig.SendAsync(Workload.Result(index)) : mllp.SendAsync(Workload.Hl7Result(index));
+        var messages = Enumerable
+            .Range(first, count)
+            .Select(index => mllp is null ? Workload.Result(index) : Workload.Hl7Result(index))
+            .ToList();
+        Task SendOneAsync(int index) => mllp is null ? rig.SendAsync(messages[index]) : mllp.SendAsync(messages[index]);
 
-        var times = await Figures.TimesAsync(first, count, SendOneAsync);
+        var times = await Figures.TimesAsync(0, count, SendOneAsync);
         return await rig.TalliedAsync() == first + count
             ? times
             : throw new InvalidOperationException("Some results were not tallied.");

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace DxDecision.Storage.Model.Packing;
 
@@ -54,11 +55,11 @@ internal sealed class AssessmentPacker
         return new(known);
     }
 
-    public byte[] Pack(string id, string pathwayVersion, string json)
+    public byte[] Pack(string id, string pathwayVersion, ReadOnlySpan<byte> json)
     {
         var own = byVersion.GetValueOrDefault(pathwayVersion);
-        var opening = OpeningOf(id);
-        return own?.OfSamples is { } ofSamples && json.StartsWith(opening, StringComparison.Ordinal)
+        var opening = Encoding.UTF8.GetBytes(OpeningOf(id));
+        return own?.OfSamples is { } ofSamples && json.StartsWith(opening)
             ? ofSamples.Pack(json[opening.Length..])
             : (own?.OfFile ?? Fallback).Pack(json);
     }

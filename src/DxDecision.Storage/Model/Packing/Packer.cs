@@ -26,10 +26,12 @@ internal sealed class Packer(byte format, string dictionary, bool hasChecksum)
 
     private static ReadOnlySpan<byte> FrameStart => [0x28, 0xB5, 0x2F, 0xFD];
 
-    public byte[] Pack(string text)
+    public byte[] Pack(string text) => Pack(Encoding.UTF8.GetBytes(text));
+
+    public byte[] Pack(ReadOnlySpan<byte> utf8)
     {
         var compressor = idleCompressors.TryDequeue(out var idle) ? idle : NewCompressor();
-        var frame = compressor.Wrap(Encoding.UTF8.GetBytes(text));
+        var frame = compressor.Wrap(utf8);
         idleCompressors.Enqueue(compressor);
         return [format, .. frame[FrameStart.Length..]];
     }
