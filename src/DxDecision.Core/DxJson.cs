@@ -27,6 +27,10 @@ public static class DxJson
         JsonSerializer.Deserialize<T>(json, Options)
         ?? throw new JsonException($"Expected a {typeof(T).Name}, found null.");
 
+    public static T Read<T>(ReadOnlySpan<byte> utf8) =>
+        JsonSerializer.Deserialize<T>(utf8, Options)
+        ?? throw new JsonException($"Expected a {typeof(T).Name}, found null.");
+
     /// <summary>The name that JSON, YAML and query strings use: <c>RuleOut</c> is <c>rule-out</c>.</summary>
     public static string Name<T>(this T value)
         where T : struct, Enum => Names<T>.ByValue[value];

@@ -29,7 +29,10 @@ public class RemovalTests
         var revisions = await db.Revisions.ToListAsync();
         var packer = await AssessmentPacker.ForAsync(db, revisions.Select(row => row.PathwayVersion), default);
         var versions = (await db.Versions.ToListAsync()).Select(row => DxJson.Write(row.ToVersion()));
-        var unpacked = string.Join('\n', versions.Concat(revisions.Select(packer.Unpack)));
+        var unpacked = string.Join(
+            '\n',
+            versions.Concat(revisions.Select(row => System.Text.Encoding.UTF8.GetString(packer.Unpack(row))))
+        );
         return JsonSerializer.Serialize(sets.Select(rows => rows.ToList())) + unpacked;
     }
 

@@ -26,17 +26,19 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
     /// <summary>The resource is at hand, and holds for this message alone.</summary>
     public bool IsSnapshot { get; init; }
 
-    public static Target Of(Node resource, string? id, bool isSnapshot) =>
-        new(resource["resourceType"].Text, id, Elements.FirstIdentifier(resource["identifier"]))
+    public static Target Of(Node resource, string? id, bool isSnapshot)
+    {
+        var type = resource["resourceType"].Text;
+        return new(type, id, Elements.FirstIdentifier(resource["identifier"]))
         {
-            Name = resource["resourceType"].Text == "Organization" ? resource["name"].Text : null,
-            CurrentIdentifiers =
-                resource["resourceType"].Text == "Patient" ? Elements.CurrentIdentifiers(resource["identifier"]) : [],
+            Name = type == "Organization" ? resource["name"].Text : null,
+            CurrentIdentifiers = type == "Patient" ? Elements.CurrentIdentifiers(resource["identifier"]) : [],
             Lot = resource["lotNumber"].Text,
-            Setting = resource["resourceType"].Text == "Encounter" ? EncounterReader.SettingOf(resource) : null,
+            Setting = type == "Encounter" ? EncounterReader.SettingOf(resource) : null,
             HasPatient = resource["subject"].Exists,
             IsSnapshot = isSnapshot,
         };
+    }
 
     /// <summary>
     /// The identifier that stands for a Patient without an id: the one that names the person, else the first.
@@ -55,12 +57,13 @@ internal sealed class BundleScope(string? type)
     public string? Type { get; set; } = type;
 
     /// <summary>The type and id at the end of a relative or absolute URL, less any version.</summary>
-    public static (string Type, string Id)? TypeAndId(string? url) =>
-        url?.Split('?')[0].Split("/_history/")[0].TrimEnd('/').Split('/')
-            is [.., { Length: > 0 } type, { Length: > 0 } id]
-        && char.IsAsciiLetterUpper(type[0])
-            ? (type, id)
-            : null;
+    public static (string Type, string Id)? TypeAndId(string? url)
+    {
+        var path = Before(Before(url, "?"), "/_history/").TrimEnd('/');
+        var id = LastSegment(path);
+        var type = id.Length == path.Length ? [] : LastSegment(path[..^(id.Length + 1)]);
+        return type is [>= 'A' and <= 'Z', ..] ? (type.ToString(), id.ToString()) : null;
+    }
 
     /// <summary>The id of an entry's resource: its own, else the one in its request or its full URL.</summary>
     public static string? IdOf(Node entry) =>
@@ -110,8 +113,8 @@ internal sealed class BundleScope(string? type)
     /// </summary>
     public void AddResult(Node entry) =>
         UnreadableException.Catch(() =>
-            entry["resource"]["resourceType"].Text == "Observation"
-            && entry["fullUrl"].Text is { } url
+            entry["fullUrl"].Text is { } url
+            && entry["resource"]["resourceType"].Text == "Observation"
             && results.TryAdd(url, entry)
         );
 
@@ -139,4 +142,9 @@ internal sealed class BundleScope(string? type)
         // A message or document describes things as they were when it was made.
         return target is not null && Type is "message" or "document" ? target with { IsSnapshot = true } : target;
     }
+
+    private static ReadOnlySpan<char> Before(ReadOnlySpan<char> text, string mark) =>
+        text.IndexOf(mark) is var place and >= 0 ? text[..place] : text;
+
+    private static ReadOnlySpan<char> LastSegment(ReadOnlySpan<char> path) => path[(path.LastIndexOf('/') + 1)..];
 }

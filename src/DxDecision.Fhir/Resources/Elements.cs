@@ -106,7 +106,8 @@ internal static class Elements
         element["modifierExtension"].Items() is [var first, ..]
             ? new(
                 Reasons.ModifierExtension,
-                $"A modifier extension may change its meaning: {Cut(first["url"].Text)} {Concept(first.Choice("value"u8))}".TrimEnd()
+                "A modifier extension may change its meaning: "
+                    + $"{Cut(first["url"].Text)} {Concept(first.Choice("value"u8))}".TrimEnd()
             )
             : null;
 

@@ -55,6 +55,11 @@ internal sealed class References(Node container, string? containerId, BundleScop
 
     public Target? Resolve(Node reference)
     {
+        if (!reference.Exists)
+        {
+            return null;
+        }
+
         var url = reference["reference"].Text;
         var type = reference["type"].Text?.Split('/')[^1];
         var logical = Elements.FirstIdentifier(reference["identifier"]) is { } identifier
@@ -82,14 +87,25 @@ internal sealed class References(Node container, string? containerId, BundleScop
             ? new(kind.Split('/')[^1], null, new Code(system, value))
             : null;
 
+    // Of two with one id, the first counts.
+    private Dictionary<string, Node> ContainedById()
+    {
+        Dictionary<string, Node> byId = [];
+        foreach (var item in container["contained"].Items(FhirLimits.Entries))
+        {
+            if (item["id"].Text is { } id)
+            {
+                byId.TryAdd(id, item);
+            }
+        }
+
+        return byId;
+    }
+
     // A contained resource's id means nothing outside its container, so its identifier names it if it has one.
     private Target? Contained(string id)
     {
-        contained ??= container["contained"]
-            .Items(FhirLimits.Entries)
-            .Where(item => item["id"].Text is not null)
-            .DistinctBy(item => item["id"].Text)
-            .ToDictionary(item => item["id"].Text!);
+        contained ??= ContainedById();
         if (!contained.TryGetValue(id, out var resource))
         {
             return null;

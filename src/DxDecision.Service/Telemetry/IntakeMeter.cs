@@ -37,9 +37,9 @@ internal sealed class IntakeMeter
     public void Committed(IReadOnlyList<EntryOutcome> outcomes, long since)
     {
         duration.Record(Stopwatch.GetElapsedTime(since).TotalSeconds);
-        foreach (var outcome in outcomes)
+        foreach (var ((outcome, reason), count) in outcomes.CountBy(own => (own.Outcome, own.Problem?.Reason)))
         {
-            entries.Add(1, new("outcome", outcome.Outcome.Name()), new("reason", outcome.Problem?.Reason ?? "none"));
+            entries.Add(count, new("outcome", outcome.Name()), new("reason", reason ?? "none"));
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
@@ -193,7 +194,10 @@ public sealed class AssessmentQueries(Database database)
             select new { episode, revision };
         var found = await query.ToListAsync(cancel);
         var packer = await AssessmentPacker.ForAsync(db, found.Select(pair => pair.revision.PathwayVersion), cancel);
-        return found.ConvertAll(pair => new LatestRevision(pair.episode, packer.Unpack(pair.revision)));
+        return found.ConvertAll(pair => new LatestRevision(
+            pair.episode,
+            Encoding.UTF8.GetString(packer.Unpack(pair.revision))
+        ));
     }
 
     private static List<Assessment> Newest(IEnumerable<Assessment> assessments) =>

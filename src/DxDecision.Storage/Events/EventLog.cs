@@ -1,9 +1,5 @@
 using System.Globalization;
-using System.Text.Json;
 using DxDecision.Contracts;
-using DxDecision.Core;
-using DxDecision.Core.Assessments;
-using DxDecision.Core.Drift;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Packing;
@@ -153,63 +149,9 @@ public sealed class EventLog(Database database)
         var versions = found.Select(one => one.Revision?.PathwayVersion).OfType<string>();
         var packer = await AssessmentPacker.ForAsync(db, versions, cancel);
         return found.ConvertAll(one =>
-            Warned(one.Row, one.Revision is null ? null : packer.Unpack(one.Revision), doubts)
-        );
-    }
-
-    private static LoggedEvent Warned(EventRow row, string? assessment, Doubts doubts)
-    {
-        var plain = Read(row, assessment);
-        if (row.Data is not null || assessment is null)
-        {
-            return plain;
-        }
-
-        var alarms = doubts.On(row.Pathway, row.Subject).FindAll(alarm => IsDoubted(plain.Event, alarm));
-        return alarms.Count == 0
-            ? plain
-            : Read(row, DxJson.Write(Alarm.Warn(DxJson.Read<Assessment>(assessment), alarms)));
-    }
-
-    private static bool IsDoubted(DxEvent happened, Alarm alarm)
-    {
-        static string? Text(JsonElement result, string name) =>
-            result.TryGetProperty(name, out var value) ? value.GetString() : null;
-        return happened
-            .Data.GetProperty("evidence")
-            .EnumerateArray()
-            .Any(result =>
-                alarm.Doubts(
-                    new(Text(happened.Data, "pathway") ?? "", Text(result, "test") ?? ""),
-                    Text(result, "lot"),
-                    Text(result, "device"),
-                    result.GetProperty("time").GetDateTime()
-                )
-            );
-    }
-
-    private static LoggedEvent Read(EventRow row, string? assessment)
-    {
-        // The stored assessment is extended as text: parsing it into objects and back would double the cost of
-        // publishing.
-        var replacedBy = row.ReplacedBy is null ? "" : $",\"replacedBy\":\"{row.ReplacedBy}\"";
-        var data = row.Data
-            ?? $"{assessment.AsSpan()[..^1]},\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";
-        return new(
-            row.Position,
-            row.Patient,
-            new DxEvent
-            {
-                // After an erasure or a restore, an episode's revisions begin again.
-                Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}", $"{row.Time.UtcTicks}"),
-                Type = row.Type,
-                Subject = row.Subject,
-                Time = row.Time.UtcDateTime,
-                Sequence = Cursor(row.Position),
-                Pathway = row.Pathway,
-                Backfill = row.IsBackfill,
-                Data = JsonElement.Parse(data),
-            }
+            one.Row.Data is { } data
+                ? LoggedEvents.Of(one.Row, data)
+                : LoggedEvents.OfAssessment(one.Row, packer.Unpack(one.Revision!), doubts)
         );
     }
 

@@ -10,6 +10,9 @@ internal static class HospitalBenchmark
     private const int WarmUpPanels = 4_000;
     private const int BadResults = 200;
 
+    // Enough to give every assay a result.
+    private const int GoodPanels = 40;
+
     public static async Task RateAsync(int results)
     {
         foreach (var isEmbedded in new[] { false, true })
@@ -39,8 +42,22 @@ internal static class HospitalBenchmark
             $"{results:N0} results took {filling.Elapsed.TotalSeconds:0} s and {await rig.BytesAsync() / 1e9:0.00} GB"
         );
 
-        var (incident, delay) = await BadLotAsync(rig, panels);
-        Console.WriteLine($"A bad lot had its incident {delay.TotalSeconds:0.0} s after its results were sent");
+        string incident = null;
+        List<double> delays = [];
+        for (var run = 0; run < Figures.Runs; run++)
+        {
+            (incident, var delay) = await BadLotAsync(
+                rig,
+                panels + (run * (GoodPanels + BadResults)),
+                assay: run * 67 % HospitalMix.Assays
+            );
+            delays.Add(delay.TotalSeconds);
+            await ChartsDrawnAsync(rig);
+        }
+
+        Console.WriteLine(
+            $"From a bad lot's results to its incident: median {delays.Median():0.0} s, most {delays.Max():0.0} s"
+        );
         foreach (var page in new[] { "/", "/assays/chemistry/a0", "/assays/example/marker", $"/incidents/{incident}" })
         {
             var times = await Figures.TimesAsync(0, 7, _ => rig.Service.Http.GetStringAsync(page));
@@ -72,29 +89,30 @@ internal static class HospitalBenchmark
     }
 
     // Every other assay gets a result too, so that the monitor has them all to visit.
-    private static async Task<(string Incident, TimeSpan Delay)> BadLotAsync(Rig rig, int panels)
+    private static async Task<(string Incident, TimeSpan Delay)> BadLotAsync(Rig rig, int panels, int assay)
     {
+        var lot = $"BAD{assay}";
         var first = 2 * panels * HospitalMix.PanelSize;
         var bad = Enumerable
             .Range(0, BadResults)
             .Select(i =>
                 HospitalMix.Watched(
                     first + i,
-                    0,
+                    assay,
                     Workload.Patient(first + i),
-                    HospitalMix.TimeOf(panels + 40 + i),
-                    "BAD",
+                    HospitalMix.TimeOf(panels + GoodPanels + i),
+                    lot,
                     bias: 3
                 )
             );
         var watch = Stopwatch.StartNew();
-        await rig.SendAsync(Make.Lines(HospitalMix.Panels(panels, 40).Concat(bad)));
+        await rig.SendAsync(Make.Lines(HospitalMix.Panels(panels, GoodPanels).Concat(bad)));
 
         string incident = null;
         async Task<bool> IsRaisedAsync()
         {
             var incidents = (await rig.Service.GetAsync("incidents")).AsArray();
-            incident = (string)incidents.FirstOrDefault(found => (string)found["lot"] == "BAD")?["id"];
+            incident = (string)incidents.FirstOrDefault(found => (string)found["lot"] == lot)?["id"];
             return incident is not null;
         }
 

@@ -10,7 +10,7 @@ namespace DxDecision.Benchmarks.Speed;
 internal static class HospitalMix
 {
     public const int PanelSize = 15;
-    private const int Assays = 200;
+    public const int Assays = 200;
     private const int PanelsPerStay = 5;
     private const int Beds = 500;
     private const int PanelsPerLot = 20_000;

@@ -1,9 +1,12 @@
 using System.Diagnostics;
+using DxDecision.Contracts;
+using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Benchmarks.Speed;
 
 /// <summary>
-/// Has the first release fill a store, kills a migration of it half way, and then migrates and verifies it.
+/// Has the first release fill a store, kills a migration of it half way, and then migrates and verifies it. On
+/// PostgreSQL the first release is left running meanwhile.
 /// </summary>
 internal static class UpgradeBenchmark
 {
@@ -15,14 +18,39 @@ internal static class UpgradeBenchmark
         await Parallel.ForEachAsync(Workload.Results(0, size).Chunk(1_000), twoAtOnce, async (lines, _) =>
             await rig.SendAsync(Make.Lines(lines))
         );
-        await rig.Service.TerminateAsync();
+        if (isEmbedded)
+        {
+            await rig.Service.TerminateAsync();
+        }
+
         Console.WriteLine($"{options.Store}: {size:N0} results take {await rig.BytesAsync() / 1e9:0.00} GB");
 
         var watch = Stopwatch.StartNew();
         await KillWhilePackingAsync(rig);
         await RunAsync(rig, "migrate");
         Console.WriteLine($"Migrated in {watch.Elapsed.TotalSeconds:0} s, to {await rig.BytesAsync() / 1e9:0.00} GB");
+        if (!isEmbedded)
+        {
+            await TryOldReplicaAsync(rig, size);
+        }
+
         await RunAsync(rig, "verify");
+    }
+
+    // The docs say to stop it first. One that was forgotten must refuse results, and lose none.
+    private static async Task TryOldReplicaAsync(Rig rig, int size)
+    {
+        using var answer = await rig.Service.SendAsync(Workload.Result(size));
+        await rig.Client.SendAsync([Workload.Result(size + 1)]);
+        await Task.Delay(TimeSpan.FromSeconds(10));
+        await rig.Service.TerminateAsync();
+
+        await using var db = rig.Database.Open();
+        Console.WriteLine(
+            $"The old replica answered {(int)answer.StatusCode}, stored {await db.Versions.CountAsync() - size} results, "
+                + $"quarantined {await db.Quarantine.CountAsync()}, and left {await rig.Client.Channel.MessageCountAsync(SubmitFhir.Exchange)} of 1 on the broker."
+        );
+        await rig.Client.Channel.QueuePurgeAsync(SubmitFhir.Exchange);
     }
 
     private static async Task KillWhilePackingAsync(Rig rig)

@@ -58,24 +58,24 @@ internal sealed class AssessmentPacker
     public byte[] Pack(string id, string pathwayVersion, ReadOnlySpan<byte> json)
     {
         var own = byVersion.GetValueOrDefault(pathwayVersion);
-        var opening = Encoding.UTF8.GetBytes(OpeningOf(id));
+        var opening = OpeningOf(id);
         return own?.OfSamples is { } ofSamples && json.StartsWith(opening)
             ? ofSamples.Pack(json[opening.Length..])
             : (own?.OfFile ?? Fallback).Pack(json);
     }
 
-    /// <summary>The revision's assessment, as JSON.</summary>
+    /// <summary>The revision's assessment, as JSON in UTF-8.</summary>
     /// <exception cref="InvalidDataException">It is damaged, or its pathway version is missing.</exception>
-    public string Unpack(RevisionRow revision) =>
+    public ReadOnlySpan<byte> Unpack(RevisionRow revision) =>
         (revision.Content, byVersion.GetValueOrDefault(revision.PathwayVersion)) switch
         {
-            ([WithSamples, ..], { OfSamples: { } packer }) => OpeningOf(revision.EpisodeId)
-                + packer.Unpack(revision.Content),
-            ([WithFile, ..], { } own) => own.OfFile.Unpack(revision.Content),
-            _ => Fallback.Unpack(revision.Content),
+            ([WithSamples, ..], { OfSamples: { } packer }) => (byte[])
+                [.. OpeningOf(revision.EpisodeId), .. packer.UnpackUtf8(revision.Content)],
+            ([WithFile, ..], { } own) => own.OfFile.UnpackUtf8(revision.Content),
+            _ => Fallback.UnpackUtf8(revision.Content),
         };
 
-    private static string OpeningOf(string id) => $"{{\"id\":\"{id}\"";
+    private static byte[] OpeningOf(string id) => Encoding.UTF8.GetBytes($"{{\"id\":\"{id}\"");
 
     private sealed class Packers(string fileAndScraps)
     {

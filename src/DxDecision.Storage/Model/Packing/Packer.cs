@@ -36,10 +36,13 @@ internal sealed class Packer(byte format, string dictionary, bool hasChecksum)
         return [format, .. frame[FrameStart.Length..]];
     }
 
+    /// <inheritdoc cref="UnpackUtf8"/>
+    public string Unpack(byte[] packed) => Encoding.UTF8.GetString(UnpackUtf8(packed));
+
     /// <exception cref="InvalidDataException">
     /// The bytes are damaged, or were packed against another dictionary.
     /// </exception>
-    public string Unpack(byte[] packed)
+    public ReadOnlySpan<byte> UnpackUtf8(byte[] packed)
     {
         if (packed.Length == 0 || packed[0] != format)
         {
@@ -49,7 +52,8 @@ internal sealed class Packer(byte format, string dictionary, bool hasChecksum)
         var decompressor = idleDecompressors.TryDequeue(out var idle) ? idle : NewDecompressor();
         try
         {
-            return Encoding.UTF8.GetString(decompressor.Unwrap([.. FrameStart, .. packed.AsSpan(1)]));
+            byte[] frame = [.. FrameStart, .. packed.AsSpan(1)];
+            return decompressor.Unwrap(frame);
         }
         catch (ZstdException error)
         {

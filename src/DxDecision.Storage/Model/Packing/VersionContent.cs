@@ -34,14 +34,13 @@ internal sealed record VersionContent(
     /// <param name="patient">The one that it was packed with.</param>
     public static VersionContent Unpack(byte[] packed, string? patient)
     {
-        var text = Packer.Unpack(packed);
-        var bytes = Encoding.UTF8.GetBytes(text);
+        var bytes = Packer.UnpackUtf8(packed);
         var namesLength = LengthOfFirstValue(bytes);
-        var stampLength = LengthOfFirstValue(bytes.AsSpan(namesLength));
+        var stampLength = LengthOfFirstValue(bytes[namesLength..]);
 
-        var names = JsonSerializer.Deserialize<string?[]>(bytes.AsSpan(0, namesLength))!;
-        var stamp = Encoding.UTF8.GetString(bytes, namesLength, stampLength);
-        var facts = Encoding.UTF8.GetString(bytes.AsSpan(namesLength + stampLength));
+        var names = JsonSerializer.Deserialize<string?[]>(bytes[..namesLength])!;
+        var stamp = Encoding.UTF8.GetString(bytes.Slice(namesLength, stampLength));
+        var facts = Encoding.UTF8.GetString(bytes[(namesLength + stampLength)..]);
         var fingerprint = names[3] ?? Core.Facts.Fingerprint.DigitsOf(patient, stamp, facts);
         return new(names[0]!, names[1]!, names[2]!, fingerprint, stamp, facts);
     }

@@ -1,0 +1,76 @@
+using System.Text;
+using System.Text.Json;
+using DxDecision.Contracts;
+using DxDecision.Core;
+using DxDecision.Core.Assessments;
+using DxDecision.Core.Drift;
+using DxDecision.Storage.Incidents;
+using DxDecision.Storage.Model;
+
+namespace DxDecision.Storage.Events;
+
+/// <summary>Makes the events that subscribers get from the rows of the log.</summary>
+internal static class LoggedEvents
+{
+    /// <summary>For a row that holds its own data.</summary>
+    public static LoggedEvent Of(EventRow row, string data) => Of(row, JsonElement.Parse(data));
+
+    /// <summary>For a row that names a revision. It is given the warnings of the alarms that now doubt it.</summary>
+    /// <param name="assessment">The revision's JSON.</param>
+    public static LoggedEvent OfAssessment(EventRow row, ReadOnlySpan<byte> assessment, Doubts doubts)
+    {
+        var plain = DataOf(row, assessment);
+        var alarms = doubts.On(row.Pathway, row.Subject).FindAll(alarm => IsDoubted(plain, alarm));
+        if (alarms.Count == 0)
+        {
+            return Of(row, plain);
+        }
+
+        var warned = Alarm.Warn(DxJson.Read<Assessment>(assessment), alarms);
+        return Of(row, DataOf(row, DxJson.WriteUtf8(warned)));
+    }
+
+    // The stored assessment is extended as text: parsing it into objects and back would double the cost of publishing.
+    private static JsonElement DataOf(EventRow row, ReadOnlySpan<byte> assessment)
+    {
+        var replacedBy = row.ReplacedBy is null ? "" : $",\"replacedBy\":\"{row.ReplacedBy}\"";
+        var newEnd = $",\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";
+        byte[] data = [.. assessment[..^1], .. Encoding.UTF8.GetBytes(newEnd)];
+        return JsonElement.Parse(data);
+    }
+
+    private static bool IsDoubted(JsonElement assessment, Alarm alarm)
+    {
+        static string? Text(JsonElement result, string name) =>
+            result.TryGetProperty(name, out var value) ? value.GetString() : null;
+        return assessment
+            .GetProperty("evidence")
+            .EnumerateArray()
+            .Any(result =>
+                alarm.Doubts(
+                    new(Text(assessment, "pathway") ?? "", Text(result, "test") ?? ""),
+                    Text(result, "lot"),
+                    Text(result, "device"),
+                    result.GetProperty("time").GetDateTime()
+                )
+            );
+    }
+
+    private static LoggedEvent Of(EventRow row, JsonElement data) =>
+        new(
+            row.Position,
+            row.Patient,
+            new DxEvent
+            {
+                // After an erasure or a restore, an episode's revisions begin again.
+                Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}", $"{row.Time.UtcTicks}"),
+                Type = row.Type,
+                Subject = row.Subject,
+                Time = row.Time.UtcDateTime,
+                Sequence = EventLog.Cursor(row.Position),
+                Pathway = row.Pathway,
+                Backfill = row.IsBackfill,
+                Data = data,
+            }
+        );
+}
