@@ -142,24 +142,24 @@ public sealed class MonitorTests : IAsyncDisposable
     [Theory]
     [InlineData(Store.Sqlite)]
     [InlineData(Store.Postgres)]
-    public async Task A_lot_goes_when_retention_has_taken_its_last_result(Store store)
+    public async Task Retention_takes_lots_off_the_list_and_changes_their_order(Store store)
     {
         await OpenAsync(store);
-        await SendAsync(Result(1, 0, "gone"), Result(2, 1, "stays"), Result(3, 2, "stays"));
+        await SendAsync(Result(1, 0, "gone"), Result(2, 1, "A"), Result(3, 2, "B"), Result(4, 3, "A"));
         await StepAsync();
         await using var db = database.Open();
         var longAgo = database.Now.AddDays(-40);
         await db
-            .Versions.Where(row => row.Patient != "p3")
+            .Versions.Where(row => row.Patient == "p1" || row.Patient == "p2")
             .ExecuteUpdateAsync(set => set.SetProperty(row => row.FirstReceived, longAgo));
 
         await new Retention(database, new(database, catalog), new() { PatientDays = 30 }).ApplyAsync(0, default);
 
-        Assert.Equal(["stays"], await new LotResults(database).LotsAsync(await SodiumAsync(), null, default));
+        Assert.Equal(["B", "A"], await new LotResults(database).LotsAsync(await SodiumAsync(), null, default));
     }
 
     [Fact]
-    public async Task Assays_that_are_visited_together_keep_their_own_alarms_and_checkpoints()
+    public async Task Assays_of_one_step_keep_their_own_alarms_and_checkpoints()
     {
         await OpenAsync();
         await SendAsync([.. Hourly(0, 700), .. Hourly(0, 700, code: "2823-3")]);
@@ -176,6 +176,23 @@ public sealed class MonitorTests : IAsyncDisposable
         );
         Assert.Equal(760, await ChartedAsync());
         Assert.False(await StepAsync());
+    }
+
+    [Fact]
+    public async Task An_assay_that_cannot_be_replayed_keeps_its_mark_and_holds_no_other_up()
+    {
+        await OpenAsync();
+        await SendAsync(Hourly(0, 260, code: "2823-3"));
+        await StepAsync();
+        await using var db = database.Open();
+        await db.Database.ExecuteSqlRawAsync("UPDATE checkpoints SET state = x'00'");
+        await SendAsync([.. Hourly(260, 1, code: "2823-3"), .. Hourly(0, 3)]);
+
+        await Assert.ThrowsAsync<InvalidDataException>(StepAsync);
+
+        Assert.Equal(3, await ChartedAsync());
+        var left = Core.DxJson.Read<List<DriftMark>>((await db.DriftNotes.SingleAsync()).Marks);
+        Assert.Equal("potassium", Assert.Single(left).Test);
     }
 
     [Fact]
@@ -224,7 +241,7 @@ public sealed class MonitorTests : IAsyncDisposable
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public async Task A_mark_that_comes_during_a_replay_outlasts_it_even_if_the_commit_fails(bool isCommitted)
+    public async Task A_save_keeps_a_mark_that_came_during_a_replay_whether_or_not_that_was_settled(bool isCommitted)
     {
         await OpenAsync();
         await using var db = database.Open();
@@ -251,7 +268,7 @@ public sealed class MonitorTests : IAsyncDisposable
     }
 
     [Fact]
-    public async Task What_a_live_result_brings_about_during_a_replay_of_history_is_news()
+    public async Task A_visit_to_history_takes_an_alarm_for_news_once_it_has_a_live_mark_before_it()
     {
         await OpenAsync();
         var series = new MeasurementSeries(await SodiumAsync(), new());
@@ -302,6 +319,7 @@ public sealed class MonitorTests : IAsyncDisposable
     [InlineData(1.5, 5_000, 4.5)]
     [InlineData(5, 5_000, 10)]
     [InlineData(60, 0, 30)]
+    [InlineData(60, 5_000, 60)]
     public void The_monitor_rests_longer_in_a_flood(double step, double intakePerSecond, double rest) =>
         Assert.Equal(rest, MonitorPace.RestAfter(TimeSpan.FromSeconds(step), intakePerSecond).TotalSeconds, 3);
 }

@@ -102,14 +102,16 @@ internal static class Elements
     /// <summary>
     /// A modifier extension changes what an element means, so one that is not understood makes it unusable.
     /// </summary>
-    public static Problem? Modifier(Node element) =>
-        element["modifierExtension"].Items() is [var first, ..]
-            ? new(
-                Reasons.ModifierExtension,
-                "A modifier extension may change its meaning: "
-                    + $"{Cut(first["url"].Text)} {Concept(first.Choice("value"u8))}".TrimEnd()
-            )
-            : null;
+    public static Problem? Modifier(Node element)
+    {
+        if (element["modifierExtension"].Items() is not [var first, ..])
+        {
+            return null;
+        }
+
+        var stated = $"{Cut(first["url"].Text)} {Concept(first.Choice("value"u8))}";
+        return new(Reasons.ModifierExtension, $"A modifier extension may change its meaning: {stated}".TrimEnd());
+    }
 
     private static List<Node> Codings(Node concept) => concept["code"].Exists ? [concept] : concept["coding"].Items();
 }

@@ -13,8 +13,12 @@ internal static class MonitorPace
     /// <param name="intakePerSecond">How many entries are being taken in just now.</param>
     public static TimeSpan RestAfter(TimeSpan step, double intakePerSecond)
     {
-        var longest = intakePerSecond >= FloodPerSecond ? LongestRestInFlood : LongestRest;
+        var isFlood = intakePerSecond >= FloodPerSecond;
+        var longest = isFlood ? LongestRestInFlood : LongestRest;
         var usual = Math.Min(RestPerWork * step.TotalSeconds, longest.TotalSeconds);
-        return TimeSpan.FromSeconds(Math.Max(usual, step.TotalSeconds / 2));
+
+        // A long step, such as the replay of years of history, is followed by a rest in proportion.
+        var least = isFlood ? step.TotalSeconds : step.TotalSeconds / 2;
+        return TimeSpan.FromSeconds(Math.Max(usual, least));
     }
 }

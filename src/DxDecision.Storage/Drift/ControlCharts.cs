@@ -32,7 +32,7 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         await Task.WhenAll(outcomes, ofResults);
 
         var results = await ofResults;
-        var lots = results.Lots.Concat(ofOutcomes.Lots).OrderBy(lot => lot.First).DistinctBy(lot => lot.Lot);
+        var lots = ofOutcomes.Lots.Concat(results.Lots).OrderBy(lot => lot.First).DistinctBy(lot => lot.Lot);
         return new(results.Status, [.. await outcomes, .. results.Charts], [.. lots]);
     }
 

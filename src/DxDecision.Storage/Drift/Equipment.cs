@@ -23,48 +23,82 @@ internal static class Equipment
             return noted;
         }
 
-        var unvisited = await MeasurementSeries
-            .RowsOf(db, assay)
-            .Where(row => row.Time >= changedFrom)
-            .GroupBy(row => new { row.Lot, row.Device })
-            .Select(same => new EquipmentRow(key, same.Key.Lot ?? "", same.Key.Device ?? "", same.Min(row => row.Time)))
-            .ToListAsync(cancel);
+        var unvisited = await UsedInAsync(db.Measurements.Where(row => row.Time >= changedFrom), key, cancel);
         return [.. noted.Where(row => row.FirstUsed < changedFrom), .. unvisited];
     }
 
     /// <summary>Puts what some replays saw in place of what was noted for their stretches.</summary>
     public static async Task SaveAsync(Transaction transaction, Dictionary<long, Replay> byAssay)
     {
-        var db = transaction.Db;
-        var keys = byAssay.Keys.Cast<object>();
-        var noted = (
-            await db.Ask<EquipmentRow>(nameof(EquipmentRow.Assay), keys).RowsAsync(transaction.Cancel)
-        ).ToLookup(row => row.Assay);
+        if (byAssay.Count == 0)
+        {
+            return;
+        }
+
+        var assays = byAssay.Keys.ToList();
+        var earliest = byAssay.Values.Min(replay => replay.Began);
+        var noted = transaction.Db.Equipment;
+        var recent = await noted
+            .Where(row => assays.Contains(row.Assay) && row.FirstUsed > earliest)
+            .ToListAsync(transaction.Cancel);
+        List<EquipmentRow> seen = [];
         foreach (var (assay, replay) in byAssay)
         {
-            var earlier = noted[assay].Where(row => row.FirstUsed <= replay.Start?.Time);
-            var seen = replay.FirstUses.Select(use => new EquipmentRow(assay, use.Key.Lot, use.Key.Device, use.Value));
-            var all = earlier.UnionBy(seen, row => (row.Lot, row.Device)).ToHashSet();
-            var isOnlyAddedTo = all.IsSupersetOf(noted[assay]);
-            if (!isOnlyAddedTo)
+            var began = replay.Began;
+            var own = replay
+                .FirstUses.Select(use => new EquipmentRow(assay, use.Key.Lot, use.Key.Device, use.Value))
+                .ToHashSet();
+            if (recent.Exists(row => row.Assay == assay && row.FirstUsed > began && !own.Contains(row)))
             {
-                transaction.Delete<EquipmentRow>(nameof(EquipmentRow.Assay), [assay]);
+                await noted
+                    .Where(row => row.Assay == assay && row.FirstUsed > began)
+                    .ExecuteDeleteAsync(transaction.Cancel);
             }
 
-            transaction.Write(isOnlyAddedTo ? all.Except(noted[assay]) : all);
+            seen.AddRange(own);
+        }
+
+        // A pair that was in use before the replay began keeps its earlier time.
+        transaction.Write(seen, OnConflict.Ignore);
+    }
+
+    /// <summary>
+    /// Corrects what is noted against all the results, after retention has removed some without a replay. The long reads
+    /// are outside any transaction.
+    /// </summary>
+    public static async Task RecountAsync(Database database, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        foreach (var assay in await db.Equipment.Select(row => row.Assay).Distinct().ToListAsync(cancel))
+        {
+            var noted = await db.Equipment.Where(row => row.Assay == assay).ToListAsync(cancel);
+            var used = await UsedInAsync(db.Measurements, assay, cancel);
+            var outdated = noted.Except(used).Select(row => row.Lot).ToHashSet();
+            if (outdated.Count == 0)
+            {
+                continue;
+            }
+
+            await database.WriteAsync(
+                async transaction =>
+                {
+                    await transaction
+                        .Db.Equipment.Where(row => row.Assay == assay && outdated.Contains(row.Lot))
+                        .ExecuteDeleteAsync(cancel);
+                    transaction.Write(used.Where(row => outdated.Contains(row.Lot)), OnConflict.Replace);
+                },
+                cancel
+            );
         }
     }
 
-    /// <summary>Forgets what no result names any more. Retention removes results without a replay.</summary>
-    public static Task ForgetUnusedAsync(Transaction transaction) =>
-        transaction
-            .Db.Equipment.Where(noted =>
-                transaction
-                    .Db.Measurements.Where(row => row.Assay == noted.Assay && row.Time >= noted.FirstUsed)
-                    .Where(row => (row.Lot ?? "") == noted.Lot && (row.Device ?? "") == noted.Device)
-                    .OrderBy(row => row.Time)
-                    .Select(row => (long?)row.Id)
-                    .FirstOrDefault() == null
-            )
-            .ExecuteDeleteAsync(transaction.Cancel);
+    private static Task<List<EquipmentRow>> UsedInAsync(
+        IQueryable<MeasurementRow> rows,
+        long assay,
+        CancellationToken cancel
+    ) =>
+        rows.Where(row => row.Assay == assay)
+            .GroupBy(row => new { Lot = row.Lot ?? "", Device = row.Device ?? "" })
+            .Select(same => new EquipmentRow(assay, same.Key.Lot, same.Key.Device, same.Min(row => row.Time)))
+            .ToListAsync(cancel);
 }

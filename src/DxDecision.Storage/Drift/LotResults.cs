@@ -30,7 +30,7 @@ public sealed class LotResults(Database database)
             .ThenBy(use => use.Lot, StringComparer.Ordinal)
             .Select(use => use.Lot);
         var devices = uses.Select(use => use.Device).Order(StringComparer.Ordinal);
-        return ([.. lots.Except([""])], [.. devices.Except([""])]);
+        return (Stated(lots), Stated(devices));
     }
 
     /// <summary>
@@ -122,6 +122,9 @@ public sealed class LotResults(Database database)
         var results = MeasurementSeries.LatestFirst(candidates, assay, cancel).Where(result => result.Lot == lot);
         return new(lot, await results.Take(ResultGroup.MaxResults).ToListAsync(cancel));
     }
+
+    private static List<string> Stated(IEnumerable<string> names) =>
+        [.. names.Where(name => name.Length > 0).Distinct()];
 
     private static IQueryable<MeasurementRow> Rows(DxContext db, WatchedAssay assay, string? device)
     {

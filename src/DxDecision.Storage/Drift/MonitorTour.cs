@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.ExceptionServices;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
@@ -15,6 +16,9 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
     // No replay begins later than this in a round, so that an alarm does not wait long for its commit.
     private static readonly TimeSpan RoundLength = TimeSpan.FromMilliseconds(200);
 
+    private ExceptionDispatchInfo? firstFailure;
+
+    /// <summary>A series that cannot be replayed keeps its marks. Its failure is thrown after the others' visits.</summary>
     public async Task RunAsync(PathwayCatalog catalog, DriftSettings settings)
     {
         var active = await catalog.CurrentAsync(db, cancel);
@@ -36,11 +40,13 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
             // A newer activation, calendar or import may have made some of the new marks.
             if (!news.IsEmpty && await catalog.CurrentAsync(db, cancel) != active)
             {
-                return;
+                break;
             }
 
             isLoading = news.IsEmpty ? isLoading : await IsLoadingAsync(active);
         }
+
+        firstFailure?.Throw();
     }
 
     private Task<bool> IsLoadingAsync(ActivePathways active) =>
@@ -76,11 +82,19 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
             var isWhole = marked.Kind == Series.Outcomes || marked.Series is null || !isLoading;
             var marks = waiting.Marks.Of(marked.Kind, marked.Names);
             var due = marks.FindAll(mark => isWhole || mark.IsLive);
-            settled.AddRange(due);
-            if (marked.Series is { } series && due is [{ From: var from }, ..])
+            try
             {
-                var replay = await series.ReplayAsync(db, new(from) { KeepsCheckpoints = true }, cancel);
-                visits.Add(new(series, replay, from, marks, isWhole));
+                if (marked.Series is { } series && due is [{ From: var from }, ..])
+                {
+                    var replay = await series.ReplayAsync(db, new(from) { KeepsCheckpoints = true }, cancel);
+                    visits.Add(new(series, replay, from, marks, isWhole));
+                }
+
+                settled.AddRange(due);
+            }
+            catch (Exception error) when (!database.IsOutage(error) && !cancel.IsCancellationRequested)
+            {
+                firstFailure ??= ExceptionDispatchInfo.Capture(error);
             }
         }
 

@@ -15,11 +15,11 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
     /// <summary>Leaves out the visits that found nothing, and have no alarm to answer for.</summary>
     public static async Task<List<VisitAlarms>> OfAsync(DxContext db, List<Visit> visits, CancellationToken cancel)
     {
-        var storedOf = await StoredAsync(db, visits, cancel);
+        var rows = await RowsAsync(db, visits, cancel);
         List<VisitAlarms> all = [];
         foreach (var visit in visits)
         {
-            var stored = storedOf(visit);
+            var stored = AlarmsOf(visit, rows);
             if (stored.Count > 0 || visit.Replay.Monitor.Findings.Any())
             {
                 all.Add(new(visit, visit.IsWhole ? await RetractedAsync(db, visit, stored, cancel) : []));
@@ -33,8 +33,8 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
     public async Task SaveAsync(Transaction transaction)
     {
         Alarms.Lock(transaction);
-        var storedOf = await StoredAsync(transaction.Db, [visit], transaction.Cancel);
-        var ledger = new AlarmLedger(storedOf(visit), [.. visit.Replay.Monitor.Findings]);
+        var rows = await RowsAsync(transaction.Db, [visit], transaction.Cancel);
+        var ledger = new AlarmLedger(AlarmsOf(visit, rows), [.. visit.Replay.Monitor.Findings]);
         var retractions = ledger
             .Unsupported.Where(alarm => retracted.Contains(alarm.Id))
             .Select(alarm => (AlarmLedger.Retracted(alarm, transaction.Now), AlarmNews.Cleared));
@@ -44,27 +44,26 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
         }
     }
 
-    // For each visit, the alarms that were open, or ended, in the replayed stretch.
-    private static async Task<Func<Visit, List<Alarm>>> StoredAsync(
-        DxContext db,
-        List<Visit> visits,
-        CancellationToken cancel
-    )
+    // One query for all the visits, so it may find more than each needs.
+    private static Task<List<AlarmRow>> RowsAsync(DxContext db, List<Visit> visits, CancellationToken cancel)
     {
         var earliest = visits.Min(own => own.Replay.Began);
         var tests = visits.SelectMany(own => own.Series.Names, (_, name) => name.Test).ToList();
-        var rows = await db
+        return db
             .Alarms.Where(row => tests.Contains(row.Test) && (row.Until == null || row.Until >= earliest))
             .ToListAsync(cancel);
-        var stored = rows.ConvertAll(row => (row.Until, Alarm: DxJson.Read<Alarm>(row.Alarm)));
-        return own =>
-            [
-                .. from row in stored
-                where row.Until is null || row.Until >= own.Replay.Began
-                where own.Series.Has(row.Alarm) && row.Alarm.Signal != DriftSignal.Volume
-                select row.Alarm,
-            ];
     }
+
+    // Those of the series that were open, or ended, in the replayed stretch.
+    private static List<Alarm> AlarmsOf(Visit visit, List<AlarmRow> rows) =>
+        [
+            .. from row in rows
+            where visit.Series.Names.Contains(new(row.Pathway, row.Test))
+            where row.Until is null || row.Until >= visit.Replay.Began
+            let alarm = DxJson.Read<Alarm>(row.Alarm)
+            where visit.Series.Has(alarm) && alarm.Signal != DriftSignal.Volume
+            select alarm,
+        ];
 
     private static async Task<HashSet<string>> RetractedAsync(
         DxContext db,

@@ -61,8 +61,10 @@ internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
                 own => own.Block,
                 cancel
             );
-        foreach (var (series, replay, _, _, _) in visits)
+        foreach (var visit in visits)
         {
+            var series = visit.Series;
+            var replay = visit.Replay;
             var ranPastSome = latestBlocks.GetValueOrDefault((series.Name, series.Kind)) > (replay.Start?.Block ?? 0);
             if (ranPastSome || replay.Checkpoints.Count > 0)
             {
@@ -105,10 +107,10 @@ internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
     private async Task<AssayRow> ProgressAsync(Visit visit, ValueMonitor monitor, AssayRow? before)
     {
         var now = transaction.Now;
-        var isLastMisdated = monitor.LastResult > now;
-        var latest = isLastMisdated
-            ? await visit.Series.LatestAsync(db, now, cancel)
-            : monitor.LastResult?.ToUniversalTime();
+        var hasReplayedLatest = visit.Replay.FirstUses.Count > 0 && monitor.LastResult <= now;
+        var latest = hasReplayedLatest
+            ? monitor.LastResult?.ToUniversalTime()
+            : await visit.Series.LatestAsync(db, now, cancel);
 
         // A change to the calendar or a person's decision is live too, but only a later result shows that a feed runs.
         var hasLaterResult = latest > (before?.LastResult ?? DateTimeOffset.MinValue);

@@ -35,16 +35,7 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
     /// </param>
     public async Task ApplyAsync(long delivered, CancellationToken cancel)
     {
-        if (Before(settings.PatientDays) is { } idleSince)
-        {
-            await using var db = database.Open();
-            await foreach (var page in Census.PagesAsync(Erasure.Idle(db, idleSince), cancel))
-            {
-                await erasure.ExpireAsync(page, idleSince, cancel);
-            }
-
-            await database.WriteAsync(Equipment.ForgetUnusedAsync, cancel);
-        }
+        var hasExpiredAny = await ExpirePatientsAsync(cancel);
 
         await RepeatAsync(
             settings.EventDays,
@@ -62,6 +53,10 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
                     .ExecuteDeleteAsync(cancel),
             cancel
         );
+        if (hasExpiredAny)
+        {
+            await Equipment.RecountAsync(database, cancel);
+        }
     }
 
     private static async Task<int> PruneEventsAsync(Transaction transaction, DateTimeOffset before, long delivered)
@@ -94,6 +89,24 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
             .Db.AuditPatients.Where(row => ids.Contains(row.AuditId))
             .ExecuteDeleteAsync(transaction.Cancel);
         return await transaction.Db.Audit.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(transaction.Cancel);
+    }
+
+    private async Task<bool> ExpirePatientsAsync(CancellationToken cancel)
+    {
+        if (Before(settings.PatientDays) is not { } idleSince)
+        {
+            return false;
+        }
+
+        var hasFoundAny = false;
+        await using var db = database.Open();
+        await foreach (var page in Census.PagesAsync(Erasure.Idle(db, idleSince), cancel))
+        {
+            await erasure.ExpireAsync(page, idleSince, cancel);
+            hasFoundAny = true;
+        }
+
+        return hasFoundAny;
     }
 
     private DateTimeOffset? Before(int? days) => days is null ? null : database.Now.AddDays(-days.Value);
