@@ -78,7 +78,7 @@ internal sealed class Watch
         UpdateLimits(step, limitScale, limits);
 
         // It is called several times for every result, and most of the time no fault is open.
-        IReadOnlyList<Fault> covering = Open.Count == 0 ? [] : AddToFaults(step, limits);
+        var covering = Open.Count == 0 ? [] : AddToFaults(step, limits);
         var charts = See(step.Origin);
         AddToCharts(step, charts, covering);
         if (Judge(charts, limits) is { } crossed)
@@ -104,7 +104,7 @@ internal sealed class Watch
         return fault;
     }
 
-    private static void AddToCharts(Step step, List<Chart> charts, IReadOnlyList<Fault> covering)
+    private static void AddToCharts(Step step, List<Chart> charts, List<Fault> covering)
     {
         var known = 0.0;
         foreach (var fault in covering)
@@ -164,7 +164,7 @@ internal sealed class Watch
         return crossed;
     }
 
-    private List<Fault> EndRecovered(IReadOnlyList<Fault> covering, Step step, double limit)
+    private List<Fault> EndRecovered(List<Fault> covering, Step step, double limit)
     {
         List<Fault> ended = [];
         foreach (var fault in covering)

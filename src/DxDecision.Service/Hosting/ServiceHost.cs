@@ -108,9 +108,18 @@ internal static partial class ServiceHost
         app.UseRouting();
         app.UseSecurity(settings.Security);
         app.MapRoutes(settings);
+        CompileRoutes(app);
 
         // Builds the bus and the workers now, while the store is being prepared.
         _ = app.Services.GetServices<IHostedService>();
+    }
+
+    // ASP.NET Core compiles every route each time that something asks for the list, as routing and authorization do.
+    private static void CompileRoutes(IEndpointRouteBuilder app)
+    {
+        var compiled = new DefaultEndpointDataSource(app.DataSources.SelectMany(source => source.Endpoints));
+        app.DataSources.Clear();
+        app.DataSources.Add(compiled);
     }
 
     private static async Task PrepareAsync(WebApplication app, Settings settings, CancellationToken cancel)

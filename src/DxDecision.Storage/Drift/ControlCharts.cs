@@ -1,6 +1,5 @@
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;

@@ -63,8 +63,8 @@ internal static class Equipment
     }
 
     /// <summary>
-    /// Corrects what is noted against all the results, after retention has removed some without a replay. The long reads
-    /// are outside any transaction.
+    /// Corrects what is noted against all the results, after retention has removed some without a replay. The long
+    /// reads are outside any transaction.
     /// </summary>
     public static async Task RecountAsync(Database database, CancellationToken cancel)
     {

@@ -90,7 +90,10 @@ public sealed class Measurements(Database database, DriftSettings settings)
         );
     }
 
-    /// <summary>The times of the first and the last result that <see cref="LatestAsync(WatchedAssay, QualityFilter, int, CancellationToken)"/> gives.</summary>
+    /// <summary>
+    /// The times of the first and the last result that
+    /// <see cref="LatestAsync(WatchedAssay, QualityFilter, int, CancellationToken)"/> gives.
+    /// </summary>
     internal static async Task<(DateTimeOffset? From, DateTimeOffset? To)> PeriodOfLatestAsync(
         DxContext db,
         WatchedAssay assay,

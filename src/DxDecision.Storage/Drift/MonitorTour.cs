@@ -18,7 +18,9 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
 
     private ExceptionDispatchInfo? firstFailure;
 
-    /// <summary>A series that cannot be replayed keeps its marks. Its failure is thrown after the others' visits.</summary>
+    /// <summary>
+    /// A series that cannot be replayed keeps its marks. Its failure is thrown after the others' visits.
+    /// </summary>
     public async Task RunAsync(PathwayCatalog catalog, DriftSettings settings)
     {
         var active = await catalog.CurrentAsync(db, cancel);

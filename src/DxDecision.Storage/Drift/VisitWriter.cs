@@ -6,7 +6,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Commits some visits together: their alarms, checkpoints and equipment, and how far each watch has come.</summary>
+/// <summary>
+/// Commits some visits together: their alarms, checkpoints and equipment, and how far each watch has come.
+/// </summary>
 internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
 {
     private readonly DxContext db = transaction.Db;

@@ -47,8 +47,11 @@ internal static class UpgradeBenchmark
 
         await using var db = rig.Database.Open();
         Console.WriteLine(
-            $"The old replica answered {(int)answer.StatusCode}, stored {await db.Versions.CountAsync() - size} results, "
-                + $"quarantined {await db.Quarantine.CountAsync()}, and left {await rig.Client.Channel.MessageCountAsync(SubmitFhir.Exchange)} of 1 on the broker."
+            $"The old replica answered {(int)answer.StatusCode}, "
+                + $"stored {await db.Versions.CountAsync() - size} results, "
+                + $"quarantined {await db.Quarantine.CountAsync()}, "
+                + "and left "
+                + $"{await rig.Client.Channel.MessageCountAsync(SubmitFhir.Exchange)} of 1 on the broker."
         );
         await rig.Client.Channel.QueuePurgeAsync(SubmitFhir.Exchange);
     }
