@@ -42,6 +42,10 @@ internal static class HospitalBenchmark
             $"{results:N0} results took {filling.Elapsed.TotalSeconds:0} s and {await rig.BytesAsync() / 1e9:0.00} GB"
         );
 
+        Console.WriteLine(
+            $"The tables of watched results hold {await WatchedBytesAsync(rig) / results} bytes for each"
+        );
+
         string incident = null;
         List<double> delays = [];
         for (var run = 0; run < Figures.Runs; run++)
@@ -80,6 +84,20 @@ internal static class HospitalBenchmark
         );
         await sending;
         return rate;
+    }
+
+    // All that a result adds to if it is only watched. An assessed one has a row in these too.
+    private static async Task<long> WatchedBytesAsync(Rig rig)
+    {
+        await using var db = rig.Database.Open();
+        var sizes = db.Database.SqlQuery<long>(
+            $"""
+            SELECT pg_total_relation_size(name::regclass)
+            FROM unnest(ARRAY['versions', 'measurements', 'patients', 'checkpoints', 'equipment', 'assays',
+                'drift_notes']) AS name
+            """
+        );
+        return (await sizes.ToListAsync()).Sum();
     }
 
     private static async Task ChartsDrawnAsync(Rig rig)
