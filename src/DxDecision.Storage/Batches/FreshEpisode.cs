@@ -7,8 +7,8 @@ using DxDecision.Storage.Model.Packing;
 namespace DxDecision.Storage.Batches;
 
 /// <summary>
-/// An episode that was just assessed, as the rows that stand for it. The assessment itself is let go at once: it is ten
-/// times their size, and a batch holds a thousand.
+/// An episode that was just assessed, as the rows that stand for it. The assessment itself is let go at once: it is far
+/// larger, and a batch may hold a thousand.
 /// </summary>
 /// <param name="Revision">Null if the stored one still stands.</param>
 /// <param name="ChangesAt">When time alone will change it.</param>
