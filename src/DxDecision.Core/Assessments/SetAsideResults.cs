@@ -46,7 +46,7 @@ internal static class SetAsideResults
     private static List<InterpretedResult> Candidates(Calculation now)
     {
         List<InterpretedResult> candidates = [];
-        foreach (var test in now.Tests.FindAll(MayHaveUncounted))
+        foreach (var test in now.Tests)
         {
             var readable = Uncounted(test)
                 .Select(result => new InterpretedResult(
@@ -60,14 +60,6 @@ internal static class SetAsideResults
 
         return candidates;
     }
-
-    private static bool MayHaveUncounted(TestEvidence test) =>
-        test.Results switch
-        {
-            [] => false,
-            [var only] => !ReferenceEquals(only, test.Counted) || only.Fact.Displaced is not null,
-            _ => true,
-        };
 
     private static IEnumerable<EpisodeResult> Uncounted(TestEvidence test)
     {

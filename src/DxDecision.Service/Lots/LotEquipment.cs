@@ -1,5 +1,6 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
@@ -25,16 +26,13 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
         var tests = test is null
             ? (await catalog.RequireFileAsync(pathway, cancel)).Assays.Select(assay => assay.Id)
             : [test];
-        List<string> lots = [];
-        List<string> devices = [];
+        List<WatchedAssay> assays = [];
         foreach (var id in tests)
         {
-            var assay = await catalog.RequireAssayAsync(new(pathway, id), cancel);
-            var own = await results.EquipmentAsync(assay, null, cancel);
-            lots = [.. lots.Union(own.Lots)];
-            devices = [.. devices.Union(own.Devices)];
+            assays.Add(await catalog.RequireAssayAsync(new(pathway, id), cancel));
         }
 
+        var (lots, devices) = await results.EquipmentAsync(assays, null, cancel);
         Require("lot", lot, lots);
         Require("device", device, devices);
         return (lots, devices);

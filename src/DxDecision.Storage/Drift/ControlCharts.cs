@@ -25,14 +25,14 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
     )
     {
         var selection = filter with { Site = null, Sex = null };
-        var ofOutcomes = new ChartDrawing(new(filter.Lot, filter.Device));
-        var outcomes = Task.Run(() => OutcomesAsync(name, selection, ofOutcomes, cancel), cancel);
-        var ofResults = Task.Run(() => ResultsAsync(assay, selection, cancel), cancel);
-        await Task.WhenAll(outcomes, ofResults);
+        var readingOutcomes = Task.Run(() => OutcomesAsync(name, selection, cancel), cancel);
+        var readingResults = Task.Run(() => ResultsAsync(assay, selection, cancel), cancel);
+        await Task.WhenAll(readingOutcomes, readingResults);
 
-        var results = await ofResults;
-        var lots = ofOutcomes.Lots.Concat(results.Lots).OrderBy(lot => lot.First).DistinctBy(lot => lot.Lot);
-        return new(results.Status, [.. await outcomes, .. results.Charts], [.. lots]);
+        var outcomes = await readingOutcomes;
+        var results = await readingResults;
+        var lots = outcomes.Lots.Concat(results.Lots).OrderBy(lot => lot.First).DistinctBy(lot => lot.Lot);
+        return new(results.Status, [.. outcomes.Charts, .. results.Charts], [.. lots]);
     }
 
     private async Task<ChartSet> ResultsAsync(WatchedAssay assay, QualityFilter selection, CancellationToken cancel)
@@ -65,10 +65,9 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         return new(status, [.. charted.Select(drawing.OfResults)], drawing.Lots);
     }
 
-    private async Task<List<ControlChart>> OutcomesAsync(
+    private async Task<(List<ControlChart> Charts, IReadOnlyList<LotStart> Lots)> OutcomesAsync(
         AssayName name,
         QualityFilter selection,
-        ChartDrawing drawing,
         CancellationToken cancel
     )
     {
@@ -76,13 +75,15 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         var pathways = (await catalog.CurrentAsync(db, cancel)).Set;
         if (pathways.Find(name.Pathway) is not { } pathway || pathway.Test(name.Test) is not { } test)
         {
-            return [];
+            return ([], []);
         }
 
+        var drawing = new ChartDrawing(new(selection.Lot, selection.Device));
         var times = selection.Results(db, test.Id).Where(row => row.IsTallied).Select(row => (DateTimeOffset?)row.Time);
         var (from, to) = await Measurements.PeriodOfLatestAsync(times, Shown, cancel);
         var options = new ReplayOptions(from ?? DateTimeOffset.MaxValue, Trace: drawing.Between(from, to));
         var replay = await new OutcomeSeries(name, pathways, settings).ReplayAsync(db, options, cancel);
-        return [.. replay.Monitor.Progress.Select(progress => drawing.OfOutcomes(progress, pathway, test))];
+        var charts = replay.Monitor.Progress.Select(progress => drawing.OfOutcomes(progress, pathway, test));
+        return ([.. charts], drawing.Lots);
     }
 }

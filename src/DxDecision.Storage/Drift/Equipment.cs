@@ -10,21 +10,31 @@ namespace DxDecision.Storage.Drift;
 /// </summary>
 internal static class Equipment
 {
-    /// <summary>Results that the monitor has yet to visit are read too. So a pair may come twice.</summary>
-    public static async Task<List<EquipmentRow>> ReadAsync(DxContext db, WatchedAssay assay, CancellationToken cancel)
+    /// <summary>
+    /// By the key of each assay. Results that the monitor has yet to visit are read too, so a pair may come twice.
+    /// </summary>
+    public static async Task<ILookup<long, EquipmentRow>> ReadAsync(
+        DxContext db,
+        IReadOnlyList<WatchedAssay> assays,
+        CancellationToken cancel
+    )
     {
         // The marks are read first, since the monitor settles one only after it has noted the equipment.
         var marks = new DriftMarks();
         (await db.DriftNotes.ToListAsync(cancel)).ForEach(marks.Add);
-        var key = assay.Key;
-        var noted = await db.Equipment.Where(row => row.Assay == key).ToListAsync(cancel);
-        if (marks.Of(Series.Measurements, assay.Names) is not [{ From: var changedFrom }, ..])
+        var keys = assays.Select(assay => assay.Key).ToList();
+        var uses = await db.Equipment.Where(row => keys.Contains(row.Assay)).ToListAsync(cancel);
+        foreach (var assay in assays)
         {
-            return noted;
+            if (marks.Of(Series.Measurements, assay.Names) is [{ From: var changedFrom }, ..])
+            {
+                var unvisited = db.Measurements.Where(row => row.Time >= changedFrom);
+                uses.RemoveAll(row => row.Assay == assay.Key && row.FirstUsed >= changedFrom);
+                uses.AddRange(await UsedInAsync(unvisited, assay.Key, cancel));
+            }
         }
 
-        var unvisited = await UsedInAsync(db.Measurements.Where(row => row.Time >= changedFrom), key, cancel);
-        return [.. noted.Where(row => row.FirstUsed < changedFrom), .. unvisited];
+        return uses.ToLookup(row => row.Assay);
     }
 
     /// <summary>Puts what some replays saw in place of what was noted for their stretches.</summary>

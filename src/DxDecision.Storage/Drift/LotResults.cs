@@ -12,24 +12,28 @@ public sealed class LotResults(Database database)
 {
     /// <summary>The lots that the calendar or the results name, in order of first use.</summary>
     public async Task<List<string>> LotsAsync(WatchedAssay assay, string? device, CancellationToken cancel) =>
-        (await EquipmentAsync(assay, device, cancel)).Lots;
+        (await EquipmentAsync([assay], device, cancel)).Lots;
 
-    /// <summary>The lots as <see cref="LotsAsync"/> gives them, and the analysers in order of name.</summary>
+    /// <summary>
+    /// For one assay after another, the lots as <see cref="LotsAsync"/> gives them, and the analysers in order of name.
+    /// </summary>
     public async Task<(List<string> Lots, List<string> Devices)> EquipmentAsync(
-        WatchedAssay assay,
+        IReadOnlyList<WatchedAssay> assays,
         string? device,
         CancellationToken cancel
     )
     {
         await using var db = database.Open();
-        var uses = (await Equipment.ReadAsync(db, assay, cancel)).FindAll(use => (device ?? use.Device) == use.Device);
-        var lots = ChangesOn(assay, device)
-            .Select(change => (change.Lot, change.From))
-            .Concat(uses.Select(use => (use.Lot, From: use.FirstUsed)))
-            .OrderBy(use => use.From)
-            .ThenBy(use => use.Lot, StringComparer.Ordinal)
-            .Select(use => use.Lot);
-        var devices = uses.Select(use => use.Device).Order(StringComparer.Ordinal);
+        var byAssay = await Equipment.ReadAsync(db, assays, cancel);
+        List<string> lots = [];
+        List<string> devices = [];
+        foreach (var assay in assays)
+        {
+            var uses = byAssay[assay.Key].Where(use => device is null || use.Device == device).ToList();
+            lots.AddRange(LotsInOrder(ChangesOn(assay, device), uses));
+            devices.AddRange(uses.Select(use => use.Device).Order(StringComparer.Ordinal));
+        }
+
         return (Stated(lots), Stated(devices));
     }
 
@@ -46,7 +50,7 @@ public sealed class LotResults(Database database)
 
     /// <summary>The analysers that the results name, in order of name.</summary>
     public async Task<List<string>> DevicesAsync(WatchedAssay assay, CancellationToken cancel) =>
-        (await EquipmentAsync(assay, null, cancel)).Devices;
+        (await EquipmentAsync([assay], null, cancel)).Devices;
 
     /// <summary>
     /// Each lot that has results in a period, by its own name or by the calendar, in order of first use.
@@ -122,6 +126,14 @@ public sealed class LotResults(Database database)
         var results = MeasurementSeries.LatestFirst(candidates, assay, cancel).Where(result => result.Lot == lot);
         return new(lot, await results.Take(ResultGroup.MaxResults).ToListAsync(cancel));
     }
+
+    private static IEnumerable<string> LotsInOrder(IEnumerable<LotChange> changes, List<EquipmentRow> uses) =>
+        changes
+            .Select(change => (change.Lot, change.From))
+            .Concat(uses.Select(use => (use.Lot, From: use.FirstUsed)))
+            .OrderBy(use => use.From)
+            .ThenBy(use => use.Lot, StringComparer.Ordinal)
+            .Select(use => use.Lot);
 
     private static List<string> Stated(IEnumerable<string> names) =>
         [.. names.Where(name => name.Length > 0).Distinct()];

@@ -65,9 +65,7 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
         var replay = new Replay(monitor, start, []);
 
         var lastResults = new LastResults();
-        var begin = start is null
-            ? new Place(DateTimeOffset.MinValue, 0)
-            : new(start.Time, long.Parse(start.LastId, CultureInfo.InvariantCulture));
+        var begin = new Place(replay.Began, start is null ? 0 : long.Parse(start.LastId, CultureInfo.InvariantCulture));
         var page = await ReadAsync(db, begin, cancel);
         while (page.Count > 0)
         {

@@ -25,7 +25,8 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
     {
         var active = await catalog.CurrentAsync(db, cancel);
         var isLoading = await IsLoadingAsync(active);
-        var remaining = new Queue<Marked>(MarkedSeries(active.Set, settings));
+        waiting.Drop(waiting.Marks.All.FindAll(mark => IsNoLongerWatched(mark, active.Set)));
+        var remaining = new Queue<ChartedSeries>(MarkedSeries(active.Set, settings));
         while (remaining.Count > 0)
         {
             var (visits, settled) = await ReplaySomeAsync(remaining, isLoading);
@@ -51,42 +52,39 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
         firstFailure?.Throw();
     }
 
+    private static bool IsNoLongerWatched(DriftMark mark, PathwaySet pathways) =>
+        mark.Series == Series.Measurements && pathways.FindAssay(new AssayName(mark.Pathway, mark.Test)) is null;
+
     private Task<bool> IsLoadingAsync(ActivePathways active) =>
         db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
 
-    private List<Marked> MarkedSeries(PathwaySet pathways, DriftSettings settings)
+    private List<ChartedSeries> MarkedSeries(PathwaySet pathways, DriftSettings settings)
     {
         var names = waiting.Marks.All.ToLookup(mark => mark.Series, mark => new AssayName(mark.Pathway, mark.Test));
-        var ofOutcomes = names[Series.Outcomes]
-            .Distinct()
-            .Select(name => new Marked(Series.Outcomes, [name], new OutcomeSeries(name, pathways, settings)));
-        var ofMeasurements = names[Series.Measurements]
-            .Distinct()
-            .GroupBy(pathways.FindAssay)
-            .Select(own => new Marked(
-                Series.Measurements,
-                [.. own.Union(own.Key?.Names ?? [])],
-                own.Key is { } assay ? new MeasurementSeries(assay, settings) : null
-            ));
-        return [.. ofOutcomes, .. ofMeasurements];
+        var assays = names[Series.Measurements].Select(pathways.FindAssay).OfType<WatchedAssay>();
+        return
+        [
+            .. names[Series.Outcomes].Distinct().Select(name => new OutcomeSeries(name, pathways, settings)),
+            .. assays.Distinct().Select(assay => new MeasurementSeries(assay, settings)),
+        ];
     }
 
     private async Task<(List<Visit> Visits, List<DriftMark> Settled)> ReplaySomeAsync(
-        Queue<Marked> remaining,
+        Queue<ChartedSeries> remaining,
         bool isLoading
     )
     {
         List<Visit> visits = [];
         List<DriftMark> settled = [];
         var round = Stopwatch.StartNew();
-        while (round.Elapsed < RoundLength && remaining.TryDequeue(out var marked))
+        while (round.Elapsed < RoundLength && remaining.TryDequeue(out var series))
         {
-            var isWhole = marked.Kind == Series.Outcomes || marked.Series is null || !isLoading;
-            var marks = waiting.Marks.Of(marked.Kind, marked.Names);
+            var isWhole = series.Kind == Series.Outcomes || !isLoading;
+            var marks = waiting.Marks.Of(series.Kind, series.Names);
             var due = marks.FindAll(mark => isWhole || mark.IsLive);
             try
             {
-                if (marked.Series is { } series && due is [{ From: var from }, ..])
+                if (due is [{ From: var from }, ..])
                 {
                     var replay = await series.ReplayAsync(db, new(from) { KeepsCheckpoints = true }, cancel);
                     visits.Add(new(series, replay, from, marks, isWhole));
@@ -102,8 +100,4 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
 
         return (visits, settled);
     }
-
-    /// <param name="Names">Those under which it may be marked.</param>
-    /// <param name="Series">Null for assays that are no longer watched.</param>
-    private sealed record Marked(Series Kind, List<AssayName> Names, ChartedSeries? Series);
 }

@@ -20,6 +20,9 @@ internal sealed record Replay(ChartMonitor Monitor, CheckpointRow? Start, List<C
     /// <summary>For measurements, when it first met each pair of a lot and an analyser.</summary>
     public Dictionary<(string Lot, string Device), DateTimeOffset> FirstUses { get; } = [];
 
+    /// <summary>False when no measurement lay beyond its start.</summary>
+    public bool HasReadMeasurements => FirstUses.Count > 0;
+
     /// <summary>The time after which it ran.</summary>
     public DateTimeOffset Began => Start?.Time ?? DateTimeOffset.MinValue;
 

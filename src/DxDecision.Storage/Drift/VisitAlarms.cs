@@ -15,11 +15,11 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
     /// <summary>Leaves out the visits that found nothing, and have no alarm to answer for.</summary>
     public static async Task<List<VisitAlarms>> OfAsync(DxContext db, List<Visit> visits, CancellationToken cancel)
     {
-        var rows = await RowsAsync(db, visits, cancel);
+        var read = await ReadAsync(db, visits, cancel);
         List<VisitAlarms> all = [];
         foreach (var visit in visits)
         {
-            var stored = AlarmsOf(visit, rows);
+            var stored = AlarmsOf(visit, read);
             if (stored.Count > 0 || visit.Replay.Monitor.Findings.Any())
             {
                 all.Add(new(visit, visit.IsWhole ? await RetractedAsync(db, visit, stored, cancel) : []));
@@ -33,8 +33,8 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
     public async Task SaveAsync(Transaction transaction)
     {
         Alarms.Lock(transaction);
-        var rows = await RowsAsync(transaction.Db, [visit], transaction.Cancel);
-        var ledger = new AlarmLedger(AlarmsOf(visit, rows), [.. visit.Replay.Monitor.Findings]);
+        var read = await ReadAsync(transaction.Db, [visit], transaction.Cancel);
+        var ledger = new AlarmLedger(AlarmsOf(visit, read), [.. visit.Replay.Monitor.Findings]);
         var retractions = ledger
             .Unsupported.Where(alarm => retracted.Contains(alarm.Id))
             .Select(alarm => (AlarmLedger.Retracted(alarm, transaction.Now), AlarmNews.Cleared));
@@ -45,23 +45,22 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
     }
 
     // One query for all the visits, so it may find more than each needs.
-    private static Task<List<AlarmRow>> RowsAsync(DxContext db, List<Visit> visits, CancellationToken cancel)
+    private static async Task<List<Alarm>> ReadAsync(DxContext db, List<Visit> visits, CancellationToken cancel)
     {
         var earliest = visits.Min(own => own.Replay.Began);
         var tests = visits.SelectMany(own => own.Series.Names, (_, name) => name.Test).ToList();
-        return db
+        var rows = await db
             .Alarms.Where(row => tests.Contains(row.Test) && (row.Until == null || row.Until >= earliest))
             .ToListAsync(cancel);
+        return rows.ConvertAll(row => DxJson.Read<Alarm>(row.Alarm));
     }
 
     // Those of the series that were open, or ended, in the replayed stretch.
-    private static List<Alarm> AlarmsOf(Visit visit, List<AlarmRow> rows) =>
+    private static List<Alarm> AlarmsOf(Visit visit, List<Alarm> alarms) =>
         [
-            .. from row in rows
-            where visit.Series.Names.Contains(new(row.Pathway, row.Test))
-            where row.Until is null || row.Until >= visit.Replay.Began
-            let alarm = DxJson.Read<Alarm>(row.Alarm)
+            .. from alarm in alarms
             where visit.Series.Has(alarm) && alarm.Signal != DriftSignal.Volume
+            where alarm.Until is null || alarm.Until >= visit.Replay.Began
             select alarm,
         ];
 

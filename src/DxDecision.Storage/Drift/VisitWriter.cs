@@ -109,7 +109,7 @@ internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
     private async Task<AssayRow> ProgressAsync(Visit visit, ValueMonitor monitor, AssayRow? before)
     {
         var now = transaction.Now;
-        var hasReplayedLatest = visit.Replay.FirstUses.Count > 0 && monitor.LastResult <= now;
+        var hasReplayedLatest = visit.Replay.HasReadMeasurements && monitor.LastResult <= now;
         var latest = hasReplayedLatest
             ? monitor.LastResult?.ToUniversalTime()
             : await visit.Series.LatestAsync(db, now, cancel);

@@ -45,10 +45,16 @@ internal sealed class WaitingMarks(Database database, DxContext db, Cancellation
     /// <summary>Forgets the marks that have been dealt with, and takes on those that came meanwhile.</summary>
     public void Update(List<DriftMark> settled, DriftNews news)
     {
-        settled.ForEach(Marks.Remove);
-        hasSettledAny |= settled.Count > 0;
+        Drop(settled);
         news.Marks.All.ForEach(Marks.Add);
         notesRead.UnionWith(news.Notes);
+    }
+
+    /// <summary>Forgets marks that call for nothing more.</summary>
+    public void Drop(List<DriftMark> settled)
+    {
+        settled.ForEach(Marks.Remove);
+        hasSettledAny |= settled.Count > 0;
     }
 
     public async Task SaveAsync()
