@@ -110,7 +110,7 @@ public sealed class MonitorTests : IAsyncDisposable
     {
         await using var db = database.Open();
         var rows = await db.Measurements.ToListAsync();
-        var (lots, devices) = await new LotResults(database).EquipmentAsync(await SodiumAsync(), null, default);
+        var (lots, devices) = await new LotResults(database).EquipmentAsync([await SodiumAsync()], null, default);
         var inOrder = rows.OrderBy(row => row.Time).ThenBy(row => row.Lot, StringComparer.Ordinal);
         Assert.Equal(inOrder.Select(row => row.Lot).Distinct(), lots);
         Assert.Equal(rows.Select(row => row.Device).Distinct().Order(StringComparer.Ordinal), devices);
@@ -265,6 +265,47 @@ public sealed class MonitorTests : IAsyncDisposable
             Core.DxJson.Read<List<DriftMark>>(note.Marks)
         );
         Assert.Equal(isCommitted ? [Then.AddDays(1)] : [Then, Then.AddDays(1)], left.Select(mark => mark.From).Order());
+    }
+
+    [Theory]
+    [InlineData("LOCK TABLE checkpoints", 6)]
+    [InlineData("LOCK TABLE assays", 5)]
+    public async Task A_result_that_comes_during_a_step_is_charted_once_whether_or_not_the_replay_saw_it(
+        string holdTheStepUp,
+        int chartedByThatStep
+    )
+    {
+        await OpenAsync(Store.Postgres);
+        await SendAsync(Hourly(0, 5));
+        await using var holder = database.Open();
+        await using var onlooker = database.Open();
+        await holder.Database.BeginTransactionAsync();
+        await holder.Database.ExecuteSqlRawAsync(holdTheStepUp);
+        var waiters = onlooker.Database.SqlQuery<int>(
+            $"SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'"
+        );
+
+        var step = StepAsync();
+        await Shell.UntilAsync(async () => (await waiters.ToListAsync()).Count > 0, "the step to be held up");
+        await SendAsync(Hourly(5, 1));
+        await holder.Database.RollbackTransactionAsync();
+        await step;
+
+        Assert.Equal(chartedByThatStep, await ChartedAsync());
+        Assert.True(await StepAsync());
+        Assert.Equal(6, await ChartedAsync());
+        Assert.False(await StepAsync());
+    }
+
+    [Fact]
+    public async Task The_mark_of_an_assay_that_is_no_longer_watched_is_dropped()
+    {
+        await OpenAsync();
+        await MarkAsync(new("chemistry", "retired"), Then);
+
+        Assert.True(await StepAsync());
+
+        Assert.False(await StepAsync());
     }
 
     [Fact]

@@ -135,6 +135,51 @@ public class UpgradeTests
         Assert.Equal([new DriftMark("example", "marker", Series.Outcomes, from, IsLive: true)], marks.All);
     }
 
+    [Theory]
+    [MemberData(nameof(Stores))]
+    public async Task Flags_become_traits_and_the_equipment_is_noted_from_the_measurements(Store store)
+    {
+        using var folder = new TempFolder();
+        await using var database =
+            store == Store.Sqlite
+                ? Database.Sqlite(folder.Path, TimeProvider.System)
+                : Database.Postgres(await (await Servers.PostgresAsync()).NewDatabaseAsync(), TimeProvider.System);
+        await using var db = database.Open();
+        await db.Database.MigrateAsync("CompactRows");
+        var first = new DateTimeOffset(2025, 3, 1, 0, 0, 0, TimeSpan.Zero);
+        for (var flags = 0; flags < 16; flags++)
+        {
+            var time = first.AddDays(flags);
+            object stored = store == Store.Sqlite ? time.UtcTicks : time;
+            bool Has(VersionTraits trait) => ((VersionTraits)flags).HasFlag(trait);
+            await db.Database.ExecuteSqlAsync(
+                $"""
+                INSERT INTO versions
+                    (key, arrival, first_received, is_current, has_original, is_report, is_settled, content)
+                VALUES ({new byte[16]}, {flags}, {stored}, {Has(VersionTraits.Current)},
+                    {Has(VersionTraits.HasOriginal)}, {Has(VersionTraits.Report)}, {Has(VersionTraits.Settled)},
+                    {new[] { (byte)flags }})
+                """
+            );
+            await db.Database.ExecuteSqlAsync(
+                $"""
+                INSERT INTO measurements (assay, time, id, offset_minutes, kind, is_date_only, patient, lot)
+                VALUES (7, {stored}, {flags}, 0, 0, {false}, 'p', CASE WHEN {flags >= 3} THEN 'A' END)
+                """
+            );
+        }
+
+        await db.Database.MigrateAsync();
+
+        var versions = await db.Versions.OrderBy(row => row.Arrival).ToListAsync();
+        Assert.Equal(Enumerable.Range(0, 16), versions.Select(row => (int)row.Traits));
+        Assert.Equal(Enumerable.Range(0, 16), versions.Select(row => (int)row.Content.Single()));
+        Assert.Equal(
+            [new EquipmentRow(7, "", "", first), new EquipmentRow(7, "A", "", first.AddDays(3))],
+            await db.Equipment.OrderBy(row => row.Lot).ToListAsync()
+        );
+    }
+
     [Fact]
     public async Task The_lock_that_a_killed_migration_leaves_in_SQLite_does_not_stop_the_next()
     {

@@ -9,7 +9,7 @@ namespace DxDecision.Testing.Faults;
 /// A relay to a server on loopback, which can fall silent: it stops passing bytes, and closes nothing. Like a proxy, it
 /// goes on answering TCP keepalives, so neither end learns of the fault from its socket.
 /// </summary>
-internal sealed class Link : IDisposable
+public sealed class Link : IDisposable
 {
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);
     private readonly ConcurrentQueue<TcpClient> sockets = [];
