@@ -47,6 +47,22 @@ public sealed class FloodTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Large_broker_messages_are_read_two_at_a_time_and_in_their_order()
+    {
+        using var readAhead = new ReadAhead();
+        var rooms = Enumerable.Repeat(20_000_000, 3).Append(1).Select(bytes => readAhead.TakeRoomAsync(bytes, default));
+        var asked = rooms.ToList();
+        Assert.Equal([true, true, false, false], asked.Select(room => room.IsCompleted));
+
+        (await asked[0]).Dispose();
+        using var third = await asked[2];
+        Assert.False(asked[3].IsCompleted);
+
+        (await asked[1]).Dispose();
+        using var small = await asked[3];
+    }
+
+    [Fact]
     public async Task A_replica_reads_256_bodies_lets_2000_requests_wait_and_refuses_the_rest()
     {
         const int Admitted = 256 + 2_000;

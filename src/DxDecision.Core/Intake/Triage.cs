@@ -41,7 +41,7 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
     }
 
     private Problem? RefusalOf(IntakeEntry entry) =>
-        entry.Version is { } version && Findings(version).Count == 0 ? null : entry.Refusal;
+        entry is { Refusal: not null, Version: { } version } && Findings(version).Count == 0 ? null : entry.Refusal;
 
     // What a version says in its own right. A report with no conclusion leaves the speaking to the results that it
     // holds.

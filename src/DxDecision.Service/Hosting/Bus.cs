@@ -8,7 +8,7 @@ namespace DxDecision.Service.Hosting;
 /// <summary>MassTransit, on RabbitMQ or in memory, with the same consumer and the same events.</summary>
 internal static class Bus
 {
-    // Two batches being committed, and the next one being read. This bounds the memory.
+    // Of single results, that is two batches being committed and the next one being read.
     private const int InFlight = 1_500;
 
     public static IServiceCollection AddBus(this IServiceCollection services, Settings settings)
@@ -23,6 +23,7 @@ internal static class Bus
             host.StopTimeout = TimeSpan.FromSeconds(20);
         });
         return services
+            .AddSingleton<ReadAhead>()
             .AddSingleton<FhirConsumer>()
             .AddMassTransit(bus =>
             {

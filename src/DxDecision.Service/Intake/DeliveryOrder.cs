@@ -10,44 +10,49 @@ namespace DxDecision.Service.Intake;
 internal sealed class DeliveryOrder
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
-    private static readonly ConditionalWeakTable<object, DeliveryOrder> Channels = [];
 
-    private readonly SortedDictionary<ulong, Action> waiting = [];
-    private ulong next = 1;
+    private readonly ConditionalWeakTable<object, Line> byChannel = [];
 
     /// <summary>Runs a quick action once those of all earlier deliveries on the same channel have run.</summary>
-    public static Task<T> InTurnAsync<T>(ConsumeContext context, Func<T> action) =>
+    public Task<T> InTurnAsync<T>(ConsumeContext context, Func<T> action) =>
         context.TryGetPayload<RabbitMqBasicConsumeContext>(out var delivery)
         && context.TryGetPayload<MassTransit.RabbitMqTransport.ChannelContext>(out var channel)
-            ? Channels.GetOrCreateValue(channel.Channel).InTurnAsync(delivery.DeliveryTag, action)
+            ? byChannel.GetValue(channel.Channel, _ => new()).InTurnAsync(delivery.DeliveryTag, action)
             : Task.FromResult(action());
 
-    public async Task<T> InTurnAsync<T>(ulong tag, Func<T> action)
+    /// <summary>The deliveries of one channel, whose tags count up from 1.</summary>
+    private sealed class Line
     {
-        var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
-        lock (waiting)
+        private readonly SortedDictionary<ulong, Action> waiting = [];
+        private ulong next = 1;
+
+        public async Task<T> InTurnAsync<T>(ulong tag, Func<T> action)
         {
-            waiting[tag] = () => done.SetResult(action());
-            Release(0);
+            var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+            lock (waiting)
+            {
+                waiting[tag] = () => done.SetResult(action());
+                Release(0);
+            }
+
+            // An earlier delivery may never come this far. Waiting for it must not stop the queue.
+            await ((Task)done.Task).WaitAsync(Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            lock (waiting)
+            {
+                Release(tag);
+            }
+
+            return await done.Task;
         }
 
-        // An earlier delivery may never come this far. Waiting for it must not stop the queue.
-        await ((Task)done.Task).WaitAsync(Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        lock (waiting)
+        private void Release(ulong upTo)
         {
-            Release(tag);
-        }
-
-        return await done.Task;
-    }
-
-    private void Release(ulong upTo)
-    {
-        while (waiting.Count > 0 && waiting.First() is var (tag, run) && tag <= Math.Max(next, upTo))
-        {
-            waiting.Remove(tag);
-            next = Math.Max(next, tag + 1);
-            run();
+            while (waiting.Count > 0 && waiting.First() is var (tag, run) && tag <= Math.Max(next, upTo))
+            {
+                waiting.Remove(tag);
+                next = Math.Max(next, tag + 1);
+                run();
+            }
         }
     }
 }

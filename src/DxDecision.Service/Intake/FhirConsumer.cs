@@ -14,8 +14,13 @@ namespace DxDecision.Service.Intake;
 /// The broker's door. It is a plain consumer that awaits the shared pipeline: MassTransit's <c>Batch&lt;T&gt;</c> drops
 /// messages that share an id, and faults a whole batch for one of them.
 /// </summary>
-internal sealed class FhirConsumer(Formats formats, IntakePipeline pipeline) : IConsumer<FhirDelivery>
+internal sealed class FhirConsumer(Formats formats, ReadAhead readAhead, IntakePipeline pipeline)
+    : IConsumer<FhirDelivery>
 {
+    // Room is taken in order too. Otherwise later messages could fill it while they wait for an earlier one.
+    private readonly DeliveryOrder takingRoom = new();
+    private readonly DeliveryOrder submitting = new();
+
     [SuppressMessage(
         "Design",
         "CA1031",
@@ -24,6 +29,9 @@ internal sealed class FhirConsumer(Formats formats, IntakePipeline pipeline) : I
     public async Task Consume(ConsumeContext<FhirDelivery> context)
     {
         var cancel = context.CancellationToken;
+        using var room = await await takingRoom.InTurnAsync(context, () =>
+            readAhead.TakeRoomAsync(context.Message.Body.Length, cancel)
+        );
         var (body, named) = Unwrap(context.Message.Body);
         named ??= context.ReceiveContext.TransportHeaders.TryGetHeader(SubmitFhir.SourceHeader, out var header)
             ? $"{header}"
@@ -41,7 +49,7 @@ internal sealed class FhirConsumer(Formats formats, IntakePipeline pipeline) : I
                 ]
                 : await ReadAsync(body, source, cancel);
             var submission = new Submission(source ?? ReadSettings.DefaultSource, entries);
-            await await DeliveryOrder.InTurnAsync(context, () =>
+            await await submitting.InTurnAsync(context, () =>
                 pipeline.SubmitAsync(submission, waitOutOutage: true, cancel)
             );
         }
