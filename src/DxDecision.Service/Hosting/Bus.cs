@@ -40,7 +40,11 @@ internal static class Bus
                         rabbit.Host(broker.Address, broker.Configure);
                         rabbit.Publish<DxEvent>(_ => { });
                         rabbit.DeployPublishTopology = true;
-                        Configure<IRabbitMqReceiveEndpointConfigurator>(rabbit, context, DeclareIntakeQueue);
+                        Configure<IRabbitMqReceiveEndpointConfigurator>(rabbit, context, queue =>
+                        {
+                            DeclareIntakeQueue(queue);
+                            OneDispatcher.Serve(queue);
+                        });
                     }
                 );
             });
