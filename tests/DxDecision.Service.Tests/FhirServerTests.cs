@@ -9,7 +9,7 @@ namespace DxDecision.Service.Tests;
 /// <summary>Notifications without resources, and backfill, against a small FHIR server on loopback.</summary>
 public class FhirServerTests
 {
-    private static JsonObject Notification(string kind, params JsonObject[] entries) =>
+    internal static JsonObject Notification(string kind, params JsonObject[] entries) =>
         Bundle(
             "history",
             [
@@ -18,7 +18,7 @@ public class FhirServerTests
             ]
         );
 
-    private static JsonObject IdOnly(string url) =>
+    internal static JsonObject IdOnly(string url) =>
         Json($"{{ 'fullUrl': '{url}', 'request': {{ 'method': 'GET', 'url': 'Observation' }} }}");
 
     private static async Task<(LoopbackServer Server, ConcurrentQueue<string> Requests)> ServerAsync(

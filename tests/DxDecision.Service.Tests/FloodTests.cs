@@ -1,6 +1,8 @@
+using System.IO.Compression;
 using System.Net;
 using System.Text;
 using DxDecision.Service.Intake;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
 using static DxDecision.Testing.Make;
@@ -26,10 +28,7 @@ public sealed class FloodTests : IAsyncLifetime
     [Fact]
     public async Task A_replica_holds_1500_broker_messages_and_leaves_the_rest_in_the_queue()
     {
-        var broker = await Servers.RabbitAsync();
-        await using var client = await Amqp.ConnectAsync(broker);
-        await client.Channel.QueueDeleteAsync(Amqp.Intake, ifUnused: false, ifEmpty: false);
-        await StartBlockedAsync($"RabbitMq={broker.Address}");
+        await using var client = await StartBlockedOnBrokerAsync();
         Task LeftInQueueAsync(int count) =>
             Shell.UntilAsync(
                 async () => await client.Channel.MessageCountAsync(Amqp.Intake) == count,
@@ -41,25 +40,50 @@ public sealed class FloodTests : IAsyncLifetime
         await client.SendAsync(Enumerable.Range(1_500, 100).Select(Result));
         await LeftInQueueAsync(100);
 
-        await blocker.CloseAsync();
-        await Shell.UntilAsync(async () => (await service.CountsAsync()).Sum() >= 1_600, "the flood to drain");
-        await AssertStoredAsync(1_600);
+        // Each has reached the consumer, and takes one kilobyte there.
+        await RoomAsync(taken: 1_500, wanted: 0);
+        await DrainAsync(1_600);
     }
 
     [Fact]
-    public async Task Large_broker_messages_are_read_two_at_a_time_and_in_their_order()
+    public async Task A_replica_reads_two_large_broker_messages_and_lets_no_later_one_overtake_a_third()
     {
-        using var readAhead = new ReadAhead();
-        var rooms = Enumerable.Repeat(20_000_000, 3).Append(1).Select(bytes => readAhead.TakeRoomAsync(bytes, default));
-        var asked = rooms.ToList();
-        Assert.Equal([true, true, false, false], asked.Select(room => room.IsCompleted));
+        await using var client = await StartBlockedOnBrokerAsync();
+        static byte[] Padded(int number, int bytes) => Encoding.UTF8.GetBytes(Result(number) + new string('\n', bytes));
+        using var zipped = new MemoryStream();
+        await using (var zip = new GZipStream(zipped, CompressionLevel.Optimal))
+        {
+            await zip.WriteAsync(Padded(1, 2_000_000));
+        }
 
-        (await asked[0]).Dispose();
-        using var third = await asked[2];
-        Assert.False(asked[3].IsCompleted);
+        foreach (var body in new[] { Padded(0, 1_000_000), zipped.ToArray(), Padded(2, 2_000_000), Padded(3, 0) })
+        {
+            await client.SendAsync(body);
+        }
 
-        (await asked[1]).Dispose();
-        using var small = await asked[3];
+        await RoomAsync(taken: 1_001 + 1_500, wanted: 1_500 + 1);
+        await DrainAsync(4);
+    }
+
+    [Fact]
+    public async Task Notifications_whose_server_is_down_keep_no_other_broker_message_out()
+    {
+        var isDown = true;
+        await using var server = await LoopbackServer.StartAsync(context =>
+        {
+            context.Response.StatusCode = isDown ? 401 : 200;
+            return context.Response.WriteAsync(Result(0));
+        });
+        await using var client = await StartBlockedOnBrokerAsync($"Sources:default:FhirServer:Url={server.Url}/fhir");
+        await blocker.CloseAsync();
+        var notification = FhirServerTests.Notification("event-notification", FhirServerTests.IdOnly("Observation/o0"));
+        var large = Text(notification) + new string(' ', 2_000_000);
+
+        await client.SendAsync([large, large, Result(1)]);
+        await DrainAsync(1);
+
+        isDown = false;
+        await DrainAsync(2);
     }
 
     [Fact]
@@ -118,6 +142,28 @@ public sealed class FloodTests : IAsyncLifetime
         await blocker.OpenAsync();
         await using var block = new NpgsqlCommand("BEGIN; LOCK TABLE events IN EXCLUSIVE MODE", blocker);
         await block.ExecuteNonQueryAsync();
+    }
+
+    private async Task<Amqp> StartBlockedOnBrokerAsync(params string[] settings)
+    {
+        var broker = await Servers.RabbitAsync();
+        var client = await Amqp.ConnectAsync(broker);
+        await client.Channel.QueueDeleteAsync(Amqp.Intake, ifUnused: false, ifEmpty: false);
+        await StartBlockedAsync([$"RabbitMq={broker.Address}", .. settings]);
+        return client;
+    }
+
+    private Task RoomAsync(int taken, int wanted) =>
+        Shell.UntilAsync(
+            () => Task.FromResult(service.Services.GetRequiredService<ReadAhead>().Kilobytes == (taken, wanted)),
+            $"{taken} KB to be read, and {wanted} KB to wait"
+        );
+
+    private async Task DrainAsync(int results)
+    {
+        await blocker.CloseAsync();
+        await Shell.UntilAsync(async () => (await service.CountsAsync()).Sum() >= results, "the flood to drain");
+        await AssertStoredAsync(results);
     }
 
     private HttpClient Client() =>

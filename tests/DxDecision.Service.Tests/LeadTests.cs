@@ -32,7 +32,7 @@ public class LeadTests
         var leading = leader.LeadAsync("job", WorkAsync, default);
         var isTold = false;
         using var telling = (await lead.Task).Register(() => isTold = true);
-        await silenced;
+        await silenced.WaitAsync(TimeSpan.FromMinutes(1));
         link.Mend();
         Assert.False(await OtherLeadsAsync());
 

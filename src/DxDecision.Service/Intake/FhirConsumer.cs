@@ -17,6 +17,8 @@ namespace DxDecision.Service.Intake;
 internal sealed class FhirConsumer(Formats formats, ReadAhead readAhead, IntakePipeline pipeline)
     : IConsumer<FhirDelivery>
 {
+    private static readonly TimeSpan RestAfterOutage = TimeSpan.FromSeconds(5);
+
     // Room is taken in order too. Otherwise later messages could fill it while they wait for an earlier one.
     private readonly DeliveryOrder takingRoom = new();
     private readonly DeliveryOrder submitting = new();
@@ -28,40 +30,30 @@ internal sealed class FhirConsumer(Formats formats, ReadAhead readAhead, IntakeP
     )]
     public async Task Consume(ConsumeContext<FhirDelivery> context)
     {
-        var cancel = context.CancellationToken;
-        using var room = await await takingRoom.InTurnAsync(context, () =>
-            readAhead.TakeRoomAsync(context.Message.Body.Length, cancel)
-        );
+        using var room = await TakeRoomAsync(context);
         var (body, named) = Unwrap(context.Message.Body);
-        named ??= context.ReceiveContext.TransportHeaders.TryGetHeader(SubmitFhir.SourceHeader, out var header)
-            ? $"{header}"
-            : null;
-        var source = Settings.SourceName(named);
+        Submission Refusal(string? source, string reason, string detail) =>
+            new(source ?? ReadSettings.DefaultSource, [IntakeEntry.Refused(new(reason, detail), body)]);
+
+        var source = Settings.SourceName(named ?? SourceHeaderOf(context));
         try
         {
-            var entries = source is null
-                ?
-                [
-                    IntakeEntry.Refused(
-                        new(Reasons.InvalidRequest, "The source must be at most 100 printable ASCII characters."),
-                        body
-                    ),
-                ]
-                : await ReadAsync(body, source, cancel);
-            var submission = new Submission(source ?? ReadSettings.DefaultSource, entries);
-            await await submitting.InTurnAsync(context, () =>
-                pipeline.SubmitAsync(submission, waitOutOutage: true, cancel)
-            );
+            var submission = source is null
+                ? Refusal(source, Reasons.InvalidRequest, "The source must be at most 100 printable ASCII characters.")
+                : new(source, await ReadAsync(context, room, body, source));
+            await SubmitAsync(context, submission);
         }
-        catch (Exception error) when (!cancel.IsCancellationRequested)
+        catch (Exception error) when (!context.CancellationToken.IsCancellationRequested)
         {
-            var entry = IntakeEntry.Refused(
-                new(Reasons.ProcessingFailed, $"The service failed on this message ({error.GetType().Name})."),
-                body
-            );
-            await pipeline.SubmitAsync(new(source ?? ReadSettings.DefaultSource, [entry]), waitOutOutage: true, cancel);
+            var detail = $"The service failed on this message ({error.GetType().Name}).";
+            await SubmitAsync(context, Refusal(source, Reasons.ProcessingFailed, detail));
         }
     }
+
+    private static string? SourceHeaderOf(ConsumeContext context) =>
+        context.ReceiveContext.TransportHeaders.TryGetHeader(SubmitFhir.SourceHeader, out var header)
+            ? $"{header}"
+            : null;
 
     // A SubmitFhir, in MassTransit's envelope or as raw JSON. Anything else is taken for a bare body.
     private static (ReadOnlyMemory<byte> Body, string? Source) Unwrap(ReadOnlyMemory<byte> body)
@@ -102,22 +94,42 @@ internal sealed class FhirConsumer(Formats formats, ReadAhead readAhead, IntakeP
         }
     }
 
+    private async Task<IDisposable> TakeRoomAsync(ConsumeContext<FhirDelivery> context)
+    {
+        var taking = await takingRoom.InTurnAsync(context, () =>
+            readAhead.TakeRoomAsync(context.Message.Body, context.CancellationToken)
+        );
+        return await taking;
+    }
+
     private async Task<IReadOnlyList<IntakeEntry>> ReadAsync(
+        ConsumeContext context,
+        IDisposable room,
         ReadOnlyMemory<byte> body,
-        string source,
-        CancellationToken cancel
+        string source
     )
     {
         while (true)
         {
             try
             {
-                return await formats.ReadAsync(body, source, cancel);
+                return await formats.ReadAsync(body, source, context.CancellationToken);
             }
             catch (OutageException)
             {
-                await Task.Delay(TimeSpan.FromSeconds(5), cancel);
+                // It waits for a FHIR server. It gives up its room and its turn, so that other sources go on.
+                room.Dispose();
+                await submitting.InTurnAsync(context, () => true);
+                await Task.Delay(RestAfterOutage, context.CancellationToken);
             }
         }
+    }
+
+    private async Task SubmitAsync(ConsumeContext context, Submission submission)
+    {
+        var committing = await submitting.InTurnAsync(context, () =>
+            pipeline.SubmitAsync(submission, waitOutOutage: true, context.CancellationToken)
+        );
+        await committing;
     }
 }

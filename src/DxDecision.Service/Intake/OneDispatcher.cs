@@ -58,8 +58,10 @@ internal sealed class OneDispatcher : IFilter<ChannelContext>
             CancellationToken cancellationToken = default
         )
         {
-            // The client uses the body's memory again once this returns. MassTransit deals with any failure.
+            // The client uses the body's memory again once this returns.
             var ownBody = body.ToArray();
+
+            // This task catches its own failures.
             _ = consumer.HandleBasicDeliverAsync(
                 consumerTag,
                 deliveryTag,
