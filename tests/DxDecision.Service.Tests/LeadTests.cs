@@ -44,6 +44,6 @@ public class LeadTests
         Assert.True(isTold);
         Assert.True(await leading);
         await stop.CancelAsync();
-        await listening.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => listening);
     }
 }

@@ -22,10 +22,19 @@ internal static class ServeCommand
         command.SetAction(
             async (parsed, cancel) =>
             {
+                EnsureEnoughThreads();
                 await using var app = await ServiceHost.BuildAsync(parsed.Configuration(), TimeProvider.System, cancel);
                 await app.RunAsync(cancel);
             }
         );
         return command;
+    }
+
+    // The pool begins with a thread for each core. On two cores, two background jobs could keep all intake waiting.
+    private static void EnsureEnoughThreads()
+    {
+        const int LeastThreads = 4;
+        ThreadPool.GetMinThreads(out var workers, out var completionPorts);
+        ThreadPool.SetMinThreads(Math.Max(workers, LeastThreads), completionPorts);
     }
 }
