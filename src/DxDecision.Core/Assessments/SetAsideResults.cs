@@ -46,7 +46,7 @@ internal static class SetAsideResults
     private static List<InterpretedResult> Candidates(Calculation now)
     {
         List<InterpretedResult> candidates = [];
-        foreach (var test in now.Tests)
+        foreach (var test in now.Tests.FindAll(MayHaveUncounted))
         {
             var readable = Uncounted(test)
                 .Select(result => new InterpretedResult(
@@ -60,6 +60,15 @@ internal static class SetAsideResults
 
         return candidates;
     }
+
+    // A shortcut past Uncounted for the usual test. A long record has tens of thousands.
+    private static bool MayHaveUncounted(TestEvidence test) =>
+        test.Results switch
+        {
+            [] => false,
+            [var only] => !ReferenceEquals(only, test.Counted) || only.Fact.Displaced is not null,
+            _ => true,
+        };
 
     private static IEnumerable<EpisodeResult> Uncounted(TestEvidence test)
     {
