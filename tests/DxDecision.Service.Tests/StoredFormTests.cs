@@ -140,7 +140,7 @@ public class StoredFormTests
     }
 
     [Fact]
-    public async Task One_message_takes_at_most_six_round_trips_to_PostgreSQL()
+    public async Task One_message_takes_at_most_five_round_trips_to_PostgreSQL()
     {
         using var relay = new RoundTripCounter(await (await Servers.PostgresAsync()).NewDatabaseAsync());
         await using var database = Database.Postgres(relay.ConnectionString, TimeProvider.System);
@@ -173,7 +173,7 @@ public class StoredFormTests
         // The first use of a statement on each of the pool's two connections prepares it.
         await RoundTripsAsync("first");
         await RoundTripsAsync("second");
-        Assert.All(await RoundTripsAsync("third"), count => Assert.InRange(count, 1, 6));
+        Assert.All(await RoundTripsAsync("third"), count => Assert.InRange(count, 1, 5));
     }
 
     private static IReadOnlyList<IntakeEntry> Fhir(object resource) =>

@@ -99,6 +99,10 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         return touched.ToLookup(entry => entry.Key, entry => entry.Patient);
     }
 
+    // See BatchChanges.Revised. Their whole records are read.
+    private static HashSet<string> RevisedBy(List<ResourceChange> changes, ILookup<string, string> touched) =>
+        [.. changes.Where(change => !change.OnlyAdds).SelectMany(change => touched[change.After.Key])];
+
     private static BatchChanges Describe(
         List<ResourceChange> changes,
         ILookup<string, string> touched,
@@ -109,7 +113,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         HashSet<string> TouchedBy(IEnumerable<ResourceChange> some) =>
             [.. some.SelectMany(change => touched[change.After.Key])];
 
-        var revised = TouchedBy(changes.Where(change => !change.OnlyAdds));
+        var revised = RevisedBy(changes, touched);
         if (changes.Exists(change => change.ChangesLinks))
         {
             // A link can change who is who beyond its own two ends.
@@ -167,6 +171,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         {
             var asked =
                 expected.Ids.Count <= Cohort.PeoplePerPart ? new FirstLookups(transaction.Db, expected.Ids) : null;
+            asked?.AskForWholeRecords(RevisedBy(changes, touched));
             var cohort = await locks.CompleteAsync();
             var live = LiveKeys(batch, outcomes).Where(touched.Contains).ToHashSet();
             var described = Describe(changes, touched, cohort, pathways.Set) with

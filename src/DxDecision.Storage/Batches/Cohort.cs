@@ -69,7 +69,8 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollecti
             .. rows.FindAll(row => row.IsCurrent).Map(row => new RecordVersion(row.ToVersion(), row.HasOriginal)),
             .. supposed.Select(version => new RecordVersion(version, HasOriginal: true)),
         ];
-        return await RecordLoader.LoadAsync(db, this, current, rows.FindAll(row => !row.IsCurrent), cancel);
+        var superseded = rows.FindAll(row => !row.IsCurrent);
+        return await RecordLoader.LoadAsync(db, this, current, superseded, SharedIdentifiers.Carriers(db), cancel);
     }
 
     /// <summary>The part that some ids are in. They need not be in it already.</summary>

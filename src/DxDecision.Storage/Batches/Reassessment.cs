@@ -56,23 +56,16 @@ internal sealed class Reassessment(
         var toAssess = readWhole.Union(people.Values.Where(AdditionsNeedAssessment)).ToDictionary(person => person.Id);
         var theirEpisodes = episodes.FindAll(row => toAssess.ContainsKey(cohort.Index.Resolve(row.Patient)));
 
-        List<string> wholeIds = [.. readWhole.SelectMany(person => person.Ids)];
-        var measurements = db.Ask<MeasurementRow>(nameof(MeasurementRow.Patient), wholeIds);
+        first.AskForWholeRecords([.. readWhole.SelectMany(person => person.Ids)]);
         var results = db.Ask<ResultRow>(nameof(ResultRow.EpisodeId), theirEpisodes.Select(row => row.Id));
-        var settled = await db.Ask<VersionRow>(nameof(VersionRow.Patient), wholeIds, VersionRow.Settled)
-            .RowsAsync(cancel);
+        var settled = await first.Settled.RowsAsync(cancel);
         AddVersions(people, settled);
         MendSettledFlags(readWhole, [.. unsettled, .. settled]);
 
         List<RecordVersion> current = [.. people.Values.SelectMany(person => person.Versions)];
-        var records = await RecordLoader.LoadAsync(
-            db,
-            cohort,
-            current,
-            unsettled.FindAll(row => !row.IsCurrent),
-            cancel
-        );
-        await WriteMeasurementsAsync(records, readWhole, await measurements.RowsAsync(cancel));
+        var superseded = unsettled.FindAll(row => !row.IsCurrent);
+        var records = await RecordLoader.LoadAsync(db, cohort, current, superseded, first.Carriers, cancel);
+        await WriteMeasurementsAsync(records, readWhole, await first.Measurements.RowsAsync(cancel));
 
         var writer = new EpisodeWriter(transaction, pathways, changes, theirEpisodes, await results.RowsAsync(cancel));
         await writer.WriteAsync([.. toAssess.Values], records, cohort.Index);

@@ -1,5 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Statements;
 
 namespace DxDecision.Storage.Batches;
 
@@ -12,11 +13,13 @@ internal static class RecordLoader
     public static readonly string Relevant = VersionRow.HasAnyOf(VersionTraits.Current | VersionTraits.Report);
 
     /// <param name="supersededReports">The earlier versions of the cohort's reports.</param>
+    /// <param name="carriers">From <see cref="SharedIdentifiers.Carriers"/>. It may have been asked for some already.</param>
     public static async Task<List<PatientRecord>> LoadAsync(
         DxContext db,
         Cohort cohort,
         List<RecordVersion> current,
         List<VersionRow> supersededReports,
+        GrowingLookup<LinkRow> carriers,
         CancellationToken cancel
     )
     {
@@ -31,10 +34,7 @@ internal static class RecordLoader
             supersededReports.Select(row => row.Key),
             VersionRow.Current
         );
-        var carriers = SharedIdentifiers.AskCarriers(
-            db,
-            versions.SelectMany(Population.IdentifiersOf).Concat(cohort.Ids)
-        );
+        carriers.Ask(versions.SelectMany(Population.IdentifiersOf).Concat(cohort.Ids));
 
         var withdrawn = WithdrawnReports(supersededReports, await reports.RowsAsync(cancel));
         var deviceFacts = Population.Devices((await devices.RowsAsync(cancel)).Select(row => row.ToVersion()));

@@ -19,6 +19,9 @@ internal static class SharedIdentifiers
         return db.Ask<LinkRow>(nameof(LinkRow.FromPatient), identifiers, "kind = 'Identifier'");
     }
 
+    /// <summary>The same, for ids that become known in turns.</summary>
+    public static GrowingLookup<LinkRow> Carriers(DxContext db) => new(ids => AskCarriers(db, ids));
+
     /// <summary>For each identifier, one link to a carrier who is not among the insiders.</summary>
     public static List<PatientLink> Outsiders(List<LinkRow> carriers, IReadOnlyCollection<string> insiders)
     {
