@@ -7,6 +7,27 @@ namespace DxDecision.Service.Tests;
 /// <summary>Some jobs must run on one replica at a time.</summary>
 public class LeadTests
 {
+    [Theory]
+    [InlineData(Store.Sqlite)]
+    [InlineData(Store.Postgres)]
+    public async Task A_leader_is_not_told_that_it_has_lost_the_lead_while_it_has_it(Store store)
+    {
+        using var folder = new TempFolder();
+        await using var database = await EmptyStore.OpenAsync(store, folder);
+
+        var keptIt = await database.LeadAsync(
+            "job",
+            async leadLost =>
+            {
+                await Task.Delay(200, CancellationToken.None);
+                return !leadLost.IsCancellationRequested;
+            },
+            default
+        );
+
+        Assert.True(keptIt);
+    }
+
     [Fact]
     public async Task A_leader_whose_own_connection_falls_silent_is_told_before_another_replica_takes_over()
     {

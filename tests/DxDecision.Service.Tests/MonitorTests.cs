@@ -4,7 +4,6 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
-using DxDecision.Service.Configuration;
 using DxDecision.Service.Drift;
 using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
@@ -70,8 +69,7 @@ public sealed class MonitorTests : IAsyncDisposable
 
     private async Task OpenAsync(Store store = Store.Sqlite, params string[] moreFiles)
     {
-        var postgres = store == Store.Postgres ? await (await Servers.PostgresAsync()).NewDatabaseAsync() : null;
-        database = new Settings { Data = folder.Path, Postgres = postgres }.OpenDatabase(TimeProvider.System);
+        database = await EmptyStore.OpenAsync(store, folder);
         await database.MigrateAsync(upgrade: true, default);
         catalog = new(database);
         await catalog.LoadFolderAsync(

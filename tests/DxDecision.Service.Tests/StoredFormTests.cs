@@ -115,30 +115,6 @@ public class StoredFormTests
         Assert.InRange(sizes[1], 1, sizes[0] / 2);
     }
 
-    [Theory]
-    [InlineData(Store.Sqlite)]
-    [InlineData(Store.Postgres)]
-    public async Task A_leader_is_not_told_that_it_has_lost_the_lead_while_it_has_it(Store store)
-    {
-        using var folder = new TempFolder();
-        await using var database =
-            store == Store.Sqlite
-                ? Database.Sqlite(folder.Path, TimeProvider.System)
-                : Database.Postgres(await (await Servers.PostgresAsync()).NewDatabaseAsync(), TimeProvider.System);
-
-        var keptIt = await database.LeadAsync(
-            "job",
-            async leadLost =>
-            {
-                await Task.Delay(200, CancellationToken.None);
-                return !leadLost.IsCancellationRequested;
-            },
-            default
-        );
-
-        Assert.True(keptIt);
-    }
-
     [Fact]
     public async Task One_message_takes_at_most_five_round_trips_to_PostgreSQL()
     {

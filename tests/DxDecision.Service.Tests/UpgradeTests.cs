@@ -140,10 +140,7 @@ public class UpgradeTests
     public async Task Flags_become_traits_and_the_equipment_is_noted_from_the_measurements(Store store)
     {
         using var folder = new TempFolder();
-        await using var database =
-            store == Store.Sqlite
-                ? Database.Sqlite(folder.Path, TimeProvider.System)
-                : Database.Postgres(await (await Servers.PostgresAsync()).NewDatabaseAsync(), TimeProvider.System);
+        await using var database = await EmptyStore.OpenAsync(store, folder);
         await using var db = database.Open();
         await db.Database.MigrateAsync("CompactRows");
         var first = new DateTimeOffset(2025, 3, 1, 0, 0, 0, TimeSpan.Zero);
