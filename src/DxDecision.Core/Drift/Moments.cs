@@ -71,7 +71,7 @@ internal sealed class Moments
         while (Sums.Count < columns)
         {
             Sums.Add(0);
-            Together.AddRange(new long[Sums.Count]);
+            Together.AddRange(Enumerable.Repeat(0L, Sums.Count));
         }
     }
 }

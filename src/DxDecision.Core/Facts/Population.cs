@@ -70,8 +70,11 @@ public static class Population
         return new(remains, HasOriginal: true);
     }
 
-    public static IEnumerable<PatientLink> LinksOf(ResourceVersion? version) =>
-        version?.Facts.OfType<PatientFact>().SelectMany(patient => patient.Links) ?? [];
+    /// <summary>The merges and identifiers that a Patient states. Any other resource has none.</summary>
+    public static IReadOnlyList<PatientLink> LinksOf(ResourceVersion? version) =>
+        version?.Facts is null or [not PatientFact]
+            ? []
+            : [.. version.Facts.OfType<PatientFact>().SelectMany(patient => patient.Links)];
 
     /// <summary>The identifiers that a Patient carries without being merged into them.</summary>
     public static IEnumerable<string> IdentifiersOf(ResourceVersion version) =>

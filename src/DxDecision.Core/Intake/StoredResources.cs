@@ -56,11 +56,11 @@ public sealed class StoredResources(Dictionary<string, ResourceHistory> historie
         var before = history.Current;
         var admission = history.Add(version, received);
         Index(version);
-        Relink([.. Population.LinksOf(before)], [.. Population.LinksOf(history.Current)]);
+        Relink(Population.LinksOf(before), Population.LinksOf(history.Current));
         return admission;
     }
 
-    private void Relink(List<PatientLink> before, List<PatientLink> after)
+    private void Relink(IReadOnlyList<PatientLink> before, IReadOnlyList<PatientLink> after)
     {
         if (!before.SequenceEqual(after))
         {

@@ -13,6 +13,7 @@ public sealed class PathwaySet
     private readonly CodeSet contextConditions;
 
     private readonly Dictionary<long, WatchedAssay> assaysByKey;
+    private readonly Dictionary<AssayName, WatchedAssay> assaysByName;
     private readonly Dictionary<Code, WatchedAssay[]> assaysByCode;
     private readonly List<WatchedAssay> assaysByPattern;
 
@@ -22,6 +23,10 @@ public sealed class PathwaySet
         var oldestFirst = files.ToList();
         Assays = WatchedAssay.Of(oldestFirst, lots ?? []);
         assaysByKey = Assays.ToDictionary(assay => assay.Key);
+        assaysByName = Assays
+            .SelectMany(assay => assay.Listings, (assay, listing) => (listing.Name, assay))
+            .DistinctBy(pair => pair.Name)
+            .ToDictionary();
         assaysByPattern = [.. Assays.Where(assay => !assay.Reader.Codes.IsLiteral)];
         assaysByCode = Assays
             .Except(assaysByPattern)
@@ -50,7 +55,7 @@ public sealed class PathwaySet
 
     public Pathway? Find(string id) => All.FirstOrDefault(pathway => pathway.Id == id);
 
-    public WatchedAssay? FindAssay(AssayName name) => Assays.FirstOrDefault(assay => assay.IsListedAs(name));
+    public WatchedAssay? FindAssay(AssayName name) => assaysByName.GetValueOrDefault(name);
 
     /// <param name="key">See <see cref="WatchedAssay.Key"/>.</param>
     public WatchedAssay? AssayWithKey(long key) => assaysByKey.GetValueOrDefault(key);
@@ -64,8 +69,7 @@ public sealed class PathwaySet
             return AssaysWith(only);
         }
 
-        var byCode = result.Measurements.SelectMany(measurement => measurement.Codes).SelectMany(AssaysWith);
-        return [.. byCode.Concat(assaysByPattern).Distinct().Where(assay => assay.Reader.Takes(result))];
+        return AssaysThatTake(result);
     }
 
     /// <summary>
@@ -132,6 +136,12 @@ public sealed class PathwaySet
         };
 
     private WatchedAssay[] AssaysWith(Code code) => assaysByCode.GetValueOrDefault(code) ?? [];
+
+    private List<WatchedAssay> AssaysThatTake(ObservationFact result)
+    {
+        var byCode = result.Measurements.SelectMany(measurement => measurement.Codes).SelectMany(AssaysWith);
+        return [.. byCode.Concat(assaysByPattern).Distinct().Where(assay => assay.Reader.Takes(result))];
+    }
 
     private Definition WithLots(Definition file) =>
         file is Pathway pathway

@@ -16,7 +16,15 @@ public enum UnitTrust
 public sealed record UnitPolicy
 {
     /// <summary>Null for a unitless score.</summary>
-    public string? Unit { get; init; }
+    public string? Unit
+    {
+        get;
+        init
+        {
+            field = value;
+            Scale = ValueScales.Of(value);
+        }
+    }
 
     /// <summary>From the unit's mark, else from the test's codes.</summary>
     public DimerBases Basis { get; init; }
@@ -29,7 +37,7 @@ public sealed record UnitPolicy
     /// <summary>For what UCUM cannot know: one of this unit is so many of <see cref="Unit"/>.</summary>
     public IReadOnlyList<(string Unit, decimal Factor)> Factors { get; init; } = [];
 
-    public ValueScale Scale => ValueScales.Of(Unit);
+    public ValueScale Scale { get; private init; }
 
     /// <summary>The measurement's amount in <see cref="Unit"/>, or why that cannot be had safely.</summary>
     public (NumberRange? Amount, Problem? Problem) Convert(Measurement sent, NumberRange amount)
@@ -70,9 +78,15 @@ public sealed record UnitPolicy
             );
         }
 
+        var per = sent.Per ?? 1;
+        if (IsOwnBasis(basis) && per == 1 && written == (Unit ?? "1"))
+        {
+            return (amount, null);
+        }
+
         try
         {
-            return Rescale(amount, sent.Per ?? 1, written, basis);
+            return Rescale(amount, per, written, basis);
         }
         catch (OverflowException)
         {
@@ -96,13 +110,11 @@ public sealed record UnitPolicy
             _ => Refuse(Reasons.ValueUnreadable, "A titre is written 1:N."),
         };
 
+    private bool IsOwnBasis(DimerBases basis) => basis == Basis || basis == DimerBases.None;
+
     private (NumberRange?, Problem?) Rescale(NumberRange amount, decimal per, string written, DimerBases basis)
     {
-        var sameBasis = basis == Basis || basis == DimerBases.None;
-        if (sameBasis && per == 1 && written == (Unit ?? "1"))
-        {
-            return (amount, null);
-        }
+        var sameBasis = IsOwnBasis(basis);
 
         if (per == 1 && Temperature.ScaleOf(Unit) is { } ownScale && Temperature.ScaleOf(written) is { } sentScale)
         {

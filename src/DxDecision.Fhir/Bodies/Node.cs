@@ -9,7 +9,7 @@ namespace DxDecision.Fhir.Bodies;
 /// are not used for input: their strict mode rejects real feeds, and their lenient modes silently turn 1e-245 into 0
 /// and drop one of two values.
 /// </summary>
-internal readonly struct Node(JsonElement element, string name = "resource")
+internal readonly struct Node(JsonElement element, string name = "resource", NameIndex? index = null)
 {
     public bool Exists => element.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
 
@@ -32,6 +32,23 @@ internal readonly struct Node(JsonElement element, string name = "resource")
             _ => null,
         };
 
+    /// <summary>A time in ISO 8601 with its zone, and no finer than a microsecond; null for anything else.</summary>
+    public DateTimeOffset? WholeTime
+    {
+        get
+        {
+            var written = element.ValueKind == JsonValueKind.String ? Raw(element)[1..^1] : [];
+            var hasZone = written is [.., (byte)'Z'] or [.., (byte)'+' or (byte)'-', _, _, (byte)':', _, _];
+            return
+                hasZone
+                && !written.Contains((byte)'\\')
+                && element.TryGetDateTimeOffset(out var time)
+                && time.Ticks % TimeSpan.TicksPerMicrosecond == 0
+                ? time
+                : null;
+        }
+    }
+
     // XML cannot tell a list of one from a single value, and some JSON senders cannot either.
     private JsonElement One =>
         !IsList
@@ -48,23 +65,31 @@ internal readonly struct Node(JsonElement element, string name = "resource")
         get
         {
             JsonElement found = default;
-            if (One is { ValueKind: JsonValueKind.Object } parent)
+            if (index is not null)
+            {
+                var mark = NameIndex.MarkOf(child);
+                foreach (ref readonly var entry in index.Entries)
+                {
+                    if (entry.Mark == mark)
+                    {
+                        Take(entry.Property, child, ref found);
+                    }
+                }
+            }
+            else if (One is { ValueKind: JsonValueKind.Object } parent)
             {
                 foreach (var property in parent.EnumerateObject())
                 {
-                    if (IsNamed(property, child))
-                    {
-                        found =
-                            found.ValueKind == JsonValueKind.Undefined || Raw(found).SequenceEqual(Raw(property.Value))
-                                ? property.Value
-                                : throw new UnreadableException($"`{child}` stands twice, with different values.");
-                    }
+                    Take(property, child, ref found);
                 }
             }
 
             return new(found, child);
         }
     }
+
+    /// <summary>The same element, quicker at finding its children. That pays if many are asked for.</summary>
+    public Node Indexed() => new(element, name, NameIndex.Of(element));
 
     public List<Node> Items(int limit = FhirLimits.ListItems)
     {
@@ -116,6 +141,19 @@ internal readonly struct Node(JsonElement element, string name = "resource")
     public byte[] ToBytes() => Exists ? Raw(element).ToArray() : [];
 
     private static ReadOnlySpan<byte> Raw(JsonElement value) => JsonMarshal.GetRawUtf8Value(value);
+
+    private static void Take(in JsonProperty property, string wanted, ref JsonElement found)
+    {
+        if (!IsNamed(property, wanted))
+        {
+            return;
+        }
+
+        var isConflict = found.ValueKind != JsonValueKind.Undefined && !Raw(found).SequenceEqual(Raw(property.Value));
+        found = isConflict
+            ? throw new UnreadableException($"`{wanted}` stands twice, with different values.")
+            : property.Value;
+    }
 
     private static bool IsNamed(JsonProperty property, string wanted)
     {

@@ -15,11 +15,14 @@ public sealed class UnreadableException(Problem problem) : Exception(problem.Det
 
     internal static UnreadableException TooLarge(string detail) => new(new Problem(Reasons.TooLarge, detail));
 
-    internal static (T? Value, Problem? Problem) Catch<T>(Func<T> read)
+    internal static (T? Value, Problem? Problem) Catch<T>(Func<T> read) => Catch(read, read => read());
+
+    /// <summary>For what is read of every result: a reader that captures nothing need not be allocated.</summary>
+    internal static (T? Value, Problem? Problem) Catch<TFrom, T>(TFrom from, Func<TFrom, T> read)
     {
         try
         {
-            return (read(), null);
+            return (read(from), null);
         }
         catch (UnreadableException unreadable)
         {

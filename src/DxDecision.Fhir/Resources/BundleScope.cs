@@ -136,6 +136,11 @@ internal sealed class BundleScope(string? type)
 
     public Target? Find(string reference)
     {
+        if (targets.Count == 0)
+        {
+            return null;
+        }
+
         var target = targets.GetValueOrDefault(reference)
             ?? (TypeAndId(reference) is var (kind, id) ? targets.GetValueOrDefault($"{kind}/{id}") : null);
 

@@ -10,13 +10,20 @@ internal static class Elements
     private const int TextLength = 500;
 
     /// <summary>The codings of a CodeableConcept, or a lone Coding.</summary>
-    public static List<Code> Codes(Node concept) =>
-        [
-            .. from coding in Codings(concept)
-            let code = coding["code"].Text
-            where code is not null
-            select Code.Of(Cut(coding["system"].Text), Problem.Cut(code, TextLength)),
-        ];
+    public static List<Code> Codes(Node concept)
+    {
+        var codings = Codings(concept);
+        List<Code> codes = new(codings.Count);
+        foreach (var coding in codings)
+        {
+            if (coding["code"].Text is { } code)
+            {
+                codes.Add(Code.Of(Cut(coding["system"].Text), Problem.Cut(code, TextLength)));
+            }
+        }
+
+        return codes;
+    }
 
     /// <summary>What names a test or a diagnosis: its codings or, when it has none, its words.</summary>
     public static List<Code> CodesOrText(Node concept)
@@ -27,7 +34,7 @@ internal static class Elements
             return codes;
         }
 
-        var worded = UnreadableException.Catch(() => Concept(concept)).Value;
+        var worded = UnreadableException.Catch(concept, Concept).Value;
         return worded is { Words: [var words, ..] } ? [Code.OfText(words)] : [];
     }
 
@@ -56,16 +63,24 @@ internal static class Elements
         return codes.Count + words.Count == 0 ? null : new(codes, words);
     }
 
-    public static List<Code> Identifiers(Node identifiers) =>
-        !identifiers.Exists
-            ? []
-            :
-            [
-                .. from identifier in identifiers.Items()
-                let value = identifier["value"].Text
-                where value is not null
-                select new Code(identifier["system"].Text ?? "", value),
-            ];
+    public static IReadOnlyList<Code> Identifiers(Node identifiers)
+    {
+        if (!identifiers.Exists)
+        {
+            return [];
+        }
+
+        List<Code> found = [];
+        foreach (var identifier in identifiers.Items())
+        {
+            if (identifier["value"].Text is { } value)
+            {
+                found.Add(new(identifier["system"].Text ?? "", value));
+            }
+        }
+
+        return found;
+    }
 
     /// <summary>
     /// A patient's identifiers, with those of the type MR first, since lists show the first as the hospital number.
@@ -98,6 +113,9 @@ internal static class Elements
     public static string? Cut(string? text) => text is null ? null : Problem.Cut(text, TextLength);
 
     public static string Status(Node resource) => Label(resource["status"].Text)?.ToLowerInvariant() ?? "";
+
+    /// <summary>Blank also when it cannot be read.</summary>
+    public static string StatusOrBlank(Node resource) => UnreadableException.Catch(resource, Status).Value ?? "";
 
     /// <summary>
     /// A modifier extension changes what an element means, so one that is not understood makes it unusable.

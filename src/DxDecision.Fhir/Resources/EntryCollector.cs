@@ -71,7 +71,9 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
         Keep(IntakeEntry.Refused(problem, body), slot, null);
 
     private static Node Content(Node entry) =>
-        UnreadableException.Catch(() => entry["resource"]).Value is { Exists: true } resource ? resource : entry;
+        UnreadableException.Catch(entry, entry => entry["resource"]).Value is { Exists: true } resource
+            ? resource
+            : entry;
 
     private void Add(Node resource, string? id, string? uuid, BundleScope? scope, int slot, AtomicUnit? unit)
     {
@@ -88,7 +90,7 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
         }
         else
         {
-            Keep(ResourceReader.Read(resource, type, id, uuid, scope, settings), slot, unit);
+            Keep(ResourceReader.Read(resource.Indexed(), type, id, uuid, scope, settings), slot, unit);
         }
     }
 

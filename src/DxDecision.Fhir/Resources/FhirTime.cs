@@ -13,6 +13,12 @@ internal static partial class FhirTime
     /// </summary>
     public static FactTime? Read(Node node, TimeZoneInfo? zone)
     {
+        // Nearly every time is a whole one with its zone, which is read far faster without the pattern.
+        if (node.WholeTime is { Year: >= 1800 and <= 2999 } whole)
+        {
+            return new(zone is null ? whole : TimeZoneInfo.ConvertTime(whole, zone));
+        }
+
         var text = node.IsObject
             ? node["start"].Text ?? node["end"].Text ?? node["event"].Items().FirstOrDefault().Text
             : node.Text;
@@ -29,27 +35,11 @@ internal static partial class FhirTime
 
     /// <summary>For a time that only orders versions: null when absent or unreadable.</summary>
     public static DateTimeOffset? Instant(Node node, TimeZoneInfo? zone) =>
-        UnreadableException.Catch(() => Read(node, zone)).Value?.Start.ToUniversalTime();
+        UnreadableException.Catch((node, zone), time => Read(time.node, time.zone)).Value?.Start.ToUniversalTime();
 
     /// <summary>Null when the text is no date or time from 1800 to 2999.</summary>
     public static FactTime? Parse(string text, TimeZoneInfo? zone)
     {
-        // Nearly every time is a whole one with its zone, which is read far faster without the pattern.
-        if (
-            text is [.., 'Z'] or [.., '+' or '-', _, _, ':', _, _]
-            && DateTimeOffset.TryParseExact(
-                text,
-                "yyyy-MM-dd'T'HH:mm:ss.FFFFFFK",
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.None,
-                out var whole
-            )
-            && whole.Year is >= 1800 and <= 2999
-        )
-        {
-            return new(zone is null ? whole : TimeZoneInfo.ConvertTime(whole, zone));
-        }
-
         var parts = Pattern().Match(text).Groups;
         int Part(string name, int absent) =>
             parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : absent;

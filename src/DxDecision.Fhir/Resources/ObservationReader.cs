@@ -4,17 +4,17 @@ using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Fhir.Resources;
 
-internal static class ObservationReader
+/// <summary>Reads one Observation, part by part, so that a flaw in one part does not lose the others.</summary>
+/// <param name="report">The DiagnosticReport that contains it, which supplies what it lacks.</param>
+internal sealed class ObservationReader(Node observation, References references, Node report)
 {
-    /// <param name="report">The DiagnosticReport that contains it, which dates it if it has no date of its own.</param>
+    private ReadSettings Settings => references.Settings;
+
     public static ObservationFact Read(Node observation, string id, References references, Node report = default)
     {
-        List<Measurement> measurements =
-        [
-            ValueReader.Read(observation),
-            .. observation["component"].Items().Select(ValueReader.Read),
-        ];
-        return Read(observation, id, measurements, references, report);
+        var own = ValueReader.Read(observation);
+        var components = observation["component"].Items().ConvertAll(ValueReader.Read);
+        return Read(observation, id, [own, .. components], references, report);
     }
 
     /// <summary>Reads all but the values, which a DiagnosticReport holds under other names.</summary>
@@ -26,96 +26,104 @@ internal static class ObservationReader
         Node report = default
     )
     {
-        var coded = new ObservationFact
+        var reader = new ObservationReader(observation, references, report);
+        var (time, timeProblem) = UnreadableException.Catch(reader, reader => reader.Effective());
+        var (issued, issuedProblem) = UnreadableException.Catch(reader, reader => reader.Issued());
+        var dated = new ObservationFact
         {
             Id = id,
             Status = "",
             Measurements = measurements,
-        };
-        var zone = references.Settings.Zone;
-        var (fact, problem) = UnreadableException.Catch(() => Describe(coded, observation, references, report));
-        var (time, timeProblem) = UnreadableException.Catch(() =>
-            Effective(observation, zone) ?? Effective(report, zone)
-        );
-        var (issued, issuedProblem) = UnreadableException.Catch(() =>
-            FhirTime.Read(observation["issued"], zone) ?? FhirTime.Read(report["issued"], zone)
-        );
-        return (
-            fact ?? coded with { Status = UnreadableException.Catch(() => Elements.Status(observation)).Value ?? "" }
-        ) with
-        {
             Time = time ?? issued,
             IsDatedByIssue = time is null,
             Issued = issued?.Start.ToUniversalTime(),
-            Problem = problem ?? fact?.Problem ?? timeProblem ?? (time is null ? issuedProblem : null),
+            Problem = timeProblem ?? (time is null ? issuedProblem : null),
         };
+        var (described, problem) = UnreadableException.Catch((reader, dated), read => read.reader.Describe(read.dated));
+        return described ?? dated with { Status = Elements.StatusOrBlank(observation), Problem = problem };
     }
 
-    private static FactTime? Effective(Node resource, TimeZoneInfo? zone) =>
-        FhirTime.Read(resource.Choice("effective"u8), zone);
+    private static string? StoredIdOf(Target? target, string type) =>
+        target is { IsSnapshot: false } && (target.Type ?? type) == type
+            ? target.Id ?? References.IdFrom(target.Identifier.GetValueOrDefault())
+            : null;
 
-    private static ObservationFact Describe(ObservationFact coded, Node observation, References references, Node report)
+    private ObservationFact Describe(ObservationFact dated)
     {
         var identifiers = Elements.Identifiers(observation["identifier"]);
-        var specimen = Optional(() => references.Resolve(observation["specimen"]));
-        var device = Optional(() => references.Device(observation["device"]));
-        var site = Optional(() =>
-            observation["performer"]
-                .Items()
-                .Concat(report["performer"].Items())
-                .Select(references.Resolve)
-                .FirstOrDefault(performer => performer?.Type == "Organization")
-        );
-        var encounter = Optional(() =>
-            references.Resolve(observation["encounter"].Exists ? observation["encounter"] : report["encounter"])
-        );
-        var encounterId = encounter is { IsSnapshot: false, Type: "Encounter" or null }
-            ? encounter.Id ?? References.IdFrom(encounter.Identifier.GetValueOrDefault())
-            : null;
-        var deviceId = device is { IsSnapshot: false, Type: "Device" or null }
-            ? device.Id ?? References.IdFrom(device.Identifier.GetValueOrDefault())
-            : null;
-        return coded with
+        var specimen = Optional(reader => reader.Specimen());
+        var device = Optional(reader => reader.Device());
+        var site = Optional(reader => reader.Site());
+        var encounter = Optional(reader => reader.OwnOrReports("encounter"));
+        var encounterId = StoredIdOf(encounter, "Encounter");
+        var deviceId = StoredIdOf(device, "Device");
+        return dated with
         {
             Status = Elements.Status(observation),
-            Problem = Elements.Modifier(observation) ?? Elements.Modifier(report),
-            Subject = Optional(() =>
-                references.Resolve(observation["subject"].Exists ? observation["subject"] : report["subject"])?.Person
-            ),
+            Problem = Elements.Modifier(observation) ?? Elements.Modifier(report) ?? dated.Problem,
+            Subject = Optional(reader => reader.OwnOrReports("subject"))?.Person,
             Identifiers = identifiers.Count > 0 ? identifiers : null,
             Specimen = specimen?.Id ?? specimen?.Identifier?.ToString(),
             Lot = Elements.Label(
-                Optional(() => LotExtension(observation, references.Settings))
-                    ?? (device is { IsSnapshot: true } ? device.Lot : null)
+                Optional(reader => reader.LotExtension()) ?? (device is { IsSnapshot: true } ? device.Lot : null)
             ),
             Device = Elements.Label(
                 device is { IsSnapshot: true }
                     ? device.Identifier?.Value ?? device.Id
                     : device?.Id ?? device?.Identifier?.Value
             ),
-            DeviceKey = deviceId is null ? null : ResourceVersion.KeyOf(references.Settings.Source, "Device", deviceId),
+            DeviceKey = deviceId is null ? null : ResourceVersion.KeyOf(Settings.Source, "Device", deviceId),
             Site = Elements.Label(site?.Id ?? site?.Identifier?.Value ?? site?.Name),
 
             // An Encounter that is stored speaks for itself, so the result is the same version with or without it at
             // hand.
             Setting = encounter is { IsSnapshot: true } or { HasPatient: false } ? encounter.Setting : null,
-            EncounterKey = encounterId is null ? null : EncounterReader.KeyOf(encounterId, references.Settings),
+            EncounterKey = encounterId is null ? null : EncounterReader.KeyOf(encounterId, Settings),
         };
     }
 
     // What only labels a tally cannot keep a result from a patient's assessment.
-    private static T? Optional<T>(Func<T?> read) => UnreadableException.Catch(read).Value;
+    private T? Optional<T>(Func<ObservationReader, T?> read) => UnreadableException.Catch(this, read).Value;
 
-    private static string? LotExtension(Node observation, ReadSettings settings)
+    private FactTime? Effective() =>
+        FhirTime.Read(observation.Choice("effective"u8), Settings.Zone)
+        ?? FhirTime.Read(report.Choice("effective"u8), Settings.Zone);
+
+    private FactTime? Issued() =>
+        FhirTime.Read(observation["issued"], Settings.Zone) ?? FhirTime.Read(report["issued"], Settings.Zone);
+
+    private Target? Specimen() => references.Resolve(observation["specimen"]);
+
+    private Target? Device() => references.Device(observation["device"]);
+
+    private Target? OwnOrReports(string name) =>
+        references.Resolve(observation[name] is { Exists: true } own ? own : report[name]);
+
+    private Target? Site()
     {
-        if (settings.LotExtension is null)
+        var performers = observation["performer"].Items();
+        performers.AddRange(report["performer"].Items());
+        foreach (var performer in performers)
+        {
+            if (references.Resolve(performer) is { Type: "Organization" } site)
+            {
+                return site;
+            }
+        }
+
+        return null;
+    }
+
+    private string? LotExtension()
+    {
+        if (Settings.LotExtension is null)
         {
             return null;
         }
 
         var value = observation["extension"]
             .Items()
-            .Find(extension => extension["url"].Text == settings.LotExtension)
+            .Find(extension => extension["url"].Text == Settings.LotExtension)
             .Choice("value"u8);
         return value.IsObject ? value["value"].Text ?? value["code"].Text ?? value["text"].Text : value.Text;
     }

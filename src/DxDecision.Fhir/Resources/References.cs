@@ -70,7 +70,8 @@ internal sealed class References(Node container, string? containerId, BundleScop
             null => logical,
             ['#', .. var id] => Contained(id) ?? logical,
             _ when bundle?.Find(url) is { } target => target,
-            _ when url.Split("?identifier=") is [var kind, var query] => Conditional(kind, query) ?? logical,
+            _ when url.Contains('?', StringComparison.Ordinal) && url.Split("?identifier=") is [var kind, var query] =>
+                Conditional(kind, query) ?? logical,
             _ when BundleScope.TypeAndId(url) is var (kind, id) => new(kind, id, null),
 
             // Outside a Bundle there is nothing to resolve a UUID in, and it is by convention the resource's id.

@@ -179,9 +179,11 @@ internal static class ResourceReader
     public static VersionStamp Stamp(Node resource, List<Fact> facts, ReadSettings settings)
     {
         var meta = UnreadableException
-            .Catch(() => (Version: resource["meta"]["versionId"].Text, Updated: resource["meta"]["lastUpdated"]))
+            .Catch(resource, resource =>
+                (Version: resource["meta"]["versionId"].Text, Updated: resource["meta"]["lastUpdated"])
+            )
             .Value;
-        var status = UnreadableException.Catch(() => Elements.Status(resource)).Value ?? "";
+        var status = Elements.StatusOrBlank(resource);
         var rank = facts switch
         {
             [ConditionFact condition] => condition.Verification == Verification.Withdrawn
@@ -196,7 +198,10 @@ internal static class ResourceReader
                 ? number
                 : null,
             LastUpdated = FhirTime.Instant(meta.Updated, settings.Zone),
-            Issued = UnreadableException.Catch(() => FhirTime.Instant(resource["issued"], settings.Zone)).Value,
+            Issued = FhirTime.Instant(
+                UnreadableException.Catch(resource, resource => resource["issued"]).Value,
+                settings.Zone
+            ),
             Rank =
                 rank < StatusRank.Corrected
                 && facts.Exists(fact => fact is ObservationFact { Rank: >= StatusRank.Corrected })

@@ -10,7 +10,9 @@ internal static class ValueReader
     public static Measurement Read(Node holder)
     {
         var coded = new Measurement { Codes = Elements.CodesOrText(holder["code"]) };
-        var (measurement, problem) = UnreadableException.Catch(() => WithValue(coded, holder));
+        var (measurement, problem) = UnreadableException.Catch((coded, holder), sent =>
+            WithValue(sent.coded, sent.holder)
+        );
         return measurement
             ?? coded with
             {

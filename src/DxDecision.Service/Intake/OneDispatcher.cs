@@ -59,7 +59,7 @@ internal sealed class OneDispatcher : IFilter<ChannelContext>
         )
         {
             // The client uses the body's memory again once this returns.
-            var ownBody = body.ToArray();
+            var delivery = new FhirDelivery(body.ToArray());
 
             // This task catches its own failures.
             _ = consumer.HandleBasicDeliverAsync(
@@ -68,8 +68,8 @@ internal sealed class OneDispatcher : IFilter<ChannelContext>
                 redelivered,
                 exchange,
                 routingKey,
-                properties,
-                ownBody,
+                PassThroughDeserializer.Carrying(delivery, properties),
+                delivery.Body,
                 cancellationToken
             );
             return Task.CompletedTask;

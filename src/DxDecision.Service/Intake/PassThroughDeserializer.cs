@@ -2,6 +2,8 @@ using System.Diagnostics.CodeAnalysis;
 using System.Net.Mime;
 using MassTransit;
 using MassTransit.Serialization;
+using RabbitMQ.Client;
+using Headers = MassTransit.Headers;
 
 namespace DxDecision.Service.Intake;
 
@@ -14,7 +16,20 @@ internal sealed record FhirDelivery(ReadOnlyMemory<byte> Body);
 /// </summary>
 internal sealed class PassThroughDeserializer : ISerializerFactory, IMessageDeserializer
 {
+    private const string DeliveryHeader = "dxdecision-delivery";
+
     public ContentType ContentType { get; } = new("application/fhir+json");
+
+    /// <summary>
+    /// MassTransit gives a RabbitMQ body only as a copy, which would double what a waiting message takes. So the body
+    /// also rides in a header, as an object that no sender can make.
+    /// </summary>
+    public static BasicProperties Carrying(FhirDelivery delivery, IReadOnlyBasicProperties properties)
+    {
+        Dictionary<string, object?> headers = properties.Headers is { } sent ? new(sent) : [];
+        headers[DeliveryHeader] = delivery;
+        return new(properties) { Headers = headers };
+    }
 
     public IMessageSerializer CreateSerializer() => SystemTextJsonMessageSerializer.Instance;
 
@@ -28,7 +43,9 @@ internal sealed class PassThroughDeserializer : ISerializerFactory, IMessageDese
 
     public SerializerContext Deserialize(MessageBody body, Headers headers, Uri? destinationAddress = null) =>
         new Context(
-            new(body.GetBytes()),
+            headers.TryGetHeader(DeliveryHeader, out var header) && header is FhirDelivery carried
+                ? carried
+                : new(body.GetBytes()),
             new RawMessageContext(headers, destinationAddress, RawSerializerOptions.AnyMessageType)
         );
 

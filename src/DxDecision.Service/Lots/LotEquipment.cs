@@ -23,14 +23,9 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
         CancellationToken cancel
     )
     {
-        var tests = test is null
-            ? (await catalog.RequireFileAsync(pathway, cancel)).Assays.Select(assay => assay.Id)
-            : [test];
-        List<WatchedAssay> assays = [];
-        foreach (var id in tests)
-        {
-            assays.Add(await catalog.RequireAssayAsync(new(pathway, id), cancel));
-        }
+        var assays = test is null
+            ? await AssaysOfAsync(pathway, cancel)
+            : [await catalog.RequireAssayAsync(new(pathway, test), cancel)];
 
         var (lots, devices) = await results.EquipmentAsync(assays, null, cancel);
         Require("lot", lot, lots);
@@ -47,5 +42,12 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
                 $"No result here has ever had the {kind} {Problem.Quote(given)}. Go back, and pick one from the list."
             );
         }
+    }
+
+    private async Task<List<WatchedAssay>> AssaysOfAsync(string pathway, CancellationToken cancel)
+    {
+        var file = await catalog.RequireFileAsync(pathway, cancel);
+        var active = await catalog.CurrentAsync(cancel);
+        return [.. file.Assays.Select(assay => active.Set.FindAssay(new(pathway, assay.Id))).OfType<WatchedAssay>()];
     }
 }

@@ -56,7 +56,8 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
     private static async Task StoreAsync(Transaction transaction, List<ResourceChange> changes, PathwaySet pathways)
     {
         transaction.Write(changes.Map(change => change.NewRows(pathways)).SelectMany(rows => rows));
-        transaction.Write(changes.SelectMany(change => change.ChangedRows(pathways)), OnConflict.Replace);
+        var replacing = changes.Where(change => change.Stored > 0);
+        transaction.Write(replacing.SelectMany(change => change.ChangedRows(pathways)), OnConflict.Replace);
 
         var dropped = changes.SelectMany(change => change.LinksDropped, (_, link) => link.Id).ToList();
         if (dropped.Count > 0)
@@ -74,7 +75,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
     )
     {
         var touched = changes
-            .SelectMany(change => change.Patients, (change, patient) => (change.After.Key, Patient: patient))
+            .SelectMany(change => change.Patients(), (change, patient) => (change.After.Key, Patient: patient))
             .ToList();
         var devices = changes.Where(change => change.ChangesDevice).Select(change => change.After.Key).ToList();
         if (devices.Count > 0)
@@ -99,36 +100,24 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         return touched.ToLookup(entry => entry.Key, entry => entry.Patient);
     }
 
-    // See BatchChanges.Revised. Their whole records are read.
-    private static HashSet<string> RevisedBy(List<ResourceChange> changes, ILookup<string, string> touched) =>
-        [.. changes.Where(change => !change.OnlyAdds).SelectMany(change => touched[change.After.Key])];
+    private static HashSet<string> TouchedBy(IEnumerable<ResourceChange> changes, ILookup<string, string> touched) =>
+        [.. changes.SelectMany(change => touched[change.After.Key])];
 
     private static BatchChanges Describe(
         List<ResourceChange> changes,
         ILookup<string, string> touched,
-        Cohort cohort,
         PathwaySet pathways
     )
     {
-        HashSet<string> TouchedBy(IEnumerable<ResourceChange> some) =>
-            [.. some.SelectMany(change => touched[change.After.Key])];
-
-        var revised = RevisedBy(changes, touched);
-        if (changes.Exists(change => change.ChangesLinks))
-        {
-            // A link can change who is who beyond its own two ends.
-            revised.UnionWith(cohort.Links.SelectMany(link => new[] { link.From, link.To }));
-        }
-
         var byOnlyWatched = changes.ToLookup(change => change.IsOnlyWatched(pathways));
         return new()
         {
-            OnlyWatched = TouchedBy(byOnlyWatched[true]),
-            ToAssess = TouchedBy(byOnlyWatched[false]),
+            OnlyWatched = TouchedBy(byOnlyWatched[true], touched),
+            ToAssess = TouchedBy(byOnlyWatched[false], touched),
             Additions = changes
                 .Where(change => change.OnlyAdds)
                 .ToDictionary(change => change.After.Key, change => change.After),
-            Revised = revised,
+            Revised = TouchedBy(changes.Where(change => !change.OnlyAdds), touched),
         };
     }
 
@@ -169,17 +158,23 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         }
         else
         {
-            var asked =
-                expected.Ids.Count <= Cohort.PeoplePerPart ? new FirstLookups(transaction.Db, expected.Ids) : null;
-            asked?.AskForWholeRecords(RevisedBy(changes, touched));
-            var cohort = await locks.CompleteAsync();
             var live = LiveKeys(batch, outcomes).Where(touched.Contains).ToHashSet();
-            var described = Describe(changes, touched, cohort, pathways.Set) with
+            var described = Describe(changes, touched, pathways.Set) with
             {
                 LiveResources = live,
                 LivePatients = [.. live.SelectMany(key => touched[key])],
                 HasHistory = batch.Any(submission => submission.IsBackfill),
             };
+            var asked =
+                expected.Ids.Count <= Cohort.PeoplePerPart ? new FirstLookups(transaction.Db, expected.Ids) : null;
+            asked?.AskForWholeRecords(described.Revised);
+            var cohort = await locks.CompleteAsync();
+            if (changes.Exists(change => change.ChangesLinks))
+            {
+                // A link can change who is who beyond its own two ends.
+                described.Revised.UnionWith(cohort.Links.SelectMany(link => new[] { link.From, link.To }));
+            }
+
             var idle = new IdleOutcomes(pathways.Set, outcomes.SelectMany(own => own));
             await Reassessment.RunAsync(transaction, pathways, cohort, described, asked, idle.Check);
             outcomes = outcomes.ConvertAll(idle.Annotate);

@@ -12,9 +12,9 @@ internal sealed record ResourceChange(ResourceHistory History, int Stored, Resou
 {
     public ResourceVersion After { get; } = History.Current!;
 
-    public List<LinkRow> LinksDropped => field ??= [.. LinkRow.Of(Before).Except(LinkRow.Of(After))];
+    public IReadOnlyList<LinkRow> LinksDropped => field ??= LinksOnlyOf(Before, After);
 
-    public List<LinkRow> LinksAdded => field ??= [.. LinkRow.Of(After).Except(LinkRow.Of(Before))];
+    public IReadOnlyList<LinkRow> LinksAdded => field ??= LinksOnlyOf(After, Before);
 
     public bool ChangesLinks => LinksDropped.Count + LinksAdded.Count > 0;
 
@@ -24,19 +24,26 @@ internal sealed record ResourceChange(ResourceHistory History, int Stored, Resou
     public bool OnlyAdds => History.Versions.Count == 1 && SettledResults.OnlyAdds(After);
 
     /// <summary>The ids whose records it changes, apart from those that a device reaches.</summary>
-    public IEnumerable<string> Patients
+    public List<string> Patients()
     {
-        get
+        List<string> patients = [];
+        foreach (var link in LinksDropped.Concat(LinksAdded))
         {
-            var linked = LinksDropped.Concat(LinksAdded).SelectMany(link => new[] { link.FromPatient, link.ToPatient });
-
-            // A withdrawn report reaches the results that any of its versions held.
-            var isOrWasWithdrawn = After.WithdrawsReport || Before?.WithdrawsReport == true;
-            var named = isOrWasWithdrawn
-                ? History.Versions.Select(version => version.Patient)
-                : [Before?.Patient, After.Patient];
-            return linked.Concat(named.OfType<string>());
+            patients.AddRange(link.FromPatient, link.ToPatient);
         }
+
+        // A withdrawn report reaches the results that any of its versions held.
+        var isOrWasWithdrawn = After.WithdrawsReport || Before?.WithdrawsReport == true;
+        ReadOnlySpan<ResourceVersion?> naming = isOrWasWithdrawn ? [.. History.Versions] : [Before, After];
+        foreach (var version in naming)
+        {
+            if (version?.Patient is { } patient)
+            {
+                patients.Add(patient);
+            }
+        }
+
+        return patients;
     }
 
     public bool IsOnlyWatched(PathwaySet pathways) =>
@@ -51,6 +58,9 @@ internal sealed record ResourceChange(ResourceHistory History, int Stored, Resou
             .Versions.Take(Stored)
             .Where(version => version.Arrival == Before?.Arrival || version.Arrival == After.Arrival)
             .Select(version => RowOf(version, pathways));
+
+    private static LinkRow[] LinksOnlyOf(ResourceVersion? version, ResourceVersion? other) =>
+        Population.LinksOf(version).Count == 0 ? [] : [.. LinkRow.Of(version).Except(LinkRow.Of(other))];
 
     // Should the result prove to be entangled, the patient's whole record is read, and that mends the flag.
     private VersionRow RowOf(ResourceVersion version, PathwaySet pathways)

@@ -96,12 +96,17 @@ public sealed record VersionRow
     public static long? SetKeyOf(string? patient, IReadOnlyList<Fact> facts) =>
         patient is not null && facts is [{ Set: { } set }] ? SetKeyOf(patient, set) : null;
 
-    public static IEnumerable<string> DeviceKeys(ResourceVersion version) =>
-        version
-            .Facts.OfType<ObservationFact>()
-            .Select(observation => observation.DeviceKey)
-            .OfType<string>()
-            .Distinct();
+    public static IReadOnlyList<string> DeviceKeys(ResourceVersion version) =>
+        version.Facts is [ObservationFact { DeviceKey: null }]
+            ? []
+            :
+            [
+                .. version
+                    .Facts.OfType<ObservationFact>()
+                    .Select(result => result.DeviceKey)
+                    .OfType<string>()
+                    .Distinct(),
+            ];
 
     /// <summary>Whether the columns by which the row is found agree with its content.</summary>
     public bool Describes(ResourceVersion version) =>
@@ -142,7 +147,7 @@ public sealed record VersionRow
     internal static string HasAnyOf(VersionTraits traits) => $"(traits & {traits:D}) <> 0";
 
     private static string? DeviceKeyOf(ResourceVersion version) =>
-        DeviceKeys(version).ToList() switch
+        DeviceKeys(version) switch
         {
             [] => null,
             [var only] => only,
