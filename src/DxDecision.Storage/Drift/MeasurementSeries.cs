@@ -66,11 +66,9 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
 
         var lastResults = new LastResults();
         var begin = new Place(replay.Began, start is null ? 0 : long.Parse(start.LastId, CultureInfo.InvariantCulture));
-        var page = await ReadAsync(db, begin, cancel);
-        while (page.Count > 0)
+        await foreach (var (page, earlier) in PagesAsync(db, begin, cancel))
         {
-            var next = page.Count < Replay.PageSize ? [] : await ReadAsync(db, new(page[^1].Time, page[^1].Id), cancel);
-            await RecallAsync(db, begin, page, lastResults, cancel);
+            earlier.ForEach(row => lastResults.Recall(row.ToMeasured(assay.Calendar)));
             foreach (var (index, row) in page.Index())
             {
                 var result = row.ToMeasured(assay.Calendar);
@@ -78,27 +76,12 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
                 replay.FirstUses.TryAdd((row.Lot ?? "", row.Device ?? ""), row.Time);
 
                 var (block, beyond) = Math.DivRem(monitor.Results, ChartMonitor.BlockSize);
-                var isRecent = page.Count - 1 - index + next.Count < Replay.Recent * ChartMonitor.BlockSize;
-                if (options.KeepsCheckpoints && beyond == 0 && (block % Replay.Spacing == 0 || isRecent))
+                var mayBeRecent = page.Count - 1 - index < Replay.Recent * ChartMonitor.BlockSize;
+                if (options.KeepsCheckpoints && beyond == 0 && (block % Replay.Spacing == 0 || mayBeRecent))
                 {
-                    var lastId = row.Id.ToString(CultureInfo.InvariantCulture);
-                    replay.Keep(
-                        new(
-                            Name.Pathway,
-                            Name.Test,
-                            Series.Measurements,
-                            block,
-                            row.Time,
-                            lastId,
-                            row.Time,
-                            format,
-                            monitor.Save()
-                        )
-                    );
+                    replay.Keep(CheckpointAfter(row, block, format, monitor.Save()));
                 }
             }
-
-            page = next;
         }
 
         monitor.Finish();
@@ -112,28 +95,59 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
             .Select(row => (DateTimeOffset?)row.Time)
             .FirstOrDefaultAsync(cancel);
 
-    private Task<List<MeasurementRow>> ReadAsync(DxContext db, Place after, CancellationToken cancel) =>
-        RowsOf(db, assay)
+    private CheckpointRow CheckpointAfter(MeasurementRow row, long block, string format, string state)
+    {
+        var lastId = row.Id.ToString(CultureInfo.InvariantCulture);
+        return new(Name.Pathway, Name.Test, Series.Measurements, block, row.Time, lastId, row.Time, format, state);
+    }
+
+    // The next page is read while the caller charts this one, so the caller must not use the context meanwhile.
+    private async IAsyncEnumerable<Page> PagesAsync(
+        DxContext db,
+        Place begin,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
+    {
+        var page = await ReadAsync(db, begin, after: begin, cancel);
+        while (page.Rows.Count == Replay.PageSize)
+        {
+            var reading = ReadAsync(db, begin, after: new(page.Rows[^1].Time, page.Rows[^1].Id), cancel);
+            try
+            {
+                yield return page;
+            }
+            finally
+            {
+                // A caller that fails must get its context back idle.
+                await ((Task)reading).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+
+            page = await reading;
+        }
+
+        yield return page;
+    }
+
+    private async Task<Page> ReadAsync(DxContext db, Place begin, Place after, CancellationToken cancel)
+    {
+        var rows = await RowsOf(db, assay)
             .Where(row => row.Time >= after.Time && (row.Time > after.Time || row.Id > after.Id))
             .OrderBy(row => row.Time)
             .ThenBy(row => row.Id)
             .Take(Replay.PageSize)
             .ToListAsync(cancel);
+        var mayRepeatEarlier = rows.Count > 0 && rows[0].Time - begin.Time <= LastResults.Reach;
+        return new(rows, mayRepeatEarlier ? await EarlierAsync(db, begin, rows, cancel) : []);
+    }
 
     // A checkpoint names no patient, so their last results before it are read back.
-    private async Task RecallAsync(
+    private async Task<List<MeasurementRow>> EarlierAsync(
         DxContext db,
         Place begin,
         List<MeasurementRow> page,
-        LastResults lastResults,
         CancellationToken cancel
     )
     {
-        if (page[0].Time - begin.Time > LastResults.Reach)
-        {
-            return;
-        }
-
         var from =
             begin.Time.Ticks > LastResults.Reach.Ticks ? begin.Time - LastResults.Reach : DateTimeOffset.MinValue;
         var patients = page.Select(row => row.Patient).Distinct().ToList();
@@ -145,11 +159,11 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
                 && (row.Time < begin.Time || row.Id <= begin.Id)
             )
             .ToListAsync(cancel);
-        foreach (var row in earlier.OrderByDescending(row => (row.Time, row.Id)))
-        {
-            lastResults.Recall(row.ToMeasured(assay.Calendar));
-        }
+        return [.. earlier.OrderByDescending(row => (row.Time, row.Id))];
     }
 
     private sealed record Place(DateTimeOffset Time, long Id);
+
+    /// <param name="Earlier">Its patients' results from before the replay began, the latest first.</param>
+    private sealed record Page(List<MeasurementRow> Rows, List<MeasurementRow> Earlier);
 }
