@@ -20,7 +20,7 @@ switch (args.FirstOrDefault())
         StreamBenchmark.Run(seed: Size(1));
         return 0;
     case "single":
-        await OneAtATimeBenchmark.RunAsync(Size(1_000));
+        await OneAtATimeBenchmark.RunAsync(Size(2_000));
         return 0;
     case "latency":
         await LatencyBenchmark.RunAsync(seconds: Size(30));

@@ -39,8 +39,21 @@ internal sealed class BusRelay(
     public static string CursorOf(Settings settings) =>
         string.IsNullOrEmpty(settings.RabbitMq) ? "relay.memory" : "relay.rabbitmq";
 
-    protected override async Task<bool> StepAsync(CancellationToken cancel) =>
-        HasBroker() && await Database.LeadAsync(CursorOf(settings), leadLost => RelayAsync(leadLost, cancel), cancel);
+    protected override async Task<bool> StepAsync(CancellationToken cancel)
+    {
+        try
+        {
+            return HasBroker()
+                && await Database.LeadAsync(CursorOf(settings), leadLost => RelayAsync(leadLost, cancel), cancel);
+        }
+        catch (OutageException)
+        {
+            // A link that has fallen silent passes for healthy a while longer. So the other replicas, which try for
+            // the lead after each rest, get it first.
+            await Task.Delay(2 * Rest, cancel);
+            throw;
+        }
+    }
 
     // A replica that has lost the broker leaves the job to one that has not.
     private bool HasBroker() => bus.CheckHealth().Status == BusHealthStatus.Healthy;

@@ -11,18 +11,31 @@ internal static class Figures
     /// <summary>
     /// The median of several runs of each measurement. They take turns, so that a slow spell falls on all alike.
     /// </summary>
-    public static async Task<double[]> MediansAsync(params Func<Task<double>>[] measurements)
-    {
-        var figures = Array.ConvertAll(measurements, _ => new List<double>());
-        for (var run = 0; run < Runs; run++)
+    public static Task<double[]> MediansAsync(params Func<Task<double>>[] measurements) =>
+        MediansAsync(async () =>
         {
-            foreach (var (measure, own) in measurements.Zip(figures))
+            List<double> figures = [];
+            foreach (var measure in measurements)
             {
-                own.Add(await measure());
+                figures.Add(await measure());
             }
+
+            return figures;
+        });
+
+    /// <summary>The median of each of the figures that one run gives.</summary>
+    public static async Task<double[]> MediansAsync(Func<Task<List<double>>> run)
+    {
+        List<List<double>> runs = [];
+        while (runs.Count < Runs)
+        {
+            runs.Add(await run());
+            Console.WriteLine(
+                $"  Run {runs.Count}: {string.Join("; ", runs[^1].Select(figure => $"{figure:#,0.##}"))}"
+            );
         }
 
-        return Array.ConvertAll(figures, own => own.Median());
+        return [.. runs[0].Select((_, place) => runs.Select(figures => figures[place]).Median())];
     }
 
     /// <summary>The milliseconds that each of some steps takes, one after another.</summary>

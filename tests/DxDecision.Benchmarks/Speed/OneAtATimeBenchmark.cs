@@ -10,16 +10,15 @@ internal static class OneAtATimeBenchmark
     // The runtime is still compiling until about then.
     private const int WarmUp = 2_000;
 
+    // A turn lasts a second or more, so it holds nearly all of the background work that it causes.
+    private const int MessagesPerTurn = 400;
+
     public static async Task RunAsync(int count)
     {
         var released = await Build.ReleasedAsync();
         foreach (var options in new RigOptions[] { new(IsEmbedded: false), new(IsEmbedded: true) })
         {
-            var times = await Figures.MediansAsync(
-                () => MillisecondsAsync(options with { Build = released }, count),
-                () => MillisecondsAsync(options, count),
-                () => MillisecondsAsync(options with { ListensForMllp = true }, count)
-            );
+            var times = await Figures.MediansAsync(() => MillisecondsAsync(options, released, count));
             Console.WriteLine(
                 $"{options.Store}: {released.Name} {times[0]:0.00} ms over HTTP; this build {times[1]:0.00} ms "
                     + $"({times[1] / times[0]:0%}), and {times[2]:0.00} ms ({times[2] / times[0]:0%}) over MLLP"
@@ -35,12 +34,28 @@ internal static class OneAtATimeBenchmark
         );
     }
 
-    // The mean, since that is what a backlog is worked off at.
-    private static async Task<double> MillisecondsAsync(RigOptions options, int count)
+    // The three run side by side and take turns, so that a slow spell falls on all alike. It gives their means, since
+    // that is what a backlog is worked off at.
+    private static async Task<List<double>> MillisecondsAsync(RigOptions options, Build released, int count)
     {
-        await using var rig = await Rig.StartAsync(options);
-        await SendAsync(rig, 0, WarmUp);
-        return (await SendAsync(rig, WarmUp, count)).Mean();
+        await using var before = await Rig.StartAsync(options with { Build = released });
+        await using var http = await Rig.StartAsync(options);
+        await using var mllp = await Rig.StartAsync(options with { ListensForMllp = true });
+        List<(Rig Rig, List<double> Times)> senders = [(before, []), (http, []), (mllp, [])];
+        foreach (var (rig, _) in senders)
+        {
+            await SendAsync(rig, 0, WarmUp);
+        }
+
+        for (var sent = 0; sent < count; sent += MessagesPerTurn)
+        {
+            foreach (var (rig, times) in senders)
+            {
+                times.AddRange(await SendAsync(rig, WarmUp + sent, Math.Min(MessagesPerTurn, count - sent)));
+            }
+        }
+
+        return senders.ConvertAll(sender => sender.Times.Mean());
     }
 
     private static async Task<double> RoundTripsAsync(RigOptions options)
