@@ -84,6 +84,25 @@ public class ValueTests
         );
 
     [Theory]
+    [InlineData("\"status\":\"final\"", true)]
+    [InlineData("\"specimen\":1,\"stature\":2,\"\":3", true)]
+    [InlineData("\"status\":\"cancelled\"", false)]
+    [InlineData("\"st\\u0061tus\":\"cancelled\"", false)]
+    public void A_status_that_stands_twice_counts_only_if_both_agree(string more, bool counts) =>
+        Assert.Equal(counts, new Feed().Send($"{Text(Marker("o", "p", 620))[..^1]},{more}}}").Verdict == "620 ng/mL");
+
+    [Theory]
+    [InlineData("2026-03-01T08:00:00.123456-05:00", "2026-03-01T13:00:00.1234560")]
+    [InlineData("2026-03-01T08:00:00.1234567Z", "2026-03-01T08:00:00.1234560")]
+    [InlineData("2026-03-01T08:00+02:00", "2026-03-01T06:00:00.0000000")]
+    [InlineData("2016-12-31T23:59:60Z", "2016-12-31T23:59:59.0000000")]
+    public void A_time_with_its_zone_is_kept_to_the_microsecond(string time, string start) =>
+        Assert.Equal(
+            start,
+            $"{new Feed().Send(Marker("o", "p", 620, time)).Only.EpisodeStart:yyyy-MM-ddTHH:mm:ss.fffffff}"
+        );
+
+    [Theory]
     [InlineData("'effectiveDateTime': '2026-03-01T08:00:00+0200'", null, "2026-03-01T06:00:00")]
     [InlineData("'effectiveDateTime': '2026-03-01 08:00'", null, "2026-03-01T08:00:00")]
     [InlineData("'effectiveDateTime': '2026-07-01T08:00:00'", "Europe/Berlin", "2026-07-01T06:00:00")]
@@ -105,6 +124,7 @@ public class ValueTests
     [InlineData("2026-02-30")]
     [InlineData("2026-03")]
     [InlineData("0001-01-01T00:00:00Z")]
+    [InlineData("2026-03-01T08:00:00+14:01")]
     public void A_time_that_cannot_be_placed_is_not_counted(string time) =>
         Assert.Equal("time-unreadable", new Feed().Send(Marker("o", "p", 620, time)).Verdict);
 }

@@ -176,6 +176,46 @@ public sealed class MonitorTests : IAsyncDisposable
         Assert.False(await StepAsync());
     }
 
+    [Theory]
+    [InlineData(Store.Sqlite, 4_000)]
+    [InlineData(Store.Postgres, 4_300)]
+    public async Task A_replay_of_several_pages_ends_alike_from_any_checkpoint(Store store, int count)
+    {
+        await OpenAsync(store);
+        JsonObject Repeat(int number) =>
+            Number($"r{number}", $"p{number % 37}", "2951-2", 135 + (number % 11), "mmol/L", Day(number / 240.0));
+        await SendAsync([.. Enumerable.Range(0, count).Select(Repeat)]);
+        await StepAsync();
+
+        await using var db = database.Open();
+        var checkpoints = await db.Checkpoints.OrderBy(row => row.Block).ToListAsync();
+        var last = count / ChartMonitor.BlockSize;
+        Assert.Equal([8, last - 1, last], checkpoints.Select(row => row.Block));
+
+        var series = new MeasurementSeries(await SodiumAsync(), new());
+        var whole = await series.ReplayAsync(db, new(Then), default);
+        Assert.Equal(count, ((ValueMonitor)whole.Monitor).Results);
+        foreach (var checkpoint in checkpoints)
+        {
+            var resumed = await series.ReplayAsync(db, new(checkpoint.Time.AddSeconds(1)), default);
+            Assert.Equal((checkpoint.Block, whole.Monitor.Save()), (resumed.Start.Block, resumed.Monitor.Save()));
+        }
+    }
+
+    [Fact]
+    public async Task A_replay_that_fails_leaves_no_read_under_way()
+    {
+        await OpenAsync(Store.Postgres);
+        await SendAsync([.. Hourly(0, 2 * Replay.PageSize)]);
+        var series = new MeasurementSeries(await SodiumAsync(), new());
+        var failing = new ReplayOptions(Then, Trace: _ => throw new ArithmeticException());
+        await using var db = database.Open();
+
+        await Assert.ThrowsAsync<ArithmeticException>(() => series.ReplayAsync(db, failing, default));
+
+        Assert.Equal(2 * Replay.PageSize, await db.Measurements.CountAsync());
+    }
+
     [Fact]
     public async Task An_assay_that_cannot_be_replayed_keeps_its_mark_and_holds_no_other_up()
     {
