@@ -1,6 +1,8 @@
 using System.Text;
 using DxDecision.Contracts;
+using DxDecision.Service.Intake;
 using MassTransit;
+using Microsoft.Extensions.DependencyInjection;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Service.Tests;
@@ -82,6 +84,28 @@ public class BrokerTests
             Assert.Equal(["unparsable"], (await service.GetAsync("quarantine")).Each("reason"));
             Assert.Equal(499, (await service.EventsAsync()).Count);
             await service.VerifyAsync();
+        }
+    }
+
+    [Fact]
+    public async Task A_body_reaches_the_consumer_without_a_second_copy_even_if_its_sender_uses_the_same_header()
+    {
+        var (service, client) = await StartAsync();
+        await using (service)
+        await using (client)
+        {
+            var observer = new DeliveryObserver();
+            using var observing = service.Services.GetRequiredService<IBus>().ConnectConsumeMessageObserver(observer);
+            var properties = new RabbitMQ.Client.BasicProperties
+            {
+                Headers = new Dictionary<string, object> { [PassThroughDeserializer.DeliveryHeader] = "the sender's" },
+            };
+            var body = Encoding.UTF8.GetBytes(Text(Marker("o", "p", 900)));
+            await client.Channel.BasicPublishAsync(Amqp.Intake, "", mandatory: true, properties, body);
+            await TakenAsync(service, 1);
+
+            Assert.Same(observer.Header, observer.Delivery);
+            Assert.Equal(body, observer.Delivery.Body.ToArray());
         }
     }
 
@@ -210,5 +234,27 @@ public class BrokerTests
             );
             Assert.Equal(["default", "lis"], (await service.GetAsync("intake"))["sources"].Each("source"));
         }
+    }
+
+    private sealed class DeliveryObserver : IConsumeMessageObserver<FhirDelivery>
+    {
+        public FhirDelivery Delivery { get; private set; }
+
+        public object Header { get; private set; }
+
+        public Task PreConsume(ConsumeContext<FhirDelivery> context)
+        {
+            context.ReceiveContext.TransportHeaders.TryGetHeader(
+                PassThroughDeserializer.DeliveryHeader,
+                out var header
+            );
+            Header = header;
+            Delivery = context.Message;
+            return Task.CompletedTask;
+        }
+
+        public Task PostConsume(ConsumeContext<FhirDelivery> context) => Task.CompletedTask;
+
+        public Task ConsumeFault(ConsumeContext<FhirDelivery> context, Exception exception) => Task.CompletedTask;
     }
 }

@@ -9,12 +9,15 @@ namespace DxDecision.Fhir.Bodies;
 /// </summary>
 internal sealed class NameIndex((int Mark, JsonProperty Property)[] entries)
 {
+    // No FHIR resource has more, and an index of millions would take more memory than their text.
+    private const int MostProperties = 100;
+
     public ReadOnlySpan<(int Mark, JsonProperty Property)> Entries => entries;
 
-    /// <summary>Null for what is no object, and for an object that has a name with an escape.</summary>
+    /// <summary>Null for what is no object, has too many properties, or has a name with an escape.</summary>
     public static NameIndex? Of(JsonElement element)
     {
-        if (element.ValueKind != JsonValueKind.Object)
+        if (element.ValueKind != JsonValueKind.Object || element.GetPropertyCount() > MostProperties)
         {
             return null;
         }

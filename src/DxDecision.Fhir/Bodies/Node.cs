@@ -37,15 +37,19 @@ internal readonly struct Node(JsonElement element, string name = "resource", Nam
     {
         get
         {
-            var written = element.ValueKind == JsonValueKind.String ? Raw(element)[1..^1] : [];
-            var hasZone = written is [.., (byte)'Z'] or [.., (byte)'+' or (byte)'-', _, _, (byte)':', _, _];
-            return
-                hasZone
-                && !written.Contains((byte)'\\')
-                && element.TryGetDateTimeOffset(out var time)
-                && time.Ticks % TimeSpan.TicksPerMicrosecond == 0
-                ? time
-                : null;
+            try
+            {
+                var hasZone =
+                    element.ValueKind == JsonValueKind.String
+                    && element.TryGetDateTime(out var local)
+                    && local.Kind != DateTimeKind.Unspecified;
+                return hasZone && element.TryGetDateTimeOffset(out var time) && time.Nanosecond == 0 ? time : null;
+            }
+            catch (InvalidOperationException)
+            {
+                // It escapes half of a surrogate pair.
+                return null;
+            }
         }
     }
 

@@ -14,14 +14,14 @@ internal static partial class FhirTime
     public static FactTime? Read(Node node, TimeZoneInfo? zone)
     {
         // Nearly every time is a whole one with its zone, which is read far faster without the pattern.
-        if (node.WholeTime is { Year: >= 1800 and <= 2999 } whole)
+        var first = node.IsObject ? node["start"] : node;
+        if (first.WholeTime is { Year: >= 1800 and <= 2999 } whole)
         {
             return new(zone is null ? whole : TimeZoneInfo.ConvertTime(whole, zone));
         }
 
-        var text = node.IsObject
-            ? node["start"].Text ?? node["end"].Text ?? node["event"].Items().FirstOrDefault().Text
-            : node.Text;
+        var text = first.Text
+            ?? (node.IsObject ? node["end"].Text ?? node["event"].Items().FirstOrDefault().Text : null);
         return text is null
             ? null
             : Parse(text, zone)
@@ -100,7 +100,7 @@ internal static partial class FhirTime
     [GeneratedRegex(
         """
             ^(?<year>[0-9]{4})(-(?<month>[0-9]{2})(-(?<day>[0-9]{2})
-            ([T\ ](?<hour>[0-9]{2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,](?<fraction>[0-9]{1,12}))?)?)?
+            ([T\ ](?<hour>[0-9]{2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,](?<fraction>[0-9]{0,16}))?)?)?
             \ ?(?<zone>Z|[+-](?<zoneHour>[0-9]{2})(:?(?<zoneMinute>[0-5][0-9]))?)?)?)?$
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture

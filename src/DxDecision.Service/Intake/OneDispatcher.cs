@@ -58,7 +58,7 @@ internal sealed class OneDispatcher : IFilter<ChannelContext>
             CancellationToken cancellationToken = default
         )
         {
-            // The client uses the body's memory again once this returns.
+            // The client uses the body's memory again once this returns. The consumer gets this very copy.
             var delivery = new FhirDelivery(body.ToArray());
 
             // This task catches its own failures.

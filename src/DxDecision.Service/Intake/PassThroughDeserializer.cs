@@ -16,7 +16,7 @@ internal sealed record FhirDelivery(ReadOnlyMemory<byte> Body);
 /// </summary>
 internal sealed class PassThroughDeserializer : ISerializerFactory, IMessageDeserializer
 {
-    private const string DeliveryHeader = "dxdecision-delivery";
+    public const string DeliveryHeader = "dxdecision-delivery";
 
     public ContentType ContentType { get; } = new("application/fhir+json");
 

@@ -46,8 +46,8 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
 
     private async Task<List<WatchedAssay>> AssaysOfAsync(string pathway, CancellationToken cancel)
     {
-        var file = await catalog.RequireFileAsync(pathway, cancel);
+        await catalog.RequireFileAsync(pathway, cancel);
         var active = await catalog.CurrentAsync(cancel);
-        return [.. file.Assays.Select(assay => active.Set.FindAssay(new(pathway, assay.Id))).OfType<WatchedAssay>()];
+        return [.. active.Set.Assays.Where(assay => assay.Listings.Any(listing => listing.File.Id == pathway))];
     }
 }

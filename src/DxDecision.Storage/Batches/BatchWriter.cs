@@ -172,7 +172,8 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
             if (changes.Exists(change => change.ChangesLinks))
             {
                 // A link can change who is who beyond its own two ends.
-                described.Revised.UnionWith(cohort.Links.SelectMany(link => new[] { link.From, link.To }));
+                var linked = cohort.Links.SelectMany(link => new[] { link.From, link.To });
+                described = described with { Revised = [.. described.Revised, .. linked] };
             }
 
             var idle = new IdleOutcomes(pathways.Set, outcomes.SelectMany(own => own));

@@ -76,6 +76,8 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
                 replay.FirstUses.TryAdd((row.Lot ?? "", row.Device ?? ""), row.Time);
 
                 var (block, beyond) = Math.DivRem(monitor.Results, ChartMonitor.BlockSize);
+
+                // A page cannot tell if it is the last, so its last blocks are saved. Later ones replace them.
                 var mayBeRecent = page.Count - 1 - index < Replay.Recent * ChartMonitor.BlockSize;
                 if (options.KeepsCheckpoints && beyond == 0 && (block % Replay.Spacing == 0 || mayBeRecent))
                 {

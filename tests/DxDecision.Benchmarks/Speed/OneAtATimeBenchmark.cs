@@ -10,7 +10,7 @@ internal static class OneAtATimeBenchmark
     // The runtime is still compiling until about then.
     private const int WarmUp = 2_000;
 
-    // A turn lasts a second or more, so it holds nearly all of the background work that it causes.
+    // A turn lasts a second or more, so that most of the background work which it causes falls within it.
     private const int MessagesPerTurn = 400;
 
     public static async Task RunAsync(int count)
@@ -41,7 +41,13 @@ internal static class OneAtATimeBenchmark
         await using var before = await Rig.StartAsync(options with { Build = released });
         await using var http = await Rig.StartAsync(options);
         await using var mllp = await Rig.StartAsync(options with { ListensForMllp = true });
-        List<(Rig Rig, List<double> Times)> senders = [(before, []), (http, []), (mllp, [])];
+        List<double>[] times =
+        [
+            [],
+            [],
+            [],
+        ];
+        List<(Rig Rig, List<double> Times)> senders = [(before, times[0]), (http, times[1]), (mllp, times[2])];
         foreach (var (rig, _) in senders)
         {
             await SendAsync(rig, 0, WarmUp);
@@ -49,13 +55,16 @@ internal static class OneAtATimeBenchmark
 
         for (var sent = 0; sent < count; sent += MessagesPerTurn)
         {
-            foreach (var (rig, times) in senders)
+            foreach (var (rig, own) in senders)
             {
-                times.AddRange(await SendAsync(rig, WarmUp + sent, Math.Min(MessagesPerTurn, count - sent)));
+                own.AddRange(await SendAsync(rig, WarmUp + sent, Math.Min(MessagesPerTurn, count - sent)));
             }
+
+            // The rest falls into the next turn, so each follows each of the others in turn.
+            senders.Reverse(1, 2);
         }
 
-        return senders.ConvertAll(sender => sender.Times.Mean());
+        return [.. times.Select(own => own.Mean())];
     }
 
     private static async Task<double> RoundTripsAsync(RigOptions options)

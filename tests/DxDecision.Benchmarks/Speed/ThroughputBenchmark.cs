@@ -16,22 +16,26 @@ internal static class ThroughputBenchmark
     public static async Task RunAsync(int size)
     {
         var released = await Build.ReleasedAsync();
-        foreach (var options in new RigOptions[] { new(IsEmbedded: false), new(IsEmbedded: true) })
-        {
-            var rates = await Figures.MediansAsync(
-                () => ServiceAsync(options with { Build = released }, size),
-                () => ServiceAsync(options, size)
-            );
-            Console.WriteLine(
-                $"{options.Store}, results a second: {released.Name} {rates[0]:N0}; this build {rates[1]:N0}"
-            );
-        }
-
-        var others = await Figures.MediansAsync(
+        var onServers = new RigOptions(IsEmbedded: false);
+        var rates = await Figures.MediansAsync(
+            () => ServiceAsync(onServers with { Build = released }, size),
+            () => ServiceAsync(onServers, size),
             () => TextbookAsync(size / 10),
             () => ConsumerAsync(Workload.WarmUp, size, 1_500, _ => Task.CompletedTask)
         );
-        Console.WriteLine($"Textbook consumer: {others[0]:N0}; consumer that does nothing: {others[1]:N0}");
+        Console.WriteLine(
+            $"{onServers.Store}, results a second: {released.Name} {rates[0]:N0}; this build {rates[1]:N0}; "
+                + $"textbook consumer {rates[2]:N0}; consumer that does nothing {rates[3]:N0}"
+        );
+
+        var embedded = new RigOptions(IsEmbedded: true);
+        rates = await Figures.MediansAsync(
+            () => ServiceAsync(embedded with { Build = released }, size),
+            () => ServiceAsync(embedded, size)
+        );
+        Console.WriteLine(
+            $"{embedded.Store}, results a second: {released.Name} {rates[0]:N0}; this build {rates[1]:N0}"
+        );
     }
 
     private static async Task<double> ServiceAsync(RigOptions options, int size)

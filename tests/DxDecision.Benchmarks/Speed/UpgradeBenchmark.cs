@@ -67,9 +67,14 @@ internal static class UpgradeBenchmark
 
         using var migration = Shell.Start("dotnet", [Build.Current.Program, "migrate", .. rig.StoreOptions], Heard);
         await Shell.UntilAsync(() => Task.FromResult(packing >= 2 || migration.HasExited), "the packing", 1_800);
-        Console.WriteLine(migration.HasExited ? "It ended before it could be killed." : "Killed.");
+        if (migration.HasExited)
+        {
+            throw new InvalidOperationException("The migration ended before it could be killed. Give it more results.");
+        }
+
         migration.Kill();
         await migration.WaitForExitAsync();
+        Console.WriteLine("Killed.");
     }
 
     private static async Task RunAsync(Rig rig, string command)

@@ -22,7 +22,7 @@ internal static class Workload
     public static string Result(int index) =>
         Marker(index, Patient(index), Start.AddSeconds(30.0 * index), $"L{index / 50_000}");
 
-    /// <summary>The same result as an ORU^R01.</summary>
+    /// <summary>The same value as an ORU^R01. It has a PID and a PV1, and no lot, analyser or site.</summary>
     public static string Hl7Result(int index)
     {
         var order = V2.Obr($"F{index}").With((7, $"{Start.AddSeconds(30.0 * index):yyyyMMddHHmmss}"));
