@@ -41,30 +41,25 @@ internal static class OneAtATimeBenchmark
         await using var before = await Rig.StartAsync(options with { Build = released });
         await using var http = await Rig.StartAsync(options);
         await using var mllp = await Rig.StartAsync(options with { ListensForMllp = true });
-        List<double>[] times =
-        [
-            [],
-            [],
-            [],
-        ];
-        List<(Rig Rig, List<double> Times)> senders = [(before, times[0]), (http, times[1]), (mllp, times[2])];
-        foreach (var (rig, _) in senders)
+        List<Rig> order = [before, http, mllp];
+        var times = order.ToDictionary(rig => rig, _ => new List<double>());
+        foreach (var rig in order)
         {
             await SendAsync(rig, 0, WarmUp);
         }
 
         for (var sent = 0; sent < count; sent += MessagesPerTurn)
         {
-            foreach (var (rig, own) in senders)
+            foreach (var rig in order)
             {
-                own.AddRange(await SendAsync(rig, WarmUp + sent, Math.Min(MessagesPerTurn, count - sent)));
+                times[rig].AddRange(await SendAsync(rig, WarmUp + sent, Math.Min(MessagesPerTurn, count - sent)));
             }
 
-            // The rest falls into the next turn, so each follows each of the others in turn.
-            senders.Reverse(1, 2);
+            // Some background work falls into the next turn, so the order alternates.
+            order.Reverse(1, 2);
         }
 
-        return [.. times.Select(own => own.Mean())];
+        return [times[before].Mean(), times[http].Mean(), times[mllp].Mean()];
     }
 
     private static async Task<double> RoundTripsAsync(RigOptions options)
