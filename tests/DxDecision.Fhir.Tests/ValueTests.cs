@@ -125,6 +125,7 @@ public class ValueTests
     [InlineData("2026-03")]
     [InlineData("0001-01-01T00:00:00Z")]
     [InlineData("2026-03-01T08:00:00+14:01")]
+    [InlineData("2026-03-01T08:00:00.")]
     public void A_time_that_cannot_be_placed_is_not_counted(string time) =>
         Assert.Equal("time-unreadable", new Feed().Send(Marker("o", "p", 620, time)).Verdict);
 }

@@ -32,27 +32,6 @@ internal readonly struct Node(JsonElement element, string name = "resource", Nam
             _ => null,
         };
 
-    /// <summary>A time in ISO 8601 with its zone, and no finer than a microsecond; null for anything else.</summary>
-    public DateTimeOffset? WholeTime
-    {
-        get
-        {
-            try
-            {
-                var hasZone =
-                    element.ValueKind == JsonValueKind.String
-                    && element.TryGetDateTime(out var local)
-                    && local.Kind != DateTimeKind.Unspecified;
-                return hasZone && element.TryGetDateTimeOffset(out var time) && time.Nanosecond == 0 ? time : null;
-            }
-            catch (InvalidOperationException)
-            {
-                // It escapes half of a surrogate pair.
-                return null;
-            }
-        }
-    }
-
     // XML cannot tell a list of one from a single value, and some JSON senders cannot either.
     private JsonElement One =>
         !IsList

@@ -13,15 +13,9 @@ internal static partial class FhirTime
     /// </summary>
     public static FactTime? Read(Node node, TimeZoneInfo? zone)
     {
-        // Nearly every time is a whole one with its zone, which is read far faster without the pattern.
-        var first = node.IsObject ? node["start"] : node;
-        if (first.WholeTime is { Year: >= 1800 and <= 2999 } whole)
-        {
-            return new(zone is null ? whole : TimeZoneInfo.ConvertTime(whole, zone));
-        }
-
-        var text = first.Text
-            ?? (node.IsObject ? node["end"].Text ?? node["event"].Items().FirstOrDefault().Text : null);
+        var text = node.IsObject
+            ? node["start"].Text ?? node["end"].Text ?? node["event"].Items().FirstOrDefault().Text
+            : node.Text;
         return text is null
             ? null
             : Parse(text, zone)
@@ -40,6 +34,22 @@ internal static partial class FhirTime
     /// <summary>Null when the text is no date or time from 1800 to 2999.</summary>
     public static FactTime? Parse(string text, TimeZoneInfo? zone)
     {
+        // Nearly every time is a whole one with its zone, which is read far faster without the pattern.
+        if (
+            text is [.., 'Z'] or [.., '+' or '-', _, _, ':', _, _]
+            && DateTimeOffset.TryParseExact(
+                text,
+                "yyyy-MM-dd'T'HH:mm:ss.FFFFFFK",
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.None,
+                out var whole
+            )
+            && whole.Year is >= 1800 and <= 2999
+        )
+        {
+            return new(zone is null ? whole : TimeZoneInfo.ConvertTime(whole, zone));
+        }
+
         var parts = Pattern().Match(text).Groups;
         int Part(string name, int absent) =>
             parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
@@ -100,7 +110,7 @@ internal static partial class FhirTime
     [GeneratedRegex(
         """
             ^(?<year>[0-9]{4})(-(?<month>[0-9]{2})(-(?<day>[0-9]{2})
-            ([T\ ](?<hour>[0-9]{2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,](?<fraction>[0-9]{0,16}))?)?)?
+            ([T\ ](?<hour>[0-9]{2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,](?<fraction>[0-9]{1,12}))?)?)?
             \ ?(?<zone>Z|[+-](?<zoneHour>[0-9]{2})(:?(?<zoneMinute>[0-5][0-9]))?)?)?)?$
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture
