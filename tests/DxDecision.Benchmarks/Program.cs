@@ -16,6 +16,9 @@ switch (args.FirstOrDefault())
     case "drift":
         DriftBenchmark.Run(Size(1_000));
         return 0;
+    case "lots":
+        LotBenchmark.Run(labs: Size(200));
+        return 0;
     case "streams":
         StreamBenchmark.Run(seed: Size(1));
         return 0;
@@ -66,7 +69,7 @@ switch (args.FirstOrDefault())
         return silent.Problems.Count;
     default:
         await Console.Error.WriteLineAsync(
-            "Usage: NAME [SIZE]. The names are in docs/performance.md and docs/drift.md."
+            "Usage: NAME [SIZE]. The names are in docs/performance.md, drift.md and lots.md."
         );
         return 1;
 }

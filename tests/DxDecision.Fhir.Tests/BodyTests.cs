@@ -163,11 +163,11 @@ public class BodyTests
     [Trait("Speed", "Slow")]
     public void A_file_over_the_body_limit_is_streamed(string form)
     {
-        var padding = new string('x', 700_000);
+        var padding = new string('x', 14_000);
         var patient = Json("{ 'fullUrl': 'urn:uuid:1' }").With("resource", Patient("p"));
         var result = Marker("o", "p", 620)
             .With(form == "bundle" ? "{ 'subject': { 'reference': 'urn:uuid:1' } }" : "{}");
-        var filler = Enumerable.Repeat(Json("{ 'resourceType': 'Binary' }").With("data", padding), 100).ToList();
+        var filler = Enumerable.Repeat(Json("{ 'resourceType': 'Binary' }").With("data", padding), 5_000).ToList();
         var text = form switch
         {
             "bundle" => Text(Bundle("collection", [result, .. filler, patient])),
@@ -177,7 +177,7 @@ public class BodyTests
                 string.Concat(
                     Enumerable.Repeat(
                         $"<entry><resource><Binary><data value='{padding}'/></Binary></resource></entry>",
-                        101
+                        5_001
                     )
                 ) + "<entry>",
                 StringComparison.Ordinal
@@ -192,6 +192,6 @@ public class BodyTests
         ]);
 
         Assert.True(text.Length > FhirLimits.BodyBytes);
-        Assert.Equal((102, "p", "620 ng/mL"), (feed.Last.Count, feed.Only.Patient, feed.Verdict));
+        Assert.Equal((5_002, "p", "620 ng/mL"), (feed.Last.Count, feed.Only.Patient, feed.Verdict));
     }
 }

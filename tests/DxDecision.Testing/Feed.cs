@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
@@ -12,13 +13,17 @@ namespace DxDecision.Testing;
 /// <summary>The path from bytes to assessments, with no store.</summary>
 public sealed class Feed(string pathway = Make.Pathway)
 {
+    private static readonly ConcurrentDictionary<string, PathwaySet> Parsed = [];
+
     private readonly Dictionary<string, ResourceHistory> histories = [];
     private StoredResources stored;
-    private readonly PathwaySet pathways = new([
-        PathwayFile.Check(pathway) is { Pathway: { } valid }
-            ? valid
-            : throw new ArgumentException($"{PathwayFile.Check(pathway).Errors[0]}"),
-    ]);
+    private readonly PathwaySet pathways = Parsed.GetOrAdd(pathway, text =>
+        new([
+            PathwayFile.Check(text) is { Pathway: { } valid }
+                ? valid
+                : throw new ArgumentException($"{PathwayFile.Check(text).Errors[0]}"),
+        ])
+    );
 
     public DateTimeOffset Now { get; set; } = new(2026, 6, 1, 0, 0, 0, TimeSpan.Zero);
 

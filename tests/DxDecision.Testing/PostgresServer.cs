@@ -28,14 +28,16 @@ public abstract class PostgresServer : Server
         return server;
     }
 
-    /// <summary>The connection string of a new, empty database.</summary>
+    /// <summary>The connection string of a new database.</summary>
+    /// <param name="copyOf">The connection string of one that nobody is connected to; null for an empty one.</param>
     [SuppressMessage("Security", "CA2100", Justification = "The name is made here.")]
-    public async Task<string> NewDatabaseAsync()
+    public async Task<string> NewDatabaseAsync(string copyOf = null)
     {
+        var template = copyOf is null ? "template1" : new NpgsqlConnectionStringBuilder(copyOf).Database;
         var name = $"dx_{Guid.NewGuid():N}";
         await using var connection = new NpgsqlConnection($"{Connection("postgres")};Pooling=false");
         await connection.OpenAsync();
-        await using var create = new NpgsqlCommand($"CREATE DATABASE {name}", connection);
+        await using var create = new NpgsqlCommand($"CREATE DATABASE {name} TEMPLATE {template}", connection);
         await create.ExecuteNonQueryAsync();
         return Connection(name);
     }

@@ -3,12 +3,12 @@ using DxDecision.Core.Lots;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Random;
 
-namespace DxDecision.Core.Tests.Lots;
+namespace DxDecision.Testing;
 
 /// <summary>
 /// A lot's results: lognormal, with an error for each patient and each day. Spreads are of the logarithm.
 /// </summary>
-internal sealed record SimulatedLot(string Name)
+public sealed record SimulatedLot(string Name)
 {
     public int FirstDay { get; init; }
 
@@ -36,6 +36,15 @@ internal sealed record SimulatedLot(string Name)
     public int Decimals { get; init; }
 
     public Func<double, double> Error { get; init; } = value => value;
+
+    /// <summary>The lot that follows it, and reads each value with an error.</summary>
+    public SimulatedLot Next(Func<double, double> error) =>
+        this with
+        {
+            Name = $"{Name}+",
+            FirstDay = FirstDay + Days,
+            Error = error,
+        };
 
     public ResultGroup Draw(int seed)
     {
