@@ -12,6 +12,7 @@ tests:
       - { series: dxdecision_subscriber_lag_seconds, values: 2x300 }
       - { series: 'dxdecision_intake_entries_total{outcome="counted"}', values: 0+10x300 }
       - { series: dxdecision_quarantine_messages, values: 0x300 }
+      - { series: 'dxdecision_damaged_rows{kind="revision"}', values: 0x290 1x3 0x10 }
       - { series: dxdecision_fhir_server_types_failing, values: 0x300 }
     promql_expr_test:
       - { expr: count(ALERTS), eval_time: 5h, exp_samples: [] }
@@ -29,8 +30,9 @@ tests:
       - { series: 'dxdecision_intake_duration_seconds_bucket{le="+Inf"}', values: 0+10x300 }
       - { series: 'dxdecision_intake_entries_total{outcome="not-counted",reason="unit-mismatch"}', values: 0+10x300 }
       - { series: dxdecision_quarantine_messages, values: 3x300 }
+      - { series: 'dxdecision_damaged_rows{kind="fact"}', values: 1x300 }
     promql_expr_test:
-      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 5h, exp_samples: [{ value: 7 }] }
+      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 5h, exp_samples: [{ value: 8 }] }
   - name: A FHIR server that keeps failing raises one alert, and a short outage none
     interval: 1m
     input_series:

@@ -15,6 +15,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: The database does not answer. Broker messages wait, and HTTP senders get 503.
+      - alert: DxDecisionDamage
+        expr: max by (kind) (dxdecision_damaged_rows) > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "Damage of the kind {{ $labels.kind }} has not mended itself. The console's overview leads to the list."
       - alert: DxDecisionAssayDrift
         expr: max by (pathway, test, signal) (dxdecision_alarms_open{state="raised"}) > 0
         labels: { severity: critical }

@@ -13,18 +13,20 @@ public sealed class Database : IAsyncDisposable
     private const int MaxAttempts = 20;
 
     private readonly Provider provider;
-    private readonly TimeProvider clock;
 
     private Database(Func<Provider> create, TimeProvider clock)
     {
         provider = create();
-        this.clock = clock;
+        Clock = clock;
     }
 
     /// <summary>Set whenever events have been committed, by this replica or by one that it listens to.</summary>
     public Signal LogGrew { get; } = new();
 
-    public DateTimeOffset Now => StoredTime.Of(clock.GetUtcNow());
+    /// <summary>Dates what is stored, and times the rests of the jobs that work on the store.</summary>
+    public TimeProvider Clock { get; }
+
+    public DateTimeOffset Now => StoredTime.Of(Clock.GetUtcNow());
 
     public static Database Sqlite(string directory, TimeProvider clock)
     {
@@ -94,6 +96,17 @@ public sealed class Database : IAsyncDisposable
             cancel
         );
 
+    /// <summary>Deletes some rows in a transaction of their own. See <see cref="Transaction.Delete"/>.</summary>
+    internal Task DeleteAsync<T>(string property, IReadOnlyList<object> keys, CancellationToken cancel) =>
+        WriteAsync(
+            transaction =>
+            {
+                transaction.Delete<T>(property, keys);
+                return Task.CompletedTask;
+            },
+            cancel
+        );
+
     public Task WriteAsync(Func<Transaction, Task> work, CancellationToken cancel) =>
         WriteAsync(
             async transaction =>
@@ -136,6 +149,10 @@ public sealed class Database : IAsyncDisposable
 
     /// <summary>The store is down, full or busy, so the same work may succeed later.</summary>
     public bool IsOutage(Exception error) => Causes(error).Any(provider.IsOutage);
+
+    /// <summary>The failure lies in the work itself, and not in an outage or a stop. It would come again.</summary>
+    public bool IsFault(Exception error, CancellationToken cancel) =>
+        !IsOutage(error) && !cancel.IsCancellationRequested;
 
     /// <param name="upgrade">Bring the store up to this release; otherwise only check that it is.</param>
     /// <exception cref="StoreException">

@@ -66,7 +66,7 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
             plain.Facts
         );
         var namesSet = plain.Facts.Contains("\"set\":", StringComparison.Ordinal);
-        return new()
+        return new VersionRow
         {
             Key = plain.Key,
             Arrival = plain.Arrival,
@@ -76,7 +76,7 @@ internal sealed class Repacking(Database database, Provider provider, Action<str
             Patient = plain.Patient,
             DeviceKey = plain.DeviceKey,
             Content = content.Pack(plain.Patient),
-        };
+        }.Sealed();
     }
 
     private static RevisionRow Pack(PlainRevisionRow plain, AssessmentPacker packer)

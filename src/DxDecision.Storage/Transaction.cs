@@ -66,6 +66,13 @@ public sealed class Transaction
     /// <summary>Adds to a counter, which stays locked until the commit.</summary>
     internal void Advance(string counter, long by) => Write([new CounterRow(counter, by)], OnConflict.Add);
 
+    /// <summary>Lists damage, unless it is listed already.</summary>
+    internal void Note(IEnumerable<DamageRow> damage) =>
+        Write(
+            damage.OrderBy(row => row.Name, StringComparer.Ordinal).Select(row => row with { FoundAt = Now }),
+            OnConflict.Ignore
+        );
+
     /// <summary>Writes the rows that all transactions share.</summary>
     internal void Finish()
     {
@@ -74,6 +81,8 @@ public sealed class Transaction
             Write([note]);
         }
 
+        Note(Db.Noticed.Values);
+        Db.Noticed.Clear();
         Write(Tallies.Rows(), OnConflict.Add);
         if (Events.Count > 0)
         {

@@ -18,11 +18,11 @@ public class ArchitectureTests
         ["Hl7"] = $"Syntax Amendments Segments Results {Root}",
         ["Storage"] =
             $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Incidents "
-            + "Assessments Events Removal",
+            + "Mending Assessments Events Removal",
         ["Service"] =
             "Common Configuration Access Views Web Security Pathways Assessments Quality Drift Lots "
             + "Incidents Events Webhooks "
-            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Studies Simulation Editor "
+            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Simulation Editor "
             + "Uploads Dashboard Hosting Cli",
     };
 

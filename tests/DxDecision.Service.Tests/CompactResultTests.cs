@@ -64,7 +64,7 @@ public class CompactResultTests
 
             var row = RowOf(version);
 
-            Assert.Equal(CompactResult.Format, row.Content[0]);
+            Assert.Equal(CompactResult.Format, row.Unsealed().Content[0]);
             Assert.Equal(DxJson.Write(version), DxJson.Write(row.ToVersion()));
         }
     }
@@ -152,29 +152,71 @@ public class CompactResultTests
     {
         var fhir = FhirReader.Read(Encoding.UTF8.GetBytes(Make.Text(Make.Marker("o", "p", 900))), new()).Entries;
 
-        Assert.Equal(CompactResult.Format, RowOf(fhir[0].Version).Content[0]);
+        Assert.Equal(CompactResult.Format, RowOf(fhir[0].Version).Unsealed().Content[0]);
     }
 
     [Fact]
     public void The_bytes_that_stores_hold_have_not_changed()
     {
         var random = new Random(2);
-        var rows = Enumerable.Range(0, 200).Select(_ => Convert.ToHexString(RowOf(RandomVersion(random)).Content));
+        var rows = Enumerable
+            .Range(0, 200)
+            .Select(_ => Convert.ToHexString(RowOf(RandomVersion(random)).Unsealed().Content));
 
         Assert.Equal("f1a197e52faf6e7f781dd93d354832d2", StableId.Of([.. rows]));
         Assert.Equal("145cbe154edec9f6b12d2a72781e8a88", StableId.Of([.. CompactFields.CommonTexts]));
     }
 
-    [Fact]
-    public void A_row_that_is_cut_short_or_runs_on_is_refused()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_row_that_is_cut_short_or_runs_on_is_damaged(bool hasChecksum)
     {
-        var row = RowOf(VersionOf(Plain));
+        var row = hasChecksum ? RowOf(VersionOf(Plain)) : RowOf(VersionOf(Plain)).Unsealed();
         var damaged = Enumerable
-            .Range(1, row.Content.Length - 1)
+            .Range(0, row.Content.Length)
             .Select(length => row.Content[..length])
             .Append([.. row.Content, 0]);
 
-        Assert.All(damaged, content => Assert.Throws<InvalidDataException>((row with { Content = content }).ToVersion));
+        Assert.False(row.ToVersion().IsDamaged);
+        Assert.All(damaged, content => Assert.True((row with { Content = content }).ToVersion().IsDamaged));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void No_flipped_bit_reads_as_another_fact(bool isCompact)
+    {
+        var row = RowOf(VersionOf(isCompact ? Plain : Plain with { StatedAge = 40 }));
+        for (var bit = 0; bit < 8 * row.Content.Length; bit++)
+        {
+            byte[] flipped = [.. row.Content];
+            flipped[bit / 8] ^= (byte)(1 << (bit % 8));
+            Assert.True((row with { Content = flipped }).ToVersion().IsDamaged, $"Bit {bit}");
+        }
+    }
+
+    [Fact]
+    public void Content_under_another_patient_or_key_is_damaged()
+    {
+        var row = RowOf(VersionOf(Plain));
+        VersionRow[] moved =
+        [
+            row with
+            {
+                Patient = "q",
+            },
+            row with
+            {
+                Key = StableId.Of("x"),
+            },
+            row with
+            {
+                Arrival = 9,
+            },
+        ];
+
+        Assert.All(moved, other => Assert.True(other.ToVersion().IsDamaged));
     }
 
     private static VersionRow RowOf(ResourceVersion version) =>

@@ -38,15 +38,11 @@ public sealed class MonitorTests : IAsyncDisposable
     private static readonly AssayName Sodium = new("chemistry", "sodium");
     private static readonly DateTimeOffset Then = DateTimeOffset.UnixEpoch;
 
-    private readonly TempFolder folder = new();
+    private TestStore store;
     private Database database;
     private PathwayCatalog catalog;
 
-    public async ValueTask DisposeAsync()
-    {
-        await (database?.DisposeAsync() ?? ValueTask.CompletedTask);
-        folder.Dispose();
-    }
+    public ValueTask DisposeAsync() => store?.DisposeAsync() ?? ValueTask.CompletedTask;
 
     private static JsonObject Result(
         int number,
@@ -67,32 +63,20 @@ public sealed class MonitorTests : IAsyncDisposable
     private static IEnumerable<JsonObject> Hourly(int first, int count, int value = 140, string code = "2951-2") =>
         Enumerable.Range(first, count).Select(number => Result(number, number / 24.0, value: value, code: code));
 
-    private async Task OpenAsync(Store store = Store.Sqlite, params string[] moreFiles)
+    private async Task OpenAsync(Store kind = Store.Sqlite, params string[] moreFiles)
     {
-        database = await EmptyStore.OpenAsync(store, folder);
-        await database.MigrateAsync(upgrade: true, default);
-        catalog = new(database);
-        await catalog.LoadFolderAsync(
-            [.. moreFiles.Prepend(Chemistry).Select(text => PathwayFile.Read(text).Definition)],
-            default
-        );
+        store = await TestStore.OpenAsync(kind, [Chemistry, .. moreFiles]);
+        (database, catalog) = (store.Database, store.Catalog);
     }
 
-    private async Task SendAsync(params IEnumerable<JsonObject> results)
-    {
-        var message = FhirReader.Read(Encoding.UTF8.GetBytes(Text(Bundle("collection", results))), new());
-        await new BatchWriter(database, catalog).CommitAsync([new("default", message.Entries)], default);
-    }
+    private async Task SendAsync(params IEnumerable<JsonObject> results) =>
+        await store.SendAsync(Bundle("collection", results));
 
-    private Task<bool> StepAsync() => new DriftMonitor(database, catalog, new()).StepAsync(default);
+    private Task<bool> StepAsync() => store.MonitorAsync();
 
     private async Task<WatchedAssay> SodiumAsync() => (await catalog.CurrentAsync(default)).Set.FindAssay(Sodium);
 
-    private async Task<long> ChartedAsync()
-    {
-        var assay = await SodiumAsync();
-        return (await new Measurements(database, new()).StatusesAsync([assay], default))[assay].Results;
-    }
+    private async Task<long> ChartedAsync() => (await store.StatusAsync("chemistry", "sodium")).Results;
 
     private Task MarkAsync(AssayName name, DateTimeOffset from) =>
         database.WriteAsync(
@@ -117,9 +101,9 @@ public sealed class MonitorTests : IAsyncDisposable
     [Theory]
     [InlineData(Store.Sqlite)]
     [InlineData(Store.Postgres)]
-    public async Task The_lots_and_analysers_are_those_of_the_results_whether_or_not_the_monitor_has_been(Store store)
+    public async Task The_lots_and_analysers_are_those_of_the_results_whether_or_not_the_monitor_has_been(Store kind)
     {
-        await OpenAsync(store);
+        await OpenAsync(kind);
         await SendAsync(Hourly(100, 800));
         var random = new Random(1);
         for (var version = 1; version <= 60; version++)
@@ -140,9 +124,9 @@ public sealed class MonitorTests : IAsyncDisposable
     [Theory]
     [InlineData(Store.Sqlite)]
     [InlineData(Store.Postgres)]
-    public async Task Retention_takes_lots_off_the_list_and_changes_their_order(Store store)
+    public async Task Retention_takes_lots_off_the_list_and_changes_their_order(Store kind)
     {
-        await OpenAsync(store);
+        await OpenAsync(kind);
         await SendAsync(Result(1, 0, "gone"), Result(2, 1, "A"), Result(3, 2, "B"), Result(4, 3, "A"));
         await StepAsync();
         await using var db = database.Open();
@@ -179,9 +163,9 @@ public sealed class MonitorTests : IAsyncDisposable
     [Theory]
     [InlineData(Store.Sqlite, 4_000)]
     [InlineData(Store.Postgres, 4_300)]
-    public async Task A_replay_of_several_pages_ends_alike_from_any_checkpoint(Store store, int count)
+    public async Task A_replay_of_several_pages_ends_alike_from_any_checkpoint(Store kind, int count)
     {
-        await OpenAsync(store);
+        await OpenAsync(kind);
         JsonObject Repeat(int number) =>
             Number($"r{number}", $"p{number % 37}", "2951-2", 135 + (number % 11), "mmol/L", Day(number / 240.0));
         await SendAsync([.. Enumerable.Range(0, count).Select(Repeat)]);
@@ -214,23 +198,6 @@ public sealed class MonitorTests : IAsyncDisposable
         await Assert.ThrowsAsync<ArithmeticException>(() => series.ReplayAsync(db, failing, default));
 
         Assert.Equal(2 * Replay.PageSize, await db.Measurements.CountAsync());
-    }
-
-    [Fact]
-    public async Task An_assay_that_cannot_be_replayed_keeps_its_mark_and_holds_no_other_up()
-    {
-        await OpenAsync();
-        await SendAsync(Hourly(0, 260, code: "2823-3"));
-        await StepAsync();
-        await using var db = database.Open();
-        await db.Database.ExecuteSqlRawAsync("UPDATE checkpoints SET state = x'00'");
-        await SendAsync([.. Hourly(260, 1, code: "2823-3"), .. Hourly(0, 3)]);
-
-        await Assert.ThrowsAsync<InvalidDataException>(StepAsync);
-
-        Assert.Equal(3, await ChartedAsync());
-        var left = Core.DxJson.Read<List<DriftMark>>((await db.DriftNotes.SingleAsync()).Marks);
-        Assert.Equal("potassium", Assert.Single(left).Test);
     }
 
     [Fact]

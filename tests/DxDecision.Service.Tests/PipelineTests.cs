@@ -248,15 +248,13 @@ public class PipelineTests
     [InlineData("DELETE FROM patients")]
     public async Task Verify_fails_on_any_damage(string damage)
     {
-        await using var service = await TestService.StartAsync();
-        await service.SendAsync(Marker("o", "p", 100), Marker("high", "r", 3000), Patient("q").MergedInto("z"));
-        Assert.Equal(0, (await TestService.CliAsync(["verify", .. service.StoreOptions])).Code);
-        await using (var db = service.Services.GetRequiredService<Database>().Open())
-        {
-            await db.Database.ExecuteSqlRawAsync(damage);
-        }
+        await using var store = await TestStore.OpenAsync();
+        await store.SendAsync(Marker("o", "p", 100), Marker("high", "r", 3000), Patient("q").MergedInto("z"));
+        Assert.Equal(0, (await store.CliAsync("verify")).Code);
 
-        Assert.Equal(1, (await TestService.CliAsync(["verify", .. service.StoreOptions])).Code);
+        await store.ChangeAsync(damage);
+
+        Assert.Equal(1, (await store.CliAsync("verify")).Code);
     }
 
     [Theory]

@@ -6,10 +6,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage;
 using DxDecision.Storage.Model;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace DxDecision.Service.Tests;
 
@@ -28,9 +25,9 @@ public class TableImportTests
 
     [Theory]
     [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
-    public async Task Results_load_with_their_context_can_be_repeated_and_are_corrected_by_a_new_export(Store store)
+    public async Task Results_load_with_their_context_can_be_repeated_and_are_corrected_by_a_new_export(Store kind)
     {
-        await using var service = await TestService.StartAsync(store, Chemistry);
+        await using var store = await TestStore.OpenAsync(kind, Chemistry);
         const string Table = """
             patient,time,code,value,unit,lot,device,class,ward,sex,age
             a,2026-03-04 08:00,2951-2,140,mmol/L,L1,A1,inpatient,ICU,F,61
@@ -42,10 +39,10 @@ public class TableImportTests
             b,2026-03-04 12:00,sodium,invalid,,,,,,,
             """;
 
-        var (code, output, _) = await ImportAsync(service, Table, "--results");
+        var (code, output, _) = await ImportAsync(store, Table, "--results");
         Assert.Equal(0, code);
         Assert.Contains("'455' on line 5", output, StringComparison.Ordinal);
-        var measured = await MeasuredAsync(service);
+        var measured = await MeasuredAsync(store);
         Assert.Equal([140, 141], measured.Take(2).Select(result => result.Value));
         Assert.Equal(
             [ResultKind.BelowLimit, ResultKind.Number, ResultKind.Positive, ResultKind.Unusable],
@@ -55,23 +52,20 @@ public class TableImportTests
             measured[0]
                 is { Patient: "a", Lot: "L1", Device: "A1", Class: "inpatient", Ward: "ICU", Sex: Sex.Female, Age: 61 }
         );
-        Assert.Equal(5, await CountAsync(service, IntakeOutcome.Counted));
+        Assert.Equal(5, await CountAsync(store, IntakeOutcome.Counted));
 
-        Assert.Equal("7  duplicate", (await ImportAsync(service, Table, "--results")).Output.Split('\n')[0].Trim());
-        Assert.Equal(measured, await MeasuredAsync(service));
+        Assert.Equal("7  duplicate", (await ImportAsync(store, Table, "--results")).Output.Split('\n')[0].Trim());
+        Assert.Equal(measured, await MeasuredAsync(store));
 
-        await ImportAsync(service, Table.Replace(",141,", ",144,", StringComparison.Ordinal), "--results");
-        Assert.Equal(
-            [measured[0], measured[1] with { Value = 144 }, .. measured.Skip(2)],
-            await MeasuredAsync(service)
-        );
-        await service.VerifyAsync();
+        await ImportAsync(store, Table.Replace(",141,", ",144,", StringComparison.Ordinal), "--results");
+        Assert.Equal([measured[0], measured[1] with { Value = 144 }, .. measured.Skip(2)], await MeasuredAsync(store));
+        await store.VerifyAsync();
     }
 
     [Fact]
     public async Task A_gzipped_export_with_its_own_names_takes_its_decimals_and_dates_from_the_rows_that_prove_them()
     {
-        await using var service = await TestService.StartAsync(pathway: Chemistry);
+        await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
         const string Table = """
             Laborexport März
 
@@ -85,15 +79,15 @@ public class TableImportTests
             await zip.WriteAsync(Encoding.Latin1.GetBytes(Table), Cancel);
         }
 
-        var config = service.Folder.Write(
+        var config = store.Folder.Write(
             "settings.json",
             """{ "DxDecision": { "Sources": { "lis": { "PatientNamespace": "lab", "TimeZone": "Europe/Berlin" } } } }"""
         );
-        var file = service.Folder.Write("export.csv.gz", zipped.ToArray());
+        var file = store.Folder.Write("export.csv.gz", zipped.ToArray());
         var names = "--patient Fall --time Zeit --code Test --value Wert --unit Einheit --source lis".Split(' ');
-        Assert.Equal(0, (await RunAsync(service, ["import", file, "--results", "--config", config, .. names])).Code);
+        Assert.Equal(0, (await store.CliAsync(["import", file, "--results", "--config", config, .. names])).Code);
 
-        var measured = await MeasuredAsync(service);
+        var measured = await MeasuredAsync(store);
         Assert.Equal([1.2, 12.4], measured.Select(result => result.Value));
         Assert.Equal("lab:a", measured[0].Patient);
         Assert.Equal(new DateTimeOffset(2026, 3, 4, 7, 0, 0, TimeSpan.Zero), measured[0].Time);
@@ -102,7 +96,7 @@ public class TableImportTests
     [Fact]
     public async Task A_workbook_gives_the_same_results_as_its_text()
     {
-        await using var service = await TestService.StartAsync(pathway: Chemistry);
+        await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
         using var book = new XLWorkbook();
         book.AddWorksheet("Notes").Cell(1, 1).Value = "About this export";
         object[][] rows =
@@ -111,13 +105,13 @@ public class TableImportTests
             [1042, new DateTime(2026, 3, 4, 8, 30, 0, DateTimeKind.Unspecified), "WBC", 1.234, "10*9/L"],
         ];
         book.AddWorksheet("Results").Cell(3, 2).InsertData(rows);
-        var file = Path.Combine(service.Folder.Path, "export.xlsx");
+        var file = Path.Combine(store.Folder.Path, "export.xlsx");
         book.SaveAs(file);
 
-        Assert.Equal(0, (await RunAsync(service, "import", file, "--results")).Code);
-        await ImportAsync(service, $"{Header}1042,2026-03-04 08:30,WBC,1.2340,10*9/L", "--results");
-        Assert.Equal(1.234, Assert.Single(await MeasuredAsync(service)).Value);
-        Assert.Equal(1, await CountAsync(service, IntakeOutcome.Duplicate));
+        Assert.Equal(0, (await store.CliAsync("import", file, "--results")).Code);
+        await ImportAsync(store, $"{Header}1042,2026-03-04 08:30,WBC,1.2340,10*9/L", "--results");
+        Assert.Equal(1.234, Assert.Single(await MeasuredAsync(store)).Value);
+        Assert.Equal(1, await CountAsync(store, IntakeOutcome.Duplicate));
     }
 
     [Theory]
@@ -133,10 +127,10 @@ public class TableImportTests
     [InlineData("03042026 0830", "2026-03-04 08:30", "--date-format", "MMddyyyy HHmm")]
     public async Task Times_are_read_as_people_write_them(string written, string utc, params string[] options)
     {
-        await using var service = await TestService.StartAsync(pathway: Chemistry);
-        await ImportAsync(service, $"{Header}a,{written},sodium,140,mmol/L", ["--results", .. options]);
+        await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
+        await ImportAsync(store, $"{Header}a,{written},sodium,140,mmol/L", ["--results", .. options]);
 
-        var result = Assert.Single(await MeasuredAsync(service));
+        var result = Assert.Single(await MeasuredAsync(store));
         var format = result.IsDateOnly ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm";
         Assert.Equal(utc, result.Time.UtcDateTime.ToString(format, CultureInfo.InvariantCulture));
     }
@@ -148,51 +142,51 @@ public class TableImportTests
     [InlineData("a,2026-03-04,sodium,140,mmol/L", "has no column 'Station'", "--ward", "Station")]
     public async Task A_doubt_about_the_whole_table_loads_nothing(string rows, string cause, params string[] options)
     {
-        await using var service = await TestService.StartAsync(pathway: Chemistry);
+        await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
         var table = $"{Header}a,2026-03-01,sodium,139,mmol/L\n{rows}";
-        var (code, _, error) = await ImportAsync(service, table, ["--results", .. options]);
+        var (code, _, error) = await ImportAsync(store, table, ["--results", .. options]);
 
         Assert.Equal(1, code);
         Assert.Contains(cause, error, StringComparison.Ordinal);
-        Assert.Equal(0, await CountAsync(service, IntakeOutcome.Counted));
+        Assert.Equal(0, await CountAsync(store, IntakeOutcome.Counted));
     }
 
     [Fact]
     public async Task Unreadable_rows_are_listed_by_line_and_the_rest_load()
     {
-        await using var service = await TestService.StartAsync(pathway: Chemistry);
+        await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
         const string Rows = """
             ,2026-03-04,sodium,140,mmol/L
             a,soon,sodium,140,mmol/L
             a,2026-03-04,sodium,140,5,mmol/L
             a,2026-03-05,sodium,141,mmol/L
             """;
-        var (code, output, error) = await ImportAsync(service, Header + Rows, "--results");
+        var (code, output, error) = await ImportAsync(store, Header + Rows, "--results");
 
         Assert.Equal(1, code);
         Assert.Contains("3  unreadable", output, StringComparison.Ordinal);
         Assert.Contains("line 2: The row names no patient", error, StringComparison.Ordinal);
         Assert.Contains("line 3: 'soon' is not a date", error, StringComparison.Ordinal);
         Assert.Contains("line 4: The row has more cells", error, StringComparison.Ordinal);
-        Assert.Equal(141, Assert.Single(await MeasuredAsync(service)).Value);
+        Assert.Equal(141, Assert.Single(await MeasuredAsync(store)).Value);
     }
 
     [Fact]
     public async Task A_result_of_a_pathway_is_assessed_as_backfill()
     {
-        await using var service = await TestService.StartAsync();
-        await ImportAsync(service, $"{Header}a,2026-03-04 08:00,marker,900,ng/mL", "--results");
+        await using var store = await TestStore.OpenAsync();
+        await ImportAsync(store, $"{Header}a,2026-03-04 08:00,marker,900,ng/mL", "--results");
 
-        Assert.Single(await service.AssessmentsAsync("a"));
-        Assert.All(await service.EventsAsync(), happened => Assert.True((bool)happened["backfill"]));
-        await service.VerifyAsync();
+        Assert.Single(await store.AssessmentsAsync("a"));
+        Assert.True(Assert.Single(await store.ReadAsync(db => db.Events)).IsBackfill);
+        await store.VerifyAsync();
     }
 
     [Theory]
     [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
-    public async Task The_suggested_assays_can_be_activated_and_then_count_the_results(Store store)
+    public async Task The_suggested_assays_can_be_activated_and_then_count_the_results(Store kind)
     {
-        await using var service = await TestService.StartAsync(store, Chemistry);
+        await using var store = await TestStore.OpenAsync(kind, Chemistry);
         const string Rows = """
             a,2026-03-04,NA,140,mmol/L
             b,2026-03-04,NA,141,mmol/L
@@ -203,102 +197,81 @@ public class TableImportTests
             """;
         Assert.Contains(
             "assays suggest",
-            (await ImportAsync(service, Header + Rows, "--results")).Output,
+            (await ImportAsync(store, Header + Rows, "--results")).Output,
             StringComparison.Ordinal
         );
-        Assert.Equal(6, await CountAsync(service, IntakeOutcome.Unused));
+        Assert.Equal(6, await CountAsync(store, IntakeOutcome.Unused));
 
-        var (_, draft, notes) = await RunAsync(service, "assays", "suggest");
+        var (_, draft, notes) = await store.CliAsync("assays", "suggest");
         Assert.Contains("'|K*' is left out", notes, StringComparison.Ordinal);
-        var file = service.Folder.Write("assays.yaml", draft);
+        var file = store.Folder.Write("assays.yaml", draft);
         Assert.Contains(
             "valid; assays: 3",
             (await TestService.CliAsync("pathways", "check", file)).Output,
             StringComparison.Ordinal
         );
-        Assert.Equal(0, (await RunAsync(service, "pathways", "activate", file)).Code);
+        Assert.Equal(0, (await store.CliAsync("pathways", "activate", file)).Code);
 
-        await ImportAsync(service, Header + Rows, "--results");
-        Assert.Equal([140, 141, 142, 1.1, null], (await MeasuredAsync(service)).Select(result => result.Value));
-        Assert.Equal(5, await CountAsync(service, IntakeOutcome.Counted));
+        await ImportAsync(store, Header + Rows, "--results");
+        Assert.Equal([140, 141, 142, 1.1, null], (await MeasuredAsync(store)).Select(result => result.Value));
+        Assert.Equal(5, await CountAsync(store, IntakeOutcome.Counted));
         Assert.Contains(
             "nothing to suggest",
-            (await RunAsync(service, "assays", "suggest")).Error,
+            (await store.CliAsync("assays", "suggest")).Error,
             StringComparison.Ordinal
         );
-        await service.VerifyAsync();
+        await store.VerifyAsync();
     }
 
     [Fact]
     public async Task Watch_adds_the_unknown_codes_and_keeps_those_that_it_added_before()
     {
-        await using var service = await TestService.StartAsync(pathway: Chemistry);
-        await ImportAsync(service, $"{Header}a,2026-03-04,TSH,1.5,mIU/L", "--results", "--watch");
-        var (code, output, _) = await ImportAsync(
-            service,
-            $"{Header}a,2026-03-05,T4,99,nmol/L",
-            "--results",
-            "--watch"
-        );
+        await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
+        await ImportAsync(store, $"{Header}a,2026-03-04,TSH,1.5,mIU/L", "--results", "--watch");
+        var (code, output, _) = await ImportAsync(store, $"{Header}a,2026-03-05,T4,99,nmol/L", "--results", "--watch");
 
         Assert.Equal(0, code);
         Assert.DoesNotContain("Outcomes", output, StringComparison.Ordinal);
         Assert.Contains("Activated: assays-2", output, StringComparison.Ordinal);
-        Assert.Equal([1.5, 99], (await MeasuredAsync(service)).Select(result => result.Value));
-        await service.VerifyAsync();
+        Assert.Equal([1.5, 99], (await MeasuredAsync(store)).Select(result => result.Value));
+        await store.VerifyAsync();
     }
 
     [Theory]
     [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
-    public async Task Lot_changes_load_all_together_or_not_at_all(Store store)
+    public async Task Lot_changes_load_all_together_or_not_at_all(Store kind)
     {
-        await using var service = await TestService.StartAsync(store);
-        await ImportAsync(service, $"{Header}a,2026-03-04 08:00,marker,900,ng/mL", "--results");
+        await using var store = await TestStore.OpenAsync(kind);
+        await ImportAsync(store, $"{Header}a,2026-03-04 08:00,marker,900,ng/mL", "--results");
         const string Lots = "lot,from,device,by\nL1,1 Mar 2026,,Kim\nL2,2026-03-10 12:00,A1,\n";
 
-        var (code, _, error) = await ImportAsync(service, $"{Lots}L3,later,,", "--lots", "--test", "marker");
+        var (code, _, error) = await ImportAsync(store, $"{Lots}L3,later,,", "--lots", "--test", "marker");
         Assert.Equal(1, code);
         Assert.Contains(":4: 'later' is not a date", error, StringComparison.Ordinal);
-        Assert.Empty(await ReadAsync(service, db => db.Lots));
+        Assert.Empty(await store.ReadAsync(db => db.Lots));
 
-        Assert.Equal(0, (await ImportAsync(service, Lots, "--lots", "--test", "marker")).Code);
-        Assert.Equal(0, (await ImportAsync(service, Lots, "--lots", "--pathway", "example", "--test", "marker")).Code);
-        var lots = await ReadAsync(service, db => db.Lots.OrderBy(row => row.From));
+        Assert.Equal(0, (await ImportAsync(store, Lots, "--lots", "--test", "marker")).Code);
+        Assert.Equal(0, (await ImportAsync(store, Lots, "--lots", "--pathway", "example", "--test", "marker")).Code);
+        var lots = await store.ReadAsync(db => db.Lots.OrderBy(row => row.From));
         Assert.Equal([("L1", null, "Kim"), ("L2", "A1", "import")], lots.Select(row => (row.Lot, row.Device, row.By)));
-        Assert.Equal("L1", Assert.Single(await ReadAsync(service, db => db.Results)).Lot);
-        await service.VerifyAsync();
+        Assert.Equal("L1", Assert.Single(await store.ReadAsync(db => db.Results)).Lot);
+        await store.VerifyAsync();
     }
 
-    private static Task<(int Code, string Output, string Error)> RunAsync(TestService service, params string[] args) =>
-        TestService.CliAsync([.. args, .. service.StoreOptions]);
-
-    // The service is stopped meanwhile, so that the command alone does the assessing.
-    private static async Task<(int Code, string Output, string Error)> ImportAsync(
-        TestService service,
+    private static Task<(int Code, string Output, string Error)> ImportAsync(
+        TestStore store,
         string table,
         params string[] options
-    )
-    {
-        await service.StopAsync();
-        var result = await RunAsync(service, ["import", service.Folder.Write("table.csv", table), .. options]);
-        await service.RestartAsync();
-        return result;
-    }
+    ) => store.CliAsync(["import", store.Folder.Write("table.csv", table), .. options]);
 
-    private static async Task<List<T>> ReadAsync<T>(TestService service, Func<DxContext, IQueryable<T>> query)
+    private static async Task<List<Measured>> MeasuredAsync(TestStore store)
     {
-        await using var db = service.Services.GetRequiredService<Database>().Open();
-        return await query(db).ToListAsync(Cancel);
-    }
-
-    private static async Task<List<Measured>> MeasuredAsync(TestService service)
-    {
-        var rows = await ReadAsync(service, db => db.Measurements.OrderBy(row => row.Time).ThenBy(row => row.Value));
+        var rows = await store.ReadAsync(db => db.Measurements.OrderBy(row => row.Time).ThenBy(row => row.Value));
         return rows.ConvertAll(row => row.ToMeasured(LotCalendar.Empty));
     }
 
-    private static async Task<long> CountAsync(TestService service, IntakeOutcome outcome) =>
-        (await ReadAsync(service, db => db.Set<IntakeCountRow>().Where(row => row.Outcome == outcome))).Sum(row =>
+    private static async Task<long> CountAsync(TestStore store, IntakeOutcome outcome) =>
+        (await store.ReadAsync(db => db.Set<IntakeCountRow>().Where(row => row.Outcome == outcome))).Sum(row =>
             row.Count
         );
 }

@@ -55,13 +55,13 @@ public sealed class TestService : IAsyncDisposable
     )
     {
         var service = new TestService();
-        service.settings["DxDecision:Data"] = Path.Combine(service.folder.Path, "data");
+        service.settings["DxDecision:Data"] = MigratedStore.DataIn(service.folder);
         service.settings["DxDecision:Pathways"] = pathway is null
             ? null
             : Path.GetDirectoryName(service.folder.Write("pathways/one.yaml", pathway));
-        if (store == Store.Postgres)
+        if (await MigratedStore.CopyAsync(store, service.folder) is { } postgres)
         {
-            service.settings["DxDecision:Postgres"] = await (await Servers.PostgresAsync()).NewDatabaseAsync();
+            service.settings["DxDecision:Postgres"] = postgres;
         }
 
         await service.RestartAsync(more);
@@ -74,7 +74,7 @@ public sealed class TestService : IAsyncDisposable
     public static async Task<TestService> OnReleasedStoreAsync(Store store, string release)
     {
         var service = new TestService();
-        service.settings["DxDecision:Data"] = Path.Combine(service.folder.Path, "data");
+        service.settings["DxDecision:Data"] = MigratedStore.DataIn(service.folder);
         var name = store == Store.Sqlite ? "sqlite.db.gz" : "postgres.sql.gz";
         await using var packed = new GZipStream(
             File.OpenRead(Repository.File($"tests/stores/{release}/{name}")),
@@ -244,13 +244,6 @@ public sealed class TestService : IAsyncDisposable
         Assert.True(response.IsSuccessStatusCode, $"{response.StatusCode}: {text}");
         return text.Length == 0 ? null : JsonNode.Parse(text);
     }
-}
-
-public sealed class ShiftedClock : TimeProvider
-{
-    public TimeSpan Ahead { get; set; }
-
-    public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Ahead;
 }
 
 internal static class JsonExtensions

@@ -130,9 +130,8 @@ public class UpgradeTests
 
         await database.MigrateAsync(upgrade: true, default);
 
-        var marks = new DriftMarks();
-        marks.Add(await db.DriftNotes.SingleAsync(note => note.Id == "owed"));
-        Assert.Equal([new DriftMark("example", "marker", Series.Outcomes, from, IsLive: true)], marks.All);
+        var marks = db.Read(await db.DriftNotes.SingleAsync(note => note.Id == "owed"));
+        Assert.Equal([new DriftMark("example", "marker", Series.Outcomes, from, IsLive: true)], marks);
     }
 
     [Theory]

@@ -20,6 +20,7 @@ internal static class AssessmentWarnings
             HistoryHolds.KnownDisease(calculation.Context.Episode.History),
             DecidedByReference(calculation),
             Contradicted(calculation, verdict),
+            .. DamagedRecord.Hold(patient),
             .. DueFollowUps(calculation),
             .. calculation.Held,
             .. calculation.Tests.Select(test => Holds.WithdrawnReport(test, patient)),

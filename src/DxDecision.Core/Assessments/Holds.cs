@@ -11,7 +11,7 @@ internal static class Holds
     public static IEnumerable<Warning> OnRuleOut(Calculation calculation)
     {
         var byHistory = calculation.Context.IsBlind ? [] : HistoryHolds.Of(calculation.Context.Episode);
-        return byHistory.Concat(ByResults(calculation));
+        return [.. DamagedRecord.Hold(calculation.Context.Timeline.Patient), .. byHistory, .. ByResults(calculation)];
     }
 
     /// <summary>

@@ -91,6 +91,7 @@ internal sealed class Verifier(List<Episode> episodes)
             verdict.Truth != Truth.Unverified
             || episode.History.Window.Reference.DiseaseFreeAfter is not { } followUp
             || !episode.History.AllowsPresumingHealth
+            || calculation.Context.Timeline.Patient.Damaged.Count > 0
         )
         {
             return verdict;

@@ -24,6 +24,7 @@ public static class WarningCodes
     public const string ReportWithdrawn = "report-withdrawn";
     public const string ReferenceUnreadable = "reference-unreadable";
     public const string TreatedEarlier = "treated-earlier";
+    public const string RecordDamaged = "record-damaged";
 
     public const string FollowUpRequired = "follow-up-required";
     public const string ReferenceDisagrees = "reference-disagrees";
@@ -54,5 +55,6 @@ public static class WarningCodes
                 or ReportUnreadable
                 or ReportWithdrawn
                 or ReferenceUnreadable
-                or TreatedEarlier;
+                or TreatedEarlier
+                or RecordDamaged;
 }

@@ -51,6 +51,15 @@ public sealed record AssayStatus(
             FalseAlarmsPerYear = null,
         };
 
+    /// <summary>An assay whose results cannot be charted raises no alarm, however long its baseline.</summary>
+    public AssayStatus Damaged() =>
+        this with
+        {
+            State = WatchState.NotWatched,
+            Reason = "Its charts cannot be worked out from what is stored. The list of damage names the cause.",
+            FalseAlarmsPerYear = null,
+        };
+
     public static AssayStatus Of(WatchProgress progress, DriftSettings settings)
     {
         // An assay that gives answers has no values, and is watched through its positivity.

@@ -84,6 +84,9 @@ public sealed class PatientRecord
     /// </summary>
     public bool SharesIdentifier { get; init; }
 
+    /// <summary>The keys of the resources whose stored facts cannot be read, and so are missing here.</summary>
+    public IReadOnlyList<string> Damaged { get; init; } = [];
+
     /// <summary>Null when unknown, or when sources disagree.</summary>
     public Sex? Sex { get; }
 

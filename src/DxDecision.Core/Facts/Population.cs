@@ -52,7 +52,11 @@ public static class Population
             var isShared = identifiers
                 .Distinct()
                 .Any(identifier => carriers[identifier].Any(other => other != person.Key));
-            yield return new(person.Key, facts, devices) { SharesIdentifier = isShared };
+            yield return new(person.Key, facts, devices)
+            {
+                SharesIdentifier = isShared,
+                Damaged = [.. person.Where(entry => entry.Version.IsDamaged).Select(entry => entry.Version.Key)],
+            };
         }
     }
 

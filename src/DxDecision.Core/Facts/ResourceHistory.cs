@@ -1,82 +1,5 @@
 namespace DxDecision.Core.Facts;
 
-/// <summary>One version of one resource, reduced to its facts.</summary>
-public sealed record ResourceVersion
-{
-    public const string ReportType = "DiagnosticReport";
-
-    /// <summary>The resource's identity: a hash of its source, type and id.</summary>
-    public required string Key { get; init; }
-
-    public required string Source { get; init; }
-
-    public required string Type { get; init; }
-
-    public required string Id { get; init; }
-
-    public required VersionStamp Stamp { get; init; }
-
-    /// <summary>Equal for a repeat of the same version.</summary>
-    public required Fingerprint Fingerprint { get; init; }
-
-    public string? Patient { get; init; }
-
-    /// <summary>Empty for a DELETE, and for a version that no pathway uses.</summary>
-    public IReadOnlyList<Fact> Facts { get; init; } = [];
-
-    /// <summary>Which of the resource's versions, in order of arrival from 1; 0 until it is stored.</summary>
-    public int Arrival { get; init; }
-
-    public DateTimeOffset FirstReceived { get; init; }
-
-    /// <summary>
-    /// A correction or a withdrawal, which must be remembered even if its first version has not come yet.
-    /// </summary>
-    public bool Revises => Stamp.IsDelete || Stamp.Rank >= StatusRank.Corrected || Stamp.VersionId > 1;
-
-    public bool WithdrawsReport => Type == ReportType && Stamp.Rank == StatusRank.Withdrawn;
-
-    public static string KeyOf(string source, string type, string id) => StableId.Of(source, type, id);
-
-    public static ResourceVersion Of(
-        string source,
-        string type,
-        string id,
-        VersionStamp stamp,
-        string? patient,
-        IReadOnlyList<Fact> facts
-    ) =>
-        new()
-        {
-            Key = KeyOf(source, type, id),
-            Source = source,
-            Type = type,
-            Id = id,
-            Stamp = stamp,
-            Fingerprint = new(patient, stamp, facts),
-            Patient = patient,
-            Facts = facts,
-        };
-
-    /// <summary>The facts, each knowing where it came from.</summary>
-    public IEnumerable<Fact> FactsWithOrigin(bool hasOriginal)
-    {
-        var origin = new FactOrigin(Key, Arrival, Source, FirstReceived, Stamp.LastUpdated, hasOriginal);
-        return Facts.Select(fact =>
-            fact is ReportFact report
-                ? report with
-                {
-                    Origin = origin,
-                    IsWithdrawn = WithdrawsReport,
-                }
-                : fact with
-                {
-                    Origin = origin,
-                }
-        );
-    }
-}
-
 public enum Admission
 {
     /// <summary>Seen before; nothing changes.</summary>
@@ -88,18 +11,41 @@ public enum Admission
     Current,
 }
 
-/// <summary>Every version of one resource, in order of arrival.</summary>
-public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
+/// <summary>
+/// Every version of one resource. A new version is judged against the readable ones alone, so sending a resource again
+/// takes the place of a version that is damaged.
+/// </summary>
+public sealed class ResourceHistory
 {
-    private readonly List<ResourceVersion> versions = [.. stored];
+    private readonly List<ResourceVersion> versions;
+    private readonly List<ResourceVersion> damaged;
+    private DateTimeOffset? firstReceived;
+    private int lastArrival;
 
+    /// <param name="stored">In order of arrival.</param>
+    public ResourceHistory(IEnumerable<ResourceVersion> stored)
+    {
+        versions = [.. stored];
+        firstReceived = versions.FirstOrDefault()?.FirstReceived;
+        lastArrival = versions.LastOrDefault()?.Arrival ?? 0;
+        damaged = versions.FindAll(version => version.IsDamaged);
+        versions.RemoveAll(version => version.IsDamaged);
+    }
+
+    /// <summary>The readable ones, in order of arrival.</summary>
     public IReadOnlyList<ResourceVersion> Versions => versions;
 
-    /// <summary>Null until a version is added.</summary>
+    /// <summary>Those that cannot be read, and that nothing has replaced.</summary>
+    public IReadOnlyList<ResourceVersion> Damaged => damaged;
+
+    /// <summary>The newest of the readable versions. Null while there is none.</summary>
     public ResourceVersion? Current =>
         versions.Count <= 1
             ? versions.FirstOrDefault()
             : versions[VersionOrder.Current(versions.ConvertAll(v => v.Stamp))];
+
+    /// <summary>The version that counts: <see cref="Current"/>, unless a newer one is damaged.</summary>
+    public ResourceVersion? Standing => damaged.Find(version => version.Damage == VersionDamage.Current) ?? Current;
 
     /// <summary>
     /// The resource did not begin as a correction or a withdrawal, so one that it holds now is of itself, not of
@@ -109,7 +55,42 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
         versions.Exists(version => version.Stamp.Rank < StatusRank.Corrected)
         || versions.TrueForAll(version => version.Stamp.VersionId > 1);
 
+    /// <summary>
+    /// One version that means all that the history does, for a store that is to hold no other. Null if the current one is
+    /// damaged.
+    /// </summary>
+    public ResourceVersion? Condensed()
+    {
+        if (Standing is not { IsDamaged: false } current)
+        {
+            return null;
+        }
+
+        // Alone, a correction shows that it had an original by being a later version.
+        var needsNumber = HasOriginal && !new ResourceHistory([current]).HasOriginal;
+        var alone = needsNumber ? current with { Stamp = current.Stamp with { VersionId = 2 } } : current;
+        if (!current.WithdrawsReport)
+        {
+            return alone;
+        }
+
+        // A withdrawal reaches the results that any version held, and may itself name neither them nor the patient.
+        var patient = current.Patient ?? versions.FindLast(version => version.Patient is not null)?.Patient;
+        var earlier = versions.Where(version => version != current && version.Patient == patient);
+        var held = earlier.SelectMany(version => version.Facts.OfType<ReportFact>());
+        return alone with { Patient = patient, Facts = [.. current.Facts, .. held] };
+    }
+
     public Admission Add(ResourceVersion incoming, DateTimeOffset received)
+    {
+        var admission = AddToReadable(incoming, received);
+
+        // A repeat of an older version says nothing about the one that stood. A superseded one is not waited for.
+        damaged.RemoveAll(version => admission == Admission.Current || version.Damage == VersionDamage.Superseded);
+        return admission;
+    }
+
+    private Admission AddToReadable(ResourceVersion incoming, DateTimeOffset received)
     {
         if (incoming.Stamp is { IsDelete: true, LastUpdated: null })
         {
@@ -138,22 +119,17 @@ public sealed class ResourceHistory(IEnumerable<ResourceVersion> stored)
             return Admission.Duplicate;
         }
 
-        var added = incoming with
-        {
-            Arrival = versions.Count + 1,
-            FirstReceived = versions.Count > 0 ? versions[0].FirstReceived : received,
-        };
+        firstReceived ??= incoming.FirstReceived == default ? received : incoming.FirstReceived;
+        var added = incoming with { Arrival = lastArrival + 1, FirstReceived = firstReceived.Value };
         versions.Add(added);
-        if (ReferenceEquals(Current, added))
-        {
-            return Admission.Current;
-        }
-
-        if (seen)
+        var isCurrent = ReferenceEquals(Current, added);
+        if (seen && !isCurrent)
         {
             versions.RemoveAt(versions.Count - 1);
+            return Admission.Duplicate;
         }
 
-        return seen ? Admission.Duplicate : Admission.Outdated;
+        lastArrival++;
+        return isCurrent ? Admission.Current : Admission.Outdated;
     }
 }

@@ -53,10 +53,10 @@ public sealed class StoredResources(Dictionary<string, ResourceHistory> historie
             histories[version.Key] = history;
         }
 
-        var before = history.Current;
+        var before = history.Standing;
         var admission = history.Add(version, received);
         Index(version);
-        Relink(Population.LinksOf(before), Population.LinksOf(history.Current));
+        Relink(Population.LinksOf(before), Population.LinksOf(history.Standing));
         return admission;
     }
 

@@ -73,7 +73,7 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
             return new(entry, IntakeOutcome.Unused);
         }
 
-        var replacesContent = history?.Current?.Facts.Count > 0;
+        var replacesContent = history?.Standing is { Facts.Count: > 0 } or { IsDamaged: true };
         var admission = stored.Add(
             version with
             {

@@ -17,12 +17,16 @@ internal sealed class PatientAmendment(string key) : Amendment
 
     public override IReadOnlyList<IntakeEntry> Apply(IntakeEntry entry, StoredResources stored)
     {
-        if (
-            entry.Version is not { Facts: [PatientFact sent] } version
-            || stored.Find(key)?.Current is not { Facts: [PatientFact known] } current
-        )
+        if (entry.Version is not { Facts: [PatientFact stated] } version || stored.Find(key) is not { } history)
         {
             return [entry];
+        }
+
+        // A merge is sent only once, so those of a damaged version are kept.
+        var sent = stated with { Links = Joined(stated.Links, Population.LinksOf(history.Standing)) };
+        if (history.Current is not { Facts: [PatientFact known] } current)
+        {
+            return [history.Damaged.Count == 0 ? entry : entry.Holding(sent)];
         }
 
         // An older message, as in a load of history, only fills gaps.
@@ -34,10 +38,13 @@ internal sealed class PatientAmendment(string key) : Amendment
             Born = birth.Born,
             Problem = birth.Problem,
             Sex = sex.Sex,
-            Links = [.. known.Links.Union(sent.Links).OrderBy(link => link.From, StringComparer.Ordinal)],
+            Links = Joined(known.Links, sent.Links),
         };
         return current.Says(version.Patient, whole)
             ? [entry.Repeating(current)]
             : [entry.Holding(whole, isOlder ? current.Stamp : version.Stamp)];
     }
+
+    private static List<PatientLink> Joined(IEnumerable<PatientLink> some, IEnumerable<PatientLink> others) =>
+        [.. some.Union(others).OrderBy(link => link.From, StringComparer.Ordinal)];
 }

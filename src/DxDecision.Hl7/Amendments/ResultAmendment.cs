@@ -49,9 +49,15 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             stored.IsSamePerson(version.Patient, patient) || Aliases.Contains(version.Patient);
 
         var histories = Keys.Select(stored.Find).OfType<ResourceHistory>().ToList();
-        var history = histories.Find(known => known.Versions.Any(IsTheirs))
+        var history = histories.Find(known => known.Versions.Concat(known.Damaged).Any(IsTheirs))
             ?? TheirLatest(stored)
             ?? histories.FirstOrDefault();
+        if (history is { Versions: [], Standing: { } damaged })
+        {
+            // Nothing tells which sample it was, so only its own patient's result takes its place.
+            return [entry.Holding(sent with { Id = IsTheirs(damaged) ? IdOf(damaged) : FreeId(sent, stored) })];
+        }
+
         if (history?.Current is not { Facts: [ObservationFact storedResult] } current)
         {
             return [history is null ? entry : entry.Holding(sent with { Id = history.Versions[0].Id })];
@@ -126,6 +132,9 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             .MaxBy(member => member.Facts[0].Time?.Start);
         return latest is null ? null : stored.Find(latest.Key);
     }
+
+    private string IdOf(ResourceVersion damaged) =>
+        ids.Prepend(personalId).Zip(Keys).First(pair => pair.Second == damaged.Key).First;
 
     private string FreeId(ObservationFact sent, StoredResources stored)
     {

@@ -1,10 +1,12 @@
 using System.CommandLine;
+using System.Data.Common;
 using DxDecision.Core;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage;
 using DxDecision.Storage.Access;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Mending;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Removal;
 
@@ -16,7 +18,7 @@ internal static class StoreCommands
     {
         var command = new Command(
             "verify",
-            "Recompute everything from the facts; exit 1 on any difference"
+            "Recompute everything from the facts; exit 1 on any difference or damaged row"
         ).WithStore();
         command.SetAction(
             async (parsed, cancel) =>
@@ -38,6 +40,7 @@ internal static class StoreCommands
                         + (report.Differences == 0 ? "no differences." : $"{report.Differences:N0} differences."),
                 ];
                 await parsed.Out().WriteLineAsync(string.Join(Environment.NewLine, lines));
+                await ListDamageAsync(database, cancel);
                 return report.Differences == 0 ? 0 : 1;
             }
         );
@@ -113,5 +116,18 @@ internal static class StoreCommands
         var result = await act();
         await trail.SaveAsync(entry with { Status = StatusCodes.Status200OK }, [], CancellationToken.None);
         return result;
+    }
+
+    // The service mends what is on its list.
+    private static async Task ListDamageAsync(Database database, CancellationToken cancel)
+    {
+        try
+        {
+            await new Mender(database, new PathwayCatalog(database)).ListNoticedAsync(cancel);
+        }
+        catch (DbException)
+        {
+            // A standby or a backup may be read-only. The rows have been named all the same.
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using DxDecision.Core;
 using DxDecision.Storage;
 
 namespace DxDecision.Service.Common;
@@ -51,7 +52,9 @@ internal abstract partial class Worker(Database database, ILogger logger) : Back
     }
 
     private Task RestAsync(Task logGrew, CancellationToken cancel) =>
-        WakesOnEvents ? Signal.WaitAsync(logGrew, ShortestRest, Rest, cancel) : Task.Delay(Rest, cancel);
+        WakesOnEvents
+            ? Signal.WaitAsync(logGrew, ShortestRest, Rest, cancel)
+            : Task.Delay(Rest, database.Clock, cancel);
 
     [LoggerMessage(LogLevel.Warning, "The job will try again: {Failure}")]
     private static partial void LogFailure(ILogger logger, string failure);

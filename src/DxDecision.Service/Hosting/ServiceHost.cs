@@ -13,6 +13,7 @@ using DxDecision.Service.Hl7;
 using DxDecision.Service.Incidents;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Lots;
+using DxDecision.Service.Mending;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Removal;
@@ -67,6 +68,7 @@ internal static partial class ServiceHost
             .Services.AddAssessments()
             .AddQuality()
             .AddRemoval(settings)
+            .AddMending()
             .AddPathwayEditor()
             .AddCdsHooks()
             .AddDashboard()
@@ -171,6 +173,7 @@ internal static partial class ServiceHost
         api.MapFhirServers();
         api.MapAudit();
         api.MapRemoval();
+        app.MapDamage(api);
     }
 
     private static string Urls(IConfiguration configuration) =>

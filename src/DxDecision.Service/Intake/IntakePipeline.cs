@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
+using DxDecision.Core;
 using DxDecision.Core.Intake;
 using DxDecision.Service.Common;
 using DxDecision.Service.Telemetry;

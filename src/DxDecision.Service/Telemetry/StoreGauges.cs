@@ -10,6 +10,7 @@ using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Events;
+using DxDecision.Storage.Mending;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Telemetry;
@@ -27,6 +28,7 @@ internal sealed class StoreGauges(
     WebhookService webhooks,
     IntakeQueries intake,
     CatchUpService catchUps,
+    DamageQueries damage,
     Sweep sweep
 )
 {
@@ -179,6 +181,12 @@ internal sealed class StoreGauges(
                 "Patients still to be assessed under the active pathways",
                 await sweep.OwedAsync(cancel)
             ),
+            .. (await damage.CountAsync(cancel)).Select(count => new Reading(
+                "damaged.rows",
+                "Stored rows that cannot be read, and patients and assays that cannot be worked on",
+                count.Value,
+                ("kind", count.Key.Name())
+            )),
             .. (await board.AllAsync(default, default, cancel)).SelectMany(Of),
             .. (await board.WatchesAsync(cancel)).SelectMany(Of),
             new(

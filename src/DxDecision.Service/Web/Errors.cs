@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
+using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Fhir.Output;
 using DxDecision.Service.Common;

@@ -1,4 +1,3 @@
-using System.Text;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
@@ -146,40 +145,10 @@ public sealed class AssessmentQueries(Database database)
     public async Task<AssessmentHistory?> HistoryAsync(string id, CancellationToken cancel)
     {
         await using var db = database.Open();
-        if (await db.Episodes.SingleOrDefaultAsync(row => row.Id == id, cancel) is not { } episode)
-        {
-            return null;
-        }
-
-        var revisions = await db
-            .Revisions.Where(row => row.EpisodeId == id)
-            .OrderBy(row => row.Revision)
-            .ToListAsync(cancel);
-        var keys = revisions
-            .SelectMany(row => row.Facts.Split(' '))
-            .Select(used => used.Split('/')[0])
-            .Distinct()
-            .ToList();
-        var versions = (await db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(cancel))
-            .Select(row => row.ToVersion())
-            .ToDictionary(
-                v => $"{v.Key}/{v.Arrival}",
-                v => new UsedVersion(v.Source, v.Type, v.Id, v.Arrival, v.Stamp, v.Facts)
-            );
-        var packer = await AssessmentPacker.ForAsync(db, revisions.Select(row => row.PathwayVersion), cancel);
-        return new(
-            episode.IsWithdrawn,
-            revisions.ConvertAll(row => new AssessmentRevision(
-                row.Revision,
-                row.At.UtcDateTime,
-                row.PathwayVersion,
-                DxJson.Read<Assessment>(packer.Unpack(row)),
-                [.. row.Facts.Split(' ').Select(versions.GetValueOrDefault).OfType<UsedVersion>()]
-            ))
-        );
+        return await LostRevisions.ReadingAsync(database, db, () => HistoryAsync(db, id, cancel), cancel);
     }
 
-    /// <summary>The latest revision of each of the episodes that is not withdrawn.</summary>
+    /// <summary>The latest revision of each of the episodes that is not withdrawn, unless it is lost.</summary>
     internal static async Task<List<LatestRevision>> LatestAsync(
         DxContext db,
         IQueryable<EpisodeRow> episodes,
@@ -189,15 +158,60 @@ public sealed class AssessmentQueries(Database database)
         var query =
             from episode in episodes
             where !episode.IsWithdrawn
-            join revision in db.Revisions
-                on new { EpisodeId = episode.Id, episode.Revision } equals new { revision.EpisodeId, revision.Revision }
+            from revision in db
+                .Revisions.Where(own => own.EpisodeId == episode.Id && own.Revision == episode.Revision)
+                .DefaultIfEmpty()
             select new { episode, revision };
         var found = await query.ToListAsync(cancel);
-        var packer = await AssessmentPacker.ForAsync(db, found.Select(pair => pair.revision.PathwayVersion), cancel);
-        return found.ConvertAll(pair => new LatestRevision(
-            pair.episode,
-            Encoding.UTF8.GetString(packer.Unpack(pair.revision))
-        ));
+        var packer = await AssessmentPacker.ForAsync(db, found.Select(pair => pair.episode.PathwayVersion), cancel);
+        List<LatestRevision> readable = [];
+        foreach (var pair in found)
+        {
+            if (pair.revision is null)
+            {
+                db.Notice(DamageRow.OfRevision(pair.episode.Id, pair.episode.Revision));
+            }
+            else if (db.Read(pair.revision, packer) is { } json)
+            {
+                readable.Add(new(pair.episode, json, db.Read(pair.episode)));
+            }
+        }
+
+        return readable;
+    }
+
+    private static async Task<AssessmentHistory?> HistoryAsync(DxContext db, string id, CancellationToken cancel)
+    {
+        if (await db.Episodes.SingleOrDefaultAsync(row => row.Id == id, cancel) is not { } episode)
+        {
+            return null;
+        }
+
+        var revisions = await db
+            .Revisions.Where(row => row.EpisodeId == id)
+            .OrderBy(row => row.Revision)
+            .ToListAsync(cancel);
+        var keys = revisions.SelectMany(row => row.Keys()).Distinct().ToList();
+        var versions = (await db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(cancel))
+            .Select(db.Read)
+            .Where(version => !version.IsDamaged)
+            .ToDictionary(
+                v => RevisionRow.NameOf(v.Key, v.Arrival),
+                v => new UsedVersion(v.Source, v.Type, v.Id, v.Arrival, v.Stamp, v.Facts)
+            );
+        var packer = await AssessmentPacker.ForAsync(db, revisions.Select(row => row.PathwayVersion), cancel);
+        var readable =
+            from row in revisions
+            let json = db.Read(row, packer)
+            where json is not null
+            select new AssessmentRevision(
+                row.Revision,
+                row.At.UtcDateTime,
+                row.PathwayVersion,
+                DxJson.Read<Assessment>(json),
+                [.. row.Versions().Select(versions.GetValueOrDefault).OfType<UsedVersion>()]
+            );
+        return new(episode.IsWithdrawn, [.. readable]);
     }
 
     private static List<Assessment> Newest(IEnumerable<Assessment> assessments) =>
@@ -207,13 +221,13 @@ public sealed class AssessmentQueries(Database database)
                 .ThenByDescending(assessment => assessment.Id, StringComparer.Ordinal),
         ];
 
-    private static async Task<List<Assessment>> ReadAsync(
+    private async Task<List<Assessment>> ReadAsync(
         DxContext db,
         IQueryable<EpisodeRow> episodes,
         CancellationToken cancel
     )
     {
-        var latest = await LatestAsync(db, episodes, cancel);
+        var latest = await LostRevisions.ReadingAsync(database, db, () => LatestAsync(db, episodes, cancel), cancel);
         var doubts = await Doubts.ReadAsync(db, latest.ConvertAll(found => found.Episode.Id), cancel);
         return latest.ConvertAll(found =>
             Alarm.Warn(WithOutcome(found), doubts.On(found.Episode.Pathway, found.Episode.Id)).Explained()
@@ -224,8 +238,8 @@ public sealed class AssessmentQueries(Database database)
         DxJson.Read<Assessment>(found.Json) with
         {
             ReferenceStandard = found.Episode.Truth,
-            Verification = found.Episode.Verification is { } json ? DxJson.Read<EpisodeVerification>(json) : null,
+            Verification = found.Verification,
         };
 
-    internal sealed record LatestRevision(EpisodeRow Episode, string Json);
+    internal sealed record LatestRevision(EpisodeRow Episode, byte[] Json, EpisodeVerification? Verification);
 }

@@ -1,8 +1,10 @@
+using System.Text;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Mending;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
@@ -11,7 +13,8 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Assessments;
 
 /// <param name="Pending">People whom the sweep has yet to reassess. Their stored results are taken as they are.</param>
-/// <param name="Examples">The first differences. They name hashes and strata, never a patient.</param>
+/// <param name="Differences">Damaged rows among them.</param>
+/// <param name="Examples">The first differences. They name rows, hashes and strata, never a patient.</param>
 public sealed record RecountReport(
     long Resources,
     long Episodes,
@@ -22,11 +25,13 @@ public sealed record RecountReport(
 );
 
 /// <summary>
-/// Derives everything again from the stored versions, in one snapshot, and compares it with what is stored.
+/// Derives everything again from the stored versions, in one snapshot, and compares it with what is stored. It also
+/// reads every row that is packed or holds JSON.
 /// </summary>
 public sealed class Recount
 {
     private const int MaxExamples = 20;
+    private const int MaxNamed = 1_000;
     private readonly List<string> examples = [];
     private readonly TallyDelta tallies = new();
     private readonly DxContext db;
@@ -49,14 +54,7 @@ public sealed class Recount
             async db =>
             {
                 var pathways = await new PathwayCatalog(database).CurrentAsync(db, cancel);
-                try
-                {
-                    return await new Recount(db, cancel).RunAsync(pathways, database.Now);
-                }
-                catch (InvalidDataException damage)
-                {
-                    throw new StoreException($"{damage.Message} Restore a backup.");
-                }
+                return await new Recount(db, cancel).RunAsync(pathways, database.Now);
             },
             cancel
         );
@@ -64,6 +62,11 @@ public sealed class Recount
     private async Task<RecountReport> RunAsync(ActivePathways pathways, DateTimeOffset now)
     {
         await CheckResourcesAsync();
+        foreach (var kind in Enum.GetValues<DamageKind>().Except([DamageKind.Fact]))
+        {
+            await new Inspection(db, key: null, cancel).ReadAsync(kind);
+        }
+
         await foreach (var cohort in Census.CohortsAsync(db, cancel))
         {
             await CheckPeopleAsync(cohort, pathways, now);
@@ -103,7 +106,28 @@ public sealed class Recount
         expected
             .ToList()
             .ForEach(row => Expect(false, $"The recount gives a tally that is not stored: {Describe(row)}."));
-        return new(resources, episodes, count, pending, differences, examples);
+        var damage = await DamageAsync();
+        return new(
+            resources,
+            episodes,
+            count,
+            pending,
+            differences + damage.Count,
+            [.. damage.Take(MaxNamed), .. examples]
+        );
+    }
+
+    // Besides what could not be read just now, the failures that only the running service can find.
+    private async Task<List<string>> DamageAsync()
+    {
+        var stuck = (await Inspection.StuckPatientsAsync(db, cancel)).Values.Select(DamageRow.OfPatient);
+        var failing = await db.Damage.Where(row => row.Kind == DamageKind.Assay).ToListAsync(cancel);
+        var all = db.Noticed.Values.Concat(stuck).Concat(failing).OrderBy(row => row.Kind);
+        return
+        [
+            .. all.ThenBy(row => row.Name, StringComparer.Ordinal)
+                .Select(row => $"{row.Name}: {Remedies.Of(row.Kind)}"),
+        ];
     }
 
     private static string Describe(TallyRow row)
@@ -117,30 +141,21 @@ public sealed class Recount
         var links = 0L;
         await foreach (var keys in Census.PagesAsync(db.Versions.Select(row => row.Key).Distinct(), cancel))
         {
+            var rows = await db
+                .Versions.Where(row => keys.Contains(row.Key))
+                .OrderBy(row => row.Arrival)
+                .ToListAsync(cancel);
+            var versions = await StoredVersions.ReadAsync(db, rows, cancel);
             List<LinkRow> stated = [];
-            foreach (
-                var rows in (
-                    await db
-                        .Versions.Where(row => keys.Contains(row.Key))
-                        .OrderBy(row => row.Arrival)
-                        .ToListAsync(cancel)
-                ).GroupBy(row => row.Key)
-            )
+            foreach (var resource in rows.Zip(versions).GroupBy(pair => pair.First.Key))
             {
                 resources++;
-                var history = new ResourceHistory(rows.Select(row => row.ToVersion()));
-                var current = history.Current!;
-                Expect(
-                    rows.Where(row => row.IsCurrent)
-                        .Select(row => (row.Arrival, row.HasOriginal))
-                        .SequenceEqual([(current.Arrival, history.HasOriginal)]),
-                    $"Resource {rows.Key} has the wrong current version."
-                );
-                Expect(
-                    rows.Zip(history.Versions).All(pair => pair.First.Describes(pair.Second)),
-                    $"Resource {rows.Key} is indexed wrongly."
-                );
-                stated.AddRange(LinkRow.Of(current));
+                var history = new ResourceHistory(resource.Select(pair => pair.Second));
+                stated.AddRange(LinkRow.Of(history.Standing));
+                if (history.Damaged.Count == 0)
+                {
+                    CheckResource([.. resource.Select(pair => pair.First)], history);
+                }
             }
 
             var ids = stated.ConvertAll(link => link.Id);
@@ -154,6 +169,19 @@ public sealed class Recount
         Expect(await db.Links.LongCountAsync(cancel) == links, "The number of stored patient links differs.");
     }
 
+    private void CheckResource(List<VersionRow> rows, ResourceHistory history)
+    {
+        var marked = rows.Where(row => row.IsCurrent).Select(row => (row.Arrival, row.HasOriginal));
+        Expect(
+            marked.SequenceEqual([(history.Current!.Arrival, history.HasOriginal)]),
+            $"Resource {rows[0].Key} has the wrong current version."
+        );
+        Expect(
+            rows.Zip(history.Versions).All(pair => pair.First.Describes(pair.Second)),
+            $"Resource {rows[0].Key} is indexed wrongly."
+        );
+    }
+
     private async Task CheckPeopleAsync(Cohort cohort, ActivePathways pathways, DateTimeOffset now)
     {
         var stored = await StoredState.LoadAsync(db, cohort, cancel);
@@ -162,6 +190,10 @@ public sealed class Recount
             .Select(row => cohort.Index.Resolve(row.Id))
             .ToHashSet();
         pending += owed.Count;
+
+        // Someone with a damaged fact waits for it, and is named by its row.
+        var everyone = await cohort.LoadAsync(db, cancel);
+        owed.UnionWith(everyone.Where(record => record.Damaged.Count > 0).Select(record => record.Id));
         foreach (
             var row in stored.Episodes.Values.Where(row =>
                 !row.IsWithdrawn && owed.Contains(cohort.Index.Resolve(row.Patient))
@@ -173,8 +205,9 @@ public sealed class Recount
 
         var ids = stored.Episodes.Keys.ToList();
         var revisions = await AssessmentQueries.LatestAsync(db, db.Episodes.Where(row => ids.Contains(row.Id)), cancel);
-        var latest = revisions.ToDictionary(found => found.Episode.Id, found => found.Json);
-        var records = (await cohort.LoadAsync(db, cancel)).FindAll(record => !owed.Contains(record.Id));
+        var latest = revisions.ToDictionary(found => found.Episode.Id, found => Encoding.UTF8.GetString(found.Json));
+        var lost = LostRevisions.NoticedBy(db).ToHashSet();
+        var records = everyone.FindAll(record => !owed.Contains(record.Id));
         CheckMeasurements(
             pathways,
             records,
@@ -187,17 +220,19 @@ public sealed class Recount
             var id = episode.Assessment.Id;
             var rows = ResultRow.Of(episode).ToHashSet();
             Count(rows);
-            Expect(
+            var isAsStored =
                 stored.Episodes.TryGetValue(id, out var row)
-                    && row
-                        == EpisodeRow.Of(
-                            episode,
-                            StableId.Of(DxJson.Write(episode.Assessment)),
-                            row.Revision,
-                            row.AssessedAt
-                        )
-                    && latest.GetValueOrDefault(id) == DxJson.Write(episode.Assessment with { Revision = row.Revision })
-                    && rows.SetEquals(stored.Results[id]),
+                && row
+                    == EpisodeRow.Of(
+                        episode,
+                        StableId.Of(DxJson.Write(episode.Assessment)),
+                        row.Revision,
+                        row.AssessedAt
+                    )
+                && latest.GetValueOrDefault(id) == DxJson.Write(episode.Assessment with { Revision = row.Revision })
+                && rows.SetEquals(stored.Results[id]);
+            Expect(
+                isAsStored || lost.Contains(id),
                 $"Assessment {id} is missing, or differs from what the facts give."
             );
         }

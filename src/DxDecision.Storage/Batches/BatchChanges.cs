@@ -30,4 +30,7 @@ internal sealed record BatchChanges
 
     /// <summary>The ids that were touched in any other way, so that their earlier measurements may change.</summary>
     public HashSet<string> Revised { get; init; } = [];
+
+    /// <summary>The ids of the episodes whose latest revision is gone, and must be written even if it still holds.</summary>
+    public HashSet<string> LostRevisions { get; init; } = [];
 }

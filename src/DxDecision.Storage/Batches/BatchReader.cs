@@ -50,7 +50,7 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
         var people = await Cohort.FindAsync(db, NamedPatients(), cancel);
 
         var rows = await versions.RowsAsync(cancel);
-        Keep(rows);
+        await KeepAsync(rows);
         if (!isAlone && ChangesDevice(devices, rows))
         {
             transaction.EnterGate(alone: true);
@@ -125,12 +125,12 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
     private async Task KeepHistoriesAsync(List<VersionRow> members)
     {
         var lacking = members.Where(row => !found.ContainsKey((row.Key, row.Arrival))).Select(row => row.Key);
-        Keep(await AskVersions(lacking).RowsAsync(transaction.Cancel));
+        await KeepAsync(await AskVersions(lacking).RowsAsync(transaction.Cancel));
     }
 
-    private void Keep(List<VersionRow> rows)
+    private async Task KeepAsync(List<VersionRow> rows)
     {
-        foreach (var version in rows.Map(row => row.ToVersion()))
+        foreach (var version in await StoredVersions.ReadAsync(transaction.Db, rows, transaction.Cancel))
         {
             found[(version.Key, version.Arrival)] = version;
         }

@@ -34,7 +34,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
     )
     {
         var histories = background.Versions.ToDictionary(stored => stored.Key, stored => new ResourceHistory(stored));
-        var before = histories.ToDictionary(history => history.Key, history => history.Value.Current);
+        var before = histories.ToDictionary(history => history.Key, history => history.Value.Standing);
 
         var triage = new Triage(background.Pathways.Set, new(histories, background.Links), now);
         List<IReadOnlyList<EntryOutcome>> outcomes = [.. batch.Select(triage.Admit)];
@@ -43,10 +43,10 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
         List<ResourceChange> changes = [];
         foreach (var (key, history) in histories.OrderBy(history => history.Key, StringComparer.Ordinal))
         {
-            var stored = background.Versions[key].Count();
-            if (history.Versions.Count > stored)
+            var change = new ResourceChange(history, [.. background.Versions[key]], before.GetValueOrDefault(key));
+            if (change.HasNewVersions || change.Discarded.Any())
             {
-                changes.Add(new(history, stored, before.GetValueOrDefault(key)));
+                changes.Add(change);
             }
         }
 
@@ -56,8 +56,15 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
     private static async Task StoreAsync(Transaction transaction, List<ResourceChange> changes, PathwaySet pathways)
     {
         transaction.Write(changes.Map(change => change.NewRows(pathways)).SelectMany(rows => rows));
-        var replacing = changes.Where(change => change.Stored > 0);
+        var replacing = changes.Where(change => change.Before is not null).ToList();
         transaction.Write(replacing.SelectMany(change => change.ChangedRows(pathways)), OnConflict.Replace);
+
+        foreach (var damaged in replacing.SelectMany(change => change.Discarded))
+        {
+            await transaction
+                .Db.Versions.Where(row => row.Key == damaged.Key && row.Arrival == damaged.Arrival)
+                .ExecuteDeleteAsync(transaction.Cancel);
+        }
 
         var dropped = changes.SelectMany(change => change.LinksDropped, (_, link) => link.Id).ToList();
         if (dropped.Count > 0)

@@ -66,7 +66,7 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollecti
 
         List<RecordVersion> current =
         [
-            .. rows.FindAll(row => row.IsCurrent).Map(row => new RecordVersion(row.ToVersion(), row.HasOriginal)),
+            .. rows.FindAll(row => row.IsCurrent).Map(row => new RecordVersion(db.Read(row), row.HasOriginal)),
             .. supposed.Select(version => new RecordVersion(version, HasOriginal: true)),
         ];
         var superseded = rows.FindAll(row => !row.IsCurrent);

@@ -38,17 +38,25 @@ internal sealed class EpisodeWriter(
 
         var versions = pathways.Set.All.Select(pathway => pathway.Version);
         var packer = await AssessmentPacker.ForAsync(transaction.Db, versions, transaction.Cancel);
+        var reviser = new Reviser(packer, changes.LostRevisions, transaction.Now);
         var ids = people.Select(person => person.Id).ToHashSet();
         var assessed = records
             .FindAll(record => ids.Contains(record.Id))
-            .Map(record => Assess(record, packer))
+            .Map(record => Assess(record, reviser))
             .SelectMany(own => own)
             .ToLookup(fresh => fresh.Row.Patient);
         var before = storedEpisodes.Values.Where(row => !row.IsWithdrawn).ToLookup(row => index.Resolve(row.Patient));
         await FindWhatRestedOnNewsAsync(people, before);
+        var damaged = records.Where(record => record.Damaged.Count > 0).ToDictionary(record => record.Id);
         foreach (var person in people.OrderBy(person => person.Id, StringComparer.Ordinal))
         {
             List<FreshEpisode> own = [.. assessed[person.Id]];
+            if (damaged.TryGetValue(person.Id, out var record))
+            {
+                var mayWait = before[person.Id].Where(row => row.Patient == person.Id && IsActive(row.Pathway));
+                await new WaitingEpisodes(transaction, reviser, storedResults).KeepAsync(record, [.. mayWait], own);
+            }
+
             var inherited = WithdrawVanished(person, [.. before[person.Id]], own);
             own.ForEach(fresh => Update(person, fresh, inherited));
             NoteNextVisit(person, own);
@@ -67,19 +75,20 @@ internal sealed class EpisodeWriter(
         foreach (var revision in await stored.RowsAsync(transaction.Cancel))
         {
             var isLatest = revision.Revision == storedEpisodes[revision.EpisodeId].Revision;
-            var keys = revision.Facts.Split(' ').Select(version => version.Split('/')[0]);
-            if (isLatest && keys.Any(changes.LiveResources.Contains))
+            if (isLatest && revision.Keys().Any(changes.LiveResources.Contains))
             {
                 restedOnNews.Add(revision.EpisodeId);
             }
         }
     }
 
-    private List<FreshEpisode> Assess(PatientRecord record, AssessmentPacker packer) =>
+    private bool IsActive(string pathway) => pathways.Set.Find(pathway) is not null;
+
+    private List<FreshEpisode> Assess(PatientRecord record, Reviser reviser) =>
         [
             .. from episode in Assessor.Assess(pathways.Set, record, transaction.Now)
             let stored = storedEpisodes.GetValueOrDefault(episode.Assessment.Id)
-            select FreshEpisode.Of(episode, stored, packer, transaction.Now),
+            select reviser.Assessed(episode, stored),
         ];
 
     // An earlier result or a merge gives an episode a new id, and subscribers are told which one took over.
@@ -91,12 +100,10 @@ internal sealed class EpisodeWriter(
     )
     {
         var standing = now.Select(fresh => fresh.Row.Id).ToHashSet();
-        var byPathway = now.Select(fresh => fresh.Row).ToLookup(row => row.Pathway);
         Dictionary<string, Decision> inherited = [];
         foreach (var gone in before.Where(row => !standing.Contains(row.Id)).OrderBy(row => row.Start))
         {
-            var heir = byPathway[gone.Pathway]
-                .FirstOrDefault(other => other.Start <= gone.End && gone.Start <= other.End);
+            var heir = now.Find(fresh => fresh.Overlaps(gone))?.Row;
             if (heir is not null)
             {
                 inherited[heir.Id] = gone.Decision;
@@ -126,6 +133,10 @@ internal sealed class EpisodeWriter(
         if (fresh.Revision is { } revision)
         {
             revisions.Add(revision);
+        }
+
+        if (row.Revision != old?.Revision)
+        {
             transaction.Events.Add(
                 Event(EventTypes.AssessmentUpdated, row, PreviousDecision(row.Id, inherited), isBackfill)
             );

@@ -1,8 +1,5 @@
-using DxDecision.Core;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Model.Packing;
 
 namespace DxDecision.Storage.Batches;
 
@@ -20,36 +17,7 @@ internal sealed record FreshEpisode(
     DateTimeOffset? ChangesAt
 )
 {
-    /// <param name="stored">Null for an episode that is new.</param>
-    public static FreshEpisode Of(
-        AssessedEpisode episode,
-        EpisodeRow? stored,
-        AssessmentPacker packer,
-        DateTimeOffset now
-    )
-    {
-        // The hash is that of the assessment as revision 1.
-        var assessment = episode.Assessment;
-        var json = DxJson.WriteUtf8(assessment);
-        var hash = StableId.OfUtf8(json);
-        var isRevised = stored is null || stored.IsWithdrawn || stored.Hash != hash;
-        var number = (stored?.Revision ?? 0) + (isRevised ? 1 : 0);
-
-        RevisionRow NewRevision()
-        {
-            var numbered =
-                number == assessment.Revision ? json : DxJson.WriteUtf8(assessment with { Revision = number });
-            var content = packer.Pack(assessment.Id, assessment.PathwayVersion, numbered);
-            var facts = string.Join(' ', episode.Used.Select(origin => $"{origin.Key}/{origin.Arrival}"));
-            return new(assessment.Id, number, assessment.PathwayVersion, now, content, facts);
-        }
-
-        return new(
-            EpisodeRow.Of(episode, hash, number, now),
-            isRevised ? NewRevision() : null,
-            [.. ResultRow.Of(episode)],
-            [.. episode.Used],
-            episode.ChangesAt
-        );
-    }
+    /// <summary>Whether it speaks of the same stretch of the same pathway as a stored episode.</summary>
+    public bool Overlaps(EpisodeRow other) =>
+        Row.Pathway == other.Pathway && Row.Start <= other.End && other.Start <= Row.End;
 }

@@ -60,7 +60,9 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
         // Deleting a row takes any twin with it, so one of them is written again.
         var twins = Twins(stored);
         List<MeasurementRow> added = [];
-        foreach (var (row, resource) in records.Map(record => RowsOf(pathways, record)).SelectMany(rows => rows))
+        var wanted = records.Map(record => RowsOf(pathways, record)).SelectMany(rows => rows).ToList();
+        outdated.ExceptWith(MayBeOfDamagedFacts(records, stored, wanted.Select(pair => pair.Row)));
+        foreach (var (row, resource) in wanted)
         {
             if (twins.Contains(row) || !outdated.Remove(row))
             {
@@ -85,6 +87,23 @@ internal sealed class MeasurementWriter(Transaction transaction, PathwaySet path
         {
             transaction.MarkChanged(name, Series.Measurements, row.Time, isLive);
         }
+    }
+
+    // These stay, so that a recall still finds their patient.
+    private static IEnumerable<MeasurementRow> MayBeOfDamagedFacts(
+        List<PatientRecord> records,
+        List<MeasurementRow> stored,
+        IEnumerable<MeasurementRow> wanted
+    )
+    {
+        var damaged = records.Where(record => record.Damaged.Count > 0).Select(record => record.Id).ToHashSet();
+        if (damaged.Count == 0)
+        {
+            return [];
+        }
+
+        var explained = wanted.Select(row => (row.Assay, row.Id)).ToHashSet();
+        return stored.Where(row => damaged.Contains(row.Patient) && !explained.Contains((row.Assay, row.Id)));
     }
 
     // In the order of the index, so that neighbours in it are written together.

@@ -92,7 +92,7 @@ internal sealed class Reassessment(
     private void AddVersions(Dictionary<string, Person> people, List<VersionRow> rows)
     {
         var older = rows.FindAll(row => row.IsCurrent && !changes.Additions.ContainsKey(row.Key));
-        foreach (var entry in older.Map(row => new RecordVersion(row.ToVersion(), row.HasOriginal)))
+        foreach (var entry in older.Map(row => new RecordVersion(db.Read(row), row.HasOriginal)))
         {
             people[cohort.Index.Resolve(entry.Version.Patient!)].Versions.Add(entry);
         }

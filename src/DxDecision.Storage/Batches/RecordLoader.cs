@@ -36,19 +36,26 @@ internal static class RecordLoader
         );
         carriers.Ask(versions.SelectMany(Population.IdentifiersOf).Concat(cohort.Ids));
 
-        var withdrawn = WithdrawnReports(supersededReports, await reports.RowsAsync(cancel));
-        var deviceFacts = Population.Devices((await devices.RowsAsync(cancel)).Select(row => row.ToVersion()));
+        var withdrawn = WithdrawnReports(db, supersededReports, await reports.RowsAsync(cancel));
+        var deviceFacts = Population.Devices((await devices.RowsAsync(cancel)).Select(db.Read));
         var outsiders = SharedIdentifiers.Outsiders(await carriers.RowsAsync(cancel), cohort.Ids);
         var links = versions.SelectMany(Population.LinksOf).Concat(outsiders);
         return [.. Population.Of(current.Concat(withdrawn), cohort.Index, deviceFacts, links)];
     }
 
     // The version that withdraws a report may name no patient, so it is found from the earlier ones.
-    private static IEnumerable<RecordVersion> WithdrawnReports(List<VersionRow> superseded, List<VersionRow> current)
+    // A damaged version may have been that withdrawal.
+    private static IEnumerable<RecordVersion> WithdrawnReports(
+        DxContext db,
+        List<VersionRow> superseded,
+        List<VersionRow> current
+    )
     {
-        var withdrawn = current.Where(row => row.ToVersion().WithdrawsReport).Select(row => row.Key).ToHashSet();
+        var withdrawals = current.Select(db.Read).Where(version => version.WithdrawsReport || version.IsDamaged);
+        var withdrawn = withdrawals.Select(version => version.Key).ToHashSet();
         return superseded
             .Where(row => withdrawn.Contains(row.Key))
-            .Select(row => Population.AsWithdrawnReport(row.ToVersion()));
+            .Select(db.Read)
+            .Select(Population.AsWithdrawnReport);
     }
 }

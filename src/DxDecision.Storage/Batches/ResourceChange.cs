@@ -5,12 +5,18 @@ using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>A resource to which a batch has added one or more versions.</summary>
-/// <param name="Stored">How many of the history's versions were in the database already.</param>
+/// <summary>A resource that a batch has added versions to, or rid of damaged ones.</summary>
+/// <param name="Stored">The versions that were in the database already, in order of arrival.</param>
 /// <param name="Before">The version that was current; null for a new resource.</param>
-internal sealed record ResourceChange(ResourceHistory History, int Stored, ResourceVersion? Before)
+internal sealed record ResourceChange(ResourceHistory History, List<ResourceVersion> Stored, ResourceVersion? Before)
 {
-    public ResourceVersion After { get; } = History.Current!;
+    public ResourceVersion After { get; } = History.Standing!;
+
+    public bool HasNewVersions => History.Versions is [.., var last] && IsNew(last);
+
+    /// <summary>The damaged versions that are no longer waited for.</summary>
+    public IEnumerable<ResourceVersion> Discarded =>
+        Stored.Where(version => version.IsDamaged && !History.Damaged.Contains(version));
 
     public IReadOnlyList<LinkRow> LinksDropped => field ??= LinksOnlyOf(Before, After);
 
@@ -18,10 +24,11 @@ internal sealed record ResourceChange(ResourceHistory History, int Stored, Resou
 
     public bool ChangesLinks => LinksDropped.Count + LinksAdded.Count > 0;
 
-    public bool ChangesDevice => After.Type == "Device" && !After.Facts.SequenceEqual(Before?.Facts ?? []);
+    public bool ChangesDevice =>
+        After.Type == "Device" && (Before?.IsDamaged == true || !After.Facts.SequenceEqual(Before?.Facts ?? []));
 
     /// <summary>See <see cref="SettledResults.OnlyAdds"/>.</summary>
-    public bool OnlyAdds => History.Versions.Count == 1 && SettledResults.OnlyAdds(After);
+    public bool OnlyAdds => Before is null && History.Versions.Count == 1 && SettledResults.OnlyAdds(After);
 
     /// <summary>The ids whose records it changes, apart from those that a device reaches.</summary>
     public List<string> Patients()
@@ -33,8 +40,8 @@ internal sealed record ResourceChange(ResourceHistory History, int Stored, Resou
         }
 
         // A withdrawn report reaches the results that any of its versions held.
-        var isOrWasWithdrawn = After.WithdrawsReport || Before?.WithdrawsReport == true;
-        ReadOnlySpan<ResourceVersion?> naming = isOrWasWithdrawn ? [.. History.Versions] : [Before, After];
+        var isOrWasWithdrawn = After.WithdrawsReport || Before is { WithdrawsReport: true } or { IsDamaged: true };
+        ReadOnlySpan<ResourceVersion?> naming = isOrWasWithdrawn ? [Before, .. History.Versions] : [Before, After];
         foreach (var version in naming)
         {
             if (version?.Patient is { } patient)
@@ -50,17 +57,19 @@ internal sealed record ResourceChange(ResourceHistory History, int Stored, Resou
         History.Versions.SelectMany(version => version.Facts).All(pathways.IsOnlyWatched);
 
     public List<VersionRow> NewRows(PathwaySet pathways) =>
-        [.. History.Versions.Skip(Stored).Select(version => RowOf(version, pathways))];
+        [.. History.Versions.Where(IsNew).Select(version => RowOf(version, pathways))];
 
     /// <summary>The stored versions that were current or now are.</summary>
     public IEnumerable<VersionRow> ChangedRows(PathwaySet pathways) =>
         History
-            .Versions.Take(Stored)
+            .Versions.Where(version => !IsNew(version))
             .Where(version => version.Arrival == Before?.Arrival || version.Arrival == After.Arrival)
             .Select(version => RowOf(version, pathways));
 
     private static LinkRow[] LinksOnlyOf(ResourceVersion? version, ResourceVersion? other) =>
         Population.LinksOf(version).Count == 0 ? [] : [.. LinkRow.Of(version).Except(LinkRow.Of(other))];
+
+    private bool IsNew(ResourceVersion version) => Stored is not [.., var last] || version.Arrival > last.Arrival;
 
     // Should the result prove to be entangled, the patient's whole record is read, and that mends the flag.
     private VersionRow RowOf(ResourceVersion version, PathwaySet pathways)

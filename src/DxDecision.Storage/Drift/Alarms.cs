@@ -34,9 +34,9 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
             )
             .OrderByDescending(row => row.RaisedAt)
             .ThenBy(row => row.Id)
-            .Select(row => row.Alarm)
             .AsAsyncEnumerable()
-            .Select(DxJson.Read<Alarm>)
+            .Select(row => db.Read(row))
+            .OfType<Alarm>()
             .Where(alarm =>
                 pathway is null
                 || alarm.Pathway == pathway
@@ -121,13 +121,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         );
 
     internal static async Task<List<Alarm>> OpenAsync(DxContext db, CancellationToken cancel) =>
-        (
-            await db
-                .Alarms.Where(row => row.Until == null)
-                .OrderBy(row => row.Id)
-                .Select(row => row.Alarm)
-                .ToListAsync(cancel)
-        ).ConvertAll(DxJson.Read<Alarm>);
+        db.Read(await db.Alarms.Where(row => row.Until == null).OrderBy(row => row.Id).ToListAsync(cancel));
 
     /// <summary>The monitor and people change alarms one at a time.</summary>
     internal static void Lock(Transaction transaction) =>
@@ -193,9 +187,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
     }
 
     internal static async Task<Alarm?> FindAsync(DxContext db, string id, CancellationToken cancel) =>
-        await db.Alarms.SingleOrDefaultAsync(row => row.Id == id, cancel) is { } row
-            ? DxJson.Read<Alarm>(row.Alarm)
-            : null;
+        await db.Alarms.SingleOrDefaultAsync(row => row.Id == id, cancel) is { } row ? db.Read(row) : null;
 
     // The action takes its place after the latest result.
     private static async Task<DateTimeOffset> RecordAsync(

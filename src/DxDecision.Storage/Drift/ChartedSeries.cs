@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
@@ -18,6 +17,9 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
 
     public AssayName Name => names[0];
 
+    /// <summary>How it is listed while it cannot be replayed.</summary>
+    public DamageRow AsDamage => DamageRow.OfSeries(Name, series);
+
     public abstract Task<Replay> ReplayAsync(DxContext db, ReplayOptions options, CancellationToken cancel);
 
     /// <summary>The time of its latest result, leaving out any that is dated in the future by mistake.</summary>
@@ -25,6 +27,8 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
 
     public void MarkChanged(Transaction transaction, DateTimeOffset from) =>
         transaction.MarkChanged(Name, series, from, isLive: true);
+
+    public bool Has(DriftMark mark) => mark.Series == series && names.Contains(new(mark.Pathway, mark.Test));
 
     public bool Has(Alarm alarm) =>
         names.Contains(new(alarm.Pathway, alarm.Test)) && alarm.Signal.NeedsOutcomes() == (series == Series.Outcomes);
@@ -40,16 +44,20 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
         transaction.Write(replay.Checkpoints);
     }
 
-    protected Task<CheckpointRow?> StartAsync(
+    /// <summary>Neither, if the replay must begin at the first result. So it must if the checkpoint is damaged.</summary>
+    protected async Task<(CheckpointRow? Checkpoint, string? State)> StartAsync(
         DxContext db,
         string format,
         DateTimeOffset from,
         CancellationToken cancel
-    ) =>
-        CheckpointsIn(db)
+    )
+    {
+        var last = await CheckpointsIn(db)
             .Where(row => row.Format == format && row.Horizon < from)
             .OrderByDescending(row => row.Block)
             .FirstOrDefaultAsync(cancel);
+        return last is not null && db.Read(last) is { } state ? (last, state) : default;
+    }
 
     public async Task<List<MonitorAction>> ActionsAsync(DxContext db, CancellationToken cancel)
     {
@@ -60,8 +68,7 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
             .ToListAsync(cancel);
         return
         [
-            .. rows.Where(row => names.Contains(new(row.Pathway, row.Test)))
-                .Select(row => DxJson.Read<MonitorAction>(row.Action)),
+            .. rows.Where(row => names.Contains(new(row.Pathway, row.Test))).Select(db.Read).OfType<MonitorAction>(),
         ];
     }
 

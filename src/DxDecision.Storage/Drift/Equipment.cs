@@ -21,7 +21,7 @@ internal static class Equipment
     {
         // The marks are read first, since the monitor settles one only after it has noted the equipment.
         var marks = new DriftMarks();
-        (await db.DriftNotes.ToListAsync(cancel)).ForEach(marks.Add);
+        (await db.DriftNotes.ToListAsync(cancel)).ForEach(note => db.Read(note).ForEach(marks.Add));
         var keys = assays.Select(assay => assay.Key).ToList();
         var uses = await db.Equipment.Where(row => keys.Contains(row.Assay)).ToListAsync(cancel);
         foreach (var assay in assays)

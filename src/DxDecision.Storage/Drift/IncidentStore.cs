@@ -1,6 +1,5 @@
 using DxDecision.Contracts;
 using DxDecision.Core;
-using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
@@ -24,23 +23,21 @@ internal static class IncidentStore
             join link in db.IncidentAlarms on incident.Id equals link.IncidentId
             join alarm in db.Alarms on link.AlarmId equals alarm.Id
             orderby incident.OpenedAt descending, incident.Id, alarm.RaisedAt, alarm.Id
-            select new { Incident = incident, alarm.Alarm }
+            select new { Incident = incident, Alarm = alarm }
         ).ToListAsync(cancel);
         return
         [
-            .. rows.GroupBy(
-                row => row.Incident,
-                row => DxJson.Read<Alarm>(row.Alarm),
-                (row, alarms) =>
-                    new Incident
-                    {
-                        Id = row.Id,
-                        OpenedAt = row.OpenedAt.UtcDateTime,
-                        State = row.State,
-                        History = DxJson.Read<List<IncidentChange>>(row.History),
-                        Evidence = [.. alarms],
-                    }
-            ),
+            .. from own in rows.GroupBy(row => row.Incident, row => row.Alarm)
+            let alarms = db.Read(own)
+            where alarms.Count > 0
+            select new Incident
+            {
+                Id = own.Key.Id,
+                OpenedAt = own.Key.OpenedAt.UtcDateTime,
+                State = own.Key.State,
+                History = db.Read(own.Key),
+                Evidence = alarms,
+            },
         ];
     }
 

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
@@ -56,8 +57,8 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
     {
         var limits = AssayLimits.Of(assay);
         var format = ValueMonitor.FormatOf(settings, limits);
-        var start = await StartAsync(db, format, options.From, cancel);
-        var monitor = new ValueMonitor(settings, limits, await ActionsAsync(db, cancel), start?.State)
+        var (start, state) = await StartAsync(db, format, options.From, cancel);
+        var monitor = new ValueMonitor(settings, limits, await ActionsAsync(db, cancel), state)
         {
             LimitScale = options.LimitScale,
             Trace = options.Trace,
@@ -81,7 +82,7 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
                 var mayBeRecent = page.Count - 1 - index < Replay.Recent * ChartMonitor.BlockSize;
                 if (options.KeepsCheckpoints && beyond == 0 && (block % Replay.Spacing == 0 || mayBeRecent))
                 {
-                    replay.Keep(CheckpointAfter(row, block, format, monitor.Save()));
+                    replay.Keep(CheckpointAfter(row, block, format, PackedText.Pack(monitor.Save())));
                 }
             }
         }
@@ -97,7 +98,7 @@ internal sealed class MeasurementSeries(WatchedAssay assay, DriftSettings settin
             .Select(row => (DateTimeOffset?)row.Time)
             .FirstOrDefaultAsync(cancel);
 
-    private CheckpointRow CheckpointAfter(MeasurementRow row, long block, string format, string state)
+    private CheckpointRow CheckpointAfter(MeasurementRow row, long block, string format, byte[] state)
     {
         var lastId = row.Id.ToString(CultureInfo.InvariantCulture);
         return new(Name.Pathway, Name.Test, Series.Measurements, block, row.Time, lastId, row.Time, format, state);

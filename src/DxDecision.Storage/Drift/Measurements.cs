@@ -39,16 +39,20 @@ public sealed class Measurements(Database database, DriftSettings settings)
         await using var db = database.Open();
         var rows = await db.Assays.ToDictionaryAsync(row => new AssayName(row.Pathway, row.Test), cancel);
         var quiet = await VolumeMonitor.QuietAsync(db, rows.Values, cancel);
+        var failing = await db
+            .Damage.Where(row => row.Kind == DamageKind.Assay)
+            .Select(row => row.Name)
+            .ToHashSetAsync(cancel);
         Dictionary<WatchedAssay, AssayStatus> statuses = [];
         foreach (var assay in assays)
         {
             var row = rows.GetValueOrDefault(assay.Name);
-            var status = AssayStatus.Of(
-                row is null ? WatchProgress.None : DxJson.Read<WatchProgress>(row.Progress),
-                settings
-            );
+            var progress = row is null ? WatchProgress.None : db.Read(row);
+            var isDamaged = progress is null || failing.Contains(new MeasurementSeries(assay, settings).AsDamage.Name);
+            var status = AssayStatus.Of(progress ?? WatchProgress.None, settings);
             statuses[assay] = row switch
             {
+                _ when isDamaged => status.Damaged(),
                 { LastResult: { } last } when quiet.Contains(row) => status.QuietSince(last),
                 { LastResult: { } last } => status.WithLastResult(last, database.Now),
                 _ => status,

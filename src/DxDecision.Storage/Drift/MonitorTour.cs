@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.ExceptionServices;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
@@ -16,11 +15,9 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
     // No replay begins later than this in a round, so that an alarm does not wait long for its commit.
     private static readonly TimeSpan RoundLength = TimeSpan.FromMilliseconds(200);
 
-    private ExceptionDispatchInfo? firstFailure;
+    private readonly List<ChartedSeries> failed = [];
 
-    /// <summary>
-    /// A series that cannot be replayed keeps its marks. Its failure is thrown after the others' visits.
-    /// </summary>
+    /// <summary>A series that cannot be replayed is listed as damaged, and keeps its marks.</summary>
     public async Task RunAsync(PathwayCatalog catalog, DriftSettings settings)
     {
         var active = await catalog.CurrentAsync(db, cancel);
@@ -33,7 +30,8 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
 
             // A replay also sees results that came while it ran, and what they bring about is news.
             var news = await waiting.ReadNewsAsync();
-            await VisitWriter.CommitAsync(database, db, visits.ConvertAll(visit => visit.With(news.Marks)), cancel);
+            await CommitAsync(visits.ConvertAll(visit => visit.With(news.Marks)));
+            settled.RemoveAll(mark => failed.Exists(series => series.Has(mark)));
             waiting.Update(settled, news);
             if (waiting.IsDueToBeSaved)
             {
@@ -48,15 +46,13 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
 
             isLoading = news.IsEmpty ? isLoading : await IsLoadingAsync(active);
         }
-
-        firstFailure?.Throw();
     }
 
     private static bool IsNoLongerWatched(DriftMark mark, PathwaySet pathways) =>
         mark.Series == Series.Measurements && pathways.FindAssay(new AssayName(mark.Pathway, mark.Test)) is null;
 
     private Task<bool> IsLoadingAsync(ActivePathways active) =>
-        db.Patients.AnyAsync(patient => patient.Generation < active.Generation, cancel);
+        db.Patients.AnyAsync(row => row.Generation > PatientRow.Stuck && row.Generation < active.Generation, cancel);
 
     private List<ChartedSeries> MarkedSeries(PathwaySet pathways, DriftSettings settings)
     {
@@ -92,12 +88,40 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
 
                 settled.AddRange(due);
             }
-            catch (Exception error) when (!database.IsOutage(error) && !cancel.IsCancellationRequested)
+            catch (Exception error) when (database.IsFault(error, cancel))
             {
-                firstFailure ??= ExceptionDispatchInfo.Capture(error);
+                SetAside(series, error);
             }
         }
 
         return (visits, settled);
+    }
+
+    // One visit that cannot be committed would fail the whole round, so each is then committed alone.
+    private async Task CommitAsync(List<Visit> visits)
+    {
+        try
+        {
+            await VisitWriter.CommitAsync(database, db, visits, cancel);
+        }
+        catch (Exception error) when (database.IsFault(error, cancel))
+        {
+            if (visits is [var only])
+            {
+                SetAside(only.Series, error);
+                return;
+            }
+
+            foreach (var visit in visits)
+            {
+                await CommitAsync([visit]);
+            }
+        }
+    }
+
+    private void SetAside(ChartedSeries series, Exception error)
+    {
+        failed.Add(series);
+        db.Notice(series.AsDamage.Because(error));
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Model.Packing;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
@@ -17,8 +18,8 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
     public override async Task<Replay> ReplayAsync(DxContext db, ReplayOptions options, CancellationToken cancel)
     {
         var format = OutcomeMonitor.FormatOf(settings);
-        var start = await StartAsync(db, format, options.From, cancel);
-        var monitor = new OutcomeMonitor(settings, await ActionsAsync(db, cancel), start?.State)
+        var (start, state) = await StartAsync(db, format, options.From, cancel);
+        var monitor = new OutcomeMonitor(settings, await ActionsAsync(db, cancel), state)
         {
             LimitScale = options.LimitScale,
             Trace = options.Trace,
@@ -46,7 +47,7 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
                         block.LastId,
                         next.Results[^1].Time,
                         format,
-                        monitor.Save()
+                        PackedText.Pack(monitor.Save())
                     )
                 );
             }

@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
@@ -52,7 +51,7 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
         var rows = await db
             .Alarms.Where(row => tests.Contains(row.Test) && (row.Until == null || row.Until >= earliest))
             .ToListAsync(cancel);
-        return rows.ConvertAll(row => DxJson.Read<Alarm>(row.Alarm));
+        return db.Read(rows);
     }
 
     // Those of the series that were open, or ended, in the replayed stretch.

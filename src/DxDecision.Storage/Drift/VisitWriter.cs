@@ -42,6 +42,10 @@ internal sealed class VisitWriter(Transaction transaction, List<Visit> visits)
                 await writer.SaveCheckpointsAsync();
                 await writer.SaveProgressAsync();
                 await writer.SaveEquipmentAsync();
+                transaction.Delete<DamageRow>(
+                    nameof(DamageRow.Name),
+                    visits.ConvertAll(visit => visit.Series.AsDamage.Name)
+                );
             },
             cancel
         );

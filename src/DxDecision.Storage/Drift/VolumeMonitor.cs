@@ -26,6 +26,23 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
         var open = (await Alarms.OpenAsync(db, cancel)).FindAll(alarm => alarm.Signal == DriftSignal.Volume);
         var active = await catalog.CurrentAsync(db, cancel);
         var feedClock = rows.Where(row => row.LiveAt is not null).Max(row => row.LastResult);
+        var failing = await db
+            .Damage.Where(row => row.Kind == DamageKind.Assay)
+            .Select(row => row.Name)
+            .ToHashSetAsync(cancel);
+
+        async Task CheckAsync(WatchedAssay assay, AssayRow row, DateTimeOffset last)
+        {
+            if (open.Find(alarm => alarm.Concerns(assay.Name)) is { } raised)
+            {
+                await ClearIfBackAsync(raised, last, cancel);
+            }
+            else if (ClockOf(row, feedClock) is { } clock && clock - last >= Silence.Shortest)
+            {
+                await RaiseIfQuietAsync(db, assay, row, last, clock, cancel);
+            }
+        }
+
         foreach (var row in rows)
         {
             var name = new AssayName(row.Pathway, row.Test);
@@ -34,13 +51,18 @@ public sealed class VolumeMonitor(Database database, PathwayCatalog catalog)
                 continue;
             }
 
-            if (open.Find(alarm => alarm.Concerns(name)) is { } raised)
+            var asDamage = DamageRow.OfSilence(name);
+            try
             {
-                await ClearIfBackAsync(raised, last, cancel);
+                await CheckAsync(assay, row, last);
+                if (failing.Contains(asDamage.Name))
+                {
+                    await database.DeleteAsync<DamageRow>(nameof(DamageRow.Name), [asDamage.Name], cancel);
+                }
             }
-            else if (ClockOf(row, feedClock) is { } clock && clock - last >= Silence.Shortest)
+            catch (Exception error) when (database.IsFault(error, cancel))
             {
-                await RaiseIfQuietAsync(db, assay, row, last, clock, cancel);
+                db.Notice(asDamage.Because(error));
             }
         }
     }

@@ -36,7 +36,7 @@ internal sealed class WaitingMarks(Database database, DxContext db, Cancellation
         foreach (var some in news.Notes.Chunk(NotesPerRead))
         {
             var notes = await db.Ask<DriftNoteRow>(nameof(DriftNoteRow.Id), some).RowsAsync(cancel);
-            notes.ForEach(news.Marks.Add);
+            notes.ForEach(note => db.Read(note).ForEach(news.Marks.Add));
         }
 
         return news;

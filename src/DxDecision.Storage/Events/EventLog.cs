@@ -1,5 +1,6 @@
 using System.Globalization;
 using DxDecision.Contracts;
+using DxDecision.Storage.Batches;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Packing;
@@ -63,39 +64,20 @@ public sealed class EventLog(Database database)
     /// <exception cref="LostCursorException">
     /// Events after the cursor have been deleted, or the log has never reached it.
     /// </exception>
-    public Task<LogPage> ReadAsync(long? after, int limit, EventFilter filter, CancellationToken cancel) =>
-        database.SnapshotAsync(
-            async db =>
-            {
-                var ends = await db
-                    .Counters.Where(row => row.Name == CounterRow.Events || row.Name == CounterRow.EventsPruned)
-                    .ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
-                var pruned = ends.GetValueOrDefault(CounterRow.EventsPruned);
-                var head = ends.GetValueOrDefault(CounterRow.Events);
-                if (after < pruned || after > head)
-                {
-                    throw new LostCursorException(
-                        after > head
-                            ? "The cursor lies beyond the log: "
-                                + "it is another store's, or this one was restored from a backup."
-                            : $"Retention has deleted events after this cursor. The oldest cursor is {Cursor(pruned)}."
-                    );
-                }
+    public async Task<LogPage> ReadAsync(long? after, int limit, EventFilter filter, CancellationToken cancel)
+    {
+        async Task<(LogPage Page, List<string> Lost)> ReadPageAsync(DxContext db) =>
+            (await PageAsync(db, after, limit, filter, cancel), LostRevisions.NoticedBy(db));
 
-                var events =
-                    after == head
-                        ? []
-                        : await ReadAsync(
-                            db,
-                            filter.Apply(db.Events.Where(row => row.Position > (after ?? 0))),
-                            limit,
-                            cancel
-                        );
-                var position = events.Count == limit ? events[^1].Position : head;
-                return new LogPage(events, position, position < head);
-            },
-            cancel
-        );
+        var (page, lost) = await database.SnapshotAsync(ReadPageAsync, cancel);
+        if (lost.Count == 0)
+        {
+            return page;
+        }
+
+        await LostRevisions.DeriveAsync(database, lost, cancel);
+        return (await database.SnapshotAsync(ReadPageAsync, cancel)).Page;
+    }
 
     /// <summary>
     /// Like <see cref="ReadAsync(long?, int, EventFilter, CancellationToken)"/> with no filter, for a reader who keeps
@@ -109,22 +91,44 @@ public sealed class EventLog(Database database)
             if (found.Count > 0 && found[0].Row.Position == after + 1)
             {
                 var last = found[^1].Row.Position;
-                return new(await ToEventsAsync(db, found, cancel), last, HasMore: last == after + limit);
+                var events = await ToEventsAsync(db, found, cancel);
+                if (LostRevisions.NoticedBy(db).Count == 0)
+                {
+                    return new(events, last, HasMore: last == after + limit);
+                }
             }
         }
 
         return await ReadAsync(after, limit, EventFilter.All, cancel);
     }
 
-    private static async Task<List<LoggedEvent>> ReadAsync(
+    private static async Task<LogPage> PageAsync(
         DxContext db,
-        IQueryable<EventRow> wanted,
+        long? after,
         int limit,
+        EventFilter filter,
         CancellationToken cancel
     )
     {
-        var found = await WithRevisions(db, wanted.OrderBy(row => row.Position).Take(limit)).ToListAsync(cancel);
-        return await ToEventsAsync(db, found, cancel);
+        var ends = await db
+            .Counters.Where(row => row.Name == CounterRow.Events || row.Name == CounterRow.EventsPruned)
+            .ToDictionaryAsync(row => row.Name, row => row.Value, cancel);
+        var pruned = ends.GetValueOrDefault(CounterRow.EventsPruned);
+        var head = ends.GetValueOrDefault(CounterRow.Events);
+        if (after < pruned || after > head)
+        {
+            throw new LostCursorException(
+                after > head
+                    ? "The cursor lies beyond the log: it is another store's, or this one was restored from a backup."
+                    : $"Retention has deleted events after this cursor. The oldest cursor is {Cursor(pruned)}."
+            );
+        }
+
+        var wanted = filter.Apply(db.Events.Where(row => row.Position > (after ?? 0)));
+        var first = wanted.OrderBy(row => row.Position).Take(limit);
+        var found = after == head ? [] : await WithRevisions(db, first).ToListAsync(cancel);
+        var position = found.Count == limit ? found[^1].Row.Position : head;
+        return new(await ToEventsAsync(db, found, cancel), position, position < head);
     }
 
     private static IQueryable<FoundEvent> WithRevisions(DxContext db, IQueryable<EventRow> events) =>
@@ -148,11 +152,20 @@ public sealed class EventLog(Database database)
         var doubts = await Doubts.ReadAsync(db, [.. mayBeDoubted], cancel);
         var versions = found.Select(one => one.Revision?.PathwayVersion).OfType<string>();
         var packer = await AssessmentPacker.ForAsync(db, versions, cancel);
-        return found.ConvertAll(one =>
-            one.Row.Data is { } data
-                ? LoggedEvents.Of(one.Row, data)
-                : LoggedEvents.OfAssessment(one.Row, packer.Unpack(one.Revision!), doubts)
-        );
+
+        LoggedEvent? ToEvent(FoundEvent one)
+        {
+            if (one.Row.Data is not null)
+            {
+                return db.Read(one.Row) is { } data ? LoggedEvents.Of(one.Row, data) : null;
+            }
+
+            return one.Revision is not null && db.Read(one.Revision, packer) is { } assessment
+                ? LoggedEvents.OfAssessment(one.Row, assessment, doubts)
+                : LoggedEvents.WithoutRevision(one.Row);
+        }
+
+        return [.. found.Select(ToEvent).OfType<LoggedEvent>()];
     }
 
     private sealed record FoundEvent(EventRow Row, RevisionRow? Revision, bool IsAnyAlarmInForce);

@@ -13,7 +13,23 @@ namespace DxDecision.Storage.Events;
 internal static class LoggedEvents
 {
     /// <summary>For a row that holds its own data.</summary>
-    public static LoggedEvent Of(EventRow row, string data) => Of(row, JsonElement.Parse(data));
+    public static LoggedEvent Of(EventRow row, JsonElement data) =>
+        new(
+            row.Position,
+            row.Patient,
+            new DxEvent
+            {
+                // After an erasure or a restore, an episode's revisions begin again.
+                Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}", $"{row.Time.UtcTicks}"),
+                Type = row.Type,
+                Subject = row.Subject,
+                Time = row.Time.UtcDateTime,
+                Sequence = EventLog.Cursor(row.Position),
+                Pathway = row.Pathway,
+                Backfill = row.IsBackfill,
+                Data = data,
+            }
+        );
 
     /// <summary>For a row that names a revision. It is given the warnings of the alarms that now doubt it.</summary>
     /// <param name="assessment">The revision's JSON.</param>
@@ -28,6 +44,28 @@ internal static class LoggedEvents
 
         var warned = Alarm.Warn(DxJson.Read<Assessment>(assessment), alarms);
         return Of(row, DataOf(row, DxJson.WriteUtf8(warned)));
+    }
+
+    /// <summary>
+    /// For a row whose revision is lost. An update is left out, since a later event has overtaken it. A withdrawal is the
+    /// last word on its assessment, so it is sent with what the row holds.
+    /// </summary>
+    public static LoggedEvent? WithoutRevision(EventRow row)
+    {
+        if (row.Type != EventTypes.AssessmentWithdrawn)
+        {
+            return null;
+        }
+
+        var remains = new
+        {
+            Id = row.Subject,
+            row.Patient,
+            row.Pathway,
+            row.Revision,
+            row.Decision,
+        };
+        return Of(row, DataOf(row, DxJson.WriteUtf8(remains)));
     }
 
     // The stored assessment is extended as text: parsing it into objects and back would double the cost of publishing.
@@ -55,22 +93,4 @@ internal static class LoggedEvents
                 )
             );
     }
-
-    private static LoggedEvent Of(EventRow row, JsonElement data) =>
-        new(
-            row.Position,
-            row.Patient,
-            new DxEvent
-            {
-                // After an erasure or a restore, an episode's revisions begin again.
-                Id = StableId.Of(row.Type, row.Subject, $"{row.Revision}", $"{row.Time.UtcTicks}"),
-                Type = row.Type,
-                Subject = row.Subject,
-                Time = row.Time.UtcDateTime,
-                Sequence = EventLog.Cursor(row.Position),
-                Pathway = row.Pathway,
-                Backfill = row.IsBackfill,
-                Data = data,
-            }
-        );
 }

@@ -1,5 +1,4 @@
 using System.Linq.Expressions;
-using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
 using DxDecision.Storage.Drift;
@@ -29,14 +28,20 @@ internal sealed class Doubts(
                     .OrderBy(row => row.Id)
                     .Select(row => new
                     {
-                        row.Alarm,
+                        Alarm = row,
                         Incident = db
                             .IncidentAlarms.Where(link => link.AlarmId == row.Id)
                             .Select(link => link.IncidentId)
                             .FirstOrDefault(),
                     })
                     .ToListAsync(cancel);
-        var doubts = rows.ConvertAll(row => (Alarm: DxJson.Read<Alarm>(row.Alarm), Incident: (string?)row.Incident));
+        List<(Alarm Alarm, string? Incident)> doubts =
+        [
+            .. from row in rows
+            let alarm = db.Read(row.Alarm)
+            where alarm is not null
+            select (alarm, (string?)row.Incident),
+        ];
         var byIncident = doubts.ToLookup(doubt => doubt.Incident, doubt => doubt.Alarm);
         var settled = doubts.Count == 0 ? [] : await SettledAsync(db, assessments, byIncident, cancel);
 
@@ -87,7 +92,8 @@ internal sealed class Doubts(
             var doubted = byEpisode[row.Entry].Where(found => IsDoubted(found.Result, alarms[row.IncidentId])).ToList();
             var isMissed = doubted is [.., var latest] && Lookback.IsMissed(latest.Result, latest.Blind);
             var facts = new RecallFacts(doubted.ConvertAll(found => Lookback.DoubtedOf(found.Result)), isMissed);
-            if (facts.NewsSince(row.ToSteps()[^1].Seen) is null)
+            var last = db.Read(row)[^1];
+            if (last.Settles() && facts.NewsSince(last.Seen) is null)
             {
                 holding.Add((row.IncidentId, row.Entry));
             }

@@ -3,6 +3,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Incidents;
@@ -132,9 +133,9 @@ public sealed class IncidentBook(Database database, Alarms alarms)
             {
                 Alarms.Lock(transaction);
                 var filing = new IncidentFiling(transaction, isBackfill: true);
-                foreach (var alarm in await Unfiled(transaction.Db).ToListAsync(cancel))
+                foreach (var alarm in transaction.Db.Read(await Unfiled(transaction.Db).ToListAsync(cancel)))
                 {
-                    await filing.FileAsync(DxJson.Read<Alarm>(alarm), AlarmNews.Raised);
+                    await filing.FileAsync(alarm, AlarmNews.Raised);
                 }
             },
             cancel
@@ -142,12 +143,11 @@ public sealed class IncidentBook(Database database, Alarms alarms)
     }
 
     // The open ones first, so that an ended alarm joins their incident instead of opening and closing it.
-    private static IQueryable<string> Unfiled(Model.DxContext db) =>
+    private static IQueryable<AlarmRow> Unfiled(DxContext db) =>
         db
             .Alarms.Where(alarm => !db.IncidentAlarms.Any(link => link.AlarmId == alarm.Id))
             .OrderBy(alarm => alarm.Until != null)
-            .ThenBy(alarm => alarm.RaisedAt)
-            .Select(alarm => alarm.Alarm);
+            .ThenBy(alarm => alarm.RaisedAt);
 
     private static async Task<Alarm> WriteAsync(Transaction transaction, Alarm alarm, AlarmNews news)
     {

@@ -25,7 +25,7 @@ internal static class InheritedSteps
             var cohort = await Cohort.FindAsync(db, orphans.Select(row => row.Patient), cancel);
             foreach (var orphan in orphans)
             {
-                var steps = orphan.ToSteps();
+                var steps = db.Read(orphan);
                 var heirs = Heirs([.. byPatient[cohort.Index.Resolve(orphan.Patient)]], steps[^1].Seen);
                 inherited.AddRange(heirs.SelectMany(_ => steps, (heir, step) => (heir.Entry, step)));
             }

@@ -87,7 +87,7 @@ public sealed class RecallBook(Database database, Lookback lookback)
 
                 var changed = entries
                     .Where(entry => known.Contains(entry.Patient))
-                    .Select(entry => entry with { Own = StepsOf(recorded.GetValueOrDefault(entry.Entry)) })
+                    .Select(entry => entry with { Own = StepsOf(db, recorded.GetValueOrDefault(entry.Entry)) })
                     .Select(entry => entry.Changed(change, transaction.Now))
                     .ToList();
                 transaction.Write(
@@ -173,10 +173,10 @@ public sealed class RecallBook(Database database, Lookback lookback)
             entry with
             {
                 Inherited = [.. inherited[entry.Entry]],
-                Own = StepsOf(recorded.GetValueOrDefault(entry.Entry)),
+                Own = StepsOf(db, recorded.GetValueOrDefault(entry.Entry)),
             }
         );
     }
 
-    private static IReadOnlyList<RecallStep> StepsOf(RecallRow? row) => row?.ToSteps() ?? [];
+    private static List<RecallStep> StepsOf(DxContext db, RecallRow? row) => row is null ? [] : db.Read(row);
 }

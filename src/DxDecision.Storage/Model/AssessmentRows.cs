@@ -100,7 +100,19 @@ public sealed record RevisionRow(
     DateTimeOffset At,
     byte[] Content,
     string Facts
-);
+)
+{
+    public static string FactsOf(IEnumerable<FactOrigin> used) =>
+        string.Join(' ', used.Select(origin => NameOf(origin.Key, origin.Arrival)));
+
+    public static string NameOf(string key, int arrival) => $"{key}/{arrival}";
+
+    /// <summary>Each as <see cref="NameOf"/> gives it.</summary>
+    public IReadOnlyList<string> Versions() => Facts.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>Of the resources that it read.</summary>
+    public IEnumerable<string> Keys() => Versions().Select(version => version.Split('/')[0]);
+}
 
 /// <summary>An <see cref="AssayResult"/>.</summary>
 [PrimaryKey(nameof(EpisodeId), nameof(Test), nameof(IsTallied))]

@@ -29,8 +29,6 @@ internal sealed class DriftMarks
 
     public void Add(DriftMark mark) => Add(new(mark.Pathway, mark.Test), mark.Series, mark.From, mark.IsLive);
 
-    public void Add(DriftNoteRow note) => DxJson.Read<List<DriftMark>>(note.Marks).ForEach(Add);
-
     /// <summary>Those of one series under any of its names, in order of time.</summary>
     public List<DriftMark> Of(Series series, IEnumerable<AssayName> names) =>
         [

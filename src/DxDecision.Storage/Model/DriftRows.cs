@@ -24,6 +24,7 @@ public sealed record DriftNoteRow(string Id, string Marks);
 /// </summary>
 /// <param name="Time">With <paramref name="LastId"/>, the block's last result.</param>
 /// <param name="Horizon">The time of the last result that the block looked ahead to.</param>
+/// <param name="State">A <see cref="Packing.PackedText"/>.</param>
 [PrimaryKey(nameof(Pathway), nameof(Test), nameof(Series), nameof(Block))]
 public sealed record CheckpointRow(
     string Pathway,
@@ -34,7 +35,7 @@ public sealed record CheckpointRow(
     string LastId,
     DateTimeOffset Horizon,
     string Format,
-    string State
+    byte[] State
 );
 
 /// <summary>Where the watch on an assay stood after the monitor's last visit.</summary>

@@ -1,4 +1,5 @@
-using DxDecision.Storage.Model.Packing;
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using DxDecision.Storage.Model.Statements;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
@@ -10,6 +11,8 @@ namespace DxDecision.Storage.Model;
 /// </summary>
 public abstract class DxContext(DbContextOptions options) : DbContext(options)
 {
+    private static readonly ConditionalWeakTable<object, ConcurrentDictionary<string, DamageRow>> NoticedByStore = [];
+
     public DbSet<VersionRow> Versions => Set<VersionRow>();
 
     public DbSet<LinkRow> Links => Set<LinkRow>();
@@ -76,6 +79,14 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<AuditPatientRow> AuditPatients => Set<AuditPatientRow>();
 
+    public DbSet<DamageRow> Damage => Set<DamageRow>();
+
+    /// <summary>By name, the damage that this context has met. A writing transaction stores it on commit.</summary>
+    internal ConcurrentDictionary<string, DamageRow> Noticed => LazyInitializer.EnsureInitialized(ref field);
+
+    /// <summary>By name, the damage that any of the store's contexts has met. A mere reader cannot store it.</summary>
+    internal ConcurrentDictionary<string, DamageRow> NoticedByAny => NoticedByStore.GetOrCreateValue(Store);
+
     /// <summary>The same object for all contexts of one store, under which what never changes can be kept.</summary>
     internal object Store { get; } = options;
 
@@ -92,6 +103,12 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
             .AddInterceptors(StatementQueue.SendsBeforeQueries)
             .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
             .ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
+
+    internal void Notice(DamageRow damage)
+    {
+        Noticed[damage.Name] = damage;
+        NoticedByAny[damage.Name] = damage;
+    }
 
     /// <inheritdoc cref="StatementQueue.Find"/>
     internal Lookup<T> Ask<T>(string property, IEnumerable<object> keys, string? condition = null) =>
@@ -111,8 +128,6 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
         versions.HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
         versions.HasIndex(row => row.SetKey).HasFilter("set_key IS NOT NULL");
         modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");
-
-        modelBuilder.Entity<CheckpointRow>().Property(row => row.State).HasConversion<PackedText>();
 
         // As views, which migrations leave alone.
         modelBuilder.Entity<PlainVersionRow>().ToView("plain_versions").ToTable((string?)null);

@@ -30,11 +30,7 @@ public sealed record IncidentAlarmRow([property: Key] string AlarmId, string Inc
 [PrimaryKey(nameof(IncidentId), nameof(Entry))]
 [Index(nameof(Entry))]
 [Index(nameof(Patient))]
-public sealed record RecallRow(string IncidentId, string Entry, string Patient, RecallStatus Status, string Steps)
-{
-    /// <summary>Oldest first, and at least one.</summary>
-    public IReadOnlyList<RecallStep> ToSteps() => DxJson.Read<List<RecallStep>>(Steps);
-}
+public sealed record RecallRow(string IncidentId, string Entry, string Patient, RecallStatus Status, string Steps);
 
 /// <summary>
 /// A person's decision on a lot. A later one for the same lot stands, and the earlier ones are its history.

@@ -13,14 +13,14 @@ public sealed record LinkRow(string Id, LinkKind Kind, string FromPatient, strin
     public static IEnumerable<LinkRow> Of(ResourceVersion? version) =>
         Population
             .LinksOf(version)
-            .Select(link => new LinkRow(
-                StableId.Of(version?.Key, link.Kind.Name(), link.From, link.To),
-                link.Kind,
-                link.From,
-                link.To
-            ));
+            .Select(link => new LinkRow(IdOf(version?.Key, link), link.Kind, link.From, link.To));
 
     public PatientLink ToLink() => new(Kind, FromPatient, ToPatient);
+
+    public bool IsStatedBy(string resourceKey) => Id == IdOf(resourceKey, ToLink());
+
+    private static string IdOf(string? resourceKey, PatientLink link) =>
+        StableId.Of(resourceKey, link.Kind.Name(), link.From, link.To);
 }
 
 /// <summary>A patient id. The row is what a batch locks, and says whether the sweep owes the patient a visit.</summary>
@@ -35,4 +35,7 @@ public sealed record PatientRow(
 {
     /// <summary>The <see cref="Generation"/> of a patient whose imported history has not been assessed yet.</summary>
     public const long Imported = -1;
+
+    /// <summary>The <see cref="Generation"/> of a patient whose assessment failed. It is tried again when due.</summary>
+    public const long Stuck = -2;
 }

@@ -61,8 +61,8 @@ public sealed record VersionRow
     public string? DeviceKey { get; init; }
 
     /// <summary>
-    /// A <see cref="CompactResult"/> or a packed <see cref="VersionContent"/>. It is read with <see cref="Patient"/>,
-    /// so the two change together.
+    /// A <see cref="CompactResult"/> or a packed <see cref="VersionContent"/>, within a <see cref="Seal"/>. It is read
+    /// with <see cref="Patient"/>, so the two change together.
     /// </summary>
     public required byte[] Content { get; init; }
 
@@ -78,7 +78,7 @@ public sealed record VersionRow
         | (type == ResourceVersion.ReportType ? VersionTraits.Report : VersionTraits.None);
 
     public static VersionRow Of(ResourceVersion version, bool isCurrent, bool hasOriginal) =>
-        new()
+        new VersionRow
         {
             Key = version.Key,
             Arrival = version.Arrival,
@@ -88,7 +88,7 @@ public sealed record VersionRow
             Patient = version.Patient,
             DeviceKey = DeviceKeyOf(version),
             Content = CompactResult.Pack(version) ?? VersionContent.Of(version).Pack(version.Patient),
-        };
+        }.Sealed();
 
     /// <summary>A hash of a patient id and the name of a <see cref="Fact.Set"/>.</summary>
     public static long SetKeyOf(string patient, string set) => StableId.Number(patient, set);
@@ -120,7 +120,28 @@ public sealed record VersionRow
             Traits = isSettled ? Traits | VersionTraits.Settled : Traits & ~VersionTraits.Settled,
         };
 
-    public ResourceVersion ToVersion()
+    /// <summary>A row that cannot be read gives a stand-in. See <see cref="ResourceVersion.Damage"/>.</summary>
+    public ResourceVersion ToVersion() => Unreadable.OrNull(() => this.Unsealed().Unpack()) ?? StandIn();
+
+    /// <summary>A condition for a lookup.</summary>
+    internal static string HasAnyOf(VersionTraits traits) => $"(traits & {traits:D}) <> 0";
+
+    private ResourceVersion StandIn() =>
+        new()
+        {
+            Key = Key,
+            Arrival = Arrival,
+            Source = "",
+            Type = "",
+            Id = "",
+            Fingerprint = new(""),
+            FirstReceived = FirstReceived,
+            Patient = Patient,
+            Stamp = new(),
+            Damage = IsCurrent ? VersionDamage.Current : VersionDamage.Superseded,
+        };
+
+    private ResourceVersion Unpack()
     {
         if (Content is [CompactResult.Format, ..])
         {
@@ -142,9 +163,6 @@ public sealed record VersionRow
             Facts = DxJson.Read<List<Fact>>(content.Facts),
         };
     }
-
-    /// <summary>A condition for a lookup.</summary>
-    internal static string HasAnyOf(VersionTraits traits) => $"(traits & {traits:D}) <> 0";
 
     private static string? DeviceKeyOf(ResourceVersion version) =>
         DeviceKeys(version) switch

@@ -343,6 +343,53 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("counters", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.DamageRow", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.Property<string>("Failure")
+                        .HasColumnType("text")
+                        .HasColumnName("failure")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("FoundAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("found_at");
+
+                    b.Property<bool>("IsHandled")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_handled");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("key")
+                        .UseCollation("C");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Pathway")
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.HasKey("Name")
+                        .HasName("pk_damage");
+
+                    b.ToTable("damage", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.DriftNoteRow", b =>
                 {
                     b.Property<string>("Id")

@@ -308,6 +308,48 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("counters", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.DamageRow", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Failure")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("failure");
+
+                    b.Property<long>("FoundAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("found_at");
+
+                    b.Property<bool>("IsHandled")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_handled");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Pathway")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<string>("Test")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("test");
+
+                    b.HasKey("Name")
+                        .HasName("pk_damage");
+
+                    b.ToTable("damage", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.DriftNoteRow", b =>
                 {
                     b.Property<string>("Id")

@@ -27,20 +27,12 @@ internal static class CompactResult
         return row.ToArray();
     }
 
-    /// <exception cref="InvalidDataException">The bytes are damaged.</exception>
     public static ResourceVersion Unpack(VersionRow stored)
     {
-        try
-        {
-            var row = new CompactReader(stored.Content);
-            row.Count();
-            var version = new CompactResultReader(row).Read(stored, Type);
-            return row.IsAtEnd ? version : throw new InvalidDataException("A stored row is damaged.");
-        }
-        catch (Exception error) when (error is ArgumentException or OverflowException)
-        {
-            throw new InvalidDataException("A stored row is damaged.", error);
-        }
+        var row = new CompactReader(stored.Content);
+        row.Count();
+        var version = new CompactResultReader(row).Read(stored, Type);
+        return row.IsAtEnd ? version : throw new InvalidDataException("A stored row is damaged.");
     }
 
     // Copies are made of the parts that are stored, and compared. So a part that is added to a fact later is not lost:

@@ -1,10 +1,12 @@
-using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
-
 namespace DxDecision.Storage.Model.Packing;
 
-/// <summary>Compresses a column of long texts, which repeat enough of themselves to need no dictionary.</summary>
-internal sealed class PackedText()
-    : ValueConverter<string, byte[]>(text => Packer.Pack(text), bytes => Packer.Unpack(bytes))
+/// <summary>Compresses long texts, which repeat enough of themselves to need no dictionary.</summary>
+internal static class PackedText
 {
     private static readonly Packer Packer = new(format: 1, dictionary: "", hasChecksum: true);
+
+    public static byte[] Pack(string text) => Packer.Pack(text);
+
+    /// <inheritdoc cref="Packer.Unpack"/>
+    public static string Unpack(byte[] packed) => Packer.Unpack(packed);
 }

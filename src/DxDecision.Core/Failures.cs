@@ -1,6 +1,6 @@
-namespace DxDecision.Service.Common;
+namespace DxDecision.Core;
 
-internal static class Failures
+public static class Failures
 {
     /// <summary>
     /// An unexpected exception's type and place. Its message may quote a patient's data, so it stays out of the log.
