@@ -40,6 +40,12 @@ public sealed record ReadSettings
 
     public RiskScale? RiskScale { get; init; }
 
+    /// <summary>
+    /// An exported resource is taken as it was stored, under the source that it names. That is for an operator's files:
+    /// no sender may speak for another.
+    /// </summary>
+    public bool TakesExports { get; init; }
+
     public bool NamesPerson(Code identifier) => identifier.System == PatientIdentifierSystem;
 
     /// <summary>

@@ -25,6 +25,11 @@ internal static class ResourceReader
             return new() { Type = type };
         }
 
+        if (settings.TakesExports && StoredForm.Read(resource) is { } exported)
+        {
+            return exported;
+        }
+
         if (type == "Encounter")
         {
             return EncounterReader.Read(resource, id ?? uuid, bundle, settings);

@@ -25,6 +25,7 @@ internal static class Commands
             AssessCommand.Create(),
             new EvaluateCommand().Create(),
             ImportCommand.Create(),
+            ExportCommand.Create(),
             PathwaysCommand.Create(),
             AssaysCommand.Create(),
             BacktestCommand.Create(),

@@ -12,7 +12,7 @@ internal sealed class Formats(Settings settings, Notifications notifications)
     public static IEntryFile Open(string path, Settings settings, string source) =>
         Hl7File.Recognises(path)
             ? new Hl7File(path, settings.Hl7Reader(source))
-            : new FhirFile(path, settings.Reading(source));
+            : new FhirFile(path, settings.Reading(source) with { TakesExports = true });
 
     /// <summary>
     /// Fails with an <see cref="OutageException"/> if the body only announces resources, and their server is down.
