@@ -43,6 +43,28 @@ public sealed class Hl7Reader(ReadSettings reading, Hl7Settings settings)
         }
     }
 
+    /// <summary>
+    /// The ids of the patients whom one message is about, even if the rest of it cannot be used. Null if any part may
+    /// be about someone else.
+    /// </summary>
+    public IReadOnlyCollection<string>? PatientsIn(byte[] message)
+    {
+        if (SegmentParser.Header(message) is not { } header)
+        {
+            return null;
+        }
+
+        try
+        {
+            var context = new MessageContext(header, message, reading, settings);
+            return MessageReader.Patients(context, SegmentParser.Body(message, header.Notation));
+        }
+        catch (UnusableException)
+        {
+            return null;
+        }
+    }
+
     internal static bool Recognises(Func<Stream> open)
     {
         try

@@ -52,6 +52,21 @@ internal static class MessageReader
         return entries.Count > 0 ? entries : [new() { Type = Types.Message }];
     }
 
+    /// <summary>See <see cref="Hl7Reader.PatientsIn"/>.</summary>
+    public static HashSet<string>? Patients(MessageContext context, List<Segment> segments)
+    {
+        var groups = PatientGroup.Of(segments, context);
+        var hasStrayResults = groups[0].All("OBX").Any();
+        var holdsAnotherMessage = segments.Exists(segment => segment.Name == "MSH");
+        if (hasStrayResults || holdsAnotherMessage || groups.Skip(1).Any(group => group.Patient is null))
+        {
+            return null;
+        }
+
+        var ids = groups.Skip(1).SelectMany(group => PatientReader.Retired(context, group).Prepend(group.Ids[0]));
+        return [.. ids.Select(id => id.Key)];
+    }
+
     private static List<IntakeEntry> Unused(List<Segment> segments, Problem why)
     {
         var types = segments

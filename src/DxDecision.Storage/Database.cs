@@ -134,6 +134,26 @@ public sealed class Database : IAsyncDisposable
     /// <summary>Relays other replicas' commits to <see cref="LogGrew"/> until cancelled or cut off.</summary>
     public Task ListenAsync(CancellationToken cancel) => provider.ListenAsync(LogGrew.Set, cancel);
 
+    /// <summary>
+    /// Rewrites SQLite's files, so that they hold nothing that was deleted. False if a long read or a full disk kept it
+    /// from that. PostgreSQL reuses its space in its own time, so there it does nothing.
+    /// </summary>
+    public async Task<bool> WipeAsync(CancellationToken cancel)
+    {
+        try
+        {
+            await provider.RewriteAsync(cancel);
+            return await provider.EmptyLogAsync(cancel);
+        }
+        catch (Exception error) when (IsOutage(error))
+        {
+            return false;
+        }
+    }
+
+    /// <summary>The quick part of <see cref="WipeAsync"/>. It leaves stray copies of rows that had moved.</summary>
+    public Task EmptyLogAsync(CancellationToken cancel) => provider.EmptyLogAsync(cancel);
+
     /// <summary>The store is down, full or busy, so the same work may succeed later.</summary>
     public bool IsOutage(Exception error) => Causes(error).Any(provider.IsOutage);
 

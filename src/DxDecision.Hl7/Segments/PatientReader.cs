@@ -46,10 +46,7 @@ internal static class PatientReader
             return [];
         }
 
-        // Senders often name the authority only in the PID.
-        var mrg = group.First("MRG");
-        var listed = mrg[1].Text is null ? mrg[4] : mrg[1];
-        var former = PatientIds.Of(listed, context, group.Ids[0].Authority);
+        var former = Retired(context, group);
         if (former.Count == 0)
         {
             throw new UnusableException(Reasons.InvalidRequest, "A merge needs the retired id in MRG-1.");
@@ -67,6 +64,15 @@ internal static class PatientReader
         // Any other id in MRG-1 may be a placeholder that many patients share.
         var retired = former.Where(id => id == former[0] || id.IsRecordNumber).Select(id => id.Key);
         return [.. retired.Where(id => id != survivor).Select(id => Merge(context, id, survivor))];
+    }
+
+    /// <summary>The ids in the MRG of a group that has a patient.</summary>
+    public static List<PatientId> Retired(MessageContext context, PatientGroup group)
+    {
+        // Senders often name the authority only in the PID.
+        var mrg = group.First("MRG");
+        var listed = mrg[1].Text is null ? mrg[4] : mrg[1];
+        return PatientIds.Of(listed, context, group.Ids[0].Authority);
     }
 
     // Both directions of a merge are versions of one resource, so the later message says who survives.

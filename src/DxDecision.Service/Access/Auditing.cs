@@ -20,13 +20,11 @@ internal static class Auditing
                     AuditTrail trail,
                     CancellationToken cancel
                 ) =>
-                    trail.ReadAsync(
-                        Query.Text(patient),
-                        Query.Text(who),
-                        Query.Text(before),
-                        Query.Limit(limit, 100, 1_000),
-                        cancel
-                    )
+                {
+                    var size = Query.Limit(limit, 100, 1_000);
+                    var search = new AuditSearch(Query.Text(patient), Query.Text(who), Query.Text(before), size);
+                    return trail.ReadAsync(search with { PrefersWholeId = true }, cancel);
+                }
             )
             .Needs(Right.Admin)
             .RefuseUnknownParameters()

@@ -10,6 +10,9 @@ namespace DxDecision.Service.Access;
 /// <summary>Gathers one request's entry in the audit trail. Handlers tell it whose data they show.</summary>
 internal sealed class Auditor(AuditTrail trail, IMemoryCache recent)
 {
+    public const string Anonymous = "anonymous";
+    public const string SignInAction = "sign-in";
+
     private static readonly TimeSpan GlanceLasts = TimeSpan.FromMinutes(15);
     private readonly HashSet<string> patients = [];
     private readonly List<(string? Who, string Patient)> glances = [];
@@ -62,7 +65,7 @@ internal sealed class Auditor(AuditTrail trail, IMemoryCache recent)
 
     public Task SignInAsync(HttpContext context, ClaimsPrincipal? caller) =>
         trail.SaveAsync(
-            Begin(context, caller, "sign-in") with
+            Begin(context, caller, SignInAction) with
             {
                 Status = StatusCodes.Status200OK,
             },
@@ -96,7 +99,7 @@ internal sealed class Auditor(AuditTrail trail, IMemoryCache recent)
 
     private AuditRow Begin(HttpContext context, ClaimsPrincipal? caller, string action) =>
         trail.Begin(
-            caller?.Identity?.Name ?? "anonymous",
+            caller?.Identity?.Name ?? Anonymous,
             context.Connection.RemoteIpAddress?.ToString(),
             action.EndsWith(' ') ? $"{action}/" : action,
             ""

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Service.Pathways;
+using DxDecision.Service.Removal;
 using DxDecision.Storage;
 using DxDecision.Storage.Access;
 using DxDecision.Storage.Assessments;
@@ -85,9 +86,10 @@ internal static class StoreCommands
             {
                 await using var database = await parsed.ExistingStoreAsync(cancel);
                 var id = parsed.GetRequiredValue(patient);
+                var erasure = new Erasure(database, new PathwayCatalog(database));
                 parsed.WriteJson(
                     await AuditedAsync(database, "erase", "", [AuditTrail.Pseudonym(id)], async () =>
-                        await new Erasure(database, new PathwayCatalog(database)).EraseAsync(id, cancel)
+                        await erasure.EraseAsync(id, parsed.Settings().PatientsOf, cancel)
                             is { FoundAnything: true } report
                             ? report
                             : throw new UsageException("There is no such patient.")

@@ -24,12 +24,13 @@ internal static class RemovalEndpoints
     private static async Task<ErasureReport> EraseAsync(
         string id,
         Erasure erasure,
+        Settings settings,
         Auditor auditor,
         CancellationToken cancel
     )
     {
         auditor.Concerns(AuditTrail.Pseudonym(Query.PathId(id)));
-        return await erasure.EraseAsync(Query.PathId(id), cancel) is { FoundAnything: true } report
+        return await erasure.EraseAsync(Query.PathId(id), settings.PatientsOf, cancel) is { FoundAnything: true } report
             ? report
             : throw ApiException.NotFound("such patient");
     }

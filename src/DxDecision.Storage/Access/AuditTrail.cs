@@ -1,6 +1,5 @@
-using DxDecision.Core;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Access;
@@ -17,13 +16,22 @@ public sealed record AuditEntry(
     IReadOnlyList<string> Patients
 );
 
+/// <param name="Patient">Any of a person's ids, or a hospital number that is typed bare and in any case.</param>
+/// <param name="Who">In any case, with or without its kind: <c>key:ann</c> or <c>ann</c>.</param>
+/// <param name="Before">The id of the last entry of the page before.</param>
+public sealed record AuditSearch(string? Patient, string? Who, string? Before, int Limit)
+{
+    /// <summary>A <see cref="Patient"/> that is someone's whole id means only that person.</summary>
+    public bool PrefersWholeId { get; init; }
+}
+
 /// <summary>Who read which patients' data, and who did what.</summary>
 public sealed class AuditTrail(Database database)
 {
     /// <summary>
     /// What stands for an erased patient. It does not show the id, yet a search by that id still finds it.
     /// </summary>
-    public static string Pseudonym(string patient) => $"erased:{StableId.Of("audit", patient)}";
+    public static string Pseudonym(string patient) => AuditedPatients.Erased(patient);
 
     public AuditRow Begin(string who, string? address, string action, string target)
     {
@@ -36,38 +44,26 @@ public sealed class AuditTrail(Database database)
         database.WriteAsync(
             async transaction =>
             {
+                var names = await AuditedPatients.ToWriteAsync(transaction.Db, [.. patients.Distinct()], cancel);
                 transaction.Write([entry], OnConflict.Replace);
-                transaction.Write(
-                    [.. patients.Distinct().Select(patient => new AuditPatientRow(entry.Id, patient))],
-                    OnConflict.Ignore
-                );
+                transaction.Write(names.Select(name => new AuditPatientRow(entry.Id, name)), OnConflict.Ignore);
             },
             cancel
         );
 
     /// <summary>Newest first.</summary>
-    /// <param name="patient">Any of the person's ids.</param>
-    /// <param name="before">The id of the last entry of the page before.</param>
-    public async Task<IReadOnlyList<AuditEntry>> ReadAsync(
-        string? patient,
-        string? who,
-        string? before,
-        int limit,
-        CancellationToken cancel
-    )
+    public async Task<IReadOnlyList<AuditEntry>> ReadAsync(AuditSearch search, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var rows = db.Audit.Where(row =>
-            (who == null || row.Who == who) && (before == null || row.Id.CompareTo(before) < 0)
-        );
-        if (patient is not null)
+        var rows = search.Before is { } before ? db.Audit.Where(row => row.Id.CompareTo(before) < 0) : db.Audit;
+        if (search.Who is { } who)
         {
-            var cohort = await Cohort.FindAsync(db, [patient], cancel);
-            List<string> names =
-            [
-                Pseudonym(patient),
-                .. cohort.Ids.Where(id => cohort.Index.Resolve(id) == cohort.Index.Resolve(patient)),
-            ];
+            rows = By(rows, who);
+        }
+
+        if (search.Patient is { } patient)
+        {
+            var names = await NamesAsync(db, patient, search.PrefersWholeId, cancel);
             rows = rows.Where(row =>
                 db.AuditPatients.Where(concerned => names.Contains(concerned.Patient))
                     .Select(concerned => concerned.AuditId)
@@ -75,7 +71,7 @@ public sealed class AuditTrail(Database database)
             );
         }
 
-        var page = await rows.OrderByDescending(row => row.Id).Take(limit).ToListAsync(cancel);
+        var page = await rows.OrderByDescending(row => row.Id).Take(search.Limit).ToListAsync(cancel);
         var ids = page.ConvertAll(row => row.Id);
         var patients = (await db.AuditPatients.Where(row => ids.Contains(row.AuditId)).ToListAsync(cancel)).ToLookup(
             row => row.AuditId,
@@ -95,4 +91,32 @@ public sealed class AuditTrail(Database database)
 
     /// <summary>Sorts after the id of every earlier entry.</summary>
     internal static string IdFrom(DateTimeOffset time) => $"{time.UtcTicks:x16}";
+
+    private static IQueryable<AuditRow> By(IQueryable<AuditRow> rows, string who)
+    {
+        List<string> names = [.. TypedIds.Folded(who)];
+#pragma warning disable CA1304, CA1307, CA1311, CA1845, CA1866 // This runs as SQL, which has no cultures.
+        return rows.Where(row =>
+            names.Contains(row.Who.ToLower()) || names.Contains(row.Who.Substring(row.Who.IndexOf(":") + 1).ToLower())
+        );
+#pragma warning restore CA1304, CA1307, CA1311, CA1845, CA1866
+    }
+
+    private async Task<List<string>> NamesAsync(
+        DxContext db,
+        string typed,
+        bool prefersWholeId,
+        CancellationToken cancel
+    )
+    {
+        List<string> people = [typed];
+        var isSettled = prefersWholeId && await db.Patients.AnyAsync(row => row.Id == typed, cancel);
+        if (!isSettled)
+        {
+            var matches = await new PatientNumbers(database).FindAsync(typed, cancel);
+            people.AddRange(matches.Select(match => match.Patient));
+        }
+
+        return await AuditedPatients.ToSearchAsync(db, people, cancel);
+    }
 }

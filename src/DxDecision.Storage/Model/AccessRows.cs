@@ -21,7 +21,7 @@ public sealed record CookieKeyRow(string Id, string Xml);
 
 /// <summary>One read of patient data, or one act.</summary>
 /// <param name="Id">Begins with the time, so that it sorts by it.</param>
-/// <param name="Target">What else the request named. It never holds a patient's id.</param>
+/// <param name="Target">What else the request named. A patient's id gets here only through a wrong field.</param>
 /// <param name="Status">Of the answer; null for an act whose end was not recorded.</param>
 public sealed record AuditRow(
     string Id,

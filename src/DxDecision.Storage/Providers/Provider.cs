@@ -38,6 +38,12 @@ internal abstract class Provider : IAsyncDisposable
     /// </summary>
     public abstract Task TidyAsync(DxContext context, CancellationToken cancel);
 
+    /// <summary>Writes the store anew from its rows, if its file is the service's own. Writers wait.</summary>
+    public virtual Task RewriteAsync(CancellationToken cancel) => Task.CompletedTask;
+
+    /// <summary>Empties the write-ahead log, if it is the service's own. False while a read needs it.</summary>
+    public virtual Task<bool> EmptyLogAsync(CancellationToken cancel) => Task.FromResult(true);
+
     /// <summary>Tells other replicas, on commit, that the event log has grown.</summary>
     public virtual void Announce(DxContext context) { }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using DxDecision.Storage.Model;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
@@ -12,6 +13,8 @@ internal sealed class SqliteProvider : Provider
     private const string WriterSettings =
         "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32000; "
         + "PRAGMA wal_autocheckpoint = 16000";
+
+    private static readonly TimeSpan LongestWaitForReaders = TimeSpan.FromSeconds(2);
 
     private readonly SemaphoreSlim turn = new(1);
     private readonly SqliteConnectionStringBuilder connection;
@@ -33,29 +36,18 @@ internal sealed class SqliteProvider : Provider
 
     public override DxContext Open() => new SqliteContext(options);
 
-    public override async Task<T> WriteAsync<T>(Func<DxContext, Task<T>> work, CancellationToken cancel)
-    {
-        await turn.WaitAsync(cancel);
-        try
-        {
-            var context = await WriterAsync(cancel);
-            await using var transaction = await context.Database.BeginTransactionAsync(cancel);
-            var result = await work(context);
-            await context.Queue.SendAsync(cancel);
-            await transaction.CommitAsync(cancel);
-            return result;
-        }
-        catch
-        {
-            // Nothing of a failed transaction may reach the next: neither its waiting statements nor its connection.
-            await CloseWriterAsync();
-            throw;
-        }
-        finally
-        {
-            turn.Release();
-        }
-    }
+    public override Task<T> WriteAsync<T>(Func<DxContext, Task<T>> work, CancellationToken cancel) =>
+        InWritersTurnAsync(
+            async context =>
+            {
+                await using var transaction = await context.Database.BeginTransactionAsync(cancel);
+                var result = await work(context);
+                await context.Queue.SendAsync(cancel);
+                await transaction.CommitAsync(cancel);
+                return result;
+            },
+            cancel
+        );
 
     public override async Task BeginSnapshotAsync(DxContext context, CancellationToken cancel)
     {
@@ -84,6 +76,33 @@ internal sealed class SqliteProvider : Provider
     // It also wipes what the dropped tables held, which a later erasure could not reach.
     public override Task TidyAsync(DxContext context, CancellationToken cancel) =>
         context.Database.ExecuteSqlRawAsync("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)", cancel);
+
+    // `secure_delete` zeroes a deleted row, but not the copy that it left behind when its page was split or joined.
+    public override Task RewriteAsync(CancellationToken cancel) =>
+        InWritersTurnAsync(context => context.Database.ExecuteSqlRawAsync("VACUUM", cancel), cancel);
+
+    // Writers wait meanwhile, or new readers would need the log for ever.
+    public override Task<bool> EmptyLogAsync(CancellationToken cancel) =>
+        InWritersTurnAsync(
+            async context =>
+            {
+                await using var checkpoint = context.Database.GetDbConnection().CreateCommand();
+                checkpoint.CommandText = "PRAGMA wal_checkpoint(TRUNCATE)";
+                for (var waited = Stopwatch.StartNew(); waited.Elapsed < LongestWaitForReaders; )
+                {
+                    var isBusy = await checkpoint.ExecuteScalarAsync(cancel) is 1L;
+                    if (!isBusy)
+                    {
+                        return true;
+                    }
+
+                    await Task.Delay(TimeSpan.FromMilliseconds(10), cancel);
+                }
+
+                return false;
+            },
+            cancel
+        );
 
     public override bool IsConflict(Exception error) => false;
 
@@ -125,6 +144,25 @@ internal sealed class SqliteProvider : Provider
 
     private static SqliteTransaction Deferred(SqliteConnection connection) =>
         connection.BeginTransaction(deferred: true);
+
+    private async Task<T> InWritersTurnAsync<T>(Func<SqliteContext, Task<T>> work, CancellationToken cancel)
+    {
+        await turn.WaitAsync(cancel);
+        try
+        {
+            return await work(await WriterAsync(cancel));
+        }
+        catch
+        {
+            // Nothing of a failed transaction may reach the next: neither its waiting statements nor its connection.
+            await CloseWriterAsync();
+            throw;
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
 
     private async Task<SqliteContext> WriterAsync(CancellationToken cancel)
     {

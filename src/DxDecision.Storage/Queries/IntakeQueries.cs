@@ -148,12 +148,14 @@ public sealed class IntakeQueries(Database database)
     }
 
     /// <summary>False when there was no such message.</summary>
-    public Task<bool> DiscardAsync(string id, CancellationToken cancel) =>
-        database.WriteAsync(
-            async transaction =>
-                await transaction.Db.Quarantine.Where(row => row.Id == id).ExecuteDeleteAsync(cancel) > 0,
+    public async Task DiscardAsync(string id, CancellationToken cancel)
+    {
+        await database.WriteAsync(
+            transaction => transaction.Db.Quarantine.Where(row => row.Id == id).ExecuteDeleteAsync(cancel),
             cancel
         );
+        await database.EmptyLogAsync(cancel);
+    }
 
     private static async Task<List<SourceActivity>> SourcesAsync(
         IQueryable<IntakeCountRow> counts,

@@ -41,12 +41,7 @@ public sealed class PatientNumbers(Database database)
         await using var db = database.Open();
         HashSet<string> matched = [];
 
-        // The databases fold only ASCII letters, so other letters are tried in both cases.
-        foreach (
-            var folded in new[] { typed, typed.ToUpperInvariant(), typed.ToLowerInvariant() }
-                .Select(FoldAscii)
-                .Distinct()
-        )
+        foreach (var folded in TypedIds.Folded(typed))
         {
             var known = db.Patients.Select(row => row.Id).Concat(db.Links.Select(link => link.FromPatient));
             var afterSystem = $"|{folded}";
@@ -88,9 +83,6 @@ public sealed class PatientNumbers(Database database)
             );
         });
     }
-
-    private static string FoldAscii(string text) =>
-        string.Concat(text.Select(letter => char.IsAsciiLetterUpper(letter) ? char.ToLowerInvariant(letter) : letter));
 
     // A patient who is stored under an identifier is known by that. Otherwise the readers put the record number first.
     private static string? NumberOf(string id, IEnumerable<PatientFact> described)

@@ -1,7 +1,6 @@
-using System.Text;
+using System.Text.Json.Serialization;
 using DxDecision.Contracts;
 using DxDecision.Core;
-using DxDecision.Storage.Access;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
@@ -10,32 +9,48 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Removal;
 
 /// <param name="QuarantineToReview">
-/// Messages that seem to name the patient. They may hold others' results too, so a person discards them.
+/// Messages that seem to name the patient, for a person to discard. Those that were about nobody else are empty now.
 /// </param>
 public sealed record ErasureReport(int Ids, int Resources, int Assessments, IReadOnlyList<string> QuarantineToReview)
 {
-    [System.Text.Json.Serialization.JsonIgnore]
+    /// <summary>Ids and identifiers of theirs that stay, because someone else has them too or has them now.</summary>
+    public IReadOnlyList<string> IdsToReview { get; init; } = [];
+
+    /// <summary>See <see cref="Database.WipeAsync"/>.</summary>
+    public bool Wiped { get; init; }
+
+    [JsonIgnore]
     public bool FoundAnything => Ids + Resources + Assessments + QuarantineToReview.Count > 0;
 }
 
 /// <summary>Removes people from the store, with their part in the tallies, so that a recount still agrees.</summary>
 public sealed class Erasure(Database database, PathwayCatalog catalog)
 {
-    /// <summary>Erases one person, under all the ids that merges and identifiers give them.</summary>
-    public async Task<ErasureReport> EraseAsync(string patient, CancellationToken cancel)
+    /// <summary>Erases one person, under every id and identifier that they ever had.</summary>
+    public async Task<ErasureReport> EraseAsync(string patient, PatientsOfMessage patientsOf, CancellationToken cancel)
     {
-        var (report, ids) = await database.WriteAsync(
+        // What needs a whole table read comes first. It holds nobody up, and a second attempt still finds the patient.
+        var (_, known) = await database.SnapshotAsync(db => FindAsync(db, patient, cancel), cancel);
+        var formerMentions = await database.SnapshotAsync(
+            db => new FactErasure(known).FindFormerMentionsAsync(db, cancel),
+            cancel
+        );
+        await AuditErasure.HashTypedAsync(database, known.Ever, cancel);
+        var quarantined = await new QuarantineErasure(database, known, patientsOf).RunAsync(cancel);
+
+        var report = await database.WriteAsync(
             async transaction =>
             {
                 transaction.EnterGate(alone: true);
-                var survivor = (await Survivors.FindAsync(transaction.Db, [patient], cancel))[0];
-                var cohort = await Cohort.FindAsync(transaction.Db, [survivor, patient], cancel);
-                List<string> own = [.. cohort.Ids.Where(id => cohort.Index.Resolve(id) == survivor).Union([patient])];
-                return (await RemoveAsync(transaction, cohort, own, isRoutine: false), own);
+                var (cohort, identity) = await FindAsync(transaction.Db, patient, cancel);
+                return await RemoveAsync(transaction, cohort, identity, formerMentions, isRoutine: false);
             },
             cancel
         );
-        return report with { QuarantineToReview = await MentionsAsync(ids, cancel) };
+
+        // The patient is gone, so this goes on to its end if the caller leaves.
+        var isWiped = await database.WipeAsync(CancellationToken.None);
+        return report with { QuarantineToReview = quarantined, Wiped = isWiped };
     }
 
     /// <summary>
@@ -54,12 +69,9 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
                     .Where(id => ids.Contains(id))
                     .ToListAsync(cancel);
                 var active = known.Except(idle).Select(cohort.Index.Resolve).ToHashSet();
-                await RemoveAsync(
-                    transaction,
-                    cohort,
-                    ids.FindAll(id => !active.Contains(cohort.Index.Resolve(id))),
-                    isRoutine: true
-                );
+                var expired = ids.FindAll(id => !active.Contains(cohort.Index.Resolve(id)));
+                var identity = await PatientIdentity.FindAsync(transaction.Db, expired, cancel);
+                await RemoveAsync(transaction, cohort, identity, formerMentions: [], isRoutine: true);
             },
             cancel
         );
@@ -72,42 +84,17 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
                 && !db.Episodes.Any(episode => episode.Patient == id && episode.End >= before)
             );
 
-    // A resource that was corrected onto or away from someone else keeps its order of versions, without this patient's
-    // content.
-    private static async Task<int> RemoveFactsAsync(Transaction transaction, List<string> ids)
+    private static async Task<(Cohort Cohort, PatientIdentity Identity)> FindAsync(
+        DxContext db,
+        string patient,
+        CancellationToken cancel
+    )
     {
-        var db = transaction.Db;
-        var cancel = transaction.Cancel;
-        var keys = await db
-            .Versions.Where(row => ids.Contains(row.Patient!))
-            .Select(row => row.Key)
-            .Distinct()
-            .ToListAsync(cancel);
-        var versions = await db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(cancel);
-        var own = ids.ToHashSet();
-        var shared = versions
-            .Where(row => row.Patient is not null && !own.Contains(row.Patient))
-            .Select(row => row.Key)
-            .ToHashSet();
-        var theirs = versions.FindAll(row => row.Patient is not null && own.Contains(row.Patient));
-        var whole = keys.Except(shared).ToList();
-        var links = theirs
-            .Where(row => row.IsCurrent)
-            .SelectMany(row => LinkRow.Of(row.ToVersion()))
-            .Select(link => link.Id)
-            .ToList();
-
-        await db.Links.Where(link => links.Contains(link.Id)).ExecuteDeleteAsync(cancel);
-        await db.Versions.Where(row => whole.Contains(row.Key)).ExecuteDeleteAsync(cancel);
-        transaction.Write(
-            [.. theirs.Where(row => shared.Contains(row.Key)).Select(WithoutContent)],
-            OnConflict.Replace
-        );
-        return keys.Count;
+        var survivor = (await Survivors.FindAsync(db, [patient], cancel))[0];
+        var cohort = await Cohort.FindAsync(db, [survivor], cancel);
+        List<string> own = [.. cohort.Ids.Where(id => cohort.Index.Resolve(id) == survivor)];
+        return (cohort, await PatientIdentity.FindAsync(db, own, cancel));
     }
-
-    private static VersionRow WithoutContent(VersionRow row) =>
-        VersionRow.Of(row.ToVersion() with { Patient = null, Facts = [] }, row.IsCurrent, row.HasOriginal);
 
     private static async Task<int> RemoveAssessmentsAsync(Transaction transaction, StoredState stored, bool isRoutine)
     {
@@ -154,27 +141,23 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         await db.Cards.Where(card => ids.Contains(card.Patient)).ExecuteDeleteAsync(cancel);
         await db.Recalls.Where(row => ids.Contains(row.Patient)).ExecuteDeleteAsync(cancel);
         await db.Patients.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
-
-        var audited = await db.AuditPatients.Where(row => ids.Contains(row.Patient)).ToListAsync(cancel);
-        await db.AuditPatients.Where(row => ids.Contains(row.Patient)).ExecuteDeleteAsync(cancel);
-        transaction.Write(
-            audited.ConvertAll(row => row with { Patient = AuditTrail.Pseudonym(row.Patient) }),
-            OnConflict.Ignore
-        );
+        await AuditErasure.HashIdsAsync(transaction, ids);
     }
 
     private async Task<ErasureReport> RemoveAsync(
         Transaction transaction,
         Cohort cohort,
-        List<string> ids,
+        PatientIdentity identity,
+        List<string> formerMentions,
         bool isRoutine
     )
     {
+        var ids = identity.Ever;
         var stored = await StoredState.LoadAsync(transaction.Db, cohort with { Ids = ids }, transaction.Cancel);
         var sharing = await SharedIdentifiers.SharingWithAsync(transaction.Db, ids, cohort, transaction.Cancel);
         var report = new ErasureReport(
             stored.Patients.Count,
-            await RemoveFactsAsync(transaction, ids),
+            await new FactErasure(identity).RemoveAsync(transaction, formerMentions),
             await RemoveAssessmentsAsync(transaction, stored, isRoutine),
             []
         );
@@ -197,27 +180,6 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             pathways.Generation
         ).TakeAsync();
         await Reassessment.RunAsync(transaction, pathways, others, BatchChanges.None);
-        return report;
-    }
-
-    private static IEnumerable<string> FhirMentions(string id) => [$"Patient/{id}\"", $"Patient/{id}/", $"\"{id}\""];
-
-    // As a whole field or repeat, or as its first component.
-    private static IEnumerable<string> Hl7Mentions(string id) =>
-        "|~".SelectMany(_ => "|~^\r\n", (before, after) => $"{before}{id}{after}");
-
-    private async Task<List<string>> MentionsAsync(List<string> ids, CancellationToken cancel)
-    {
-        // As the sender wrote it: without a source's namespace or an identifier's system.
-        var patterns = ids.Select(id => id[(id.LastIndexOfAny(['|', ':']) + 1)..])
-            .SelectMany(id => FhirMentions(id).Concat(Hl7Mentions(id)))
-            .Select(Encoding.UTF8.GetBytes)
-            .ToList();
-        await using var db = database.Open();
-        return await db
-            .Quarantine.AsAsyncEnumerable()
-            .Where(row => patterns.Exists(pattern => row.Body.AsSpan().IndexOf(pattern) >= 0))
-            .Select(row => row.Id)
-            .ToListAsync(cancel);
+        return report with { IdsToReview = identity.Shared };
     }
 }

@@ -57,6 +57,9 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
         {
             await Equipment.RecountAsync(database, cancel);
         }
+
+        // This also ends the wipe of an erasure that a long read held up.
+        await database.EmptyLogAsync(cancel);
     }
 
     private static async Task<int> PruneEventsAsync(Transaction transaction, DateTimeOffset before, long delivered)
