@@ -18,6 +18,9 @@ internal sealed record UploadRequest(
     ClaimsPrincipal Caller
 )
 {
+    /// <summary>Without this, an account of the upload says only what the table itself does.</summary>
+    public bool MaySeeStored => Caller.Has(Right.ReadPatients);
+
     /// <summary>For the credential's source, else the chosen one.</summary>
     public ReadSettings Reading(Settings settings) =>
         settings.Reading(Caller.Source() ?? Choices["source"] ?? ReadSettings.DefaultSource);

@@ -14,7 +14,7 @@ namespace DxDecision.Service.Uploads;
 internal sealed class OutcomeUpload(
     Settings settings,
     Database database,
-    BatchWriter writer,
+    UploadIntake intake,
     AssessmentQueries assessments
 ) : IUploadJob
 {
@@ -44,8 +44,10 @@ internal sealed class OutcomeUpload(
 
     public async Task<UploadReport> PreviewAsync(UploadRequest request, CancellationToken cancel)
     {
+        var loaded = await LoadAsync(request, submission =>
+            intake.RehearseAsync(request, request.Pathways, submission, cancel)
+        );
         var rehearsal = new Rehearsal(database, request.Pathways);
-        var loaded = await LoadAsync(request, submission => rehearsal.TakeAsync(submission, cancel));
         var use = await rehearsal.OutcomeUseAsync(loaded.Rows.Entries.Select(entry => entry.Version!), cancel);
         var check = loaded.Loader.Outcomes.Check(use);
         return Report(request, loaded, check, "would verify");
@@ -53,11 +55,27 @@ internal sealed class OutcomeUpload(
 
     public async Task<UploadReport> ConfirmAsync(UploadRequest request, CancellationToken cancel)
     {
-        var loaded = await LoadAsync(request, async submission => (await writer.CommitAsync([submission], cancel))[0]);
+        var loaded = await LoadAsync(request, submission =>
+            intake.CommitAsync(request, request.Pathways, submission, cancel)
+        );
+        if (!request.MaySeeStored)
+        {
+            return Receipt(request, loaded);
+        }
+
         var use = await assessments.OutcomeUseAsync(request.Pathways, loaded.Loader.Outcomes.Patients, cancel);
         var check = loaded.Loader.Outcomes.Check(use);
         return Report(request, loaded, check, "verified");
     }
+
+    // Whether an outcome verifies anything tells whether the patient was tested, and what is known of them.
+    private static UploadReport Receipt(UploadRequest request, Loaded loaded) =>
+        new($"The table's {Wording.Count(loaded.Rows.Entries.Count, "outcome")} went to the store.")
+        {
+            Details = ["To see which outcomes verify a patient's results, you need the right read-patients."],
+            Warnings = request.Reworded([.. loaded.Rows.Notes, .. loaded.Failures]),
+            Tables = [ReportTable.OfTruths(loaded.Rows.Values)],
+        };
 
     private static UploadReport Report(UploadRequest request, Loaded loaded, OutcomeCheck check, string verb)
     {

@@ -5,16 +5,13 @@ using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.Pathways;
-using DxDecision.Storage;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Pathways;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 
 /// <summary>An LIS export, as <c>import --results --watch</c> loads it.</summary>
-internal sealed class ResultUpload(Settings settings, Database database, PathwayCatalog catalog, BatchWriter writer)
-    : IUploadJob
+internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, UploadIntake intake) : IUploadJob
 {
     // In the order of ResultColumn.
     private static readonly UploadField[] Columns =
@@ -67,9 +64,10 @@ internal sealed class ResultUpload(Settings settings, Database database, Pathway
         var table = Open(request, cancel);
         var draft = new AssayDraft(request.Caller.Has(Right.Admin) ? table.Codes : [], request.Pathways);
         var pathways = ListOf(draft) is { } list ? new([.. request.Pathways.Files, list]) : request.Pathways;
-        var rehearsal = new Rehearsal(database, pathways);
         var tally = new ResultTally(request.Pathways, pathways, isDone: false);
-        return LoadAsync(request, table, draft, tally, submission => rehearsal.TakeAsync(submission, cancel));
+        return LoadAsync(request, table, draft, tally, submission =>
+            intake.RehearseAsync(request, pathways, submission, cancel)
+        );
     }
 
     public async Task<UploadReport> ConfirmAsync(UploadRequest request, CancellationToken cancel)
@@ -82,8 +80,8 @@ internal sealed class ResultUpload(Settings settings, Database database, Pathway
         }
 
         var tally = new ResultTally(request.Pathways, (await catalog.CurrentAsync(cancel)).Set, isDone: true);
-        return await LoadAsync(request, table, draft, tally, async submission =>
-            (await writer.CommitAsync([submission], cancel))[0]
+        return await LoadAsync(request, table, draft, tally, submission =>
+            intake.CommitAsync(request, tally.Pathways, submission, cancel)
         );
     }
 
@@ -110,8 +108,10 @@ internal sealed class ResultUpload(Settings settings, Database database, Pathway
         List<string> failures = [];
         var loader = new HistoryLoader(take, reading.Source, tally.Pathways, failures.Add);
         await loader.TakeAsync(table, new(tally.Pathways), tally.Add);
-        return tally.Report(reading.Zone) with
+        var report = tally.Report(reading.Zone);
+        return report with
         {
+            Details = request.MaySeeStored ? report.Details : [.. report.Details, UploadIntake.StoredIsHidden],
             Warnings = request.Reworded([.. table.Notes, .. draft.Notes, .. failures]),
         };
     }

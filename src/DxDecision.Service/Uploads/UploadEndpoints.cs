@@ -11,9 +11,10 @@ internal static class UploadEndpoints
         services
             .AddSingleton<UploadGate>()
             .AddSingleton<UploadSeal>()
-            .AddSingleton<ResultUpload>()
+            .AddScoped<UploadIntake>()
+            .AddScoped<ResultUpload>()
             .AddSingleton<LotUpload>()
-            .AddSingleton<OutcomeUpload>()
+            .AddScoped<OutcomeUpload>()
             .AddSingleton<StudyUpload>()
             .AddScoped<UploadService>();
 

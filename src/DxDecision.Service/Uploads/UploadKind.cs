@@ -44,7 +44,10 @@ public sealed record UploadKind(
                 + "They show how often a test was right.",
             "Store the outcomes",
             [Right.Send, Right.Admin]
-        );
+        )
+        {
+            PreviewShowsPatients = true,
+        };
 
     public static UploadKind Study { get; } =
         new(
@@ -58,7 +61,17 @@ public sealed record UploadKind(
 
     public static IReadOnlyList<UploadKind> All { get; } = [Results, Lots, Outcomes, Study];
 
+    /// <summary>Its preview shows stored data of patients, so it needs <see cref="Right.ReadPatients"/>.</summary>
+    public bool PreviewShowsPatients { get; private init; }
+
+    /// <summary>What <see cref="IsOpenTo"/> asks for, in words.</summary>
+    public string RightsNeeded =>
+        string.Join(" or ", AnyOf.Select(right => right.Name()))
+        + (PreviewShowsPatients ? $", and also {Right.ReadPatients.Name()}" : "");
+
     public string Path(UploadStep step) => $"/uploads/{Id}/{step.Name()}";
 
-    public bool IsOpenTo(ClaimsPrincipal caller) => AnyOf.Any(caller.Has);
+    /// <summary>The caller may take every step.</summary>
+    public bool IsOpenTo(ClaimsPrincipal caller) =>
+        AnyOf.Any(caller.Has) && (!PreviewShowsPatients || caller.Has(Right.ReadPatients));
 }

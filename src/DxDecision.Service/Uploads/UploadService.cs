@@ -31,7 +31,7 @@ internal sealed class UploadService(UploadSeal seal, PathwayCatalog catalog, Dat
     /// <param name="step">The one whose page is asked for.</param>
     public async Task<IResult> TakeAsync(UploadKind kind, IUploadJob job, UploadStep step, HttpContext context)
     {
-        // Neither the file's name nor its content goes into the audit trail.
+        // The audit trail gets the patients whom the table names, but neither its name nor the rest of it.
         auditor.Target = "";
         try
         {
@@ -109,6 +109,11 @@ internal sealed class UploadService(UploadSeal seal, PathwayCatalog catalog, Dat
         {
             if (step == UploadStep.Preview)
             {
+                if (upload.Kind.PreviewShowsPatients)
+                {
+                    context.User.Demand(Right.ReadPatients);
+                }
+
                 var preview = await job.PreviewAsync(request, context.RequestAborted);
                 return await Page.RenderAsync<PreviewPage>(context, new { Upload = upload, Report = preview });
             }

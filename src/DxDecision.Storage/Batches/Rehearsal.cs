@@ -28,6 +28,10 @@ public sealed class Rehearsal(Database database, PathwaySet pathways)
         return new Triage(pathways, new(histories, []), database.Now).Admit(submission);
     }
 
+    /// <summary>The same for an empty store, so that the answer says nothing about any patient.</summary>
+    public IReadOnlyList<EntryOutcome> TakeAsIfEmpty(Submission submission) =>
+        new Triage(pathways, new([], []), database.Now).Admit(submission);
+
     /// <summary>
     /// By resource key, why each of some outcomes would verify nothing; null for one that would verify an episode.
     /// </summary>
