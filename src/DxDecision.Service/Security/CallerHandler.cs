@@ -17,6 +17,7 @@ internal sealed class CallerHandler(
     UrlEncoder encoder,
     KeyRing keys,
     CdsClients cdsClients,
+    FailedSignIns failures,
     Settings settings
 ) : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
@@ -47,12 +48,17 @@ internal sealed class CallerHandler(
             ? AuthenticateResult.Success(new(caller, Rights.Scheme))
             : AuthenticateResult.NoResult();
 
-    protected override Task HandleChallengeAsync(AuthenticationProperties properties)
+    protected override async Task HandleChallengeAsync(AuthenticationProperties properties)
     {
+        if (Token is { } refused)
+        {
+            await failures.RecordAsync(Context, SignInMethod.Header, keys.NameOf(refused));
+        }
+
         if (Context.IsPage() && $"{Request.Headers.Accept}".Contains("text/html", StringComparison.Ordinal))
         {
             Response.Redirect(Links.SignIn(HttpMethods.IsGet(Request.Method) ? Request.GetEncodedPathAndQuery() : "/"));
-            return Task.CompletedTask;
+            return;
         }
 
         Response.Headers.WWWAuthenticate = Token is null ? "Bearer" : "Bearer error=\"invalid_token\"";

@@ -68,6 +68,13 @@ internal sealed class KeyRing(Database database, ApiKeys stored, Settings settin
         return Caller(keys.FirstOrDefault(row => row.Hash == hash));
     }
 
+    /// <summary>The name in the audit trail of a key that was ever made, even if it no longer holds.</summary>
+    public string? NameOf(string key)
+    {
+        var hash = Hash(key);
+        return keys.FirstOrDefault(row => row.Hash == hash) is { } known ? NamePrefix + known.Name : null;
+    }
+
     /// <summary>A caller who signed in earlier; null if that was with a key that no longer holds.</summary>
     public ClaimsPrincipal? Renewed(ClaimsPrincipal signedIn) =>
         signedIn.Identity?.Name is { } name && name.StartsWith(NamePrefix, StringComparison.Ordinal)

@@ -52,7 +52,12 @@ internal static class SecuritySetup
                 throw new ApiException(StatusCodes.Status429TooManyRequests, "The caller is over its rate limit.");
             };
         });
-        return services.AddMemoryCache().AddSingleton<ApiKeys>().AddSingleton<CdsClients>().AddWorker<KeyRing>();
+        return services
+            .AddMemoryCache()
+            .AddSingleton<ApiKeys>()
+            .AddSingleton<CdsClients>()
+            .AddSingleton<FailedSignIns>()
+            .AddWorker<KeyRing>();
     }
 
     public static void UseSecurity(this WebApplication app, SecuritySettings security)
@@ -68,6 +73,7 @@ internal static class SecuritySetup
 
         app.UseMiddleware<BrowserGuard>()
             .UseCors()
+            .Use(FailedSignIns.WatchProviderAsync)
             .UseAuthentication()
             .UseRateLimiter()
             .UseAuditOfRefusals()

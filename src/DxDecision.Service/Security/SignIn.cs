@@ -54,11 +54,13 @@ internal static class SignIn
         }
     }
 
-    private static async Task<IResult> WithKeyAsync(HttpContext context, KeyRing keys)
+    private static async Task<IResult> WithKeyAsync(HttpContext context, KeyRing keys, FailedSignIns failures)
     {
         var form = await Page.FormAsync(context);
-        if (await keys.CallerAsync($"{form["key"]}".Trim(), context.RequestAborted) is not { } caller)
+        var key = $"{form["key"]}".Trim();
+        if (await keys.CallerAsync(key, context.RequestAborted) is not { } caller)
         {
+            await failures.RecordAsync(context, SignInMethod.Form, keys.NameOf(key));
             return await Page.RenderAsync<SignInPage>(
                 context,
                 new { Next = Local(form["next"]), Refused = true },
