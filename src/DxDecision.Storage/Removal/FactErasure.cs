@@ -70,6 +70,12 @@ internal sealed class FactErasure(PatientIdentity identity)
     private VersionRow? WithoutThem(VersionRow row)
     {
         var stored = row.ToVersion();
+        if (stored.IsDamaged)
+        {
+            // Its place among the versions is lost, so it stays damaged until its resource is sent again.
+            return IsTheirs(row) ? row with { Patient = null, SetKey = null, DeviceKey = null, Content = [] } : null;
+        }
+
         var version = IsMergeWithThem(stored) ? stored with { Id = stored.Key } : stored;
         if (IsTheirs(row))
         {

@@ -6,7 +6,6 @@ using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Mending;
 using DxDecision.Storage.Model;
-using DxDecision.Storage.Removal;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Service.Tests.Damage;
@@ -87,7 +86,7 @@ public class DamagedFactTests
         await CutAsync(store, type, id);
         await FindAsync(store);
 
-        await new Erasure(store.Database, store.Catalog).EraseAsync("p", default);
+        Assert.Equal(0, (await store.CliAsync("erase", "p")).Code);
 
         Assert.Equal(["q"], await store.ReadAsync(db => db.Versions.Select(row => row.Patient)));
         Assert.Empty(await store.ReadAsync(db => db.Links));
