@@ -154,6 +154,12 @@ public sealed class SmartTests : IAsyncLifetime
     private static async Task ReadsAsync(FhirServer client) =>
         Assert.Equal(HttpStatusCode.OK, (await client.GetAsync("Patient?_count=1", CancellationToken.None)).Status);
 
+    // Keycloak takes an assertion for a minute from its iat. A server may count SMART's five minutes from there.
+    private static bool WasJustIssued(JsonWebToken assertion, DateTime now) =>
+        assertion.IssuedAt <= now
+        && assertion.IssuedAt >= now.AddMinutes(-1)
+        && assertion.ValidTo <= assertion.IssuedAt.AddMinutes(5);
+
     private FhirServer Client(string tokenUrl = null) => new("ehr", Settings(tokenUrl), clock);
 
     private FhirServerSettings Settings(string tokenUrl) =>
@@ -228,6 +234,7 @@ public sealed class SmartTests : IAsyncLifetime
             }
         );
         return check is { IsValid: true, SecurityToken: JsonWebToken { Subject: "dx" } assertion }
+            && WasJustIssued(assertion, now)
             && seenAssertions.TryAdd(assertion.Id, true)
             && form["grant_type"] == "client_credentials"
             && form["client_assertion_type"] == "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"

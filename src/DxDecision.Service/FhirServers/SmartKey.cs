@@ -14,6 +14,9 @@ internal sealed class SmartKey : IDisposable
     // SMART allows five minutes. The rest is for a clock that runs ahead of the server's.
     private static readonly TimeSpan AssertionLife = TimeSpan.FromMinutes(4);
 
+    // SMART does not ask for an iat. Keycloak does, from the last minute, and a strict server takes none in its future.
+    private static readonly TimeSpan Backdating = TimeSpan.FromSeconds(10);
+
     private readonly AsymmetricAlgorithm key;
     private readonly SmartSettings client;
 
@@ -66,6 +69,7 @@ internal sealed class SmartKey : IDisposable
             ["iss"] = client.ClientId,
             ["sub"] = client.ClientId,
             ["aud"] = tokenUrl.OriginalString,
+            ["iat"] = (now - Backdating).ToUnixTimeSeconds(),
             ["exp"] = (now + AssertionLife).ToUnixTimeSeconds(),
             ["jti"] = Guid.NewGuid().ToString("N"),
         };
