@@ -136,13 +136,16 @@ public sealed class BrokerConnectionTests : IDisposable
         var broker = Broker.Of(new() { RabbitMq = address, RabbitMqTls = tls });
         var host = new RabbitMqHostConfigurator(broker.Address);
         broker.Configure(host);
-        await using var connection = await host.Settings.GetConnectionFactory().CreateConnectionAsync();
+        var factory = host.Settings.GetConnectionFactory();
+        await host.Settings.Refresh(factory);
+        await using var connection = await factory.CreateConnectionAsync();
         return connection.Endpoint.Ssl.Enabled;
     }
 
+    // The broker knows only the root, so it needs to be sent the intermediate.
     private TlsSettings Trusting(RabbitServer broker)
     {
-        var (certificate, key) = broker.Authority.IssuePem("dxdecision");
+        var (certificate, key) = broker.Authority.Intermediate().IssuePem("dxdecision");
         return new()
         {
             CaFile = folder.Write("ca.pem", broker.Authority.Pem),

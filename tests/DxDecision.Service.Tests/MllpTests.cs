@@ -145,12 +145,7 @@ public class MllpTests
                 ClientCertificateContext = sender is null
                     ? null
                     : SslStreamCertificateContext.Create(sender, null, offline: true),
-                CertificateChainPolicy = new()
-                {
-                    TrustMode = X509ChainTrustMode.CustomRootTrust,
-                    RevocationMode = X509RevocationMode.NoCheck,
-                    CustomTrustStore = { X509Certificate2.CreateFromPem(ours.Pem) },
-                },
+                CertificateChainPolicy = ours.Trust,
             };
 
         Assert.Equal(

@@ -23,7 +23,7 @@ internal static class OutgoingHttp
             SslOptions =
             {
                 RemoteCertificateValidationCallback = serverCheck,
-                ClientCertificates = clientCertificate is null ? null : [clientCertificate],
+                ClientCertificateContext = clientCertificate,
             },
         };
     }

@@ -16,7 +16,9 @@ internal sealed class TlsSettings
     /// <summary>The root certificates to trust, in place of the system's.</summary>
     public string? CaFile { get; set; }
 
-    /// <summary>This end's own certificate: a listener's, or a client's for a server that asks for one.</summary>
+    /// <summary>
+    /// This end's own certificate, followed by any intermediates: a listener's, or a client's for a server that asks.
+    /// </summary>
     public string? CertificateFile { get; set; }
 
     /// <summary>That certificate's private key, unless that is in the same file.</summary>
@@ -43,13 +45,13 @@ internal sealed class TlsSettings
     /// <exception cref="UsageException">The CA file cannot be used.</exception>
     public X509Certificate2Collection? Roots() => string.IsNullOrEmpty(CaFile) ? null : Load(CaFile, ReadRoots);
 
-    /// <summary>Null when none is configured.</summary>
+    /// <summary>With the intermediates that are sent beside it. Null when none is configured.</summary>
     /// <exception cref="UsageException">The certificate or its key cannot be used.</exception>
-    public X509Certificate2? OwnCertificate()
+    public SslStreamCertificateContext? OwnCertificate()
     {
         if (!string.IsNullOrEmpty(CertificateFile))
         {
-            return Load(CertificateFile, ReadWithKey);
+            return Load(CertificateFile, ReadChain);
         }
 
         return string.IsNullOrEmpty(KeyFile)
@@ -105,6 +107,13 @@ internal sealed class TlsSettings
         {
             throw new UsageException($"The TLS file {file} cannot be used: {error.Message}");
         }
+    }
+
+    private SslStreamCertificateContext ReadChain(string file)
+    {
+        X509Certificate2Collection chain = [];
+        chain.ImportFromPemFile(file);
+        return SslStreamCertificateContext.Create(ReadWithKey(file), chain, offline: true);
     }
 
     private X509Certificate2 ReadWithKey(string file)

@@ -22,13 +22,10 @@ internal static class MllpTls
 
         var own = tls.OwnCertificate()
             ?? throw new UsageException($"{key}:Tls needs a CertificateFile of the listener's own.");
-        X509Certificate2Collection chain = [];
-        chain.ImportFromPemFile(tls.CertificateFile!);
-
         var senders = tls.Roots() is { } roots ? TrustOnly(roots) : null;
         return new()
         {
-            ServerCertificateContext = SslStreamCertificateContext.Create(own, chain, offline: true),
+            ServerCertificateContext = own,
             ClientCertificateRequired = senders is not null,
             CertificateChainPolicy = senders,
 

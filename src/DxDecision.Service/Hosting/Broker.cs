@@ -1,6 +1,5 @@
 using System.Net.Security;
 using System.Security.Authentication;
-using System.Security.Cryptography.X509Certificates;
 using DxDecision.Core;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
@@ -26,7 +25,7 @@ internal sealed class Broker
     private static readonly string[] TlsParameters = ["ssl", "tls", "verify", "cert", "keyfile"];
 
     private readonly RemoteCertificateValidationCallback serverCheck;
-    private readonly X509Certificate2? clientCertificate;
+    private readonly SslStreamCertificateContext? clientCertificate;
 
     private Broker(Uri address, TlsSettings tls)
     {
@@ -76,6 +75,9 @@ internal sealed class Broker
         host.OnRefreshConnectionFactory = factory =>
         {
             factory.SocketFactory = family => new BrokerSocket(family, patience: 2 * heartbeat);
+
+            // MassTransit's own setting would send the certificate without its intermediates.
+            factory.Ssl.ClientCertificateContext = clientCertificate;
             return Task.CompletedTask;
         };
         host.MaxMessageSize(LargestMessageBytes);
@@ -105,6 +107,5 @@ internal sealed class Broker
         tls.Protocol = SslProtocols.None;
         tls.ServerName = Address.IdnHost;
         tls.CertificateValidationCallback = serverCheck;
-        tls.Certificate = clientCertificate;
     }
 }
