@@ -14,7 +14,7 @@ groups:
         for: 2m
         labels: { severity: critical }
         annotations:
-          summary: The database does not answer. Broker messages wait, and HTTP senders get 503.
+          summary: The database is down, full or read-only. Broker messages wait, and HTTP senders get 503.
       - alert: DxDecisionAssayDrift
         expr: max by (pathway, test, signal) (dxdecision_alarms_open{state="raised"}) > 0
         labels: { severity: critical }

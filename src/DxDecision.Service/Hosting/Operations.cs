@@ -1,4 +1,5 @@
 using DxDecision.Service.Common;
+using DxDecision.Service.Telemetry;
 using DxDecision.Storage.Events;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
@@ -69,7 +70,7 @@ internal static class Operations
             );
     }
 
-    private sealed class DatabaseCheck(EventLog log) : IHealthCheck
+    private sealed class DatabaseCheck(EventLog log, StoreHealth health) : IHealthCheck
     {
         private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
@@ -81,7 +82,9 @@ internal static class Operations
             // The query is left to its own timeout. Cancelling it would wait for the server, over a link that may be
             // silent.
             await log.HeadAsync(CancellationToken.None).WaitAsync(Patience, cancellationToken);
-            return HealthCheckResult.Healthy();
+            return await health.TakesWritesAsync(cancellationToken)
+                ? HealthCheckResult.Healthy()
+                : HealthCheckResult.Unhealthy();
         }
     }
 }

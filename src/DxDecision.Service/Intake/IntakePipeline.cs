@@ -17,6 +17,7 @@ internal sealed partial class IntakePipeline(
     BatchWriter writer,
     Database database,
     IntakeMeter meter,
+    StoreHealth health,
     ILogger<IntakePipeline> logger
 ) : BackgroundService
 {
@@ -152,6 +153,7 @@ internal sealed partial class IntakePipeline(
         {
             using var span = StartSpan(batch);
             var outcomes = await writer.CommitAsync(batch.ConvertAll(message => message.Submission), cancel);
+            health.NoteCommit();
             foreach (var (message, own) in batch.Zip(outcomes))
             {
                 meter.Committed(own, message.Since);
@@ -164,6 +166,7 @@ internal sealed partial class IntakePipeline(
         {
             if (database.IsOutage(error) || error is StoreException)
             {
+                health.NoteRefusal();
                 return error;
             }
 

@@ -21,6 +21,7 @@ namespace DxDecision.Service.Telemetry;
 internal sealed class StoreGauges(
     Meter meter,
     Database database,
+    StoreHealth health,
     Settings settings,
     AssayBoard board,
     EventLog log,
@@ -36,11 +37,12 @@ internal sealed class StoreGauges(
 
     public async Task RefreshAsync(CancellationToken cancel)
     {
-        static Reading Up(int value) => new("store.up", "Whether the database answered this scrape", value);
+        static Reading Up(int value) => new("store.up", "Whether the database answers and takes writes", value);
 
         try
         {
-            readings = [Up(1), .. await ReadAsync(cancel).WaitAsync(Patience, cancel)];
+            var figures = await ReadAsync(cancel).WaitAsync(Patience, cancel);
+            readings = [Up(await health.TakesWritesAsync(cancel) ? 1 : 0), .. figures];
         }
         catch (Exception error) when (error is TimeoutException || database.IsOutage(error))
         {

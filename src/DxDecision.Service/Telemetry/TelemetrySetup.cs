@@ -20,6 +20,7 @@ internal static class TelemetrySetup
             .AddSingleton(provider => provider.GetRequiredService<IMeterFactory>().Create(Name))
             .AddSingleton<IntakeMeter>()
             .AddSingleton<StoreGauges>()
+            .AddSingleton<StoreHealth>()
             .AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("dxdecision", serviceVersion: Product.Version))
             .WithMetrics(metrics =>

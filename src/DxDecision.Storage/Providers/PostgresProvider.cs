@@ -65,10 +65,16 @@ internal sealed class PostgresProvider : Provider
             await DisposeAsync(Interlocked.Exchange(ref spare, new(context, Stopwatch.StartNew())));
             return result;
         }
-        catch
+        catch (Exception error)
         {
             // Neither its waiting statements nor its connection may serve again.
             await context.DisposeAsync();
+            if (MayBeReadOnly(error.GetBaseException()))
+            {
+                // A session that began read-only can stay so after the database takes writes again.
+                source.Clear();
+            }
+
             throw;
         }
     }
@@ -231,6 +237,10 @@ internal sealed class PostgresProvider : Provider
         await context.Queue.SendAsync(cancel);
         return result;
     }
+
+    // Where no host of several takes writes, Npgsql's error has no code and no cause.
+    private static bool MayBeReadOnly(Exception cause) =>
+        cause is NpgsqlException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction or null } or AggregateException;
 
     private static void SetUp(NpgsqlConnection connection)
     {
