@@ -4,8 +4,9 @@ using Npgsql;
 namespace DxDecision.Storage.Providers;
 
 /// <summary>
-/// A connection string whose SSL mode gives the checks that it asks for. Left to itself, Npgsql ignores
-/// <c>PGSSLMODE</c> and <c>Trust Server Certificate=false</c>, and ignores a root certificate below <c>VerifyCA</c>.
+/// A connection string that leads to the primary, and whose SSL mode gives the checks that it asks for. Left to itself,
+/// Npgsql ignores <c>PGSSLMODE</c> and <c>Trust Server Certificate=false</c>, and ignores a root certificate below
+/// <c>VerifyCA</c>.
 /// </summary>
 public sealed class PostgresConnection
 {
@@ -67,7 +68,21 @@ public sealed class PostgresConnection
             settings.ApplicationName = environment("PGAPPNAME") is [_, ..] name ? name : "dxdecision";
         }
 
+        settings.TargetSessionAttributes = TargetOf(settings, environment("PGTARGETSESSIONATTRS"));
         return new(settings);
+    }
+
+    // Npgsql would take the first host that answers, even a standby. With one host, it refuses any target but "any".
+    private static string TargetOf(NpgsqlConnectionStringBuilder settings, string? variable)
+    {
+        var hasSeveralHosts = settings.Host?.Contains(',', StringComparison.Ordinal) == true;
+        if (!hasSeveralHosts)
+        {
+            return "any";
+        }
+
+        var stated = settings.TargetSessionAttributes ?? variable;
+        return string.IsNullOrEmpty(stated) ? "read-write" : stated;
     }
 
     // In Npgsql's spelling (VerifyFull) or libpq's (verify-full).

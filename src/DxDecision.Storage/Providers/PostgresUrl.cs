@@ -1,9 +1,10 @@
 using System.Data.Common;
+using System.Text.RegularExpressions;
 
 namespace DxDecision.Storage.Providers;
 
 /// <summary>Reads libpq's URL form, which hosting services hand out and Npgsql does not take.</summary>
-internal static class PostgresUrl
+internal static partial class PostgresUrl
 {
     private static readonly Dictionary<string, string> KeywordOfParameter = new(StringComparer.Ordinal)
     {
@@ -16,6 +17,7 @@ internal static class PostgresUrl
         ["gssencmode"] = "GSS Encryption Mode",
         ["connect_timeout"] = "Timeout",
         ["application_name"] = "Application Name",
+        ["target_session_attrs"] = "Target Session Attributes",
         ["options"] = "Options",
         ["user"] = "Username",
         ["password"] = "Password",
@@ -28,13 +30,9 @@ internal static class PostgresUrl
     /// <exception cref="ArgumentException">The URL is malformed, or has a parameter that would be lost.</exception>
     public static DbConnectionStringBuilder Keywords(string text)
     {
-        // A fragment would hide the parameters after it.
-        if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Host.Length == 0 || url.Fragment.Length > 0)
-        {
-            throw new ArgumentException("The URL is malformed.");
-        }
-
-        var keywords = new DbConnectionStringBuilder { ["Host"] = url.IdnHost };
+        var urls = OneForEachHost(text);
+        var url = urls[0];
+        var keywords = new DbConnectionStringBuilder();
         void Set(string keyword, string? escaped)
         {
             if (!string.IsNullOrEmpty(escaped))
@@ -46,7 +44,8 @@ internal static class PostgresUrl
         var credentials = url.UserInfo.Split(':', 2);
         Set("Username", credentials[0]);
         Set("Password", credentials.ElementAtOrDefault(1));
-        Set("Port", url.IsDefaultPort ? null : $"{url.Port}");
+        Set("Host", urls.Count == 1 ? url.IdnHost : string.Join(',', urls.Select(HostAndPort)));
+        Set("Port", urls.Count == 1 && !url.IsDefaultPort ? $"{url.Port}" : null);
         Set("Database", url.AbsolutePath.TrimStart('/'));
         foreach (var parameter in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries))
         {
@@ -63,4 +62,27 @@ internal static class PostgresUrl
 
         return keywords;
     }
+
+    // A Uri can have only one host.
+    private static List<Uri> OneForEachHost(string text)
+    {
+        var parts = AroundHosts().Match(text).Groups;
+        var hosts = parts["hosts"].Value.Split(',');
+        return [.. hosts.Select(host => WellFormed($"{parts["before"]}{host}{parts["after"]}"))];
+    }
+
+    // A fragment would hide the parameters after it.
+    private static Uri WellFormed(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Host.Length > 0 && url.Fragment.Length == 0
+            ? url
+            : throw new ArgumentException("The URL is malformed.");
+
+    private static string HostAndPort(Uri url)
+    {
+        var host = url.HostNameType == UriHostNameType.IPv6 ? url.Host : url.IdnHost;
+        return url.IsDefaultPort ? host : $"{host}:{url.Port}";
+    }
+
+    [GeneratedRegex("^(?<before>[^/]*//([^/?#]*@)?)(?<hosts>[^/?#]*)(?<after>.*)", RegexOptions.Singleline)]
+    private static partial Regex AroundHosts();
 }
