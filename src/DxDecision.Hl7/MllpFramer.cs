@@ -22,6 +22,9 @@ public sealed class MllpFramer(int maxFrameBytes)
     /// <summary>A frame has begun and has not ended.</summary>
     public bool IsInFrame { get; private set; }
 
+    /// <summary>What it holds of the frame that has begun.</summary>
+    public ReadOnlySpan<byte> Unfinished => content.WrittenSpan;
+
     public static byte[] Wrap(ReadOnlySpan<byte> message) => [StartByte, .. message, EndByte, (byte)'\r'];
 
     /// <summary>

@@ -117,11 +117,11 @@ public sealed class FloodTests : IAsyncLifetime
     public async Task A_replica_holds_two_large_bodies_and_lets_the_others_wait()
     {
         await StartBlockedAsync();
-        var bodies = service.Services.GetRequiredService<BodyReader>();
+        var bodies = service.Services.GetRequiredService<LargeBodies>();
         var padding = new string('\n', 300_000);
         using var http = Client();
         var requests = Task.WhenAll(Enumerable.Range(0, 5).Select(i => PostAsync(http, Result(i) + padding)));
-        await Shell.UntilAsync(() => Task.FromResult(bodies.Large == (2, 3)), "two to be held, and three to wait");
+        await Shell.UntilAsync(() => Task.FromResult(bodies.Count == (2, 3)), "two to be held, and three to wait");
 
         await blocker.CloseAsync();
         Assert.All(await requests, answer => Assert.True(answer.IsSuccessStatusCode));

@@ -3,6 +3,7 @@ using DxDecision.Hl7;
 using DxDecision.Hl7.Segments;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
+using DxDecision.Service.Intake;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 
@@ -13,12 +14,14 @@ internal sealed partial class MllpConnection(
     ConnectionContext connection,
     MllpEndpoint endpoint,
     Hl7Door door,
+    LargeBodies large,
     TimeProvider clock,
     ILogger logger
 )
 {
     private readonly MllpFramer framer = new(endpoint.Settings.MaxFrameBytes);
     private readonly TimeSpan patience = TimeSpan.FromSeconds(endpoint.Settings.FrameSeconds);
+    private LargeBodies.Room? room;
     private long? frameBegan;
     private bool hasHeard;
 
@@ -32,11 +35,7 @@ internal sealed partial class MllpConnection(
         {
             for (var isOpen = true; isOpen && !stopping.IsCancellationRequested; )
             {
-                (var frames, isOpen) = await ReadAsync(stopping);
-                foreach (var frame in frames)
-                {
-                    await WriteAsync(await AnswersToAsync(frame));
-                }
+                isOpen = await ReadAndAnswerAsync(stopping);
             }
         }
         catch (OperationCanceledException error)
@@ -56,6 +55,10 @@ internal sealed partial class MllpConnection(
         {
             // The sender has gone, or the service is stopping. What was not answered will be sent again.
         }
+        finally
+        {
+            GiveRoomBack();
+        }
     }
 
     // Any web page can make its visitor's browser send an HTTP request to this port, with a frame in its body.
@@ -70,6 +73,44 @@ internal sealed partial class MllpConnection(
             _ => null,
         };
 
+    // The frames are let go of on return, so that a quiet connection holds none. False once the sender has closed.
+    private async Task<bool> ReadAndAnswerAsync(CancellationToken stopping)
+    {
+        await FitRoomAsync(LargeBodies.IsLarge(framer.Unfinished), stopping);
+        var (frames, isOpen) = await ReadAsync(stopping);
+        foreach (var frame in frames)
+        {
+            await FitRoomAsync(LargeBodies.IsLarge(frame.Content.Span), stopping);
+            var answers = await AnswersToAsync(frame);
+            GiveRoomBack();
+            await WriteAsync(answers);
+        }
+
+        return isOpen;
+    }
+
+    private async Task FitRoomAsync(bool isLarge, CancellationToken stopping)
+    {
+        if (!isLarge)
+        {
+            GiveRoomBack();
+        }
+        else if (room is null)
+        {
+            var asked = clock.GetTimestamp();
+            room = await large.TakeRoomAsync(stopping);
+
+            // The wait is not the sender's fault, so it does not count against FrameSeconds.
+            frameBegan += clock.GetTimestamp() - asked;
+        }
+    }
+
+    private void GiveRoomBack()
+    {
+        room?.Dispose();
+        room = null;
+    }
+
     private async Task<(List<MllpFrame> Frames, bool IsOpen)> ReadAsync(CancellationToken stopping)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stopping);
@@ -81,7 +122,7 @@ internal sealed partial class MllpConnection(
         }
 
         var input = connection.Transport.Input;
-        var read = await input.ReadAsync(deadline.Token);
+        var read = room is null ? await input.ReadAsync(deadline.Token) : await room.ReadAsync(input, deadline.Token);
         if (!hasHeard && WrongProtocol(read.Buffer.FirstSpan) is { } mistake)
         {
             LogClosed(logger, endpoint.Name, mistake);

@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using DxDecision.Core;
+using DxDecision.Service.Intake;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Hosting.Server;
@@ -24,6 +25,7 @@ internal sealed partial class MllpListener : IHostedService, IDisposable
     public MllpListener(
         MllpEndpoint endpoint,
         Hl7Door door,
+        LargeBodies large,
         TimeProvider clock,
         IServiceProvider services,
         ILoggerFactory logs
@@ -42,10 +44,12 @@ internal sealed partial class MllpListener : IHostedService, IDisposable
                 listen.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = _ => new(tls) });
             }
 
-            listen.Run(connection => new MllpConnection(connection, endpoint, door, clock, logger).RunAsync());
+            listen.Run(connection => new MllpConnection(connection, endpoint, door, large, clock, logger).RunAsync());
         });
 
-        var sockets = new SocketTransportFactory(Options.Create(new SocketTransportOptions()), logs);
+        // A frame that waits for room still fills its connection's buffer, which is 1 MB by default.
+        var transport = new SocketTransportOptions { MaxReadBufferSize = 64 * 1024 };
+        var sockets = new SocketTransportFactory(Options.Create(transport), logs);
         server = new(Options.Create(options), sockets, logs);
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Threading.RateLimiting;
 using DxDecision.Fhir.Bodies;
 using DxDecision.Service.Common;
@@ -6,22 +7,14 @@ using Microsoft.AspNetCore.Http.Features;
 namespace DxDecision.Service.Intake;
 
 /// <summary>
-/// Reads request bodies, and bounds how many are in memory at once: many small ones, or two that may be large.
+/// Reads request bodies, and bounds how many are in memory at once: many small ones, and few <see cref="LargeBodies"/>.
 /// </summary>
-internal sealed class BodyReader : IDisposable
+internal sealed class BodyReader(LargeBodies large) : IDisposable
 {
-    private const int SmallBytes = 256 * 1024;
-    private const int LargeAtOnce = 2;
     private readonly ConcurrencyLimiter any = new(new() { PermitLimit = 256, QueueLimit = 2_000 });
-    private readonly ConcurrencyLimiter large = new(new() { PermitLimit = LargeAtOnce, QueueLimit = 256 });
-
-    /// <summary>How many large bodies have room, and how many wait for it.</summary>
-    public (long Held, long Waiting) Large =>
-        large.GetStatistics() is { } now
-            ? (LargeAtOnce - now.CurrentAvailablePermits, now.CurrentQueuedCount)
-            : default;
 
     /// <summary>The room that the body takes is given back when the response ends.</summary>
+    [SuppressMessage("Reliability", "CA2000", Justification = "The response disposes of the room.")]
     public async Task<ReadOnlyMemory<byte>> ReadAsync(HttpContext context)
     {
         var request = context.Request;
@@ -38,38 +31,38 @@ internal sealed class BodyReader : IDisposable
             limit.MaxRequestBodySize = FhirLimits.BodyBytes;
         }
 
-        await TakeAsync(any, context);
-        using var body = new MemoryStream((int)Math.Min(request.ContentLength ?? 0, SmallBytes));
-        var isLarge = false;
+        await TakePlaceAsync(context);
+        var cancel = context.RequestAborted;
+        var input = request.BodyReader;
+        using var body = new MemoryStream((int)Math.Min(request.ContentLength ?? 0, LargeBodies.SmallBytes));
+        LargeBodies.Room? room = null;
         for (var done = false; !done; )
         {
-            var read = await request.BodyReader.ReadAsync(context.RequestAborted);
+            var read = room is null ? await input.ReadAsync(cancel) : await room.ReadAsync(input, cancel);
             foreach (var segment in read.Buffer)
             {
-                await body.WriteAsync(segment, context.RequestAborted);
+                await body.WriteAsync(segment, cancel);
             }
 
-            request.BodyReader.AdvanceTo(read.Buffer.End);
+            input.AdvanceTo(read.Buffer.End);
             done = read.IsCompleted;
-            if (!isLarge && (body.Length > SmallBytes || (body.Length > 2_000 && body.GetBuffer() is [0x1F, 0x8B, ..])))
+            if (room is null && LargeBodies.IsLarge(Written(body).Span))
             {
-                isLarge = true;
-                await TakeAsync(large, context);
+                room = await large.TakeRoomAsync(cancel);
+                context.Response.RegisterForDispose(room);
             }
         }
 
-        return body.GetBuffer().AsMemory(0, (int)body.Length);
+        return Written(body);
     }
 
-    public void Dispose()
-    {
-        any.Dispose();
-        large.Dispose();
-    }
+    public void Dispose() => any.Dispose();
 
-    private static async Task TakeAsync(ConcurrencyLimiter limiter, HttpContext context)
+    private static ReadOnlyMemory<byte> Written(MemoryStream body) => body.GetBuffer().AsMemory(0, (int)body.Length);
+
+    private async Task TakePlaceAsync(HttpContext context)
     {
-        var lease = await limiter.AcquireAsync(1, context.RequestAborted);
+        var lease = await any.AcquireAsync(1, context.RequestAborted);
         context.Response.RegisterForDispose(lease);
         if (!lease.IsAcquired)
         {

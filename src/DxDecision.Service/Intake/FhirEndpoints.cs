@@ -23,6 +23,7 @@ internal static class FhirEndpoints
         return services
             .AddWorker<IntakePipeline>()
             .AddSingleton<Notifications>()
+            .AddSingleton<LargeBodies>()
             .AddSingleton<BodyReader>()
             .AddSingleton<Formats>()
             .AddScoped<HttpSender>()
