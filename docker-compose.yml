@@ -2,7 +2,7 @@
 services:
   dxdecision:
     build: { context: ., dockerfile: deploy/Dockerfile }
-    image: dxdecision
+    image: dxdecision:0.2.0
     restart: unless-stopped
     environment:
       DxDecision__Postgres: "Host=postgres;Port=5432;Database=dxdecision;Username=dxdecision;Password=${POSTGRES_PASSWORD:?put it in .env};GSS Encryption Mode=Disable"

@@ -1,4 +1,4 @@
-# From the repository's root: docker build -f deploy/Dockerfile -t dxdecision .
+# From the repository's root: docker build -f deploy/Dockerfile -t dxdecision:0.2.0 .
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 ENV DOTNET_CLI_TELEMETRY_OPTOUT=1
 WORKDIR /source
@@ -8,6 +8,7 @@ COPY src src
 RUN dotnet publish src/DxDecision.Service --use-current-runtime --no-self-contained --output published
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
+LABEL org.opencontainers.image.version=0.2.0
 COPY --from=build /source/published /app
 RUN printf '#!/bin/sh\nexec dotnet /app/dxdecision.dll "$@"\n' > /usr/local/bin/dxdecision \
     && chmod +x /usr/local/bin/dxdecision \
