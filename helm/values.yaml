@@ -21,6 +21,10 @@ settings: {}
 # The name of a ConfigMap of *.yaml pathways. Without one, the store keeps its own; a new store gets the starters.
 pathwaysConfigMap: ""
 
+# Recreate or RollingUpdate. Left empty, a new image stops the old pods before it migrates, and any other change rolls.
+# A tool that only renders the chart cannot tell which it is, and gets Recreate.
+updateStrategy: ""
+
 # Used when autoscaling is off.
 replicaCount: 2
 autoscaling:

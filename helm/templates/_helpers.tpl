@@ -14,7 +14,7 @@ name: {{ include "dxdecision.name" . }}
 labels: {{- include "dxdecision.labels" . | nindent 2 }}
 {{- end -}}
 
-{{/* The component keeps the migration's pod out of the Service. */}}
+{{/* The component keeps the image check's pod out of the Service. */}}
 {{- define "dxdecision.selector" -}}
 app.kubernetes.io/name: dxdecision
 app.kubernetes.io/instance: {{ .Release.Name | quote }}
@@ -35,7 +35,7 @@ app.kubernetes.io/component: service
 {{- dict "DxDecision" (mergeOverwrite (deepCopy .Values.settings) $own) | toPrettyJson -}}
 {{- end -}}
 
-{{/* What the service's pods and the migration's have in common. */}}
+{{/* What the service's pods and the image check's have in common. */}}
 {{- define "dxdecision.pod" -}}
 automountServiceAccountToken: false
 enableServiceLinks: false
@@ -47,8 +47,24 @@ securityContext:
 {{ pick .Values "imagePullSecrets" "nodeSelector" "tolerations" "affinity" | toYaml }}
 {{- end -}}
 
+{{- define "dxdecision.image" -}}
+{{- printf "%s:%s" .Values.image.repository (default .Chart.AppVersion .Values.image.tag) -}}
+{{- end -}}
+
+{{/*
+Another release may migrate the database, which the old pods must not use from then on. So pods run side by side only
+when the cluster shows that they are of one release.
+*/}}
+{{- define "dxdecision.strategy" -}}
+{{- $live := lookup "apps/v1" "Deployment" .Release.Namespace (include "dxdecision.name" .) -}}
+{{- $liveVersion := dig "metadata" "labels" "app.kubernetes.io/version" "" $live -}}
+{{- $liveContainer := dig "spec" "template" "spec" "containers" (list dict) $live | first -}}
+{{- $isSameRelease := and (eq $liveVersion .Chart.AppVersion) (eq (get $liveContainer "image") (include "dxdecision.image" .)) -}}
+{{- .Values.updateStrategy | default (ternary "RollingUpdate" "Recreate" $isSameRelease) -}}
+{{- end -}}
+
 {{- define "dxdecision.container" -}}
-image: {{ printf "%s:%s" .Values.image.repository (default .Chart.AppVersion .Values.image.tag) | quote }}
+image: {{ include "dxdecision.image" . | quote }}
 imagePullPolicy: {{ .Values.image.pullPolicy }}
 resources: {{ toJson .Values.resources }}
 securityContext:

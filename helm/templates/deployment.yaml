@@ -5,8 +5,15 @@ spec:
   {{- if not .Values.autoscaling.enabled }}
   replicas: {{ .Values.replicaCount }}
   {{- end }}
+  {{- $strategy := include "dxdecision.strategy" . }}
   strategy:
+    type: {{ $strategy }}
+    {{- if eq $strategy "RollingUpdate" }}
     rollingUpdate: { maxUnavailable: 0, maxSurge: 1 }
+    {{- else }}
+  # A migration may take hours, and `kubectl rollout status` would give up after ten minutes.
+  progressDeadlineSeconds: 86400
+    {{- end }}
   selector:
     matchLabels: {{- include "dxdecision.selector" . | nindent 6 }}
   template:
@@ -23,6 +30,13 @@ spec:
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
             matchLabels: {{- include "dxdecision.selector" . | nindent 14 }}
+      # No probe and no timeout of Helm's limits this. One pod migrates, and the others wait for it.
+      initContainers:
+        - name: migrate
+          {{- include "dxdecision.container" . | nindent 10 }}
+          args: [migrate]
+          env: {{- include "dxdecision.fromSecret" (list . "Postgres" .Values.secret.postgres) | nindent 12 }}
+          volumeMounts: {{ prepend .Values.extraVolumeMounts (dict "name" "tmp" "mountPath" "/tmp") | toJson }}
       containers:
         - name: dxdecision
           {{- include "dxdecision.container" . | nindent 10 }}

@@ -54,10 +54,8 @@ public class HelmTests
             ],
             objects.Keys.Order()
         );
-        var (job, pod) = (
-            objects["Job"]["spec"]["template"]["spec"]["containers"][0],
-            objects["Deployment"]["spec"]["template"]["spec"]["containers"][0]
-        );
+        var template = objects["Deployment"]["spec"]["template"]["spec"];
+        var (init, pod) = (template["initContainers"][0], template["containers"][0]);
         var secret = new Dictionary<string, string>
         {
             ["postgres"] = await (await Servers.PostgresAsync()).NewDatabaseAsync(),
@@ -76,7 +74,7 @@ public class HelmTests
                 .Replace("/etc/dxdecision", folder.Path, StringComparison.Ordinal);
         folder.Write("settings/appsettings.json", Mounted(objects["ConfigMap"]["data"]["appsettings.json"]));
 
-        using var migration = new ServiceProcess { Variables = Variables(job) };
+        using var migration = new ServiceProcess { Variables = Variables(init) };
         using var service = new ServiceProcess([.. pod["args"].AsArray().Skip(1).Select(Mounted)])
         {
             Variables = Variables(pod),
@@ -87,7 +85,7 @@ public class HelmTests
             (await Assert.ThrowsAsync<InvalidOperationException>(service.StartAsync)).Message,
             StringComparison.Ordinal
         );
-        Assert.Equal(0, (await migration.RunAsync([.. job["args"].AsArray().Select(Mounted)])).Code);
+        Assert.Equal(0, (await migration.RunAsync([.. init["args"].AsArray().Select(Mounted)])).Code);
         await service.StartAsync();
         foreach (var probe in new[] { "startupProbe", "livenessProbe", "readinessProbe" })
         {
