@@ -84,6 +84,12 @@ internal sealed class OidcSettings
 
     public string? ClientSecret { get; set; }
 
+    /// <summary>
+    /// What the console asks for besides <c>openid</c> and <c>profile</c>, with spaces between them. Some providers
+    /// tell a person's roles only for a scope.
+    /// </summary>
+    public string? Scopes { get; set; }
+
     public string SourceClaim { get; set; } = "dxdecision_source";
 
     /// <summary>

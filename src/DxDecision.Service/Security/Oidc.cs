@@ -1,10 +1,12 @@
 using System.Security.Claims;
+using System.Text.Json;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
 using Microsoft.Extensions.Options;
+using Microsoft.IdentityModel.Protocols.OpenIdConnect;
 
 namespace DxDecision.Service.Security;
 
@@ -39,12 +41,20 @@ internal static class Oidc
             flow.SignInScheme = SignIn.Cookie;
             flow.MapInboundClaims = false;
             flow.DisableTelemetry = true;
+            foreach (var scope in (oidc.Scopes ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            {
+                flow.Scope.Add(scope);
+            }
 
             // The answer comes back as a plain navigation, so no cookie has to be sent with another site's POST.
             flow.ResponseType = "code";
             flow.ResponseMode = "query";
             flow.NonceCookie.SameSite = flow.CorrelationCookie.SameSite = SameSiteMode.Lax;
             flow.NonceCookie.SecurePolicy = flow.CorrelationCookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
+
+            // An ID token that grants a right is enough. The UserInfo endpoint may lie where the service cannot reach.
+            flow.Events.OnTokenValidated = signIn =>
+                TokenRights.Of(signIn.Principal!, oidc).Any() ? Task.CompletedTask : UserInfo.AddClaimsAsync(signIn);
             flow.Events.OnTicketReceived = received =>
             {
                 received.Principal = Caller(received.Principal, oidc)
@@ -72,6 +82,30 @@ internal static class Oidc
             .Get(JwtBearerDefaults.AuthenticationScheme);
         await ReachAsync(() => options.ConfigurationManager!.GetConfigurationAsync(context.RequestAborted));
         return null;
+    }
+
+    /// <summary>
+    /// Sends the browser to the provider. One that takes pushed requests (RFC 9126) is called first, and may refuse.
+    /// </summary>
+    /// <param name="next">The local page to come back to.</param>
+    public static async Task BeginSignInAsync(HttpContext context, string next)
+    {
+        try
+        {
+            await ReachAsync(() => context.ChallengeAsync(CodeFlow, new() { RedirectUri = next }));
+        }
+        catch (OpenIdConnectProtocolException refusal)
+        {
+            throw new OutageException(
+                $"The identity provider refuses this service ({refusal.Data["error"]}). "
+                    + "An administrator must check how its client is registered there.",
+                refusal
+            );
+        }
+        catch (Exception error) when (error is HttpRequestException or TaskCanceledException or JsonException)
+        {
+            throw new OutageException("The identity provider cannot be reached.", error);
+        }
     }
 
     /// <summary>

@@ -49,7 +49,7 @@ internal static class SignIn
         if (!string.IsNullOrEmpty(settings.Security.Oidc?.ClientId))
         {
             open.MapGet("/sign-in/oidc", (HttpContext context, string? next) =>
-                Oidc.ReachAsync(() => context.ChallengeAsync(Oidc.CodeFlow, new() { RedirectUri = Local(next) }))
+                Oidc.BeginSignInAsync(context, Local(next))
             );
         }
     }
