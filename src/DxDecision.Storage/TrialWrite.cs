@@ -3,7 +3,7 @@ using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage;
 
-/// <summary>Tries whether the store takes a write. It leaves nothing behind, and locks no row that others use.</summary>
+/// <summary>Tries whether the store takes a write. It leaves nothing behind, and locks no shared row.</summary>
 public static class TrialWrite
 {
     /// <summary>Commits a row that the same transaction deletes. It fails as any other write would.</summary>

@@ -32,6 +32,9 @@ public sealed class LargeFrameTests : IAsyncLifetime
         await StartAsync();
         MllpClient[] reading = [await BeginAsync("1"), await BeginAsync("2")];
         await UntilAsync(held: 2, waiting: 0);
+
+        // However busy the machine is, those two must not count as stalled.
+        service.Clock.Ahead -= TimeSpan.FromHours(1);
         var overMllp = (await ConnectAsync()).SendAsync(WithDocument("3"));
         var overHttp = service.Http.PostAsync("/hl7", new StringContent(WithDocument("4")));
         await UntilAsync(held: 2, waiting: 2);

@@ -93,12 +93,12 @@ public class StoreHealthTests
         await FillAsync(admin, "versions", when: "true");
 
         Assert.Equal(HttpStatusCode.ServiceUnavailable, await SendAsync(service));
-        Assert.Equal(Down, await HealthAsync(service));
+        Assert.Equal(Down, await HealthAsync(service, secondsLater: 0));
 
         // A replica that is not ready may get no more messages, so a refusal must not stand for ever.
         Assert.Equal(Up, await HealthAsync(service, secondsLater: 60));
         Assert.Equal(HttpStatusCode.ServiceUnavailable, await SendAsync(service));
-        Assert.Equal(Down, await HealthAsync(service));
+        Assert.Equal(Down, await HealthAsync(service, secondsLater: 0));
 
         await admin.RunAsync("DROP FUNCTION no_room CASCADE");
         Assert.Equal(HttpStatusCode.Created, await SendAsync(service));
