@@ -14,7 +14,7 @@ groups:
         for: 2m
         labels: { severity: critical }
         annotations:
-          summary: The database does not answer. Broker messages wait, and HTTP senders get 503.
+          summary: The database is down, full or read-only. Broker messages wait, and HTTP senders get 503.
       - alert: DxDecisionDamage
         expr: max by (kind) (dxdecision_damaged_rows) > 0
         for: 5m
