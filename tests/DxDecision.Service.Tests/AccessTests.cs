@@ -5,7 +5,6 @@ using DxDecision.Service.Access;
 using DxDecision.Service.Hosting;
 using DxDecision.Service.Security;
 using Microsoft.AspNetCore.Authorization;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;

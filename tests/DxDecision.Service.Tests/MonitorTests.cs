@@ -1,13 +1,9 @@
-using System.Text;
 using System.Text.Json.Nodes;
 using DxDecision.Core.Drift;
-using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Fhir;
 using DxDecision.Service.Drift;
 using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;

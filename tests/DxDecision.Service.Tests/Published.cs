@@ -40,20 +40,18 @@ public sealed partial class Published : IAsyncLifetime
             Folder.Write(file, await File.ReadAllBytesAsync(Repository.File(file)));
         }
 
-        await DotnetAsync(Instructions("RUN").First()[1..]);
+        await DotnetAsync(Folder, Instructions("RUN").First()[1..]);
     }
 
-    /// <summary>In the copy of the source.</summary>
-    public async Task DotnetAsync(params string[] arguments)
+    public static async Task DotnetAsync(TempFolder folder, params string[] arguments)
     {
         var quiet = new Dictionary<string, string>
         {
             ["DOTNET_CLI_TELEMETRY_OPTOUT"] = "1",
             ["MSBUILDDISABLENODEREUSE"] = "1",
             ["DOTNET_CLI_USE_MSBUILD_SERVER"] = "0",
-            ["UseSharedCompilation"] = "false",
         };
-        var (code, output) = await Shell.TryAsync("dotnet", arguments, quiet, Folder.Path);
+        var (code, output) = await Shell.TryAsync("dotnet", arguments, quiet, folder.Path);
         Assert.True(code == 0, output);
     }
 

@@ -51,7 +51,7 @@ internal static class StoreContents
     {
         await using var db = service.Services.GetRequiredService<Database>().Open();
         var versions = (await db.Versions.ToListAsync()).Select(row => DxJson.Write(row.ToVersion()));
-        var states = await db.Checkpoints.Select(row => row.State).ToListAsync();
+        var states = (await db.Checkpoints.ToListAsync()).Select(row => PackedText.Unpack(row.State));
         var revisions = await db.Revisions.ToListAsync();
         var packer = await AssessmentPacker.ForAsync(db, revisions.Select(row => row.PathwayVersion), default);
         var assessments = revisions.Select(row => Encoding.UTF8.GetString(packer.Unpack(row)));

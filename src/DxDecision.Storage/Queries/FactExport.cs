@@ -1,7 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
-using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Queries;
 
