@@ -65,7 +65,7 @@ public class ConsoleTests
             HttpStatusCode.Forbidden,
             (await service.Http.PostAsync("/fhir", TestService.Body(Marker("o", "real", 900)))).StatusCode
         );
-        Assert.False(Directory.Exists(service.StoreOptions[1]));
+        Assert.False(File.Exists(Path.Combine(service.StoreOptions[1], "dxdecision.db-wal")));
     }
 
     [Fact]

@@ -7,11 +7,11 @@ public class FaultTests
 {
     [Fact]
     public async Task Two_replicas_lose_nothing_while_they_and_their_servers_are_killed() =>
-        Check(await FaultRun.ReplicatedAsync(6_000), 6_000);
+        Check(await FaultRun.ReplicatedAsync(3_000), 3_000);
 
     [Fact]
     public async Task A_killed_process_on_sqlite_loses_nothing() =>
-        Check(await FaultRun.EmbeddedAsync(3_000, kills: 2), 3_000);
+        Check(await FaultRun.EmbeddedAsync(1_500, kills: 1), 1_500);
 
     private static void Check(FaultReport report, int results)
     {

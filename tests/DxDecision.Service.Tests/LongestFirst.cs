@@ -2,8 +2,8 @@ using DxDecision.Service.Tests;
 using Xunit.Sdk;
 using Xunit.v3;
 
-// Most of these tests spend part of their time waiting for a server, so two run on each core.
-[assembly: Parallelization(MaxThreads = 4)]
+// Most of these tests spend part of their time waiting for a server, so three run on two cores.
+[assembly: Parallelization(MaxThreads = 3)]
 [assembly: TestCollectionOrderer(typeof(LongestFirst))]
 
 namespace DxDecision.Service.Tests;

@@ -107,7 +107,7 @@ public class UpgradeTests
                 row.Stamp,
                 row.Facts
             )),
-            packed.Select(row => VersionContent.Unpack(row.Content, row.Patient))
+            packed.Select(row => VersionContent.Unpack(row.Unsealed().Content, row.Patient))
         );
         Assert.Equal(0, (await TestService.CliAsync(["verify", .. service.StoreOptions])).Code);
     }

@@ -96,12 +96,16 @@ public static class Shell
     /// <summary>Waits for something that another process or a background job brings about.</summary>
     public static async Task UntilAsync(Func<Task<bool>> holds, string what, int seconds = 90)
     {
-        for (var watch = Stopwatch.StartNew(); !await holds(); await Task.Delay(50))
+        var watch = Stopwatch.StartNew();
+        while (!await holds())
         {
             if (watch.Elapsed.TotalSeconds > seconds)
             {
                 throw new TimeoutException($"Gave up waiting for {what}.");
             }
+
+            // Asking takes time from what is waited for, so a long wait asks less often.
+            await Task.Delay((int)Math.Clamp(watch.ElapsedMilliseconds / 10, 40, 400));
         }
     }
 }

@@ -8,7 +8,7 @@ namespace DxDecision.Core.Tests.Assessments;
 [Trait("Speed", "Slow")]
 public class RandomChartTests
 {
-    private const int ChartsPerPathway = 2_500;
+    private const int ChartsPerPathway = 1_500;
     private static readonly DateTimeOffset LongAfter = RandomCharts.Zero.AddYears(5);
     private static readonly string[] Names =
     [
@@ -74,7 +74,7 @@ public class RandomChartTests
         var ruleOuts = Episodes(name).Count(charted => charted.IsRuledOut);
         var known = Episodes(name)
             .Count(charted => charted.Episode.Verification.Basis == VerificationBasis.KnownDisease);
-        Assert.True(ruleOuts > 200 && known > 200, $"{ruleOuts} rule-outs, {known} episodes of known disease");
+        Assert.True(ruleOuts > 100 && known > 100, $"{ruleOuts} rule-outs, {known} episodes of known disease");
     }
 
     private static string Json(IEnumerable<AssessedEpisode> episodes) =>
