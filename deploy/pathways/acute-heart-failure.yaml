@@ -1,14 +1,16 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: acute-heart-failure
-starter: 2
+starter: 3
 title: Suspected acute heart failure
 description: >-
   An example to validate locally before any clinical use. Its figures hold for emergency patients
   with dyspnoea, not for monitoring known heart failure. They were read from an abstract and
   secondary tables, and the codes were not checked on a terminology server.
-condition: [snomed|56675007, snomed|84114007, snomed|42343007, snomed|88805009, icd10|I50*, icd10|I11.0*]
+condition: [snomed|56675007, snomed|84114007, snomed|42343007, snomed|88805009, icd10|I50*, icd10|I11.0*, icd10|I13.0*, icd10|I13.2*]
 episode: 3d                                  # this file's choice
+episodeEndsWithVisit: true                   # this file's choice
 appliesWhen: { age: { from: 18 } }           # this file's choice
+assumes: [The test was done for acute dyspnoea]
 pretest:
   rules:
     - title: dyspnoea, under 50
@@ -81,3 +83,9 @@ examples:
       - { day: 0.1, diagnosis: confirmed }
       - { day: 2, results: { nt-probnp: 250 } }
     expect: { decision: treat, probability: 0.537, referenceStandard: diseased }
+  - title: A new visit does not wipe out a high value that was never followed up
+    age: 60
+    days:
+      - { day: 0, visit: first, results: { nt-probnp: 2400 } }
+      - { day: 2, visit: second, results: { nt-probnp: 250 } }
+    expect: { decision: test, warning: positive-set-aside }

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: iron-deficiency
-starter: 2
+starter: 3
 title: Iron deficiency in an anaemic adult
 description: >-
   An example to validate locally before any clinical use. Its figures were read from abstracts and
@@ -15,6 +15,11 @@ appliesWhen:
     - observation: { title: haemoglobin, codes: [loinc|718-7], unit: g/dL, below: 12 }
     - sex: male
       observation: { title: haemoglobin, codes: [loinc|718-7], unit: g/dL, below: 13 }
+exclusions:
+  - title: chronic kidney disease
+    when: { condition: [icd10|N18*] }
+    source: This file's choice; ferritin may be normal or high there while iron is lacking
+assumes: ["No inflammation, liver disease or recent iron treatment has raised the ferritin"]
 pretest:
   rules:
     - title: anaemic and over 65
@@ -28,7 +33,7 @@ thresholds: { test: 0.10, treat: 0.75, source: This file's choice; no published 
 tests:
   - id: ferritin
     title: Ferritin
-    codes: [loinc|2276-4]
+    codes: [loinc|2276-4, loinc|20567-4]
     unit: ug/L
     cutoff: { below: 45 }                    # this file's choice: where the ratios cross 1
     source: Guyatt 1992, J Gen Intern Med 7:145
@@ -81,3 +86,15 @@ examples:
       - { day: 2, diagnosis: confirmed }
       - { day: 28, observations: { loinc|718-7: 12.3 }, results: { ferritin: 110 } }
     expect: { decision: treat, probability: 0.957, referenceStandard: diseased }
+  - title: A normal ferritin rules nothing out in kidney disease
+    age: 50
+    conditions: [icd10|N18.4]
+    observations: { loinc|718-7: 10.1 }
+    results: { ferritin: 130 }
+    expect: { decision: test, warning: outside-population }
+  - title: An empty store is treated, years after the first diagnosis
+    age: 50
+    observations: { loinc|718-7: 10.1 }
+    results: { ferritin: 6 }
+    days: [{ day: -1500, diagnosis: confirmed }]
+    expect: { decision: treat, warning: known-disease }

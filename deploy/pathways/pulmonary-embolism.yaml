@@ -1,13 +1,19 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: pulmonary-embolism
-starter: 2
+starter: 3
 title: Suspected pulmonary embolism
 description: >-
   An example to validate locally before any clinical use. Its figures were read from abstracts and
   secondary tables, and its codes were not checked on a terminology server.
-condition: [snomed|59282003, snomed|706870000, icd10|I26*]
+condition: [snomed|59282003, snomed|706870000, snomed|233935004, icd10|I26*, icd10|O88.2*]
 episode: 7d                                  # this file's choice
+episodeEndsWithVisit: true                   # this file's choice
 appliesWhen: { age: { from: 18 } }           # this file's choice
+exclusions:
+  - title: on an anticoagulant
+    when: { condition: [icd10|Z79.01] }
+    source: This file's choice; an anticoagulant lowers the D-dimer
+assumes: [No anticoagulant has been given, The patient is not pregnant]
 pretest:
   rules:
     # No standard code for the Wells score was found: replace this one with your own.
@@ -38,6 +44,7 @@ tests:
     codes: [loinc|48065-7, loinc|48067-3, loinc|71427-9]
     unit: ng/mL
     cutoff: { from: 500 }
+    labLimit: { from: 400 }                  # this file's choice: a limit of about half is a DDU assay's
     source: Derived from the fit in Kohn 2017, doi 10.1111/acem.13191, whose boundaries are taken as FEU
     intervals:
       - { from: 0, below: 250, lr: 0.0625 }
@@ -71,6 +78,11 @@ decides:
     when: { observation: { title: Wells score, codes: *wells, upTo: 4 } }
     decision: rule-out
     source: Righini 2014, JAMA 311:1117; taking "unlikely" as a score up to 4 is this file's choice
+  - title: a clear CT angiography, and a Wells score up to 6
+    after: { test: ct-angiography, is: negative }
+    when: { observation: { title: Wells score, codes: *wells, upTo: 6 } }
+    decision: rule-out
+    source: This file's choice
 reference:
   within: 90d                                # this file's choice
   knownFor: 180d                             # this file's choice
@@ -117,3 +129,57 @@ examples:
     results: { d-dimer: 320 }
     days: [{ day: 20, diagnosis: confirmed }]
     expect: { decision: rule-out, warning: contradicted, referenceStandard: diseased }
+  - title: A later visit is a new episode, which leaves the first as it was
+    age: 45
+    days:
+      - { day: 0, visit: first, observations: { "urn:example:score|wells": 1 }, results: { d-dimer: 320 } }
+      - { day: 2, visit: second, results: { ct-angiography: positive } }
+    expect: { decision: treat, probability: 0.86 }
+  - title: A clear scan decides up to a Wells score of 6
+    age: 45
+    observations: { "urn:example:score|wells": 6 }
+    results: { d-dimer: 2600, ct-angiography: negative }
+    expect: { decision: rule-out }
+  - title: It does not decide above that
+    age: 45
+    observations: { "urn:example:score|wells": 7 }
+    results: { d-dimer: 2600, ct-angiography: negative }
+    expect: { decision: test, warning: no-test-left }
+  - title: The score of an earlier visit is not used
+    age: 45
+    days:
+      - { day: -5, visit: first, observations: { "urn:example:score|wells": 1 } }
+      - { day: 0, visit: second, results: { d-dimer: 400 } }
+    expect: { decision: test, warning: missing-context }
+  - title: A D-dimer on an anticoagulant rules nothing out
+    age: 45
+    conditions: [icd10|Z79.01]
+    observations: { "urn:example:score|wells": 1 }
+    results: { d-dimer: 320 }
+    expect: { decision: test, warning: outside-population }
+  - title: Nor does one whose reference range is a DDU assay's
+    age: 45
+    observations: { "urn:example:score|wells": 1 }
+    days: [{ day: 0, results: { d-dimer: 380 }, ranges: { d-dimer: 0-243 } }]
+    expect: { decision: test, warning: lab-doubts }
+  - title: Nor one from a clotted tube
+    age: 45
+    observations: { "urn:example:score|wells": 1 }
+    days: [{ day: 0, results: { d-dimer: 320 }, comments: { d-dimer: Specimen clotted } }]
+    expect: { decision: test, warning: lab-doubts }
+  - title: A value above the lab's range and below the age-adjusted cutoff still rules out
+    age: 78
+    observations: { "urn:example:score|wells": 1 }
+    days: [{ day: 0, results: { d-dimer: 690 H }, ranges: { d-dimer: 0-500 }, comments: { d-dimer: Not haemolysed } }]
+    expect: { decision: rule-out }
+  - title: A clinician who expects an embolism is not overruled by the score
+    age: 45
+    pretestProbability: 0.9
+    observations: { "urn:example:score|wells": 1 }
+    results: { d-dimer: 400 }
+    expect: { decision: test, probability: 0.53, warning: estimate-disagrees }
+  - title: A new embolism is treated, four months after the last
+    age: 45
+    results: { ct-angiography: positive }
+    days: [{ day: -120, diagnosis: confirmed }]
+    expect: { decision: treat, warning: known-disease }

@@ -1,12 +1,14 @@
 # yaml-language-server: $schema=../pathway.schema.json
 id: strep-pharyngitis
-starter: 2
+starter: 3
 title: Suspected group A streptococcal pharyngitis
 description: >-
   An example to validate locally before any clinical use. Its figures were read from abstracts and
   secondary tables, and its codes were not checked on a terminology server.
-condition: [snomed|43878008, icd10|J02.0*]
+condition: [snomed|43878008, icd10|J02.0*, icd10|J03.0*]
 episode: 7d                                  # this file's choice
+episodeEndsWithVisit: true                   # this file's choice
+assumes: [No antibiotic was taken before the swab]
 pretest:
   rules:
     # The McIsaac score has a local code here: replace it with your own.
@@ -92,3 +94,9 @@ examples:
       - { day: 0, reference: negative }
       - { day: 0.1, diagnosis: confirmed }
     expect: { decision: treat, warning: reference-disagrees, referenceStandard: disease-free }
+  - title: The score of an earlier visit is not used
+    age: 30
+    days:
+      - { day: -3, visit: first, observations: { "urn:example:score|mcisaac": 0 } }
+      - { day: 0, visit: second, results: { rapid-antigen: positive } }
+    expect: { decision: treat, warning: missing-context }

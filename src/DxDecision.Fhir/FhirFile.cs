@@ -140,7 +140,7 @@ public sealed class FhirFile(string path, ReadSettings settings) : IEntryFile
 
     private IEnumerable<IntakeEntry> Bundle(bool isXml)
     {
-        var scope = new BundleScope(null);
+        var scope = new BundleScope(null, settings);
         var isArray = false;
         for (var pass = 1; pass <= 2; pass++)
         {

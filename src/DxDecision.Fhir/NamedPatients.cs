@@ -30,7 +30,7 @@ public static class NamedPatients
         }
 
         var entries = root["entry"].Items(FhirLimits.Entries);
-        var scope = new BundleScope(root["type"].Text);
+        var scope = new BundleScope(root["type"].Text, settings);
         entries.ForEach(scope.Add);
         return
         [

@@ -20,8 +20,9 @@ internal static class MessageReader
             ?? throw new UnusableException(Reasons.InvalidRequest, "MSH-9 does not give the message's type.");
         var layout = (type, context.Event) switch
         {
-            ("ORU", "R01" or null) => Layout.SpecimensLast,
-            ("OUL", "R22") => Layout.SpecimensFirst,
+            ("ORU", "R01" or "R03" or "R30" or "R31" or "R32" or "R40" or null) => Layout.SpecimensLast,
+            ("OUL", "R21") => Layout.ContainersFirst,
+("OUL", "R22" or "R23") => Layout.SpecimensFirst,
             ("OUL", "R24") => Layout.SpecimensInOrder,
             ("ADT", var trigger) when !Deletions.Contains(trigger) => Layout.NoOrders,
             _ => (Layout?)null,
@@ -49,7 +50,7 @@ internal static class MessageReader
         var groups = PatientGroup.Of(segments, context);
         List<IntakeEntry> entries =
             layout == Layout.NoOrders ? Administrative(context, groups) : Results(context, groups, layout.Value);
-        return entries.Count > 0 ? entries : [new() { Type = Types.Message }];
+        return entries.Count > 0 ? entries.ConvertAll(context.Reading.Screen) : [new() { Type = Types.Message }];
     }
 
     /// <summary>See <see cref="Hl7Reader.PatientsIn"/>.</summary>
@@ -121,6 +122,7 @@ internal static class MessageReader
         {
             entries.AddRange(PatientReader.Demographics(context, group));
             entries.AddRange(PatientReader.Merges(context, group));
+            entries.AddRange(MoveReader.Read(context, group, happened));
             entries.AddRange(VisitReader.Movement(context, group, happened));
             entries.AddRange(DiagnosisReader.Read(context, group, happened));
             entries.AddRange(OrderReader.Read(context, group, Order.Of(group.Segments, Layout.NoOrders)));

@@ -19,6 +19,11 @@ internal enum ResultColumn
     Ward,
     Sex,
     Age,
+    Flag,
+    Range,
+    Comment,
+    Specimen,
+    Visit,
 }
 
 /// <summary>
@@ -37,6 +42,8 @@ internal sealed partial class ResultCells(TableRow row)
         {
             { Flaw: { } flaw } => flaw,
             _ when Patient is null => "The row names no patient.",
+            _ when Identifiers.Whole(Patient) is null =>
+                "A spreadsheet has rounded the patient's id. Export the column again, as text.",
             _ when Patient.Length > FhirLimits.IdLength => $"A patient's id may have {FhirLimits.IdLength} characters.",
 
             // Not IsMissing, because NA is sodium.
@@ -101,7 +108,7 @@ internal sealed partial class ResultCells(TableRow row)
         }
     }
 
-    private string? Stated(ResultColumn column) =>
+    public string? Stated(ResultColumn column) =>
         this[column] is { IsMissing: false, Text: not "-" and var text } ? text : null;
 
     [GeneratedRegex(

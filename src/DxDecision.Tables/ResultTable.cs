@@ -87,15 +87,26 @@ internal sealed class ResultTable
             Id = occurrence == 1 ? sample : $"{sample}-{occurrence}",
             Status = "final",
             Time = time,
-            Measurements = [measurement],
+            Measurements = [WithFlagAndRange(measurement, row)],
             Lot = lot,
             Device = device,
             Setting = row.Setting,
+            Notes = LabNotes.OfComments([row.Stated(ResultColumn.Comment)], reading.DoubtWords),
+            Specimen = Identifiers.Whole(row.Label(ResultColumn.Specimen)),
+            Visit = Identifiers.Whole(row.Label(ResultColumn.Visit)),
             StatedAge = row.Age,
             Subject = row.Sex is { } sex ? new PatientFact { Id = "", Sex = sex } : null,
         };
-        return new(row.Line, EntryOf(fact, patient, row.Line));
+        return new(row.Line, reading.Screen(EntryOf(fact, patient, row.Line)));
     }
+
+    // A flag is kept as words and not as a code: in a table, E and ND may mean anything.
+    private static Measurement WithFlagAndRange(Measurement value, ResultCells row) =>
+        value with
+        {
+            Interpretation = value.HasValue && row.Label(ResultColumn.Flag) is { } flag ? Concept.Of(flag) : null,
+            Range = row.Label(ResultColumn.Range),
+        };
 
     // Bounds, ranges and words stay text: only the assay knows whether it wants a number or an answer.
     private Measurement MeasurementOf(ResultCells row, Code code)

@@ -149,7 +149,7 @@ public sealed class Backtest(Pathway draft, Pathway? active, DateTimeOffset now)
                 episode.Assessment.Decision,
                 episode.BlindDecision,
                 episode.BlindProbability,
-                episode.Truth
+                episode.IsExcluded ? Truth.Unverified : episode.Truth
             ))
         )
         {

@@ -8,6 +8,9 @@ public sealed record AssessedEpisode
 {
     public required Assessment Assessment { get; init; }
 
+    /// <summary>The patient meets one of the pathway's exclusions, so the episode says nothing of its figures.</summary>
+    public bool IsExcluded { get; init; }
+
     public required Truth Truth { get; init; }
 
     public required EpisodeVerification Verification { get; init; }

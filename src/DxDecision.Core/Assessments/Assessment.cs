@@ -50,6 +50,12 @@ public sealed record Assessment
 
     public required IReadOnlyList<NotCounted> NotCounted { get; init; }
 
+    /// <summary>What else the decision read about the patient, or passed over. Null when there is nothing.</summary>
+    public IReadOnlyList<PatientFinding>? Context { get; init; }
+
+    /// <summary>What a rule-out takes for granted, since no feed can show it. Null for any other decision.</summary>
+    public IReadOnlyList<string>? Assumes { get; init; }
+
     /// <summary>Best first.</summary>
     public required IReadOnlyList<NextTest> NextTests { get; init; }
 
@@ -77,6 +83,29 @@ public sealed record Assessment
 
     /// <summary>Attached on reading: the same reasoning in plain sentences.</summary>
     public IReadOnlyList<string>? Explanation { get; init; }
+
+    /// <summary>Without the parts that only describe what was read. A revision from before they existed lacks them.</summary>
+    public Assessment Undescribed() =>
+        this with
+        {
+            Context = null,
+            Evidence = [.. Evidence.Select(evidence => evidence with { Cutoff = null })],
+            NotCounted = [.. NotCounted.Select(result => new NotCounted(result.Observation, result.Reason, result.Detail, result.Test))],
+        };
+}
+
+/// <summary>An age, a score, a diagnosis or an estimate.</summary>
+/// <param name="Display">Its value as people read it.</param>
+public sealed record PatientFinding(string Title, string Display)
+{
+    /// <summary>In UTC. Null for an age or a sex, and for what is undated.</summary>
+    public DateTime? Time { get; init; }
+
+    /// <summary>The resource, as <c>Type/id</c>.</summary>
+    public string? Fact { get; init; }
+
+    /// <summary>Why it was not used; null if it was.</summary>
+    public string? SetAside { get; init; }
 }
 
 public enum PriorBasis
@@ -147,6 +176,9 @@ public sealed record Evidence
 
     public required TestResult Result { get; init; }
 
+    /// <summary>The positive side for this patient, as people read it. Null for a test without a cutoff.</summary>
+    public string? Cutoff { get; init; }
+
     public required double LikelihoodRatio { get; init; }
 
     public double? LikelihoodRatioLower { get; init; }
@@ -163,7 +195,16 @@ public sealed record Evidence
 }
 
 /// <param name="Test">Null for what is not a test's result.</param>
-public sealed record NotCounted(string Observation, string Reason, string Detail, string? Test);
+public sealed record NotCounted(string Observation, string Reason, string Detail, string? Test)
+{
+    public string? Title { get; init; }
+
+    /// <summary>Its value as people read it; null if it has none.</summary>
+    public string? Display { get; init; }
+
+    /// <summary>In UTC.</summary>
+    public DateTime? Time { get; init; }
+}
 
 public sealed record NextTest
 {

@@ -20,10 +20,10 @@ internal static class AssessmentWarnings
             HistoryHolds.KnownDisease(calculation.Context.Episode.History),
             DecidedByReference(calculation),
             Contradicted(calculation, verdict),
-            .. DamagedRecord.Hold(patient),
+            .. PatientHolds.Of(calculation.Context),
             .. DueFollowUps(calculation),
             .. calculation.Held,
-            .. calculation.Tests.Select(test => Holds.WithdrawnReport(test, patient)),
+            .. LabHolds.Of(calculation),
             SharedIdentifier(patient),
             Disagreement(verdict),
             .. BesideRuleOut(calculation),
@@ -31,7 +31,6 @@ internal static class AssessmentWarnings
             .. MissingContext.Of(calculation),
             .. AboutRatios(calculation, interval),
             AboutEstimate(calculation),
-            PatientConflict(patient),
         ];
         return
         [
@@ -221,15 +220,6 @@ internal static class AssessmentWarnings
             )
             : null;
     }
-
-    private static Warning? PatientConflict(PatientRecord patient) =>
-        patient.HasConflictingBirthDates
-            ? new(
-                WarningCodes.PatientConflict,
-                "Sources give this patient id different birth dates. "
-                    + "The results may belong to two people; age is taken as unknown."
-            )
-            : null;
 
     private static Warning? SharedIdentifier(PatientRecord patient) =>
         patient.SharesIdentifier

@@ -40,24 +40,58 @@ internal static class AssessmentWriter
                 Source = pathway.Thresholds.Citation.Source,
             },
             Evidence = evidence,
-            NotCounted =
-            [
-                .. from test in calculation.Tests
-                from result in test.Results
-                let problem = test.WhyNotCounted(result)
-                where problem is not null
-                select new NotCounted(result.Fact.Id, problem.Reason, problem.Detail, test.Test.Id),
-                .. from result in calculation.Results
-                where result.Fact.Displaced is not null
-                select new NotCounted(
-                    result.Fact.Displaced!.Id,
-                    Reasons.Replaced,
-                    $"{Problem.Quote(result.Fact.Id)} is taken for its correction, though their times differ.",
-                    result.Test.Id
-                ),
-            ],
+            NotCounted = [.. NotCounted(calculation)],
+            Context = PatientFindings.Of(calculation),
+            Assumes = calculation.Decision == Decision.RuleOut && pathway.Assumes.Count > 0 ? pathway.Assumes : null,
             NextTests = nextTests,
             Warnings = warnings,
+        };
+    }
+
+    private static IEnumerable<NotCounted> NotCounted(Calculation calculation)
+    {
+        static NotCounted Of(ObservationFact fact, TestDefinition test, Problem why) =>
+            new(fact.Id, why.Reason, why.Detail, test.Id)
+            {
+                Title = test.Title,
+                Display = PatientFindings.Display(fact, test.Reader),
+                Time = fact.Time?.Start.UtcDateTime,
+            };
+
+        foreach (var test in calculation.Tests)
+        {
+            foreach (var result in test.Results)
+            {
+                if (test.WhyNotCounted(result) is { } problem)
+                {
+                    yield return Of(result.Fact, test.Test, problem);
+                }
+            }
+        }
+
+        foreach (var result in calculation.Results)
+        {
+            if (result.Fact.Displaced is { } displaced)
+            {
+                var detail = $"{Problem.Quote(result.Fact.Id)} is taken for its correction, though their times differ.";
+                yield return Of(displaced, result.Test, new(Reasons.Replaced, detail));
+            }
+        }
+    }
+
+    private static string? CutoffOf(TestEvidence test, NumberRange? age)
+    {
+        if (test.Performance.Cutoff is not { } cutoff)
+        {
+            return null;
+        }
+
+        var unit = test.Test.Unit is { } named ? $" {named}" : "";
+        return (test.Performance.CutoffTimesAge, age?.Exact) switch
+        {
+            (false, _) => $"{cutoff}{unit}",
+            (true, { } years) => $"{cutoff.Map(perYear => perYear * years)}{unit}",
+            _ => $"{cutoff}{unit} for each year of age",
         };
     }
 
@@ -104,6 +138,7 @@ internal static class AssessmentWriter
                     Unit = amount is null ? null : test.Test.Unit,
                     Display = amount is null ? result.Name() : $"{amount} {test.Test.Unit}".TrimEnd(),
                     Result = result,
+                    Cutoff = CutoffOf(test, calculation.Context.Age),
                     LikelihoodRatio = Probability.Tidy(ratio.Value),
                     LikelihoodRatioLower = ratio.Lower is { } lower ? Probability.Tidy(lower) : null,
                     LikelihoodRatioUpper = ratio.Upper is { } upper ? Probability.Tidy(upper) : null,

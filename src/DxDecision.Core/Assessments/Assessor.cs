@@ -78,7 +78,7 @@ public static class Assessor
             var changed = episode with
             {
                 Results = [.. episode.Results.SelectMany(Instead)],
-                History = undoubted.History.SeenFrom(episode.Start),
+                History = undoubted.History.SeenFrom(episode.Start, episode.History.NegativesExclude),
             };
             var calculation = Calculation.Of(new(undoubted, changed), changed.Results);
             decisions[episode.IdFor(patient, pathway)] = (calculation.Decision, calculation.Report(calculation.Odds));
@@ -114,17 +114,29 @@ public static class Assessor
     {
         FactTime? decisive = null;
         FactTime? treated = null;
+        List<EpisodeResult> positives = [];
         foreach (var (found, verdict) in episodes.Zip(Verifier.Verify(episodes)))
         {
             FactTime? IfRecent(FactTime? start) => start?.End >= found.History.Window.LongAgo ? start : null;
 
+            positives.RemoveAll(result => result.Fact.When.End + timeline.Pathway.Episode < found.Start.Start);
             var episode = found with
             {
+                EarlierPositives = [.. positives],
                 TreatedByRuleEarlier = IfRecent(decisive),
                 CameToTreatEarlier = IfRecent(treated),
             };
             var calculation = Calculation.Of(new(timeline, episode), episode.Results);
             yield return (episode, calculation, verdict);
+
+            if (calculation.Decision == Decision.RuleOut)
+            {
+                positives.Clear();
+            }
+            else if (timeline.Pathway.EpisodeEndsWithVisit)
+            {
+                positives.AddRange(Positives(calculation));
+            }
 
             if (IsSettled(episode, verdict))
             {
@@ -138,6 +150,12 @@ public static class Assessor
             }
         }
     }
+
+    private static IEnumerable<EpisodeResult> Positives(Calculation calculation) =>
+        from test in calculation.Tests
+        from result in test.Results
+        where result is { IsUsable: true, Finding.Result: TestResult.Positive }
+        select result.Result;
 
     // Once the disease is confirmed, or excluded after the results, the disease history speaks for the episode.
     private static bool IsSettled(Episode episode, Verdict verdict)
@@ -168,10 +186,12 @@ public static class Assessor
         Stratum StratumOf(EpisodeResult result) =>
             stratum.Of(result.Fact, context.Pathway.LotOf(result.Test, result.Fact));
 
-        var isTallied = verdict.Basis != VerificationBasis.KnownDisease;
+        var isExcluded = context.Exclusions.Count > 0;
+        var isTallied = verdict.Basis != VerificationBasis.KnownDisease && !isExcluded;
         return new AssessedEpisode
         {
             Assessment = assessment,
+            IsExcluded = isExcluded,
             Truth = verdict.Truth,
             Verification = verdict.Summary(),
             BlindProbability = blind.Report(blind.Odds),
@@ -220,6 +240,7 @@ public static class Assessor
             .. results,
             .. results.Select(patient.Reports.WithdrawnFrom).OfType<ReportFact>(),
             .. context.Read,
+            .. context.Episode.EarlierPositives.Select(result => result.Fact),
             .. context
                 .Episode.History.Mentions.Where(mention => mention.Bearing != Bearing.Unrelated)
                 .Select(mention => mention.Fact),

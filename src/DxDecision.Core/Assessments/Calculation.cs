@@ -76,8 +76,25 @@ internal sealed class Calculation
         }
     }
 
-    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results) =>
-        Of(new Choices(context), results);
+    public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results)
+    {
+        var calculation = Of(new Choices(context), results);
+        return results.Any(result => result.Monitors is not null) ? calculation.OrTreatingAgain() : calculation;
+    }
+
+    /// <summary>A rule rules the disease out, and no result of this test could change that: a clear scan, say.</summary>
+    public bool RulesOutWhatever(TestEvidence test)
+    {
+        if (Rule?.Decision != Decision.RuleOut)
+        {
+            return false;
+        }
+
+        var others = Results.Where(result => result.Test != test.Test).ToList();
+        return test.Performance.Levels.All(level =>
+            WithResults([.. others, Context.Episode.Imagine(test.Test, level)]).Leaning == Decision.RuleOut
+        );
+    }
 
     /// <summary>
     /// What it would give if some open choices held. Only the part that they belong to is worked out again.
@@ -157,6 +174,25 @@ internal sealed class Calculation
         }
 
         return odds;
+    }
+
+    // A result after a diagnosis never counts against the disease. But a new clot, or an empty store, is to be treated.
+    private Calculation OrTreatingAgain()
+    {
+        var positives = Tests
+            .SelectMany(test => test.Results)
+            .Where(result => result is { IsMonitoring: true, IsReadable: true, Finding.Result: TestResult.Positive })
+            .Select(result => result.Result)
+            .ToHashSet();
+        if (positives.Count == 0 || Decision == Decision.Treat)
+        {
+            return this;
+        }
+
+        var counting = WithResults([
+            .. Results.Select(result => positives.Contains(result) ? result with { Monitors = null, ShowsKnownDisease = true } : result),
+        ]);
+        return counting.Decision == Decision.Treat ? counting : this;
     }
 
     private DecidingRule? FirstMatchingRule()

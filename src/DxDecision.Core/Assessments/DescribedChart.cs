@@ -9,7 +9,7 @@ namespace DxDecision.Core.Assessments;
 /// <summary>The facts that a feed would have sent about a <see cref="DescribedPatient"/>.</summary>
 internal sealed class DescribedChart(DescribedPatient patient, Pathway pathway)
 {
-    private const string PatientId = "what-if";
+    public const string PatientId = "what-if";
 
     public static DateTimeOffset DayZero { get; } = new(2000, 1, 1, 12, 0, 0, TimeSpan.Zero);
 
@@ -88,6 +88,8 @@ internal sealed class DescribedChart(DescribedPatient patient, Pathway pathway)
             Id = IdOf(name, day),
             Status = "final",
             Time = TimeOf(day),
+            Visit = day.Visit,
+            Notes = LabNotes.OfComments([day.Comments?.GetValueOrDefault(name)], DoubtWords.Usual),
             Measurements =
             [
                 new()
@@ -95,6 +97,7 @@ internal sealed class DescribedChart(DescribedPatient patient, Pathway pathway)
                     Codes = [code],
                     Unit = reader?.Units?.Unit,
                     Answer = answer,
+                    Range = day.Ranges?.GetValueOrDefault(name),
                 },
             ],
         };

@@ -36,15 +36,32 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     /// <summary>The Observations, Conditions and estimates that have been read.</summary>
     public HashSet<Fact> Read { get; private init; } = new(ReferenceEqualityComparer.Instance);
 
+    /// <summary>The Observations among <see cref="Read"/>, and what each was read as.</summary>
+    public List<(ObservationFact Fact, ContextObservation Part)> Observations { get; private init; } = [];
+
+    /// <summary>Observations that were passed over: for a later one, or as another visit's.</summary>
+    public List<(ObservationFact Fact, ContextObservation Part, bool IsOtherVisit)> PassedOver { get; private init; } = [];
+
+    /// <summary>
+    /// The pathway's exclusions that the patient meets. Most patients lack the results that one asks about, so that
+    /// excludes nobody. A diagnosis that may have come first does.
+    /// </summary>
+    public List<Exclusion> Exclusions => field ??= Pathway.Exclusions.Count == 0 ? [] : MetExclusions();
+
+    // A diagnosis counts only while it lasts, and also if it is undated.
+    private bool IsForExclusions { get; init; }
+
+    private EpisodeVisit Visit => field ??= new(timeline.Patient.Visits, episode);
+
     public EstimateFact? Estimate =>
-        timeline.Patient.Estimates.Count == 0 ? null : Choose(timeline.Estimates(episode), _ => true);
+        timeline.Patient.Estimates.Count == 0 ? null : Choose(timeline.Estimates(episode).Where(estimate => !IsOtherVisit(estimate, null)), _ => true);
 
     /// <summary>
     /// Whether the pathway applies, judged at the start: a haemoglobin that treatment has mended does not undo the
     /// anaemia for which the patient was tested.
     /// </summary>
     public Match Applies =>
-        field ??= new EpisodeContext(timeline, episode) { IsAtStart = true, Read = Read }.Evaluate(Pathway.AppliesWhen);
+        field ??= new EpisodeContext(timeline, episode) { IsAtStart = true, Read = Read, Observations = Observations, PassedOver = PassedOver }.Evaluate(Pathway.AppliesWhen);
 
     /// <summary>The name of an observation that is missing, with the reason if one was sent.</summary>
     public static string Lacking(ContextObservation part, Reading? reading) =>
@@ -55,9 +72,21 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     /// </summary>
     public Reading? Observed(ContextObservation part)
     {
-        var fact = Choose(timeline.Observations(part, episode), candidate =>
-            part.Reader.Read(candidate).Problem is null
-        );
+        var around = timeline.Observations(part, episode);
+        var own = around.Where(candidate => !IsOtherVisit(candidate, part.Within));
+        var fact = Choose(own, candidate => part.Reader.Read(candidate).Problem is null);
+        if (fact is not null && !Observations.Exists(read => ReferenceEquals(read.Fact, fact)))
+        {
+            Observations.Add((fact, part));
+        }
+
+        // Enough to show: the one that the chosen one replaced, or that would have counted but for its visit.
+        var earlier = around.SkipWhile(candidate => fact is not null && !ReferenceEquals(candidate, fact));
+        if (earlier.FirstOrDefault(candidate => !ReferenceEquals(candidate, fact) && candidate.When.Start <= episode.LastResultTime) is { } passed)
+        {
+            PassedOver.Add((passed, part, IsOtherVisit(passed, part.Within)));
+        }
+
         return fact is null ? null : part.Reader.Read(fact);
     }
 
@@ -97,7 +126,7 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
         if (when.Observation is { } part)
         {
             var reading = Observed(part);
-            yield return Match.Of(Fits(reading, when), Lacking(part, reading));
+            yield return Match.Of(when.Fits(reading), Lacking(part, reading));
         }
 
         if (when.Any.Count > 0)
@@ -111,17 +140,27 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
         }
     }
 
-    private static bool? Fits(Reading? reading, When when) =>
-        reading switch
+    private List<Exclusion> MetExclusions()
+    {
+        var atStart = new EpisodeContext(timeline, episode) { Hidden = Hidden, IsAtStart = true, IsForExclusions = true };
+        var met = Pathway.Exclusions.Where(exclusion => atStart.Evaluate(exclusion.When).Holds == true).ToList();
+        if (met.Count > 0)
         {
-            { Amount: { } amount } => when.Range?.Holds(amount),
-            { Answer: { } answer } when when.Answer is { } wanted => answer == wanted,
-            _ => null,
-        };
+            Read.UnionWith(atStart.Read);
+            Observations.AddRange(atStart.Observations.Except(Observations).ToList());
+        }
+
+        return met;
+    }
+
+    // What is looked for further back than an episode lasts is history, and not a finding of one visit.
+    private bool IsOtherVisit(Fact fact, TimeSpan? within) =>
+        Pathway.EpisodeEndsWithVisit && (Visit.EndedBefore(fact) || (!(within > Pathway.Episode) && Visit.BeganAfter(fact)));
 
     private Match HasCondition(CodeSet codes)
     {
-        if (timeline.Conditions(codes, episode).FirstOrDefault(IsVisible) is { } condition)
+        var found = IsForExclusions ? timeline.LastingConditions(codes, episode) : timeline.Conditions(codes, episode);
+        if (found.FirstOrDefault(IsVisible) is { } condition)
         {
             Read.Add(condition);
             return Match.Yes;

@@ -6,7 +6,7 @@ namespace DxDecision.Core.Assessments;
 
 /// <summary>
 /// Cuts a patient's results into episodes. The first result to which the pathway applies opens one. It takes all
-/// results within the pathway's length of it, and stays open for longer while a follow-up is due.
+/// results within the pathway's length of it, or until the visit ends if the pathway says so. It stays open for longer while a follow-up is due.
 /// </summary>
 internal static class EpisodeSplitter
 {
@@ -18,7 +18,8 @@ internal static class EpisodeSplitter
         for (var next = 0; next < results.Count; )
         {
             var opened = Episode.Open(timeline, StartAt(results[next].Fact.When));
-            if (timeline.Pathway.AppliesWhen is not null && new EpisodeContext(timeline, opened).Applies.Holds == false)
+            bool? Applies() => new EpisodeContext(timeline, opened with { Results = [results[next]] }).Applies.Holds;
+            if (timeline.Pathway.AppliesWhen is not null && Applies() == false)
             {
                 next++;
                 continue;
@@ -39,9 +40,17 @@ internal static class EpisodeSplitter
     private static Episode Fill(Timeline timeline, Episode episode, List<EpisodeResult> results, int first)
     {
         var latestEnd = episode.History.Window.Closes;
+        var visit = timeline.Pathway.EpisodeEndsWithVisit ? new EpisodeVisit(timeline.Patient.Visits, episode) : null;
         for (var i = first; i < results.Count; i++)
         {
             var time = results[i].Fact.When.Beside(episode.Start);
+            var isLaterVisit = i > first && time.Start <= episode.End && visit?.EndedBefore(results[i].Fact) == true;
+            if (isLaterVisit && time.Start > episode.Start.End && AwaitedTests(timeline, episode).Count == 0)
+            {
+                episode = episode with { End = time.Start.AddMicroseconds(-1) };
+                break;
+            }
+
             if (time.Start > episode.End)
             {
                 if (time.Start > latestEnd || AwaitedTests(timeline, episode).Count == 0)
@@ -53,12 +62,13 @@ internal static class EpisodeSplitter
                 episode = episode with { End = endOfVisit < latestEnd ? endOfVisit : latestEnd };
             }
 
+            visit?.Add(results[i].Fact);
             episode.Results.Add(results[i] with { Monitors = episode.History.DiagnosisBefore(time) });
         }
 
         var awaited = AwaitedTests(timeline, episode);
         var staysOpen = awaited.Count > 0 && latestEnd > episode.End;
-        return WithAges(episode) with { End = staysOpen ? latestEnd : episode.End, AwaitedTests = awaited };
+        return WithAges(WithExclusionsJudged(timeline, episode)) with { End = staysOpen ? latestEnd : episode.End, AwaitedTests = awaited };
     }
 
     private static List<TestDefinition> AwaitedTests(Timeline timeline, Episode episode)
@@ -77,6 +87,20 @@ internal static class EpisodeSplitter
                 .Select(followUp => pathway.Test(followUp.Require))
                 .OfType<TestDefinition>(),
         ];
+    }
+
+    // Undetected RNA excludes an infection only once it is known that there are no antibodies.
+    private static Episode WithExclusionsJudged(Timeline timeline, Episode episode)
+    {
+        var needed = timeline.Pathway.Reference.ExcludesAfter;
+        if (needed.Count == 0)
+        {
+            return episode;
+        }
+
+        var tests = TestEvidence.Of(new(new(timeline, episode)), episode.Results);
+        var isMet = needed.Any(result => TestEvidence.AllShow([result], tests));
+        return isMet ? episode : episode with { History = timeline.History.SeenFrom(episode.Start, negativesExclude: false) };
     }
 
     private static Episode WithAges(Episode episode)
@@ -111,7 +135,7 @@ internal static class EpisodeSplitter
             )
             {
                 byFact.TryAdd(fact, []);
-                byFact[fact].Add(new(test, fact, reading));
+                byFact[fact].Add(new(test, fact, reading) { Doubt = test.Checks.Doubt(fact, test.Reader, patient) });
             }
         }
 

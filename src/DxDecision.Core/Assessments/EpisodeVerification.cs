@@ -26,6 +26,9 @@ public enum VerificationBasis
     /// A rule decided to treat, so an uneventful follow-up does not show that the patient was healthy.
     /// </summary>
     Treated,
+
+    /// <summary>The patient died before follow-up ended, perhaps of the disease.</summary>
+    Died,
 }
 
 /// <summary>What verified an episode, or why nothing did. Its JSON form is public and stored.</summary>
@@ -82,6 +85,7 @@ public sealed record EpisodeVerification(VerificationBasis Basis)
                     + "to another time or episode.",
             VerificationBasis.Treated =>
                 "Not verified: a rule decided to treat, so follow-up cannot stand in for a diagnosis.",
+            VerificationBasis.Died => "Not verified: the patient died, so follow-up cannot stand in for a diagnosis.",
             _ when Date is null => "Not verified: no diagnosis or reference result has come for this episode.",
             _ => "Not verified: no diagnosis or reference result has come. "
                 + $"If none does, the patient counts as disease-free from {day}.",

@@ -21,6 +21,11 @@ public static class ExampleChecks
                 + $"got {assessment.Decision.Name()} at {assessment.Probability:0.#####}";
         }
 
+        if (isOverruled && TreatsAfterDiagnosis(assessment))
+        {
+            return null;
+        }
+
         var rounded = Math.Round(
             (decimal)assessment.Probability,
             example.Probability?.Scale ?? 0,
@@ -61,6 +66,11 @@ public static class ExampleChecks
     // can turn off. That must not keep a service from starting with the file.
     private static Warning? OverrulingWarning(PathwayExample example, Assessment assessment)
     {
+        if (example.Decision == Decision.Test && TreatsAfterDiagnosis(assessment))
+        {
+            return assessment.DiagnosisNews;
+        }
+
         var checksOnlyFigures = example.Patient.Days is null or [] && example.Warning is null && example.Truth is null;
         if (!checksOnlyFigures || assessment.Decision == example.Decision)
         {
@@ -69,7 +79,10 @@ public static class ExampleChecks
 
         return assessment.Warnings.FirstOrDefault(warning =>
             warning.Code == WarningCodes.DecidedByReference
-            || (warning.Code == WarningCodes.ResultSetAside && example.Decision == Decision.RuleOut)
+            || (warning.Code is WarningCodes.ResultSetAside or WarningCodes.EstimateDisagrees && example.Decision == Decision.RuleOut)
         );
     }
+
+    private static bool TreatsAfterDiagnosis(Assessment assessment) =>
+        assessment is { Decision: Decision.Treat, DiagnosisNews.Code: WarningCodes.KnownDisease };
 }

@@ -22,7 +22,10 @@ public static class Explainer
             Verification = assessment.Verification is { } found ? found with { Detail = verification } : null,
             Explanation =
             [
-                .. Arithmetic(assessment).Concat(Outcome(assessment)).Prepend(lead).Append(close).OfType<string>(),
+                .. new[] { lead, ByRule(assessment) }.OfType<string>(),
+                .. Arithmetic(assessment),
+                .. Outcome(assessment),
+                .. new[] { Assumptions(assessment), FactsRead(assessment), FactsSetAside(assessment), close }.OfType<string>(),
             ],
         };
     }
@@ -30,9 +33,13 @@ public static class Explainer
     /// <summary>The state of an episode in a few words, with any diagnosis before the decision.</summary>
     public static string Headline(Assessment assessment)
     {
-        var decision = $"{Percent(assessment.Probability)}, {Verb(assessment.Decision)}";
+        var chance = Chance(assessment.Probability, assessment.Thresholds);
+        var decision = assessment.DecidingRule is { } rule && rule.Decision == assessment.Decision
+            ? $"{Verb(rule.Decision)} by a rule, at {chance}"
+            : $"{chance}, {Verb(assessment.Decision)}";
         return assessment.DiagnosisNews?.Code switch
         {
+            WarningCodes.KnownDisease when assessment.Decision == Decision.Treat => "known disease, and these results say treat",
             WarningCodes.KnownDisease => "known disease, which these results cannot rule out",
             WarningCodes.DecidedByReference => "confirmed by the reference standard, treat",
             WarningCodes.Contradicted => $"diagnosed since; the results had said {decision}",
@@ -67,7 +74,35 @@ public static class Explainer
         return string.Create(CultureInfo.InvariantCulture, $"about {count:N0} in {scale:N0}");
     }
 
-    /// <summary>Three significant digits, and more where fewer would round to 100%.</summary>
+    /// <summary>
+    /// A patient's probability, with no more digits than it deserves: tenths below 10% and above 99%, else whole
+    /// percents. It gets more only where those would not show its side of a threshold.
+    /// </summary>
+    public static string Chance(double probability, Thresholds? thresholds = null)
+    {
+        const double Least = 0.001;
+        var rounded = Math.Round(Math.Clamp(probability, Least, 1 - Least), probability is < 0.1 or > 0.99 ? 3 : 2, MidpointRounding.AwayFromZero);
+        bool Hides(double? threshold) => threshold is { } edge && probability < edge != rounded < edge;
+        if (Hides(thresholds?.Test) || Hides(thresholds?.Treat))
+        {
+            return Percent(probability);
+        }
+
+        return probability switch
+        {
+            < Least => $"under {Percent(Least)}",
+            > 1 - Least => $"over {Percent(1 - Least)}",
+            _ => Percent(rounded),
+        };
+    }
+
+    /// <summary>What a rule-out takes for granted; null when it is nothing.</summary>
+    public static string? Assumptions(Assessment assessment) =>
+        assessment is { Decision: Decision.RuleOut, Assumes: { } assumed }
+            ? $"This assumes: {string.Join("; ", assumed.Select(text => text.TrimEnd('.')))}."
+            : null;
+
+    /// <summary>A threshold or a rate: three significant digits, and more where fewer would round to 100%.</summary>
     public static string Percent(double probability) =>
         probability is > 0.999 and < 1
             ? string.Create(
@@ -88,6 +123,49 @@ public static class Explainer
             Decision.Treat => "treat",
             _ => "test further",
         };
+
+    /// <summary>The rule that stands in for the thresholds; null when there is none.</summary>
+    public static string? ByRule(Assessment assessment)
+    {
+        if (assessment.DecidingRule is not { } rule)
+        {
+            return null;
+        }
+
+        var unless = rule.Decision == assessment.Decision ? "" : ", but that is overridden here";
+        return $"Whatever the probability, the pathway says to {Verb(rule.Decision)} for \"{rule.Title}\"{unless}.{Cite(rule.Source)}";
+    }
+
+    private static string? FactsRead(Assessment assessment)
+    {
+        var findings = from finding in assessment.Context ?? [] where finding.SetAside is null select assessment.Told(finding.Title, finding.Display, finding.Time);
+        var results = assessment.Evidence.Select(evidence =>
+            assessment.Told(evidence.Title, evidence.Display, evidence.Time) + (evidence.Cutoff is { } cutoff ? $", where positive is {cutoff}" : "")
+        );
+        return Listed("Read", [.. findings, .. results]);
+    }
+
+    private static string? FactsSetAside(Assessment assessment)
+    {
+        var findings =
+            from finding in assessment.Context ?? []
+            where finding.SetAside is not null
+            select $"{assessment.Told(finding.Title, finding.Display, finding.Time)} ({finding.SetAside})";
+        var results = assessment.NotCounted.Select(result =>
+            $"{assessment.Told(result.Title ?? result.Test ?? result.Observation, result.Display, result.Time)} ({result.Reason})"
+        );
+        return Listed("Set aside", [.. findings, .. results]);
+    }
+
+    private static string? Listed(string heading, List<string> facts) =>
+        facts.Count == 0 ? null : $"{heading}: {string.Join("; ", facts)}.";
+
+    private static string Told(this Assessment assessment, string title, string? display, DateTime? time)
+    {
+        var isImagined = assessment.Patient == DescribedChart.PatientId;
+        var named = $"{title} {display}".TrimEnd();
+        return time is { } at && !isImagined ? string.Create(CultureInfo.InvariantCulture, $"{named} at {at:yyyy-MM-dd HH:mm} UTC") : named;
+    }
 
     private static IEnumerable<string> Arithmetic(Assessment assessment)
     {
@@ -136,14 +214,14 @@ public static class Explainer
         }
 
         var (place, leaning) = Place(assessment.Probability, assessment.Thresholds);
-        var figure = $"At {Percent(assessment.Probability)} the probability is {place}";
+        var figure = $"At {Chance(assessment.Probability, assessment.Thresholds)} the probability is {place}";
         var source = Cite(assessment.Thresholds.Source);
         if (assessment.DecidingRule is { } rule)
         {
             yield return $"{figure}.{source}";
-            figure = $"Whatever the probability, the pathway says to {Verb(rule.Decision)} for \"{rule.Title}\"";
+            figure = "The rule stands in for the thresholds";
             leaning = rule.Decision;
-            source = Cite(rule.Source);
+            source = "";
         }
 
         var link = assessment.Decision switch

@@ -11,7 +11,16 @@ internal static class Holds
     public static IEnumerable<Warning> OnRuleOut(Calculation calculation)
     {
         var byHistory = calculation.Context.IsBlind ? [] : HistoryHolds.Of(calculation.Context.Episode);
-        return [.. DamagedRecord.Hold(calculation.Context.Timeline.Patient), .. byHistory, .. ByResults(calculation)];
+        Warning?[] holds =
+        [
+            .. PatientHolds.Of(calculation.Context),
+            .. byHistory,
+            .. ByResults(calculation),
+            .. LabHolds.Of(calculation),
+            EarlierPositive(calculation),
+            ByEstimate(calculation),
+        ];
+        return holds.OfType<Warning>();
     }
 
     /// <summary>
@@ -54,9 +63,8 @@ internal static class Holds
                 continue;
             }
 
-            Note(UnreadableReport(test) ?? NewestUnusable(test));
+            Note(UnreadableReport(test) ?? NewestUnusable(test, calculation));
             Note(PositiveSetAside(test));
-            Note(WithdrawnReport(test, calculation.Context.Timeline.Patient));
         }
 
         var namesPositive = holds.Exists(hold => hold.Code == WarningCodes.PositiveSetAside);
@@ -91,12 +99,13 @@ internal static class Holds
 
     // The newest result says how the patient is now. If it cannot be used, an older negative must not speak in its
     // place.
-    private static Warning? NewestUnusable(TestEvidence test)
+    private static Warning? NewestUnusable(TestEvidence test, Calculation calculation)
     {
         var newest = test.Results.FindLast(result =>
             result is { IsReadable: false, IsMonitoring: false } && !IsOlder(result.Fact, test.Latest?.Fact)
         );
-        return newest is null
+        var isNotNeeded = newest?.Finding.Problem?.Reason == Reasons.SpecimenRejected && calculation.RulesOutWhatever(test);
+        return newest is null || isNotNeeded
             ? null
             : new(
                 WarningCodes.NewestUnusable,
@@ -124,18 +133,39 @@ internal static class Holds
             : null;
     }
 
-    /// <summary>The lab took the report back, but not the result in it, so nobody vouches for that result.</summary>
-    public static Warning? WithdrawnReport(TestEvidence test, PatientRecord patient)
+    // A new visit must not wipe out a positive that was never followed up.
+    private static Warning? EarlierPositive(Calculation calculation)
     {
-        if (test.Counted is not { } counted || patient.Reports.WithdrawnFrom(counted.Fact) is not { } report)
+        var context = calculation.Context;
+        bool IsUnsettled(EpisodeResult positive) =>
+            (context.IsBlind || !context.Episode.History.IsExcludedAfter(positive.Fact.When.Start))
+            && !calculation.RulesOutWhatever(calculation.Tests.First(test => test.Test == positive.Test));
+
+        return context.Episode.EarlierPositives.LastOrDefault(IsUnsettled) is { } earlier
+            ? new(
+                WarningCodes.PositiveSetAside,
+                $"Not ruled out: {earlier.Test.Title} was positive on {Wording.Day(earlier.Fact.When.Day)}, "
+                    + "in an earlier visit, and nothing has settled that."
+            )
+            : null;
+    }
+
+    // A rule was validated on patients like its own prior. A clinician who expects more has seen something else.
+    private static Warning? ByEstimate(Calculation calculation)
+    {
+        var isEstimated = calculation.Pretest.Prior.Basis == PriorBasis.Clinician;
+        if (!isEstimated || calculation.Rule is null || !calculation.Odds.Reaches(calculation.Test))
         {
             return null;
         }
 
-        return new(
-            WarningCodes.ReportWithdrawn,
-            $"The {test.Test.Title} result rules nothing out: "
-                + $"the report {Problem.Quote(report.Id)} that held it was withdrawn."
-        );
+        var own = PretestOdds.OfPathway(calculation.Choices.Again());
+        return !own.Odds.Reaches(calculation.Pretest.Odds.Probability)
+            ? new(
+                WarningCodes.EstimateDisagrees,
+                "Not ruled out: the clinician's estimate is above the pathway's own, "
+                    + "and leaves the probability at or above the test threshold."
+            )
+            : null;
     }
 }

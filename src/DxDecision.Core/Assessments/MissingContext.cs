@@ -1,3 +1,4 @@
+using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
@@ -79,8 +80,10 @@ internal static class MissingContext
 
         return context.Timeline.Patient switch
         {
-            { HasUnreadableBirthDate: true } => $"{fact} (the birth date was unreadable)",
-            { Born: not null } => $"{fact} (the birth date is later than the episode)",
+            { Identity.HasConflict: true } => $"{fact} (the id may be two people's)",
+{ Identity.HasUnreadableBirthDate: true } => $"{fact} (the birth date was unreadable)",
+            { Born: { } born } when born.Day > context.Episode.Start.Day => $"{fact} (the birth date is later than the episode)",
+            { Born: not null } => $"{fact} (the birth date would make it over {Description.OldestAge})",
             _ => fact,
         };
     }

@@ -1,4 +1,3 @@
-using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Probabilities;
 using DxDecision.Core.Readings;
@@ -21,25 +20,18 @@ internal static class NextTests
 
         bool IsRequired(TestEvidence test) => now.DueFollowUps.Exists(followUp => followUp.Require == test.Test.Id);
 
-        var imagined = new ObservationFact
-        {
-            Id = "",
-            Status = "final",
-            Measurements = [],
-            Time = new(episode.LastResultTime.AddTicks(1)),
-        };
         return
         [
             .. now
                 .Tests.Where(test => test.IsOpen || IsRequired(test))
-                .Select(test => Try(now, test, imagined, IsRequired(test)))
+                .Select(test => Try(now, test, IsRequired(test)))
                 .OrderByDescending(next =>
                     (next.Required, next.GainRange?.Lower + next.GainRange?.Upper, next.CanChangeDecision)
                 ),
         ];
     }
 
-    private static NextTest Try(Calculation now, TestEvidence test, ObservationFact imagined, bool required)
+    private static NextTest Try(Calculation now, TestEvidence test, bool required)
     {
         var pathway = now.Context.Pathway;
         var probability = now.Odds.Probability.Value;
@@ -47,17 +39,15 @@ internal static class NextTests
         var outcomes = test
             .Performance.Levels.Select(level =>
             {
-                var reading = level.Range is { } range
-                    ? Reading.Of(range)
-                    : Reading.Of(level.Answer.GetValueOrDefault());
-                var then = now.With(new(test.Test, imagined, reading));
-                var chance =
+                var imagined = now.Context.Episode.Imagine(test.Test, level);
+var then = now.With(imagined);
+var chance =
                     independent && level.Shares is var (diseased, diseaseFree)
                         ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
                         : (double?)null;
                 var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
                 var confirms =
-                    pathway.IsReference(test.Test) && pathway.Reference.Judge(reading).Answer == Answer.Positive;
+                    pathway.IsReference(test.Test) && pathway.Reference.Judge(imagined.Reading).Answer == Answer.Positive;
                 return new PossibleResult(
                     label,
                     Probability.Tidy(level.Ratio.Value),

@@ -20,7 +20,6 @@ internal sealed record PretestOdds(
     public static PretestOdds Of(Choices choices)
     {
         var context = choices.Context;
-        var pretest = choices.Context.Pathway.Pretest;
         var estimate = context.Estimate;
         var (stated, problem) = estimate is null ? default : Stated(estimate, context.Pathway);
         if (stated is { } own)
@@ -34,6 +33,14 @@ internal sealed record PretestOdds(
             );
         }
 
+        return OfPathway(choices) with { Estimate = estimate, EstimateProblem = problem };
+    }
+
+    /// <summary>Whatever a clinician has estimated.</summary>
+    public static PretestOdds OfPathway(Choices choices)
+    {
+        var context = choices.Context;
+        var pretest = context.Pathway.Pretest;
         List<string> lacks = [];
         var (odds, prior) = Modelled(pretest.Model, context, lacks) ?? Ruled(pretest.Rules, choices);
         List<AppliedModifier> applied = [];
@@ -58,8 +65,8 @@ internal sealed record PretestOdds(
                 Modifiers = applied,
             },
             lacks.Count == 0 ? lacks : [.. lacks.Distinct()],
-            estimate,
-            problem
+            null,
+            null
         );
     }
 

@@ -14,6 +14,8 @@ internal sealed record InterpretedResult(EpisodeResult Result, Finding Finding, 
     /// <summary>It can be read, and was taken to find the disease, not to follow it.</summary>
     public bool IsUsable => IsReadable && !IsMonitoring;
 
+    public bool MayBeTallied => Result is { Doubt: null, ShowsKnownDisease: false };
+
     public bool IsExpired => Result.Test.ValidFor?.HasRunOut(Finding.Result, Result.Age) == true;
 
     public ObservationFact Fact => Result.Fact;
@@ -46,7 +48,9 @@ internal sealed record TestEvidence(
     /// The first result, not the latest: a repeat is ordered because of the first, and would flatter the assay. An
     /// equivocal one is tallied only when there is no other.
     /// </summary>
-    public InterpretedResult? Tallied => Results.Find(result => result.IsUsable) ?? Results.Find(IsEquivocalEvidence);
+    public InterpretedResult? Tallied =>
+        Results.Find(result => result is { IsUsable: true, MayBeTallied: true })
+        ?? Results.Find(result => IsEquivocalEvidence(result) && result.MayBeTallied);
 
     public static List<TestEvidence> Of(Choices choices, IReadOnlyList<EpisodeResult> results)
     {

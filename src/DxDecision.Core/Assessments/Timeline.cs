@@ -60,6 +60,22 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway, Func<Obse
     public bool HasDoubtful(CodeSet codes) =>
         Conditions(codes).Exists(fact => fact.Problem is not null || fact.Time is null);
 
+    /// <summary>Unrefuted Conditions that had not ended by the episode's start, and may have begun by then.</summary>
+    public IEnumerable<ConditionFact> LastingConditions(CodeSet codes, Episode episode)
+    {
+        bool MayHaveBegun(ConditionFact fact) =>
+            fact.Time is null
+            || fact.When.Beside(episode.Start).Start <= episode.Start.End
+            || fact.Onset?.Span(patient.Born, episode.Start)?.Earliest <= episode.Start.End;
+
+        bool HadEnded(ConditionFact fact) =>
+            fact.Abatement?.Span(patient.Born, episode.Start) is { } end
+                ? end.Latest < episode.Start.Start
+                : fact.ClinicalStatus == ClinicalStatus.Ended;
+
+        return Conditions(codes).Where(fact => MayHaveBegun(fact) && !HadEnded(fact));
+    }
+
     private List<ConditionFact> Conditions(CodeSet codes)
     {
         if (!conditions.TryGetValue(codes, out var found))

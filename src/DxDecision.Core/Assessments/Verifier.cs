@@ -118,6 +118,12 @@ internal sealed class Verifier(List<Episode> episodes)
         }
 
         var end = episode.Start.End + followUp;
+        var identity = calculation.Context.Timeline.Patient.Identity;
+        if (identity.IsDead && !(identity.Died?.Beside(episode.Start).Start > end))
+        {
+            return new(Truth.Unverified, VerificationBasis.Died, null);
+        }
+
         var presumed = now >= end ? new Verdict(Truth.DiseaseFree, VerificationBasis.FollowUp, null) : verdict;
         return presumed with { FollowUpEnds = end };
     }

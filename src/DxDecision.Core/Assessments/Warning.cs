@@ -25,6 +25,12 @@ public static class WarningCodes
     public const string ReferenceUnreadable = "reference-unreadable";
     public const string TreatedEarlier = "treated-earlier";
     public const string RecordDamaged = "record-damaged";
+    public const string LabDoubts = "lab-doubts";
+    public const string CopyWithdrawn = "copy-withdrawn";
+    public const string PatientConflict = "patient-conflict";
+    public const string ResultsMoved = "results-moved";
+    public const string OutsidePopulation = "outside-population";
+    public const string EstimateDisagrees = "estimate-disagrees";
 
     public const string FollowUpRequired = "follow-up-required";
     public const string ReferenceDisagrees = "reference-disagrees";
@@ -39,7 +45,6 @@ public static class WarningCodes
     public const string EstimateAfterResult = "estimate-after-result";
     public const string EstimateUnusable = "estimate-unusable";
     public const string AssayDrift = "assay-drift";
-    public const string PatientConflict = "patient-conflict";
     public const string SharedIdentifier = "shared-identifier";
 
     public static bool TellsOfDiagnosis(string code) =>
@@ -56,5 +61,5 @@ public static class WarningCodes
                 or ReportWithdrawn
                 or ReferenceUnreadable
                 or TreatedEarlier
-                or RecordDamaged;
+                or RecordDamaged or LabDoubts or CopyWithdrawn or PatientConflict or ResultsMoved or OutsidePopulation or EstimateDisagrees;
 }

@@ -82,7 +82,8 @@ public static class WhatIf
 
     private static IEnumerable<string> UnknownNames(DescribedPatient described, Pathway pathway)
     {
-        var tests = described.AllDays.SelectMany(day => day.Results?.Keys ?? []).Where(id => pathway.Test(id) is null);
+        var byTest = described.AllDays.SelectMany(day => new[] { day.Results, day.Ranges, day.Comments });
+        var tests = byTest.SelectMany(values => values?.Keys ?? []).Where(id => pathway.Test(id) is null);
         var observations = described
             .AllDays.SelectMany(day => day.Observations?.Keys ?? [])
             .Where(code => DescribedChart.ContextReader(pathway, code) is null);

@@ -32,7 +32,7 @@ internal sealed class DiseaseHistory
         results =
         [
             .. sent.Where(result => isIgnored?.Invoke(result.Fact) != true)
-                .Select(result => result with { Reading = Reference.Judge(result.Reading) }),
+                .Select(result => result with { Reading = Judge(result, pathway, patient) }),
         ];
         positives = results.FindAll(result => result.Reading.Answer == Answer.Positive);
         reports =
@@ -49,7 +49,8 @@ internal sealed class DiseaseHistory
     /// <summary>Every Condition and reference result, whatever it says.</summary>
     public IEnumerable<Fact> Facts => conditions.Concat<Fact>(results.Select(result => result.Fact));
 
-    public EpisodeHistory SeenFrom(FactTime start) => new(this, new(start, Reference));
+    /// <param name="negativesExclude">See <see cref="ReferenceStandard.ExcludesAfter"/>.</param>
+    public EpisodeHistory SeenFrom(FactTime start, bool negativesExclude = true) => new(this, new(start, Reference), negativesExclude);
 
     public List<Mention> ConditionsSeenFrom(EpisodeWindow window) =>
         conditions.ConvertAll(condition => new ConditionPlacement(condition, window, born).Place());
@@ -80,4 +81,14 @@ internal sealed class DiseaseHistory
     /// <summary>Whether a positive reference result still makes the disease known at a later time.</summary>
     public bool StillStands(ObservationFact positive, FactTime at) =>
         Reference.IsLifelong || at.Start <= positive.When.Beside(at).End + (Reference.KnownFor ?? Reference.Within);
+
+    // A result that the lab doubts neither confirms nor excludes.
+    private static Reading Judge(ReadResult result, Pathway pathway, PatientRecord patient)
+    {
+        var test = pathway.Tests.FirstOrDefault(candidate => candidate.Reader.Takes(result.Fact));
+        var checks = test?.Checks ?? pathway.Reference.Checks;
+        return checks.Doubt(result.Fact, test?.Reader ?? pathway.Reference.Reader!, patient) is { } cause
+            ? Reading.Not(Reasons.LabDoubts, $"It verifies nothing, since {cause}.")
+            : pathway.Reference.Judge(result.Reading);
+    }
 }

@@ -11,8 +11,9 @@ internal sealed class EpisodeHistory
     private readonly DiseaseHistory history;
     private readonly List<Mention> standingConditions;
 
-    public EpisodeHistory(DiseaseHistory history, EpisodeWindow window)
+    public EpisodeHistory(DiseaseHistory history, EpisodeWindow window, bool negativesExclude)
     {
+        NegativesExclude = negativesExclude;
         this.history = history;
         Window = window;
         var conditions = history.ConditionsSeenFrom(window);
@@ -31,6 +32,8 @@ internal sealed class EpisodeHistory
     }
 
     public EpisodeWindow Window { get; }
+
+    public bool NegativesExclude { get; }
 
     /// <summary>In order of their dates.</summary>
     public List<Mention> Mentions { get; }
@@ -86,7 +89,7 @@ internal sealed class EpisodeHistory
     /// <summary>An unusable reference result that has no value, or reads as negative, hides no disease.</summary>
     public bool MayBePositive(ObservationFact result) =>
         ReadAsFinal(result)
-            is not ({ Answer: Answer.Negative } or { Problem.Reason: Reasons.NoValue or Reasons.Invalid });
+            is not ({ Answer: Answer.Negative } or { Problem.Reason: Reasons.NoValue or Reasons.Invalid or Reasons.SpecimenRejected });
 
     private Mention Place(ReadResult result)
     {
@@ -101,7 +104,7 @@ internal sealed class EpisodeHistory
         return result.Reading.Answer switch
         {
             Answer.Positive => As(result.Fact, Bearing.Diagnosed),
-            Answer.Negative => As(result.Fact, onlyConfirms ? Bearing.Unrelated : Bearing.Excluded),
+            Answer.Negative => As(result.Fact, onlyConfirms || !NegativesExclude ? Bearing.Unrelated : Bearing.Excluded),
             _ => As(result.Fact, Bearing.Unreadable),
         };
     }

@@ -89,7 +89,7 @@ public sealed record Measured
 /// <summary>A measurement, with the assay and the fact that it came from.</summary>
 public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, Measured Measured)
 {
-    /// <summary>Every final result of every watched assay in one patient's record, repeats included.</summary>
+    /// <summary>Every final result of every watched assay in one patient's record that is in no doubt, repeats included.</summary>
     /// <param name="among">Some of the record's results, if not all are wanted.</param>
     public static IEnumerable<AssayMeasurement> Of(
         PathwaySet pathways,
@@ -100,7 +100,7 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
         var final = (among ?? patient.Observations).Where(fact =>
             fact.StatusCounts
             && fact.When.Precision <= TimePrecision.Day
-            && fact.Problem?.Reason != Reasons.TimeUnreadable
+            && fact.Problem?.Reason is not (Reasons.TimeUnreadable or Reasons.TimeImplausible)
         );
         foreach (
             var own in final
@@ -108,7 +108,8 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
                 .GroupBy(pair => pair.assay, pair => pair.fact)
         )
         {
-            foreach (var (fact, reading) in PatientResults.Of(patient, own.Key.Reader, own))
+            var results = PatientResults.Of(patient, own.Key.Reader, own);
+            foreach (var (fact, reading) in results.Where(result => !own.Key.IsDoubted(result.Fact, patient)))
             {
                 yield return new(own.Key, fact, Describe(patient, fact, own.Key.OrAnswer(reading, fact)));
             }
@@ -127,7 +128,7 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
                 : null,
             Lot = fact.Lot,
             Device = fact.Device,
-            Age = fact.StatedAge ?? (int?)patient.AgeOn(fact.When.Day)?.Low,
+            Age = fact.StatedAge is <= Description.OldestAge ? fact.StatedAge : (int?)patient.AgeOn(fact.When.Day)?.Low,
             Sex = patient.Sex,
             Class = fact.Setting?.Class,
             Ward = fact.Setting?.Ward,

@@ -30,13 +30,14 @@ public static class SettledResults
 
     /// <summary>
     /// The keys of one person's versions that must be read together with another: a result that a correction or a
-    /// withdrawal under another id may concern, or one that a report of the same assay may merely wrap.
+    /// withdrawal under another id may concern, one that a report of the same assay may merely wrap, or an index that may cast doubt on its specimen.
     /// </summary>
     public static HashSet<string> Entangled(PathwaySet pathways, IReadOnlyCollection<ResourceVersion> current)
     {
         List<ObservationFact> results = [.. current.SelectMany(version => version.Facts.OfType<ObservationFact>())];
         HashSet<Fact> entangled = new(Reissues.InQuestion(results), ReferenceEqualityComparer.Instance);
 
+        entangled.UnionWith(results.Where(pathways.IsInterference));
         var reported = results.Where(result => result.IsReport).SelectMany(pathways.AssaysOf).ToHashSet();
         if (reported.Count > 0)
         {

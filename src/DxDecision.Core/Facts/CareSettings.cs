@@ -13,8 +13,10 @@ internal sealed class CareSettings(IReadOnlyList<EncounterFact> encounters)
     public ObservationFact Place(ObservationFact result)
     {
         var referred = result.EncounterKey is { } key ? byKey[key].FirstOrDefault() : null;
-        var setting = referred?.Setting ?? result.Setting ?? At(result.When.End);
-        return setting == result.Setting ? result : result with { Setting = setting };
+        var stated = referred?.Setting is null or { Class: null, Ward: null } ? result.Setting : referred.Setting;
+        var setting = stated ?? At(result.When.End);
+        var visit = referred is null ? result.Visit : Visits.EncounterPrefix + referred.Id;
+        return setting == result.Setting && visit == result.Visit ? result : result with { Setting = setting, Visit = visit };
     }
 
     private CareSetting? At(DateTimeOffset time)

@@ -14,6 +14,8 @@ namespace DxDecision.Core.Facts;
 [JsonDerivedType(typeof(DeviceFact), "device")]
 [JsonDerivedType(typeof(ReportFact), "report")]
 [JsonDerivedType(typeof(EncounterFact), "encounter")]
+[JsonDerivedType(typeof(SpecimenFact), "specimen")]
+[JsonDerivedType(typeof(MoveFact), "move")]
 public abstract record Fact
 {
     /// <summary>The id that people see; a contained resource is <c>container#id</c>.</summary>
@@ -31,6 +33,12 @@ public abstract record Fact
     /// The order or list that it came in. A later message may send the whole set again, or withdraw it.
     /// </summary>
     public string? Set { get; init; }
+
+    /// <summary>The visit's number, or <c>Encounter/id</c>. See <see cref="Visits"/>.</summary>
+    public string? Visit { get; init; }
+
+    /// <summary>The number of the account that the visit is billed to.</summary>
+    public string? Account { get; init; }
 
     /// <summary>The stored version that the fact came from.</summary>
     [JsonIgnore]
@@ -68,76 +76,6 @@ public sealed record FactOrigin(
     public static FactOrigin None { get; } = new("", 0, "", DateTimeOffset.UnixEpoch, null, false);
 }
 
-public sealed record ObservationFact : Fact
-{
-    /// <summary>The FHIR status in lower case; empty when it was blank.</summary>
-    public required string Status { get; init; }
-
-    /// <summary>The resource's own code and value, then its components'.</summary>
-    public required IReadOnlyList<Measurement> Measurements { get; init; }
-
-    /// <summary>Orders results that share a time.</summary>
-    public DateTimeOffset? Issued { get; init; }
-
-    /// <summary>When its order's sample was taken, where that is not its own <see cref="Fact.Time"/>.</summary>
-    public DateTimeOffset? Drawn { get; init; }
-
-    /// <summary>It has no effective time, so each correction has a time of its own.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool IsDatedByIssue { get; init; }
-
-    /// <summary>
-    /// It is a DiagnosticReport read as a result: its one measurement is the report's coded conclusion.
-    /// </summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool IsReport { get; init; }
-
-    /// <summary>The report states a conclusion in prose or in an attachment. Neither is kept or interpreted.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool HasProse { get; init; }
-
-    /// <summary>What a Patient contained in the result says.</summary>
-    public PatientFact? Subject { get; init; }
-
-    /// <summary>
-    /// A result from another time that this correction is taken to replace, though it may be an earlier sample.
-    /// </summary>
-    [JsonIgnore]
-    public ObservationFact? Displaced { get; init; }
-
-    public IReadOnlyList<Code>? Identifiers { get; init; }
-
-    public string? Specimen { get; init; }
-
-    public string? Lot { get; init; }
-
-    public string? Device { get; init; }
-
-    /// <summary>
-    /// The identity of a Device sent separately, which names the device and, unless it is set here, the lot.
-    /// </summary>
-    public string? DeviceKey { get; init; }
-
-    public string? Site { get; init; }
-
-    /// <summary>Where the patient was, when the result itself says so.</summary>
-    public CareSetting? Setting { get; init; }
-
-    /// <summary>The identity of an Encounter sent separately, which gives the <see cref="Setting"/>.</summary>
-    public string? EncounterKey { get; init; }
-
-    /// <summary>
-    /// The patient's completed years, from a sender that gives an age with each result and no birth date.
-    /// </summary>
-    public int? StatedAge { get; init; }
-
-    [JsonIgnore]
-    public StatusRank Rank => VersionOrder.RankOf(Status);
-
-    [JsonIgnore]
-    public bool StatusCounts => Status is "final" or "amended" or "corrected" || (IsReport && Status == "appended");
-}
-
 /// <summary>A clinician's own pre-test estimates.</summary>
 public sealed record EstimateFact : Fact
 {
@@ -152,26 +90,6 @@ public sealed record EstimateFact : Fact
 /// <summary>Has either a probability strictly between 0 and 1, or a problem.</summary>
 public sealed record Prediction(IReadOnlyList<Code> Outcome, double? Probability, Problem? Problem);
 
-public enum Sex
-{
-    Female,
-    Male,
-    Other,
-}
-
-public sealed record PatientFact : Fact
-{
-    public FactTime? Born { get; init; }
-
-    public Sex? Sex { get; init; }
-
-    public IReadOnlyList<PatientLink> Links { get; init; } = [];
-
-    /// <summary>A reader says so by leaving <see cref="Born"/> null and setting <see cref="Fact.Problem"/>.</summary>
-    [JsonIgnore]
-    public bool HasUnreadableBirthDate => Born is null && Problem is not null;
-}
-
 /// <param name="Class">Such as inpatient or emergency, in the sender's own code.</param>
 public sealed record CareSetting(string? Class, string? Ward);
 
@@ -182,6 +100,46 @@ public sealed record CareSetting(string? Class, string? Ward);
 public sealed record EncounterFact : Fact
 {
     public required CareSetting Setting { get; init; }
+
+    /// <summary>When a stay began.</summary>
+    public FactTime? Began { get; init; }
+
+    /// <summary>When a stay ended.</summary>
+    public FactTime? Ended { get; init; }
+}
+
+/// <summary>A Specimen that was sent apart from its results.</summary>
+public sealed record SpecimenFact : Fact
+{
+    public IReadOnlyList<Code> Identifiers { get; init; } = [];
+
+    public LabNotes? Notes { get; init; }
+
+    public bool IsSpecimenOf(ObservationFact result) =>
+        (result.Specimen == Id && result.Origin.Source == Origin.Source)
+        || Identifiers.Any(identifier => identifier.ToString() == result.Specimen);
+}
+
+/// <summary>An account or a visit was moved from one patient to another. Each of the two has such a fact.</summary>
+public sealed record MoveFact : Fact
+{
+    /// <summary>It is no longer this patient's.</summary>
+    public required bool HasLeft { get; init; }
+
+    /// <summary>The times of results that may belong to it, but could not follow because they do not say.</summary>
+    public IReadOnlyList<FactTime> Unplaced { get; init; } = [];
+
+    /// <summary>Whether a result belongs to what was moved; null if it does not say.</summary>
+    public bool? Covers(Fact result)
+    {
+        if (Account is not null && result.Account is not null)
+        {
+            return Account == result.Account;
+        }
+
+        var namesVisit = result.Visit?.StartsWith(Visits.EncounterPrefix, StringComparison.Ordinal) == false;
+        return Visit is not null && namesVisit ? Visit == result.Visit : null;
+    }
 }
 
 public sealed record DeviceFact : Fact

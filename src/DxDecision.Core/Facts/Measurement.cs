@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace DxDecision.Core.Facts;
 
 /// <summary>One code and its value: an Observation's own, or one of its components.</summary>
@@ -20,10 +22,25 @@ public sealed record Measurement
     /// <summary>A coded, worded or true-or-false value. A number sent as text is among its words.</summary>
     public Concept? Answer { get; init; }
 
+    /// <summary>The lab's flags.</summary>
     public Concept? Interpretation { get; init; }
+
+    /// <summary>The lab's reference range as it is written, such as <c>0-500</c>; in the value's unit unless it has one.</summary>
+    public string? Range { get; init; }
 
     /// <summary>Why the value is absent or unreadable.</summary>
     public Problem? Problem { get; init; }
+
+    /// <summary>It has a value, readable or not. A flag alone is none.</summary>
+    [JsonIgnore]
+    public bool HasValue => this is not { Amount: null, Answer: null, Problem: null };
+
+    /// <summary>The value with its unit, as it was sent; null if none could be read.</summary>
+    public string? Written()
+    {
+        var value = Amount is null ? Answer?.ToString() : Per is null ? $"{Amount}" : $"{Amount}:{Per}";
+        return value is null ? null : $"{value} {Unit ?? UnitCode}".TrimEnd();
+    }
 }
 
 /// <summary>Codes, and the words sent with them or instead of them.</summary>

@@ -5,6 +5,8 @@ namespace DxDecision.Core.Facts;
 /// </summary>
 public sealed class PatientRecord
 {
+    private static readonly TimeSpan SpecimenLife = TimeSpan.FromDays(2);
+
     private readonly List<ObservationFact> withStatedAge;
 
     /// <param name="id">The id that survives any merges.</param>
@@ -17,15 +19,29 @@ public sealed class PatientRecord
     )
     {
         Id = id;
-        var ordered = facts
+        Demographics =
+        [
+            .. facts.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal),
+        ];
+        var isTestData = Demographics.Count > 0 && Demographics.All(patient => patient.IsTestData);
+        var ordered = (isTestData ? [] : facts)
+            .Select(ImplausibleTimes.InRecord)
             .OrderBy(fact => (fact.When.Start, (fact as ObservationFact)?.Issued))
             .ThenBy(fact => fact.Id, StringComparer.Ordinal)
             .ThenBy(fact => fact.Origin.Source, StringComparer.Ordinal)
             .ToList();
 
-        var settings = new CareSettings([.. ordered.OfType<EncounterFact>()]);
-        var notReplaced = Reissues.NotReplaced([.. ordered.OfType<ObservationFact>()]);
-        Observations = [.. notReplaced.Select(observation => settings.Place(WithDevice(observation, devices)))];
+        List<EncounterFact> encounters = [.. ordered.OfType<EncounterFact>()];
+        List<SpecimenFact> specimens = [.. ordered.OfType<SpecimenFact>()];
+        List<ObservationFact> results = [.. ordered.OfType<ObservationFact>()];
+        var settings = new CareSettings(encounters);
+        Observations =
+        [
+            .. Reissues
+                .NotReplaced(results)
+                .Select(result => settings.Place(WithSpecimen(WithDevice(result, devices), specimens))),
+        ];
+        Withdrawn = results.FindAll(result => result.Rank == StatusRank.Withdrawn);
         withStatedAge = [.. Observations.Where(observation => observation.StatedAge is not null)];
         Conditions =
         [
@@ -35,25 +51,10 @@ public sealed class PatientRecord
         [
             .. ordered.OfType<EstimateFact>().Where(e => VersionOrder.RankOf(e.Status) != StatusRank.Withdrawn),
         ];
-        Demographics =
-        [
-            .. ordered.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal),
-        ];
-
         Reports = new([.. ordered.OfType<ReportFact>()]);
-
-        var births = Stated(patient => patient.Born);
-        Born = births.Count == 0 ? null : births.MinBy(born => born.Precision);
-        if (Born is { } exact && births.Exists(other => exact.Start < other.Start || exact.End > other.End))
-        {
-            Born = null;
-            HasConflictingBirthDates = true;
-        }
-
-        HasUnreadableBirthDate = births.Count == 0 && Descriptions().Any(patient => patient.HasUnreadableBirthDate);
-
-        var sexes = Stated(patient => patient.Sex);
-        Sex = sexes.Count == 1 ? sexes[0] : null;
+        Moves = [.. ordered.OfType<MoveFact>()];
+        Visits = new(encounters);
+        Identity = new(id, Demographics, Observations);
     }
 
     public string Id { get; }
@@ -71,13 +72,16 @@ public sealed class PatientRecord
 
     public ReportIndex Reports { get; }
 
-    /// <summary>Null when unknown, or when sources disagree.</summary>
-    public FactTime? Born { get; }
+    /// <summary>The results that their senders have taken back. They count for nothing, but a copy may remain.</summary>
+    public IReadOnlyList<ObservationFact> Withdrawn { get; }
 
-    public bool HasConflictingBirthDates { get; }
+    public IReadOnlyList<MoveFact> Moves { get; }
 
-    /// <summary>A birth date was sent, but none that could be read.</summary>
-    public bool HasUnreadableBirthDate { get; }
+    public Visits Visits { get; }
+
+    public Identity Identity { get; }
+
+    public FactTime? Born => Identity.Born;
 
     /// <summary>
     /// Someone who is assessed apart carries one of this person's identifiers, so the two may be one.
@@ -87,21 +91,54 @@ public sealed class PatientRecord
     /// <summary>The keys of the resources whose stored facts cannot be read, and so are missing here.</summary>
     public IReadOnlyList<string> Damaged { get; init; } = [];
 
-    /// <summary>Null when unknown, or when sources disagree.</summary>
-    public Sex? Sex { get; }
+    public Sex? Sex => Identity.Sex;
 
     /// <summary>
     /// Completed years on a day: a point, or two neighbours when only the year or month of birth is known.
     /// </summary>
     public NumberRange? AgeOn(DateOnly day)
     {
-        if (Born is not { } born)
+        var age = Born is { } born ? AgeOn(born, day) : StatedAgeOn(day);
+        return Identity.HasConflict || age?.Low > Description.OldestAge ? null : age;
+    }
+
+    /// <summary>
+    /// The results that were measured on a result's specimen, itself among them. Where either names no specimen, those
+    /// that were taken at the same time or share its number are.
+    /// </summary>
+    public IEnumerable<ObservationFact> OnSpecimenOf(ObservationFact result)
+    {
+        bool Shares(ObservationFact other)
         {
-            return HasConflictingBirthDates ? null : StatedAgeOn(day);
+            if (result.Specimen is not null && other.Specimen is not null && result.Origin.Source == other.Origin.Source)
+            {
+                return result.Specimen == other.Specimen;
+            }
+
+            var sharesNumber = other.Identifiers?.Intersect(result.Identifiers ?? []).Any() == true;
+            return sharesNumber || (other.Drawn ?? other.When.Start) == (result.Drawn ?? result.When.Start);
         }
 
+        // An index may be dated by its analysis. Numbers are used again, but not so soon.
+        var first = Observations.Leading(other => other.When.Start < result.When.Start - SpecimenLife);
+        return Observations.Skip(first).TakeWhile(other => other.When.Start <= result.When.End + SpecimenLife).Where(Shares);
+    }
+
+    private static NumberRange? AgeOn(FactTime born, DateOnly day)
+    {
         var youngest = Math.Max(0, Years(DateOnly.FromDateTime(born.End.DateTime), day));
         return born.Day <= day ? new NumberRange(youngest, true, Years(born.Day, day), true) : null;
+    }
+
+    private static ObservationFact WithSpecimen(ObservationFact result, List<SpecimenFact> specimens)
+    {
+        if (specimens.Count == 0 || result.Specimen is null)
+        {
+            return result;
+        }
+
+        var notes = specimens.Where(specimen => specimen.IsSpecimenOf(result)).Select(specimen => specimen.Notes);
+        return result with { Notes = LabNotes.Join([result.Notes, .. notes]) };
     }
 
     private static int Years(DateOnly born, DateOnly day) =>
@@ -130,36 +167,5 @@ public sealed class PatientRecord
 
         var atLeast = age + Years(stated, day);
         return new(atLeast, true, stated == day ? atLeast : atLeast + 1, true);
-    }
-
-    private IEnumerable<PatientFact> Descriptions() =>
-        Demographics.Concat(Observations.Select(observation => observation.Subject).OfType<PatientFact>());
-
-    // The surviving record speaks first: a merged-away one is often a placeholder with an estimated birth date.
-    private List<T> Stated<T>(Func<PatientFact, T?> field)
-        where T : struct
-    {
-        List<T> By(IEnumerable<PatientFact> records) => [.. records.Select(field).OfType<T>().Distinct()];
-
-        var surviving = By(Surviving());
-        return surviving.Count > 0 ? surviving : By(Descriptions());
-    }
-
-    // A person who is known by an identifier has no record under that id. Those that no other record replaces stand in.
-    private IEnumerable<PatientFact> Surviving()
-    {
-        var own = Demographics.Where(patient => patient.Id == Id).ToList();
-        if (own.Count > 0 || Demographics.Count < 2)
-        {
-            return own;
-        }
-
-        var ids = Demographics.Select(patient => patient.Id).ToHashSet();
-        var replaced = Demographics
-            .SelectMany(patient => patient.Links)
-            .Where(link => link.Kind == LinkKind.Merge && ids.Contains(link.To))
-            .Select(link => link.From)
-            .ToHashSet();
-        return replaced.Count == 0 ? [] : Demographics.Where(patient => !replaced.Contains(patient.Id));
     }
 }

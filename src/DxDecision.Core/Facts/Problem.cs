@@ -36,6 +36,9 @@ public static class Reasons
     public const string StatusNotFinal = "status-not-final";
     public const string ModifierExtension = "modifier-extension";
     public const string TimeUnreadable = "time-unreadable";
+    public const string TimeImplausible = "time-implausible";
+    public const string SpecimenRejected = "specimen-rejected";
+    public const string LabDoubts = "lab-doubts";
     public const string NoValue = "no-value";
     public const string ValueUnreadable = "value-unreadable";
     public const string ValueAmbiguous = "value-ambiguous";

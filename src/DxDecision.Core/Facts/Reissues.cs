@@ -59,7 +59,8 @@ internal sealed class Reissues
                 yield return (observation.Origin.Source, observation.IsReport, code, identifier, null);
             }
 
-            if (observation.Specimen is not null)
+            // The results of an HL7 v2 order are told apart as they come in, and several may share code and specimen.
+            if (observation is { Specimen: not null, Set: null })
             {
                 yield return (observation.Origin.Source, observation.IsReport, code, null, observation.Specimen);
             }

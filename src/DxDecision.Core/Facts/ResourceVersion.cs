@@ -29,7 +29,7 @@ public sealed record ResourceVersion
 
     public string? Patient { get; init; }
 
-    /// <summary>Empty for a DELETE, and for a version that no pathway uses.</summary>
+    /// <summary>Empty for a version that no pathway uses, and for a DELETE of anything but a result.</summary>
     public IReadOnlyList<Fact> Facts { get; init; } = [];
 
     /// <summary>Which of the resource's versions, in order of arrival from 1; 0 until it is stored.</summary>
@@ -73,6 +73,37 @@ public sealed record ResourceVersion
             Patient = patient,
             Facts = facts,
         };
+
+    /// <summary>
+    /// A withdrawal may be a bare id. It is given the values that it takes back, by which a copy of them from another
+    /// source is known. Any other version stays as it is.
+    /// </summary>
+    public ResourceVersion SayingWhatItWithdraws(ResourceVersion? before)
+    {
+        if (Stamp.Rank != StatusRank.Withdrawn || before is null || (Patient ?? before.Patient) != before.Patient)
+        {
+            return this;
+        }
+
+        var own = Facts.OfType<ObservationFact>().ToList();
+        var taken = before.Facts.OfType<ObservationFact>().Where(result => result.HasValue).ToList();
+        if (taken.Count == 0 || own.Exists(result => result is { IsDatedByIssue: false, Measurements: [{ Amount: not null } or { Answer: not null }, ..] }))
+        {
+            return this;
+        }
+
+        // Only the identifiers that the withdrawal itself gives may reach results under other ids.
+        ObservationFact Withdrawn(ObservationFact result) =>
+            result with
+            {
+                Status = own.FirstOrDefault()?.Status ?? "entered-in-error",
+                Issued = own.FirstOrDefault()?.Issued ?? result.Issued,
+                Identifiers = own.FirstOrDefault()?.Identifiers,
+                Specimen = null,
+            };
+
+        return this with { Patient = before.Patient, Facts = [.. taken.Select(Withdrawn), .. Facts.OfType<ReportFact>()] };
+    }
 
     /// <summary>The facts, each knowing where it came from.</summary>
     public IEnumerable<Fact> FactsWithOrigin(bool hasOriginal)

@@ -1,7 +1,10 @@
+using DxDecision.Core.Facts;
+
 namespace DxDecision.Core.Intake;
 
-/// <summary>One patient's facts that share a <see cref="Facts.Fact.Set"/>.</summary>
-public sealed record FactSet(string Patient, string Name);
+/// <summary>One patient's facts that share a <see cref="Fact.Set"/>.</summary>
+/// <param name="Name">Null for all of the patient's facts.</param>
+public sealed record FactSet(string Patient, string? Name);
 
 /// <summary>
 /// Turns an entry that means something only beside stored versions into entries that stand by themselves: "the
@@ -14,6 +17,9 @@ public abstract class Amendment
 
     /// <summary>A set whose members must be loaded too.</summary>
     public virtual FactSet? Set => null;
+
+    /// <summary>Why the entry cannot be taken, in the light of what is stored; null if it can.</summary>
+    public virtual Problem? Refusal(StoredResources stored) => null;
 
     /// <summary>It changes nothing itself, so a batch that starts over can call it again.</summary>
     public abstract IReadOnlyList<IntakeEntry> Apply(IntakeEntry entry, StoredResources stored);

@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using DxDecision.Core.Facts;
 
 namespace DxDecision.Core.Intake;
@@ -46,6 +47,29 @@ public sealed record ReadSettings
     /// </summary>
     public bool TakesExports { get; init; }
 
+    public DoubtWords DoubtWords { get; init; } = DoubtWords.Usual;
+
+    /// <summary>Patterns with <c>*</c> for the ids under which the sender makes up patients, as for training.</summary>
+    public IReadOnlyList<string> TestPatients { get; init; } = [];
+
+    /// <summary>The same for the ids under which it runs controls.</summary>
+    public IReadOnlyList<string> ControlPatients { get; init; } = [];
+
+    /// <summary>The entry; or, if it is about no real patient, what remains of it.</summary>
+    public IntakeEntry Screen(IntakeEntry entry)
+    {
+        if (TestPatients.Count + ControlPatients.Count == 0 || entry.Version?.Patient is not { } patient)
+        {
+            return entry;
+        }
+
+        var isTest = Matches(TestPatients, patient);
+        var setting = isTest ? nameof(TestPatients) : nameof(ControlPatients);
+        return isTest || Matches(ControlPatients, patient)
+            ? entry.OfNoPatient($"The patient's id matches the source's `{setting}`.")
+            : entry;
+    }
+
     public bool NamesPerson(Code identifier) => identifier.System == PatientIdentifierSystem;
 
     /// <summary>
@@ -56,6 +80,16 @@ public sealed record ReadSettings
     {
         var ownPrefix = PatientNamespace is null ? "" : $"{PatientNamespace}:";
         return ownPrefix + MarksFor(sent, ownPrefix) + sent;
+    }
+
+    // A pattern may be written for the id with its authority, or for the id alone.
+    private bool Matches(IReadOnlyList<string> patterns, string key)
+    {
+        var sent = PatientNamespace is { } space && key.StartsWith($"{space}:", StringComparison.Ordinal) ? key[(space.Length + 1)..] : key;
+        var number = sent[(sent.IndexOf('|', StringComparison.Ordinal) + 1)..];
+        return patterns.Any(pattern =>
+            FileSystemName.MatchesSimpleExpression(pattern, sent) || FileSystemName.MatchesSimpleExpression(pattern, number)
+        );
     }
 
     private string MarksFor(string sent, string ownPrefix)

@@ -24,12 +24,13 @@ public sealed class StoredResources(Dictionary<string, ResourceHistory> historie
             histories.Values.SelectMany(history => history.Versions).ToList().ForEach(Index);
         }
 
-        var keys = keysBySet.GetValueOrDefault(set.Name) ?? [];
+        IEnumerable<string> keys = set.Name is null ? histories.Keys : keysBySet.GetValueOrDefault(set.Name) ?? [];
         return
         [
             .. keys.Order(StringComparer.Ordinal)
-                .Select(key => histories[key].Current!)
-                .Where(version => version.Facts.Any(fact => fact.Set == set.Name))
+                .Select(key => histories[key].Current)
+                .OfType<ResourceVersion>()
+                .Where(version => version.Facts.Any(fact => set.Name is null || fact.Set == set.Name))
                 .Where(version => IsSamePerson(version.Patient, set.Patient)),
         ];
     }

@@ -16,8 +16,11 @@ public sealed record IntakeEntry
     /// <summary>Why it cannot be used. With a <see cref="Version"/>, that matters only if a pathway wants it.</summary>
     public Problem? Refusal { get; init; }
 
-    /// <summary>Why an entry with no <see cref="Version"/> is unused, where its type does not say.</summary>
+    /// <summary>Why it is unused, if it is, where its type and its codes do not say.</summary>
     public Problem? WhyUnused { get; init; }
+
+    /// <summary>The name that the sender gives the code of a result or a diagnosis. See <see cref="NearMisses"/>.</summary>
+    public string? CodeName { get; init; }
 
     /// <summary>Completes the entry from what is stored, for a sender that says only what has changed.</summary>
     public Amendment? Amendment { get; init; }
@@ -33,6 +36,17 @@ public sealed record IntakeEntry
 
     public static IntakeEntry Refused(Problem problem, ReadOnlyMemory<byte> body) =>
         new() { Refusal = problem, Body = body };
+
+    /// <summary>The entry without its facts. It still replaces a version that was taken for a patient's.</summary>
+    public IntakeEntry OfNoPatient(string detail) =>
+        this with
+        {
+            // Only an amendment could tell which stored resource its own entry is.
+            Version = Amendment is null && Version is { } version ? version with { Facts = [], Patient = null, Fingerprint = new(null, version.Stamp, []) } : null,
+            Amendment = null,
+            Refusal = null,
+            WhyUnused = new(Reasons.NotAPatient, detail),
+        };
 }
 
 /// <summary>A transaction Bundle.</summary>
@@ -66,7 +80,7 @@ public enum IntakeOutcome
     /// <summary>Used by a pathway and stored, but kept out of the arithmetic for a reason.</summary>
     NotCounted,
 
-    /// <summary>A Patient, a Device, an Encounter, or a report that leaves the speaking to its results.</summary>
+    /// <summary>A Patient, a Device, an Encounter, a Specimen, or a report that leaves the speaking to its results.</summary>
     Stored,
     Withdrawn,
     Duplicate,

@@ -27,6 +27,7 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
         foreach (var entry in submission.Entries)
         {
             var refusal = entry.Unit is { } unit ? failedUnits.GetValueOrDefault(unit) : RefusalOf(entry);
+            refusal ??= entry.Amendment?.Refusal(stored);
             if (refusal is not null)
             {
                 outcomes.Add(new(entry, failure, refusal));
@@ -58,19 +59,26 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
     private List<Fact> FactsToKeep(IntakeEntry entry, ResourceVersion version) =>
         entry.Refusal is null ? [.. version.Facts.Where(fact => fact is ReportFact || pathways.Uses(fact))] : [];
 
+    private ResourceVersion WithTimesChecked(ResourceVersion version)
+    {
+        var facts = version.Facts.Select(fact => ImplausibleTimes.OnReceipt(fact, received)).ToList();
+        return facts.SequenceEqual<Fact>(version.Facts, ReferenceEqualityComparer.Instance) ? version : version with { Facts = facts };
+    }
+
     private EntryOutcome Admit(IntakeEntry entry)
     {
-        if (entry.Version is not { } version)
+        if (entry.Version is not { } sent)
         {
             return new(entry, IntakeOutcome.Unused, entry.WhyUnused);
         }
 
+        var history = stored.Find(sent.Key);
+        var version = WithTimesChecked(sent.SayingWhatItWithdraws(history?.Current));
         var kept = FactsToKeep(entry, version);
-        var history = stored.Find(version.Key);
         var isKnown = history is not null;
         if (kept.Count == 0 && !isKnown && !version.Revises)
         {
-            return new(entry, IntakeOutcome.Unused);
+            return new(entry, IntakeOutcome.Unused, entry.WhyUnused);
         }
 
         var replacesContent = history?.Standing is { Facts.Count: > 0 } or { IsDamaged: true };
@@ -88,7 +96,7 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
             kept.Exists(pathways.Uses) || version.Stamp.IsDelete || (withdraws && (replacesContent || kept.Count > 0));
         var outcome = admission switch
         {
-            _ when !matters => new(entry, IntakeOutcome.Unused),
+            _ when !matters => new(entry, IntakeOutcome.Unused, entry.WhyUnused),
             Admission.Duplicate => new(entry, IntakeOutcome.Duplicate),
             Admission.Outdated => new(entry, IntakeOutcome.Outdated),
             _ when withdraws => new(entry, IntakeOutcome.Withdrawn),
@@ -106,7 +114,7 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
 
         return new(
             entry,
-            findings is [] or [PatientFact or DeviceFact or EncounterFact, ..]
+            findings is [] or [not (ObservationFact or ConditionFact or EstimateFact), ..]
                 ? IntakeOutcome.Stored
                 : IntakeOutcome.Counted
         );

@@ -17,6 +17,8 @@ internal static class AssaySection
             "answers",
             "cutoff",
             "allowableBias",
+            ChecksSection.LabLimit,
+            ChecksSection.StandingComments,
             "source",
         ]);
         var id = map.Required("id").Id();
@@ -25,13 +27,8 @@ internal static class AssaySection
 
         var answers = map["answers"] is { } local ? TestSection.Answers(local) : AnswerList.None;
         var reader = new ResultReader(codes, IsQuantitative: true, TestSection.Units(map, codes), answers);
-        return new(
-            id,
-            map["title"]?.Text() ?? id,
-            reader,
-            map["cutoff"]?.Map(YamlMap.RangeKeys).Range(),
-            AllowableBias(map)
-        );
+        var cutoff = map["cutoff"]?.Map(YamlMap.RangeKeys).Range();
+        return new(id, map["title"]?.Text() ?? id, reader, cutoff, AllowableBias(map), ChecksSection.Read(map, cutoff));
     }
 
     /// <param name="kind">What the file calls them.</param>

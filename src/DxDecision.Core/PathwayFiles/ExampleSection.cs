@@ -40,12 +40,15 @@ internal static class ExampleSection
 
     private static DescribedDay Day(YamlValue value)
     {
-        var map = value.Map("day", "observations", "results", "reference", "diagnosis");
+        var map = value.Map("day", "observations", "results", "ranges", "comments", "visit", "reference", "diagnosis");
         return new()
         {
             Day = map.Required("day").Number(),
             Observations = Values(map["observations"]),
             Results = Values(map["results"]),
+            Ranges = Values(map["ranges"]),
+            Comments = Values(map["comments"]),
+            Visit = map["visit"]?.Text(),
             Reference = map["reference"]?.Text(),
             Diagnosis = map["diagnosis"]?.Choice<DescribedDiagnosis>(),
         };

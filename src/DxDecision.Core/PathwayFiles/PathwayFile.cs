@@ -93,7 +93,10 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
             "source",
             "condition",
             "episode",
+            "episodeEndsWithVisit",
             "appliesWhen",
+            "exclusions",
+            "assumes",
             "pretest",
             "thresholds",
             "tests",
@@ -133,6 +136,9 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
                 Condition = condition,
                 Episode = map.Required("episode").Duration(),
                 AppliesWhen = WhenSection.Optional(map["appliesWhen"]),
+                EpisodeEndsWithVisit = map["episodeEndsWithVisit"]?.Flag() ?? false,
+                Exclusions = map.List("exclusions", Exclusion),
+                Assumes = map.List("assumes", item => item.Text()),
                 Pretest = pretest,
                 Thresholds = thresholds,
                 Tests = tests,
@@ -164,6 +170,12 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
         return test.Value <= treat.Value
             ? new FixedThresholds(test, treat, map.Citation)
             : throw map.Mistake("The `test` threshold is above `treat`.");
+    }
+
+    private static Exclusion Exclusion(YamlValue value)
+    {
+        var map = value.Map("when", "title", "source");
+        return new(WhenSection.Read(map.Required("when")), map.Citation);
     }
 
     private static FollowUp FollowUp(YamlValue value, List<TestDefinition> tests)

@@ -29,6 +29,9 @@ internal static class TestSection
             "validFor",
             "allowableBias",
             "harm",
+            ChecksSection.LabLimit,
+            ChecksSection.Interferences,
+            ChecksSection.StandingComments,
         ]);
         var id = map.Required("id").Id();
         var codes = map.Required("codes").Codes();
@@ -39,6 +42,11 @@ internal static class TestSection
         if (!quantitative && map.HasAny(UnitKeys))
         {
             throw map.Mistake($"`{id}` has a unit, so it needs a `cutoff` or `intervals`.");
+        }
+
+        if (!quantitative && map[ChecksSection.LabLimit] is { } limit)
+        {
+            throw limit.Mistake($"`{id}` has a `labLimit`, so it needs a `cutoff` or `intervals`.");
         }
 
         if (map["harm"] is { } harm && (thresholds is FixedThresholds || harm.Number() < 0))
@@ -65,6 +73,7 @@ internal static class TestSection
             After = After(map["after"], earlier),
             ValidFor = map["validFor"] is { } validFor ? Validity(validFor) : null,
             AllowableBias = AssaySection.AllowableBias(map),
+            Checks = ChecksSection.Read(map, performance.PositiveSide()),
             Harm = map["harm"]?.Number() ?? 0,
         };
     }
@@ -115,16 +124,20 @@ internal static class TestSection
 
     public static AnswerList Answers(YamlValue value)
     {
-        var map = value.Map([.. Enum.GetValues<Answer>().Select(answer => answer.Name())]);
+        var map = value.Map([.. Enum.GetValues<Answer>().Select(answer => answer.Name()), "standard"]);
         var entries = Enum.GetValues<Answer>()
             .SelectMany(answer => map.List(answer.Name(), item => (Item: item, Meaning: answer)))
             .ToList();
         var twice = entries
             .GroupBy(entry => AnswerList.KeyOf(entry.Item.Text()))
             .FirstOrDefault(same => same.DistinctBy(entry => entry.Meaning).Count() > 1);
-        return twice is null
-            ? new(entries.Select(entry => (entry.Item.Text(), entry.Meaning)))
-            : throw twice.Last().Item.Mistake($"{Problem.Quote(twice.Key)} is listed with two meanings.");
+        if (twice is not null)
+        {
+            throw twice.Last().Item.Mistake($"{Problem.Quote(twice.Key)} is listed with two meanings.");
+        }
+
+        var listed = new AnswerList(entries.Select(entry => (entry.Item.Text(), entry.Meaning)));
+        return map["standard"]?.Flag() == true ? AnswerList.Merge([listed, AnswerList.Standard]) : listed;
     }
 
     private static Validity Validity(YamlValue value) =>

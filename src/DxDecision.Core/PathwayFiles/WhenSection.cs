@@ -10,6 +10,8 @@ internal static class WhenSection
 
     public static readonly string[] ObservationKeys = ["codes", "title", "within", "answers", .. TestSection.UnitKeys];
 
+    private static readonly string[] ObservedKeys = [.. ObservationKeys, .. YamlMap.RangeKeys, "is"];
+
     private static readonly string[] Parts = ["age", "sex", "condition", "observation", "any", "not"];
 
     public static When? Optional(YamlValue? value) => value is null ? null : Read(value);
@@ -32,6 +34,35 @@ internal static class WhenSection
         return Read(value, depth: 0, ref nested);
     }
 
+    /// <summary>An index of a specimen, written as an <c>observation</c> is.</summary>
+    public static When Interference(YamlValue value)
+    {
+        var limit = Observed(value.Map([.. ObservedKeys.Except(["within"]), "source"]));
+        var index = limit.Observation!;
+        return new()
+        {
+            Observation = index with { Reader = index.Reader with { IsOfSpecimen = true } },
+            Range = limit.Range,
+            Answer = limit.Answer,
+        };
+    }
+
+    private static When Observed(YamlMap map)
+    {
+        var answer = map["is"]?.Choice<Answer>();
+        if (answer is not null && (answer > Answer.Negative || map.HasAny(YamlMap.RangeKeys)))
+        {
+            throw map.Mistake("An `observation` takes either a range, or `is: positive` or `is: negative`.");
+        }
+
+        return new()
+        {
+            Observation = Observation(map, quantitative: answer is null),
+            Range = answer is null ? map.Range() : null,
+            Answer = answer,
+        };
+    }
+
     // YAML aliases can make a short file nest without end, so the parts are counted as they are read.
     private static When Read(YamlValue value, int depth, ref int nested)
     {
@@ -46,17 +77,7 @@ internal static class WhenSection
             throw map.Mistake("A `when` needs at least one part.");
         }
 
-        var observed = map["observation"]?.Map([.. ObservationKeys, .. YamlMap.RangeKeys, "is"]);
-        var answer = observed?["is"]?.Choice<Answer>();
-        if (
-            observed is not null
-            && answer is not null
-            && (answer > Answer.Negative || observed.HasAny(YamlMap.RangeKeys))
-        )
-        {
-            throw observed.Mistake("An `observation` takes either a range, or `is: positive` or `is: negative`.");
-        }
-
+        var observed = map["observation"] is { } observation ? Observed(observation.Map(ObservedKeys)) : null;
         List<When> any = [];
         foreach (var item in map["any"]?.Items() ?? [])
         {
@@ -68,9 +89,9 @@ internal static class WhenSection
             Age = map["age"]?.Map(YamlMap.RangeKeys).Range(),
             Sex = map["sex"]?.Choice<Sex>(),
             Condition = map["condition"]?.Codes(),
-            Observation = observed is null ? null : Observation(observed, quantitative: answer is null),
-            Range = answer is null ? observed?.Range() : null,
-            Answer = answer,
+            Observation = observed?.Observation,
+            Range = observed?.Range,
+            Answer = observed?.Answer,
             Any = any,
             Not = map["not"] is { } opposite ? Read(opposite, depth + 1, ref nested) : null,
         };

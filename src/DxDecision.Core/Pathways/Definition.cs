@@ -32,7 +32,8 @@ public sealed record AssayDefinition(
     string Title,
     ResultReader Reader,
     NumberRange? PositiveSide,
-    Bias? AllowableBias
+    Bias? AllowableBias,
+    ResultChecks Checks
 );
 
 /// <summary>An error of measurement, in the assay's unit or as a share of the value.</summary>

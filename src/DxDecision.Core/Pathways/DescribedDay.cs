@@ -26,6 +26,15 @@ public sealed record DescribedDay
     [JsonConverter(typeof(TypedValues))]
     public IReadOnlyDictionary<string, string>? Results { get; init; }
 
+    /// <summary>By test id, the lab's reference range for that day's result.</summary>
+    public IReadOnlyDictionary<string, string>? Ranges { get; init; }
+
+    /// <summary>By test id, the lab's comment on that day's result.</summary>
+    public IReadOnlyDictionary<string, string>? Comments { get; init; }
+
+    /// <summary>Any name for the visit that the day belongs to.</summary>
+    public string? Visit { get; init; }
+
     /// <summary>A result of the reference standard, under its first code.</summary>
     public string? Reference { get; init; }
 

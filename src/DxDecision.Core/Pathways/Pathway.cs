@@ -14,7 +14,16 @@ public sealed record Pathway : Definition
 
     public required TimeSpan Episode { get; init; }
 
+    /// <summary>A result of a later visit opens a new episode, and one visit's scores do not count for another.</summary>
+    public bool EpisodeEndsWithVisit { get; init; }
+
     public When? AppliesWhen { get; init; }
+
+    /// <summary>The patients for whom its figures do not hold. They are assessed, but never ruled out or tallied.</summary>
+    public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];
+
+    /// <summary>What its figures rest on that no feed can show. It is stated with every rule-out.</summary>
+    public IReadOnlyList<string> Assumes { get; init; } = [];
 
     public required Pretest Pretest { get; init; }
 
@@ -42,8 +51,15 @@ public sealed record Pathway : Definition
             .Concat(Pretest.Model?.Terms.Select(term => term.When) ?? [])
             .Concat(Tests.SelectMany(test => test.Variants, (_, variant) => variant.When))
             .Concat(Decides.Select(rule => rule.When))
+            .Concat(Exclusions.Select(exclusion => exclusion.When))
+            .Concat(Tests.SelectMany(test => test.Checks.Interferences))
             .OfType<When>()
             .SelectMany(when => when.WithNested);
+
+    public bool ReadsAge =>
+        Whens.Any(when => when.Age is not null) || Pretest.Model?.Terms.Any(term => term is { When: null, Observation: null }) == true;
+
+    public bool ReadsSex => Whens.Any(when => when.Sex is not null);
 
     /// <summary>The Observations that are read for context, not as tests.</summary>
     public IEnumerable<ContextObservation> Context =>
@@ -105,6 +121,15 @@ public sealed class When
     /// <summary>This one, and all that are nested in it.</summary>
     public IEnumerable<When> WithNested =>
         Any.Append(Not).OfType<When>().SelectMany(nested => nested.WithNested).Prepend(this);
+
+    /// <summary>Whether a reading of <see cref="Observation"/> is as it must be; null when that cannot be told.</summary>
+    public bool? Fits(Reading? reading) =>
+        reading switch
+        {
+            { Amount: { } amount } when Range is { } range => range.Holds(amount),
+            { Answer: { } answer } when Answer is { } wanted => answer == wanted,
+            _ => null,
+        };
 }
 
 /// <param name="Name">How warnings call it.</param>
@@ -148,3 +173,5 @@ public sealed record FollowUp(IReadOnlyList<PriorResult> After, string Require, 
 
 /// <summary>A rule that decides once all of some results have been seen and the patient fits it.</summary>
 public sealed record DecidingRule(IReadOnlyList<PriorResult> After, When? When, Decision Decision, Citation Citation);
+
+public sealed record Exclusion(When When, Citation Citation);

@@ -8,6 +8,8 @@ public sealed class PathwaySet
 {
     private readonly List<ResultReader> readers;
     private readonly CodeSet observations;
+    private readonly CodeSet interferences;
+    private readonly bool readsVisits;
     private readonly CodeSet reports;
     private readonly CodeSet diagnoses;
     private readonly CodeSet contextConditions;
@@ -38,6 +40,8 @@ public sealed class PathwaySet
         All = [.. Files.OfType<Pathway>()];
         readers = [.. All.SelectMany(pathway => pathway.Readers)];
         observations = new(readers.SelectMany(reader => reader.Codes.Codes));
+        interferences = new(readers.Where(reader => reader.IsOfSpecimen).SelectMany(reader => reader.Codes.Codes));
+        readsVisits = All.Any(pathway => pathway.EpisodeEndsWithVisit);
         reports = new(readers.Where(reader => reader.Diagnosis is not null).SelectMany(reader => reader.Codes.Codes));
         diagnoses = new(All.SelectMany(pathway => pathway.Condition.Codes));
         contextConditions = new(
@@ -64,7 +68,7 @@ public sealed class PathwaySet
     public IReadOnlyList<WatchedAssay> AssaysOf(ObservationFact result)
     {
         // The usual result has one code, which says it all.
-        if (result is { IsReport: false, Measurements: [{ Codes: [var only] }] } && assaysByPattern.Count == 0)
+        if (result is { IsReport: false, DescribesSpecimen: false, Measurements: [{ Codes: [var only] }] } && assaysByPattern.Count == 0)
         {
             return AssaysWith(only);
         }
@@ -82,17 +86,23 @@ public sealed class PathwaySet
 
     /// <summary>No assessment can depend on it, so a change to it needs none to be made again.</summary>
     public bool IsOnlyWatched(Fact fact) =>
-        fact is EncounterFact || (fact is ObservationFact { Subject: null, StatedAge: null } && !IsReadByPathway(fact));
+        fact is EncounterFact or ObservationFact { Subject: null, StatedAge: null } && !IsReadByPathway(fact);
+
+    /// <summary>It is an index that some test lists among its interferences.</summary>
+    public bool IsInterference(ObservationFact result) => interferences.HasAnyOf(result);
 
     private bool IsReadByPathway(Fact fact) =>
         fact switch
         {
             ObservationFact { IsReport: true, Measurements: [var report] } => reports.HasAny(report.Codes)
                 || diagnoses.HasAny(report.Answer?.Codes ?? []),
+            ObservationFact { DescribesSpecimen: true } index => IsInterference(index),
             ObservationFact observation => observations.HasAnyOf(observation),
             ConditionFact condition => diagnoses.HasAny(condition.Codes) || contextConditions.HasAny(condition.Codes),
             EstimateFact estimate => estimate.Predictions.Any(prediction => diagnoses.HasAny(prediction.Outcome)),
-            ReportFact or EncounterFact => false,
+            SpecimenFact specimen => specimen.Notes is not null,
+            EncounterFact => readsVisits,
+            ReportFact => false,
             _ => true,
         };
 

@@ -34,8 +34,14 @@ public sealed record ReferenceStandard
     /// </summary>
     public CodeSet? PositiveOnly { get; init; }
 
+    /// <summary>A negative excludes the disease only in an episode that has one of these results, if there are any.</summary>
+    public IReadOnlyList<PriorResult> ExcludesAfter { get; init; } = [];
+
     /// <summary>The diseased side, for a reference standard that is a number.</summary>
     public NumberRange? Cutoff { get; init; }
+
+    /// <summary>For those of its results that are no test's.</summary>
+    public ResultChecks Checks { get; init; } = ResultChecks.Usual;
 
     /// <summary>The comparator errs too, so accuracy is reported as agreement.</summary>
     public bool IsImperfect { get; init; }

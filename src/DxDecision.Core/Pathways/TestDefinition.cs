@@ -35,6 +35,8 @@ public sealed class TestDefinition
 
     public Bias? AllowableBias { get; init; }
 
+    public ResultChecks Checks { get; init; } = ResultChecks.Usual;
+
     /// <summary>When a result stops counting; null for never.</summary>
     public Validity? ValidFor { get; init; }
 
@@ -47,7 +49,7 @@ public sealed class TestDefinition
 
     public string? Unit => Reader.Units?.Unit;
 
-    public AssayDefinition AsAssay() => new(Id, Title, Reader, Performance.PositiveSide(), AllowableBias);
+    public AssayDefinition AsAssay() => new(Id, Title, Reader, Performance.PositiveSide(), AllowableBias, Checks);
 }
 
 /// <summary>A result stops counting once another result of its episode comes more than this long after it.</summary>

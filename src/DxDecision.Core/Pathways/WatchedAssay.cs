@@ -16,6 +16,7 @@ public sealed record AssayListing(Definition File, AssayDefinition Assay)
 public sealed class WatchedAssay
 {
     private readonly ResultReader? answers;
+    private readonly List<(ResultReader Reader, ResultChecks Checks)> checks;
 
     private WatchedAssay(List<AssayListing> listings, IEnumerable<LotChange> lots)
     {
@@ -33,6 +34,9 @@ public sealed class WatchedAssay
         AllowableBias = all.Find(assay =>
             assay.AllowableBias is { } bias && (bias.IsRelative || HasSameUnit(assay))
         )?.AllowableBias;
+
+        List<string> standing = [.. all.SelectMany(assay => assay.Checks.StandingComments)];
+        checks = all.ConvertAll(assay => (assay.Reader, assay.Checks with { StandingComments = standing }));
 
         // In a list of assays, one with no unit may be a number or an answer.
         answers = listings[0].File is AssayList && Unit is null ? Reader with { IsQuantitative = false } : null;
@@ -83,6 +87,9 @@ public sealed class WatchedAssay
 
     /// <summary>Call only for a result that <see cref="Reader"/> takes.</summary>
     public Reading Read(ObservationFact result) => OrAnswer(Reader.Read(result), result);
+
+    internal bool IsDoubted(ObservationFact result, PatientRecord patient) =>
+        checks.Exists(own => own.Checks.Doubt(result, own.Reader, patient) is not null);
 
     internal Reading OrAnswer(Reading asNumber, ObservationFact result)
     {

@@ -57,7 +57,7 @@ public static partial class NumberText
 
     /// <summary>
     /// <c>12.4</c>, <c>512 H</c>, <c>&lt; 10 IU/mL</c>, <c>2-5 /HPF</c> or <c>1:160</c>, as the amount and unit of a
-    /// measurement. Null when the text has none of those shapes.
+    /// measurement. The text is read whole: it is null when anything but a known unit or a flag follows the number.
     /// </summary>
     /// <param name="units">Those of the test that reads it, where that is known.</param>
     public static Measurement? Amount(string text, Measurement sent, UnitPolicy? units = null)
@@ -72,7 +72,7 @@ public static partial class NumberText
         var expected = (statedUnit ?? units?.Unit) is { } unit ? LabUnit.Of(unit) : null;
         if (ResultFlags.UnitLookalike(written) is not { } lookalike || expected?.ConvertsTo(lookalike) != true)
         {
-            return Unflagged(ResultFlags.Strip(written), sent);
+            return Unflagged(ResultFlags.Strip(written), sent, units);
         }
 
         // Beside a stated mL, "300 L" is 300 litres or a low 300 mL.
@@ -82,15 +82,37 @@ public static partial class NumberText
             return sent with { Problem = new(Reasons.ValueAmbiguous, detail) };
         }
 
-        return Unflagged(written, sent);
+        return Unflagged(written, sent, units);
     }
 
     /// <summary>As <see cref="Amount"/>, where a titre is expected and so may also be written <c>1/160</c>.</summary>
     public static Measurement? Titre(string text, Measurement sent) => Amount(TitreSlash().Replace(text, ":"), sent);
 
-    private static Measurement? Unflagged(string text, Measurement sent)
+    /// <summary>What follows a number and its flag, which may be a unit that only a test knows.</summary>
+    public static string? AfterNumber(string text) =>
+        text.Length <= MaxLength && Shape().Match(ResultFlags.Strip(text.Trim())).Groups["unit"] is { Success: true } rest
+            ? rest.Value
+            : null;
+
+    private static bool IsUnit(string text, Measurement sent, UnitPolicy? units)
+    {
+        string?[] stated = [sent.Unit, sent.UnitCode];
+        return stated.Contains(text, StringComparer.OrdinalIgnoreCase)
+            || units?.Names(text) == true
+            || ValueScales.Of(text) != ValueScale.Quantity
+            || Temperature.ScaleOf(text) is not null
+            || LabUnit.Of(text).IsNamed;
+    }
+
+    private static Measurement? Unflagged(string text, Measurement sent, UnitPolicy? units)
     {
         if (Shape().Match(text) is not { Success: true } match)
+        {
+            return null;
+        }
+
+        var unit = match.Groups["unit"] is { Success: true } rest ? rest.Value : null;
+        if (unit is not null && !IsUnit(unit, sent, units))
         {
             return null;
         }
@@ -116,7 +138,7 @@ public static partial class NumberText
         {
             Amount = amount,
             Per = isRatio ? second : null,
-            Unit = match.Groups["unit"] is { Success: true } unit ? unit.Value : sent.Unit,
+            Unit = unit ?? sent.Unit,
             Problem = problem
                 ?? secondProblem
                 ?? (
@@ -143,7 +165,7 @@ public static partial class NumberText
     [GeneratedRegex(
         """
             ^(?<comparator>[<>]=?|=[<>]?|[≤≥]|less\ than|greater\ than)?\s*
-            (?<first>(?>[+\-−]?[0-9.,]*[0-9](e[+-]?[0-9]+)?))
+            (?<first>(?>[+\-−]?[0-9.,]*[0-9](e[+-]?[0-9]+|\.(?=\s|$))?))
             (\s*(?<join>:|-|–|to)\s*(?<second>(?>[0-9.,]*[0-9])))?
             (\s*(?<unit>([\p{L}%/\[{×]|(?<=\s)10[*^e]).*))?$
             """,

@@ -14,8 +14,13 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
     /// </summary>
     public CodeSet? Diagnosis { get; init; }
 
+    /// <summary>It reads a property of the specimen, such as its haemolysis index.</summary>
+    public bool IsOfSpecimen { get; init; }
+
     public bool Takes(ObservationFact observation) =>
-        (!observation.IsReport || Diagnosis is not null) && Codes.HasAnyOf(observation);
+        (!observation.IsReport || Diagnosis is not null)
+        && (!observation.DescribesSpecimen || IsOfSpecimen)
+        && Codes.HasAnyOf(observation);
 
     /// <summary>Call only when <see cref="Takes"/>.</summary>
     public Reading Read(ObservationFact observation)
@@ -34,6 +39,11 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             return Reading.Of(problem);
         }
 
+        if (observation.Notes?.Rejection is not null)
+        {
+            return Reading.Not(Reasons.SpecimenRejected, "The lab rejected the specimen.");
+        }
+
         if (observation.When.Precision > TimePrecision.Day)
         {
             return Reading.Not(Reasons.TimeUnreadable, "The result is dated only to the month or year.");
@@ -49,12 +59,36 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             return Read(sole);
         }
 
-        // A panel often repeats its component's code without a value of its own.
-        var matching = observation.Measurements.Where(measurement => Codes.HasAny(measurement.Codes)).ToList();
-        var valued = matching.FindAll(measurement => measurement is not { Amount: null, Answer: null, Problem: null });
-        return (valued.Count > 0 ? valued : matching).Select(Read).Distinct().ToList() is [var only]
+        return OwnValues(observation).Select(Read).Distinct().ToList() is [var only]
             ? only
             : Reading.Not(Reasons.ValueAmbiguous, "The result holds several different values for this test.");
+    }
+
+    /// <summary>Of a result's measurements, those that speak for this test.</summary>
+    public List<Measurement> OwnValues(ObservationFact observation)
+    {
+        // A panel often repeats its component's code without a value of its own.
+        var matching = observation.Measurements.Where(measurement => Codes.HasAny(measurement.Codes)).ToList();
+        var valued = matching.FindAll(measurement => measurement.HasValue);
+        var ofOwnForm = valued.Count > 1 ? valued.FindAll(measurement => !IsOtherForm(measurement)) : valued;
+        return new[] { ofOwnForm, valued }.FirstOrDefault(found => found.Count > 0) ?? matching;
+    }
+
+    /// <summary>The lab's reference range, in the test's unit; null unless it can be read as one.</summary>
+    public NumberRange? RangeOf(Measurement sent)
+    {
+        if (sent.Range is not { } written || !IsQuantitative)
+        {
+            return null;
+        }
+
+        // The value's unit may stand in its text. One that the range names itself outranks it.
+        var value = NumberIn(sent) ?? sent;
+        var text = LabRange.Plain(written);
+        var blank = new Measurement { Codes = sent.Codes };
+        var inValuesUnit = blank with { Unit = value.Unit, UnitCode = value.UnitCode };
+        var stated = NumberText.Amount(text, NumberText.AfterNumber(text) is null ? inValuesUnit : blank, Units);
+        return stated is null ? null : Read(stated).Amount;
     }
 
     internal Reading Read(Measurement sent)
@@ -70,6 +104,16 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
         }
 
         return IsQuantitative ? ReadNumber(sent) : ReadAnswer(sent);
+    }
+
+    // An analyser may send a number and its interpretation under one code. A word that voids the run speaks for both.
+    private bool IsOtherForm(Measurement sent)
+    {
+        var problem = Read(sent).Problem?.Reason;
+        var isNumber = sent.Amount is not null || (sent.Answer?.Words is [[var first, ..], ..] && !char.IsLetter(first));
+        return IsQuantitative
+            ? sent.Answer is not null && !isNumber && problem != Reasons.Invalid
+            : isNumber && problem == Reasons.AnswerUnknown;
     }
 
     private Reading ReadConclusion(Measurement report)

@@ -53,6 +53,12 @@ public sealed partial class LabUnit
     /// <summary>UCUM can say how large the unit is. A unit that it cannot still equals itself.</summary>
     public bool IsKnown => dimensions is not null;
 
+    /// <summary>
+    /// It is known, and names something. UCUM also takes a bare factor or note, but after a number <c>x10^3</c>,
+    /// <c>/12</c> and <c>{see note}</c> are no units.
+    /// </summary>
+    public bool IsNamed => IsKnown && Spelling.Any(c => char.IsLetter(c) || c == '%');
+
     /// <summary>A plain number, such as a score; a percentage is not.</summary>
     public bool IsUnity => dimensions?.Length == 0 && exponent == 0 && over == under;
 

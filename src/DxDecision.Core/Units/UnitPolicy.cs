@@ -39,10 +39,14 @@ public sealed record UnitPolicy
 
     public ValueScale Scale { get; private init; }
 
+    /// <summary>Whether the test itself names a unit, which UCUM need not know.</summary>
+    public bool Names(string unit) =>
+        Factors.Select(listed => listed.Unit).Append(Unit).Append(Assume).Contains(unit, StringComparer.OrdinalIgnoreCase);
+
     /// <summary>The measurement's amount in <see cref="Unit"/>, or why that cannot be had safely.</summary>
     public (NumberRange? Amount, Problem? Problem) Convert(Measurement sent, NumberRange amount)
     {
-        var (written, contradiction) = Choose(sent);
+        var (written, contradiction) = Choose(AsMeant(sent));
         if (Scale == ValueScale.Titre)
         {
             return Titre(amount, sent.Per, written);
@@ -152,6 +156,14 @@ public sealed record UnitPolicy
             $"{Problem.Quote(written)}{mark} does not convert to {Unit ?? "a unitless score"}. "
                 + "Add it to the test's `factors`."
         );
+    }
+
+    // G/L is grams in capitals, except where the test counts cells.
+    private Measurement AsMeant(Measurement sent)
+    {
+        var countsCells = Unit is not null && LabUnit.Of(Unit).ConvertsTo(LabUnit.Of("/L"));
+        string? Meant(string? unit) => unit is null || Names(unit) ? unit : UnitSpelling.AsCount(unit) ?? unit;
+        return countsCells ? sent with { Unit = Meant(sent.Unit), UnitCode = Meant(sent.UnitCode) } : sent;
     }
 
     private (string? Unit, string? Contradiction) Choose(Measurement sent)

@@ -20,7 +20,7 @@ internal static partial class UnitSpelling
             .Replace('Μ', 'u');
         text = Per().Replace(Annotation().Replace(text, ""), "/");
         text = Space().Replace(PowerOfTen().Replace(text, "10*$1"), "");
-        text = DayInHours().Replace(text, "/d");
+        text = BodySurface().Replace(DayInHours().Replace(text, "/d"), "");
         return text switch
         {
             "mM" or "uM" or "nM" or "pM" => $"{text[0]}mol/L",
@@ -29,6 +29,15 @@ internal static partial class UnitSpelling
             _ => text,
         };
     }
+
+    /// <summary>What <c>G/L</c> and <c>T/L</c> mean in a count of cells; null for any other unit.</summary>
+    public static string? AsCount(string unit) =>
+        unit switch
+        {
+            "G/L" or "G/l" => "10*9/L",
+            "T/L" or "T/l" => "10*12/L",
+            _ => null,
+        };
 
     /// <summary>Case is ignored for the terms that labs use, so <c>ML</c> is a millilitre, never a megalitre.</summary>
     public static string Term(string term) => Terms.GetValueOrDefault(term, term);
@@ -58,12 +67,12 @@ internal static partial class UnitSpelling
         ];
         (string Ucum, string[] Spellings)[] plain =
         [
-            ("1", ["cell", "cells", "score", "point", "points", "index", "ratio"]),
+            ("1", ["cell", "cells", "score", "point", "points", "index", "ratio", "copy", "copies", "cp"]),
             ("%", ["percent"]),
-            ("10*3", ["thou", "thousand"]),
-            ("10*6", ["mill", "million"]),
-            ("10*9", ["giga"]),
-            ("10*12", ["tera"]),
+            ("10*3", ["thou", "thous", "thousand", "thousands"]),
+            ("10*6", ["mill", "million", "millions", "mpt"]),
+            ("10*9", ["giga", "gpt"]),
+            ("10*12", ["tera", "tpt"]),
             ("uL", ["mm3", "cumm"]),
             ("mm[Hg]", ["mmhg"]),
             ("kPa", ["kpa"]),
@@ -117,4 +126,8 @@ internal static partial class UnitSpelling
 
     [GeneratedRegex(@"^[KkM](?=/(?i:ul|mcl|mm3|cumm)$)")]
     private static partial Regex CountPrefix();
+
+    // UCUM writes the standard body surface as an annotation.
+    [GeneratedRegex(@"/\(?1[.,]73[._]?(m[\^*]?2|sqm)?\)?$", RegexOptions.IgnoreCase)]
+    private static partial Regex BodySurface();
 }

@@ -64,6 +64,7 @@ internal static class FactElements
         {
             code = Concept(measurement.Codes, measurement.Codes.Count == 0 ? "unknown" : null),
             interpretation = new[] { Concept(measurement.Interpretation) },
+            referenceRange = new[] { new { text = measurement.Range } },
         };
         object Quantity(decimal? value, string? comparator = null) =>
             value is null

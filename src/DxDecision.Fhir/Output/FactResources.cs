@@ -42,6 +42,8 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
             EstimateFact estimate => RiskAssessment(estimate),
             PatientFact patient => Patient(patient),
             EncounterFact encounter => Encounter(encounter),
+            SpecimenFact specimen => Joined(new { identifier = specimen.Identifiers.Select(Identifier), subject = Subject }, State(specimen.Notes), Comments(specimen.Notes)),
+            MoveFact move => Joined(new { identifier = new[] { new { value = move.Account ?? move.Visit } }, status = move.HasLeft ? "entered-in-error" : "active", subject = new[] { Subject } }),
             var fact => Device(((DeviceFact)fact).Name, ((DeviceFact)fact).Lot),
         };
         return Joined(head, body);
@@ -56,6 +58,15 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
             modifierExtension = fact.Problem is { } problem
                 ? new[] { new { url = "urn:dxdecision:problem", valueString = problem.Detail } }
                 : null,
+        };
+
+    private static object Comments(LabNotes? notes) => new { note = notes?.Comments?.Select(text => new { text }) };
+
+    private static object State(LabNotes? notes) =>
+        new
+        {
+            status = notes?.Rejection is null ? null : "unsatisfactory",
+            condition = notes?.Conditions?.Select(text => new { text }),
         };
 
     private static JsonObject Device(string? name, string? lot) =>
@@ -76,6 +87,8 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
                 identifier = names.Select(ExportedIds.IdentifierOf),
                 gender = patient.Sex?.Name(),
                 birthDate = Time(patient.Born),
+                deceasedDateTime = Time(patient.Died),
+                deceasedBoolean = patient is { IsDead: true, Died: null } ? true : (bool?)null,
                 link = byKind[LinkKind.Merge].Select(Link),
             }
         );
@@ -88,15 +101,19 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
         var hasOwnDevice = (result.Lot is not null || sentDevice is null) && (result.Device ?? result.Lot) is not null;
         var isContained = version.Type == ResourceVersion.ReportType;
         var ownDevice = Joined(new { resourceType = "Device", id = "device" }, Device(result.Device, result.Lot));
+        var hasState = result.Notes is { Rejection: not null } or { Conditions: not null };
+        var ownSpecimen = Joined(new { resourceType = "Specimen", id = "specimen" }, State(result.Notes));
+        var holdsDevice = hasOwnDevice && !isContained;
+        var holdsSpecimen = hasState && !isContained;
         var described = new
         {
-            contained = hasOwnDevice && !isContained ? new[] { ownDevice } : null,
+            contained = new[] { holdsDevice ? ownDevice : null, holdsSpecimen ? ownSpecimen : null },
             status = StatusOf(result.Status),
-            specimen = new { identifier = new { value = result.Specimen } },
+            specimen = new { reference = holdsSpecimen ? "#specimen" : null, identifier = new { value = result.Specimen } },
             component = result.Measurements.Skip(1).Select(Value),
         };
-        var device = described.contained is null ? sentDevice : new { reference = "#device" };
-        return Joined(described, new { device }, Context(result), Value(result.Measurements[0]));
+        var device = holdsDevice ? new { reference = "#device" } : sentDevice;
+        return Joined(described, new { device }, Context(result), Value(result.Measurements[0]), Comments(result.Notes));
     }
 
     // What an Observation and a DiagnosticReport have in common.
@@ -107,7 +124,7 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
             {
                 identifier = result.Identifiers?.Select(Identifier),
                 subject = Subject,
-                encounter = ids.Reference("Encounter", result.EncounterKey),
+                encounter = ids.Reference("Encounter", result.EncounterKey) ?? new { identifier = new { value = result.Visit } },
                 effectiveDateTime = result.IsDatedByIssue ? null : Time(result.Time),
                 issued = Instant(result.Issued),
                 performer = result.Site is { } site
@@ -200,7 +217,7 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
                 status = "unknown",
                 @class = new { code = encounter.Setting.Class ?? "UNK" },
                 subject = Subject,
-                period = new { start = Time(encounter.Time) },
+                period = new { start = Time(encounter.Time ?? encounter.Began), end = Time(encounter.Ended) },
                 location = new[] { new { location = new { display = encounter.Setting.Ward } } },
             }
         );

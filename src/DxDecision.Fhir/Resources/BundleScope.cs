@@ -20,13 +20,16 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
     /// <summary>What an Encounter at hand says.</summary>
     public CareSetting? Setting { get; init; }
 
-    /// <summary>The resource at hand names its patient. An Encounter that does not cannot be stored.</summary>
+    /// <summary>What a Specimen at hand says.</summary>
+    public LabNotes? Notes { get; init; }
+
+    /// <summary>The resource at hand names its patient. An Encounter or a Specimen that does not cannot be stored.</summary>
     public bool HasPatient { get; init; }
 
     /// <summary>The resource is at hand, and holds for this message alone.</summary>
     public bool IsSnapshot { get; init; }
 
-    public static Target Of(Node resource, string? id, bool isSnapshot)
+    public static Target Of(Node resource, string? id, bool isSnapshot, ReadSettings settings)
     {
         var type = resource["resourceType"].Text;
         return new(type, id, Elements.FirstIdentifier(resource["identifier"]))
@@ -35,6 +38,7 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
             CurrentIdentifiers = type == "Patient" ? Elements.CurrentIdentifiers(resource["identifier"]) : [],
             Lot = resource["lotNumber"].Text,
             Setting = type == "Encounter" ? EncounterReader.SettingOf(resource) : null,
+            Notes = type == "Specimen" ? NoteReader.OfSpecimen(resource, settings.DoubtWords) : null,
             HasPatient = resource["subject"].Exists,
             IsSnapshot = isSnapshot,
         };
@@ -48,13 +52,16 @@ internal sealed record Target(string? Type, string? Id, Code? Identifier)
 }
 
 /// <summary>The entries of one Bundle that others can refer to.</summary>
-internal sealed class BundleScope(string? type)
+internal sealed class BundleScope(string? type, ReadSettings settings)
 {
     private readonly Dictionary<string, Target> targets = [];
 
     private readonly Dictionary<string, Node> results = [];
 
     public string? Type { get; set; } = type;
+
+    /// <summary>The Bundle is labelled as test data, and so is all that it holds.</summary>
+    public bool IsTestData { get; set; }
 
     /// <summary>The type and id at the end of a relative or absolute URL, less any version.</summary>
     public static (string Type, string Id)? TypeAndId(string? url)
@@ -87,7 +94,7 @@ internal sealed class BundleScope(string? type)
 
             var id = IdOf(entry);
             var fullUrl = entry["fullUrl"].Text;
-            var target = Target.Of(resource, id, isSnapshot: id is null);
+            var target = Target.Of(resource, id, isSnapshot: id is null, settings);
             if (target is { Id: null, Identifier: null, Name: null })
             {
                 target = target with { Id = Uuid(fullUrl) };
@@ -119,7 +126,7 @@ internal sealed class BundleScope(string? type)
         );
 
     /// <summary>The identity of the Observation at a full URL. One with no id has to be read to know it.</summary>
-    public string? ResultKey(string url, ReadSettings settings)
+    public string? ResultKey(string url)
     {
         if (!results.TryGetValue(url, out var entry))
         {

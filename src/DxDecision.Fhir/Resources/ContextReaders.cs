@@ -8,8 +8,10 @@ namespace DxDecision.Fhir.Resources;
 /// <summary>Reads the resources that surround a result: RiskAssessment, Patient and Device.</summary>
 internal static class ContextReaders
 {
-    public static EstimateFact Estimate(Node risk, string id, ReadSettings settings)
+    public static EstimateFact Estimate(Node risk, string id, References references)
     {
+        var settings = references.Settings;
+
         // One of our own assessments, sent back by an EHR, already holds the results: as a prior it would count them
         // twice.
         var isOurs = Elements.Codes(risk["method"]).Exists(code => code.System == OwnCodes.MethodSystem);
@@ -21,6 +23,7 @@ internal static class ContextReaders
             Id = id,
             Status = Elements.Status(risk),
             Time = time,
+            Visit = UnreadableException.Catch(() => references.Visit(risk["encounter"])).Value,
             Problem = problem ?? Elements.Modifier(risk),
             Predictions = isOurs
                 ? []
@@ -52,9 +55,14 @@ internal static class ContextReaders
     public static PatientFact Person(Node patient, string key)
     {
         var (born, problem) = UnreadableException.Catch(() => FhirTime.Read(patient["birthDate"], null));
+        var died = UnreadableException.Catch(() => FhirTime.Read(patient["deceasedDateTime"], null)).Value;
+        var isDead = patient["deceasedDateTime"].Exists || UnreadableException.Catch(() => patient["deceasedBoolean"].Text).Value == "true";
         return new PatientFact
         {
             Id = key,
+            IsDead = isDead,
+            Died = died,
+            IsTestData = Elements.IsTestData(patient),
             Problem = problem is null
                 ? null
                 : problem with

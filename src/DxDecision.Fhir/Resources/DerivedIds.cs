@@ -12,7 +12,7 @@ internal static class DerivedIds
 {
     public static Code? IdentifierOf(Node resource, string type, ReadSettings settings) =>
         type == "Patient"
-            ? Target.Of(resource, null, isSnapshot: false).KnownBy(settings)
+            ? Target.Of(resource, null, isSnapshot: false, settings).KnownBy(settings)
             : Elements.FirstIdentifier(resource["identifier"]);
 
     // Labs put one accession number on every analyte of a sample, so a result's identifier names it only with its code.
@@ -76,7 +76,7 @@ internal static class DerivedIds
         var moment = fact switch
         {
             { Time: { } time } => $"{time.Start.UtcTicks}",
-            ObservationFact undated => DxJson.Write(undated.Measurements),
+            ObservationFact undated => undated.Values(),
             _ => null,
         };
         return StableId.Of([

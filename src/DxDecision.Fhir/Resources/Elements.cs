@@ -73,7 +73,7 @@ internal static class Elements
         List<Code> found = [];
         foreach (var identifier in identifiers.Items())
         {
-            if (identifier["value"].Text is { } value)
+            if (Core.Facts.Identifiers.Whole(identifier["value"].Text) is { } value)
             {
                 found.Add(new(identifier["system"].Text ?? "", value));
             }
@@ -130,6 +130,15 @@ internal static class Elements
         var stated = $"{Cut(first["url"].Text)} {Concept(first.Choice("value"u8))}";
         return new(Reasons.ModifierExtension, $"A modifier extension may change its meaning: {stated}".TrimEnd());
     }
+
+    /// <summary>It has the security label, or the tag, of test data.</summary>
+    public static bool IsTestData(Node resource) =>
+        resource["meta"].Exists
+        && UnreadableException
+            .Catch(resource["meta"], meta =>
+                meta["security"].Items().Concat(meta["tag"].Items()).Any(label => label["code"].Text == "HTEST")
+            )
+            .Value;
 
     private static List<Node> Codings(Node concept) => concept["code"].Exists ? [concept] : concept["coding"].Items();
 }

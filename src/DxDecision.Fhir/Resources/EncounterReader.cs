@@ -4,7 +4,7 @@ using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Fhir.Resources;
 
-/// <summary>Reads an Encounter's class and ward. They only sharpen the charts, so no flaw in one is refused.</summary>
+/// <summary>Reads an Encounter's class, ward and period. Results stand without them, so no flaw is refused.</summary>
 internal static class EncounterReader
 {
     private const string Type = "Encounter";
@@ -45,12 +45,23 @@ internal static class EncounterReader
                     : null
             );
         var patient = new References(encounter, id, bundle, settings).Patient(encounter["subject"]);
-        if (id is null || patient is null || SettingOf(encounter) is not { } setting)
+        var tookPlace = Elements.StatusOrBlank(encounter) is not ("planned" or "cancelled" or "entered-in-error");
+        FactTime? Time(string end) =>
+            tookPlace ? UnreadableException.Catch(() => FhirTime.Read(encounter["period"][end], settings.Zone)).Value : null;
+
+        var stay = new EncounterFact
+        {
+            Id = id ?? "",
+            Setting = SettingOf(encounter) ?? new(null, null),
+            Began = Time("start"),
+            Ended = Time("end"),
+        };
+        if (id is null || patient is null || stay is { Setting: { Class: null, Ward: null }, Began: null, Ended: null })
         {
             return null;
         }
 
-        List<Fact> facts = [new EncounterFact { Id = id, Setting = setting }];
+        List<Fact> facts = [stay];
         var stamp = ResourceReader.Stamp(encounter, facts, settings);
         return new()
         {

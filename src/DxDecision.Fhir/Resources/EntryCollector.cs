@@ -90,7 +90,10 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
         }
         else
         {
-            Keep(ResourceReader.Read(resource.Indexed(), type, id, uuid, scope, settings), slot, unit);
+            var indexed = resource.Indexed();
+            var entry = ResourceReader.Read(indexed, type, Identifiers.Whole(id), uuid, scope, settings);
+            var isTestData = scope?.IsTestData == true || Elements.IsTestData(indexed) || entry.Version?.Facts is [ObservationFact { Subject.IsTestData: true }, ..];
+            Keep(settings.Screen(isTestData ? TestData.Of(entry) : entry), slot, unit);
         }
     }
 
@@ -99,7 +102,7 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
         var type = bundle["type"].Text?.ToLowerInvariant();
         var entries = bundle["entry"].Items(limit);
         unit ??= type == "transaction" ? new AtomicUnit(bundle.ToBytes()) : null;
-        var scope = new BundleScope(type);
+        var scope = new BundleScope(type, settings) { IsTestData = Elements.IsTestData(bundle) };
         entries.ForEach(scope.Add);
         entries.ForEach(scope.AddResult);
         if (Notification.Read(entries) is { } notification)

@@ -26,7 +26,7 @@ public sealed record FhirMessage
     ["Patient", "Device", "Observation", "DiagnosticReport", "Condition", "RiskAssessment"];
 
     /// <summary>The types that can hold a fact. Any other is acknowledged as unused.</summary>
-    public static IReadOnlyList<string> StoredTypes { get; } = [.. ResourceTypes, "Encounter"];
+    public static IReadOnlyList<string> StoredTypes { get; } = [.. ResourceTypes, "Encounter", "Specimen"];
 
     public MessageShape Shape { get; init; }
 

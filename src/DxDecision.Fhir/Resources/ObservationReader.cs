@@ -56,6 +56,8 @@ internal sealed class ObservationReader(Node observation, References references,
         var site = Optional(reader => reader.Site());
         var encounter = Optional(reader => reader.OwnOrReports("encounter"));
         var encounterId = StoredIdOf(encounter, "Encounter");
+        var isSpecimenHere = specimen is { IsSnapshot: true } or { HasPatient: false };
+        var specimenNotes = specimen is null ? Optional(reader => reader.ReportsSpecimen())?.Notes : null;
         var deviceId = StoredIdOf(device, "Device");
         return dated with
         {
@@ -63,7 +65,12 @@ internal sealed class ObservationReader(Node observation, References references,
             Problem = Elements.Modifier(observation) ?? Elements.Modifier(report) ?? dated.Problem,
             Subject = Optional(reader => reader.OwnOrReports("subject"))?.Person,
             Identifiers = identifiers.Count > 0 ? identifiers : null,
-            Specimen = specimen?.Id ?? specimen?.Identifier?.ToString(),
+            Specimen = Identifiers.Whole(specimen?.Id) ?? specimen?.Identifier?.ToString(),
+            Notes = LabNotes.Join(
+                Optional(reader => reader.Comments()),
+                isSpecimenHere ? specimen?.Notes : specimenNotes
+            ),
+            Visit = encounter is { IsSnapshot: true } ? Optional(reader => reader.Visit()) : null,
             Lot = Elements.Label(
                 Optional(reader => reader.LotExtension()) ?? (device is { IsSnapshot: true } ? device.Lot : null)
             ),
@@ -92,7 +99,15 @@ internal sealed class ObservationReader(Node observation, References references,
     private FactTime? Issued() =>
         FhirTime.Read(observation["issued"], Settings.Zone) ?? FhirTime.Read(report["issued"], Settings.Zone);
 
+    // A report lists its specimens. With several, nothing says which one a result is from.
+    private Target? ReportsSpecimen() =>
+        (report.Exists ? report : observation)["specimen"].Items() is [var only] ? references.Resolve(only) : null;
+
     private Target? Specimen() => references.Resolve(observation["specimen"]);
+
+    private LabNotes? Comments() => NoteReader.Comments(observation, Settings.DoubtWords);
+
+    private string? Visit() => references.Visit(observation["encounter"] is { Exists: true } own ? own : report["encounter"]);
 
     private Target? Device() => references.Device(observation["device"]);
 

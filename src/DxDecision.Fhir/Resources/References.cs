@@ -26,7 +26,7 @@ internal sealed class References(Node container, string? containerId, BundleScop
     /// <summary>Null when the reference is absent, or is not to a patient.</summary>
     public string? Patient(Node reference) =>
         Resolve(reference) is { Type: null or "Patient" } target
-        && (target.Id ?? target.KnownBy(settings)?.ToString()) is { } id
+        && (Identifiers.Whole(target.Id) ?? target.KnownBy(settings)?.ToString()) is { } id
             ? Patient(id)
             : null;
 
@@ -44,13 +44,22 @@ internal sealed class References(Node container, string? containerId, BundleScop
             return null;
         }
 
-        if (bundle?.ResultKey(url, settings) is { } key)
+        if (bundle?.ResultKey(url) is { } key)
         {
             return key;
         }
 
         var id = BundleScope.TypeAndId(url) is ("Observation", var named) ? named : BundleScope.Uuid(url);
         return id is null ? null : ResourceVersion.KeyOf(settings.Source, "Observation", id);
+    }
+
+    /// <summary>The <see cref="Fact.Visit"/> of a reference to an Encounter. A contained one's id is no name for it.</summary>
+    public string? Visit(Node reference)
+    {
+        var encounter = Resolve(reference);
+        var ownId = reference["reference"].Text is ['#', ..] ? null : encounter?.Id;
+        var id = ownId ?? (encounter?.Identifier is { } identifier ? IdFrom(identifier) : null);
+        return id is null ? null : Visits.EncounterPrefix + Elements.Cut(id);
     }
 
     public Target? Resolve(Node reference)
@@ -112,7 +121,7 @@ internal sealed class References(Node container, string? containerId, BundleScop
             return null;
         }
 
-        var target = Target.Of(resource, null, isSnapshot: true);
+        var target = Target.Of(resource, null, isSnapshot: true, settings);
         target = target.Type == "Patient" ? target with { Person = ContextReaders.Person(resource, "") } : target;
         return target switch
         {

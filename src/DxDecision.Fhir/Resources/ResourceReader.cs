@@ -20,14 +20,14 @@ internal static class ResourceReader
         ReadSettings settings
     )
     {
-        if (!FhirMessage.StoredTypes.Contains(type))
-        {
-            return new() { Type = type };
-        }
-
         if (settings.TakesExports && StoredForm.Read(resource) is { } exported)
         {
             return exported;
+        }
+
+        if (!FhirMessage.StoredTypes.Contains(type))
+        {
+            return new() { Type = type };
         }
 
         if (type == "Encounter")
@@ -41,7 +41,7 @@ internal static class ResourceReader
             (identifier, type) switch
             {
                 ({ } known, _) => DerivedIds.FromIdentifier(known, resource, type),
-                (_, "Patient" or "Device") => Checked(uuid) ?? Guid.NewGuid().ToString("N"),
+                (_, "Patient" or "Device" or "Specimen") => Checked(uuid) ?? Guid.NewGuid().ToString("N"),
                 _ => null,
             }
         );
@@ -54,8 +54,9 @@ internal static class ResourceReader
         {
             "Observation" => [ObservationReader.Read(resource, shown ?? "", references)],
             "Condition" => [ConditionReader.Read(resource, shown ?? "", settings)],
-            "RiskAssessment" => [ContextReaders.Estimate(resource, shown ?? "", settings)],
+            "RiskAssessment" => [ContextReaders.Estimate(resource, shown ?? "", references)],
             "Patient" => [ContextReaders.Patient(resource, references.Patient(id!), identifier, references)],
+            "Specimen" => [NoteReader.Specimen(resource, id!, settings)],
             "Device" => [ContextReaders.Device(resource, id!)],
             _ =>
             [
@@ -69,12 +70,19 @@ internal static class ResourceReader
             facts = facts.ConvertAll(fact => fact with { Id = id + fact.Id });
         }
 
+        // The results beside it have taken what it says. Alone, it may be about anyone's.
+        if (type == "Specimen" && patient is null && bundle is not null)
+        {
+            return new() { Type = type };
+        }
+
         var stamp = Stamp(resource, facts, settings);
 
         // A withdrawal needs only an id.
         var lacksPatient =
             patient is null && type != "Device" && !(stamp.Rank == StatusRank.Withdrawn && shown is not null);
         facts = patient is null && !lacksPatient && type != "Device" ? [] : facts;
+        var isKnownByNumber = identifier is not null && (type is "Observation" or "DiagnosticReport");
         return new IntakeEntry
         {
             Type = type,
@@ -89,6 +97,7 @@ internal static class ResourceReader
                 Patient = patient,
                 Facts = facts,
             },
+            CodeName = UnreadableException.Catch(resource, own => own["code"]["coding"].Items().FirstOrDefault()["display"].Text).Value,
             Refusal = lacksPatient
                 ? new(
                     Reasons.NoPatient,
@@ -97,6 +106,7 @@ internal static class ResourceReader
                 )
                 : null,
             Body = lacksPatient ? resource.ToBytes() : default,
+            Amendment = isKnownByNumber && patient is not null ? new SharedNumber(settings.Source, type, id, patient) : null,
         };
     }
 
@@ -194,7 +204,7 @@ internal static class ResourceReader
             [ConditionFact condition] => condition.Verification == Verification.Withdrawn
                 ? StatusRank.Withdrawn
                 : StatusRank.Final,
-            [DeviceFact or PatientFact or EncounterFact] => StatusRank.Final,
+            [DeviceFact or PatientFact or EncounterFact or SpecimenFact] => StatusRank.Final,
             _ => VersionOrder.RankOf(status),
         };
         return new VersionStamp

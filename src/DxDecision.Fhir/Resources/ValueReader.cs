@@ -13,6 +13,11 @@ internal static class ValueReader
         var (measurement, problem) = UnreadableException.Catch((coded, holder), sent =>
             WithValue(sent.coded, sent.holder)
         );
+        if (measurement is not null && NoteReader.Range(holder, measurement) is { } range)
+        {
+            return measurement with { Range = range };
+        }
+
         return measurement
             ?? coded with
             {

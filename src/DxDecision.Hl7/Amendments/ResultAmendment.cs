@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 
@@ -38,9 +37,6 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
 
     private string TimedId => ids[^2];
 
-    public static DateTimeOffset? SampleTime(ObservationFact result) =>
-        result.Drawn ?? (result.IsDatedByIssue ? null : result.Time?.Start);
-
     public override IReadOnlyList<IntakeEntry> Apply(IntakeEntry entry, StoredResources stored)
     {
         var patient = entry.Version!.Patient;
@@ -65,15 +61,23 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
 
         var isTheirs = IsTheirs(current);
         var hasMovedAway = !isTheirs && history.Versions.Any(IsTheirs);
-        if (hasMovedAway && sent.Rank == StatusRank.Withdrawn)
+        if (hasMovedAway && sent.Rank == StatusRank.Withdrawn && !storedResult.HasMoved)
         {
             // The result has already been sent again for the right patient, where it must stand.
             return [entry.Repeating(current)];
         }
 
+        if (hasMovedAway && storedResult.HasMoved && !IsTheirNextSample(sent, storedResult))
+        {
+            // Its account has moved, and the lab has not heard of that.
+            entry = entry.About(current.Patient);
+            patient = current.Patient;
+            isTheirs = true;
+        }
+
         var whole = isTheirs ? Complete(sent, storedResult) : sent with { Id = storedResult.Id };
-        var wasSaidBefore = history.Versions.Any(earlier => earlier.Says(patient, whole));
-        var isAnotherSample = isTheirs ? IsTheirNextSample(sent, storedResult) : IsNoRelabelling(sent, storedResult);
+        var wasSaidBefore = history.Versions.Any(earlier => earlier.HasResult(patient, whole));
+        var isAnotherSample = isTheirs ? IsTheirNextSample(sent, storedResult) : !sent.Relabels(storedResult, isChange: !IsFirstIssue);
         if (isAnotherSample && !wasSaidBefore)
         {
             return [entry.Holding(sent with { Id = FreeId(sent, stored) })];
@@ -89,19 +93,13 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
 
         // Senders leave the status blank on corrections, also on a second one.
         var correctsAgain = whole.Status.Length == 0 && current.Stamp.Rank == StatusRank.Corrected;
-        var stamp = entry.Version.Stamp with { Rank = correctsAgain ? StatusRank.Corrected : whole.Rank };
+        var stamp = entry.Version!.Stamp with { Rank = correctsAgain ? StatusRank.Corrected : whole.Rank };
         return [entry.Holding(whole, AfterOriginal(stamp, history))];
     }
 
-    private static bool HasValue(ObservationFact result) =>
-        result.Measurements.Any(measurement => measurement is not { Amount: null, Answer: null, Problem: null });
-
-    private static bool HasSameValue(ObservationFact sent, ObservationFact storedResult) =>
-        DxJson.Write(sent.Measurements) == DxJson.Write(storedResult.Measurements);
-
     /// <summary>Null when either has no time of collection.</summary>
     private static TimeSpan? TimeBetween(ObservationFact sent, ObservationFact storedResult) =>
-        (SampleTime(sent) - SampleTime(storedResult))?.Duration();
+        (sent.SampleTime - storedResult.SampleTime)?.Duration();
 
     // Clocks go back when summer time ends, so a correction may be dated before the only result that it can correct.
     private static VersionStamp AfterOriginal(VersionStamp stamp, ResourceHistory history)
@@ -139,35 +137,24 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
     private string FreeId(ObservationFact sent, StoredResources stored)
     {
         var isTimedFree = stored.Find(ResourceVersion.KeyOf(source, Types.Observation, TimedId)) is null;
-        return isTimedFree && SampleTime(sent) is not null ? TimedId : personalId;
+        return isTimedFree && sent.SampleTime is not null ? TimedId : personalId;
     }
 
     // As a correction, or with the same value at nearly the same time, it is the same result with its time mended.
     private bool IsTheirNextSample(ObservationFact sent, ObservationFact storedResult)
     {
         var gap = TimeBetween(sent, storedResult);
-        var onlyMendsTime = gap <= LargestMendOfTime && HasSameValue(sent, storedResult);
+        var onlyMendsTime = gap <= LargestMendOfTime && sent.Values() == storedResult.Values();
         return IsFirstIssue && storedResult.StatusCounts && gap > TimeSpan.Zero && !onlyMendsTime;
-    }
-
-    // A result leaves its patient only for a message that shows it to be the same one: numbers are used again.
-    private bool IsNoRelabelling(ObservationFact sent, ObservationFact storedResult)
-    {
-        var gap = TimeBetween(sent, storedResult);
-        if (storedResult.Rank == StatusRank.Withdrawn && sent.Rank != StatusRank.Withdrawn)
-        {
-            return true;
-        }
-
-        return IsFirstIssue ? gap != TimeSpan.Zero || !HasSameValue(sent, storedResult) : gap > TimeSpan.Zero;
     }
 
     private ObservationFact Complete(ObservationFact sent, ObservationFact storedResult)
     {
-        if (ConfirmsValue && !HasValue(sent))
+        if (ConfirmsValue && !sent.HasValue)
         {
             var isSettled = storedResult.Rank >= StatusRank.Corrected;
-            return isSettled ? storedResult : storedResult with { Status = "final", Issued = sent.Issued };
+            var noted = storedResult with { Notes = LabNotes.Join(storedResult.Notes, sent.Notes) };
+            return isSettled ? noted : noted with { Status = "final", Issued = sent.Issued };
         }
 
         // PV1 says where the patient is when a message is made, so the first message is nearest to the sample.
@@ -177,6 +164,12 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             Time = sent.IsDatedByIssue ? storedResult.Time : sent.Time,
             IsDatedByIssue = sent.IsDatedByIssue && storedResult.IsDatedByIssue,
             Setting = storedResult.Setting ?? sent.Setting,
+            Visit = storedResult.Visit ?? sent.Visit,
+            Account = storedResult.Account ?? sent.Account,
+            HasMoved = storedResult.HasMoved,
+
+            // It takes a correction to lift a doubt. A repeat of the result may only lack the segment that cast it.
+            Notes = sent.Rank == StatusRank.Corrected || !storedResult.StatusCounts ? sent.Notes : LabNotes.Join(storedResult.Notes, sent.Notes),
         };
     }
 }

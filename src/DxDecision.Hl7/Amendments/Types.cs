@@ -6,6 +6,7 @@ internal static class Types
     public const string Observation = "Observation";
     public const string Condition = "Condition";
     public const string Patient = "Patient";
+    public const string Account = "Account";
     public const string Encounter = "Encounter";
 
     /// <summary>For a message that holds none of the others.</summary>

@@ -5,11 +5,14 @@ namespace DxDecision.Hl7.Results;
 /// <summary>Where a message type puts its specimens, which decides what an OBX belongs to.</summary>
 internal enum Layout
 {
-    /// <summary>ORU^R01: OBR, its results, then SPM and the OBX that describe the specimen.</summary>
+    /// <summary>ORU: OBR, its results, then SPM and the OBX that describe the specimen.</summary>
     SpecimensLast,
 
-    /// <summary>OUL^R22: SPM and the OBX that describe it, then its orders with their results.</summary>
+    /// <summary>OUL^R22 and R23: SPM and the OBX that describe it, then its orders with their results.</summary>
     SpecimensFirst,
+
+    /// <summary>OUL^R21: SAC and the OBX that describe its specimen, then its orders, each ORC before its OBR.</summary>
+    ContainersFirst,
 
     /// <summary>OUL^R24: OBR, its specimens with their containers, then its results.</summary>
     SpecimensInOrder,
@@ -18,14 +21,17 @@ internal enum Layout
     NoOrders,
 }
 
-/// <summary>An OBX, and the SID and INV segments that follow it.</summary>
+/// <summary>An OBX, and the SID, INV and NTE segments that follow it.</summary>
 internal sealed class Observation(Segment obx)
 {
     public Segment Obx => obx;
 
     public List<Segment> Substances { get; } = [];
 
-    public bool DescribesSpecimen { get; set; }
+    public List<Segment> Comments { get; } = [];
+
+    /// <summary>The specimen that it describes, if it is no result.</summary>
+    public Specimen? Describes { get; set; }
 }
 
 /// <summary>An SPM, and the SAC and INV segments of its containers.</summary>
@@ -34,6 +40,11 @@ internal sealed class Specimen(Segment spm)
     public Segment Spm => spm;
 
     public Segment Container { get; set; } = Segment.Absent;
+
+    public List<Segment> Comments { get; } = [];
+
+    /// <summary>The filler's number, else the placer's.</summary>
+    public string? Id => spm[2][2].Id ?? spm[2][1].Id;
 
     public List<Segment> Substances { get; } = [];
 }
@@ -45,7 +56,14 @@ internal sealed class Order(Segment obr)
 
     public Segment Orc { get; set; } = Segment.Absent;
 
+    /// <summary>Its first specimen.</summary>
     public Specimen Specimen { get; set; } = new(Segment.Absent);
+
+    /// <summary>Nothing says which of several specimens a result is from.</summary>
+    public List<Specimen> OtherSpecimens { get; } = [];
+
+    /// <summary>The NTE segments that are about all its results.</summary>
+    public List<Segment> Comments { get; } = [];
 
     public List<Observation> Observations { get; } = [];
 

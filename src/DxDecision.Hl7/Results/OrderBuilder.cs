@@ -11,6 +11,7 @@ internal sealed class OrderBuilder(Layout layout)
     private Segment waitingOrc = Segment.Absent;
     private Specimen? specimen;
     private List<Segment>? substances;
+    private List<Segment>? comments;
     private bool isUnderSpecimen;
 
     public List<Order> Build(IEnumerable<Segment> segments)
@@ -34,6 +35,9 @@ internal sealed class OrderBuilder(Layout layout)
                 case "OBX":
                     AddObservation(segment);
                     break;
+                case "NTE":
+                    comments?.Add(segment);
+                    break;
                 case "SID" or "INV":
                     substances?.Add(segment);
                     break;
@@ -47,7 +51,7 @@ internal sealed class OrderBuilder(Layout layout)
     // ORU has the ORC before its OBR, and OUL after it.
     private void AddOrc(Segment orc)
     {
-        if (layout == Layout.SpecimensLast)
+        if (layout is Layout.SpecimensLast or Layout.ContainersFirst)
         {
             waitingOrc = orc;
         }
@@ -60,19 +64,20 @@ internal sealed class OrderBuilder(Layout layout)
     private void StartOrder(Segment obr)
     {
         // A specimen that comes before any order is that order's, whatever the layout.
-        var keepsSpecimen = layout == Layout.SpecimensFirst || order.Obr == Segment.Absent;
+        var keepsSpecimen = layout is Layout.SpecimensFirst or Layout.ContainersFirst || order.Obr == Segment.Absent;
         CloseOrder();
         specimen = keepsSpecimen ? specimen : null;
         order = new(obr) { Orc = waitingOrc, Specimen = specimen ?? new(Segment.Absent) };
         waitingOrc = Segment.Absent;
         substances = null;
+        comments = order.Comments;
         isUnderSpecimen = false;
         sinceSpecimen.Clear();
     }
 
     private void StartSpecimen(Segment spm)
     {
-        if (layout == Layout.SpecimensFirst)
+        if (layout == Layout.SpecimensFirst || (layout == Layout.ContainersFirst && spm == Segment.Absent))
         {
             CloseOrder();
             order = new(Segment.Absent);
@@ -83,19 +88,29 @@ internal sealed class OrderBuilder(Layout layout)
         {
             order.Specimen = specimen;
         }
+        else
+        {
+            order.OtherSpecimens.Add(specimen);
+        }
 
+        comments = specimen.Comments;
         substances = specimen.Substances;
-        isUnderSpecimen = layout is Layout.SpecimensLast or Layout.SpecimensFirst;
+        isUnderSpecimen = layout is not (Layout.SpecimensInOrder or Layout.NoOrders);
         sinceSpecimen.Clear();
     }
 
     // In OUL^R24 only a container after it shows that an OBX describes the specimen, and is not the first result.
     private void AddContainer(Segment sac)
     {
+        if (layout == Layout.ContainersFirst)
+        {
+            StartSpecimen(Segment.Absent);
+        }
+
         specimen ??= order.Specimen;
         if (layout == Layout.SpecimensInOrder && specimen.Spm != Segment.Absent)
         {
-            sinceSpecimen.ForEach(observation => observation.DescribesSpecimen = true);
+            sinceSpecimen.ForEach(observation => observation.Describes = specimen);
         }
 
         sinceSpecimen.Clear();
@@ -105,10 +120,11 @@ internal sealed class OrderBuilder(Layout layout)
 
     private void AddObservation(Segment obx)
     {
-        var observation = new Observation(obx) { DescribesSpecimen = isUnderSpecimen };
+        var observation = new Observation(obx) { Describes = isUnderSpecimen ? specimen : null };
         order.Observations.Add(observation);
         sinceSpecimen.Add(observation);
         substances = observation.Substances;
+        comments = observation.Describes?.Comments ?? observation.Comments;
     }
 
     private void CloseOrder()

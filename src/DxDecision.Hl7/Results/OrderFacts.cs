@@ -7,13 +7,15 @@ namespace DxDecision.Hl7.Results;
 /// <summary>What an order says for all its results.</summary>
 internal sealed class OrderFacts
 {
-    public OrderFacts(MessageContext context, Order order, string? visit, CareSetting? setting)
+    public OrderFacts(MessageContext context, Order order, PatientGroup group)
     {
         var obr = order.Obr;
         var spm = order.Specimen.Spm;
         Context = context;
-        Visit = visit;
-        Setting = setting;
+        Group = group;
+        Setting = VisitReader.SettingOf(group.Pv1);
+        Specimen = order.OtherSpecimens.Count == 0 ? order.Specimen.Id : null;
+        Notes = NoteReader.Of(order, context.Reading.DoubtWords);
         IsControl = order.IsControl;
         Status = obr[25].Code;
         Lot = Equipment.LotOf(order.Specimen.Substances);
@@ -21,19 +23,23 @@ internal sealed class OrderFacts
 
         // The filler's number, else the placer's, else the specimen's.
         Field[] numbers = [obr[3], order.Orc[3], obr[2], order.Orc[2]];
-        var number = numbers.FirstOrDefault(field => field[1].Text is not null, Segment.Absent[1]);
-        Number = number[1].Text ?? spm[2][2].Sub(1).Text ?? spm[2][1].Sub(1).Text;
+        var number = numbers.FirstOrDefault(field => Identifiers.Whole(field[1].Text) is not null, Segment.Absent[1]);
+        Number = number[1].Text ?? Identifiers.Whole(spm[2][2].Sub(1).Text) ?? Identifiers.Whole(spm[2][1].Sub(1).Text);
         Service = obr[4][1].Text ?? obr[4][4].Text;
         Set = Number is null ? null : ReadableId.Hash("order", Number, number[2].Text, Service);
 
-        var (name, collection) = obr[7][1].Text is null ? ("SPM-17", spm[17]) : ("OBR-7", obr[7]);
+        var (name, collection) = Hl7Times.IsBlank(obr[7]) ? ("SPM-17", spm[17]) : ("OBR-7", obr[7]);
         Drawn = context.Times.Read(collection);
-        TimeProblem = Drawn is null && collection[1].Text is not null ? Hl7Times.Unreadable(name, collection) : null;
+        TimeProblem = Drawn is null && !Hl7Times.IsBlank(collection) ? Hl7Times.Unreadable(name, collection) : null;
     }
 
     public MessageContext Context { get; }
 
-    public string? Visit { get; }
+    public PatientGroup Group { get; }
+
+    public string? Specimen { get; }
+
+    public LabNotes? Notes { get; }
 
     public CareSetting? Setting { get; }
 

@@ -8,14 +8,16 @@ namespace DxDecision.Hl7.Results;
 /// <summary>Gives each OBX of an order one entry: a result, a refusal, or the reason why it is unused.</summary>
 internal static class OrderReader
 {
+    // Unless a test lists it among its interferences.
+    private static readonly Problem AboutSpecimen = new(Reasons.NotAResult, "It describes the specimen.");
+
     public static List<IntakeEntry> Read(MessageContext context, PatientGroup group, List<Order> orders)
     {
         List<IntakeEntry> entries = [];
         List<(OrderFacts Order, List<Result> Results)> read = [];
-        var setting = VisitReader.SettingOf(group.Pv1);
         foreach (var order in orders)
         {
-            var facts = new OrderFacts(context, order, group.Visit, setting);
+            var facts = new OrderFacts(context, order, group);
             var (results, unused) = Sort(order, facts.IsControl);
             entries.AddRange(unused.Select(Unused));
             if (group.Patient is { } patient)
@@ -25,8 +27,8 @@ internal static class OrderReader
             else
             {
                 entries.AddRange(
-                    results.Select(_ =>
-                        context.Refused(
+                    results.Select(lines =>
+                        lines[0].Describes is not null ? Unused(AboutSpecimen) : context.Refused(
                             Types.Observation,
                             Reasons.NoPatient,
                             "A result has no patient: PID-3 must hold an id."
@@ -38,13 +40,13 @@ internal static class OrderReader
 
         if (group.Patient is { } known)
         {
-            var joined = Repeats.Join([.. read.SelectMany(order => order.Results)]).ToList();
+            var joined = Repeats.Join([.. read.SelectMany(order => order.Results)], context.Reading.DoubtWords).ToList();
             entries.AddRange(
                 joined.Select(result => result is null ? Unused(Repeats.WhyUnused) : EntryOf(context, group, result))
             );
             var sent = joined.OfType<Result>().ToLookup(result => ReadableId.Stem(result.Fact.Id));
             entries.AddRange(
-                read.SelectMany(order => Withdrawals(context, known, order.Order, order.Results.Count > 0, sent))
+                read.SelectMany(order => Changes(context, known, order.Order, order.Results.Exists(result => !result.Fact.DescribesSpecimen), sent))
             );
         }
 
@@ -93,11 +95,10 @@ internal static class OrderReader
         var obx = observation.Obx;
         var detail = observation switch
         {
-            { DescribesSpecimen: true } => "It describes the specimen.",
-            _ when obx[29].Code is "QST" or "SCI" => "It is a question or its context (OBX-29).",
-            _ when obx[3][4].Code is "S_RAW" or "S_OTHER" or "S_IMAGE" or "S_GRAPH" =>
+            { Describes: null } when obx[29].Code is "QST" or "SCI" => "It is a question or its context (OBX-29).",
+            { Describes: null } when obx[3][4].Code is "S_RAW" or "S_OTHER" or "S_IMAGE" or "S_GRAPH" =>
                 "It is an analyser's raw signal (OBX-3.4).",
-            _ when obx[11].Code is "N" or "O" => "It was not asked for, or is a detail of the order (OBX-11).",
+            { Describes: null } when obx[11].Code is "N" or "O" => "It was not asked for, or is a detail of the order (OBX-11).",
             _ when CodedFields.Names(obx[3]).Count == 0 => "OBX-3 does not say what it is.",
             _ => null,
         };
@@ -108,7 +109,7 @@ internal static class OrderReader
     {
         var patient = group.Patient!;
         var fact = result.Fact;
-        var personalId = ReadableId.Variant(fact.Id, fact.Id, patient, $"{ResultAmendment.SampleTime(fact)?.UtcTicks}");
+        var personalId = ReadableId.Variant(fact.Id, fact.Id, patient, $"{fact.SampleTime?.UtcTicks}");
         var mayChange = !result.IsFirstIssue || fact.Rank == StatusRank.Withdrawn;
         var amendment = new ResultAmendment(context.Reading.Source, result.Ids, personalId)
         {
@@ -118,14 +119,14 @@ internal static class OrderReader
             Order = mayChange && fact.Set is { } set ? new(patient, set) : null,
         };
         var stamp = context.Stamp(fact.Rank, fact.Issued);
-        return context.Entry(Types.Observation, patient, fact, stamp) with { Amendment = amendment };
+        return context.Entry(Types.Observation, patient, fact, stamp) with { Amendment = amendment, CodeName = result.CodeName, WhyUnused = fact.DescribesSpecimen ? AboutSpecimen : null };
     }
 
     private static bool SpeaksOf(Result sent, Fact stored) =>
         sent.Ids.Contains(stored.Id) || sent.Fact.IsDatedByIssue || sent.Fact.Time == stored.Time;
 
     // An order without results is an update of its status. Only a cancellation takes its results away.
-    private static IEnumerable<IntakeEntry> Withdrawals(
+    private static IEnumerable<IntakeEntry> Changes(
         MessageContext context,
         string patient,
         OrderFacts order,
@@ -134,15 +135,26 @@ internal static class OrderReader
     )
     {
         var isWholeSet = context.Settings.Results == UpdateMode.Snapshot && hasResults;
-        if (order.Set is not { } set || order.IsControl || !(isWholeSet || order.Status == "X"))
+        if (order.Set is not { } set || order.IsControl)
         {
             return [];
         }
 
         bool IsAnotherSample(Fact stored) =>
             order.Drawn is { } drawn
-            && ResultAmendment.SampleTime((ObservationFact)stored) is { } time
+            && ((ObservationFact)stored).SampleTime is { } time
             && time != drawn.Start;
+
+        if (!isWholeSet && order.Status != "X")
+        {
+            if (hasResults || order.Notes is not { } notes)
+            {
+                return [];
+            }
+
+            var noted = new OrderNotes(context.Reading.Source, new(patient, set), notes, stored => !IsAnotherSample(stored));
+            return [new() { Type = Types.Observation, Amendment = noted }];
+        }
 
         bool IsSent(Fact stored) => sentByStem[ReadableId.Stem(stored.Id)].Any(sent => SpeaksOf(sent, stored));
 

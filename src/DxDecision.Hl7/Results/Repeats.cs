@@ -10,7 +10,7 @@ internal static class Repeats
         new(Reasons.PartOfResult, "It is read as part of another OBX of the message.");
 
     /// <summary>One item for each result given: a result, or null where it has become part of another.</summary>
-    public static IEnumerable<Result?> Join(List<Result> results)
+    public static IEnumerable<Result?> Join(List<Result> results, DoubtWords words)
     {
         foreach (var sameId in results.GroupBy(result => result.Fact.Id))
         {
@@ -18,7 +18,7 @@ internal static class Repeats
             var hasSeveralCodes = distinct.Exists(parts => parts.Key.Item1 != distinct[0].Key.Item1);
             foreach (var (position, parts) in distinct.Index())
             {
-                var joined = Joined([.. parts]);
+                var joined = Joined([.. parts], words);
                 yield return position == 0 ? joined : SetApart(joined, hasSeveralCodes);
                 foreach (var _ in parts.Skip(1))
                 {
@@ -38,7 +38,7 @@ internal static class Repeats
         return result with { Fact = result.Fact with { Id = id }, Ids = [id, id] };
     }
 
-    private static Result Joined(List<Result> parts)
+    private static Result Joined(List<Result> parts, DoubtWords words)
     {
         if (parts.Count == 1)
         {
@@ -53,8 +53,16 @@ internal static class Repeats
         var lead = candidates.First(part => part.Fact.Rank == highest);
         var used = isText ? candidates : candidates.FindAll(part => part.Fact.Rank == highest);
 
-        // Several values of one test stay side by side, where a reader finds them ambiguous unless they agree.
+        // Several values of one test stay side by side, where a reader takes the form that its test needs.
         List<Measurement> values = [.. used.SelectMany(part => part.Fact.Measurements)];
-        return lead with { Fact = lead.Fact with { Measurements = isText ? [ValueReader.JoinText(values)] : values } };
+        var doubts = values.SelectMany(value => value.Answer?.Words ?? []).Where(text => !isText && words.In(text).Count > 0);
+        var joined = lead.Fact with
+        {
+            Measurements = isText ? [ValueReader.JoinText(values)] : values,
+            Lot = lead.Fact.Lot ?? used.Find(part => part.Fact.Lot is not null)?.Fact.Lot,
+            Device = lead.Fact.Device ?? used.Find(part => part.Fact.Device is not null)?.Fact.Device,
+            Notes = LabNotes.Join([.. used.Select(part => part.Fact.Notes), LabNotes.OfComments(doubts, words)]),
+        };
+        return lead with { Fact = joined };
     }
 }

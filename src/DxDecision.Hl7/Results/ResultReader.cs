@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Hl7.Segments;
 using DxDecision.Hl7.Syntax;
@@ -13,7 +12,8 @@ internal sealed record Result(
     IReadOnlyList<string> Ids,
     bool IsText,
     bool ConfirmsValue,
-    bool IsFirstIssue
+    bool IsFirstIssue,
+    string? CodeName
 );
 
 /// <summary>Gives one result its identity, status, time and equipment.</summary>
@@ -24,27 +24,36 @@ internal static class ResultReader
     {
         var obx = lines[0].Obx;
         var codes = CodedFields.Names(obx[3]);
+        var measurements = ValueReader.Read(codes, lines.ConvertAll(line => line.Obx));
+        var comments = NoteReader.Of(lines.SelectMany(line => line.Comments), order.Context.Reading.DoubtWords);
+        var described = lines[0].Describes;
         var fact = new ObservationFact
         {
             Id = "",
             Set = order.Set,
-            Status = StatusOf(obx, order),
-            Measurements = ValueReader.Read(codes, lines.ConvertAll(line => line.Obx)),
+            Status = described is not null && (obx[11].Code is null or "O") ? "final" : StatusOf(obx, order),
+            Measurements = measurements,
             Issued = order.Issued,
             Lot = Equipment.LotOf(lines[0].Substances) ?? order.Lot,
-            Device = Equipment.DeviceOf(obx),
+            Device = Equipment.DeviceOf(obx, order.Context.Settings.Device),
             Site = Equipment.SiteOf(obx),
             Setting = order.Setting,
+            Visit = order.Group.VisitNumber,
+            Account = order.Group.Account,
+            Specimen = order.Set is null ? null : described?.Id ?? order.Specimen,
+            DescribesSpecimen = described is not null,
+            Notes = LabNotes.Join(comments, order.Notes),
         };
         fact = Dated(fact, obx, order);
 
-        var id = IdOf(fact, obx, order, patient);
+        var usualId = IdOf(fact, obx, order, patient);
+        var id = described is null ? usualId : ReadableId.Of(codes[0].Value, "specimen", usualId, described.Id);
         DateTimeOffset?[] sampleTimes = [fact.Time?.Start, fact.Drawn ?? fact.Time?.Start];
         List<string> ids = [.. sampleTimes.Distinct().Select(time => ReadableId.Variant(id, $"{time?.UtcTicks}")), id];
         var confirmsValue = obx[11].Code is "U" or "B" or "V";
         var hasFirstStatus = fact.Status is "final" or "preliminary" or "registered" or "cancelled";
         var isFirstIssue = hasFirstStatus && !confirmsValue && order.Status != "C";
-        return new(fact with { Id = id }, ids, ValueReader.IsText(obx), confirmsValue, isFirstIssue);
+        return new(fact with { Id = id }, ids, ValueReader.IsText(obx), confirmsValue, isFirstIssue, obx[3][2].Text);
     }
 
     // OBX-11 in FHIR's words. In OBR-25 an A means that some results are still to come, so only F and C speak for an
@@ -76,7 +85,7 @@ internal static class ResultReader
         var times = order.Context.Times;
         var own = times.Read(obx[14]);
         var collected = own ?? order.Drawn;
-        var isOwnUnreadable = own is null && obx[14][1].Text is not null;
+        var isOwnUnreadable = own is null && !Hl7Times.IsBlank(obx[14]);
         var orderProblem = own is null ? order.TimeProblem : null;
         return fact with
         {
@@ -91,7 +100,7 @@ internal static class ResultReader
     // Never by OBX-1, which only counts the segments of one message.
     private static string IdOf(ObservationFact fact, Segment obx, OrderFacts order, string patient)
     {
-        if (obx[21][1].Text is { } instance)
+        if (Identifiers.Whole(obx[21][1].Text) is { } instance)
         {
             return ReadableId.Of(instance, "instance", instance, obx[21][2].Text);
         }
@@ -105,7 +114,7 @@ internal static class ResultReader
         // With no number, a result is known by its patient and time. With no time either, only its value tells it
         // apart.
         var moment = fact.IsDatedByIssue
-            ? $"{order.Visit ?? $"{fact.Time?.Day.DayNumber}"} {DxJson.Write(fact.Measurements)}"
+            ? $"{order.Group.Visit ?? $"{fact.Time?.Day.DayNumber}"} {fact.Values()}"
             : $"{(fact.Drawn ?? fact.When.Start).UtcTicks}";
         return ReadableId.Of(code, patient, order.Service, code, obx[4].Text, moment);
     }

@@ -5,7 +5,7 @@ using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7.Results;
 
-/// <summary>Reads OBX-5 by the type in OBX-2, with the unit of OBX-6 and the flags of OBX-8.</summary>
+/// <summary>Reads OBX-5 by the type in OBX-2, with the unit of OBX-6, the range of OBX-7 and the flags of OBX-8.</summary>
 internal static class ValueReader
 {
     private const int TextLength = 500;
@@ -24,6 +24,7 @@ internal static class ValueReader
             Unit = unit,
             UnitCode = unitCode,
             Interpretation = Flags(obx[8]),
+Range = obx[7].Label,
         };
         var values = lines.SelectMany(line => line[5].Repeats()).Where(value => value.Text is not null).ToList();
         if (values.Count == 0)
@@ -75,7 +76,7 @@ internal static class ValueReader
         var worded = blank with { Answer = Concept.Of(text) };
 
         // A unit in the text takes the place of the unit's name. As the code, OBX-6 can still contradict it.
-        var hasOwnUnit = NumberText.Amount(text, new() { Codes = [] })?.Unit is not null;
+        var hasOwnUnit = NumberText.AfterNumber(text) is not null;
         return hasOwnUnit ? worded with { UnitCode = blank.Unit ?? blank.UnitCode } : worded;
     }
 

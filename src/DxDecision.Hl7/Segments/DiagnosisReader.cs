@@ -96,7 +96,7 @@ internal static class DiagnosisReader
             (_, not null) => KnownBy.Code,
             _ => KnownBy.CodeAndDay,
         };
-        return new(fact, knownBy, statesDate);
+        return new(fact, knownBy, statesDate, dg1[3][2].Text);
     }
 
     private static IntakeEntry EntryOf(MessageContext context, string patient, Diagnosis diagnosis)
@@ -109,7 +109,7 @@ internal static class DiagnosisReader
             diagnosis.KnownBy,
             diagnosis.StatesDate
         );
-        return context.Entry(Types.Condition, patient, fact, context.Stamp(rank)) with { Amendment = amendment };
+        return context.Entry(Types.Condition, patient, fact, context.Stamp(rank)) with { Amendment = amendment, CodeName = diagnosis.CodeName };
     }
 
     private static string SetOf(string? identifier, string? visit) =>
@@ -135,5 +135,5 @@ internal static class DiagnosisReader
             _ => 0,
         };
 
-    private sealed record Diagnosis(ConditionFact Fact, KnownBy KnownBy, bool StatesDate);
+    private sealed record Diagnosis(ConditionFact Fact, KnownBy KnownBy, bool StatesDate, string? CodeName);
 }

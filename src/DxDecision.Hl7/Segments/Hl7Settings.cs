@@ -23,6 +23,19 @@ public enum AnswerMode
     Enhanced,
 }
 
+/// <summary>Which repeats of OBX-18 name an analyser. Senders fill them in different ways.</summary>
+public enum DeviceName
+{
+    /// <summary>The second, else the first: a model, and then its serial number.</summary>
+    Serial,
+
+    /// <summary>The first: a module, and then the line that it shares with others.</summary>
+    First,
+
+    /// <summary>The first three together.</summary>
+    Whole,
+}
+
 /// <summary>What the operator has said about one sender's HL7 v2. Its messages do not say these things.</summary>
 public sealed class Hl7Settings
 {
@@ -31,6 +44,14 @@ public sealed class Hl7Settings
 
     /// <summary>The authority of a patient id that comes without one.</summary>
     public string? DefaultAuthority { get; set; }
+
+    /// <summary>A patient id that comes without an authority takes the sending facility of MSH-4 as one.</summary>
+    public bool AuthorityFromFacility { get; set; }
+
+    /// <summary>The kinds of patient id, such as PI, whose numbers overlap with others'; with commas between them.</summary>
+    public string? SeparateIdKinds { get; set; }
+
+    public DeviceName Device { get; set; } = DeviceName.Serial;
 
     /// <summary>Values of MSH-11 that count as production besides P, with commas between them.</summary>
     public string? ProcessingIds { get; set; }
@@ -42,6 +63,11 @@ public sealed class Hl7Settings
     public UpdateMode Diagnoses { get; set; } = UpdateMode.Snapshot;
 
     public AnswerMode Answers { get; set; } = AnswerMode.One;
+
+    /// <summary>An account's or a visit's number must never pass for the record number with the same digits.</summary>
+    internal bool IsSeparate(string? kind) =>
+        kind is "AN" or "VN"
+        || SeparateIdKinds?.Split(',', StringSplitOptions.TrimEntries).Contains(kind, StringComparer.OrdinalIgnoreCase) == true;
 
     internal bool IsProduction(string? processingId)
     {

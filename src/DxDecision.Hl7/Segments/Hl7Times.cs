@@ -5,7 +5,10 @@ using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7.Segments;
 
-/// <summary>Reads <c>YYYY[MM[DD[HH[MM[SS[.S]]]]]][+ZZZZ]</c>.</summary>
+/// <summary>
+/// Reads <c>YYYY[MM[DD[HH[MM[SS[.S]]]]]][+ZZZZ]</c>, also without the point, and with the offset as <c>Z</c> or
+/// <c>+01</c>.
+/// </summary>
 /// <param name="zone">The sender's zone, for times without an offset and for calendar days.</param>
 /// <param name="usualOffset">
 /// For times without an offset, when the sender's zone is not known. Without both, they are UTC.
@@ -15,6 +18,9 @@ internal sealed partial class Hl7Times(TimeZoneInfo? zone, TimeSpan? usualOffset
     private const string LongestFormat = "yyyyMMddHHmmss";
 
     public static TimeSpan? OffsetOf(Field field) => OffsetOf(Pattern().Match(field[1].Sub(1).Text ?? ""));
+
+    /// <summary>Analysers fill a time that they do not have with zeros.</summary>
+    public static bool IsBlank(Field field) => field[1].Text?.All(c => c is '0' or '.' or '+' or '-') != false;
 
     public static Problem Unreadable(string name, Field field) =>
         new(
@@ -70,17 +76,18 @@ internal sealed partial class Hl7Times(TimeZoneInfo? zone, TimeSpan? usualOffset
             return null;
         }
 
-        var offset = TimeSpan.ParseExact(
-            size.Replace(":", "", StringComparison.Ordinal),
-            "hhmm",
-            CultureInfo.InvariantCulture
-        );
+        var digits = size.Replace(":", "", StringComparison.Ordinal).PadRight(4, '0');
+        var offset = TimeSpan.ParseExact(digits, "hhmm", CultureInfo.InvariantCulture);
         return sign == '-' ? -offset : offset;
     }
 
     [GeneratedRegex(
-        @"^(?<digits>([0-9]{2}){2,7})((?<=[0-9]{14})\.(?<fraction>[0-9]{1,9}))?(?<offset>[+-]((0[0-9]|1[0-3]):?[0-5][0-9]|14:?00))?$",
-        RegexOptions.ExplicitCapture
+        """
+        ^(?<digits>([0-9]{2}){2,7})
+        ((?<=[0-9]{14})\.?(?<fraction>[0-9]{1,9}))?
+        (?<offset>[+-]((0[0-9]|1[0-3]):?[0-5][0-9]|14:?00)|(?<=[0-9]{10}|\.[0-9]+)(Z|[+-](0[0-9]|1[0-4])))?$
+        """,
+        RegexOptions.ExplicitCapture | RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex Pattern();
 }

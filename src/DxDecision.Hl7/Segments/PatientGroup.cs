@@ -14,6 +14,7 @@ internal sealed class PatientGroup
         // Before version 2.3.1, some senders had the patient's id only in PID-2.
         var ids = PatientIds.Of(pid[3], context);
         Ids = ids.Count > 0 ? ids : PatientIds.Of(pid[2], context);
+        IsNamedByPid2 = ids.Count == 0;
         Aliases = Ids.Count > 0 ? PatientIds.Aliases(Ids) : [];
     }
 
@@ -32,7 +33,13 @@ internal sealed class PatientGroup
     /// <summary>The id under which the patient is stored; null when none was sent.</summary>
     public string? Patient => Ids.Count > 0 ? Ids[0].Key : null;
 
-    /// <summary>The visit's number, else the account's, else the time of admission.</summary>
+    public bool IsNamedByPid2 { get; }
+
+    public string? VisitNumber => Pv1[19][1].Id;
+
+    public string? Account => Pid[18][1].Id;
+
+    /// <summary>For stored ids: the visit's number, else the account's, else the time of admission.</summary>
     public string? Visit => Pv1[19][1].Text ?? Pid[18][1].Text ?? Pv1[44][1].Text;
 
     /// <summary>

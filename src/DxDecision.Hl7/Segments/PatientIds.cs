@@ -20,14 +20,8 @@ internal sealed record PatientId(string Key, string KeyAsSent, string? Kind, Fie
 
     public bool HasAuthority => Authority.Text is not null;
 
-    /// <summary>
-    /// One authority may give out several series of numbers, which overlap. A key does not name its series.
-    /// </summary>
-    public bool IsOfAnotherSeries(PatientId other)
-    {
-        var isSameKind = Kind == other.Kind || (IsRecordNumber && other.IsRecordNumber);
-        return Kind is not null && other.Kind is not null && !isSameKind && SharesAuthority(other);
-    }
+    /// <summary>Its <see cref="Kind"/>, under one name for each.</summary>
+    public string? Series => IsRecordNumber ? "MR" : Kind;
 
     public bool SharesAuthority(PatientId other) => Key.Split('|')[0] == other.Key.Split('|')[0];
 }
@@ -67,14 +61,15 @@ internal static class PatientIds
 
     private static PatientId? Read(Field id, MessageContext context, Field? usualAuthority)
     {
-        if (id[1].Text is not { } value)
+        if (Identifiers.Whole(id[1].Text) is not { } value)
         {
             return null;
         }
 
         var authority = id[4].Text is null ? usualAuthority ?? id[4] : id[4];
         var oid = authority.Sub(2).Text;
-        var name = authority.Sub(1).Text ?? oid ?? context.Settings.DefaultAuthority ?? "";
+        var facility = context.Settings.AuthorityFromFacility ? context.Header[4][1].Text : null;
+        var name = authority.Sub(1).Text ?? oid ?? facility ?? context.Settings.DefaultAuthority ?? "";
         var systems = context.Settings.Authorities;
         var system = systems.GetValueOrDefault(oid ?? name) ?? systems.GetValueOrDefault(name) ?? name;
         if (Math.Max(system.Length, name.Length) + value.Length >= Hl7Limits.PatientIdLength)
@@ -85,9 +80,8 @@ internal static class PatientIds
             );
         }
 
-        // An account's or a visit's number must not pass for the record number with the same digits.
         var kind = id[5].Code;
-        var number = kind is "AN" or "VN" ? $"{kind}:{value}" : value;
+        var number = context.Settings.IsSeparate(kind) ? $"{kind}:{value}" : value;
         var reading = context.Reading;
         return new(reading.PatientKey($"{system}|{number}"), reading.PatientKey($"{name}|{number}"), kind, authority);
     }

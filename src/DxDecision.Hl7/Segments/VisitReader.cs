@@ -66,6 +66,8 @@ internal static class VisitReader
             Id = ReadableId.Of("movement", patient, $"{time.Start.UtcTicks}"),
             Time = time,
             Setting = setting,
+            Visit = group.VisitNumber,
+            Account = group.Account,
         };
         return [context.Entry(Types.Encounter, patient, fact, new() { Rank = StatusRank.Final })];
     }

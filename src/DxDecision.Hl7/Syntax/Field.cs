@@ -43,6 +43,12 @@ internal readonly record struct Field(string Raw, Notation Notation)
     /// </summary>
     public string? Label => Sub(1).Text is { } text ? Problem.Cut(text, LabelLength) : null;
 
+    /// <summary>The first subcomponent as an id; null also for one that a spreadsheet has rounded.</summary>
+    public string? Id => Identifiers.Whole(Label);
+
+    /// <summary>All of it, unescaped and uncut, with a line for each repeat.</summary>
+    public string Prose => Clears ? "" : Notation.Unescape(Raw.Replace(Notation.Repeat, '\n')).Replace('\0', ' ');
+
     /// <summary>A component of the first repeat, from 1.</summary>
     public Field this[int component] => Part(Notation.Repeat, 1).Part(Notation.Component, component);
 

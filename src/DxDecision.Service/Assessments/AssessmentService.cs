@@ -26,6 +26,7 @@ internal sealed record Worklist(IReadOnlyList<Assessment> Assessments, string? C
 internal sealed class AssessmentService(
     AssessmentQueries queries,
     PatientNumbers numbers,
+    PatientRecords records,
     PathwayCatalog catalog,
     Auditor auditor
 )
@@ -56,6 +57,14 @@ internal sealed class AssessmentService(
             ?? throw ApiException.NotFound("such assessment, or it was withdrawn");
         auditor.Concerns(found.Patient);
         return found;
+    }
+
+    /// <summary>The results behind an assessment, with what the lab said beside them.</summary>
+    public async Task<List<SentResult>> ResultsAsync(Assessment assessment, CancellationToken cancel)
+    {
+        var pathway = (await catalog.CurrentAsync(cancel)).Set.Find(assessment.Pathway);
+        var record = await records.FindAsync(assessment.Patient, cancel);
+        return pathway is null || record is null ? [] : SentResult.Of(assessment, pathway, record);
     }
 
     public async Task<AssessmentHistory> HistoryAsync(string id, CancellationToken cancel)

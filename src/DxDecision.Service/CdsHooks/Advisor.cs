@@ -135,8 +135,8 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
             episode,
             $"{Card.Title(test.Title)} cannot change the decision on {Card.Title(episode.PathwayTitle)}",
             isWarning: false,
-            $"Whatever its result, the probability would lie between {Explainer.Percent(least)} and "
-                + $"{Explainer.Percent(most)}, and the decision would stay: {Explainer.Verb(episode.Decision)}.",
+            $"Whatever its result, the probability would lie between {Explainer.Chance(least)} and "
+                + $"{Explainer.Chance(most)}, and the decision would stay: {Explainer.Verb(episode.Decision)}.",
             "This weighs the test on its own, and for this one diagnosis."
         );
         return new(

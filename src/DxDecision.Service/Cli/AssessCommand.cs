@@ -125,7 +125,7 @@ internal static class AssessCommand
     private static string Describe(Assessment assessment)
     {
         var interval = assessment.Interval is { } range
-            ? $" (95% interval {Explainer.Percent(range.Lower)} to {Explainer.Percent(range.Upper)})"
+            ? $" (95% interval {Explainer.Chance(range.Lower, assessment.Thresholds)} to {Explainer.Chance(range.Upper, assessment.Thresholds)})"
             : "";
         IEnumerable<(string Label, string Text)> rows =
         [
@@ -138,12 +138,12 @@ internal static class AssessCommand
                 (
                     "Result",
                     $"{e.Title} {e.Display}: ratio {Explainer.Figure(e.LikelihoodRatio)} -> "
-                        + $"{Explainer.Percent(e.ProbabilityAfter)}"
+                        + $"{Explainer.Chance(e.ProbabilityAfter, assessment.Thresholds)}"
                 )
             ),
             (
                 "Decision",
-                $"{assessment.Decision.Name()} at {Explainer.Percent(assessment.Probability)}{interval}; "
+                $"{assessment.Decision.Name()} at {Explainer.Chance(assessment.Probability, assessment.Thresholds)}{interval}; "
                     + $"thresholds {Explainer.Percent(assessment.Thresholds.Test)} and "
                     + $"{Explainer.Percent(assessment.Thresholds.Treat)}"
             ),

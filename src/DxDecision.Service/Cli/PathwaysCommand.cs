@@ -1,3 +1,6 @@
+using DxDecision.Storage.Queries;
+using DxDecision.Core.Intake;
+using DxDecision.Core.Facts;
 using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
@@ -16,33 +19,61 @@ internal static class PathwaysCommand
     private static Command Check()
     {
         var folder = new Argument<string>("DIR") { Description = "A folder of *.yaml files, or one file" };
-        var command = new Command("check", "Validate pathway files and run their examples") { folder };
-        command.SetAction(parsed =>
+        var nearMisses = new Option<bool>("--near-misses")
         {
-            foreach (var file in PathwayFolder.Load(parsed.GetRequiredValue(folder)))
+            Description = "List the store's unused codes that look like a pathway's own; naming a store does too",
+        };
+        var command = new Command("check", "Validate pathway files and run their examples") { folder, nearMisses }.WithStore();
+        command.SetAction(
+            async (parsed, cancel) =>
             {
-                if (file is not Pathway pathway)
+                var files = PathwayFolder.Load(parsed.GetRequiredValue(folder));
+                var namesStore = (parsed.GetValue<string>("--data") ?? parsed.GetValue<string>("--postgres")) is not null;
+                List<NamedCode>? unused = null;
+                if (namesStore || parsed.GetValue(nearMisses))
                 {
-                    parsed.Out().WriteLine($"{file.Id} {file.Version}: valid; assays: {file.Assays.Count}");
-                    continue;
+                    await using var database = await parsed.ExistingStoreAsync(cancel);
+                    unused = await new UnusedCodes(database).NamedAsync(cancel);
                 }
 
-                parsed
-                    .Out()
-                    .WriteLine(
-                        $"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: "
-                            + $"{pathway.Examples.Count}"
-                    );
-                foreach (var example in pathway.Examples)
+                foreach (var line in files.SelectMany(file => Report(file, unused)))
                 {
-                    if (example.Notice(pathway) is { } notice)
-                    {
-                        parsed.Out().WriteLine($"  The example on line {example.Line}: {notice}.");
-                    }
+                    await parsed.Out().WriteLineAsync(line);
                 }
             }
-        });
+        );
         return command;
+    }
+
+    private static IEnumerable<string> Report(Definition file, List<NamedCode>? unused)
+    {
+        if (file is not Pathway pathway)
+        {
+            yield return $"{file.Id} {file.Version}: valid; assays: {file.Assays.Count}";
+            yield break;
+        }
+
+        yield return $"{pathway.Id} {pathway.Version}: valid; tests: {pathway.Tests.Count}; examples passed: {pathway.Examples.Count}";
+        foreach (var example in pathway.Examples)
+        {
+            if (example.Notice(pathway) is { } notice)
+            {
+                yield return $"  The example on line {example.Line}: {notice}.";
+            }
+        }
+
+        if (unused is null)
+        {
+            yield break;
+        }
+
+        var misses = NearMisses.Of(pathway, unused);
+        yield return $"  Near misses among the store's unused codes: {misses.Count}";
+        foreach (var (sent, resembles, why) in misses)
+        {
+            var name = sent.Name.Length == 0 ? "" : $" {Problem.Quote(sent.Name.ReplaceLineEndings(" "))}";
+            yield return $"    {sent.Code}{name} may belong to {resembles}: it has {why}.";
+        }
     }
 
     private static Command Activate()

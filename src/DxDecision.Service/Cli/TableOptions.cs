@@ -49,6 +49,11 @@ internal sealed class TableOptions
         [ResultColumn.Ward] = Column("ward", "For results: the ward"),
         [ResultColumn.Sex] = Column("sex", "For results: the patient's sex"),
         [ResultColumn.Age] = Column("age", "For results: the patient's age in years"),
+        [ResultColumn.Flag] = Column("flag", "For results: the lab's flag"),
+        [ResultColumn.Range] = Column("range", "For results: the lab's reference range"),
+        [ResultColumn.Comment] = Column("comment", "For results: the lab's comment"),
+        [ResultColumn.Specimen] = Column("specimen", "For results: the specimen's number"),
+        [ResultColumn.Visit] = Column("visit", "For results: the visit's number"),
     };
     private readonly Option<string> dateFormat = SharedOptions.Text(
         "--date-format",

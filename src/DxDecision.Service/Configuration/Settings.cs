@@ -36,6 +36,9 @@ internal sealed class Settings
 
     public string? LotExtension { get; set; }
 
+    /// <summary>In place of the usual ones, which <c>*</c> stands for.</summary>
+    public IConfigurationSection? DoubtWords { get; set; }
+
     public RiskScale? RiskScale { get; set; }
 
     /// <summary>Serve synthetic data from a throwaway store.</summary>
@@ -120,6 +123,11 @@ internal sealed class Settings
                 : null,
             LotExtension = own?.LotExtension ?? LotExtension,
             RiskScale = own?.RiskScale ?? RiskScale,
+            DoubtWords = (ListOf(own?.DoubtWords) ?? ListOf(DoubtWords)) is { } words
+                ? new([.. words.SelectMany(word => word == "*" ? Core.Facts.DoubtWords.Usual.Words : [word])])
+                : Core.Facts.DoubtWords.Usual,
+            TestPatients = ListOf(own?.TestPatients) ?? [],
+            ControlPatients = ListOf(own?.ControlPatients) ?? [],
         };
     }
 
@@ -158,5 +166,12 @@ internal sealed class Settings
             ?? Security.Mistake()
             ?? Retention.Mistake()
             ?? Webhooks.Select(hook => hook.Value.Mistake(hook.Key)).FirstOrDefault(mistake => mistake is not null);
+    }
+
+    // A list, or one value with commas, which is easier to give in the environment. Null when it is not set.
+    private static List<string>? ListOf(IConfigurationSection? section)
+    {
+        var items = section?.Value?.Split(',') ?? section?.GetChildren().Select(item => item.Value ?? "") ?? [];
+        return items.Select(item => item.Trim()).Where(item => item.Length > 0).ToList() is [_, ..] given ? given : null;
     }
 }

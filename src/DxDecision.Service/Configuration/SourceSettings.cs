@@ -16,6 +16,12 @@ internal sealed class SourceSettings
 
     public RiskScale? RiskScale { get; set; }
 
+    public IConfigurationSection? DoubtWords { get; set; }
+
+    public IConfigurationSection? TestPatients { get; set; }
+
+    public IConfigurationSection? ControlPatients { get; set; }
+
     public FhirServerSettings? FhirServer { get; set; }
 
     public Hl7Settings Hl7 { get; } = new();

@@ -1,3 +1,4 @@
+using DxDecision.Core.Facts;
 using System.Globalization;
 using System.Text;
 using DxDecision.Core.Drift;
@@ -73,11 +74,21 @@ internal static class DashboardEndpoints
                 ThenAsync(quarantine.DiscardAsync(id, cancel), "/intake?done=discard")
             )
             .Needs(Right.Admin);
+        pages.MapPost("/patient-conflicts/settle", SettleAsync).Needs(Right.Admin);
         pages
             .MapPost("/webhooks/{name}/resume", (string name, WebhookService service, CancellationToken cancel) =>
                 ThenAsync(service.ResumeAsync(name, null, cancel), "/subscribers")
             )
             .Needs(Right.Admin);
+    }
+
+    private static async Task<IResult> SettleAsync(HttpContext context, Conflicts conflicts)
+    {
+        var form = await Page.FormAsync(context);
+        string? Given(string name) => $"{form[name]}" is { Length: > 0 } text ? text : null;
+
+        var request = new SettleRequest(Given("patient"), Query.Day(Given("born"), "born"), Query.Choice<Sex>(Given("sex"), "sex"));
+        return await ThenAsync(conflicts.SettleAsync(request, context.User, context.RequestAborted), "/intake?done=settle");
     }
 
     private static async Task<IResult> AssayAsync(string pathway, PathwayCatalog catalog, HttpContext context) =>

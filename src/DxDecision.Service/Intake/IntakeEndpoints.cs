@@ -4,7 +4,7 @@ using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Intake;
 
-/// <summary>The intake report, and the quarantine.</summary>
+/// <summary>The intake report, patient conflicts, and the quarantine.</summary>
 internal static class IntakeEndpoints
 {
     public static void MapIntake(this RouteGroupBuilder api)
@@ -18,6 +18,22 @@ internal static class IntakeEndpoints
             .RefuseUnknownParameters()
             .WithTags("Intake")
             .WithSummary("Counts by outcome and reason, and the most frequent unmapped codes and units");
+
+        api.MapGet("/patient-conflicts", (int? offset, int? limit, Conflicts conflicts, CancellationToken cancel) =>
+                conflicts.ListAsync(Math.Max(0, offset ?? 0), Query.Limit(limit, 100, 1_000), cancel)
+            )
+            .Needs(Right.ReadPatients)
+            .WithTags("Intake")
+            .WithSummary("The patient ids that have been sent with different birth dates or sexes");
+        api.MapPost("/patient-conflicts/settle", async (SettleRequest request, HttpContext context, Conflicts conflicts) =>
+            {
+                await conflicts.SettleAsync(request, context.User, context.RequestAborted);
+                return TypedResults.NoContent();
+            })
+            .Needs(Right.Admin)
+            .WithTags("Intake")
+            .WithSummary("Say who the patient is, which lifts the hold on their rule-outs")
+            .WithDescription("The answer is 409 if the conflict has been settled already.");
 
         var read = api.MapGroup("/quarantine").Needs(Right.ReadPatients).WithTags("Intake");
         read.MapGet("", (int? offset, int? limit, IntakeQueries queries, CancellationToken cancel) =>

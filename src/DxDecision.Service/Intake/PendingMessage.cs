@@ -31,7 +31,7 @@ internal sealed class PendingMessage(Submission submission, bool waitsOutOutage,
     {
         // A merge or an identifier decides whose set an amendment replaces, so the two must keep their order.
         var linkedIds = Population.LinksOf(entry.Version).SelectMany(link => new[] { link.From, link.To });
-        string[] ofSet = SetOf(entry) is { } set ? [set.Name, set.Patient] : [];
+        string[] ofSet = SetOf(entry) is { } set ? [set.Name ?? set.Patient, set.Patient] : [];
         return [.. entry.Keys, .. linkedIds, .. ofSet];
     }
 

@@ -64,8 +64,14 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
         var carried = SharedIdentifiers.Deciding(await carriers.RowsAsync(cancel), people.Ids);
         List<PatientLink> links = [.. people.Links.Union(carried)];
         List<PatientLink> linksAfterBatch = [.. links.Union(sent.SelectMany(Population.LinksOf))];
-        var underOtherIds = AskMembers(SetsUnderOtherIds(links).Union(SetsUnderOtherIds(linksAfterBatch)));
-        await KeepHistoriesAsync([.. await members.RowsAsync(cancel), .. await underOtherIds.RowsAsync(cancel)]);
+        var otherSets = SetsUnderOtherIds(links).Union(SetsUnderOtherIds(linksAfterBatch)).ToList();
+        var underOtherIds = AskMembers(otherSets);
+        var wholeRecords = AskWholeRecords([.. sets, .. otherSets]);
+        await KeepHistoriesAsync([
+            .. await members.RowsAsync(cancel),
+            .. await underOtherIds.RowsAsync(cancel),
+            .. await wholeRecords.RowsAsync(cancel),
+        ]);
 
         var pathways = await catalog.CurrentAsync(db, generations, cancel);
         var byKey = found.Values.OrderBy(version => version.Arrival).ToLookup(version => version.Key);
@@ -90,8 +96,14 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
 
     private Lookup<VersionRow> AskMembers(IEnumerable<FactSet> wanted)
     {
-        var keys = wanted.Select(set => (object)VersionRow.SetKeyOf(set.Patient, set.Name));
+        var keys = from set in wanted where set.Name is not null select (object)VersionRow.SetKeyOf(set.Patient, set.Name!);
         return transaction.Db.Ask<VersionRow>(nameof(VersionRow.SetKey), keys, VersionRow.Current);
+    }
+
+    private Lookup<VersionRow> AskWholeRecords(IEnumerable<FactSet> wanted)
+    {
+        var patients = wanted.Where(set => set.Name is null).Select(set => set.Patient);
+        return transaction.Db.Ask<VersionRow>(nameof(VersionRow.Patient), patients, VersionRow.Current);
     }
 
     private IEnumerable<string> NamedPatients()

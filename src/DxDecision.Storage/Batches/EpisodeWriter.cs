@@ -47,6 +47,7 @@ internal sealed class EpisodeWriter(
             .ToLookup(fresh => fresh.Row.Patient);
         var before = storedEpisodes.Values.Where(row => !row.IsWithdrawn).ToLookup(row => index.Resolve(row.Patient));
         await FindWhatRestedOnNewsAsync(people, before);
+        var inConflict = records.Where(record => record.Identity.HasConflict).Select(record => record.Id).ToHashSet();
         var damaged = records.Where(record => record.Damaged.Count > 0).ToDictionary(record => record.Id);
         foreach (var person in people.OrderBy(person => person.Id, StringComparer.Ordinal))
         {
@@ -59,7 +60,7 @@ internal sealed class EpisodeWriter(
 
             var inherited = WithdrawVanished(person, [.. before[person.Id]], own);
             own.ForEach(fresh => Update(person, fresh, inherited));
-            NoteNextVisit(person, own);
+            NoteNextVisit(person, own, inConflict.Contains(person.Id));
         }
 
         Save();
@@ -201,11 +202,11 @@ internal sealed class EpisodeWriter(
     }
 
     // The sweep comes back when time alone will change an episode.
-    private void NoteNextVisit(Person person, List<FreshEpisode> own)
+    private void NoteNextVisit(Person person, List<FreshEpisode> own, bool hasConflict)
     {
         var changesAt = own.Min(fresh => fresh.ChangesAt);
         DateTimeOffset? due = changesAt is null ? null : StoredTime.Of(changesAt.Value).AddMicroseconds(1);
-        var wanted = person.Ids.Select(id => new PatientRow(id, pathways.Generation, due));
+        var wanted = person.Ids.Select(id => new PatientRow(id, pathways.Generation, due) { HasConflict = hasConflict && id == person.Id });
         patients.AddRange(wanted.Except(person.Rows));
     }
 

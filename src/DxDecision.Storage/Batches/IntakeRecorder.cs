@@ -47,6 +47,26 @@ internal static class IntakeRecorder
             [.. Sorted(unmapped).Select(count => count.Key with { Count = count.Value })],
             OnConflict.Add
         );
+
+        var names = all.Select(item => NameOfUnused(item.Fate)).OfType<CodeNameRow>().DistinctBy(row => (row.Code, row.IsDiagnosis));
+        transaction.Write([.. names.OrderBy(row => row.Code, StringComparer.Ordinal).ThenBy(row => row.IsDiagnosis)], OnConflict.Ignore);
+    }
+
+    // Words that stand in for a diagnosis's code may be anything that a clinician typed, so they are not kept.
+    private static CodeNameRow? NameOfUnused(EntryOutcome fate)
+    {
+        if (fate is not { Outcome: IntakeOutcome.Unused, Problem: null, Entry.Version.Facts: [var fact, ..] })
+        {
+            return null;
+        }
+
+        var name = Problem.Cut(fate.Entry.CodeName ?? "", MaxLabel).Replace('\0', ' ');
+        return fact switch
+        {
+            ConditionFact { Codes: [{ System: not Code.Text } code, ..] } => new(Problem.Cut($"{code}", MaxLabel), true, name),
+            ObservationFact { IsReport: false, Measurements: [{ Codes: [var code, ..] }, ..] } => new(Problem.Cut($"{code}", MaxLabel), false, name),
+            _ => null,
+        };
     }
 
     private static IOrderedEnumerable<KeyValuePair<T, int>> Sorted<T>(IEnumerable<KeyValuePair<T, int>> counts)
@@ -67,7 +87,7 @@ internal static class IntakeRecorder
                 Outcome: IntakeOutcome.NotCounted,
                 Problem.Reason: Reasons.UnitMissing or Reasons.UnitMismatch or Reasons.UnitContradictory
             };
-        if (!badUnit && fate.Outcome != IntakeOutcome.Unused)
+        if (!badUnit && fate is not { Outcome: IntakeOutcome.Unused, Problem: null })
         {
             return [];
         }

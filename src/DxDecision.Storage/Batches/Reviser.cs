@@ -34,6 +34,14 @@ internal sealed class Reviser(AssessmentPacker packer, HashSet<string> lost, Dat
     {
         var json = DxJson.WriteUtf8(assessment);
         var hash = StableId.OfUtf8(json);
+
+        // An upgrade that only describes an assessment more fully tells subscribers nothing new.
+        if (stored is { IsWithdrawn: false } && stored.Hash != hash && !lost.Contains(assessment.Id)
+            && stored.Hash == StableId.OfUtf8(DxJson.WriteUtf8(assessment.Undescribed())))
+        {
+            return (stored.Hash, stored.Revision, null);
+        }
+
         var isRevised = stored is null || stored.IsWithdrawn || stored.Hash != hash;
         var number = (stored?.Revision ?? 0) + (isRevised ? 1 : 0);
         if (!isRevised && !lost.Contains(assessment.Id))

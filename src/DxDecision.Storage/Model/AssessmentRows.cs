@@ -1,3 +1,4 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
@@ -40,8 +41,9 @@ public sealed record EpisodeRow : IStratified
     /// </summary>
     public string? Verification { get; init; }
 
-    /// <summary>The disease was known when it began, so it stays out of every measure of quality.</summary>
-    public bool IsKnownDisease { get; init; }
+    /// <summary>The disease was known, or the patient is excluded, so it stays out of every measure of quality.</summary>
+    [Column("is_known_disease")]
+    public bool IsLeftOut { get; init; }
 
     public required double BlindProbability { get; init; }
 
@@ -77,7 +79,7 @@ public sealed record EpisodeRow : IStratified
             Decision = episode.Assessment.Decision,
             Truth = episode.Truth,
             Verification = DxJson.Write(episode.Verification),
-            IsKnownDisease = episode.Verification.Basis == VerificationBasis.KnownDisease,
+            IsLeftOut = episode.IsExcluded || episode.Verification.Basis == VerificationBasis.KnownDisease,
             BlindProbability = episode.BlindProbability,
             BlindDecision = episode.BlindDecision,
             Day = episode.Stratum.Day.DayNumber,

@@ -47,6 +47,8 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<UnmappedRow> Unmapped => Set<UnmappedRow>();
 
+    public DbSet<CodeNameRow> CodeNames => Set<CodeNameRow>();
+
     public DbSet<QuarantineRow> Quarantine => Set<QuarantineRow>();
 
     public DbSet<DriftNoteRow> DriftNotes => Set<DriftNoteRow>();

@@ -21,6 +21,10 @@ public sealed record IntakeCountRow(
 [PrimaryKey(nameof(Day), nameof(Source), nameof(Code), nameof(Unit), nameof(Reason))]
 public sealed record UnmappedRow(int Day, string Source, string Code, string Unit, string Reason, long Count);
 
+/// <summary>A code that nothing used when it came, and the name that it first came with. It names no patient.</summary>
+[PrimaryKey(nameof(Code), nameof(IsDiagnosis))]
+public sealed record CodeNameRow(string Code, bool IsDiagnosis, string Name);
+
 /// <param name="Id">A hash of the source and the body, so that a redelivery is kept once.</param>
 [Index(nameof(ReceivedAt))]
 public sealed record QuarantineRow(

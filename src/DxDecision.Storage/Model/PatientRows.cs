@@ -33,6 +33,9 @@ public sealed record PatientRow(
     DateTimeOffset? DueAt
 )
 {
+    /// <summary>The id may be two people's. See <see cref="Identity.HasConflict"/>.</summary>
+    public bool HasConflict { get; init; }
+
     /// <summary>The <see cref="Generation"/> of a patient whose imported history has not been assessed yet.</summary>
     public const long Imported = -1;
 

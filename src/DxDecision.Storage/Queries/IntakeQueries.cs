@@ -12,12 +12,14 @@ public sealed record OutcomeCount(string Type, IntakeOutcome Outcome, string? Re
 public sealed record UnmappedCount(string Code, string? Unit, string? Reason, long Count);
 
 /// <param name="Quarantined">How many messages are in quarantine now, from any day.</param>
+/// <param name="PatientConflicts">How many patient ids may now be two people's.</param>
 public sealed record IntakeReport(
     IReadOnlyList<SourceActivity> Sources,
     IReadOnlyList<OutcomeCount> Outcomes,
     IReadOnlyList<UnmappedCount> UnmappedCodes,
     IReadOnlyList<UnmappedCount> UnmappedUnits,
-    int Quarantined
+    int Quarantined,
+    int PatientConflicts
 );
 
 public sealed record QuarantinedMessage(
@@ -91,7 +93,8 @@ public sealed class IntakeQueries(Database database)
             )),
             await TopAsync(units: false),
             await TopAsync(units: true),
-            await db.Quarantine.CountAsync(cancel)
+            await db.Quarantine.CountAsync(cancel),
+            await db.Patients.CountAsync(row => row.HasConflict, cancel)
         );
     }
 

@@ -47,7 +47,7 @@ public sealed record QualityFilter(
 
     internal IQueryable<EpisodeRow> Episodes(DxContext db)
     {
-        var rows = Apply(db.Episodes).Where(row => !row.IsWithdrawn && !row.IsKnownDisease);
+        var rows = Apply(db.Episodes).Where(row => !row.IsWithdrawn && !row.IsLeftOut);
         rows = From.Instant is { } from ? rows.Where(row => row.Start >= from) : rows;
         return To.Instant is { } to ? rows.Where(row => row.Start <= to) : rows;
     }

@@ -8,6 +8,19 @@ namespace DxDecision.Storage.Queries;
 /// <summary>The codes that nothing used when they came, from any day and source.</summary>
 public sealed class UnusedCodes(Database database)
 {
+    /// <summary>Those of diagnoses too. A result's code that came before names were kept has none.</summary>
+    public async Task<List<NamedCode>> NamedAsync(CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var named = await db.CodeNames.ToListAsync(cancel);
+        List<NamedCode> codes =
+        [
+            .. from row in named let code = Code.Parse(row.Code) where code is not null select new NamedCode(code.Value, row.Name, row.IsDiagnosis),
+            .. (await ListAsync(cancel)).Select(seen => new NamedCode(seen.Code, "", IsDiagnosis: false)),
+        ];
+        return [.. codes.DistinctBy(code => (code.Code, code.IsDiagnosis))];
+    }
+
     public async Task<List<SeenCode>> ListAsync(CancellationToken cancel)
     {
         await using var db = database.Open();

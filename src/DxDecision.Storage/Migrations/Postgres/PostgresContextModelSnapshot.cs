@@ -307,6 +307,29 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("checkpoints", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.CodeNameRow", b =>
+                {
+                    b.Property<string>("Code")
+                        .HasColumnType("text")
+                        .HasColumnName("code")
+                        .UseCollation("C");
+
+                    b.Property<bool>("IsDiagnosis")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_diagnosis");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.HasKey("Code", "IsDiagnosis")
+                        .HasName("pk_code_names");
+
+                    b.ToTable("code_names", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.CookieKeyRow", b =>
                 {
                     b.Property<string>("Id")
@@ -450,7 +473,7 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("bytea")
                         .HasColumnName("hash");
 
-                    b.Property<bool>("IsKnownDisease")
+                    b.Property<bool>("IsLeftOut")
                         .HasColumnType("boolean")
                         .HasColumnName("is_known_disease");
 
@@ -1049,6 +1072,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.Property<long>("Generation")
                         .HasColumnType("bigint")
                         .HasColumnName("assessed_generation");
+
+                    b.Property<bool>("HasConflict")
+                        .HasColumnType("boolean")
+                        .HasColumnName("has_conflict");
 
                     b.HasKey("Id")
                         .HasName("pk_patients");

@@ -275,6 +275,27 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("checkpoints", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.CodeNameRow", b =>
+                {
+                    b.Property<string>("Code")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code");
+
+                    b.Property<bool>("IsDiagnosis")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_diagnosis");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.HasKey("Code", "IsDiagnosis")
+                        .HasName("pk_code_names");
+
+                    b.ToTable("code_names", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.CookieKeyRow", b =>
                 {
                     b.Property<string>("Id")
@@ -408,7 +429,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("hash");
 
-                    b.Property<bool>("IsKnownDisease")
+                    b.Property<bool>("IsLeftOut")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_known_disease");
 
@@ -952,6 +973,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.Property<long>("Generation")
                         .HasColumnType("INTEGER")
                         .HasColumnName("assessed_generation");
+
+                    b.Property<bool>("HasConflict")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("has_conflict");
 
                     b.HasKey("Id")
                         .HasName("pk_patients");

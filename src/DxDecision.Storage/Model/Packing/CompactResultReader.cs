@@ -13,8 +13,10 @@ internal sealed class CompactResultReader(CompactReader row)
     {
         var source = row.Text();
         var id = row.Text();
-        Fact[] facts = [ReadFact(id)];
+        var fact = ReadFact(id);
         var stamp = ReadStamp();
+        var digits = Text(ResultParts.Fingerprint);
+        Fact[] facts = [parts < ResultParts.Range ? fact : WithLastParts(fact)];
         return new()
         {
             Key = stored.Key,
@@ -26,7 +28,7 @@ internal sealed class CompactResultReader(CompactReader row)
             Id = id,
             Stamp = stamp,
             Facts = facts,
-            Fingerprint = Text(ResultParts.Fingerprint) is { } digits ? new(digits) : new(stored.Patient, stamp, facts),
+            Fingerprint = digits is null ? new(stored.Patient, stamp, facts) : new(digits),
         };
     }
 
@@ -48,6 +50,14 @@ internal sealed class CompactResultReader(CompactReader row)
             Site = Text(ResultParts.Site),
             Setting = Has(ResultParts.Setting) ? new(Text(ResultParts.Class), Text(ResultParts.Ward)) : null,
             EncounterKey = Text(ResultParts.EncounterKey),
+        };
+
+    private ObservationFact WithLastParts(ObservationFact fact) =>
+        fact with
+        {
+            Measurements = [fact.Measurements[0] with { Range = Text(ResultParts.Range) }],
+            Visit = Text(ResultParts.Visit),
+            Account = Text(ResultParts.Account),
         };
 
     private Measurement ReadMeasurement() =>

@@ -20,6 +20,9 @@ internal sealed class CompactResultWriter(CompactWriter row, ResourceVersion ver
         WriteFact();
         WriteStamp();
         Text(fingerprint);
+        Text(measurement.Range);
+        Text(fact.Visit);
+        Text(fact.Account);
     }
 
     private static ResultParts If<T>(T? value, ResultParts part) => value is null ? ResultParts.None : part;
@@ -48,7 +51,10 @@ internal sealed class CompactResultWriter(CompactWriter row, ResourceVersion ver
         | If(stamp.LastUpdated, ResultParts.LastUpdated)
         | If(stamp.Issued, ResultParts.StampIssued)
         | If(stamp.Sent, ResultParts.Sent)
-        | If(fingerprint, ResultParts.Fingerprint);
+        | If(fingerprint, ResultParts.Fingerprint)
+| If(measurement.Range, ResultParts.Range)
+| If(fact.Visit, ResultParts.Visit)
+| If(fact.Account, ResultParts.Account);
 
     private void WriteFact()
     {

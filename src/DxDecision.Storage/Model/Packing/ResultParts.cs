@@ -29,4 +29,9 @@ internal enum ResultParts
     Answer = 1 << 21,
     OwnId = 1 << 22,
     Fingerprint = 1 << 23,
+
+    // These follow all the others in a row, so one without them is as it always was.
+    Range = 1 << 24,
+    Visit = 1 << 25,
+    Account = 1 << 26,
 }

@@ -1,0 +1,48 @@
+﻿using Microsoft.EntityFrameworkCore.Migrations;
+
+#nullable disable
+
+namespace DxDecision.Storage.Migrations.Sqlite
+{
+    /// <inheritdoc />
+    public partial class LabNotes : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.AddColumn<bool>(
+                name: "has_conflict",
+                table: "patients",
+                type: "INTEGER",
+                nullable: false,
+                defaultValue: false);
+
+            migrationBuilder.CreateTable(
+                name: "code_names",
+                columns: table => new
+                {
+                    code = table.Column<string>(type: "TEXT", nullable: false),
+                    is_diagnosis = table.Column<bool>(type: "INTEGER", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_code_names", x => new { x.code, x.is_diagnosis });
+                });
+
+            // Stored results are read more strictly from here on, so everyone is owed an assessment.
+            migrationBuilder.Sql("UPDATE patients SET assessed_generation = 0 WHERE assessed_generation > 0");
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropTable(
+                name: "code_names");
+
+            migrationBuilder.DropColumn(
+                name: "has_conflict",
+                table: "patients");
+        }
+    }
+}
