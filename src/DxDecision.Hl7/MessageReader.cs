@@ -22,7 +22,7 @@ internal static class MessageReader
         {
             ("ORU", "R01" or "R03" or "R30" or "R31" or "R32" or "R40" or null) => Layout.SpecimensLast,
             ("OUL", "R21") => Layout.ContainersFirst,
-("OUL", "R22" or "R23") => Layout.SpecimensFirst,
+            ("OUL", "R22" or "R23") => Layout.SpecimensFirst,
             ("OUL", "R24") => Layout.SpecimensInOrder,
             ("ADT", var trigger) when !Deletions.Contains(trigger) => Layout.NoOrders,
             _ => (Layout?)null,

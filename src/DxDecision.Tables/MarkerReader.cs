@@ -91,8 +91,7 @@ internal sealed partial class MarkerReader
 
     // A spreadsheet turns "1-2" into a date, and a date is no value. Nor is a ratio, unless it is a titre.
     private static bool IsValue(Measurement read) =>
-        read is { Problem: null, Amount: not null }
-        && (read.Per is null || read.Amount.Value.Stated == 1);
+        read is { Problem: null, Amount: not null } && (read.Per is null || read.Amount.Value.Stated == 1);
 
     // The mark that some value proves, if they all agree.
     private static DecimalMark? MarkOf(IEnumerable<Cell> cells) =>

@@ -105,7 +105,7 @@ public class ValueTests
     [Theory]
     [InlineData("'effectiveDateTime': '2026-03-01T08:00:00+0200'", null, "2026-03-01T06:00:00")]
     [InlineData("'effectiveDateTime': '2026-03-01 08:00'", null, "2026-03-01T08:00:00")]
-    [InlineData("'effectiveDateTime': '2026-07-01T08:00:00'", "Europe/Berlin", "2026-07-01T06:00:00")]
+    [InlineData("'effectiveDateTime': '2026-05-01T08:00:00'", "Europe/Berlin", "2026-05-01T06:00:00")]
     [InlineData("'effectiveDateTime': '2026-03-01'", "America/New_York", "2026-03-01T05:00:00")]
     [InlineData("'effectivePeriod': { 'end': '2026-03-02T09:00:00Z' }", null, "2026-03-02T09:00:00")]
     [InlineData("'effectivePeriod': { 'start': '2026-03-02T07:00:00Z' }", null, "2026-03-02T07:00:00")]

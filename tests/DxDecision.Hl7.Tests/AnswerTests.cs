@@ -82,7 +82,7 @@ public class AnswerTests
         Assert.Equal(body.Length, Assert.Single(sender.Feed.Last, outcome => outcome.Failed).Entry.Body.Length);
     }
 
-    public static TheoryData<string> OtherTypes => ["ORM^O01", "ORU^R30", "ADT^A29"];
+    public static TheoryData<string> OtherTypes => ["ORM^O01", "ORU^W01", "ADT^A29"];
 
     private static Sender SentAs(string type) => new Sender().Send(Message(type, Pid(), Obr(), Obx(300)));
 

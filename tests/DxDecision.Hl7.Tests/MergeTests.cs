@@ -50,7 +50,7 @@ public class MergeTests
         Assert.Empty(MadeFinalUnderTheSurvivor().Send(Marker("", "D", "1").Later(2)).Results);
 
     [Fact]
-    public void A_merge_of_a_number_of_another_kind_is_refused()
+    public void A_merge_of_a_number_that_is_stored_as_another_kind_is_refused()
     {
         var sender = new Sender().Send(Marker(300, patient: "1"), Message("ADT^A47", Pid("2"), "MRG|1^^^HOSP^PI"));
         Assert.Equal(["quarantined invalid-request"], sender.Outcomes);

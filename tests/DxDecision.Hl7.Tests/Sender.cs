@@ -21,7 +21,9 @@ public sealed class Sender(string pathway = Make.Pathway)
     public IReadOnlyList<string> Outcomes =>
         [
             .. Feed
-                .Last.Where(outcome => outcome.Entry.Type is not ("Patient" or "Encounter"))
+                .Last.Where(outcome =>
+                    outcome.Entry.Type is not ("Patient" or "Encounter" or "Account") || outcome.Failed
+                )
                 .Select(outcome => $"{outcome.Outcome.Name()} {outcome.Problem?.Reason}".TrimEnd()),
         ];
 
@@ -54,7 +56,8 @@ public sealed class Sender(string pathway = Make.Pathway)
         messages
             .SelectMany(message => message.Entries)
             .SelectMany(entry => entry.Version?.Facts ?? [])
-            .OfType<ObservationFact>();
+            .OfType<ObservationFact>()
+            .Where(result => !result.DescribesSpecimen);
 
     public Sender Send(params object[] bodies)
     {

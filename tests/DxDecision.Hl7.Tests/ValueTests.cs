@@ -118,7 +118,7 @@ public class ValueTests
                 Obx(5)
             )
         );
-        Assert.Equal([.. Enumerable.Repeat("unused not-a-result", 5), "counted"], sender.Outcomes);
+        Assert.Equal(["counted", .. Enumerable.Repeat("unused not-a-result", 5)], sender.Outcomes.Order());
         Assert.Equal("300 ng/mL", sender.Feed.Verdict);
     }
 

@@ -60,11 +60,11 @@ public class CdsHooksTests
         );
         var card = (await CardsAsync(service, "Patient/open")).Single();
         Assert.Equal(
-            ("Suspected example disease: 46.9%, test further", "info", "DxDecision"),
+            ("Suspected example disease: 47%, test further", "info", "DxDecision"),
             ((string)card["summary"], (string)card["indicator"], (string)card["source"]["label"])
         );
         Assert.Contains(
-            "46.9%",
+            "47%",
             await service.Http.GetStringAsync((string)card["links"][0]["url"]),
             StringComparison.Ordinal
         );
@@ -96,7 +96,7 @@ public class CdsHooksTests
         );
 
         var card = (await CardsAsync(service, "scanned", "48065-7")).Single();
-        Assert.Contains("between 5.03% and 84.1%", (string)card["detail"], StringComparison.Ordinal);
+        Assert.Contains("between 5% and 84%", (string)card["detail"], StringComparison.Ordinal);
         Assert.Equal(
             ("at-most-one", "ServiceRequest/new"),
             ((string)card["selectionBehavior"], (string)card["suggestions"][0]["actions"][0]["resourceId"])

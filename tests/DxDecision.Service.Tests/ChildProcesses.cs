@@ -9,5 +9,6 @@ internal static class ChildProcesses
     /// leaves all but its busiest code alone. The number is hexadecimal.
     /// </summary>
     [ModuleInitializer]
-    public static void SkipMostOptimizing() => Environment.SetEnvironmentVariable("DOTNET_TC_CallCountThreshold", "2000");
+    public static void SkipMostOptimizing() =>
+        Environment.SetEnvironmentVariable("DOTNET_TC_CallCountThreshold", "2000");
 }

@@ -10,8 +10,8 @@ public class CommandLineTests
         var (code, output, _) = await TestService.CliAsync("assess", Repository.File("samples/d-dimer.json"));
         Assert.Equal(0, code);
         Assert.Contains("6% (Wells score below 2)", output, StringComparison.Ordinal);
-        Assert.Contains("D-dimer 320 ng/mL: ratio 0.125 -> 0.792%", output, StringComparison.Ordinal);
-        Assert.Contains("rule-out at 0.792%", output, StringComparison.Ordinal);
+        Assert.Contains("D-dimer 320 ng/mL: ratio 0.125 -> 0.8%", output, StringComparison.Ordinal);
+        Assert.Contains("rule-out at 0.8%", output, StringComparison.Ordinal);
     }
 
     [Fact]

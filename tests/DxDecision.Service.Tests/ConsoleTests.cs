@@ -131,7 +131,7 @@ public class ConsoleTests
         await browser.ClickAsync(AriaRole.Link, "What if");
         await page.GetByLabel("marker (ng/mL)").FillAsync("3 ug/mL");
         await browser.ClickAsync(AriaRole.Button, "Calculate");
-        await browser.ShowsAsync("46.9%");
+        await browser.ShowsAsync("47%");
 
         await browser.ClickAsync(AriaRole.Button, "Sign out");
         await page.GotoAsync("/patient?id=p");

@@ -90,7 +90,15 @@ public sealed record Assessment
         {
             Context = null,
             Evidence = [.. Evidence.Select(evidence => evidence with { Cutoff = null })],
-            NotCounted = [.. NotCounted.Select(result => new NotCounted(result.Observation, result.Reason, result.Detail, result.Test))],
+            NotCounted =
+            [
+                .. NotCounted.Select(result => new NotCounted(
+                    result.Observation,
+                    result.Reason,
+                    result.Detail,
+                    result.Test
+                )),
+            ],
         };
 }
 

@@ -129,7 +129,7 @@ public static class Assessor
             var calculation = Calculation.Of(new(timeline, episode), episode.Results);
             yield return (episode, calculation, verdict);
 
-            if (calculation.Decision == Decision.RuleOut)
+            if (calculation.Decision == Decision.RuleOut || IsExcludedAfterResults(episode, verdict))
             {
                 positives.Clear();
             }
@@ -158,12 +158,11 @@ public static class Assessor
         select result.Result;
 
     // Once the disease is confirmed, or excluded after the results, the disease history speaks for the episode.
-    private static bool IsSettled(Episode episode, Verdict verdict)
-    {
-        var isExcludedAfterResults =
-            verdict.Truth == Truth.DiseaseFree && verdict.Mention?.Dated.End >= episode.LastResultTime;
-        return verdict.Truth == Truth.Diseased || isExcludedAfterResults;
-    }
+    private static bool IsSettled(Episode episode, Verdict verdict) =>
+        verdict.Truth == Truth.Diseased || IsExcludedAfterResults(episode, verdict);
+
+    private static bool IsExcludedAfterResults(Episode episode, Verdict verdict) =>
+        verdict.Truth == Truth.DiseaseFree && verdict.Mention?.Dated.End >= episode.LastResultTime;
 
     private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule?.Decision == Decision.Treat;
 

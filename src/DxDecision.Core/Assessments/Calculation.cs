@@ -190,7 +190,9 @@ internal sealed class Calculation
         }
 
         var counting = WithResults([
-            .. Results.Select(result => positives.Contains(result) ? result with { Monitors = null, ShowsKnownDisease = true } : result),
+            .. Results.Select(result =>
+                positives.Contains(result) ? result with { Monitors = null, ShowsKnownDisease = true } : result
+            ),
         ]);
         return counting.Decision == Decision.Treat ? counting : this;
     }

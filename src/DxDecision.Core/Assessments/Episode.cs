@@ -47,8 +47,18 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
     /// <summary>A result that it does not have, later than all that it has.</summary>
     public EpisodeResult Imagine(TestDefinition test, Level level)
     {
-        var fact = new ObservationFact { Id = "", Status = "final", Measurements = [], Time = new(LastResultTime.AddTicks(1)) };
-        return new(test, fact, level.Range is { } range ? Reading.Of(range) : Reading.Of(level.Answer.GetValueOrDefault()));
+        var fact = new ObservationFact
+        {
+            Id = "",
+            Status = "final",
+            Measurements = [],
+            Time = new(LastResultTime.AddTicks(1)),
+        };
+        return new(
+            test,
+            fact,
+            level.Range is { } range ? Reading.Of(range) : Reading.Of(level.Answer.GetValueOrDefault())
+        );
     }
 
     /// <summary>An episode with no result yet, of the pathway's usual length.</summary>

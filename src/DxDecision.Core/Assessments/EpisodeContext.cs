@@ -40,7 +40,8 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     public List<(ObservationFact Fact, ContextObservation Part)> Observations { get; private init; } = [];
 
     /// <summary>Observations that were passed over: for a later one, or as another visit's.</summary>
-    public List<(ObservationFact Fact, ContextObservation Part, bool IsOtherVisit)> PassedOver { get; private init; } = [];
+    public List<(ObservationFact Fact, ContextObservation Part, bool IsOtherVisit)> PassedOver { get; private init; } =
+    [];
 
     /// <summary>
     /// The pathway's exclusions that the patient meets. Most patients lack the results that one asks about, so that
@@ -54,14 +55,22 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     private EpisodeVisit Visit => field ??= new(timeline.Patient.Visits, episode);
 
     public EstimateFact? Estimate =>
-        timeline.Patient.Estimates.Count == 0 ? null : Choose(timeline.Estimates(episode).Where(estimate => !IsOtherVisit(estimate, null)), _ => true);
+        timeline.Patient.Estimates.Count == 0
+            ? null
+            : Choose(timeline.Estimates(episode).Where(estimate => !IsOtherVisit(estimate, null)), _ => true);
 
     /// <summary>
     /// Whether the pathway applies, judged at the start: a haemoglobin that treatment has mended does not undo the
     /// anaemia for which the patient was tested.
     /// </summary>
     public Match Applies =>
-        field ??= new EpisodeContext(timeline, episode) { IsAtStart = true, Read = Read, Observations = Observations, PassedOver = PassedOver }.Evaluate(Pathway.AppliesWhen);
+        field ??= new EpisodeContext(timeline, episode)
+        {
+            IsAtStart = true,
+            Read = Read,
+            Observations = Observations,
+            PassedOver = PassedOver,
+        }.Evaluate(Pathway.AppliesWhen);
 
     /// <summary>The name of an observation that is missing, with the reason if one was sent.</summary>
     public static string Lacking(ContextObservation part, Reading? reading) =>
@@ -82,7 +91,12 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
 
         // Enough to show: the one that the chosen one replaced, or that would have counted but for its visit.
         var earlier = around.SkipWhile(candidate => fact is not null && !ReferenceEquals(candidate, fact));
-        if (earlier.FirstOrDefault(candidate => !ReferenceEquals(candidate, fact) && candidate.When.Start <= episode.LastResultTime) is { } passed)
+        if (
+            earlier.FirstOrDefault(candidate =>
+                !ReferenceEquals(candidate, fact) && candidate.When.Start <= episode.LastResultTime
+            ) is
+            { } passed
+        )
         {
             PassedOver.Add((passed, part, IsOtherVisit(passed, part.Within)));
         }
@@ -142,7 +156,12 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
 
     private List<Exclusion> MetExclusions()
     {
-        var atStart = new EpisodeContext(timeline, episode) { Hidden = Hidden, IsAtStart = true, IsForExclusions = true };
+        var atStart = new EpisodeContext(timeline, episode)
+        {
+            Hidden = Hidden,
+            IsAtStart = true,
+            IsForExclusions = true,
+        };
         var met = Pathway.Exclusions.Where(exclusion => atStart.Evaluate(exclusion.When).Holds == true).ToList();
         if (met.Count > 0)
         {
@@ -155,7 +174,8 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
 
     // What is looked for further back than an episode lasts is history, and not a finding of one visit.
     private bool IsOtherVisit(Fact fact, TimeSpan? within) =>
-        Pathway.EpisodeEndsWithVisit && (Visit.EndedBefore(fact) || (!(within > Pathway.Episode) && Visit.BeganAfter(fact)));
+        Pathway.EpisodeEndsWithVisit
+        && (Visit.EndedBefore(fact) || (!(within > Pathway.Episode) && Visit.BeganAfter(fact)));
 
     private Match HasCondition(CodeSet codes)
     {

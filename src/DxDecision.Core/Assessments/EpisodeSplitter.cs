@@ -68,7 +68,11 @@ internal static class EpisodeSplitter
 
         var awaited = AwaitedTests(timeline, episode);
         var staysOpen = awaited.Count > 0 && latestEnd > episode.End;
-        return WithAges(WithExclusionsJudged(timeline, episode)) with { End = staysOpen ? latestEnd : episode.End, AwaitedTests = awaited };
+        return WithAges(WithExclusionsJudged(timeline, episode)) with
+        {
+            End = staysOpen ? latestEnd : episode.End,
+            AwaitedTests = awaited,
+        };
     }
 
     private static List<TestDefinition> AwaitedTests(Timeline timeline, Episode episode)
@@ -100,7 +104,12 @@ internal static class EpisodeSplitter
 
         var tests = TestEvidence.Of(new(new(timeline, episode)), episode.Results);
         var isMet = needed.Any(result => TestEvidence.AllShow([result], tests));
-        return isMet ? episode : episode with { History = timeline.History.SeenFrom(episode.Start, negativesExclude: false) };
+        return isMet
+            ? episode
+            : episode with
+            {
+                History = timeline.History.SeenFrom(episode.Start, negativesExclude: false),
+            };
     }
 
     private static Episode WithAges(Episode episode)

@@ -14,7 +14,13 @@ internal sealed class EpisodeVisit
     {
         this.visits = visits;
         first = episode.Results.FirstOrDefault()?.Fact
-            ?? new ObservationFact { Id = "", Status = "", Measurements = [], Time = episode.Start };
+            ?? new ObservationFact
+            {
+                Id = "",
+                Status = "",
+                Measurements = [],
+                Time = episode.Start,
+            };
         last = first;
         episode.Results.ForEach(result => Add(result.Fact));
     }

@@ -79,7 +79,10 @@ public static class ExampleChecks
 
         return assessment.Warnings.FirstOrDefault(warning =>
             warning.Code == WarningCodes.DecidedByReference
-            || (warning.Code is WarningCodes.ResultSetAside or WarningCodes.EstimateDisagrees && example.Decision == Decision.RuleOut)
+            || (
+                warning.Code is WarningCodes.ResultSetAside or WarningCodes.EstimateDisagrees
+                && example.Decision == Decision.RuleOut
+            )
         );
     }
 

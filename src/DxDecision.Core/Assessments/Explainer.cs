@@ -25,7 +25,13 @@ public static class Explainer
                 .. new[] { lead, ByRule(assessment) }.OfType<string>(),
                 .. Arithmetic(assessment),
                 .. Outcome(assessment),
-                .. new[] { Assumptions(assessment), FactsRead(assessment), FactsSetAside(assessment), close }.OfType<string>(),
+                .. new[]
+                {
+                    Assumptions(assessment),
+                    FactsRead(assessment),
+                    FactsSetAside(assessment),
+                    close,
+                }.OfType<string>(),
             ],
         };
     }
@@ -34,12 +40,14 @@ public static class Explainer
     public static string Headline(Assessment assessment)
     {
         var chance = Chance(assessment.Probability, assessment.Thresholds);
-        var decision = assessment.DecidingRule is { } rule && rule.Decision == assessment.Decision
-            ? $"{Verb(rule.Decision)} by a rule, at {chance}"
-            : $"{chance}, {Verb(assessment.Decision)}";
+        var decision =
+            assessment.DecidingRule is { } rule && rule.Decision == assessment.Decision
+                ? $"{Verb(rule.Decision)} by a rule, at {chance}"
+                : $"{chance}, {Verb(assessment.Decision)}";
         return assessment.DiagnosisNews?.Code switch
         {
-            WarningCodes.KnownDisease when assessment.Decision == Decision.Treat => "known disease, and these results say treat",
+            WarningCodes.KnownDisease when assessment.Decision == Decision.Treat =>
+                "known disease, and these results say treat",
             WarningCodes.KnownDisease => "known disease, which these results cannot rule out",
             WarningCodes.DecidedByReference => "confirmed by the reference standard, treat",
             WarningCodes.Contradicted => $"diagnosed since; the results had said {decision}",
@@ -81,7 +89,11 @@ public static class Explainer
     public static string Chance(double probability, Thresholds? thresholds = null)
     {
         const double Least = 0.001;
-        var rounded = Math.Round(Math.Clamp(probability, Least, 1 - Least), probability is < 0.1 or > 0.99 ? 3 : 2, MidpointRounding.AwayFromZero);
+        var rounded = Math.Round(
+            Math.Clamp(probability, Least, 1 - Least),
+            probability is < 0.1 or > 0.99 ? 3 : 2,
+            MidpointRounding.AwayFromZero
+        );
         bool Hides(double? threshold) => threshold is { } edge && probability < edge != rounded < edge;
         if (Hides(thresholds?.Test) || Hides(thresholds?.Treat))
         {
@@ -124,7 +136,7 @@ public static class Explainer
             _ => "test further",
         };
 
-    /// <summary>The rule that stands in for the thresholds; null when there is none.</summary>
+    /// <summary>Says that a rule has decided; null when none has, or when it is overridden.</summary>
     public static string? ByRule(Assessment assessment)
     {
         if (assessment.DecidingRule is not { } rule)
@@ -132,15 +144,20 @@ public static class Explainer
             return null;
         }
 
-        var unless = rule.Decision == assessment.Decision ? "" : ", but that is overridden here";
-        return $"Whatever the probability, the pathway says to {Verb(rule.Decision)} for \"{rule.Title}\"{unless}.{Cite(rule.Source)}";
+        return rule.Decision == assessment.Decision
+            ? $"A rule decides here, and not the probability: {Verb(rule.Decision)} for \"{rule.Title}\"."
+            : null;
     }
 
     private static string? FactsRead(Assessment assessment)
     {
-        var findings = from finding in assessment.Context ?? [] where finding.SetAside is null select assessment.Told(finding.Title, finding.Display, finding.Time);
+        var findings =
+            from finding in assessment.Context ?? []
+            where finding.SetAside is null
+            select assessment.Told(finding.Title, finding.Display, finding.Time);
         var results = assessment.Evidence.Select(evidence =>
-            assessment.Told(evidence.Title, evidence.Display, evidence.Time) + (evidence.Cutoff is { } cutoff ? $", where positive is {cutoff}" : "")
+            assessment.Told(evidence.Title, evidence.Display, evidence.Time)
+            + (evidence.Cutoff is { } cutoff ? $", where positive is {cutoff}" : "")
         );
         return Listed("Read", [.. findings, .. results]);
     }
@@ -164,7 +181,9 @@ public static class Explainer
     {
         var isImagined = assessment.Patient == DescribedChart.PatientId;
         var named = $"{title} {display}".TrimEnd();
-        return time is { } at && !isImagined ? string.Create(CultureInfo.InvariantCulture, $"{named} at {at:yyyy-MM-dd HH:mm} UTC") : named;
+        return time is { } at && !isImagined
+            ? string.Create(CultureInfo.InvariantCulture, $"{named} at {at:yyyy-MM-dd HH:mm} UTC")
+            : named;
     }
 
     private static IEnumerable<string> Arithmetic(Assessment assessment)
@@ -219,9 +238,9 @@ public static class Explainer
         if (assessment.DecidingRule is { } rule)
         {
             yield return $"{figure}.{source}";
-            figure = "The rule stands in for the thresholds";
+            figure = $"Whatever the probability, the pathway says to {Verb(rule.Decision)} for \"{rule.Title}\"";
             leaning = rule.Decision;
-            source = "";
+            source = Cite(rule.Source);
         }
 
         var link = assessment.Decision switch

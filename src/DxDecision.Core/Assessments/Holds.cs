@@ -104,7 +104,8 @@ internal static class Holds
         var newest = test.Results.FindLast(result =>
             result is { IsReadable: false, IsMonitoring: false } && !IsOlder(result.Fact, test.Latest?.Fact)
         );
-        var isNotNeeded = newest?.Finding.Problem?.Reason == Reasons.SpecimenRejected && calculation.RulesOutWhatever(test);
+        var isNotNeeded =
+            newest?.Finding.Problem?.Reason == Reasons.SpecimenRejected && calculation.RulesOutWhatever(test);
         return newest is null || isNotNeeded
             ? null
             : new(
@@ -136,12 +137,10 @@ internal static class Holds
     // A new visit must not wipe out a positive that was never followed up.
     private static Warning? EarlierPositive(Calculation calculation)
     {
-        var context = calculation.Context;
-        bool IsUnsettled(EpisodeResult positive) =>
-            (context.IsBlind || !context.Episode.History.IsExcludedAfter(positive.Fact.When.Start))
-            && !calculation.RulesOutWhatever(calculation.Tests.First(test => test.Test == positive.Test));
+        bool StillMatters(EpisodeResult positive) =>
+            !calculation.RulesOutWhatever(calculation.Tests.First(test => test.Test == positive.Test));
 
-        return context.Episode.EarlierPositives.LastOrDefault(IsUnsettled) is { } earlier
+        return calculation.Context.Episode.EarlierPositives.LastOrDefault(StillMatters) is { } earlier
             ? new(
                 WarningCodes.PositiveSetAside,
                 $"Not ruled out: {earlier.Test.Title} was positive on {Wording.Day(earlier.Fact.When.Day)}, "

@@ -43,9 +43,13 @@ internal static class LabHolds
     {
         var counted = test.Counted!.Fact;
         bool Stands(ObservationFact doubted) =>
-            doubted.Origin.Source == counted.Origin.Source ? !Holds.IsOlder(doubted, counted) : IsSameMoment(doubted, counted);
+            doubted.Origin.Source == counted.Origin.Source
+                ? !Holds.IsOlder(doubted, counted)
+                : IsSameMoment(doubted, counted);
 
-        var doubted = test.Results.FindLast(result => result is { Result.Doubt: not null, IsMonitoring: false } && Stands(result.Fact));
+        var doubted = test.Results.FindLast(result =>
+            result is { Result.Doubt: not null, IsMonitoring: false } && Stands(result.Fact)
+        );
         return doubted is null ? null : Doubt(test.Test.Title, doubted.Result.Doubt!);
     }
 
@@ -71,7 +75,9 @@ internal static class LabHolds
 
         // A source that has sent the same result again took back only a duplicate.
         bool IsSentAgain(ObservationFact withdrawn) =>
-            test.Results.Exists(result => result.Fact.Origin.Source == withdrawn.Origin.Source && result.IsReadable && IsCopy(result.Fact));
+            test.Results.Exists(result =>
+                result.Fact.Origin.Source == withdrawn.Origin.Source && result.IsReadable && IsCopy(result.Fact)
+            );
 
         return patient.Withdrawn.Any(withdrawn => IsCopy(withdrawn) && !IsSentAgain(withdrawn))
             ? new(

@@ -81,8 +81,9 @@ internal static class MissingContext
         return context.Timeline.Patient switch
         {
             { Identity.HasConflict: true } => $"{fact} (the id may be two people's)",
-{ Identity.HasUnreadableBirthDate: true } => $"{fact} (the birth date was unreadable)",
-            { Born: { } born } when born.Day > context.Episode.Start.Day => $"{fact} (the birth date is later than the episode)",
+            { Identity.HasUnreadableBirthDate: true } => $"{fact} (the birth date was unreadable)",
+            { Born: { } born } when born.Day > context.Episode.Start.Day =>
+                $"{fact} (the birth date is later than the episode)",
             { Born: not null } => $"{fact} (the birth date would make it over {Description.OldestAge})",
             _ => fact,
         };

@@ -40,14 +40,15 @@ internal static class NextTests
             .Performance.Levels.Select(level =>
             {
                 var imagined = now.Context.Episode.Imagine(test.Test, level);
-var then = now.With(imagined);
-var chance =
+                var then = now.With(imagined);
+                var chance =
                     independent && level.Shares is var (diseased, diseaseFree)
                         ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
                         : (double?)null;
                 var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
                 var confirms =
-                    pathway.IsReference(test.Test) && pathway.Reference.Judge(imagined.Reading).Answer == Answer.Positive;
+                    pathway.IsReference(test.Test)
+                    && pathway.Reference.Judge(imagined.Reading).Answer == Answer.Positive;
                 return new PossibleResult(
                     label,
                     Probability.Tidy(level.Ratio.Value),

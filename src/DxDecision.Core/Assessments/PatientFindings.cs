@@ -12,23 +12,33 @@ internal static class PatientFindings
         var observed = context.Observations.Select(read => Of(read.Fact, read.Part.Name, read.Part.Reader));
         var passedOver = context
             .PassedOver.Where(passed => !context.Read.Contains(passed.Fact))
-            .Select(passed => Of(passed.Fact, passed.Part.Name, passed.Part.Reader) with
-            {
-                SetAside = passed.IsOtherVisit ? "it belongs to another visit" : "a later one stands instead",
-            });
+            .Select(passed =>
+                Of(passed.Fact, passed.Part.Name, passed.Part.Reader) with
+                {
+                    SetAside = passed.IsOtherVisit ? "it belongs to another visit" : "a later one stands instead",
+                }
+            );
         var earlier = context.Episode.EarlierPositives.Select(result =>
-            Of(result.Fact, result.Test.Title, result.Test.Reader) with { SetAside = "it belongs to an earlier visit" }
+            Of(result.Fact, result.Test.Title, result.Test.Reader) with
+            {
+                SetAside = "it belongs to an earlier visit",
+            }
         );
 
         IEnumerable<PatientFinding> dated =
         [
             .. observed,
-            .. context.Read.OfType<ConditionFact>().Select(condition => Dated(condition, "Diagnosis", condition.Codes[0].Value)),
+            .. context
+                .Read.OfType<ConditionFact>()
+                .Select(condition => Dated(condition, "Diagnosis", condition.Codes[0].Value)),
             .. Estimate(calculation.Pretest),
             .. passedOver,
             .. earlier,
         ];
-        var inOrder = dated.DistinctBy(finding => finding.Fact).OrderBy(finding => finding.Time).ThenBy(finding => finding.Fact, StringComparer.Ordinal);
+        var inOrder = dated
+            .DistinctBy(finding => finding.Fact)
+            .OrderBy(finding => finding.Time)
+            .ThenBy(finding => finding.Fact, StringComparer.Ordinal);
         List<PatientFinding> findings = [.. Demographics(context), .. inOrder];
         return findings.Count == 0 ? null : findings;
     }
@@ -64,13 +74,20 @@ internal static class PatientFindings
         if (pretest.Estimate is { } estimate)
         {
             var isUsed = pretest.EstimateProblem is null;
-            var finding = Dated(estimate, "Clinician's estimate", isUsed ? Explainer.Percent(pretest.Prior.Probability) : "unreadable");
+            var finding = Dated(
+                estimate,
+                "Clinician's estimate",
+                isUsed ? Explainer.Percent(pretest.Prior.Probability) : "unreadable"
+            );
             yield return isUsed ? finding : finding with { SetAside = pretest.EstimateProblem?.Reason };
         }
     }
 
     private static PatientFinding Of(ObservationFact result, string title, ResultReader reader) =>
-        Dated(result, title, Display(result, reader) ?? "without a value") with { SetAside = reader.Read(result).Problem?.Reason };
+        Dated(result, title, Display(result, reader) ?? "without a value") with
+        {
+            SetAside = reader.Read(result).Problem?.Reason,
+        };
 
     private static PatientFinding Dated(Fact fact, string title, string display) =>
         new(title, display) { Time = fact.Time?.Start.UtcDateTime, Fact = fact.Cite() };

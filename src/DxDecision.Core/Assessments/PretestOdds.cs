@@ -33,7 +33,11 @@ internal sealed record PretestOdds(
             );
         }
 
-        return OfPathway(choices) with { Estimate = estimate, EstimateProblem = problem };
+        return OfPathway(choices) with
+        {
+            Estimate = estimate,
+            EstimateProblem = problem,
+        };
     }
 
     /// <summary>Whatever a clinician has estimated.</summary>

@@ -1,6 +1,6 @@
-using DxDecision.Core.Readings;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
 
@@ -34,8 +34,14 @@ public sealed record SentResult(string Fact, string Title, string Source, string
             .. assessment.Evidence.Select(evidence => evidence.Observation),
             .. assessment.NotCounted.Select(result => result.Observation),
         ];
-        HashSet<string?> cited = [.. assessment.Prior.Facts ?? [], .. (assessment.Context ?? []).Select(finding => finding.Fact)];
-        var read = patient.Observations.Where(result => ids.Contains(result.Id) || cited.Contains(result.Cite())).ToList();
+        HashSet<string?> cited =
+        [
+            .. assessment.Prior.Facts ?? [],
+            .. (assessment.Context ?? []).Select(finding => finding.Fact),
+        ];
+        var read = patient
+            .Observations.Where(result => ids.Contains(result.Id) || cited.Contains(result.Cite()))
+            .ToList();
 
         List<(string Title, ResultReader Reader)> readers =
         [
@@ -59,7 +65,9 @@ public sealed record SentResult(string Fact, string Title, string Source, string
             values.Select(part).OfType<string>().Distinct().ToList() is [_, ..] parts ? string.Join(", ", parts) : null;
 
         static string? FlagOf(Measurement value) =>
-            value.Interpretation is { Words: [], Codes: [var code, ..] } ? code.Value : value.Interpretation?.ToString();
+            value.Interpretation is { Words: [], Codes: [var code, ..] }
+                ? code.Value
+                : value.Interpretation?.ToString();
 
         return new(result.Cite(), title, result.Origin.Source, result.Status, result.Time?.Start.UtcDateTime)
         {

@@ -61,5 +61,11 @@ public static class WarningCodes
                 or ReportWithdrawn
                 or ReferenceUnreadable
                 or TreatedEarlier
-                or RecordDamaged or LabDoubts or CopyWithdrawn or PatientConflict or ResultsMoved or OutsidePopulation or EstimateDisagrees;
+                or RecordDamaged
+                or LabDoubts
+                or CopyWithdrawn
+                or PatientConflict
+                or ResultsMoved
+                or OutsidePopulation
+                or EstimateDisagrees;
 }

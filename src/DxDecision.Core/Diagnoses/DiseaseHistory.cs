@@ -50,7 +50,8 @@ internal sealed class DiseaseHistory
     public IEnumerable<Fact> Facts => conditions.Concat<Fact>(results.Select(result => result.Fact));
 
     /// <param name="negativesExclude">See <see cref="ReferenceStandard.ExcludesAfter"/>.</param>
-    public EpisodeHistory SeenFrom(FactTime start, bool negativesExclude = true) => new(this, new(start, Reference), negativesExclude);
+    public EpisodeHistory SeenFrom(FactTime start, bool negativesExclude = true) =>
+        new(this, new(start, Reference), negativesExclude);
 
     public List<Mention> ConditionsSeenFrom(EpisodeWindow window) =>
         conditions.ConvertAll(condition => new ConditionPlacement(condition, window, born).Place());

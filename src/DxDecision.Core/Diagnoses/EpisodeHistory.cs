@@ -89,7 +89,10 @@ internal sealed class EpisodeHistory
     /// <summary>An unusable reference result that has no value, or reads as negative, hides no disease.</summary>
     public bool MayBePositive(ObservationFact result) =>
         ReadAsFinal(result)
-            is not ({ Answer: Answer.Negative } or { Problem.Reason: Reasons.NoValue or Reasons.Invalid or Reasons.SpecimenRejected });
+            is not (
+                { Answer: Answer.Negative }
+                or { Problem.Reason: Reasons.NoValue or Reasons.Invalid or Reasons.SpecimenRejected }
+            );
 
     private Mention Place(ReadResult result)
     {
@@ -104,7 +107,10 @@ internal sealed class EpisodeHistory
         return result.Reading.Answer switch
         {
             Answer.Positive => As(result.Fact, Bearing.Diagnosed),
-            Answer.Negative => As(result.Fact, onlyConfirms || !NegativesExclude ? Bearing.Unrelated : Bearing.Excluded),
+            Answer.Negative => As(
+                result.Fact,
+                onlyConfirms || !NegativesExclude ? Bearing.Unrelated : Bearing.Excluded
+            ),
             _ => As(result.Fact, Bearing.Unreadable),
         };
     }

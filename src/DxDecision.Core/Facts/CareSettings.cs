@@ -16,7 +16,13 @@ internal sealed class CareSettings(IReadOnlyList<EncounterFact> encounters)
         var stated = referred?.Setting is null or { Class: null, Ward: null } ? result.Setting : referred.Setting;
         var setting = stated ?? At(result.When.End);
         var visit = referred is null ? result.Visit : Visits.EncounterPrefix + referred.Id;
-        return setting == result.Setting && visit == result.Visit ? result : result with { Setting = setting, Visit = visit };
+        return setting == result.Setting && visit == result.Visit
+            ? result
+            : result with
+            {
+                Setting = setting,
+                Visit = visit,
+            };
     }
 
     private CareSetting? At(DateTimeOffset time)

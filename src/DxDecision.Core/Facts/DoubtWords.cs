@@ -46,7 +46,11 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
             var oneLine = rest.Replace('\n', ' ');
             foreach (var at in Places(oneLine, comment))
             {
-                rest = string.Concat(rest.AsSpan(0, at), new string('.', comment.Length), rest.AsSpan(at + comment.Length));
+                rest = string.Concat(
+                    rest.AsSpan(0, at),
+                    new string('.', comment.Length),
+                    rest.AsSpan(at + comment.Length)
+                );
             }
         }
 
@@ -71,7 +75,8 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
         {
             var before = text.AsSpan(Math.Max(0, at - Reach)..at);
             var after = text.AsSpan(at + word.Length, Math.Min(Reach, text.Length - at - word.Length));
-            var isWhole = !(before is [.., var last] && char.IsLetter(last)) && !(after is [var next, ..] && char.IsLetter(next));
+            var isWhole =
+                !(before is [.., var last] && char.IsLetter(last)) && !(after is [var next, ..] && char.IsLetter(next));
             var isInNegatedList = ListBegun().IsMatch(before) && ListEnded().IsMatch(after);
             if (isWhole && !isInNegatedList && !NegatedBefore().IsMatch(before) && !NegatedAfter().IsMatch(after))
             {
@@ -89,14 +94,14 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
     // continues a negation only within a list that ends in "or": "not lipaemic, clotted" says that it is clotted.
     [GeneratedRegex(
         """
-        (
-          (?<![:=]\ ?)\b(no|not|non|nor|neither|never|without|free\ (of|from)|negative\ for|absence\ of|nicht|kein|keine)
-          (\ (a|any|be|been|to|of|for|need|appear|evidence|signs?|visibl[ey]|gross(ly)?|significant(ly)?|detectable))*
-          ((,?\ \p{L}+(ed|ic|is|ia|us)){1,3},?\ n?or)?
-        | \b(previous|earlier|prior)\ (sample|specimen|tube|draw)(\ was)?
-        | \b(alpha|beta|gamma|[αβγ])
-        )\ \z
-        """,
+            (
+              (?<![:=]\ ?)\b(no|not|non|nor|neither|never|without|free\ (of|from)|negative\ for|absence\ of|nicht|kein|keine)
+              (\ (a|any|be|been|to|of|for|need|appear|evidence|signs?|visibl[ey]|gross(ly)?|significant(ly)?|detectable))*
+              ((,?\ \p{L}+(ed|ic|is|ia|us)){1,3},?\ n?or)?
+            | \b(previous|earlier|prior)\ (sample|specimen|tube|draw)(\ was)?
+            | \b(alpha|beta|gamma|[αβγ])
+            )\ \z
+            """,
         Options
     )]
     private static partial Regex NegatedBefore();
@@ -110,12 +115,12 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
     // "Haemolysis: none", "recollection not required", and an index, which is a number and no verdict.
     [GeneratedRegex(
         """
-        ^(\ index)?(\ ?[:=\-]|\ is|\ was)?\ ?
-        (no|none|nil|absent|free|negative|neg|normal|ok|0|not\ (detected|present|seen|observed|required|needed|necessary))
-        (\ (detected|seen|observed))?\ ?($|[,;/)\n]|\.(?![0-9]))
-        | ^\ free\b
-        | ^\ index(\ ?[:=]|\ is)?\ ?<?\ ?[0-9.]+\ ?(mg/dl|g/l)?\ ?($|[,;.)\n])
-        """,
+            ^(\ index)?(\ ?[:=\-]|\ is|\ was)?\ ?
+            (no|none|nil|absent|free|negative|neg|normal|ok|0|not\ (detected|present|seen|observed|required|needed|necessary))
+            (\ (detected|seen|observed))?\ ?($|[,;/)\n]|\.(?![0-9]))
+            | ^\ free\b
+            | ^\ index(\ ?[:=]|\ is)?\ ?<?\ ?[0-9.]+\ ?(mg/dl|g/l)?\ ?($|[,;.)\n])
+            """,
         Options
     )]
     private static partial Regex NegatedAfter();

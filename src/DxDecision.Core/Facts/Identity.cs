@@ -30,7 +30,11 @@ public sealed class Identity
         Sex = sexesDiffer ? null : sexes.FirstOrDefault()?.Sex;
         HasUnreadableBirthDate = born is null && all.Exists(record => record.HasUnreadableBirthDate);
         IsDead = all.Exists(record => record.IsDead);
-        Died = all.Select(record => record.Died).OfType<FactTime>().OrderBy(time => time.Start).Cast<FactTime?>().FirstOrDefault();
+        Died = all.Select(record => record.Died)
+            .OfType<FactTime>()
+            .OrderBy(time => time.Start)
+            .Cast<FactTime?>()
+            .FirstOrDefault();
     }
 
     public FactTime? Born { get; }

@@ -35,6 +35,9 @@ public static class ImplausibleTimes
         var why = time.Start.Year < FirstYear ? $"before {FirstYear}" : "more than two days after it came";
         return time.Start.Year >= FirstYear && time.Start <= latest
             ? fact
-            : fact with { Problem = new(Reasons.TimeImplausible, $"It is dated {Wording.Day(time.Day)}, {why}.") };
+            : fact with
+            {
+                Problem = new(Reasons.TimeImplausible, $"It is dated {Wording.Day(time.Day)}, {why}."),
+            };
     }
 }

@@ -29,7 +29,9 @@ public sealed record LabNotes
     public static LabNotes? OfComments(IEnumerable<string?> comments, DoubtWords words)
     {
         var texts = comments.OfType<string>().Where(text => !string.IsNullOrWhiteSpace(text)).ToList();
-        return texts.Count == 0 ? null : new() { Comments = Kept(texts), DoubtWords = Kept(texts.SelectMany(words.In)) };
+        return texts.Count == 0
+            ? null
+            : new() { Comments = Kept(texts), DoubtWords = Kept(texts.SelectMany(words.In)) };
     }
 
     /// <summary>Null when nothing is said of the specimen.</summary>

@@ -38,7 +38,10 @@ public sealed record Measurement
     /// <summary>The value with its unit, as it was sent; null if none could be read.</summary>
     public string? Written()
     {
-        var value = Amount is null ? Answer?.ToString() : Per is null ? $"{Amount}" : $"{Amount}:{Per}";
+        var value =
+            Amount is null ? Answer?.ToString()
+            : Per is null ? $"{Amount}"
+            : $"{Amount}:{Per}";
         return value is null ? null : $"{value} {Unit ?? UnitCode}".TrimEnd();
     }
 }

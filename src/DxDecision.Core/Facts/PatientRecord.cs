@@ -19,10 +19,7 @@ public sealed class PatientRecord
     )
     {
         Id = id;
-        Demographics =
-        [
-            .. facts.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal),
-        ];
+        Demographics = [.. facts.OfType<PatientFact>().OrderBy(patient => patient.Origin.Key, StringComparer.Ordinal)];
         var isTestData = Demographics.Count > 0 && Demographics.All(patient => patient.IsTestData);
         var ordered = (isTestData ? [] : facts)
             .Select(ImplausibleTimes.InRecord)
@@ -110,7 +107,11 @@ public sealed class PatientRecord
     {
         bool Shares(ObservationFact other)
         {
-            if (result.Specimen is not null && other.Specimen is not null && result.Origin.Source == other.Origin.Source)
+            if (
+                result.Specimen is not null
+                && other.Specimen is not null
+                && result.Origin.Source == other.Origin.Source
+            )
             {
                 return result.Specimen == other.Specimen;
             }
@@ -121,7 +122,10 @@ public sealed class PatientRecord
 
         // An index may be dated by its analysis. Numbers are used again, but not so soon.
         var first = Observations.Leading(other => other.When.Start < result.When.Start - SpecimenLife);
-        return Observations.Skip(first).TakeWhile(other => other.When.Start <= result.When.End + SpecimenLife).Where(Shares);
+        return Observations
+            .Skip(first)
+            .TakeWhile(other => other.When.Start <= result.When.End + SpecimenLife)
+            .Where(Shares);
     }
 
     private static NumberRange? AgeOn(FactTime born, DateOnly day)

@@ -87,7 +87,12 @@ public sealed record ResourceVersion
 
         var own = Facts.OfType<ObservationFact>().ToList();
         var taken = before.Facts.OfType<ObservationFact>().Where(result => result.HasValue).ToList();
-        if (taken.Count == 0 || own.Exists(result => result is { IsDatedByIssue: false, Measurements: [{ Amount: not null } or { Answer: not null }, ..] }))
+        if (
+            taken.Count == 0
+            || own.Exists(result =>
+                result is { IsDatedByIssue: false, Measurements: [{ Amount: not null } or { Answer: not null }, ..] }
+            )
+        )
         {
             return this;
         }
@@ -102,7 +107,11 @@ public sealed record ResourceVersion
                 Specimen = null,
             };
 
-        return this with { Patient = before.Patient, Facts = [.. taken.Select(Withdrawn), .. Facts.OfType<ReportFact>()] };
+        return this with
+        {
+            Patient = before.Patient,
+            Facts = [.. taken.Select(Withdrawn), .. Facts.OfType<ReportFact>()],
+        };
     }
 
     /// <summary>The facts, each knowing where it came from.</summary>

@@ -18,7 +18,19 @@ public static partial class NearMisses
     // These are in many titles, and tell no test or disease from another.
     private static readonly string[] Common =
     [
-        "suspected", "acute", "screen", "screening", "test", "assay", "rapid", "the", "and", "adult", "group", "for", "with",
+        "suspected",
+        "acute",
+        "screen",
+        "screening",
+        "test",
+        "assay",
+        "rapid",
+        "the",
+        "and",
+        "adult",
+        "group",
+        "for",
+        "with",
     ];
 
     public static List<NearMiss> Of(Pathway pathway, IEnumerable<NamedCode> unused)

@@ -85,10 +85,14 @@ public sealed record ReadSettings
     // A pattern may be written for the id with its authority, or for the id alone.
     private bool Matches(IReadOnlyList<string> patterns, string key)
     {
-        var sent = PatientNamespace is { } space && key.StartsWith($"{space}:", StringComparison.Ordinal) ? key[(space.Length + 1)..] : key;
+        var sent =
+            PatientNamespace is { } space && key.StartsWith($"{space}:", StringComparison.Ordinal)
+                ? key[(space.Length + 1)..]
+                : key;
         var number = sent[(sent.IndexOf('|', StringComparison.Ordinal) + 1)..];
         return patterns.Any(pattern =>
-            FileSystemName.MatchesSimpleExpression(pattern, sent) || FileSystemName.MatchesSimpleExpression(pattern, number)
+            FileSystemName.MatchesSimpleExpression(pattern, sent)
+            || FileSystemName.MatchesSimpleExpression(pattern, number)
         );
     }
 

@@ -22,23 +22,40 @@ public sealed class Settlement(string patient, Description description, string b
 
     public override Problem? Refusal(StoredResources stored)
     {
-        var record = new PatientRecord(patient, [.. stored.Members(Set).SelectMany(version => version.FactsWithOrigin(hasOriginal: true))]);
+        var record = new PatientRecord(
+            patient,
+            [.. stored.Members(Set).SelectMany(version => version.FactsWithOrigin(hasOriginal: true))]
+        );
         var wasSettledByPerson = record.Demographics.Any(known => known.SettledBy is not null);
         return record.Identity.HasConflict || (Replaces && wasSettledByPerson)
             ? null
-            : new(Reasons.InvalidRequest, "This patient is in no conflict. Someone, or an update, may just have settled it.");
+            : new(
+                Reasons.InvalidRequest,
+                "This patient is in no conflict. Someone, or an update, may just have settled it."
+            );
     }
 
     public override IReadOnlyList<IntakeEntry> Apply(IntakeEntry entry, StoredResources stored)
     {
         var members = stored.Members(Set);
-        var records = members.Where(version => version.Facts is [PatientFact { Description: not { Born: null, Sex: null } }]).ToList();
+        var records = members
+            .Where(version => version.Facts is [PatientFact { Description: not { Born: null, Sex: null } }])
+            .ToList();
 
         // Results alone may have described the patient.
         if (records.Count == 0)
         {
             var stamp = new VersionStamp { Rank = StatusRank.Final };
-            records.Add(ResourceVersion.Of(members[0].Source, Type, $"settled-{StableId.Of(patient)}", stamp, patient, [new PatientFact { Id = patient }]));
+            records.Add(
+                ResourceVersion.Of(
+                    members[0].Source,
+                    Type,
+                    $"settled-{StableId.Of(patient)}",
+                    stamp,
+                    patient,
+                    [new PatientFact { Id = patient }]
+                )
+            );
         }
 
         return records.ConvertAll(record => entry with { Version = Settled(record), Amendment = null });

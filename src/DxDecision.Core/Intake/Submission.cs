@@ -42,7 +42,15 @@ public sealed record IntakeEntry
         this with
         {
             // Only an amendment could tell which stored resource its own entry is.
-            Version = Amendment is null && Version is { } version ? version with { Facts = [], Patient = null, Fingerprint = new(null, version.Stamp, []) } : null,
+            Version =
+                Amendment is null && Version is { } version
+                    ? version with
+                    {
+                        Facts = [],
+                        Patient = null,
+                        Fingerprint = new(null, version.Stamp, []),
+                    }
+                    : null,
             Amendment = null,
             Refusal = null,
             WhyUnused = new(Reasons.NotAPatient, detail),

@@ -62,7 +62,12 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
     private ResourceVersion WithTimesChecked(ResourceVersion version)
     {
         var facts = version.Facts.Select(fact => ImplausibleTimes.OnReceipt(fact, received)).ToList();
-        return facts.SequenceEqual<Fact>(version.Facts, ReferenceEqualityComparer.Instance) ? version : version with { Facts = facts };
+        return facts.SequenceEqual<Fact>(version.Facts, ReferenceEqualityComparer.Instance)
+            ? version
+            : version with
+            {
+                Facts = facts,
+            };
     }
 
     private EntryOutcome Admit(IntakeEntry entry)

@@ -57,7 +57,8 @@ public sealed record Pathway : Definition
             .SelectMany(when => when.WithNested);
 
     public bool ReadsAge =>
-        Whens.Any(when => when.Age is not null) || Pretest.Model?.Terms.Any(term => term is { When: null, Observation: null }) == true;
+        Whens.Any(when => when.Age is not null)
+        || Pretest.Model?.Terms.Any(term => term is { When: null, Observation: null }) == true;
 
     public bool ReadsSex => Whens.Any(when => when.Sex is not null);
 

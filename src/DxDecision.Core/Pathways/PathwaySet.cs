@@ -68,7 +68,10 @@ public sealed class PathwaySet
     public IReadOnlyList<WatchedAssay> AssaysOf(ObservationFact result)
     {
         // The usual result has one code, which says it all.
-        if (result is { IsReport: false, DescribesSpecimen: false, Measurements: [{ Codes: [var only] }] } && assaysByPattern.Count == 0)
+        if (
+            result is { IsReport: false, DescribesSpecimen: false, Measurements: [{ Codes: [var only] }] }
+            && assaysByPattern.Count == 0
+        )
         {
             return AssaysWith(only);
         }

@@ -33,7 +33,10 @@ public sealed record ResultChecks
             return "a comment on it casts doubt";
         }
 
-        if (LabLimit is { } allowed && reader.OwnValues(result).Exists(value => IsOutside(allowed, reader.RangeOf(value))))
+        if (
+            LabLimit is { } allowed
+            && reader.OwnValues(result).Exists(value => IsOutside(allowed, reader.RangeOf(value)))
+        )
         {
             return "its reference range is that of another assay";
         }

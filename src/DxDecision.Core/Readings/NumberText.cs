@@ -90,7 +90,8 @@ public static partial class NumberText
 
     /// <summary>What follows a number and its flag, which may be a unit that only a test knows.</summary>
     public static string? AfterNumber(string text) =>
-        text.Length <= MaxLength && Shape().Match(ResultFlags.Strip(text.Trim())).Groups["unit"] is { Success: true } rest
+        text.Length <= MaxLength
+        && Shape().Match(ResultFlags.Strip(text.Trim())).Groups["unit"] is { Success: true } rest
             ? rest.Value
             : null;
 

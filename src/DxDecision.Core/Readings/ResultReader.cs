@@ -110,7 +110,8 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
     private bool IsOtherForm(Measurement sent)
     {
         var problem = Read(sent).Problem?.Reason;
-        var isNumber = sent.Amount is not null || (sent.Answer?.Words is [[var first, ..], ..] && !char.IsLetter(first));
+        var isNumber =
+            sent.Amount is not null || (sent.Answer?.Words is [[var first, ..], ..] && !char.IsLetter(first));
         return IsQuantitative
             ? sent.Answer is not null && !isNumber && problem != Reasons.Invalid
             : isNumber && problem == Reasons.AnswerUnknown;

@@ -41,7 +41,11 @@ public sealed record UnitPolicy
 
     /// <summary>Whether the test itself names a unit, which UCUM need not know.</summary>
     public bool Names(string unit) =>
-        Factors.Select(listed => listed.Unit).Append(Unit).Append(Assume).Contains(unit, StringComparer.OrdinalIgnoreCase);
+        Factors
+            .Select(listed => listed.Unit)
+            .Append(Unit)
+            .Append(Assume)
+            .Contains(unit, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>The measurement's amount in <see cref="Unit"/>, or why that cannot be had safely.</summary>
     public (NumberRange? Amount, Problem? Problem) Convert(Measurement sent, NumberRange amount)

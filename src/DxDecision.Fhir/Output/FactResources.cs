@@ -42,8 +42,19 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
             EstimateFact estimate => RiskAssessment(estimate),
             PatientFact patient => Patient(patient),
             EncounterFact encounter => Encounter(encounter),
-            SpecimenFact specimen => Joined(new { identifier = specimen.Identifiers.Select(Identifier), subject = Subject }, State(specimen.Notes), Comments(specimen.Notes)),
-            MoveFact move => Joined(new { identifier = new[] { new { value = move.Account ?? move.Visit } }, status = move.HasLeft ? "entered-in-error" : "active", subject = new[] { Subject } }),
+            SpecimenFact specimen => Joined(
+                new { identifier = specimen.Identifiers.Select(Identifier), subject = Subject },
+                State(specimen.Notes),
+                Comments(specimen.Notes)
+            ),
+            MoveFact move => Joined(
+                new
+                {
+                    identifier = new[] { new { value = move.Account ?? move.Visit } },
+                    status = move.HasLeft ? "entered-in-error" : "active",
+                    subject = new[] { Subject },
+                }
+            ),
             var fact => Device(((DeviceFact)fact).Name, ((DeviceFact)fact).Lot),
         };
         return Joined(head, body);
@@ -109,11 +120,21 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
         {
             contained = new[] { holdsDevice ? ownDevice : null, holdsSpecimen ? ownSpecimen : null },
             status = StatusOf(result.Status),
-            specimen = new { reference = holdsSpecimen ? "#specimen" : null, identifier = new { value = result.Specimen } },
+            specimen = new
+            {
+                reference = holdsSpecimen ? "#specimen" : null,
+                identifier = new { value = result.Specimen },
+            },
             component = result.Measurements.Skip(1).Select(Value),
         };
         var device = holdsDevice ? new { reference = "#device" } : sentDevice;
-        return Joined(described, new { device }, Context(result), Value(result.Measurements[0]), Comments(result.Notes));
+        return Joined(
+            described,
+            new { device },
+            Context(result),
+            Value(result.Measurements[0]),
+            Comments(result.Notes)
+        );
     }
 
     // What an Observation and a DiagnosticReport have in common.
@@ -124,7 +145,8 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
             {
                 identifier = result.Identifiers?.Select(Identifier),
                 subject = Subject,
-                encounter = ids.Reference("Encounter", result.EncounterKey) ?? new { identifier = new { value = result.Visit } },
+                encounter = ids.Reference("Encounter", result.EncounterKey)
+                    ?? new { identifier = new { value = result.Visit } },
                 effectiveDateTime = result.IsDatedByIssue ? null : Time(result.Time),
                 issued = Instant(result.Issued),
                 performer = result.Site is { } site

@@ -56,7 +56,9 @@ internal static class ContextReaders
     {
         var (born, problem) = UnreadableException.Catch(() => FhirTime.Read(patient["birthDate"], null));
         var died = UnreadableException.Catch(() => FhirTime.Read(patient["deceasedDateTime"], null)).Value;
-        var isDead = patient["deceasedDateTime"].Exists || UnreadableException.Catch(() => patient["deceasedBoolean"].Text).Value == "true";
+        var isDead =
+            patient["deceasedDateTime"].Exists
+            || UnreadableException.Catch(() => patient["deceasedBoolean"].Text).Value == "true";
         return new PatientFact
         {
             Id = key,

@@ -47,7 +47,9 @@ internal static class EncounterReader
         var patient = new References(encounter, id, bundle, settings).Patient(encounter["subject"]);
         var tookPlace = Elements.StatusOrBlank(encounter) is not ("planned" or "cancelled" or "entered-in-error");
         FactTime? Time(string end) =>
-            tookPlace ? UnreadableException.Catch(() => FhirTime.Read(encounter["period"][end], settings.Zone)).Value : null;
+            tookPlace
+                ? UnreadableException.Catch(() => FhirTime.Read(encounter["period"][end], settings.Zone)).Value
+                : null;
 
         var stay = new EncounterFact
         {

@@ -92,7 +92,10 @@ internal sealed class EntryCollector(ReadSettings settings, int limit)
         {
             var indexed = resource.Indexed();
             var entry = ResourceReader.Read(indexed, type, Identifiers.Whole(id), uuid, scope, settings);
-            var isTestData = scope?.IsTestData == true || Elements.IsTestData(indexed) || entry.Version?.Facts is [ObservationFact { Subject.IsTestData: true }, ..];
+            var isTestData =
+                scope?.IsTestData == true
+                || Elements.IsTestData(indexed)
+                || entry.Version?.Facts is [ObservationFact { Subject.IsTestData: true }, ..];
             Keep(settings.Screen(isTestData ? TestData.Of(entry) : entry), slot, unit);
         }
     }

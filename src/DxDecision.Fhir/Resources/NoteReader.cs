@@ -16,7 +16,9 @@ internal static class NoteReader
         }
 
         var notes = resource["note"].Items().Append(resource["comment"]);
-        var texts = notes.Select(note => UnreadableException.Catch(() => note.IsObject ? note["text"].Text : note.Text).Value);
+        var texts = notes.Select(note =>
+            UnreadableException.Catch(() => note.IsObject ? note["text"].Text : note.Text).Value
+        );
         return LabNotes.OfComments(texts, words);
     }
 
@@ -24,15 +26,24 @@ internal static class NoteReader
     {
         var status = Elements.StatusOrBlank(specimen);
         var rejection = status is "unsatisfactory" or "entered-in-error" ? status : null;
-        var conditions = specimen["condition"].Items().Select(one => UnreadableException.Catch(one, Elements.Concept).Value);
-        return LabNotes.Join(LabNotes.OfSpecimen(rejection, [.. conditions.OfType<Concept>()], words), Comments(specimen, words));
+        var conditions = specimen["condition"]
+            .Items()
+            .Select(one => UnreadableException.Catch(one, Elements.Concept).Value);
+        return LabNotes.Join(
+            LabNotes.OfSpecimen(rejection, [.. conditions.OfType<Concept>()], words),
+            Comments(specimen, words)
+        );
     }
 
     public static SpecimenFact Specimen(Node specimen, string id, ReadSettings settings) =>
         new()
         {
             Id = id,
-            Identifiers = [.. Elements.Identifiers(specimen["identifier"]), .. Elements.Identifiers(specimen["accessionIdentifier"])],
+            Identifiers =
+            [
+                .. Elements.Identifiers(specimen["identifier"]),
+                .. Elements.Identifiers(specimen["accessionIdentifier"]),
+            ],
             Notes = OfSpecimen(specimen, settings.DoubtWords),
         };
 
@@ -66,5 +77,10 @@ internal static class NoteReader
     // Other types are a therapeutic or a critical range.
     private static bool IsNormal(Node range) =>
         Elements.Concept(range["type"]) is not { } type
-        || type.Codes.Select(code => code.Value).Concat(type.Words).Any(name => name.StartsWith("normal", StringComparison.OrdinalIgnoreCase) || name.StartsWith("reference", StringComparison.OrdinalIgnoreCase));
+        || type.Codes.Select(code => code.Value)
+            .Concat(type.Words)
+            .Any(name =>
+                name.StartsWith("normal", StringComparison.OrdinalIgnoreCase)
+                || name.StartsWith("reference", StringComparison.OrdinalIgnoreCase)
+            );
 }

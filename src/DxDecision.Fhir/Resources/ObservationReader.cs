@@ -107,7 +107,8 @@ internal sealed class ObservationReader(Node observation, References references,
 
     private LabNotes? Comments() => NoteReader.Comments(observation, Settings.DoubtWords);
 
-    private string? Visit() => references.Visit(observation["encounter"] is { Exists: true } own ? own : report["encounter"]);
+    private string? Visit() =>
+        references.Visit(observation["encounter"] is { Exists: true } own ? own : report["encounter"]);
 
     private Target? Device() => references.Device(observation["device"]);
 

@@ -97,7 +97,9 @@ internal static class ResourceReader
                 Patient = patient,
                 Facts = facts,
             },
-            CodeName = UnreadableException.Catch(resource, own => own["code"]["coding"].Items().FirstOrDefault()["display"].Text).Value,
+            CodeName = UnreadableException
+                .Catch(resource, own => own["code"]["coding"].Items().FirstOrDefault()["display"].Text)
+                .Value,
             Refusal = lacksPatient
                 ? new(
                     Reasons.NoPatient,
@@ -106,7 +108,8 @@ internal static class ResourceReader
                 )
                 : null,
             Body = lacksPatient ? resource.ToBytes() : default,
-            Amendment = isKnownByNumber && patient is not null ? new SharedNumber(settings.Source, type, id, patient) : null,
+            Amendment =
+                isKnownByNumber && patient is not null ? new SharedNumber(settings.Source, type, id, patient) : null,
         };
     }
 

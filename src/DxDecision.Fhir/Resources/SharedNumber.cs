@@ -23,7 +23,10 @@ internal sealed class SharedNumber(string source, string type, string id, string
 
     private bool IsAnothers(ResourceHistory? history, ResourceVersion sent, StoredResources stored)
     {
-        if (history?.Current?.Facts is not [ObservationFact known, ..] || sent.Facts is not [ObservationFact result, ..])
+        if (
+            history?.Current?.Facts is not [ObservationFact known, ..]
+            || sent.Facts is not [ObservationFact result, ..]
+        )
         {
             return false;
         }

@@ -16,6 +16,9 @@ internal static class TestData
 
         // It keeps no links: a made-up identifier may be one that a real patient carries.
         PatientFact[] facts = [new() { Id = patient.Id, IsTestData = true }];
-        return entry with { Version = version with { Facts = facts, Fingerprint = new(version.Patient, version.Stamp, facts) } };
+        return entry with
+        {
+            Version = version with { Facts = facts, Fingerprint = new(version.Patient, version.Stamp, facts) },
+        };
     }
 }

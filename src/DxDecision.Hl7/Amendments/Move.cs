@@ -44,7 +44,12 @@ internal sealed class Move(ResourceVersion losing, string gainingKey, DateTimeOf
         IntakeEntry Moved(ResourceVersion member)
         {
             var result = (ObservationFact)member.Facts[0];
-            var renumbered = result with { HasMoved = true, Account = arrival.Account ?? result.Account, Visit = arrival.Visit ?? result.Visit };
+            var renumbered = result with
+            {
+                HasMoved = true,
+                Account = arrival.Account ?? result.Account,
+                Visit = arrival.Visit ?? result.Visit,
+            };
             return (entry with { Type = member.Type, Version = member }).About(gaining.Patient).Holding(renumbered);
         }
 

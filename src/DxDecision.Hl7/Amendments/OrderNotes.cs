@@ -16,6 +16,11 @@ internal sealed class OrderNotes(string source, FactSet order, LabNotes notes, F
             .. from member in stored.Members(order)
             where member.Source == source && concerns(member.Facts[0])
             let result = (ObservationFact)member.Facts[0]
-            select (entry with { Version = member }).Holding(result with { Notes = LabNotes.Join(result.Notes, notes) }),
+            select (entry with { Version = member }).Holding(
+                result with
+                {
+                    Notes = LabNotes.Join(result.Notes, notes),
+                }
+            ),
         ];
 }

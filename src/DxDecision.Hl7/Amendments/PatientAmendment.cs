@@ -52,7 +52,10 @@ internal sealed class PatientAmendment(string key) : Amendment
             return [entry.Repeating(current)];
         }
 
-        return [entry.Holding(whole with { IdKind = known.IdKind ?? sent.IdKind }, isOlder ? current.Stamp : version.Stamp)];
+        return
+        [
+            entry.Holding(whole with { IdKind = known.IdKind ?? sent.IdKind }, isOlder ? current.Stamp : version.Stamp),
+        ];
     }
 
     // What is not known is taken from any message, and so is a day of birth within a known year.
@@ -104,9 +107,13 @@ internal sealed class PatientAmendment(string key) : Amendment
 
         // It settles only what it speaks of.
         bool Remains(Description rival) =>
-            (!StatesBirth && rival.DiffersInBirth(updated.Description)) || (!StatesSex && rival.DiffersInSex(updated.Description));
+            (!StatesBirth && rival.DiffersInBirth(updated.Description))
+            || (!StatesSex && rival.DiffersInSex(updated.Description));
 
-        return updated with { Rivals = known.Rivals?.Where(Remains).ToList() is [_, ..] remaining ? remaining : null };
+        return updated with
+        {
+            Rivals = known.Rivals?.Where(Remains).ToList() is [_, ..] remaining ? remaining : null,
+        };
     }
 
     // Labs go on sending "not dead" from their own files, so only an update takes a death back.

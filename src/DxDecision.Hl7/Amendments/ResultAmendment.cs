@@ -77,7 +77,9 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
 
         var whole = isTheirs ? Complete(sent, storedResult) : sent with { Id = storedResult.Id };
         var wasSaidBefore = history.Versions.Any(earlier => earlier.HasResult(patient, whole));
-        var isAnotherSample = isTheirs ? IsTheirNextSample(sent, storedResult) : !sent.Relabels(storedResult, isChange: !IsFirstIssue);
+        var isAnotherSample = isTheirs
+            ? IsTheirNextSample(sent, storedResult)
+            : !sent.Relabels(storedResult, isChange: !IsFirstIssue);
         if (isAnotherSample && !wasSaidBefore)
         {
             return [entry.Holding(sent with { Id = FreeId(sent, stored) })];
@@ -169,7 +171,10 @@ internal sealed class ResultAmendment(string source, IReadOnlyList<string> ids, 
             HasMoved = storedResult.HasMoved,
 
             // It takes a correction to lift a doubt. A repeat of the result may only lack the segment that cast it.
-            Notes = sent.Rank == StatusRank.Corrected || !storedResult.StatusCounts ? sent.Notes : LabNotes.Join(storedResult.Notes, sent.Notes),
+            Notes =
+                sent.Rank == StatusRank.Corrected || !storedResult.StatusCounts
+                    ? sent.Notes
+                    : LabNotes.Join(storedResult.Notes, sent.Notes),
         };
     }
 }

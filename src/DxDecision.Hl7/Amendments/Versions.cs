@@ -9,7 +9,10 @@ internal static class Versions
 {
     /// <summary>The entry as one about another patient.</summary>
     public static IntakeEntry About(this IntakeEntry entry, string? patient) =>
-        entry with { Version = entry.Version! with { Patient = patient } };
+        entry with
+        {
+            Version = entry.Version! with { Patient = patient },
+        };
 
     /// <summary>The entry with another fact, as a version of the resource that the fact names.</summary>
     public static IntakeEntry Holding(this IntakeEntry entry, Fact fact, VersionStamp? stamp = null)
@@ -48,7 +51,9 @@ internal static class Versions
                 Account = null,
             };
 
-        return stored.Patient == patient && stored.Facts is [ObservationFact own] && Content(Bare(own)) == Content(Bare(result));
+        return stored.Patient == patient
+            && stored.Facts is [ObservationFact own]
+            && Content(Bare(own)) == Content(Bare(result));
     }
 
     private static string Content(Fact fact) =>

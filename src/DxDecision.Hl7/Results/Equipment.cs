@@ -1,5 +1,5 @@
-using DxDecision.Hl7.Segments;
 using DxDecision.Core.Facts;
+using DxDecision.Hl7.Segments;
 using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7.Results;
@@ -16,7 +16,9 @@ internal static class Equipment
     public static string? LotOf(List<Segment> substances)
     {
         var inventory = substances.FindAll(segment => segment.Name == "INV");
-        var reagents = inventory.Where(inv => inv[3].Code is "SR" or "MR" or "R1" or "R2" or "R3" or "SPR").Select(inv => inv[16]);
+        var reagents = inventory
+            .Where(inv => inv[3].Code is "SR" or "MR" or "R1" or "R2" or "R3" or "SPR")
+            .Select(inv => inv[16]);
         var identified = substances.Where(segment => segment.Name == "SID").Select(sid => sid[2]);
         var untyped = inventory.Where(inv => inv[3].Code is null).Select(inv => inv[16]);
         return reagents
@@ -30,7 +32,10 @@ internal static class Equipment
     public static string? DeviceOf(Segment obx, DeviceName naming)
     {
         static string? Name(Field equipment) =>
-            equipment[1].Label is { } name && name.ToUpperInvariant() is not ("UNKNOWN" or "UNK" or "N/A" or "NA" or "NONE" or "-") ? name : null;
+            equipment[1].Label is { } name
+            && name.ToUpperInvariant() is not ("UNKNOWN" or "UNK" or "N/A" or "NA" or "NONE" or "-")
+                ? name
+                : null;
 
         var repeats = obx[18].Repeats().Take(naming == DeviceName.Serial ? 2 : 3);
         return repeats.Select(Name).OfType<string>().ToList() switch

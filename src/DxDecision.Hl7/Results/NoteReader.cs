@@ -13,16 +13,28 @@ internal static class NoteReader
         // LOINC's service comment and annotation comment.
         var commentResults =
             from observation in order.Observations
-            where CodedFields.Names(observation.Obx[3]).Exists(code => code is { System: Code.Loinc, Value: "8251-1" or "48767-8" })
+            where
+                CodedFields
+                    .Names(observation.Obx[3])
+                    .Exists(code => code is { System: Code.Loinc, Value: "8251-1" or "48767-8" })
             select observation.Obx[5].Prose;
 
         List<LabNotes?> specimens = [.. order.OtherSpecimens.Prepend(order.Specimen).Select(one => Of(one, words))];
-        var notes = LabNotes.Join([Of(order.Comments, words), LabNotes.OfComments(commentResults, words), .. specimens]);
+        var notes = LabNotes.Join([
+            Of(order.Comments, words),
+            LabNotes.OfComments(commentResults, words),
+            .. specimens,
+        ]);
 
         // The results may be those of a specimen that was not rejected.
         var isPartlyRejected = notes?.Rejection is not null && specimens.Exists(one => one?.Rejection is null);
         return isPartlyRejected
-            ? notes! with { Rejection = null, Conditions = [.. notes.Conditions ?? [], $"one of several rejected: {notes.Rejection}"], IsSpecimenBad = true }
+            ? notes! with
+            {
+                Rejection = null,
+                Conditions = [.. notes.Conditions ?? [], $"one of several rejected: {notes.Rejection}"],
+                IsSpecimenBad = true,
+            }
             : notes;
     }
 

@@ -28,11 +28,13 @@ internal static class OrderReader
             {
                 entries.AddRange(
                     results.Select(lines =>
-                        lines[0].Describes is not null ? Unused(AboutSpecimen) : context.Refused(
-                            Types.Observation,
-                            Reasons.NoPatient,
-                            "A result has no patient: PID-3 must hold an id."
-                        )
+                        lines[0].Describes is not null
+                            ? Unused(AboutSpecimen)
+                            : context.Refused(
+                                Types.Observation,
+                                Reasons.NoPatient,
+                                "A result has no patient: PID-3 must hold an id."
+                            )
                     )
                 );
             }
@@ -40,13 +42,23 @@ internal static class OrderReader
 
         if (group.Patient is { } known)
         {
-            var joined = Repeats.Join([.. read.SelectMany(order => order.Results)], context.Reading.DoubtWords).ToList();
+            var joined = Repeats
+                .Join([.. read.SelectMany(order => order.Results)], context.Reading.DoubtWords)
+                .ToList();
             entries.AddRange(
                 joined.Select(result => result is null ? Unused(Repeats.WhyUnused) : EntryOf(context, group, result))
             );
             var sent = joined.OfType<Result>().ToLookup(result => ReadableId.Stem(result.Fact.Id));
             entries.AddRange(
-                read.SelectMany(order => Changes(context, known, order.Order, order.Results.Exists(result => !result.Fact.DescribesSpecimen), sent))
+                read.SelectMany(order =>
+                    Changes(
+                        context,
+                        known,
+                        order.Order,
+                        order.Results.Exists(result => !result.Fact.DescribesSpecimen),
+                        sent
+                    )
+                )
             );
         }
 
@@ -98,7 +110,8 @@ internal static class OrderReader
             { Describes: null } when obx[29].Code is "QST" or "SCI" => "It is a question or its context (OBX-29).",
             { Describes: null } when obx[3][4].Code is "S_RAW" or "S_OTHER" or "S_IMAGE" or "S_GRAPH" =>
                 "It is an analyser's raw signal (OBX-3.4).",
-            { Describes: null } when obx[11].Code is "N" or "O" => "It was not asked for, or is a detail of the order (OBX-11).",
+            { Describes: null } when obx[11].Code is "N" or "O" =>
+                "It was not asked for, or is a detail of the order (OBX-11).",
             _ when CodedFields.Names(obx[3]).Count == 0 => "OBX-3 does not say what it is.",
             _ => null,
         };
@@ -119,7 +132,12 @@ internal static class OrderReader
             Order = mayChange && fact.Set is { } set ? new(patient, set) : null,
         };
         var stamp = context.Stamp(fact.Rank, fact.Issued);
-        return context.Entry(Types.Observation, patient, fact, stamp) with { Amendment = amendment, CodeName = result.CodeName, WhyUnused = fact.DescribesSpecimen ? AboutSpecimen : null };
+        return context.Entry(Types.Observation, patient, fact, stamp) with
+        {
+            Amendment = amendment,
+            CodeName = result.CodeName,
+            WhyUnused = fact.DescribesSpecimen ? AboutSpecimen : null,
+        };
     }
 
     private static bool SpeaksOf(Result sent, Fact stored) =>
@@ -141,9 +159,7 @@ internal static class OrderReader
         }
 
         bool IsAnotherSample(Fact stored) =>
-            order.Drawn is { } drawn
-            && ((ObservationFact)stored).SampleTime is { } time
-            && time != drawn.Start;
+            order.Drawn is { } drawn && ((ObservationFact)stored).SampleTime is { } time && time != drawn.Start;
 
         if (!isWholeSet && order.Status != "X")
         {
@@ -152,7 +168,9 @@ internal static class OrderReader
                 return [];
             }
 
-            var noted = new OrderNotes(context.Reading.Source, new(patient, set), notes, stored => !IsAnotherSample(stored));
+            var noted = new OrderNotes(context.Reading.Source, new(patient, set), notes, stored =>
+                !IsAnotherSample(stored)
+            );
             return [new() { Type = Types.Observation, Amendment = noted }];
         }
 

@@ -55,7 +55,9 @@ internal static class Repeats
 
         // Several values of one test stay side by side, where a reader takes the form that its test needs.
         List<Measurement> values = [.. used.SelectMany(part => part.Fact.Measurements)];
-        var doubts = values.SelectMany(value => value.Answer?.Words ?? []).Where(text => !isText && words.In(text).Count > 0);
+        var doubts = values
+            .SelectMany(value => value.Answer?.Words ?? [])
+            .Where(text => !isText && words.In(text).Count > 0);
         var joined = lead.Fact with
         {
             Measurements = isText ? [ValueReader.JoinText(values)] : values,

@@ -24,7 +24,7 @@ internal static class ValueReader
             Unit = unit,
             UnitCode = unitCode,
             Interpretation = Flags(obx[8]),
-Range = obx[7].Label,
+            Range = obx[7].Label,
         };
         var values = lines.SelectMany(line => line[5].Repeats()).Where(value => value.Text is not null).ToList();
         if (values.Count == 0)

@@ -109,7 +109,11 @@ internal static class DiagnosisReader
             diagnosis.KnownBy,
             diagnosis.StatesDate
         );
-        return context.Entry(Types.Condition, patient, fact, context.Stamp(rank)) with { Amendment = amendment, CodeName = diagnosis.CodeName };
+        return context.Entry(Types.Condition, patient, fact, context.Stamp(rank)) with
+        {
+            Amendment = amendment,
+            CodeName = diagnosis.CodeName,
+        };
     }
 
     private static string SetOf(string? identifier, string? visit) =>

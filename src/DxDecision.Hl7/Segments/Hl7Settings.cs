@@ -67,7 +67,8 @@ public sealed class Hl7Settings
     /// <summary>An account's or a visit's number must never pass for the record number with the same digits.</summary>
     internal bool IsSeparate(string? kind) =>
         kind is "AN" or "VN"
-        || SeparateIdKinds?.Split(',', StringSplitOptions.TrimEntries).Contains(kind, StringComparer.OrdinalIgnoreCase) == true;
+        || SeparateIdKinds?.Split(',', StringSplitOptions.TrimEntries).Contains(kind, StringComparer.OrdinalIgnoreCase)
+            == true;
 
     internal bool IsProduction(string? processingId)
     {

@@ -83,10 +83,10 @@ internal sealed partial class Hl7Times(TimeZoneInfo? zone, TimeSpan? usualOffset
 
     [GeneratedRegex(
         """
-        ^(?<digits>([0-9]{2}){2,7})
-        ((?<=[0-9]{14})\.?(?<fraction>[0-9]{1,9}))?
-        (?<offset>[+-]((0[0-9]|1[0-3]):?[0-5][0-9]|14:?00)|(?<=[0-9]{10}|\.[0-9]+)(Z|[+-](0[0-9]|1[0-4])))?$
-        """,
+            ^(?<digits>([0-9]{2}){2,7})
+            ((?<=[0-9]{14})\.?(?<fraction>[0-9]{1,9}))?
+            (?<offset>[+-]((0[0-9]|1[0-3]):?[0-5][0-9]|14:?00)|(?<=[0-9]{10}|\.[0-9]+)(Z|[+-](0[0-9]|1[0-4])))?$
+            """,
         RegexOptions.ExplicitCapture | RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex Pattern();

@@ -46,7 +46,10 @@ internal static class MoveReader
             var entry = EntryOf(context, gaining, arrival, movesVisit);
             var since = context.Times.Read(pv1[44])?.Start.AddDays(-1) ?? happened?.Start - LongestVisit;
             var move = new Move(EntryOf(context, losing, departure, movesVisit).Version!, entry.Version!.Key, since);
-            yield return entry with { Amendment = move };
+            yield return entry with
+            {
+                Amendment = move,
+            };
         }
     }
 

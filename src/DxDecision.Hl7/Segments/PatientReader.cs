@@ -95,7 +95,12 @@ internal static class PatientReader
         );
         var entry = new IntakeEntry { Type = Types.Patient, Version = version };
         var ownSeries = group.Ids[0].Series;
-        if (former.Series is null || ownSeries is null || former.Series == ownSeries || !former.SharesAuthority(group.Ids[0]))
+        if (
+            former.Series is null
+            || ownSeries is null
+            || former.Series == ownSeries
+            || !former.SharesAuthority(group.Ids[0])
+        )
         {
             return entry;
         }

@@ -44,8 +44,10 @@ internal static class AssessmentEndpoints
             )
             .WithSummary("Every revision, with the pathway version and the facts that it used");
         routes
-            .MapGet("/assessments/{id}/results", async (string id, AssessmentService service, CancellationToken cancel) =>
-                await service.ResultsAsync(await service.RequireAsync(id, cancel), cancel)
+            .MapGet(
+                "/assessments/{id}/results",
+                async (string id, AssessmentService service, CancellationToken cancel) =>
+                    await service.ResultsAsync(await service.RequireAsync(id, cancel), cancel)
             )
             .WithSummary("The results that it read or set aside, with the lab's flags, ranges and comments");
     }

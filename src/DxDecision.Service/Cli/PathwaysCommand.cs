@@ -1,13 +1,13 @@
-using DxDecision.Storage.Queries;
-using DxDecision.Core.Intake;
-using DxDecision.Core.Facts;
 using System.CommandLine;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Facts;
+using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Cli;
 
@@ -23,12 +23,17 @@ internal static class PathwaysCommand
         {
             Description = "List the store's unused codes that look like a pathway's own; naming a store does too",
         };
-        var command = new Command("check", "Validate pathway files and run their examples") { folder, nearMisses }.WithStore();
+        var command = new Command("check", "Validate pathway files and run their examples")
+        {
+            folder,
+            nearMisses,
+        }.WithStore();
         command.SetAction(
             async (parsed, cancel) =>
             {
                 var files = PathwayFolder.Load(parsed.GetRequiredValue(folder));
-                var namesStore = (parsed.GetValue<string>("--data") ?? parsed.GetValue<string>("--postgres")) is not null;
+                var namesStore =
+                    (parsed.GetValue<string>("--data") ?? parsed.GetValue<string>("--postgres")) is not null;
                 List<NamedCode>? unused = null;
                 if (namesStore || parsed.GetValue(nearMisses))
                 {

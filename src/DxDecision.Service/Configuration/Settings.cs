@@ -172,6 +172,8 @@ internal sealed class Settings
     private static List<string>? ListOf(IConfigurationSection? section)
     {
         var items = section?.Value?.Split(',') ?? section?.GetChildren().Select(item => item.Value ?? "") ?? [];
-        return items.Select(item => item.Trim()).Where(item => item.Length > 0).ToList() is [_, ..] given ? given : null;
+        return items.Select(item => item.Trim()).Where(item => item.Length > 0).ToList() is [_, ..] given
+            ? given
+            : null;
     }
 }

@@ -1,7 +1,7 @@
-using DxDecision.Core.Facts;
 using System.Globalization;
 using System.Text;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
@@ -87,8 +87,15 @@ internal static class DashboardEndpoints
         var form = await Page.FormAsync(context);
         string? Given(string name) => $"{form[name]}" is { Length: > 0 } text ? text : null;
 
-        var request = new SettleRequest(Given("patient"), Query.Day(Given("born"), "born"), Query.Choice<Sex>(Given("sex"), "sex"));
-        return await ThenAsync(conflicts.SettleAsync(request, context.User, context.RequestAborted), "/intake?done=settle");
+        var request = new SettleRequest(
+            Given("patient"),
+            Query.Day(Given("born"), "born"),
+            Query.Choice<Sex>(Given("sex"), "sex")
+        );
+        return await ThenAsync(
+            conflicts.SettleAsync(request, context.User, context.RequestAborted),
+            "/intake?done=settle"
+        );
     }
 
     private static async Task<IResult> AssayAsync(string pathway, PathwayCatalog catalog, HttpContext context) =>

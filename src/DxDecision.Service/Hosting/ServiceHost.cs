@@ -190,8 +190,8 @@ internal static partial class ServiceHost
             .AddSingleton<EventLog>()
             .AddSingleton<AssessmentQueries>()
             .AddSingleton<PatientNumbers>()
-.AddSingleton<PatientRecords>()
-.AddScoped<Conflicts>()
+            .AddSingleton<PatientRecords>()
+            .AddScoped<Conflicts>()
             .AddSingleton<IntakeQueries>();
 
     private static void AddLogs(this WebApplicationBuilder builder)

@@ -12,7 +12,12 @@ namespace DxDecision.Service.Intake;
 public sealed record DescribedPerson(DateOnly? Born, Sex? Sex);
 
 /// <param name="Remedy">The setting that would keep two such people apart.</param>
-public sealed record PatientConflict(string Patient, IReadOnlyList<DescribedPerson> People, IReadOnlyList<string> Sources, string Remedy);
+public sealed record PatientConflict(
+    string Patient,
+    IReadOnlyList<DescribedPerson> People,
+    IReadOnlyList<string> Sources,
+    string Remedy
+);
 
 /// <param name="Replace">Correct an earlier settlement, though there is no conflict now.</param>
 internal sealed record SettleRequest(string? Patient, DateOnly? Born, Sex? Sex, bool Replace = false);
@@ -36,7 +41,10 @@ internal sealed class Conflicts(PatientRecords records, IntakePipeline pipeline,
         }
 
         var now = clock.GetUtcNow();
-        if (request.Born is { } day && (day.Year < now.Year - Description.OldestAge || day > DateOnly.FromDateTime(now.UtcDateTime.AddDays(1))))
+        if (
+            request.Born is { } day
+            && (day.Year < now.Year - Description.OldestAge || day > DateOnly.FromDateTime(now.UtcDateTime.AddDays(1)))
+        )
         {
             throw ApiException.BadRequest($"`born` must lie within the last {Description.OldestAge} years.");
         }
@@ -45,8 +53,17 @@ internal sealed class Conflicts(PatientRecords records, IntakePipeline pipeline,
         auditor.Concerns(record.Id);
 
         var description = new Description(BirthOf(request.Born, record), request.Sex);
-        var settlement = new Settlement(record.Id, description, caller.Identity?.Name ?? Auditor.Anonymous, now) { Replaces = request.Replace };
-        var submission = new Submission(SourcesOf(record).FirstOrDefault(ReadSettings.DefaultSource), [settlement.AsEntry()]) { SenderIsTold = true };
+        var settlement = new Settlement(record.Id, description, caller.Identity?.Name ?? Auditor.Anonymous, now)
+        {
+            Replaces = request.Replace,
+        };
+        var submission = new Submission(
+            SourcesOf(record).FirstOrDefault(ReadSettings.DefaultSource),
+            [settlement.AsEntry()]
+        )
+        {
+            SenderIsTold = true,
+        };
         var outcomes = await pipeline.SubmitAsync(submission, waitOutOutage: false, cancel);
         if (outcomes.FirstOrDefault(outcome => outcome.Failed)?.Problem is { } problem)
         {
@@ -62,16 +79,28 @@ internal sealed class Conflicts(PatientRecords records, IntakePipeline pipeline,
     }
 
     private static List<string> SourcesOf(PatientRecord record) =>
-        [.. record.Demographics.Concat<Fact>(record.Observations.Where(result => result.Subject is not null)).Select(fact => fact.Origin.Source).Distinct().Order(StringComparer.Ordinal)];
+        [
+            .. record
+                .Demographics.Concat<Fact>(record.Observations.Where(result => result.Subject is not null))
+                .Select(fact => fact.Origin.Source)
+                .Distinct()
+                .Order(StringComparer.Ordinal),
+        ];
 
     private static PatientConflict Describe(PatientRecord record)
     {
         var sources = SourcesOf(record);
-        var remedy = sources.Count > 1
-            ? "If these sources number their patients apart, give each its own `PatientNamespace`."
-            : "If one sender speaks for several hospitals, set its `Hl7:AuthorityFromFacility`. "
-                + "If it has two series of numbers, name one in its `Hl7:SeparateIdKinds`. "
-                + "If these are two senders, make each a source with its own `PatientNamespace`.";
-        return new(record.Id, [.. record.Identity.Rivals.Select(rival => new DescribedPerson(rival.Born?.Day, rival.Sex))], sources, remedy);
+        var remedy =
+            sources.Count > 1
+                ? "If these sources number their patients apart, give each its own `PatientNamespace`."
+                : "If one sender speaks for several hospitals, set its `Hl7:AuthorityFromFacility`. "
+                    + "If it has two series of numbers, name one in its `Hl7:SeparateIdKinds`. "
+                    + "If these are two senders, make each a source with its own `PatientNamespace`.";
+        return new(
+            record.Id,
+            [.. record.Identity.Rivals.Select(rival => new DescribedPerson(rival.Born?.Day, rival.Sex))],
+            sources,
+            remedy
+        );
     }
 }

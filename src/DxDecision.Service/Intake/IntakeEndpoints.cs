@@ -25,11 +25,14 @@ internal static class IntakeEndpoints
             .Needs(Right.ReadPatients)
             .WithTags("Intake")
             .WithSummary("The patient ids that have been sent with different birth dates or sexes");
-        api.MapPost("/patient-conflicts/settle", async (SettleRequest request, HttpContext context, Conflicts conflicts) =>
-            {
-                await conflicts.SettleAsync(request, context.User, context.RequestAborted);
-                return TypedResults.NoContent();
-            })
+        api.MapPost(
+                "/patient-conflicts/settle",
+                async (SettleRequest request, HttpContext context, Conflicts conflicts) =>
+                {
+                    await conflicts.SettleAsync(request, context.User, context.RequestAborted);
+                    return TypedResults.NoContent();
+                }
+            )
             .Needs(Right.Admin)
             .WithTags("Intake")
             .WithSummary("Say who the patient is, which lifts the hold on their rule-outs")

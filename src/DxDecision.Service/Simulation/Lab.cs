@@ -297,9 +297,9 @@ internal sealed class Lab(LabPlan plan)
         fields["meta"] = new JsonObject
         {
             ["versionId"] = $"{version}",
-            ["security"] = new JsonArray(
-                new JsonObject { ["system"] = "http://terminology.hl7.org/CodeSystem/v3-ActReason", ["code"] = "HTEST" }
-            ),
+
+            // Not HTEST, since the service takes nothing that has that label.
+            ["tag"] = new JsonArray(new JsonObject { ["system"] = "urn:dxdecision:tag", ["code"] = "synthetic" }),
         };
         if (patient is not null)
         {

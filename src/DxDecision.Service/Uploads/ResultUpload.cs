@@ -49,8 +49,18 @@ internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, Up
         UploadField.Column("flag", "Flag", "flag flags abnormalflag abnormalflags"),
         UploadField.Column("range", "Reference range", "range referencerange refrange normalrange referenzbereich"),
         UploadField.Column("comment", "Comment", "comment comments resultcomment note notes kommentar"),
-        UploadField.Column("specimen", "Specimen", "specimen specimenid specimennumber sampleid samplenumber", "Its number."),
-        UploadField.Column("visit", "Visit", "visit visitid visitnumber encounter encounterid fallnummer", "Its number."),
+        UploadField.Column(
+            "specimen",
+            "Specimen",
+            "specimen specimenid specimennumber sampleid samplenumber",
+            "Its number."
+        ),
+        UploadField.Column(
+            "visit",
+            "Visit",
+            "visit visitid visitnumber encounter encounterid fallnummer",
+            "Its number."
+        ),
     ];
 
     public IReadOnlyList<UploadField> Fields(PathwaySet pathways, ClaimsPrincipal caller) =>

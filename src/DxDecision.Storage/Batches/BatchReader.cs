@@ -96,7 +96,10 @@ internal sealed class BatchReader(Transaction transaction, List<IntakeEntry> ent
 
     private Lookup<VersionRow> AskMembers(IEnumerable<FactSet> wanted)
     {
-        var keys = from set in wanted where set.Name is not null select (object)VersionRow.SetKeyOf(set.Patient, set.Name!);
+        var keys =
+            from set in wanted
+            where set.Name is not null
+            select (object)VersionRow.SetKeyOf(set.Patient, set.Name!);
         return transaction.Db.Ask<VersionRow>(nameof(VersionRow.SetKey), keys, VersionRow.Current);
     }
 

@@ -206,7 +206,10 @@ internal sealed class EpisodeWriter(
     {
         var changesAt = own.Min(fresh => fresh.ChangesAt);
         DateTimeOffset? due = changesAt is null ? null : StoredTime.Of(changesAt.Value).AddMicroseconds(1);
-        var wanted = person.Ids.Select(id => new PatientRow(id, pathways.Generation, due) { HasConflict = hasConflict && id == person.Id });
+        var wanted = person.Ids.Select(id => new PatientRow(id, pathways.Generation, due)
+        {
+            HasConflict = hasConflict && id == person.Id,
+        });
         patients.AddRange(wanted.Except(person.Rows));
     }
 

@@ -48,8 +48,13 @@ internal static class IntakeRecorder
             OnConflict.Add
         );
 
-        var names = all.Select(item => NameOfUnused(item.Fate)).OfType<CodeNameRow>().DistinctBy(row => (row.Code, row.IsDiagnosis));
-        transaction.Write([.. names.OrderBy(row => row.Code, StringComparer.Ordinal).ThenBy(row => row.IsDiagnosis)], OnConflict.Ignore);
+        var names = all.Select(item => NameOfUnused(item.Fate))
+            .OfType<CodeNameRow>()
+            .DistinctBy(row => (row.Code, row.IsDiagnosis));
+        transaction.Write(
+            [.. names.OrderBy(row => row.Code, StringComparer.Ordinal).ThenBy(row => row.IsDiagnosis)],
+            OnConflict.Ignore
+        );
     }
 
     // Words that stand in for a diagnosis's code may be anything that a clinician typed, so they are not kept.
@@ -63,8 +68,16 @@ internal static class IntakeRecorder
         var name = Problem.Cut(fate.Entry.CodeName ?? "", MaxLabel).Replace('\0', ' ');
         return fact switch
         {
-            ConditionFact { Codes: [{ System: not Code.Text } code, ..] } => new(Problem.Cut($"{code}", MaxLabel), true, name),
-            ObservationFact { IsReport: false, Measurements: [{ Codes: [var code, ..] }, ..] } => new(Problem.Cut($"{code}", MaxLabel), false, name),
+            ConditionFact { Codes: [{ System: not Code.Text } code, ..] } => new(
+                Problem.Cut($"{code}", MaxLabel),
+                true,
+                name
+            ),
+            ObservationFact { IsReport: false, Measurements: [{ Codes: [var code, ..] }, ..] } => new(
+                Problem.Cut($"{code}", MaxLabel),
+                false,
+                name
+            ),
             _ => null,
         };
     }

@@ -36,8 +36,12 @@ internal sealed class Reviser(AssessmentPacker packer, HashSet<string> lost, Dat
         var hash = StableId.OfUtf8(json);
 
         // An upgrade that only describes an assessment more fully tells subscribers nothing new.
-        if (stored is { IsWithdrawn: false } && stored.Hash != hash && !lost.Contains(assessment.Id)
-            && stored.Hash == StableId.OfUtf8(DxJson.WriteUtf8(assessment.Undescribed())))
+        if (
+            stored is { IsWithdrawn: false }
+            && stored.Hash != hash
+            && !lost.Contains(assessment.Id)
+            && stored.Hash == StableId.OfUtf8(DxJson.WriteUtf8(assessment.Undescribed()))
+        )
         {
             return (stored.Hash, stored.Revision, null);
         }

@@ -15,9 +15,20 @@ public sealed class PatientRecords(Database database)
     public async Task<List<PatientRecord>> InConflictAsync(int offset, int limit, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var ids = await db.Patients.Where(row => row.HasConflict).Select(row => row.Id).OrderBy(id => id).Skip(offset).Take(limit).ToListAsync(cancel);
+        var ids = await db
+            .Patients.Where(row => row.HasConflict)
+            .Select(row => row.Id)
+            .OrderBy(id => id)
+            .Skip(offset)
+            .Take(limit)
+            .ToListAsync(cancel);
         var records = await LoadAsync(ids, cancel);
-        return [.. records.Where(record => record.Identity.HasConflict).OrderBy(record => record.Id, StringComparer.Ordinal)];
+        return
+        [
+            .. records
+                .Where(record => record.Identity.HasConflict)
+                .OrderBy(record => record.Id, StringComparer.Ordinal),
+        ];
     }
 
     private async Task<List<PatientRecord>> LoadAsync(List<string> patients, CancellationToken cancel)

@@ -15,7 +15,10 @@ public sealed class UnusedCodes(Database database)
         var named = await db.CodeNames.ToListAsync(cancel);
         List<NamedCode> codes =
         [
-            .. from row in named let code = Code.Parse(row.Code) where code is not null select new NamedCode(code.Value, row.Name, row.IsDiagnosis),
+            .. from row in named
+            let code = Code.Parse(row.Code)
+            where code is not null
+            select new NamedCode(code.Value, row.Name, row.IsDiagnosis),
             .. (await ListAsync(cancel)).Select(seen => new NamedCode(seen.Code, "", IsDiagnosis: false)),
         ];
         return [.. codes.DistinctBy(code => (code.Code, code.IsDiagnosis))];

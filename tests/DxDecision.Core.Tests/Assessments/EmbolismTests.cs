@@ -40,7 +40,12 @@ public class EmbolismTests
     {
         var withoutValidity = Starter("pulmonary-embolism")
             .Split("examples:")[0]
-            .Replace("validFor:", "# validFor:", StringComparison.Ordinal);
+            .Replace("validFor:", "# validFor:", StringComparison.Ordinal)
+            .Replace(
+                "codes: *wells, upTo: 6 } }\n    decision",
+                "codes: *wells, upTo: 0 } }\n    decision",
+                StringComparison.Ordinal
+            );
         new Feed(withoutValidity).Send(SecondVisitAfterANegativeScan).IsHeldBy("result-set-aside");
     }
 
@@ -99,10 +104,10 @@ public class EmbolismTests
     [Fact]
     public void When_no_test_is_left_a_warning_gives_the_risk_that_remains()
     {
-        var assessment = EmbolismFeed.Send(Wells(4), DDimer(1200), CtScan("negative")).Only;
+        var assessment = EmbolismFeed.Send(Wells(7), DDimer(1200), CtScan("negative")).Only;
         Assert.Equal(Decision.Test, assessment.Decision);
         Assert.Contains(
-            "about 5 in 100",
+            "about 15 in 100",
             assessment.Warnings.Single(warning => warning.Code == "no-test-left").Detail,
             StringComparison.Ordinal
         );

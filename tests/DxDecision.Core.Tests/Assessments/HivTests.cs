@@ -79,7 +79,7 @@ public class HivTests
     [InlineData("{ 'recordedDate': '01/06/2015' }")]
     [InlineData("{ 'recordedDate': null, 'onsetString': 'years ago' }")]
     public void A_confirmation_that_cannot_be_dated_holds_the_rule_out(string written) =>
-        HivFeed.Send(Confirmed(Hiv, 0).With(written), Rna("not detected")).IsHeldBy("already-diagnosed");
+        HivFeed.Send(Confirmed(Hiv, 0).With(written), Screen("non-reactive")).IsHeldBy("already-diagnosed");
 
     [Fact]
     public void Hiv_2_is_diseased_although_hiv_1_rna_is_not_detected()

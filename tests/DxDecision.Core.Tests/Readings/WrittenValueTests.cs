@@ -18,7 +18,7 @@ public class WrittenValueTests
     [InlineData("'valueString': '≥600ng/mL'", ">=600 ng/mL")]
     [InlineData("'valueString': '100-200 ng/mL'", "100 to 200 ng/mL")]
     [InlineData("'valueString': '12.4'", "unit-missing")]
-    [InlineData("'valueString': '12 see comment'", "unit-mismatch")]
+    [InlineData("'valueString': '12 see comment'", "value-unreadable")]
     [InlineData("'valueString': 'positive'", "value-unreadable")]
     [InlineData("'valueString': 'Equivocal'", "equivocal")]
     public void A_written_number_is_read_or_left_out_with_its_reason(string fields, string expected) =>
@@ -34,7 +34,7 @@ public class WrittenValueTests
     [InlineData("ng/mL", "0.6 High mg/L", "600 ng/mL")]
     [InlineData("ng/mL", "0.1 mg / L", "100 ng/mL")]
     [InlineData("ng/mL", "1,200 H", "value-ambiguous")]
-    [InlineData("ng/mL", "512 haemolysed", "unit-mismatch")]
+    [InlineData("ng/mL", "512 haemolysed", "value-unreadable")]
     [InlineData("ng/mL", "H", "value-unreadable")]
     [InlineData("10*9/L", "5 10*9/L", "5 10*9/L")]
     [InlineData("mg/d", "5 mg/24 h", "5 mg/d")]

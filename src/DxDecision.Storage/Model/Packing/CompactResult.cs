@@ -52,7 +52,7 @@ internal static class CompactResult
             UnitCode = measurement.UnitCode,
             Answer = measurement.Answer,
             Interpretation = measurement.Interpretation,
-Range = measurement.Range,
+            Range = measurement.Range,
         };
         var storedFact = new ObservationFact
         {
@@ -71,8 +71,8 @@ Range = measurement.Range,
             Site = fact.Site,
             Setting = fact.Setting is { } setting ? new(setting.Class, setting.Ward) : null,
             EncounterKey = fact.EncounterKey,
-Visit = fact.Visit,
-Account = fact.Account,
+            Visit = fact.Visit,
+            Account = fact.Account,
         };
         return storedMeasurement == measurement && storedFact == fact;
     }

@@ -52,9 +52,9 @@ internal sealed class CompactResultWriter(CompactWriter row, ResourceVersion ver
         | If(stamp.Issued, ResultParts.StampIssued)
         | If(stamp.Sent, ResultParts.Sent)
         | If(fingerprint, ResultParts.Fingerprint)
-| If(measurement.Range, ResultParts.Range)
-| If(fact.Visit, ResultParts.Visit)
-| If(fact.Account, ResultParts.Account);
+        | If(measurement.Range, ResultParts.Range)
+        | If(fact.Visit, ResultParts.Visit)
+        | If(fact.Account, ResultParts.Account);
 
     private void WriteFact()
     {
