@@ -56,6 +56,6 @@ internal static partial class DecimalMarks
     [GeneratedRegex(@"^[<>=≤≥\s+-]*(?:[0-9]*|[0-9.]+(?=,)|[0-9,]+(?=\.))([.,])[0-9]+(?![0-9.,])")]
     private static partial Regex LastMark();
 
-    [GeneratedRegex(@"(?<=[0-9])[ '’\u202F\u2009](?=[0-9]{3}(?![0-9]))")]
+    [GeneratedRegex(@"(?<=(?<![0-9.,])[0-9]{1,3})[ '’\u202F\u2009](?=[0-9]{3}(?![0-9]))")]
     private static partial Regex Grouping();
 }

@@ -151,8 +151,12 @@ public class LabContextTests
         await using var service = await TestService.StartAsync(
             more: ["DoubtWords=*, geronnen", "Sources:ehr:TestPatients:0=ZZ*"]
         );
-        async Task FromEhrAsync(object resource) =>
-            (await service.Http.PostAsync("/fhir?source=ehr", TestService.Body(resource))).EnsureSuccessStatusCode();
+        async Task FromEhrAsync(object resource)
+        {
+            using var body = TestService.Body(resource);
+            body.Headers.Add("X-Source", "ehr");
+            (await service.Http.PostAsync("/fhir", body)).EnsureSuccessStatusCode();
+        }
 
         await service.SendAsync(
             Make.Marker("m", "p", 100),

@@ -32,6 +32,9 @@ internal sealed record RecordedAnswers(DateTimeOffset At, string Key, Dictionary
                         ? Differences(field.Value, value, mayGrow)
                         : [$"{before.GetPath()}.{field.Key} is missing"]
                 );
+            case (JsonArray { Parent: JsonObject } before, JsonArray) when before.GetPropertyName() == "explanation":
+                // It is worded on reading, from the figures that are compared beside it.
+                return [];
             case (JsonArray before, JsonArray after):
                 var isLog = before.Parent is JsonObject && mayGrow.Contains(before.GetPropertyName());
                 return after.Count == before.Count || (isLog && after.Count > before.Count)

@@ -48,18 +48,15 @@ public class WholeNumberTests
             "ng/mL?",
             "mL received"
         ),
-        Gen.Select(AnyOf("qua", "zo", "qi"), Gen.Char['a', 'z'].Array[0, 6], (start, rest) =>
-            start + new string(rest)
-        )
+        Gen.Select(AnyOf("qua", "zo", "qi"), Gen.Char['a', 'z'].Array[0, 6], (start, rest) => start + new string(rest))
     );
 
     private static readonly Gen<string> Spoilt = Gen.OneOf(
         Gen.Select(Number, AnyOf("", " ", " H ", " ng/mL "), Junk, (number, gap, junk) => number + gap + junk)
-            .Where(text =>
-                !text.Contains("mL /", StringComparison.Ordinal) && !text.Contains("mL {", StringComparison.Ordinal)
-            ),
+            .Where(text => !text.Contains("mL /", StringComparison.Ordinal)),
         Gen.Select(Junk, Number, (junk, number) => $"{junk} {number}"),
-        Gen.Select(Number, Number, (one, other) => $"{one} {other}")
+        Gen.Select(Number, Gen.Int[1, 99], (one, other) => $"{one} {other}"),
+        Gen.Select(Gen.Int[1, 999], Gen.Int[100, 999], (one, other) => $"{one}.5 {other}")
     );
 
     private static readonly Gen<string> Whole = Gen.Select(
@@ -99,7 +96,8 @@ public class WholeNumberTests
         });
     }
 
-    private static Gen<string> AnyOf(params string[] texts) => Gen.Int[0, texts.Length - 1].Select(place => texts[place]);
+    private static Gen<string> AnyOf(params string[] texts) =>
+        Gen.Int[0, texts.Length - 1].Select(place => texts[place]);
 
     private static async Task SendAsync(TestService service, string door, List<string> texts)
     {

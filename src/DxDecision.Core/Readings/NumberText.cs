@@ -102,7 +102,7 @@ public static partial class NumberText
             || units?.Names(text) == true
             || ValueScales.Of(text) != ValueScale.Quantity
             || Temperature.ScaleOf(text) is not null
-            || LabUnit.Of(text).IsNamed;
+            || (LabUnit.Of(text).IsNamed && !Remark().IsMatch(text));
     }
 
     private static Measurement? Unflagged(string text, Measurement sent, UnitPolicy? units)
@@ -149,6 +149,10 @@ public static partial class NumberText
                 ),
         };
     }
+
+    // UCUM passes over what stands in braces. Set apart or in several words, that is a remark and no part of a unit.
+    [GeneratedRegex(@"\s\{(?!FEU|DDU)|\{[^}]*\s", RegexOptions.IgnoreCase)]
+    private static partial Regex Remark();
 
     [GeneratedRegex(@"(?<=^[<>=≤≥\s]*1\s?)/(?=\s?[0-9]+(\s|$))")]
     private static partial Regex TitreSlash();

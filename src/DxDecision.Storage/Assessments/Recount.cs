@@ -220,16 +220,13 @@ public sealed class Recount
             var id = episode.Assessment.Id;
             var rows = ResultRow.Of(episode).ToHashSet();
             Count(rows);
+            var row = stored.Episodes.GetValueOrDefault(id);
+            var isUndescribed = row is not null && Reviser.IsUndescribed(row, episode.Assessment);
+            var assessment = isUndescribed ? episode.Assessment.Undescribed() : episode.Assessment;
             var isAsStored =
-                stored.Episodes.TryGetValue(id, out var row)
-                && row
-                    == EpisodeRow.Of(
-                        episode,
-                        StableId.Of(DxJson.Write(episode.Assessment)),
-                        row.Revision,
-                        row.AssessedAt
-                    )
-                && latest.GetValueOrDefault(id) == DxJson.Write(episode.Assessment with { Revision = row.Revision })
+                row is not null
+                && row == EpisodeRow.Of(episode, StableId.Of(DxJson.Write(assessment)), row.Revision, row.AssessedAt)
+                && latest.GetValueOrDefault(id) == DxJson.Write(assessment with { Revision = row.Revision })
                 && rows.SetEquals(stored.Results[id]);
             Expect(
                 isAsStored || lost.Contains(id),

@@ -25,6 +25,13 @@ internal sealed class Reviser(AssessmentPacker packer, HashSet<string> lost, Dat
         return new(row, revision, results, Used: [], ChangesAt: null);
     }
 
+    /// <summary>
+    /// The stored revision lacks only what an earlier release did not describe. That is no news for subscribers, so it
+    /// stands until something else changes.
+    /// </summary>
+    public static bool IsUndescribed(EpisodeRow stored, Assessment assessment) =>
+        stored.Hash == StableId.OfUtf8(DxJson.WriteUtf8(assessment.Undescribed()));
+
     // The hash is that of the assessment as revision 1.
     private (string Hash, int Number, RevisionRow? Revision) Revise(
         Assessment assessment,
@@ -35,12 +42,11 @@ internal sealed class Reviser(AssessmentPacker packer, HashSet<string> lost, Dat
         var json = DxJson.WriteUtf8(assessment);
         var hash = StableId.OfUtf8(json);
 
-        // An upgrade that only describes an assessment more fully tells subscribers nothing new.
         if (
             stored is { IsWithdrawn: false }
             && stored.Hash != hash
             && !lost.Contains(assessment.Id)
-            && stored.Hash == StableId.OfUtf8(DxJson.WriteUtf8(assessment.Undescribed()))
+            && IsUndescribed(stored, assessment)
         )
         {
             return (stored.Hash, stored.Revision, null);
