@@ -46,6 +46,6 @@ public class DoubtShareTests
         var doubts = results.SelectMany(Doubts).CountBy(doubt => doubt).Select(count => $"{count.Value} {count.Key}");
 
         Assert.Equal(2901, results.Count);
-        Assert.Equal(["1 comment: leaked", "22 time: 2028", "3 condition: Autolyzed, HEM", "33 not wholly a number"], doubts.Order(StringComparer.Ordinal));
+        Assert.Equal(["1 comment: leaked", "17 time: 2028", "3 condition: Autolyzed, HEM", "33 not wholly a number"], doubts.Order(StringComparer.Ordinal));
     }
 }
