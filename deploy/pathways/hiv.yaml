@@ -48,7 +48,7 @@ tests:
     title: HIV-1 RNA
     codes: &rna [loinc|25835-0, loinc|20447-9]   # detected or not, and the viral load
     unit: copies/mL
-    cutoff: &detected { from: 50 }           # this file's choice: set it to your assay's lower limit
+    cutoff: &detected { from: 20 }           # this file's choice: set it to your assay's lower limit
     answers: { standard: true, negative: [target not detected, undetectable] }
     # Undetected, it says nothing against antibodies, as in HIV-2 or on treatment.
     lrPositive: infinity
@@ -59,6 +59,7 @@ tests:
         after: { test: differentiation, is: [negative, indeterminate] }
         sensitivity: 1
         specificity: 1
+overlap: 0                                   # this file's choice: each later ratio already holds after the earlier results
 followUps:
   - title: a reactive screen needs differentiation
     after: { test: screen, is: [positive, indeterminate] }

@@ -19,6 +19,9 @@ switch (args.FirstOrDefault())
     case "lots":
         LotBenchmark.Run(labs: Size(200));
         return 0;
+    case "learning":
+        LearningBenchmark.Run();
+        return 0;
     case "streams":
         StreamBenchmark.Run(seed: Size(1));
         return 0;

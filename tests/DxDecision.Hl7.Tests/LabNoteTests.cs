@@ -103,6 +103,7 @@ public class LabNoteTests
     [InlineData("OBR OBX NTE|1||Specimen clotted", "lab-doubts")]
     [InlineData("OBR NTE|1||Short draw OBX", "lab-doubts")]
     [InlineData("OBR OBX NTE|1||Phoned to ward NTE|2||Not haemolysed", "rule-out")]
+    [InlineData("NTE|1||Specimen mislabelled OBR OBX", "lab-doubts")]
     [InlineData("NTE|1||Insufficient English OBR OBX", "rule-out")]
     [InlineData("OBR OBX OBX|2|NM|2823-3^K^LN||4|mmol/L|||||F NTE|1||Haemolysed", "rule-out")]
     [InlineData("OBR OBX OBX|2|TX|8251-1^Comment^LN||Tube underfilled||||||F", "lab-doubts")]
@@ -185,6 +186,9 @@ public class LabNoteTests
     [InlineData("OBR H:>500 T", "lab-doubts")]
     [InlineData("OBR T SPM:A H:250", "lab-doubts")]
     [InlineData("OBR T OBR:2 H:250", "lab-doubts")]
+    [InlineData("OBR T H:3+", "lab-doubts")]
+    [InlineData("OBR T H:Gross", "lab-doubts")]
+    [InlineData("OBR T H:Normal", "rule-out")]
     [InlineData("OBR T H:20", "rule-out")]
     [InlineData("OBR T SPM:A OBR:2 H:250 SPM:B", "rule-out")]
     [InlineData("OBR T NTE", "rule-out")]
@@ -222,6 +226,9 @@ public class LabNoteTests
     [Theory]
     [InlineData(380, "ng/mL", "0-243", "lab-doubts")]
     [InlineData(380, "ng/mL", "<230", "lab-doubts")]
+    [InlineData(380, "ng/mL", "<230 ng/mL DDU", "lab-doubts")]
+    [InlineData(380, "ng/mL", "0-243 DDU", "lab-doubts")]
+    [InlineData(380, "ng/mL", "0-500 FEU", "rule-out")]
     [InlineData(380, "ng/mL", "0 to 243 ng/mL", "lab-doubts")]
     [InlineData(380, "ng/mL", "up to 250", "lab-doubts")]
     [InlineData(0.38, "mg/L", "0.00_0.25", "lab-doubts")]
@@ -347,4 +354,10 @@ public class LabNoteTests
         var episode = new Feed(Starter("hiv")).Send(Screen("reactive"), Differentiation(words)).Episodes[0];
         Assert.Equal(result, episode.Results.Single(own => own.Test == "differentiation").Result.Name());
     }
+
+    [Theory]
+    [InlineData("Specimen clotted. Disregard.", "lab-doubts")]
+    [InlineData("Within normal limits.", "rule-out")]
+    public void A_reports_conclusion_can_cast_doubt_on_the_results_that_it_lists(string conclusion, string expected) =>
+        Gives(expected, Fhir(DDimer(300), Report("1-8").Holding(DDimer(300)).With("conclusion", conclusion)));
 }

@@ -231,4 +231,36 @@ public class WholeChartTests
             told
         );
     }
+
+    [Fact]
+    public void A_new_visit_number_does_not_wipe_out_the_suspicion_of_hours_ago()
+    {
+        Assert.Equal("test", Decisions(Chart(In("a", Wells(7.5m, -0.06)), In("b", DDimer(200)))));
+        Chart(In("a", Wells(7.5m, -0.7)), In("b", DDimer(200))).IsHeldBy("result-set-aside");
+        Assert.Equal("rule-out", Decisions(Chart(In("a", Wells(7.5m, -0.7)), In("b", Wells(1)), In("b", DDimer(200)))));
+
+        var estimated = Chart(In("a", Estimate(90)), In("b", Wells(1, 0.7)), In("b", DDimer(400, 0.7)));
+        estimated.IsHeldBy("result-set-aside");
+        Assert.Contains(estimated.Only.Context, finding => finding is { Display: "90%", SetAside: not null });
+    }
+
+    [Fact]
+    public void An_admission_with_a_new_number_and_no_discharge_is_one_stay()
+    {
+        var emergency = Oru(Pid(), Pv1("E1").With((2, "E")), Obr().With((7, "202603010400")), Score);
+        var sender = new Sender(Starter("pulmonary-embolism")).Send(emergency, At("202603011200", "W1", Obx(400)));
+        Assert.Equal("rule-out", Decisions(sender.Feed));
+    }
+
+    [Theory]
+    [InlineData("<20", "", Truth.DiseaseFree)]
+    [InlineData("<20", "DET", Truth.Unverified)]
+    [InlineData("35", "", Truth.Diseased)]
+    public void RNA_that_is_detected_never_excludes_HIV(string value, string flag, Truth truth)
+    {
+        var screen = Obx("Reactive").With((2, "ST"), (3, "56888-1^^LN"), (6, ""));
+        var load = Obx(value).With((3, "20447-9^^LN"), (6, "copies/mL"), (8, flag));
+        var sender = new Sender(Starter("hiv")).Send(Oru(Pid(), Obr(), screen, screen.With((3, "80203-3^^LN"), (5, "HIV Negative")), load));
+        Assert.Equal((truth, truth == Truth.DiseaseFree), (sender.Feed.Episodes[0].Truth, sender.Feed.Only.Decision == Decision.RuleOut));
+    }
 }

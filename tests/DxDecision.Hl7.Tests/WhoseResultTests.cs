@@ -289,4 +289,20 @@ public class WhoseResultTests
         sender.Send(Marker(100, patient: id)).Feed.Send(DDimer(100, patient: id));
         Assert.Equal(isPatient ? 2 : 0, sender.Feed.Patients.Count);
     }
+
+    [Fact]
+    public void A_settlement_overrules_only_the_people_whom_its_author_saw()
+    {
+        var rival = Oru(OldMan, Obr("F2"), Sodium).Later();
+        var third = Oru(Pid(), Obr("F3"), Sodium).Later();
+        var sender = new Sender().Send(Oru(Woman, Obr(), Obx(100)), rival);
+        var woman = sender.Patient.Identity.Rivals[0];
+        bool Settles(int people) =>
+            !sender.Feed.Take([new Settlement("HOSP|123", woman, "qa", sender.Feed.Now) { People = people }.AsEntry()]).Last[0].Failed;
+
+        Assert.False(Settles(people: 3));
+        Assert.True(Settles(people: 2));
+        Assert.Equal(Decision.RuleOut, sender.Send(rival).Feed.Only.Decision);
+        sender.Send(third).Feed.IsHeldBy("patient-conflict");
+    }
 }

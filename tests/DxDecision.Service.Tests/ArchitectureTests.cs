@@ -12,7 +12,7 @@ public class ArchitectureTests
     private static readonly Dictionary<string, string> Folders = new()
     {
         ["Core"] =
-            $"{Root} Probabilities Facts Units Readings Pathways Diagnoses Assessments PathwayFiles Accuracy "
+            $"{Root} Probabilities Facts Units Readings Pathways Diagnoses Assessments PathwayFiles Accuracy Learning "
             + "Drift Lots Incidents Intake",
         ["Fhir"] = $"Bodies Resources Output Search {Root}",
         ["Hl7"] = $"Syntax Amendments Segments Results {Root}",

@@ -133,9 +133,13 @@ public sealed record AccuracyReport : Measures
     [JsonPropertyOrder(1)]
     public PerMeasure<ClaimVerdict> Verdict =>
         new(
-            Claimed.Judge(Claims.Sensitivity, Bounds.Sensitivity),
-            Claimed.Judge(Claims.Specificity, Bounds.Specificity)
+            Claimed.Judge(Claims.Sensitivity, BoundsOf(Reviewed?.Sensitivity) ?? Bounds.Sensitivity),
+            Claimed.Judge(Claims.Specificity, BoundsOf(Reviewed?.Specificity) ?? Bounds.Specificity)
         );
+
+    /// <summary>From a random sample of the unverified. Where there is one, it is the figure to quote.</summary>
+    [JsonPropertyOrder(1)]
+    public ReviewedAccuracy? Reviewed { get; private init; }
 
     [JsonPropertyOrder(1)]
     public VerificationRates Verification { get; }
@@ -154,7 +158,7 @@ public sealed record AccuracyReport : Measures
 
     /// <summary>What the lab would have to send or set to get a firmer figure.</summary>
     [JsonPropertyOrder(1)]
-    public IReadOnlyList<string> Advice { get; }
+    public IReadOnlyList<string> Advice { get; private init; }
 
     [JsonPropertyOrder(2)]
     public IReadOnlyList<AccuracyReport>? Strata { get; private init; }
@@ -248,6 +252,37 @@ public sealed record AccuracyReport : Measures
                 ),
         };
     }
+
+    /// <summary>With the reviewed figure, if the reviews cover nearly all of its results. Else it says what they do cover.</summary>
+    public AccuracyReport With(ReviewedResults results, Confidence confidence)
+    {
+        const double LeastCovered = 0.9;
+        if (ReviewedAccuracy.Of(results, confidence) is not { } reviewed)
+        {
+            return this;
+        }
+
+        var period = $"{Wording.Day(reviewed.From)} to {Wording.Day(reviewed.To)}";
+        if (results.Covered.All < LeastCovered * Counts.All)
+        {
+            var outdated = $"Reviews cover only {results.Covered.All:N0} of these {Counts.All:N0} results, from {period}. "
+                + "Choose that period for their figure, or review the rest.";
+            return this with { Warnings = [.. Warnings, new("review-incomplete", outdated)] };
+        }
+
+        var hasFigures = reviewed is { Sensitivity.Value: not null, Specificity.Value: not null };
+        var caveat = $"The reviewed figures are for {period}. A review finds only what a chart or a call can show. "
+            + "The other figures pool its verdicts with the feed's outcomes, so do not quote them.";
+        return this with
+        {
+            Reviewed = reviewed,
+            Warnings = [new("reviewed", caveat), .. Warnings.Where(warning => !hasFigures || warning.Code != "readings-differ")],
+            Advice = hasFigures ? [] : Advice,
+        };
+    }
+
+    private static Bounds? BoundsOf(Estimate? estimate) =>
+        estimate is { Value: not null, Lower: { } lower, Upper: { } upper } ? new(lower, upper) : null;
 
     private static Counts OnlyDiseased(Counts counts) => new(counts.Tp, 0, counts.Fn, 0);
 

@@ -62,6 +62,8 @@ public static class Advice
 
     private static IEnumerable<string> ToVerifyMore(ReferenceStandard reference)
     {
+        yield return "Review a random sample of the unverified charts, on the pathway's Reviews page. "
+            + "A few hundred give a figure, whatever the feed sends.";
         if (reference.DiseaseFreeAfter is not null)
         {
             yield return "Follow-up cannot clear a patient whose chart mentions the disease without confirming or "

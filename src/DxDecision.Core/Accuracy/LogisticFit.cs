@@ -8,7 +8,7 @@ namespace DxDecision.Core.Accuracy;
 /// they are solved by bracketing, which cannot diverge as Newton's method can on near-separated data. Intervals are
 /// sandwich estimates.
 /// </summary>
-internal static class LogisticFit
+public static class LogisticFit
 {
     public static (Estimate Intercept, Estimate Slope) Of(Scored[] sample, Confidence confidence)
     {

@@ -48,6 +48,20 @@ public record Measures
         F1 = confidence
             .Proportion(tp, tp + fp + fn, "No verified result is positive or diseased.")
             .Map(share => 2 * share / (1 + share));
+
+        // These would be 1 or 0 whatever the assay did.
+        if (counts is { Verified: > 0, Fp: 0, Tn: 0, Unverified: > 0 })
+        {
+            var withheld = Estimate.None(
+                "Only confirmations have come, so this figure would mean nothing. Review a sample of the unverified."
+            );
+            Ppv = withheld;
+            Npv = withheld;
+            Accuracy = withheld;
+            Prevalence = withheld;
+            ApparentPrevalence = withheld;
+            F1 = withheld;
+        }
     }
 
     public Counts Counts { get; }

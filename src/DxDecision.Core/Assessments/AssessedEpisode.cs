@@ -28,6 +28,16 @@ public sealed record AssessedEpisode
 
     public required IReadOnlyList<AssayResult> Results { get; init; }
 
+    /// <summary>Where the patient was at the first result; empty when that is not known.</summary>
+    public string Ward { get; init; } = "";
+
+    public Course Course { get; init; }
+
+    public bool HasPositive => Results.Any(result => result.Result == TestResult.Positive);
+
+    /// <summary>The calculation behind <see cref="BlindProbability"/>, for a refit.</summary>
+    internal Calculation? Blind { get; init; }
+
     /// <summary>The resource versions that the assessment read.</summary>
     public required IReadOnlyList<FactOrigin> Used { get; init; }
 

@@ -48,6 +48,9 @@ public sealed record Assessment
     /// <summary>In order of time.</summary>
     public required IReadOnlyList<Evidence> Evidence { get; init; }
 
+    /// <summary>The step from the last result's probability to the final one. Null when there is none.</summary>
+    public AppliedOverlap? Overlap { get; init; }
+
     public required IReadOnlyList<NotCounted> NotCounted { get; init; }
 
     /// <summary>What else the decision read about the patient, or passed over. Null when there is nothing.</summary>
@@ -143,6 +146,10 @@ public sealed record Prior(
 
 /// <param name="Rule">Its place in the file's <c>decides</c>, from 1.</param>
 public sealed record AppliedRule(int Rule, string Title, Decision Decision, string? Source);
+
+/// <param name="Overlap">The pathway's, from 0 to 1.</param>
+/// <param name="OddsRatio">What allowing for it multiplies the odds by.</param>
+public sealed record AppliedOverlap(double Overlap, double OddsRatio);
 
 public sealed record AppliedModifier(string Title, double OddsRatio, string? Source);
 

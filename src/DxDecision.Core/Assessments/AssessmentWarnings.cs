@@ -30,6 +30,7 @@ internal static class AssessmentWarnings
             NoTestLeft(calculation, verdict, nextTests),
             .. MissingContext.Of(calculation),
             .. AboutRatios(calculation, interval),
+            OverlapUnknown(calculation),
             AboutEstimate(calculation),
         ];
         return
@@ -195,6 +196,19 @@ internal static class AssessmentWarnings
                     + "the studies behind the ratios allow another decision."
             );
         }
+    }
+
+    private static Warning? OverlapUnknown(Calculation calculation)
+    {
+        const double Usual = 0.5;
+        var restsOnChain = calculation is { Decision: Decision.RuleOut, Rule: null, Context.Pathway.Overlap: null };
+        return restsOnChain && calculation.OddsWith(new(Usual)).Reaches(calculation.Test)
+            ? new(
+                WarningCodes.OverlapUnknown,
+                "This rule-out takes its tests to be independent, and would not stand if they half repeated each other. "
+                    + "The pathway states no overlap."
+            )
+            : null;
     }
 
     private static Warning? AboutEstimate(Calculation calculation)

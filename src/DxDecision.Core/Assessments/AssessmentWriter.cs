@@ -40,6 +40,7 @@ internal static class AssessmentWriter
                 Source = pathway.Thresholds.Citation.Source,
             },
             Evidence = evidence,
+            Overlap = AllowanceOf(calculation),
             NotCounted = [.. NotCounted(calculation)],
             Context = PatientFindings.Of(calculation),
             Assumes = calculation.Decision == Decision.RuleOut && pathway.Assumes.Count > 0 ? pathway.Assumes : null,
@@ -77,6 +78,12 @@ internal static class AssessmentWriter
                 yield return Of(displaced, result.Test, new(Reasons.Replaced, detail));
             }
         }
+    }
+
+    private static AppliedOverlap? AllowanceOf(Calculation calculation)
+    {
+        var allowance = Math.Exp(calculation.Odds.Log - calculation.OddsWith(default).Log);
+        return calculation.Overlap.Changes(calculation.ResultCount) ? new(calculation.Overlap.Share, Probability.Tidy(allowance)) : null;
     }
 
     private static string? CutoffOf(TestEvidence test, NumberRange? age)
@@ -166,7 +173,7 @@ internal static class AssessmentWriter
         }
 
         double Margin(Func<LikelihoodRatio, double?> end) =>
-            Math.Sqrt(ratios.Sum(ratio => Math.Pow(Math.Log((end(ratio) ?? ratio.Value) / ratio.Value), 2)));
+            Math.Sqrt(ratios.Sum(ratio => Math.Pow(Math.Log((end(ratio) ?? ratio.Value) / ratio.Value), 2))) / calculation.Overlap.Divisor(ratios.Count);
         var lower = Odds.FromLog(calculation.Odds.Log - Margin(ratio => ratio.Lower));
         var upper = Odds.FromLog(calculation.Odds.Log + Margin(ratio => ratio.Upper));
         return new(

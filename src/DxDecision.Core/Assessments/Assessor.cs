@@ -100,7 +100,7 @@ public static class Assessor
             // A decisive result on a return visit speaks against an uneventful follow-up, too.
             var followUpEnds = episode.Start.End + timeline.Pathway.Reference.DiseaseFreeAfter;
             var isTreated = treatedByRule.Exists(start => start >= episode.Start.Start && start <= followUpEnds);
-            assessed.Add(Assess(calculation, Verifier.Presume(verdict, calculation, isTreated, now)));
+            assessed.Add(Assess(calculation, Verifier.Presume(Verifier.Reviewed(verdict, calculation.Context), calculation, isTreated, now)));
         }
 
         return assessed;
@@ -191,6 +191,9 @@ public static class Assessor
         {
             Assessment = assessment,
             IsExcluded = isExcluded,
+            Ward = episode.Results.FirstOrDefault()?.Fact.Setting?.Ward ?? "",
+            Course = Courses.Of(blind),
+            Blind = blind,
             Truth = verdict.Truth,
             Verification = verdict.Summary(),
             BlindProbability = blind.Report(blind.Odds),

@@ -21,12 +21,15 @@ internal sealed class Calculation
         Results = results;
         Pretest = pretest;
         Tests = tests;
-        Odds = Chained(pretest.Odds, tests);
+        Overlap = pathway.Overlap.GetValueOrDefault();
+        ResultCount = tests.Count(test => test.Counted is not null);
+        Odds = OddsWith(Overlap);
         (Test, Treat) = pathway.Thresholds is FixedThresholds stated
             ? (stated.Test, stated.Treat)
             : TestValue.Thresholds(
                 (UtilityThresholds)pathway.Thresholds,
-                tests.Where(test => test.IsOpen && Replaced(test) is null)
+                tests.Where(test => test.IsOpen && Replaced(test) is null),
+ Overlap.Divisor(ResultCount + 1)
             );
         DueFollowUps = FollowUps.Due(pathway, tests);
         Rule = pathway.Decides.Count == 0 ? null : FirstMatchingRule();
@@ -41,6 +44,11 @@ internal sealed class Calculation
     public PretestOdds Pretest { get; }
 
     public List<TestEvidence> Tests { get; }
+
+    public Overlap Overlap { get; }
+
+    /// <summary>How many results count.</summary>
+    public int ResultCount { get; }
 
     public Odds Odds { get; }
 
@@ -133,6 +141,18 @@ internal sealed class Calculation
             Choices.Again(new(Context.Timeline, Context.Episode) { Hidden = Context.Hidden, IsAtStart = true }),
             Results
         );
+
+    /// <summary>What the same results would give if the scores and the estimate of the day before still counted.</summary>
+    public Calculation WithLastDay() =>
+        Of(Choices.Again(new(Context.Timeline, Context.Episode) { Hidden = Context.Hidden, TakesLastDay = true }), Results);
+
+    public Odds OddsWith(Overlap overlap)
+    {
+        var chained = Chained(Pretest.Odds, Tests);
+        return overlap.Changes(ResultCount)
+            ? Odds.FromLog(Pretest.Odds.Log + overlap.Combine(chained.Log - Pretest.Odds.Log, ResultCount))
+            : chained;
+    }
 
     public Decision DecisionAt(Odds odds)
     {

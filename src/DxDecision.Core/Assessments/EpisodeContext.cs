@@ -31,6 +31,15 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     /// </summary>
     public bool IsAtStart { get; init; }
 
+    /// <summary>Read the last day's scores and estimates, whichever visit they name.</summary>
+    public bool TakesLastDay { get; init; }
+
+    /// <summary>The latest estimate that belongs to an earlier visit, when this one has none.</summary>
+    public EstimateFact? OtherVisitsEstimate =>
+        Estimate is null && timeline.Patient.Estimates.Count > 0
+            ? timeline.Estimates(episode).FirstOrDefault(estimate => estimate.When.Start <= episode.Start.End)
+            : null;
+
     public NumberRange? Age { get; } = timeline.Patient.AgeOn(episode.Start.Day);
 
     /// <summary>The Observations, Conditions and estimates that have been read.</summary>
@@ -173,9 +182,11 @@ internal sealed class EpisodeContext(Timeline timeline, Episode episode)
     }
 
     // What is looked for further back than an episode lasts is history, and not a finding of one visit.
-    private bool IsOtherVisit(Fact fact, TimeSpan? within) =>
-        Pathway.EpisodeEndsWithVisit
-        && (Visit.EndedBefore(fact) || (!(within > Pathway.Episode) && Visit.BeganAfter(fact)));
+    private bool IsOtherVisit(Fact fact, TimeSpan? within)
+    {
+        var isHistory = within > Pathway.Episode || (TakesLastDay && fact.When.End.AddDays(1) >= episode.Start.Start);
+        return Pathway.EpisodeEndsWithVisit && (Visit.EndedBefore(fact) || (!isHistory && Visit.BeganAfter(fact)));
+    }
 
     private Match HasCondition(CodeSet codes)
     {

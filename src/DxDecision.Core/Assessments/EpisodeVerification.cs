@@ -29,6 +29,9 @@ public enum VerificationBasis
 
     /// <summary>The patient died before follow-up ended, perhaps of the disease.</summary>
     Died,
+
+    /// <summary>A reviewer has read the chart. If the episode is still unverified, they could not tell.</summary>
+    Review,
 }
 
 /// <summary>What verified an episode, or why nothing did. Its JSON form is public and stored.</summary>
@@ -85,6 +88,8 @@ public sealed record EpisodeVerification(VerificationBasis Basis)
                     + "to another time or episode.",
             VerificationBasis.Treated =>
                 "Not verified: a rule decided to treat, so follow-up cannot stand in for a diagnosis.",
+            VerificationBasis.Review when truth == Truth.Unverified => $"Not verified: a reviewer could not tell ({day}).",
+            VerificationBasis.Review => $"The disease was {finding} by a review of the chart ({day}).",
             VerificationBasis.Died => "Not verified: the patient died, so follow-up cannot stand in for a diagnosis.",
             _ when Date is null => "Not verified: no diagnosis or reference result has come for this episode.",
             _ => "Not verified: no diagnosis or reference result has come. "

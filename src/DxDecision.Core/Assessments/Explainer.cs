@@ -94,7 +94,13 @@ public static class Explainer
             probability is < 0.1 or > 0.99 ? 3 : 2,
             MidpointRounding.AwayFromZero
         );
-        bool Hides(double? threshold) => threshold is { } edge && probability < edge != rounded < edge;
+        var (lowest, highest) = probability switch
+        {
+            < Least => (0, Math.BitDecrement(Least)),
+            > 1 - Least => (1 - Least, 1),
+            _ => (Math.Min(probability, rounded), Math.Max(probability, rounded)),
+        };
+        bool Hides(double? threshold) => lowest < threshold && threshold <= highest;
         if (Hides(thresholds?.Test) || Hides(thresholds?.Treat))
         {
             return Percent(probability);
@@ -214,6 +220,12 @@ public static class Explainer
             };
             yield return $"{evidence.Title} {evidence.Display} {effect} {Frequency(evidence.ProbabilityAfter)} "
                 + $"(likelihood ratio {Figure(evidence.LikelihoodRatio)}).{Cite(evidence.Source)}";
+        }
+
+        if (assessment.Overlap is { } overlap)
+        {
+            yield return $"These tests partly repeat each other (overlap {Figure(overlap.Overlap)}). Allowing for that "
+                + $"multiplies the odds by {Figure(overlap.OddsRatio)}, and makes it {Frequency(assessment.Probability)}.";
         }
 
         if (assessment.Interval is { } interval)

@@ -19,6 +19,7 @@ internal static class Holds
             .. LabHolds.Of(calculation),
             EarlierPositive(calculation),
             ByEstimate(calculation),
+            ByLastDay(calculation),
         ];
         return holds.OfType<Warning>();
     }
@@ -164,6 +165,24 @@ internal static class Holds
                 WarningCodes.EstimateDisagrees,
                 "Not ruled out: the clinician's estimate is above the pathway's own, "
                     + "and leaves the probability at or above the test threshold."
+            )
+            : null;
+    }
+
+    // A new visit number must not send home a patient who was thought likely to have the disease only hours ago.
+    private static Warning? ByLastDay(Calculation calculation)
+    {
+        var context = calculation.Context;
+        if (!context.PassedOver.Exists(passed => passed.IsOtherVisit) && context.OtherVisitsEstimate is null)
+        {
+            return null;
+        }
+
+        var then = calculation.WithLastDay();
+        return then.Leaning != Decision.RuleOut || ByEstimate(then) is not null
+            ? new(
+                WarningCodes.ResultSetAside,
+                "Not ruled out: a score or an estimate from another visit, less than a day before, would give another decision."
             )
             : null;
     }

@@ -6,6 +6,8 @@ namespace DxDecision.Core.Assessments;
 /// <summary>Sets out what a decision read besides the results of its tests.</summary>
 internal static class PatientFindings
 {
+    private const string OtherVisit = "it belongs to another visit";
+
     public static List<PatientFinding>? Of(Calculation calculation)
     {
         var context = calculation.Context;
@@ -15,7 +17,7 @@ internal static class PatientFindings
             .Select(passed =>
                 Of(passed.Fact, passed.Part.Name, passed.Part.Reader) with
                 {
-                    SetAside = passed.IsOtherVisit ? "it belongs to another visit" : "a later one stands instead",
+                    SetAside = passed.IsOtherVisit ? OtherVisit : "a later one stands instead",
                 }
             );
         var earlier = context.Episode.EarlierPositives.Select(result =>
@@ -31,7 +33,7 @@ internal static class PatientFindings
             .. context
                 .Read.OfType<ConditionFact>()
                 .Select(condition => Dated(condition, "Diagnosis", condition.Codes[0].Value)),
-            .. Estimate(calculation.Pretest),
+            .. Estimate(context),
             .. passedOver,
             .. earlier,
         ];
@@ -69,17 +71,13 @@ internal static class PatientFindings
         }
     }
 
-    private static IEnumerable<PatientFinding> Estimate(PretestOdds pretest)
+    private static IEnumerable<PatientFinding> Estimate(EpisodeContext context)
     {
-        if (pretest.Estimate is { } estimate)
+        if ((context.Estimate ?? context.OtherVisitsEstimate) is { } estimate)
         {
-            var isUsed = pretest.EstimateProblem is null;
-            var finding = Dated(
-                estimate,
-                "Clinician's estimate",
-                isUsed ? Explainer.Percent(pretest.Prior.Probability) : "unreadable"
-            );
-            yield return isUsed ? finding : finding with { SetAside = pretest.EstimateProblem?.Reason };
+            var (stated, problem) = PretestOdds.Stated(estimate, context.Pathway);
+            var finding = Dated(estimate, "Clinician's estimate", stated is { } own ? Explainer.Percent(own) : "unreadable");
+            yield return finding with { SetAside = context.Estimate is null ? OtherVisit : problem?.Reason };
         }
     }
 

@@ -74,7 +74,7 @@ internal sealed record PretestOdds(
         );
     }
 
-    private static (double?, Problem?) Stated(EstimateFact estimate, Pathway pathway)
+    public static (double? Probability, Problem? Problem) Stated(EstimateFact estimate, Pathway pathway)
     {
         if (estimate.Problem is { } problem)
         {

@@ -15,7 +15,8 @@ internal static class TestValue
     /// </summary>
     public static (Probability Test, Probability Treat) Thresholds(
         UtilityThresholds utility,
-        IEnumerable<TestEvidence> open
+        IEnumerable<TestEvidence> open,
+        double divisor
     )
     {
         var harm = utility.Harm;
@@ -24,7 +25,7 @@ internal static class TestValue
         var treat = utility.Treat.Value;
         foreach (var evidence in open)
         {
-            foreach (var (se, fpr) in Distributions(evidence.Performance).SelectMany(Cuts))
+            foreach (var (se, fpr) in Distributions(evidence.Performance, divisor).SelectMany(Cuts))
             {
                 var from = ((fpr * harm) + evidence.Test.Harm) / ((fpr * harm) + (se * benefit));
                 var to = (((1 - fpr) * harm) - evidence.Test.Harm) / (((1 - fpr) * harm) + ((1 - se) * benefit));
@@ -43,7 +44,7 @@ internal static class TestValue
     /// Net benefit with the test, less the better of acting and not acting without it. Fixed thresholds state no
     /// harm-to-benefit ratio, so each is tried as one, and the larger gain stands.
     /// </summary>
-    public static GainRange Gain(ThresholdPolicy policy, TestEvidence test, double probability)
+    public static GainRange Gain(ThresholdPolicy policy, TestEvidence test, double probability, double divisor)
     {
         var cost = policy is UtilityThresholds { Benefit: var benefit } ? test.Test.Harm / benefit : 0;
         Probability[] thresholds = policy is FixedThresholds stated
@@ -56,7 +57,7 @@ internal static class TestValue
                 double Acting((double Diseased, double DiseaseFree) shares) =>
                     Math.Max(0, (probability * shares.Diseased) - ((1 - probability) * shares.DiseaseFree * weight));
 
-                var gains = Distributions(test.Performance)
+                var gains = Distributions(test.Performance, divisor)
                     .Select(results => Math.Round(results.Sum(Acting) - Acting((1, 1)) - cost, 12) + 0.0)
                     .ToList();
                 return new GainRange(gains.Min(), gains.Max(), Probability.Tidy(threshold.Value));
@@ -66,10 +67,11 @@ internal static class TestValue
     }
 
     // How often each result occurs with the disease and without: the one known distribution, or else the extreme ones.
-    private static IEnumerable<List<(double Diseased, double DiseaseFree)>> Distributions(Performance performance)
+    // A test that overlaps with those already done is taken as a weaker one, with its log ratios divided.
+    private static IEnumerable<List<(double Diseased, double DiseaseFree)>> Distributions(Performance performance, double divisor)
     {
         var levels = performance.Levels;
-        if (levels.All(level => level.Shares is not null))
+        if (divisor == 1 && levels.All(level => level.Shares is not null))
         {
             return
             [
@@ -77,7 +79,7 @@ internal static class TestValue
             ];
         }
 
-        var ratios = levels.Select(level => level.Ratio.Value).ToList();
+        var ratios = levels.Select(level => Math.Pow(level.Ratio.Value, 1 / divisor)).ToList();
         List<List<(double, double)>> pairs =
         [
             .. from up in ratios.Where(ratio => ratio > 1)

@@ -9,6 +9,9 @@ namespace DxDecision.Core.Assessments;
 /// <param name="isIgnored">Reference results to treat as never sent.</param>
 internal sealed class Timeline(PatientRecord patient, Pathway pathway, Func<ObservationFact, bool>? isIgnored = null)
 {
+    // What is known when a sample is taken may be written down a little later.
+    private static readonly TimeSpan Charting = TimeSpan.FromHours(6);
+
     private readonly Dictionary<ResultReader, List<ObservationFact>> observations = new(
         ReferenceEqualityComparer.Instance
     );
@@ -65,6 +68,7 @@ internal sealed class Timeline(PatientRecord patient, Pathway pathway, Func<Obse
     {
         bool MayHaveBegun(ConditionFact fact) =>
             fact.Time is null
+            || (fact.Onset is null && fact.When.Beside(episode.Start).Start <= episode.Start.End + Charting)
             || fact.When.Beside(episode.Start).Start <= episode.Start.End
             || fact.Onset?.Span(patient.Born, episode.Start)?.Earliest <= episode.Start.End;
 

@@ -17,8 +17,11 @@ internal sealed record Verdict(Truth Truth, VerificationBasis Basis, Mention? Me
     /// <summary>When follow-up ends, for an episode that it has verified or will verify.</summary>
     public DateTimeOffset? FollowUpEnds { get; init; }
 
+    /// <summary>The reviewer's word, for an episode that nothing else verifies.</summary>
+    public VerdictFact? Review { get; init; }
+
     /// <summary>When the outcome became known; null while it is not.</summary>
-    public DateTimeOffset? At => Truth == Truth.Unverified ? null : FollowUpEnds ?? Mention?.Dated.Start;
+    public DateTimeOffset? At => Truth == Truth.Unverified ? null : Review?.At ?? FollowUpEnds ?? Mention?.Dated.Start;
 
     public EpisodeVerification Summary()
     {
@@ -35,10 +38,11 @@ internal sealed record Verdict(Truth Truth, VerificationBasis Basis, Mention? Me
                 ];
 
         DateOnly? followUpEnds = FollowUpEnds is { } end ? DateOnly.FromDateTime(end.DateTime) : null;
+        DateOnly? reviewed = Review is null ? null : DateOnly.FromDateTime(Review.At.UtcDateTime);
         return new(Basis)
         {
-            Fact = Mention?.Fact.Cite(),
-            Date = Mention is null ? followUpEnds : Mention.Fact.Time?.Day,
+            Fact = (Review ?? Mention?.Fact)?.Cite(),
+            Date = Mention is null ? reviewed ?? followUpEnds : Mention.Fact.Time?.Day,
             Agreeing = Cite(Agreeing),
             Disagreeing = Cite(Disagreeing),
         };
@@ -88,7 +92,7 @@ internal sealed class Verifier(List<Episode> episodes)
     {
         var episode = calculation.Context.Episode;
         if (
-            verdict.Truth != Truth.Unverified
+            verdict is not { Truth: Truth.Unverified, Review: null }
             || episode.History.Window.Reference.DiseaseFreeAfter is not { } followUp
             || !episode.History.AllowsPresumingHealth
             || calculation.Context.Timeline.Patient.Damaged.Count > 0
@@ -126,6 +130,28 @@ internal sealed class Verifier(List<Episode> episodes)
 
         var presumed = now >= end ? new Verdict(Truth.DiseaseFree, VerificationBasis.FollowUp, null) : verdict;
         return presumed with { FollowUpEnds = end };
+    }
+
+    /// <summary>Lets the latest review speak for an episode that the chart's own diagnoses leave open.</summary>
+    public static Verdict Reviewed(Verdict verdict, EpisodeContext context)
+    {
+        var verdicts = context.Timeline.Patient.Verdicts;
+        if (verdicts.Count == 0 || verdict.Truth != Truth.Unverified || verdict.Basis == VerificationBasis.KnownDisease)
+        {
+            return verdict;
+        }
+
+        var episode = context.Episode;
+        var review = verdicts
+            .Where(own => own.Pathway == context.Pathway.Id && own.When.Start >= episode.Start.Start.AddSeconds(-1) && own.When.Start <= episode.End)
+            .MaxBy(own => (own.Outcome != ReviewOutcome.CannotTell, own.At));
+        var truth = review?.Outcome switch
+        {
+            ReviewOutcome.Diseased => Truth.Diseased,
+            ReviewOutcome.DiseaseFree => Truth.DiseaseFree,
+            _ => Truth.Unverified,
+        };
+        return review is null ? verdict : new(truth, VerificationBasis.Review, null) { Review = review };
     }
 
     private Verdict Verify(int index)

@@ -41,6 +41,7 @@ public static class WarningCodes
     public const string DefaultPrior = "default-prior";
     public const string BoundedValue = "bounded-value";
     public const string RatioCapped = "ratio-capped";
+    public const string OverlapUnknown = "overlap-unknown";
     public const string StraddlesThreshold = "straddles-threshold";
     public const string EstimateAfterResult = "estimate-after-result";
     public const string EstimateUnusable = "estimate-unusable";

@@ -24,7 +24,10 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
                 + "wrong patient, wrong tube, wrong blood, contaminated, leaked, "
                 + "unsuitable, unsatisfactory, unreliable, spurious, erroneous, rejected, "
                 + "disregard, disregarded, do not use, recollect, re collect, recollection, re collection, "
-                + "redraw, re draw"
+                + "redraw, re draw, ignore this, please ignore, in error, qc failed, qc failure, another patient, misidentification, "
+                + "no label, small clot, clot found, clots found, fibrin strands, not enough sample, not enough blood, "
+                + "not enough specimen, not filled, improper, improperly, not suitable, too old, stability exceeded, "
+                + "iv line, possible dilution, hook effect suspected, grossly lipaemic, grossly lipemic, grossly icteric"
             ).Split(", ")
         );
 
@@ -98,9 +101,10 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
               (?<![:=]\ ?)\b(no|not|non|nor|neither|never|without|free\ (of|from)|negative\ for|absence\ of|nicht|kein|keine)
               (\ (a|any|be|been|to|of|for|need|appear|evidence|signs?|visibl[ey]|gross(ly)?|significant(ly)?|detectable))*
               ((,?\ \p{L}+(ed|ic|is|ia|us)){1,3},?\ n?or)?
-            | \b(previous|earlier|prior)\ (sample|specimen|tube|draw)(\ was)?
+            | \b(previous|earlier|prior|first|original|initial)\ (sample|specimen|tube|draw)(\ was)?
             | \b(alpha|beta|gamma|[αβγ])
             )\ \z
+            | \b(is|was)\ not\n\z
             """,
         Options
     )]
@@ -112,13 +116,13 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
     [GeneratedRegex(@"^(,\ \p{L}+){0,2},?\ n?or\b", Options)]
     private static partial Regex ListEnded();
 
-    // "Haemolysis: none", "recollection not required", and an index, which is a number and no verdict.
+    // "Haemolysis: none", "recollection not required", the general "insufficient to exclude", and an index, which is a number and no verdict.
     [GeneratedRegex(
         """
             ^(\ index)?(\ ?[:=\-]|\ is|\ was)?\ ?
             (no|none|nil|absent|free|negative|neg|normal|ok|0|not\ (detected|present|seen|observed|required|needed|necessary))
-            (\ (detected|seen|observed))?\ ?($|[,;/)\n]|\.(?![0-9]))
-            | ^\ free\b
+            (\ (detected|seen|observed))?\ ?($|[,;/)\n]|\.(?![0-9])|\p{L}+(\ index)?:)
+            | ^\ (free|received|(may|can)\ interfere|(alone\ |by\ itself\ )?to\ (exclude|rule|diagnose|confirm))\b
             | ^\ index(\ ?[:=]|\ is)?\ ?<?\ ?[0-9.]+\ ?(mg/dl|g/l)?\ ?($|[,;.)\n])
             """,
         Options

@@ -16,6 +16,7 @@ namespace DxDecision.Core.Facts;
 [JsonDerivedType(typeof(EncounterFact), "encounter")]
 [JsonDerivedType(typeof(SpecimenFact), "specimen")]
 [JsonDerivedType(typeof(MoveFact), "move")]
+[JsonDerivedType(typeof(VerdictFact), "verdict")]
 public abstract record Fact
 {
     /// <summary>The id that people see; a contained resource is <c>container#id</c>.</summary>
@@ -54,6 +55,7 @@ public abstract record Fact
         {
             ConditionFact => "Condition",
             EstimateFact => "RiskAssessment",
+            VerdictFact => VerdictFact.Type,
             ReportFact or ObservationFact { IsReport: true } => "DiagnosticReport",
             _ => "Observation",
         };

@@ -37,6 +37,9 @@ public sealed record PatientFact : Fact
     /// <summary>The person who said so.</summary>
     public string? SettledBy { get; init; }
 
+    /// <summary>The descriptions that this person saw and overruled. They overrule no other.</summary>
+    public IReadOnlyList<Description>? Overruled { get; init; }
+
     [JsonIgnore]
     public Description Description => new(Born, Sex);
 

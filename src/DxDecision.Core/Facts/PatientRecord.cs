@@ -31,12 +31,14 @@ public sealed class PatientRecord
         List<EncounterFact> encounters = [.. ordered.OfType<EncounterFact>()];
         List<SpecimenFact> specimens = [.. ordered.OfType<SpecimenFact>()];
         List<ObservationFact> results = [.. ordered.OfType<ObservationFact>()];
+        Reports = new([.. ordered.OfType<ReportFact>()]);
+        var hasNotes = specimens.Count > 0 || ordered.Exists(fact => fact is ReportFact { Notes: not null });
         var settings = new CareSettings(encounters);
         Observations =
         [
             .. Reissues
                 .NotReplaced(results)
-                .Select(result => settings.Place(WithSpecimen(WithDevice(result, devices), specimens))),
+                .Select(result => settings.Place(WithDevice(hasNotes ? WithNotes(result, specimens) : result, devices))),
         ];
         Withdrawn = results.FindAll(result => result.Rank == StatusRank.Withdrawn);
         withStatedAge = [.. Observations.Where(observation => observation.StatedAge is not null)];
@@ -48,8 +50,8 @@ public sealed class PatientRecord
         [
             .. ordered.OfType<EstimateFact>().Where(e => VersionOrder.RankOf(e.Status) != StatusRank.Withdrawn),
         ];
-        Reports = new([.. ordered.OfType<ReportFact>()]);
         Moves = [.. ordered.OfType<MoveFact>()];
+        Verdicts = [.. ordered.OfType<VerdictFact>().Where(verdict => verdict.Outcome is not null)];
         Visits = new(encounters);
         Identity = new(id, Demographics, Observations);
     }
@@ -73,6 +75,8 @@ public sealed class PatientRecord
     public IReadOnlyList<ObservationFact> Withdrawn { get; }
 
     public IReadOnlyList<MoveFact> Moves { get; }
+
+    public IReadOnlyList<VerdictFact> Verdicts { get; }
 
     public Visits Visits { get; }
 
@@ -134,15 +138,11 @@ public sealed class PatientRecord
         return born.Day <= day ? new NumberRange(youngest, true, Years(born.Day, day), true) : null;
     }
 
-    private static ObservationFact WithSpecimen(ObservationFact result, List<SpecimenFact> specimens)
+    private ObservationFact WithNotes(ObservationFact result, List<SpecimenFact> specimens)
     {
-        if (specimens.Count == 0 || result.Specimen is null)
-        {
-            return result;
-        }
-
-        var notes = specimens.Where(specimen => specimen.IsSpecimenOf(result)).Select(specimen => specimen.Notes);
-        return result with { Notes = LabNotes.Join([result.Notes, .. notes]) };
+        var ofSpecimen = specimens.Where(specimen => specimen.IsSpecimenOf(result)).Select(specimen => specimen.Notes);
+        var ofReports = Reports.Holding(result).Select(report => report.Notes);
+        return result with { Notes = LabNotes.Join([result.Notes, .. ofSpecimen, .. ofReports]) };
     }
 
     private static int Years(DateOnly born, DateOnly day) =>

@@ -16,4 +16,7 @@ public sealed record ReportFact : Fact
     /// <summary>The report's current version withdraws it, whichever version this list came from.</summary>
     [JsonIgnore]
     public bool IsWithdrawn { get; init; }
+
+    /// <summary>Its conclusion, if that casts doubt on its results.</summary>
+    public LabNotes? Notes { get; init; }
 }

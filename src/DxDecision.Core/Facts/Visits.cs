@@ -9,6 +9,10 @@ public sealed class Visits
     // Nobody goes home and comes back within this. A new number so soon is an admission, or the lab's own.
     private static readonly TimeSpan ShortestAbsence = TimeSpan.FromHours(1);
 
+    // Where no end is known, a stay goes on for some hours after its last fact, and for longer if it is being admitted.
+    private static readonly TimeSpan UsualStay = TimeSpan.FromHours(6);
+    private static readonly TimeSpan OpenStay = TimeSpan.FromHours(12);
+
     private readonly List<Stay> stays;
 
     internal Visits(IEnumerable<EncounterFact> encounters) => stays = [.. encounters.Select(StayOf)];
@@ -25,9 +29,15 @@ public sealed class Visits
             return false;
         }
 
-        // A fact that names no visit is placed by its time, and then only a known absence parts the two.
-        var wentHome = WentHome(earlier, from, until);
-        return wentHome ?? isSameVisit == false;
+        if (WentHome(earlier, from, until) is { } wentHome)
+        {
+            return wentHome;
+        }
+
+        // With no known end, only another number parts the two.
+        var isAdmitted = later is ObservationFact { Setting.Class: "IMP" } && earlier is not ObservationFact { Setting.Class: "IMP" };
+        var isOpen = stays.Exists(stay => stay.Ended is null && IsSameVisit(stay.Fact, earlier) == true);
+        return isSameVisit == false && until.End - from.Start > (isAdmitted || isOpen ? OpenStay : UsualStay);
     }
 
     private static Stay StayOf(EncounterFact encounter) =>

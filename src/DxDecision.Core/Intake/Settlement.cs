@@ -14,6 +14,9 @@ public sealed class Settlement(string patient, Description description, string b
     /// <summary>It corrects an earlier settlement, so there need be no conflict now.</summary>
     public bool Replaces { get; init; }
 
+    /// <summary>How many descriptions the person chose among; null if they did not say.</summary>
+    public int? People { get; init; }
+
     public override IReadOnlyList<string> Keys => [];
 
     public override FactSet Set => new(patient, null);
@@ -22,10 +25,12 @@ public sealed class Settlement(string patient, Description description, string b
 
     public override Problem? Refusal(StoredResources stored)
     {
-        var record = new PatientRecord(
-            patient,
-            [.. stored.Members(Set).SelectMany(version => version.FactsWithOrigin(hasOriginal: true))]
-        );
+        var record = RecordOf(stored);
+        if (record.Identity.HasConflict && People is { } shown && shown != record.Identity.Rivals.Count)
+        {
+            return new(Reasons.InvalidRequest, "Someone else has been sent under this id since you looked. Look again.");
+        }
+
         var wasSettledByPerson = record.Demographics.Any(known => known.SettledBy is not null);
         return record.Identity.HasConflict || (Replaces && wasSettledByPerson)
             ? null
@@ -41,6 +46,8 @@ public sealed class Settlement(string patient, Description description, string b
         var records = members
             .Where(version => version.Facts is [PatientFact { Description: not { Born: null, Sex: null } }])
             .ToList();
+
+        var seen = RecordOf(stored).Identity.Rivals;
 
         // Results alone may have described the patient.
         if (records.Count == 0)
@@ -58,12 +65,16 @@ public sealed class Settlement(string patient, Description description, string b
             );
         }
 
-        return records.ConvertAll(record => entry with { Version = Settled(record), Amendment = null });
+        return records.ConvertAll(record => entry with { Version = Settled(record, seen), Amendment = null });
     }
 
-    private ResourceVersion Settled(ResourceVersion record)
+    private PatientRecord RecordOf(StoredResources stored) =>
+        new(patient, [.. stored.Members(Set).SelectMany(version => version.FactsWithOrigin(hasOriginal: true))]);
+
+    private ResourceVersion Settled(ResourceVersion record, IReadOnlyList<Description> seen)
     {
-        var fact = (PatientFact)record.Facts[0] with
+        var known = (PatientFact)record.Facts[0];
+        var fact = known with
         {
             Born = description.Born,
             Sex = description.Sex,
@@ -71,6 +82,7 @@ public sealed class Settlement(string patient, Description description, string b
             Rivals = null,
             Settled = at,
             SettledBy = by,
+            Overruled = [.. seen.Union(known.Overruled ?? []).Append(known.Description).Distinct()],
         };
         return ResourceVersion.Of(record.Source, record.Type, record.Id, record.Stamp, record.Patient, [fact]);
     }

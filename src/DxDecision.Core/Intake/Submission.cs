@@ -71,6 +71,9 @@ public sealed record Submission(string Source, IReadOnlyList<IntakeEntry> Entrie
     /// </summary>
     public bool SenderIsTold { get; init; }
 
+    /// <summary>A person gave it to the service itself, so it is no part of any feed's counts.</summary>
+    public bool IsOwn { get; init; }
+
     /// <summary>History: its events are marked as backfill.</summary>
     public bool IsBackfill { get; init; }
 

@@ -1,3 +1,4 @@
+using DxDecision.Core.Probabilities;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
@@ -100,6 +101,8 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
             "pretest",
             "thresholds",
             "tests",
+            "overlap",
+            "overlapShift",
             "followUps",
             "decides",
             "reference",
@@ -142,6 +145,7 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
                 Pretest = pretest,
                 Thresholds = thresholds,
                 Tests = tests,
+                Overlap = OverlapOf(map),
                 FollowUps = map.List("followUps", item => FollowUp(item, tests)),
                 Decides = map.List("decides", item => DecidingRule(item, tests)),
                 Reference = map["reference"] is { } reference
@@ -170,6 +174,26 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
         return test.Value <= treat.Value
             ? new FixedThresholds(test, treat, map.Citation)
             : throw map.Mistake("The `test` threshold is above `treat`.");
+    }
+
+    private static Overlap? OverlapOf(YamlMap map)
+    {
+        const double LargestShift = 5;
+        if (!map.HasAny("overlap", "overlapShift"))
+        {
+            return null;
+        }
+
+        var share = map.Required("overlap").Number();
+        var shift = map["overlapShift"]?.Number() ?? 0;
+        if (share is < 0 or > 1)
+        {
+            throw map.Required("overlap").Mistake("`overlap` must be from 0, for independent tests, to 1.");
+        }
+
+        return Math.Abs(shift) <= LargestShift
+            ? new(share, shift)
+            : throw map.Required("overlapShift").Mistake($"`overlapShift` is in log odds, from -{LargestShift} to {LargestShift}.");
     }
 
     private static Exclusion Exclusion(YamlValue value)

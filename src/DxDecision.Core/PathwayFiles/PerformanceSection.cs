@@ -52,6 +52,13 @@ internal static class PerformanceSection
             _ => null,
         };
 
+        if (form is not null)
+        {
+            var kind = form[0] switch { "sensitivity" => RatioForm.Accuracy, "lrPositive" => RatioForm.Ratios, _ => RatioForm.Study };
+            var origin = new RatioOrigin(kind, Needed(form[0]).Offset, Needed(form[^1]).Offset);
+            binary = binary?.ConvertAll(level => level with { Origin = origin });
+        }
+
         // Where the test states a claim beside its intervals, a variant's sensitivity is a claim too.
         var intervals =
             namesRatios && !(test is not null && Array.Exists(BinaryForms, test.HasAny))
@@ -171,7 +178,7 @@ internal static class PerformanceSection
             {
                 var map = item.Map([.. YamlMap.RangeKeys, "lr", "title", "source"]);
                 var (ratio, shares) = Ratio(map.Required("lr"));
-                return (Item: item, Range: map.Range(), Ratio: ratio, Shares: shares);
+                return (Item: item, Range: map.Range(), Ratio: ratio, Shares: shares, At: map.Required("lr").Offset);
             })
             .OrderBy(interval => (interval.Range.Low, !interval.Range.LowIncluded))
             .ToList();
@@ -205,7 +212,7 @@ internal static class PerformanceSection
                             2 => SharesOfPair(interval.Ratio.Value, intervals[1 - i].Ratio.Value),
                             _ => null,
                         }
-                    )
+                    ) { Origin = new(RatioForm.Interval, interval.At, interval.At) }
             )
             .ToList();
     }

@@ -17,6 +17,9 @@ internal sealed class YamlValue(YamlNode node, string name)
 {
     public int Line => (int)node.Start.Line;
 
+    /// <summary>Where it begins in the text. An alias has the offset of what it stands for.</summary>
+    public int Offset => (int)node.Start.Index;
+
     public bool IsMap => node is YamlMappingNode;
 
     public PathwayMistakeException Mistake(string message) => new(Line, message);

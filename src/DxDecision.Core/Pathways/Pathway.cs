@@ -31,6 +31,9 @@ public sealed record Pathway : Definition
 
     public required IReadOnlyList<TestDefinition> Tests { get; init; }
 
+    /// <summary>Null when the file states none. The ratios are then multiplied.</summary>
+    public Overlap? Overlap { get; init; }
+
     public IReadOnlyList<FollowUp> FollowUps { get; init; } = [];
 
     /// <summary>The first that matches decides, whatever the probability.</summary>

@@ -1,3 +1,4 @@
+using DxDecision.Core.Units;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Readings;
 
@@ -35,24 +36,37 @@ public sealed record ResultChecks
 
         if (
             LabLimit is { } allowed
-            && reader.OwnValues(result).Exists(value => IsOutside(allowed, reader.RangeOf(value)))
+            && reader.OwnValues(result).Exists(value => IsOutside(allowed, value, reader))
         )
         {
             return "its reference range is that of another assay";
         }
 
-        return Interferences.FirstOrDefault(index => Interferes(index, result, patient)) is { } beyond
-            ? $"the {beyond.Observation?.Name} of its specimen is beyond the test's limit"
-            : null;
+        var indices =
+            from limit in Interferences
+            let part = limit.Observation!
+            from index in patient.OnSpecimenOf(result).Where(part.Reader.Takes)
+            let reading = part.Reader.Read(index with { Status = "final" })
+            where MayInterfere(limit, reading, part.Reader.OwnValues(index))
+            select $"the {part.Name} of its specimen ({(reading.IsGrade ? "a grade" : reading.Amount?.ToString() ?? "in words")}) may be beyond the test's limit";
+        return Interferences.Count == 0 ? null : indices.FirstOrDefault();
     }
 
-    private static bool Interferes(When limit, ObservationFact result, PatientRecord patient)
+    // An index that cannot be set against its limit, such as "3+" or "gross", casts doubt unless it says that all is well.
+    private static bool MayInterfere(When limit, Reading reading, List<Measurement> sent)
     {
-        var reader = limit.Observation!.Reader;
-        return patient
-            .OnSpecimenOf(result)
-            .Where(reader.Takes)
-            .Any(index => limit.Fits(reader.Read(index with { Status = "final" })) == true);
+        const int HighestGrade = 4;
+        if (reading.IsGrade && limit.Range?.Low > HighestGrade)
+        {
+            return reading.Amount?.Low > 1;
+        }
+
+        static bool IsClear(Measurement value) =>
+            !value.HasValue
+            || AnswerList.Standard.Meanings(value.Answer) is [Answer.Negative]
+            || value.Answer?.ToString().ToUpperInvariant() is "NORMAL" or "NONE" or "NO" or "NIL" or "OK" or "-";
+
+        return limit.Fits(reading) ?? (reading.Problem?.Reason != Reasons.NoValue && !sent.TrueForAll(IsClear));
     }
 
     // A word that is in none of the comments was in a part that has been cut off.
@@ -68,8 +82,16 @@ public sealed record ResultChecks
         return words.In(text).Count < found.Count || words.In(text, StandingComments).Count > 0;
     }
 
-    private bool IsOutside(NumberRange allowed, NumberRange? stated)
+    private bool IsOutside(NumberRange allowed, Measurement sent, ResultReader reader)
     {
+        var stated = reader.RangeOf(sent);
+        if (stated is null)
+        {
+            // It cannot be read in the test's unit, but may itself say that it is in D-dimer units.
+            var basis = DimerBasis.OfUnit(sent.Range);
+            return basis != DimerBases.None && reader.Units?.Basis is { } own && own != DimerBases.None && !basis.HasFlag(own);
+        }
+
         var limit = LimitIsLow ? stated?.Low ?? stated?.High : stated?.High ?? stated?.Low;
         return limit is { } value && allowed.Holds(NumberRange.Exactly(value)) == false;
     }

@@ -122,5 +122,20 @@ public sealed record Level(
     (double Diseased, double DiseaseFree)? Shares
 )
 {
+    public RatioOrigin Origin { get; init; }
+
     public override string ToString() => Range?.ToString() ?? Answer?.Name() ?? "";
 }
+
+public enum RatioForm
+{
+    Interval,
+    Accuracy,
+    Ratios,
+    Study,
+}
+
+/// <summary>Where in its file's text a ratio is written. Variants that inherit it, or alias it, have the same.</summary>
+/// <param name="First">The offset of the interval's ratio, the sensitivity, the positive ratio or the study.</param>
+/// <param name="Second">That of the specificity or the negative ratio; else the same.</param>
+public readonly record struct RatioOrigin(RatioForm Form, int First, int Second);

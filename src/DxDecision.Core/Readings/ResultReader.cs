@@ -176,6 +176,12 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
             return Reading.Of(sent.Problem ?? NoNumber(sent.Answer ?? sent.Interpretation));
         }
 
+        // "Below the limit, but detected" is no negative, though its number would read as one.
+        if (amount.Low is null && LocalAnswers.Meanings(sent.Interpretation) is [Answer.Positive])
+        {
+            return Reading.Not(Reasons.AnswerContradictory, $"The result is {amount}, but is flagged as positive.");
+        }
+
         if (Units is null)
         {
             return sent.Per is null

@@ -47,6 +47,19 @@ internal sealed class FactResources(ResourceVersion version, ExportedIds ids)
                 State(specimen.Notes),
                 Comments(specimen.Notes)
             ),
+            VerdictFact verdict => Joined(
+                new
+                {
+                    status = verdict.Outcome is null ? "entered-in-error" : "completed",
+                    description = $"Review for {verdict.Pathway}",
+                    subject = Subject,
+                    effectiveDateTime = Time(verdict.Time),
+                    date = Instant(verdict.At),
+                    assessor = new { display = verdict.By },
+                    summary = verdict.Outcome?.Name(),
+                    note = new[] { new { text = verdict.Note } },
+                }
+            ),
             MoveFact move => Joined(
                 new
                 {

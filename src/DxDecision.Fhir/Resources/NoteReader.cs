@@ -22,6 +22,13 @@ internal static class NoteReader
         return LabNotes.OfComments(texts, words);
     }
 
+    /// <summary>A report's conclusion, which is kept only if it casts doubt on the report's results.</summary>
+    public static LabNotes? Conclusion(Node report, DoubtWords words) =>
+        report["conclusion"].Exists
+        && LabNotes.OfComments([UnreadableException.Catch(() => report["conclusion"].Text).Value], words) is { DoubtWords: not null } notes
+            ? notes
+            : null;
+
     public static LabNotes? OfSpecimen(Node specimen, DoubtWords words)
     {
         var status = Elements.StatusOrBlank(specimen);

@@ -58,6 +58,7 @@ internal static class ReportReader
             {
                 Id = id,
                 Results = keys,
+                Notes = NoteReader.Conclusion(report, references.Settings.DoubtWords),
                 Identifiers = identifiers.Count > 0 ? identifiers : null,
             };
     }

@@ -84,7 +84,8 @@ internal sealed class PatientAmendment(string key) : Amendment
         }
 
         List<Description> rivals = [.. (known.Rivals ?? []).Union([description]).Take(MostRivals)];
-        return isOverruled ? known : known with { Rivals = rivals };
+        var isUnseen = known.SettledBy is not null && known.Overruled?.All(description.Contradicts) != false;
+        return isOverruled && !isUnseen ? known : known with { Rivals = rivals };
     }
 
     private PatientFact Updated(PatientFact known, PatientFact sent, bool isOlder, int year)

@@ -42,6 +42,15 @@ internal static class NoteReader
     public static LabNotes? Of(IEnumerable<Segment> comments, DoubtWords words) =>
         LabNotes.OfComments([string.Join('\n', comments.Select(nte => nte[3].Prose))], words);
 
+    /// <summary>An NTE after the PID is about the patient, and is kept only if it casts doubt on a specimen or a result.</summary>
+    public static LabNotes? Of(PatientGroup group, DoubtWords words)
+    {
+        string[] subjects = ["specimen", "sample", "tube", "result"];
+        var own = group.Segments.TakeWhile(segment => segment.Name is not ("ORC" or "OBR" or "OBX" or "SPM" or "SAC"));
+        var comments = own.Where(segment => segment.Name == "NTE" && subjects.Any(word => segment[3].Prose.Contains(word, StringComparison.OrdinalIgnoreCase)));
+        return Of(comments, words) is { DoubtWords: not null } notes ? notes : null;
+    }
+
     private static LabNotes? Of(Specimen specimen, DoubtWords words)
     {
         List<Concept> conditions = [.. specimen.Spm[24].Repeats().Select(CodedFields.Answer).OfType<Concept>()];

@@ -141,6 +141,9 @@ internal static class AssessCommand
                         + $"{Explainer.Chance(e.ProbabilityAfter, assessment.Thresholds)}"
                 )
             ),
+            .. assessment.Overlap is { } overlap
+                ? new[] { ("Overlap", $"{Explainer.Figure(overlap.Overlap)}: odds x {Explainer.Figure(overlap.OddsRatio)}") }
+                : [],
             (
                 "Decision",
                 $"{assessment.Decision.Name()} at {Explainer.Chance(assessment.Probability, assessment.Thresholds)}{interval}; "

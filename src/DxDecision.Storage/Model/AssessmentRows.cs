@@ -62,6 +62,13 @@ public sealed record EpisodeRow : IStratified
 
     public required int PretestBand { get; init; }
 
+    public string Ward { get; init; } = "";
+
+    public Course Course { get; init; }
+
+    /// <summary>It has a positive result. Reviews draw more of those that have none.</summary>
+    public bool HasPositive { get; init; }
+
     /// <summary>The date that it was computed for.</summary>
     public required DateTimeOffset AssessedAt { get; init; }
 
@@ -88,6 +95,9 @@ public sealed record EpisodeRow : IStratified
             Site = episode.Stratum.Site,
             Sex = episode.Stratum.Sex,
             PretestBand = episode.Stratum.PretestBand,
+            Ward = episode.Ward,
+            Course = episode.Course,
+            HasPositive = episode.HasPositive,
             AssessedAt = now,
         };
 }

@@ -51,4 +51,10 @@ public class ExplanationTests
         double probability,
         string shown
     ) => Assert.Equal(shown, Explainer.Chance(probability, new(0.03, 0.85)));
+
+    [Theory]
+    [InlineData(0.001, "under 0.1%")]
+    [InlineData(0.0005, "0.0125%")]
+    public void A_tiny_probability_shows_its_digits_only_beside_a_tinier_threshold(double threshold, string shown) =>
+        Assert.Equal(shown, Explainer.Chance(0.000125, new(threshold, 0.95)));
 }

@@ -1,0 +1,33 @@
+namespace DxDecision.Core.Facts;
+
+public enum ReviewOutcome
+{
+    Diseased,
+    DiseaseFree,
+    CannotTell,
+}
+
+/// <summary>What a reviewer found in a patient's chart. Its <see cref="Fact.Time"/> is the start of the episode.</summary>
+public sealed record VerdictFact : Fact
+{
+    public const string Type = "ClinicalImpression";
+    public const string Source = "review";
+
+    public required string Pathway { get; init; }
+
+    /// <summary>Null once the verdict has been taken back.</summary>
+    public ReviewOutcome? Outcome { get; init; }
+
+    /// <summary>The reviewer's name, as they gave it.</summary>
+    public required string By { get; init; }
+
+    /// <summary>The credential that it was given with; null on an open service.</summary>
+    public string? Caller { get; init; }
+
+    public required DateTimeOffset At { get; init; }
+
+    public string? Note { get; init; }
+
+    /// <param name="reviewCase">The id of the case that it is about.</param>
+    public static string KeyOf(string reviewCase) => ResourceVersion.KeyOf(Source, Type, reviewCase);
+}
