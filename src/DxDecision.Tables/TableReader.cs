@@ -8,6 +8,9 @@ internal sealed record TableColumn(string Name, bool IsOptional = false)
 {
     /// <summary>Stands for a column that the table does not have.</summary>
     public static TableColumn Absent { get; } = new("", IsOptional: true);
+
+    /// <summary>Other names that an optional column is found by, if none has its own.</summary>
+    public IReadOnlyList<string> Aliases { get; init; } = [];
 }
 
 /// <summary>
@@ -100,7 +103,12 @@ internal sealed class TableReader
         }
 
         int PlaceOf(TableColumn column) =>
-            column == TableColumn.Absent ? -1 : Array.FindIndex(header.Cells, cell => cell.Is(column.Name));
+            column == TableColumn.Absent
+                ? -1
+                : column
+                    .Aliases.Prepend(column.Name)
+                    .Select(name => Array.FindIndex(header.Cells, cell => cell.Is(name)))
+                    .FirstOrDefault(place => place >= 0, -1);
 
         return [.. columns.Select(PlaceOf)];
     }

@@ -22,6 +22,9 @@ switch (args.FirstOrDefault())
     case "learning":
         LearningBenchmark.Run();
         return 0;
+    case "refit":
+        await RefitBenchmark.RunAsync(Size(100_000));
+        return 0;
     case "streams":
         StreamBenchmark.Run(seed: Size(1));
         return 0;
@@ -72,7 +75,7 @@ switch (args.FirstOrDefault())
         return silent.Problems.Count;
     default:
         await Console.Error.WriteLineAsync(
-            "Usage: NAME [SIZE]. The names are in docs/performance.md, drift.md and lots.md."
+            "Usage: NAME [SIZE]. The names are in docs/performance.md, drift.md, lots.md and local-outcomes.md."
         );
         return 1;
 }

@@ -12,7 +12,9 @@ public class DoubtShareTests
 
     private static IEnumerable<IntakeEntry> Entries(string file) =>
         file.EndsWith(".hl7", StringComparison.Ordinal)
-            ? new Hl7Reader(new(), new() { ProcessingIds = "T,D,N" }).Read(File.ReadAllBytes(file)).SelectMany(message => message.Entries)
+            ? new Hl7Reader(new(), new() { ProcessingIds = "T,D,N" })
+                .Read(File.ReadAllBytes(file))
+                .SelectMany(message => message.Entries)
             : FhirReader.Read(File.ReadAllBytes(file), new()).Entries;
 
     private static IEnumerable<string> Doubts(ObservationFact fact)
@@ -24,7 +26,9 @@ public class DoubtShareTests
             notes?.Rejection is null ? null : $"rejected: {notes.Rejection}",
             notes?.IsSpecimenBad == true ? $"condition: {string.Join(", ", notes.Conditions)}" : null,
             notes?.DoubtWords is null ? null : $"comment: {string.Join(", ", notes.DoubtWords)}",
-            ImplausibleTimes.OnReceipt(fact, Received).Problem?.Reason == Reasons.TimeImplausible ? $"time: {fact.When.Start.Year}" : null,
+            ImplausibleTimes.OnReceipt(fact, Received).Problem?.Reason == Reasons.TimeImplausible
+                ? $"time: {fact.When.Start.Year}"
+                : null,
             .. texts.Where(IsPartNumber).Select(_ => "not wholly a number"),
         ];
         return doubts.OfType<string>();
@@ -38,14 +42,22 @@ public class DoubtShareTests
     {
         string[] folders = ["hl7v2", "fhir"];
         var files = folders
-            .SelectMany(folder => Directory.EnumerateFiles(Repository.Shared($"data/{folder}"), "*", SearchOption.AllDirectories))
+            .SelectMany(folder =>
+                Directory.EnumerateFiles(Repository.Shared($"data/{folder}"), "*", SearchOption.AllDirectories)
+            )
             .Where(file => Path.GetExtension(file) is ".hl7" or ".json" or ".ndjson" or ".xml");
         var entries = files.SelectMany(Entries).ToList();
         var facts = entries.SelectMany(entry => entry.Version?.Facts ?? []).ToList();
-        var results = facts.OfType<ObservationFact>().Where(result => result is { IsReport: false, DescribesSpecimen: false }).ToList();
+        var results = facts
+            .OfType<ObservationFact>()
+            .Where(result => result is { IsReport: false, DescribesSpecimen: false })
+            .ToList();
         var doubts = results.SelectMany(Doubts).CountBy(doubt => doubt).Select(count => $"{count.Value} {count.Key}");
 
         Assert.Equal(2901, results.Count);
-        Assert.Equal(["1 comment: leaked", "17 time: 2028", "3 condition: Autolyzed, HEM", "33 not wholly a number"], doubts.Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["1 comment: leaked", "17 time: 2028", "3 condition: Autolyzed, HEM", "33 not wholly a number"],
+            doubts.Order(StringComparer.Ordinal)
+        );
     }
 }

@@ -260,7 +260,12 @@ public class WholeChartTests
     {
         var screen = Obx("Reactive").With((2, "ST"), (3, "56888-1^^LN"), (6, ""));
         var load = Obx(value).With((3, "20447-9^^LN"), (6, "copies/mL"), (8, flag));
-        var sender = new Sender(Starter("hiv")).Send(Oru(Pid(), Obr(), screen, screen.With((3, "80203-3^^LN"), (5, "HIV Negative")), load));
-        Assert.Equal((truth, truth == Truth.DiseaseFree), (sender.Feed.Episodes[0].Truth, sender.Feed.Only.Decision == Decision.RuleOut));
+        var sender = new Sender(Starter("hiv")).Send(
+            Oru(Pid(), Obr(), screen, screen.With((3, "80203-3^^LN"), (5, "HIV Negative")), load)
+        );
+        Assert.Equal(
+            (truth, truth == Truth.DiseaseFree),
+            (sender.Feed.Episodes[0].Truth, sender.Feed.Only.Decision == Decision.RuleOut)
+        );
     }
 }

@@ -298,7 +298,10 @@ public class WhoseResultTests
         var sender = new Sender().Send(Oru(Woman, Obr(), Obx(100)), rival);
         var woman = sender.Patient.Identity.Rivals[0];
         bool Settles(int people) =>
-            !sender.Feed.Take([new Settlement("HOSP|123", woman, "qa", sender.Feed.Now) { People = people }.AsEntry()]).Last[0].Failed;
+            !sender
+                .Feed.Take([new Settlement("HOSP|123", woman, "qa", sender.Feed.Now) { People = people }.AsEntry()])
+                .Last[0]
+                .Failed;
 
         Assert.False(Settles(people: 3));
         Assert.True(Settles(people: 2));

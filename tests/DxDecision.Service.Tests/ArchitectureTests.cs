@@ -20,10 +20,10 @@ public class ArchitectureTests
             $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Incidents "
             + "Mending Assessments Events Removal",
         ["Service"] =
-            "Common Configuration Access Views Web Security Pathways Assessments Quality Drift Lots "
+            "Common Configuration Access Views Web Security Jobs Pathways Assessments Quality Drift Lots "
             + "Incidents Events Webhooks "
-            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Simulation Editor "
-            + "Uploads Dashboard Hosting Cli",
+            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Editor Uploads "
+            + "Learning Simulation Dashboard Hosting Cli",
     };
 
     public static TheoryData<string> Projects => [.. Folders.Keys];

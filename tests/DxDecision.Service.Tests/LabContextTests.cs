@@ -176,7 +176,7 @@ public class LabContextTests
     {
         await using var service = await TestService.StartAsync(pathway: null);
         const string Table = """
-            patient,time,code,value,unit,Flag,Range,Comment,visit
+            patient,time,code,value,unit,Flag,Reference range,Comments,visit
             a,2026-03-01 12:00,48065-7,380,ng/mL,H,0-243,,
             b,2026-03-01 12:00,48065-7,100,ng/mL,,,"Short draw, please recollect",
             c,2026-03-01 12:00,48065-7,100,ng/mL,,0-500,Phoned,V1

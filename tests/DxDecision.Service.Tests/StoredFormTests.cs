@@ -78,10 +78,10 @@ public class StoredFormTests
             await earlier.MigrateAsync(upgrade: true, default);
             await earlier.SaveAsync([new SamplesRow(pathway.Version, "other samples")], OnConflict.Fail, default);
             var catalog = new PathwayCatalog(earlier);
-            await catalog.ActivateAsync([pathway], default);
+            await catalog.ActivateAsync([pathway], new(null), default);
             await new BatchWriter(earlier, catalog).CommitAsync([new("lab", Fhir(Marker("o", "p", 900)))], default);
             await catalog.RetireAsync(pathway.Id, default);
-            await catalog.ActivateAsync([pathway], default);
+            await catalog.ActivateAsync([pathway], new(null), default);
             await Sampling.AddMissingAsync(earlier, default);
         }
 
@@ -100,7 +100,7 @@ public class StoredFormTests
         await using var database = Database.Sqlite(folder.Path, TimeProvider.System);
         await database.MigrateAsync(upgrade: true, default);
         var catalog = new PathwayCatalog(database);
-        await catalog.ActivateAsync([PathwayFile.Read(Pathway).Definition], default);
+        await catalog.ActivateAsync([PathwayFile.Read(Pathway).Definition], new(null), default);
         var writer = new BatchWriter(database, catalog);
 
         await writer.CommitAsync([new("lab", Fhir(Marker("o1", "before", 900)))], default);

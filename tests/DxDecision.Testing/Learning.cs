@@ -17,25 +17,52 @@ public static class Learning
 
     /// <summary>Tests that are positive at 1 and negative at 0.</summary>
     public static string Binary(double prior, params (double Sensitivity, double Specificity)[] tests) =>
-        File(prior, tests.Select(test => FormattableString.Invariant($"    cutoff: {{ from: 1 }}\n    sensitivity: {test.Sensitivity}\n    specificity: {test.Specificity}\n")));
+        File(
+            prior,
+            tests.Select(test =>
+                FormattableString.Invariant(
+                    $"    cutoff: {{ from: 1 }}\n    sensitivity: {test.Sensitivity}\n    specificity: {test.Specificity}\n"
+                )
+            )
+        );
 
-    /// <summary>Each test cut at its quartiles, with the ratios that these very patients give.</summary>
+    /// <summary>Each test cut at its quartiles, the diseased and the rest weighing alike, with the ratios that these very patients give.</summary>
     public static string Banded(IReadOnlyList<Worked> patients)
     {
         string Bands(int test)
         {
-            var tested = patients.Where(patient => patient.Values[test] is not null).OrderBy(patient => patient.Values[test]).ToList();
+            var tested = patients
+                .Where(patient => patient.Values[test] is not null)
+                .OrderBy(patient => patient.Values[test])
+                .ToList();
             var least = tested[0].Values[test];
-            double?[] cuts = [null, .. Enumerable.Range(1, 3).Select(quarter => tested[tested.Count * quarter / 4].Values[test]).Distinct().Where(cut => cut > least), null];
+            var sizes = tested.CountBy(patient => patient.IsDiseased == true).ToDictionary();
+            var reached = 0.0;
+            var shares = tested.ConvertAll(patient => reached += 0.5 / sizes[patient.IsDiseased == true]);
+            double?[] cuts =
+            [
+                null,
+                .. Enumerable
+                    .Range(1, 3)
+                    .Select(quarter => tested[shares.FindIndex(share => share >= quarter / 4.0)].Values[test])
+                    .Distinct()
+                    .Where(cut => cut > least),
+                null,
+            ];
             var lines = cuts.Zip(cuts.Skip(1), (from, below) =>
             {
                 double Share(bool isDiseased)
                 {
                     var group = tested.FindAll(patient => patient.IsDiseased == isDiseased);
-                    return (group.Count(patient => !(patient.Values[test] < from) && !(patient.Values[test] >= below)) + 0.5) / (group.Count + 2);
+                    return (
+                            group.Count(patient => !(patient.Values[test] < from) && !(patient.Values[test] >= below))
+                            + 0.5
+                        ) / (group.Count + 2);
                 }
 
-                var ends = (from is null ? "" : FormattableString.Invariant($"from: {(decimal)from}, ")) + (below is null ? "" : FormattableString.Invariant($"below: {(decimal)below}, "));
+                var ends =
+                    (from is null ? "" : FormattableString.Invariant($"from: {(decimal)from}, "))
+                    + (below is null ? "" : FormattableString.Invariant($"below: {(decimal)below}, "));
                 return FormattableString.Invariant($"      - {{ {ends}lr: {Share(true) / Share(false):0.#####} }}\n");
             });
             return $"    intervals:\n{string.Concat(lines)}";
@@ -46,38 +73,69 @@ public static class Learning
     }
 
     /// <param name="repeats">The chance that a test only repeats the first one's luck.</param>
-    public static List<Worked> Simulate(Random random, int count, double prevalence, double repeats, params (double Sensitivity, double Specificity)[] tests) =>
+    public static List<Worked> Simulate(
+        Random random,
+        int count,
+        double prevalence,
+        double repeats,
+        params (double Sensitivity, double Specificity)[] tests
+    ) =>
         [
-            .. Enumerable.Range(0, count).Select(number =>
-            {
-                var isDiseased = random.NextDouble() < prevalence;
-                var shared = random.NextDouble();
-                double? Value((double Sensitivity, double Specificity) test) =>
-                    (random.NextDouble() < repeats ? shared : random.NextDouble()) < (isDiseased ? test.Sensitivity : 1 - test.Specificity) ? 1 : 0;
-                return new Worked($"p{number}", [.. tests.Select(Value)], isDiseased);
-            }),
+            .. Enumerable
+                .Range(0, count)
+                .Select(number =>
+                {
+                    var isDiseased = random.NextDouble() < prevalence;
+                    var shared = random.NextDouble();
+                    double? Value((double Sensitivity, double Specificity) test) =>
+                        (random.NextDouble() < repeats ? shared : random.NextDouble())
+                        < (isDiseased ? test.Sensitivity : 1 - test.Specificity)
+                            ? 1
+                            : 0;
+                    return new Worked($"p{number}", [.. tests.Select(Value)], isDiseased);
+                }),
         ];
 
     public static Pathway Parse(string text) =>
-        PathwayFile.Check(text) is var file && file.Pathway is { } pathway ? pathway : throw new ArgumentException($"{file.Errors[0]}\n{text}");
+        PathwayFile.Check(text) is var file && file.Pathway is { } pathway
+            ? pathway
+            : throw new ArgumentException($"{file.Errors[0]}\n{text}");
 
     public static PatientRecord Record(Worked patient, params Fact[] more)
     {
         List<Fact> facts =
         [
             .. more,
-            .. patient.Values.Index().Where(value => value.Item is not null).Select(value => new ObservationFact
-            {
-                Id = $"t{value.Index}",
-                Status = "final",
-                Time = new(Start),
-                Measurements = [new() { Codes = [new("urn:t", $"t{value.Index}")], Amount = NumberRange.Exactly((decimal)value.Item) }],
-            }),
+            .. patient
+                .Values.Index()
+                .Where(value => value.Item is not null)
+                .Select(value => new ObservationFact
+                {
+                    Id = $"t{value.Index}",
+                    Status = "final",
+                    Time = new(Start),
+                    Measurements =
+                    [
+                        new()
+                        {
+                            Codes = [new("urn:t", $"t{value.Index}")],
+                            Amount = NumberRange.Exactly((decimal)value.Item),
+                        },
+                    ],
+                }),
         ];
         if (patient.IsDiseased is { } isDiseased)
         {
             var verification = isDiseased ? Verification.Confirmed : Verification.Refuted;
-            facts.Add(new ConditionFact { Id = "c", Time = new(Start.AddDays(1)), Codes = [new("urn:d", "d")], Verification = verification });
+            facts.Add(
+                new ConditionFact
+                {
+                    Id = "c",
+                    Time = new(Start.AddDays(1)),
+                    Codes = [new("urn:d", "d")],
+                    Verification = verification,
+                }
+            );
         }
 
         return new(patient.Id, facts);
@@ -86,11 +144,22 @@ public static class Learning
     /// <summary>The same patient, as a feed would send them.</summary>
     public static IEnumerable<System.Text.Json.Nodes.JsonObject> Resources(Worked patient, string time = Make.Noon)
     {
-        var results = patient.Values.Index().Where(value => value.Item is not null).Select(value =>
-            Make.Number($"{patient.Id}-{value.Index}", patient.Id, $"urn:t|t{value.Index}", (decimal)value.Item, time: time)
-        );
+        var results = patient
+            .Values.Index()
+            .Where(value => value.Item is not null)
+            .Select(value =>
+                Make.Number(
+                    $"{patient.Id}-{value.Index}",
+                    patient.Id,
+                    $"urn:t|t{value.Index}",
+                    (decimal)value.Item,
+                    time: time
+                )
+            );
         return patient.IsDiseased is { } isDiseased
-            ? results.Append(Make.Diagnosis(patient.Id, patient.Id, isDiseased ? "confirmed" : "refuted", time, "urn:d|d"))
+            ? results.Append(
+                Make.Diagnosis(patient.Id, patient.Id, isDiseased ? "confirmed" : "refuted", time, "urn:d|d")
+            )
             : results;
     }
 
@@ -106,7 +175,9 @@ public static class Learning
     }
 
     public static double Probability(Pathway pathway, Worked patient) =>
-        Assessor.Assess(pathway, Record(patient), Start)[0].BlindProbability;
+        Assessor.Assess(pathway, Record(patient), Start) is [var episode]
+            ? episode.BlindProbability
+            : pathway.Pretest.Rules[0].Probability.Value;
 
     /// <summary>
     /// One lab with a sensitivity of 0.88 and a specificity of 0.62, whose feed never refutes. It confirms nine in ten
@@ -116,11 +187,28 @@ public static class Learning
     public static ReviewedResults ReviewedLab(Random random, int workUps, int size, Func<Truth, Truth> verdict = null)
     {
         var episodes = Simulate(random, workUps, 0.15, 0, (0.88, 0.62))
-            .Select(patient => (Result: patient.Values[0] == 1 ? TestResult.Positive : TestResult.Negative, IsDiseased: patient.IsDiseased == true))
-            .Select(one => (one.Result, one.IsDiseased, IsConfirmed: one.IsDiseased && random.NextDouble() < (one.Result == TestResult.Positive ? 0.9 : 0.3)))
+            .Select(patient =>
+                (
+                    Result: patient.Values[0] == 1 ? TestResult.Positive : TestResult.Negative,
+                    IsDiseased: patient.IsDiseased == true
+                )
+            )
+            .Select(one =>
+                (
+                    one.Result,
+                    one.IsDiseased,
+                    IsConfirmed: one.IsDiseased && random.NextDouble() < (one.Result == TestResult.Positive ? 0.9 : 0.3)
+                )
+            )
             .ToList();
-        var counts = Counts.Sum(episodes.Select(one => Counts.Of(one.Result, one.IsConfirmed ? Truth.Diseased : Truth.Unverified)));
-        var (positives, negatives) = ReviewDesign.Allocate(size, (int)counts.UnverifiedPositive, (int)counts.UnverifiedNegative);
+        var counts = Counts.Sum(
+            episodes.Select(one => Counts.Of(one.Result, one.IsConfirmed ? Truth.Diseased : Truth.Unverified))
+        );
+        var (positives, negatives) = ReviewDesign.Allocate(
+            size,
+            (int)counts.UnverifiedPositive,
+            (int)counts.UnverifiedNegative
+        );
 
         List<(TestResult, WeightedCase)> drawn = [];
         foreach (var (result, count) in new[] { (TestResult.Positive, positives), (TestResult.Negative, negatives) })
@@ -148,7 +236,9 @@ public static class Learning
                 - probability: {{prior}}
             thresholds: { test: 0.02, treat: 0.8 }
             tests:
-            {{string.Concat(tests.Select((test, number) => $"  - id: t{number}\n    codes: [\"urn:t|t{number}\"]\n{test}"))}}
+            {{string.Concat(
+                tests.Select((test, number) => $"  - id: t{number}\n    codes: [\"urn:t|t{number}\"]\n{test}")
+            )}}
             """
         );
 }

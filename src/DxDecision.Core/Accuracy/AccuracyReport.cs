@@ -137,6 +137,14 @@ public sealed record AccuracyReport : Measures
             Claimed.Judge(Claims.Specificity, BoundsOf(Reviewed?.Specificity) ?? Bounds.Specificity)
         );
 
+    /// <summary>The figures to lead with: the reviewed ones, else what the feed's outcomes support.</summary>
+    [JsonIgnore]
+    public PerMeasure<Estimate> Leading =>
+        new(
+            Reviewed?.Sensitivity is { Value: not null } sensitivity ? sensitivity : Readings.Sensitivity.Supported,
+            Reviewed?.Specificity is { Value: not null } specificity ? specificity : Readings.Specificity.Supported
+        );
+
     /// <summary>From a random sample of the unverified. Where there is one, it is the figure to quote.</summary>
     [JsonPropertyOrder(1)]
     public ReviewedAccuracy? Reviewed { get; private init; }
@@ -265,18 +273,24 @@ public sealed record AccuracyReport : Measures
         var period = $"{Wording.Day(reviewed.From)} to {Wording.Day(reviewed.To)}";
         if (results.Covered.All < LeastCovered * Counts.All)
         {
-            var outdated = $"Reviews cover only {results.Covered.All:N0} of these {Counts.All:N0} results, from {period}. "
+            var outdated =
+                $"Reviews cover only {results.Covered.All:N0} of these {Counts.All:N0} results, from {period}. "
                 + "Choose that period for their figure, or review the rest.";
             return this with { Warnings = [.. Warnings, new("review-incomplete", outdated)] };
         }
 
         var hasFigures = reviewed is { Sensitivity.Value: not null, Specificity.Value: not null };
-        var caveat = $"The reviewed figures are for {period}. A review finds only what a chart or a call can show. "
+        var caveat =
+            $"The reviewed figures are for {period}. A review finds only what a chart or a call can show. "
             + "The other figures pool its verdicts with the feed's outcomes, so do not quote them.";
         return this with
         {
             Reviewed = reviewed,
-            Warnings = [new("reviewed", caveat), .. Warnings.Where(warning => !hasFigures || warning.Code != "readings-differ")],
+            Warnings =
+            [
+                new("reviewed", caveat),
+                .. Warnings.Where(warning => !hasFigures || warning.Code != "readings-differ"),
+            ],
             Advice = hasFigures ? [] : Advice,
         };
     }

@@ -25,7 +25,15 @@ public sealed record ReviewDesign(string Id, DateTimeOffset From, DateTimeOffset
 /// <param name="Position">In the review's random order.</param>
 /// <param name="IsPositive">Its stratum when it was drawn.</param>
 /// <param name="IsReviewed">A verdict speaks for it. If its truth is still unverified, the reviewer could not tell.</param>
-public sealed record DrawnCase(string Review, int Position, bool IsPositive, string Episode, DateTimeOffset Start, Truth Truth, bool IsReviewed);
+public sealed record DrawnCase(
+    string Review,
+    int Position,
+    bool IsPositive,
+    string Episode,
+    DateTimeOffset Start,
+    Truth Truth,
+    bool IsReviewed
+);
 
 /// <param name="Truth">Unverified for a case that was passed over, or could not be told.</param>
 /// <param name="Weight">One over its chance of being drawn (Horvitz and Thompson 1952).</param>
@@ -41,18 +49,31 @@ public sealed class ReviewSample
             .GroupBy(drawn => drawn.Review)
             .SelectMany(own =>
             {
-                var last = own.Where(drawn => drawn.IsReviewed).Select(drawn => drawn.Position).DefaultIfEmpty(-1).Max();
+                var last = own.Where(drawn => drawn.IsReviewed)
+                    .Select(drawn => drawn.Position)
+                    .DefaultIfEmpty(-1)
+                    .Max();
                 return own.Where(drawn => drawn.Position <= last);
             })
             .ToList();
         var counts = reached.CountBy(drawn => (drawn.Review, drawn.IsPositive)).ToDictionary();
-        Reviews = [.. designs.Where(design => counts.ContainsKey((design.Id, true)) || counts.ContainsKey((design.Id, false)))];
+        Reviews =
+        [
+            .. designs.Where(design => counts.ContainsKey((design.Id, true)) || counts.ContainsKey((design.Id, false))),
+        ];
 
         double Chance(ReviewDesign design, bool isPositive) =>
-            counts.GetValueOrDefault((design.Id, isPositive)) / Math.Max(1.0, isPositive ? design.Positives : design.Negatives);
+            counts.GetValueOrDefault((design.Id, isPositive))
+            / Math.Max(1.0, isPositive ? design.Positives : design.Negatives);
 
         double WeightOf(DrawnCase drawn) =>
-            1 / Math.Min(1, Reviews.Where(design => design.Id == drawn.Review || design.Covers(drawn.Start)).Sum(design => Chance(design, drawn.IsPositive)));
+            1
+            / Math.Min(
+                1,
+                Reviews
+                    .Where(design => design.Id == drawn.Review || design.Covers(drawn.Start))
+                    .Sum(design => Chance(design, drawn.IsPositive))
+            );
 
         // One that the feed has verified since counts once, as all such do.
         Cases = reached

@@ -30,13 +30,19 @@ public static class ReviewPlan
 
         PlannedPrecision Of(int size)
         {
-            var (positives, negatives) = ReviewDesign.Allocate(size, (int)counts.UnverifiedPositive, (int)counts.UnverifiedNegative);
+            var (positives, negatives) = ReviewDesign.Allocate(
+                size,
+                (int)counts.UnverifiedPositive,
+                (int)counts.UnverifiedNegative
+            );
             List<(TestResult Result, WeightedCase Case)> drawn =
             [
                 .. Expected(TestResult.Positive, positives, hiddenPositives / counts.UnverifiedPositive),
                 .. Expected(TestResult.Negative, negatives, hiddenNegatives / counts.UnverifiedNegative),
             ];
-            var after = drawn.Aggregate(counts, (sum, one) => sum.Plus(Counts.Of(one.Result, one.Case.Truth)).Minus(Counts.Of(one.Result, Truth.Unverified)));
+            var after = drawn.Aggregate(counts, (sum, one) =>
+                sum.Plus(Counts.Of(one.Result, one.Case.Truth)).Minus(Counts.Of(one.Result, Truth.Unverified))
+            );
             var reviewed = ReviewedAccuracy.Of(new(after, drawn, default, default), Confidence.Default);
             return new(size, WidthOf(reviewed?.Sensitivity), WidthOf(reviewed?.Specificity));
         }
@@ -47,5 +53,15 @@ public static class ReviewPlan
     private static double WidthOf(Estimate? estimate) => (estimate?.Upper - estimate?.Lower) ?? 1;
 
     private static IEnumerable<(TestResult, WeightedCase)> Expected(TestResult result, int size, double share) =>
-        Enumerable.Range(0, size).Select(place => (result, new WeightedCase(place < Math.Round(size * Math.Min(share, 0.5)) ? Truth.Diseased : Truth.DiseaseFree, 1)));
+        Enumerable
+            .Range(0, size)
+            .Select(place =>
+                (
+                    result,
+                    new WeightedCase(
+                        place < Math.Round(size * Math.Min(share, 0.5)) ? Truth.Diseased : Truth.DiseaseFree,
+                        1
+                    )
+                )
+            );
 }

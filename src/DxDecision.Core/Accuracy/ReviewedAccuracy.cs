@@ -6,7 +6,12 @@ namespace DxDecision.Core.Accuracy;
 /// <summary>One test's results in the periods that reviews cover, and the drawn cases among them.</summary>
 /// <param name="Covered">The tallies of those periods, verdicts included.</param>
 /// <param name="First">The day of the first of those results.</param>
-public sealed record ReviewedResults(Counts Covered, IReadOnlyList<(TestResult Result, WeightedCase Case)> Drawn, DateOnly First, DateOnly Last);
+public sealed record ReviewedResults(
+    Counts Covered,
+    IReadOnlyList<(TestResult Result, WeightedCase Case)> Drawn,
+    DateOnly First,
+    DateOnly Last
+);
 
 /// <summary>
 /// Accuracy from a random sample of the unverified. What the feed verified counts once, and the drawn cases stand for
@@ -15,13 +20,21 @@ public sealed record ReviewedResults(Counts Covered, IReadOnlyList<(TestResult R
 /// <param name="From">The day of the first result that it speaks of.</param>
 /// <param name="Cases">How many drawn cases have a verdict.</param>
 /// <param name="Unresolved">How many were passed over or could not be told. The intervals allow for either outcome.</param>
-public sealed record ReviewedAccuracy(Estimate Sensitivity, Estimate Specificity, DateOnly From, DateOnly To, int Cases, int Unresolved)
+public sealed record ReviewedAccuracy(
+    Estimate Sensitivity,
+    Estimate Specificity,
+    DateOnly From,
+    DateOnly To,
+    int Cases,
+    int Unresolved
+)
 {
     /// <summary>Null when no drawn case has a verdict.</summary>
     public static ReviewedAccuracy? Of(ReviewedResults results, Confidence confidence)
     {
         var counts = results.Covered;
-        List<WeightedCase> With(TestResult result) => [.. results.Drawn.Where(drawn => drawn.Result == result).Select(drawn => drawn.Case)];
+        List<WeightedCase> With(TestResult result) =>
+            [.. results.Drawn.Where(drawn => drawn.Result == result).Select(drawn => drawn.Case)];
 
         var positives = new Side(counts.Tp, counts.Fp, counts.UnverifiedPositive, With(TestResult.Positive));
         var negatives = new Side(counts.Fn, counts.Tn, counts.UnverifiedNegative, With(TestResult.Negative));
@@ -44,11 +57,23 @@ public sealed record ReviewedAccuracy(Estimate Sensitivity, Estimate Specificity
         var seen = If(Truth.Unverified, Truth.Unverified);
         var worst = If(Truth.DiseaseFree, Truth.Diseased);
         var best = If(Truth.Diseased, Truth.DiseaseFree);
-        var unseen = positives.IsUnseen || negatives.IsUnseen
-            ? Estimate.None($"No unverified {(positives.IsUnseen ? "positive" : "negative")} result among these has a verdict.")
-            : null;
+        var unseen =
+            positives.IsUnseen || negatives.IsUnseen
+                ? Estimate.None(
+                    $"No unverified {(positives.IsUnseen ? "positive" : "negative")} result among these has a verdict."
+                )
+                : null;
         Estimate Widened(Estimate own, Estimate least, Estimate most) =>
-            unseen ?? (own.Value is null ? own : own with { Lower = Math.Min(own.Lower ?? 0, least.Lower ?? 0), Upper = Math.Max(own.Upper ?? 1, most.Upper ?? 1) });
+            unseen
+            ?? (
+                own.Value is null
+                    ? own
+                    : own with
+                    {
+                        Lower = Math.Min(own.Lower ?? 0, least.Lower ?? 0),
+                        Upper = Math.Max(own.Upper ?? 1, most.Upper ?? 1),
+                    }
+            );
 
         return new(
             Widened(seen.Sensitivity, worst.Sensitivity, best.Sensitivity),
@@ -96,7 +121,10 @@ public sealed record ReviewedAccuracy(Estimate Sensitivity, Estimate Specificity
                 return new(sum, sum + sampling, heaviest);
             }
 
-            return (Cell(Diseased, Truth.Diseased, found), Cell(DiseaseFree, Truth.DiseaseFree, Math.Max(0, population - found)));
+            return (
+                Cell(Diseased, Truth.Diseased, found),
+                Cell(DiseaseFree, Truth.DiseaseFree, Math.Max(0, population - found))
+            );
         }
     }
 }

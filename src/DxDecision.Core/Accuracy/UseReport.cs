@@ -1,5 +1,5 @@
-using DxDecision.Core.Pathways;
 using DxDecision.Core.Assessments;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Accuracy;
 
@@ -36,7 +36,8 @@ public sealed record UseGroup(string Key, long Episodes, long RuleOuts, long Tes
 
     internal static UseGroup Of(string key, IReadOnlyCollection<UseCell> cells)
     {
-        long Count(Func<UseCell, bool> which) => cells.Where(cell => cell.Course != Course.NeverRuledOut && which(cell)).Sum(cell => cell.Episodes);
+        long Count(Func<UseCell, bool> which) =>
+            cells.Where(cell => cell.Course != Course.NeverRuledOut && which(cell)).Sum(cell => cell.Episodes);
 
         return new(
             key,

@@ -83,7 +83,9 @@ internal static class AssessmentWriter
     private static AppliedOverlap? AllowanceOf(Calculation calculation)
     {
         var allowance = Math.Exp(calculation.Odds.Log - calculation.OddsWith(default).Log);
-        return calculation.Overlap.Changes(calculation.ResultCount) ? new(calculation.Overlap.Share, Probability.Tidy(allowance)) : null;
+        return calculation.Overlap.Changes(calculation.ResultCount)
+            ? new(calculation.Overlap.Share, Probability.Tidy(allowance))
+            : null;
     }
 
     private static string? CutoffOf(TestEvidence test, NumberRange? age)
@@ -173,7 +175,8 @@ internal static class AssessmentWriter
         }
 
         double Margin(Func<LikelihoodRatio, double?> end) =>
-            Math.Sqrt(ratios.Sum(ratio => Math.Pow(Math.Log((end(ratio) ?? ratio.Value) / ratio.Value), 2))) / calculation.Overlap.Divisor(ratios.Count);
+            Math.Sqrt(ratios.Sum(ratio => Math.Pow(Math.Log((end(ratio) ?? ratio.Value) / ratio.Value), 2)))
+            / calculation.Overlap.Divisor(ratios.Count);
         var lower = Odds.FromLog(calculation.Odds.Log - Margin(ratio => ratio.Lower));
         var upper = Odds.FromLog(calculation.Odds.Log + Margin(ratio => ratio.Upper));
         return new(

@@ -100,7 +100,12 @@ public static class Assessor
             // A decisive result on a return visit speaks against an uneventful follow-up, too.
             var followUpEnds = episode.Start.End + timeline.Pathway.Reference.DiseaseFreeAfter;
             var isTreated = treatedByRule.Exists(start => start >= episode.Start.Start && start <= followUpEnds);
-            assessed.Add(Assess(calculation, Verifier.Presume(Verifier.Reviewed(verdict, calculation.Context), calculation, isTreated, now)));
+            assessed.Add(
+                Assess(
+                    calculation,
+                    Verifier.Presume(Verifier.Reviewed(verdict, calculation.Context), calculation, isTreated, now)
+                )
+            );
         }
 
         return assessed;

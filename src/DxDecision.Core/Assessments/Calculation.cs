@@ -29,7 +29,7 @@ internal sealed class Calculation
             : TestValue.Thresholds(
                 (UtilityThresholds)pathway.Thresholds,
                 tests.Where(test => test.IsOpen && Replaced(test) is null),
- Overlap.Divisor(ResultCount + 1)
+                Overlap.Divisor(ResultCount + 1)
             );
         DueFollowUps = FollowUps.Due(pathway, tests);
         Rule = pathway.Decides.Count == 0 ? null : FirstMatchingRule();
@@ -144,7 +144,10 @@ internal sealed class Calculation
 
     /// <summary>What the same results would give if the scores and the estimate of the day before still counted.</summary>
     public Calculation WithLastDay() =>
-        Of(Choices.Again(new(Context.Timeline, Context.Episode) { Hidden = Context.Hidden, TakesLastDay = true }), Results);
+        Of(
+            Choices.Again(new(Context.Timeline, Context.Episode) { Hidden = Context.Hidden, TakesLastDay = true }),
+            Results
+        );
 
     public Odds OddsWith(Overlap overlap)
     {

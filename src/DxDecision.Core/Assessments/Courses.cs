@@ -1,5 +1,5 @@
-using DxDecision.Core.Pathways;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Assessments;
 
@@ -46,6 +46,9 @@ internal static class Courses
         var episode = blind.Context.Episode;
         var advised = known.Max(result => new[] { result.Fact.Issued, result.Fact.When.End }.Max());
         var references = episode.History.Mentions.Select(mention => mention.Fact).OfType<ObservationFact>();
-        return episode.Results.Select(result => result.Fact).Concat(references).Any(later => later.When.Start > advised && later.When.Start <= episode.End);
+        return episode
+            .Results.Select(result => result.Fact)
+            .Concat(references)
+            .Any(later => later.When.Start > advised && later.When.Start <= episode.End);
     }
 }

@@ -88,7 +88,8 @@ public sealed record EpisodeVerification(VerificationBasis Basis)
                     + "to another time or episode.",
             VerificationBasis.Treated =>
                 "Not verified: a rule decided to treat, so follow-up cannot stand in for a diagnosis.",
-            VerificationBasis.Review when truth == Truth.Unverified => $"Not verified: a reviewer could not tell ({day}).",
+            VerificationBasis.Review when truth == Truth.Unverified =>
+                $"Not verified: a reviewer could not tell ({day}).",
             VerificationBasis.Review => $"The disease was {finding} by a review of the chart ({day}).",
             VerificationBasis.Died => "Not verified: the patient died, so follow-up cannot stand in for a diagnosis.",
             _ when Date is null => "Not verified: no diagnosis or reference result has come for this episode.",

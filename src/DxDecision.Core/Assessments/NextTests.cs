@@ -42,7 +42,9 @@ internal static class NextTests
                 var imagined = now.Context.Episode.Imagine(test.Test, level);
                 var then = now.With(imagined);
                 var chance =
-                    independent && !now.Overlap.Changes(now.ResultCount + 1) && level.Shares is var (diseased, diseaseFree)
+                    independent
+                    && !now.Overlap.Changes(now.ResultCount + 1)
+                    && level.Shares is var (diseased, diseaseFree)
                         ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
                         : (double?)null;
                 var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
@@ -59,7 +61,9 @@ internal static class NextTests
             })
             .ToList();
 
-        var gain = independent ? TestValue.Gain(pathway.Thresholds, test, probability, now.Overlap.Divisor(now.ResultCount + 1)) : null;
+        var gain = independent
+            ? TestValue.Gain(pathway.Thresholds, test, probability, now.Overlap.Divisor(now.ResultCount + 1))
+            : null;
         return new NextTest
         {
             Test = test.Test.Id,

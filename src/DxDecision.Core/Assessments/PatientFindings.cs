@@ -76,8 +76,15 @@ internal static class PatientFindings
         if ((context.Estimate ?? context.OtherVisitsEstimate) is { } estimate)
         {
             var (stated, problem) = PretestOdds.Stated(estimate, context.Pathway);
-            var finding = Dated(estimate, "Clinician's estimate", stated is { } own ? Explainer.Percent(own) : "unreadable");
-            yield return finding with { SetAside = context.Estimate is null ? OtherVisit : problem?.Reason };
+            var finding = Dated(
+                estimate,
+                "Clinician's estimate",
+                stated is { } own ? Explainer.Percent(own) : "unreadable"
+            );
+            yield return finding with
+            {
+                SetAside = context.Estimate is null ? OtherVisit : problem?.Reason,
+            };
         }
     }
 

@@ -68,7 +68,10 @@ internal static class TestValue
 
     // How often each result occurs with the disease and without: the one known distribution, or else the extreme ones.
     // A test that overlaps with those already done is taken as a weaker one, with its log ratios divided.
-    private static IEnumerable<List<(double Diseased, double DiseaseFree)>> Distributions(Performance performance, double divisor)
+    private static IEnumerable<List<(double Diseased, double DiseaseFree)>> Distributions(
+        Performance performance,
+        double divisor
+    )
     {
         var levels = performance.Levels;
         if (divisor == 1 && levels.All(level => level.Shares is not null))

@@ -143,7 +143,11 @@ internal sealed class Verifier(List<Episode> episodes)
 
         var episode = context.Episode;
         var review = verdicts
-            .Where(own => own.Pathway == context.Pathway.Id && own.When.Start >= episode.Start.Start.AddSeconds(-1) && own.When.Start <= episode.End)
+            .Where(own =>
+                own.Pathway == context.Pathway.Id
+                && own.When.Start >= episode.Start.Start.AddSeconds(-1)
+                && own.When.Start <= episode.End
+            )
             .MaxBy(own => (own.Outcome != ReviewOutcome.CannotTell, own.At));
         var truth = review?.Outcome switch
         {

@@ -22,7 +22,9 @@ public static class SettledResults
     /// </summary>
     public static bool OnlyAdds(ResourceVersion version) =>
         !version.WithdrawsReport
-        && version.Facts.All(fact => IsPlainResult(fact) || fact is ConditionFact or EstimateFact or VerdictFact or ReportFact { Notes: null });
+        && version.Facts.All(fact =>
+            IsPlainResult(fact) || fact is ConditionFact or EstimateFact or VerdictFact or ReportFact { Notes: null }
+        );
 
     /// <summary>Whether a current version is settled, unless it is <see cref="Entangled"/>.</summary>
     public static bool MaySettle(PathwaySet pathways, ResourceVersion version) =>

@@ -38,7 +38,9 @@ public sealed class PatientRecord
         [
             .. Reissues
                 .NotReplaced(results)
-                .Select(result => settings.Place(WithDevice(hasNotes ? WithNotes(result, specimens) : result, devices))),
+                .Select(result =>
+                    settings.Place(WithDevice(hasNotes ? WithNotes(result, specimens) : result, devices))
+                ),
         ];
         Withdrawn = results.FindAll(result => result.Rank == StatusRank.Withdrawn);
         withStatedAge = [.. Observations.Where(observation => observation.StatedAge is not null)];

@@ -85,6 +85,14 @@ public sealed class ResourceHistory
     {
         var admission = AddToReadable(incoming, received);
 
+        // With an earlier version lost too, this may be that one. The wait ends with a correction, or once all have come.
+        var earlier = damaged.Find(version => version.Damage == VersionDamage.Superseded);
+        if (earlier is not null && Standing is { IsDamaged: true } && !incoming.Revises)
+        {
+            damaged.RemoveAll(version => admission != Admission.Duplicate && ReferenceEquals(version, earlier));
+            return admission;
+        }
+
         // A repeat of an older version says nothing about the one that stood. A superseded one is not waited for.
         damaged.RemoveAll(version => admission == Admission.Current || version.Damage == VersionDamage.Superseded);
         return admission;

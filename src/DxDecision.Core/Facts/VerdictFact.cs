@@ -18,11 +18,8 @@ public sealed record VerdictFact : Fact
     /// <summary>Null once the verdict has been taken back.</summary>
     public ReviewOutcome? Outcome { get; init; }
 
-    /// <summary>The reviewer's name, as they gave it.</summary>
+    /// <summary>The reviewer's name, with the credential that they used.</summary>
     public required string By { get; init; }
-
-    /// <summary>The credential that it was given with; null on an open service.</summary>
-    public string? Caller { get; init; }
 
     public required DateTimeOffset At { get; init; }
 

@@ -35,7 +35,9 @@ public sealed class Visits
         }
 
         // With no known end, only another number parts the two.
-        var isAdmitted = later is ObservationFact { Setting.Class: "IMP" } && earlier is not ObservationFact { Setting.Class: "IMP" };
+        var isAdmitted =
+            later is ObservationFact { Setting.Class: "IMP" }
+            && earlier is not ObservationFact { Setting.Class: "IMP" };
         var isOpen = stays.Exists(stay => stay.Ended is null && IsSameVisit(stay.Fact, earlier) == true);
         return isSameVisit == false && until.End - from.Start > (isAdmitted || isOpen ? OpenStay : UsualStay);
     }

@@ -28,7 +28,10 @@ public sealed class Settlement(string patient, Description description, string b
         var record = RecordOf(stored);
         if (record.Identity.HasConflict && People is { } shown && shown != record.Identity.Rivals.Count)
         {
-            return new(Reasons.InvalidRequest, "Someone else has been sent under this id since you looked. Look again.");
+            return new(
+                Reasons.InvalidRequest,
+                "Someone else has been sent under this id since you looked. Look again."
+            );
         }
 
         var wasSettledByPerson = record.Demographics.Any(known => known.SettledBy is not null);

@@ -21,7 +21,11 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
         var pretest = file.Root["pretest"];
         if (prior == FitCase.ByModel)
         {
-            file.Replace(pretest["model"]["intercept"], Decimals(pathway.Pretest.Model!.Intercept + shift, 3), Mark(patients));
+            file.Replace(
+                pretest["model"]["intercept"],
+                Decimals(pathway.Pretest.Model!.Intercept + shift, 3),
+                Mark(patients)
+            );
             return;
         }
 
@@ -61,7 +65,12 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
                 file.Replace(second, Written(ratios[1]), Mark(patients));
                 break;
             case RatioForm.Study:
-                file.ReplaceEntry(map, key, [$"lrPositive: {Written(ratios[0])}", $"lrNegative: {Written(ratios[1])}"], Mark(patients));
+                file.ReplaceEntry(
+                    map,
+                    key,
+                    [$"lrPositive: {Written(ratios[0])}", $"lrNegative: {Written(ratios[1])}"],
+                    Mark(patients)
+                );
                 break;
             default:
                 var up = Math.Exp(ratios[0].Value);
@@ -78,23 +87,22 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
     {
         var text = file.ToString();
         var read = PathwayFile.Read(text);
-        var draft = read.Pathway ?? throw new InvalidOperationException($"The draft is unsound at line {read.Errors[0].Line}: {read.Errors[0].Message}");
+        var draft = read.Pathway
+            ?? throw new InvalidOperationException(
+                $"The draft is unsound at line {read.Errors[0].Line}: {read.Errors[0].Message}"
+            );
 
         var edits = new YamlEdits(draft.Text);
-        List<ChangedExample> changed = [];
         foreach (var (place, example) in draft.Examples.Index().Where(own => own.Item.Failure(draft) is not null))
         {
             var now = example.Patient.Assess(draft).Assessment!;
             var listed = edits.Root["examples"] is YamlSequenceNode examples ? examples[place] : edits.Root["examples"];
             Expect(edits, (YamlMappingNode)listed["expect"], example, now);
-            changed.Add(new(example.Title, Told(example.Patient.Assess(pathway).Assessment!), Told(now)));
         }
 
-        return (edits.ToString(), changed);
+        var finished = PathwayFile.Read(edits.ToString()).Pathway!;
+        return (finished.Text, ChangedExample.Between(pathway, finished));
     }
-
-    private static string Told(Assessment assessment) =>
-        $"{assessment.Decision.Name()} at {Explainer.Percent(assessment.Probability)}";
 
     private static string Decimals(double value, int decimals) =>
         (Math.Round(value, decimals) + 0.0).ToString("0.######", CultureInfo.InvariantCulture);
@@ -112,12 +120,13 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
         Dictionary<string, string?> answers = new()
         {
             ["decision"] = now.Decision.Name(),
-            ["probability"] = Math.Round((decimal)now.Probability, decimals, MidpointRounding.AwayFromZero).ToString($"F{decimals}", CultureInfo.InvariantCulture),
+            ["probability"] = Math.Round((decimal)now.Probability, decimals, MidpointRounding.AwayFromZero)
+                .ToString($"F{decimals}", CultureInfo.InvariantCulture),
             ["next"] = now.NextTests.Count > 0 ? now.NextTests[0].Test : "none",
             ["warning"] = now.Warnings.FirstOrDefault(warning => warning.Code == example.Warning)?.Code,
             ["referenceStandard"] = now.ReferenceStandard.GetValueOrDefault().Name(),
         };
-        var mark = $"changed by the refit of {Wording.Day(today)}";
+        var mark = $"{ChangedExample.Mark} {Wording.Day(today)}";
         foreach (var (key, value) in expect.Children.Where(entry => answers[$"{entry.Key}"] != $"{entry.Value}"))
         {
             edits.ReplaceEntry(expect, key, answers[$"{key}"] is { } answer ? [$"{key}: {answer}"] : [], mark);

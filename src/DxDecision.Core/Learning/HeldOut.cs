@@ -7,10 +7,10 @@ internal static class HeldOut
     public const int Nobody = -1;
 
     /// <summary>
-    /// How much a change must gain in log likelihood. One that mends nothing gains 1.5 about once in forty tries, and
+    /// How much a change must gain in log likelihood. One that mends nothing gains 2.5 about once in a hundred tries, and
     /// the more changes are tried, the more each must gain.
     /// </summary>
-    public static double Needed(int tried) => 1.5 + Math.Log(Math.Max(1, tried));
+    public static double Needed(int tried) => 2.5 + Math.Log(Math.Max(1, tried));
 
     /// <summary>Each case's log odds from a model that was fitted without its fold.</summary>
     public static double[] LogOdds(IReadOnlyList<FitCase> cases, Func<int, Func<FitCase, double>> fitWithout)

@@ -10,7 +10,7 @@ internal readonly record struct Chain(FitCase Case, double LogPrior, double Sum)
 internal static class OverlapFit
 {
     // The shift is drawn towards 0, as if it were expected within about this many log odds.
-    private const double ShiftSpread = 1;
+    private const double ShiftSpread = 0.15;
     private const double LargestShift = 3;
     private const int MostSteps = 25;
     private const double Converged = 1e-4;
@@ -18,10 +18,12 @@ internal static class OverlapFit
     /// <summary>With the variance of its share.</summary>
     public static (Overlap Overlap, double Variance) Of(List<Chain> chains)
     {
-        var effect = chains.Sum(chain => Math.Pow(chain.Case.Weight, 2)) / Math.Max(1, chains.Sum(chain => chain.Case.Weight));
+        var effect =
+            chains.Sum(chain => Math.Pow(chain.Case.Weight, 2)) / Math.Max(1, chains.Sum(chain => chain.Case.Weight));
         var penalty = Math.Max(1, effect) / (ShiftSpread * ShiftSpread);
         double Fit(Overlap tried) =>
-            chains.Sum(chain => chain.Case.Fit(chain.LogPrior + tried.Combine(chain.Sum, chain.Case.Results.Length))) - (penalty * tried.Shift * tried.Shift / 2);
+            chains.Sum(chain => chain.Case.Fit(chain.LogPrior + tried.Combine(chain.Sum, chain.Case.Results.Length)))
+            - (penalty * tried.Shift * tried.Shift / 2);
 
         var overlap = new Overlap(0.2);
         var fit = Fit(overlap);
@@ -30,10 +32,17 @@ internal static class OverlapFit
         {
             (var move, variance) = Step(chains, overlap, penalty);
             Overlap Moved(double length) =>
-                new(Math.Clamp(overlap.Share + (length * move.Share), 0, 1), Math.Clamp(overlap.Shift + (length * move.Shift), -LargestShift, LargestShift));
+                new(
+                    Math.Clamp(overlap.Share + (length * move.Share), 0, 1),
+                    Math.Clamp(overlap.Shift + (length * move.Shift), -LargestShift, LargestShift)
+                );
 
             // A whole step can overshoot, so it is halved until it gains.
-            var better = Enumerable.Range(0, 8).Select(halvings => Moved(Math.Pow(0.5, halvings))).Select(tried => (Overlap: tried, Fit: Fit(tried))).FirstOrDefault(tried => tried.Fit > fit, (Overlap: overlap, Fit: fit));
+            var better = Enumerable
+                .Range(0, 8)
+                .Select(halvings => Moved(Math.Pow(0.5, halvings)))
+                .Select(tried => (Overlap: tried, Fit: Fit(tried)))
+                .FirstOrDefault(tried => tried.Fit > fit, (Overlap: overlap, Fit: fit));
             var gain = better.Fit - fit;
             overlap = better.Overlap;
             fit = better.Fit;

@@ -19,7 +19,12 @@ internal sealed class RatioFigures
 
     public RatioFigures(Pathway pathway)
     {
-        var origins = pathway.Tests.SelectMany(test => test.Performances).SelectMany(own => own.Levels).Select(level => level.Origin).Distinct().ToList();
+        var origins = pathway
+            .Tests.SelectMany(test => test.Performances)
+            .SelectMany(own => own.Levels)
+            .Select(level => level.Origin)
+            .Distinct()
+            .ToList();
         Dictionary<(RatioOrigin, Answer?), int> numbers = [];
         foreach (var test in pathway.Tests)
         {
@@ -29,9 +34,13 @@ internal sealed class RatioFigures
                 {
                     if (numbers.TryAdd((level.Origin, level.Answer), figures.Count))
                     {
-                        var isHalfShared = origins.Exists(other => other != level.Origin && (other.First == level.Origin.First || other.Second == level.Origin.Second));
+                        var isHalfShared = origins.Exists(other =>
+                            other != level.Origin
+                            && (other.First == level.Origin.First || other.Second == level.Origin.Second)
+                        );
                         var unit = level.Range is null ? null : test.Unit;
-                        var title = $"{test.Title} {level} {unit}".TrimEnd() + (variant == 0 ? "" : $" (variant {variant})");
+                        var title =
+                            $"{test.Title} {level} {unit}".TrimEnd() + (variant == 0 ? "" : $" (variant {variant})");
                         figures.Add(new(test, title, level, isHalfShared));
                     }
 
@@ -65,7 +74,16 @@ internal readonly record struct FitResult(int Table, int Figure);
 /// <param name="Prior">The pre-test rule's place from 1, or <see cref="ByModel"/> or <see cref="ByClinician"/>.</param>
 /// <param name="Rule">The deciding rule's place from 1; 0 for none.</param>
 /// <param name="Weight">How many episodes it stands for.</param>
-internal sealed record FitCase(long Patient, int Fold, int Prior, double LogPrior, FitResult[] Results, int Rule, bool IsDiseased = false, double Weight = 1)
+internal sealed record FitCase(
+    long Patient,
+    int Fold,
+    int Prior,
+    double LogPrior,
+    FitResult[] Results,
+    int Rule,
+    bool IsDiseased = false,
+    double Weight = 1
+)
 {
     public const int Folds = 10;
     public const int ByModel = 0;

@@ -1,5 +1,5 @@
-using DxDecision.Core.Readings;
 using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Learning;
 
@@ -57,7 +57,9 @@ internal sealed class RatioFit
             var each = own.Count == 0 ? all.Squares / all.Weight : own.Squares / own.Weight;
             var part = own.Weight + (each / 2);
             var share = part / (all.Weight + each);
-            var variance = (each / part * Math.Pow(1 - share, 2)) + ((all.Squares - own.Squares + (each * each / 2)) / Math.Pow(all.Weight + each, 2));
+            var variance =
+                (each / part * Math.Pow(1 - share, 2))
+                + ((all.Squares - own.Squares + (each * each / 2)) / Math.Pow(all.Weight + each, 2));
             return new(Math.Log(share), variance);
         }
 
@@ -80,7 +82,12 @@ internal sealed class RatioFit
         Dictionary<int, LogRatio> fitted = [];
         foreach (var (number, figure) in figures.All.Index())
         {
-            if (tests.Contains(figure.Test) && !figure.IsFixed && Seen(number, without) is { } seen && Shrunk(figure, seen) is { } ratio)
+            if (
+                tests.Contains(figure.Test)
+                && !figure.IsFixed
+                && Seen(number, without) is { } seen
+                && Shrunk(figure, seen) is { } ratio
+            )
             {
                 fitted[number] = ratio;
             }
@@ -109,16 +116,19 @@ internal sealed class RatioFit
         bool IsOwn(FitResult result) => figures.All[result.Figure].Test == test;
         var tested = cases.Where(one => Array.Exists(one.Results, IsOwn)).ToList();
 
-        double[] With(HashSet<TestDefinition> refitted) =>
-            HeldOut.LogOdds(tested, fold =>
+        double[] With(HashSet<TestDefinition> refitted) => HeldOut.LogOdds(tested, fold =>
             {
                 var fitted = Fitted(refitted, fold);
-                double Weight(int table, bool isDiseased) => Sum(fold, isDiseased, result => result.Table == table).Weight + 0.5;
-                var starts = figures.Tables.Select((_, table) => Math.Log(Weight(table, true) / Weight(table, false))).ToList();
+                double Weight(int table, bool isDiseased) =>
+                    Sum(fold, isDiseased, result => result.Table == table).Weight + 0.5;
+                var starts = figures
+                    .Tables.Select((_, table) => Math.Log(Weight(table, true) / Weight(table, false)))
+                    .ToList();
                 return one =>
                 {
                     var (table, figure) = Array.Find(one.Results, IsOwn);
-                    return starts[table] + (fitted.TryGetValue(figure, out var ratio) ? ratio.Value : figures.All[figure].Log);
+                    return starts[table]
+                        + (fitted.TryGetValue(figure, out var ratio) ? ratio.Value : figures.All[figure].Log);
                 };
             });
 

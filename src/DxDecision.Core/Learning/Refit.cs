@@ -39,7 +39,10 @@ public sealed class Refit
 
         var heaviest = among.Select(one => one.Weight).DefaultIfEmpty(1).Max();
         var parts = among.ToLookup(which);
-        return new WeightedShare(Cell(parts[true], heaviest), Cell(parts[false], heaviest)).Share(Confidence.Default, "No episode had it.");
+        return new WeightedShare(Cell(parts[true], heaviest), Cell(parts[false], heaviest)).Share(
+            Confidence.Default,
+            "No episode had it."
+        );
     }
 
     private static int PatientsAmong(IEnumerable<FitCase> some) => some.DistinctBy(one => one.Patient).Count();
@@ -89,8 +92,12 @@ public sealed class Refit
             if (together.Any(figure => fitted.Ratios.ContainsKey(figure.Index)))
             {
                 var number = together.First().Index;
-                var tested = cases.Where(one => one.Results.Any(result => figures.Tables[result.Table].Contains(number)));
-                var ratios = together.Select(figure => fitted.Ratios.GetValueOrDefault(figure.Index, new(figure.Item.Log, 0)));
+                var tested = cases.Where(one =>
+                    one.Results.Any(result => figures.Tables[result.Table].Contains(number))
+                );
+                var ratios = together.Select(figure =>
+                    fitted.Ratios.GetValueOrDefault(figure.Index, new(figure.Item.Log, 0))
+                );
                 writer.SetRatios(together.Key, [.. ratios], PatientsAmong(tested));
             }
         }
@@ -106,8 +113,19 @@ public sealed class Refit
 
         // Log odds are rounded, so that a large sample is a few hundred groups.
         var groups = ordered
-            .CountBy(pair => (LogOdds: Math.Round(Math.Clamp(pair.Second, -25, 25) * 50) / 50, pair.First.IsDiseased, pair.First.Weight))
-            .Select(group => new Scored(HeldOut.Probability(group.Key.LogOdds), group.Key.IsDiseased, group.Value, group.Key.Weight));
+            .CountBy(pair =>
+                (
+                    LogOdds: Math.Round(Math.Clamp(pair.Second, -25, 25) * 50) / 50,
+                    pair.First.IsDiseased,
+                    pair.First.Weight
+                )
+            )
+            .Select(group => new Scored(
+                HeldOut.Probability(group.Key.LogOdds),
+                group.Key.IsDiseased,
+                group.Value,
+                group.Key.Weight
+            ));
 
         // Episodes with the same probability stay together.
         List<CalibrationStep> steps = [];
@@ -148,9 +166,12 @@ public sealed class Refit
             // Modifiers have moved these patients' odds away from the rule's own, and are taken out of what was seen.
             var stated = rule?.Probability.Value ?? mean;
             var modified = Probability.Of(mean).Odds.Log - Probability.Of(stated).Odds.Log;
-            double Moved(double probability, double by) => HeldOut.Probability(Math.Log(probability / (1 - probability)) + by);
+            double Moved(double probability, double by) =>
+                HeldOut.Probability(Math.Log(probability / (1 - probability)) + by);
             var seen = Share(own, one => one.IsDiseased).Map(share => Moved(share, -modified));
-            double? draft = refitter.Result.PriorShifts.TryGetValue(group.Key, out var shift) ? Moved(stated, shift) : null;
+            double? draft = refitter.Result.PriorShifts.TryGetValue(group.Key, out var shift)
+                ? Moved(stated, shift)
+                : null;
             yield return new(title, stated, seen, own.Count, draft);
         }
     }
@@ -164,7 +185,10 @@ public sealed class Refit
 
         var (seen, variance) = OverlapFit.Of(chains);
         var margin = Confidence.Default.Z * Math.Sqrt(variance);
-        var estimate = margin < 1 ? new Estimate(seen.Share, Math.Max(0, seen.Share - margin), Math.Min(1, seen.Share + margin)) : new(seen.Share, 0, 1);
+        var estimate =
+            margin < 1
+                ? new Estimate(seen.Share, Math.Max(0, seen.Share - margin), Math.Min(1, seen.Share + margin))
+                : new(seen.Share, 0, 1);
         return new("overlap", pathway.Overlap?.Share ?? 0, estimate, chains.Count, refitter.Result.Overlap?.Share);
     }
 
@@ -180,9 +204,10 @@ public sealed class Refit
     private RuleCheck Rule(DecidingRule rule, int place)
     {
         var own = cases.FindAll(one => one.Rule == place + 1);
-        var wrong = rule.Decision == Decision.Test
-            ? Estimate.None("A rule that says to test cannot miss.")
-            : Share(own, one => one.IsDiseased == (rule.Decision == Decision.RuleOut));
+        var wrong =
+            rule.Decision == Decision.Test
+                ? Estimate.None("A rule that says to test cannot miss.")
+                : Share(own, one => one.IsDiseased == (rule.Decision == Decision.RuleOut));
         return new(rule.Citation.Title ?? $"rule {place + 1}", rule.Decision, own.Count, wrong);
     }
 }

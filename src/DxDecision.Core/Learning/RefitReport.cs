@@ -1,4 +1,5 @@
 using DxDecision.Core.Accuracy;
+using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Learning;
@@ -19,7 +20,30 @@ public sealed record CalibrationStep(double Predicted, Estimate Observed);
 public sealed record Predictiveness(double LogLoss, Estimate Slope, IReadOnlyList<CalibrationStep> Calibration);
 
 /// <summary>An example that the draft answers otherwise. The draft expects its own answer.</summary>
-public sealed record ChangedExample(string Title, string Was, string Now);
+public sealed record ChangedExample(string Title, string Was, string Now)
+{
+    /// <summary>Begins the comment on each expectation that a refit has changed.</summary>
+    internal const string Mark = "changed by the refit of";
+
+    /// <summary>The examples of one file that a refitted one no longer passes. None for a file that was changed by hand.</summary>
+    public static List<ChangedExample> Between(Definition? old, Definition draft)
+    {
+        static int Marks(Definition file) => file.Text.AsSpan().Count(Mark);
+        static string Told(PathwayExample example, Pathway pathway) =>
+            example.Patient.Assess(pathway).Assessment is { } own
+                ? $"{own.Decision.Name()} at {Explainer.Percent(own.Probability)}"
+                : "no assessment";
+
+        return old is Pathway before && draft is Pathway after && Marks(after) > Marks(before)
+            ?
+            [
+                .. from example in before.Examples
+                where example.Failure(after) is not null
+                select new ChangedExample(example.Title, Told(example, before), Told(example, after)),
+            ]
+            : [];
+    }
+}
 
 /// <param name="Text">An ordinary pathway file.</param>
 /// <param name="HeldOut">How it predicts for patients that it was not fitted to.</param>

@@ -7,7 +7,12 @@ namespace DxDecision.Core.Learning;
 
 /// <summary>Gathers a pathway's episodes, and picks those whose outcomes can be trusted to stand for all.</summary>
 /// <param name="isDoubted">Whether an alarm doubts one of an assessment's results.</param>
-public sealed class RefitSample(Pathway pathway, ReviewSample reviews, Func<Assessment, bool> isDoubted, DateTimeOffset now)
+public sealed class RefitSample(
+    Pathway pathway,
+    ReviewSample reviews,
+    Func<Assessment, bool> isDoubted,
+    DateTimeOffset now
+)
 {
     private const double MostUnverified = 0.05;
     private const double MostUnresolved = 0.1;
@@ -99,9 +104,10 @@ public sealed class RefitSample(Pathway pathway, ReviewSample reviews, Func<Asse
     private string Untrusted(List<Seen> mature)
     {
         var verified = seen.Count(episode => episode.Truth != Truth.Unverified);
-        var waiting = mature.Count * 2 < seen.Count
-            ? $" Most episodes are younger than the {Wording.Duration(pathway.Reference.TimeToOutcome)} that an outcome may take."
-            : "";
+        var waiting =
+            mature.Count * 2 < seen.Count
+                ? $" Most episodes are younger than the {Wording.Duration(pathway.Reference.TimeToOutcome)} that an outcome may take."
+                : "";
         return $"Only {verified:N0} of {seen.Count:N0} episodes have an outcome, and those may be unlike the rest.{waiting} "
             + $"A refit needs outcomes for {1 - MostUnverified:0%} of them, refutations included, or a review of a random sample.";
     }
@@ -115,7 +121,10 @@ public sealed class RefitSample(Pathway pathway, ReviewSample reviews, Func<Asse
         var unresolved = covered.Count(episode => episode is { Drawn: not null, Truth: Truth.Unverified });
         if (unresolved > MostUnresolved * drawn)
         {
-            return ([], $"{unresolved:N0} of the {drawn:N0} reviewed cases were passed over or could not be told. A refit allows {MostUnresolved:0%}.");
+            return (
+                [],
+                $"{unresolved:N0} of the {drawn:N0} reviewed cases were passed over or could not be told. A refit allows {MostUnresolved:0%}."
+            );
         }
 
         var open = covered.Where(episode => episode.Drawn is not null || episode.Truth == Truth.Unverified);
@@ -125,11 +134,16 @@ public sealed class RefitSample(Pathway pathway, ReviewSample reviews, Func<Asse
             if (answered.Count < Math.Min(LeastOfEach, stratum.Count() / 10))
             {
                 var kind = stratum.Key ? "with" : "without";
-                return ([], $"Only {answered.Count:N0} episodes {kind} a positive result have been reviewed. A refit needs {LeastOfEach}.");
+                return (
+                    [],
+                    $"Only {answered.Count:N0} episodes {kind} a positive result have been reviewed. A refit needs {LeastOfEach}."
+                );
             }
 
             var scale = stratum.Count() / answered.Sum(episode => episode.Drawn?.Weight ?? 0);
-            cases.AddRange(answered.Select(episode => episode.Case with { Weight = (episode.Drawn?.Weight ?? 0) * scale }));
+            cases.AddRange(
+                answered.Select(episode => episode.Case with { Weight = (episode.Drawn?.Weight ?? 0) * scale })
+            );
         }
 
         return (cases, null);

@@ -19,7 +19,7 @@ internal sealed record Fitted(Dictionary<int, double> PriorShifts, Dictionary<in
 internal sealed class Refitter
 {
     // The overlap cannot fall below 0, so it gains by chance less often than other figures do.
-    private const double NeededForOverlap = 1;
+    private const double NeededForOverlap = 0.5;
 
     private readonly IReadOnlyList<FitCase> cases;
     private readonly RatioFigures figures;
@@ -63,13 +63,12 @@ internal sealed class Refitter
 
     private Judged WithOverlapIfItGains(Steps steps, CancellationToken cancel)
     {
-        Judged Judge(Steps tried) =>
-            new(tried, HeldOut.LogOdds(cases, fold =>
-            {
-                cancel.ThrowIfCancellationRequested();
-                var fitted = Fit(tried, fold);
-                return one => LogOdds(one, fitted);
-            }));
+        Judged Judge(Steps tried) => new(tried, HeldOut.LogOdds(cases, fold =>
+                {
+                    cancel.ThrowIfCancellationRequested();
+                    var fitted = Fit(tried, fold);
+                    return one => LogOdds(one, fitted);
+                }));
 
         var without = Judge(steps);
         if (cases.All(one => one.Results.Length == 1))
@@ -83,7 +82,11 @@ internal sealed class Refitter
 
     private Fitted Fit(Steps steps, int without)
     {
-        var fitted = new Fitted(PriorFit.Shifts(cases, steps.Priors, without), Ratios.Fitted(steps.Tests, without), null);
+        var fitted = new Fitted(
+            PriorFit.Shifts(cases, steps.Priors, without),
+            Ratios.Fitted(steps.Tests, without),
+            null
+        );
         return steps.FitsOverlap ? fitted with { Overlap = OverlapFit.Of(Chains(fitted, without)).Overlap } : fitted;
     }
 
@@ -91,7 +94,9 @@ internal sealed class Refitter
         new(
             one,
             one.LogPrior + fitted.PriorShifts.GetValueOrDefault(one.Prior),
-            one.Results.Sum(result => fitted.Ratios.TryGetValue(result.Figure, out var ratio) ? ratio.Value : figures.All[result.Figure].Log)
+            one.Results.Sum(result =>
+                fitted.Ratios.TryGetValue(result.Figure, out var ratio) ? ratio.Value : figures.All[result.Figure].Log
+            )
         );
 
     private double LogOdds(FitCase one, Fitted fitted)

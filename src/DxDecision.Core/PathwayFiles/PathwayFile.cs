@@ -1,7 +1,7 @@
-using DxDecision.Core.Probabilities;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
+using DxDecision.Core.Probabilities;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
@@ -193,7 +193,8 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
 
         return Math.Abs(shift) <= LargestShift
             ? new(share, shift)
-            : throw map.Required("overlapShift").Mistake($"`overlapShift` is in log odds, from -{LargestShift} to {LargestShift}.");
+            : throw map.Required("overlapShift")
+                .Mistake($"`overlapShift` is in log odds, from -{LargestShift} to {LargestShift}.");
     }
 
     private static Exclusion Exclusion(YamlValue value)

@@ -54,7 +54,12 @@ internal static class PerformanceSection
 
         if (form is not null)
         {
-            var kind = form[0] switch { "sensitivity" => RatioForm.Accuracy, "lrPositive" => RatioForm.Ratios, _ => RatioForm.Study };
+            var kind = form[0] switch
+            {
+                "sensitivity" => RatioForm.Accuracy,
+                "lrPositive" => RatioForm.Ratios,
+                _ => RatioForm.Study,
+            };
             var origin = new RatioOrigin(kind, Needed(form[0]).Offset, Needed(form[^1]).Offset);
             binary = binary?.ConvertAll(level => level with { Origin = origin });
         }
@@ -212,7 +217,10 @@ internal static class PerformanceSection
                             2 => SharesOfPair(interval.Ratio.Value, intervals[1 - i].Ratio.Value),
                             _ => null,
                         }
-                    ) { Origin = new(RatioForm.Interval, interval.At, interval.At) }
+                    )
+                    {
+                        Origin = new(RatioForm.Interval, interval.At, interval.At),
+                    }
             )
             .ToList();
     }

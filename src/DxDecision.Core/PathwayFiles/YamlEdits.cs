@@ -58,12 +58,16 @@ internal sealed partial class YamlEdits
     {
         var at = (int)key.Start.Index;
         var indent = SeparatorIn(map, at);
-        edits.Add((at, at, map.Style == MappingStyle.Flow ? $"{entry},  # {comment}\n  " : $"{entry}  # {comment}{indent}"));
+        edits.Add(
+            (at, at, map.Style == MappingStyle.Flow ? $"{entry},  # {comment}\n  " : $"{entry}  # {comment}{indent}")
+        );
     }
 
     public override string ToString()
     {
-        var comments = commentsByLineEnd.Select(line => (From: line.Key, To: line.Key, Text: $"  # {string.Join("; ", line.Value)}"));
+        var comments = commentsByLineEnd.Select(line =>
+            (From: line.Key, To: line.Key, Text: $"  # {string.Join("; ", line.Value)}")
+        );
         var edited = new StringBuilder();
         var copied = 0;
         foreach (var (from, to, value) in edits.Concat(comments).OrderBy(edit => edit.From))
@@ -89,13 +93,19 @@ internal sealed partial class YamlEdits
     }
 
     private string SeparatorIn(YamlMappingNode map, int key) =>
-        map.Style == MappingStyle.Flow ? ", " : $"\n{new string(' ', key - text.LastIndexOf('\n', Math.Max(0, key - 1)) - 1)}";
+        map.Style == MappingStyle.Flow
+            ? ", "
+            : $"\n{new string(' ', key - text.LastIndexOf('\n', Math.Max(0, key - 1)) - 1)}";
 
     // The library gives a collection the end of its opening mark.
     private int EndOf(YamlNode node) =>
         node switch
         {
-            YamlMappingNode map => Closed(map.Children.Max(entry => Math.Max(EndOf(entry.Key), EndOf(entry.Value))), map.Style == MappingStyle.Flow, '}'),
+            YamlMappingNode map => Closed(
+                map.Children.Max(entry => Math.Max(EndOf(entry.Key), EndOf(entry.Value))),
+                map.Style == MappingStyle.Flow,
+                '}'
+            ),
             YamlSequenceNode list => Closed(list.Children.Max(EndOf), list.Style == SequenceStyle.Flow, ']'),
             _ => (int)node.End.Index,
         };

@@ -1,6 +1,6 @@
-using DxDecision.Core.Units;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Readings;
+using DxDecision.Core.Units;
 
 namespace DxDecision.Core.Pathways;
 
@@ -34,10 +34,7 @@ public sealed record ResultChecks
             return "a comment on it casts doubt";
         }
 
-        if (
-            LabLimit is { } allowed
-            && reader.OwnValues(result).Exists(value => IsOutside(allowed, value, reader))
-        )
+        if (LabLimit is { } allowed && reader.OwnValues(result).Exists(value => IsOutside(allowed, value, reader)))
         {
             return "its reference range is that of another assay";
         }
@@ -89,7 +86,10 @@ public sealed record ResultChecks
         {
             // It cannot be read in the test's unit, but may itself say that it is in D-dimer units.
             var basis = DimerBasis.OfUnit(sent.Range);
-            return basis != DimerBases.None && reader.Units?.Basis is { } own && own != DimerBases.None && !basis.HasFlag(own);
+            return basis != DimerBases.None
+                && reader.Units?.Basis is { } own
+                && own != DimerBases.None
+                && !basis.HasFlag(own);
         }
 
         var limit = LimitIsLow ? stated?.Low ?? stated?.High : stated?.High ?? stated?.Low;

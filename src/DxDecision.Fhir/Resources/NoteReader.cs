@@ -25,7 +25,8 @@ internal static class NoteReader
     /// <summary>A report's conclusion, which is kept only if it casts doubt on the report's results.</summary>
     public static LabNotes? Conclusion(Node report, DoubtWords words) =>
         report["conclusion"].Exists
-        && LabNotes.OfComments([UnreadableException.Catch(() => report["conclusion"].Text).Value], words) is { DoubtWords: not null } notes
+        && LabNotes.OfComments([UnreadableException.Catch(() => report["conclusion"].Text).Value], words)
+            is { DoubtWords: not null } notes
             ? notes
             : null;
 

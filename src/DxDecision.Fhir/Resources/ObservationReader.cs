@@ -105,7 +105,11 @@ internal sealed class ObservationReader(Node observation, References references,
 
     private Target? Specimen() => references.Resolve(observation["specimen"]);
 
-    private LabNotes? Comments() => LabNotes.Join(NoteReader.Comments(observation, Settings.DoubtWords), NoteReader.Conclusion(report, Settings.DoubtWords));
+    private LabNotes? Comments() =>
+        LabNotes.Join(
+            NoteReader.Comments(observation, Settings.DoubtWords),
+            NoteReader.Conclusion(report, Settings.DoubtWords)
+        );
 
     private string? Visit() =>
         references.Visit(observation["encounter"] is { Exists: true } own ? own : report["encounter"]);

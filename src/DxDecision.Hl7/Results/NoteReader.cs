@@ -47,7 +47,10 @@ internal static class NoteReader
     {
         string[] subjects = ["specimen", "sample", "tube", "result"];
         var own = group.Segments.TakeWhile(segment => segment.Name is not ("ORC" or "OBR" or "OBX" or "SPM" or "SAC"));
-        var comments = own.Where(segment => segment.Name == "NTE" && subjects.Any(word => segment[3].Prose.Contains(word, StringComparison.OrdinalIgnoreCase)));
+        var comments = own.Where(segment =>
+            segment.Name == "NTE"
+            && subjects.Any(word => segment[3].Prose.Contains(word, StringComparison.OrdinalIgnoreCase))
+        );
         return Of(comments, words) is { DoubtWords: not null } notes ? notes : null;
     }
 

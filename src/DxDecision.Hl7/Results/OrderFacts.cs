@@ -15,7 +15,10 @@ internal sealed class OrderFacts
         Group = group;
         Setting = VisitReader.SettingOf(group.Pv1);
         Specimen = order.OtherSpecimens.Count == 0 ? order.Specimen.Id : null;
-        Notes = LabNotes.Join(NoteReader.Of(order, context.Reading.DoubtWords), NoteReader.Of(group, context.Reading.DoubtWords));
+        Notes = LabNotes.Join(
+            NoteReader.Of(order, context.Reading.DoubtWords),
+            NoteReader.Of(group, context.Reading.DoubtWords)
+        );
         IsControl = order.IsControl;
         Status = obr[25].Code;
         Lot = Equipment.LotOf(order.Specimen.Substances);

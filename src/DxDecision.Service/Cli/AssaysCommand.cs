@@ -31,7 +31,11 @@ internal static class AssaysCommand
         }
 
         var list = PathwayFile.Read(draft.Text).Definition!;
-        await catalog.ActivateAsync([list], cancel);
+        await catalog.ActivateAsync(
+            [list],
+            new(PathwaysCommand.Signer, "An import of results asked to watch their codes."),
+            cancel
+        );
         return
         [
             .. draft.Notes,

@@ -142,7 +142,10 @@ internal static class AssessCommand
                 )
             ),
             .. assessment.Overlap is { } overlap
-                ? new[] { ("Overlap", $"{Explainer.Figure(overlap.Overlap)}: odds x {Explainer.Figure(overlap.OddsRatio)}") }
+                ? new[]
+                {
+                    ("Overlap", $"{Explainer.Figure(overlap.Overlap)}: odds x {Explainer.Figure(overlap.OddsRatio)}"),
+                }
                 : [],
             (
                 "Decision",

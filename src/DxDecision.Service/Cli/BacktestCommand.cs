@@ -36,7 +36,7 @@ internal static class BacktestCommand
                 var thresholds = Core.Accuracy.DecisionCurve.ParseThresholds(parsed.GetRequiredValue(sweep))
                     ?? throw new UsageException($"--thresholds {Core.Accuracy.DecisionCurve.ThresholdsRule}");
                 await using var database = await parsed.ExistingStoreAsync(cancel);
-                var report = await Backtests.RunAsync(database, draft, thresholds, cancel);
+                var report = await Backtests.RunAsync(database, draft, thresholds, _ => Task.CompletedTask, cancel);
                 if (parsed.GetValue(json))
                 {
                     parsed.WriteJson(report);

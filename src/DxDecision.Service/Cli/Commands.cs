@@ -29,6 +29,7 @@ internal static class Commands
             PathwaysCommand.Create(),
             AssaysCommand.Create(),
             BacktestCommand.Create(),
+            RefitCommand.Create(),
             DetectabilityCommand.Create(),
             SimulateCommand.Create(),
             KeysCommand.Create(),

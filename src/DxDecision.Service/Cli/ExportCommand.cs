@@ -28,7 +28,7 @@ internal static class ExportCommand
                 var ids = parsed.GetValue(patient) is { } id ? await FactExport.IdsOfAsync(database, id, cancel) : null;
                 if (ids is [])
                 {
-                    throw new UsageException("There is no such patient.");
+                    throw new UsageException("There is no such patient. One from HL7 v2 has the id AUTHORITY|NUMBER.");
                 }
 
                 Task<(long, List<string>)> WriteAsync(TextWriter to) => ExportAsync(database, ids, to, cancel);
@@ -38,6 +38,16 @@ internal static class ExportCommand
                     parsed.GetValue(file) is { } path ? ToNewFileAsync(path, WriteAsync) : WriteAsync(parsed.Out())
                 );
                 damaged.ForEach(row => parsed.Error().WriteLine($"{row} is damaged, and was left out."));
+                if (damaged.Count > 0)
+                {
+                    await parsed
+                        .Error()
+                        .WriteLineAsync(
+                            "A store that imports this export will not hold those patients' rule-outs, and may give wrong ones. "
+                                + "Mend the damage, which the console lists by patient, and export again."
+                        );
+                }
+
                 await parsed.Error().WriteLineAsync($"Exported {Wording.Count(count, "resource")}.");
                 return damaged.Count == 0 ? 0 : 1;
             }

@@ -13,6 +13,9 @@ namespace DxDecision.Service.Cli;
 
 internal static class PathwaysCommand
 {
+    /// <summary>Who an activation from a terminal is recorded for, unless it says.</summary>
+    public static string Signer => $"{Environment.UserName} (command line)";
+
     public static Command Create() =>
         new("pathways", "Check, activate or copy pathway files") { Check(), Activate(), CopyStarters() };
 
@@ -84,16 +87,21 @@ internal static class PathwaysCommand
     private static Command Activate()
     {
         var folder = new Argument<string>("PATH") { Description = "One file, or a folder" };
+        var by = SharedOptions.Text("--by", "NAME", "Who decided it (default: your user name)");
+        var why = SharedOptions.Text("--why", "TEXT", "The reason, which is kept with the version");
         var command = new Command("activate", "Make these versions the active ones; a running service recomputes")
         {
             folder,
+            by,
+            why,
         }.WithStore();
         command.SetAction(
             async (parsed, cancel) =>
             {
                 var pathways = PathwayFolder.Load(parsed.GetRequiredValue(folder));
                 await using var database = await parsed.ExistingStoreAsync(cancel);
-                var changed = await new PathwayCatalog(database).ActivateAsync(pathways, cancel);
+                var signature = new Signature(parsed.GetValue(by) ?? Signer, parsed.GetValue(why));
+                var changed = await new PathwayCatalog(database).ActivateAsync(pathways, signature, cancel);
                 var outcome = changed ? "Activated" : "Already active";
                 var versions = pathways.Select(pathway => $"{pathway.Id} {pathway.Version}");
                 await parsed.Out().WriteLineAsync($"{outcome}: {string.Join(", ", versions)}");

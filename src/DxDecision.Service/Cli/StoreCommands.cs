@@ -21,10 +21,20 @@ internal static class StoreCommands
             "verify",
             "Recompute everything from the facts; exit 1 on any difference or damaged row"
         ).WithStore();
+        var mend = new Option<bool>("--mend")
+        {
+            Description = "First derive all assessments, measurements and tallies again",
+        };
+        command.Add(mend);
         command.SetAction(
             async (parsed, cancel) =>
             {
                 await using var database = await parsed.ExistingStoreAsync(cancel);
+                if (parsed.GetValue(mend))
+                {
+                    await Rederivation.RunAsync(database, cancel);
+                }
+
                 var report = await Recount.RunAsync(database, cancel);
                 IEnumerable<string> lines =
                 [

@@ -131,5 +131,26 @@ internal sealed class TableOptions
     private TableColumn Named(ParseResult parsed, ResultColumn column) =>
         parsed.GetValue(columns[column]) is { } given
             ? new(given)
-            : new(columns[column].Name.TrimStart('-'), IsOptional: column > ResultColumn.Unit);
+            : new(columns[column].Name.TrimStart('-'), IsOptional: column > ResultColumn.Unit)
+            {
+                Aliases = AliasesOf(column),
+            };
+
+    // A doubt that is missed because of its column's name would pass unseen.
+    private static string[] AliasesOf(ResultColumn column) =>
+        column switch
+        {
+            ResultColumn.Comment => ["comments", "result comment", "note", "notes", "remark", "remarks"],
+            ResultColumn.Range =>
+            [
+                "reference range",
+                "reference_range",
+                "referencerange",
+                "ref range",
+                "ref_range",
+                "normal range",
+            ],
+            ResultColumn.Flag => ["flags", "abnormal flag"],
+            _ => [],
+        };
 }

@@ -90,7 +90,8 @@ internal static class DashboardEndpoints
         var request = new SettleRequest(
             Given("patient"),
             Query.Day(Given("born"), "born"),
-            Query.Choice<Sex>(Given("sex"), "sex"), People: int.TryParse(Given("people"), out var people) ? people : null
+            Query.Choice<Sex>(Given("sex"), "sex"),
+            People: int.TryParse(Given("people"), out var people) ? people : null
         );
         return await ThenAsync(
             conflicts.SettleAsync(request, context.User, context.RequestAborted),

@@ -2,9 +2,12 @@ using DxDecision.Core.Pathways;
 
 namespace DxDecision.Service.Editor;
 
-/// <summary>A file in the editor. It lives in the page's form, and is stored only when it is activated.</summary>
+/// <summary>A file in the editor. It is saved whenever it is checked.</summary>
 public sealed record Draft(string Text)
 {
+    /// <summary>What it is saved under. Each opening of the editor has its own, so nobody overwrites another's.</summary>
+    public string Key { get; init; } = $"{Guid.NewGuid():N}";
+
     /// <summary>The file that is being edited; null for a new one.</summary>
     public string? Id { get; init; }
 

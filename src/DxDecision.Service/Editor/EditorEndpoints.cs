@@ -1,8 +1,11 @@
+using System.Security.Claims;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
+using DxDecision.Service.Jobs;
 using DxDecision.Service.Web;
+using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -19,14 +22,30 @@ internal static class EditorEndpoints
         "Nothing was activated: someone else has changed this file since you checked yours. "
         + "Read what follows, which compares yours with what is active now.";
 
+    private const string NotAccepted =
+        "Nothing was activated: accept the examples' new answers first, or change the file.";
+
     public static IServiceCollection AddPathwayEditor(this IServiceCollection services) =>
-        services.AddSingleton<UnusedCodes>().AddSingleton<Openings>().AddSingleton<DraftService>();
+        services
+            .AddSingleton<UnusedCodes>()
+            .AddSingleton<Openings>()
+            .AddSingleton<DraftService>()
+            .AddSingleton<DraftStore>()
+            .AddSingleton<IJob, BacktestJob>();
 
     public static void MapPathwayEditor(this WebApplication app)
     {
         var pages = app.MapGroup("").ExcludeFromDescription();
         pages.MapGet(EditorLinks.Editor, OpenAsync).Needs(Right.Admin);
         pages.MapPost($"{EditorLinks.Editor}/check", CheckAsync).Needs(Right.Admin);
+        pages
+            .MapPost($"{EditorLinks.Editor}/discard", async (HttpContext context, DraftStore drafts) =>
+            {
+                await drafts.DiscardAsync((await Page.FormAsync(context)).Given("draft") ?? "", context.RequestAborted);
+                return TypedResults.LocalRedirect("/pathways");
+            })
+            .Needs(Right.Admin);
+        pages.MapPage<VersionsPage>("/pathways/{pathway}/versions", Right.ReadQa, Right.Admin);
         pages.MapPost($"{EditorLinks.Editor}/activate", ActivateAsync).Needs(Right.Admin);
         pages
             .MapGet(EditorLinks.Mapping, (HttpContext context, CancellationToken _) =>
@@ -36,9 +55,46 @@ internal static class EditorEndpoints
         pages.MapPost($"{EditorLinks.Mapping}/watch", WatchAsync).Needs(Right.Admin);
     }
 
-    private static async Task<IResult> OpenAsync(HttpContext context, Openings openings, CancellationToken cancel)
+    /// <summary>The editor with a checked draft, or the progress of its backtest.</summary>
+    /// <param name="refusal">Why it was not activated.</param>
+    public static async Task<IResult> ShowAsync(HttpContext context, Draft draft, Check check, string? refusal = null)
+    {
+        if (check.Waiting is { } job)
+        {
+            return TypedResults.LocalRedirect(JobEndpoints.PageOf(job));
+        }
+
+        var status = check.Review is null ? StatusCodes.Status422UnprocessableEntity : StatusCodes.Status200OK;
+        return await Page.RenderAsync<EditorPage>(
+            context,
+            new
+            {
+                Draft = draft,
+                Check = check,
+                Refusal = refusal,
+            },
+            refusal is null ? status : StatusCodes.Status409Conflict
+        );
+    }
+
+    private static async Task<IResult> OpenAsync(
+        HttpContext context,
+        Openings openings,
+        DraftService service,
+        JobTable jobs,
+        CancellationToken cancel
+    )
     {
         string? Given(string name) => Query.Text(OrNull(context.Request.Query[name]));
+
+        if (Given("draft") is { } key)
+        {
+            var saved = await service.OpenAsync(key, cancel);
+            var job = Given("job") is { } backtest ? await jobs.FindAsync(backtest, cancel) : null;
+            return job?.State == JobState.Done
+                ? await ShowAsync(context, saved, await service.CheckAsync(saved, job, context.User, cancel))
+                : await Page.RenderAsync<EditorPage>(context, new { Draft = saved });
+        }
 
         var draft = (Given("assay"), Given("pathway"), Given("starter"), Given("new")) switch
         {
@@ -58,34 +114,44 @@ internal static class EditorEndpoints
     private static async Task<IResult> CheckAsync(HttpContext context, DraftService service, Auditor auditor)
     {
         var draft = DraftOf(await Page.FormAsync(context));
-        var check = await service.CheckAsync(draft, context.User, context.RequestAborted);
+        await service.SaveAsync(draft, context.User, context.RequestAborted);
+        var check = await service.CheckAsync(draft, null, context.User, context.RequestAborted);
         auditor.Target = TargetOf(check.Review?.File);
-        var status = check.Review is null ? StatusCodes.Status422UnprocessableEntity : StatusCodes.Status200OK;
-        return await Page.RenderAsync<EditorPage>(context, new { Draft = draft, Check = check }, status);
+        return await ShowAsync(context, draft, check);
     }
 
-    private static async Task<IResult> ActivateAsync(HttpContext context, DraftService service, Auditor auditor)
+    private static async Task<IResult> ActivateAsync(
+        HttpContext context,
+        DraftService service,
+        DraftStore drafts,
+        Auditor auditor
+    )
     {
         var form = await Page.FormAsync(context);
         var draft = DraftOf(form);
         var file = PathwayFile.Check(draft.Text).Definition;
         auditor.Target = TargetOf(file);
 
-        var activation = await service.ActivateAsync(file, ApprovalOf(form), context.RequestAborted);
+        var activation = await service.ActivateAsync(file, ApprovalOf(form, context.User), context.RequestAborted);
         if (activation == Activation.Done)
         {
+            await drafts.DiscardAsync(draft.Key, context.RequestAborted);
             return ShowActivated(file!);
         }
 
-        var check = await service.CheckAsync(draft, context.User, context.RequestAborted);
-        var refusal = activation == Activation.TextChanged ? TextChanged : Overtaken;
-        var shown = new
+        await service.SaveAsync(draft, context.User, context.RequestAborted);
+        var refusal = activation switch
         {
-            Draft = draft,
-            Check = check,
-            Refusal = refusal,
+            Activation.TextChanged => TextChanged,
+            Activation.NotAccepted => NotAccepted,
+            _ => Overtaken,
         };
-        return await Page.RenderAsync<EditorPage>(context, shown, StatusCodes.Status409Conflict);
+        return await ShowAsync(
+            context,
+            draft,
+            await service.CheckAsync(draft, null, context.User, context.RequestAborted),
+            refusal
+        );
     }
 
     private static async Task<IResult> WatchAsync(
@@ -102,7 +168,7 @@ internal static class EditorEndpoints
         var proposal = await WatchProposal.ForAsync(code, unused, (await catalog.CurrentAsync(cancel)).Set, cancel);
         auditor.Target = TargetOf(proposal.File);
 
-        return await service.ActivateAsync(proposal.File, ApprovalOf(form), cancel) == Activation.Done
+        return await service.ActivateAsync(proposal.File, ApprovalOf(form, context.User), cancel) == Activation.Done
             ? ShowActivated(proposal.File!)
             : throw new ApiException(
                 StatusCodes.Status409Conflict,
@@ -120,12 +186,19 @@ internal static class EditorEndpoints
     private static Draft DraftOf(IFormCollection form) =>
         new($"{form["text"]}".Replace("\r\n", "\n", StringComparison.Ordinal))
         {
+            Key = $"{(Guid.TryParse(form["draft"], out var key) ? key : Guid.NewGuid()):N}",
             Id = Query.Text(OrNull(form["pathway"])),
             OpenedVersion = Query.Text(OrNull(form["opened"])),
             Advice = OrNull(form["advice"]),
         };
 
-    private static Approval ApprovalOf(IFormCollection form) => new(OrNull(form["version"]), OrNull(form["replaces"]));
+    private static Approval ApprovalOf(IFormCollection form, ClaimsPrincipal caller) =>
+        new(
+            OrNull(form["version"]),
+            OrNull(form["replaces"]),
+            form.ContainsKey("accept"),
+            new(caller.Signing(form["by"]), Signers.Note(form["why"], "why"))
+        );
 
     private static string? OrNull(string? value) => string.IsNullOrEmpty(value) ? null : value;
 }

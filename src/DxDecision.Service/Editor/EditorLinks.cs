@@ -13,6 +13,11 @@ internal static class EditorLinks
     public static string Edit(string id, string? version = null) =>
         Links.To(Editor, ("pathway", id), ("version", version));
 
+    /// <param name="job">Its backtest.</param>
+    public static string Saved(string draft, string? job = null) => Links.To(Editor, ("draft", draft), ("job", job));
+
+    public static string Versions(string id) => $"/pathways/{id}/versions";
+
     public static string NewList => Links.To(Editor, ("new", "assays"));
 
     public static string Starter(string id) => Links.To(Editor, ("starter", id));

@@ -1,11 +1,15 @@
 using DxDecision.Core.Accuracy;
+using DxDecision.Core.Learning;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Editor;
 
 /// <summary>What checking a draft gave: its mistakes, or what activating it would do.</summary>
-public sealed record Check(IReadOnlyList<PathwayError> Mistakes, Review? Review = null);
+/// <param name="Waiting">The backtest, if it has not given its result yet.</param>
+public sealed record Check(IReadOnlyList<PathwayError> Mistakes, Review? Review = null, JobRow? Waiting = null);
 
 /// <summary>What activating a sound file would do.</summary>
 /// <param name="Replaces">The active file with the same id; null when there is none.</param>
@@ -19,8 +23,11 @@ public sealed record Review(
 )
 {
     public bool IsActiveAlready => File.Version == Replaces?.Version;
+
+    /// <summary>Those whose answers a refit has changed. A person must accept them.</summary>
+    public IReadOnlyList<ChangedExample> ChangedExamples => ChangedExample.Between(Replaces, File);
 }
 
 /// <summary>The versions that a person saw compared. Only that change is activated.</summary>
 /// <param name="Replaces">Null for a new file.</param>
-internal sealed record Approval(string? Version, string? Replaces);
+internal sealed record Approval(string? Version, string? Replaces, bool AcceptsExamples, Signature Signature);

@@ -12,6 +12,8 @@ using DxDecision.Service.Events;
 using DxDecision.Service.Hl7;
 using DxDecision.Service.Incidents;
 using DxDecision.Service.Intake;
+using DxDecision.Service.Jobs;
+using DxDecision.Service.Learning;
 using DxDecision.Service.Lots;
 using DxDecision.Service.Mending;
 using DxDecision.Service.Pathways;
@@ -70,6 +72,8 @@ internal static partial class ServiceHost
             .AddRemoval(settings)
             .AddMending()
             .AddPathwayEditor()
+            .AddJobs()
+            .AddLearning()
             .AddCdsHooks()
             .AddDashboard()
             .AddUploads()
@@ -163,6 +167,8 @@ internal static partial class ServiceHost
         api.MapAssessments();
         api.MapPathways();
         app.MapPathwayEditor();
+        api.MapJobs(app);
+        api.MapLearning(app);
         api.MapQuality();
         api.MapDrift();
         api.MapIncidents();

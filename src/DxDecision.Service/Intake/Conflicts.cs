@@ -21,7 +21,13 @@ public sealed record PatientConflict(
 
 /// <param name="Replace">Correct an earlier settlement, though there is no conflict now.</param>
 /// <param name="People">How many were listed, so that a choice from a stale list is refused.</param>
-internal sealed record SettleRequest(string? Patient, DateOnly? Born, Sex? Sex, bool Replace = false, int? People = null);
+internal sealed record SettleRequest(
+    string? Patient,
+    DateOnly? Born,
+    Sex? Sex,
+    bool Replace = false,
+    int? People = null
+);
 
 /// <summary>Lists the patient ids that may be two people's, and lets a person settle one.</summary>
 internal sealed class Conflicts(PatientRecords records, IntakePipeline pipeline, Auditor auditor, TimeProvider clock)
@@ -56,14 +62,13 @@ internal sealed class Conflicts(PatientRecords records, IntakePipeline pipeline,
         var description = new Description(BirthOf(request.Born, record), request.Sex);
         var settlement = new Settlement(record.Id, description, caller.Identity?.Name ?? Auditor.Anonymous, now)
         {
-            Replaces = request.Replace, People = request.People,
+            Replaces = request.Replace,
+            People = request.People,
         };
-        var submission = new Submission(
-            ReadSettings.DefaultSource,
-            [settlement.AsEntry()]
-        )
+        var submission = new Submission(ReadSettings.DefaultSource, [settlement.AsEntry()])
         {
-            SenderIsTold = true, IsOwn = true,
+            SenderIsTold = true,
+            IsOwn = true,
         };
         var outcomes = await pipeline.SubmitAsync(submission, waitOutOutage: false, cancel);
         if (outcomes.FirstOrDefault(outcome => outcome.Failed)?.Problem is { } problem)

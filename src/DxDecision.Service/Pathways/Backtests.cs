@@ -17,6 +17,7 @@ internal static class Backtests
         Database database,
         Pathway draft,
         IReadOnlyList<double> thresholds,
+        Func<double, Task> progress,
         CancellationToken cancel
     ) =>
         database.SnapshotAsync(
@@ -24,11 +25,7 @@ internal static class Backtests
             {
                 var active = await new PathwayCatalog(database).CurrentAsync(db, cancel);
                 var backtest = new Backtest(draft, active.Set.Find(draft.Id), database.Now);
-                await foreach (var patient in Census.RecordsAsync(db, cancel))
-                {
-                    backtest.Add(patient);
-                }
-
+                await Census.VisitAsync(db, backtest.Add, progress, cancel);
                 return backtest.Report(thresholds);
             },
             cancel

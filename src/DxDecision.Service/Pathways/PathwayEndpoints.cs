@@ -9,7 +9,7 @@ using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Pathways;
 
-internal sealed record PathwayVersion(string Version, bool Active, DateTime ActivatedAt);
+internal sealed record PathwayVersion(string Version, bool Active, DateTime ActivatedAt, string? By, string? Why);
 
 /// <param name="PatientsOwed">How many are still to be assessed under the active versions.</param>
 internal sealed record Recompute(int PatientsOwed);
@@ -40,14 +40,8 @@ internal static class PathwayEndpoints
                 PathwayView.Of(await catalog.RequireFileAsync(pathway, cancel))
             )
             .WithSummary("One pathway's rules and sources");
-        read.MapGet("/{pathway}/versions", async (string pathway, PathwayCatalog catalog, CancellationToken cancel) =>
-                (await catalog.VersionsAsync(Query.PathId(pathway), cancel)).Select(row => new PathwayVersion(
-                    row.Version,
-                    row.IsActive,
-                    row.ActivatedAt.UtcDateTime
-                ))
-            )
-            .WithSummary("Every version that has been active");
+        read.MapGet("/{pathway}/versions", VersionsAsync)
+            .WithSummary("Every version that has been active, with who last activated it and why");
         read.MapGet(
                 "/{pathway}/versions/{version}",
                 async (string pathway, string version, PathwayCatalog catalog, CancellationToken cancel) =>
@@ -74,6 +68,38 @@ internal static class PathwayEndpoints
             .WithSummary("Retire a pathway, and withdraw its assessments");
     }
 
+    /// <summary>The sound file in a request's body, which must have the id in its URL.</summary>
+    public static async Task<Definition> FileOfAsync(HttpRequest request, string id, CancellationToken cancel)
+    {
+        using var body = new MemoryStream();
+        await request.Body.CopyToAsync(body, cancel);
+        var file = PathwayFile.Check(TextDecoder.Decode(body.ToArray()));
+        var mistakes = file
+            .Errors.Select(error => $"Line {error.Line}: {error.Message}")
+            .DefaultIfEmpty("The file's id differs from that in the URL.");
+        return file.Definition?.Id == id
+            ? file.Definition
+            : throw new ApiException(StatusCodes.Status422UnprocessableEntity, string.Join(' ', mistakes));
+    }
+
+    private static async Task<IEnumerable<PathwayVersion>> VersionsAsync(
+        string pathway,
+        PathwayCatalog catalog,
+        CancellationToken cancel
+    )
+    {
+        var activations = await catalog.ActivationsAsync(Query.PathId(pathway), cancel);
+        return from row in await catalog.VersionsAsync(Query.PathId(pathway), cancel)
+            let last = activations.Find(activation => activation.Version == row.Version)
+            select new PathwayVersion(
+                row.Version,
+                row.IsActive,
+                row.ActivatedAt.UtcDateTime,
+                last?.ActivatedBy,
+                last?.Why
+            );
+    }
+
     private static async Task<Assessment> WhatIfAsync(
         string pathway,
         DescribedPatient patient,
@@ -87,23 +113,19 @@ internal static class PathwayEndpoints
 
     private static async Task<PathwayView> ActivateAsync(
         string pathway,
+        string? by,
+        string? why,
         HttpRequest request,
         PathwayCatalog catalog,
         CancellationToken cancel
     )
     {
-        using var body = new MemoryStream();
-        await request.Body.CopyToAsync(body, cancel);
-        var file = PathwayFile.Check(TextDecoder.Decode(body.ToArray()));
-        if (file.Definition?.Id != pathway)
-        {
-            var mistakes = file
-                .Errors.Select(error => $"Line {error.Line}: {error.Message}")
-                .DefaultIfEmpty("The file's id differs from that in the URL.");
-            throw new ApiException(StatusCodes.Status422UnprocessableEntity, string.Join(' ', mistakes));
-        }
-
-        await catalog.ActivateAsync([file.Definition], cancel);
-        return PathwayView.Of(file.Definition);
+        var file = await FileOfAsync(request, pathway, cancel);
+        await catalog.ActivateAsync(
+            [file],
+            new(request.HttpContext.User.Signing(by), Signers.Note(why, nameof(why))),
+            cancel
+        );
+        return PathwayView.Of(file);
     }
 }

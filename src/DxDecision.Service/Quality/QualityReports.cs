@@ -15,7 +15,8 @@ internal sealed class QualityReports(
     Database database,
     PathwayCatalog catalog,
     TallyQueries tallies,
-    SampleQueries samples
+    SampleQueries samples,
+    ReviewBook reviews
 )
 {
     public async Task<(Pathway Pathway, TestDefinition Test)> AssayAsync(
@@ -49,6 +50,8 @@ internal sealed class QualityReports(
                 BySeverity = by == StratifyBy.Severity,
             }
         );
+        var reviewed = await reviews.ResultsAsync(filter, test, cancel);
+        report = reviewed is null ? report : report.With(reviewed, options.Confidence);
         return report with { Warnings = [.. report.Warnings, .. Caveats(pathway, assay)] };
     }
 

@@ -12,6 +12,7 @@ using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Simulation;
 
@@ -62,7 +63,7 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
         var history = Task.Run(() => Read(services.GetRequiredService<Lab>().History()), cancel);
         await services.GetRequiredService<Database>().MigrateAsync(upgrade: true, cancel);
         var catalog = services.GetRequiredService<PathwayCatalog>();
-        var files = PathwayFiles.Select(file => file.Text).Append(Chemistry);
+        var files = PathwayFiles.Select(file => file.Text).Append(Chemistry).Append(FeverClinic.Pathway);
         await catalog.LoadFolderAsync([.. files.Select(text => PathwayFile.Read(text).Definition!)], cancel);
 
         var salt = (await catalog.CurrentAsync(cancel)).Set.FindAssay(new("synthetic-chemistry", "salt"))!;
@@ -73,9 +74,13 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
             new("E-72", now.AddDays(-40), null, "The simulator"),
         ];
         await services.GetRequiredService<LotBook>().AddAsync(salt, lots, cancel);
-        await services
-            .GetRequiredService<BatchWriter>()
-            .CommitAsync([await history with { IsBackfill = true }], cancel);
+        var writer = services.GetRequiredService<BatchWriter>();
+        var clinic = new FeverClinic();
+        await writer.CommitAsync([await history with { IsBackfill = true }, clinic.History(now)], cancel);
+        await writer.CommitAsync(
+            [await clinic.ReviewAsync(services.GetRequiredService<ReviewBook>(), now, cancel)],
+            cancel
+        );
         await services.GetRequiredService<DriftMonitor>().StepAsync(cancel);
     }
 

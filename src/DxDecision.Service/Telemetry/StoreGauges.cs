@@ -72,9 +72,8 @@ internal sealed class StoreGauges(
     {
         Reading Labelled(string name, string help, double? value, params (string, string)[] more) =>
             new(name, help, value, [("pathway", assay.Pathway.Id), ("test", assay.Test.Id), .. more]);
-        IEnumerable<Reading> Measure(string measure, MeasureReadings readings, Claimed? claim, ClaimVerdict verdict)
+        IEnumerable<Reading> Measure(string measure, Estimate supported, Claimed? claim, ClaimVerdict verdict)
         {
-            var supported = readings.Supported;
             (string Name, double? Value)[] figures =
             [
                 ("estimate", supported.Value),
@@ -122,13 +121,13 @@ internal sealed class StoreGauges(
             Labelled("assay.maturing", "Results whose outcome has not had time to come", report.Maturing),
             .. Measure(
                 "sensitivity",
-                report.Readings.Sensitivity,
+                report.Leading.Sensitivity,
                 report.Claims.Sensitivity,
                 report.Verdict.Sensitivity
             ),
             .. Measure(
                 "specificity",
-                report.Readings.Specificity,
+                report.Leading.Specificity,
                 report.Claims.Specificity,
                 report.Verdict.Specificity
             ),

@@ -91,7 +91,7 @@ internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, Up
         var draft = new AssayDraft(table.Codes.Where(seen => request.Watch.Contains($"{seen.Code}")), request.Pathways);
         if (ListOf(draft) is { } list)
         {
-            await catalog.ActivateAsync([list], cancel);
+            await catalog.ActivateAsync([list], new(null, "An upload of results asked to watch their codes."), cancel);
         }
 
         var tally = new ResultTally(request.Pathways, (await catalog.CurrentAsync(cancel)).Set, isDone: true);

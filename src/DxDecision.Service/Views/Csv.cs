@@ -50,6 +50,12 @@ internal static class Csv
                 ("specificityBoundsUpper", report.Bounds.Specificity.Upper),
                 ("sensitivityVerdict", report.Verdict.Sensitivity.Name()),
                 ("specificityVerdict", report.Verdict.Specificity.Name()),
+                ("reviewedSensitivity", report.Reviewed?.Sensitivity.Value),
+                ("reviewedSensitivityLower", report.Reviewed?.Sensitivity.Lower),
+                ("reviewedSensitivityUpper", report.Reviewed?.Sensitivity.Upper),
+                ("reviewedSpecificity", report.Reviewed?.Specificity.Value),
+                ("reviewedSpecificityLower", report.Reviewed?.Specificity.Lower),
+                ("reviewedSpecificityUpper", report.Reviewed?.Specificity.Upper),
             ];
 
         return

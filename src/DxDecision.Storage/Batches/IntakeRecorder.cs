@@ -20,7 +20,7 @@ internal static class IntakeRecorder
     )
     {
         var all = batch
-.Where(item => !item.Submission.IsOwn)
+            .Where(item => !item.Submission.IsOwn)
             .SelectMany(item => item.Outcomes, (item, outcome) => (item.Submission.Source, Fate: outcome))
             .ToList();
         var day = DateOnly.FromDateTime(transaction.Now.UtcDateTime).DayNumber;

@@ -47,6 +47,16 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<UnmappedRow> Unmapped => Set<UnmappedRow>();
 
+    public DbSet<ReviewRow> Reviews => Set<ReviewRow>();
+
+    public DbSet<ReviewCaseRow> ReviewCases => Set<ReviewCaseRow>();
+
+    public DbSet<JobRow> Jobs => Set<JobRow>();
+
+    public DbSet<DraftRow> Drafts => Set<DraftRow>();
+
+    public DbSet<ActivationRow> Activations => Set<ActivationRow>();
+
     public DbSet<CodeNameRow> CodeNames => Set<CodeNameRow>();
 
     public DbSet<QuarantineRow> Quarantine => Set<QuarantineRow>();

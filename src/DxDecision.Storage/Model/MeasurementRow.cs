@@ -16,6 +16,9 @@ namespace DxDecision.Storage.Model;
 [Index(nameof(Patient), nameof(Assay))]
 public sealed record MeasurementRow
 {
+    // In minutes. A damaged offset beyond it must not stop its assay's charts.
+    private const int LargestOffset = 14 * 60;
+
     /// <summary>See <see cref="WatchedAssay.Key"/>.</summary>
     public required long Assay { get; init; }
 
@@ -78,7 +81,7 @@ public sealed record MeasurementRow
         {
             Patient = Patient,
             Id = Id,
-            Time = Time.ToOffset(TimeSpan.FromMinutes(OffsetMinutes)),
+            Time = Time.ToOffset(TimeSpan.FromMinutes(Math.Clamp((int)OffsetMinutes, -LargestOffset, LargestOffset))),
             IsDateOnly = IsDateOnly,
             Kind = (ResultKind)Kind,
             Value = Value,

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model.Statements;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
@@ -66,6 +67,8 @@ internal sealed class SqliteContext(DbContextOptions<SqliteContext> options) : D
     {
         base.ConfigureConventions(configurationBuilder);
         configurationBuilder.Properties<DateTimeOffset>().HaveConversion<Ticks>();
+        configurationBuilder.Properties<Decision>().HaveConversion<DecisionName>();
+        configurationBuilder.Properties<Truth>().HaveConversion<TruthName>();
     }
 
     private static int Bind(sqlite3_stmt statement, int place, object? value) =>
@@ -187,6 +190,22 @@ internal sealed class SqliteContext(DbContextOptions<SqliteContext> options) : D
         prepared.Clear();
     }
 
+    private static T Named<T>(string name, T otherwise)
+        where T : struct => Enum.TryParse<T>(name, out var value) ? value : otherwise;
+
+    // SQLite lets a column hold anything. A damaged value reads as one that claims nothing, and `verify` reports it.
     private sealed class Ticks()
-        : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
+        : ValueConverter<DateTimeOffset, long>(
+            time => time.UtcTicks,
+            ticks =>
+                ticks < 0 || ticks > DateTimeOffset.MaxValue.UtcTicks
+                    ? DateTimeOffset.UnixEpoch
+                    : new(ticks, TimeSpan.Zero)
+        );
+
+    private sealed class DecisionName()
+        : ValueConverter<Decision, string>(decision => decision.ToString(), name => Named(name, Decision.Test));
+
+    private sealed class TruthName()
+        : ValueConverter<Truth, string>(truth => truth.ToString(), name => Named(name, Truth.Unverified));
 }

@@ -13,6 +13,9 @@ namespace DxDecision.Storage.Pathways;
 /// <param name="LotsGeneration">Rises with every change to a lot calendar.</param>
 public sealed record ActivePathways(long Generation, long LotsGeneration, PathwaySet Set);
 
+/// <summary>Who activates a file, and why. What was not said is null.</summary>
+public sealed record Signature(string? By, string? Why = null);
+
 /// <summary>
 /// The active pathways. They live in the database, so that every replica assesses with the same ones.
 /// </summary>
@@ -72,7 +75,12 @@ public sealed class PathwayCatalog(Database database)
                 var hash = StableId.Number([.. pathways.Select(p => p.Version).Order(StringComparer.Ordinal)]);
                 if (await transaction.Db.CounterAsync(FolderCounter, cancel) != hash)
                 {
-                    await ChangeAsync(transaction, pathways, _ => true);
+                    await ChangeAsync(
+                        transaction,
+                        pathways,
+                        _ => true,
+                        new("the service's start", "It was in the pathway folder, or is a starter.")
+                    );
                     transaction.Write([new CounterRow(FolderCounter, hash)], OnConflict.Replace);
                 }
             },
@@ -80,9 +88,14 @@ public sealed class PathwayCatalog(Database database)
         );
 
     /// <summary>Activates versions in place of those with the same ids. False when they were active already.</summary>
-    public Task<bool> ActivateAsync(IReadOnlyList<Definition> pathways, CancellationToken cancel) =>
+    public Task<bool> ActivateAsync(
+        IReadOnlyList<Definition> pathways,
+        Signature signature,
+        CancellationToken cancel
+    ) =>
         database.WriteAsync(
-            transaction => ChangeAsync(transaction, pathways, id => pathways.Any(pathway => pathway.Id == id)),
+            transaction =>
+                ChangeAsync(transaction, pathways, id => pathways.Any(pathway => pathway.Id == id), signature),
             cancel
         );
 
@@ -91,7 +104,7 @@ public sealed class PathwayCatalog(Database database)
     /// afterwards.
     /// </summary>
     /// <param name="expected">Null when no file with its id should be active.</param>
-    public Task<bool> ReplaceAsync(Definition file, string? expected, CancellationToken cancel) =>
+    public Task<bool> ReplaceAsync(Definition file, string? expected, Signature signature, CancellationToken cancel) =>
         database.WriteAsync(
             async transaction =>
             {
@@ -105,7 +118,7 @@ public sealed class PathwayCatalog(Database database)
                     return active == file.Version;
                 }
 
-                await ChangeAsync(transaction, [file], id => id == file.Id);
+                await ChangeAsync(transaction, [file], id => id == file.Id, signature);
                 return true;
             },
             cancel
@@ -113,7 +126,7 @@ public sealed class PathwayCatalog(Database database)
 
     /// <summary>Retires a pathway; its assessments are then withdrawn. False when it was not active.</summary>
     public Task<bool> RetireAsync(string id, CancellationToken cancel) =>
-        database.WriteAsync(transaction => ChangeAsync(transaction, [], active => active == id), cancel);
+        database.WriteAsync(transaction => ChangeAsync(transaction, [], active => active == id, new(null)), cancel);
 
     /// <summary>Every stored version of a pathway, the most recently activated first.</summary>
     public async Task<IReadOnlyList<PathwayRow>> VersionsAsync(string id, CancellationToken cancel)
@@ -125,10 +138,21 @@ public sealed class PathwayCatalog(Database database)
             .ToListAsync(cancel);
     }
 
+    /// <summary>The newest first. Those from before they were recorded are missing.</summary>
+    public async Task<List<ActivationRow>> ActivationsAsync(string id, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return await db
+            .Activations.Where(row => row.Pathway == id)
+            .OrderByDescending(row => row.At)
+            .ToListAsync(cancel);
+    }
+
     private static async Task<bool> ChangeAsync(
         Transaction transaction,
         IReadOnlyList<Definition> wanted,
-        Func<string, bool> replaces
+        Func<string, bool> replaces,
+        Signature signature
     )
     {
         transaction.EnterGate(alone: true);
@@ -143,6 +167,20 @@ public sealed class PathwayCatalog(Database database)
                 .Select(pathway => new PathwayRow(pathway.Version, pathway.Id, pathway.Text, true, transaction.Now)),
         ];
         transaction.Write(changes, OnConflict.Replace);
+        transaction.Write(
+            from row in changes
+            where row.IsActive
+            let replaced = active.Find(old => old.PathwayId == row.PathwayId)?.Version
+            select new ActivationRow(
+                $"{Guid.CreateVersion7():N}",
+                row.PathwayId,
+                row.Version,
+                replaced,
+                transaction.Now,
+                signature.By,
+                signature.Why
+            )
+        );
         transaction.Advance(CounterRow.Generation, changes.Count > 0 ? 1 : 0);
 
         // A new cutoff or allowable bias changes the charts although no result does, and a retired assay's alarms end.

@@ -26,6 +26,24 @@ public static class Census
         }
     }
 
+    /// <summary>Shows each person to a reader, and tells after each page what share of them is done.</summary>
+    public static async Task VisitAsync(
+        DxContext db,
+        Action<PatientRecord> read,
+        Func<double, Task> progress,
+        CancellationToken cancel
+    )
+    {
+        var all = await db.Patients.CountAsync(cancel);
+        var done = 0;
+        await foreach (var cohort in CohortsAsync(db, cancel))
+        {
+            (await cohort.LoadAsync(db, cancel)).ForEach(read);
+            done += cohort.Ids.Count;
+            await progress(Math.Min(1, done / (double)all));
+        }
+    }
+
     internal static async IAsyncEnumerable<Cohort> CohortsAsync(
         DxContext db,
         [EnumeratorCancellation] CancellationToken cancel

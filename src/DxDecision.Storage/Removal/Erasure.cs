@@ -113,6 +113,7 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
         }
 
         await db.Results.Where(row => ids.Contains(row.EpisodeId)).ExecuteDeleteAsync(cancel);
+        await db.ReviewCases.Where(row => ids.Contains(row.EpisodeId)).ExecuteDeleteAsync(cancel);
         await db.Revisions.Where(row => ids.Contains(row.EpisodeId)).ExecuteDeleteAsync(cancel);
         await db.Episodes.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
         transaction.Events.AddRange(

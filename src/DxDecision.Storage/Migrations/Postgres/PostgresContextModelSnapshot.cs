@@ -22,6 +22,53 @@ namespace DxDecision.Storage.Migrations.Postgres
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
+            modelBuilder.Entity("DxDecision.Storage.Model.ActivationRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("ActivatedBy")
+                        .HasColumnType("text")
+                        .HasColumnName("activated_by")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Replaced")
+                        .HasColumnType("text")
+                        .HasColumnName("replaced")
+                        .UseCollation("C");
+
+                    b.Property<string>("Version")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("version")
+                        .UseCollation("C");
+
+                    b.Property<string>("Why")
+                        .HasColumnType("text")
+                        .HasColumnName("why")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_activations");
+
+                    b.HasIndex("Pathway")
+                        .HasDatabaseName("ix_activations_pathway");
+
+                    b.ToTable("activations", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.AlarmRow", b =>
                 {
                     b.Property<string>("Id")
@@ -413,6 +460,44 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("damage", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.DraftRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("OpenedVersion")
+                        .HasColumnType("text")
+                        .HasColumnName("opened_version")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("SavedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("saved_at");
+
+                    b.Property<string>("SavedBy")
+                        .HasColumnType("text")
+                        .HasColumnName("saved_by")
+                        .UseCollation("C");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("text")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_drafts");
+
+                    b.ToTable("drafts", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.DriftNoteRow", b =>
                 {
                     b.Property<string>("Id")
@@ -450,6 +535,11 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("double precision")
                         .HasColumnName("blind_probability");
 
+                    b.Property<string>("Course")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("course");
+
                     b.Property<int>("Day")
                         .HasColumnType("integer")
                         .HasColumnName("day");
@@ -467,6 +557,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.Property<DateTimeOffset>("End")
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("end");
+
+                    b.Property<bool>("HasPositive")
+                        .HasColumnType("boolean")
+                        .HasColumnName("has_positive");
 
                     b.Property<byte[]>("Hash")
                         .IsRequired()
@@ -536,6 +630,12 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.Property<string>("Verification")
                         .HasColumnType("text")
                         .HasColumnName("verification")
+                        .UseCollation("C");
+
+                    b.Property<string>("Ward")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("ward")
                         .UseCollation("C");
 
                     b.HasKey("Id")
@@ -759,6 +859,68 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasName("pk_intake_counts");
 
                     b.ToTable("intake_counts", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.JobRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("integer")
+                        .HasColumnName("attempts");
+
+                    b.Property<DateTimeOffset>("CreatedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("created_at");
+
+                    b.Property<DateTimeOffset?>("EndedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("ended_at");
+
+                    b.Property<string>("Input")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("input")
+                        .UseCollation("C");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind")
+                        .UseCollation("C");
+
+                    b.Property<string>("Output")
+                        .HasColumnType("text")
+                        .HasColumnName("output")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<double>("Progress")
+                        .HasColumnType("double precision")
+                        .HasColumnName("progress");
+
+                    b.Property<string>("StartedBy")
+                        .HasColumnType("text")
+                        .HasColumnName("started_by")
+                        .UseCollation("C");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("state");
+
+                    b.HasKey("Id")
+                        .HasName("pk_jobs");
+
+                    b.ToTable("jobs", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.LinkRow", b =>
@@ -1400,6 +1562,93 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_results_pathway_test_time");
 
                     b.ToTable("results", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ReviewCaseRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("EpisodeId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("episode_id")
+                        .UseCollation("C");
+
+                    b.Property<bool>("IsPositive")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_positive");
+
+                    b.Property<int>("Position")
+                        .HasColumnType("integer")
+                        .HasColumnName("position");
+
+                    b.Property<string>("ReviewId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("review_id")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_review_cases");
+
+                    b.HasIndex("EpisodeId")
+                        .HasDatabaseName("ix_review_cases_episode_id");
+
+                    b.HasIndex("ReviewId")
+                        .HasDatabaseName("ix_review_cases_review_id");
+
+                    b.ToTable("review_cases", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ReviewRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("DrawnAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("drawn_at");
+
+                    b.Property<string>("DrawnBy")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("drawn_by")
+                        .UseCollation("C");
+
+                    b.Property<int>("Negatives")
+                        .HasColumnType("integer")
+                        .HasColumnName("negatives");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<int>("Positives")
+                        .HasColumnType("integer")
+                        .HasColumnName("positives");
+
+                    b.Property<DateTimeOffset>("Since")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("since");
+
+                    b.Property<DateTimeOffset>("Until")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("until");
+
+                    b.HasKey("Id")
+                        .HasName("pk_reviews");
+
+                    b.HasIndex("Pathway")
+                        .HasDatabaseName("ix_reviews_pathway");
+
+                    b.ToTable("reviews", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.RevisionRow", b =>

@@ -16,6 +16,47 @@ namespace DxDecision.Storage.Migrations.Sqlite
 #pragma warning disable 612, 618
             modelBuilder.HasAnnotation("ProductVersion", "10.0.15");
 
+            modelBuilder.Entity("DxDecision.Storage.Model.ActivationRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("ActivatedBy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("activated_by");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<string>("Replaced")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("replaced");
+
+                    b.Property<string>("Version")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("version");
+
+                    b.Property<string>("Why")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("why");
+
+                    b.HasKey("Id")
+                        .HasName("pk_activations");
+
+                    b.HasIndex("Pathway")
+                        .HasDatabaseName("ix_activations_pathway");
+
+                    b.ToTable("activations", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.AlarmRow", b =>
                 {
                     b.Property<string>("Id")
@@ -371,6 +412,39 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("damage", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.DraftRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("OpenedVersion")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("opened_version");
+
+                    b.Property<string>("Pathway")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<long>("SavedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("saved_at");
+
+                    b.Property<string>("SavedBy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("saved_by");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("text");
+
+                    b.HasKey("Id")
+                        .HasName("pk_drafts");
+
+                    b.ToTable("drafts", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.DriftNoteRow", b =>
                 {
                     b.Property<string>("Id")
@@ -406,6 +480,11 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("REAL")
                         .HasColumnName("blind_probability");
 
+                    b.Property<string>("Course")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("course");
+
                     b.Property<int>("Day")
                         .HasColumnType("INTEGER")
                         .HasColumnName("day");
@@ -423,6 +502,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.Property<long>("End")
                         .HasColumnType("INTEGER")
                         .HasColumnName("end");
+
+                    b.Property<bool>("HasPositive")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("has_positive");
 
                     b.Property<string>("Hash")
                         .IsRequired()
@@ -487,6 +570,11 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.Property<string>("Verification")
                         .HasColumnType("TEXT")
                         .HasColumnName("verification");
+
+                    b.Property<string>("Ward")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("ward");
 
                     b.HasKey("Id")
                         .HasName("pk_episodes");
@@ -691,6 +779,62 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasName("pk_intake_counts");
 
                     b.ToTable("intake_counts", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.JobRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("attempts");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("created_at");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("ended_at");
+
+                    b.Property<string>("Input")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("input");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Output")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("output");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<double>("Progress")
+                        .HasColumnType("REAL")
+                        .HasColumnName("progress");
+
+                    b.Property<string>("StartedBy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("started_by");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.HasKey("Id")
+                        .HasName("pk_jobs");
+
+                    b.ToTable("jobs", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.LinkRow", b =>
@@ -1274,6 +1418,87 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_results_pathway_test_time");
 
                     b.ToTable("results", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ReviewCaseRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("EpisodeId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("episode_id");
+
+                    b.Property<bool>("IsPositive")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_positive");
+
+                    b.Property<int>("Position")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("position");
+
+                    b.Property<string>("ReviewId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("review_id");
+
+                    b.HasKey("Id")
+                        .HasName("pk_review_cases");
+
+                    b.HasIndex("EpisodeId")
+                        .HasDatabaseName("ix_review_cases_episode_id");
+
+                    b.HasIndex("ReviewId")
+                        .HasDatabaseName("ix_review_cases_review_id");
+
+                    b.ToTable("review_cases", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ReviewRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("DrawnAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("drawn_at");
+
+                    b.Property<string>("DrawnBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("drawn_by");
+
+                    b.Property<int>("Negatives")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("negatives");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<int>("Positives")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("positives");
+
+                    b.Property<long>("Since")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("since");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.HasKey("Id")
+                        .HasName("pk_reviews");
+
+                    b.HasIndex("Pathway")
+                        .HasDatabaseName("ix_reviews_pathway");
+
+                    b.ToTable("reviews", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.RevisionRow", b =>

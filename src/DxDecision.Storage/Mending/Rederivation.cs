@@ -1,0 +1,36 @@
+using DxDecision.Storage.Batches;
+using DxDecision.Storage.Pathways;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Mending;
+
+/// <summary>Derives all assessments, measurements and tallies again, for a row that can be read but is wrong.</summary>
+public static class Rederivation
+{
+    public static async Task RunAsync(Database database, CancellationToken cancel)
+    {
+        await database.WriteAsync(
+            async transaction =>
+            {
+                // A reassessment only adds its difference to the tallies, so they first become the sum of the results.
+                transaction.EnterGate(alone: true);
+                await transaction.Db.Tallies.ExecuteDeleteAsync(cancel);
+                await foreach (var result in transaction.Db.Results.AsAsyncEnumerable().WithCancellation(cancel))
+                {
+                    transaction.Tallies.Add(result, +1);
+                }
+
+                await transaction
+                    .Db.Patients.Where(row => row.Generation > 0)
+                    .ExecuteUpdateAsync(set => set.SetProperty(row => row.Generation, 0), cancel);
+            },
+            cancel
+        );
+
+        var sweep = new Sweep(database, new PathwayCatalog(database));
+        while (await sweep.StepAsync(cancel) > 0)
+        {
+            // Each step commits, so a service that runs beside this goes on taking results.
+        }
+    }
+}
