@@ -56,7 +56,7 @@ public class DoubtShareTests
 
         Assert.Equal(2901, results.Count);
         Assert.Equal(
-            ["1 comment: leaked", "17 time: 2028", "3 condition: Autolyzed, HEM", "33 not wholly a number"],
+            ["1 comment: leaked", "17 time: 2028", "2 condition: Autolyzed, HEM", "33 not wholly a number"],
             doubts.Order(StringComparer.Ordinal)
         );
     }

@@ -79,9 +79,8 @@ public class LearningTests
         Assert.Null((await service.GetAsync(Accuracy))["reviewed"]);
 
         var rows = cases.Select(one => $"case-{one["id"]};{truths[$"{one["patient"]}"].ToUpperInvariant()}");
-        (
-            await UploadAsync(service, review, string.Join("\r\n", rows.Prepend("Case;Outcome")))
-        ).EnsureSuccessStatusCode();
+        var uploaded = await UploadAsync(service, review, string.Join("\r\n", rows.Prepend("Case;Outcome")));
+        Assert.Equal(HttpStatusCode.Found, uploaded.StatusCode);
         var reviewed = (await service.GetAsync(Accuracy))["reviewed"];
         Assert.Equal(300, (int)reviewed["cases"]);
         Assert.InRange((double)reviewed["sensitivity"]["estimate"], 0.72, 0.97);

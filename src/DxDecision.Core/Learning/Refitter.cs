@@ -18,8 +18,9 @@ internal sealed record Fitted(Dictionary<int, double> PriorShifts, Dictionary<in
 /// </summary>
 internal sealed class Refitter
 {
-    // The overlap cannot fall below 0, so it gains by chance less often than other figures do.
-    private const double NeededForOverlap = 0.5;
+    // Tests usually do overlap, so a clear change of that needs less than one of any other figure, its shift included.
+    private const double LeastChange = 0.05;
+    private const double NeededForOverlap = 0.75;
 
     private readonly IReadOnlyList<FitCase> cases;
     private readonly RatioFigures figures;
@@ -77,7 +78,9 @@ internal sealed class Refitter
         }
 
         var with = Judge(steps with { FitsOverlap = true });
-        return HeldOut.Gain(cases, without.LogOdds, with.LogOdds) > NeededForOverlap ? with : without;
+        var isOtherShare = Math.Abs(Fit(with.Steps, HeldOut.Nobody).Overlap.GetValueOrDefault().Share - published.Share) >= LeastChange;
+        var needed = isOtherShare ? NeededForOverlap : HeldOut.Needed(1);
+        return HeldOut.Gain(cases, without.LogOdds, with.LogOdds) > needed ? with : without;
     }
 
     private Fitted Fit(Steps steps, int without)

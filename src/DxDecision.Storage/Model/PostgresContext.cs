@@ -71,7 +71,7 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
         modelBuilder.Entity<VersionRow>().Property(row => row.Traits).UseCollation(null);
         modelBuilder.Entity<CheckpointRow>().Property(row => row.State).UseCollation(null);
 
-        // An episode's id stands in four tables and five indexes.
+        // An episode's id stands in several tables and indexes.
         PropertyBuilder<string>[] ids =
         [
             modelBuilder.Entity<EpisodeRow>().Property(row => row.Id),
@@ -79,6 +79,7 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
             modelBuilder.Entity<RevisionRow>().Property(row => row.EpisodeId),
             modelBuilder.Entity<ResultRow>().Property(row => row.EpisodeId),
             modelBuilder.Entity<EventRow>().Property(row => row.Subject),
+            modelBuilder.Entity<ReviewCaseRow>().Property(row => row.EpisodeId),
         ];
         foreach (var id in ids)
         {

@@ -70,7 +70,7 @@ public class OverlapTests
 
     [Theory]
     [InlineData("", 2, true)]
-    [InlineData("", 3, false)]
+    [InlineData("decides: [{ after: { test: t0, is: negative }, decision: rule-out }]", 2, false)]
     [InlineData("overlap: 0", 2, false)]
     public void A_rule_out_that_an_overlap_would_undo_says_so_unless_the_file_states_one(
         string keys,

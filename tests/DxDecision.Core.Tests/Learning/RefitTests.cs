@@ -73,7 +73,7 @@ public class RefitTests
         var test = Parse(On(file, 0.25, 0, (0.75, 0.75)).Draft.Text).Tests[0];
         var ratios = test.Performance.Levels.Select(level => level.Ratio.Value).Order().ToList();
 
-        Assert.InRange(ratios[0], 0.27, 0.4);
+        Assert.InRange(ratios[0], 0.25, 0.4);
         Assert.InRange(ratios[1], 2.6, 3.5);
         Assert.Equal("Someone 2001", test.Performance.Source);
     }

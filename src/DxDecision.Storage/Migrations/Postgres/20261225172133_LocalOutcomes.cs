@@ -95,7 +95,7 @@ namespace DxDecision.Storage.Migrations.Postgres
                     review_id = table.Column<string>(type: "text", nullable: false, collation: "C"),
                     position = table.Column<int>(type: "integer", nullable: false),
                     is_positive = table.Column<bool>(type: "boolean", nullable: false),
-                    episode_id = table.Column<string>(type: "text", nullable: false, collation: "C")
+                    episode_id = table.Column<byte[]>(type: "bytea", nullable: false)
                 },
                 constraints: table =>
                 {

@@ -1571,11 +1571,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("id")
                         .UseCollation("C");
 
-                    b.Property<string>("EpisodeId")
+                    b.Property<byte[]>("EpisodeId")
                         .IsRequired()
-                        .HasColumnType("text")
-                        .HasColumnName("episode_id")
-                        .UseCollation("C");
+                        .HasColumnType("bytea")
+                        .HasColumnName("episode_id");
 
                     b.Property<bool>("IsPositive")
                         .HasColumnType("boolean")
