@@ -1,13 +1,10 @@
 using System.Text.Json.Nodes;
 using DxDecision.Core;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Hl7.Segments;
-using DxDecision.Testing;
 using static DxDecision.Testing.Charts;
-using static DxDecision.Testing.V2;
 
 namespace DxDecision.Hl7.Tests;
 

@@ -2,9 +2,7 @@ using System.Text.Json.Nodes;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
-using DxDecision.Testing;
 using static DxDecision.Testing.Charts;
-using static DxDecision.Testing.V2;
 
 namespace DxDecision.Hl7.Tests;
 

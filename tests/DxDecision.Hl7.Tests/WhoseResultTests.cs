@@ -1,10 +1,7 @@
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Testing;
 using static DxDecision.Testing.Charts;
-using static DxDecision.Testing.V2;
 
 namespace DxDecision.Hl7.Tests;
 

@@ -8,7 +8,7 @@ using DxDecision.Core.Pathways;
 namespace DxDecision.Testing;
 
 /// <summary>A patient's values of the tests t0, t1 and so on; null for one that was not done, or for no outcome.</summary>
-public sealed record Worked(string Id, double?[] Values, bool? IsDiseased);
+public sealed record Worked(string Id, IReadOnlyList<double?> Values, bool? IsDiseased);
 
 /// <summary>Patients and pathways for refits and reviews. The figures are made up, or come from the rows given.</summary>
 public static class Learning
@@ -69,7 +69,7 @@ public static class Learning
         }
 
         var prior = Math.Round(patients.Average(patient => patient.IsDiseased == true ? 1.0 : 0), 4);
-        return File(prior, Enumerable.Range(0, patients[0].Values.Length).Select(Bands));
+        return File(prior, Enumerable.Range(0, patients[0].Values.Count).Select(Bands));
     }
 
     /// <param name="repeats">The chance that a test only repeats the first one's luck.</param>

@@ -93,7 +93,7 @@ public sealed class ReviewSample
     public bool Covers(DateTimeOffset start) => Reviews.Any(review => review.Covers(start));
 
     /// <summary>The periods that it covers, joined where they meet.</summary>
-    public List<(DateTimeOffset From, DateTimeOffset Until)> Periods()
+    public IReadOnlyList<(DateTimeOffset From, DateTimeOffset Until)> Periods()
     {
         List<(DateTimeOffset From, DateTimeOffset Until)> periods = [];
         foreach (var review in Reviews.OrderBy(review => review.From))

@@ -1,4 +1,3 @@
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Accuracy;
@@ -16,7 +15,7 @@ public static class ReviewPlan
     private static readonly int[] Sizes = [100, 200, 400, 600, 1000, 2000];
 
     /// <param name="claimed">The missed cases are taken to be as many as this sensitivity implies.</param>
-    public static List<PlannedPrecision> For(Counts counts, double? claimed)
+    public static IReadOnlyList<PlannedPrecision> For(Counts counts, double? claimed)
     {
         if (counts.Unverified == 0)
         {

@@ -1,4 +1,3 @@
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Accuracy;

@@ -27,7 +27,7 @@ public sealed record SentResult(string Fact, string Title, string Source, string
     public string? Visit { get; init; }
 
     /// <summary>Those that an assessment read or set aside, and the indices of their specimens, in order of time.</summary>
-    public static List<SentResult> Of(Assessment assessment, Pathway pathway, PatientRecord patient)
+    public static IReadOnlyList<SentResult> Of(Assessment assessment, Pathway pathway, PatientRecord patient)
     {
         HashSet<string?> ids =
         [

@@ -34,14 +34,14 @@ public sealed partial class DoubtWords(IReadOnlyList<string> words)
     public IReadOnlyList<string> Words => words;
 
     /// <summary>Those that a text has, and does not negate.</summary>
-    public List<string> In(string text)
+    public IReadOnlyList<string> In(string text)
     {
         var plain = Plain(text);
         return [.. words.Where(word => Casts(plain, Plain(word)))];
     }
 
     /// <summary>Those that a text has once some standing comments are taken out, however their lines are broken.</summary>
-    public List<string> In(string text, IEnumerable<string> standing)
+    public IReadOnlyList<string> In(string text, IEnumerable<string> standing)
     {
         var rest = Plain(text);
         foreach (var comment in standing.Select(comment => Plain(comment).Replace('\n', ' ').Trim(' ', '.')))

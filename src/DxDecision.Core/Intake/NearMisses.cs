@@ -33,7 +33,7 @@ public static partial class NearMisses
         "with",
     ];
 
-    public static List<NearMiss> Of(Pathway pathway, IEnumerable<NamedCode> unused)
+    public static IReadOnlyList<NearMiss> Of(Pathway pathway, IEnumerable<NamedCode> unused)
     {
         List<(string Title, CodeSet Codes, bool IsDiagnosis)> targets =
         [

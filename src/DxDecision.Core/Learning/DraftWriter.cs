@@ -83,7 +83,7 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
     }
 
     /// <summary>The text, in which each example expects what the draft gives, and the examples that this changed.</summary>
-    public (string Text, List<ChangedExample> Examples) Finish()
+    public (string Text, IReadOnlyList<ChangedExample> Examples) Finish()
     {
         var text = file.ToString();
         var read = PathwayFile.Read(text);

@@ -26,7 +26,7 @@ public sealed record ChangedExample(string Title, string Was, string Now)
     internal const string Mark = "changed by the refit of";
 
     /// <summary>The examples of one file that a refitted one no longer passes. None for a file that was changed by hand.</summary>
-    public static List<ChangedExample> Between(Definition? old, Definition draft)
+    public static IReadOnlyList<ChangedExample> Between(Definition? old, Definition draft)
     {
         static int Marks(Definition file) => file.Text.AsSpan().Count(Mark);
         static string Told(PathwayExample example, Pathway pathway) =>

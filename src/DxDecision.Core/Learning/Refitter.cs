@@ -78,7 +78,9 @@ internal sealed class Refitter
         }
 
         var with = Judge(steps with { FitsOverlap = true });
-        var isOtherShare = Math.Abs(Fit(with.Steps, HeldOut.Nobody).Overlap.GetValueOrDefault().Share - published.Share) >= LeastChange;
+        var isOtherShare =
+            Math.Abs(Fit(with.Steps, HeldOut.Nobody).Overlap.GetValueOrDefault().Share - published.Share)
+            >= LeastChange;
         var needed = isOtherShare ? NeededForOverlap : HeldOut.Needed(1);
         return HeldOut.Gain(cases, without.LogOdds, with.LogOdds) > needed ? with : without;
     }

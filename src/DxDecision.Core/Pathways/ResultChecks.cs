@@ -82,7 +82,7 @@ public sealed record ResultChecks
     private bool IsOutside(NumberRange allowed, Measurement sent, ResultReader reader)
     {
         var stated = reader.RangeOf(sent);
-        if (stated is null)
+        if (stated is not { } range)
         {
             // It cannot be read in the test's unit, but may itself say that it is in D-dimer units.
             var basis = DimerBasis.OfUnit(sent.Range);
@@ -92,7 +92,7 @@ public sealed record ResultChecks
                 && !basis.HasFlag(own);
         }
 
-        var limit = LimitIsLow ? stated?.Low ?? stated?.High : stated?.High ?? stated?.Low;
+        var limit = LimitIsLow ? range.Low ?? range.High : range.High ?? range.Low;
         return limit is { } value && allowed.Holds(NumberRange.Exactly(value)) == false;
     }
 }

@@ -65,7 +65,7 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
     }
 
     /// <summary>Of a result's measurements, those that speak for this test.</summary>
-    public List<Measurement> OwnValues(ObservationFact observation)
+    internal List<Measurement> OwnValues(ObservationFact observation)
     {
         // A panel often repeats its component's code without a value of its own.
         var matching = observation.Measurements.Where(measurement => Codes.HasAny(measurement.Codes)).ToList();

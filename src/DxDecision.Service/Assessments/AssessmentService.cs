@@ -60,7 +60,7 @@ internal sealed class AssessmentService(
     }
 
     /// <summary>The results behind an assessment, with what the lab said beside them.</summary>
-    public async Task<List<SentResult>> ResultsAsync(Assessment assessment, CancellationToken cancel)
+    public async Task<IReadOnlyList<SentResult>> ResultsAsync(Assessment assessment, CancellationToken cancel)
     {
         var pathway = (await catalog.CurrentAsync(cancel)).Set.Find(assessment.Pathway);
         var record = await records.FindAsync(assessment.Patient, cancel);

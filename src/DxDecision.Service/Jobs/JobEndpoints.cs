@@ -1,6 +1,5 @@
 using System.Security.Claims;
 using System.Text.Json.Nodes;
-using DxDecision.Core;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Web;

@@ -10,7 +10,6 @@ using DxDecision.Service.Web;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
-using DxDecision.Tables;
 
 namespace DxDecision.Service.Learning;
 

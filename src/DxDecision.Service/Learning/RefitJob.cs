@@ -1,4 +1,3 @@
-using DxDecision.Service.Common;
 using DxDecision.Service.Jobs;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage;

@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 

@@ -1,7 +1,6 @@
 using DxDecision.Core.Assessments;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
-using DxDecision.Testing;
 using static DxDecision.Testing.Learning;
 
 namespace DxDecision.Core.Tests.Learning;

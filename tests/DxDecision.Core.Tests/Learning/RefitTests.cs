@@ -1,6 +1,5 @@
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Learning;
-using DxDecision.Testing;
 using static DxDecision.Testing.Learning;
 
 namespace DxDecision.Core.Tests.Learning;
