@@ -104,7 +104,7 @@ public partial class AccessTests
 
             if (also is { } further)
             {
-                var both = await service.KeyAsync($"both-{method}", $"{needed[0].Name()},{further.Name()}");
+                var both = await service.KeyAsync($"both-{Guid.NewGuid():N}", $"{needed[0].Name()},{further.Name()}");
                 var status = await StatusAsync(service.As(both), method, path);
                 Assert.True((int)status is not (401 or 403 or >= 500), $"{method} {path} gave both rights {status}.");
             }

@@ -131,13 +131,14 @@ public class IncidentTests
         var before = (await service.GetAsync("incidents")).AsArray().Single();
         Assert.Null(before["lot"]);
 
-        await service.PostAsync(
-            "pathways/example/tests/marker/lots",
-            $"{{ 'lot': 'A', 'from': '{Day(-1)}', 'by': 'Ann' }}"
-        );
+        // The later lot comes first: the charts may be drawn between the two, and must not blame lot A meanwhile.
         await service.PostAsync(
             "pathways/example/tests/marker/lots",
             $"{{ 'lot': 'B', 'from': '{Day(25)}', 'by': 'Ann' }}"
+        );
+        await service.PostAsync(
+            "pathways/example/tests/marker/lots",
+            $"{{ 'lot': 'A', 'from': '{Day(-1)}', 'by': 'Ann' }}"
         );
         await service.RecomputedAsync();
         await service.MonitoredAsync();

@@ -121,6 +121,69 @@ public class LearningTests
 
     [Theory]
     [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
+    public async Task What_happens_after_the_draw_does_not_bend_the_reviewed_figure(Store store)
+    {
+        await using var service = await TestService.StartAsync(store, pathway: Binary(0.25, Three));
+        var truths = await FeedAsync(service, 300);
+        var (review, cases) = await DrawAsync(service, 150);
+        var rows = cases.Select(
+            (one, place) => $"{one["id"]},{(place == 0 ? "cannot-tell" : truths[$"{one["patient"]}"])}"
+        );
+        await UploadAsync(service, review, string.Join('\n', rows.Prepend("case,outcome")));
+        async Task<string> FigureAsync() => (await service.GetAsync(Accuracy))["reviewed"]?.ToJsonString();
+        var figure = await FigureAsync();
+        Assert.NotNull(figure);
+
+        // The charts are corrected: first those that the review read, then all the others.
+        var drawn = cases.Skip(1).Select(one => $"{one["patient"]}").ToList();
+        var untold = $"{cases[0]["patient"]}";
+        foreach (var patients in new[] { drawn.Take(100), truths.Keys.Except([untold, .. drawn]) })
+        {
+            var diseased = patients.Where(id => truths[id] == "diseased");
+            await service.SendAsync(
+                Make.Lines(diseased.Select(id => Make.Diagnosis(id, id, "confirmed", Make.Noon, "urn:d|d")))
+            );
+            Assert.Equal(figure, await FigureAsync());
+        }
+
+        // An earlier result of another test gives these episodes new ids.
+        await service.SendAsync(
+            Make.Lines(
+                drawn.Skip(100).Select(id => Make.Number($"early-{id}", id, "urn:t|t1", 0, time: Make.Day(-0.1)))
+            )
+        );
+        Assert.Equal(figure, await FigureAsync());
+
+        var (_, again) = await DrawAsync(service, 300);
+        Assert.DoesNotContain(untold, again.Each("patient"));
+        Assert.Equal(figure, await FigureAsync());
+
+        // History that is loaded late lies in the period, yet could not have been drawn.
+        await service.SendAsync(
+            Make.Lines(Enumerable.Range(0, 100).SelectMany(number => Resources(new($"late{number}", [0], null))))
+        );
+        Assert.Null(await FigureAsync());
+        Assert.Contains("review-incomplete", (await service.GetAsync(Accuracy))["warnings"].Each("code"));
+        await service.VerifyAsync();
+    }
+
+    [Fact]
+    public async Task A_sheet_can_add_a_note_and_a_blank_one_removes_none()
+    {
+        await using var service = await TestService.StartAsync(Store.Sqlite, pathway: Binary(0.25, Three));
+        await FeedAsync(service, 12);
+        var (review, cases) = await DrawAsync(service, 1);
+        foreach (var rest in new[] { ",none", "Phoned,diseased", ",none", "Phoned,diseased" })
+        {
+            await UploadAsync(service, review, $"case,outcome,note,downloaded with\n{cases[0]["id"]},diseased,{rest}");
+        }
+
+        var history = (await service.GetAsync($"{review}/cases"))[0]["history"].AsArray();
+        Assert.Equal([null, "Phoned"], history.Select(verdict => (string)verdict["note"]));
+    }
+
+    [Theory]
+    [MemberData(nameof(PipelineTests.Stores), MemberType = typeof(PipelineTests))]
     public async Task A_verdict_is_signed_corrected_guarded_taken_back_and_erased(Store store)
     {
         await using var service = await TestService.StartAsync(store, pathway: Binary(0.25, Three));

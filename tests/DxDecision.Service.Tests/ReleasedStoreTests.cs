@@ -36,6 +36,19 @@ public class ReleasedStoreTests
         var recorded = RecordedAnswers.Of(Second, store);
         await using var service = await UpgradeAsync(Second, store, recorded);
 
+        // The release gave predictive values for a feed that had refuted nobody. They were wrong, and are withheld.
+        const string OnlyConfirmed = "pathways/clot/tests/marker/accuracy";
+        foreach (var figure in new[] { "ppv", "npv", "accuracy", "prevalence", "apparentPrevalence", "f1" })
+        {
+            recorded.Answers[OnlyConfirmed].AsObject().Remove(figure);
+            Assert.Null((await service.GetAsync(OnlyConfirmed))[figure]["estimate"]);
+        }
+
+        // Its advice has gained a review.
+        var advice = (await service.GetAsync(OnlyConfirmed))["advice"].AsArray();
+        var review = advice.Single(line => $"{line}".StartsWith("Review a random sample", StringComparison.Ordinal));
+        recorded.Answers[OnlyConfirmed]["advice"].AsArray().Insert(advice.IndexOf(review), review.DeepClone());
+
         // The release found only the entry of the search for that number, and not those of its patient.
         const string ByNationalNumber = "audit?who=key:qa&patient=9434765919";
         await recorded.CheckAsync(service, route => route != ByNationalNumber);

@@ -5,7 +5,14 @@ namespace DxDecision.Core.Accuracy;
 /// <summary>How one review drew its cases: at random, within the episodes that have a positive result and the others.</summary>
 /// <param name="Until">The last start that it covers.</param>
 /// <param name="Positives">How many unverified episodes with a positive result there were to draw from.</param>
-public sealed record ReviewDesign(string Id, DateTimeOffset From, DateTimeOffset Until, int Positives, int Negatives)
+public sealed record ReviewDesign(
+    string Id,
+    DateTimeOffset From,
+    DateTimeOffset Until,
+    int Positives,
+    int Negatives,
+    DateTimeOffset DrawnAt
+)
 {
     // Missed cases are rare, and they are what a sensitivity needs.
     private const double ShareOfNegatives = 0.75;
@@ -18,13 +25,15 @@ public sealed record ReviewDesign(string Id, DateTimeOffset From, DateTimeOffset
         return (ofPositives, Math.Min(negatives, size - ofPositives));
     }
 
-    public bool Covers(DateTimeOffset start) => start >= From && start <= Until;
+    public bool CouldDraw(DrawnCase other) =>
+        other.Start >= From && other.Start <= Until && (other.KnownSince is null || other.KnownSince <= DrawnAt);
 }
 
 /// <summary>A case of a review, as its episode stands now.</summary>
 /// <param name="Position">In the review's random order.</param>
 /// <param name="IsPositive">Its stratum when it was drawn.</param>
-/// <param name="IsReviewed">A verdict speaks for it. If its truth is still unverified, the reviewer could not tell.</param>
+/// <param name="IsReviewed">It has a verdict in this review. If its truth is still unverified, the reviewer could not tell.</param>
+/// <param name="KnownSince">When its episode was first stored; null for long ago.</param>
 public sealed record DrawnCase(
     string Review,
     int Position,
@@ -32,7 +41,8 @@ public sealed record DrawnCase(
     string Episode,
     DateTimeOffset Start,
     Truth Truth,
-    bool IsReviewed
+    bool IsReviewed,
+    DateTimeOffset? KnownSince = null
 );
 
 /// <param name="Truth">Unverified for a case that was passed over, or could not be told.</param>
@@ -71,13 +81,12 @@ public sealed class ReviewSample
             / Math.Min(
                 1,
                 Reviews
-                    .Where(design => design.Id == drawn.Review || design.Covers(drawn.Start))
+                    .Where(design => design.Id == drawn.Review || design.CouldDraw(drawn))
                     .Sum(design => Chance(design, drawn.IsPositive))
             );
 
-        // One that the feed has verified since counts once, as all such do.
+        // One that the feed has verified since keeps its weight, since the review itself may have brought that about.
         Cases = reached
-            .Where(drawn => drawn.IsReviewed || drawn.Truth == Truth.Unverified)
             .DistinctBy(drawn => drawn.Episode)
             .ToDictionary(drawn => drawn.Episode, drawn => new WeightedCase(drawn.Truth, WeightOf(drawn)));
     }
@@ -89,25 +98,4 @@ public sealed class ReviewSample
 
     /// <summary>By episode.</summary>
     public IReadOnlyDictionary<string, WeightedCase> Cases { get; }
-
-    public bool Covers(DateTimeOffset start) => Reviews.Any(review => review.Covers(start));
-
-    /// <summary>The periods that it covers, joined where they meet.</summary>
-    public IReadOnlyList<(DateTimeOffset From, DateTimeOffset Until)> Periods()
-    {
-        List<(DateTimeOffset From, DateTimeOffset Until)> periods = [];
-        foreach (var review in Reviews.OrderBy(review => review.From))
-        {
-            if (periods is [.., var last] && review.From <= last.Until)
-            {
-                periods[^1] = last with { Until = review.Until > last.Until ? review.Until : last.Until };
-            }
-            else
-            {
-                periods.Add((review.From, review.Until));
-            }
-        }
-
-        return periods;
-    }
 }

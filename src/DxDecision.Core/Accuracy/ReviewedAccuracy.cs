@@ -3,7 +3,9 @@ using DxDecision.Core.Pathways;
 namespace DxDecision.Core.Accuracy;
 
 /// <summary>One test's results in the periods that reviews cover, and the drawn cases among them.</summary>
-/// <param name="Covered">The tallies of those periods, verdicts included.</param>
+/// <param name="Covered">
+/// The tallies of those results, the drawn cases included. The others count as they stood when the sample was drawn.
+/// </param>
 /// <param name="First">The day of the first of those results.</param>
 public sealed record ReviewedResults(
     Counts Covered,
@@ -13,7 +15,7 @@ public sealed record ReviewedResults(
 );
 
 /// <summary>
-/// Accuracy from a random sample of the unverified. What the feed verified counts once, and the drawn cases stand for
+/// Accuracy from a random sample of the unverified. What the feed had verified counts once, and the drawn cases stand for
 /// all the rest that have their result (Begg and Greenes 1983).
 /// </summary>
 /// <param name="From">The day of the first result that it speaks of.</param>
@@ -32,8 +34,15 @@ public sealed record ReviewedAccuracy(
     public static ReviewedAccuracy? Of(ReviewedResults results, Confidence confidence)
     {
         var counts = results.Covered;
+
+        // In a fixed order, so that the same cases give the same sums to the last digit.
         List<WeightedCase> With(TestResult result) =>
-            [.. results.Drawn.Where(drawn => drawn.Result == result).Select(drawn => drawn.Case)];
+            [
+                .. from drawn in results.Drawn
+                where drawn.Result == result
+                orderby drawn.Case.Truth, drawn.Case.Weight
+                select drawn.Case,
+            ];
 
         var positives = new Side(counts.Tp, counts.Fp, counts.UnverifiedPositive, With(TestResult.Positive));
         var negatives = new Side(counts.Fn, counts.Tn, counts.UnverifiedNegative, With(TestResult.Negative));

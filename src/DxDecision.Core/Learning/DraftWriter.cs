@@ -14,6 +14,7 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
     private const int ProbabilityDecimals = 4;
 
     private readonly YamlEdits file = new(pathway.Text);
+    private readonly HashSet<YamlMappingNode> labelled = new(ReferenceEqualityComparer.Instance);
 
     /// <param name="prior">See <see cref="FitCase.Prior"/>.</param>
     public void ShiftPrior(int prior, double shift, int patients)
@@ -21,6 +22,7 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
         var pretest = file.Root["pretest"];
         if (prior == FitCase.ByModel)
         {
+            Label((YamlMappingNode)pretest["model"], "intercept", patients);
             file.Replace(
                 pretest["model"]["intercept"],
                 Decimals(pathway.Pretest.Model!.Intercept + shift, 3),
@@ -31,6 +33,7 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
 
         var rule = pretest["rules"] is YamlSequenceNode rules ? rules[prior - 1] : pretest["rules"];
         var probability = HeldOut.Probability(pathway.Pretest.Rules[prior - 1].Probability.Odds.Log + shift);
+        Label((YamlMappingNode)rule, "probability", patients);
         file.Replace(rule["probability"], Explainer.Figure(Math.Min(probability, 0.999)), Mark(patients));
     }
 
@@ -55,6 +58,18 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
     {
         var (map, key, first) = file.EntryAt(origin.First);
         var second = file.EntryAt(origin.Second).Value;
+        if (origin.Form == RatioForm.Interval)
+        {
+            foreach (var owner in OwnersOf(map))
+            {
+                Label(owner, "intervals", patients);
+            }
+        }
+        else
+        {
+            Label(map, $"{key}", patients);
+        }
+
         switch (origin.Form)
         {
             case RatioForm.Interval:
@@ -133,6 +148,27 @@ internal sealed class DraftWriter(Pathway pathway, DateOnly today)
         }
     }
 
-    private string Mark(int patients) =>
-        string.Create(CultureInfo.InvariantCulture, $"refitted {today:yyyy-MM-dd} on {patients} patients");
+    // The tests and variants that have an interval; several, if they share it by an alias.
+    private IEnumerable<YamlMappingNode> OwnersOf(YamlMappingNode interval) =>
+        file
+            .Root.AllNodes.OfType<YamlMappingNode>()
+            .Where(map =>
+                map.Children.TryGetValue("intervals", out var own)
+                && own.AllNodes.Any(node => ReferenceEquals(node, interval))
+            );
+
+    // Clinicians see this beside the citation, whereas a comment reaches only the file's readers.
+    private void Label(YamlMappingNode map, string figure, int patients)
+    {
+        if (labelled.Add(map))
+        {
+            var before = map.Children.ContainsKey("source") ? "source" : figure;
+            file.Set(map, "refitted", Stamp(patients), map.Children.Keys.First(key => $"{key}" == before));
+        }
+    }
+
+    private string Mark(int patients) => $"refitted {Stamp(patients)}";
+
+    private string Stamp(int patients) =>
+        string.Create(CultureInfo.InvariantCulture, $"{today:yyyy-MM-dd} on {patients} patients");
 }

@@ -86,6 +86,7 @@ internal sealed class RatioFit
                 tests.Contains(figure.Test)
                 && !figure.IsFixed
                 && Seen(number, without) is { } seen
+                && !IsOnlyUnseen(number, seen, without)
                 && Shrunk(figure, seen) is { } ratio
             )
             {
@@ -133,6 +134,13 @@ internal sealed class RatioFit
             });
 
         return HeldOut.Gain(tested, With([]), With([test]));
+    }
+
+    // A result that never came with one outcome agrees with any stronger ratio: only the added half says otherwise.
+    private bool IsOnlyUnseen(int figure, LogRatio seen, int without)
+    {
+        var isPublishedLower = figures.All[figure].Log < seen.Value;
+        return Sum(without, isDiseased: isPublishedLower, result => result.Figure == figure).Count == 0;
     }
 
     private Func<FitResult, bool> CouldGive(int figure) => result => figures.Tables[result.Table].Contains(figure);

@@ -57,9 +57,13 @@ public sealed class Refit
                 + "The published figures stand, unless more outcomes show otherwise."
             : $"A draft predicts better on patients that it was not fitted to: its log loss is "
                 + $"{Explainer.Figure(draft.HeldOut.LogLoss)} against {Explainer.Figure(published.LogLoss)}, on {patients:N0} patients.";
+        var leftOut =
+            report.LeftOut == 0
+                ? ""
+                : $" It leaves out {report.LeftOut:N0} episodes: excluded, of known disease, or with no result that can be trusted.";
         return report with
         {
-            Summary = summary,
+            Summary = summary + leftOut,
             Episodes = cases.Count,
             Patients = patients,
             Diseased = cases.Count(one => one.IsDiseased),

@@ -29,9 +29,13 @@ public sealed record ChangedExample(string Title, string Was, string Now)
     public static IReadOnlyList<ChangedExample> Between(Definition? old, Definition draft)
     {
         static int Marks(Definition file) => file.Text.AsSpan().Count(Mark);
+        static string Warned(PathwayExample example, Assessment own) =>
+            example.Warning is { } code
+                ? $", {(own.Warnings.Any(warning => warning.Code == code) ? "with" : "without")} the warning {code}"
+                : "";
         static string Told(PathwayExample example, Pathway pathway) =>
             example.Patient.Assess(pathway).Assessment is { } own
-                ? $"{own.Decision.Name()} at {Explainer.Percent(own.Probability)}"
+                ? $"{own.Decision.Name()} at {Explainer.Percent(own.Probability)}{Warned(example, own)}"
                 : "no assessment";
 
         return old is Pathway before && draft is Pathway after && Marks(after) > Marks(before)

@@ -18,10 +18,14 @@ public sealed class RefitSample(
     private const double MostUnresolved = 0.1;
     private const int LeastEpisodes = 100;
     private const int LeastOfEach = 20;
+    private const int LeastTelling = 5;
 
     private readonly List<Seen> seen = [];
 
     public Pathway Pathway => pathway;
+
+    /// <summary>By each episode that the reviews cover, whether their cases stand for it.</summary>
+    public IReadOnlyDictionary<string, bool> Coverage { get; init; } = new Dictionary<string, bool>();
 
     /// <summary>Episodes of excluded patients or of known disease, and those with a doubted result or none.</summary>
     public int LeftOut { get; private set; }
@@ -59,7 +63,8 @@ public sealed class RefitSample(
                 episode.Truth == Truth.Diseased
             );
             WeightedCase? drawn = reviews.Cases.TryGetValue(episode.Assessment.Id, out var found) ? found : null;
-            seen.Add(new(fitCase, episode.Assessment.EpisodeStart, episode.Truth, episode.HasPositive, drawn));
+            bool? isOpen = Coverage.TryGetValue(episode.Assessment.Id, out var open) ? open : null;
+            seen.Add(new(fitCase, episode.Assessment.EpisodeStart, episode.Truth, episode.HasPositive, drawn, isOpen));
         }
     }
 
@@ -85,7 +90,7 @@ public sealed class RefitSample(
         return ([], seen.Count == 0 || IsFollowedUp(seen) ? TooFew(Verified(seen)) : Untrusted(mature));
     }
 
-    private static bool IsFollowedUp(List<Seen> episodes) =>
+    private static bool HasFewGaps(List<Seen> episodes) =>
         episodes.Count(episode => episode.Truth == Truth.Unverified) <= MostUnverified * episodes.Count;
 
     private static List<FitCase> Verified(List<Seen> episodes) =>
@@ -101,8 +106,28 @@ public sealed class RefitSample(
                 + $"A refit needs {LeastEpisodes} verified episodes, and {LeastOfEach} of each kind.";
     }
 
+    private bool IsFollowedUp(List<Seen> episodes) => HasFewGaps(episodes) && GatheredGaps(episodes) is null;
+
+    // Few gaps still mislead if they gather at one result: follow-up never clears a patient who was treated, for one.
+    private string? GatheredGaps(List<Seen> episodes) =>
+        (
+            from episode in episodes
+            from result in episode.Case.Results
+            group episode by result.Figure into same
+            let gaps = same.Count(episode => episode.Truth == Truth.Unverified)
+            where gaps >= LeastTelling && gaps > MostUnresolved * same.Count()
+            orderby gaps descending
+            select $"Of the {same.Count():N0} episodes with {Figures.All[same.Key].Title}, {gaps:N0} have no outcome, "
+                + "and they may be the ones where it was wrong. A refit needs their outcomes, or a review of a random sample."
+        ).FirstOrDefault();
+
     private string Untrusted(List<Seen> mature)
     {
+        if (new[] { seen, mature }.Where(HasFewGaps).Select(GatheredGaps).FirstOrDefault() is { } gathered)
+        {
+            return gathered;
+        }
+
         var verified = seen.Count(episode => episode.Truth != Truth.Unverified);
         var waiting =
             mature.Count * 2 < seen.Count
@@ -112,11 +137,11 @@ public sealed class RefitSample(
             + $"A refit needs outcomes for {1 - MostUnverified:0%} of them, refutations included, or a review of a random sample.";
     }
 
-    // In each stratum the drawn cases stand for all that the feed has not verified.
+    // In each stratum the drawn cases stand for all that the feed had not verified.
     private (List<FitCase> Cases, string? Obstacle) Reviewed()
     {
-        var covered = seen.FindAll(episode => reviews.Covers(episode.Start));
-        var cases = Verified(covered.FindAll(episode => episode.Drawn is null));
+        var covered = seen.FindAll(episode => episode.Drawn is not null || episode.IsOpen is not null);
+        var cases = Verified(covered.FindAll(episode => episode is { Drawn: null, IsOpen: false }));
         var drawn = covered.Count(episode => episode.Drawn is not null);
         var unresolved = covered.Count(episode => episode is { Drawn: not null, Truth: Truth.Unverified });
         if (unresolved > MostUnresolved * drawn)
@@ -127,10 +152,12 @@ public sealed class RefitSample(
             );
         }
 
-        var open = covered.Where(episode => episode.Drawn is not null || episode.Truth == Truth.Unverified);
+        var open = covered.Where(episode => episode.Drawn is not null || episode.IsOpen == true);
         foreach (var stratum in open.GroupBy(episode => episode.HasPositive))
         {
-            var answered = stratum.Where(episode => episode.Truth != Truth.Unverified).ToList();
+            var answered = stratum
+                .Where(episode => episode is { Drawn: not null, Truth: not Truth.Unverified })
+                .ToList();
             if (answered.Count < Math.Min(LeastOfEach, stratum.Count() / 10))
             {
                 var kind = stratum.Key ? "with" : "without";
@@ -149,5 +176,13 @@ public sealed class RefitSample(
         return (cases, null);
     }
 
-    private sealed record Seen(FitCase Case, DateTimeOffset Start, Truth Truth, bool HasPositive, WeightedCase? Drawn);
+    /// <param name="IsOpen">See <see cref="Coverage"/>; null when no review covers it.</param>
+    private sealed record Seen(
+        FitCase Case,
+        DateTimeOffset Start,
+        Truth Truth,
+        bool HasPositive,
+        WeightedCase? Drawn,
+        bool? IsOpen
+    );
 }

@@ -184,6 +184,11 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
             return null;
         }
 
+        if (map["overlap"] is null)
+        {
+            throw map.Required("overlapShift").Mistake("`overlapShift` needs `overlap` beside it.");
+        }
+
         var share = map.Required("overlap").Number();
         var shift = map["overlapShift"]?.Number() ?? 0;
         if (share is < 0 or > 1)

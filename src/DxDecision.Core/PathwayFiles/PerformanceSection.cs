@@ -18,6 +18,7 @@ internal static class PerformanceSection
         "lrNegative",
         "study",
         "source",
+        "refitted",
     ];
 
     private static readonly string[][] BinaryForms =
@@ -83,6 +84,8 @@ internal static class PerformanceSection
 
         var range = cutoff?.Range();
         var claim = binary?[0].Shares ?? SharesAbove(levels, cutoff?["times"] is null ? range : null);
+        var published = namesRatios ? Value("source") : test?["source"] ?? own["source"];
+        var hasOwnLevels = intervals is null ? namesRatios : own.HasAny("intervals");
         return new Performance
         {
             Cutoff = range,
@@ -94,7 +97,7 @@ internal static class PerformanceSection
                 ),
             Sensitivity = claim?.Diseased,
             Specificity = claim is { } shares ? Probability.Tidy(1 - shares.DiseaseFree) : null,
-            Source = namesRatios ? Value("source")?.Text() : (test?["source"] ?? own["source"])?.Text(),
+            Source = (hasOwnLevels ? own : test ?? own).SourceOf(published?.Text()),
         };
     }
 

@@ -17,7 +17,7 @@ internal static class PretestSection
 
     private static PretestRule Rule(YamlValue value, bool isLast)
     {
-        var map = value.Map("when", "probability", "title", "source");
+        var map = value.Map("when", "probability", "title", "source", "refitted");
         return map.HasAny("when") == isLast
             ? throw map.Mistake(
                 isLast
@@ -35,7 +35,7 @@ internal static class PretestSection
 
     private static LogisticModel Model(YamlValue value)
     {
-        var map = value.Map("intercept", "terms", "title", "source");
+        var map = value.Map("intercept", "terms", "title", "source", "refitted");
         return new(map.Required("intercept").Number(), map.Required("terms").Items().ConvertAll(Term), map.Citation);
     }
 

@@ -48,7 +48,9 @@ internal sealed partial class YamlEdits
         var to = EndOf(map[key]);
         if (entries.Count == 0 && map.Style == MappingStyle.Flow)
         {
-            to += Comma().Match(text, to).Length;
+            var after = Comma().Match(text, to).Length;
+            to += after;
+            from = after == 0 && map.Children.Count > 1 ? text.LastIndexOf(',', from) : from;
         }
 
         Replace(from, to, string.Join(SeparatorIn(map, from), entries), comment);
@@ -60,6 +62,17 @@ internal sealed partial class YamlEdits
         var indent = SeparatorIn(map, at);
         edits.Add(
             (at, at, map.Style == MappingStyle.Flow ? $"{entry},  # {comment}\n  " : $"{entry}  # {comment}{indent}")
+        );
+    }
+
+    /// <summary>Gives a map an entry with no comment: in the place of the one that has its name, or else before a key.</summary>
+    public void Set(YamlMappingNode map, string name, string value, YamlNode before)
+    {
+        var at = (int)before.Start.Index;
+        edits.Add(
+            map.Children.TryGetValue(name, out var stated)
+                ? ((int)stated.Start.Index, EndOf(stated), value)
+                : (at, at, $"{name}: {value}{SeparatorIn(map, at)}")
         );
     }
 
@@ -86,7 +99,7 @@ internal sealed partial class YamlEdits
     private void Replace(int from, int to, string value, string comment)
     {
         var lineEnd = text.IndexOf('\n', to);
-        var was = Spaces().Replace(text[from..to], " ");
+        var was = Spaces().Replace(text[from..to], " ").Trim(',', ' ');
         edits.Add((from, to, value));
         commentsByLineEnd.TryAdd(lineEnd, []);
         commentsByLineEnd[lineEnd].Add($"{comment}, was {was}");

@@ -33,7 +33,13 @@ internal sealed class YamlMap
         }
     }
 
-    public Citation Citation => new(this["title"]?.Text(), this["source"]?.Text());
+    public Citation Citation => new(this["title"]?.Text(), SourceOf(this["source"]?.Text()));
+
+    /// <summary>A figure that was refitted must not pass for the published one.</summary>
+    public string? SourceOf(string? published) =>
+        this["refitted"]?.Text() is { } refitted
+            ? $"Local outcomes, refitted {refitted}{(published is null ? "" : $"; before that, {published}")}"
+            : published;
 
     public YamlValue? this[string key] => values.GetValueOrDefault(key);
 

@@ -85,7 +85,7 @@ internal static class RefitCommand
                 .. report.Priors.Select(prior => Row(prior, true)),
                 .. others.Select(figure => Row(figure, false)),
             ]);
-            yield return $"The calibration slope as published is {Show.Interval(published.Slope, isShare: false)}; 1 is right, and less is too sure.";
+            yield return $"A calibration slope of 1 is right, and less is too sure. As published: {Show.Interval(published.Slope, isShare: false)}";
         }
 
         foreach (var rule in report.Rules)

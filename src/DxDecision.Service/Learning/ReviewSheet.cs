@@ -1,12 +1,28 @@
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Common;
+using DxDecision.Storage.Queries;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Learning;
 
 /// <param name="Previous">The outcome that stood when the sheet was downloaded; null if the sheet does not say.</param>
-internal sealed record SheetRow(int Line, string Case, string Outcome, string? Note, string? Previous);
+internal sealed record SheetRow(int Line, string Case, string Outcome, string? Note, string? Previous)
+{
+    /// <summary>What it asks for. Null for a row that is as it was downloaded, which must not undo what was said since.</summary>
+    public VerdictRequest? Against(StoredCase stored, string? by)
+    {
+        var hasNewNote =
+            Note is not null && !stored.Verdicts.Any(verdict => verdict.Note?.Trim() == Note.TrimStart('\''));
+        if (Outcome == Previous && !hasNewNote)
+        {
+            return null;
+        }
+
+        var standingNote = stored.Verdict?.Outcome?.Name() == Outcome ? stored.Verdict.Note : null;
+        return new(Outcome, Note ?? standingNote, by, Previous);
+    }
+}
 
 /// <summary>A review's queue as a table, which reviewers fill in and upload.</summary>
 internal static class ReviewSheet
@@ -39,7 +55,7 @@ internal static class ReviewSheet
             ),
         ];
 
-    /// <summary>The rows whose outcome has been filled in or changed.</summary>
+    /// <summary>The rows whose outcome has been filled in.</summary>
     public static List<SheetRow> Read(TableFile file)
     {
         List<SheetRow> rows = [];
@@ -59,11 +75,7 @@ internal static class ReviewSheet
                 throw Mistake(row.Flaw ?? "The case is listed twice, or the sheet is too long.");
             }
 
-            // A row that is as it was downloaded must not undo what someone has said since.
-            if (outcome != Text(3))
-            {
-                rows.Add(new(row.Line, id, outcome, Text(2), Text(3)));
-            }
+            rows.Add(new(row.Line, id, outcome, Text(2), Text(3)));
         }
 
         return rows;

@@ -164,19 +164,24 @@ internal sealed class Reviews(
     {
         var review = await RequireAsync(id, cancel);
         var cases = (await book.CasesAsync(review.Id, null, cancel)).ToDictionary(one => one.Id);
-        if (rows.FirstOrDefault(row => !cases.ContainsKey(row.Case)) is { } stray)
+        var strays = rows.Where(row => !cases.ContainsKey(row.Case) && row.Outcome != row.Previous);
+        if (strays.FirstOrDefault() is { } stray)
         {
             throw ApiException.BadRequest(
                 $"Line {stray.Line}: {Problem.Quote(stray.Case)} is no case of this review, or its patient was erased. Nothing was taken."
             );
         }
 
-        return await StoreAsync(
-            review,
-            [.. rows.Select(row => (cases[row.Case], new VerdictRequest(row.Outcome, row.Note, by, row.Previous)))],
-            caller,
-            cancel
-        );
+        List<(StoredCase, VerdictRequest)> answers = [];
+        foreach (var row in rows)
+        {
+            if (cases.TryGetValue(row.Case, out var stored) && row.Against(stored, by) is { } request)
+            {
+                answers.Add((stored, request));
+            }
+        }
+
+        return await StoreAsync(review, answers, caller, cancel);
     }
 
     private async Task<int> StoreAsync(

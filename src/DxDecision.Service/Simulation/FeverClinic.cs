@@ -23,7 +23,7 @@ internal sealed class FeverClinic
         pretest:
           rules:
             - { title: any patient of the clinic, probability: 0.25 }
-        thresholds: { test: 0.02, treat: 0.85 }
+        thresholds: { test: 0.08, treat: 0.55 }
         tests:
           - { id: alpha, title: Fever marker alpha, codes: ["urn:dxdecision:synthetic|alpha"], sensitivity: 0.85, specificity: 0.8 }
           - { id: beta, title: Fever marker beta, codes: ["urn:dxdecision:synthetic|beta"], sensitivity: 0.85, specificity: 0.8 }

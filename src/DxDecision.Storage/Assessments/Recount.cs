@@ -225,7 +225,10 @@ public sealed class Recount
             var assessment = isUndescribed ? episode.Assessment.Undescribed() : episode.Assessment;
             var isAsStored =
                 row is not null
-                && row == EpisodeRow.Of(episode, StableId.Of(DxJson.Write(assessment)), row.Revision, row.AssessedAt)
+                && row
+                    == EpisodeRow
+                        .Of(episode, StableId.Of(DxJson.Write(assessment)), row.Revision, row.AssessedAt)
+                        .After(row)
                 && latest.GetValueOrDefault(id) == DxJson.Write(assessment with { Revision = row.Revision })
                 && rows.SetEquals(stored.Results[id]);
             Expect(

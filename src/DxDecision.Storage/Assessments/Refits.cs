@@ -23,7 +23,8 @@ public static class Refits
         var sample = await database.SnapshotAsync(
             async db =>
             {
-                var reviews = await ReviewBook.SampleAsync(db, pathway.Id, cancel);
+                var frame = new ReviewFrame(db, pathway.Id, cancel);
+                var reviews = await frame.SampleAsync();
 
                 var rows = await db.Alarms.Where(Doubts.MayCastDoubt).ToListAsync(cancel);
                 var alarms = rows.Select(db.Read).OfType<Alarm>().ToList();
@@ -34,7 +35,10 @@ public static class Refits
                         )
                     );
 
-                var gathered = new RefitSample(pathway, reviews, IsDoubted, now);
+                var gathered = new RefitSample(pathway, reviews, IsDoubted, now)
+                {
+                    Coverage = await frame.CoverageAsync(reviews),
+                };
                 await Census.VisitAsync(db, gathered.Add, progress, cancel);
                 return gathered;
             },

@@ -104,14 +104,17 @@ internal sealed class EpisodeWriter(
         Dictionary<string, Decision> inherited = [];
         foreach (var gone in before.Where(row => !standing.Contains(row.Id)).OrderBy(row => row.Start))
         {
-            var heir = now.Find(fresh => fresh.Overlaps(gone))?.Row;
+            var place = now.FindIndex(fresh => fresh.Overlaps(gone));
+            var heir = place < 0 ? null : now[place].Row;
             if (heir is not null)
             {
                 inherited[heir.Id] = gone.Decision;
+                var isOlder = gone.KnownSince is null || gone.KnownSince <= heir.KnownSince;
+                now[place] = now[place] with { Row = isOlder ? heir.After(gone) : heir };
             }
 
             var isBackfill = IsBackfill(person, gone, used: []);
-            episodes.Add(gone with { IsWithdrawn = true, AssessedAt = transaction.Now });
+            episodes.Add(gone with { IsWithdrawn = true, ReplacedBy = heir?.Id, AssessedAt = transaction.Now });
             ReplaceResults(gone.Id, [], isBackfill);
             var withdrawal = Event(EventTypes.AssessmentWithdrawn, gone, gone.Decision, isBackfill);
             transaction.Events.Add(withdrawal with { ReplacedBy = heir?.Id });

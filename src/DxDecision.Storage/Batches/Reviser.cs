@@ -14,6 +14,7 @@ internal sealed class Reviser(AssessmentPacker packer, HashSet<string> lost, Dat
     {
         var (hash, number, revision) = Revise(episode.Assessment, stored, () => RevisionRow.FactsOf(episode.Used));
         var row = EpisodeRow.Of(episode, hash, number, now);
+        row = stored is null ? row : row.After(stored);
         return new(row, revision, [.. ResultRow.Of(episode)], [.. episode.Used], episode.ChangesAt);
     }
 

@@ -69,12 +69,34 @@ public sealed record EpisodeRow : IStratified
     /// <summary>It has a positive result. Reviews draw more of those that have none.</summary>
     public bool HasPositive { get; init; }
 
+    /// <summary>When it was first stored, so that a review speaks only of what it could draw. Null for long ago.</summary>
+    public DateTimeOffset? KnownSince { get; init; }
+
+    /// <summary>When its outcome was first stored. Null while it has none, and for long ago.</summary>
+    public DateTimeOffset? VerifiedSince { get; init; }
+
+    /// <summary>Of a withdrawn one, the episode that took over after a merge or an earlier result.</summary>
+    public string? ReplacedBy { get; init; }
+
     /// <summary>The date that it was computed for.</summary>
     public required DateTimeOffset AssessedAt { get; init; }
+
+    /// <summary>With the past of the row that it follows.</summary>
+    public EpisodeRow After(EpisodeRow earlier)
+    {
+        var staysVerified = Truth != Truth.Unverified && earlier.Truth != Truth.Unverified;
+        return this with
+        {
+            KnownSince = earlier.KnownSince,
+            VerifiedSince = staysVerified ? earlier.VerifiedSince : VerifiedSince,
+        };
+    }
 
     public static EpisodeRow Of(AssessedEpisode episode, string hash, int revision, DateTimeOffset now) =>
         new()
         {
+            KnownSince = now,
+            VerifiedSince = episode.Truth == Truth.Unverified ? null : now,
             Id = episode.Assessment.Id,
             Patient = episode.Assessment.Patient,
             Pathway = episode.Assessment.Pathway,

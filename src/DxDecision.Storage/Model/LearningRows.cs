@@ -16,7 +16,7 @@ public sealed record ReviewRow(
     DateTimeOffset DrawnAt
 )
 {
-    public ReviewDesign ToDesign() => new(Id, Since, Until, Positives, Negatives);
+    public ReviewDesign ToDesign() => new(Id, Since, Until, Positives, Negatives, DrawnAt);
 }
 
 /// <summary>A drawn episode. Its verdict is a fact of its patient's, and it is erased with the episode.</summary>

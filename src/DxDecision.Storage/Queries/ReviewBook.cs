@@ -1,9 +1,6 @@
 using System.Security.Cryptography;
-using DxDecision.Core;
 using DxDecision.Core.Accuracy;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -30,9 +27,9 @@ public sealed class ReviewBook(Database database)
     )
     {
         await using var db = database.Open();
-        var open = await new QualityFilter(pathway, new(null, since), new(null, until))
-            .Episodes(db)
-            .Where(row => row.Truth == Truth.Unverified)
+        var frame = new ReviewFrame(db, pathway, cancel);
+        var open = await frame
+            .ToDrawFrom(since, until)
             .Select(row => new { row.Id, row.HasPositive })
             .ToArrayAsync(cancel);
         if (open.Length == 0)
@@ -112,12 +109,7 @@ public sealed class ReviewBook(Database database)
                 episode.Start,
             }
         ).ToListAsync(cancel);
-        var versions = await db.Ask<VersionRow>(nameof(VersionRow.Key), cases.Select(one => VerdictFact.KeyOf(one.Id)))
-            .RowsAsync(cancel);
-        var verdicts = versions
-            .OrderBy(row => row.Arrival)
-            .SelectMany(row => db.Read(row).Facts.OfType<VerdictFact>())
-            .ToLookup(verdict => verdict.Id);
+        var verdicts = await ReviewFrame.VerdictsAsync(db, cases.Select(one => one.Id), cancel);
         return cases.ConvertAll(one => new StoredCase(one.Id, one.Patient, one.Start, [.. verdicts[one.Id]]));
     }
 
@@ -132,83 +124,7 @@ public sealed class ReviewBook(Database database)
             cancel
         );
 
-    public static async Task<ReviewSample> SampleAsync(DxContext db, string pathway, CancellationToken cancel)
-    {
-        var reviews = await db.Reviews.Where(row => row.Pathway == pathway).ToListAsync(cancel);
-        if (reviews.Count == 0)
-        {
-            return ReviewSample.None;
-        }
-
-        var byReview = $"\"basis\":\"{VerificationBasis.Review.Name()}\"";
-        var cases = await (
-            from drawn in db.ReviewCases
-            join episode in new QualityFilter(pathway).Episodes(db) on drawn.EpisodeId equals episode.Id
-            select new DrawnCase(
-                drawn.ReviewId,
-                drawn.Position,
-                drawn.IsPositive,
-                episode.Id,
-                episode.Start,
-                episode.Truth,
-                episode.Verification!.Contains(byReview)
-            )
-        ).ToListAsync(cancel);
-        return new(reviews.Select(row => row.ToDesign()), cases);
-    }
-
     /// <summary>Null when no review covers any of these results.</summary>
     public Task<ReviewedResults?> ResultsAsync(QualityFilter filter, string test, CancellationToken cancel) =>
-        database.SnapshotAsync(db => ResultsAsync(db, filter, test, cancel), cancel);
-
-    private static async Task<ReviewedResults?> ResultsAsync(
-        DxContext db,
-        QualityFilter filter,
-        string test,
-        CancellationToken cancel
-    )
-    {
-        var sample = await SampleAsync(db, filter.Pathway, cancel);
-        var tallied = filter.Results(db, test).Where(row => row.IsTallied);
-        List<(Counts Counts, int First, int Last)> cells = [];
-        foreach (var (since, until) in sample.Periods())
-        {
-            var found = await (
-                from result in tallied
-                join episode in db.Episodes on result.EpisodeId equals episode.Id
-                where episode.Start >= since && episode.Start <= until
-                group result by new { result.Result, result.Truth } into same
-                select new
-                {
-                    same.Key,
-                    Count = same.LongCount(),
-                    First = same.Min(row => row.Day),
-                    Last = same.Max(row => row.Day),
-                }
-            ).ToListAsync(cancel);
-            cells.AddRange(
-                found.Select(cell => (Counts.Of(cell.Key.Result, cell.Key.Truth, cell.Count), cell.First, cell.Last))
-            );
-        }
-
-        if (cells.Count == 0)
-        {
-            return null;
-        }
-
-        var drawn = await tallied
-            .Where(result => db.ReviewCases.Any(one => one.EpisodeId == result.EpisodeId))
-            .Select(result => new { result.EpisodeId, result.Result })
-            .ToListAsync(cancel);
-        return new(
-            Counts.Sum(cells.Select(cell => cell.Counts)),
-            [
-                .. drawn
-                    .Where(one => sample.Cases.ContainsKey(one.EpisodeId))
-                    .Select(one => (one.Result, sample.Cases[one.EpisodeId])),
-            ],
-            DateOnly.FromDayNumber(cells.Min(cell => cell.First)),
-            DateOnly.FromDayNumber(cells.Max(cell => cell.Last))
-        );
-    }
+        database.SnapshotAsync(db => new ReviewFrame(db, filter.Pathway, cancel).ResultsAsync(filter, test), cancel);
 }

@@ -46,6 +46,9 @@ public class RefitTests
         Assert.InRange(draft.Pretest.Rules[0].Probability.Value, 0.22, 0.28);
         Assert.Equal((null, 0.85), (draft.Overlap, draft.Tests[0].Performance.Sensitivity));
         Assert.Contains("was 0.05", draft.Text, StringComparison.Ordinal);
+
+        var again = Parse(RefitOn(draft, Simulate(new(2), 900, 0.5, 0, Three)).Draft.Text);
+        Assert.Equal("Local outcomes, refitted 2026-03-01 on 900 patients", again.Pretest.Rules[0].Citation.Source);
     }
 
     [Theory]
@@ -74,7 +77,10 @@ public class RefitTests
 
         Assert.InRange(ratios[0], 0.25, 0.4);
         Assert.InRange(ratios[1], 2.6, 3.5);
-        Assert.Equal("Someone 2001", test.Performance.Source);
+        Assert.Equal(
+            "Local outcomes, refitted 2026-03-01 on 1500 patients; before that, Someone 2001",
+            test.Performance.Source
+        );
     }
 
     [Fact]
@@ -116,5 +122,35 @@ public class RefitTests
             report.Rules[0].Wrong.Value.Value,
             9
         );
+    }
+
+    [Fact]
+    public void Few_missing_outcomes_stop_a_refit_only_if_they_gather_at_one_result()
+    {
+        var patients = Simulate(new(1), 1500, 0.15, 0, (0.9, 0.95));
+        string Without(Func<Worked, bool> isLost) =>
+            RefitOn(
+                Parse(Binary(0.15, (0.9, 0.95))),
+                patients.Select(one => isLost(one) ? one with { IsDiseased = null } : one)
+            ).Summary;
+
+        Assert.Contains(
+            "the ones where it was wrong",
+            Without(one => one is { IsDiseased: false, Values: [1] }),
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "The published figures stand",
+            Without(one => patients.IndexOf(one) % 25 == 0),
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
+    public void A_test_that_missed_nobody_keeps_its_strong_negative_ratio()
+    {
+        var report = RefitOn(Parse(Binary(0.05, (0.9995, 0.99))), Simulate(new(1), 600, 0.05, 0, (1, 0.8)));
+        Assert.Null(report.Ratios.Single(ratio => ratio.Published < 1).Draft);
+        Assert.InRange(report.Ratios.Single(ratio => ratio.Published > 1).Draft.Value, 4, 7);
     }
 }

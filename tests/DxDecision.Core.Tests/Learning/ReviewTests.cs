@@ -47,7 +47,7 @@ public class ReviewTests
     [Fact]
     public void Cases_after_the_last_verdict_are_not_yet_drawn_and_two_reviews_pool_their_chances()
     {
-        ReviewDesign Design(string id) => new(id, Start, Start.AddDays(9), Positives: 0, Negatives: 100);
+        ReviewDesign Design(string id) => new(id, Start, Start.AddDays(9), Positives: 0, Negatives: 100, Start);
         DrawnCase Case(string review, int position, Truth truth) =>
             new(review, position, IsPositive: false, $"{review}{position}", Start, truth, truth != Truth.Unverified);
 

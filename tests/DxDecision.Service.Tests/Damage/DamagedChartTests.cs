@@ -84,15 +84,26 @@ public class DamagedChartTests
         await store.VerifyAsync();
     }
 
-    [Theory]
-    [InlineData("UPDATE measurements SET offset_minutes = 30000")]
-    [InlineData("CREATE TRIGGER no BEFORE INSERT ON assays WHEN NEW.test = 'sodium' BEGIN SELECT json('['); END")]
-    public async Task An_assay_that_cannot_be_replayed_says_so_while_the_others_are_charted_and_missed(string damage)
+    [Fact]
+    public async Task An_impossible_time_zone_on_a_measurement_does_not_stop_its_charts()
+    {
+        await using var store = await WatchedAsync();
+        await store.SendAsync(Results(store, SodiumCode, 770, 1));
+        await store.ChangeAsync("UPDATE measurements SET offset_minutes = 30000");
+        await store.SettleAsync();
+
+        Assert.Equal(771, (await store.StatusAsync("chemistry", "sodium")).Results);
+    }
+
+    [Fact]
+    public async Task An_assay_that_cannot_be_replayed_says_so_while_the_others_are_charted_and_missed()
     {
         await using var store = await WatchedAsync();
         await store.SendAsync(Results(store, SodiumCode, 770, 1));
         await using var db = store.Database.Open();
-        await db.Database.ExecuteSqlRawAsync(damage);
+        await db.Database.ExecuteSqlRawAsync(
+            "CREATE TRIGGER no BEFORE INSERT ON assays WHEN NEW.test = 'sodium' BEGIN SELECT json('['); END"
+        );
 
         await store.SendAsync(Results(store, PotassiumCode, 0, 800));
         await store.SettleAsync();

@@ -246,7 +246,7 @@ public class DamagedFactTests
     }
 
     [Theory]
-    [InlineData(Store.Sqlite, "decision = 'nonsense'")]
+    [InlineData(Store.Sqlite, "course = 'nonsense'")]
     [InlineData(Store.Postgres, "start = '12026-01-01'")]
     public async Task A_patient_who_fails_for_another_cause_is_set_aside_and_tried_again(Store kind, string damage)
     {

@@ -575,6 +575,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_withdrawn");
 
+                    b.Property<DateTimeOffset?>("KnownSince")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("known_since");
+
                     b.Property<string>("Lot")
                         .IsRequired()
                         .HasColumnType("text")
@@ -602,6 +606,11 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.Property<int>("PretestBand")
                         .HasColumnType("integer")
                         .HasColumnName("pretest_band");
+
+                    b.Property<string>("ReplacedBy")
+                        .HasColumnType("text")
+                        .HasColumnName("replaced_by")
+                        .UseCollation("C");
 
                     b.Property<int>("Revision")
                         .HasColumnType("integer")
@@ -631,6 +640,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("verification")
                         .UseCollation("C");
+
+                    b.Property<DateTimeOffset?>("VerifiedSince")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("verified_since");
 
                     b.Property<string>("Ward")
                         .IsRequired()

@@ -520,6 +520,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_withdrawn");
 
+                    b.Property<long?>("KnownSince")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("known_since");
+
                     b.Property<string>("Lot")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -543,6 +547,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.Property<int>("PretestBand")
                         .HasColumnType("INTEGER")
                         .HasColumnName("pretest_band");
+
+                    b.Property<string>("ReplacedBy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("replaced_by");
 
                     b.Property<int>("Revision")
                         .HasColumnType("INTEGER")
@@ -570,6 +578,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.Property<string>("Verification")
                         .HasColumnType("TEXT")
                         .HasColumnName("verification");
+
+                    b.Property<long?>("VerifiedSince")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("verified_since");
 
                     b.Property<string>("Ward")
                         .IsRequired()
