@@ -42,9 +42,9 @@ public sealed record DxEvent
 
     public required JsonElement Data { get; init; }
 
-    /// <summary>The main fields of <see cref="Data"/>; null unless an assessment was updated or withdrawn.</summary>
+    /// <summary>The main fields of <see cref="Data"/>; null unless an assessment was updated, withdrawn or overdue.</summary>
     public AssessmentChanged? AsAssessment() =>
-        Type is EventTypes.AssessmentUpdated or EventTypes.AssessmentWithdrawn
+        Type is EventTypes.AssessmentUpdated or EventTypes.AssessmentWithdrawn or EventTypes.AssessmentOverdue
             ? Data.Deserialize<AssessmentChanged>(JsonSerializerOptions.Web)
             : null;
 }
@@ -53,6 +53,9 @@ public static class EventTypes
 {
     public const string AssessmentUpdated = "dxdecision.assessment.updated";
     public const string AssessmentWithdrawn = "dxdecision.assessment.withdrawn";
+
+    /// <summary>A follow-up that states a time has not come. It follows the update that says so, with the same data.</summary>
+    public const string AssessmentOverdue = "dxdecision.assessment.overdue";
 
     /// <summary>Its patient was erased: delete your copy. The data holds only the <c>id</c>.</summary>
     public const string AssessmentErased = "dxdecision.assessment.erased";
@@ -76,6 +79,7 @@ public static class EventTypes
     [
         AssessmentUpdated,
         AssessmentWithdrawn,
+        AssessmentOverdue,
         AssessmentErased,
         AlarmRaised,
         AlarmUpdated,

@@ -30,7 +30,7 @@ public class CdsHooksTests
     private static Task<HttpResponseMessage> PostAsync(TestService service, string route, object body) =>
         service.Http.PostAsync($"/cds-services/dxdecision-{route}", TestService.Body(body, "application/json"));
 
-    private static async Task<JsonArray> CardsAsync(TestService service, string patient, string orderedCode = null)
+    internal static async Task<JsonArray> CardsAsync(TestService service, string patient, string orderedCode = null)
     {
         var hook = orderedCode is null ? "patient-view" : "order-select";
         return JsonNode

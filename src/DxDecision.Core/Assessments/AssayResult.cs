@@ -5,7 +5,7 @@ using DxDecision.Core.Probabilities;
 namespace DxDecision.Core.Assessments;
 
 /// <summary>
-/// A result as lab QA sees it: the one of its test that an episode tallies, the one that its decision used, or both.
+/// A result as lab QA sees it: the one of its test that an episode tallies, one that its decision used, or both.
 /// </summary>
 public sealed record AssayResult
 {
@@ -16,6 +16,9 @@ public sealed record AssayResult
     public required string Test { get; init; }
 
     public required string Observation { get; init; }
+
+    /// <summary>See <see cref="ObservationFact.NumberFor"/>. A change has its later sample's.</summary>
+    public long Id { get; init; }
 
     public required DateTimeOffset Time { get; init; }
 
@@ -49,17 +52,7 @@ public readonly record struct Stratum(
     string Sex,
     string AgeBand,
     int PretestBand
-)
-{
-    public Stratum Of(ObservationFact result, string? lot) =>
-        this with
-        {
-            Day = result.When.Day,
-            Lot = lot ?? "",
-            Device = result.Device ?? "",
-            Site = result.Site ?? "",
-        };
-}
+);
 
 /// <summary>Bands are stored in the tallies, so moving an edge means recomputing every patient.</summary>
 public static class Bands

@@ -53,6 +53,9 @@ public sealed record Assessment
 
     public required IReadOnlyList<NotCounted> NotCounted { get; init; }
 
+    /// <summary>The results of tests that are meant to be repeated. Null when there are none.</summary>
+    public IReadOnlyList<ResultSeries>? Series { get; init; }
+
     /// <summary>What else the decision read about the patient, or passed over. Null when there is nothing.</summary>
     public IReadOnlyList<PatientFinding>? Context { get; init; }
 
@@ -63,6 +66,35 @@ public sealed record Assessment
     public required IReadOnlyList<NextTest> NextTests { get; init; }
 
     public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>The results of assays that it rests on: its evidence, and the samples behind its changes.</summary>
+    [JsonIgnore]
+    public IEnumerable<UsedResult> UsedResults
+    {
+        get
+        {
+            var series = Series ?? [];
+            var changes = series.SelectMany(own => own.Changes, (_, change) => change.Test);
+            var samples =
+                from own in series
+                from sample in own.Samples
+                select new UsedResult(own.Test, own.Title, sample.Observation, sample.Time, sample.Lot, sample.Device);
+            return Evidence
+                .ExceptBy(changes, result => result.Test)
+                .Select(result => new UsedResult(
+                    result.Test,
+                    result.Title,
+                    result.Observation,
+                    result.Time,
+                    result.Lot,
+                    result.Device
+                )
+                {
+                    IsReport = result.IsReport,
+                })
+                .Union(samples);
+        }
+    }
 
     /// <summary>A drift alarm casts doubt on one of its results.</summary>
     [JsonIgnore]
@@ -105,6 +137,19 @@ public sealed record Assessment
         };
 }
 
+/// <param name="Time">In UTC.</param>
+public sealed record UsedResult(
+    string Test,
+    string Title,
+    string Observation,
+    DateTime Time,
+    string? Lot,
+    string? Device
+)
+{
+    public bool IsReport { get; init; }
+}
+
 /// <summary>An age, a score, a diagnosis or an estimate.</summary>
 /// <param name="Display">Its value as people read it.</param>
 public sealed record PatientFinding(string Title, string Display)
@@ -145,7 +190,13 @@ public sealed record Prior(
 }
 
 /// <param name="Rule">Its place in the file's <c>decides</c>, from 1.</param>
-public sealed record AppliedRule(int Rule, string Title, Decision Decision, string? Source);
+public sealed record AppliedRule(int Rule, string Title, Decision Decision, string? Source)
+{
+    /// <summary>In the author's words. Null, as is the advice, while something overrides the rule.</summary>
+    public string? Conclusion { get; init; }
+
+    public string? Advice { get; init; }
+}
 
 /// <param name="Overlap">The pathway's, from 0 to 1.</param>
 /// <param name="OddsRatio">What allowing for it multiplies the odds by.</param>
@@ -231,6 +282,15 @@ public sealed record NextTest
 
     /// <summary>A mandatory follow-up that is due.</summary>
     public required bool Required { get; init; }
+
+    /// <summary>When a follow-up that states a time is to be taken, in UTC.</summary>
+    public DateTime? DueAt { get; init; }
+
+    /// <summary>When it counts as overdue if no result has come, in UTC.</summary>
+    public DateTime? OverdueAt { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Overdue { get; init; }
 
     /// <summary>
     /// In net benefit: true positives per patient. Null when the pathway's figures give only a range.

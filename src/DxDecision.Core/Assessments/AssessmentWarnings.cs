@@ -21,9 +21,11 @@ internal static class AssessmentWarnings
             DecidedByReference(calculation),
             Contradicted(calculation, verdict),
             .. PatientHolds.Of(calculation.Context),
+            .. nextTests.Where(next => next.Overdue).Select(Overdue),
             .. DueFollowUps(calculation),
             .. calculation.Held,
             .. LabHolds.Of(calculation),
+            .. Holds.OvertakenChanges(calculation),
             SharedIdentifier(patient),
             Disagreement(verdict),
             .. BesideRuleOut(calculation),
@@ -132,13 +134,20 @@ internal static class AssessmentWarnings
 
     private static IEnumerable<Warning> DueFollowUps(Calculation calculation)
     {
-        foreach (var due in calculation.DueFollowUps.DistinctBy(followUp => followUp.Require))
+        foreach (var due in calculation.DueFollowUps.Select(due => due.FollowUp).DistinctBy(due => due.Require))
         {
             var test = calculation.Context.Pathway.Test(due.Require)?.Title;
+            var done = due.IsRepeat ? "done again" : "done";
             var after = due.Citation.Title ?? string.Join(" and ", due.After);
-            yield return new(WarningCodes.FollowUpRequired, $"{test} must be done, whatever the probability: {after}.");
+            yield return new(
+                WarningCodes.FollowUpRequired,
+                $"{test} must be {done}, whatever the probability: {after}."
+            );
         }
     }
+
+    private static Warning Overdue(NextTest next) =>
+        new(WarningCodes.FollowUpOverdue, $"{next.Title} is overdue: no usable result has come.");
 
     // It does not look at the outcome, or every diagnosis would make a new revision.
     private static Warning? NoTestLeft(Calculation calculation, Verdict verdict, List<NextTest> nextTests)
@@ -174,7 +183,7 @@ internal static class AssessmentWarnings
             {
                 yield return new(
                     WarningCodes.BoundedValue,
-                    $"{result.Test.Title} {result.Reading.Amount} spans several intervals; the ratio nearest 1 is used."
+                    $"{result.Test.Title} {(result.Pair is null ? result.Reading.Amount : result.Display)} spans several intervals; the ratio nearest 1 is used."
                 );
             }
 

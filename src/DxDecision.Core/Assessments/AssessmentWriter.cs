@@ -7,7 +7,7 @@ namespace DxDecision.Core.Assessments;
 /// <summary>Sets a calculation out as an <see cref="Assessment"/>.</summary>
 internal static class AssessmentWriter
 {
-    public static Assessment Write(Calculation calculation, Verdict verdict)
+    public static Assessment Write(Calculation calculation, Verdict verdict, DateTimeOffset now)
     {
         var context = calculation.Context;
         var patient = context.Timeline.Patient;
@@ -15,7 +15,7 @@ internal static class AssessmentWriter
         var episode = context.Episode;
         var evidence = Chain(calculation);
         var interval = Interval(calculation);
-        var nextTests = NextTests.Of(calculation);
+        var nextTests = NextTests.Of(calculation, now);
 
         // The warnings come first, since they judge whether the pathway applies, and that reads facts too.
         var warnings = AssessmentWarnings.Of(calculation, verdict, interval, nextTests);
@@ -34,7 +34,7 @@ internal static class AssessmentWriter
             Probability = calculation.Report(calculation.Odds),
             Interval = interval,
             Decision = calculation.Decision,
-            DecidingRule = Applied(calculation.Rule, pathway),
+            DecidingRule = Applied(calculation),
             Thresholds = new(Probability.Tidy(calculation.Test.Value), Probability.Tidy(calculation.Treat.Value))
             {
                 Source = pathway.Thresholds.Citation.Source,
@@ -42,6 +42,7 @@ internal static class AssessmentWriter
             Evidence = evidence,
             Overlap = AllowanceOf(calculation),
             NotCounted = [.. NotCounted(calculation)],
+            Series = ResultSeries.Of(calculation),
             Context = PatientFindings.Of(calculation),
             Assumes = calculation.Decision == Decision.RuleOut && pathway.Assumes.Count > 0 ? pathway.Assumes : null,
             NextTests = nextTests,
@@ -51,11 +52,11 @@ internal static class AssessmentWriter
 
     private static IEnumerable<NotCounted> NotCounted(Calculation calculation)
     {
-        static NotCounted Of(ObservationFact fact, TestDefinition test, Problem why) =>
+        static NotCounted Of(ObservationFact fact, TestDefinition test, Problem why, string? display) =>
             new(fact.Id, why.Reason, why.Detail, test.Id)
             {
                 Title = test.Title,
-                Display = PatientFindings.Display(fact, test.Reader),
+                Display = display,
                 Time = fact.Time?.Start.UtcDateTime,
             };
 
@@ -63,10 +64,15 @@ internal static class AssessmentWriter
         {
             foreach (var result in test.Results)
             {
-                if (test.WhyNotCounted(result) is { } problem)
+                if (calculation.Reads(result) || test.WhyNotCounted(result) is not { } problem)
                 {
-                    yield return Of(result.Fact, test.Test, problem);
+                    continue;
                 }
+
+                var display = result.Result.Pair is null
+                    ? PatientFindings.Display(result.Fact, test.Test.Reader)
+                    : result.Result.Display;
+                yield return Of(result.Fact, test.Test, problem, display);
             }
         }
 
@@ -75,7 +81,8 @@ internal static class AssessmentWriter
             if (result.Fact.Displaced is { } displaced)
             {
                 var detail = $"{Problem.Quote(result.Fact.Id)} is taken for its correction, though their times differ.";
-                yield return Of(displaced, result.Test, new(Reasons.Replaced, detail));
+                var display = PatientFindings.Display(displaced, result.Test.Reader);
+                yield return Of(displaced, result.Test, new(Reasons.Replaced, detail), display);
             }
         }
     }
@@ -104,15 +111,20 @@ internal static class AssessmentWriter
         };
     }
 
-    private static AppliedRule? Applied(DecidingRule? rule, Pathway pathway)
+    private static AppliedRule? Applied(Calculation calculation)
     {
-        if (rule is null)
+        if (calculation.Rule is not { } rule)
         {
             return null;
         }
 
-        var number = pathway.Decides.ToList().IndexOf(rule) + 1;
-        return new(number, rule.Citation.Title ?? $"rule {number}", rule.Decision, rule.Citation.Source);
+        var number = calculation.Context.Pathway.Decides.ToList().IndexOf(rule) + 1;
+        var stands = rule.Decision == calculation.Decision;
+        return new(number, rule.Citation.Title ?? $"rule {number}", rule.Decision, rule.Citation.Source)
+        {
+            Conclusion = stands ? rule.Conclusion : null,
+            Advice = stands ? rule.Advice : null,
+        };
     }
 
     private static List<Evidence> Chain(Calculation calculation)
@@ -134,6 +146,7 @@ internal static class AssessmentWriter
             }
 
             odds = odds.Times(ratio);
+            var counted = test.Counted.Result;
             chain.Add(
                 new Evidence
                 {
@@ -145,15 +158,15 @@ internal static class AssessmentWriter
                     Value = amount?.Stated,
                     Comparator = amount?.Comparator,
                     Unit = amount is null ? null : test.Test.Unit,
-                    Display = amount is null ? result.Name() : $"{amount} {test.Test.Unit}".TrimEnd(),
+                    Display = counted.Display!,
                     Result = result,
                     Cutoff = CutoffOf(test, calculation.Context.Age),
                     LikelihoodRatio = Probability.Tidy(ratio.Value),
                     LikelihoodRatioLower = ratio.Lower is { } lower ? Probability.Tidy(lower) : null,
                     LikelihoodRatioUpper = ratio.Upper is { } upper ? Probability.Tidy(upper) : null,
                     ProbabilityAfter = calculation.Report(odds),
-                    Lot = calculation.Context.Pathway.LotOf(test.Test, fact),
-                    Device = fact.Device,
+                    Lot = counted.LotIn(calculation.Context.Pathway),
+                    Device = counted.Device,
                     Source = test.Performance.Source,
                 }
             );
@@ -166,7 +179,8 @@ internal static class AssessmentWriter
     private static ProbabilityInterval? Interval(Calculation calculation)
     {
         var ratios = calculation
-            .Tests.Select(test => test.Counted?.Finding.Level?.Ratio)
+            .Tests.Where(test => test.Test.HasRatios)
+            .Select(test => test.Counted?.Finding.Level?.Ratio)
             .OfType<LikelihoodRatio>()
             .ToList();
         if (!ratios.Exists(ratio => ratio.Lower is not null))

@@ -103,7 +103,8 @@ public static class Assessor
             assessed.Add(
                 Assess(
                     calculation,
-                    Verifier.Presume(Verifier.Reviewed(verdict, calculation.Context), calculation, isTreated, now)
+                    Verifier.Presume(Verifier.Reviewed(verdict, calculation.Context), calculation, isTreated, now),
+                    now
                 )
             );
         }
@@ -171,12 +172,12 @@ public static class Assessor
 
     private static bool IsTreatedByRule(Calculation calculation) => calculation.Rule?.Decision == Decision.Treat;
 
-    private static AssessedEpisode Assess(Calculation calculation, Verdict verdict)
+    private static AssessedEpisode Assess(Calculation calculation, Verdict verdict, DateTimeOffset now)
     {
         var context = calculation.Context;
         var episode = context.Episode;
         var patient = context.Timeline.Patient;
-        var assessment = AssessmentWriter.Write(calculation, verdict);
+        var assessment = AssessmentWriter.Write(calculation, verdict, now);
         var blind = Blinded(calculation, verdict);
         var stratum = new Stratum(
             episode.Start.Day,
@@ -188,7 +189,13 @@ public static class Assessor
             Bands.OfPretest(blind.Pretest.Odds)
         );
         Stratum StratumOf(EpisodeResult result) =>
-            stratum.Of(result.Fact, context.Pathway.LotOf(result.Test, result.Fact));
+            stratum with
+            {
+                Day = result.Fact.When.Day,
+                Lot = result.LotIn(context.Pathway) ?? "",
+                Device = result.Device ?? "",
+                Site = result.Fact.Site ?? "",
+            };
 
         var isExcluded = context.Exclusions.Count > 0;
         var isTallied = verdict.Basis != VerificationBasis.KnownDisease && !isExcluded;
@@ -204,11 +211,21 @@ public static class Assessor
             BlindProbability = blind.Report(blind.Odds),
             BlindDecision = blind.Decision,
             Stratum = episode.Results.Count > 0 ? StratumOf(episode.Results[0]) : stratum,
-            Results = [.. calculation.Tests.SelectMany(test => AssayResults(test, isTallied, StratumOf, verdict))],
+            Results =
+            [
+                .. calculation.Tests.SelectMany(test => AssayResults(test, context, isTallied, StratumOf, verdict)),
+            ],
             Used = Used(calculation),
-            ChangesAt = verdict.Truth == Truth.Unverified ? verdict.FollowUpEnds : null,
+            ChangesAt = NextChange(calculation, verdict, now),
         };
     }
+
+    private static DateTimeOffset? NextChange(Calculation calculation, Verdict verdict, DateTimeOffset now) =>
+        calculation
+            .DueFollowUps.Select(due => due.OverdueAt)
+            .Where(overdue => overdue > now)
+            .Append(verdict.Truth == Truth.Unverified ? verdict.FollowUpEnds : null)
+            .Min();
 
     // The calculation that calibration and backtests judge. It must not know the outcome that it is judged against.
     private static Calculation Blinded(Calculation calculation, Verdict verdict)
@@ -264,20 +281,28 @@ public static class Assessor
 
     private static IEnumerable<AssayResult> AssayResults(
         TestEvidence test,
+        EpisodeContext context,
         bool isTallied,
         Func<EpisodeResult, Stratum> stratumOf,
         Verdict verdict
     )
     {
         var tallied = isTallied ? test.Tallied : null;
+
+        // Any sample of a series may make the pair that stands, so a fault in any of them concerns the decision.
+        var isSerial = test.Results.Count > 0 && context.Pathway.IsSerial(test.Test);
+        bool IsEvidence(InterpretedResult result) =>
+            ReferenceEquals(result, test.Counted) || (isSerial && result.IsUsable);
+
         return test
-            .Results.Where(result => ReferenceEquals(result, tallied) || ReferenceEquals(result, test.Counted))
+            .Results.Where(result => ReferenceEquals(result, tallied) || IsEvidence(result))
             .Select(result => new AssayResult
             {
                 IsTallied = ReferenceEquals(result, tallied),
-                IsEvidence = ReferenceEquals(result, test.Counted),
+                IsEvidence = IsEvidence(result),
                 Test = test.Test.Id,
                 Observation = result.Fact.Id,
+                Id = result.Fact.NumberFor(context.Timeline.Patient.Id),
                 Time = result.Fact.When.Start.ToUniversalTime(),
                 Stratum = stratumOf(result.Result),
                 Result = result.Finding.Result.GetValueOrDefault(),

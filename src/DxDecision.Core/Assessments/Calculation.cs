@@ -22,7 +22,7 @@ internal sealed class Calculation
         Pretest = pretest;
         Tests = tests;
         Overlap = pathway.Overlap.GetValueOrDefault();
-        ResultCount = tests.Count(test => test.Counted is not null);
+        ResultCount = tests.Count(test => test.Counted is not null && test.Test.HasRatios);
         Odds = OddsWith(Overlap);
         (Test, Treat) = pathway.Thresholds is FixedThresholds stated
             ? (stated.Test, stated.Treat)
@@ -31,7 +31,6 @@ internal sealed class Calculation
                 tests.Where(test => test.IsOpen && Replaced(test) is null),
                 Overlap.Divisor(ResultCount + 1)
             );
-        DueFollowUps = FollowUps.Due(pathway, tests);
         Rule = pathway.Decides.Count == 0 ? null : FirstMatchingRule();
     }
 
@@ -47,7 +46,7 @@ internal sealed class Calculation
 
     public Overlap Overlap { get; }
 
-    /// <summary>How many results count.</summary>
+    /// <summary>How many results have a ratio that counts.</summary>
     public int ResultCount { get; }
 
     public Odds Odds { get; }
@@ -56,7 +55,11 @@ internal sealed class Calculation
 
     public Probability Treat { get; }
 
-    public List<FollowUp> DueFollowUps { get; }
+    public List<DueFollowUp> DueFollowUps =>
+        field ??=
+            Context.Pathway.FollowUps.Count == 0
+                ? []
+                : FollowUps.Due(Context.Pathway.FollowUps.Where(own => !(own.UnlessDecided && IsDecidedByRule)), Tests);
 
     /// <summary>The rule that decides in place of the thresholds, if one matches.</summary>
     public DecidingRule? Rule { get; }
@@ -84,11 +87,22 @@ internal sealed class Calculation
         }
     }
 
+    /// <summary>
+    /// The results that the decision reads though their own ratios may not count: the samples of a change, and a first
+    /// result that the rule asks for. They are not set aside, and a doubt about one holds a rule-out.
+    /// </summary>
+    public List<InterpretedResult> SamplesRead => field ??= [.. Tests.SelectMany(SamplesReadFor)];
+
+    private bool IsDecidedByRule =>
+        Rule?.Decision == Decision.Treat || (Rule?.Decision == Decision.RuleOut && Held.Count == 0);
+
     public static Calculation Of(EpisodeContext context, IReadOnlyList<EpisodeResult> results)
     {
         var calculation = Of(new Choices(context), results);
         return results.Any(result => result.Monitors is not null) ? calculation.OrTreatingAgain() : calculation;
     }
+
+    public bool Reads(InterpretedResult result) => SamplesRead.Exists(read => ReferenceEquals(read, result));
 
     /// <summary>A rule rules the disease out, and no result of this test could change that: a clear scan, say.</summary>
     public bool RulesOutWhatever(TestEvidence test)
@@ -96,6 +110,11 @@ internal sealed class Calculation
         if (Rule?.Decision != Decision.RuleOut)
         {
             return false;
+        }
+
+        if (test.Test.Change is { } change)
+        {
+            return RulesOutWhatever(Tests.First(samples => samples.Test == change.Of));
         }
 
         var others = Results.Where(result => result.Test != test.Test).ToList();
@@ -204,7 +223,10 @@ internal sealed class Calculation
     {
         var positives = Tests
             .SelectMany(test => test.Results)
-            .Where(result => result is { IsMonitoring: true, IsReadable: true, Finding.Result: TestResult.Positive })
+            .Where(result => result is { IsMonitoring: true, IsReadable: true })
+            .Where(result =>
+                result.Finding.Result == TestResult.Positive || Context.Pathway.IsSerial(result.Result.Test)
+            )
             .Select(result => result.Result)
             .ToHashSet();
         if (positives.Count == 0 || Decision == Decision.Treat)
@@ -218,6 +240,21 @@ internal sealed class Calculation
             ),
         ]);
         return counting.Decision == Decision.Treat ? counting : this;
+    }
+
+    private IEnumerable<InterpretedResult> SamplesReadFor(TestEvidence test)
+    {
+        var asked = Rule?.After.Where(prior => prior.Test == test.Test.Id) ?? [];
+        if (test.Test.Change is null)
+        {
+            return asked
+                .Where(prior => prior.Which == WhichResult.First)
+                .Select(test.Showing)
+                .OfType<InterpretedResult>();
+        }
+
+        var isRead = (test.Counted is not null && test.Test.HasRatios) || asked.Any();
+        return isRead && test.Latest?.Result.Pair is { } pair ? [pair.Earlier, pair.Later] : [];
     }
 
     private DecidingRule? FirstMatchingRule()

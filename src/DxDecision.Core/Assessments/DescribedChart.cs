@@ -64,11 +64,15 @@ internal sealed class DescribedChart(DescribedPatient patient, Pathway pathway)
         return new(PatientId, facts);
     }
 
-    private static FactTime TimeOf(DescribedDay day) =>
-        new(DayZero.AddMinutes(Math.Round(day.Day * TimeSpan.MinutesPerDay)));
+    private static FactTime TimeOf(DescribedDay day) => new(DayZero.AddMinutes(day.Minutes));
 
     private static string IdOf(string name, DescribedDay day) =>
-        day.Day == 0 ? name : string.Create(CultureInfo.InvariantCulture, $"{name}, day {day.Day}");
+        day switch
+        {
+            { Minutes: 0 } => name,
+            { Hour: 0, Minute: 0 } => string.Create(CultureInfo.InvariantCulture, $"{name}, day {day.Day}"),
+            _ => string.Create(CultureInfo.InvariantCulture, $"{name}, minute {day.Minutes}"),
+        };
 
     // A D-dimer's code must not contradict the basis of the unit that its value is taken to be in.
     private static Code CodeFor(ResultReader reader) =>
@@ -110,7 +114,7 @@ internal sealed class DescribedChart(DescribedPatient patient, Pathway pathway)
             yield return Observation(code, day, CodeOf(code), value, ContextReader(pathway, code));
         }
 
-        foreach (var test in pathway.Tests)
+        foreach (var test in pathway.MeasuredTests)
         {
             if (day.Results?.GetValueOrDefault(test.Id) is { } value)
             {

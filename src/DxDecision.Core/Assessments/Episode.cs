@@ -19,8 +19,33 @@ internal sealed record EpisodeResult(TestDefinition Test, ObservationFact Fact, 
     /// <summary>How long after it the episode's last piece of evidence came.</summary>
     public TimeSpan Age { get; init; }
 
-    /// <summary>Count it although the results that its ratios depend on are missing, to see what it would do.</summary>
-    public bool SkipsPrerequisite { get; init; }
+    /// <summary>
+    /// To see what it would do, it stands as its test's latest, even if the results that its ratios depend on are missing.
+    /// </summary>
+    public bool IsTried { get; init; }
+
+    /// <summary>The samples of a change. Its <see cref="Fact"/> is the later one's.</summary>
+    public SamplePair? Pair { get; init; }
+
+    /// <summary>Why this change does not stand, though it can be read.</summary>
+    public Problem? SetAside { get; init; }
+
+    /// <summary>The results that it was worked out from, or else its own.</summary>
+    public IReadOnlyList<ObservationFact> Samples => Pair is null ? [Fact] : [Pair.Earlier.Fact, Fact];
+
+    /// <summary>Its value or answer as people read it; null if it has neither.</summary>
+    public string? Display =>
+        Reading.Amount is { } amount
+            ? Test.Change?.Display(amount) ?? $"{amount} {Test.Unit}".TrimEnd()
+            : Reading.Answer?.Name();
+
+    /// <summary>A change has an analyser, and a lot, only if its samples share one.</summary>
+    public string? Device => Shared(sample => sample.Device);
+
+    public string? LotIn(Pathway pathway) => Shared(sample => pathway.LotOf(Test.Change?.Of ?? Test, sample));
+
+    private string? Shared(Func<ObservationFact, string?> part) =>
+        Pair is null || part(Pair.Earlier.Fact) == part(Fact) ? part(Fact) : null;
 }
 
 /// <summary>The results that belong to one suspicion of the disease, in order of time.</summary>
@@ -45,21 +70,29 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
         Results.Select(result => result.Fact.When.Beside(Start).End).DefaultIfEmpty(Start.End).Max();
 
     /// <summary>A result that it does not have, later than all that it has.</summary>
-    public EpisodeResult Imagine(TestDefinition test, Level level)
+    public EpisodeResult Imagine(TestDefinition test, Level level, DateTimeOffset? notBefore = null) =>
+        Imagine(
+            test,
+            level.Range is { } range ? Reading.Of(range) : Reading.Of(level.Answer.GetValueOrDefault()),
+            notBefore
+        );
+
+    /// <inheritdoc cref="Imagine(TestDefinition, Level, DateTimeOffset?)"/>
+    public EpisodeResult Imagine(TestDefinition test, Reading reading, DateTimeOffset? notBefore)
     {
         var fact = new ObservationFact
         {
             Id = "",
             Status = "final",
             Measurements = [],
-            Time = new(LastResultTime.AddTicks(1)),
+            Time = NextTime(notBefore),
         };
-        return new(
-            test,
-            fact,
-            level.Range is { } range ? Reading.Of(range) : Reading.Of(level.Answer.GetValueOrDefault())
-        );
+        return new(test, fact, reading);
     }
+
+    /// <summary>The earliest time that a result to come can have.</summary>
+    public FactTime NextTime(DateTimeOffset? notBefore) =>
+        new(notBefore > LastResultTime ? notBefore.Value : LastResultTime.AddTicks(1));
 
     /// <summary>An episode with no result yet, of the pathway's usual length.</summary>
     public static Episode Open(Timeline timeline, FactTime start) =>

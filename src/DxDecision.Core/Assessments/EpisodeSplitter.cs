@@ -45,7 +45,7 @@ internal static class EpisodeSplitter
         {
             var time = results[i].Fact.When.Beside(episode.Start);
             var isLaterVisit = i > first && time.Start <= episode.End && visit?.EndedBefore(results[i].Fact) == true;
-            if (isLaterVisit && time.Start > episode.Start.End && AwaitedTests(timeline, episode).Count == 0)
+            if (isLaterVisit && time.Start > episode.Start.End && Due(timeline, episode).Count == 0)
             {
                 episode = episode with { End = time.Start.AddMicroseconds(-1) };
                 break;
@@ -53,7 +53,7 @@ internal static class EpisodeSplitter
 
             if (time.Start > episode.End)
             {
-                if (time.Start > latestEnd || AwaitedTests(timeline, episode).Count == 0)
+                if (time.Start > latestEnd || !Due(timeline, episode).Exists(KeepsOpen))
                 {
                     break;
                 }
@@ -66,32 +66,22 @@ internal static class EpisodeSplitter
             episode.Results.Add(results[i] with { Monitors = episode.History.DiagnosisBefore(time) });
         }
 
-        var awaited = AwaitedTests(timeline, episode);
-        var staysOpen = awaited.Count > 0 && latestEnd > episode.End;
+        var due = Due(timeline, episode);
+        var staysOpen = due.Exists(KeepsOpen) && latestEnd > episode.End;
         return WithAges(WithExclusionsJudged(timeline, episode)) with
         {
             End = staysOpen ? latestEnd : episode.End,
-            AwaitedTests = awaited,
+            AwaitedTests = due.ConvertAll(own => timeline.Pathway.Test(own.FollowUp.Require)!),
         };
     }
 
-    private static List<TestDefinition> AwaitedTests(Timeline timeline, Episode episode)
-    {
-        var pathway = timeline.Pathway;
-        if (pathway.FollowUps.Count == 0)
-        {
-            return [];
-        }
+    private static List<DueFollowUp> Due(Timeline timeline, Episode episode) =>
+        timeline.Pathway.FollowUps.Count == 0
+            ? []
+            : Calculation.Of(new(timeline, episode), episode.Results).DueFollowUps;
 
-        var tests = TestEvidence.Of(new(new(timeline, episode)), episode.Results);
-        return
-        [
-            .. FollowUps
-                .Due(pathway, tests)
-                .Select(followUp => pathway.Test(followUp.Require))
-                .OfType<TestDefinition>(),
-        ];
-    }
+    // One with a time falls within the episode's usual length. A sample weeks later is not the one that it waits for.
+    private static bool KeepsOpen(DueFollowUp due) => due.DueAt is null;
 
     // Undetected RNA excludes an infection only once it is known that there are no antibodies.
     private static Episode WithExclusionsJudged(Timeline timeline, Episode episode)

@@ -22,7 +22,8 @@ public static class Explainer
             Verification = assessment.Verification is { } found ? found with { Detail = verification } : null,
             Explanation =
             [
-                .. new[] { lead, ByRule(assessment) }.OfType<string>(),
+                .. new[] { lead, Conclusion(assessment), ByRule(assessment) }.OfType<string>(),
+                .. (assessment.Series ?? []).SelectMany(SeriesWords.Of),
                 .. Arithmetic(assessment),
                 .. Outcome(assessment),
                 .. new[]
@@ -44,6 +45,7 @@ public static class Explainer
             assessment.DecidingRule is { } rule && rule.Decision == assessment.Decision
                 ? $"{Verb(rule.Decision)} by a rule, at {chance}"
                 : $"{chance}, {Verb(assessment.Decision)}";
+        decision = assessment.DecidingRule?.Conclusion is { } conclusion ? $"{conclusion}; {decision}" : decision;
         return assessment.DiagnosisNews?.Code switch
         {
             WarningCodes.KnownDisease when assessment.Decision == Decision.Treat =>
@@ -155,6 +157,35 @@ public static class Explainer
             : null;
     }
 
+    /// <summary>The deciding rule's conclusion and advice; null when it has neither, or is overridden.</summary>
+    public static string? Conclusion(Assessment assessment)
+    {
+        var rule = assessment.DecidingRule;
+        string?[] sentences = [rule?.Conclusion is { } conclusion ? $"Conclusion: {conclusion}" : null, rule?.Advice];
+        return sentences is [null, null]
+            ? null
+            : string.Join(
+                ' ',
+                sentences.OfType<string>().Select(text => text[^1] is '.' or '!' or '?' ? text : $"{text}.")
+            );
+    }
+
+    /// <summary>A time as people read it. That of a what-if is counted from the first results.</summary>
+    public static string Time(Assessment assessment, DateTime time)
+    {
+        var since = time - DescribedChart.DayZero.UtcDateTime;
+        return (assessment.Patient, since.Ticks) switch
+        {
+            (not DescribedChart.PatientId, _) => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{time:yyyy-MM-dd HH:mm} UTC"
+            ),
+            (_, 0) => "the start",
+            (_, > 0) => $"{Wording.Duration(since)} after the start",
+            _ => $"{Wording.Duration(-since)} before the start",
+        };
+    }
+
     private static string? FactsRead(Assessment assessment)
     {
         var findings =
@@ -187,9 +218,7 @@ public static class Explainer
     {
         var isImagined = assessment.Patient == DescribedChart.PatientId;
         var named = $"{title} {display}".TrimEnd();
-        return time is { } at && !isImagined
-            ? string.Create(CultureInfo.InvariantCulture, $"{named} at {at:yyyy-MM-dd HH:mm} UTC")
-            : named;
+        return time is { } at && !isImagined ? $"{named} at {Time(assessment, at)}" : named;
     }
 
     private static IEnumerable<string> Arithmetic(Assessment assessment)
@@ -285,6 +314,8 @@ public static class Explainer
         assessment.NextTests switch
         {
             [] => assessment.Warnings.FirstOrDefault(warning => warning.Code == WarningCodes.NoTestLeft)?.Detail,
+            [{ DueAt: { } due } next, ..] =>
+                $"{next.Title} {(next.Overdue ? "is overdue: it was" : "is")} due at {Time(assessment, due)}.",
             [{ Required: true } required, ..] => $"{required.Title} is required next.",
             var tests when tests.FirstOrDefault(test => test.CanChangeDecision) is { } useful =>
                 $"{useful.Title} could change the decision.",

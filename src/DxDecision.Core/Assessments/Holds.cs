@@ -8,6 +8,9 @@ namespace DxDecision.Core.Assessments;
 /// </summary>
 internal static class Holds
 {
+    // A copy may have lost its seconds on the way.
+    private static readonly TimeSpan SameMoment = TimeSpan.FromMinutes(1);
+
     public static IEnumerable<Warning> OnRuleOut(Calculation calculation)
     {
         var byHistory = calculation.Context.IsBlind ? [] : HistoryHolds.Of(calculation.Context.Episode);
@@ -17,6 +20,7 @@ internal static class Holds
             .. byHistory,
             .. ByResults(calculation),
             .. LabHolds.Of(calculation),
+            .. OvertakenChanges(calculation),
             EarlierPositive(calculation),
             ByEstimate(calculation),
             ByLastDay(calculation),
@@ -40,6 +44,21 @@ internal static class Holds
     /// <summary>Taken at the same time but issued first, as a preliminary value is before its final one.</summary>
     public static bool IsEarlierIssue(ObservationFact result, ObservationFact than) =>
         result.When.End >= than.When.Start && result.When.Start <= than.When.End && result.Issued < than.Issued;
+
+    public static bool IsSameMoment(Fact one, Fact other) =>
+        one.When.Beside(other.When).Start - SameMoment < other.When.Beside(one.When).End
+        && other.When.Beside(one.When).Start - SameMoment < one.When.Beside(other.When).End;
+
+    /// <summary>A reassuring change must not hide a sample that looks worse. See <see cref="Pairing"/>.</summary>
+    public static IEnumerable<Warning> OvertakenChanges(Calculation calculation) =>
+        from test in calculation.Tests
+        where test.Results is [.., { Result.SetAside.Reason: Reasons.Overtaken }]
+        where calculation.Leaning != Decision.Treat && !calculation.RulesOutWhatever(test)
+        let change = test.Results[^1].Result
+        select new Warning(
+            WarningCodes.ChangeOvertaken,
+            $"{test.Test.Title} {change.Display} rules nothing out: {change.SetAside!.Detail}"
+        );
 
     private static List<Warning> ByResults(Calculation calculation)
     {
@@ -65,7 +84,7 @@ internal static class Holds
             }
 
             Note(UnreadableReport(test) ?? NewestUnusable(test, calculation));
-            Note(PositiveSetAside(test));
+            Note(PositiveSetAside(test, calculation));
         }
 
         var namesPositive = holds.Exists(hold => hold.Code == WarningCodes.PositiveSetAside);
@@ -116,7 +135,7 @@ internal static class Holds
     }
 
     // Only one result of a test or a group counts. That must not let a negative repeat cancel a positive.
-    private static Warning? PositiveSetAside(TestEvidence test)
+    private static Warning? PositiveSetAside(TestEvidence test, Calculation calculation)
     {
         var countsInstead = test.Outranked?.Counted ?? test.Counted;
         if (countsInstead?.Finding.Result == TestResult.Positive)
@@ -127,7 +146,11 @@ internal static class Holds
         // A test with no usable result at all is held as NewestUnusable, which says more.
         var hasUsableResult = test.Latest is not null;
         bool ShowsPositive(InterpretedResult result) =>
-            ((result.IsReadable || hasUsableResult) && result.Finding.Result == TestResult.Positive)
+            (
+                (result.IsReadable || hasUsableResult)
+                && result.Finding.Result == TestResult.Positive
+                && !calculation.Reads(result)
+            )
             || result.Displaced?.Result == TestResult.Positive;
 
         return test.Results.Exists(ShowsPositive)

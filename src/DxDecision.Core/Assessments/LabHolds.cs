@@ -6,23 +6,24 @@ namespace DxDecision.Core.Assessments;
 /// <summary>Results that count, but that their lab does not vouch for.</summary>
 internal static class LabHolds
 {
-    // A copy may have lost its seconds on the way.
-    private static readonly TimeSpan SameMoment = TimeSpan.FromMinutes(1);
-
     /// <summary>They bear on any decision, so they are always told. Not those that a rule makes irrelevant.</summary>
     public static IEnumerable<Warning> Of(Calculation calculation)
     {
         var patient = calculation.Context.Timeline.Patient;
-        foreach (var test in calculation.Tests.Where(test => test.Counted is not null))
+        foreach (var test in calculation.Tests)
         {
-            if (WithdrawnReport(test, patient) is { } withdrawn)
+            foreach (var result in ReliedOn(test, calculation))
             {
-                yield return withdrawn;
-            }
+                if (WithdrawnReport(result, patient) is { } withdrawn)
+                {
+                    yield return withdrawn;
+                }
 
-            if ((Doubted(test) ?? WithdrawnCopy(test, patient)) is { } doubt && !calculation.RulesOutWhatever(test))
-            {
-                yield return doubt;
+                var doubt = Doubted(result, test) ?? WithdrawnCopy(result, test, patient);
+                if (doubt is not null && !calculation.RulesOutWhatever(test))
+                {
+                    yield return doubt;
+                }
             }
         }
 
@@ -35,17 +36,31 @@ internal static class LabHolds
         }
     }
 
+    // A change has no lab of its own: its samples answer for it, and so does the latest of their series.
+    private static IEnumerable<InterpretedResult> ReliedOn(TestEvidence test, Calculation calculation)
+    {
+        if (test.Test.Change is not null || test.Results.Count == 0)
+        {
+            return [];
+        }
+
+        var samples = calculation.SamplesRead.FindAll(sample => sample.Result.Test == test.Test);
+        var last = samples.Count > 0 ? test.Latest : test.Counted;
+        return last is null ? samples : samples.Append(last).Distinct();
+    }
+
     private static Warning Doubt(string title, string cause) =>
         new(WarningCodes.LabDoubts, $"The {title} result is in doubt, and rules nothing out: {cause}.");
 
     // A clean repeat lifts a doubt. A copy of the doubted result, sent on without what the lab said, does not.
-    private static Warning? Doubted(TestEvidence test)
+    private static Warning? Doubted(InterpretedResult relied, TestEvidence test)
     {
-        var counted = test.Counted!.Fact;
+        // What came after an earlier sample of a series is another sample, and says nothing of that one.
+        var isLatest = ReferenceEquals(relied, test.Latest);
         bool Stands(ObservationFact doubted) =>
-            doubted.Origin.Source == counted.Origin.Source
-                ? !Holds.IsOlder(doubted, counted)
-                : IsSameMoment(doubted, counted);
+            doubted.Origin.Source == relied.Fact.Origin.Source
+                ? !Holds.IsOlder(doubted, relied.Fact) && (isLatest || Holds.IsSameMoment(doubted, relied.Fact))
+                : Holds.IsSameMoment(doubted, relied.Fact);
 
         var doubted = test.Results.FindLast(result =>
             result is { Result.Doubt: not null, IsMonitoring: false } && Stands(result.Fact)
@@ -54,22 +69,22 @@ internal static class LabHolds
     }
 
     // The lab took the report back, but not the result in it.
-    private static Warning? WithdrawnReport(TestEvidence test, PatientRecord patient) =>
-        patient.Reports.WithdrawnFrom(test.Counted!.Fact) is { } report
+    private static Warning? WithdrawnReport(InterpretedResult relied, PatientRecord patient) =>
+        patient.Reports.WithdrawnFrom(relied.Fact) is { } report
             ? new(
                 WarningCodes.ReportWithdrawn,
-                $"The {test.Test.Title} result rules nothing out: "
+                $"The {relied.Result.Test.Title} result rules nothing out: "
                     + $"the report {Problem.Quote(report.Id)} that held it was withdrawn."
             )
             : null;
 
-    private static Warning? WithdrawnCopy(TestEvidence test, PatientRecord patient)
+    private static Warning? WithdrawnCopy(InterpretedResult relied, TestEvidence test, PatientRecord patient)
     {
-        var (_, counted, reading) = test.Counted!.Result;
+        var (_, counted, reading) = relied.Result;
         var reader = test.Test.Reader;
         bool IsCopy(ObservationFact other) =>
             other.Origin.Source != counted.Origin.Source
-            && IsSameMoment(other, counted)
+            && Holds.IsSameMoment(other, counted)
             && reader.Takes(other)
             && reader.Read(other with { Status = "final", Notes = null }) == reading;
 
@@ -86,8 +101,4 @@ internal static class LabHolds
             )
             : null;
     }
-
-    private static bool IsSameMoment(Fact one, Fact other) =>
-        one.When.Beside(other.When).Start - SameMoment < other.When.Beside(one.When).End
-        && other.When.Beside(one.When).Start - SameMoment < one.When.Beside(other.When).End;
 }

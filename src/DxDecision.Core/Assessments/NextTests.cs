@@ -9,58 +9,54 @@ namespace DxDecision.Core.Assessments;
 /// </summary>
 internal static class NextTests
 {
-    public static List<NextTest> Of(Calculation now)
+    /// <param name="time">Tells whether a follow-up is overdue.</param>
+    public static List<NextTest> Of(Calculation now, DateTimeOffset time)
     {
         // With known disease, any further result would only monitor it.
-        var episode = now.Context.Episode;
-        if (episode.History.KnownDisease is not null)
+        if (now.Context.Episode.History.KnownDisease is not null)
         {
             return [];
         }
 
-        bool IsRequired(TestEvidence test) => now.DueFollowUps.Exists(followUp => followUp.Require == test.Test.Id);
-
         return
         [
-            .. now
-                .Tests.Where(test => test.IsOpen || IsRequired(test))
-                .Select(test => Try(now, test, IsRequired(test)))
-                .OrderByDescending(next =>
-                    (next.Required, next.GainRange?.Lower + next.GainRange?.Upper, next.CanChangeDecision)
-                ),
+            .. from test in now.Tests
+            where test.Test.Change is null
+            let due = now.DueFollowUps.Find(due => due.FollowUp.Require == test.Test.Id)
+            where test.IsOpen || due is not null || NextSamples.IsWanted(now, test)
+            let next = Try(now, test, due, time)
+            orderby (next.Required, next.GainRange?.Lower + next.GainRange?.Upper, next.CanChangeDecision) descending
+            select next,
         ];
     }
 
-    private static NextTest Try(Calculation now, TestEvidence test, bool required)
+    private static NextTest Try(Calculation now, TestEvidence test, DueFollowUp? due, DateTimeOffset time)
     {
         var pathway = now.Context.Pathway;
         var probability = now.Odds.Probability.Value;
         var independent = test.IsOpen && now.Replaced(test) is null;
-        var outcomes = test
-            .Performance.Levels.Select(level =>
-            {
-                var imagined = now.Context.Episode.Imagine(test.Test, level);
-                var then = now.With(imagined);
-                var chance =
-                    independent
-                    && !now.Overlap.Changes(now.ResultCount + 1)
-                    && level.Shares is var (diseased, diseaseFree)
-                        ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
-                        : (double?)null;
-                var label = level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}";
-                var confirms =
-                    pathway.IsReference(test.Test)
-                    && pathway.Reference.Judge(imagined.Reading).Answer == Answer.Positive;
-                return new PossibleResult(
-                    label,
-                    Probability.Tidy(level.Ratio.Value),
-                    then.Report(then.Odds),
-                    confirms ? Decision.Treat : then.Decision,
-                    chance
-                );
-            })
-            .ToList();
+        double? ChanceOf(Level level) =>
+            independent && !now.Overlap.Changes(now.ResultCount + 1) && level.Shares is var (diseased, diseaseFree)
+                ? Probability.Tidy((probability * diseased) + ((1 - probability) * diseaseFree))
+                : null;
 
+        PossibleResult OutcomeOf(ImaginedResult imagined)
+        {
+            var then = now.With(imagined.Result);
+            var confirms =
+                pathway.IsReference(test.Test)
+                && pathway.Reference.Judge(imagined.Result.Reading).Answer == Answer.Positive;
+            return new(
+                imagined.Label,
+                Probability.Tidy(imagined.Level.Ratio.Value),
+                then.Report(then.Odds),
+                confirms ? Decision.Treat : then.Decision,
+                ChanceOf(imagined.Level)
+            );
+        }
+
+        var possible = NextSamples.Of(now, test, due?.DueAt) ?? OwnResults(now, test, due?.DueAt);
+        var outcomes = possible.ConvertAll(OutcomeOf);
         var gain = independent
             ? TestValue.Gain(pathway.Thresholds, test, probability, now.Overlap.Divisor(now.ResultCount + 1))
             : null;
@@ -68,11 +64,26 @@ internal static class NextTests
         {
             Test = test.Test.Id,
             Title = test.Test.Title,
-            Required = required,
+            Required = due is not null,
+            DueAt = due?.DueAt?.UtcDateTime,
+            OverdueAt = due?.OverdueAt?.UtcDateTime,
+            Overdue = due?.OverdueAt <= time,
             CanChangeDecision = outcomes.Exists(outcome => outcome.Decision != now.Decision),
             ExpectedGain = gain?.Lower == gain?.Upper ? gain?.Lower : null,
             GainRange = gain,
             Outcomes = outcomes,
         };
     }
+
+    private static List<ImaginedResult> OwnResults(Calculation now, TestEvidence test, DateTimeOffset? dueAt) =>
+        [
+            .. test.Performance.Levels.Select(level => new ImaginedResult(
+                level.Range is null || test.Test.Unit is null ? $"{level}" : $"{level} {test.Test.Unit}",
+                level,
+                now.Context.Episode.Imagine(test.Test, level, dueAt)
+            )),
+        ];
 }
+
+/// <param name="Level">Of the result's own test, or of the change that it would make.</param>
+internal sealed record ImaginedResult(string Label, Level Level, EpisodeResult Result);

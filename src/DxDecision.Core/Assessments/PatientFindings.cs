@@ -21,7 +21,7 @@ internal static class PatientFindings
                 }
             );
         var earlier = context.Episode.EarlierPositives.Select(result =>
-            Of(result.Fact, result.Test.Title, result.Test.Reader) with
+            Dated(result.Fact, result.Test.Title, result.Display!) with
             {
                 SetAside = "it belongs to an earlier visit",
             }

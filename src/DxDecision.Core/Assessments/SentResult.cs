@@ -31,7 +31,7 @@ public sealed record SentResult(string Fact, string Title, string Source, string
     {
         HashSet<string?> ids =
         [
-            .. assessment.Evidence.Select(evidence => evidence.Observation),
+            .. assessment.UsedResults.Select(result => result.Observation),
             .. assessment.NotCounted.Select(result => result.Observation),
         ];
         HashSet<string?> cited =

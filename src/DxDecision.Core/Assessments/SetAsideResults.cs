@@ -17,7 +17,9 @@ internal static class SetAsideResults
         {
             if (Counting(now, [candidate]).Leaning != Decision.RuleOut)
             {
-                return Hold($"the {candidate.Result.Test.Title} result {Display(candidate)}, which was set aside,");
+                return Hold(
+                    $"the {candidate.Result.Test.Title} result {candidate.Result.Display}, which was set aside,"
+                );
             }
         }
 
@@ -37,43 +39,54 @@ internal static class SetAsideResults
     private static Warning Hold(string what) =>
         new(WarningCodes.ResultSetAside, $"Not ruled out: {what} would give another decision.");
 
-    private static string Display(InterpretedResult candidate) =>
-        candidate.Result.Reading.Amount is { } amount
-            ? $"{amount} {candidate.Result.Test.Unit}".TrimEnd()
-            : $"{candidate.Finding.Result?.Name()}";
-
-    // Results with the same ratio and on the same side of the cutoff decide alike, so one stands for all.
     private static List<InterpretedResult> Candidates(Calculation now)
     {
         List<InterpretedResult> candidates = [];
         foreach (var test in now.Tests.FindAll(MayHaveUncounted))
         {
-            var readable = Uncounted(test)
+            var readable = Uncounted(test, now)
                 .Select(result => new InterpretedResult(
                     result,
                     Finding.Of(result.Reading, test.Performance, now.Context.Age),
                     null
                 ))
                 .Where(result => result.IsReadable);
-            candidates.AddRange(readable.DistinctBy(result => (result.Finding.Level, result.Finding.Result)));
+            candidates.AddRange(readable.DistinctBy(result => Likeness(result, test, now.Context.Pathway)));
         }
 
         return candidates;
+    }
+
+    // Results with the same ratio, on the same side of the cutoff and of each rule's range, decide alike, so one stands
+    // for all. A sample that is not yet in its series would make pairs of its own.
+    private static (Level?, TestResult?, string Ranges, ObservationFact? NewSample) Likeness(
+        InterpretedResult candidate,
+        TestEvidence test,
+        Pathway pathway
+    )
+    {
+        var ranges = string.Concat(pathway.RangesAskedOf(test.Test).Select(candidate.IsIn));
+        var isNewSample =
+            pathway.ChangesOf(test.Test).Any()
+            && !test.Results.Exists(own =>
+                ReferenceEquals(own.Fact, candidate.Fact) && own is { IsUsable: true, Result.Doubt: null }
+            );
+        return (candidate.Finding.Level, candidate.Finding.Result, ranges, isNewSample ? candidate.Fact : null);
     }
 
     // A shortcut past Uncounted for the usual test. A long record has tens of thousands.
     private static bool MayHaveUncounted(TestEvidence test) =>
         test.Results switch
         {
-            [] => false,
+            [] or [{ Result.Pair: not null }, ..] => false,
             [var only] => !ReferenceEquals(only, test.Counted) || only.Fact.Displaced is not null,
             _ => true,
         };
 
-    private static IEnumerable<EpisodeResult> Uncounted(TestEvidence test)
+    private static IEnumerable<EpisodeResult> Uncounted(TestEvidence test, Calculation now)
     {
         EpisodeResult Revived(ObservationFact fact) =>
-            new(test.Test, fact, test.Test.Reader.Read(fact with { Status = "final" })) { SkipsPrerequisite = true };
+            new(test.Test, fact, test.Test.Reader.Read(fact with { Status = "final" })) { IsTried = true };
 
         foreach (var result in test.Results)
         {
@@ -81,7 +94,8 @@ internal static class SetAsideResults
                 !result.Fact.StatusCounts
                 && test.Latest is { } latest
                 && Holds.IsEarlierIssue(result.Fact, latest.Fact);
-            if (!ReferenceEquals(result, test.Counted) && !wasFinalised && result.Fact.Measurements.Count > 0)
+            var isUsed = ReferenceEquals(result, test.Counted) || now.Reads(result);
+            if (!isUsed && !wasFinalised && result.Fact.Measurements.Count > 0)
             {
                 yield return Revived(result.Fact);
             }
@@ -117,11 +131,18 @@ internal static class SetAsideResults
 
     private static Calculation Counting(Calculation now, List<InterpretedResult> chosen)
     {
-        var taken = chosen.Select(candidate => Slot(candidate.Result)).ToHashSet();
-        return now.WithResults([
-            .. now.Results.Where(result => !taken.Contains(Slot(result))),
-            .. chosen.Select(candidate => candidate.Result),
-        ]);
+        // The other results of its own test stay, since a change or a rule may read them.
+        bool GivesWay(EpisodeResult result) =>
+            chosen.Exists(candidate =>
+                result.Test == candidate.Result.Test
+                    ? ReferenceEquals(result.Fact, candidate.Fact)
+                    : Slot(result) == Slot(candidate.Result)
+            );
+
+        var results = now
+            .Results.Where(result => !GivesWay(result))
+            .Concat(chosen.Select(candidate => candidate.Result));
+        return now.WithResults([.. results.OrderBy(result => result.Fact.When.Start)]);
     }
 
     private static (string? Group, string? Test) Slot(EpisodeResult result) =>

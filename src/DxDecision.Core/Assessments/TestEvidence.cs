@@ -1,30 +1,13 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
+using DxDecision.Core.Readings;
 
 namespace DxDecision.Core.Assessments;
-
-/// <summary>A result, with what it is worth for this patient.</summary>
-/// <param name="Displaced">What the fact's <see cref="ObservationFact.Displaced"/> was worth.</param>
-internal sealed record InterpretedResult(EpisodeResult Result, Finding Finding, Finding? Displaced)
-{
-    public bool IsReadable => Finding.Level is not null;
-
-    public bool IsMonitoring => Result.Monitors is not null;
-
-    /// <summary>It can be read, and was taken to find the disease, not to follow it.</summary>
-    public bool IsUsable => IsReadable && !IsMonitoring;
-
-    public bool MayBeTallied => Result is { Doubt: null, ShowsKnownDisease: false };
-
-    public bool IsExpired => Result.Test.ValidFor?.HasRunOut(Finding.Result, Result.Age) == true;
-
-    public ObservationFact Fact => Result.Fact;
-}
 
 /// <summary>Where one test stands in an episode: its results, and which of them counts.</summary>
 /// <param name="Results">In order of time.</param>
 /// <param name="PrerequisiteMet">The results that the test's ratios depend on are there.</param>
-/// <param name="Outranked">A test of the same group, listed earlier, that counts instead.</param>
+/// <param name="Outranked">A test of the same group that counts instead.</param>
 internal sealed record TestEvidence(
     TestDefinition Test,
     Performance Performance,
@@ -36,8 +19,20 @@ internal sealed record TestEvidence(
     /// <summary>
     /// A repeat is not independent, so only the latest usable result can count, and only while it is valid.
     /// </summary>
-    public InterpretedResult? Latest { get; } =
-        Results.FindLast(result => result.IsUsable) is { IsExpired: false } valid ? valid : null;
+    public InterpretedResult? Latest { get; } = LatestOf(Results);
+
+    /// <summary>The first usable result that the lab vouches for, else the first.</summary>
+    public InterpretedResult? First =>
+        Results.Find(result => result is { IsUsable: true, Result.Doubt: null })
+        ?? Results.Find(result => result.IsUsable);
+
+    /// <summary>The usable results that are numbers, from which a change can be taken.</summary>
+    public List<InterpretedResult> Samples =>
+        [
+            .. Results
+                .Where(result => result is { IsUsable: true, Result.Reading.Amount: not null })
+                .OrderBy(result => result.Fact.Taken.Start),
+        ];
 
     public InterpretedResult? Counted => PrerequisiteMet && Outranked is null ? Latest : null;
 
@@ -61,7 +56,7 @@ internal sealed record TestEvidence(
             evidence.Add(Of(test, results, evidence, choices));
         }
 
-        return evidence;
+        return WithGroupsSettled(evidence);
     }
 
     /// <summary>
@@ -73,7 +68,7 @@ internal sealed record TestEvidence(
         foreach (var old in before)
         {
             var isIndependent =
-                old.Test is { Group: null, After.Count: 0 }
+                old.Test is { Group: null, Change: null, After.Count: 0 }
                 && old.Test.Variants.All(variant => variant.After.Count == 0);
             if (old.Test != added.Test && isIndependent)
             {
@@ -86,13 +81,27 @@ internal sealed record TestEvidence(
             );
         }
 
-        return evidence;
+        return WithGroupsSettled(evidence);
     }
 
     /// <summary>Whether each of some tests stands at one of its listed results.</summary>
     public static bool AllShow(IReadOnlyList<PriorResult> wanted, List<TestEvidence> tests) =>
         wanted.Count == 0
-        || wanted.All(prior => tests.Exists(test => test.Test.Id == prior.Test && test.Shows(prior.Results)));
+        || wanted.All(prior => tests.Exists(test => test.Test.Id == prior.Test && test.Showing(prior) is not null));
+
+    /// <summary>The result that is as an <c>after</c> asks; null if there is none.</summary>
+    public InterpretedResult? Showing(PriorResult prior)
+    {
+        var meant = prior.Which switch
+        {
+            WhichResult.Any => Results.Find(result =>
+                (result.IsUsable || IsEquivocalEvidence(result)) && result.Fits(prior)
+            ),
+            WhichResult.First => First ?? Results.Find(IsEquivocalEvidence),
+            _ => Latest ?? Results.FindLast(result => IsEquivocalEvidence(result) && result.Stands),
+        };
+        return meant?.Fits(prior) == true ? meant : null;
+    }
 
     public Problem? WhyNotCounted(InterpretedResult result)
     {
@@ -109,6 +118,7 @@ internal sealed record TestEvidence(
                     + "so it monitors the disease and is no evidence of it."
             ),
             { IsReadable: false } => result.Finding.Problem,
+            { Result.SetAside: { } why } => why,
             { IsExpired: true } => new(
                 Reasons.Expired,
                 $"It is valid for {Wording.Duration(Test.ValidFor!.Duration)}, and another result came later than that."
@@ -125,7 +135,6 @@ internal sealed record TestEvidence(
         };
     }
 
-    // Of the results, it takes the test's own.
     private static TestEvidence Of(
         TestDefinition test,
         IReadOnlyList<EpisodeResult> results,
@@ -138,34 +147,74 @@ internal sealed record TestEvidence(
         );
         var performance = variant?.Performance ?? test.Performance;
         var age = choices.Context.Age ?? choices.AssumedAge(variant?.When);
-        Finding? Interpret(ObservationFact? fact) =>
-            fact is not null && test.Reader.Takes(fact) ? Finding.Of(test.Reader.Read(fact), performance, age) : null;
+        Finding Interpret(Reading reading) => Finding.Of(reading, performance, age);
 
-        List<InterpretedResult> interpreted = [];
+        var interpreted = test.Change is { } change
+            ? new Pairing(choices.Context.Pathway, test, performance, Interpret).Of(
+                earlier.First(other => other.Test == change.Of)
+            )
+            : OwnResults(test, results, Interpret);
+        var prerequisiteMet = AllShow(test.After, earlier) || interpreted.Exists(result => result.Result.IsTried);
+        return new(test, performance, interpreted, prerequisiteMet, Outranked: null);
+    }
+
+    private static List<InterpretedResult> OwnResults(
+        TestDefinition test,
+        IReadOnlyList<EpisodeResult> results,
+        Func<Reading, Finding> interpret
+    )
+    {
+        List<InterpretedResult> own = [];
         for (var i = 0; i < results.Count; i++)
         {
             if (results[i] is var result && result.Test == test)
             {
-                interpreted.Add(
-                    new(result, Finding.Of(result.Reading, performance, age), Interpret(result.Fact.Displaced))
-                );
+                var displaced =
+                    result.Fact.Displaced is { } fact && test.Reader.Takes(fact)
+                        ? interpret(test.Reader.Read(fact))
+                        : null;
+                own.Add(new(result, interpret(result.Reading), displaced));
             }
         }
 
-        var prerequisiteMet =
-            AllShow(test.After, earlier) || interpreted.Exists(result => result.Result.SkipsPrerequisite);
-        var outranked = test.Group is null
-            ? null
-            : earlier.Find(other => other.Test.Group == test.Group && other.Counted is not null);
-        return new(test, performance, interpreted, prerequisiteMet, outranked);
+        return own;
+    }
+
+    // A change says more than either of its samples, so it goes before the tests that a lab reports.
+    private static List<TestEvidence> WithGroupsSettled(List<TestEvidence> tests)
+    {
+        if (tests.TrueForAll(test => test.Test.Group is null))
+        {
+            return tests;
+        }
+
+        Dictionary<string, TestEvidence> counting = [];
+        foreach (var (place, test) in tests.Index().OrderBy(own => own.Item.Test.Change is null))
+        {
+            if (test.Test.Group is not { } group)
+            {
+                continue;
+            }
+
+            if (counting.TryGetValue(group, out var instead))
+            {
+                tests[place] = test with { Outranked = instead };
+            }
+            else if (test.Counted is not null)
+            {
+                counting[group] = test;
+            }
+        }
+
+        return tests;
+    }
+
+    private static InterpretedResult? LatestOf(List<InterpretedResult> results)
+    {
+        var tried = results.Find(result => result is { IsUsable: true, Result: { IsTried: true, Pair: null } });
+        return (tried ?? results.FindLast(result => result.IsUsable)) is { Stands: true } standing ? standing : null;
     }
 
     private static bool IsEquivocalEvidence(InterpretedResult result) =>
         result is { Finding.Result: TestResult.Indeterminate, IsMonitoring: false };
-
-    private bool Shows(IReadOnlyList<TestResult> wanted)
-    {
-        var shown = Latest ?? Results.FindLast(result => IsEquivocalEvidence(result) && !result.IsExpired);
-        return shown?.Finding.Result is { } result && wanted.Contains(result);
-    }
 }

@@ -31,8 +31,10 @@ public static class WarningCodes
     public const string ResultsMoved = "results-moved";
     public const string OutsidePopulation = "outside-population";
     public const string EstimateDisagrees = "estimate-disagrees";
+    public const string ChangeOvertaken = "change-overtaken";
 
     public const string FollowUpRequired = "follow-up-required";
+    public const string FollowUpOverdue = "follow-up-overdue";
     public const string ReferenceDisagrees = "reference-disagrees";
     public const string EarlierEpisodeUnsettled = "earlier-episode-unsettled";
     public const string DiagnosisNotCounted = "diagnosis-not-counted";
@@ -68,5 +70,6 @@ public static class WarningCodes
                 or PatientConflict
                 or ResultsMoved
                 or OutsidePopulation
-                or EstimateDisagrees;
+                or EstimateDisagrees
+                or ChangeOvertaken;
 }

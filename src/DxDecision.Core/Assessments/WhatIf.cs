@@ -65,7 +65,8 @@ public static class WhatIf
             return $"Give at most {MaxEntries} conditions and observations";
         }
 
-        if (described.Days?.Count > MaxDays || described.AllDays.Any(day => Math.Abs(day.Day) > FarthestDay))
+        var areNear = described.AllDays.All(day => Math.Abs(day.Minutes) <= FarthestDay * TimeSpan.MinutesPerDay);
+        if (described.Days?.Count > MaxDays || !areNear)
         {
             return $"Give at most {MaxDays} days, each within {FarthestDay} of day 0";
         }
@@ -73,6 +74,13 @@ public static class WhatIf
         if (pathway.Reference.Reader is null && described.AllDays.Any(day => day.Reference is not null))
         {
             return "The pathway has no reference result";
+        }
+
+        var named = described.AllDays.SelectMany(day => day.Results?.Keys ?? []).Select(pathway.Test);
+        if (named.FirstOrDefault(test => test?.Change is not null) is { Change: { } change } derived)
+        {
+            return $"{Problem.Quote(derived.Id)} is worked out. Give two results of {Problem.Quote(change.Of.Id)}, "
+                + "the later one under `days`";
         }
 
         return UnknownNames(described, pathway)

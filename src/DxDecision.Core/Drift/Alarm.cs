@@ -212,7 +212,10 @@ public sealed record Alarm
     {
         List<Warning> warnings =
         [
-            .. assessment.Evidence.Select(result => WarningOf(assessment.Pathway, result, doubting)).OfType<Warning>(),
+            .. assessment
+                .UsedResults.Select(result => WarningOf(assessment.Pathway, result, doubting))
+                .OfType<Warning>()
+                .Distinct(),
         ];
         if (warnings.Count == 0)
         {
@@ -225,7 +228,7 @@ public sealed record Alarm
         return assessment with { Warnings = [.. diagnosisFirst] };
     }
 
-    private static Warning? WarningOf(string pathway, Evidence result, IEnumerable<Alarm> doubting)
+    private static Warning? WarningOf(string pathway, UsedResult result, IEnumerable<Alarm> doubting)
     {
         var assay = new AssayName(pathway, result.Test);
         var alarms = doubting.Where(alarm => alarm.Doubts(assay, result.Lot, result.Device, result.Time)).ToList();

@@ -89,6 +89,18 @@ public sealed record ObservationFact : Fact
     [JsonIgnore]
     public DateTimeOffset? SampleTime => Drawn ?? (IsDatedByIssue ? null : Time?.Start);
 
+    /// <summary>
+    /// When it was taken, for timing a series. Some labs date a result by its analysis, a little after its order's draw.
+    /// </summary>
+    [JsonIgnore]
+    public FactTime Taken =>
+        Drawn is { TimeOfDay.Ticks: > 0 } drawn && drawn < When.Start && drawn.AddHours(6) > When.Start
+            ? new(drawn)
+            : When;
+
+    /// <summary>Tells a patient's results apart in the tables. It is stored, so it cannot change.</summary>
+    public long NumberFor(string patient) => StableId.Number(Origin.Key, Id, patient);
+
     /// <summary>Its codes and values as a text to compare. Stored ids are made from it, so it cannot change.</summary>
     public string Values() => DxJson.Write(Measurements.Select(measurement => measurement with { Range = null }));
 

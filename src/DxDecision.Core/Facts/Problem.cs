@@ -59,6 +59,7 @@ public static class Reasons
     public const string SameGroup = "same-group";
     public const string PrerequisiteMissing = "prerequisite-missing";
     public const string Expired = "expired";
+    public const string Overtaken = "overtaken";
     public const string AfterDiagnosis = "after-diagnosis";
 
     // A diagnosis or a reference result verifies no episode.

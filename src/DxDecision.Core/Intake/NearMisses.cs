@@ -38,7 +38,7 @@ public static partial class NearMisses
         List<(string Title, CodeSet Codes, bool IsDiagnosis)> targets =
         [
             (pathway.Title, pathway.Condition, true),
-            .. pathway.Tests.Select(test => (test.Title, test.Reader.Codes, false)),
+            .. pathway.MeasuredTests.Select(test => (test.Title, test.Reader.Codes, false)),
         ];
         var listed = pathway.ConditionCodes.Concat(pathway.Readers.Select(reader => reader.Codes)).ToList();
         return

@@ -26,7 +26,7 @@ internal sealed class RatioFigures
             .Distinct()
             .ToList();
         Dictionary<(RatioOrigin, Answer?), int> numbers = [];
-        foreach (var test in pathway.Tests)
+        foreach (var test in pathway.Tests.Where(test => test.HasRatios))
         {
             foreach (var (variant, performance) in test.Performances.Index())
             {

@@ -37,7 +37,7 @@ public sealed class RefitSample(
         foreach (var episode in Assessor.Assess(pathway, patient, now))
         {
             var blind = episode.Blind!;
-            var counted = blind.Tests.FindAll(test => test.Counted is not null);
+            var counted = blind.Tests.FindAll(test => test.Counted is not null && test.Test.HasRatios);
             var results = counted.ConvertAll(test => Figures.Of(test.Performance, test.Counted!.Finding.Level!));
             var isUnfit =
                 episode.IsExcluded

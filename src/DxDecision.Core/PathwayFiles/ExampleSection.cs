@@ -18,7 +18,8 @@ internal static class ExampleSection
             "days",
             "expect"
         );
-        var expect = map.Required("expect").Map("decision", "probability", "next", "warning", "referenceStandard");
+        var expect = map.Required("expect")
+            .Map("decision", "probability", "next", "due", "conclusion", "warning", "referenceStandard");
         var patient = new DescribedPatient
         {
             Age = map["age"] is { } age ? int.CreateSaturating(age.Count()) : null,
@@ -33,6 +34,8 @@ internal static class ExampleSection
         {
             Probability = expect["probability"]?.Decimal(),
             Next = expect["next"]?.Text(),
+            Due = expect["due"]?.Duration(),
+            Conclusion = expect["conclusion"]?.Text(),
             Warning = expect["warning"]?.Text(),
             Truth = expect["referenceStandard"]?.Choice<Truth>(),
         };
@@ -40,10 +43,27 @@ internal static class ExampleSection
 
     private static DescribedDay Day(YamlValue value)
     {
-        var map = value.Map("day", "observations", "results", "ranges", "comments", "visit", "reference", "diagnosis");
+        string[] times = ["day", "hour", "minute"];
+        var map = value.Map([
+            .. times,
+            "observations",
+            "results",
+            "ranges",
+            "comments",
+            "visit",
+            "reference",
+            "diagnosis",
+        ]);
+        if (!map.HasAny(times))
+        {
+            throw map.Mistake("`days` needs `day`, `hour` or `minute`.");
+        }
+
         return new()
         {
-            Day = map.Required("day").Number(),
+            Day = map["day"]?.Number() ?? 0,
+            Hour = map["hour"]?.Number() ?? 0,
+            Minute = map["minute"]?.Number() ?? 0,
             Observations = Values(map["observations"]),
             Results = Values(map["results"]),
             Ranges = Values(map["ranges"]),

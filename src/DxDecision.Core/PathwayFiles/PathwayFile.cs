@@ -125,34 +125,43 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
             tests.Add(test);
         }
 
-        return pretest is null || thresholds is null || condition is null
-            ? null
-            : new Pathway
-            {
-                Id = map.Required("id").Id(),
-                Version = VersionOf(text),
-                Text = text,
-                Title = TitleOf(map),
-                Description = DescriptionOf(map),
-                Assays = tests.ConvertAll(test => test.AsAssay()),
-                StarterEdition = map["starter"]?.Count() ?? 0,
-                Condition = condition,
-                Episode = map.Required("episode").Duration(),
-                AppliesWhen = WhenSection.Optional(map["appliesWhen"]),
-                EpisodeEndsWithVisit = map["episodeEndsWithVisit"]?.Flag() ?? false,
-                Exclusions = map.List("exclusions", Exclusion),
-                Assumes = map.List("assumes", item => item.Text()),
-                Pretest = pretest,
-                Thresholds = thresholds,
-                Tests = tests,
-                Overlap = OverlapOf(map),
-                FollowUps = map.List("followUps", item => FollowUp(item, tests)),
-                Decides = map.List("decides", item => DecidingRule(item, tests)),
-                Reference = map["reference"] is { } reference
-                    ? ReferenceSection.Read(reference, tests, condition)
-                    : new(),
-                Examples = map.List("examples", ExampleSection.Read),
-            };
+        if (pretest is null || thresholds is null || condition is null)
+        {
+            return null;
+        }
+
+        var episode = map.Required("episode").Duration();
+        var pathway = new Pathway
+        {
+            Id = map.Required("id").Id(),
+            Version = VersionOf(text),
+            Text = text,
+            Title = TitleOf(map),
+            Description = DescriptionOf(map),
+            Assays = [.. tests.Where(test => test.Change is null).Select(test => test.AsAssay())],
+            StarterEdition = map["starter"]?.Count() ?? 0,
+            Condition = condition,
+            Episode = episode,
+            AppliesWhen = WhenSection.Optional(map["appliesWhen"]),
+            EpisodeEndsWithVisit = map["episodeEndsWithVisit"]?.Flag() ?? false,
+            Exclusions = map.List("exclusions", Exclusion),
+            Assumes = map.List("assumes", item => item.Text()),
+            Pretest = pretest,
+            Thresholds = thresholds,
+            Tests = tests,
+            Overlap = OverlapOf(map),
+            FollowUps = map.List("followUps", item => RuleSection.FollowUp(item, tests, episode)),
+            Decides = map.List("decides", item => RuleSection.DecidingRule(item, tests)),
+            Reference = map["reference"] is { } reference ? ReferenceSection.Read(reference, tests, condition) : new(),
+            Examples = map.List("examples", ExampleSection.Read),
+        };
+        errors.AddRange(
+            from own in listed.Zip(tests)
+            let mistake = ChangeSection.MistakeIn(pathway, own.Second)
+            where mistake is not null
+            select new PathwayError(own.First.Line, mistake)
+        );
+        return pathway;
     }
 
     private static ThresholdPolicy Thresholds(YamlValue value)
@@ -206,32 +215,6 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
     {
         var map = value.Map("when", "title", "source");
         return new(WhenSection.Read(map.Required("when")), map.Citation);
-    }
-
-    private static FollowUp FollowUp(YamlValue value, List<TestDefinition> tests)
-    {
-        var map = value.Map("after", "require", "title", "source");
-        return new(
-            TestSection.After(map.Required("after"), tests),
-            TestSection.Named(map.Required("require"), tests),
-            map.Citation
-        );
-    }
-
-    private static DecidingRule DecidingRule(YamlValue value, List<TestDefinition> tests)
-    {
-        var map = value.Map("after", "when", "decision", "title", "source");
-        if (!map.HasAny("after", "when"))
-        {
-            throw map.Mistake("A rule in `decides` needs `after` or `when`, or it would decide for every patient.");
-        }
-
-        return new(
-            TestSection.After(map["after"], tests),
-            WhenSection.Optional(map["when"]),
-            map.Required("decision").Choice<Decision>(),
-            map.Citation
-        );
     }
 
     private static YamlValue Load(string text)

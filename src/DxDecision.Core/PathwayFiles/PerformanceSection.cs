@@ -101,6 +101,24 @@ internal static class PerformanceSection
         };
     }
 
+    /// <summary>For a test with <c>ratios: none</c>.</summary>
+    public static Performance WithoutRatios(YamlMap test)
+    {
+        string[] withRatios = [.. BinaryForms.SelectMany(form => form), "intervals", "variants", "group"];
+        if (test.Required("ratios").Text() != "none" || test.HasAny(withRatios))
+        {
+            throw test.Required("ratios")
+                .Mistake("`ratios` can only be `none`, on a test with no ratios, `variants` or `group`.");
+        }
+
+        return new()
+        {
+            Cutoff = test["cutoff"]?.Map(YamlMap.RangeKeys).Range(),
+            Levels = Binary(LikelihoodRatio.Of(1), LikelihoodRatio.Of(1), null),
+            Source = test["source"]?.Text(),
+        };
+    }
+
     private static (double Diseased, double DiseaseFree)? SharesAbove(List<Level>? levels, NumberRange? cutoff) =>
         cutoff is { } side
         && levels is not null

@@ -38,7 +38,7 @@ internal static class ReferenceSection
             ConfirmsWithoutStatus = ConfirmsWithoutStatus(map["withoutStatus"]),
             Reader = Reader(map, tests, diagnosis),
             PositiveOnly = map["confirmedBy"]?.Codes(),
-            ExcludesAfter = TestSection.After(map["excludesAfter"], tests),
+            ExcludesAfter = RuleSection.After(map["excludesAfter"], tests),
             Cutoff = map["cutoff"]?.Map(YamlMap.RangeKeys).Range(),
             Checks = ChecksSection.Read(map, null),
             IsImperfect = map["imperfect"]?.Flag() ?? false,

@@ -9,6 +9,30 @@ internal static class TestSection
 {
     public static readonly string[] UnitKeys = ["unit", "assumeUnit", "trust", "factors"];
 
+    private static readonly string[] SharedKeys =
+    [
+        "id",
+        "title",
+        .. PerformanceSection.Keys,
+        "ratios",
+        "variants",
+        "group",
+        "after",
+    ];
+
+    private static readonly string[] MeasuredKeys =
+    [
+        "codes",
+        .. UnitKeys,
+        "answers",
+        "validFor",
+        "allowableBias",
+        "harm",
+        ChecksSection.LabLimit,
+        ChecksSection.Interferences,
+        ChecksSection.StandingComments,
+    ];
+
     public static TestDefinition Read(
         YamlValue value,
         List<TestDefinition> earlier,
@@ -16,39 +40,15 @@ internal static class TestSection
         CodeSet? diagnosis
     )
     {
-        var map = value.Map([
-            "id",
-            "title",
-            "codes",
-            .. UnitKeys,
-            "answers",
-            .. PerformanceSection.Keys,
-            "variants",
-            "group",
-            "after",
-            "validFor",
-            "allowableBias",
-            "harm",
-            ChecksSection.LabLimit,
-            ChecksSection.Interferences,
-            ChecksSection.StandingComments,
-        ]);
+        var map = value.Map([.. SharedKeys, .. MeasuredKeys, "change"]);
         var id = map.Required("id").Id();
-        var codes = map.Required("codes").Codes();
+        var change = map["change"] is { } written ? ChangeSection.Read(written, earlier) : null;
+        var codes = change is null ? map.Required("codes").Codes() : new([]);
         AssaySection.RefuseTwin(map, "tests", id, codes, earlier.Select(test => (test.Id, test.Reader.Codes)));
 
-        var performance = PerformanceSection.Read(map, null, null);
+        var hasRatios = map["ratios"] is null;
+        var performance = hasRatios ? PerformanceSection.Read(map, null, null) : PerformanceSection.WithoutRatios(map);
         var quantitative = performance.Cutoff is not null || performance.HasIntervals;
-        if (!quantitative && map.HasAny(UnitKeys))
-        {
-            throw map.Mistake($"`{id}` has a unit, so it needs a `cutoff` or `intervals`.");
-        }
-
-        if (!quantitative && map[ChecksSection.LabLimit] is { } limit)
-        {
-            throw limit.Mistake($"`{id}` has a `labLimit`, so it needs a `cutoff` or `intervals`.");
-        }
-
         if (map["harm"] is { } harm && (thresholds is FixedThresholds || harm.Number() < 0))
         {
             throw harm.Mistake("A test's `harm` is 0 or more, and needs thresholds from `harm` and `benefit`.");
@@ -58,42 +58,19 @@ internal static class TestSection
         {
             Id = id,
             Title = map["title"]?.Text() ?? id,
-            Reader = new(
-                codes,
-                quantitative,
-                quantitative ? Units(map, codes) : null,
-                map["answers"] is { } local ? Answers(local) : AnswerList.None
-            )
-            {
-                Diagnosis = diagnosis,
-            },
+            Reader = change is null ? Reader(map, codes, quantitative, diagnosis) : Reader(map, change, quantitative),
+            Change = change,
+            HasRatios = hasRatios,
             Performance = performance,
             Variants = map.List("variants", variant => Variant(variant, map, quantitative, earlier)),
             Group = map["group"]?.Text(),
-            After = After(map["after"], earlier),
+            After = RuleSection.After(map["after"], earlier),
             ValidFor = map["validFor"] is { } validFor ? Validity(validFor) : null,
             AllowableBias = AssaySection.AllowableBias(map),
             Checks = ChecksSection.Read(map, performance.PositiveSide()),
             Harm = map["harm"]?.Number() ?? 0,
         };
     }
-
-    public static List<PriorResult> After(YamlValue? value, List<TestDefinition> tests) =>
-        value
-            ?.Items()
-            .ConvertAll(item =>
-            {
-                var map = item.Map("test", "is");
-                return new PriorResult(
-                    Named(map.Required("test"), tests),
-                    map.Required("is").Items().ConvertAll(result => result.Choice<TestResult>())
-                );
-            })
-        ?? [];
-
-    public static string Named(YamlValue value, List<TestDefinition> tests) =>
-        tests.Find(test => test.Id == value.Text())?.Id
-        ?? throw value.Mistake($"No test {Problem.Quote(value.Text())} is listed before this point.");
 
     public static UnitPolicy Units(YamlMap map, CodeSet codes)
     {
@@ -140,6 +117,36 @@ internal static class TestSection
         return map["standard"]?.Flag() == true ? AnswerList.Merge([listed, AnswerList.Standard]) : listed;
     }
 
+    private static ResultReader Reader(YamlMap map, CodeSet codes, bool quantitative, CodeSet? diagnosis)
+    {
+        var id = map.Required("id").Id();
+        if (!quantitative && map.HasAny(UnitKeys))
+        {
+            throw map.Mistake($"`{id}` has a unit, so it needs a `cutoff` or `intervals`.");
+        }
+
+        if (!quantitative && map[ChecksSection.LabLimit] is { } limit)
+        {
+            throw limit.Mistake($"`{id}` has a `labLimit`, so it needs a `cutoff` or `intervals`.");
+        }
+
+        var answers = map["answers"] is { } local ? Answers(local) : AnswerList.None;
+        return new(codes, quantitative, quantitative ? Units(map, codes) : null, answers) { Diagnosis = diagnosis };
+    }
+
+    private static ResultReader Reader(YamlMap map, Change change, bool quantitative)
+    {
+        if (Array.Find(MeasuredKeys, key => map.HasAny(key)) is { } key)
+        {
+            throw map.Required(key).Mistake($"A change takes no `{key}`. That belongs to `{change.Of.Id}`.");
+        }
+
+        var units = change.Kind == ChangeKind.Ratio ? null : change.Of.Reader.Units;
+        return quantitative
+            ? new(new([]), IsQuantitative: true, units, AnswerList.None)
+            : throw map.Mistake("A change is a number, so it needs a `cutoff` or `intervals`.");
+    }
+
     private static Validity Validity(YamlValue value) =>
         value.IsMap
             ? new(value.Map("negative").Required("negative").Duration(), NegativeOnly: true)
@@ -156,6 +163,6 @@ internal static class TestSection
         }
 
         var when = WhenSection.Optional(map["when"]);
-        return new(when, After(map["after"], earlier), PerformanceSection.Read(map, test, when));
+        return new(when, RuleSection.After(map["after"], earlier), PerformanceSection.Read(map, test, when));
     }
 }

@@ -58,7 +58,12 @@ internal sealed class YamlMap
     public PathwayMistakeException Mistake(string message) => self.Mistake(message);
 
     /// <summary>The range given by <see cref="RangeKeys"/>.</summary>
-    public NumberRange Range()
+    public NumberRange Range() => Range(end => end.Decimal());
+
+    /// <summary>The same with durations for its ends, in minutes.</summary>
+    public NumberRange RangeOfMinutes() => Range(end => TimeGap.Minutes(end.Duration()));
+
+    private NumberRange Range(Func<YamlValue, decimal> read)
     {
         if ((HasAny("from") && HasAny("above")) || (HasAny("below") && HasAny("upTo")) || !HasAny(RangeKeys))
         {
@@ -68,9 +73,9 @@ internal sealed class YamlMap
         }
 
         var range = new NumberRange(
-            (this["from"] ?? this["above"])?.Decimal(),
+            (this["from"] ?? this["above"]) is { } low ? read(low) : null,
             HasAny("from"),
-            (this["below"] ?? this["upTo"])?.Decimal(),
+            (this["below"] ?? this["upTo"]) is { } high ? read(high) : null,
             HasAny("upTo")
         );
         return range.IsEmpty ? throw Mistake("No value lies in this range.") : range.Map(end => end);

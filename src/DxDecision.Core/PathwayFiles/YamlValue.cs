@@ -112,27 +112,12 @@ internal sealed class YamlValue(YamlNode node, string name)
         DxJson.Parse<T>(Text())
         ?? throw Mistake($"`{name}` must be one of {DxJson.Choices<T>()}, not {Problem.Quote(Text())}.");
 
-    public TimeSpan Duration(bool zeroAllowed = false)
-    {
-        var text = Text();
-        var hoursEach = text[^1] switch
-        {
-            'h' => 1,
-            'd' => 24,
-            'w' => 168,
-            _ => 0,
-        };
-        var isCount = int.TryParse(
-            text[..^1],
-            NumberStyles.AllowTrailingWhite,
-            CultureInfo.InvariantCulture,
-            out var count
-        );
-        var hours = (long)count * hoursEach;
-        return hoursEach > 0 && isCount && (hours > 0 || zeroAllowed) && hours <= 36_500 * 24
-            ? TimeSpan.FromHours(hours)
-            : throw Mistake($"`{name}` must be whole hours, days or weeks, such as 12h, 7d or 2w, and at most 36500d.");
-    }
+    public TimeSpan Duration(bool zeroAllowed = false) =>
+        Wording.ReadDuration(Text()) is { } duration && (duration > TimeSpan.Zero || zeroAllowed)
+            ? duration
+            : throw Mistake(
+                $"`{name}` must be whole minutes, hours, days or weeks, such as 45min, 12h, 7d or 2w, and at most 36500d."
+            );
 
     public CodeSet Codes() => new(Items().Select(item => item.Code()));
 

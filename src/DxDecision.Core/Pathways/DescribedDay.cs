@@ -12,11 +12,20 @@ public enum DescribedDiagnosis
     Resolved,
 }
 
-/// <summary>What happened to a described patient on another day.</summary>
+/// <summary>What happened to a described patient at another time.</summary>
 public sealed record DescribedDay
 {
-    /// <summary>Days after the patient's own results; negative for before, and 0.5 for twelve hours.</summary>
+    /// <summary>Days after the patient's own results; negative for before.</summary>
     public double Day { get; init; }
+
+    /// <summary>Hours, which are added to <see cref="Day"/>.</summary>
+    public double Hour { get; init; }
+
+    /// <summary>Minutes, which are added too.</summary>
+    public double Minute { get; init; }
+
+    /// <summary>The three together, in whole minutes.</summary>
+    internal double Minutes => Math.Round((Day * TimeSpan.MinutesPerDay) + (Hour * TimeSpan.MinutesPerHour) + Minute);
 
     /// <inheritdoc cref="DescribedPatient.Observations"/>
     [JsonConverter(typeof(TypedValues))]

@@ -46,6 +46,17 @@ public sealed record Pathway : Definition
     /// <summary>By test id, the lots that the lab has said were in use. It is no part of the file.</summary>
     public IReadOnlyDictionary<string, LotCalendar> Lots { get; init; } = new Dictionary<string, LotCalendar>();
 
+    /// <summary>The tests that a lab reports: all but the changes.</summary>
+    public IEnumerable<TestDefinition> MeasuredTests => Tests.Where(test => test.Change is null);
+
+    /// <summary>Every entry of every <c>after</c> in the file.</summary>
+    public IEnumerable<PriorResult> Afters =>
+        Tests
+            .SelectMany(test => test.Variants.SelectMany(variant => variant.After).Concat(test.After))
+            .Concat(FollowUps.SelectMany(followUp => followUp.After))
+            .Concat(Decides.SelectMany(rule => rule.After))
+            .Concat(Reference.ExcludesAfter);
+
     /// <summary>Every <c>when</c> in the file, and those nested in them.</summary>
     public IEnumerable<When> Whens =>
         new[] { AppliesWhen }
@@ -74,7 +85,7 @@ public sealed record Pathway : Definition
 
     /// <summary>Everything that reads Observations: tests first, then the reference standard, then context.</summary>
     public IEnumerable<ResultReader> Readers =>
-        Tests
+        MeasuredTests
             .Select(test => test.Reader)
             .Append(Reference.Reader)
             .OfType<ResultReader>()
@@ -92,6 +103,18 @@ public sealed record Pathway : Definition
     /// <summary>A result's own lot, else the one that was in use at its time.</summary>
     public string? LotOf(TestDefinition test, ObservationFact result) =>
         result.Lot ?? Lots.GetValueOrDefault(test.Id)?.LotAt(result.When.End, result.Device);
+
+    /// <summary>The changes that are taken from a test's results.</summary>
+    public IEnumerable<TestDefinition> ChangesOf(TestDefinition test) => Tests.Where(other => other.Change?.Of == test);
+
+    /// <summary>The test is meant to be done more than once: for a change, or as its own timed follow-up.</summary>
+    public bool IsSerial(TestDefinition test) =>
+        ChangesOf(test).Any()
+        || FollowUps.Any(followUp => followUp is { IsRepeat: true, Times: not null } && followUp.Require == test.Id);
+
+    /// <summary>The ranges that the file's rules ask of a test's values.</summary>
+    public IEnumerable<NumberRange> RangesAskedOf(TestDefinition test) =>
+        Afters.Where(prior => prior.Test == test.Id).Select(prior => prior.Range).OfType<NumberRange>();
 
     public TestDefinition? Test(string id) => Tests.FirstOrDefault(test => test.Id == id);
 }
@@ -172,10 +195,13 @@ public sealed record UtilityThresholds(double Harm, double Benefit, Citation Cit
     public Probability Treat => Probability.Of(Harm / (Harm + Benefit));
 }
 
-/// <summary>A test that must be done once all of some results have been seen, whatever the probability.</summary>
-public sealed record FollowUp(IReadOnlyList<PriorResult> After, string Require, Citation Citation);
-
 /// <summary>A rule that decides once all of some results have been seen and the patient fits it.</summary>
-public sealed record DecidingRule(IReadOnlyList<PriorResult> After, When? When, Decision Decision, Citation Citation);
+public sealed record DecidingRule(IReadOnlyList<PriorResult> After, When? When, Decision Decision, Citation Citation)
+{
+    /// <summary>What the decision means, in the author's words, such as "colonised".</summary>
+    public string? Conclusion { get; init; }
+
+    public string? Advice { get; init; }
+}
 
 public sealed record Exclusion(When When, Citation Citation);

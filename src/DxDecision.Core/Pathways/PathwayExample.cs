@@ -11,6 +11,11 @@ public sealed record PathwayExample(string Title, int Line, DescribedPatient Pat
     /// <summary>The test that should be suggested first.</summary>
     public string? Next { get; init; }
 
+    /// <summary>When that test should be due, counted from day 0.</summary>
+    public TimeSpan? Due { get; init; }
+
+    public string? Conclusion { get; init; }
+
     /// <summary>The code of a warning that should be given.</summary>
     public string? Warning { get; init; }
 

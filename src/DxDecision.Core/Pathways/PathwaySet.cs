@@ -160,7 +160,10 @@ public sealed class PathwaySet
         file is Pathway pathway
             ? pathway with
             {
-                Lots = pathway.Tests.ToDictionary(test => test.Id, test => FindAssay(new(file.Id, test.Id))!.Calendar),
+                Lots = pathway.MeasuredTests.ToDictionary(
+                    test => test.Id,
+                    test => FindAssay(new(file.Id, test.Id))!.Calendar
+                ),
             }
             : file;
 

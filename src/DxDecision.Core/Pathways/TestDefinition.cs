@@ -20,14 +20,21 @@ public sealed class TestDefinition
 
     public required string Title { get; init; }
 
+    /// <summary>That of a change has no codes, and so takes no result.</summary>
     public required ResultReader Reader { get; init; }
+
+    /// <summary>Null for a test that a lab reports.</summary>
+    public Change? Change { get; init; }
+
+    /// <summary>False when it only serves rules and changes. Each of its results then has the ratio 1.</summary>
+    public bool HasRatios { get; init; } = true;
 
     public required Performance Performance { get; init; }
 
     /// <summary>The first that matches stands in for <see cref="Performance"/>.</summary>
     public IReadOnlyList<TestVariant> Variants { get; init; } = [];
 
-    /// <summary>Of one group, only the first-listed test with a usable result counts.</summary>
+    /// <summary>Of one group, only one test with a usable result counts: a change, else the first listed.</summary>
     public string? Group { get; init; }
 
     /// <summary>The test's ratios hold only after these results.</summary>
@@ -49,6 +56,22 @@ public sealed class TestDefinition
 
     public string? Unit => Reader.Units?.Unit;
 
+    /// <summary>
+    /// No concentration is negative, so <c>&lt;5</c> means from 0 to 5. That holds unless the test's own figures go
+    /// below zero, or it is a change.
+    /// </summary>
+    public NumberRange Floored(NumberRange value)
+    {
+        var isBound = value is { Low: null, High: > 0 } && Change is null;
+        return isBound && !Performances.SelectMany(own => own.Edges).Any(edge => edge < 0)
+            ? value with
+            {
+                Low = 0,
+                LowIncluded = true,
+            }
+            : value;
+    }
+
     public AssayDefinition AsAssay() => new(Id, Title, Reader, Performance.PositiveSide(), AllowableBias, Checks);
 }
 
@@ -63,12 +86,6 @@ public sealed record Validity(TimeSpan Duration, bool NegativeOnly)
 }
 
 public sealed record TestVariant(When? When, IReadOnlyList<PriorResult> After, Performance Performance);
-
-/// <summary>Another test had one of these results.</summary>
-public sealed record PriorResult(string Test, IReadOnlyList<TestResult> Results)
-{
-    public override string ToString() => $"{Test} {string.Join(" or ", Results.Select(result => result.Name()))}";
-}
 
 /// <summary>What a test's results are worth: a ratio for each interval, or for positive and negative.</summary>
 public sealed record Performance
@@ -90,6 +107,14 @@ public sealed record Performance
     public string? Source { get; init; }
 
     public bool HasIntervals => Levels[0].Range is not null;
+
+    /// <summary>The ends of its cutoff and its intervals.</summary>
+    public IEnumerable<decimal> Edges =>
+        Levels
+            .Select(level => level.Range)
+            .Append(Cutoff)
+            .SelectMany(range => new[] { range?.Low, range?.High })
+            .OfType<decimal>();
 
     /// <summary>
     /// The cutoff, else the intervals whose ratio is above 1 if they lie together; null when there is neither.

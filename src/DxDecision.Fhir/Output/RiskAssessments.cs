@@ -78,7 +78,7 @@ public static partial class RiskAssessments
             Basis =
             [
                 .. assessment
-                    .Evidence.DistinctBy(evidence => (evidence.Observation, evidence.IsReport))
+                    .UsedResults.DistinctBy(evidence => (evidence.Observation, evidence.IsReport))
                     .Select(evidence =>
                         Reference(evidence.IsReport ? "DiagnosticReport" : "Observation", evidence.Observation)
                     ),

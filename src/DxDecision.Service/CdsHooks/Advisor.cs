@@ -63,7 +63,9 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
                 from pathway in pathways
                 join episode in open on pathway.Id equals episode.Pathway
                 from test in Ordered(pathway, order)
-                select pathway.IsReference(test) ? null : Against(episode, pathway, test, order)
+                select pathway.IsReference(test) || pathway.IsSerial(test)
+                    ? null
+                    : Against(episode, pathway, test, order)
             ).ToList()
             where advice.Count > 0 && !advice.Contains(null)
             select advice[0],
@@ -87,6 +89,7 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
         var note = episode switch
         {
             { IsDoubted: true } => "; a result may be wrong",
+            _ when episode.NextTests.Any(next => next.Overdue) => "; a follow-up test is overdue",
             _ when IsFollowUpDue(episode) => "; a follow-up test is due",
             _ => "",
         };
@@ -94,7 +97,7 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
             episode.ReferenceStandard == Truth.DiseaseFree && note.Length == 0
                 ? "the reference standard is negative, but a diagnosis is on the chart"
                 : Explainer.Headline(episode);
-        var summary = $"{Card.Title(episode.PathwayTitle)}: {state}{note}";
+        var summary = Card.Fitted($"{Card.Title(episode.PathwayTitle)}: {state}", note);
         return Card.About(episode, summary, isWarning: episode.Decision == Decision.Treat || note.Length > 0);
     }
 

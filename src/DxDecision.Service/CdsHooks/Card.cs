@@ -52,6 +52,13 @@ internal sealed partial record Card(string Uuid, string Summary, string Detail, 
     /// <summary>Two titles of this length and the fixed words stay within a summary's 140 characters.</summary>
     public static string Title(string title) => title.Length > 45 ? $"{Problem.Cut(title, 44)}…" : title;
 
+    /// <summary>A summary must be under 140 characters, and an author's conclusion can be of any length.</summary>
+    public static string Fitted(string start, string end)
+    {
+        var room = 139 - end.Length;
+        return (start.Length > room ? $"{Problem.Cut(start, room - 1)}…" : start) + end;
+    }
+
     // A sender's text, such as a lot, must not become a link, an image or HTML.
     private static string Plain(string text) =>
         Markup()

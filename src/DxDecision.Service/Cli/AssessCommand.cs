@@ -156,7 +156,14 @@ internal static class AssessCommand
             .. assessment.DecidingRule is { } rule
                 ? [("Rule", $"{rule.Decision.Name()}: {rule.Title}")]
                 : Array.Empty<(string, string)>(),
-            .. assessment.NextTests.Select(next => ("Next test", $"{next.Title}: {WorthOf(next)}")),
+            .. new[] { Explainer.Conclusion(assessment) }.OfType<string>().Select(text => ("", text)),
+            .. (assessment.Series ?? []).SelectMany(SeriesWords.Of).Select(text => ("Series", text)),
+            .. assessment.NextTests.Select(next =>
+                (
+                    "Next test",
+                    $"{next.Title}: {WorthOf(next)}{(next.DueAt is { } due ? $", due at {Explainer.Time(assessment, due)}" : "")}"
+                )
+            ),
             .. assessment.NotCounted.Select(left =>
                 ("Not counted", $"{left.Observation}: {left.Reason}. {left.Detail}")
             ),

@@ -93,7 +93,14 @@ internal static class PathwayFolder
         CancellationToken cancel
     )
     {
-        await catalog.RequireFileAsync(name.Pathway, cancel);
+        if ((await catalog.RequireFileAsync(name.Pathway, cancel) as Pathway)?.Test(name.Test)?.Change is { } change)
+        {
+            throw new ApiException(
+                StatusCodes.Status404NotFound,
+                $"{Problem.Quote(name.Test)} is a change. Its charts, lots and patients are those of {Problem.Quote(change.Of.Id)}."
+            );
+        }
+
         return (await catalog.CurrentAsync(cancel)).Set.FindAssay(name)
             ?? throw ApiException.NotFound($"such test in this pathway: {Problem.Quote(name.Test)}");
     }

@@ -130,7 +130,11 @@ internal sealed record PathwayView(
                     null,
                     null,
                     followUp.Citation.Source
-                )),
+                )
+                {
+                    Due = followUp.Times is { } times ? Wording.Duration(times.Due) : null,
+                    UnlessDecided = followUp.UnlessDecided ? true : null,
+                }),
             ],
             [
                 .. pathway
@@ -152,7 +156,11 @@ internal sealed record PathwayView(
                     Describe(rule.After, rule.When),
                     rule.Decision,
                     rule.Citation.Source
-                )),
+                )
+                {
+                    Conclusion = rule.Conclusion,
+                    Advice = rule.Advice,
+                }),
             ],
             KnownDisease = Describe(pathway.Reference),
             DiseaseFreeAfterDays = pathway.Reference.DiseaseFreeAfter?.TotalDays,
@@ -174,6 +182,7 @@ internal sealed record PathwayView(
         )
         {
             AllowableBias = test.AllowableBias?.ToString(),
+            Change = test.Change is { } change ? new(change.Of.Id, change.Kind, change.ApartInWords) : null,
         };
 
     private static PerformanceView Of(string? when, Performance performance) =>
@@ -226,9 +235,20 @@ internal sealed record PathwayView(
             );
 }
 
-internal sealed record RuleView(string? Title, string When, double? Probability, double? OddsRatio, string? Source);
+internal sealed record RuleView(string? Title, string When, double? Probability, double? OddsRatio, string? Source)
+{
+    /// <summary>Of a follow-up that states a time: how long after its trigger, in words.</summary>
+    public string? Due { get; init; }
 
-internal sealed record DecidingRuleView(string? Title, string When, Decision Decision, string? Source);
+    public bool? UnlessDecided { get; init; }
+}
+
+internal sealed record DecidingRuleView(string? Title, string When, Decision Decision, string? Source)
+{
+    public string? Conclusion { get; init; }
+
+    public string? Advice { get; init; }
+}
 
 /// <param name="Test">Null with harm and benefit, where it depends on the tests not yet done.</param>
 internal sealed record ThresholdsView(double? Test, double Treat, double? Harm, double? Benefit, string? Source);
@@ -246,7 +266,13 @@ internal sealed record TestView(
 {
     /// <summary>In the unit, or with a percent sign.</summary>
     public string? AllowableBias { get; init; }
+
+    /// <summary>Null for a test that a lab reports.</summary>
+    public ChangeView? Change { get; init; }
 }
+
+/// <param name="Apart">In words.</param>
+internal sealed record ChangeView(string Of, ChangeKind As, string Apart);
 
 internal sealed record PerformanceView(
     string? When,

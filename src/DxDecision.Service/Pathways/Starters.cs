@@ -11,10 +11,26 @@ internal static class Starters
         [.. Files.Select(file => PathwayFile.Read(file.Text).Pathway!)]
     );
 
+    // The starters that came after the first ones, and the edition that brought each.
+    private static readonly Dictionary<string, int> AddedIn = new() { ["myocardial-infarction"] = 4 };
+
     public static IEnumerable<(string Name, string Text)> Files =>
         Embedded.Names("starters/").Select(name => (name, Embedded.Text($"starters/{name}")));
 
     public static IReadOnlyList<Pathway> All => Parsed.Value;
+
+    /// <summary>The starters that were added after a store's own. A store that uses no starter is told of none.</summary>
+    public static IEnumerable<Pathway> AddedSince(IEnumerable<Pathway> active)
+    {
+        var own = active.Where(pathway => All.Any(starter => starter.Id == pathway.Id));
+        var edition = own.Max(pathway => (long?)pathway.StarterEdition);
+        return All.Where(starter => AddedIn.GetValueOrDefault(starter.Id) > edition);
+    }
+
+    public static string NoticeOfAdded(Pathway starter) =>
+        $"There is a new starter, {starter.Id} ({starter.Title}). Copy it with `dxdecision pathways starters newer`, "
+        + $"read it, and adopt it with `dxdecision pathways activate newer/{starter.Id}.yaml`. "
+        + $"To do without it, write `starter: {AddedIn[starter.Id]}` in any starter that you have.";
 
     /// <summary>
     /// What to tell a lab whose active pathway is an older edition of a starter, or was made from one; null for any

@@ -82,7 +82,9 @@ internal sealed class AssayBoard(
     )
     {
         var assay = await reports.AssayAsync(filter.Pathway, test, cancel);
-        var name = new AssayName(filter.Pathway, test);
+
+        // A change is watched through its samples.
+        var name = new AssayName(filter.Pathway, assay.Test.Change?.Of.Id ?? test);
         var watch = watches.Find(watch => watch.Assay.IsListedAs(name)) ?? throw ApiException.NotFound("such assay");
 
         // Sensitivity and specificity belong to one pathway. The other signals belong to the assay.

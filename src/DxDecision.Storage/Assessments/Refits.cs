@@ -29,7 +29,7 @@ public static class Refits
                 var rows = await db.Alarms.Where(Doubts.MayCastDoubt).ToListAsync(cancel);
                 var alarms = rows.Select(db.Read).OfType<Alarm>().ToList();
                 bool IsDoubted(Assessment assessment) =>
-                    assessment.Evidence.Any(result =>
+                    assessment.UsedResults.Any(result =>
                         alarms.Exists(alarm =>
                             alarm.Doubts(new(pathway.Id, result.Test), result.Lot, result.Device, result.Time)
                         )

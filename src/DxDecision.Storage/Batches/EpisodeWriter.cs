@@ -139,11 +139,18 @@ internal sealed class EpisodeWriter(
             revisions.Add(revision);
         }
 
-        if (row.Revision != old?.Revision)
+        if (row.Revision == old?.Revision)
         {
-            transaction.Events.Add(
-                Event(EventTypes.AssessmentUpdated, row, PreviousDecision(row.Id, inherited), isBackfill)
-            );
+            return;
+        }
+
+        var update = Event(EventTypes.AssessmentUpdated, row, PreviousDecision(row.Id, inherited), isBackfill);
+        transaction.Events.Add(update);
+
+        // Nobody can take the sample once the episode is over, and nobody needs to once the outcome is known.
+        if (fresh.IsOverdue && row.End >= transaction.Now && row.Truth == Truth.Unverified)
+        {
+            transaction.Events.Add(update with { Type = EventTypes.AssessmentOverdue });
         }
     }
 

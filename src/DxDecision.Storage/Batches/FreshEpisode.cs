@@ -17,6 +17,8 @@ internal sealed record FreshEpisode(
     DateTimeOffset? ChangesAt
 )
 {
+    public bool IsOverdue { get; init; }
+
     /// <summary>Whether it speaks of the same stretch of the same pathway as a stored episode.</summary>
     public bool Overlaps(EpisodeRow other) =>
         Row.Pathway == other.Pathway && Row.Start <= other.End && other.Start <= Row.End;

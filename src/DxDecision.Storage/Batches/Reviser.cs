@@ -15,7 +15,10 @@ internal sealed class Reviser(AssessmentPacker packer, HashSet<string> lost, Dat
         var (hash, number, revision) = Revise(episode.Assessment, stored, () => RevisionRow.FactsOf(episode.Used));
         var row = EpisodeRow.Of(episode, hash, number, now);
         row = stored is null ? row : row.After(stored);
-        return new(row, revision, [.. ResultRow.Of(episode)], [.. episode.Used], episode.ChangesAt);
+        return new(row, revision, [.. ResultRow.Of(episode)], [.. episode.Used], episode.ChangesAt)
+        {
+            IsOverdue = episode.Assessment.NextTests.Any(next => next.Overdue),
+        };
     }
 
     /// <summary>A stored episode that keeps its facts and results, and is only worded anew.</summary>

@@ -11,9 +11,11 @@ namespace DxDecision.Storage.Drift;
 internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSettings settings)
     : ChartedSeries(Series.Outcomes, [name])
 {
-    // A test that is its own reference standard agrees with it by definition.
-    private readonly bool isReference =
-        pathways.Find(name.Pathway) is { } pathway && pathway.Test(name.Test) is { } test && pathway.IsReference(test);
+    // A test that is its own reference standard agrees with it by definition. A change is no assay that could drift.
+    private readonly bool isUncharted =
+        pathways.Find(name.Pathway) is { } pathway
+        && pathway.Test(name.Test) is { } test
+        && (pathway.IsReference(test) || test.Change is not null);
 
     public override async Task<Replay> ReplayAsync(DxContext db, ReplayOptions options, CancellationToken cancel)
     {
@@ -97,7 +99,7 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
     }
 
     private MonitoredResult AsCharted(MonitoredResult result) =>
-        isReference ? result with { Truth = Truth.Unverified } : result;
+        isUncharted ? result with { Truth = Truth.Unverified } : result;
 
     private Task<List<Tallied>> ReadAsync(DxContext db, DateTimeOffset time, string id, CancellationToken cancel) =>
         RowsIn(db)

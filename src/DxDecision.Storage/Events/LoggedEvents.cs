@@ -35,15 +35,13 @@ internal static class LoggedEvents
     /// <param name="assessment">The revision's JSON.</param>
     public static LoggedEvent OfAssessment(EventRow row, ReadOnlySpan<byte> assessment, Doubts doubts)
     {
-        var plain = DataOf(row, assessment);
-        var alarms = doubts.On(row.Pathway, row.Subject).FindAll(alarm => IsDoubted(plain, alarm));
-        if (alarms.Count == 0)
+        if (doubts.On(row.Pathway, row.Subject) is not [_, ..] alarms)
         {
-            return Of(row, plain);
+            return Of(row, DataOf(row, assessment));
         }
 
         var warned = Alarm.Warn(DxJson.Read<Assessment>(assessment), alarms);
-        return Of(row, DataOf(row, DxJson.WriteUtf8(warned)));
+        return Of(row, DataOf(row, warned.IsDoubted ? DxJson.WriteUtf8(warned) : assessment));
     }
 
     /// <summary>
@@ -75,22 +73,5 @@ internal static class LoggedEvents
         var newEnd = $",\"previousDecision\":{DxJson.Write(row.PreviousDecision)}{replacedBy}}}";
         byte[] data = [.. assessment[..^1], .. Encoding.UTF8.GetBytes(newEnd)];
         return JsonElement.Parse(data);
-    }
-
-    private static bool IsDoubted(JsonElement assessment, Alarm alarm)
-    {
-        static string? Text(JsonElement result, string name) =>
-            result.TryGetProperty(name, out var value) ? value.GetString() : null;
-        return assessment
-            .GetProperty("evidence")
-            .EnumerateArray()
-            .Any(result =>
-                alarm.Doubts(
-                    new(Text(assessment, "pathway") ?? "", Text(result, "test") ?? ""),
-                    Text(result, "lot"),
-                    Text(result, "device"),
-                    result.GetProperty("time").GetDateTime()
-                )
-            );
     }
 }

@@ -149,7 +149,7 @@ public sealed record RevisionRow(
 }
 
 /// <summary>An <see cref="AssayResult"/>.</summary>
-[PrimaryKey(nameof(EpisodeId), nameof(Test), nameof(IsTallied))]
+[PrimaryKey(nameof(EpisodeId), nameof(Test), nameof(IsTallied), nameof(ResultId))]
 [Index(nameof(Pathway), nameof(Test), nameof(Time))]
 public sealed record ResultRow : IStratified
 {
@@ -158,6 +158,9 @@ public sealed record ResultRow : IStratified
     public required string Pathway { get; init; }
 
     public required string Test { get; init; }
+
+    /// <summary>Its <see cref="MeasurementRow.Id"/>. It is 0 on a row that waits to be assessed again after an upgrade.</summary>
+    public long ResultId { get; init; }
 
     public required bool IsTallied { get; init; }
 
@@ -205,6 +208,7 @@ public sealed record ResultRow : IStratified
             EpisodeId = episode.Assessment.Id,
             Pathway = episode.Assessment.Pathway,
             Test = result.Test,
+            ResultId = result.Id,
             IsTallied = result.IsTallied,
             IsEvidence = result.IsEvidence,
             Time = StoredTime.Of(result.Time),

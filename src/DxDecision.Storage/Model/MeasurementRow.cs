@@ -61,7 +61,7 @@ public sealed record MeasurementRow
         {
             Assay = assay.Key,
             Time = StoredTime.Of(measured.Time),
-            Id = StableId.Number(fact.Origin.Key, fact.Id, measured.Patient),
+            Id = fact.NumberFor(measured.Patient),
             Patient = measured.Patient,
             OffsetMinutes = (short)measured.Time.Offset.TotalMinutes,
             IsDateOnly = measured.IsDateOnly,

@@ -1478,6 +1478,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_tallied");
 
+                    b.Property<long>("ResultId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("result_id");
+
                     b.Property<string>("AgeBand")
                         .IsRequired()
                         .HasColumnType("text")
@@ -1568,7 +1572,7 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("variant");
 
-                    b.HasKey("EpisodeId", "Test", "IsTallied")
+                    b.HasKey("EpisodeId", "Test", "IsTallied", "ResultId")
                         .HasName("pk_results");
 
                     b.HasIndex("Pathway", "Test", "Time")

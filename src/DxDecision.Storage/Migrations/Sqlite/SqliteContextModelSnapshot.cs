@@ -1338,6 +1338,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_tallied");
 
+                    b.Property<long>("ResultId")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("result_id");
+
                     b.Property<string>("AgeBand")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -1423,7 +1427,7 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("variant");
 
-                    b.HasKey("EpisodeId", "Test", "IsTallied")
+                    b.HasKey("EpisodeId", "Test", "IsTallied", "ResultId")
                         .HasName("pk_results");
 
                     b.HasIndex("Pathway", "Test", "Time")

@@ -55,7 +55,7 @@ internal static class AssessmentSamples
     {
         DescribedPatient[] people = [new(), new() { Age = 45, Sex = Sex.Female }];
         var withOneResult =
-            from test in pathway.Tests
+            from test in pathway.MeasuredTests
             from person in people
             from level in test.Performance.Levels
             select person with
