@@ -6,6 +6,7 @@ description: >-
   The European Society of Cardiology's 0/1-hour algorithm, for Roche's high-sensitivity troponin T and no other assay.
   A raised troponin shows injury to the heart muscle, which has causes other than infarction.
   Pooled over ten cohorts, the algorithm's sensitivity was 98.4% (Chiang 2020, Heart 106:985), so it misses some.
+  Two results of "<5" may hide a change of 3, so they rule out only if the feed says when the pain began.
   An example to validate locally before any clinical use. Its limits were checked in secondary sources, not in the
   guideline itself, and its codes were not checked on a terminology server.
 condition: [snomed|22298006, snomed|57054005, snomed|401314000, snomed|401303003, icd10|I21*, icd10|I22*]
@@ -25,7 +26,7 @@ pretest:
 thresholds:
   test: 0.01
   treat: 0.8
-  source: This file's choices. They are only shown, since a rule below decides for every result
+  source: This file's choices                # they are only shown, since a rule below decides for every result
 tests:
   - id: troponin
     title: Troponin T
@@ -41,7 +42,7 @@ tests:
     intervals:
       - { from: 0, below: 14, lr: 0.0625 }
       - { from: 14, below: 52, lr: 4.75 }
-      - { from: 52, lr: &rule-in { diseased: [64, 72], diseaseFree: [12, 364] } }
+      - { from: 52, lr: { diseased: [64, 72], diseaseFree: [12, 364] } }
   # Its ratios are those of the algorithm's three groups. They already allow for the values, so it stands in for them.
   - id: change
     title: Change in an hour
@@ -51,7 +52,7 @@ tests:
     source: Counts derived from the validation cohort of Reichlin 2012, Arch Intern Med 172:1211
     intervals:
       - { from: 0, below: 5, lr: &observe { diseased: [8, 72], diseaseFree: [93, 364] } }
-      - { from: 5, lr: *rule-in }
+      - { from: 5, lr: &rule-in { diseased: [64, 72], diseaseFree: [12, 364] } }
     variants:
       - after: { test: troponin, result: any, from: 52 }
         intervals: [{ from: 0, lr: *rule-in }]
@@ -103,6 +104,12 @@ decides:
     conclusion: *likely
     advice: *other-causes
     source: This file's choice
+  - title: a change of 3 to 5 in an hour
+    after: { test: change, from: 3 }
+    decision: test
+    conclusion: observe
+    advice: &third The algorithm ends with a third sample at three hours, and leaves the rest to clinical judgement
+    source: *esc
   - title: below 5, over three hours after the pain began
     after: [{ test: troponin, result: first, below: 5 }, { test: troponin, below: 5 }]
     # No standard code was found for the hours from the pain's onset to the first sample: replace this one with your own.
@@ -122,7 +129,7 @@ decides:
     after: { test: change, from: 0 }
     decision: test
     conclusion: observe
-    advice: The algorithm ends with a third sample at three hours, and leaves the rest to clinical judgement
+    advice: *third
     source: *esc
   - title: no pair of samples an hour apart settles it
     after: *first
@@ -193,6 +200,11 @@ examples:
     observations: { "urn:example:symptom|hours-of-pain": 3.5 }
     results: { troponin: "<5" }
     expect: { decision: rule-out }
+  - title: Unless a second sample has moved
+    observations: { "urn:example:symptom|hours-of-pain": 5 }
+    results: { troponin: 1 }
+    days: [{ hour: 1, results: { troponin: 4.9 } }]
+    expect: { decision: test, conclusion: observe }
   - title: Three hours is not over three
     observations: { "urn:example:symptom|hours-of-pain": 3 }
     results: { troponin: 4 }

@@ -5,7 +5,7 @@ using DxDecision.Core.Probabilities;
 namespace DxDecision.Core.Assessments;
 
 /// <summary>
-/// A result as lab QA sees it: the one of its test that an episode tallies, one that its decision used, or both.
+/// A result of an episode as lab QA sees it. One of each test is tallied, and a fault in any recalls the episode.
 /// </summary>
 public sealed record AssayResult
 {

@@ -77,7 +77,7 @@ public sealed record Assessment
             var changes = series.SelectMany(own => own.Changes, (_, change) => change.Test);
             var samples =
                 from own in series
-                from sample in own.Samples
+                from sample in own.Changes.Select(change => change.Earlier).Concat(own.Samples)
                 select new UsedResult(own.Test, own.Title, sample.Observation, sample.Time, sample.Lot, sample.Device);
             return Evidence
                 .ExceptBy(changes, result => result.Test)

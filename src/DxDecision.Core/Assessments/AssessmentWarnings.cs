@@ -25,7 +25,7 @@ internal static class AssessmentWarnings
             .. DueFollowUps(calculation),
             .. calculation.Held,
             .. LabHolds.Of(calculation),
-            .. Holds.OvertakenChanges(calculation),
+            .. SeriesHolds.Overtaken(calculation),
             SharedIdentifier(patient),
             Disagreement(verdict),
             .. BesideRuleOut(calculation),

@@ -78,6 +78,7 @@ public static class Assessor
             var changed = episode with
             {
                 Results = [.. episode.Results.SelectMany(Instead)],
+                SamplesBefore = [.. episode.SamplesBefore.SelectMany(Instead)],
                 History = undoubted.History.SeenFrom(episode.Start, episode.History.NegativesExclude),
             };
             var calculation = Calculation.Of(new(undoubted, changed), changed.Results);
@@ -213,7 +214,7 @@ public static class Assessor
             Stratum = episode.Results.Count > 0 ? StratumOf(episode.Results[0]) : stratum,
             Results =
             [
-                .. calculation.Tests.SelectMany(test => AssayResults(test, context, isTallied, StratumOf, verdict)),
+                .. calculation.Tests.SelectMany(test => AssayResults(test, calculation, isTallied, StratumOf, verdict)),
             ],
             Used = Used(calculation),
             ChangesAt = NextChange(calculation, verdict, now),
@@ -264,6 +265,7 @@ public static class Assessor
             .. results,
             .. results.Select(patient.Reports.WithdrawnFrom).OfType<ReportFact>(),
             .. context.Read,
+            .. calculation.SamplesRead.Select(sample => sample.Fact),
             .. context.Episode.EarlierPositives.Select(result => result.Fact),
             .. context
                 .Episode.History.Mentions.Where(mention => mention.Bearing != Bearing.Unrelated)
@@ -281,12 +283,13 @@ public static class Assessor
 
     private static IEnumerable<AssayResult> AssayResults(
         TestEvidence test,
-        EpisodeContext context,
+        Calculation calculation,
         bool isTallied,
         Func<EpisodeResult, Stratum> stratumOf,
         Verdict verdict
     )
     {
+        var context = calculation.Context;
         var tallied = isTallied ? test.Tallied : null;
 
         // Any sample of a series may make the pair that stands, so a fault in any of them concerns the decision.
@@ -294,8 +297,11 @@ public static class Assessor
         bool IsEvidence(InterpretedResult result) =>
             ReferenceEquals(result, test.Counted) || (isSerial && result.IsUsable);
 
+        var read = isSerial ? calculation.SamplesRead.Where(sample => sample.Result.Test == test.Test) : [];
         return test
-            .Results.Where(result => ReferenceEquals(result, tallied) || IsEvidence(result))
+            .Results.Where(result => result.Finding.Result is not null)
+            .UnionBy(read, result => (result.Fact.Origin.Key, result.Fact.Id, result.Result.Pair?.Earlier.Fact.Id))
+            .Where(result => test.Test.Change is null || ReferenceEquals(result, tallied) || IsEvidence(result))
             .Select(result => new AssayResult
             {
                 IsTallied = ReferenceEquals(result, tallied),

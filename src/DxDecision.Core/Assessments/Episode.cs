@@ -65,6 +65,9 @@ internal sealed record Episode(FactTime Start, DateTimeOffset End, List<EpisodeR
     /// <summary>Positive results of earlier visits that would be its own if episodes did not end with visits.</summary>
     public IReadOnlyList<EpisodeResult> EarlierPositives { get; init; } = [];
 
+    /// <summary>Results from just before its start, with which its own may make a change.</summary>
+    public IReadOnlyList<EpisodeResult> SamplesBefore { get; init; } = [];
+
     /// <summary>The last instant of its last result; of its start, when it has none.</summary>
     public DateTimeOffset LastResultTime =>
         Results.Select(result => result.Fact.When.Beside(Start).End).DefaultIfEmpty(Start.End).Max();

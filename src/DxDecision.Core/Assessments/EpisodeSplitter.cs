@@ -25,13 +25,21 @@ internal static class EpisodeSplitter
                 continue;
             }
 
-            var episode = Fill(timeline, opened, results, next);
+            var before = episodes.Count == 0 ? [] : SamplesBefore(opened, episodes[^1], timeline.Pathway);
+            var episode = Fill(timeline, opened with { SamplesBefore = before }, results, next);
             episodes.Add(episode);
             next += episode.Results.Count;
         }
 
         return episodes;
     }
+
+    private static List<EpisodeResult> SamplesBefore(Episode episode, Episode previous, Pathway pathway) =>
+        previous.Results.FindAll(result =>
+            pathway
+                .ChangesOf(result.Test)
+                .Any(test => TimeGap.Minutes(episode.Start.Start - result.Fact.When.End) <= test.Change!.Apart.High)
+        );
 
     // A result dated only to the month is not counted, and must not stretch an episode over it either.
     private static FactTime StartAt(FactTime first) =>
@@ -45,7 +53,11 @@ internal static class EpisodeSplitter
         {
             var time = results[i].Fact.When.Beside(episode.Start);
             var isLaterVisit = i > first && time.Start <= episode.End && visit?.EndedBefore(results[i].Fact) == true;
-            if (isLaterVisit && time.Start > episode.Start.End && Due(timeline, episode).Count == 0)
+            if (
+                isLaterVisit
+                && time.Start > episode.Start.End
+                && Due(timeline, episode).TrueForAll(due => due.OverdueAt < time.Start)
+            )
             {
                 episode = episode with { End = time.Start.AddMicroseconds(-1) };
                 break;

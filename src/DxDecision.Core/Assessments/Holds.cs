@@ -20,7 +20,8 @@ internal static class Holds
             .. byHistory,
             .. ByResults(calculation),
             .. LabHolds.Of(calculation),
-            .. OvertakenChanges(calculation),
+            .. SeriesHolds.Overtaken(calculation),
+            .. SeriesHolds.Of(calculation),
             EarlierPositive(calculation),
             ByEstimate(calculation),
             ByLastDay(calculation),
@@ -48,17 +49,6 @@ internal static class Holds
     public static bool IsSameMoment(Fact one, Fact other) =>
         one.When.Beside(other.When).Start - SameMoment < other.When.Beside(one.When).End
         && other.When.Beside(one.When).Start - SameMoment < one.When.Beside(other.When).End;
-
-    /// <summary>A reassuring change must not hide a sample that looks worse. See <see cref="Pairing"/>.</summary>
-    public static IEnumerable<Warning> OvertakenChanges(Calculation calculation) =>
-        from test in calculation.Tests
-        where test.Results is [.., { Result.SetAside.Reason: Reasons.Overtaken }]
-        where calculation.Leaning != Decision.Treat && !calculation.RulesOutWhatever(test)
-        let change = test.Results[^1].Result
-        select new Warning(
-            WarningCodes.ChangeOvertaken,
-            $"{test.Test.Title} {change.Display} rules nothing out: {change.SetAside!.Detail}"
-        );
 
     private static List<Warning> ByResults(Calculation calculation)
     {

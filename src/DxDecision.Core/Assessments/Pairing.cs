@@ -27,11 +27,20 @@ internal sealed class Pairing(
     private readonly Change change = test.Change!;
     private readonly NumberRange? positiveSide = performance.PositiveSide();
 
+    private Reading NoChange => Reading.Of(NumberRange.Exactly(change.None));
+
     /// <summary>The pair that stands, last; and before it the first pair, for the tallies, if that is another.</summary>
-    public List<InterpretedResult> Of(TestEvidence samples)
+    /// <param name="before">Samples of the episode before. A rise across its end counts, but nothing there reassures.</param>
+    public List<InterpretedResult> Of(TestEvidence samples, List<InterpretedResult> before)
     {
-        var pairs = Pairs(samples.Samples).ToLookup(pair => pair.Result.Pair!.Gap.IsWithin(change.Apart));
-        if (pairs[true].MaxBy(Rank) is not { } worst)
+        var pairs = Pairs(samples.Samples).ToLookup(IsApart);
+        var across =
+            from earlier in change.IsFromFirst ? [] : before.TakeLast(SamplesAtEachEnd)
+            from later in samples.Samples.Take(SamplesAtEachEnd)
+            let pair = Between(earlier, later)
+            where IsApart(pair) && IsWorse(pair, NoChange)
+            select pair;
+        if (pairs[true].Concat(across).MaxBy(Rank) is not { } worst)
         {
             return [];
         }
@@ -49,7 +58,7 @@ internal sealed class Pairing(
 
     /// <summary>A second run of one tube shows the assay's scatter, and not the patient's course.</summary>
     public static bool AreOneSpecimen(ObservationFact one, ObservationFact other) =>
-        one.Specimen is not null && one.Specimen == other.Specimen && one.Origin.Source == other.Origin.Source;
+        one.Specimen is not null && one.Specimen == other.Specimen;
 
     private static InterpretedResult With(InterpretedResult pair, Problem? setAside) =>
         pair with
@@ -68,12 +77,16 @@ internal sealed class Pairing(
         return (finding.Level?.Ratio.Value ?? 1, side);
     }
 
+    private bool IsApart(InterpretedResult pair) => pair.Result.Pair!.Gap.IsWithin(change.Apart);
+
     private IEnumerable<InterpretedResult> Pairs(List<InterpretedResult> all)
     {
         var samples =
             all.Count > 2 * SamplesAtEachEnd ? [.. all[..SamplesAtEachEnd], .. all[^SamplesAtEachEnd..]] : all;
+        var first = all.Find(sample => sample.Result.Doubt is null) ?? all.FirstOrDefault();
         return from later in samples.Index()
             from earlier in samples.Take(later.Index)
+            where !change.IsFromFirst || ReferenceEquals(earlier, first)
             where !AreOneSpecimen(earlier.Fact, later.Item.Fact)
             select Between(earlier, later.Item);
     }
@@ -112,9 +125,8 @@ internal sealed class Pairing(
         }
 
         // Samples that lie too close have had no time to differ. That they do not differ says nothing.
-        var none = Reading.Of(NumberRange.Exactly(change.None));
         bool Tells(InterpretedResult pair) =>
-            pair.Result.Pair!.Gap.IsAtLeast(TimeSpan.FromMinutes((double)change.Apart.Low!)) || IsWorse(pair, none);
+            pair.Result.Pair!.Gap.IsAtLeast(TimeSpan.FromMinutes((double)change.Apart.Low!)) || IsWorse(pair, NoChange);
 
         var isOpenToDoubt = worst is { IsReadable: true, Finding.Result: not TestResult.Positive };
         var worse = isOpenToDoubt

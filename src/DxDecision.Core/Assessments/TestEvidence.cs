@@ -151,7 +151,8 @@ internal sealed record TestEvidence(
 
         var interpreted = test.Change is { } change
             ? new Pairing(choices.Context.Pathway, test, performance, Interpret).Of(
-                earlier.First(other => other.Test == change.Of)
+                earlier.First(other => other.Test == change.Of),
+                SamplesBefore(change.Of, choices.Context)
             )
             : OwnResults(test, results, Interpret);
         var prerequisiteMet = AllShow(test.After, earlier) || interpreted.Exists(result => result.Result.IsTried);
@@ -180,7 +181,12 @@ internal sealed record TestEvidence(
         return own;
     }
 
-    // A change says more than either of its samples, so it goes before the tests that a lab reports.
+    private static List<InterpretedResult> SamplesBefore(TestDefinition test, EpisodeContext context) =>
+        OwnResults(test, context.Episode.SamplesBefore, reading => Finding.Of(reading, test.Performance, context.Age))
+            .FindAll(result => result is { IsUsable: true, Result.Reading.Amount: not null });
+
+    // A change says more than either of its samples, so it goes before the tests that a lab reports. Several changes
+    // are rival criteria, of which the worst counts.
     private static List<TestEvidence> WithGroupsSettled(List<TestEvidence> tests)
     {
         if (tests.TrueForAll(test => test.Test.Group is null))
@@ -188,8 +194,11 @@ internal sealed record TestEvidence(
             return tests;
         }
 
+        static double Precedence(TestEvidence test) =>
+            test.Test.Change is null ? -1 : test.Latest?.Finding.Level?.Ratio.Value ?? 0;
+
         Dictionary<string, TestEvidence> counting = [];
-        foreach (var (place, test) in tests.Index().OrderBy(own => own.Item.Test.Change is null))
+        foreach (var (place, test) in tests.Index().OrderByDescending(own => Precedence(own.Item)))
         {
             if (test.Test.Group is not { } group)
             {

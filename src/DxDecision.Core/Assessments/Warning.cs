@@ -32,6 +32,7 @@ public static class WarningCodes
     public const string OutsidePopulation = "outside-population";
     public const string EstimateDisagrees = "estimate-disagrees";
     public const string ChangeOvertaken = "change-overtaken";
+    public const string SampleUntimed = "sample-untimed";
 
     public const string FollowUpRequired = "follow-up-required";
     public const string FollowUpOverdue = "follow-up-overdue";
@@ -71,5 +72,6 @@ public static class WarningCodes
                 or ResultsMoved
                 or OutsidePopulation
                 or EstimateDisagrees
-                or ChangeOvertaken;
+                or ChangeOvertaken
+                or SampleUntimed;
 }

@@ -8,7 +8,7 @@ internal static class ChangeSection
 {
     public static Change Read(YamlValue value, List<TestDefinition> earlier)
     {
-        var map = value.Map("of", "as", "apart");
+        var map = value.Map("of", "as", "apart", "fromFirst");
         var samples = RuleSection.Named(map.Required("of"), earlier);
         if (samples.Change is not null || !samples.Reader.IsQuantitative)
         {
@@ -19,7 +19,10 @@ internal static class ChangeSection
         return apart.Low is null
             ? throw map.Required("apart")
                 .Mistake("`apart` needs a least time (`from`), or a result would pair with a copy of itself.")
-            : new(samples, map.Required("as").Choice<ChangeKind>(), apart);
+            : new(samples, map.Required("as").Choice<ChangeKind>(), apart)
+            {
+                IsFromFirst = map["fromFirst"]?.Flag() ?? false,
+            };
     }
 
     /// <summary>What is wrong with a change that can be seen only in the whole file; null if nothing is.</summary>

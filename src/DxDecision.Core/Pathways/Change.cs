@@ -25,6 +25,9 @@ public sealed record Change(TestDefinition Of, ChangeKind Kind, NumberRange Apar
     private const decimal LargestTerm = 1e14m;
     private const decimal SmallestDivisor = 1e-14m;
 
+    /// <summary>It is always taken from the episode's first sample, as a clearance is.</summary>
+    public bool IsFromFirst { get; init; }
+
     /// <summary>The change between two equal values.</summary>
     public decimal None => Kind == ChangeKind.Ratio ? 1 : 0;
 

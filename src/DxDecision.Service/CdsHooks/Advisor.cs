@@ -89,6 +89,8 @@ internal sealed class Advisor(Database database, PathwayCatalog catalog, Assessm
         var note = episode switch
         {
             { IsDoubted: true } => "; a result may be wrong",
+            _ when episode.Warnings.Any(warning => warning.Code == WarningCodes.ChangeOvertaken) =>
+                "; another sample looks worse",
             _ when episode.NextTests.Any(next => next.Overdue) => "; a follow-up test is overdue",
             _ when IsFollowUpDue(episode) => "; a follow-up test is due",
             _ => "",

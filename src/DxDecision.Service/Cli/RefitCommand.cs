@@ -90,7 +90,7 @@ internal static class RefitCommand
 
         foreach (var rule in report.Rules)
         {
-            yield return $"The rule \"{rule.Title}\" decided {rule.Episodes} episodes. Proved wrong: {Show.Interval(rule.Wrong)}.";
+            yield return $"The rule \"{rule.Title}\" decided {rule.Episodes} episodes. Proved wrong: {Show.Interval(rule.Wrong).TrimEnd('.')}.";
         }
 
         foreach (var example in report.Draft?.Examples ?? [])

@@ -23,9 +23,10 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
         CancellationToken cancel
     )
     {
+        var samples = (await catalog.CurrentAsync(cancel)).Set.Find(pathway)?.Test(test ?? "")?.Change?.Of.Id;
         var assays = test is null
             ? await AssaysOfAsync(pathway, cancel)
-            : [await catalog.RequireAssayAsync(new(pathway, test), cancel)];
+            : [await catalog.RequireAssayAsync(new(pathway, samples ?? test), cancel)];
 
         var (lots, devices) = await results.EquipmentAsync(assays, null, cancel);
         Require("lot", lot, lots);

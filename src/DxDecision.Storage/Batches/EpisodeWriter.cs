@@ -191,7 +191,7 @@ internal sealed class EpisodeWriter(
     private void ReplaceResults(string episode, List<ResultRow> now, bool isBackfill)
     {
         var old = storedResults[episode].ToList();
-        if (old.Count == now.Count && old.TrueForAll(now.Contains))
+        if (old.Count == now.Count && (old.SequenceEqual(now) || old.ToHashSet().SetEquals(now)))
         {
             return;
         }

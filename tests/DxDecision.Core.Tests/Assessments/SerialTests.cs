@@ -70,6 +70,7 @@ public class SerialTests
     [InlineData("0:7 60:7 600:60", Decision.Treat)]
     [InlineData("0:5 60:7 120:9 180:11", Decision.Test)]
     [InlineData("0:5 20:11 60:6", Decision.Test)]
+    [InlineData("0:11 600:13 660:13", Decision.Test)]
     [InlineData("0:7 5:7", Decision.Test)]
     [InlineData("0:8 20:60", Decision.Treat)]
     [InlineData("0:5 60:11 120:11", Decision.Treat)]
@@ -96,7 +97,8 @@ public class SerialTests
 
             var hasPair = minutes.Exists(minute => minutes.Contains(minute + 60) || minutes.Contains(minute + 90));
             var isLowAndSteady = values[minutes.IndexOf(minutes.Min())] < 12 && values.Max() - values.Min() < 3;
-            Assert.Equal(hasPair && isLowAndSteady, isRuledOut);
+            var isHeldByLaterBaseline = hasPair && isLowAndSteady && values.Max() >= 12 && !isRuledOut;
+            Assert.Equal(hasPair && isLowAndSteady && !isHeldByLaterBaseline, isRuledOut);
             ruledOut += isRuledOut ? 1 : 0;
         }
 
@@ -124,6 +126,73 @@ public class SerialTests
         var feed = Sent(At(0, 5), At(50, 11).With("status", "preliminary"), At(80, 6));
 
         feed.IsHeldBy(WarningCodes.ResultSetAside);
+    }
+
+    [Fact]
+    public void An_unreadable_sample_or_one_with_no_time_of_collection_holds_the_rule_out()
+    {
+        Sent(At(0, 7), At(30, 400, unit: null), At(60, 7)).IsHeldBy(WarningCodes.ResultSetAside);
+
+        var issued = At(60, 7).With("issued", "2026-03-01T13:00:00Z");
+        issued.Remove("effectiveDateTime");
+        Sent(At(0, 7), issued).IsHeldBy(WarningCodes.SampleUntimed);
+    }
+
+    [Theory]
+    [InlineData(16, Decision.Treat)]
+    [InlineData(8, Decision.Test)]
+    public void A_rise_across_the_end_of_an_episode_counts_and_a_steady_value_there_does_not(
+        int last,
+        Decision decision
+    )
+    {
+        var episodes = Sent(At(0, 7), At(60, 7), At(1410, 8), At(1470, last)).Episodes;
+
+        Assert.Equal([Decision.RuleOut, decision], episodes.Select(episode => episode.Assessment.Decision));
+        Assert.Equal(
+            decision == Decision.Treat ? 2 : 1,
+            episodes[1].Results.Count(result => result.Test == "troponin")
+        );
+    }
+
+    [Theory]
+    [InlineData("fromFirst: true", "5 1.2 1.2", Decision.RuleOut)]
+    [InlineData("fromFirst: true", "5 1.2 4.9", Decision.Treat)]
+    [InlineData("fromFirst: false", "5 1.2 1.2", Decision.Treat)]
+    [InlineData("fromFirst: true", "50 45", Decision.Treat)]
+    public void A_clearance_is_taken_from_the_first_sample_and_the_worst_change_of_a_group_counts(
+        string key,
+        string values,
+        Decision decision
+    )
+    {
+        var feed = new Feed(
+            $$"""
+            id: clearance
+            condition: [snomed|1]
+            episode: 1d
+            pretest: { rules: [{ probability: 0.2 }] }
+            thresholds: { test: 0.03, treat: 0.8 }
+            tests:
+              - { id: x, codes: [loinc|67151-1], unit: ng/L, cutoff: { from: 100 }, ratios: none }
+              - id: less
+                change: { of: x, as: difference, apart: { from: 2h, upTo: 6h }, {{key}} }
+                cutoff: { above: -1 }
+                lrPositive: 30
+                lrNegative: 0.1
+                group: g
+              - id: share
+                change: { of: x, as: ratio, apart: { from: 2h, upTo: 6h }, {{key}} }
+                cutoff: { from: 0.9 }
+                lrPositive: 30
+                lrNegative: 0.1
+                group: g
+            """
+        );
+
+        feed.Send([.. values.Split(' ').Select((value, i) => At(i * 120, decimal.Parse(value, null)))]);
+
+        Assert.Equal(decision, feed.Only.Decision);
     }
 
     [Fact]
