@@ -15,6 +15,10 @@ switch (args.FirstOrDefault())
         return 0;
     case "drift":
         DriftBenchmark.Run(Size(1_000));
+        RecallBenchmark.Run(Size(1_000));
+        return 0;
+    case "recall":
+        RecallBenchmark.Run(Size(200));
         return 0;
     case "lots":
         LotBenchmark.Run(labs: Size(200));

@@ -17,7 +17,7 @@ public class ArchitectureTests
         ["Fhir"] = $"Bodies Resources Output Search {Root}",
         ["Hl7"] = $"Syntax Amendments Segments Results {Root}",
         ["Storage"] =
-            $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Incidents "
+            $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Lots Incidents Monitor "
             + "Mending Assessments Events Removal",
         ["Service"] =
             "Common Configuration Access Views Web Security Jobs Pathways Assessments Quality Drift Lots "

@@ -41,20 +41,6 @@ public class IncidentTests
             RaisedAt = Start.AddDays(day + 1),
         };
 
-    private static Task SaveAsync(TestService service, AlarmNews news, params Alarm[] alarms) =>
-        service
-            .Services.GetRequiredService<Database>()
-            .WriteAsync(
-                async transaction =>
-                {
-                    foreach (var alarm in alarms)
-                    {
-                        await Alarms.SaveAsync(transaction, alarm, news);
-                    }
-                },
-                CancellationToken.None
-            );
-
     private static async Task<IEnumerable<string>> GroupsAsync(TestService service) =>
         (await service.GetAsync("incidents"))
             .AsArray()
@@ -100,9 +86,11 @@ public class IncidentTests
 
     [Theory]
     [InlineData("clear", "", true, "open")]
-    [InlineData("clear", ", 'falseAlarm': true", false, "closed")]
-    [InlineData("accept-baseline", "", false, "closed")]
-    public async Task Ending_the_alarms_ends_the_warnings_and_the_incident_only_if_there_was_no_fault(
+    [InlineData("clear", ", 'falseAlarm': true", false, "open")]
+    [InlineData("clear", ", 'falseAlarm': true, 'leavePatientsOpen': true", false, "closed")]
+    [InlineData("accept-baseline", "", false, "open")]
+    [InlineData("accept-baseline", ", 'leavePatientsOpen': true", false, "closed")]
+    public async Task Ending_the_alarms_ends_the_warnings_only_if_there_was_no_fault_and_closes_no_unsettled_recall_unasked(
         string action,
         string more,
         bool warns,
@@ -123,36 +111,10 @@ public class IncidentTests
     }
 
     [Fact]
-    public async Task An_incident_with_no_lot_takes_the_one_that_the_calendar_gives_later()
-    {
-        await using var service = await TestService.StartAsync();
-        await service.SendAsync(Lines(Feed(namesLots: false)));
-        await service.MonitoredAsync();
-        var before = (await service.GetAsync("incidents")).AsArray().Single();
-        Assert.Null(before["lot"]);
-
-        // The later lot comes first: the charts may be drawn between the two, and must not blame lot A meanwhile.
-        await service.PostAsync(
-            "pathways/example/tests/marker/lots",
-            $"{{ 'lot': 'B', 'from': '{Day(25)}', 'by': 'Ann' }}"
-        );
-        await service.PostAsync(
-            "pathways/example/tests/marker/lots",
-            $"{{ 'lot': 'A', 'from': '{Day(-1)}', 'by': 'Ann' }}"
-        );
-        await service.RecomputedAsync();
-        await service.MonitoredAsync();
-        var after = (await service.GetAsync("incidents")).AsArray().Single();
-        Assert.Equal(($"{before["id"]}", "B"), ($"{after["id"]}", $"{after["lot"]}"));
-        Assert.Equal(Doubted, (await service.GetAsync($"incidents/{after["id"]}/recall")).AsArray().Count);
-    }
-
-    [Fact]
     public async Task Other_lots_other_devices_later_faults_and_silences_are_other_incidents()
     {
         await using var service = await TestService.StartAsync();
-        await SaveAsync(
-            service,
+        await service.FileAsync(
             AlarmNews.Raised,
             AlarmOf("a", DriftSignal.Values, "A", 0),
             AlarmOf("b", DriftSignal.Sensitivity, null, 3),
@@ -174,14 +136,14 @@ public class IncidentTests
             AlarmOf("a", DriftSignal.Values, "A", 0),
             AlarmOf("b", DriftSignal.Sensitivity, "A", 2)
         );
-        await SaveAsync(service, AlarmNews.Raised, values, outcomes);
+        await service.FileAsync(AlarmNews.Raised, values, outcomes);
 
-        await SaveAsync(service, AlarmNews.Updated, outcomes with { Lot = "B" });
+        await service.FileAsync(AlarmNews.Updated, outcomes with { Lot = "B" });
         Assert.Equal(["a", "b"], await GroupsAsync(service));
         var ids = (await service.GetAsync("incidents")).Each("id");
         await service.PostAsync($"incidents/{ids[0]}/acknowledge", $"{{ {Signed} }}");
 
-        await SaveAsync(service, AlarmNews.Updated, values with { Lot = "B" });
+        await service.FileAsync(AlarmNews.Updated, values with { Lot = "B" });
         Assert.Equal(["ab"], await GroupsAsync(service));
         var whole = await service.GetAsync($"incidents/{ids[0]}");
         Assert.Equal(ids[1], (string)whole["id"]);
@@ -192,10 +154,10 @@ public class IncidentTests
     public async Task A_new_alarm_on_the_lot_of_a_closed_incident_opens_it_again()
     {
         await using var service = await TestService.StartAsync();
-        await SaveAsync(service, AlarmNews.Raised, AlarmOf("a", DriftSignal.Values, "A", 0));
+        await service.FileAsync(AlarmNews.Raised, AlarmOf("a", DriftSignal.Values, "A", 0));
         var id = (await service.GetAsync("incidents"))[0]["id"];
         await service.PostAsync($"incidents/{id}/close", $"{{ {Signed}, 'leavePatientsOpen': true }}");
-        await SaveAsync(service, AlarmNews.Raised, AlarmOf("b", DriftSignal.Sensitivity, "A", 2));
+        await service.FileAsync(AlarmNews.Raised, AlarmOf("b", DriftSignal.Sensitivity, "A", 2));
         Assert.Equal(["opened", "closed", "opened"], await NewsAsync(service));
     }
 

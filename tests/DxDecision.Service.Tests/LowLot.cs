@@ -1,5 +1,10 @@
 using System.Text.Json.Nodes;
+using DxDecision.Core.Drift;
+using DxDecision.Storage;
+using DxDecision.Storage.Incidents;
+using DxDecision.Storage.Pathways;
 using MathNet.Numerics.Distributions;
+using Microsoft.Extensions.DependencyInjection;
 using static DxDecision.Testing.Make;
 
 namespace DxDecision.Service.Tests;
@@ -59,4 +64,14 @@ internal static class LowLot
 
     public static async Task<bool> WarnsAsync(this TestService service, string patient) =>
         (await service.AssessmentsAsync(patient))[0]["warnings"].Each("code").Contains("assay-drift");
+
+    /// <summary>Stores alarms as the monitor would, each in its incident.</summary>
+    public static async Task FileAsync(this TestService service, AlarmNews news, params Alarm[] alarms)
+    {
+        var pathways = (await service.Services.GetRequiredService<PathwayCatalog>().CurrentAsync(default)).Set;
+        var updates = alarms.Select(alarm => new AlarmUpdate(alarm, news)).ToList();
+        await service
+            .Services.GetRequiredService<Database>()
+            .WriteAsync(transaction => new IncidentFiling(transaction, pathways).SaveAsync(updates), default);
+    }
 }

@@ -10,21 +10,6 @@ public class RecallConsoleTests
     private const string Markup = "\"'><img src=x onerror=alert(1)>";
     private const string Assay = "/assays/example/marker";
 
-    private static async Task<HttpResponseMessage> PostAsync(
-        TestService service,
-        string path,
-        string fields,
-        string site = "same-origin"
-    )
-    {
-        using var request = new HttpRequestMessage(HttpMethod.Post, path)
-        {
-            Content = TestService.Body(fields, "application/x-www-form-urlencoded"),
-            Headers = { { "Sec-Fetch-Site", site } },
-        };
-        return await service.Http.SendAsync(request);
-    }
-
     [Fact]
     public async Task From_a_bad_lots_alarm_a_recall_is_recorded_the_lot_rejected_and_the_report_printed()
     {
@@ -62,6 +47,8 @@ public class RecallConsoleTests
         await page.GetByLabel("What was done").Last.SelectOptionAsync("no-action");
         await SignAsync("Note", "The decision holds");
         await browser.ClickAsync(AriaRole.Button, "Record for all");
+        await browser.CheckAsync();
+        await browser.ClickAsync(AriaRole.Button, "Record for these");
         Assert.Equal((false, true), (await service.WarnsAsync("far"), await service.WarnsAsync("missed")));
 
         await browser.ClickAsync(AriaRole.Link, "The incident");
@@ -121,7 +108,9 @@ public class RecallConsoleTests
 
         Assert.Equal(
             HttpStatusCode.Conflict,
-            (await PostAsync(service, $"/{incident}/recall", "all=stale&status=no-action&by=Ann")).StatusCode
+            (
+                await service.PostFormAsync($"/{incident}/recall", "all=stale&confirmed=true&status=no-action&by=Ann")
+            ).StatusCode
         );
 
         var entry = (await service.GetAsync($"{incident}/recall"))[0]["entry"];
@@ -132,6 +121,9 @@ public class RecallConsoleTests
         (string Path, string Fields)[] forms =
         [
             ($"/{incident}/acknowledge", "reason=Seen"),
+            ($"/{incident}/bounds", "bias=-50%25&reason=Known"),
+            ("/incidents/new", "assay=example/marker&lot=B&since=2026-03-28&reason=Notice"),
+            ("/report/sign", "from=2026-03-01"),
             ($"/{incident}/recall", $"entry={entry}&status=contacted"),
             ($"{Assay}/lots", "lot=D&from=2026-06-01T08:00&device=SN"),
             ($"{Assay}/lots/{calendar["id"]}/remove", ""),
@@ -144,12 +136,15 @@ public class RecallConsoleTests
         );
         foreach (var (path, fields) in forms)
         {
-            Assert.Equal(HttpStatusCode.Forbidden, (await PostAsync(service.As(reader), path, fields)).StatusCode);
+            Assert.Equal(HttpStatusCode.Forbidden, (await service.As(reader).PostFormAsync(path, fields)).StatusCode);
             Assert.Equal(
                 HttpStatusCode.Forbidden,
-                (await PostAsync(service.As(lead), path, fields, "cross-site")).StatusCode
+                (await service.As(lead).PostFormAsync(path, fields, "cross-site")).StatusCode
             );
-            Assert.Equal((path, HttpStatusCode.Redirect), (path, (await PostAsync(service, path, fields)).StatusCode));
+            Assert.Equal(
+                (path, HttpStatusCode.Redirect),
+                (path, (await service.PostFormAsync(path, fields)).StatusCode)
+            );
         }
 
         Assert.Equal(["D"], (await service.GetAsync("pathways/example/tests/marker/lots")).Each("lot"));

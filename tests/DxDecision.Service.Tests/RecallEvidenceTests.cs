@@ -1,13 +1,13 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using DxDecision.Core.Drift;
-using DxDecision.Core.Incidents;
 using DxDecision.Storage;
 using DxDecision.Storage.Drift;
 using MathNet.Numerics.Distributions;
 using Microsoft.Extensions.DependencyInjection;
 using static DxDecision.Service.Tests.LowLot;
 using static DxDecision.Testing.Make;
+using Incident = DxDecision.Core.Incidents.Incident;
 
 namespace DxDecision.Service.Tests;
 
@@ -30,11 +30,6 @@ public class RecallEvidenceTests
             DetectedAt = At(27),
             RaisedAt = At(27),
         };
-
-    private static Task<Alarm> RaiseAsync(TestService service, Alarm alarm) =>
-        service
-            .Services.GetRequiredService<Database>()
-            .WriteAsync(transaction => Alarms.SaveAsync(transaction, alarm, AlarmNews.Raised), CancellationToken.None);
 
     private static async Task<List<JsonNode>> RecallAsync(TestService service, string incident) =>
         [.. (await service.GetAsync($"{incident}/recall")).AsArray()];
@@ -68,7 +63,13 @@ public class RecallEvidenceTests
         var (service, incident) = await StartAsync();
         await using var _ = service;
         await service.SendAsync(Marker("other", "other", 490, Day(26)).On("a"));
-        await RaiseAsync(service, AlarmOf(DriftSignal.Sensitivity, null) with { State = AlarmState.Acknowledged });
+        await service.FileAsync(
+            AlarmNews.Raised,
+            AlarmOf(DriftSignal.Sensitivity, null) with
+            {
+                State = AlarmState.Acknowledged,
+            }
+        );
 
         var list = await RecallAsync(service, incident);
         var other = Of(list, "other");
@@ -86,14 +87,14 @@ public class RecallEvidenceTests
     {
         var (service, incident) = await StartAsync();
         await using var _ = service;
-        await RaiseAsync(service, AlarmOf(DriftSignal.Spread, "B"));
+        await service.FileAsync(AlarmNews.Raised, AlarmOf(DriftSignal.Spread, "B"));
 
         var list = await RecallAsync(service, incident);
         Assert.Equal((0.15, null), ((double)Of(list, "near")["risk"], Of(list, "far")["risk"]));
 
         // Reopening restores the warnings that a person took away, and not those of a retracted alarm.
         var retracted = AlarmLedger.Retracted(AlarmOf(DriftSignal.Spread, "B"), At(30));
-        await RaiseAsync(service, retracted);
+        await service.FileAsync(AlarmNews.Raised, retracted);
         await service.PostAsync($"{incident}/close", $"{{ {Signed}, 'as': 'false-alarm', 'leavePatientsOpen': true }}");
         await service.PostAsync($"{incident}/reopen", $"{{ {Signed} }}");
         Assert.Equal(0, (double)Of(await RecallAsync(service, incident), "far")["risk"]);
@@ -110,7 +111,8 @@ public class RecallEvidenceTests
             Until = At(30),
         };
         var incident = Incident.Of(recovered, At(27)).With(AlarmOf(DriftSignal.Sensitivity, null));
-        Assert.Equal((true, false), (incident.HasBias(null, null, At(29)), incident.HasBias(null, null, At(31))));
+        bool IsShift(int day) => incident.PeriodOf(null, null, null, At(day)).IsShift;
+        Assert.Equal((true, false), (IsShift(29), IsShift(31)));
     }
 
     [Fact]
@@ -188,14 +190,15 @@ public class RecallEvidenceTests
     {
         var (service, incident) = await StartAsync();
         await using var _ = service;
-        var page = await service.Http.GetStringAsync($"/{incident}/recall");
+        var question = await service.PostFormAsync($"/{incident}/recall", "all=ask&status=no-action&by=Ann");
+        var page = await question.Content.ReadAsStringAsync();
         var mark = page.Split("name=\"all\" value=\"")[1].Split('"')[0];
         var entry = $"{incident}/recall/{Of(await RecallAsync(service, incident), "near")["entry"]}";
         await service.PutAsync(entry, "{ 'status': 'unreachable', 'owner': '-', 'by': 'Bo' }");
 
-        var answer = await service.Http.PostAsync(
+        var answer = await service.PostFormAsync(
             $"/{incident}/recall",
-            TestService.Body($"all={mark}&status=no-action&by=Ann", "application/x-www-form-urlencoded")
+            $"all={mark}&confirmed=true&status=no-action&by=Ann"
         );
         Assert.Equal(HttpStatusCode.Conflict, answer.StatusCode);
 

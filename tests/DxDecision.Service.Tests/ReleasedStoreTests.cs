@@ -51,7 +51,10 @@ public class ReleasedStoreTests
 
         // The release found only the entry of the search for that number, and not those of its patient.
         const string ByNationalNumber = "audit?who=key:qa&patient=9434765919";
-        await recorded.CheckAsync(service, route => route != ByNationalNumber);
+        await recorded.CheckAsync(service, route =>
+            route != ByNationalNumber && route.Split('/')[^1] is not ("recall" or "lookback")
+        );
+        await CheckListsAsync(service, recorded);
         Assert.Equal(
             [
                 .. recorded.Answers["audit?who=key:qa&patient=HOSP%7CRETESTED"].Each("id"),
@@ -95,8 +98,12 @@ public class ReleasedStoreTests
             await service.SendAsync(Make.Marker(time[5..7], $"p{time[5..7]}", 200, time).On("b"));
             await service.MonitoredAsync();
             var incidents = await service.GetAsync("incidents");
-            Assert.All(["id", "state", "lot", "history"], field =>
+            Assert.All(["id", "state", "lot"], field =>
                 Assert.Equal(recorded.Answers["incidents"].Each(field), incidents.Each(field))
+            );
+            var histories = recorded.Answers["incidents"].AsArray().Zip(incidents.AsArray());
+            Assert.Empty(
+                histories.SelectMany(pair => RecordedAnswers.Differences(pair.First["history"], pair.Second["history"]))
             );
         }
 
@@ -190,6 +197,24 @@ public class ReleasedStoreTests
         await service.As(recorded.Key is "" ? null : recorded.Key).RecomputedAsync();
         await service.MonitoredAsync();
         return service;
+    }
+
+    // The release left entries without a cutoff unranked, and its look-back of an alarm left out some of its recall list.
+    private static async Task CheckListsAsync(TestService service, RecordedAnswers recorded)
+    {
+        foreach (
+            var (route, then) in recorded.Answers.Where(answer => answer.Key.Split('/')[^1] is "recall" or "lookback")
+        )
+        {
+            var now = (await service.GetAsync(route)).AsArray();
+            Assert.All(then.AsArray(), row =>
+                Assert.Contains(now, same => !RecordedAnswers.Differences(row, same).Any())
+            );
+            Assert.True(
+                route.StartsWith("alarms/", StringComparison.Ordinal) || now.Count == then.AsArray().Count,
+                route
+            );
+        }
     }
 
     private static string IncidentOf(RecordedAnswers recorded, string test)

@@ -83,9 +83,7 @@ public class SerialResultTests
             DetectedAt = Troponin.Noon,
             RaisedAt = Troponin.Noon,
         };
-        await service
-            .Services.GetRequiredService<Database>()
-            .WriteAsync(transaction => Alarms.SaveAsync(transaction, alarm, AlarmNews.Raised), CancellationToken.None);
+        await service.FileAsync(AlarmNews.Raised, alarm);
 
         Assert.Equal([1, 0, 0, 0], (await service.CountsAsync(assay: $"{Infarction}/tests/change")).Take(4));
         Assert.Equal((true, false), (await service.WarnsAsync("p"), await service.WarnsAsync("ill")));

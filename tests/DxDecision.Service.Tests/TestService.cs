@@ -192,6 +192,17 @@ public sealed class TestService : IAsyncDisposable
     public async Task<JsonNode> PutAsync(string route, string json) =>
         await ReadAsync(await Http.PutAsync($"/api/v1/{route}", Body(Make.Json(json), "application/json")));
 
+    /// <summary>Posts a console form, as a browser on that site would.</summary>
+    public async Task<HttpResponseMessage> PostFormAsync(string path, string fields, string site = "same-origin")
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, path)
+        {
+            Content = Body(fields, "application/x-www-form-urlencoded"),
+            Headers = { { "Sec-Fetch-Site", site } },
+        };
+        return await Http.SendAsync(request);
+    }
+
     public async Task<HttpStatusCode> StatusAsync(string route) =>
         (await Http.GetAsync(route.StartsWith('/') ? route : $"/api/v1/{route}")).StatusCode;
 

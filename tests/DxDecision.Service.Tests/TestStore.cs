@@ -1,6 +1,7 @@
 using System.Text;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Incidents;
 using DxDecision.Core.Intake;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Fhir;
@@ -9,8 +10,10 @@ using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Mending;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;
 using Microsoft.EntityFrameworkCore;
 
@@ -122,5 +125,11 @@ public sealed class TestStore : IAsyncDisposable
     {
         await Database.DisposeAsync();
         Folder.Dispose();
+    }
+
+    public async Task<List<Incident>> IncidentsAsync()
+    {
+        await using var db = Database.Open();
+        return await IncidentStore.ReadAsync(db, db.Incidents, default);
     }
 }

@@ -6,6 +6,7 @@ using DxDecision.Core.PathwayFiles;
 using DxDecision.Service.Configuration;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;
 using MathNet.Numerics.Distributions;
 using Microsoft.EntityFrameworkCore;

@@ -59,7 +59,7 @@ public sealed record Alarm
     public AlarmState State { get; init; }
 
     /// <summary>
-    /// It has ended, but the fault was real: its results stay in doubt until each patient's recall is settled.
+    /// It has ended, but the fault was real, so it still <see cref="Stands"/>.
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool KeepsWarnings { get; init; }
@@ -85,8 +85,9 @@ public sealed record Alarm
     [JsonIgnore]
     public bool IsAboutValues => Signal is not (DriftSignal.Volume or DriftSignal.Unusable);
 
+    /// <summary>It is evidence of a fault: it is open, or ended without being taken for false.</summary>
     [JsonIgnore]
-    public bool CastsDoubt => IsAboutValues && (IsOpen || KeepsWarnings);
+    public bool Stands => IsOpen || KeepsWarnings;
 
     [JsonIgnore]
     public IEnumerable<AssayName> Names => (AlsoListedAs ?? []).Prepend(new(Pathway, Test));
@@ -190,57 +191,16 @@ public sealed record Alarm
         };
 
     /// <summary>The same cause, though a correction or a late outcome may have moved its dates or its scope.</summary>
-    public bool Matches(DriftFinding finding)
+    public bool Matches(DriftFinding finding) => Scope.Meets(finding.Scope) && Coincides(finding);
+
+    /// <summary>The same change at the same time, whichever lot or device it is put down to.</summary>
+    public bool Coincides(DriftFinding finding)
     {
         var endedBeforeFinding = Until is { } until && until < finding.Since.UtcDateTime;
         var beganAfterFinding = finding.EndedAt is { } ended && ended.UtcDateTime < Since;
         var overlapInTime = !endedBeforeFinding && !beganAfterFinding;
-        return Signal == finding.Signal && Trend == finding.Trend && Scope.Meets(finding.Scope) && overlapInTime;
+        return Signal == finding.Signal && Trend == finding.Trend && overlapInTime;
     }
 
     public bool Concerns(AssayName assay) => Names.Contains(assay);
-
-    /// <summary>Until it ends, it casts doubt on any result of a named lot, else on those since the start.</summary>
-    public bool Doubts(AssayName assay, string? lot, string? device, DateTime time)
-    {
-        var isInPeriod = (Lot is not null || time >= Since) && (Until is null || time <= Until);
-        return CastsDoubt && isInPeriod && Scope.Covers(lot ?? "", device ?? "") && Concerns(assay);
-    }
-
-    /// <summary>Adds a warning for each result that an alarm doubts.</summary>
-    public static Assessment Warn(Assessment assessment, IReadOnlyCollection<Alarm> doubting)
-    {
-        List<Warning> warnings =
-        [
-            .. assessment
-                .UsedResults.Select(result => WarningOf(assessment.Pathway, result, doubting))
-                .OfType<Warning>()
-                .Distinct(),
-        ];
-        if (warnings.Count == 0)
-        {
-            return assessment;
-        }
-
-        var diagnosisFirst = warnings
-            .Concat(assessment.Warnings)
-            .OrderByDescending(warning => WarningCodes.TellsOfDiagnosis(warning.Code));
-        return assessment with { Warnings = [.. diagnosisFirst] };
-    }
-
-    private static Warning? WarningOf(string pathway, UsedResult result, IEnumerable<Alarm> doubting)
-    {
-        var assay = new AssayName(pathway, result.Test);
-        var alarms = doubting.Where(alarm => alarm.Doubts(assay, result.Lot, result.Device, result.Time)).ToList();
-        if (alarms.Count == 0)
-        {
-            return null;
-        }
-
-        var cause = alarms.Exists(alarm => alarm.IsOpen)
-            ? "lab QA has an open alarm"
-            : "lab QA found a fault, and has not settled this patient's recall";
-        var summaries = string.Join(' ', alarms.Select(alarm => alarm.Summary));
-        return new(WarningCodes.AssayDrift, $"The {result.Title} result may be wrong: {cause}. {summaries}");
-    }
 }

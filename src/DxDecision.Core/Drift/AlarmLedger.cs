@@ -90,11 +90,19 @@ public sealed class AlarmLedger
         [
             .. from finding in findings
             from alarm in alarms
-            where alarm.Matches(finding)
+            where alarm.Matches(finding) || IsRelabelled(alarm, finding)
             let apart = (alarm.DetectedAt - finding.DetectedAt.UtcDateTime).Duration()
-            orderby alarm.Scope == finding.Scope descending, apart, alarm.IsOpen descending
+            orderby alarm.Matches(finding) descending, alarm.Scope
+                == finding.Scope descending, apart, alarm.IsOpen descending
             select (finding, alarm),
         ];
+
+    // A mended calendar gives the same results another lot. The alarm follows them, and so does the work on it.
+    private static bool IsRelabelled(Alarm alarm, DriftFinding finding) =>
+        alarm.Coincides(finding)
+        && !IsEndedByPerson(alarm)
+        && finding.Since.UtcDateTime <= alarm.DetectedAt
+        && alarm.Since <= finding.DetectedAt.UtcDateTime;
 
     // What a person has ended stays ended, whatever a replay finds.
     private static bool IsEndedByPerson(Alarm? alarm) => alarm is { IsOpen: false, History: [.., { By: not null }] };

@@ -91,6 +91,7 @@ public abstract class ChartMonitor
 
             if (action.Ends is null && watches.Count > 0)
             {
+                watches.ForEach(watch => watch.Open.ForEach(fault => fault.Freeze(Finding(watch, fault, null))));
                 watches.ForEach(watch => watch.Reset());
                 Accept(action.Signal, action.Baseline);
             }
@@ -102,7 +103,7 @@ public abstract class ChartMonitor
     {
         if (action.Ends is not { } scope)
         {
-            return [.. watch.Open];
+            return action.KeepsAlarms ? [] : [.. watch.Open];
         }
 
         var own = watch.Open.FindLast(fault => fault.Scope == scope)
@@ -133,6 +134,11 @@ public abstract class ChartMonitor
 
     private DriftFinding Finding(Watch watch, Fault fault, DateTimeOffset? endedAt)
     {
+        if (fault.Frozen is { } frozen)
+        {
+            return frozen with { EndedAt = endedAt };
+        }
+
         var totals = endedAt is null ? fault.Faulty.Plus(fault.Recovering) : fault.Faulty;
         var (baseline, estimate, shift) = Describe(
             watch.Signal,

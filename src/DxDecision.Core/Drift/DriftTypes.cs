@@ -34,6 +34,9 @@ public static class DriftSignals
     /// </summary>
     public static bool NeedsOutcomes(this DriftSignal signal) =>
         signal is DriftSignal.Sensitivity or DriftSignal.Specificity;
+
+    /// <summary>Its chart learns its baseline from the results.</summary>
+    public static bool IsLearned(this DriftSignal signal) => !signal.NeedsOutcomes() && signal != DriftSignal.Volume;
 }
 
 /// <summary>Where and when a result was measured. What is unknown is the empty string.</summary>
@@ -54,7 +57,7 @@ public readonly record struct MonitoredResult(
 /// <summary>What a person decided, placed among the results so that a replay repeats it.</summary>
 /// <param name="After">It takes effect after the results up to this time.</param>
 /// <param name="Ends">
-/// The alarm that is cleared; null when a baseline is accepted, which ends all the signal's alarms.
+/// The alarm that is cleared; null when a baseline is accepted.
 /// </param>
 /// <param name="Baseline">The accepted sensitivity or specificity. The other signals learn theirs anew.</param>
 public sealed record MonitorAction(
@@ -63,7 +66,12 @@ public sealed record MonitorAction(
     Scope? Ends,
     Trend? Trend,
     double? Baseline
-);
+)
+{
+    /// <summary>The new baseline ends no alarm. Those that it was accepted for are ended by actions of their own.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool KeepsAlarms { get; init; }
+}
 
 /// <summary>One lot, one device, or with neither, the assay as a whole.</summary>
 public readonly record struct Scope(string? Lot, string? Device)

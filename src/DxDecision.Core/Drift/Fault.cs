@@ -35,6 +35,11 @@ internal sealed class Fault
     /// <summary>The results outside the scope are clearly fine, so the scope is final.</summary>
     public bool IsSettled { get; set; }
 
+    /// <summary>What was found of it against a baseline that has since been replaced. Only a person can end it then.</summary>
+    public DriftFinding? Frozen { get; set; }
+
+    public void Freeze(DriftFinding finding) => (Frozen, IsSettled) = (finding, true);
+
     public double Outside() => Cells.Where(cell => !Scope.Covers(cell.Lot, cell.Device)).Sum(cell => cell.Evidence);
 
     public void MoveTo(Scope scope, DateTimeOffset since)
@@ -63,7 +68,7 @@ internal sealed class Fault
             Recovering = default;
         }
 
-        return Near >= limit && Far >= limit;
+        return Near >= limit && Far >= limit && Frozen is null;
     }
 }
 

@@ -46,6 +46,13 @@ public sealed record Measured
 
     public string? Device { get; init; }
 
+    public string? Site { get; init; }
+
+    /// <summary>The ends of the lab's own reference range, in the assay's unit.</summary>
+    public double? ReferenceLow { get; init; }
+
+    public double? ReferenceHigh { get; init; }
+
     public int? Age { get; init; }
 
     public Sex? Sex { get; init; }
@@ -111,12 +118,21 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
             var results = PatientResults.Of(patient, own.Key.Reader, own);
             foreach (var (fact, reading) in results.Where(result => !own.Key.IsDoubted(result.Fact, patient)))
             {
-                yield return new(own.Key, fact, Describe(patient, fact, own.Key.OrAnswer(reading, fact)));
+                yield return new(
+                    own.Key,
+                    fact,
+                    Describe(patient, fact, own.Key.OrAnswer(reading, fact), own.Key.RangeOf(fact))
+                );
             }
         }
     }
 
-    private static Measured Describe(PatientRecord patient, ObservationFact fact, Reading reading) =>
+    private static Measured Describe(
+        PatientRecord patient,
+        ObservationFact fact,
+        Reading reading,
+        NumberRange? range
+    ) =>
         new()
         {
             Patient = patient.Id,
@@ -128,6 +144,9 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
                 : null,
             Lot = fact.Lot,
             Device = fact.Device,
+            Site = fact.Site,
+            ReferenceLow = (double?)range?.Low,
+            ReferenceHigh = (double?)range?.High,
             Age = fact.StatedAge is <= Description.OldestAge ? fact.StatedAge : (int?)patient.AgeOn(fact.When.Day)?.Low,
             Sex = patient.Sex,
             Class = fact.Setting?.Class,

@@ -4,7 +4,15 @@ namespace DxDecision.Core.Drift;
 
 /// <summary>A value, with what the model reads beside it. It names no patient, since it may be saved.</summary>
 /// <param name="Kind">See <see cref="RepeatLine.KindOf"/>.</param>
-internal sealed record ValueSample(string[] Traits, int Day, double Value, int Kind, double? LastValue);
+internal sealed record ValueSample(string[] Traits, int Day, double Value, int Kind, double? LastValue)
+{
+    /// <param name="result">It has a value, and so has the patient's last result.</param>
+    public static ValueSample Of(Measured result, Measured? last)
+    {
+        var kind = RepeatLine.KindOf(result.Time - last?.Time);
+        return new(Drift.Traits.Of(result, kind), result.Day(), result.Value.GetValueOrDefault(), kind, last?.Value);
+    }
+}
 
 /// <summary>How far a value lies from what was expected of it.</summary>
 internal sealed record ValueResidual

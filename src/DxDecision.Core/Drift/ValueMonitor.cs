@@ -98,16 +98,10 @@ public sealed class ValueMonitor : ChartMonitor
             );
         }
 
-        if (result.Value is { } value)
+        if (result.Value is not null)
         {
             var lastNumber = last?.Value is null ? null : last;
-            var kind = RepeatLine.KindOf(result.Time - lastNumber?.Time);
-            WeighValue(
-                new(Traits.Of(result, kind), result.Day(), value, kind, lastNumber?.Value),
-                origin,
-                lastNumber,
-                runLength
-            );
+            WeighValue(ValueSample.Of(result, lastNumber), origin, lastNumber, runLength);
         }
     }
 
@@ -156,13 +150,17 @@ public sealed class ValueMonitor : ChartMonitor
     private void WeighEvent(RateChart chart, Origin origin, string[] traits, int day, bool happened)
     {
         var model = state.Rates[chart.Signal];
+        var isDoubted = IsCovered(chart.Signal, origin);
         if (!model.IsReady)
         {
-            model.LearnFirst(traits, day, happened, chart.Needed);
+            if (!isDoubted)
+            {
+                model.LearnFirst(traits, day, happened, chart.Needed);
+            }
+
             return;
         }
 
-        var isDoubted = IsCovered(chart.Signal, origin);
         model.Weigh(chart, origin, traits, day, happened, isDoubted).ForEach(Feed);
         if (!isDoubted && !IsCovered(chart.Signal, origin))
         {
@@ -176,7 +174,9 @@ public sealed class ValueMonitor : ChartMonitor
         var isOnTrial = state.Trial.Follow(origin.Lot);
         if (model.Scale is null)
         {
-            foreach (var first in model.LearnFirst(sample, settings.BaselineResults))
+            // Another lot's fault may have outlasted the last baseline.
+            var isSound = !IsCovered(DriftSignal.Values, origin);
+            foreach (var first in isSound ? model.LearnFirst(sample, settings.BaselineResults) : [])
             {
                 WeighSpread(first, origin, model.Residual(first, null)?.Innovation ?? 0, runLength);
             }

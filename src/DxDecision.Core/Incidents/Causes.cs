@@ -3,7 +3,7 @@ using DxDecision.Core.Drift;
 namespace DxDecision.Core.Incidents;
 
 /// <summary>Tells whether two alarms are signs of one fault.</summary>
-internal static class Causes
+public static class Causes
 {
     // Each chart estimates the start by itself, and one that waits for diagnoses can be this far from the others.
     private static readonly TimeSpan StartsDiffer = TimeSpan.FromDays(14);
@@ -11,15 +11,42 @@ internal static class Causes
     // A fault that goes on after its alarm was cleared shows again within this time.
     private static readonly TimeSpan ComesBack = TimeSpan.FromDays(3);
 
-    public static bool AreSame(Alarm one, Alarm other)
+    /// <summary>Whether an alarm points to the same cause as an incident's other alarms. True if it has no other.</summary>
+    public static bool Explains(this Incident incident, Alarm alarm)
     {
-        if (!one.Names.Any(other.Concerns) || !one.Scope.Meets(other.Scope))
+        var rest = incident with { Evidence = [.. incident.Evidence.Where(other => other.Id != alarm.Id)] };
+        return rest.Lead is not { } lead
+            || (lead.Scope.Meets(alarm.Scope) && rest.Evidence.Any(other => AreSame(alarm, other)));
+    }
+
+    /// <summary>Whether a new alarm may join it. What people have said of one fault must not hide another.</summary>
+    public static bool Admits(this Incident incident, Alarm alarm)
+    {
+        static bool Allows(string? said, string? named) => said is null or "" || said == named;
+
+        var said = incident.Set;
+        var liesWithin =
+            Allows(said.Lot, alarm.Lot) && Allows(said.Device, alarm.Device) && !(said.Until < alarm.DetectedAt);
+        if (incident.OpenedFor is not { } assay)
         {
-            return false;
+            return incident.Explains(alarm) && (!said.PicksResults || (liesWithin && !(said.Since > alarm.DetectedAt)));
         }
 
-        // A silence says nothing of values, and each silence has one alarm.
+        var isInside = said is { Until: null, Site: null or "" } && !(said.Since > alarm.Since);
+        return alarm.IsAboutValues && alarm.Concerns(assay) && liesWithin && isInside && incident.CastsDoubt;
+    }
+
+    private static bool AreSame(Alarm one, Alarm other)
+    {
+        var (earlier, later) = one.Since <= other.Since ? (one, other) : (other, one);
         if (one.Signal == DriftSignal.Volume || other.Signal == DriftSignal.Volume)
+        {
+            // Assays that fall silent together have lost their feed. A silence says nothing of values.
+            var wereQuietTogether = later.Since <= earlier.DetectedAt && !(earlier.Until < later.Since);
+            return one.Signal == other.Signal && !one.Names.Any(other.Concerns) && wereQuietTogether;
+        }
+
+        if (!one.Names.Any(other.Concerns) || !one.Scope.Meets(other.Scope))
         {
             return false;
         }
@@ -30,7 +57,6 @@ internal static class Causes
             return true;
         }
 
-        var (earlier, later) = one.Since <= other.Since ? (one, other) : (other, one);
         var isSameSignal = one.Signal == other.Signal;
         if (isSameSignal && one.Trend != other.Trend)
         {

@@ -16,51 +16,24 @@ public readonly record struct DecisionRisk(double Risk, Decision Instead);
 /// </summary>
 public sealed class FaultEffect
 {
-    // The middles of the five fifths of a normal distribution, the central one first.
-    private static readonly double[] Fifths = [0, -0.524, 0.524, -1.282, 1.282];
-    private const double StandardErrorsInInterval = 3.92;
-
     private readonly WatchedAssay assay;
-    private readonly List<Correction> corrections;
+    private readonly IReadOnlyList<Correction> corrections;
 
-    /// <param name="comparison">
-    /// Of the doubted results against sound ones; null when there are none to compare with.
-    /// </param>
-    public FaultEffect(Incident incident, WatchedAssay assay, Comparison? comparison)
+    /// <param name="bias">Null when none is shown.</param>
+    public FaultEffect(Incident incident, WatchedAssay assay, FaultSize? bias)
     {
         this.assay = assay;
-        Bias = comparison is { Bias: { Lower: > 0 } or { Upper: < 0 } } ? comparison : null;
-        corrections = Bias is null ? [] : Corrections(Bias);
-
-        var leanings = incident.Recalled.Select(LeansNegative).ToList();
+        corrections = bias?.Corrections ?? [];
+        var leanings = incident.Witnesses.Select(LeansNegative).DefaultIfEmpty().ToList();
         HidesDisease = leanings.Exists(leansNegative => leansNegative != false);
         FeignsDisease = leanings.Exists(leansNegative => leansNegative != true);
-
-        var signals = incident.Recalled.Select(alarm => alarm.Signal).ToList();
-        var showsShift = signals.Exists(signal => signal is DriftSignal.Values or DriftSignal.Positivity);
-        LeavesErrorUnexplained = Bias is not null && (!showsShift || signals.Contains(DriftSignal.Spread));
     }
-
-    /// <summary>Null unless the comparison shows a bias, that is, unless its interval leaves out zero.</summary>
-    public Comparison? Bias { get; }
 
     /// <summary>The alarms say that negative results may be false.</summary>
     public bool HidesDisease { get; }
 
     /// <summary>The alarms say that positive results may be false.</summary>
     public bool FeignsDisease { get; }
-
-    /// <summary>
-    /// A bias is known, but the alarms tell of another error, such as scatter. A decision that holds without the bias
-    /// may then still be wrong.
-    /// </summary>
-    public bool LeavesErrorUnexplained { get; }
-
-    /// <summary>Where the incident spans several lots, the effect on each that shows a bias by itself.</summary>
-    public IReadOnlyDictionary<string, FaultEffect> ByLot { get; init; } = new Dictionary<string, FaultEffect>();
-
-    /// <summary>The lot's own effect if it has one, since one bias for all would understate the worst lot's.</summary>
-    public FaultEffect On(string? lot) => lot is null ? this : ByLot.GetValueOrDefault(lot, this);
 
     /// <summary>A value in the unit of a listing, without the bias; null when none is known.</summary>
     public double? Mend(AssayListing listing, double value) => CorrectionsFor(listing).FirstOrDefault()?.Mend(value);
@@ -92,47 +65,28 @@ public sealed class FaultEffect
         );
     }
 
-    /// <summary>
-    /// For a result that no decision rests on: the chance that it belongs on the other side of the cutoff. Null when
-    /// that is not known.
-    /// </summary>
+    /// <summary>The chance that a value belongs on the other side of a line. Null when that is not known.</summary>
     /// <param name="comparator">
     /// Of a bound. Its chance is known only if it lies wholly on one side, with the bias and without.
     /// </param>
-    public double? ChanceOfOtherSide(double value, string? comparator)
+    /// <param name="side">The values on one side of the line; null if there is none.</param>
+    public double? ChanceOfCrossing(double value, string? comparator, NumberRange? side)
     {
-        if (corrections.Count == 0 || assay.PositiveSide is not { } side)
+        if (corrections.Count == 0 || side is not { } range)
         {
             return null;
         }
 
-        bool? IsPositive(double number) =>
+        bool? IsInside(double number) =>
             comparator is null
-                ? Measured.IsOn(side, number)
-                : side.Holds(NumberRange.Bounded(comparator, (decimal)number)!.Value);
+                ? Measured.IsOn(range, number)
+                : range.Holds(NumberRange.Bounded(comparator, (decimal)number)!.Value);
 
-        var reported = IsPositive(value);
-        var mended = corrections.ConvertAll(correction => IsPositive(correction.Mend(value)));
+        var reported = IsInside(value);
+        var mended = corrections.Select(correction => IsInside(correction.Mend(value))).ToList();
         return reported is null || mended.Contains(null)
             ? null
-            : mended.Average(isPositive => isPositive == reported ? 0.0 : 1.0);
-    }
-
-    // Five equally likely sizes of the bias, so that a patient who is near a threshold either way gets a risk in
-    // between.
-    private static List<Correction> Corrections(Comparison bias)
-    {
-        var best = bias.Correction!;
-        var level = bias.Level.GetValueOrDefault();
-        double Shift(double? inUnit) =>
-            best.Scale == BiasScale.Log
-                ? Math.Log(1 + (inUnit.GetValueOrDefault() / level))
-                : inUnit.GetValueOrDefault();
-
-        var error = (Shift(bias.Bias.Upper) - Shift(bias.Bias.Lower)) / StandardErrorsInInterval;
-        return double.IsFinite(error)
-            ? [.. Fifths.Select(z => best with { Shift = best.Shift + (z * error) })]
-            : [best];
+            : mended.Average(isInside => isInside == reported ? 0.0 : 1.0);
     }
 
     private IEnumerable<Correction> CorrectionsFor(AssayListing listing) =>

@@ -33,7 +33,18 @@ public sealed record RecallProgress(int Open, int Contacted, int Unreachable, in
     /// <summary>Of the missed cases alone; null when there are none.</summary>
     public RecallProgress? Missed { get; init; }
 
-    public static RecallProgress Of(IEnumerable<RecallStatus> statuses)
+    /// <summary>A sentence to append, with its leading space. Empty when no case is known to be missed.</summary>
+    public string MissedInWords =>
+        Missed is null ? "" : $" Missed cases: {Missed.All:N0}, with {Missed.Settled:N0} settled.";
+
+    /// <param name="entries">Each entry's status, and whether it is a missed case.</param>
+    public static RecallProgress Of(IReadOnlyCollection<(RecallStatus Status, bool IsMissed)> entries)
+    {
+        var missed = Of(entries.Where(entry => entry.IsMissed).Select(entry => entry.Status));
+        return Of(entries.Select(entry => entry.Status)) with { Missed = missed.All > 0 ? missed : null };
+    }
+
+    private static RecallProgress Of(IEnumerable<RecallStatus> statuses)
     {
         var counts = statuses.CountBy(status => status).ToDictionary();
         return new(

@@ -12,9 +12,12 @@ public sealed class ResultGroup
     internal const int MinPatients = 20;
 
     private readonly double[] sorted;
+    private readonly int? fewest;
 
-    public ResultGroup(string name, IReadOnlyList<Measured> results)
+    /// <param name="fewest">So many patients are enough; null for what a lot needs.</param>
+    public ResultGroup(string name, IReadOnlyList<Measured> results, int? fewest = null)
     {
+        this.fewest = fewest;
         Name = name;
         Results = results;
         Numbers = [.. results.Where(result => result.Value is not null)];
@@ -35,7 +38,7 @@ public sealed class ResultGroup
     internal int Patients { get; }
 
     /// <summary>Whether a bias can be found from so many numbers and patients.</summary>
-    public bool HasEnough => Numbers.Count >= MinNumbers && Patients >= MinPatients;
+    public bool HasEnough => Patients >= fewest || (Numbers.Count >= MinNumbers && Patients >= MinPatients);
 
     /// <summary>Values below this are not told apart. Infinite when the group has no such limit.</summary>
     internal double LowerLimit { get; }

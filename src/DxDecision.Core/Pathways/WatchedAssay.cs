@@ -88,6 +88,12 @@ public sealed class WatchedAssay
     /// <summary>Call only for a result that <see cref="Reader"/> takes.</summary>
     public Reading Read(ObservationFact result) => OrAnswer(Reader.Read(result), result);
 
+    /// <summary>The lab's own reference range for a result, in the assay's unit; null if it has none that can be read.</summary>
+    internal NumberRange? RangeOf(ObservationFact result) =>
+        result.Measurements.Any(value => value.Range is not null) && Reader.OwnValues(result) is [var only]
+            ? Reader.RangeOf(only)
+            : null;
+
     internal bool IsDoubted(ObservationFact result, PatientRecord patient) =>
         checks.Exists(own => own.Checks.Doubt(result, own.Reader, patient) is not null);
 

@@ -1,5 +1,5 @@
+using DxDecision.Core.Incidents;
 using DxDecision.Service.Common;
-using DxDecision.Storage.Drift;
 
 namespace DxDecision.Service.Access;
 
@@ -9,10 +9,13 @@ internal static class Signing
     public const int MaxName = 200;
     public const int MaxText = 2_000;
 
-    public static Signature Sign(this HttpContext context, string? by, string? reason) =>
-        (NameOf(context, by), Prose(reason)) is ({ } name, { Length: <= MaxText } why)
-            ? new(name, why)
-            : throw ApiException.BadRequest("Say who and why: `by` (up to 200 characters) and `reason` (up to 2,000).");
+    public static Signed Sign(this HttpContext context, string? by, string? reason) =>
+        new(
+            context.Signer(by),
+            Prose(reason) is { Length: <= MaxText } why
+                ? why
+                : throw ApiException.BadRequest("Say why: `reason` (up to 2,000 characters).")
+        );
 
     public static string Signer(this HttpContext context, string? by) =>
         NameOf(context, by) ?? throw ApiException.BadRequest("Say who: `by` (up to 200 characters).");

@@ -9,6 +9,7 @@ using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Lots;
 using DxDecision.Storage.Pathways;
 using DxDecision.Tables;
 using Spectre.Console;

@@ -66,10 +66,11 @@ internal static class Query
             : throw ApiException.BadRequest($"`{name}` must be a date, with no time.");
 
     /// <summary>The first instant of <c>from</c>; a day is UTC's.</summary>
-    public static DateTimeOffset? Start(string? from) => Instant(Time(from, nameof(from)), TimeOnly.MinValue);
+    public static DateTimeOffset? Start(string? from, string name = "from") =>
+        Instant(Time(from, name), TimeOnly.MinValue);
 
     /// <summary>The last instant of <c>to</c>; a day is UTC's.</summary>
-    public static DateTimeOffset? End(string? to) => Instant(Time(to, nameof(to)), TimeOnly.MaxValue);
+    public static DateTimeOffset? End(string? to, string name = "to") => Instant(Time(to, name), TimeOnly.MaxValue);
 
     /// <summary>
     /// Text that is looked up or kept in the database, which limits its length and takes no control characters.

@@ -9,6 +9,7 @@ using DxDecision.Service.Configuration;
 using DxDecision.Service.Dashboard.Pages;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Events;
+using DxDecision.Service.Incidents;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Security;
@@ -16,6 +17,7 @@ using DxDecision.Service.Web;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Dashboard;
 
@@ -23,7 +25,7 @@ namespace DxDecision.Service.Dashboard;
 internal static class DashboardEndpoints
 {
     public static IServiceCollection AddDashboard(this IServiceCollection services) =>
-        services.AddHttpContextAccessor();
+        services.AddHttpContextAccessor().AddSingleton<SignedReports>();
 
     public static void MapDashboard(this WebApplication app, Settings settings)
     {
@@ -40,10 +42,7 @@ internal static class DashboardEndpoints
             )
             .Needs(anyReader);
         pages.MapGet("/live", LiveAsync).Needs(Right.ReadQa);
-        pages.MapGet("/assays/{pathway}/{test}", AssayAsync).Needs(Right.ReadQa);
-        pages.MapPage<LookbackPage>("/assays/{pathway}/{test}/lookback", Right.ReadPatients);
-        pages.MapPage<AlarmsPage>("/alarms", Right.ReadQa);
-        pages.MapPage<AlarmPage>("/alarms/{id}", Right.ReadQa);
+        pages.MapPage<AssayPage>("/assays/{pathway}/{test}", Right.ReadQa);
         pages.MapPage<PathwaysPage>("/pathways", anyReader);
         pages.MapPage<PathwayPage>("/pathways/{pathway}", anyReader);
         pages.MapPage<WhatIfPage>("/what-if", anyReader);
@@ -52,10 +51,8 @@ internal static class DashboardEndpoints
         pages.MapPage<IntakePage>("/intake", Right.ReadQa);
         pages.MapPage<QuarantinePage>("/quarantine/{id}", Right.ReadPatients);
         pages.MapPage<SubscribersPage>("/subscribers", Right.ReadQa);
-        pages.MapPage<ReportPage>("/report", Right.ReadQa);
         pages.MapPage<AuditPage>("/audit", Right.Admin);
 
-        pages.MapPost("/alarms/{id}/{action}", ActAsync).Needs(Right.HandleAlarms);
         pages.MapPost("/assays/{pathway}/{test}/baselines/{signal}", SetBaselineAsync).Needs(Right.HandleAlarms);
         pages
             .MapPost("/quarantine/{id}/replay", async (string id, HttpContext context, Quarantine quarantine) =>
@@ -99,28 +96,10 @@ internal static class DashboardEndpoints
         );
     }
 
-    private static async Task<IResult> AssayAsync(string pathway, PathwayCatalog catalog, HttpContext context) =>
-        await catalog.RequireFileAsync(pathway, context.RequestAborted) is AssayList
-            ? await Page.RenderAsync<ListedAssayPage>(context)
-            : await Page.RenderAsync<AssayPage>(context);
-
     private static async Task<IResult> ThenAsync(Task act, string page)
     {
         await act;
         return TypedResults.LocalRedirect(page);
-    }
-
-    private static async Task<IResult> ActAsync(string id, string action, HttpContext context, AlarmService service)
-    {
-        var form = await Page.FormAsync(context);
-        var baseline = action == "accept-baseline" ? BaselineIn(form) : null;
-        var alarm = await service.ActAsync(
-            id,
-            Query.Choice<AlarmAction>(action, nameof(action)).GetValueOrDefault(),
-            new(form["by"], form["reason"], baseline, FalseAlarm: form.ContainsKey("falseAlarm")),
-            context
-        );
-        return TypedResults.LocalRedirect($"/alarms/{alarm.Id}");
     }
 
     private static async Task<IResult> SetBaselineAsync(
@@ -152,7 +131,7 @@ internal static class DashboardEndpoints
 
         return double.TryParse(typed, NumberStyles.Float, CultureInfo.InvariantCulture, out var percent)
             ? percent / 100
-            : throw ApiException.BadRequest("The baseline must be a percentage.");
+            : throw ApiException.BadRequest("The `baseline` must be a percentage.");
     }
 
     // Says only that something has happened, so it needs no right to read patients.

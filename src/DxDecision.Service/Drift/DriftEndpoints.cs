@@ -8,11 +8,10 @@ using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Views;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Drift;
-
-internal sealed record AcceptedBaseline(DriftSignal Signal, double? Baseline);
 
 /// <param name="AlsoListedAs">The assay's names in other files.</param>
 internal sealed record AssaySummary(
@@ -59,9 +58,7 @@ internal static class DriftEndpoints
             .AddSingleton<Measurements>()
             .AddSingleton<DetectabilityService>()
             .AddSingleton<Alarms>()
-            .AddSingleton<Lookback>()
             .AddSingleton<ControlCharts>()
-            .AddScoped<AlarmService>()
             .AddHostedService<MonitorWorker>();
 
     public static void MapDrift(this RouteGroupBuilder api)
@@ -72,8 +69,8 @@ internal static class DriftEndpoints
                 alarms.ListAsync(open, Query.Text(pathway), Query.Limit(limit, 1_000, 10_000), cancel)
             )
             .WithSummary("Alarms, newest first");
-        read.MapGet("/alarms/{id}", (string id, AlarmService service, CancellationToken cancel) =>
-                service.RequireAsync(id, cancel)
+        read.MapGet("/alarms/{id}", async (string id, Alarms alarms, CancellationToken cancel) =>
+                await alarms.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such alarm")
             )
             .WithSummary("One alarm, with its history");
         read.MapGet($"{Assay}/charts", ChartsAsync)
@@ -92,47 +89,6 @@ internal static class DriftEndpoints
             )
             .RefuseUnknownParameters()
             .WithSummary("How soon a bias would raise an alarm, on the assay's own history");
-
-        var patients = api.MapGroup("").Needs(Right.ReadPatients).WithTags("Drift").RefuseUnknownParameters();
-        patients
-            .MapGet(
-                "/alarms/{id}/lookback",
-                async (string id, string? format, AlarmService service, CancellationToken cancel) =>
-                    await service.RequireAsync(id, cancel) is var alarm
-                        ? Rows(await service.LookbackAsync(LookbackOrder.Of(alarm), cancel), format)
-                        : null
-            )
-            .Produces<LookbackRow[]>()
-            .WithSummary("The patients whom an alarm's results touched");
-        patients
-            .MapGet($"{Assay}/lookback", LookbackAsync)
-            .Produces<LookbackRow[]>()
-            .WithSummary("The patients whom any lot, device or period touched");
-
-        var act = api.MapGroup("").Needs(Right.HandleAlarms).WithTags("Drift");
-        foreach (
-            var (action, summary) in new[]
-            {
-                (AlarmAction.Acknowledge, "Record who is dealing with an alarm; it stays open"),
-                (
-                    AlarmAction.Clear,
-                    "End an alarm. Its warnings stay until each recall is settled, unless `falseAlarm` is true."
-                ),
-                (AlarmAction.AcceptBaseline, "End an alarm by accepting the new level as the baseline"),
-            }
-        )
-        {
-            act.MapPost(
-                    $"/alarms/{{id}}/{action.Name()}",
-                    (string id, Decided decided, AlarmService service, HttpContext context) =>
-                        service.ActAsync(id, action, decided, context)
-                )
-                .WithSummary(summary);
-        }
-
-        act.MapPost($"{Assay}/baselines/{{signal}}", AcceptAsync)
-            .RefuseUnknownParameters()
-            .WithSummary("Accept a local baseline, or have one learned anew");
     }
 
     private static async Task<ChartSet> ChartsAsync(
@@ -155,64 +111,4 @@ internal static class DriftEndpoints
             cancel
         );
     }
-
-    private static async Task<IResult> LookbackAsync(
-        [AsParameters] QualityQuery query,
-        string test,
-        string? format,
-        AlarmService service,
-        CancellationToken cancel
-    ) => Rows(await service.LookbackAsync(new(query.ToFilter(), test), cancel), format);
-
-    private static async Task<AcceptedBaseline> AcceptAsync(
-        [AsParameters] QualityQuery query,
-        string test,
-        string signal,
-        Decided decided,
-        AlarmService service,
-        HttpContext context
-    )
-    {
-        var chosen = Query.Choice<DriftSignal>(signal, nameof(signal)).GetValueOrDefault();
-        return new(chosen, await service.AcceptAsync(query.ToFilter(), test, chosen, decided, context));
-    }
-
-    private static IResult Rows(IReadOnlyList<LookbackRow> rows, string? format) =>
-        Csv.Or(rows, format, "lookback", () => [
-                [
-                    "patient",
-                    "assessment",
-                    "decision",
-                    "decisionNow",
-                    "time",
-                    "result",
-                    "comparator",
-                    "value",
-                    "lot",
-                    "device",
-                    "stillCounts",
-                    "referenceStandard",
-                    "missed",
-                    "identifier",
-                ],
-                .. rows.Select(row =>
-                    new object?[]
-                    {
-                        row.Patient,
-                        row.Assessment,
-                        row.Decision?.Name(),
-                        row.DecisionNow?.Name(),
-                        $"{row.Time:s}Z",
-                        row.Result?.Name(),
-                        row.Comparator,
-                        row.Value,
-                        row.Lot,
-                        row.Device,
-                        row.StillCounts,
-                        row.ReferenceStandard.Name(),
-                        row.Missed,
-                        row.Identifier,
-                    }
-                ),
-            ]);
 }

@@ -4,6 +4,7 @@ using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
+using DxDecision.Storage.Monitor;
 
 namespace DxDecision.Service.Drift;
 

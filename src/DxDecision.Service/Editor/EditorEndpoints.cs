@@ -4,6 +4,7 @@ using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Jobs;
+using DxDecision.Service.Pathways;
 using DxDecision.Service.Web;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
@@ -165,15 +166,22 @@ internal static class EditorEndpoints
         var cancel = context.RequestAborted;
         var form = await Page.FormAsync(context);
         var code = Mapping.Of(Query.Text(form["code"]), null, null).Code;
-        var proposal = await WatchProposal.ForAsync(code, unused, (await catalog.CurrentAsync(cancel)).Set, cancel);
+        var allowable = AssayDraft.AllowableBiasIn(form["allowableBias"], "allowableBias");
+        var active = (await catalog.CurrentAsync(cancel)).Set;
+        var shown = await WatchProposal.ForAsync(code, unused, active, cancel);
+        var proposal = await WatchProposal.ForAsync(code, unused, active, cancel, allowable);
         auditor.Target = TargetOf(proposal.File);
 
-        return await service.ActivateAsync(proposal.File, ApprovalOf(form, context.User), cancel) == Activation.Done
+        // The person saw the list without the bias that they have now typed.
+        var approval = ApprovalOf(form, context.User);
+        approval =
+            approval.Version == shown.File?.Version ? approval with { Version = proposal.File?.Version } : approval;
+        return await service.ActivateAsync(proposal.File, approval, cancel) == Activation.Done
             ? ShowActivated(proposal.File!)
             : throw new ApiException(
                 StatusCodes.Status409Conflict,
                 "Nothing was activated: the lists of assays, or this code's usual unit, "
-                    + "have changed since the page was shown. Go back and reload it."
+                    + "have changed since the page was shown. Look at it again."
             );
     }
 

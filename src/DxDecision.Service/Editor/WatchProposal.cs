@@ -16,7 +16,8 @@ internal sealed record WatchProposal(Definition? File, Definition? Replaces, IRe
         Code code,
         UnusedCodes unused,
         PathwaySet active,
-        CancellationToken cancel
+        CancellationToken cancel,
+        Bias? allowable = null
     )
     {
         var seen = (await unused.ListAsync(cancel)).FindAll(result => result.Code == code);
@@ -24,14 +25,14 @@ internal sealed record WatchProposal(Definition? File, Definition? Replaces, IRe
         // One list takes them all, unless it has been laid out so that nothing can be appended.
         if (active.Files.FirstOrDefault(file => file.Id == AssayDraft.UsualId) is AssayList usual)
         {
-            var longer = new AssayDraft(seen, active, usual);
+            var longer = new AssayDraft(seen, active, usual, _ => allowable);
             if (longer.Count > 0 && PathwayFile.Read(longer.Text).Definition is { } extended)
             {
                 return new(extended, usual, []);
             }
         }
 
-        var draft = new AssayDraft(seen, active);
+        var draft = new AssayDraft(seen, active, null, _ => allowable);
         return new(draft.Count > 0 ? PathwayFile.Read(draft.Text).Definition : null, null, draft.Notes);
     }
 }

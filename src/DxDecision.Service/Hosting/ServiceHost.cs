@@ -111,8 +111,10 @@ internal static partial class ServiceHost
     private static void Assemble(WebApplication app, Settings settings)
     {
         app.UseErrors();
+        app.UseRefusals();
         app.UseRouting();
         app.UseSecurity(settings.Security);
+        app.UseSecondClicks();
         app.MapRoutes(settings);
         CompileRoutes(app);
 
@@ -163,6 +165,7 @@ internal static partial class ServiceHost
         app.MapDashboard(settings);
         app.MapIncidentPages();
         app.MapLotPages();
+        app.MapReportPages();
         app.MapUploads();
         api.MapAssessments();
         api.MapPathways();
@@ -172,6 +175,7 @@ internal static partial class ServiceHost
         api.MapQuality();
         api.MapDrift();
         api.MapIncidents();
+        api.MapAlarmHandling();
         api.MapLots();
         api.MapEvents();
         api.MapWebhooks();
@@ -197,6 +201,7 @@ internal static partial class ServiceHost
             .AddSingleton<AssessmentQueries>()
             .AddSingleton<PatientNumbers>()
             .AddSingleton<PatientRecords>()
+            .AddSingleton<Submissions>()
             .AddScoped<Conflicts>()
             .AddSingleton<IntakeQueries>();
 

@@ -13,7 +13,8 @@ internal sealed record RecallEntryState(
     string? Assessment,
     RecallStatus Status,
     string? Owner,
-    string? Note
+    string? Note,
+    int Version
 );
 
 internal static class IncidentEndpoints
@@ -40,12 +41,20 @@ internal static class IncidentEndpoints
         ("recordedBy", entry => entry.Steps is [.., var last] ? last.By : null),
         ("recordedAt", entry => entry.Steps is [.., var last] ? $"{last.At:s}Z" : null),
         ("reopened", entry => entry.Reopened),
+        ("errorInAllowances", entry => entry.ErrorInAllowances),
+        ("crossesReferenceLimit", entry => entry.CrossesReferenceLimit),
+        ("retestTime", entry => entry.Retest is { } retest ? $"{retest.Time:s}Z" : null),
+        ("retestComparator", entry => entry.Retest?.Comparator),
+        ("retestValue", entry => entry.Retest?.Value),
+        ("retestResult", entry => entry.Retest?.Result?.Name()),
     ];
 
     public static IServiceCollection AddIncidents(this IServiceCollection services) =>
         services
             .AddSingleton<IncidentBook>()
-            .AddSingleton<IncidentBias>()
+            .AddSingleton<IncidentDesk>()
+            .AddSingleton<Lookback>()
+            .AddScoped<AlarmService>()
             .AddSingleton<RecallBook>()
             .AddSingleton<RecallRanking>()
             .AddSingleton<IncidentService>()
@@ -69,6 +78,27 @@ internal static class IncidentEndpoints
             .Produces<RecallEntry[]>()
             .WithTags("Incidents")
             .WithSummary("The patients to recall, most at risk first");
+
+        api.MapGet("/incidents/{id}/recall/left", LeftAsync)
+            .Needs(Right.ReadPatients)
+            .RefuseUnknownParameters()
+            .WithTags("Incidents")
+            .WithSummary("What was recorded for results that are no longer on the list");
+
+        var change = api.MapGroup("/incidents").Needs(Right.HandleAlarms).WithTags("Incidents");
+        change
+            .MapPost("", (NewIncident stated, IncidentService service, HttpContext context) =>
+                service.OpenAsync(stated, context)
+            )
+            .WithSummary("Open an incident by hand, as for a maker's recall notice");
+        change
+            .MapMethods(
+                "/{id}",
+                [HttpMethods.Patch],
+                (string id, StatedFault stated, IncidentService service, HttpContext context) =>
+                    service.BoundAsync(id, stated, context)
+            )
+            .WithSummary("Set a fault's period, lot, device, site or bias, in place of the service's estimate");
 
         var act = api.MapGroup("/incidents/{id}").Needs(Right.HandleAlarms).WithTags("Incidents");
         act.MapPut("/recall/{assessment}", RecordAsync)
@@ -104,6 +134,13 @@ internal static class IncidentEndpoints
             ]);
     }
 
+    private static async Task<List<LeftEntry>> LeftAsync(
+        string id,
+        IncidentService incidents,
+        RecallService service,
+        CancellationToken cancel
+    ) => service.Shows((await service.RankedAsync(await incidents.RequireAsync(id, cancel), cancel)).Left);
+
     private static async Task<IResult> RecordAsync(
         string id,
         string assessment,
@@ -115,10 +152,24 @@ internal static class IncidentEndpoints
     {
         var incident = await incidents.RequireAsync(id, context.RequestAborted);
         var found = await service.FindAsync(incident, [assessment], context.RequestAborted);
-        var changed = await service.RecordAsync(incident, found, recorded, context);
+        Dictionary<string, int> seen = recorded.Version is { } version ? new() { [assessment] = version } : [];
+        var changed = await service.RecordAsync(
+            incident,
+            found,
+            seen,
+            RecallService.ChangeOf(recorded, context),
+            context.RequestAborted
+        );
         return changed is [var entry]
             ? TypedResults.Ok(
-                new RecallEntryState(entry.Entry, entry.Assessment, entry.Status, entry.Owner, entry.Note)
+                new RecallEntryState(
+                    entry.Entry,
+                    entry.Assessment,
+                    entry.Status,
+                    entry.Owner,
+                    entry.Note,
+                    entry.Version
+                )
             )
             : TypedResults.NoContent();
     }

@@ -1,105 +1,161 @@
+using System.Text.Json;
+using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
+using DxDecision.Service.Pathways;
+using DxDecision.Storage;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Incidents;
 
-internal enum IncidentAction
-{
-    Acknowledge,
-    Close,
-    Reopen,
-}
-
-/// <param name="By">Who; a signed-in caller's own name stands instead.</param>
-/// <param name="As">For closing: <c>fault</c>, <c>false-alarm</c> or <c>new-baseline</c>.</param>
-/// <param name="LeavePatientsOpen">For closing: do so although the recall is not settled.</param>
-internal sealed record Handled(string? By, string? Reason, Closure As = Closure.Fault, bool LeavePatientsOpen = false);
-
 /// <summary>What people do with incidents, for the API and the console alike.</summary>
-internal sealed class IncidentService(IncidentBook book, RecallBook recalls, PathwayCatalog catalog)
+internal sealed class IncidentService(
+    IncidentBook book,
+    IncidentDesk desk,
+    Lookback lookback,
+    PathwayCatalog catalog,
+    Database database
+)
 {
+    /// <summary>A guard's refusal is a conflict.</summary>
+    public static async Task<T> GuardedAsync<T>(Task<T> act)
+    {
+        try
+        {
+            return await act;
+        }
+        catch (RefusedActException refusal)
+        {
+            var remedy =
+                refusal is UnsettledRecallException ? " To close it all the same, set `leavePatientsOpen`." : "";
+            throw new ApiException(StatusCodes.Status409Conflict, refusal.Message + remedy, refusal);
+        }
+    }
+
     public async Task<Incident> RequireAsync(string id, CancellationToken cancel) =>
         await book.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such incident");
 
     /// <summary>Null when no active file lists it any more.</summary>
-    public async Task<WatchedAssay?> AssayOfAsync(Incident incident, CancellationToken cancel)
-    {
-        var active = (await catalog.CurrentAsync(cancel)).Set;
-        return incident.Lead.Names.Select(active.FindAssay).FirstOrDefault(assay => assay is not null);
-    }
-
-    /// <summary>
-    /// Null when the patients cannot be counted: the assay is gone, or they are too many for one list.
-    /// </summary>
-    public async Task<RecallProgress?> ProgressAsync(Incident incident, CancellationToken cancel)
-    {
-        var entries = await AssayOfAsync(incident, cancel) is { } assay
-            ? await recalls.EntriesAsync(incident, assay, cancel)
-            : null;
-        if (entries is null)
-        {
-            return null;
-        }
-
-        var missed = RecallProgress.Of(entries.Where(entry => entry.Missed).Select(entry => entry.Status));
-        return RecallProgress.Of(entries.Select(entry => entry.Status)) with
-        {
-            Missed = missed.All > 0 ? missed : null,
-        };
-    }
-
-    /// <summary>What to ask before an incident is closed so; null when there is nothing to ask.</summary>
-    public async Task<string?> DoubtAboutClosingAsync(Incident incident, Handled handled, CancellationToken cancel)
-    {
-        if (handled.LeavePatientsOpen || !incident.CastsDoubt || incident.State == IncidentState.Closed)
-        {
-            return null;
-        }
-
-        var fate =
-            handled.As == Closure.Fault
-                ? "Their results keep their warning, and the list stays, "
-                    + "but only the page of incidents will remind anyone of it."
-                : "Their results will lose their warning.";
-        return await ProgressAsync(incident, cancel) switch
-        {
-            null => $"The patients of this incident cannot be counted, so some may not have been dealt with. {fate}",
-            var progress when progress.Settled < progress.All =>
-                $"{progress.All - progress.Settled:N0} of the {progress.All:N0} on the recall list are neither "
-                    + $"retested nor marked as needing no action.{IncidentWords.Missed(progress)} {fate}",
-            _ => null,
-        };
-    }
+    public async Task<WatchedAssay?> AssayOfAsync(Incident incident, CancellationToken cancel) =>
+        incident.AssayIn((await catalog.CurrentAsync(cancel)).Set);
 
     public async Task<Incident> ActAsync(string id, IncidentAction action, Handled handled, HttpContext context)
     {
         var cancel = context.RequestAborted;
         var signed = context.Sign(handled.By, handled.Reason);
         var incident = await RequireAsync(id, cancel);
-        if (action == IncidentAction.Close && await DoubtAboutClosingAsync(incident, handled, cancel) is { } doubt)
+        return await GuardedAsync(
+            action switch
+            {
+                IncidentAction.Acknowledge => desk.ActAsync(incident.Id, signed, IncidentActs.Acknowledged, cancel),
+                IncidentAction.Close => desk.CloseAsync(
+                    incident.Id,
+                    handled.As,
+                    signed,
+                    handled.LeavePatientsOpen,
+                    cancel
+                ),
+                _ => desk.ActAsync(incident.Id, signed, IncidentActs.Reopened, cancel),
+            }
+        );
+    }
+
+    public async Task<Incident> OpenAsync(NewIncident stated, HttpContext context)
+    {
+        var cancel = context.RequestAborted;
+        var signed = context.Sign(stated.By, stated.Reason);
+        if (stated is not { Pathway: { } pathway, Test: { } test })
         {
-            throw new ApiException(
-                StatusCodes.Status409Conflict,
-                $"{doubt} To close it all the same, set `leavePatientsOpen`."
+            throw ApiException.BadField("assay", "Name the assay by its `pathway` and `test`.");
+        }
+
+        var assay = await catalog.RequireAssayAsync(new(Query.Text(pathway)!, Query.Text(test)!), cancel);
+        var bounds = InOrder(await BoundsAsync(stated, assay, cancel), estimatedStart: null);
+        return BoundsWords.Narrows(bounds)
+            ? await desk.OpenAsync(assay, bounds, signed, cancel)
+            : throw ApiException.BadRequest(
+                "Give a `lot`, a `device`, a `site` or `since`. Otherwise it would doubt every result that the assay ever had."
+            );
+    }
+
+    public async Task<Incident> BoundAsync(string id, StatedFault stated, HttpContext context)
+    {
+        var cancel = context.RequestAborted;
+        var signed = context.Sign(stated.By, stated.Reason);
+        var incident = await RequireAsync(id, cancel);
+        var said = await BoundsAsync(stated, await AssayOfAsync(incident, cancel), cancel);
+        if (said == FaultBounds.None && !stated.UseEstimate)
+        {
+            throw ApiException.BadRequest(
+                "Change at least one of `since`, `until`, `lot`, `device`, `site` and `bias`."
             );
         }
 
-        var acting = action switch
+        Incident Bound(Incident own, Act act)
         {
-            IncidentAction.Acknowledge => book.AcknowledgeAsync(incident.Id, signed, cancel),
-            IncidentAction.Close => book.CloseAsync(incident.Id, handled.As, signed, cancel),
-            _ => book.ReopenAsync(incident.Id, signed, cancel),
-        };
-        return await acting
-            ?? throw new ApiException(
-                StatusCodes.Status409Conflict,
-                action == IncidentAction.Reopen
-                    ? "The incident is not closed."
-                    : "The incident is closed. Reopen it first."
+            var start = own.OpenedFor is null && !stated.UseEstimate ? own.Since : (DateTime?)null;
+            return own.Bounded(InOrder((stated.UseEstimate ? FaultBounds.None : own.Set).With(said), start), act);
+        }
+
+        return await GuardedAsync(desk.ActAsync(incident.Id, signed, Bound, cancel));
+    }
+
+    private static FaultBounds InOrder(FaultBounds bounds, DateTime? estimatedStart) =>
+        bounds.Until < (bounds.Since ?? estimatedStart)
+            ? throw ApiException.BadField("until", "The fault would end before it began. Move its start too.")
+            : bounds;
+
+    private static Bias? BiasOf(JsonElement? sent)
+    {
+        if (sent is null or { ValueKind: JsonValueKind.Null })
+        {
+            return null;
+        }
+
+        return Bias.Parse($"{sent}".Trim()) is { } bias and not { IsRelative: true, Size: <= -1 }
+            ? bias
+            : throw ApiException.BadRequest(
+                "`bias` must be a number in the assay's unit, or a share above -100%, such as 6%."
             );
+    }
+
+    private async Task<FaultBounds> BoundsAsync(StatedFault stated, WatchedAssay? assay, CancellationToken cancel)
+    {
+        var since = Query.Start(stated.Since, "since");
+        if (since > database.Now)
+        {
+            throw ApiException.BadRequest("`since` lies in the future, so no result would be in doubt.");
+        }
+
+        return new()
+        {
+            Since = since?.UtcDateTime,
+            Until = Query.End(stated.Until, "until")?.UtcDateTime,
+            GoesOn = stated.Until is "" ? true : null,
+            Lot = await KnownAsync("lot", stated.Lot, name => new(name, null, null, null, null)),
+            Device = await KnownAsync("device", stated.Device, name => new(null, name, null, null, null)),
+            Site = await KnownAsync("site", stated.Site, name => new(null, null, name, null, null)),
+            Bias = BiasOf(stated.Bias),
+        };
+
+        // For a misspelt lot, an empty list would read as "nobody was touched".
+        async Task<string?> KnownAsync(string field, string? typed, Func<string, Doubt> doubt)
+        {
+            if (Query.Text(typed)?.Trim() is not { Length: > 0 } name || assay is null)
+            {
+                return typed?.Trim();
+            }
+
+            var isInCalendar = field == "lot" && assay.Calendar.Changes.Any(change => change.Lot == name);
+            return isInCalendar || await lookback.KnowsAsync(assay, doubt(name).AsFilter(assay.Name.Pathway), cancel)
+                ? name
+                : throw new ApiException(
+                    StatusCodes.Status422UnprocessableEntity,
+                    $"This assay has never had a result with the `{field}` {Problem.Quote(name)}."
+                );
+        }
     }
 }

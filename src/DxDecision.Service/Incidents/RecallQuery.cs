@@ -50,7 +50,7 @@ internal sealed record RecallQuery(string? Status, string? Risk, string? Owner, 
         var patient = Patient?.Trim();
         var chosen = ranked
             .Where(entry => status is null || entry.Status == status)
-            .Where(entry => Status != Unsettled || entry.Status is not (RecallStatus.Retested or RecallStatus.NoAction))
+            .Where(entry => Status != Unsettled || !entry.IsSettled)
             .Where(entry => risk is null || (entry.Risk == 0) == (risk == RiskFilter.None))
             .Where(entry => owner is null || owner.Equals(entry.Owner ?? Nobody, StringComparison.OrdinalIgnoreCase))
             .Where(entry =>

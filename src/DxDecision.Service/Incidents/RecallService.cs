@@ -3,42 +3,40 @@ using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
+using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Incidents;
 
 /// <summary>What is left out stays as it is.</summary>
 /// <param name="Owner">Empty to take the entry from its owner.</param>
 /// <param name="By">Who; a signed-in caller's own name stands instead.</param>
-internal sealed record Recorded(RecallStatus? Status, string? Note, string? Owner, string? By);
-
-/// <param name="Entries">Most at risk first.</param>
-internal sealed record RecallList(FaultEffect Effect, List<RecallEntry> Entries);
+/// <param name="Version">The entry's, as it was read. With an older one, nothing is recorded.</param>
+internal sealed record Recorded(RecallStatus? Status, string? Note, string? Owner, string? By, int? Version = null);
 
 /// <summary>Reads and changes recall lists, for the API and the console alike.</summary>
 internal sealed class RecallService(
     IncidentService incidents,
     RecallBook book,
-    IncidentBias bias,
     RecallRanking ranking,
+    PatientNumbers numbers,
     Auditor auditor
 )
 {
-    /// <summary>The caller tells the audit trail which of the entries it shows.</summary>
+    /// <summary>Most at risk first. The caller tells the audit trail which of the entries it shows.</summary>
     public async Task<RecallList> RankedAsync(Incident incident, CancellationToken cancel)
     {
-        var (assay, entries) = await EntriesAsync(incident, cancel);
-        var effect = await bias.EffectAsync(incident, assay, cancel);
-        return new(effect, await ranking.RankAsync(incident, assay, effect, entries, cancel));
+        var (assay, list) = await ListAsync(incident, cancel);
+        var known = await numbers.OfAsync(list.Left.Select(entry => entry.Patient), cancel);
+        return new(
+            await ranking.RankAsync(incident, assay, list.Entries, cancel),
+            list.Left.ConvertAll(entry => entry with { Identifier = known.GetValueOrDefault(entry.Patient) })
+        );
     }
 
-    public List<RecallEntry> Shows(IEnumerable<RecallEntry> entries)
-    {
-        List<RecallEntry> shown = [.. entries];
-        auditor.Concerns(shown.Select(entry => entry.Patient));
-        return shown;
-    }
+    public List<RecallEntry> Shows(IEnumerable<RecallEntry> entries) => Shows(entries, entry => entry.Patient);
+
+    public List<LeftEntry> Shows(IEnumerable<LeftEntry> entries) => Shows(entries, entry => entry.Patient);
 
     /// <summary>Nothing is recorded unless all the entries are on the list.</summary>
     public async Task<List<RecallEntry>> FindAsync(
@@ -48,20 +46,16 @@ internal sealed class RecallService(
     )
     {
         var wanted = ids.ToHashSet();
-        var found = (await EntriesAsync(incident, cancel)).Entries.FindAll(entry => wanted.Contains(entry.Entry));
+        var found = (await ListAsync(incident, cancel)).List.Entries.FindAll(entry => wanted.Contains(entry.Entry));
         return found.Count == wanted.Count
             ? found
             : throw ApiException.NotFound(
-                "such entry on this incident's recall list. Its result may have been corrected"
+                "such entry on this incident's recall list. Its result may have been corrected, or the period moved"
             );
     }
 
-    public async Task<List<RecallEntry>> RecordAsync(
-        Incident incident,
-        List<RecallEntry> entries,
-        Recorded recorded,
-        HttpContext context
-    )
+    /// <summary>What is to be recorded, once it is known to be complete.</summary>
+    public static RecallChange ChangeOf(Recorded recorded, HttpContext context)
     {
         var owner = Query.Text(recorded.Owner)?.Trim();
         var change = new RecallChange(
@@ -70,40 +64,67 @@ internal sealed class RecallService(
             owner is RecallQuery.Nobody ? "" : owner,
             Signing.Prose(recorded.Note)
         );
-        if (change is { Status: null, Owner: null, Note: null })
+        return change switch
         {
-            throw ApiException.BadRequest("Give a `status`, an `owner` or a `note`.");
-        }
+            { Status: null, Owner: null, Note: null } => throw ApiException.BadRequest(
+                "Give a `status`, an `owner` or a `note`."
+            ),
+            { Owner.Length: > Signing.MaxName } => throw ApiException.BadRequest(
+                $"An `owner` may have {Signing.MaxName} characters."
+            ),
+            { Note.Length: > Signing.MaxText } => throw ApiException.BadRequest(
+                $"A `note` may have {Signing.MaxText:N0} characters."
+            ),
+            _ => change,
+        };
+    }
 
-        if (change.Owner?.Length > Signing.MaxName || change.Note?.Length > Signing.MaxText)
-        {
-            throw ApiException.BadRequest(
-                $"An `owner` may have {Signing.MaxName} characters, and a `note` {Signing.MaxText:N0}."
-            );
-        }
-
+    /// <param name="versions">By entry, the version that the person saw.</param>
+    public async Task<List<RecallEntry>> RecordAsync(
+        Incident incident,
+        List<RecallEntry> entries,
+        Dictionary<string, int> versions,
+        RecallChange change,
+        CancellationToken cancel
+    )
+    {
         // A note may speak of the patient, so the audit trail gets only the status.
         auditor.Concerns(entries.Select(entry => entry.Patient));
         auditor.Target = $"id={incident.Id} entries={entries.Count} status={change.Status?.Name() ?? "unchanged"}";
-        return await book.RecordAsync(incident, entries, change, context.RequestAborted);
+        try
+        {
+            return await book.RecordAsync(incident, entries, versions, change, cancel);
+        }
+        catch (StaleEntryException stale)
+        {
+            var entry = stale.Entry;
+            var name = (await numbers.OfAsync([entry.Patient], cancel)).GetValueOrDefault(entry.Patient, entry.Patient);
+            var last = entry.Steps is [.., var step] ? $" {IncidentWords.Step(step).TrimEnd('.')}." : "";
+            throw ApiException.Conflict(
+                $"The entry of {name} has changed since it was read, and is now at version {entry.Version}.{last}"
+            );
+        }
     }
 
-    private async Task<(WatchedAssay Assay, List<RecallEntry> Entries)> EntriesAsync(
-        Incident incident,
-        CancellationToken cancel
-    )
+    private List<T> Shows<T>(IEnumerable<T> entries, Func<T, string> patient)
+    {
+        List<T> shown = [.. entries];
+        auditor.Concerns(shown.Select(patient));
+        return shown;
+    }
+
+    private async Task<(WatchedAssay Assay, RecallList List)> ListAsync(Incident incident, CancellationToken cancel)
     {
         var assay = await incidents.AssayOfAsync(incident, cancel)
             ?? throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
                 "No active file lists this incident's assay any more, so its patients cannot be listed."
             );
-        var entries = await book.EntriesAsync(incident, assay, cancel)
+        var list = await book.ListAsync(incident, assay, cancel)
             ?? throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
-                $"The incident covers over {Lookback.MaxRows:N0} results. "
-                    + "Use the assay's look-back, a period at a time."
+                $"The incident covers over {DoubtedResults.MaxRows:N0} results. Use the assay's look-back, a period at a time."
             );
-        return (assay, entries);
+        return (assay, list);
     }
 }

@@ -12,12 +12,14 @@ internal static class ComparisonWords
     public static string Reads(Comparison comparison, string against)
     {
         var isShare = comparison is { Scale: BiasScale.Log, RelativeBias.Value: not null };
-        var bias = isShare ? comparison.RelativeBias : comparison.Bias;
-        return bias.Value is null
-            ? $"cannot be compared with {against}. {bias.Reason}".TrimEnd('.')
-            : $"reads {Size(bias.Value, isShare, comparison.Unit)} than {against} "
-                + $"({Interval(bias, isShare, comparison.Unit)})";
+        return Reads(isShare ? comparison.RelativeBias : comparison.Bias, isShare, comparison.Unit, against);
     }
+
+    /// <inheritdoc cref="Reads(Comparison, string)"/>
+    public static string Reads(Estimate bias, bool isShare, string? unit, string against) =>
+        bias.Value is null
+            ? $"cannot be compared with {against}. {bias.Reason}".TrimEnd('.')
+            : $"reads {Size(bias.Value, isShare, unit)} than {against} ({Interval(bias, isShare, unit)})";
 
     public static string Size(double? bias, bool isShare, string? unit) =>
         $"{Amount(bias, isShare, unit)} {(bias < 0 ? "lower" : "higher")}";

@@ -2,6 +2,7 @@ using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Lots;
 
 namespace DxDecision.Service.Lots;
 

@@ -4,6 +4,7 @@ using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Lots;
 using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Lots;
@@ -34,14 +35,25 @@ internal sealed class LotEquipment(PathwayCatalog catalog, LotResults results)
         return (lots, devices);
     }
 
+    /// <summary>The newest lots, and any that are picked already. A list of thousands helps nobody.</summary>
+    public static IEnumerable<(string Value, string Text)> Choices(List<string> lots, params string?[] picked) =>
+        Enumerable
+            .Reverse(lots)
+            .Take(200)
+            .Union(picked.OfType<string>().Where(lots.Contains))
+            .Select(lot => (lot, lot));
+
     private static void Require(string kind, string? given, List<string> known)
     {
         if (given is not (null or AccuracyReport.UnknownKey) && !known.Contains(given))
         {
             throw new ApiException(
                 StatusCodes.Status404NotFound,
-                $"No result here has ever had the {kind} {Problem.Quote(given)}. Go back, and pick one from the list."
-            );
+                $"No result here has ever had the {kind} {Problem.Quote(given)}. Pick one from the list."
+            )
+            {
+                Field = kind,
+            };
         }
     }
 

@@ -6,6 +6,7 @@ using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
+using DxDecision.Storage.Lots;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 
@@ -99,9 +100,10 @@ internal sealed class LotVerdictService(
     }
 
     // A fault that runs through several lots names none of them.
-    private static bool Touches(Incident incident, LotUse use)
-    {
-        var liesOutside = use.Last.UtcDateTime < incident.Since || use.First.UtcDateTime > incident.BiasUntil;
-        return incident.Lot is null ? !liesOutside : incident.Lot == use.Lot;
-    }
+    private static bool Touches(Incident incident, LotUse use) =>
+        incident.Doubts.Any(doubt =>
+            doubt.Lot is null
+                ? !(use.Last.UtcDateTime < doubt.From || use.First.UtcDateTime > doubt.Until)
+                : doubt.Lot == use.Lot
+        );
 }

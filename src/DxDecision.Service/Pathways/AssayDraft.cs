@@ -5,6 +5,7 @@ using DxDecision.Core.Intake;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
+using DxDecision.Service.Common;
 using DxDecision.Tables;
 using static DxDecision.Service.Pathways.YamlText;
 
@@ -29,7 +30,13 @@ internal sealed partial class AssayDraft
     /// <param name="extended">
     /// A list to append to, in place of a new file. Its layout may make the text invalid.
     /// </param>
-    public AssayDraft(IEnumerable<SeenCode> seen, PathwaySet pathways, AssayList? extended = null)
+    /// <param name="allowable">The allowable bias that a person has given for a code, if any.</param>
+    public AssayDraft(
+        IEnumerable<SeenCode> seen,
+        PathwaySet pathways,
+        AssayList? extended = null,
+        Func<Code, Bias?>? allowable = null
+    )
     {
         // A new id, because activating a file replaces the one with its id.
         var id = Unique(UsualId, [.. pathways.Files.Select(file => file.Id)]);
@@ -43,7 +50,7 @@ internal sealed partial class AssayDraft
             .ThenBy(results => results.Key.ToString(), StringComparer.Ordinal);
         foreach (var results in unused)
         {
-            Add(results.Key, CommonestUnit(results));
+            Add(results.Key, CommonestUnit(results), allowable?.Invoke(results.Key));
         }
     }
 
@@ -54,6 +61,15 @@ internal sealed partial class AssayDraft
 
     /// <summary>Which codes are left out, and why.</summary>
     public IReadOnlyList<string> Notes => notes;
+
+    /// <summary>What a person typed as an allowable bias; null if they typed none.</summary>
+    public static Bias? AllowableBiasIn(string? typed, string field) =>
+        string.IsNullOrWhiteSpace(typed) ? null
+        : Bias.Parse(typed.Trim()) is { Size: > 0 } bias ? bias
+        : throw ApiException.BadField(
+            field,
+            $"An allowable bias is an amount above 0 in the assay's unit, or a share such as 8%, not {Problem.Quote(typed)}."
+        );
 
     private static string? CommonestUnit(IEnumerable<SeenCode> results) =>
         results
@@ -80,16 +96,17 @@ internal sealed partial class AssayDraft
         return slug.Length > 0 ? slug : "assay";
     }
 
-    private static string Entry(string id, Code code, string? unit)
+    private static string Entry(string id, Code code, string? unit, Bias? allowable)
     {
         var unitKey = unit is null ? "" : $", unit: {Quoted(unit)}";
-        return $"  - {{ id: {Quoted(id)}, title: {Quoted(code.Value)}, codes: [{Quoted(code)}]{unitKey} }}\n";
+        var biasKey = allowable is null ? "" : $", allowableBias: {allowable}";
+        return $"  - {{ id: {Quoted(id)}, title: {Quoted(code.Value)}, codes: [{Quoted(code)}]{unitKey}{biasKey} }}\n";
     }
 
-    private void Add(Code code, string? unit)
+    private void Add(Code code, string? unit, Bias? allowable)
     {
         var id = Unique(Slug(code.Value), ids);
-        var entry = Entry(id, code, unit);
+        var entry = Entry(id, code, unit, allowable);
         if (Obstacle(code, entry) is { } obstacle)
         {
             notes.Add($"{Problem.Quote(code)} is left out. {obstacle}");

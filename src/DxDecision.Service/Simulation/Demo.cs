@@ -11,6 +11,8 @@ using DxDecision.Service.Intake;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Lots;
+using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 

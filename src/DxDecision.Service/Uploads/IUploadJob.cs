@@ -9,11 +9,11 @@ using DxDecision.Tables;
 namespace DxDecision.Service.Uploads;
 
 /// <summary>A table, what was chosen for it, and by whom.</summary>
-/// <param name="Watch">The codes that are to become watched assays.</param>
+/// <param name="Watch">The codes that are to become watched assays, each with its allowable bias if one was given.</param>
 internal sealed record UploadRequest(
     TableFile File,
     UploadChoices Choices,
-    IReadOnlySet<string> Watch,
+    IReadOnlyDictionary<string, Bias?> Watch,
     PathwaySet Pathways,
     ClaimsPrincipal Caller
 )

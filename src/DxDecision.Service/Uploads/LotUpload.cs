@@ -4,6 +4,7 @@ using DxDecision.Core;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Configuration;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Lots;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;

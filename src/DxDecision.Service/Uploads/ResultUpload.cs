@@ -88,7 +88,12 @@ internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, Up
     public async Task<UploadReport> ConfirmAsync(UploadRequest request, CancellationToken cancel)
     {
         var table = Open(request, cancel);
-        var draft = new AssayDraft(table.Codes.Where(seen => request.Watch.Contains($"{seen.Code}")), request.Pathways);
+        var draft = new AssayDraft(
+            table.Codes.Where(seen => request.Watch.ContainsKey($"{seen.Code}")),
+            request.Pathways,
+            null,
+            code => request.Watch[$"{code}"]
+        );
         if (ListOf(draft) is { } list)
         {
             await catalog.ActivateAsync([list], new(null, "An upload of results asked to watch their codes."), cancel);

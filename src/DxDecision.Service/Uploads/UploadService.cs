@@ -1,6 +1,7 @@
 using DxDecision.Core;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
+using DxDecision.Service.Pathways;
 using DxDecision.Service.Uploads.Pages;
 using DxDecision.Service.Web;
 using DxDecision.Storage;
@@ -28,6 +29,8 @@ internal sealed class UploadService(UploadSeal seal, PathwayCatalog catalog, Dat
 {
     public const string WatchField = "watch";
 
+    public static string BiasField(string code) => $"allowable-{code}";
+
     /// <param name="step">The one whose page is asked for.</param>
     public async Task<IResult> TakeAsync(UploadKind kind, IUploadJob job, UploadStep step, HttpContext context)
     {
@@ -52,7 +55,10 @@ internal sealed class UploadService(UploadSeal seal, PathwayCatalog catalog, Dat
                 return await AskAsync(context, upload, question);
             }
 
-            var watch = form[WatchField].OfType<string>().ToHashSet();
+            var watch = form[WatchField]
+                .OfType<string>()
+                .Distinct()
+                .ToDictionary(code => code, code => AssayDraft.AllowableBiasIn(form[BiasField(code)], BiasField(code)));
             var request = new UploadRequest(file.AsTable(choices.Format), choices, watch, pathways, context.User);
             return await RunAsync(job, step, request, upload, context);
         }

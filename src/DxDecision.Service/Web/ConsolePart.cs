@@ -28,6 +28,15 @@ public abstract class ConsolePart : ComponentBase
     /// <summary>A value from the URL's query; null when it is absent or blank.</summary>
     protected string? Given(string name) => Context.Given(name);
 
+    /// <summary>Null unless this page is shown again because that form of it was refused.</summary>
+    /// <param name="form">Null for the page's query.</param>
+    protected Refusal? RefusalOf(string? form) =>
+        Context.Refusal() is { } refusal && refusal.Form == form ? refusal : null;
+
+    /// <summary>How many rows of a list its page leaves out. A list that has shrunk begins at its top again.</summary>
+    protected int Skipped(string name, int count) =>
+        int.TryParse(Given(name), out var skip) && skip > 0 && skip < count ? skip : 0;
+
     protected string Route(string name) => $"{Context.Request.RouteValues[name]}";
 
     /// <summary>A path with some of this request's parameters, and more.</summary>

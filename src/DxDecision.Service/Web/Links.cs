@@ -18,6 +18,9 @@ internal static class Links
     public static string Lots(Core.Pathways.AssayName assay, string? lot = null) =>
         To($"/assays/{assay.Pathway}/{assay.Test}/lots", ("lot", lot));
 
+    public static string NewIncident(Core.Pathways.AssayName assay, string? lot = null) =>
+        To("/incidents/new", ("assay", $"{assay}"), ("lot", lot));
+
     public static string Assay(string pathway, string test, string? lot = null, string? device = null) =>
         To($"/assays/{pathway}/{test}", ("lot", lot), ("device", device));
 

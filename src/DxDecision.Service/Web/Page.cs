@@ -45,7 +45,7 @@ internal static class Page
         TypedResults.Content(
             await Renderer.RenderAsync<T>(context.RequestServices, new RouteValueDictionary(parameters).ToDictionary()),
             "text/html; charset=utf-8",
-            statusCode: status
+            statusCode: context.Refusal()?.Status ?? status
         );
 
     public static async Task WriteErrorAsync(HttpContext context, int status, string detail) =>

@@ -7,6 +7,7 @@ using DxDecision.Storage.Batches;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Packing;
+using DxDecision.Storage.Pathways;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Assessments;
@@ -46,6 +47,8 @@ public sealed record WorklistFilter(
 /// <summary>Reads stored assessments.</summary>
 public sealed class AssessmentQueries(Database database)
 {
+    private readonly PathwayCatalog catalog = new(database);
+
     /// <summary>Newest episode first. Any of a merged person's ids gives the same answer.</summary>
     public async Task<IReadOnlyList<Assessment>> OfPatientsAsync(
         IReadOnlyList<string> patients,
@@ -228,10 +231,13 @@ public sealed class AssessmentQueries(Database database)
     )
     {
         var latest = await LostRevisions.ReadingAsync(database, db, () => LatestAsync(db, episodes, cancel), cancel);
-        var doubts = await Doubts.ReadAsync(db, latest.ConvertAll(found => found.Episode.Id), cancel);
-        return latest.ConvertAll(found =>
-            Alarm.Warn(WithOutcome(found), doubts.On(found.Episode.Pathway, found.Episode.Id)).Explained()
+        var warnings = await RecallWarnings.ReadAsync(
+            db,
+            catalog,
+            latest.ConvertAll(found => found.Episode.Id),
+            cancel
         );
+        return latest.ConvertAll(found => warnings.On(WithOutcome(found)).Explained());
     }
 
     private static Assessment WithOutcome(LatestRevision found) =>

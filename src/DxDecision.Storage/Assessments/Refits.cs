@@ -26,14 +26,20 @@ public static class Refits
                 var frame = new ReviewFrame(db, pathway.Id, cancel);
                 var reviews = await frame.SampleAsync();
 
-                var rows = await db.Alarms.Where(Doubts.MayCastDoubt).ToListAsync(cancel);
-                var alarms = rows.Select(db.Read).OfType<Alarm>().ToList();
-                bool IsDoubted(Assessment assessment) =>
-                    assessment.UsedResults.Any(result =>
-                        alarms.Exists(alarm =>
-                            alarm.Doubts(new(pathway.Id, result.Test), result.Lot, result.Device, result.Time)
-                        )
-                    );
+                HashSet<string> doubted = [];
+                foreach (var incident in await IncidentStore.DoubtingAsync(db, cancel))
+                {
+                    var tests = incident.Names.Where(name => name.Pathway == pathway.Id).Select(name => name.Test);
+                    foreach (
+                        var (test, doubt) in tests.SelectMany(_ => incident.Doubts, (test, doubt) => (test, doubt))
+                    )
+                    {
+                        var results = doubt.AsFilter(pathway.Id).Results(db, test).Where(row => row.IsEvidence);
+                        doubted.UnionWith(await results.Select(row => row.EpisodeId).ToListAsync(cancel));
+                    }
+                }
+
+                bool IsDoubted(Assessment assessment) => doubted.Contains(assessment.Id);
 
                 var gathered = new RefitSample(pathway, reviews, IsDoubted, now)
                 {

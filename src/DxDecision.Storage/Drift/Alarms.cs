@@ -8,11 +8,8 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <summary>Who did something, and why.</summary>
-public sealed record Signature(string By, string Reason);
-
-/// <summary>Reads alarms, and records what people do about them.</summary>
-public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSettings settings)
+/// <summary>Reads and writes alarms. What people do about them is done to their incidents.</summary>
+public sealed class Alarms(Database database, PathwayCatalog catalog)
 {
     /// <summary>Newest first.</summary>
     public async Task<IReadOnlyList<Alarm>> ListAsync(bool? open, string? pathway, int limit, CancellationToken cancel)
@@ -52,74 +49,6 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
         return await FindAsync(db, id, cancel);
     }
 
-    /// <summary>Null unless the alarm was open.</summary>
-    public Task<Alarm?> AcknowledgeAsync(string id, Signature signature, CancellationToken cancel) =>
-        ChangeAsync(
-            id,
-            (transaction, alarm) =>
-                SaveAsync(
-                    transaction,
-                    alarm.Moved(AlarmState.Acknowledged, transaction.Now, signature.By, signature.Reason),
-                    AlarmNews.Acknowledged
-                ),
-            cancel
-        );
-
-    /// <summary>
-    /// Ends an alarm and starts its charts afresh; if the fault goes on, a new one is raised. Null unless it was open.
-    /// </summary>
-    /// <param name="isFalse">There was no fault, so its results lose their warnings.</param>
-    public Task<Alarm?> ClearAsync(string id, Signature signature, bool isFalse, CancellationToken cancel) =>
-        ChangeAsync(
-            id,
-            async (transaction, alarm) =>
-            {
-                var cleared = await EndedAsync(transaction, alarm, AlarmState.Cleared, signature);
-                return await SaveAsync(transaction, cleared with { KeepsWarnings = !isFalse }, AlarmNews.Cleared);
-            },
-            cancel
-        );
-
-    /// <summary>From the latest result on, judges a signal against a new baseline, and ends its open alarms.</summary>
-    /// <param name="baseline">The sensitivity or specificity; null for the signals that learn theirs.</param>
-    public Task AcceptBaselineAsync(
-        string pathway,
-        string test,
-        DriftSignal signal,
-        double? baseline,
-        Signature signature,
-        CancellationToken cancel
-    ) =>
-        database.WriteAsync(
-            async transaction =>
-            {
-                Lock(transaction);
-                var series = await SeriesAsync(transaction, new(pathway, test), signal);
-                var after = await RecordAsync(
-                    transaction,
-                    series,
-                    new(signal, default, null, null, baseline),
-                    signature
-                );
-                foreach (
-                    var alarm in (await OpenAsync(transaction.Db, cancel)).Where(open =>
-                        series.Has(open) && open.Signal == signal
-                    )
-                )
-                {
-                    await SaveAsync(
-                        transaction,
-                        alarm.Moved(AlarmState.BaselineAccepted, transaction.Now, signature.By, signature.Reason) with
-                        {
-                            Until = after.UtcDateTime,
-                        },
-                        AlarmNews.Cleared
-                    );
-                }
-            },
-            cancel
-        );
-
     internal static async Task<List<Alarm>> OpenAsync(DxContext db, CancellationToken cancel) =>
         db.Read(await db.Alarms.Where(row => row.Until == null).OrderBy(row => row.Id).ToListAsync(cancel));
 
@@ -127,38 +56,7 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
     internal static void Lock(Transaction transaction) =>
         transaction.Write([new CounterRow("alarms", 0)], OnConflict.Lock);
 
-    /// <summary>
-    /// An open alarm as a person ends it, not yet saved. Its charts start afresh, or learn a new baseline.
-    /// </summary>
-    internal async Task<Alarm> EndedAsync(Transaction transaction, Alarm alarm, AlarmState state, Signature signature)
-    {
-        var series = await SeriesAsync(transaction, new(alarm.Pathway, alarm.Test), alarm.Signal);
-        MonitorAction action =
-            state == AlarmState.BaselineAccepted
-                ? new(alarm.Signal, default, null, null, null)
-                : new(alarm.Signal, default, alarm.Scope, alarm.Trend, null);
-        var after = await RecordAsync(transaction, series, action, signature);
-        return alarm.Moved(state, transaction.Now, signature.By, signature.Reason) with { Until = after.UtcDateTime };
-    }
-
-    /// <summary>Writes an alarm, and brings its incident into line.</summary>
-    internal static async Task<Alarm> SaveAsync(
-        Transaction transaction,
-        Alarm alarm,
-        AlarmNews news,
-        bool isBackfill = false
-    )
-    {
-        await WriteAsync(transaction, alarm, news, isBackfill);
-        if (news != AlarmNews.None)
-        {
-            await new IncidentFiling(transaction, isBackfill).FileAsync(alarm, news);
-        }
-
-        return alarm;
-    }
-
-    internal static async Task WriteAsync(Transaction transaction, Alarm alarm, AlarmNews news, bool isBackfill = false)
+    internal static void Write(Transaction transaction, Alarm alarm, AlarmNews news, bool isBackfill = false)
     {
         transaction.Write([AlarmRow.Of(alarm)], OnConflict.Replace);
         var type = news switch
@@ -188,55 +86,4 @@ public sealed class Alarms(Database database, PathwayCatalog catalog, DriftSetti
 
     internal static async Task<Alarm?> FindAsync(DxContext db, string id, CancellationToken cancel) =>
         await db.Alarms.SingleOrDefaultAsync(row => row.Id == id, cancel) is { } row ? db.Read(row) : null;
-
-    // The action takes its place after the latest result.
-    private static async Task<DateTimeOffset> RecordAsync(
-        Transaction transaction,
-        ChartedSeries series,
-        MonitorAction action,
-        Signature signature
-    )
-    {
-        var now = transaction.Now;
-        var (pathway, test) = series.Name;
-        var after = await series.LatestAsync(transaction.Db, now, transaction.Cancel) ?? DateTimeOffset.UnixEpoch;
-        transaction.Write([
-            new MonitorActionRow(
-                Guid.NewGuid().ToString("N"),
-                pathway,
-                test,
-                now,
-                signature.By,
-                signature.Reason,
-                DxJson.Write(action with { After = after })
-            ),
-        ]);
-        series.MarkChanged(transaction, after);
-        return after;
-    }
-
-    // An assay that is no longer watched may still have an alarm to clear.
-    private async Task<ChartedSeries> SeriesAsync(Transaction transaction, AssayName name, DriftSignal signal)
-    {
-        var pathways = (await catalog.CurrentAsync(transaction.Db, transaction.Cancel)).Set;
-        return !signal.NeedsOutcomes() && pathways.FindAssay(name) is { } assay
-            ? new MeasurementSeries(assay, settings)
-            : new OutcomeSeries(name, pathways, settings);
-    }
-
-    private Task<Alarm?> ChangeAsync(
-        string id,
-        Func<Transaction, Alarm, Task<Alarm>> change,
-        CancellationToken cancel
-    ) =>
-        database.WriteAsync(
-            async transaction =>
-            {
-                Lock(transaction);
-                return await FindAsync(transaction.Db, id, cancel) is { IsOpen: true } alarm
-                    ? await change(transaction, alarm)
-                    : null;
-            },
-            cancel
-        );
 }

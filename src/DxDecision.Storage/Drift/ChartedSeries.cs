@@ -1,4 +1,6 @@
+using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
@@ -27,6 +29,34 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
 
     public void MarkChanged(Transaction transaction, DateTimeOffset from) =>
         transaction.MarkChanged(Name, series, from, isLive: true);
+
+    /// <summary>An assay that is no longer watched may still have an alarm to clear.</summary>
+    public static ChartedSeries Of(AssayName name, DriftSignal signal, PathwaySet pathways, DriftSettings settings) =>
+        !signal.NeedsOutcomes() && pathways.FindAssay(name) is { } assay
+            ? new MeasurementSeries(assay, settings)
+            : new OutcomeSeries(name, pathways, settings);
+
+    /// <summary>Where what a person decides takes its place among the results.</summary>
+    public async Task<DateTimeOffset> EndAsync(Transaction transaction) =>
+        await LatestAsync(transaction.Db, transaction.Now, transaction.Cancel) ?? DateTimeOffset.UnixEpoch;
+
+    /// <summary>Records what a person decided, so that every replay repeats it.</summary>
+    public void Record(Transaction transaction, MonitorAction action, Signed signed)
+    {
+        var id = Guid.NewGuid().ToString("N");
+        transaction.Write([
+            new MonitorActionRow(
+                id,
+                Name.Pathway,
+                Name.Test,
+                transaction.Now,
+                signed.By,
+                signed.Reason,
+                DxJson.Write(action)
+            ),
+        ]);
+        MarkChanged(transaction, action.After);
+    }
 
     public bool Has(DriftMark mark) => mark.Series == series && names.Contains(new(mark.Pathway, mark.Test));
 

@@ -59,9 +59,7 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         var status = AssayStatus.Of(new(monitor.Results, monitor.ResultsPerYear, monitor.Progress), settings);
         var (pathway, test) = assay.Name;
         var visited = await db.Assays.SingleOrDefaultAsync(row => row.Pathway == pathway && row.Test == test, cancel);
-        status = await VolumeMonitor.QuietSinceAsync(db, visited, cancel) is { } last
-            ? status.QuietSince(last)
-            : status;
+        status = await Silences.QuietSinceAsync(db, visited, cancel) is { } last ? status.QuietSince(last) : status;
         return new(status, [.. charted.Select(drawing.OfResults)], drawing.Lots);
     }
 

@@ -7,10 +7,12 @@ using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Drift;
 
-/// <param name="WatchedFrom">
-/// When the baseline that held at the period's end had enough results; null if it has not yet.
-/// </param>
-public sealed record WatchCoverage(int Results, DateTimeOffset? WatchedFrom);
+/// <summary>A part of a period in which a baseline was being learned.</summary>
+/// <param name="To">Null if it had not been learned by the period's end.</param>
+/// <param name="IsFromStart">No result of the period came before it.</param>
+public sealed record LearningTime(DateTimeOffset From, DateTimeOffset? To, bool IsFromStart);
+
+public sealed record WatchCoverage(int Results, IReadOnlyList<LearningTime> Learning);
 
 /// <summary>Reads assays' results, and how far their watch has come.</summary>
 public sealed class Measurements(Database database, DriftSettings settings)
@@ -38,7 +40,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
     {
         await using var db = database.Open();
         var rows = await db.Assays.ToDictionaryAsync(row => new AssayName(row.Pathway, row.Test), cancel);
-        var quiet = await VolumeMonitor.QuietAsync(db, rows.Values, cancel);
+        var quiet = await Silences.QuietAsync(db, rows.Values, cancel);
         var failing = await db
             .Damage.Where(row => row.Kind == DamageKind.Assay)
             .Select(row => row.Name)
@@ -76,22 +78,24 @@ public sealed class Measurements(Database database, DriftSettings settings)
         await using var db = database.Open();
         var rows = MeasurementSeries.RowsOf(db, assay);
         var actions = await new MeasurementSeries(assay, settings).ActionsAsync(db, cancel);
-        var relearned = actions
-            .Where(action =>
-                action is { Ends: null, Signal: DriftSignal.Values or DriftSignal.Positivity } && action.After <= end
-            )
-            .Max(action => (DateTimeOffset?)action.After);
-        var learnedFrom = rows.Where(row =>
-            row.Kind != (int)ResultKind.Unusable && (relearned == null || row.Time > relearned)
-        );
-        return new(
-            await rows.CountAsync(row => row.Time >= start && row.Time <= end, cancel),
-            await learnedFrom
-                .OrderBy(row => row.Time)
-                .Skip(settings.BaselineResults - 1)
-                .Select(row => (DateTimeOffset?)row.Time)
-                .FirstOrDefaultAsync(cancel)
-        );
+        var anew = actions
+            .Where(action => action is { Ends: null, Signal: DriftSignal.Values or DriftSignal.Positivity })
+            .Select(action => action.After);
+        var usable = rows.Where(row => row.Kind != (int)ResultKind.Unusable && row.Time <= end)
+            .OrderBy(row => row.Time);
+        List<LearningTime> learning = [];
+        foreach (var begun in anew.Prepend(DateTimeOffset.MinValue).Where(time => time <= end).Distinct().Order())
+        {
+            var times = usable.Where(row => row.Time > begun).Select(row => (DateTimeOffset?)row.Time);
+            var learned = await times.Skip(settings.BaselineResults - 1).FirstOrDefaultAsync(cancel);
+            if (!(learned < start) && await times.FirstOrDefaultAsync(cancel) is { } first)
+            {
+                var hasEarlier = await usable.AnyAsync(row => row.Time >= start && row.Time < first, cancel);
+                learning.Add(new(first < start ? start : first, learned, !hasEarlier));
+            }
+        }
+
+        return new(await rows.CountAsync(row => row.Time >= start && row.Time <= end, cancel), learning);
     }
 
     /// <summary>
@@ -157,6 +161,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
             ? rows.Where(row => row.Time <= to)
             : rows;
         rows = filter.Lot is { } lot ? rows.Where(row => row.Lot == lot || row.Lot == null) : rows;
+        rows = filter.Site is { } site ? rows.Where(row => (row.Site ?? "") == site) : rows;
         return filter.Device is { } device ? rows.Where(row => (row.Device ?? "") == device) : rows;
     }
 

@@ -4,6 +4,7 @@ using DxDecision.Storage.Batches;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Model.Packing;
+using DxDecision.Storage.Pathways;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Events;
@@ -21,6 +22,8 @@ public sealed class LostCursorException(string message) : Exception(message);
 /// <summary>Reads the event log. It is the outbox: every subscriber is a cursor over it.</summary>
 public sealed class EventLog(Database database)
 {
+    private readonly PathwayCatalog catalog = new(database);
+
     // The query of WithRevisions, compiled: a follower asks up to 200 times a second, and translating it each time
     // would cost more than running it.
     private readonly Func<DxContext, long, long, IAsyncEnumerable<FoundEvent>> between = EF.CompileAsyncQuery(
@@ -31,7 +34,7 @@ public sealed class EventLog(Database database)
                 .Revisions.Where(own => own.EpisodeId == row.Subject && own.Revision == row.Revision)
                 .DefaultIfEmpty()
             orderby row.Position
-            select new FoundEvent(row, revision, db.Alarms.Any(Doubts.MayCastDoubt))
+            select new FoundEvent(row, revision, db.Incidents.Any(incident => incident.CastsDoubt))
     );
 
     public static string Cursor(long position) => position.ToString("D19", CultureInfo.InvariantCulture);
@@ -102,7 +105,7 @@ public sealed class EventLog(Database database)
         return await ReadAsync(after, limit, EventFilter.All, cancel);
     }
 
-    private static async Task<LogPage> PageAsync(
+    private async Task<LogPage> PageAsync(
         DxContext db,
         long? after,
         int limit,
@@ -138,18 +141,14 @@ public sealed class EventLog(Database database)
             into own
         from revision in own.DefaultIfEmpty()
         orderby row.Position
-        select new FoundEvent(row, revision, db.Alarms.Any(Doubts.MayCastDoubt));
+        select new FoundEvent(row, revision, db.Incidents.Any(incident => incident.CastsDoubt));
 
-    private static async Task<List<LoggedEvent>> ToEventsAsync(
-        DxContext db,
-        List<FoundEvent> found,
-        CancellationToken cancel
-    )
+    private async Task<List<LoggedEvent>> ToEventsAsync(DxContext db, List<FoundEvent> found, CancellationToken cancel)
     {
         var mayBeDoubted = found
-            .Where(one => one.IsAnyAlarmInForce && one.Row.Data is null)
+            .Where(one => one.IsAnythingDoubted && one.Row.Data is null)
             .Select(one => one.Row.Subject);
-        var doubts = await Doubts.ReadAsync(db, [.. mayBeDoubted], cancel);
+        var warnings = await RecallWarnings.ReadAsync(db, catalog, [.. mayBeDoubted], cancel);
         var versions = found.Select(one => one.Revision?.PathwayVersion).OfType<string>();
         var packer = await AssessmentPacker.ForAsync(db, versions, cancel);
 
@@ -161,12 +160,12 @@ public sealed class EventLog(Database database)
             }
 
             return one.Revision is not null && db.Read(one.Revision, packer) is { } assessment
-                ? LoggedEvents.OfAssessment(one.Row, assessment, doubts)
+                ? LoggedEvents.OfAssessment(one.Row, assessment, warnings)
                 : LoggedEvents.WithoutRevision(one.Row);
         }
 
         return [.. found.Select(ToEvent).OfType<LoggedEvent>()];
     }
 
-    private sealed record FoundEvent(EventRow Row, RevisionRow? Revision, bool IsAnyAlarmInForce);
+    private sealed record FoundEvent(EventRow Row, RevisionRow? Revision, bool IsAnythingDoubted);
 }

@@ -31,18 +31,18 @@ internal static class LoggedEvents
             }
         );
 
-    /// <summary>For a row that names a revision. It is given the warnings of the alarms that now doubt it.</summary>
+    /// <summary>For a row that names a revision. It is given the warnings that its episode now has.</summary>
     /// <param name="assessment">The revision's JSON.</param>
-    public static LoggedEvent OfAssessment(EventRow row, ReadOnlySpan<byte> assessment, Doubts doubts)
-    {
-        if (doubts.On(row.Pathway, row.Subject) is not [_, ..] alarms)
-        {
-            return Of(row, DataOf(row, assessment));
-        }
-
-        var warned = Alarm.Warn(DxJson.Read<Assessment>(assessment), alarms);
-        return Of(row, DataOf(row, warned.IsDoubted ? DxJson.WriteUtf8(warned) : assessment));
-    }
+    public static LoggedEvent OfAssessment(EventRow row, ReadOnlySpan<byte> assessment, RecallWarnings warnings) =>
+        Of(
+            row,
+            DataOf(
+                row,
+                warnings.Concern(row.Subject)
+                    ? DxJson.WriteUtf8(warnings.On(DxJson.Read<Assessment>(assessment)))
+                    : assessment
+            )
+        );
 
     /// <summary>
     /// For a row whose revision is lost. An update is left out, since a later event has overtaken it. A withdrawal is the

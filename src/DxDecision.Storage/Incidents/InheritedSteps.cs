@@ -9,8 +9,8 @@ namespace DxDecision.Storage.Incidents;
 /// </summary>
 internal static class InheritedSteps
 {
-    /// <summary>By the id of the entry that takes them over.</summary>
-    public static async Task<ILookup<string, RecallStep>> FindAsync(
+    /// <summary>The steps by the id of the entry that takes them over, and those that none does.</summary>
+    public static async Task<(ILookup<string, RecallStep> Inherited, List<LeftEntry> Left)> FindAsync(
         DxContext db,
         List<RecallEntry> entries,
         IEnumerable<RecallRow> recorded,
@@ -20,6 +20,7 @@ internal static class InheritedSteps
         var listed = entries.Select(entry => entry.Entry).ToHashSet();
         var byPatient = entries.ToLookup(entry => entry.Patient);
         List<(string Entry, RecallStep Step)> inherited = [];
+        List<LeftEntry> left = [];
         foreach (var orphans in recorded.Where(row => !listed.Contains(row.Entry)).Chunk(1_000))
         {
             var cohort = await Cohort.FindAsync(db, orphans.Select(row => row.Patient), cancel);
@@ -28,10 +29,14 @@ internal static class InheritedSteps
                 var steps = db.Read(orphan);
                 var heirs = Heirs([.. byPatient[cohort.Index.Resolve(orphan.Patient)]], steps[^1].Seen);
                 inherited.AddRange(heirs.SelectMany(_ => steps, (heir, step) => (heir.Entry, step)));
+                if (heirs.Count == 0)
+                {
+                    left.Add(new(orphan.Entry, cohort.Index.Resolve(orphan.Patient), steps));
+                }
             }
         }
 
-        return inherited.OrderBy(item => item.Step.At).ToLookup(item => item.Entry, item => item.Step);
+        return (inherited.OrderBy(item => item.Step.At).ToLookup(item => item.Entry, item => item.Step), left);
     }
 
     // Of one person's entries, those with a result that was seen, else with one of its time, which may be its

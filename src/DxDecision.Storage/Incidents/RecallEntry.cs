@@ -12,7 +12,10 @@ namespace DxDecision.Storage.Incidents;
 public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
 {
     /// <summary>What a change is addressed to: the assessment's id or, without one, an id of the result.</summary>
-    public string Entry => Touched.Assessment ?? $"result-{StableId.Of(Patient, $"{Touched.ResultId}")}";
+    public string Entry => Touched.Assessment ?? $"result-{StableId.Of(Patient, $"{Touched.ResultIds[0]}")}";
+
+    /// <summary>Rises with each step. A change that names an older one is refused.</summary>
+    public int Version => Inherited.Count + Own.Count;
 
     public string Patient => Touched.Patient;
 
@@ -37,6 +40,19 @@ public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
 
     /// <summary>The value with the estimated bias taken out.</summary>
     public double? ValueWithoutBias { get; init; }
+
+    /// <summary>The estimated error, in allowable biases: above 1 it is more than the lab accepts.</summary>
+    public double? ErrorInAllowances { get; init; }
+
+    /// <summary>Without the bias, the value would lie across a limit of the lab's own reference range.</summary>
+    public bool? CrossesReferenceLimit { get; init; }
+
+    /// <summary>It lies just outside the fault's likeliest period, and is listed to be safe.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsMargin { get; init; }
+
+    /// <summary>The patient's next result of the assay that is in no doubt.</summary>
+    public Retest? Retest { get; init; }
 
     public Decision? Decision => Touched.Decision;
 
@@ -68,6 +84,9 @@ public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
 
     /// <summary>All that was recorded, oldest first: under ids that it had before, and then under its own.</summary>
     public IReadOnlyList<RecallStep> Steps => [.. Inherited, .. Own];
+
+    [JsonIgnore]
+    public bool IsSettled => Status is RecallStatus.Retested or RecallStatus.NoAction;
 
     [JsonIgnore]
     public RecallFacts Facts => new(Touched.Doubted, Missed);
@@ -103,4 +122,21 @@ public sealed record RecallEntry([property: JsonIgnore] LookbackRow Touched)
         };
         return this with { Own = [.. Own, recorded] };
     }
+}
+
+/// <param name="Time">In UTC.</param>
+public sealed record Retest(
+    DateTime Time,
+    string? Comparator,
+    double? Value,
+    string? Unit,
+    TestResult? Result,
+    string? Lot
+);
+
+/// <summary>What was recorded for a result that is no longer on the list.</summary>
+public sealed record LeftEntry(string Entry, string Patient, IReadOnlyList<RecallStep> Steps)
+{
+    /// <summary>The hospital number.</summary>
+    public string? Identifier { get; init; }
 }

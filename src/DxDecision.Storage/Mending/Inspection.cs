@@ -55,7 +55,9 @@ internal sealed class Inspection(DxContext db, string? key, CancellationToken ca
             DamageKind.ChartNote => EachAsync(db.DriftNotes.Where(row => key == null || row.Id == key), db.Read),
             DamageKind.ChartAction => EachAsync(db.MonitorActions.Where(row => key == null || row.Id == key), db.Read),
             DamageKind.Alarm => EachAsync(db.Alarms.Where(row => key == null || row.Id == key), db.Read),
-            DamageKind.Incident => EachAsync(db.Incidents.Where(row => key == null || row.Id == key), db.Read),
+            DamageKind.Incident => EachAsync(db.Incidents.Where(row => key == null || row.Id == key), row =>
+                (db.Read(row), db.ReadBounds(row), db.ReadEstimate(row))
+            ),
             DamageKind.Recall => EachAsync(db.Recalls.Where(row => key == null || row.IncidentId == key), db.Read),
             _ => Task.CompletedTask,
         };

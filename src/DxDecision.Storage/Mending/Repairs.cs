@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
@@ -105,13 +106,27 @@ internal sealed class Repairs(Transaction transaction, DamageRow damage)
     private async Task RestoreHistoryAsync()
     {
         Alarms.Lock(transaction);
-        var told = await LastToldAsync();
-        if (Unreadable.OrNull(() => JsonNode.Parse(told!)!["history"]!.ToJsonString()) is { } history)
+        if (await db.Incidents.SingleOrDefaultAsync(row => row.Id == damage.Key, cancel) is not { } row)
         {
-            await db
-                .Incidents.Where(row => row.Id == damage.Key)
-                .ExecuteUpdateAsync(set => set.SetProperty(row => row.History, history), cancel);
+            return;
         }
+
+        var told = await LastToldAsync();
+        string? Sound<T>(string? stored, string field)
+            where T : class =>
+            stored is null || Unreadable.OrNull(() => DxJson.Read<T>(stored)) is not null
+                ? stored
+                : Unreadable.OrNull(() => JsonNode.Parse(told!)![field]!.ToJsonString()) ?? stored;
+
+        var restored = row with
+        {
+            History = Sound<List<IncidentChange>>(row.History, "history")!,
+            Bounds = Sound<FaultBounds>(row.Bounds, "set"),
+            Estimate = Unreadable.OrNull(() => DxJson.Read<FaultEstimate>(row.Estimate ?? "")) is null
+                ? null
+                : row.Estimate,
+        };
+        transaction.Write([restored], OnConflict.Replace);
     }
 
     // The data of the last event about an alarm or an incident; null once retention has deleted it.

@@ -73,6 +73,10 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<RecallRow> Recalls => Set<RecallRow>();
 
+    public DbSet<SignedReportRow> SignedReports => Set<SignedReportRow>();
+
+    public DbSet<SubmissionRow> Submissions => Set<SubmissionRow>();
+
     public DbSet<LotVerdictRow> LotVerdicts => Set<LotVerdictRow>();
 
     public DbSet<MonitorActionRow> MonitorActions => Set<MonitorActionRow>();

@@ -50,6 +50,12 @@ public sealed record MeasurementRow
 
     public string? Device { get; init; }
 
+    public string? Site { get; init; }
+
+    public double? ReferenceLow { get; init; }
+
+    public double? ReferenceHigh { get; init; }
+
     public string? Class { get; init; }
 
     public string? Ward { get; init; }
@@ -69,6 +75,9 @@ public sealed record MeasurementRow
             Value = measured.Value,
             Lot = measured.Lot,
             Device = measured.Device,
+            Site = measured.Site,
+            ReferenceLow = measured.ReferenceLow,
+            ReferenceHigh = measured.ReferenceHigh,
             Age = (short?)measured.Age,
             Sex = (short?)measured.Sex,
             Class = measured.Class,
@@ -87,6 +96,9 @@ public sealed record MeasurementRow
             Value = Value,
             Lot = Lot,
             Device = Device,
+            Site = Site,
+            ReferenceLow = ReferenceLow,
+            ReferenceHigh = ReferenceHigh,
             Age = Age,
             Sex = (Sex?)Sex,
             Class = Class,

@@ -79,6 +79,20 @@ internal static class StoredContent
         db.Json<List<IncidentChange>>(row.History, () => DamageRow.Of(DamageKind.Incident, "incidents", row.Id))
         ?? [new(row.OpenedAt.UtcDateTime, row.State, null, Lost)];
 
+    /// <summary>What people have said of a fault. If that is lost, the service's estimate stands until it is mended.</summary>
+    public static FaultBounds ReadBounds(this DxContext db, IncidentRow row) =>
+        (
+            row.Bounds is null
+                ? null
+                : db.Json<FaultBounds>(row.Bounds, () => DamageRow.Of(DamageKind.Incident, "incidents", row.Id))
+        ) ?? FaultBounds.None;
+
+    /// <summary>Also null for a row that has none.</summary>
+    public static FaultEstimate? ReadEstimate(this DxContext db, IncidentRow row) =>
+        row.Estimate is null
+            ? null
+            : db.Json<FaultEstimate>(row.Estimate, () => DamageRow.Of(DamageKind.Incident, "incidents", row.Id));
+
     /// <summary>Oldest first, and at least one. An entry whose steps are lost is open again.</summary>
     public static List<RecallStep> Read(this DxContext db, RecallRow row) =>
         db.Json<List<RecallStep>>(row.Steps, () =>

@@ -34,7 +34,10 @@ public class EpisodeTests
 
     [Fact]
     public void An_equivocal_result_is_tallied_when_there_is_no_other() =>
-        Assert.Equal(TestResult.Indeterminate, TwoEquivocalScans().Episodes[0].Results.Single(result => result.IsTallied).Result);
+        Assert.Equal(
+            TestResult.Indeterminate,
+            TwoEquivocalScans().Episodes[0].Results.Single(result => result.IsTallied).Result
+        );
 
     [Fact]
     public void A_clear_result_is_tallied_in_place_of_earlier_equivocal_ones()

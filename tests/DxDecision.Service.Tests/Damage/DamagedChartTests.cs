@@ -1,8 +1,11 @@
 using System.Text.Json.Nodes;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
+using DxDecision.Core.Incidents;
 using DxDecision.Storage.Drift;
+using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Monitor;
 using Microsoft.EntityFrameworkCore;
 using static DxDecision.Testing.Make;
 
@@ -45,7 +48,7 @@ public class DamagedChartTests
     }
 
     private static Task<IReadOnlyList<Alarm>> AlarmsAsync(TestStore store) =>
-        new Alarms(store.Database, store.Catalog, new()).ListAsync(open: true, null, 10, default);
+        new Alarms(store.Database, store.Catalog).ListAsync(open: true, null, 10, default);
 
     [Theory]
     [InlineData(Store.Sqlite, "UPDATE checkpoints SET state = substr(state, 1, 20)", DamageKind.ChartState)]
@@ -129,7 +132,13 @@ public class DamagedChartTests
         await store.SendAsync(Lines(LowLot.Feed()));
         await store.MonitorAsync();
         var alarm = (await AlarmsAsync(store))[0];
-        await new Alarms(store.Database, store.Catalog, new()).AcknowledgeAsync(alarm.Id, new("Kim", "Seen"), default);
+        var incident = (await store.IncidentsAsync()).Single();
+        await new IncidentDesk(store.Database, store.Catalog, new()).ActAsync(
+            incident.Id,
+            new("Kim", "Seen"),
+            (own, act) => own.WithAlarmAcknowledged(alarm.Id, act),
+            default
+        );
         async Task<string> IncidentAsync()
         {
             await using var db = store.Database.Open();

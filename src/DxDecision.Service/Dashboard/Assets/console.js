@@ -84,6 +84,20 @@ function exploreCutoffs(explorer) {
   show();
 }
 
+// Where a form's buttons do different things, Enter presses the one that was last tried, and otherwise none.
+function rememberChoice(form) {
+  let tried;
+  form.addEventListener('click', event => { tried = event.target.closest('button') ?? tried; });
+  form.addEventListener('keydown', event => {
+    if (event.key !== 'Enter' || !event.target.matches('input') || !tried) return;
+    event.preventDefault();
+    form.requestSubmit(tried);
+  });
+}
+
+document.querySelectorAll('[data-no-default]').forEach(button => rememberChoice(button.form));
+// A refused form is answered at the address that it was posted to, which cannot be loaded again.
+document.querySelectorAll('[data-page]').forEach(notice => history.replaceState(null, '', notice.dataset.page));
 document.querySelectorAll('.live').forEach(keepLive);
 document.querySelectorAll('[data-explorer]').forEach(exploreCutoffs);
 document.querySelectorAll('[data-print]').forEach(button => {
@@ -91,4 +105,6 @@ document.querySelectorAll('[data-print]').forEach(button => {
   button.addEventListener('click', () => print());
 });
 addEventListener('resize', fitTables);
+addEventListener('beforeprint', () => document.querySelectorAll('.blocks').forEach(table => table.classList.remove('blocks')));
+addEventListener('afterprint', fitTables);
 fitTables();

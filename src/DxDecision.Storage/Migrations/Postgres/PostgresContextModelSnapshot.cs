@@ -813,11 +813,33 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("id")
                         .UseCollation("C");
 
+                    b.Property<string>("Bounds")
+                        .HasColumnType("text")
+                        .HasColumnName("bounds")
+                        .UseCollation("C");
+
+                    b.Property<bool>("CastsDoubt")
+                        .HasColumnType("boolean")
+                        .HasColumnName("casts_doubt");
+
+                    b.Property<string>("Estimate")
+                        .HasColumnType("text")
+                        .HasColumnName("estimate")
+                        .UseCollation("C");
+
                     b.Property<string>("History")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("history")
                         .UseCollation("C");
+
+                    b.Property<bool>("IsByHand")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_by_hand");
+
+                    b.Property<bool>("KeepsAlarmPeriods")
+                        .HasColumnType("boolean")
+                        .HasColumnName("keeps_alarm_periods");
 
                     b.Property<string>("MergedInto")
                         .HasColumnType("text")
@@ -828,10 +850,20 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("opened_at");
 
+                    b.Property<string>("Pathway")
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("state");
+
+                    b.Property<string>("Test")
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
 
                     b.HasKey("Id")
                         .HasName("pk_incidents");
@@ -1127,9 +1159,22 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("patient")
                         .UseCollation("C");
 
+                    b.Property<double?>("ReferenceHigh")
+                        .HasColumnType("double precision")
+                        .HasColumnName("reference_high");
+
+                    b.Property<double?>("ReferenceLow")
+                        .HasColumnType("double precision")
+                        .HasColumnName("reference_low");
+
                     b.Property<short?>("Sex")
                         .HasColumnType("smallint")
                         .HasColumnName("sex");
+
+                    b.Property<string>("Site")
+                        .HasColumnType("text")
+                        .HasColumnName("site")
+                        .UseCollation("C");
 
                     b.Property<DateTimeOffset>("Time")
                         .HasColumnType("timestamp with time zone")
@@ -1721,6 +1766,79 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasName("pk_pathway_samples");
 
                     b.ToTable("pathway_samples", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.SignedReportRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("by")
+                        .UseCollation("C");
+
+                    b.Property<string>("Content")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("content")
+                        .UseCollation("C");
+
+                    b.Property<string>("From")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("from")
+                        .UseCollation("C");
+
+                    b.Property<string>("Lab")
+                        .HasColumnType("text")
+                        .HasColumnName("lab")
+                        .UseCollation("C");
+
+                    b.Property<string>("Note")
+                        .HasColumnType("text")
+                        .HasColumnName("note")
+                        .UseCollation("C");
+
+                    b.Property<string>("To")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("to")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_signed_reports");
+
+                    b.ToTable("signed_reports", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.SubmissionRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("LedTo")
+                        .HasColumnType("text")
+                        .HasColumnName("led_to")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_submissions");
+
+                    b.ToTable("submissions", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.TallyRow", b =>

@@ -737,10 +737,30 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<string>("Bounds")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("bounds");
+
+                    b.Property<bool>("CastsDoubt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("casts_doubt");
+
+                    b.Property<string>("Estimate")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("estimate");
+
                     b.Property<string>("History")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("history");
+
+                    b.Property<bool>("IsByHand")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_by_hand");
+
+                    b.Property<bool>("KeepsAlarmPeriods")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("keeps_alarm_periods");
 
                     b.Property<string>("MergedInto")
                         .HasColumnType("TEXT")
@@ -750,10 +770,18 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("opened_at");
 
+                    b.Property<string>("Pathway")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("state");
+
+                    b.Property<string>("Test")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("test");
 
                     b.HasKey("Id")
                         .HasName("pk_incidents");
@@ -1020,9 +1048,21 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("patient");
 
+                    b.Property<double?>("ReferenceHigh")
+                        .HasColumnType("REAL")
+                        .HasColumnName("reference_high");
+
+                    b.Property<double?>("ReferenceLow")
+                        .HasColumnType("REAL")
+                        .HasColumnName("reference_low");
+
                     b.Property<short?>("Sex")
                         .HasColumnType("INTEGER")
                         .HasColumnName("sex");
+
+                    b.Property<string>("Site")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site");
 
                     b.Property<long>("Time")
                         .HasColumnType("INTEGER")
@@ -1567,6 +1607,70 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasName("pk_pathway_samples");
 
                     b.ToTable("pathway_samples", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.SignedReportRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("by");
+
+                    b.Property<string>("Content")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("content");
+
+                    b.Property<string>("From")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("from");
+
+                    b.Property<string>("Lab")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lab");
+
+                    b.Property<string>("Note")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("note");
+
+                    b.Property<string>("To")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("to");
+
+                    b.HasKey("Id")
+                        .HasName("pk_signed_reports");
+
+                    b.ToTable("signed_reports", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.SubmissionRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("LedTo")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("led_to");
+
+                    b.HasKey("Id")
+                        .HasName("pk_submissions");
+
+                    b.ToTable("submissions", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.TallyRow", b =>

@@ -1,0 +1,234 @@
+using DxDecision.Core.Drift;
+
+namespace DxDecision.Core.Incidents;
+
+/// <summary>
+/// Works out which results an incident's fault touched, and by how much. An alarm is raised late and ends later still,
+/// so the periods come from the results themselves. Where those cannot tell, the alarm's own period stands.
+/// </summary>
+/// <param name="results">
+/// In order of time: up to <see cref="Before"/> sound ones from before <see cref="Start"/>, and up to
+/// <see cref="Within"/> from then on.
+/// </param>
+public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadOnlyList<Measured> results)
+{
+    public const int Before = 3_000;
+    public const int Within = 20_000;
+
+    // A chart dates a change by when its sum last left zero, which may be a little late.
+    private const int Leeway = 300;
+
+    // Only corrections and withdrawals take this much of the evidence away.
+    private const double Faded = 0.7;
+
+    private double evidence;
+
+    /// <summary>The earliest time that the alarms, or people, give the fault; null for the start of its lot.</summary>
+    public static DateTime? Start(Incident incident) =>
+        incident.OpenedFor is null
+            ? incident.Witnesses.Select(alarm => (DateTime?)alarm.Since).Append(incident.Set.Since).Min()
+            : incident.Set.Since;
+
+    /// <summary>It changes whenever the estimate must be made again, though no result has.</summary>
+    public static string BasisOf(Incident incident, AssayLimits limits) =>
+        StableId.Of([
+            DxJson.Write(incident.Set),
+            DxJson.Write(limits),
+            .. (incident.Witnesses.Count > 0 ? incident.Witnesses : incident.Evidence).Select(alarm =>
+                $"{alarm.Id} {alarm.Scope} {alarm.Since.Ticks} {alarm.Until?.Ticks}"
+            ),
+        ]);
+
+    public FaultEstimate Estimate()
+    {
+        var basis = BasisOf(incident, limits);
+        var periods = Sized(Placed());
+        var earlier = incident.Estimate;
+        if (earlier.Basis == basis && evidence < Faded * earlier.Evidence)
+        {
+            // Results that nobody has corrected yet must stay on the list.
+            return earlier with { HasFaded = evidence < PeriodSearch.Enough, AsOf = LastTime };
+        }
+
+        var lastStart = periods.Max(period => period.Since);
+        return new(periods, basis)
+        {
+            Evidence = evidence,
+            AsOf = LastTime,
+            Results = results.Count(result => result.Time >= lastStart),
+            IsFull = IsFull,
+        };
+    }
+
+    /// <summary>By the alarms and people's word alone.</summary>
+    public static FaultEstimate WithoutResults(Incident incident) =>
+        new(new FaultEstimator(incident, new(), []).Placed(), Basis: "");
+
+    private DateTime? LastTime => results.Count == 0 ? null : results[^1].Time.UtcDateTime;
+
+    private bool IsFull => results.Count - PlaceOf(Start(incident) ?? DateTime.MinValue) >= Within;
+
+    private static List<FaultPeriod> Joined(IEnumerable<FaultPeriod> periods)
+    {
+        List<FaultPeriod> apart = [];
+        foreach (var period in periods)
+        {
+            var place = apart.FindIndex(period.Joins);
+            var whole = apart.Where(period.Joins).Aggregate(period, (sum, other) => sum.Joined(other));
+            apart.RemoveAll(period.Joins);
+            apart.Insert(place < 0 ? apart.Count : place, whole);
+        }
+
+        return apart;
+    }
+
+    private List<FaultPeriod> Placed()
+    {
+        var said = incident.Set;
+        if (incident.OpenedFor is not null)
+        {
+            var anyTime = new FaultPeriod
+            {
+                Since = incident.OpenedAt,
+                FromFirstResult = true,
+                IsShift = said.Bias is not null,
+            };
+            var stated = said.Move(anyTime with { Lot = said.Lot is "" ? null : said.Lot });
+            return
+            [
+                stated with
+                {
+                    Since = said.Since ?? results.FirstOrDefault(stated.Doubt.Covers)?.Time.UtcDateTime ?? stated.Since,
+                },
+            ];
+        }
+
+        List<FaultPeriod> periods = [];
+        foreach (var alarm in incident.Witnesses.Count > 0 ? incident.Witnesses : incident.Evidence)
+        {
+            periods.AddRange(PeriodsOf(alarm, periods));
+        }
+
+        var movesEnds = said is not { Since: null, Until: null, GoesOn: null };
+        return Joined((movesEnds ? [periods.Aggregate((sum, other) => sum.Joined(other))] : periods).Select(said.Move));
+    }
+
+    private List<FaultPeriod> PeriodsOf(Alarm alarm, List<FaultPeriod> known)
+    {
+        if (incident.KeepsAlarmPeriods || results.Count == 0)
+        {
+            return WithoutReading(alarm);
+        }
+
+        if (
+            alarm.Signal is not (DriftSignal.Values or DriftSignal.Spread)
+            && known.Exists(period => Explains(period, alarm))
+        )
+        {
+            return [];
+        }
+
+        var sound = PlaceOf(alarm.Since);
+        if (SignsOf(alarm, sound) is not { } signs)
+        {
+            return [AlarmsOwn(alarm)];
+        }
+
+        var end = alarm.Until is { } until ? PlaceOf(until.AddTicks(1)) : results.Count;
+        var search = new PeriodSearch(results, signs, Math.Max(0, sound - Leeway), end);
+        var scope = alarm.Scope == default ? incident.Witnesses[0].Scope : alarm.Scope;
+        var found = search.Around(scope, sound, PlaceOf(alarm.DetectedAt.AddTicks(1)) - 1);
+        evidence = Math.Max(evidence, search.Evidence);
+        if (found.Count == 0)
+        {
+            return [AlarmsOwn(alarm)];
+        }
+
+        var periods = found.ConvertAll(period =>
+            period with
+            {
+                Until = period.Until ?? alarm.Until,
+                IsShift = IsOfShift(alarm),
+            }
+        );
+        var hasUnread = IsFull && !(alarm.Until <= LastTime);
+        return hasUnread
+            ? [.. periods, AlarmsOwn(alarm) with { Since = LastTime!.Value, FromFirstResult = false }]
+            : periods;
+    }
+
+    // Without a lot, the shift ends when the values recover, though an alarm on outcomes stays open.
+    private List<FaultPeriod> WithoutReading(Alarm alarm)
+    {
+        var shifts = incident.Witnesses.Where(IsOfShift).ToList();
+        var own = AlarmsOwn(alarm) with
+        {
+            FromFirstResult = alarm.Lot is not null,
+            IsShift = alarm.Signal != DriftSignal.Spread && shifts.Count > 0,
+        };
+        var recovered =
+            alarm.Lot is null && shifts.TrueForAll(shift => shift.Until is not null)
+                ? shifts.Max(shift => shift.Until)
+                : null;
+        return recovered is { } end && own.Since <= end && !(own.Until <= end)
+            ? [own with { Until = end }, own with { Since = end.AddTicks(1), IsShift = false }]
+            : [own];
+    }
+
+    private static bool IsOfShift(Alarm alarm) => alarm.Signal is DriftSignal.Values or DriftSignal.Positivity;
+
+    // Positivity follows from the values. Outcomes may also tell of results that the values' period leaves out.
+    private static bool Explains(FaultPeriod period, Alarm alarm)
+    {
+        var hasScope =
+            alarm.Signal == DriftSignal.Positivity
+            || ((period.Lot ?? alarm.Lot) == alarm.Lot && (period.Device ?? alarm.Device) == alarm.Device);
+        return period.IsShift && hasScope && period.Since <= alarm.DetectedAt && !(period.Until < alarm.Since);
+    }
+
+    private FaultPeriod AlarmsOwn(Alarm alarm) =>
+        new()
+        {
+            Lot = alarm.Lot,
+            Device = alarm.Device,
+            Since = alarm.Since,
+            Until = alarm.Until,
+            FromFirstResult =
+                alarm.Lot is not null && !results.Take(PlaceOf(alarm.Since)).Any(result => result.Lot == alarm.Lot),
+            IsShift = IsOfShift(alarm),
+        };
+
+    // Null for a signal that single results say nothing of.
+    private FaultSigns? SignsOf(Alarm alarm, int sound)
+    {
+        var sign = alarm.Trend == Trend.Rising ? 1 : -1;
+        var areAnswers = results.Count(result => result.Value is null) > results.Count / 2;
+        return (alarm.Signal, limits.PositiveSide) switch
+        {
+            (DriftSignal.Values, _) => new ValueSigns(results, sound, sign),
+            (DriftSignal.Spread, _) => new ValueSigns(results, sound, sign: 0),
+            (DriftSignal.Positivity, _) when areAnswers => new AnswerSigns(results, sound, sign),
+            (DriftSignal.Positivity, { High: null }) => new ValueSigns(results, sound, sign),
+            (DriftSignal.Positivity, { Low: null }) => new ValueSigns(results, sound, -sign),
+            _ => null,
+        };
+    }
+
+    private List<FaultPeriod> Sized(List<FaultPeriod> periods)
+    {
+        var sizer = new FaultSizer(limits, results, periods);
+        var hasShift = periods.Exists(period => period.IsShift);
+        if (incident.Set.Bias is { } stated)
+        {
+            return periods.ConvertAll(period => sizer.WithStated(period, stated));
+        }
+
+        var sized = periods.ConvertAll(period => period.IsShift || !hasShift ? sizer.WithEstimated(period) : period);
+        var mayTolerate =
+            incident is { OpenedFor: null, KeepsAlarmPeriods: false, Set.PicksResults: false }
+            && incident.Witnesses.All(IsOfShift);
+        return mayTolerate ? [.. sized.SelectMany(sizer.Tolerating)] : sized;
+    }
+
+    private int PlaceOf(DateTime time) => results.Leading(result => result.Time.UtcDateTime < time);
+}

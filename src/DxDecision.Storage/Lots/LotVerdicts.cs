@@ -1,0 +1,53 @@
+using DxDecision.Core.Incidents;
+using DxDecision.Core.Lots;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Drift;
+using DxDecision.Storage.Model;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Lots;
+
+/// <summary>Keeps people's decisions on lots. None is ever changed or removed.</summary>
+public sealed class LotVerdicts(Database database)
+{
+    /// <summary>Oldest first, so the last for a lot is the one that stands.</summary>
+    public async Task<List<LotVerdictRow>> ListAsync(WatchedAssay assay, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var tests = assay.Names.Select(name => name.Test).ToList();
+        var rows = await db
+            .LotVerdicts.Where(row => tests.Contains(row.Test))
+            .OrderBy(row => row.At)
+            .ToListAsync(cancel);
+        return rows.FindAll(row => assay.IsListedAs(new(row.Pathway, row.Test)));
+    }
+
+    public Task<LotVerdictRow> AddAsync(
+        WatchedAssay assay,
+        string lot,
+        LotVerdict verdict,
+        Signed signature,
+        string evidence,
+        CancellationToken cancel
+    ) =>
+        database.WriteAsync(
+            async transaction =>
+            {
+                var (pathway, test) = assay.Name;
+                var row = new LotVerdictRow(
+                    Guid.NewGuid().ToString("N"),
+                    pathway,
+                    test,
+                    lot,
+                    verdict,
+                    signature.By,
+                    signature.Reason,
+                    evidence,
+                    transaction.Now
+                );
+                transaction.Write([row]);
+                return row;
+            },
+            cancel
+        );
+}
