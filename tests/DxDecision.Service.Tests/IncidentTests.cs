@@ -1,7 +1,6 @@
 using System.Net;
 using DxDecision.Core.Drift;
 using DxDecision.Storage;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.Extensions.DependencyInjection;
 using static DxDecision.Service.Tests.LowLot;

@@ -1,13 +1,11 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using DxDecision.Core.Drift;
-using DxDecision.Storage;
+using DxDecision.Core.Incidents;
 using DxDecision.Storage.Drift;
 using MathNet.Numerics.Distributions;
-using Microsoft.Extensions.DependencyInjection;
 using static DxDecision.Service.Tests.LowLot;
 using static DxDecision.Testing.Make;
-using Incident = DxDecision.Core.Incidents.Incident;
 
 namespace DxDecision.Service.Tests;
 

@@ -1,6 +1,5 @@
 using System.Net;
 using DxDecision.Core.Drift;
-using DxDecision.Storage;
 using DxDecision.Storage.Drift;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
@@ -39,8 +38,12 @@ public class SerialResultTests
             ((string)overdue["data"]["patient"], (bool)overdue["data"]["nextTests"][0]["overdue"])
         );
         var card = Assert.Single(await CdsHooksTests.CardsAsync(service, "late"));
-        Assert.EndsWith("a follow-up test is overdue", (string)card["summary"]);
-        Assert.Contains($"due at {start.AddHours(1):yyyy-MM-dd HH:mm} UTC", (string)card["detail"]);
+        Assert.EndsWith("a follow-up test is overdue", (string)card["summary"], StringComparison.Ordinal);
+        Assert.Contains(
+            $"due at {start.AddHours(1):yyyy-MM-dd HH:mm} UTC",
+            (string)card["detail"],
+            StringComparison.Ordinal
+        );
         await service.VerifyAsync();
     }
 
@@ -52,7 +55,8 @@ public class SerialResultTests
 
         Assert.Contains(
             "infarction is likely",
-            (string)Assert.Single(await CdsHooksTests.CardsAsync(service, "p"))["summary"]
+            (string)Assert.Single(await CdsHooksTests.CardsAsync(service, "p"))["summary"],
+            StringComparison.Ordinal
         );
         Assert.Empty(await CdsHooksTests.CardsAsync(service, "p", "67151-1"));
     }
@@ -132,11 +136,11 @@ public class SerialResultTests
         const string Notice = $"There is a new starter, {Infarction}";
         var embolism = await File.ReadAllTextAsync(Repository.File("deploy/pathways/pulmonary-embolism.yaml"));
         await using var store = await TestStore.OpenAsync(Store.Sqlite, embolism);
-        Assert.Contains(Notice, (await store.CliAsync("migrate")).Output);
+        Assert.Contains(Notice, (await store.CliAsync("migrate")).Output, StringComparison.Ordinal);
 
         await store.ActivateAsync(embolism, Starter);
         await store.ActivateAsync(embolism);
 
-        Assert.DoesNotContain(Notice, (await store.CliAsync("migrate")).Output);
+        Assert.DoesNotContain(Notice, (await store.CliAsync("migrate")).Output, StringComparison.Ordinal);
     }
 }

@@ -4,7 +4,6 @@ using System.Text.Json.Nodes;
 using DxDecision.Core;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Service.Configuration;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;

@@ -41,6 +41,25 @@ public sealed record FaultBounds
             Bias = said.Bias ?? Bias,
         };
 
+    /// <summary>A start moves only the first of some periods, and an end only the last. What lies outside is dropped.</summary>
+    internal IEnumerable<FaultPeriod> Move(List<FaultPeriod> periods)
+    {
+        var inside = periods.FindAll(period => !(period.Until < Since) && !(period.Since > Until));
+        inside = inside.Count > 0 ? inside : [periods.Aggregate((sum, other) => sum.Joined(other))];
+        var first = inside.MinBy(period => period.Since);
+        var last = inside.MaxBy(period => period.Until ?? DateTime.MaxValue);
+        foreach (var period in inside)
+        {
+            var own = this with
+            {
+                Since = period == first || period.Since < Since ? Since : null,
+                Until = period == last || !(period.Until <= Until) ? Until : null,
+                GoesOn = period == last ? GoesOn : null,
+            };
+            yield return own.Move(period);
+        }
+    }
+
     /// <summary>An estimated period, moved as people have said.</summary>
     internal FaultPeriod Move(FaultPeriod period)
     {

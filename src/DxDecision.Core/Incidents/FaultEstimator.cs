@@ -109,8 +109,7 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
             periods.AddRange(PeriodsOf(alarm, periods));
         }
 
-        var movesEnds = said is not { Since: null, Until: null, GoesOn: null };
-        return Joined((movesEnds ? [periods.Aggregate((sum, other) => sum.Joined(other))] : periods).Select(said.Move));
+        return Joined(said.Move(Joined(periods)));
     }
 
     private List<FaultPeriod> PeriodsOf(Alarm alarm, List<FaultPeriod> known)
@@ -224,10 +223,14 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
         }
 
         var sized = periods.ConvertAll(period => period.IsShift || !hasShift ? sizer.WithEstimated(period) : period);
-        var mayTolerate =
-            incident is { OpenedFor: null, KeepsAlarmPeriods: false, Set.PicksResults: false }
-            && incident.Witnesses.All(IsOfShift);
-        return mayTolerate ? [.. sized.SelectMany(sizer.Tolerating)] : sized;
+        if (incident.KeepsAlarmPeriods)
+        {
+            return sized;
+        }
+
+        var isLeftToService = incident.Set with { Until = null, GoesOn = null } == FaultBounds.None;
+        var mayTolerate = incident.OpenedFor is null && isLeftToService && incident.Witnesses.All(IsOfShift);
+        return [.. (mayTolerate ? sized.SelectMany(sizer.Tolerating) : sized).SelectMany(sizer.InParts)];
     }
 
     private int PlaceOf(DateTime time) => results.Leading(result => result.Time.UtcDateTime < time);

@@ -61,6 +61,8 @@ public sealed record FaultPeriod
     /// <summary>A result outside the likeliest start and end is listed only to be safe.</summary>
     public bool IsMargin(DateTime time) => time < Began || time > Ended;
 
+    internal bool IsLikeliest(Drift.Measured result) => Doubt.Covers(result) && !IsMargin(result.Time.UtcDateTime);
+
     /// <summary>One lot's own bias if it has one, since one for all would understate the worst lot's.</summary>
     public FaultSize? BiasOf(string? lot) =>
         (lot is null ? null : BiasByLot?.GetValueOrDefault(lot)) ?? (Bias is { IsShown: true } ? Bias : null);

@@ -74,4 +74,14 @@ public sealed record FaultSize(double Estimate, double Lower, double Upper, bool
             },
         };
     }
+
+    /// <summary>With an interval that also holds another estimate of the same bias.</summary>
+    internal FaultSize Reaching(FaultSize? other) =>
+        other?.IsRelative == IsRelative && other.Estimate * Estimate > 0
+            ? this with
+            {
+                Lower = Math.Min(Lower, other.Estimate),
+                Upper = Math.Max(Upper, other.Estimate),
+            }
+            : this;
 }

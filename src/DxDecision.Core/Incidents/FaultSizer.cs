@@ -28,9 +28,8 @@ internal sealed class FaultSizer(AssayLimits limits, IReadOnlyList<Measured> res
 
     public FaultPeriod WithEstimated(FaultPeriod period)
     {
-        var own = results
-            .Where(result => period.Doubt.Covers(result) && !period.IsMargin(result.Time.UtcDateTime))
-            .ToList();
+        var doubted = results.Where(period.Doubt.Covers).ToList();
+        var own = doubted.FindAll(period.IsLikeliest);
         var sound = SoundBefore(period);
         FaultSize? SizeOf(ResultGroup group) =>
             FaultSize.Of(
@@ -45,12 +44,22 @@ internal sealed class FaultSizer(AssayLimits limits, IReadOnlyList<Measured> res
             where size is { IsShown: true }
             select (lot.Key, size)
         ).ToDictionary();
+
+        // The likeliest period is picked for being extreme, so its size alone would be too sure and too large.
+        var withMargins = own.Count < doubted.Count ? SizeOf(new(period.Where, doubted, Fewest)) : null;
         return period with
         {
-            Bias = SizeOf(new(period.Where, own, Fewest)),
+            Bias = SizeOf(new(period.Where, own, Fewest))?.Reaching(withMargins),
             BiasByLot = byLot.Count > 0 ? byLot : null,
         };
     }
+
+    /// <summary>A period that has its size, or its parts if that changes within it. The largest comes first.</summary>
+    public IEnumerable<FaultPeriod> InParts(FaultPeriod period) =>
+        period is { IsShift: true, Tolerable: false }
+        && SizeChanges.Parts(period, results).ToList() is { Count: > 1 } parts
+            ? parts.Select(WithEstimated).OrderByDescending(part => Math.Abs(part.Bias?.Estimate ?? 0))
+            : [period];
 
     /// <summary>
     /// A period that is marked tolerable if its bias is shown to be. A mean hides a part in which the shift has grown, so

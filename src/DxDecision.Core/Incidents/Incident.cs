@@ -176,14 +176,14 @@ public sealed record Incident
             History = [new(now.UtcDateTime, IncidentState.Open, null, first.Summary)],
         };
 
-    public static Incident ByHand(AssayName assay, FaultBounds bounds, Signed signed, DateTimeOffset now) =>
+    public static Incident ByHand(AssayName assay, FaultBounds bounds, SignOff signature, DateTimeOffset now) =>
         new()
         {
             Id = StableId.Of("incident", $"{Guid.NewGuid()}"),
             OpenedAt = now.UtcDateTime,
             OpenedFor = assay,
             Set = bounds,
-            History = [new(now.UtcDateTime, IncidentState.Open, signed.By, signed.Reason)],
+            History = [new(now.UtcDateTime, IncidentState.Open, signature.By, signature.Reason)],
         };
 
     /// <summary>Null when no active file lists it any more.</summary>
@@ -216,10 +216,10 @@ public sealed record Incident
             Evidence = [.. Evidence.Where(other => other.Id != alarm.Id).Append(alarm).OrderBy(own => own.RaisedAt)],
         };
 
-    /// <summary>It has ever been about results of a period, or was being handled in it.</summary>
+    /// <summary>It is about results of a period, or was at its end, or was being handled in it.</summary>
     public bool Concerns(DateTimeOffset start, DateTimeOffset end)
     {
-        var periods = History.SelectMany(change => change.Before ?? []).Concat(Periods);
+        var periods = Periods.Concat(AsOf(end)?.Periods ?? []);
         var touchesResults = periods.Any(period => period.Since <= end && !(period.Until < start));
         var wasOpen = AsOf(start) is { State: not IncidentState.Closed };
         return touchesResults || wasOpen || History.Any(change => change.At >= start && change.At <= end);

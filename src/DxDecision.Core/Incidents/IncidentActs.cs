@@ -23,7 +23,7 @@ public sealed class UnsettledRecallException(string why) : RefusedActException(w
 
 /// <summary>Who acts, when, and what they must be judged by.</summary>
 /// <param name="LastResult">For an alarm, the time of the latest result on its chart. That is where it ends.</param>
-public sealed record Act(Signed Signed, DateTimeOffset At, Func<Alarm, DateTime> LastResult)
+public sealed record Act(SignOff SignOff, DateTimeOffset At, Func<Alarm, DateTime> LastResult)
 {
     /// <summary>How far the recall has come; null when its patients cannot be counted.</summary>
     public RecallProgress? Recall { get; init; }
@@ -39,7 +39,7 @@ public static class IncidentActs
     public static Incident Acknowledged(this Incident incident, Act act) =>
         NotClosed(incident)
             .WithAlarms(alarm => alarm.State == AlarmState.Raised ? Moved(alarm, AlarmState.Acknowledged, act) : alarm)
-            .Moved(IncidentState.Acknowledged, act.At, act.Signed.By, act.Signed.Reason);
+            .Moved(IncidentState.Acknowledged, act.At, act.SignOff.By, act.SignOff.Reason);
 
     public static Incident Closed(this Incident incident, Closure closure, Act act)
     {
@@ -50,14 +50,18 @@ public static class IncidentActs
 
         var reason = closure switch
         {
-            Closure.FalseAlarm => $"False alarm. {act.Signed.Reason}",
-            Closure.NewBaseline => $"New baseline. {act.Signed.Reason}",
-            _ => act.Signed.Reason,
+            Closure.FalseAlarm => $"False alarm. {act.SignOff.Reason}",
+            Closure.NewBaseline => $"New baseline. {act.SignOff.Reason}",
+            _ => act.SignOff.Reason,
         };
-        var worded = act with { Signed = act.Signed with { Reason = reason } };
-        return incident
+        var worded = act with { SignOff = act.SignOff with { Reason = reason } };
+
+        // No alarm would ever end a period that a person has left open. Only a lot ends by itself.
+        var isEndless = incident is { Until: null, Lot: null } and ({ OpenedFor: not null } or { Set.GoesOn: true });
+        var bounds = isEndless ? incident.Set.With(new() { Until = act.At.UtcDateTime }) : incident.Set;
+        return (incident with { Set = bounds })
             .WithAlarms(alarm => Ended(alarm, closure, worded))
-            .Found(FindingOf(closure), IncidentState.Closed, act.At, act.Signed.By, reason);
+            .Found(FindingOf(closure), IncidentState.Closed, act.At, act.SignOff.By, reason);
     }
 
     /// <summary>The charts that a new level concerns. Positivity moves with the values, whichever raised an alarm.</summary>
@@ -71,12 +75,20 @@ public static class IncidentActs
     }
 
     /// <summary>Its alarms stay ended, but its results are in doubt again.</summary>
-    public static Incident Reopened(this Incident incident, Act act) =>
-        incident.State != IncidentState.Closed
-            ? throw new RefusedActException("The incident is not closed.")
-            : incident
-                .WithAlarms(alarm => alarm.IsRetracted ? alarm : Standing(alarm, true, act))
-                .Found(null, IncidentState.Open, act.At, act.Signed.By, act.Signed.Reason);
+    public static Incident Reopened(this Incident incident, Act act)
+    {
+        if (incident.State != IncidentState.Closed)
+        {
+            throw new RefusedActException("The incident is not closed.");
+        }
+
+        // Charts that have learned the new level will not see the fault again, so it goes on until a person ends it.
+        var wasGoingOn = incident.History.Any(change => change.Before?.Any(period => period.Until is null) == true);
+        var goesOn = incident is { Finding: IncidentFinding.NewBaseline, Set.Until: null } && wasGoingOn;
+        return (goesOn ? incident with { Set = incident.Set with { GoesOn = true } } : incident)
+            .WithAlarms(alarm => alarm.IsRetracted ? alarm : Standing(alarm, true, act))
+            .Found(null, IncidentState.Open, act.At, act.SignOff.By, act.SignOff.Reason);
+    }
 
     /// <param name="bounds">All that people have now said.</param>
     public static Incident Bounded(this Incident incident, FaultBounds bounds, Act act)
@@ -93,8 +105,8 @@ public static class IncidentActs
             );
         }
 
-        var reason = $"{BoundsWords.Change(incident.Set, bounds)} {act.Signed.Reason}";
-        return (incident with { Set = bounds }).Moved(incident.State, act.At, act.Signed.By, reason);
+        var reason = $"{BoundsWords.Change(incident.Set, bounds)} {act.SignOff.Reason}";
+        return (incident with { Set = bounds }).Moved(incident.State, act.At, act.SignOff.By, reason);
     }
 
     public static Incident WithAlarmAcknowledged(this Incident incident, string id, Act act) =>
@@ -114,12 +126,12 @@ public static class IncidentActs
         }
 
         var (next, reason) = WhyToAsk(incident, closure, act) is null
-            ? (IncidentState.Closed, act.Signed.Reason)
+            ? (IncidentState.Closed, act.SignOff.Reason)
             : (
                 incident.State,
-                $"{act.Signed.Reason} No alarm stands, but the recall is not settled, so the incident stays open."
+                $"{act.SignOff.Reason} No alarm stands, but the recall is not settled, so the incident stays open."
             );
-        return after.Found(FindingOf(closure), next, act.At, act.Signed.By, reason);
+        return after.Found(FindingOf(closure), next, act.At, act.SignOff.By, reason);
     }
 
     /// <summary>
@@ -227,7 +239,7 @@ public static class IncidentActs
         };
 
     private static Alarm Moved(Alarm alarm, AlarmState state, Act act) =>
-        alarm.Moved(state, act.At, act.Signed.By, act.Signed.Reason);
+        alarm.Moved(state, act.At, act.SignOff.By, act.SignOff.Reason);
 
     // A sensitivity or a specificity is not learned: it needs a figure, which is accepted on the assay's page.
     private static Alarm Ended(Alarm alarm, Closure closure, Act act)

@@ -15,7 +15,7 @@ internal sealed record Stretch(int Earliest, int Began, int Ended, int? Latest, 
 internal sealed class StretchFinder(FaultSigns signs, int[] places, bool beginsWithLot)
 {
     // The chance, at each end, that the fault reaches further than is said.
-    private const double Tail = 0.01;
+    private const double Tail = 0.02;
 
     // How many other starts or ends each of these weighs as much as.
     private const double LotWeight = 1_000;

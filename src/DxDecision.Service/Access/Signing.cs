@@ -9,7 +9,7 @@ internal static class Signing
     public const int MaxName = 200;
     public const int MaxText = 2_000;
 
-    public static Signed Sign(this HttpContext context, string? by, string? reason) =>
+    public static SignOff Sign(this HttpContext context, string? by, string? reason) =>
         new(
             context.Signer(by),
             Prose(reason) is { Length: <= MaxText } why

@@ -8,7 +8,6 @@ using DxDecision.Service.Pathways;
 using DxDecision.Storage;
 using DxDecision.Storage.Assessments;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Lots;
 using DxDecision.Storage.Pathways;
 using DxDecision.Tables;

@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
@@ -6,7 +5,6 @@ using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
-using DxDecision.Service.Views;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;

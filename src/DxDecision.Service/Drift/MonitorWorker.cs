@@ -2,7 +2,6 @@ using System.Diagnostics;
 using DxDecision.Service.Common;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Monitor;
 

@@ -1,15 +1,11 @@
 using DxDecision.Core;
 using DxDecision.Core.Drift;
-using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Configuration;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Views;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
-using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Incidents;

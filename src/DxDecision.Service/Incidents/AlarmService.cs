@@ -54,7 +54,7 @@ internal sealed class AlarmService(
     public async Task<Alarm> ActAsync(string id, AlarmAction action, Decided decided, HttpContext context)
     {
         var cancel = context.RequestAborted;
-        var signed = context.Sign(decided.By, decided.Reason);
+        var signature = context.Sign(decided.By, decided.Reason);
         var alarm = await RequireAsync(id, cancel);
         if (action == AlarmAction.AcceptBaseline && alarm.IsOpen)
         {
@@ -74,10 +74,10 @@ internal sealed class AlarmService(
         var closure = decided.FalseAlarm ? Closure.FalseAlarm : Closure.Fault;
         var acting =
             action == AlarmAction.Acknowledge
-                ? desk.ActAsync(incident.Id, signed, (own, act) => own.WithAlarmAcknowledged(alarm.Id, act), cancel)
+                ? desk.ActAsync(incident.Id, signature, (own, act) => own.WithAlarmAcknowledged(alarm.Id, act), cancel)
                 : desk.EndAsync(
                     incident.Id,
-                    signed,
+                    signature,
                     decided.LeavePatientsOpen,
                     (own, act) => own.WithAlarmEnded(alarm.Id, closure, act),
                     cancel
@@ -192,7 +192,7 @@ internal sealed class AlarmService(
         HttpContext context
     )
     {
-        var signed = context.Sign(decided.By, decided.Reason);
+        var signature = context.Sign(decided.By, decided.Reason);
         var cancel = context.RequestAborted;
         var name = new AssayName(observed.Pathway, test);
         await catalog.RequireAssayAsync(name, cancel);
@@ -211,7 +211,7 @@ internal sealed class AlarmService(
             throw new ApiException(StatusCodes.Status422UnprocessableEntity, whyNot);
         }
 
-        await desk.AcceptBaselineAsync(name, signal, baseline, isFor, signed, decided.LeavePatientsOpen, cancel);
+        await desk.AcceptBaselineAsync(name, signal, baseline, isFor, signature, decided.LeavePatientsOpen, cancel);
         return baseline;
     }
 

@@ -4,6 +4,7 @@ using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Web;
+using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace DxDecision.Service.Incidents;
 
@@ -99,5 +100,6 @@ internal static class IncidentPages
         };
     }
 
-    private static IResult Shown(Incident incident) => TypedResults.LocalRedirect($"/incidents/{incident.Id}");
+    private static RedirectHttpResult Shown(Incident incident) =>
+        TypedResults.LocalRedirect($"/incidents/{incident.Id}");
 }

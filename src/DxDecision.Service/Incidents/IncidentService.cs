@@ -6,6 +6,7 @@ using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage;
+using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Pathways;
 
@@ -16,6 +17,7 @@ internal sealed class IncidentService(
     IncidentBook book,
     IncidentDesk desk,
     Lookback lookback,
+    Measurements measurements,
     PathwayCatalog catalog,
     Database database
 )
@@ -45,20 +47,20 @@ internal sealed class IncidentService(
     public async Task<Incident> ActAsync(string id, IncidentAction action, Handled handled, HttpContext context)
     {
         var cancel = context.RequestAborted;
-        var signed = context.Sign(handled.By, handled.Reason);
+        var signature = context.Sign(handled.By, handled.Reason);
         var incident = await RequireAsync(id, cancel);
         return await GuardedAsync(
             action switch
             {
-                IncidentAction.Acknowledge => desk.ActAsync(incident.Id, signed, IncidentActs.Acknowledged, cancel),
+                IncidentAction.Acknowledge => desk.ActAsync(incident.Id, signature, IncidentActs.Acknowledged, cancel),
                 IncidentAction.Close => desk.CloseAsync(
                     incident.Id,
                     handled.As,
-                    signed,
+                    signature,
                     handled.LeavePatientsOpen,
                     cancel
                 ),
-                _ => desk.ActAsync(incident.Id, signed, IncidentActs.Reopened, cancel),
+                _ => desk.ActAsync(incident.Id, signature, IncidentActs.Reopened, cancel),
             }
         );
     }
@@ -66,7 +68,7 @@ internal sealed class IncidentService(
     public async Task<Incident> OpenAsync(NewIncident stated, HttpContext context)
     {
         var cancel = context.RequestAborted;
-        var signed = context.Sign(stated.By, stated.Reason);
+        var signature = context.Sign(stated.By, stated.Reason);
         if (stated is not { Pathway: { } pathway, Test: { } test })
         {
             throw ApiException.BadField("assay", "Name the assay by its `pathway` and `test`.");
@@ -75,7 +77,7 @@ internal sealed class IncidentService(
         var assay = await catalog.RequireAssayAsync(new(Query.Text(pathway)!, Query.Text(test)!), cancel);
         var bounds = InOrder(await BoundsAsync(stated, assay, cancel), estimatedStart: null);
         return BoundsWords.Narrows(bounds)
-            ? await desk.OpenAsync(assay, bounds, signed, cancel)
+            ? await GuardedAsync(desk.OpenAsync(assay, bounds, signature, cancel))
             : throw ApiException.BadRequest(
                 "Give a `lot`, a `device`, a `site` or `since`. Otherwise it would doubt every result that the assay ever had."
             );
@@ -84,7 +86,7 @@ internal sealed class IncidentService(
     public async Task<Incident> BoundAsync(string id, StatedFault stated, HttpContext context)
     {
         var cancel = context.RequestAborted;
-        var signed = context.Sign(stated.By, stated.Reason);
+        var signature = context.Sign(stated.By, stated.Reason);
         var incident = await RequireAsync(id, cancel);
         var said = await BoundsAsync(stated, await AssayOfAsync(incident, cancel), cancel);
         if (said == FaultBounds.None && !stated.UseEstimate)
@@ -100,7 +102,7 @@ internal sealed class IncidentService(
             return own.Bounded(InOrder((stated.UseEstimate ? FaultBounds.None : own.Set).With(said), start), act);
         }
 
-        return await GuardedAsync(desk.ActAsync(incident.Id, signed, Bound, cancel));
+        return await GuardedAsync(desk.ActAsync(incident.Id, signature, Bound, cancel));
     }
 
     private static FaultBounds InOrder(FaultBounds bounds, DateTime? estimatedStart) =>
@@ -122,6 +124,19 @@ internal sealed class IncidentService(
             );
     }
 
+    // A forgotten percent sign would mend most values to below zero.
+    private async Task<Bias?> PossibleAsync(Bias? bias, WatchedAssay? assay, CancellationToken cancel)
+    {
+        var latest =
+            bias is { IsRelative: false } && assay is not null
+                ? await measurements.LatestAsync(assay, new(assay.Name.Pathway), 500, cancel)
+                : [];
+        var values = latest.Select(result => result.Value).OfType<double>().ToList();
+        return values.Count > 0 && values.Min() >= 0 && Math.Abs(bias!.Size) > values.Max()
+            ? throw ApiException.BadRequest("That `bias` is larger than any recent result. For a share, add %.")
+            : bias;
+    }
+
     private async Task<FaultBounds> BoundsAsync(StatedFault stated, WatchedAssay? assay, CancellationToken cancel)
     {
         var since = Query.Start(stated.Since, "since");
@@ -138,7 +153,7 @@ internal sealed class IncidentService(
             Lot = await KnownAsync("lot", stated.Lot, name => new(name, null, null, null, null)),
             Device = await KnownAsync("device", stated.Device, name => new(null, name, null, null, null)),
             Site = await KnownAsync("site", stated.Site, name => new(null, null, name, null, null)),
-            Bias = BiasOf(stated.Bias),
+            Bias = await PossibleAsync(BiasOf(stated.Bias), assay, cancel),
         };
 
         // For a misspelt lot, an empty list would read as "nobody was touched".

@@ -25,6 +25,22 @@ internal static class IncidentWords
     public static string Title(Incident incident, WatchedAssay? assay) =>
         $"{assay?.Title ?? incident.Test}: {incident.Where}";
 
+    /// <summary>One figure for all its periods would be wrong where they differ. Null when no bias could be shown.</summary>
+    public static string? Bias(Incident incident, WatchedAssay? assay)
+    {
+        var sizes = incident
+            .Periods.Where(period => !period.Tolerable)
+            .Select(period => period.BiasOf(null))
+            .OfType<FaultSize>()
+            .ToList();
+        var (least, most) = (sizes.MinBy(size => size.Estimate), sizes.MaxBy(size => size.Estimate));
+        string Size(FaultSize size) => ComparisonWords.Size(size.Estimate, size.IsRelative, assay?.Unit);
+
+        return least?.Upper < most?.Lower
+            ? $"Its bias is not constant: its periods read from {Size(least)} to {Size(most)}."
+            : Bias(incident.Bias, assay);
+    }
+
     /// <summary>Null when no bias could be shown.</summary>
     public static string? Bias(FaultSize? bias, WatchedAssay? assay) =>
         bias switch

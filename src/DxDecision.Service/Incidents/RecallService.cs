@@ -30,7 +30,7 @@ internal sealed class RecallService(
         var known = await numbers.OfAsync(list.Left.Select(entry => entry.Patient), cancel);
         return new(
             await ranking.RankAsync(incident, assay, list.Entries, cancel),
-            list.Left.ConvertAll(entry => entry with { Identifier = known.GetValueOrDefault(entry.Patient) })
+            list.Left.ToList().ConvertAll(entry => entry with { Identifier = known.GetValueOrDefault(entry.Patient) })
         );
     }
 
@@ -46,7 +46,9 @@ internal sealed class RecallService(
     )
     {
         var wanted = ids.ToHashSet();
-        var found = (await ListAsync(incident, cancel)).List.Entries.FindAll(entry => wanted.Contains(entry.Entry));
+        var found = (await ListAsync(incident, cancel))
+            .List.Entries.ToList()
+            .FindAll(entry => wanted.Contains(entry.Entry));
         return found.Count == wanted.Count
             ? found
             : throw ApiException.NotFound(

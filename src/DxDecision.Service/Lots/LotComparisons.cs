@@ -3,7 +3,6 @@ using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Lots;
 using DxDecision.Storage.Pathways;
 

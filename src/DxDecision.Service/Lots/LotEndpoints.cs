@@ -1,7 +1,6 @@
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Lots;
 
 namespace DxDecision.Service.Lots;

@@ -1,7 +1,6 @@
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Lots;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;

@@ -4,7 +4,6 @@ using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Lots;
 using DxDecision.Storage.Model;

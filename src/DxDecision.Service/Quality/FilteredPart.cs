@@ -1,4 +1,3 @@
-using DxDecision.Service.Quality;
 using DxDecision.Service.Web;
 
 namespace DxDecision.Service.Quality;

@@ -10,7 +10,6 @@ using DxDecision.Service.Configuration;
 using DxDecision.Service.Intake;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Lots;
 using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;

@@ -3,7 +3,6 @@ using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Configuration;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Lots;
 using DxDecision.Tables;
 

@@ -107,7 +107,9 @@ internal static partial class Refusals
         await using var scope = services.CreateAsyncScope();
         var parts = refusal.Page.Split('?', 2);
         request.Method = HttpMethods.Get;
-        request.Path = PathString.FromUriComponent(parts[0]);
+        request.Path = new(
+            Uri.UnescapeDataString(parts[0].Replace("%2F", "%252F", StringComparison.OrdinalIgnoreCase))
+        );
         request.QueryString = parts is [_, var query] ? new($"?{query}") : default;
         request.RouteValues.Clear();
         context.SetEndpoint(null);

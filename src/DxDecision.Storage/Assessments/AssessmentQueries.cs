@@ -1,6 +1,5 @@
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
-using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;

@@ -1,9 +1,7 @@
 using DxDecision.Core.Assessments;
-using DxDecision.Core.Drift;
 using DxDecision.Core.Learning;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Incidents;
-using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 

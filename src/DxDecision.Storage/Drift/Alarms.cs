@@ -1,7 +1,6 @@
 using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Drift;
-using DxDecision.Core.Pathways;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using Microsoft.EntityFrameworkCore;

@@ -41,7 +41,7 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
         await LatestAsync(transaction.Db, transaction.Now, transaction.Cancel) ?? DateTimeOffset.UnixEpoch;
 
     /// <summary>Records what a person decided, so that every replay repeats it.</summary>
-    public void Record(Transaction transaction, MonitorAction action, Signed signed)
+    public void Record(Transaction transaction, MonitorAction action, SignOff signature)
     {
         var id = Guid.NewGuid().ToString("N");
         transaction.Write([
@@ -50,8 +50,8 @@ internal abstract class ChartedSeries(Series series, IReadOnlyList<AssayName> na
                 Name.Pathway,
                 Name.Test,
                 transaction.Now,
-                signed.By,
-                signed.Reason,
+                signature.By,
+                signature.Reason,
                 DxJson.Write(action)
             ),
         ]);

@@ -3,7 +3,6 @@ using System.Text.Json;
 using DxDecision.Contracts;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
-using DxDecision.Core.Drift;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
 

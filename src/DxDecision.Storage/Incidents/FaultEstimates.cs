@@ -82,7 +82,7 @@ internal sealed class FaultEstimates(DxContext db, PathwaySet pathways, Cancella
             .SelectMany(other => other.Doubts)
             .ToList();
         bool IsSound(Measured result) => !others.Exists(doubt => doubt.Covers(result));
-        bool IsOwn(Measured result) => incident.Lead?.Scope.Covers(result.Lot ?? "", result.Device ?? "") != false;
+        bool IsOwn(Measured result) => incident.Lead?.Scope.Covers(result.Lot ?? "", result.Device ?? "") == true;
 
         var rows = MeasurementSeries.RowsOf(db, assay);
         var before = await MeasurementSeries

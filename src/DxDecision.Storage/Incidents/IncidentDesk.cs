@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
@@ -14,18 +13,33 @@ namespace DxDecision.Storage.Incidents;
 public sealed class IncidentDesk(Database database, PathwayCatalog catalog, DriftSettings settings)
 {
     /// <summary>Gives the one that is open already, if a person has said just the same.</summary>
-    public Task<Incident> OpenAsync(WatchedAssay assay, FaultBounds bounds, Signed signed, CancellationToken cancel) =>
+    public Task<Incident> OpenAsync(
+        WatchedAssay assay,
+        FaultBounds bounds,
+        SignOff signature,
+        CancellationToken cancel
+    ) =>
         WriteAsync(
             async (transaction, pathways) =>
             {
                 var byHand = transaction.Db.Incidents.Where(row => row.IsByHand && row.State != IncidentState.Closed);
                 var open = await IncidentStore.ReadAsync(transaction.Db, byHand, cancel);
-                return open.Find(other => assay.IsListedAs(other.Assay) && other.Set == bounds)
+                var same = open.Find(other =>
+                    assay.IsListedAs(other.Assay) && other.Set with { Bias = bounds.Bias } == bounds
+                );
+                if (same is not null && same.Set != bounds)
+                {
+                    throw new RefusedActException(
+                        $"The incident {same.Id} is open for these results. Set its bias there."
+                    );
+                }
+
+                return same
                     ?? await IncidentStore.SaveAsync(
                         transaction,
                         pathways,
                         null,
-                        Incident.ByHand(assay.Name, bounds, signed, transaction.Now)
+                        Incident.ByHand(assay.Name, bounds, signature, transaction.Now)
                     );
             },
             cancel
@@ -34,20 +48,20 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
     /// <param name="id">Of an incident that exists.</param>
     public Task<Incident> ActAsync(
         string id,
-        Signed signed,
+        SignOff signature,
         Func<Incident, Act, Incident> act,
         CancellationToken cancel
     ) =>
         WriteAsync(
             async (transaction, pathways) =>
-                await ApplyAsync(transaction, pathways, await RequireAsync(transaction, id), signed, act),
+                await ApplyAsync(transaction, pathways, await RequireAsync(transaction, id), signature, act),
             cancel
         );
 
     /// <summary>An act that may close it, and so is told how far its recall has come.</summary>
     public Task<Incident> EndAsync(
         string id,
-        Signed signed,
+        SignOff signature,
         bool leavesPatientsOpen,
         Func<Incident, Act, Incident> end,
         CancellationToken cancel
@@ -58,7 +72,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
                     transaction,
                     pathways,
                     await RequireAsync(transaction, id),
-                    signed,
+                    signature,
                     leavesPatientsOpen,
                     end
                 ),
@@ -69,7 +83,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
     public Task<Incident> CloseAsync(
         string id,
         Closure closure,
-        Signed signed,
+        SignOff signature,
         bool leavesPatientsOpen,
         CancellationToken cancel
     ) =>
@@ -77,8 +91,13 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
             async (transaction, pathways) =>
             {
                 var incident = await RequireAsync(transaction, id);
-                var closed = await EndAsync(transaction, pathways, incident, signed, leavesPatientsOpen, (own, act) =>
-                    own.Closed(closure, act)
+                var closed = await EndAsync(
+                    transaction,
+                    pathways,
+                    incident,
+                    signature,
+                    leavesPatientsOpen,
+                    (own, act) => own.Closed(closure, act)
                 );
                 foreach (var signal in closure == Closure.NewBaseline ? incident.SignalsToLearnAnew() : [])
                 {
@@ -87,7 +106,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
                         ChartedSeries.Of(incident.Assay, signal, pathways, settings),
                         signal,
                         null,
-                        signed
+                        signature
                     );
                 }
 
@@ -104,7 +123,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
         DriftSignal signal,
         double? baseline,
         Func<Alarm, bool> isFor,
-        Signed signed,
+        SignOff signature,
         bool leavesPatientsOpen,
         CancellationToken cancel
     ) =>
@@ -117,13 +136,13 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
                 {
                     if (await IncidentStore.OfAlarmAsync(transaction.Db, alarm.Id, cancel) is { } incident)
                     {
-                        await EndAsync(transaction, pathways, incident, signed, leavesPatientsOpen, (own, act) =>
+                        await EndAsync(transaction, pathways, incident, signature, leavesPatientsOpen, (own, act) =>
                             own.WithAlarmEnded(alarm.Id, Closure.NewBaseline, act)
                         );
                     }
                 }
 
-                await RecordBaselineAsync(transaction, series, signal, baseline, signed);
+                await RecordBaselineAsync(transaction, series, signal, baseline, signature);
                 return true;
             },
             cancel
@@ -138,12 +157,12 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
         ChartedSeries series,
         DriftSignal signal,
         double? baseline,
-        Signed signed
+        SignOff signature
     ) =>
         series.Record(
             transaction,
             new(signal, await series.EndAsync(transaction), null, null, baseline) { KeepsAlarms = true },
-            signed
+            signature
         );
 
     private static AlarmNews NewsOf(Alarm before, Alarm after) =>
@@ -168,7 +187,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
         Transaction transaction,
         PathwaySet pathways,
         Incident incident,
-        Signed signed,
+        SignOff signature,
         bool leavesPatientsOpen,
         Func<Incident, Act, Incident> end
     )
@@ -176,7 +195,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
         var recall = leavesPatientsOpen
             ? null
             : await RecallBook.ProgressAsync(transaction.Db, incident, pathways, null, transaction.Cancel);
-        return await ApplyAsync(transaction, pathways, incident, signed, (own, act) =>
+        return await ApplyAsync(transaction, pathways, incident, signature, (own, act) =>
             end(own, act with { Recall = recall, LeavesPatientsOpen = leavesPatientsOpen })
         );
     }
@@ -185,7 +204,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
         Transaction transaction,
         PathwaySet pathways,
         Incident before,
-        Signed signed,
+        SignOff signature,
         Func<Incident, Act, Incident> act
     )
     {
@@ -198,7 +217,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
             ends[alarm.Id] = await SeriesOf(alarm).EndAsync(transaction);
         }
 
-        var after = act(before, new(signed, transaction.Now, alarm => ends[alarm.Id].UtcDateTime));
+        var after = act(before, new(signature, transaction.Now, alarm => ends[alarm.Id].UtcDateTime));
         var changed = before.Evidence.Join(
             after.Evidence,
             old => old.Id,
@@ -210,7 +229,7 @@ public sealed class IncidentDesk(Database database, PathwayCatalog catalog, Drif
             Alarms.Write(transaction, now, NewsOf(old, now));
             if (old.IsOpen && !now.IsOpen)
             {
-                SeriesOf(now).Record(transaction, new(now.Signal, ends[now.Id], now.Scope, now.Trend, null), signed);
+                SeriesOf(now).Record(transaction, new(now.Signal, ends[now.Id], now.Scope, now.Trend, null), signature);
             }
         }
 

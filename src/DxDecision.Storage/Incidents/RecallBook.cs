@@ -1,15 +1,11 @@
-using System.Text.Json.Serialization;
 using DxDecision.Core;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Incidents;
@@ -26,7 +22,7 @@ public sealed class StaleEntryException(RecallEntry entry) : Exception("The entr
 }
 
 /// <param name="Entries">In no order, and without risks.</param>
-public sealed record RecallList(List<RecallEntry> Entries, List<LeftEntry> Left);
+public sealed record RecallList(IReadOnlyList<RecallEntry> Entries, IReadOnlyList<LeftEntry> Left);
 
 /// <summary>
 /// An incident's recall list. Who is on it follows from the results, as the warnings do, so a correction or a late
@@ -148,7 +144,7 @@ public sealed class RecallBook(Database database, PathwayCatalog catalog)
                 Own = [.. entry.Own.Where(step => !(step.At > asOf))],
             };
 
-        return RecallProgress.Of(list.Entries.ConvertAll(entry => (Then(entry).Status, entry.Missed)));
+        return RecallProgress.Of([.. list.Entries.Select(entry => (Then(entry).Status, entry.Missed))]);
     }
 
     private static async Task<RecallList?> ListAsync(

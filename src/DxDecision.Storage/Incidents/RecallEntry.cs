@@ -2,7 +2,6 @@ using System.Text.Json.Serialization;
 using DxDecision.Core;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Drift;
 
 namespace DxDecision.Storage.Incidents;
 

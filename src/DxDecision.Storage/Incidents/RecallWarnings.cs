@@ -1,15 +1,11 @@
-using System.Text.Json.Serialization;
 using DxDecision.Core;
 using DxDecision.Core.Assessments;
-using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
-using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Incidents;

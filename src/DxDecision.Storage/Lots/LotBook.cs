@@ -1,6 +1,5 @@
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 

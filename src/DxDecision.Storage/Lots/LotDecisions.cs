@@ -3,7 +3,6 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage.Lots;

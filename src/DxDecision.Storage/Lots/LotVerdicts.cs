@@ -1,7 +1,6 @@
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -26,7 +25,7 @@ public sealed class LotVerdicts(Database database)
         WatchedAssay assay,
         string lot,
         LotVerdict verdict,
-        Signed signature,
+        SignOff signature,
         string evidence,
         CancellationToken cancel
     ) =>

@@ -1,5 +1,4 @@
 using DxDecision.Core.Drift;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Storage.Monitor;

@@ -1,4 +1,3 @@
-using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;

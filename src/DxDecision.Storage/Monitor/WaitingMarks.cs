@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 

@@ -210,7 +210,9 @@ public class SerialTests
         var feed = Sent(Device("a", "A"), Device("b", "B"), At(0, 7).On("a"), At(60, 8).On("b"));
 
         Assert.True(HourlyChange(feed).LotsDiffer);
-        Assert.Contains(feed.Only.Explained().Explanation, sentence => sentence.Contains("lots (A, then B)"));
+        Assert.Contains(feed.Only.Explained().Explanation, sentence =>
+            sentence.Contains("lots (A, then B)", StringComparison.Ordinal)
+        );
         Assert.Equal("", feed.Episodes[0].Results.Single(result => result.Test == "change").Stratum.Lot);
         Assert.Equal(["A", "B"], feed.Only.UsedResults.Select(result => result.Lot));
     }

@@ -43,7 +43,10 @@ public partial class PatternTests
     public void A_mistake_is_named(string right, string wrong, string cause) =>
         Assert.Contains(
             cause,
-            Assert.Single(PathwayFile.Check(Pattern("serial").Replace(right, wrong)).Errors).Message
+            Assert
+                .Single(PathwayFile.Check(Pattern("serial").Replace(right, wrong, StringComparison.Ordinal)).Errors)
+                .Message,
+            StringComparison.Ordinal
         );
 
     [Theory]
@@ -52,7 +55,9 @@ public partial class PatternTests
     [InlineData("  - id: rise", "  - id: rise\n    after: { test: titre, is: positive }", "")]
     public void A_change_and_its_samples_may_both_have_ratios_with_an_allowance(string old, string now, string more)
     {
-        var text = Pattern("serial").Replace("ratios: none", $"lrPositive: 3, lrNegative: 0.5{more}").Replace(old, now);
+        var text = Pattern("serial")
+            .Replace("ratios: none", $"lrPositive: 3, lrNegative: 0.5{more}", StringComparison.Ordinal)
+            .Replace(old, now, StringComparison.Ordinal);
 
         Assert.Empty(PathwayFile.Read(text).Errors);
     }
@@ -61,12 +66,16 @@ public partial class PatternTests
     public void A_file_whose_example_takes_a_result_for_its_own_repeat_still_loads_and_is_asked_to_change()
     {
         var text = Pattern("score")
-            .Replace("decides:", "followUps: [{ after: { test: marker, is: negative }, require: marker }]\ndecides:");
+            .Replace(
+                "decides:",
+                "followUps: [{ after: { test: marker, is: negative }, require: marker }]\ndecides:",
+                StringComparison.Ordinal
+            );
 
         var pathway = PathwayFile.Check(text).Pathway;
 
         Assert.Equal(Decision.Test, pathway.Examples[0].Patient.Assess(pathway).Assessment.Decision);
-        Assert.Contains("follow-up-required", pathway.Examples[0].Notice(pathway));
+        Assert.Contains("follow-up-required", pathway.Examples[0].Notice(pathway), StringComparison.Ordinal);
     }
 
     [GeneratedRegex("```yaml\n(.*?)```", RegexOptions.Singleline)]

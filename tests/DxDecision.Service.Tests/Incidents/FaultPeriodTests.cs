@@ -76,6 +76,61 @@ public class FaultPeriodTests
     }
 
     [Fact]
+    public async Task A_fault_that_grows_has_a_bias_for_each_part_and_its_worst_results_lead()
+    {
+        await using var service = await StartAsync(
+            Calcium.Results(0, 1_500),
+            Calcium.Results(1_500, 400, 1.05),
+            Calcium.Results(1_900, 60, 1.2)
+        );
+        var incident = await service.IncidentAsync();
+        var worst = (await service.RecallAsync(incident)).Where(entry => PlaceOf(entry) >= 1_903);
+
+        Assert.All(worst, entry =>
+            Assert.InRange((double)entry["value"] / (double)entry["valueWithoutBias"], 1.16, 1.24)
+        );
+        Assert.Contains(
+            "not constant",
+            await service.TextAsync($"/incidents/{incident["id"]}"),
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
+    public async Task Moving_the_end_of_a_fault_that_came_twice_leaves_the_time_between_alone()
+    {
+        await using var service = await StartAsync(
+            Albumin.Results(0, 1_500),
+            Albumin.Results(1_500, 60, 0.7),
+            Albumin.Results(1_560, 200),
+            Albumin.Results(1_760, 60, 0.7),
+            Albumin.Results(1_820, 200)
+        );
+        var incident = await service.IncidentAsync();
+        var moved = await service.ChangeAsync("PATCH", $"incidents/{incident["id"]}", $"'until': '{TimeOf(1_825)}'");
+
+        Assert.InRange((await service.RecallAsync(incident)).Count, 125, 135);
+        Assert.InRange((double)moved["bias"]["estimate"], -0.34, -0.26);
+    }
+
+    [Fact]
+    public async Task A_lot_that_is_doubted_by_hand_does_not_take_on_another_incidents_bias()
+    {
+        await using var service = await StartAsync(
+            Albumin.Results(0, 1_000),
+            Albumin.Results(1_000, 400, lot: "B"),
+            Albumin.Results(1_400, 200, 0.5, "B"),
+            Albumin.Results(1_600, 200, lot: "B")
+        );
+        var opened = await service.ChangeAsync(
+            "POST",
+            "incidents",
+            "'pathway': 'chemistry', 'test': 'albumin', 'lot': 'B'"
+        );
+        Assert.InRange((double)opened["bias"]["estimate"], -0.02, 0.02);
+    }
+
+    [Fact]
     public async Task Without_an_allowable_bias_a_small_shift_recalls_its_lot_and_the_page_says_why()
     {
         await using var service = await StartAsync(Urea.Results(0, 1_500), Urea.Results(1_500, 400, 1.15, "B"));

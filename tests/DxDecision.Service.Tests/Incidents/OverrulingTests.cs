@@ -36,6 +36,7 @@ public class OverrulingTests
     [InlineData(", 'since': 'May'", HttpStatusCode.BadRequest, "since")]
     [InlineData(", 'since': '2999-01-01'", HttpStatusCode.BadRequest, "future")]
     [InlineData(", 'since': '2026-03-02', 'until': '2026-03-01'", HttpStatusCode.BadRequest, "before it began")]
+    [InlineData(", 'lot': 'A', 'bias': 90", HttpStatusCode.BadRequest, "add %")]
     [InlineData(", 'lot': 'A', 'bias': '-100%'", HttpStatusCode.BadRequest, "bias")]
     public async Task An_incident_that_would_mislead_is_refused(string fields, HttpStatusCode status, string cause)
     {
@@ -139,6 +140,10 @@ public class OverrulingTests
             .AsArray()
             .Single(chart => $"{chart["signal"]}" == "values");
         Assert.Equal("learning", (string)values["state"]);
+
+        await service.ChangeAsync("POST", $"{route}/reopen");
+        await service.TakeAsync([Marker("later", "later", 300, Day(40)).On("b")]);
+        Assert.True(await service.WarnsAsync("later"));
     }
 
     [Theory]

@@ -1,6 +1,5 @@
 using System.Net;
 using static DxDecision.Service.Tests.Incidents.Chemistry;
-using static DxDecision.Testing.Make;
 
 namespace DxDecision.Service.Tests.Incidents;
 

@@ -28,7 +28,7 @@ internal sealed class CompactReader(byte[] bytes)
 
     public int Count() => checked((int)Number());
 
-    public long Signed() => UnZigZag((ulong)Number());
+    public long SignOff() => UnZigZag((ulong)Number());
 
     public decimal Amount()
     {
@@ -60,7 +60,7 @@ internal sealed class CompactReader(byte[] bytes)
         var (number, bits) = Begin();
         var kind = (TimeKind)bits;
         var ticks = UnZigZag(number) * (kind.HasFlag(TimeKind.Ticks) ? 1 : TimeSpan.TicksPerSecond);
-        var offset = kind.HasFlag(TimeKind.HasNewOffset) ? TimeSpan.FromMinutes(Signed()) : lastTime.Offset;
+        var offset = kind.HasFlag(TimeKind.HasNewOffset) ? TimeSpan.FromMinutes(SignOff()) : lastTime.Offset;
         lastTime = new DateTimeOffset(lastTime.UtcTicks + ticks, TimeSpan.Zero).ToOffset(offset);
         return lastTime;
     }

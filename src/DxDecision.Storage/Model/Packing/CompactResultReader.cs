@@ -74,7 +74,7 @@ internal sealed class CompactResultReader(CompactReader row)
     private VersionStamp ReadStamp() =>
         new()
         {
-            VersionId = Has(ResultParts.VersionId) ? row.Signed() : null,
+            VersionId = Has(ResultParts.VersionId) ? row.SignOff() : null,
             LastUpdated = Time(ResultParts.LastUpdated),
             Issued = Time(ResultParts.StampIssued),
             Sent = Time(ResultParts.Sent),

@@ -96,7 +96,7 @@ internal sealed class CompactResultWriter(CompactWriter row, ResourceVersion ver
     {
         if (stamp.VersionId is { } versionId)
         {
-            row.Signed(versionId);
+            row.SignOff(versionId);
         }
 
         Time(stamp.LastUpdated);

@@ -35,7 +35,7 @@ internal sealed class CompactWriter
 
     public void Count(int count) => Number((uint)count);
 
-    public void Signed(long value) => Number(ZigZag(value));
+    public void SignOff(long value) => Number(ZigZag(value));
 
     /// <summary>With its scale, so that 1.50 stays 1.50.</summary>
     public void Amount(decimal value)
@@ -79,7 +79,7 @@ internal sealed class CompactWriter
         Begin(ZigZag(isWholeSeconds ? ticks / TimeSpan.TicksPerSecond : ticks), (int)kind);
         if (hasNewOffset)
         {
-            Signed(time.TotalOffsetMinutes);
+            SignOff(time.TotalOffsetMinutes);
         }
 
         lastTime = time;

@@ -1,4 +1,4 @@
 namespace DxDecision.Core.Incidents;
 
 /// <summary>Who did something, and why.</summary>
-public sealed record Signed(string By, string Reason);
+public sealed record SignOff(string By, string Reason);
