@@ -23,7 +23,7 @@ public sealed record DxEvent
     /// <summary>One of <see cref="EventTypes"/>. Ignore a type that you do not know.</summary>
     public required string Type { get; init; }
 
-    /// <summary>The id of the assessment, alarm or incident.</summary>
+    /// <summary>The id of the assessment, alarm, incident or stop.</summary>
     public required string Subject { get; init; }
 
     /// <summary>When it was committed, in UTC.</summary>
@@ -75,6 +75,10 @@ public static class EventTypes
     public const string IncidentUpdated = "dxdecision.incident.updated";
     public const string IncidentClosed = "dxdecision.incident.closed";
 
+    /// <summary>The LIS is advised not to release an assay's results automatically.</summary>
+    public const string StopStarted = "dxdecision.stop.started";
+    public const string StopLifted = "dxdecision.stop.lifted";
+
     public static IReadOnlyList<string> All { get; } =
     [
         AssessmentUpdated,
@@ -88,6 +92,8 @@ public static class EventTypes
         IncidentOpened,
         IncidentUpdated,
         IncidentClosed,
+        StopStarted,
+        StopLifted,
     ];
 }
 

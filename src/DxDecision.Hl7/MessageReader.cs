@@ -35,7 +35,7 @@ internal static class MessageReader
             );
         }
 
-        if (!context.Settings.IsProduction(header[11].Code))
+        if (!context.Settings.IsProduction(header[11].Code) && (!context.IsOfControls || layout == Layout.NoOrders))
         {
             return Unused(
                 segments,
@@ -89,7 +89,7 @@ internal static class MessageReader
         {
             // An analyser may give a control a PID. It must not become a patient.
             var orders = Order.Of(group.Segments, layout);
-            if (orders.Count == 0 || !orders.TrueForAll(order => order.IsControl))
+            if (orders.Count == 0 || orders.Exists(order => order.RoleIn(context, group) == Role.Patient))
             {
                 entries.AddRange(PatientReader.Demographics(context, group));
             }

@@ -5,7 +5,7 @@ using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Tables;
 
-/// <summary>The columns of a table of results. Those after <see cref="Unit"/> are optional.</summary>
+/// <summary>The columns of a table of results. Those after <see cref="Unit"/> are optional. In one of controls, the first holds the level.</summary>
 internal enum ResultColumn
 {
     Patient,
@@ -24,6 +24,11 @@ internal enum ResultColumn
     Comment,
     Specimen,
     Visit,
+    Site,
+    ControlLot,
+    Target,
+    Sd,
+    Calibration,
 }
 
 /// <summary>
@@ -41,7 +46,7 @@ internal sealed partial class ResultCells(TableRow row)
         row switch
         {
             { Flaw: { } flaw } => flaw,
-            _ when Patient is null => "The row names no patient.",
+            _ when Patient is null => "The row names no patient, or no level of a control.",
             _ when Identifiers.Whole(Patient) is null =>
                 "A spreadsheet has rounded the patient's id. Export the column again, as text.",
             _ when Patient.Length > FhirLimits.IdLength => $"A patient's id may have {FhirLimits.IdLength} characters.",

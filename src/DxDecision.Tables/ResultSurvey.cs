@@ -100,9 +100,12 @@ internal sealed class ResultSurvey
         }
 
         Times.Learn(row[ResultColumn.Time], row.Line);
-        if (DecimalMarks.ProvedBy(row[ResultColumn.Value]) is { } mark)
+        foreach (var column in (ReadOnlySpan<ResultColumn>)[ResultColumn.Value, ResultColumn.Target, ResultColumn.Sd])
         {
-            provedMarks.Add(mark);
+            if (DecimalMarks.ProvedBy(row[column]) is { } mark)
+            {
+                provedMarks.Add(mark);
+            }
         }
 
         if (DecimalMarks.Plain(row[ResultColumn.Value], mark: null, reader.Delimiter) is null)

@@ -34,6 +34,9 @@ internal sealed class ResultTable
         survey = new(reader, file.Format, reading.Zone, cancel);
     }
 
+    /// <summary>Its rows are results of control material.</summary>
+    public bool IsOfControls { get; init; }
+
     public string File => reader.File;
 
     public long RowCount => survey.RowCount;
@@ -73,7 +76,15 @@ internal sealed class ResultTable
 
         // The code as written identifies the result, because its meaning changes with the active assays.
         var patient = reading.PatientKey(row.Patient!);
-        var sample = StableId.Of("result", patient, code.ToString(), $"{time.Start.UtcTicks}");
+        var sample = StableId.Of(
+            IsOfControls ? "control" : "result",
+            patient,
+            code.ToString(),
+            $"{time.Start.UtcTicks}"
+        );
+        sample = IsOfControls
+            ? StableId.Of(sample, row.Label(ResultColumn.Site), row.Label(ResultColumn.Device))
+            : sample;
         var measurement = MeasurementOf(row, meanings.FirstOrDefault(code));
         var lot = row.Label(ResultColumn.Lot);
         var device = row.Label(ResultColumn.Device);
@@ -90,6 +101,7 @@ internal sealed class ResultTable
             Measurements = [WithFlagAndRange(measurement, row)],
             Lot = lot,
             Device = device,
+            Site = row.Label(ResultColumn.Site),
             Setting = row.Setting,
             Notes = LabNotes.OfComments([row.Stated(ResultColumn.Comment)], reading.DoubtWords),
             Specimen = Identifiers.Whole(row.Label(ResultColumn.Specimen)),
@@ -97,7 +109,28 @@ internal sealed class ResultTable
             StatedAge = row.Age,
             Subject = row.Sex is { } sex ? new PatientFact { Id = "", Sex = sex } : null,
         };
-        return new(row.Line, reading.Screen(EntryOf(fact, patient, row.Line)));
+        var entry = EntryOf(fact, patient, row.Line);
+        return IsOfControls ? AsControl(entry, row) : new(row.Line, reading.Screen(entry));
+    }
+
+    private ResultRow AsControl(IntakeEntry entry, ResultCells row)
+    {
+        string? Plain(ResultColumn column) =>
+            row.Label(column) is { } text
+                ? DecimalMarks.Plain(row[column], survey.Mark, reader.Delimiter) ?? text
+                : null;
+
+        var sd = Plain(ResultColumn.Sd) is { } written ? NumberText.Number(written).Value ?? 0 : (decimal?)null;
+        var sample = new ControlSample(row.Label(ResultColumn.Patient)!)
+        {
+            Lot = row.Label(ResultColumn.ControlLot),
+            Target = Plain(ResultColumn.Target),
+            Sd = sd,
+            Calibration = row.Label(ResultColumn.Calibration),
+        };
+        return sd <= 0
+            ? new(row.Line, Flaw: $"The SD must be a number above 0, not {Problem.Quote(row[ResultColumn.Sd].Text)}.")
+            : new(row.Line, entry.AsControl(sample));
     }
 
     // A flag is kept as words and not as a code: in a table, E and ND may mean anything.

@@ -16,6 +16,10 @@ switch (args.FirstOrDefault())
     case "drift":
         DriftBenchmark.Run(Size(1_000));
         RecallBenchmark.Run(Size(1_000));
+        ShapeBenchmark.Run();
+        return 0;
+    case "shape":
+        ShapeBenchmark.Run();
         return 0;
     case "recall":
         RecallBenchmark.Run(Size(200));

@@ -62,7 +62,7 @@ public class AnalyserTests
         var sender = new Sender().Send(
             Message("OUL^R22", [.. patient, Segment("SPM", (11, spm11)), Obr().With((15, obr15)), Obx(300)])
         );
-        Assert.Equal(["unused not-a-patient"], sender.Outcomes);
+        Assert.Equal([spm11.StartsWith('C') ? "unused not-a-patient" : "stored"], sender.Outcomes);
         Assert.Empty(sender.Feed.Patients);
     }
 

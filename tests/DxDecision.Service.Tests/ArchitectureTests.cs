@@ -13,15 +13,15 @@ public class ArchitectureTests
     {
         ["Core"] =
             $"{Root} Probabilities Facts Units Readings Pathways Diagnoses Assessments PathwayFiles Accuracy Learning "
-            + "Drift Lots Incidents Intake",
+            + "Drift Lots Incidents Controls Intake",
         ["Fhir"] = $"Bodies Resources Output Search {Root}",
         ["Hl7"] = $"Syntax Amendments Segments Results {Root}",
         ["Storage"] =
-            $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Lots Incidents Monitor "
+            $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Lots Incidents Controls Monitor "
             + "Mending Assessments Events Removal",
         ["Service"] =
             "Common Configuration Access Views Web Security Jobs Pathways Assessments Quality Drift Lots "
-            + "Incidents Events Webhooks "
+            + "Controls Incidents Events Webhooks "
             + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Editor Uploads "
             + "Learning Simulation Dashboard Hosting Cli",
     };

@@ -88,7 +88,7 @@ public class ConsoleTests
         await ShownAsTextAsync($"lot L{Markup} needs attention");
 
         await browser.ClickAsync(AriaRole.Link, "See the evidence and the patients");
-        await page.GetByLabel("Your name").FillAsync("QA lead");
+        await page.GetByLabel("Your name").First.FillAsync("QA lead");
         await page.GetByLabel("What was found").FillAsync($"R{Markup}");
         await browser.ClickAsync(AriaRole.Button, "Acknowledge");
         await ShownAsTextAsync($"QA lead: R{Markup}");

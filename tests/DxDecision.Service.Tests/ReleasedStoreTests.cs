@@ -51,8 +51,10 @@ public class ReleasedStoreTests
 
         // The release found only the entry of the search for that number, and not those of its patient.
         const string ByNationalNumber = "audit?who=key:qa&patient=9434765919";
-        await recorded.CheckAsync(service, route =>
-            route != ByNationalNumber && route.Split('/')[^1] is not ("recall" or "lookback")
+        await recorded.CheckAsync(
+            service,
+            route => route != ByNationalNumber && route.Split('/')[^1] is not ("recall" or "lookback"),
+            mayGrow: "charts"
         );
         await CheckListsAsync(service, recorded);
         Assert.Equal(

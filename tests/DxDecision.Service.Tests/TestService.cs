@@ -233,7 +233,7 @@ public sealed class TestService : IAsyncDisposable
             async () =>
             {
                 await using var db = Services.GetRequiredService<Database>().Open();
-                return !await db.DriftNotes.AnyAsync();
+                return !await db.ControlNotes.AnyAsync() && !await db.DriftNotes.AnyAsync();
             },
             "the drift monitor"
         );

@@ -13,7 +13,7 @@ internal static class EpisodeSplitter
     /// <summary>Oldest first.</summary>
     public static List<Episode> Split(Timeline timeline)
     {
-        var results = ResultsInOrder(timeline.Pathway, timeline.Patient);
+        var results = timeline.Patient.IsSpecimen ? [] : ResultsInOrder(timeline.Pathway, timeline.Patient);
         List<Episode> episodes = [];
         for (var next = 0; next < results.Count; )
         {

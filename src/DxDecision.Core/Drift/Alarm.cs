@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Core.Drift;
@@ -19,9 +18,6 @@ public sealed record AlarmChange(DateTime At, AlarmState State, string? By, stri
 public sealed record Alarm
 {
     private const int PresentCharts = 2;
-
-    // Scores are capped against outliers, so the estimate of a shift of this many standard deviations falls short.
-    private const double CappedShift = 1.2;
 
     public required string Id { get; init; }
 
@@ -44,6 +40,17 @@ public sealed record Alarm
 
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public string? Device { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public string? Site { get; init; }
+
+    /// <summary>The change lies in one ward's specimens, so it is not the assay's.</summary>
+    public string? Ward { get; init; }
+
+    public ShapeFault? Shape { get; init; }
+
+    /// <summary>What its signal needs beside its figures: a group of patients, an earlier lot, or the rules that were broken.</summary>
+    public string? Detail { get; init; }
 
     /// <summary>The estimated start of the change.</summary>
     public DateTime Since { get; init; }
@@ -81,9 +88,13 @@ public sealed record Alarm
     [JsonIgnore]
     public bool IsOpen => State is AlarmState.Raised or AlarmState.Acknowledged;
 
-    /// <summary>Results that are missing or unusable cast no doubt on the rest.</summary>
+    /// <summary>
+    /// It says that the assay gave wrong values. Missing or unusable results cast no doubt on the rest, nor does a change
+    /// in one ward. Of two lots that differ, a person must say which is wrong.
+    /// </summary>
     [JsonIgnore]
-    public bool IsAboutValues => Signal is not (DriftSignal.Volume or DriftSignal.Unusable);
+    public bool IsAboutValues =>
+        Signal is not (DriftSignal.Volume or DriftSignal.Unusable or DriftSignal.LotStep) && Ward is null;
 
     /// <summary>It is evidence of a fault: it is open, or ended without being taken for false.</summary>
     [JsonIgnore]
@@ -93,43 +104,14 @@ public sealed record Alarm
     public IEnumerable<AssayName> Names => (AlsoListedAs ?? []).Prepend(new(Pathway, Test));
 
     [JsonIgnore]
-    public Scope Scope => new(Lot, Device);
+    public Scope Scope => new(Lot, Device) { Site = Site, Ward = Ward };
 
     [JsonIgnore]
     public string Where => Scope.Where;
 
-    public string Summary =>
-        Signal switch
-        {
-            DriftSignal.Values when Math.Abs(Shift ?? 0) >= CappedShift =>
-                $"Values {Verb} by {Math.Abs(Shift ?? 0):0.0} SD or more in {Where}, "
-                    + $"from a median of {Explainer.Figure(Baseline)} to {Explainer.Figure(Estimate)} or beyond.",
-            DriftSignal.Values => $"Values {Verb} by about {Math.Abs(Shift ?? 0):0.0} SD in {Where}, "
-                + $"from a median of {Explainer.Figure(Baseline)} to about {Explainer.Figure(Estimate)}.",
-            DriftSignal.Spread => $"Imprecision rose in {Where}: "
-                + $"about {Explainer.Percent(Math.Round(Estimate, 2))} of results lie far from their expected "
-                + $"value, against {Explainer.Percent(Baseline)}.",
-            DriftSignal.Unusable => $"Invalid, equivocal or unreadable results rose in {Where}, "
-                + $"from {Explainer.Percent(Math.Round(Baseline, 3))} to about "
-                + $"{Explainer.Percent(Math.Round(Estimate, 2))}.",
-            DriftSignal.Volume =>
-                $"The assay went quiet after {Since:yyyy-MM-dd HH:mm} UTC, for longer than its weekly rhythm explains.",
-            _ => $"{Signal} {Verb} in {Where}, from {Explainer.Percent(Baseline)} to about "
-                + $"{Explainer.Percent(Math.Round(Estimate, 2))}.",
-        };
+    public string Summary => AlarmWords.Summary(this);
 
-    public string? Caution =>
-        this switch
-        {
-            { Charts: null } => "An earlier release raised this alarm, "
-                + "with charts that did not allow for who is tested and who is verified. "
-                + "Do not rely on its figures.",
-            { Signal: DriftSignal.Volume } => "Check the analyser and its feed.",
-            _ when Signal.NeedsOutcomes() =>
-                "Where not every patient is verified, the estimate is that of the verified, "
-                    + "and the true figure may be lower.",
-            _ => "A change in the patients that the feed does not show can also move this signal.",
-        };
+    public string? Caution => AlarmWords.Caution(this);
 
     /// <summary>
     /// It may be retracted when a replay no longer finds it. Other charts cannot overrule what an earlier release saw
@@ -142,8 +124,6 @@ public sealed record Alarm
     [JsonIgnore]
     public bool IsRetracted => !IsOpen && !KeepsWarnings && History is [.., { By: null }];
 
-    private string Verb => Trend == Trend.Rising ? "rose" : "fell";
-
     /// <param name="names">The assay's own name, then those that it has in other files.</param>
     /// <param name="last">The time of the last result before the silence.</param>
     public static Alarm OfSilence(
@@ -153,19 +133,34 @@ public sealed record Alarm
         DateTimeOffset tooLongAt,
         DateTimeOffset now
     ) =>
-        new Alarm
+        (
+            New(id, names, DriftSignal.Volume, Trend.Falling, now) with
+            {
+                Since = last.UtcDateTime,
+                DetectedAt = tooLongAt.UtcDateTime,
+            }
+        ).Moved(AlarmState.Raised, now, null, "No result has come for too long.");
+
+    /// <summary>One that has no figures yet, and has not been raised.</summary>
+    /// <param name="names">The assay's own name, then those that it has in other files.</param>
+    public static Alarm New(
+        string id,
+        IReadOnlyList<AssayName> names,
+        DriftSignal signal,
+        Trend trend,
+        DateTimeOffset now
+    ) =>
+        new()
         {
             Id = id,
             Pathway = names[0].Pathway,
             Test = names[0].Test,
             AlsoListedAs = names.Count > 1 ? [.. names.Skip(1)] : null,
             Charts = PresentCharts,
-            Signal = DriftSignal.Volume,
-            Trend = Trend.Falling,
-            Since = last.UtcDateTime,
-            DetectedAt = tooLongAt.UtcDateTime,
+            Signal = signal,
+            Trend = trend,
             RaisedAt = now.UtcDateTime,
-        }.Moved(AlarmState.Raised, now, null, "No result has come for too long.");
+        };
 
     /// <summary>With what the charts now say of it.</summary>
     public Alarm Showing(DriftFinding finding) =>
@@ -173,6 +168,10 @@ public sealed record Alarm
         {
             Lot = finding.Scope.Lot,
             Device = finding.Scope.Device,
+            Site = finding.Scope.Site,
+            Ward = finding.Scope.Ward,
+            Shape = finding.Shape,
+            Detail = finding.Detail,
             Since = finding.Since.UtcDateTime,
             DetectedAt = finding.DetectedAt.UtcDateTime,
             Results = finding.Results,

@@ -54,7 +54,10 @@ public sealed class AlarmLedger
     {
         foreach (var (finding, stored) in pairs.Where(pair => !IsEndedByPerson(pair.Alarm)))
         {
-            var alarm = UnderNames(names, (stored ?? NewAlarm(names[0], finding, now)).Showing(finding));
+            var alarm = UnderNames(
+                names,
+                (stored ?? Alarm.New($"{Guid.NewGuid():N}", names, finding.Signal, finding.Trend, now)).Showing(finding)
+            );
 
             var isBack = stored is { IsOpen: false } && finding.EndedAt is null;
             if (stored is null || isBack)
@@ -106,17 +109,6 @@ public sealed class AlarmLedger
 
     // What a person has ended stays ended, whatever a replay finds.
     private static bool IsEndedByPerson(Alarm? alarm) => alarm is { IsOpen: false, History: [.., { By: not null }] };
-
-    private static Alarm NewAlarm(AssayName assay, DriftFinding finding, DateTimeOffset now) =>
-        new()
-        {
-            Id = Guid.NewGuid().ToString("N"),
-            Pathway = assay.Pathway,
-            Test = assay.Test,
-            Signal = finding.Signal,
-            Trend = finding.Trend,
-            RaisedAt = now.UtcDateTime,
-        };
 
     private static Alarm UnderNames(IReadOnlyList<AssayName> names, Alarm alarm)
     {

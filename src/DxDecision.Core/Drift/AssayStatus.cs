@@ -30,6 +30,9 @@ public sealed record AssayStatus(
     double? FalseAlarmsPerYear
 )
 {
+    /// <summary>The kinds and sizes of fault that would show; null unless it is watched.</summary>
+    public string? Covers { get; init; }
+
     /// <summary>An assay whose last result is older than this is history, and its silence is no news.</summary>
     public static TimeSpan Recent { get; } = TimeSpan.FromDays(30);
 
@@ -49,6 +52,7 @@ public sealed record AssayStatus(
             State = WatchState.NotWatched,
             Reason = $"No result has come since {last.UtcDateTime:yyyy-MM-dd HH:mm} UTC.",
             FalseAlarmsPerYear = null,
+            Covers = null,
         };
 
     /// <summary>An assay whose results cannot be charted raises no alarm, however long its baseline.</summary>
@@ -58,9 +62,10 @@ public sealed record AssayStatus(
             State = WatchState.NotWatched,
             Reason = "Its charts cannot be worked out from what is stored. The list of damage names the cause.",
             FalseAlarmsPerYear = null,
+            Covers = null,
         };
 
-    public static AssayStatus Of(WatchProgress progress, DriftSettings settings)
+    public static AssayStatus Of(WatchProgress progress, DriftSettings settings, string? unit = null)
     {
         // An assay that gives answers has no values, and is watched through its positivity.
         var main = progress
@@ -87,6 +92,17 @@ public sealed record AssayStatus(
                 $"It has {learned:N0} of the {needed:N0} results that a baseline takes, and cannot yet see a shift."
             ),
         };
-        return new(state, reason, progress.Results, learned, needed, state == WatchState.Watched ? perYear : null);
+        var status = new AssayStatus(state, reason, progress.Results, learned, needed, null);
+        List<DriftSignal> ready =
+        [
+            .. progress.Signals.Where(signal => signal.Baseline is not null).Select(signal => signal.Signal),
+        ];
+        return state == WatchState.Watched
+            ? status with
+            {
+                FalseAlarmsPerYear = perYear,
+                Covers = WatchCover.Words(ready, main?.Spread, unit, settings.RunLength(progress.ResultsPerYear)),
+            }
+            : status;
     }
 }

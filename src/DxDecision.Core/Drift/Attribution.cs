@@ -1,52 +1,68 @@
 namespace DxDecision.Core.Drift;
 
-/// <summary>Names the lot or device whose own results carry the evidence, while the others' do not.</summary>
-internal static class Attribution
+/// <summary>Names the lot, analyser, site or ward whose own results carry the evidence, while the others' do not.</summary>
+/// <param name="enough">The least evidence of its own that a suspect must have.</param>
+internal sealed class Attribution(List<Cell> cells, double limit, double enough)
 {
-    // In units of evidence. Lots change more often than devices do, and a name should not flicker.
+    // In units of evidence. Lots change more often than analysers do, and a name should not flicker.
     private const double LotHeadStart = 1.5;
+    private const double SiteHeadStart = -0.5;
+    private const double WardHeadStart = -1;
     private const double IncumbentHeadStart = 3;
 
-    /// <summary>Null when no one lot or device accounts for it.</summary>
-    /// <param name="enough">The least evidence of its own that a suspect must have.</param>
-    /// <param name="severalDevices">A lab's only device is no suspect: all results come from it.</param>
-    public static Scope? Suspect(List<Cell> cells, double limit, double enough, bool severalDevices, Scope incumbent)
+    /// <summary>Null when no one of them accounts for it.</summary>
+    /// <param name="analysers">Those in use. A lab's only analyser or site is no suspect: all results come from it.</param>
+    public Scope? Suspect(List<Scope> analysers, Scope incumbent)
     {
-        var lots = Suspects(cells, cell => cell.Lot, limit, enough)
-            .Select(lot => (Scope: new Scope(lot.Name, null), Evidence: lot.Evidence + LotHeadStart));
-        var devices = Suspects(severalDevices ? cells : [], cell => cell.Device, limit, enough)
-            .Select(device => (Scope: new Scope(null, device.Name), device.Evidence));
-        return lots.Concat(devices)
+        var hasSeveralSites = analysers.Exists(analyser => analyser.Site != analysers[0].Site);
+        IEnumerable<(Scope Scope, double Evidence)> suspects =
+        [
+            .. Suspects(origin => new(origin.Lot is "" ? null : origin.Lot, null), LotHeadStart),
+            .. analysers.Count > 1 ? Suspects(AnalyserOf, 0) : [],
+            .. hasSeveralSites ? Suspects(origin => Scope.OfAnalyser(origin.Site, null), SiteHeadStart) : [],
+            .. Wards(incumbent),
+        ];
+        return suspects
             .OrderByDescending(suspect => suspect.Evidence + (suspect.Scope == incumbent ? IncumbentHeadStart : 0))
             .Select(suspect => (Scope?)suspect.Scope)
             .FirstOrDefault();
     }
 
+    private static Scope AnalyserOf(Origin origin) => Scope.OfAnalyser(origin.Site, origin.Device);
+
     // The estimated start may fall in the lot before, so what ended before the suspect began may hold some evidence.
     // What ran beside it, or after it, may hold hardly any.
-    private static IEnumerable<(string Name, double Evidence)> Suspects(
-        List<Cell> cells,
-        Func<Cell, string> name,
-        double limit,
-        double enough
-    )
+    private IEnumerable<(Scope Scope, double Evidence)> Suspects(Func<Origin, Scope> scopeOf, double headStart)
     {
         var groups = cells
-            .GroupBy(name, (key, same) =>
-                (
-                    Name: key,
-                    Evidence: same.Sum(c => c.Evidence),
-                    First: same.Min(c => c.First),
-                    Last: same.Max(c => c.Last)
-                )
+            .GroupBy(
+                cell => scopeOf(cell.Origin),
+                (scope, same) =>
+                    (
+                        Scope: scope,
+                        Evidence: same.Sum(c => c.Evidence),
+                        First: same.Min(c => c.Origin.Time),
+                        Last: same.Max(c => c.Last)
+                    )
             )
             .ToList();
         return from suspect in groups
-            where suspect.Name.Length > 0 && suspect.Evidence >= enough
+            where suspect.Scope != default && suspect.Evidence >= enough
             let others = groups
-                .Where(other => other.Name != suspect.Name && other.Evidence > 0)
+                .Where(other => other.Scope != suspect.Scope && other.Evidence > 0)
                 .ToLookup(other => other.Last <= suspect.First, other => other.Evidence)
             where others[true].Sum() < Math.Min(limit, suspect.Evidence) && others[false].Sum() < limit / 3
-            select (suspect.Name, suspect.Evidence);
+            select (suspect.Scope, suspect.Evidence + headStart);
     }
+
+    // Naming a ward recalls nobody. So other wards' results from the same analysers must be clearly fine.
+    private IEnumerable<(Scope Scope, double Evidence)> Wards(Scope incumbent) =>
+        from ward in Suspects(origin => new() { Ward = origin.Ward is "" ? null : origin.Ward }, WardHeadStart)
+        let used = cells
+            .Where(cell => ward.Scope.Covers(cell.Origin))
+            .Select(cell => AnalyserOf(cell.Origin))
+            .ToHashSet()
+        let beside = cells.Where(cell => !ward.Scope.Covers(cell.Origin) && used.Contains(AnalyserOf(cell.Origin)))
+        where ward.Scope == incumbent || beside.Sum(cell => cell.Evidence) <= -limit / 3
+        select ward;
 }

@@ -50,6 +50,8 @@ internal sealed class CaseMix
 
     public double Variance() => Fitted().Variance;
 
+    public bool Uses(Trait trait) => Fitted().Used.Contains(trait);
+
     public double Mean() => Learned.Sums[0] / Learned.Count();
 
     /// <summary>

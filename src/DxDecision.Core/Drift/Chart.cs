@@ -1,15 +1,12 @@
 namespace DxDecision.Core.Drift;
 
-/// <summary>The steps of one lot on one device over some stretch, summed.</summary>
+/// <summary>The steps of one lot on one analyser for one ward over some stretch, summed.</summary>
 internal sealed class Cell
 {
-    private const int MaxCells = 200;
+    private const int MaxCells = 400;
 
-    public required string Lot { get; init; }
-
-    public required string Device { get; init; }
-
-    public required DateTimeOffset First { get; init; }
+    /// <summary>That of its first step.</summary>
+    public required Origin Origin { get; init; }
 
     public DateTimeOffset Last { get; set; }
 
@@ -25,12 +22,7 @@ internal sealed class Cell
         {
             // Where nearly every result has a lot of its own, lots say nothing; the oldest is forgotten.
             cells.RemoveRange(0, Math.Max(0, cells.Count + 1 - MaxCells));
-            cell = new()
-            {
-                Lot = origin.Lot,
-                Device = origin.Device,
-                First = origin.Time,
-            };
+            cell = new() { Origin = origin };
             cells.Add(cell);
         }
 
@@ -43,7 +35,13 @@ internal sealed class Cell
     {
         for (var i = cells.Count - 1; i >= 0; i--)
         {
-            if (cells[i].Lot == origin.Lot && cells[i].Device == origin.Device)
+            var own = cells[i].Origin;
+            if (
+                own.Ward == origin.Ward
+                && own.Lot == origin.Lot
+                && own.Device == origin.Device
+                && own.Site == origin.Site
+            )
             {
                 return cells[i];
             }
@@ -53,7 +51,7 @@ internal sealed class Cell
     }
 }
 
-/// <summary>One CUSUM (Page 1954): of the assay, a lot or a device, for one size of change.</summary>
+/// <summary>One CUSUM (Page 1954): of the assay, a lot or an analyser, for one size of change.</summary>
 internal sealed class Chart
 {
     public required Scope Scope { get; init; }

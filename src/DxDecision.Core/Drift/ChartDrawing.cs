@@ -104,13 +104,20 @@ public sealed class ChartDrawing(Scope scope)
                 null,
                 $"Still learning: {progress.Learned} of {progress.Needed} results. It cannot raise an alarm yet."
             )
-            : Chart(
+        : progress.Signal == DriftSignal.Shape
+            ? Chart(
                 progress.Signal,
                 ChartState.Watching,
-                progress.Baseline,
-                $"Against a baseline learned from {Wording.Count(progress.Learned, "result")}, "
-                    + "allowing for what is known of the patients."
-            );
+                null,
+                $"Each analyser against its own results, once it has given {progress.Needed}. So far that is {progress.Baseline:0}."
+            )
+        : Chart(
+            progress.Signal,
+            ChartState.Watching,
+            progress.Baseline,
+            $"Against a baseline learned from {Wording.Count(progress.Learned, "result")}, "
+                + "allowing for what is known of the patients."
+        );
 
     private ControlChart Chart(DriftSignal signal, ChartState state, double? baseline, string note) =>
         new(

@@ -26,11 +26,16 @@ public abstract class ChartMonitor
 
     /// <summary>Those ended since this monitor was made, then those still open.</summary>
     public IEnumerable<DriftFinding> Findings =>
-        ended.Concat(Watches.SelectMany(watch => watch.Open, (watch, fault) => Finding(watch, fault, null)));
+        ended
+            .Concat(Watches.SelectMany(watch => watch.Open, (watch, fault) => Finding(watch, fault, null)))
+            .Concat(Uncharted);
 
     public abstract IReadOnlyList<SignalProgress> Progress { get; }
 
     private protected abstract List<Watch> Watches { get; }
+
+    /// <summary>The open findings that no chart made.</summary>
+    private protected virtual List<DriftFinding> Uncharted => [];
 
     public abstract string Save();
 
@@ -83,6 +88,7 @@ public abstract class ChartMonitor
         while (actions.TryPeek(out var action) && action.After < before)
         {
             actions.Dequeue();
+            Uncharted.RemoveAll(finding => finding.Signal == action.Signal);
             var watches = Watches.FindAll(watch => watch.Signal == action.Signal);
             foreach (var watch in watches.Where(watch => (action.Trend ?? watch.Trend) == watch.Trend))
             {
@@ -112,7 +118,7 @@ public abstract class ChartMonitor
     }
 
     // Null for a direction in which the signal is not charted.
-    private Watch? WatchOf(DriftSignal signal, Trend trend)
+    private protected Watch? WatchOf(DriftSignal signal, Trend trend)
     {
         foreach (var watch in Watches)
         {
@@ -156,6 +162,10 @@ public abstract class ChartMonitor
             Probability.Tidy(baseline),
             Probability.Tidy(estimate),
             shift
-        );
+        )
+        {
+            Shape = watch.Signal == DriftSignal.Shape ? (ShapeFault)fault.Size : null,
+            Detail = fault.Group,
+        };
     }
 }

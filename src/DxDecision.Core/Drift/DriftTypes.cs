@@ -18,6 +18,15 @@ public enum DriftSignal
 
     /// <summary>The assay has gone quiet.</summary>
     Volume,
+
+    /// <summary>An analyser's values have lost their usual shape, though their mean may be as it was.</summary>
+    Shape,
+
+    /// <summary>A run of controls was rejected.</summary>
+    Control,
+
+    /// <summary>Two lots differed while the first baseline was being learned. Which of them is right is not known.</summary>
+    LotStep,
 }
 
 public enum Trend
@@ -36,11 +45,12 @@ public static class DriftSignals
         signal is DriftSignal.Sensitivity or DriftSignal.Specificity;
 
     /// <summary>Its chart learns its baseline from the results.</summary>
-    public static bool IsLearned(this DriftSignal signal) => !signal.NeedsOutcomes() && signal != DriftSignal.Volume;
-}
+    public static bool IsLearned(this DriftSignal signal) =>
+        !signal.NeedsOutcomes() && signal.IsReplayed() && signal != DriftSignal.LotStep;
 
-/// <summary>Where and when a result was measured. What is unknown is the empty string.</summary>
-public readonly record struct Origin(DateTimeOffset Time, string Lot, string Device);
+    /// <summary>A <see cref="ChartMonitor"/> finds it in the patients' results.</summary>
+    public static bool IsReplayed(this DriftSignal signal) => signal is not (DriftSignal.Volume or DriftSignal.Control);
+}
 
 /// <summary>One tallied result with its outcome. What is unknown is the empty string.</summary>
 public readonly record struct MonitoredResult(
@@ -51,7 +61,8 @@ public readonly record struct MonitoredResult(
     TestResult Result,
     Truth Truth,
     double? ClaimedSensitivity,
-    double? ClaimedSpecificity
+    double? ClaimedSpecificity,
+    string Site = ""
 );
 
 /// <summary>What a person decided, placed among the results so that a replay repeats it.</summary>
@@ -73,26 +84,6 @@ public sealed record MonitorAction(
     public bool KeepsAlarms { get; init; }
 }
 
-/// <summary>One lot, one device, or with neither, the assay as a whole.</summary>
-public readonly record struct Scope(string? Lot, string? Device)
-{
-    [JsonIgnore]
-    public string Where =>
-        (Lot, Device) switch
-        {
-            (not null, _) => $"lot {Lot}",
-            (_, not null) => $"device {Device}",
-            _ => "the assay as a whole",
-        };
-
-    public bool Covers(string lot, string device) => (Lot ?? lot) == lot && (Device ?? device) == device;
-
-    public bool Covers(Origin origin) => Covers(origin.Lot, origin.Device);
-
-    /// <summary>Some result could lie in both.</summary>
-    public bool Meets(Scope other) => Covers(other.Lot ?? Lot ?? "", other.Device ?? Device ?? "");
-}
-
 /// <summary>A change that the charts have found. Times are those of results, not of the clock.</summary>
 /// <param name="Since">The estimated start.</param>
 /// <param name="Baseline">A share; for values, the median that these patients should have had.</param>
@@ -111,7 +102,13 @@ public sealed record DriftFinding(
     double Baseline,
     double Estimate,
     double? Shift
-);
+)
+{
+    public ShapeFault? Shape { get; init; }
+
+    /// <inheritdoc cref="Alarm.Detail"/>
+    public string? Detail { get; init; }
+}
 
 /// <summary>How far one signal's baseline has come.</summary>
 /// <param name="Learned">How many results, or verified cases, it rests on.</param>
@@ -119,4 +116,7 @@ public sealed record DriftFinding(
 public sealed record SignalProgress(DriftSignal Signal, long Learned, int Needed, double? Baseline)
 {
     public bool IsAccepted { get; init; }
+
+    /// <summary>For values, one standard deviation around the case mix, in the assay's unit.</summary>
+    public double? Spread { get; init; }
 }

@@ -49,7 +49,7 @@ internal sealed class EventStep(bool happened, double chance, double oddsRatio, 
         );
     }
 
-    internal override (double Near, double Far) Recovery(double offset) =>
+    internal override (double Near, double Far) Recovery(Fault fault) =>
         (-LastingEvidence(Sizes[0], offset: 0) / 2, double.PositiveInfinity);
 
     private double Ratio(double from, double size) =>

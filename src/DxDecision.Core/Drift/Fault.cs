@@ -38,13 +38,16 @@ internal sealed class Fault
     /// <summary>What was found of it against a baseline that has since been replaced. Only a person can end it then.</summary>
     public DriftFinding? Frozen { get; set; }
 
+    /// <summary>The patients who make what was expected unlike the usual baseline. It then stands for any further fault.</summary>
+    public string? Group { get; set; }
+
     public void Freeze(DriftFinding finding) => (Frozen, IsSettled) = (finding, true);
 
-    public double Outside() => Cells.Where(cell => !Scope.Covers(cell.Lot, cell.Device)).Sum(cell => cell.Evidence);
+    public double Outside() => Cells.Where(cell => !Scope.Covers(cell.Origin)).Sum(cell => cell.Evidence);
 
     public void MoveTo(Scope scope, DateTimeOffset since)
     {
-        var own = Cells.FindAll(cell => scope.Covers(cell.Lot, cell.Device));
+        var own = Cells.FindAll(cell => scope.Covers(cell.Origin));
         Scope = scope;
         Since = since;
         Faulty = Totals.Sum((own.Count > 0 ? own : Cells).Select(cell => cell.Totals));
@@ -58,7 +61,7 @@ internal sealed class Fault
     /// </summary>
     public bool HasRecovered(Step step, double limit)
     {
-        var (near, far) = step.Recovery(step.OffsetOf(Faulty).Offset);
+        var (near, far) = step.Recovery(this);
         Near = Math.Clamp(Near + (near * step.Day.Persistence), 0, MostRecovery * limit);
         Far = Math.Clamp(Far + (far * step.Day.Persistence), 0, MostRecovery * limit);
         Recovering = Recovering.Plus(step.Totals);

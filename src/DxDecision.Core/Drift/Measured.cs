@@ -53,6 +53,9 @@ public sealed record Measured
 
     public double? ReferenceHigh { get; init; }
 
+    /// <summary>It is unusable because its specimen was haemolysed.</summary>
+    public bool IsHaemolysed { get; init; }
+
     public int? Age { get; init; }
 
     public Sex? Sex { get; init; }
@@ -96,7 +99,10 @@ public sealed record Measured
 /// <summary>A measurement, with the assay and the fact that it came from.</summary>
 public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, Measured Measured)
 {
-    /// <summary>Every final result of every watched assay in one patient's record that is in no doubt, repeats included.</summary>
+    /// <summary>
+    /// Every final result of every watched assay in one patient's record, repeats included. One that the lab doubts is left
+    /// out, unless it is haemolysed: those are counted.
+    /// </summary>
     /// <param name="among">Some of the record's results, if not all are wanted.</param>
     public static IEnumerable<AssayMeasurement> Of(
         PathwaySet pathways,
@@ -116,13 +122,27 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
         )
         {
             var results = PatientResults.Of(patient, own.Key.Reader, own);
-            foreach (var (fact, reading) in results.Where(result => !own.Key.IsDoubted(result.Fact, patient)))
+            foreach (var (fact, reading) in results)
             {
-                yield return new(
-                    own.Key,
-                    fact,
-                    Describe(patient, fact, own.Key.OrAnswer(reading, fact), own.Key.RangeOf(fact))
-                );
+                var measured = Describe(patient, fact, own.Key.OrAnswer(reading, fact), own.Key.RangeOf(fact));
+                var isDoubted = own.Key.IsDoubted(fact, patient);
+                if (fact.Notes is { TellsOfHaemolysis: true } && (isDoubted || measured.Kind == ResultKind.Unusable))
+                {
+                    yield return new(
+                        own.Key,
+                        fact,
+                        measured with
+                        {
+                            Kind = ResultKind.Unusable,
+                            Value = null,
+                            IsHaemolysed = true,
+                        }
+                    );
+                }
+                else if (!isDoubted)
+                {
+                    yield return new(own.Key, fact, measured);
+                }
             }
         }
     }

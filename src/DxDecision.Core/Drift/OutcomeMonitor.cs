@@ -30,7 +30,7 @@ public sealed class OutcomeMonitor : ChartMonitor
     /// <summary>
     /// Names what a saved state depends on. Raise the number whenever the charts or their state change.
     /// </summary>
-    public static string FormatOf(DriftSettings settings) => StableId.Of("3", DxJson.Write(settings));
+    public static string FormatOf(DriftSettings settings) => StableId.Of("4", DxJson.Write(settings));
 
     /// <param name="block">The next <see cref="ChartMonitor.BlockSize"/> results; fewer only at the end.</param>
     /// <param name="next">The block after it, which shows how far verification has come.</param>
@@ -48,7 +48,7 @@ public sealed class OutcomeMonitor : ChartMonitor
             ahead.Count(result, -1);
 
             // Unverified results are noted too, since they date a lot's start.
-            var origin = new Origin(result.Time, result.Lot, result.Device);
+            var origin = new Origin(result.Time, result.Lot, result.Device, result.Site);
             state.Watches.ForEach(watch => watch.See(origin));
             if (result is { Truth: not Truth.Unverified, Result: not TestResult.Indeterminate })
             {

@@ -44,7 +44,7 @@ public abstract class Step
     /// <summary>
     /// That the signal is back at its baseline: against lying too far on the alarm's side, and on the other.
     /// </summary>
-    internal abstract (double Near, double Far) Recovery(double offset);
+    internal abstract (double Near, double Far) Recovery(Fault fault);
 }
 
 /// <summary>Sums over some results, from which a change is estimated.</summary>

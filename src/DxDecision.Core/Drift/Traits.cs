@@ -36,7 +36,7 @@ internal static class Traits
             Numbers[last],
             result.Class ?? "",
             result.Ward ?? "",
-            result.Device ?? "",
+            result.Site is null ? result.Device ?? "" : $"{result.Site}\n{result.Device}",
             result.Age is { } age ? Numbers[AgeEdges.Leading(edge => edge <= age)] : "",
             result.Sex is { } sex ? Numbers[(int)sex] : "",
             result.IsDateOnly ? "" : Numbers[result.Time.Hour],
@@ -44,4 +44,18 @@ internal static class Traits
             Numbers[(int)weekday],
         ];
     }
+
+    /// <summary>Such as "patients aged 65 to 79"; null for a trait that is not the patient's, or is unknown.</summary>
+    public static string? Patients(Trait trait, string level) =>
+        (trait, Array.IndexOf(Numbers, level)) switch
+        {
+            _ when level.Length == 0 => null,
+            (Trait.Class, _) => $"patients of the class {level}",
+            (Trait.Ward, _) => $"patients of the ward {level}",
+            (Trait.Sex, var sex) => $"{((Facts.Sex)sex).Name()} patients",
+            (Trait.Age, 0) => "patients under 1",
+            (Trait.Age, var band) when band == AgeEdges.Length => $"patients aged {AgeEdges[^1]} or more",
+            (Trait.Age, var band) => $"patients aged {AgeEdges[band - 1]} to {AgeEdges[band] - 1}",
+            _ => null,
+        };
 }

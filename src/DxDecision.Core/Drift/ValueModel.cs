@@ -6,11 +6,19 @@ namespace DxDecision.Core.Drift;
 /// <param name="Kind">See <see cref="RepeatLine.KindOf"/>.</param>
 internal sealed record ValueSample(string[] Traits, int Day, double Value, int Kind, double? LastValue)
 {
+    public string? Lot { get; init; }
+
+    public DateTimeOffset Time { get; init; }
+
     /// <param name="result">It has a value, and so has the patient's last result.</param>
     public static ValueSample Of(Measured result, Measured? last)
     {
         var kind = RepeatLine.KindOf(result.Time - last?.Time);
-        return new(Drift.Traits.Of(result, kind), result.Day(), result.Value.GetValueOrDefault(), kind, last?.Value);
+        return new(Drift.Traits.Of(result, kind), result.Day(), result.Value.GetValueOrDefault(), kind, last?.Value)
+        {
+            Lot = result.Lot,
+            Time = result.Time,
+        };
     }
 }
 
@@ -83,7 +91,10 @@ internal sealed class ValueModel
             Scale is null ? First.Count : Mix.Learned.Count(),
             needed,
             Scale is null ? null : Probabilities.Probability.Tidy(Scale.ValueAt(Mix.Mean()))
-        );
+        )
+        {
+            Spread = Scale is null ? null : PerScore() * Math.Sqrt(Mix.Variance()),
+        };
 
     /// <summary>Gives the first baseline's results once it is complete, and none before.</summary>
     public List<ValueSample> LearnFirst(ValueSample sample, int needed)
@@ -183,12 +194,10 @@ internal sealed class ValueModel
         Array.Clear(NewerRepeats);
     }
 
-    // The bias at the median, over the slope of the middle two-thirds of the values.
-    private double InScores(Bias bias)
-    {
-        var perScore = (Scale!.ValueAt(1) - Scale.ValueAt(-1)) / 2;
-        return perScore > 0 ? bias.At(Scale.ValueAt(0)) / perScore : 0;
-    }
+    // The slope of the middle two-thirds of the values.
+    private double PerScore() => (Scale!.ValueAt(1) - Scale.ValueAt(-1)) / 2;
+
+    private double InScores(Bias bias) => PerScore() > 0 ? bias.At(Scale!.ValueAt(0)) / PerScore() : 0;
 
     private void AddRepeat(ValueSample sample, RepeatLine[] lines)
     {

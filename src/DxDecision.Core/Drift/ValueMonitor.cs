@@ -10,14 +10,17 @@ public sealed record AssayLimits(NumberRange? PositiveSide = null, Bias? Allowab
 }
 
 /// <summary>
-/// Watches all of an assay's results, with no need of a diagnosis: their values, spread, positivity, and the unusable
-/// ones.
+/// Watches all of an assay's results, with no need of a diagnosis: their values, spread, shape, positivity, and the
+/// unusable ones.
 /// </summary>
 public sealed class ValueMonitor : ChartMonitor
 {
     // Three sizes of shift are charted in two directions, for the assay, its lots and its devices.
-    private const double ValueMargin = 12;
+    internal const double ValueMargin = 12;
     private const int UnusableBaseline = 200;
+
+    // From this share of its limit on, a chart's patients are noted.
+    private const double Rising = 0.2;
 
     // For spread, a result is far out when it lies this many standard deviations from its recent neighbours.
     private const double FarOut = 1.5;
@@ -29,7 +32,7 @@ public sealed class ValueMonitor : ChartMonitor
 
     private readonly DriftSettings settings;
     private readonly AssayLimits limits;
-    private readonly State state;
+    private readonly ValueState state;
 
     /// <param name="saved">From <see cref="Save"/>; null to start at the first result.</param>
     public ValueMonitor(
@@ -41,7 +44,7 @@ public sealed class ValueMonitor : ChartMonitor
     {
         this.settings = settings;
         this.limits = limits;
-        state = saved is null ? new() : DxJson.Read<State>(saved);
+        state = saved is null ? new() : DxJson.Read<ValueState>(saved);
         Schedule(actions, state.Last);
     }
 
@@ -51,6 +54,7 @@ public sealed class ValueMonitor : ChartMonitor
             state.Values.Progress(settings.BaselineResults),
             state.Rates[DriftSignal.Spread].Progress(DriftSignal.Spread, settings.BaselineResults),
             state.Rates[DriftSignal.Unusable].Progress(DriftSignal.Unusable, UnusableBaseline),
+            state.Shapes.Progress(),
         ];
 
     public long Results => state.Results;
@@ -62,11 +66,13 @@ public sealed class ValueMonitor : ChartMonitor
 
     private protected override List<Watch> Watches => state.Watches;
 
+    private protected override List<DriftFinding> Uncharted => state.LotSteps;
+
     /// <summary>
     /// Names what a saved state depends on. Raise the number whenever the charts or their state change.
     /// </summary>
     public static string FormatOf(DriftSettings settings, AssayLimits limits) =>
-        StableId.Of("1", DxJson.Write(settings), DxJson.Write(limits));
+        StableId.Of("2", DxJson.Write(settings), DxJson.Write(limits));
 
     /// <summary>Takes the next result in order of time.</summary>
     /// <param name="last">From <see cref="LastResults.Follow"/>.</param>
@@ -77,7 +83,7 @@ public sealed class ValueMonitor : ChartMonitor
         state.Last = result.Time;
         state.Results++;
 
-        var origin = OriginOf(result);
+        var origin = Origin.Of(result);
         var runLength = settings.RunLength(ResultsPerYear);
         var unusable = new RateChart(DriftSignal.Unusable, 4, runLength * DriftSettings.RarerSignals, UnusableBaseline);
         WeighEvent(unusable, origin, Traits.Of(result, last: 0), result.Day(), result.Kind == ResultKind.Unusable);
@@ -102,6 +108,7 @@ public sealed class ValueMonitor : ChartMonitor
         {
             var lastNumber = last?.Value is null ? null : last;
             WeighValue(ValueSample.Of(result, lastNumber), origin, lastNumber, runLength);
+            WeighShape(result, lastNumber, origin, runLength);
         }
     }
 
@@ -114,6 +121,11 @@ public sealed class ValueMonitor : ChartMonitor
             state.Values = new();
             state.Neighbours.Clear();
         }
+
+        if (signal is DriftSignal.Values or DriftSignal.Shape)
+        {
+            state.Shapes = new();
+        }
         else
         {
             state.Rates[signal] = new();
@@ -124,7 +136,7 @@ public sealed class ValueMonitor : ChartMonitor
     {
         if (signal != DriftSignal.Values)
         {
-            state.Rates[signal].Discard();
+            state.Rates.GetValueOrDefault(signal)?.Discard();
             return;
         }
 
@@ -145,8 +157,6 @@ public sealed class ValueMonitor : ChartMonitor
             ? (scale.ValueAt(expected), scale.ValueAt(expected + observed), observed)
             : base.Describe(signal, expected, observed);
 
-    private static Origin OriginOf(Measured result) => new(result.Time, result.Lot ?? "", result.Device ?? "");
-
     private void WeighEvent(RateChart chart, Origin origin, string[] traits, int day, bool happened)
     {
         var model = state.Rates[chart.Signal];
@@ -161,11 +171,69 @@ public sealed class ValueMonitor : ChartMonitor
             return;
         }
 
-        model.Weigh(chart, origin, traits, day, happened, isDoubted).ForEach(Feed);
+        var steps = model.Weigh(chart, origin, traits, day, happened, isDoubted);
+        if (chart.Signal == DriftSignal.Positivity)
+        {
+            FeedPositivity(steps, model.Mix, traits);
+        }
+        else
+        {
+            steps.ForEach(Feed);
+        }
+
         if (!isDoubted && !IsCovered(chart.Signal, origin))
         {
             model.Learn(traits, happened, IsCalm(chart.Signal));
         }
+    }
+
+    // Where the patients have changed, what was expected of them is in doubt. One alarm says so for both directions.
+    private void FeedPositivity(List<Step> steps, CaseMix mix, string[] traits)
+    {
+        foreach (var step in steps)
+        {
+            var watch = WatchOf(step.Signal, step.Trend)!;
+            var opposite = WatchOf(step.Signal, step.Trend == Trend.Rising ? Trend.Falling : Trend.Rising)!;
+            if (opposite.Open.Exists(fault => fault.Group is not null))
+            {
+                continue;
+            }
+
+            var known = watch.Open.Count;
+            Feed(step);
+            if (watch.Suspicion < Rising)
+            {
+                state.Mixes.Remove(step.Trend);
+                continue;
+            }
+
+            var change = state.Mixes[step.Trend] = state.Mixes.GetValueOrDefault(step.Trend) ?? new();
+            change.Add(mix, traits);
+            if (watch.Open.Count > known)
+            {
+                watch.Open[^1].Group = change.Group(mix);
+            }
+        }
+    }
+
+    private void WeighShape(Measured result, Measured? last, Origin origin, double runLength)
+    {
+        var model = state.Shapes.Of(origin);
+        var isShifted = IsCovered(DriftSignal.Values, origin);
+        var evidence = state.Values.Scale is null ? null : model.Evidence(result, last, isShifted);
+        if (evidence is not null)
+        {
+            Feed(
+                new ShapeStep(evidence, Math.Log(runLength))
+                {
+                    Signal = DriftSignal.Shape,
+                    Trend = Trend.Falling,
+                    Origin = origin,
+                }
+            );
+        }
+
+        model.Add(result, !isShifted && !IsCovered(DriftSignal.Shape, origin), IsCalm(DriftSignal.Shape));
     }
 
     private void WeighValue(ValueSample sample, Origin origin, Measured? last, double runLength)
@@ -176,9 +244,13 @@ public sealed class ValueMonitor : ChartMonitor
         {
             // Another lot's fault may have outlasted the last baseline.
             var isSound = !IsCovered(DriftSignal.Values, origin);
-            foreach (var first in isSound ? model.LearnFirst(sample, settings.BaselineResults) : [])
+            var baseline = isSound ? model.LearnFirst(sample, settings.BaselineResults) : [];
+            baseline.ForEach(first =>
+                WeighSpread(first, origin, model.Residual(first, null)?.Innovation ?? 0, runLength)
+            );
+            if (BaselineLots.Step(baseline, model, limits.AllowableBias, origin.Time) is { } step)
             {
-                WeighSpread(first, origin, model.Residual(first, null)?.Innovation ?? 0, runLength);
+                state.LotSteps.Add(step);
             }
 
             return;
@@ -186,7 +258,7 @@ public sealed class ValueMonitor : ChartMonitor
 
         var today = model.Days.Next(sample.Day);
         var isCovered = IsCovered(DriftSignal.Values, origin);
-        var isLastSound = last is null || !IsInDoubt(OriginOf(last));
+        var isLastSound = last is null || !IsInDoubt(Origin.Of(last));
         if (model.Residual(sample, limits.AllowableBias) is { } residual)
         {
             var isDoubted = isCovered || !isLastSound;
@@ -198,7 +270,7 @@ public sealed class ValueMonitor : ChartMonitor
             FeedValue(
                 residual with
                 {
-                    Last = last is null ? null : OriginOf(last),
+                    Last = last is null ? null : Origin.Of(last),
                 },
                 origin,
                 today,
@@ -247,7 +319,7 @@ public sealed class ValueMonitor : ChartMonitor
             state.Neighbours.Clear();
         }
 
-        var key = $"{origin.Lot}\n{origin.Device}\n{sample.Kind > 0}";
+        var key = $"{origin.Lot}\n{origin.Site}\n{origin.Device}\n{sample.Kind > 0}";
         var level = state.Neighbours.GetValueOrDefault(key);
         state.Neighbours[key] = level + (NeighbourWeight * (innovation - level));
         var chart = new RateChart(
@@ -267,72 +339,5 @@ public sealed class ValueMonitor : ChartMonitor
         );
         return isInOpenFault
             || state.PastFaults.Exists(past => past.Scope.Covers(earlier) && earlier.Time <= past.Until);
-    }
-
-    private sealed record PastFault(Scope Scope, DateTimeOffset Until);
-
-    private sealed class State
-    {
-        public double DaysInUse { get; set; }
-
-        public DateTimeOffset? Last { get; set; }
-
-        public long Results { get; set; }
-
-        public ValueModel Values { get; set; } = new();
-
-        public Dictionary<DriftSignal, RateModel> Rates { get; init; } =
-            new()
-            {
-                [DriftSignal.Positivity] = new(),
-                [DriftSignal.Spread] = new(),
-                [DriftSignal.Unusable] = new(),
-            };
-
-        public Dictionary<string, double> Neighbours { get; init; } = [];
-
-        public LotTrial Trial { get; init; } = new();
-
-        public List<PastFault> PastFaults { get; init; } = [];
-
-        public List<Watch> Watches { get; init; } =
-        [
-            new()
-            {
-                Signal = DriftSignal.Positivity,
-                Trend = Trend.Falling,
-                Sizes = 1,
-            },
-            new()
-            {
-                Signal = DriftSignal.Positivity,
-                Trend = Trend.Rising,
-                Sizes = 1,
-            },
-            new()
-            {
-                Signal = DriftSignal.Values,
-                Trend = Trend.Falling,
-                Sizes = ValueStep.Shifts.Length,
-            },
-            new()
-            {
-                Signal = DriftSignal.Values,
-                Trend = Trend.Rising,
-                Sizes = ValueStep.Shifts.Length,
-            },
-            new()
-            {
-                Signal = DriftSignal.Spread,
-                Trend = Trend.Rising,
-                Sizes = 1,
-            },
-            new()
-            {
-                Signal = DriftSignal.Unusable,
-                Trend = Trend.Rising,
-                Sizes = 1,
-            },
-        ];
     }
 }

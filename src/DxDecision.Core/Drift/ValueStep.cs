@@ -50,8 +50,9 @@ internal sealed class ValueStep(ValueResidual residual, IReadOnlyList<double> li
     internal override (double Offset, double Error) OffsetOf(Totals totals) =>
         (totals.Effect / totals.Information, 1 / Math.Sqrt(totals.Information));
 
-    internal override (double Near, double Far) Recovery(double offset)
+    internal override (double Near, double Far) Recovery(Fault fault)
     {
+        var offset = OffsetOf(fault.Faulty).Offset;
         var margin = Math.Min(Math.Max(ShareOfOffset * offset, Shifts[0]), residual.Allowance ?? UsualAllowance);
         return (-Ratio(Plain, margin), -Ratio(-Plain, margin));
     }

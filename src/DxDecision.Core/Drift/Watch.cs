@@ -15,13 +15,18 @@ internal sealed class Watch
     private const double ErrorsBeyond = 1;
     private const double LeastBeyond = 0.15;
 
-    private readonly Dictionary<(string Lot, string Device), List<Chart>> lookup = [];
+    private readonly Dictionary<Origin, List<Chart>> lookup = [];
 
     public required DriftSignal Signal { get; init; }
 
     public required Trend Trend { get; init; }
 
     public required int Sizes { get; init; }
+
+    /// <summary>Each analyser has a baseline of its own, so a fault is always one analyser's.</summary>
+    public bool IsByAnalyser { get; init; }
+
+    public bool ChartsWards { get; init; }
 
     public List<Chart> Charts { get; init; } = [];
 
@@ -45,10 +50,11 @@ internal sealed class Watch
     /// <summary>Notes a result, whether or not it gives this signal a step, and gives its charts.</summary>
     public List<Chart> See(Origin origin)
     {
-        if (!lookup.TryGetValue((origin.Lot, origin.Device), out var charts))
+        var place = origin with { Time = default, Ward = ChartsWards ? origin.Ward : "" };
+        if (!lookup.TryGetValue(place, out var charts))
         {
-            charts = ChartsOf(origin);
-            lookup[(origin.Lot, origin.Device)] = charts;
+            charts = ChartsOf(place with { Time = origin.Time });
+            lookup[place] = charts;
         }
 
         foreach (var chart in charts)
@@ -98,14 +104,21 @@ internal sealed class Watch
         {
             chart.Restart(at);
             chart.First = at;
-            chart.Total = chart.Scope.Device is null ? 0 : Math.Min(0, chart.Total);
+            chart.Total = !IsOfAnalyser(chart.Scope) ? 0 : Math.Min(0, chart.Total);
         }
 
         return fault;
     }
 
+    private static bool IsOfAnalyser(Scope scope) => scope is not { Device: null, Site: null };
+
     private static void AddToCharts(Step step, List<Chart> charts, List<Fault> covering)
     {
+        if (covering.Exists(fault => fault.Group is not null))
+        {
+            return;
+        }
+
         var known = 0.0;
         foreach (var fault in covering)
         {
@@ -180,9 +193,17 @@ internal sealed class Watch
 
     private List<Chart> ChartsOf(Origin origin)
     {
-        Scope[] scopes = [default, new(origin.Lot, null), new(null, origin.Device)];
-        var known = scopes.Where(scope => scope is not ({ Lot: "" } or { Device: "" }));
-        return [.. known.SelectMany(scope => ChartsOf(scope, origin.Time))];
+        var analyser = Scope.OfAnalyser(origin.Site, origin.Device);
+        Scope[] scopes = IsByAnalyser
+            ? [analyser]
+            :
+            [
+                default,
+                new(origin.Lot is "" ? null : origin.Lot, null),
+                analyser,
+                new() { Ward = origin.Ward is "" ? null : origin.Ward },
+            ];
+        return [.. scopes.Distinct().SelectMany(scope => ChartsOf(scope, origin.Time))];
     }
 
     private List<Chart> ChartsOf(Scope scope, DateTimeOffset time)
@@ -217,18 +238,21 @@ internal sealed class Watch
         return own;
     }
 
-    private bool SeveralDevices(DateTimeOffset since) =>
-        Charts.Count(chart => chart is { Size: 0, Scope.Device: not null } && chart.Last >= since) > 1;
+    private Scope? Suspect(Fault fault, double limit, double enough, DateTimeOffset since, Scope incumbent)
+    {
+        var analysers = Charts.Where(chart => chart.Size == 0 && IsOfAnalyser(chart.Scope) && chart.Last >= since);
+        return new Attribution(fault.Cells, limit, enough).Suspect(
+            [.. analysers.Select(chart => chart.Scope)],
+            incumbent
+        );
+    }
 
     private void Raise(Chart crossed, DateTimeOffset at, double limit, bool mayBeSameCause)
     {
         // If all that an open fault leaves out has moved with it since its start, it is the same cause, only wider.
         if (mayBeSameCause && Open.FindLast(open => !open.IsSettled && open.Outside() >= limit / 2) is { } same)
         {
-            Rescope(
-                same,
-                Attribution.Suspect(same.Cells, limit, limit / 2, SeveralDevices(same.Since), default) ?? default
-            );
+            Rescope(same, Suspect(same, limit, limit / 2, same.Since, default) ?? default);
         }
         else
         {
@@ -248,13 +272,18 @@ internal sealed class Watch
                 ],
             };
             Open.Add(fault);
-            Rescope(
-                fault,
-                Attribution.Suspect(fault.Cells, limit, limit / 2, SeveralDevices(crossed.Start), default) ?? default
-            );
+            if (IsByAnalyser || crossed.Scope.Ward is not null)
+            {
+                fault.MoveTo(crossed.Scope, crossed.Start);
+                fault.IsSettled = IsByAnalyser;
+            }
+            else
+            {
+                Rescope(fault, Suspect(fault, limit, limit / 2, crossed.Start, default) ?? default);
+            }
         }
 
-        foreach (var chart in Charts)
+        foreach (var chart in Charts.Where(chart => !IsByAnalyser || chart.Scope == crossed.Scope))
         {
             chart.Total -= chart.Level;
             chart.Restart(at);
@@ -265,10 +294,7 @@ internal sealed class Watch
     {
         if (!fault.IsSettled)
         {
-            Rescope(
-                fault,
-                Attribution.Suspect(fault.Cells, limit, limit, SeveralDevices(fault.Since), fault.Scope) ?? fault.Scope
-            );
+            Rescope(fault, Suspect(fault, limit, limit, fault.Since, fault.Scope) ?? fault.Scope);
             fault.IsSettled = fault.Scope != default && fault.Outside() < -3 * limit;
         }
     }
@@ -284,7 +310,7 @@ internal sealed class Watch
         // A lot that was not yet in use at the crossing is bad from its first result. Widening keeps the earlier date.
         var since = fault.Starts.Find(start => start.Scope == scope)?.Since
             ?? Charts.Find(chart => chart.Scope == scope)?.First
-            ?? fault.Since;
+            ?? (isNew ? fault.Cells.Min(cell => cell.Origin.Time) : fault.Since);
         var isWidened = scope == default && !isNew;
         fault.MoveTo(scope, isWidened && fault.Since < since ? fault.Since : since);
     }

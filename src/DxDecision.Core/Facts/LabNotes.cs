@@ -25,6 +25,16 @@ public sealed record LabNotes
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsSpecimenBad { get; init; }
 
+    /// <summary>Its doubt, its bad state or its rejection speaks of haemolysis, in words or by HL7's codes.</summary>
+    [JsonIgnore]
+    public bool TellsOfHaemolysis =>
+        (DoubtWords ?? [])
+            .Concat(IsSpecimenBad ? Conditions ?? [] : [])
+            .Append(Rejection ?? "")
+            .Any(text =>
+                text.Contains("moly", StringComparison.OrdinalIgnoreCase) || text.Split('|')[^1] is "HEM" or "RH"
+            );
+
     /// <summary>Null when there is no comment.</summary>
     public static LabNotes? OfComments(IEnumerable<string?> comments, DoubtWords words)
     {

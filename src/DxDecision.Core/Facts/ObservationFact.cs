@@ -54,6 +54,9 @@ public sealed record ObservationFact : Fact
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool HasMoved { get; init; }
 
+    /// <summary>Null unless it is a result of control material.</summary>
+    public ControlSample? Control { get; init; }
+
     public string? Lot { get; init; }
 
     public string? Device { get; init; }
@@ -97,6 +100,17 @@ public sealed record ObservationFact : Fact
         Drawn is { TimeOfDay.Ticks: > 0 } drawn && drawn < When.Start && drawn.AddHours(6) > When.Start
             ? new(drawn)
             : When;
+
+    /// <summary>With the name and the lot of a Device that was sent separately.</summary>
+    /// <param name="devices">Current devices by <see cref="DeviceKey"/>.</param>
+    public ObservationFact WithDevice(IReadOnlyDictionary<string, DeviceFact>? devices) =>
+        DeviceKey is { } key && devices?.GetValueOrDefault(key) is { } device
+            ? this with
+            {
+                Device = device.Name,
+                Lot = Lot ?? device.Lot,
+            }
+            : this;
 
     /// <summary>Tells a patient's results apart in the tables. It is stored, so it cannot change.</summary>
     public long NumberFor(string patient) => StableId.Number(Origin.Key, Id, patient);

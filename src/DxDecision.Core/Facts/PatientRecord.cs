@@ -9,6 +9,9 @@ public sealed class PatientRecord
 
     private readonly List<ObservationFact> withStatedAge;
 
+    /// <summary>Begins the id under which an analyser's results are kept when they name a specimen and no patient.</summary>
+    public const string SpecimenPrefix = "urn:dxdecision:specimen|";
+
     /// <param name="id">The id that survives any merges.</param>
     /// <param name="facts">The current version of every resource about this person, in any order.</param>
     /// <param name="devices">Current devices by <see cref="ObservationFact.DeviceKey"/>.</param>
@@ -39,7 +42,7 @@ public sealed class PatientRecord
             .. Reissues
                 .NotReplaced(results)
                 .Select(result =>
-                    settings.Place(WithDevice(hasNotes ? WithNotes(result, specimens) : result, devices))
+                    settings.Place((hasNotes ? WithNotes(result, specimens) : result).WithDevice(devices))
                 ),
         ];
         Withdrawn = results.FindAll(result => result.Rank == StatusRank.Withdrawn);
@@ -147,20 +150,11 @@ public sealed class PatientRecord
         return result with { Notes = LabNotes.Join([result.Notes, .. ofSpecimen, .. ofReports]) };
     }
 
+    /// <summary>It stands for a specimen, so its results are watched and never assessed.</summary>
+    public bool IsSpecimen => Id.StartsWith(SpecimenPrefix, StringComparison.Ordinal);
+
     private static int Years(DateOnly born, DateOnly day) =>
         day.Year - born.Year - ((day.Month, day.Day).CompareTo((born.Month, born.Day)) < 0 ? 1 : 0);
-
-    private static ObservationFact WithDevice(
-        ObservationFact observation,
-        IReadOnlyDictionary<string, DeviceFact>? devices
-    ) =>
-        observation.DeviceKey is { } key && devices?.GetValueOrDefault(key) is { } device
-            ? observation with
-            {
-                Device = device.Name,
-                Lot = observation.Lot ?? device.Lot,
-            }
-            : observation;
 
     // From the last age that was stated by that day. A birthday may have come since.
     private NumberRange? StatedAgeOn(DateOnly day)

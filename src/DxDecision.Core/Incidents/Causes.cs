@@ -26,13 +26,16 @@ public static class Causes
 
         var said = incident.Set;
         var liesWithin =
-            Allows(said.Lot, alarm.Lot) && Allows(said.Device, alarm.Device) && !(said.Until < alarm.DetectedAt);
+            Allows(said.Lot, alarm.Lot)
+            && Allows(said.Device, alarm.Device)
+            && Allows(said.Site, alarm.Site)
+            && !(said.Until < alarm.DetectedAt);
         if (incident.OpenedFor is not { } assay)
         {
             return incident.Explains(alarm) && (!said.PicksResults || (liesWithin && !(said.Since > alarm.DetectedAt)));
         }
 
-        var isInside = said is { Until: null, Site: null or "" } && !(said.Since > alarm.Since);
+        var isInside = said.Until is null && !(said.Since > alarm.Since);
         return alarm.IsAboutValues && alarm.Concerns(assay) && liesWithin && isInside && incident.CastsDoubt;
     }
 
@@ -49,6 +52,18 @@ public static class Causes
         if (!one.Names.Any(other.Concerns) || !one.Scope.Meets(other.Scope))
         {
             return false;
+        }
+
+        // A ward's specimens and the assay are two causes.
+        if (one.Ward != other.Ward)
+        {
+            return false;
+        }
+
+        // A good run stands between two failures of the controls.
+        if (one.Signal == DriftSignal.Control && other.Signal == DriftSignal.Control)
+        {
+            return one.Scope != other.Scope && !(earlier.Until <= later.Since);
         }
 
         // Whatever is wrong with a lot, it is one decision about that lot.

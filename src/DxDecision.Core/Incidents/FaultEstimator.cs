@@ -18,6 +18,9 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
     // A chart dates a change by when its sum last left zero, which may be a little late.
     private const int Leeway = 300;
 
+    // So few results cannot show whether a fault had begun, or has ended.
+    private const int Unsure = 30;
+
     // Only corrections and withdrawals take this much of the evidence away.
     private const double Faded = 0.7;
 
@@ -57,6 +60,7 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
             AsOf = LastTime,
             Results = results.Count(result => result.Time >= lastStart),
             IsFull = IsFull,
+            IsEmpty = !results.Any(result => periods.Exists(period => period.Doubt.Covers(result))),
         };
     }
 
@@ -104,7 +108,8 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
         }
 
         List<FaultPeriod> periods = [];
-        foreach (var alarm in incident.Witnesses.Count > 0 ? incident.Witnesses : incident.Evidence)
+        var alarms = incident.Witnesses.Count > 0 ? incident.Witnesses : incident.Evidence;
+        foreach (var alarm in alarms.OrderBy(alarm => alarm.Signal == DriftSignal.Control))
         {
             periods.AddRange(PeriodsOf(alarm, periods));
         }
@@ -114,9 +119,19 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
 
     private List<FaultPeriod> PeriodsOf(Alarm alarm, List<FaultPeriod> known)
     {
+        if (alarm.Signal == DriftSignal.Control)
+        {
+            return [BetweenGoodRuns(alarm, known)];
+        }
+
         if (incident.KeepsAlarmPeriods || results.Count == 0)
         {
             return WithoutReading(alarm);
+        }
+
+        if (alarm.Signal == DriftSignal.Shape)
+        {
+            return [OfShape(alarm)];
         }
 
         if (
@@ -156,6 +171,38 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
             : periods;
     }
 
+    // It takes the place of each known period whose likeliest part it holds, and keeps what those say of that part.
+    private FaultPeriod BetweenGoodRuns(Alarm alarm, List<FaultPeriod> known)
+    {
+        var bounds = AlarmsOwn(alarm);
+        bool IsHeld(FaultPeriod period) =>
+            period is { IsShift: true, Began: { } began }
+            && began >= bounds.Since
+            && !(
+                (period.Ended ?? LastTime) > bounds.Until
+                && results.Count(result => result.Time > bounds.Until && period.Doubt.Covers(result)) > Unsure
+            )
+            && results.Where(period.IsLikeliest).All(result => alarm.Scope.Covers(result));
+
+        var held = known.FindAll(IsHeld);
+        known.RemoveAll(held.Contains);
+        return bounds with
+        {
+            Began = held.Min(period => period.Began),
+            Ended = held.Max(period => period.Ended),
+            IsShift = held.Count > 0,
+        };
+    }
+
+    // Its chart starts to rise only with the second odd result, or well into an emptied tail.
+    private FaultPeriod OfShape(Alarm alarm)
+    {
+        var earlier =
+            alarm.Shape == ShapeFault.Stuck ? 1 : Math.Max(Unsure, PlaceOf(alarm.DetectedAt) - PlaceOf(alarm.Since));
+        var first = results.Take(PlaceOf(alarm.Since)).Where(alarm.Scope.Covers).TakeLast(earlier).FirstOrDefault();
+        return AlarmsOwn(alarm) with { Since = first?.Time.UtcDateTime ?? alarm.Since };
+    }
+
     // Without a lot, the shift ends when the values recover, though an alarm on outcomes stays open.
     private List<FaultPeriod> WithoutReading(Alarm alarm)
     {
@@ -190,6 +237,7 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
         {
             Lot = alarm.Lot,
             Device = alarm.Device,
+            Site = alarm.Site,
             Since = alarm.Since,
             Until = alarm.Until,
             FromFirstResult =
@@ -220,6 +268,12 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
         if (incident.Set.Bias is { } stated)
         {
             return periods.ConvertAll(period => sizer.WithStated(period, stated));
+        }
+
+        // A stuck or a capped value says nothing of the true one.
+        if (incident.Witnesses.Any(alarm => alarm.Shape is ShapeFault.Stuck or ShapeFault.Ceiling or ShapeFault.Floor))
+        {
+            return periods.ConvertAll(period => period with { IsShift = false });
         }
 
         var sized = periods.ConvertAll(period => period.IsShift || !hasShift ? sizer.WithEstimated(period) : period);

@@ -78,7 +78,7 @@ public sealed record FaultPeriod
         {
             Lot = Lot == other.Lot ? Lot : null,
             Device = Device == other.Device ? Device : null,
-            Site = Site,
+            Site = Site == other.Site ? Site : null,
             Since = Since < other.Since ? Since : other.Since,
             Until = Later(Until, other.Until),
             FromFirstResult = (FromFirstResult || other.FromFirstResult) && Lot == other.Lot,
@@ -107,6 +107,9 @@ public sealed record FaultEstimate(IReadOnlyList<FaultPeriod> Periods, string Ba
 
     /// <summary>How many were read from its last period's start on.</summary>
     public int Results { get; init; }
+
+    /// <summary>No result lies in its periods.</summary>
+    public bool IsEmpty { get; init; }
 
     /// <summary>It read as many as it can, so later results cannot change it.</summary>
     public bool IsFull { get; init; }

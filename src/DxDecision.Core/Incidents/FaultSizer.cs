@@ -81,6 +81,7 @@ internal sealed class FaultSizer(AssayLimits limits, IReadOnlyList<Measured> res
                 {
                     Lot = period.Lot,
                     Device = period.Device,
+                    Site = period.Site,
                     Until = part.Until ?? period.Until,
                     IsShift = true,
                 }
@@ -99,9 +100,12 @@ internal sealed class FaultSizer(AssayLimits limits, IReadOnlyList<Measured> res
             .Verdict == BiasVerdict.Acceptable;
 
     // A lot is compared with the one before. An analyser may have patients of its own kind, so it is compared with itself.
+    // Another site may have another method.
     private ResultGroup SoundBefore(FaultPeriod period)
     {
+        var sites = results.Where(period.Doubt.Covers).Select(result => result.Site).ToHashSet();
         var before = results
+            .Where(result => sites.Contains(result.Site))
             .Where(result => result.Time.UtcDateTime < period.Since && !faulty.Exists(own => own.Doubt.Covers(result)))
             .TakeLast(FaultEstimator.Before)
             .ToList();

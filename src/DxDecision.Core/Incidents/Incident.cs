@@ -58,6 +58,9 @@ public sealed record Incident
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public string? Site => Main.Site;
 
+    /// <summary>The ward whose specimens it lies in, if no alarm blames the assay.</summary>
+    public string? Ward => Witnesses.Count == 0 ? Lead?.Ward : null;
+
     /// <summary>The fault's earliest likely start.</summary>
     public DateTime Since => Weightiest.Min(period => period.Since);
 
@@ -132,7 +135,13 @@ public sealed record Incident
     public IEnumerable<AssayName> Names => Evidence.SelectMany(alarm => alarm.Names).Prepend(Assay).Distinct();
 
     [JsonIgnore]
-    public string Where => IsSilence && Evidence.Count > 1 ? $"with {Evidence.Count - 1} other assays" : Main.Where;
+    public string Where =>
+        this switch
+        {
+            { IsSilence: true, Evidence.Count: > 1 } => $"with {Evidence.Count - 1} other assays",
+            { Ward: not null } => $"ward {Ward}",
+            _ => Main.Where,
+        };
 
     [JsonIgnore]
     public bool IsSilence => Lead?.Signal == DriftSignal.Volume;
@@ -143,7 +152,13 @@ public sealed record Incident
     {
         get
         {
-            var all = Ranked(Evidence.Where(alarm => alarm.IsAboutValues)).ToList();
+            // A rejected run that proved to be none leaves a note, and no list.
+            var all = Ranked(
+                    Evidence.Where(alarm =>
+                        alarm is { IsAboutValues: true } and not { Signal: DriftSignal.Control, IsRetracted: true }
+                    )
+                )
+                .ToList();
             return all.Exists(alarm => alarm.Stands) ? all.FindAll(alarm => alarm.Stands) : all;
         }
     }
@@ -189,6 +204,9 @@ public sealed record Incident
     /// <summary>Null when no active file lists it any more.</summary>
     public WatchedAssay? AssayIn(PathwaySet pathways) =>
         (Lead?.Names ?? []).Prepend(Assay).Select(pathways.FindAssay).FirstOrDefault(assay => assay is not null);
+
+    /// <summary>It may touch a site's results. Null stands for any.</summary>
+    public bool Reaches(string? site) => site is null || Periods.Any(period => (period.Site ?? site) == site);
 
     /// <summary>The period whose bias a result has: one that has a bias before one that has none.</summary>
     public FaultPeriod? PeriodOf(string? lot, string? device, string? site, DateTime time) =>

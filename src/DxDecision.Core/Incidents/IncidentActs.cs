@@ -69,7 +69,10 @@ public static class IncidentActs
     {
         var signals = incident.Evidence.Select(alarm => alarm.Signal).Where(signal => signal.IsLearned()).ToList();
         DriftSignal[] ofLevel = [DriftSignal.Values, DriftSignal.Positivity];
-        return incident.OpenedFor is not null || signals.Intersect(ofLevel).Any()
+        return
+            incident.OpenedFor is not null
+            || signals.Intersect(ofLevel).Any()
+            || incident.Evidence.Any(alarm => alarm.Signal == DriftSignal.LotStep)
             ? signals.Union(ofLevel)
             : signals.Distinct();
     }
@@ -174,7 +177,7 @@ public static class IncidentActs
                 "As they now stand, corrected or withdrawn, the results no longer show the fault. The recall list stays.",
             _ => null,
         };
-        return news is null ? after : after.Moved(after.State, now, null, news);
+        return (news is null ? after : after.Moved(after.State, now, null, news)).WithItsPatients(now);
     }
 
     /// <summary>Its latest change keeps the periods that stood before, if they were others.</summary>
@@ -197,6 +200,33 @@ public static class IncidentActs
             var own when own.Any(alarm => alarm.IsRetracted) => IncidentFinding.Corrected,
             _ => IncidentFinding.FalseAlarm,
         };
+
+    // Years of loaded controls must not leave hundreds of empty incidents for people to close.
+    private static Incident WithItsPatients(this Incident incident, DateTimeOffset now)
+    {
+        var isLeftToService =
+            incident.History.All(change => change.By is null)
+            && incident.Witnesses is [_, ..] own
+            && own.All(alarm => alarm is { Signal: DriftSignal.Control, IsOpen: false });
+        return (isLeftToService, incident.State, incident.Estimate.IsEmpty) switch
+        {
+            (true, not IncidentState.Closed, true) => incident.Found(
+                IncidentFinding.Fault,
+                IncidentState.Closed,
+                now,
+                null,
+                "The controls pass again, and no patient's result lies in between."
+            ),
+            (true, IncidentState.Closed, false) => incident.Found(
+                null,
+                IncidentState.Open,
+                now,
+                null,
+                "Patients' results of its period have come."
+            ),
+            _ => incident,
+        };
+    }
 
     private static IncidentFinding FindingOf(Closure closure) =>
         closure switch
@@ -256,7 +286,7 @@ public static class IncidentActs
     private static Alarm Ended(Alarm open, AlarmState state, Closure closure, Act act) =>
         Moved(open, state, act) with
         {
-            Until = act.LastResult(open),
+            Until = open.Signal == DriftSignal.Control ? act.At.UtcDateTime : act.LastResult(open),
             KeepsWarnings = closure == Closure.Fault,
         };
 

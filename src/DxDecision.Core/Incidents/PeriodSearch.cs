@@ -70,7 +70,7 @@ internal sealed class PeriodSearch(IReadOnlyList<Measured> results, FaultSigns s
         return found;
     }
 
-    private bool Covers(Scope scope, int place) => scope.Covers(results[place].Lot ?? "", results[place].Device ?? "");
+    private bool Covers(Scope scope, int place) => scope.Covers(results[place]);
 
     private bool ReachesOutside(Stretch stretch, Scope scope) =>
         Enumerable
@@ -94,6 +94,7 @@ internal sealed class PeriodSearch(IReadOnlyList<Measured> results, FaultSigns s
         {
             Lot = scope.Lot,
             Device = scope.Device,
+            Site = scope.Site,
             Since = TimeAt(stretch.Earliest),
             Until = stretch.Latest is { } latest ? TimeAt(latest) : null,
             FromFirstResult = IsFirstOfLot(scope, stretch.Earliest),

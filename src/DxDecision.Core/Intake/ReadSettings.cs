@@ -63,12 +63,18 @@ public sealed record ReadSettings
             return entry;
         }
 
-        var isTest = Matches(TestPatients, patient);
-        var setting = isTest ? nameof(TestPatients) : nameof(ControlPatients);
-        return isTest || Matches(ControlPatients, patient)
-            ? entry.OfNoPatient($"The patient's id matches the source's `{setting}`.")
+        if (Matches(TestPatients, patient))
+        {
+            return entry.OfNoPatient($"The patient's id matches the source's `{nameof(TestPatients)}`.");
+        }
+
+        return Matches(ControlPatients, patient)
+            ? entry.AsControl(new(NumberOf(patient)))
+                ?? entry.OfNoPatient($"The patient's id matches the source's `{nameof(ControlPatients)}`.")
             : entry;
     }
+
+    public bool IsControl(string patient) => Matches(ControlPatients, patient) && !Matches(TestPatients, patient);
 
     public bool NamesPerson(Code identifier) => identifier.System == PatientIdentifierSystem;
 
@@ -85,16 +91,16 @@ public sealed record ReadSettings
     // A pattern may be written for the id with its authority, or for the id alone.
     private bool Matches(IReadOnlyList<string> patterns, string key)
     {
-        var sent =
-            PatientNamespace is { } space && key.StartsWith($"{space}:", StringComparison.Ordinal)
-                ? key[(space.Length + 1)..]
-                : key;
-        var number = sent[(sent.IndexOf('|', StringComparison.Ordinal) + 1)..];
-        return patterns.Any(pattern =>
-            FileSystemName.MatchesSimpleExpression(pattern, sent)
-            || FileSystemName.MatchesSimpleExpression(pattern, number)
-        );
+        string[] forms = [WithoutNamespace(key), NumberOf(key)];
+        return patterns.Any(pattern => forms.Any(form => FileSystemName.MatchesSimpleExpression(pattern, form)));
     }
+
+    private string WithoutNamespace(string key) =>
+        PatientNamespace is { } space && key.StartsWith($"{space}:", StringComparison.Ordinal)
+            ? key[(space.Length + 1)..]
+            : key;
+
+    private string NumberOf(string key) => WithoutNamespace(key).Split('|', 2)[^1];
 
     private string MarksFor(string sent, string ownPrefix)
     {

@@ -37,6 +37,26 @@ public sealed record IntakeEntry
     public static IntakeEntry Refused(Problem problem, ReadOnlyMemory<byte> body) =>
         new() { Refusal = problem, Body = body };
 
+    /// <summary>The entry with its results as those of control material; null if it holds none, or is to amend another.</summary>
+    public IntakeEntry? AsControl(ControlSample sample)
+    {
+        var results = Version
+            ?.Facts.OfType<ObservationFact>()
+            .Where(result => result is { IsReport: false, DescribesSpecimen: false });
+        List<Fact> controls = [.. (results ?? []).Select(sample.Of)];
+        return Version is null || Amendment is not null || controls.Count == 0
+            ? null
+            : this with
+            {
+                Version = Version with
+                {
+                    Facts = controls,
+                    Patient = null,
+                    Fingerprint = new(null, Version.Stamp, controls),
+                },
+            };
+    }
+
     /// <summary>The entry without its facts. It still replaces a version that was taken for a patient's.</summary>
     public IntakeEntry OfNoPatient(string detail) =>
         this with
@@ -91,7 +111,7 @@ public enum IntakeOutcome
     /// <summary>Used by a pathway and stored, but kept out of the arithmetic for a reason.</summary>
     NotCounted,
 
-    /// <summary>A Patient, a Device, an Encounter, a Specimen, or a report that leaves the speaking to its results.</summary>
+    /// <summary>A Patient, a Device, an Encounter, a Specimen, a control, or a report that leaves the speaking to its results.</summary>
     Stored,
     Withdrawn,
     Duplicate,

@@ -119,7 +119,7 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
 
         return new(
             entry,
-            findings is [] or [not (ObservationFact or ConditionFact or EstimateFact), ..]
+            findings is [] or [not (ObservationFact { Control: null } or ConditionFact or EstimateFact), ..]
                 ? IntakeOutcome.Stored
                 : IntakeOutcome.Counted
         );

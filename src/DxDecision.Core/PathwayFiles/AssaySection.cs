@@ -7,6 +7,8 @@ namespace DxDecision.Core.PathwayFiles;
 /// <summary>Reads an entry of <c>assays</c>, and the keys that a test shares with it.</summary>
 internal static class AssaySection
 {
+    public static readonly string[] ReleaseKeys = ["controlRules", "stopOnAlarm"];
+
     public static AssayDefinition Read(YamlValue value, List<AssayDefinition> earlier)
     {
         var map = value.Map([
@@ -17,18 +19,45 @@ internal static class AssaySection
             "answers",
             "cutoff",
             "allowableBias",
+            "sites",
+            .. ReleaseKeys,
             ChecksSection.LabLimit,
             ChecksSection.StandingComments,
             "source",
         ]);
         var id = map.Required("id").Id();
         var codes = map.Required("codes").Codes();
-        RefuseTwin(map, "assays", id, codes, earlier.Select(assay => (assay.Id, assay.Reader.Codes)));
-
         var answers = map["answers"] is { } local ? TestSection.Answers(local) : AnswerList.None;
         var reader = new ResultReader(codes, IsQuantitative: true, TestSection.Units(map, codes), answers);
         var cutoff = map["cutoff"]?.Map(YamlMap.RangeKeys).Range();
-        return new(id, map["title"]?.Text() ?? id, reader, cutoff, AllowableBias(map), ChecksSection.Read(map, cutoff));
+        var assay = new AssayDefinition(
+            id,
+            map["title"]?.Text() ?? id,
+            reader,
+            cutoff,
+            AllowableBias(map),
+            ChecksSection.Read(map, cutoff),
+            Release(map)
+        )
+        {
+            Sites = map.List("sites", site => site.Text()) is [_, ..] sites ? sites : null,
+        };
+        var rivals = earlier.Where(other => other.Id == id || other.SharesSite(assay));
+        RefuseTwin(map, "assays", id, codes, rivals.Select(other => (other.Id, other.Reader.Codes)));
+        return assay;
+    }
+
+    public static ReleaseRules Release(YamlMap map)
+    {
+        static string Rule(YamlValue written) =>
+            ReleaseRules.AllRules.FirstOrDefault(rule =>
+                rule.Equals(written.Text(), StringComparison.OrdinalIgnoreCase)
+            )
+            ?? throw written.Mistake(
+                $"{Problem.Quote(written.Text())} is no control rule. There are {string.Join(", ", ReleaseRules.AllRules)}."
+            );
+
+        return new(map.List("controlRules", Rule) is [_, ..] rules ? rules : null, map["stopOnAlarm"]?.Flag() ?? false);
     }
 
     /// <param name="kind">What the file calls them.</param>

@@ -27,6 +27,7 @@ internal static class TestSection
         "answers",
         "validFor",
         "allowableBias",
+        .. AssaySection.ReleaseKeys,
         "harm",
         ChecksSection.LabLimit,
         ChecksSection.Interferences,
@@ -67,6 +68,7 @@ internal static class TestSection
             After = RuleSection.After(map["after"], earlier),
             ValidFor = map["validFor"] is { } validFor ? Validity(validFor) : null,
             AllowableBias = AssaySection.AllowableBias(map),
+            Release = AssaySection.Release(map),
             Checks = ChecksSection.Read(map, performance.PositiveSide()),
             Harm = map["harm"]?.Number() ?? 0,
         };

@@ -33,8 +33,19 @@ public sealed record AssayDefinition(
     ResultReader Reader,
     NumberRange? PositiveSide,
     Bias? AllowableBias,
-    ResultChecks Checks
-);
+    ResultChecks Checks,
+    ReleaseRules Release
+)
+{
+    /// <summary>The sites whose results it takes; null for all that have no entry of their own.</summary>
+    public IReadOnlyList<string>? Sites { get; init; }
+
+    /// <summary>One result could belong to both, if they share a code.</summary>
+    public bool SharesSite(AssayDefinition other) =>
+        Sites is null || other.Sites is null
+            ? Sites == other.Sites
+            : Sites.Intersect(other.Sites, StringComparer.OrdinalIgnoreCase).Any();
+}
 
 /// <summary>An error of measurement, in the assay's unit or as a share of the value.</summary>
 public sealed record Bias(double Size, bool IsRelative)

@@ -10,6 +10,7 @@ public sealed class PathwaySet
     private readonly CodeSet observations;
     private readonly CodeSet interferences;
     private readonly bool readsVisits;
+    private readonly bool hasSites;
     private readonly CodeSet reports;
     private readonly CodeSet diagnoses;
     private readonly CodeSet contextConditions;
@@ -24,6 +25,7 @@ public sealed class PathwaySet
     {
         var oldestFirst = files.ToList();
         Assays = WatchedAssay.Of(oldestFirst, lots ?? []);
+        hasSites = Assays.Any(assay => assay.Sites is not null);
         assaysByKey = Assays.ToDictionary(assay => assay.Key);
         assaysByName = Assays
             .SelectMany(assay => assay.Listings, (assay, listing) => (listing.Name, assay))
@@ -71,6 +73,7 @@ public sealed class PathwaySet
         if (
             result is { IsReport: false, DescribesSpecimen: false, Measurements: [{ Codes: [var only] }] }
             && assaysByPattern.Count == 0
+            && !hasSites
         )
         {
             return AssaysWith(only);
@@ -97,6 +100,7 @@ public sealed class PathwaySet
     private bool IsReadByPathway(Fact fact) =>
         fact switch
         {
+            ObservationFact { Control: not null } => false,
             ObservationFact { IsReport: true, Measurements: [var report] } => reports.HasAny(report.Codes)
                 || diagnoses.HasAny(report.Answer?.Codes ?? []),
             ObservationFact { DescribesSpecimen: true } index => IsInterference(index),
@@ -153,7 +157,18 @@ public sealed class PathwaySet
     private List<WatchedAssay> AssaysThatTake(ObservationFact result)
     {
         var byCode = result.Measurements.SelectMany(measurement => measurement.Codes).SelectMany(AssaysWith);
-        return [.. byCode.Concat(assaysByPattern).Distinct().Where(assay => assay.Reader.Takes(result))];
+        var taking = byCode
+            .Concat(assaysByPattern)
+            .Distinct()
+            .Where(assay => assay.Reader.Takes(result) && assay.IsRunAt(result.Site))
+            .ToList();
+
+        // A site's own entry stands in place of the one for all sites.
+        bool HasOwn(WatchedAssay general) =>
+            general.Sites is null
+            && taking.Exists(own => own.Sites is not null && own.Reader.Codes.HasAny(general.Reader.Codes.Codes));
+
+        return taking.FindAll(assay => !HasOwn(assay));
     }
 
     private Definition WithLots(Definition file) =>

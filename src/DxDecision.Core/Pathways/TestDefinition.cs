@@ -42,6 +42,8 @@ public sealed class TestDefinition
 
     public Bias? AllowableBias { get; init; }
 
+    public ReleaseRules Release { get; init; } = new();
+
     public ResultChecks Checks { get; init; } = ResultChecks.Usual;
 
     /// <summary>When a result stops counting; null for never.</summary>
@@ -72,7 +74,8 @@ public sealed class TestDefinition
             : value;
     }
 
-    public AssayDefinition AsAssay() => new(Id, Title, Reader, Performance.PositiveSide(), AllowableBias, Checks);
+    public AssayDefinition AsAssay() =>
+        new(Id, Title, Reader, Performance.PositiveSide(), AllowableBias, Checks, Release);
 }
 
 /// <summary>A result stops counting once another result of its episode comes more than this long after it.</summary>

@@ -10,7 +10,7 @@ public sealed record AssayListing(Definition File, AssayDefinition Assay)
 }
 
 /// <summary>
-/// An assay as it is watched: once, however many files list it. Listings that share a code are the same assay. The
+/// An assay as it is watched: once, however many files list it. Listings that share a code and a site are the same assay. The
 /// oldest file's listing names it and gives its unit, so that adding a file does not move its alarms.
 /// </summary>
 public sealed class WatchedAssay
@@ -34,6 +34,11 @@ public sealed class WatchedAssay
         AllowableBias = all.Find(assay =>
             assay.AllowableBias is { } bias && (bias.IsRelative || HasSameUnit(assay))
         )?.AllowableBias;
+
+        Sites = first.Sites is null ? null : [.. all.SelectMany(assay => assay.Sites ?? []).Distinct()];
+        ControlRules = all.Select(assay => assay.Release.ControlRules).FirstOrDefault(rules => rules is not null)
+            ?? ReleaseRules.UsualRules;
+        StopsOnAlarm = all.Exists(assay => assay.Release.StopsOnAlarm);
 
         List<string> standing = [.. all.SelectMany(assay => assay.Checks.StandingComments)];
         checks = all.ConvertAll(assay => (assay.Reader, assay.Checks with { StandingComments = standing }));
@@ -64,6 +69,13 @@ public sealed class WatchedAssay
 
     public LotCalendar Calendar { get; }
 
+    /// <inheritdoc cref="AssayDefinition.Sites"/>
+    public IReadOnlyList<string>? Sites { get; }
+
+    public IReadOnlyList<string> ControlRules { get; }
+
+    public bool StopsOnAlarm { get; }
+
     /// <param name="files">The oldest first.</param>
     public static IReadOnlyList<WatchedAssay> Of(IEnumerable<Definition> files, IReadOnlyCollection<LotChange> lots)
     {
@@ -82,6 +94,8 @@ public sealed class WatchedAssay
             lots
         ));
     }
+
+    public bool IsRunAt(string? site) => Sites?.Contains(site, StringComparer.OrdinalIgnoreCase) != false;
 
     public bool IsListedAs(AssayName name) => Listings.Any(listing => listing.Name == name);
 
@@ -109,6 +123,6 @@ public sealed class WatchedAssay
     {
         var own = one.Assay.Reader.Codes;
         var others = other.Assay.Reader.Codes;
-        return own.HasAny(others.Codes) || others.HasAny(own.Codes);
+        return (own.HasAny(others.Codes) || others.HasAny(own.Codes)) && one.Assay.SharesSite(other.Assay);
     }
 }

@@ -1,3 +1,4 @@
+using DxDecision.Hl7.Segments;
 using DxDecision.Hl7.Syntax;
 
 namespace DxDecision.Hl7.Results;
@@ -19,6 +20,16 @@ internal enum Layout
 
     /// <summary>ADT: each OBX is about the patient.</summary>
     NoOrders,
+}
+
+/// <summary>What a specimen is.</summary>
+internal enum Role
+{
+    Patient,
+    Control,
+
+    /// <summary>A calibrator, a proficiency sample or the like.</summary>
+    Other,
 }
 
 /// <summary>An OBX, and the SID, INV and NTE segments that follow it.</summary>
@@ -67,11 +78,14 @@ internal sealed class Order(Segment obr)
 
     public List<Observation> Observations { get; } = [];
 
-    /// <summary>
-    /// Its specimen's role is that of a control, a calibrator or anything else but a patient's sample.
-    /// </summary>
-    public bool IsControl =>
-        (Specimen.Spm[11].Code ?? Specimen.Container[6][7].Code ?? obr[15][7].Code) is not (null or "P" or "U");
+    public Role RoleIn(MessageContext context, PatientGroup group) =>
+        (Specimen.Spm[11].Code ?? Specimen.Container[6][7].Code ?? obr[15][7].Code) switch
+        {
+            "Q" => Role.Control,
+            not (null or "P" or "U") => Role.Other,
+            _ when context.IsOfControls || (group.Patient is { } id && context.Reading.IsControl(id)) => Role.Control,
+            _ => Role.Patient,
+        };
 
     public static List<Order> Of(IEnumerable<Segment> segments, Layout layout) =>
         new OrderBuilder(layout).Build(segments);

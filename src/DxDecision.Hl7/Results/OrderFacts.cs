@@ -19,7 +19,7 @@ internal sealed class OrderFacts
             NoteReader.Of(order, context.Reading.DoubtWords),
             NoteReader.Of(group, context.Reading.DoubtWords)
         );
-        IsControl = order.IsControl;
+        Role = order.RoleIn(context, group);
         Status = obr[25].Code;
         Lot = Equipment.LotOf(order.Specimen.Substances);
         Reported = context.Times.Read(obr[22]);
@@ -46,7 +46,7 @@ internal sealed class OrderFacts
 
     public CareSetting? Setting { get; }
 
-    public bool IsControl { get; }
+    public Role Role { get; }
 
     /// <summary>OBR-25, which has a table of its own.</summary>
     public string? Status { get; }

@@ -14,61 +14,65 @@ internal static class OrderReader
     public static List<IntakeEntry> Read(MessageContext context, PatientGroup group, List<Order> orders)
     {
         List<IntakeEntry> entries = [];
-        List<(OrderFacts Order, List<Result> Results)> read = [];
+        List<(string Patient, OrderFacts Order, List<Result> Results)> read = [];
         foreach (var order in orders)
         {
             var facts = new OrderFacts(context, order, group);
-            var (results, unused) = Sort(order, facts.IsControl);
+            var (results, unused) = Sort(order, facts.Role);
             entries.AddRange(unused.Select(Unused));
-            if (group.Patient is { } patient)
+            if (facts.Role == Role.Control)
             {
-                read.Add((facts, [.. results.Select(result => ResultReader.Read(facts, result, patient))]));
+                entries.AddRange(new ControlReader(facts, order).Read(results));
+            }
+            else if ((group.Patient ?? SpecimenAsPatient(context, order)) is { } patient)
+            {
+                read.Add((patient, facts, [.. results.Select(result => ResultReader.Read(facts, result, patient))]));
             }
             else
             {
+                var refusal = context.Refused(
+                    Types.Observation,
+                    Reasons.NoPatient,
+                    "A result has no patient: PID-3 must hold an id."
+                );
                 entries.AddRange(
-                    results.Select(lines =>
-                        lines[0].Describes is not null
-                            ? Unused(AboutSpecimen)
-                            : context.Refused(
-                                Types.Observation,
-                                Reasons.NoPatient,
-                                "A result has no patient: PID-3 must hold an id."
-                            )
-                    )
+                    results.Select(lines => lines[0].Describes is not null ? Unused(AboutSpecimen) : refusal with { })
                 );
             }
         }
 
-        if (group.Patient is { } known)
+        foreach (var own in read.GroupBy(order => order.Patient))
         {
-            var joined = Repeats
-                .Join([.. read.SelectMany(order => order.Results)], context.Reading.DoubtWords)
-                .ToList();
+            var joined = Repeats.Join([.. own.SelectMany(order => order.Results)], context.Reading.DoubtWords).ToList();
             entries.AddRange(
-                joined.Select(result => result is null ? Unused(Repeats.WhyUnused) : EntryOf(context, group, result))
-            );
-            var sent = joined.OfType<Result>().ToLookup(result => ReadableId.Stem(result.Fact.Id));
-            entries.AddRange(
-                read.SelectMany(order =>
-                    Changes(
-                        context,
-                        known,
-                        order.Order,
-                        order.Results.Exists(result => !result.Fact.DescribesSpecimen),
-                        sent
-                    )
+                joined.Select(result =>
+                    result is null ? Unused(Repeats.WhyUnused) : EntryOf(context, group, own.Key, result)
                 )
             );
+            var sent = joined.OfType<Result>().ToLookup(result => ReadableId.Stem(result.Fact.Id));
+            foreach (var (patient, order, results) in own)
+            {
+                entries.AddRange(
+                    Changes(context, patient, order, results.Exists(result => !result.Fact.DescribesSpecimen), sent)
+                );
+            }
         }
 
         return entries;
     }
 
+    // An analyser's own message may know only the tube. Any other that lacks its patient has lost something.
+    private static string? SpecimenAsPatient(MessageContext context, Order order)
+    {
+        var isFromAnalyser = context.Header[9].Code == "OUL" || context.Event is "R30" or "R31" or "R32";
+        var specimen = order.Specimen.Id ?? order.Specimen.Container[3][1].Id;
+        return isFromAnalyser && specimen is not null ? $"{PatientRecord.SpecimenPrefix}{specimen}" : null;
+    }
+
     private static IntakeEntry Unused(Problem why) => new() { Type = Types.Observation, WhyUnused = why };
 
     // A result is an OBX, with the lines of text that follow it without a code of their own.
-    private static (List<List<Observation>> Results, List<Problem> Unused) Sort(Order order, bool isControl)
+    private static (List<List<Observation>> Results, List<Problem> Unused) Sort(Order order, Role role)
     {
         List<List<Observation>> results = [];
         List<Problem> unused = [];
@@ -82,7 +86,7 @@ internal static class OrderReader
                 openText.Add(observation);
                 unused.Add(Repeats.WhyUnused);
             }
-            else if (WhyNoResult(observation, isControl) is { } why)
+            else if (WhyNoResult(observation, role) is { } why)
             {
                 openText = null;
                 unused.Add(why);
@@ -97,16 +101,20 @@ internal static class OrderReader
         return (results, unused);
     }
 
-    private static Problem? WhyNoResult(Observation observation, bool isControl)
+    private static Problem? WhyNoResult(Observation observation, Role role)
     {
-        if (isControl)
+        if (role == Role.Other)
         {
-            return new(Reasons.NotAPatient, "The specimen is a control or a calibrator.");
+            return new(
+                Reasons.NotAPatient,
+                "The specimen is a calibrator, or is otherwise neither a patient's nor a control."
+            );
         }
 
         var obx = observation.Obx;
         var detail = observation switch
         {
+            _ when role == Role.Control && ControlReader.IsDetail(obx) => "It describes a control's result.",
             { Describes: null } when obx[29].Code is "QST" or "SCI" => "It is a question or its context (OBX-29).",
             { Describes: null } when obx[3][4].Code is "S_RAW" or "S_OTHER" or "S_IMAGE" or "S_GRAPH" =>
                 "It is an analyser's raw signal (OBX-3.4).",
@@ -118,9 +126,8 @@ internal static class OrderReader
         return detail is null ? null : new(Reasons.NotAResult, detail);
     }
 
-    private static IntakeEntry EntryOf(MessageContext context, PatientGroup group, Result result)
+    private static IntakeEntry EntryOf(MessageContext context, PatientGroup group, string patient, Result result)
     {
-        var patient = group.Patient!;
         var fact = result.Fact;
         var personalId = ReadableId.Variant(fact.Id, fact.Id, patient, $"{fact.SampleTime?.UtcTicks}");
         var mayChange = !result.IsFirstIssue || fact.Rank == StatusRank.Withdrawn;
@@ -153,7 +160,7 @@ internal static class OrderReader
     )
     {
         var isWholeSet = context.Settings.Results == UpdateMode.Snapshot && hasResults;
-        if (order.Set is not { } set || order.IsControl)
+        if (order.Set is not { } set || order.Role != Role.Patient)
         {
             return [];
         }

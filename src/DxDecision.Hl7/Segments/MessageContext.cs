@@ -34,6 +34,9 @@ internal sealed class MessageContext
     /// <summary>The trigger event, such as R01 or A40.</summary>
     public string? Event => Header[9][2].Code;
 
+    /// <summary>MSH-11 says that all its results are of controls, and the source does not take that for production.</summary>
+    public bool IsOfControls => Header[11].Code == "Q" && !Settings.IsProduction("Q");
+
     public VersionStamp Stamp(StatusRank rank, DateTimeOffset? issued = null) =>
         new()
         {
@@ -45,7 +48,7 @@ internal sealed class MessageContext
     public string KeyOf(string type, string id) => ResourceVersion.KeyOf(Reading.Source, type, id);
 
     /// <summary>Each fact of a v2 message is a resource of its own, under the fact's id.</summary>
-    public IntakeEntry Entry(string type, string patient, Fact fact, VersionStamp stamp) =>
+    public IntakeEntry Entry(string type, string? patient, Fact fact, VersionStamp stamp) =>
         new() { Type = type, Version = ResourceVersion.Of(Reading.Source, type, fact.Id, stamp, patient, [fact]) };
 
     public IntakeEntry Refused(string type, string reason, string detail) =>

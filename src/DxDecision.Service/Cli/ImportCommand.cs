@@ -38,7 +38,7 @@ internal sealed class ImportCommand(
     {
         var paths = new Argument<string[]>("PATH")
         {
-            Description = "FHIR or HL7 v2 files or folders, or tables of outcomes, results or lot changes",
+            Description = "FHIR or HL7 v2 files or folders, or tables of outcomes, results, controls or lot changes",
             Arity = ArgumentArity.ZeroOrMore,
         };
         var fromServer = new Option<bool>("--from-server")
@@ -92,8 +92,9 @@ internal sealed class ImportCommand(
                 Task ReadAsync(ProgressContext progress) =>
                     kind switch
                     {
-                        TableKind.Results => import.ReadResultsAsync(
+                        TableKind.Results or TableKind.Controls => import.ReadResultsAsync(
                             files,
+                            kind,
                             table.Results(parsed),
                             table.Watches(parsed),
                             progress
@@ -170,13 +171,17 @@ internal sealed class ImportCommand(
     // Every file is surveyed before any is loaded, so that a doubt about dates or decimals leaves the store as it was.
     private async Task ReadResultsAsync(
         List<string> files,
+        TableKind kind,
         List<Tables.TableColumn> columns,
         bool watch,
         ProgressContext progress
     )
     {
         var checking = progress.AddTask("Checking the table").IsIndeterminate();
-        var tables = files.ConvertAll(file => new ResultTable(Open(file), columns, reading, cancel));
+        var tables = files.ConvertAll(file => new ResultTable(Open(file), columns, reading, cancel)
+        {
+            IsOfControls = kind == TableKind.Controls,
+        });
         checking.Value = checking.MaxValue;
 
         var seen = tables.SelectMany(table => table.Codes).ToList();

@@ -9,6 +9,7 @@ internal enum TableKind
     Outcomes,
     Results,
     Lots,
+    Controls,
 }
 
 /// <summary>The options of <c>import</c> that say what a table holds, and in which columns.</summary>
@@ -18,9 +19,14 @@ internal sealed class TableOptions
     {
         Description = "The files are tables of results, one a row",
     };
+    private readonly Option<bool> controls = new("--controls")
+    {
+        Description = "The files are tables of control results, with a level in place of the patient",
+    };
+    private readonly Option<string> level = Column("level", "For controls: the level");
     private readonly Option<bool> watch = new("--watch")
     {
-        Description = "With --results: first activate a list of assays for the unknown codes",
+        Description = "With --results or --controls: first activate a list of assays for the unknown codes",
     };
     private readonly Option<bool> lots = new("--lots")
     {
@@ -54,6 +60,11 @@ internal sealed class TableOptions
         [ResultColumn.Comment] = Column("comment", "For results: the lab's comment"),
         [ResultColumn.Specimen] = Column("specimen", "For results: the specimen's number"),
         [ResultColumn.Visit] = Column("visit", "For results: the visit's number"),
+        [ResultColumn.Site] = Column("site", "For results and controls: the site that measured it"),
+        [ResultColumn.ControlLot] = Column("control-lot", "For controls: the lot of the material"),
+        [ResultColumn.Target] = Column("target", "For controls: the target, or the right answer"),
+        [ResultColumn.Sd] = Column("sd", "For controls: the standard deviation"),
+        [ResultColumn.Calibration] = Column("calibration", "For controls: the calibration's id"),
     };
     private readonly Option<string> dateFormat = SharedOptions.Text(
         "--date-format",
@@ -67,6 +78,8 @@ internal sealed class TableOptions
         List<Option> all =
         [
             results,
+            controls,
+            level,
             watch,
             lots,
             pathway,
@@ -81,12 +94,15 @@ internal sealed class TableOptions
     }
 
     public TableKind Kind(ParseResult parsed) =>
-        (parsed.GetValue(results), parsed.GetValue(lots)) switch
+        (parsed.GetValue(results), parsed.GetValue(controls), parsed.GetValue(lots)) switch
         {
-            (true, true) => throw new UsageException("Give --results or --lots, not both."),
-            (true, false) => TableKind.Results,
-            _ when Watches(parsed) => throw new UsageException("--watch needs --results."),
-            (false, true) => TableKind.Lots,
+            (true, false, false) => TableKind.Results,
+            (false, true, false) => TableKind.Controls,
+            (true, _, _) or (_, true, _) => throw new UsageException(
+                "Give only one of --results, --controls and --lots."
+            ),
+            _ when Watches(parsed) => throw new UsageException("--watch needs --results or --controls."),
+            (_, _, true) => TableKind.Lots,
             _ => TableKind.Outcomes,
         };
 
@@ -107,8 +123,22 @@ internal sealed class TableOptions
             truth.Read(parsed, TruthColumn.InPlainWords("outcome"))!
         );
 
-    public List<TableColumn> Results(ParseResult parsed) =>
-        [.. Enum.GetValues<ResultColumn>().Select(column => Named(parsed, column))];
+    public List<TableColumn> Results(ParseResult parsed)
+    {
+        var ofControls = parsed.GetValue(controls);
+        return
+        [
+            .. Enum.GetValues<ResultColumn>()
+                .Select(column =>
+                    column switch
+                    {
+                        ResultColumn.Patient when ofControls => new(parsed.GetValue(level) ?? "level"),
+                        > ResultColumn.Site when !ofControls => TableColumn.Absent,
+                        _ => Named(parsed, column),
+                    }
+                ),
+        ];
+    }
 
     public LotTable Lots(ParseResult parsed)
     {
@@ -151,6 +181,8 @@ internal sealed class TableOptions
                 "normal range",
             ],
             ResultColumn.Flag => ["flags", "abnormal flag"],
+            ResultColumn.ControlLot => ["controlLot", "control lot", "control_lot"],
+            ResultColumn.Target => ["mean"],
             _ => [],
         };
 }

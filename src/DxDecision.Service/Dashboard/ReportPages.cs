@@ -62,7 +62,10 @@ internal static partial class ReportPages
             throw ApiException.BadRequest($"A `note` may have {Signing.MaxText:N0} characters.");
         }
 
-        var period = ReportPeriod.Of(form.Given("from"), form.Given("to"), database.Now, settings.LabZone);
+        var period = ReportPeriod.Of(form.Given("from"), form.Given("to"), database.Now, settings.LabZone) with
+        {
+            Site = form.Given("site"),
+        };
         var content = await RenderAsync(context, period);
         if (form.Given("seen") is { } seen && seen != MarkOf(content))
         {
@@ -80,7 +83,10 @@ internal static partial class ReportPages
             note,
             database.Now,
             content
-        );
+        )
+        {
+            Site = period.Site,
+        };
         await reports.AddAsync(signed, context.RequestAborted);
         return TypedResults.LocalRedirect($"/report/signed/{signed.Id}");
     }

@@ -8,6 +8,9 @@ public sealed record ReportPeriod(DateOnly First, DateOnly Last, TimeZoneInfo Zo
 {
     private const int UsualDays = 90;
 
+    /// <summary>Null for all.</summary>
+    public string? Site { get; init; }
+
     public string From => Wording.Day(First);
 
     public string To => Wording.Day(Last);

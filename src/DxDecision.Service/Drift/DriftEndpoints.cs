@@ -23,7 +23,8 @@ internal sealed record AssaySummary(
     long Learned,
     int Needed,
     double? FalseAlarmsPerYear,
-    int OpenAlarms
+    int OpenAlarms,
+    string? Covers
 )
 {
     public static AssaySummary Of(AssayWatch watch)
@@ -41,13 +42,16 @@ internal sealed record AssaySummary(
             status.Learned,
             status.Needed,
             status.FalseAlarmsPerYear,
-            alarms.Count
+            alarms.Count,
+            status.Covers
         );
     }
 }
 
 internal static class DriftEndpoints
 {
+    public const int ResultsByWard = 10_000;
+
     public static IServiceCollection AddDrift(this IServiceCollection services, Settings settings) =>
         services
             .AddSingleton(settings.Drift)
@@ -74,6 +78,28 @@ internal static class DriftEndpoints
         read.MapGet($"{Assay}/charts", ChartsAsync)
             .RefuseUnknownParameters()
             .WithSummary("The control charts, and whether each is watching or still learning");
+
+        read.MapGet(
+                $"{Assay}/wards",
+                async (
+                    [AsParameters] QualityQuery query,
+                    string test,
+                    PathwayCatalog catalog,
+                    Measurements measurements,
+                    CancellationToken cancel
+                ) =>
+                {
+                    var filter = query.ToFilter();
+                    return await measurements.ByWardAsync(
+                        await catalog.RequireAssayAsync(new(filter.Pathway, test), cancel),
+                        filter,
+                        ResultsByWard,
+                        cancel
+                    );
+                }
+            )
+            .RefuseUnknownParameters()
+            .WithSummary("Haemolysed specimens by ward, among the latest 10,000 results");
 
         read.MapGet("/assays", async (AssayBoard board, CancellationToken cancel) =>
                 (await board.WatchesAsync(cancel)).ConvertAll(AssaySummary.Of)

@@ -9,7 +9,7 @@ namespace DxDecision.Service.Events;
 /// <summary>What polling and the stream both take.</summary>
 /// <param name="After">A cursor, or <c>now</c>. Without one, the oldest event comes first.</param>
 /// <param name="Type">
-/// Types, with commas between them; <c>alarm</c>, <c>incident</c> and <c>assessment</c> stand for all of theirs.
+/// Types, with commas between them; <c>alarm</c>, <c>incident</c>, <c>stop</c> and <c>assessment</c> stand for all of theirs.
 /// </param>
 /// <param name="Pathway">Pathway ids, with commas between them.</param>
 /// <param name="DecisionChanged">True leaves out the updates that left a decision as it was.</param>
@@ -17,6 +17,13 @@ namespace DxDecision.Service.Events;
 internal sealed record EventQuery(string? After, string? Type, string? Pathway, bool? DecisionChanged, bool? Backfill)
 {
     public const string Now = "now";
+
+    private static readonly string[] OfNoPatient =
+    [
+        .. EventFilter.TypesOf("alarm"),
+        .. EventFilter.TypesOf("incident"),
+        .. EventFilter.TypesOf("stop"),
+    ];
 
     /// <summary>A misspelt name is an error: the silence that it would bring looks like good news.</summary>
     public async Task<EventFilter> ToFilterAsync(HttpContext context)
@@ -28,8 +35,7 @@ internal sealed record EventQuery(string? After, string? Type, string? Pathway, 
                     : throw ApiException.BadRequest($"There is no event type {Problem.Quote(name)}.")
             )
             .ToList();
-        var namesNoPatient =
-            types?.TrueForAll(EventFilter.TypesOf("alarm").Concat(EventFilter.TypesOf("incident")).Contains) == true;
+        var namesNoPatient = types?.TrueForAll(OfNoPatient.Contains) == true;
         context.User.Demand(namesNoPatient && context.User.Has(Right.ReadQa) ? Right.ReadQa : Right.ReadPatients);
         foreach (var pathway in Names(Pathway) ?? [])
         {

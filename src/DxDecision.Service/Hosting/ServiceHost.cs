@@ -5,6 +5,7 @@ using DxDecision.Service.Assessments;
 using DxDecision.Service.CdsHooks;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
+using DxDecision.Service.Controls;
 using DxDecision.Service.Dashboard;
 using DxDecision.Service.Drift;
 using DxDecision.Service.Editor;
@@ -64,6 +65,7 @@ internal static partial class ServiceHost
             .AddWebhooks(settings)
             .AddLots(settings)
             .AddDrift(settings)
+            .AddControls()
             .AddIncidents()
             .AddHl7(settings);
         builder
@@ -163,6 +165,7 @@ internal static partial class ServiceHost
         app.MapHl7();
         app.MapCdsHooks(api);
         app.MapDashboard(settings);
+        app.MapControlPages();
         app.MapIncidentPages();
         app.MapLotPages();
         app.MapReportPages();
@@ -174,6 +177,7 @@ internal static partial class ServiceHost
         api.MapLearning(app);
         api.MapQuality();
         api.MapDrift();
+        api.MapControls();
         api.MapIncidents();
         api.MapAlarmHandling();
         api.MapLots();

@@ -58,7 +58,9 @@ internal sealed class AlarmService(
         var alarm = await RequireAsync(id, cancel);
         if (action == AlarmAction.AcceptBaseline && alarm.IsOpen)
         {
-            var observed = new Doubt(alarm.Lot, alarm.Device, null, alarm.Since, alarm.Until).AsFilter(alarm.Pathway);
+            var observed = new Doubt(alarm.Lot, alarm.Device, alarm.Site, alarm.Since, alarm.Until).AsFilter(
+                alarm.Pathway
+            );
             await AcceptAsync(
                 observed,
                 alarm.Test,
@@ -202,6 +204,8 @@ internal sealed class AlarmService(
         var whyNot = signal switch
         {
             DriftSignal.Volume => "A silence has no baseline to accept. Clear its alarm instead.",
+            DriftSignal.Control => "Controls have targets, and no baseline. Set those on the assay's page of controls.",
+            DriftSignal.LotStep => "Close its incident, or name the faulty lot there.",
             _ when baseline is null && decided.Baseline is not null =>
                 $"The {signal.Name()} chart learns its baseline; give none.",
             _ => null,

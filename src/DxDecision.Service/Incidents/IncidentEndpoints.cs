@@ -2,7 +2,9 @@ using DxDecision.Core;
 using DxDecision.Core.Incidents;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
+using DxDecision.Service.Controls;
 using DxDecision.Service.Views;
+using DxDecision.Storage.Controls;
 using DxDecision.Storage.Incidents;
 
 namespace DxDecision.Service.Incidents;
@@ -16,6 +18,8 @@ internal sealed record RecallEntryState(
     string? Note,
     int Version
 );
+
+internal sealed record ControlsVerdict(string Summary);
 
 internal static class IncidentEndpoints
 {
@@ -72,6 +76,8 @@ internal static class IncidentEndpoints
             )
             .WithSummary("One incident, with its history");
 
+        read.MapGet("/{id}/controls", ControlsAsync).WithSummary("Whether the controls moved too");
+
         api.MapGet("/incidents/{id}/recall", RecallAsync)
             .Needs(Right.ReadPatients)
             .RefuseUnknownParameters()
@@ -116,6 +122,20 @@ internal static class IncidentEndpoints
                 service.ActAsync(id, action, handled, context)
             )
             .WithSummary(summary);
+
+    private static async Task<ControlsVerdict> ControlsAsync(
+        string id,
+        IncidentService incidents,
+        ControlBook book,
+        CancellationToken cancel
+    )
+    {
+        var incident = await incidents.RequireAsync(id, cancel);
+        var results = await incidents.AssayOfAsync(incident, cancel) is { } assay
+            ? (await book.ReadAsync(assay, cancel)).Results
+            : [];
+        return new(LeveyJennings.During(incident, results));
+    }
 
     private static async Task<IResult> RecallAsync(
         string id,

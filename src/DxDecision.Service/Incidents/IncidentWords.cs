@@ -96,6 +96,8 @@ internal static class IncidentWords
     private static string Sign(Alarm alarm) =>
         (alarm.Signal, alarm.Trend == Trend.Rising) switch
         {
+            _ when alarm is { Ward: not null } or { Signal: DriftSignal.LotStep } => $"{alarm.Summary} {alarm.Caution}",
+            _ when alarm.Detail is not null => alarm.Summary,
             (DriftSignal.Values, true) => "Values read high.",
             (DriftSignal.Values, false) => "Values read low.",
             (DriftSignal.Positivity, true) => "More results are positive than usual.",
@@ -103,7 +105,7 @@ internal static class IncidentWords
             (DriftSignal.Sensitivity, false) => "More cases are missed.",
             (DriftSignal.Specificity, false) => "More positive results are false.",
             (DriftSignal.Spread, _) => "Results scatter more than usual.",
-            (DriftSignal.Unusable, _) => "More results are invalid or unreadable.",
+            (DriftSignal.Unusable, _) => "More results are invalid, haemolysed or unreadable.",
             (DriftSignal.Volume, _) => "Results have stopped coming.",
             _ => alarm.Summary,
         };

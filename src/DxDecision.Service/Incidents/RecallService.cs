@@ -30,7 +30,7 @@ internal sealed class RecallService(
         var known = await numbers.OfAsync(list.Left.Select(entry => entry.Patient), cancel);
         return new(
             await ranking.RankAsync(incident, assay, list.Entries, cancel),
-            list.Left.ToList().ConvertAll(entry => entry with { Identifier = known.GetValueOrDefault(entry.Patient) })
+            [.. list.Left.Select(entry => entry with { Identifier = known.GetValueOrDefault(entry.Patient) })]
         );
     }
 
@@ -47,8 +47,8 @@ internal sealed class RecallService(
     {
         var wanted = ids.ToHashSet();
         var found = (await ListAsync(incident, cancel))
-            .List.Entries.ToList()
-            .FindAll(entry => wanted.Contains(entry.Entry));
+            .List.Entries.Where(entry => wanted.Contains(entry.Entry))
+            .ToList();
         return found.Count == wanted.Count
             ? found
             : throw ApiException.NotFound(

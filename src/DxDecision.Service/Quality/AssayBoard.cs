@@ -36,8 +36,21 @@ internal sealed class AssayBoard(
 {
     private const int MaxAlarms = 1_000;
 
+    /// <summary>Refuses a site that was never seen: its pages would read as "nothing wrong".</summary>
+    public async Task<string?> RequireSiteAsync(string? site, CancellationToken cancel) =>
+        site is null || await measurements.KnowsSiteAsync(site, cancel)
+            ? site
+            : throw new ApiException(
+                StatusCodes.Status404NotFound,
+                $"No result has ever had the site {Core.Facts.Problem.Quote(site)}."
+            )
+            {
+                Field = "site",
+            };
+
     /// <summary>Every assay, once. Those that need attention first.</summary>
-    public async Task<List<AssayWatch>> WatchesAsync(CancellationToken cancel)
+    /// <param name="site">Leaves out the alarms of other sites.</param>
+    public async Task<List<AssayWatch>> WatchesAsync(CancellationToken cancel, string? site = null)
     {
         var assays = (await catalog.CurrentAsync(cancel)).Set.Assays;
         var statuses = await measurements.StatusesAsync(assays, cancel);
@@ -45,21 +58,30 @@ internal sealed class AssayBoard(
         var watches = assays.Select(assay => new AssayWatch(
             assay,
             statuses[assay],
-            [.. open.Where(alarm => assay.IsListedAs(new(alarm.Pathway, alarm.Test)))]
+            [
+                .. open.Where(alarm =>
+                    assay.IsListedAs(new(alarm.Pathway, alarm.Test)) && alarm.Scope.Meets(new() { Site = site })
+                ),
+            ]
         ));
         return [.. watches.OrderBy(watch => (watch.OpenAlarms.Count == 0, watch.Status.Results == 0))];
     }
 
     /// <summary>Every test of every pathway. Those that need attention first.</summary>
-    public async Task<List<AssayAccuracy>> AllAsync(PeriodEnd from, PeriodEnd to, CancellationToken cancel)
+    public async Task<List<AssayAccuracy>> AllAsync(
+        PeriodEnd from,
+        PeriodEnd to,
+        CancellationToken cancel,
+        string? site = null
+    )
     {
-        var watches = await WatchesAsync(cancel);
+        var watches = await WatchesAsync(cancel, site);
         List<AssayAccuracy> all = [];
         foreach (var pathway in (await catalog.CurrentAsync(cancel)).Set.All)
         {
             foreach (var test in pathway.Tests)
             {
-                all.Add(await OneAsync(new(pathway.Id, from, to), test.Id, null, watches, cancel));
+                all.Add(await OneAsync(new(pathway.Id, from, to, Site: site), test.Id, null, watches, cancel));
             }
         }
 

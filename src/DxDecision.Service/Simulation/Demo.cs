@@ -10,6 +10,7 @@ using DxDecision.Service.Configuration;
 using DxDecision.Service.Intake;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Controls;
 using DxDecision.Storage.Lots;
 using DxDecision.Storage.Monitor;
 using DxDecision.Storage.Pathways;
@@ -29,6 +30,7 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
         title: Chemistry (synthetic)
         assays:
           - { id: salt, title: Blood salt, codes: ["urn:dxdecision:synthetic|salt"], unit: mmol/L, allowableBias: 2 }
+          - { id: mineral, title: Blood mineral, codes: ["urn:dxdecision:synthetic|mineral"], unit: mmol/L }
         """;
 
     private static readonly ReadSettings Reading = new() { Source = "simulator" };
@@ -77,11 +79,17 @@ internal sealed class Demo(Database database, Lab lab, IntakePipeline pipeline, 
         await services.GetRequiredService<LotBook>().AddAsync(salt, lots, cancel);
         var writer = services.GetRequiredService<BatchWriter>();
         var clinic = new FeverClinic();
-        await writer.CommitAsync([await history with { IsBackfill = true }, clinic.History(now)], cancel);
+        var sites = new TwoSites(now);
+        await writer.CommitAsync(
+            [await history with { IsBackfill = true }, clinic.History(now), sites.History()],
+            cancel
+        );
+        await writer.CommitAsync([sites.LatestControls()], cancel);
         await writer.CommitAsync(
             [await clinic.ReviewAsync(services.GetRequiredService<ReviewBook>(), now, cancel)],
             cancel
         );
+        await services.GetRequiredService<ControlJudge>().StepAsync(cancel);
         await services.GetRequiredService<DriftMonitor>().StepAsync(cancel);
     }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
+using DxDecision.Core.Controls;
 using DxDecision.Core.Drift;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.Events;
@@ -9,6 +10,7 @@ using DxDecision.Service.Quality;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage;
 using DxDecision.Storage.Batches;
+using DxDecision.Storage.Controls;
 using DxDecision.Storage.Events;
 using DxDecision.Storage.Mending;
 using DxDecision.Storage.Queries;
@@ -30,7 +32,8 @@ internal sealed class StoreGauges(
     IntakeQueries intake,
     CatchUpService catchUps,
     DamageQueries damage,
-    Sweep sweep
+    Sweep sweep,
+    Stops stops
 )
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
@@ -135,7 +138,7 @@ internal sealed class StoreGauges(
     }
 
     // Under each of the assay's names, so that a rule on one pathway's label misses nothing.
-    private static IEnumerable<Reading> Of(AssayWatch watch)
+    private static IEnumerable<Reading> Of(AssayWatch watch, List<Stop> stops)
     {
         foreach (var name in watch.Assay.Listings.Select(listing => listing.Name))
         {
@@ -144,6 +147,12 @@ internal sealed class StoreGauges(
                 "assay.learned",
                 "Results that the assay's baseline rests on",
                 watch.Status.Learned,
+                labels
+            );
+            yield return new(
+                "stops.open",
+                "Open stops on the release of the assay's results",
+                stops.Count(stop => watch.Assay.IsListedAs(stop.Assay)),
                 labels
             );
             foreach (var state in Enum.GetValues<WatchState>())
@@ -174,6 +183,7 @@ internal sealed class StoreGauges(
 
     private async Task<List<Reading>> ReadAsync(CancellationToken cancel)
     {
+        var open = await stops.ListAsync(open: true, int.MaxValue, cancel);
         List<Reading> read =
         [
             new("quarantine.messages", "Messages in quarantine", await intake.QuarantinedAsync(cancel)),
@@ -189,7 +199,7 @@ internal sealed class StoreGauges(
                 ("kind", count.Key.Name())
             )),
             .. (await board.AllAsync(default, default, cancel)).SelectMany(Of),
-            .. (await board.WatchesAsync(cancel)).SelectMany(Of),
+            .. (await board.WatchesAsync(cancel)).SelectMany(watch => Of(watch, open)),
             new(
                 "fhir_server.types.failing",
                 "Resource types whose catch-up a source's FHIR server refuses, or an outage holds up",

@@ -17,7 +17,7 @@ internal sealed class ResultTally(PathwaySet before, PathwaySet pathways, bool i
     private const int SampleRows = 5;
     private readonly Dictionary<Code, UploadedTest> tests = [];
     private readonly Dictionary<Code, (decimal Low, decimal High)> ranges = [];
-    private readonly HashSet<string?> patients = [];
+    private readonly HashSet<string> patients = [];
     private readonly HashSet<DateOnly> days = [];
     private readonly List<string[]> samples = [];
     private long unreadable;
@@ -30,7 +30,7 @@ internal sealed class ResultTally(PathwaySet before, PathwaySet pathways, bool i
     {
         unreadable += rows.Count(row => row.Flaw is not null);
         repeats += rows.Count(row => row is { Flaw: null, Entry: null });
-        foreach (var outcome in outcomes)
+        foreach (var outcome in outcomes.Where(outcome => outcome.Entry.Version?.Facts.Count > 0))
         {
             Add(outcome, outcome.Entry.Version!);
         }
@@ -127,7 +127,7 @@ internal sealed class ResultTally(PathwaySet before, PathwaySet pathways, bool i
 
         tests[code] = outcome.Outcome switch
         {
-            IntakeOutcome.Counted => test with { Usable = test.Usable + 1 },
+            IntakeOutcome.Counted or IntakeOutcome.Stored => test with { Usable = test.Usable + 1 },
             IntakeOutcome.NotCounted => test with
             {
                 Unusable = test.Unusable + 1,
@@ -147,11 +147,17 @@ internal sealed class ResultTally(PathwaySet before, PathwaySet pathways, bool i
             ranges[code] = (Math.Min(low, value), Math.Max(high, value));
         }
 
-        patients.Add(version.Patient);
+        patients.UnionWith(version.Patient is { } patient ? [patient] : []);
         days.Add(result.When.Day);
         if (samples.Count < SampleRows)
         {
-            samples.Add([$"{line}", $"{version.Patient}", Shown(result.When), test.Title, Shown(reading, assay)]);
+            samples.Add([
+                $"{line}",
+                version.Patient ?? $"control {result.Control?.Level}",
+                Shown(result.When),
+                test.Title,
+                Shown(reading, assay),
+            ]);
         }
     }
 

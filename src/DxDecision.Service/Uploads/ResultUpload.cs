@@ -11,7 +11,7 @@ using DxDecision.Tables;
 namespace DxDecision.Service.Uploads;
 
 /// <summary>An LIS export, as <c>import --results --watch</c> loads it.</summary>
-internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, UploadIntake intake) : IUploadJob
+internal class ResultUpload(Settings settings, PathwayCatalog catalog, UploadIntake intake) : IUploadJob
 {
     // In the order of ResultColumn.
     private static readonly UploadField[] Columns =
@@ -61,11 +61,29 @@ internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, Up
             "visit visitid visitnumber encounter encounterid fallnummer",
             "Its number."
         ),
+        UploadField.Column("site", "Site", "site performinglab standort", "The lab that measured it."),
     ];
+
+    protected virtual bool IsOfControls => false;
+
+    // One for each ResultColumn; null for one that this kind of table does not have.
+    private UploadField?[] Own => IsOfControls ? ControlColumns : [.. Columns, null, null, null, null];
+
+    private static UploadField?[] ControlColumns =>
+        [
+            UploadField.Column("level", "Level", "level controllevel qclevel control material").Required(),
+            .. Columns[1..(int)ResultColumn.Class],
+            .. new UploadField?[ResultColumn.Site - ResultColumn.Class],
+            Columns[(int)ResultColumn.Site],
+            UploadField.Column("control-lot", "Control lot", "controllot qclot levellot"),
+            UploadField.Column("target", "Target", "target mean expected"),
+            UploadField.Column("sd", "SD", "sd standarddeviation"),
+            UploadField.Column("calibration", "Calibration", "calibration calibrationid"),
+        ];
 
     public IReadOnlyList<UploadField> Fields(PathwaySet pathways, ClaimsPrincipal caller) =>
         [
-            .. Columns,
+            .. Own.OfType<UploadField>(),
             .. SharedFields.Source(settings, caller),
             SharedFields.DateFormat,
             SharedFields.Mark,
@@ -111,10 +129,13 @@ internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, Up
     private ResultTable Open(UploadRequest request, CancellationToken cancel) =>
         new(
             request.File,
-            [.. Columns.Select(field => request.Choices.Column(field.Name))],
+            [.. Own.Select(field => field is null ? TableColumn.Absent : request.Choices.Column(field.Name))],
             request.Reading(settings),
             cancel
-        );
+        )
+        {
+            IsOfControls = IsOfControls,
+        };
 
     private async Task<UploadReport> LoadAsync(
         UploadRequest request,
@@ -135,4 +156,11 @@ internal sealed class ResultUpload(Settings settings, PathwayCatalog catalog, Up
             Warnings = request.Reworded([.. table.Notes, .. draft.Notes, .. failures]),
         };
     }
+}
+
+/// <summary>A table of control results, as <c>import --controls --watch</c> loads it.</summary>
+internal sealed class ControlUpload(Settings settings, PathwayCatalog catalog, UploadIntake intake)
+    : ResultUpload(settings, catalog, intake)
+{
+    protected override bool IsOfControls => true;
 }

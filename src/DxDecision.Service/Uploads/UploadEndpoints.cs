@@ -13,6 +13,7 @@ internal static class UploadEndpoints
             .AddSingleton<UploadSeal>()
             .AddScoped<UploadIntake>()
             .AddScoped<ResultUpload>()
+            .AddScoped<ControlUpload>()
             .AddSingleton<LotUpload>()
             .AddScoped<OutcomeUpload>()
             .AddSingleton<StudyUpload>()
@@ -34,6 +35,7 @@ internal static class UploadEndpoints
             .Needs(anyUploader);
 
         pages.MapSteps<ResultUpload>(UploadKind.Results);
+        pages.MapSteps<ControlUpload>(UploadKind.Controls);
         pages.MapSteps<LotUpload>(UploadKind.Lots);
         pages.MapSteps<OutcomeUpload>(UploadKind.Outcomes);
         pages.MapSteps<StudyUpload>(UploadKind.Study);
@@ -48,6 +50,7 @@ internal static class UploadEndpoints
                 .MapPost(kind.Path(step), (HttpContext context, UploadGate gate, UploadService service, T job) =>
                     gate.PassAsync(() => service.TakeAsync(kind, job, step, context), context.RequestAborted)
                 )
+                .WithMetadata(new ReadsOwnForm())
                 .Needs([.. kind.AnyOf]);
         }
     }

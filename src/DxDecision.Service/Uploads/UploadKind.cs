@@ -26,6 +26,15 @@ public sealed record UploadKind(
             [Right.Send, Right.Admin]
         );
 
+    public static UploadKind Controls { get; } =
+        new(
+            "controls",
+            "Controls",
+            "Your control results, one a row: level, time, test, value and unit. Loaded history stops nothing.",
+            "Store the controls",
+            [Right.Send, Right.Admin]
+        );
+
     public static UploadKind Lots { get; } =
         new(
             "lots",
@@ -59,7 +68,7 @@ public sealed record UploadKind(
             [Right.ReadQa]
         );
 
-    public static IReadOnlyList<UploadKind> All { get; } = [Results, Lots, Outcomes, Study];
+    public static IReadOnlyList<UploadKind> All { get; } = [Results, Controls, Lots, Outcomes, Study];
 
     /// <summary>Its preview shows stored data of patients, so it needs <see cref="Right.ReadPatients"/>.</summary>
     public bool PreviewShowsPatients { get; private init; }

@@ -18,6 +18,8 @@ internal static class Links
     public static string Lots(Core.Pathways.AssayName assay, string? lot = null) =>
         To($"/assays/{assay.Pathway}/{assay.Test}/lots", ("lot", lot));
 
+    public static string Controls(Core.Pathways.AssayName assay) => $"/assays/{assay.Pathway}/{assay.Test}/controls";
+
     public static string NewIncident(Core.Pathways.AssayName assay, string? lot = null) =>
         To("/incidents/new", ("assay", $"{assay}"), ("lot", lot));
 

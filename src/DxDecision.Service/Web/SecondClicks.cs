@@ -20,7 +20,8 @@ internal static class SecondClicks
                 var isPlainForm =
                     HttpMethods.IsPost(context.Request.Method)
                     && context.IsPage()
-                    && context.GetEndpoint() is not null
+                    && context.GetEndpoint() is { } endpoint
+                    && endpoint.Metadata.GetMetadata<ReadsOwnForm>() is null
                     && context.Request.ContentType?.StartsWith(
                         "application/x-www-form-urlencoded",
                         StringComparison.OrdinalIgnoreCase
@@ -72,3 +73,6 @@ internal static class SecondClicks
         }
     }
 }
+
+/// <summary>Marks a route that reads its form under limits of its own, and that does no harm when it is sent twice.</summary>
+internal sealed class ReadsOwnForm;

@@ -91,6 +91,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
             var users = await transaction
                 .Db.Versions.Where(row =>
                     row.Traits.HasFlag(VersionTraits.Current)
+                    && row.Patient != null
                     && row.DeviceKey != null
                     && devices.Contains(row.DeviceKey)
                 )
@@ -150,6 +151,7 @@ public sealed class BatchWriter(Database database, PathwayCatalog catalog)
 
         var (outcomes, changes) = Admit(batch, background, transaction.Now);
         await StoreAsync(transaction, changes, pathways.Set);
+        ControlIndex.Write(transaction, changes, () => LiveKeys(batch, outcomes));
 
         var touched = await TouchedAsync(transaction, changes);
         List<string> patients = [.. touched.SelectMany(ids => ids).Distinct()];

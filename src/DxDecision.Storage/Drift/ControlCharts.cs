@@ -15,7 +15,7 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
     /// One of the assay's names. For a pathway's test, the charts of its outcomes come first.
     /// </param>
     /// <param name="filter">
-    /// Its lot, device and period pick the results to draw; of those, at most the latest 10,000.
+    /// Its lot, device, site and period pick the results to draw; of those, at most the latest 10,000.
     /// </param>
     public async Task<ChartSet> ReadAsync(
         WatchedAssay assay,
@@ -24,7 +24,7 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         CancellationToken cancel
     )
     {
-        var selection = filter with { Site = null, Sex = null };
+        var selection = filter with { Sex = null };
         var readingOutcomes = Task.Run(() => OutcomesAsync(name, selection, cancel), cancel);
         var readingResults = Task.Run(() => ResultsAsync(assay, selection, cancel), cancel);
         await Task.WhenAll(readingOutcomes, readingResults);
@@ -38,7 +38,7 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
     private async Task<ChartSet> ResultsAsync(WatchedAssay assay, QualityFilter selection, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var drawing = new ChartDrawing(new(selection.Lot, selection.Device));
+        var drawing = new ChartDrawing(new(selection.Lot, selection.Device) { Site = selection.Site });
         var (from, to) = await Measurements.PeriodOfLatestAsync(db, assay, selection, Shown, cancel);
         var options = new ReplayOptions(from ?? DateTimeOffset.MaxValue, Trace: drawing.Between(from, to));
         var replay = await new MeasurementSeries(assay, settings).ReplayAsync(db, options, cancel);
@@ -51,12 +51,16 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
         var charted = monitor.Progress.Where(signal =>
             signal.Signal switch
             {
-                DriftSignal.Values or DriftSignal.Spread => assay.Reader.IsQuantitative,
+                DriftSignal.Values or DriftSignal.Spread or DriftSignal.Shape => assay.Reader.IsQuantitative,
                 DriftSignal.Positivity => hasSides || !assay.Reader.IsQuantitative,
                 _ => true,
             }
         );
-        var status = AssayStatus.Of(new(monitor.Results, monitor.ResultsPerYear, monitor.Progress), settings);
+        var status = AssayStatus.Of(
+            new(monitor.Results, monitor.ResultsPerYear, monitor.Progress),
+            settings,
+            assay.Unit
+        );
         var (pathway, test) = assay.Name;
         var visited = await db.Assays.SingleOrDefaultAsync(row => row.Pathway == pathway && row.Test == test, cancel);
         status = await Silences.QuietSinceAsync(db, visited, cancel) is { } last ? status.QuietSince(last) : status;
@@ -76,7 +80,7 @@ public sealed class ControlCharts(Database database, PathwayCatalog catalog, Dri
             return ([], []);
         }
 
-        var drawing = new ChartDrawing(new(selection.Lot, selection.Device));
+        var drawing = new ChartDrawing(new(selection.Lot, selection.Device) { Site = selection.Site });
         var times = selection.Results(db, test.Id).Where(row => row.IsTallied).Select(row => (DateTimeOffset?)row.Time);
         var (from, to) = await Measurements.PeriodOfLatestAsync(times, Shown, cancel);
         var options = new ReplayOptions(from ?? DateTimeOffset.MaxValue, Trace: drawing.Between(from, to));

@@ -12,6 +12,9 @@ namespace DxDecision.Storage.Drift;
 /// <param name="IsFromStart">No result of the period came before it.</param>
 public sealed record LearningTime(DateTimeOffset From, DateTimeOffset? To, bool IsFromStart);
 
+/// <param name="Ward">Null for the results that name none.</param>
+public sealed record WardCount(string? Ward, int Results, int Haemolysed);
+
 public sealed record WatchCoverage(int Results, IReadOnlyList<LearningTime> Learning);
 
 /// <summary>Reads assays' results, and how far their watch has come.</summary>
@@ -30,6 +33,30 @@ public sealed class Measurements(Database database, DriftSettings settings)
     {
         await using var db = database.Open();
         return await LatestAsync(db, assay, filter, most, cancel);
+    }
+
+    /// <summary>Of the latest results that a filter picks. The ward with the largest haemolysed share comes first.</summary>
+    public async Task<List<WardCount>> ByWardAsync(
+        WatchedAssay assay,
+        QualityFilter filter,
+        int most,
+        CancellationToken cancel
+    ) =>
+        [
+            .. (await LatestAsync(assay, filter, most, cancel))
+                .GroupBy(
+                    result => result.Ward,
+                    (ward, own) => new WardCount(ward, own.Count(), own.Count(result => result.IsHaemolysed))
+                )
+                .OrderByDescending(ward => (double)ward.Haemolysed / ward.Results)
+                .ThenBy(ward => ward.Ward, StringComparer.Ordinal),
+        ];
+
+    public async Task<bool> KnowsSiteAsync(string site, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return await db.Stops.AnyAsync(row => row.Site == site, cancel)
+            || await db.Measurements.AnyAsync(row => row.Site == site, cancel);
     }
 
     /// <summary>As of the monitor's last visit to each.</summary>
@@ -51,7 +78,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
             var row = rows.GetValueOrDefault(assay.Name);
             var progress = row is null ? WatchProgress.None : db.Read(row);
             var isDamaged = progress is null || failing.Contains(new MeasurementSeries(assay, settings).AsDamage.Name);
-            var status = AssayStatus.Of(progress ?? WatchProgress.None, settings);
+            var status = AssayStatus.Of(progress ?? WatchProgress.None, settings, assay.Unit);
             statuses[assay] = row switch
             {
                 _ when isDamaged => status.Damaged(),
@@ -72,6 +99,7 @@ public sealed class Measurements(Database database, DriftSettings settings)
         WatchedAssay assay,
         DateTimeOffset start,
         DateTimeOffset end,
+        string? site,
         CancellationToken cancel
     )
     {
@@ -95,7 +123,13 @@ public sealed class Measurements(Database database, DriftSettings settings)
             }
         }
 
-        return new(await rows.CountAsync(row => row.Time >= start && row.Time <= end, cancel), learning);
+        return new(
+            await rows.CountAsync(
+                row => row.Time >= start && row.Time <= end && (site == null || row.Site == site),
+                cancel
+            ),
+            learning
+        );
     }
 
     /// <summary>

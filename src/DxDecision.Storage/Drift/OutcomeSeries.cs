@@ -117,7 +117,8 @@ internal sealed class OutcomeSeries(AssayName name, PathwaySet pathways, DriftSe
                     row.Result,
                     row.Truth,
                     row.ClaimedSensitivity,
-                    row.ClaimedSpecificity
+                    row.ClaimedSpecificity,
+                    row.Site
                 )
             ))
             .ToListAsync(cancel);

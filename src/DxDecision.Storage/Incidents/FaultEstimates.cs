@@ -77,12 +77,12 @@ internal sealed class FaultEstimates(DxContext db, PathwaySet pathways, Cancella
     // Against the results of another fault, a part of this one would not show.
     private async Task<List<Measured>> AroundAsync(Incident incident, WatchedAssay assay, DateTimeOffset start)
     {
-        var others = (await IncidentStore.DoubtingAsync(db, cancel))
+        var others = (await IncidentStore.DoubtingAsync(db, [.. assay.Names.Select(name => name.Test)], cancel))
             .Where(other => other.Id != incident.Id && other.AssayIn(pathways) == assay)
             .SelectMany(other => other.Doubts)
             .ToList();
         bool IsSound(Measured result) => !others.Exists(doubt => doubt.Covers(result));
-        bool IsOwn(Measured result) => incident.Lead?.Scope.Covers(result.Lot ?? "", result.Device ?? "") == true;
+        bool IsOwn(Measured result) => incident.Lead?.Scope.Covers(result) == true;
 
         var rows = MeasurementSeries.RowsOf(db, assay);
         var before = await MeasurementSeries

@@ -48,6 +48,13 @@ internal static class IncidentStore
             incident.CastsDoubt
         );
 
+    /// <summary>At least those of some assays, by the ids that those have in their files.</summary>
+    public static async Task<List<Incident>> DoubtingAsync(DxContext db, List<string> tests, CancellationToken cancel)
+    {
+        var wanted = db.Incidents.Where(row => row.CastsDoubt && (row.Test == null || tests.Contains(row.Test)));
+        return (await ReadAsync(db, wanted, cancel)).FindAll(incident => incident.CastsDoubt);
+    }
+
     /// <summary>Writes an incident with an estimate that fits it, and an event if its history has grown.</summary>
     /// <param name="before">Null for a new one.</param>
     public static async Task<Incident> SaveAsync(

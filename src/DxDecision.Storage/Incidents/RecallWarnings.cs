@@ -22,13 +22,18 @@ internal sealed class RecallWarnings(ILookup<string, (string Test, Incident Inci
         CancellationToken cancel
     )
     {
-        var incidents = assessments.Count == 0 ? [] : await IncidentStore.DoubtingAsync(db, cancel);
-        if (incidents.Count == 0)
+        if (assessments.Count == 0 || !await db.Incidents.AnyAsync(row => row.CastsDoubt, cancel))
         {
             return None;
         }
 
         var pathways = (await catalog.CurrentAsync(db, cancel)).Set;
+        var assessed = pathways.Assays.Where(assay => assay.Listings.Any(listing => listing.File is Pathway));
+        var incidents = await IncidentStore.DoubtingAsync(
+            db,
+            [.. assessed.SelectMany(assay => assay.Names, (_, name) => name.Test)],
+            cancel
+        );
         var byName = (
             from incident in incidents
             from listing in incident.AssayIn(pathways)?.Listings ?? []

@@ -45,6 +45,9 @@ public sealed class LotVerdicts(Database database)
                     transaction.Now
                 );
                 transaction.Write([row]);
+
+                // The monitor's next visit starts or lifts the stop on a rejected lot.
+                transaction.MarkChanged(assay.Name, Series.Measurements, transaction.Now, isLive: true);
                 return row;
             },
             cancel

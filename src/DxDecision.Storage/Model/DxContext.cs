@@ -77,6 +77,14 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<SubmissionRow> Submissions => Set<SubmissionRow>();
 
+    public DbSet<ControlRow> Controls => Set<ControlRow>();
+
+    public DbSet<ControlNoteRow> ControlNotes => Set<ControlNoteRow>();
+
+    public DbSet<ControlTargetRow> ControlTargets => Set<ControlTargetRow>();
+
+    public DbSet<StopRow> Stops => Set<StopRow>();
+
     public DbSet<LotVerdictRow> LotVerdicts => Set<LotVerdictRow>();
 
     public DbSet<MonitorActionRow> MonitorActions => Set<MonitorActionRow>();

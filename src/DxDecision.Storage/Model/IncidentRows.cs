@@ -86,7 +86,11 @@ public sealed record SignedReportRow(
     string? Note,
     DateTimeOffset At,
     string Content
-);
+)
+{
+    /// <summary>Null for a report on all sites.</summary>
+    public string? Site { get; init; }
+}
 
 /// <summary>A form of the console that was sent, so that a second click does nothing.</summary>
 /// <param name="Id">A hash of the form's own token and its fields.</param>

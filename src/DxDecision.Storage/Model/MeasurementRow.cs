@@ -40,6 +40,8 @@ public sealed record MeasurementRow
 
     public required bool IsDateOnly { get; init; }
 
+    public bool IsHaemolysed { get; init; }
+
     public required string Patient { get; init; }
 
     /// <summary>
@@ -70,6 +72,7 @@ public sealed record MeasurementRow
             Patient = measured.Patient,
             OffsetMinutes = (short)measured.Time.Offset.TotalMinutes,
             IsDateOnly = measured.IsDateOnly,
+            IsHaemolysed = measured.IsHaemolysed,
             Kind = (short)measured.Kind,
             Value = measured.Value,
             Lot = measured.Lot,
@@ -91,6 +94,7 @@ public sealed record MeasurementRow
             Id = Id,
             Time = Time.ToOffset(TimeSpan.FromMinutes(Math.Clamp((int)OffsetMinutes, -LargestOffset, LargestOffset))),
             IsDateOnly = IsDateOnly,
+            IsHaemolysed = IsHaemolysed,
             Kind = (ResultKind)Kind,
             Value = Value,
             Lot = Lot,

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Pathways;
+using DxDecision.Storage.Controls;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
 using DxDecision.Storage.Model;
@@ -111,6 +112,8 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
                 database,
                 changed.ToLookup(own => own.name, own => own.From)
             );
+            var assays = visits.Select(visit => pathways.FindAssay(visit.Series.Name)).OfType<WatchedAssay>();
+            await StandingStops.ReviewAsync(database, db, [.. assays.Distinct()], cancel);
         }
         catch (Exception error) when (database.IsFault(error, cancel))
         {

@@ -61,7 +61,7 @@ internal sealed class VisitAlarms(Visit visit, HashSet<string> retracted)
     private static List<Alarm> AlarmsOf(Visit visit, List<Alarm> alarms) =>
         [
             .. from alarm in alarms
-            where visit.Series.Has(alarm) && alarm.Signal != DriftSignal.Volume
+            where visit.Series.Has(alarm) && alarm.Signal.IsReplayed()
             where alarm.Until is null || alarm.Until >= visit.Replay.Began
             select alarm,
         ];

@@ -377,6 +377,119 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("code_names", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.ControlNoteRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Code")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("code")
+                        .UseCollation("C");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_live");
+
+                    b.HasKey("Id")
+                        .HasName("pk_control_notes");
+
+                    b.ToTable("control_notes", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ControlRow", b =>
+                {
+                    b.Property<string>("Code")
+                        .HasColumnType("text")
+                        .HasColumnName("code")
+                        .UseCollation("C");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("text")
+                        .HasColumnName("key")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset?>("LiveAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("live_at");
+
+                    b.Property<DateTimeOffset>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.HasKey("Code", "Key")
+                        .HasName("pk_controls");
+
+                    b.ToTable("controls", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ControlTargetRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("by")
+                        .UseCollation("C");
+
+                    b.Property<string>("ControlLot")
+                        .HasColumnType("text")
+                        .HasColumnName("control_lot")
+                        .UseCollation("C");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("text")
+                        .HasColumnName("device")
+                        .UseCollation("C");
+
+                    b.Property<string>("Level")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("level")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<double>("Sd")
+                        .HasColumnType("double precision")
+                        .HasColumnName("sd");
+
+                    b.Property<string>("Site")
+                        .HasColumnType("text")
+                        .HasColumnName("site")
+                        .UseCollation("C");
+
+                    b.Property<double>("Target")
+                        .HasColumnType("double precision")
+                        .HasColumnName("target");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_control_targets");
+
+                    b.ToTable("control_targets", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.CookieKeyRow", b =>
                 {
                     b.Property<string>("Id")
@@ -1140,6 +1253,10 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_date_only");
 
+                    b.Property<bool>("IsHaemolysed")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_haemolysed");
+
                     b.Property<short>("Kind")
                         .HasColumnType("smallint")
                         .HasColumnName("kind");
@@ -1807,6 +1924,11 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasColumnName("note")
                         .UseCollation("C");
 
+                    b.Property<string>("Site")
+                        .HasColumnType("text")
+                        .HasColumnName("site")
+                        .UseCollation("C");
+
                     b.Property<string>("To")
                         .IsRequired()
                         .HasColumnType("text")
@@ -1817,6 +1939,81 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasName("pk_signed_reports");
 
                     b.ToTable("signed_reports", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.StopRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("By")
+                        .HasColumnType("text")
+                        .HasColumnName("by")
+                        .UseCollation("C");
+
+                    b.Property<string>("Cause")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("cause");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("text")
+                        .HasColumnName("device")
+                        .UseCollation("C");
+
+                    b.Property<string>("LiftReason")
+                        .HasColumnType("text")
+                        .HasColumnName("lift_reason")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset?>("LiftedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("lifted_at");
+
+                    b.Property<string>("LiftedBy")
+                        .HasColumnType("text")
+                        .HasColumnName("lifted_by")
+                        .UseCollation("C");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pathway")
+                        .UseCollation("C");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("reason")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("Since")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("since");
+
+                    b.Property<string>("Site")
+                        .HasColumnType("text")
+                        .HasColumnName("site")
+                        .UseCollation("C");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("test")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_stops");
+
+                    b.HasIndex("LiftedAt")
+                        .HasDatabaseName("ix_stops_lifted_at");
+
+                    b.HasIndex("Test")
+                        .HasDatabaseName("ix_stops_test");
+
+                    b.ToTable("stops", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.SubmissionRow", b =>

@@ -337,6 +337,107 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("code_names", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.ControlNoteRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Code")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_live");
+
+                    b.HasKey("Id")
+                        .HasName("pk_control_notes");
+
+                    b.ToTable("control_notes", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ControlRow", b =>
+                {
+                    b.Property<string>("Code")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key");
+
+                    b.Property<long?>("LiveAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("live_at");
+
+                    b.Property<long>("Time")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("time");
+
+                    b.HasKey("Code", "Key")
+                        .HasName("pk_controls");
+
+                    b.ToTable("controls", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.ControlTargetRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("By")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("by");
+
+                    b.Property<string>("ControlLot")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("control_lot");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("device");
+
+                    b.Property<string>("Level")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("level");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<double>("Sd")
+                        .HasColumnType("REAL")
+                        .HasColumnName("sd");
+
+                    b.Property<string>("Site")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site");
+
+                    b.Property<double>("Target")
+                        .HasColumnType("REAL")
+                        .HasColumnName("target");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("test");
+
+                    b.HasKey("Id")
+                        .HasName("pk_control_targets");
+
+                    b.ToTable("control_targets", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.CookieKeyRow", b =>
                 {
                     b.Property<string>("Id")
@@ -1031,6 +1132,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_date_only");
 
+                    b.Property<bool>("IsHaemolysed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_haemolysed");
+
                     b.Property<short>("Kind")
                         .HasColumnType("INTEGER")
                         .HasColumnName("kind");
@@ -1642,6 +1747,10 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("note");
 
+                    b.Property<string>("Site")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site");
+
                     b.Property<string>("To")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -1651,6 +1760,72 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasName("pk_signed_reports");
 
                     b.ToTable("signed_reports", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.StopRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("By")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("by");
+
+                    b.Property<string>("Cause")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("cause");
+
+                    b.Property<string>("Device")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("device");
+
+                    b.Property<string>("LiftReason")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lift_reason");
+
+                    b.Property<long?>("LiftedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("lifted_at");
+
+                    b.Property<string>("LiftedBy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lifted_by");
+
+                    b.Property<string>("Pathway")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pathway");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reason");
+
+                    b.Property<long>("Since")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("since");
+
+                    b.Property<string>("Site")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site");
+
+                    b.Property<string>("Test")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("test");
+
+                    b.HasKey("Id")
+                        .HasName("pk_stops");
+
+                    b.HasIndex("LiftedAt")
+                        .HasDatabaseName("ix_stops_lifted_at");
+
+                    b.HasIndex("Test")
+                        .HasDatabaseName("ix_stops_test");
+
+                    b.ToTable("stops", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.SubmissionRow", b =>
