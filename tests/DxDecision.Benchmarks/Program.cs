@@ -18,6 +18,9 @@ switch (args.FirstOrDefault())
         RecallBenchmark.Run(Size(1_000));
         ShapeBenchmark.Run();
         return 0;
+    case "controls":
+        await ControlBenchmark.RunAsync();
+        return 0;
     case "shape":
         ShapeBenchmark.Run();
         return 0;
@@ -83,7 +86,7 @@ switch (args.FirstOrDefault())
         return silent.Problems.Count;
     default:
         await Console.Error.WriteLineAsync(
-            "Usage: NAME [SIZE]. The names are in docs/performance.md, drift.md, lots.md and local-outcomes.md."
+            "Usage: NAME [SIZE]. The names are in the docs, beside the figures that they measure."
         );
         return 1;
 }

@@ -85,6 +85,25 @@ public class ControlRuleTests
     }
 
     [Fact]
+    public void Neither_another_levels_pass_nor_a_parallel_lots_speaks_for_a_failed_control()
+    {
+        var series = Of(
+            At(0, 0, "high"),
+            At(8, 0),
+            At(14, 6, "HIGH") with
+            {
+                ControlLot = "old",
+            },
+            At(14.1, 0, "high") with
+            {
+                ControlLot = "new",
+            }
+        );
+        var failure = Assert.Single(series.Failures);
+        Assert.Equal((Start, null), (failure.LastGood, failure.NextGood));
+    }
+
+    [Fact]
     public void One_name_at_two_sites_is_two_analysers() =>
         Assert.Null(
             Assert

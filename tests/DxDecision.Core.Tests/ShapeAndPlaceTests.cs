@@ -50,6 +50,24 @@ public class ShapeAndPlaceTests
         );
     }
 
+    [Theory]
+    [InlineData(104)]
+    [InlineData(110)]
+    public void A_ceiling_on_whole_numbers_shows_against_a_young_baseline_and_all_that_it_capped_are_recalled(
+        int ceiling
+    )
+    {
+        var results = Lab(800, (result, place, _) =>
+            result with
+            {
+                Device = null,
+                Value = Math.Min(Math.Round(result.Value.Value), place < 600 ? 999 : ceiling),
+            }
+        );
+        var doubts = PlantedFault.Incidents(results, new()).SelectMany(incident => incident.Doubts).ToList();
+        Assert.All(results.Skip(600), result => Assert.Contains(doubts, doubt => doubt.Covers(result)));
+    }
+
     [Fact]
     public void A_shift_and_a_run_of_results_below_the_limit_are_no_lost_shape()
     {

@@ -251,8 +251,9 @@ public class RealChartTests
         );
 
         Assert.Empty((await service.GetAsync("pathways/example/calibration"))["warnings"].AsArray());
-        var row = Assert.Single((await service.GetAsync("pathways/example/tests/marker/lookback")).AsArray());
-        Assert.Equal(("treat", true), ($"{row["decision"]}", (bool)row["missed"]));
+        var rows = (await service.GetAsync("pathways/example/tests/marker/lookback")).AsArray();
+        var missed = Assert.Single(rows, row => (bool)row["missed"]);
+        Assert.Equal("p treat", $"{missed["patient"]} {missed["decision"]}");
     }
 
     // 1,500 patients over 75 days, a fifth of them diseased, on a scan that performs as the pathway claims.

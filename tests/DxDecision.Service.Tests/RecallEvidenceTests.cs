@@ -2,7 +2,6 @@ using System.Net;
 using System.Text.Json.Nodes;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Incidents;
-using DxDecision.Storage.Drift;
 using MathNet.Numerics.Distributions;
 using static DxDecision.Service.Tests.LowLot;
 using static DxDecision.Testing.Make;

@@ -24,8 +24,6 @@ public class ReleasedStoreTests
         var recorded = RecordedAnswers.Of(First, store);
         await using var service = await UpgradeAsync(First, store, recorded);
 
-        // Its patients are assessed again, so the log goes on.
-        recorded.Answers["events?limit=5000"].AsObject().Remove("cursor");
         await recorded.CheckAsync(service, _ => true, mayGrow: ["events", "revisions"]);
     }
 
@@ -54,7 +52,7 @@ public class ReleasedStoreTests
         await recorded.CheckAsync(
             service,
             route => route != ByNationalNumber && route.Split('/')[^1] is not ("recall" or "lookback"),
-            mayGrow: "charts"
+            mayGrow: ["charts", "events"]
         );
         await CheckListsAsync(service, recorded);
         Assert.Equal(
@@ -92,7 +90,9 @@ public class ReleasedStoreTests
 
         await ErasureTests.SendHl7Async(service, await SentAsync("patients.hl7"), await SentAsync("later.hl7"));
         await service.SendAsync(await SentAsync("patients.ndjson"));
-        await recorded.CheckAsync(service, route => route.Split('?', '/')[0] is "events" or "assessments");
+        await recorded.CheckAsync(service, route => route.Split('?', '/')[0] is "events" or "assessments", "events");
+        var added = (await service.EventsAsync()).Skip(recorded.Answers["events?limit=5000"]["events"].AsArray().Count);
+        Assert.All(added, happened => Assert.Equal("dxdecision.stop.started", (string)happened["type"]));
 
         // A result before all others has the charts drawn from the start, and one after them from their saved state.
         foreach (var time in new[] { "2025-03-24T09:00:00Z", "2025-02-28T23:00:00Z" })
@@ -198,6 +198,9 @@ public class ReleasedStoreTests
         await service.RestartAsync();
         await service.As(recorded.Key is "" ? null : recorded.Key).RecomputedAsync();
         await service.MonitoredAsync();
+
+        // The log goes on: patients are assessed again, and a rejected lot that is in use starts a stop.
+        recorded.Answers["events?limit=5000"].AsObject().Remove("cursor");
         return service;
     }
 

@@ -1,6 +1,5 @@
 using System.Net;
 using DxDecision.Core.Drift;
-using DxDecision.Storage.Drift;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
 using static DxDecision.Testing.Make;

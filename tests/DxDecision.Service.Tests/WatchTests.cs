@@ -145,7 +145,7 @@ public class WatchTests
         Assert.Equal(100, (await service.GetAsync($"alarms/{alarm["id"]}/lookback")).AsArray().Count);
         Assert.Equal(HttpStatusCode.NotFound, await service.StatusAsync($"{Sodium}/lookback?lot=typo"));
         Assert.Equal(
-            ["values", "spread", "unusable"],
+            ["values", "spread", "unusable", "shape"],
             (await service.GetAsync($"{Sodium}/charts"))["charts"].Each("signal")
         );
         Assert.Empty(await service.AssessmentsAsync("p950"));

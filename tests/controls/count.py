@@ -17,7 +17,7 @@ for results in by_assay.values():
     runs = []
     for result in sorted(results):
         is_late = not runs or result[0] - runs[-1][0][0] > timedelta(minutes=15)
-        if is_late or result[1] in [other[1] for other in runs[-1]]:
+        if is_late or result[1:3] in [other[1:3] for other in runs[-1]]:
             runs.append([])
         runs[-1].append(result)
 

@@ -85,6 +85,9 @@ public sealed record ControlResult
     [JsonIgnore]
     public DateTime? LiveAt { get; init; }
 
+    /// <summary>Orders a level's results of one time, as the rows of their table were.</summary>
+    internal string Sequence { get; init; } = "";
+
     /// <summary>The time of the first result that its violations rest on.</summary>
     internal DateTime? ViolatesSince { get; init; }
 
@@ -120,6 +123,7 @@ public sealed record ControlResult
         return new()
         {
             Id = id,
+            Sequence = fact.Id,
             Time = fact.When.Start.UtcDateTime,
             Level = sample.Level,
             ControlLot = sample.Lot,

@@ -53,8 +53,14 @@ public sealed class ControlSeries
             .OrderBy(result => result.Time)
             .ThenBy(result => result.LiveAt)
             .ThenBy(result => result.Level, StringComparer.Ordinal)
-            .ThenBy(result => result.Id, StringComparer.Ordinal);
+            .ThenBy(result => result.Sequence, StringComparer.Ordinal).ToList();
+
+        // A level that is typed in another case must not begin to learn a target of its own.
+        var spellings = inOrder.Select(result => result.Level).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        string Spelt(string level) => spellings.TryGetValue(level, out var first) ? first : level;
+
         var byAnalyser = inOrder
+            .Select(result => result with { Level = Spelt(result.Level) })
             .GroupBy(result => result.Analyser)
             .Select(own => new Westgard(rules).Runs(own.Select(new Targets(targets).Give)))
             .ToList();
@@ -118,9 +124,16 @@ public sealed class ControlSeries
         {
             var since = rejected[0].Failed.Min(result => result.ViolatesSince ?? result.Time);
             var before = runs.Skip(afterLast).TakeWhile(run => run != rejected[0]).Where(run => run.IsGood).ToList();
-            var lastGood = before.FindLast(run => run.Results[^1].Time < since)
-                ?? (afterLast > 0 ? runs[afterLast] : null);
-            return new(rejected[0].Results[0].Analyser, lastGood?.Start, rejected, nextGood);
+            before.RemoveAll(run => run.Results[^1].Time >= since);
+
+            // Another level's pass says nothing of the one that failed.
+            DateTime? LastPass(ControlResult failed) =>
+                (
+                    before.FindLast(run => run.Results.Any(result => result.Level == failed.Level))
+                    ?? (afterLast > 0 ? runs[afterLast] : before.LastOrDefault())
+                )?.Start;
+
+            return new(rejected[0].Results[0].Analyser, rejected[0].Failed.Min(LastPass), rejected, nextGood);
         }
     }
 }

@@ -56,7 +56,7 @@ internal sealed class Targets(IReadOnlyList<ControlTarget> set)
     }
 
     private static bool Fits(ControlTarget target, ControlResult result) =>
-        target.Level == result.Level
+        target.Level.Equals(result.Level, StringComparison.OrdinalIgnoreCase)
         && (target.ControlLot ?? result.ControlLot) == result.ControlLot
         && (target.Device ?? result.Device) == result.Device
         && (target.Site ?? result.Site) == result.Site;

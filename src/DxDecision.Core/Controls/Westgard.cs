@@ -2,7 +2,7 @@ using static DxDecision.Core.Pathways.ReleaseRules;
 
 namespace DxDecision.Core.Controls;
 
-/// <summary>The controls that one analyser measured together: each level once, within a short time.</summary>
+/// <summary>The controls that one analyser measured together: each level of each lot once, within a short time.</summary>
 public sealed record ControlRun(IReadOnlyList<ControlResult> Results)
 {
     public DateTime Start => Results[0].Time;
@@ -43,7 +43,7 @@ internal sealed class Westgard(IReadOnlyList<string> rules)
             var joinsLast =
                 runs is [.., var last]
                 && result.Time - last[0].Time <= LongestRun
-                && !last.Exists(other => other.Level == result.Level);
+                && !last.Exists(other => other.Level == result.Level && other.ControlLot == result.ControlLot);
             if (!joinsLast)
             {
                 runs.Add([]);

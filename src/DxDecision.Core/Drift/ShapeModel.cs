@@ -23,6 +23,9 @@ internal sealed class ShapeModel
 
     public Tails? Tails { get; set; }
 
+    /// <summary>Every tenth of the first results, in order of size.</summary>
+    public List<double> Ladder { get; init; } = [];
+
     /// <summary>Rare values are forgotten.</summary>
     public Dictionary<double, int> Counts { get; init; } = [];
 
@@ -64,9 +67,10 @@ internal sealed class ShapeModel
             return;
         }
 
+        // A value is counted late, or the first results at a ceiling would make it look usual.
         if (isCalm || Tails is null)
         {
-            Count(value);
+            Count(Tails is null ? value : Recent[0]);
         }
 
         if (Tails is not null)
@@ -79,6 +83,7 @@ internal sealed class ShapeModel
         if (First.Count == Needed)
         {
             Tails = Tails.Of(First);
+            Ladder.AddRange(First.Order().Where((_, place) => place % 10 == 5));
             First.Clear();
         }
     }
@@ -87,11 +92,12 @@ internal sealed class ShapeModel
     private static double Stuck(bool isRepeat, double share) =>
         isRepeat ? Math.Clamp(Math.Log(StuckChance / (1 - Math.Pow(1 - share, 3))), 0, MostEvidence) : Contradicted;
 
-    // The recent extreme comes again and again, and nothing passes it.
+    // The recent extreme comes as often as it and all beyond it did, and nothing passes it.
     private double Pile(double value, double extreme, int sign)
     {
         var usual = 2 * Math.Max(RarestValue, (double)Counts.GetValueOrDefault(extreme) / Learned);
-        var piled = Math.Min(StuckChance, Math.Max(PileChance, 4 * usual));
+        var gathered = (double)Ladder.Count(known => sign * (known - extreme) >= 0) / Ladder.Count;
+        var piled = Math.Clamp(gathered, PileChance, StuckChance);
         return (sign * (value - extreme)) switch
         {
             > 0 => Contradicted,

@@ -174,7 +174,18 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
     // It takes the place of each known period whose likeliest part it holds, and keeps what those say of that part.
     private FaultPeriod BetweenGoodRuns(Alarm alarm, List<FaultPeriod> known)
     {
-        var bounds = AlarmsOwn(alarm);
+        // Where the patients' results do not name the controls' analyser, any of them may be from it.
+        string? Named(string? name, Func<Measured, string?> of) =>
+            results.Any(result => of(result) is null && result.Time >= alarm.Since)
+            && results.All(result => of(result) != name)
+                ? null
+                : name;
+
+        var bounds = AlarmsOwn(alarm) with
+        {
+            Device = Named(alarm.Device, result => result.Device),
+            Site = Named(alarm.Site, result => result.Site),
+        };
         bool IsHeld(FaultPeriod period) =>
             period is { IsShift: true, Began: { } began }
             && began >= bounds.Since
@@ -182,7 +193,7 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
                 (period.Ended ?? LastTime) > bounds.Until
                 && results.Count(result => result.Time > bounds.Until && period.Doubt.Covers(result)) > Unsure
             )
-            && results.Where(period.IsLikeliest).All(result => alarm.Scope.Covers(result));
+            && results.Where(period.IsLikeliest).All((bounds.Doubt with { From = null, Until = null }).Covers);
 
         var held = known.FindAll(IsHeld);
         known.RemoveAll(held.Contains);
@@ -194,12 +205,22 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
         };
     }
 
-    // Its chart starts to rise only with the second odd result, or well into an emptied tail.
+    // Its chart starts to rise late. A ceiling may have stood since the last result that passed it.
     private FaultPeriod OfShape(Alarm alarm)
     {
-        var earlier =
-            alarm.Shape == ShapeFault.Stuck ? 1 : Math.Max(Unsure, PlaceOf(alarm.DetectedAt) - PlaceOf(alarm.Since));
-        var first = results.Take(PlaceOf(alarm.Since)).Where(alarm.Scope.Covers).TakeLast(earlier).FirstOrDefault();
+        var own = results
+            .Where(result => result.Value is not null && alarm.Scope.Covers(result))
+            .ToLookup(result => result.Time < alarm.Since);
+        var seen = own[false].Where(result => result.Time <= alarm.DetectedAt).Select(result => result.Value).ToList();
+        var before = own[true].Reverse();
+        var touched = alarm.Shape switch
+        {
+            ShapeFault.Stuck => before.Take(1),
+            ShapeFault.Ceiling => before.TakeWhile(result => result.Value <= seen.TakeLast(Unsure).Max()),
+            ShapeFault.Floor => before.TakeWhile(result => result.Value >= seen.TakeLast(Unsure).Min()),
+            _ => before.Take(Math.Max(Unsure, seen.Count)),
+        };
+        var first = touched.LastOrDefault();
         return AlarmsOwn(alarm) with { Since = first?.Time.UtcDateTime ?? alarm.Since };
     }
 

@@ -1,11 +1,7 @@
-using System.Globalization;
 using System.Text.Json;
-using DxDecision.Core;
 using DxDecision.Core.Controls;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Core.Readings;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;

@@ -55,10 +55,16 @@ internal sealed class StopService(Stops stops, PathwayCatalog catalog)
             throw ApiException.NotFound("such assay");
         }
 
-        var analyser = Scope.OfAnalyser(Query.Text(query.Site), Query.Text(query.Device));
+        static bool Applies(string? stopped, string? asked) =>
+            stopped is null
+            || string.IsNullOrEmpty(asked)
+            || stopped.Equals(asked.Trim(), StringComparison.OrdinalIgnoreCase);
+
         var all = await stops.ListAsync(query.Open ?? true, MostStops, cancel);
         return all.FindAll(stop =>
-            stop.Analyser.Meets(analyser) && asked?.Exists(assay => assay.IsListedAs(stop.Assay)) != false
+            Applies(stop.Site, query.Site)
+            && Applies(stop.Device, query.Device)
+            && asked?.Exists(assay => assay.IsListedAs(stop.Assay)) != false
         );
     }
 

@@ -2,11 +2,9 @@ using DxDecision.Core;
 using DxDecision.Core.Drift;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Views;
 using DxDecision.Storage.Incidents;
-using DxDecision.Storage.Pathways;
 
 namespace DxDecision.Service.Incidents;
 

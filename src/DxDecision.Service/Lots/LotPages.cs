@@ -1,7 +1,6 @@
 using DxDecision.Core.Lots;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
-using DxDecision.Service.Lots;
 using DxDecision.Service.Web;
 
 namespace DxDecision.Service.Lots;

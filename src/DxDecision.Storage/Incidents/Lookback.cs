@@ -1,10 +1,8 @@
-using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
-using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 
 namespace DxDecision.Storage.Incidents;

@@ -1,10 +1,8 @@
 using System.Text.Json.Serialization;
-using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;

@@ -1,11 +1,9 @@
-using DxDecision.Core;
 using DxDecision.Core.Assessments;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;
-using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 

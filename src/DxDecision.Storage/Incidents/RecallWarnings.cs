@@ -1,9 +1,6 @@
-using DxDecision.Core;
 using DxDecision.Core.Assessments;
-using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using Microsoft.EntityFrameworkCore;

@@ -99,7 +99,7 @@ public class ControlTests
         await using var service = await TestService.StartAsync(store, Chemistry.File);
         await service.TakeAsync(Albumin.Results(0, 50));
         await RunAsync(service, Run(10, 40), Run(40, 44), Run(40, 40, "L2"));
-        var stop = Assert.Single(await StopsAsync(service, "test=albumin&device=SN"));
+        var stop = Assert.Single(await StopsAsync(service, "test=albumin&device=sn"));
         Assert.Equal(
             "chemistry albumin SN control",
             $"{stop["pathway"]} {stop["test"]} {stop["device"]} {stop["cause"]}"
