@@ -103,6 +103,18 @@ public class ControlRuleTests
         Assert.Equal((Start, null), (failure.LastGood, failure.NextGood));
     }
 
+    [Theory]
+    [InlineData("A", true)]
+    [InlineData(null, true)]
+    [InlineData("B", false)]
+    public void A_result_without_a_target_takes_the_last_that_was_sent_for_its_lot(string lot, bool isJudged) =>
+        Assert.Equal(
+            isJudged,
+            Of(At(0, 0) with { ControlLot = "A" }, At(1, 0) with { ControlLot = lot, Target = null, Sd = null })
+                .Results[1]
+                .IsJudged
+        );
+
     [Fact]
     public void One_name_at_two_sites_is_two_analysers() =>
         Assert.Null(

@@ -139,6 +139,16 @@ public class ShapeAndPlaceTests
     }
 
     [Fact]
+    public void A_short_fault_of_the_assay_is_not_put_down_to_a_ward_once_it_has_passed()
+    {
+        var sodium = Streams.IntensiveCare()["Na"].ToList();
+        var runs = Enumerable
+            .Range(0, 8)
+            .Select(run => new PlantedFault(3_000, 100, 1.08).Recall(sodium.GetRange(run * 2_500, 4_000)));
+        Assert.All(runs, run => Assert.InRange(run.Found, 0.95, 1));
+    }
+
+    [Fact]
     public void A_rate_that_stays_while_the_ages_change_raises_one_alarm_that_names_the_group()
     {
         var results = Lab(7_000, (result, place, random) =>

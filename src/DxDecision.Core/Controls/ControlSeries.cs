@@ -53,7 +53,8 @@ public sealed class ControlSeries
             .OrderBy(result => result.Time)
             .ThenBy(result => result.LiveAt)
             .ThenBy(result => result.Level, StringComparer.Ordinal)
-            .ThenBy(result => result.Sequence, StringComparer.Ordinal).ToList();
+            .ThenBy(result => result.Sequence, StringComparer.Ordinal)
+            .ToList();
 
         // A level that is typed in another case must not begin to learn a target of its own.
         var spellings = inOrder.Select(result => result.Level).ToHashSet(StringComparer.OrdinalIgnoreCase);

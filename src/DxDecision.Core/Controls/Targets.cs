@@ -13,6 +13,7 @@ internal sealed class Targets(IReadOnlyList<ControlTarget> set)
     private const double SdPerDeviation = 1.4826;
 
     private readonly Dictionary<(string Level, string? Lot), List<double>> first = [];
+    private readonly Dictionary<(string Level, string? Lot), ControlResult> sent = [];
 
     public ControlResult Give(ControlResult result)
     {
@@ -38,7 +39,14 @@ internal sealed class Targets(IReadOnlyList<ControlTarget> set)
 
         if (result is { Target: not null, Sd: not null })
         {
+            sent[key] = sent[(result.Level, null)] = result;
             return result with { TargetFrom = TargetSource.Message };
+        }
+
+        // A repeat that is typed in has no target of its own.
+        if (result is { Target: null, Sd: null } && sent.TryGetValue(key, out var earlier))
+        {
+            return result with { Target = earlier.Target, Sd = earlier.Sd, TargetFrom = TargetSource.Message };
         }
 
         if (known.Count >= RunsToLearn && Learned(known) is (var mean, > 0 and var sd))

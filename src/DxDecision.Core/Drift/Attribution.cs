@@ -2,13 +2,18 @@ namespace DxDecision.Core.Drift;
 
 /// <summary>Names the lot, analyser, site or ward whose own results carry the evidence, while the others' do not.</summary>
 /// <param name="enough">The least evidence of its own that a suspect must have.</param>
-internal sealed class Attribution(List<Cell> cells, double limit, double enough)
+internal sealed class Attribution(Fault fault, double limit, double enough)
 {
     // In units of evidence. Lots change more often than analysers do, and a name should not flicker.
     private const double LotHeadStart = 1.5;
     private const double SiteHeadStart = -0.5;
     private const double WardHeadStart = -1;
     private const double IncumbentHeadStart = 3;
+
+    // How many times a ward's evidence must exceed the most that the others have had.
+    private const double WardLead = 3;
+
+    private readonly List<Cell> cells = fault.Cells;
 
     /// <summary>Null when no one of them accounts for it.</summary>
     /// <param name="analysers">Those in use. A lab's only analyser or site is no suspect: all results come from it.</param>
@@ -26,6 +31,13 @@ internal sealed class Attribution(List<Cell> cells, double limit, double enough)
             .OrderByDescending(suspect => suspect.Evidence + (suspect.Scope == incumbent ? IncumbentHeadStart : 0))
             .Select(suspect => (Scope?)suspect.Scope)
             .FirstOrDefault();
+    }
+
+    /// <summary>The evidence of all wards but the one that has most.</summary>
+    public double OtherWards()
+    {
+        var byWard = cells.GroupBy(cell => cell.Origin.Ward, (_, own) => own.Sum(cell => cell.Evidence)).ToList();
+        return byWard.Sum() - byWard.DefaultIfEmpty().Max();
     }
 
     private static Scope AnalyserOf(Origin origin) => Scope.OfAnalyser(origin.Site, origin.Device);
@@ -58,6 +70,7 @@ internal sealed class Attribution(List<Cell> cells, double limit, double enough)
     // Naming a ward recalls nobody. So other wards' results from the same analysers must be clearly fine.
     private IEnumerable<(Scope Scope, double Evidence)> Wards(Scope incumbent) =>
         from ward in Suspects(origin => new() { Ward = origin.Ward is "" ? null : origin.Ward }, WardHeadStart)
+        where ward.Evidence >= WardLead * fault.OtherWards
         let used = cells
             .Where(cell => ward.Scope.Covers(cell.Origin))
             .Select(cell => AnalyserOf(cell.Origin))

@@ -41,6 +41,9 @@ internal sealed class Fault
     /// <summary>The patients who make what was expected unlike the usual baseline. It then stands for any further fault.</summary>
     public string? Group { get; set; }
 
+    /// <summary>The most evidence that wards other than the leading one have had. Later, sound results cannot take it back.</summary>
+    public double OtherWards { get; set; }
+
     public void Freeze(DriftFinding finding) => (Frozen, IsSettled) = (finding, true);
 
     public double Outside() => Cells.Where(cell => !Scope.Covers(cell.Origin)).Sum(cell => cell.Evidence);

@@ -241,10 +241,9 @@ internal sealed class Watch
     private Scope? Suspect(Fault fault, double limit, double enough, DateTimeOffset since, Scope incumbent)
     {
         var analysers = Charts.Where(chart => chart.Size == 0 && IsOfAnalyser(chart.Scope) && chart.Last >= since);
-        return new Attribution(fault.Cells, limit, enough).Suspect(
-            [.. analysers.Select(chart => chart.Scope)],
-            incumbent
-        );
+        var attribution = new Attribution(fault, limit, enough);
+        fault.OtherWards = Math.Max(fault.OtherWards, attribution.OtherWards());
+        return attribution.Suspect([.. analysers.Select(chart => chart.Scope)], incumbent);
     }
 
     private void Raise(Chart crossed, DateTimeOffset at, double limit, bool mayBeSameCause)
