@@ -1,5 +1,4 @@
 using DxDecision.Core;
-using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;
