@@ -3,8 +3,6 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Queries;
-using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Incidents;
 
