@@ -30,19 +30,21 @@ public class ControlTests
     public async Task The_real_analyser_message_gives_twelve_results_with_their_targets_and_lots_once()
     {
         var message = await System.IO.File.ReadAllTextAsync(Repository.Shared("data/controls/cobas_pure_qc.hl7"));
-        var codes = message
+        var results = message
             .Split('\r', '\n')
-            .Where(line => line.StartsWith("OBR|", StringComparison.Ordinal))
-            .Select(line => line.Split('|')[4][..5])
-            .ToList();
+            .Where(line => line.StartsWith("OBX|1|", StringComparison.Ordinal))
+            .Select(line => line.Split('|'));
+        var units = results.ToDictionary(obx => obx[3].Split('^')[0], obx => obx[6].Split('^')[0]);
         var list =
             "id: c\nassays:\n"
-            + string.Concat(codes.Select(code => $"  - {{ id: t{code}, codes: [\"99ROC|{code}\"] }}\n"));
+            + string.Concat(
+                units.Select(own => $"  - {{ id: t{own.Key}, codes: [\"99ROC|{own.Key}\"], unit: \"{own.Value}\" }}\n")
+            );
         await using var service = await TestService.StartAsync(Store.Sqlite, list);
         await RunAsync(service, message, message);
 
         List<JsonNode> all = [];
-        foreach (var code in codes)
+        foreach (var code in units.Keys)
         {
             all.Add(Assert.Single((await service.GetAsync($"pathways/c/tests/t{code}/controls")).AsArray()));
         }
