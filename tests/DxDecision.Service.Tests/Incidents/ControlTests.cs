@@ -49,7 +49,10 @@ public class ControlTests
             all.Add(Assert.Single((await service.GetAsync($"pathways/c/tests/t{code}/controls")).AsArray()));
         }
 
-        Assert.Equal(12, all.Count(result => result["z"] is not null && result["lot"] is not null));
+        Assert.Equal(12, all.Count(result => result["z"] is not null && result["controlLot"] is not null));
+
+        // The three electrodes name a standard, a diluent and a reference solution, and no reagent.
+        Assert.Equal(9, all.Count(result => result["lot"] is not null));
         Assert.Equal(
             "PCCC1 704966 24V5-03 861168 54 9.02 8.78 0.361 2025-07-01T10:24:46Z",
             string.Join(
