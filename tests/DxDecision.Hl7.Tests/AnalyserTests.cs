@@ -83,4 +83,12 @@ public class AnalyserTests
         );
         Assert.Equal(["HOSP|123 300 final"], sender.Results);
     }
+
+    [Fact]
+    public void A_containers_role_marks_a_control()
+    {
+        var sender = new Sender().Send(Message("OUL^R21", Pid(), Segment("SAC", (6, "^^^^^^Q")), Obr(), Obx(300)));
+        Assert.Equal(["stored"], sender.Outcomes);
+        Assert.Empty(sender.Feed.Patients);
+    }
 }

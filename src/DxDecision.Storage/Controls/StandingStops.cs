@@ -19,6 +19,7 @@ internal static class StandingStops
     public static async Task ReviewAsync(
         Database database,
         DxContext db,
+        PathwaySet pathways,
         List<WatchedAssay> changed,
         CancellationToken cancel
     )
@@ -35,11 +36,11 @@ internal static class StandingStops
             )
         )
         {
-            await database.WriteAsync(transaction => ReviewAsync(transaction, assay), cancel);
+            await database.WriteAsync(transaction => ReviewAsync(transaction, pathways, assay), cancel);
         }
     }
 
-    private static async Task ReviewAsync(Transaction transaction, WatchedAssay assay)
+    private static async Task ReviewAsync(Transaction transaction, PathwaySet pathways, WatchedAssay assay)
     {
         Alarms.Lock(transaction);
         var (db, cancel) = (transaction.Db, transaction.Cancel);
@@ -77,9 +78,11 @@ internal static class StandingStops
         await Stops.FollowAsync(transaction, assay, StopCause.Lot, ofLots);
 
         var ofAlarms =
-            from incident in assay.StopsOnAlarm ? await IncidentStore.DoubtingAsync(db, tests, cancel) : []
+            from incident in assay.StopsOnAlarm
+                ? await IncidentStore.DoubtingAsync(db, pathways, assay.Equals, cancel)
+                : []
             from alarm in incident.Witnesses
-            where alarm is { IsOpen: true, Signal: not DriftSignal.Control } && alarm.Names.Any(assay.IsListedAs)
+            where alarm is { IsOpen: true, Signal: not DriftSignal.Control }
             from ground in StopGrounds.WhereInUse(
                 alarm.Scope,
                 recent,

@@ -77,8 +77,8 @@ internal sealed class FaultEstimates(DxContext db, PathwaySet pathways, Cancella
     // Against the results of another fault, a part of this one would not show.
     private async Task<List<Measured>> AroundAsync(Incident incident, WatchedAssay assay, DateTimeOffset start)
     {
-        var others = (await IncidentStore.DoubtingAsync(db, [.. assay.Names.Select(name => name.Test)], cancel))
-            .Where(other => other.Id != incident.Id && other.AssayIn(pathways) == assay)
+        var others = (await IncidentStore.DoubtingAsync(db, pathways, assay.Equals, cancel))
+            .Where(other => other.Id != incident.Id)
             .SelectMany(other => other.Doubts)
             .ToList();
         bool IsSound(Measured result) => !others.Exists(doubt => doubt.Covers(result));

@@ -48,11 +48,25 @@ internal static class IncidentStore
             incident.CastsDoubt
         );
 
-    /// <summary>At least those of some assays, by the ids that those have in their files.</summary>
-    public static async Task<List<Incident>> DoubtingAsync(DxContext db, List<string> tests, CancellationToken cancel)
+    /// <summary>Those of some of the active assays, under whichever name each was opened.</summary>
+    public static async Task<List<Incident>> DoubtingAsync(
+        DxContext db,
+        PathwaySet pathways,
+        Predicate<WatchedAssay> isWanted,
+        CancellationToken cancel
+    )
     {
-        var wanted = db.Incidents.Where(row => row.CastsDoubt && (row.Test == null || tests.Contains(row.Test)));
-        return (await ReadAsync(db, wanted, cancel)).FindAll(incident => incident.CastsDoubt);
+        // A name that no file has any more may still lead to a wanted assay, so only other assays' names are left unread.
+        var others = pathways
+            .Assays.Where(assay => !isWanted(assay))
+            .SelectMany(assay => assay.Names, (_, name) => $"{name.Pathway}/{name.Test}")
+            .ToList();
+        var rows = db.Incidents.Where(row =>
+            row.CastsDoubt && (row.Test == null || !others.Contains(row.Pathway + "/" + row.Test))
+        );
+        return (await ReadAsync(db, rows, cancel)).FindAll(incident =>
+            incident.CastsDoubt && incident.AssayIn(pathways) is { } assay && isWanted(assay)
+        );
     }
 
     /// <summary>Writes an incident with an estimate that fits it, and an event if its history has grown.</summary>

@@ -25,10 +25,10 @@ internal sealed class RecallWarnings(ILookup<string, (string Test, Incident Inci
         }
 
         var pathways = (await catalog.CurrentAsync(db, cancel)).Set;
-        var assessed = pathways.Assays.Where(assay => assay.Listings.Any(listing => listing.File is Pathway));
         var incidents = await IncidentStore.DoubtingAsync(
             db,
-            [.. assessed.SelectMany(assay => assay.Names, (_, name) => name.Test)],
+            pathways,
+            assay => assay.Listings.Any(listing => listing.File is Pathway),
             cancel
         );
         var byName = (

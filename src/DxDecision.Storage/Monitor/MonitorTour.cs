@@ -113,7 +113,7 @@ internal sealed class MonitorTour(Database database, DxContext db, WaitingMarks 
                 changed.ToLookup(own => own.name, own => own.From)
             );
             var assays = visits.Select(visit => pathways.FindAssay(visit.Series.Name)).OfType<WatchedAssay>();
-            await StandingStops.ReviewAsync(database, db, [.. assays.Distinct()], cancel);
+            await StandingStops.ReviewAsync(database, db, pathways, [.. assays.Distinct()], cancel);
         }
         catch (Exception error) when (database.IsFault(error, cancel))
         {

@@ -283,4 +283,20 @@ public class ControlTests
             (await service.RecallAsync(await service.IncidentAsync())).Select(PlaceOf).Order()
         );
     }
+
+    [Fact]
+    public async Task An_uploaded_table_of_controls_is_stored_only_when_it_is_confirmed()
+    {
+        await using var service = await TestService.StartAsync(Store.Sqlite, Chemistry.File);
+        var columns = await UploadPage.StartAsync(
+            service,
+            "controls",
+            "Date,Test,Result,Unit,Level,Mean,SD\n2026-03-01 08:00,albumin,42,g/L,L1,40,1\n"
+        );
+        var preview = await columns.SendAsync(service, "preview");
+        Assert.Empty((await service.GetAsync(Controls)).AsArray());
+
+        await preview.Says("control L1").SendAsync(service, "confirm");
+        Assert.Equal(["2"], (await service.GetAsync(Controls)).Each("z"));
+    }
 }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using CsCheck;
+using DxDecision.Core.Drift;
 using static DxDecision.Service.Tests.Incidents.Chemistry;
 using static DxDecision.Testing.Make;
 
@@ -219,5 +220,24 @@ public class OverrulingTests
                 lookback.Each("patient").Zip(lookback.Each("time")).Order()
             );
         }
+    }
+
+    [Fact]
+    public async Task An_incident_under_a_name_that_no_file_has_any_more_still_warns_those_whom_it_recalls()
+    {
+        await using var service = await TestService.StartAsync();
+        await service.TakeAsync([Device("b", "B"), Marker("o", "p", 300).On("b")]);
+        var alarm = Alarm.New(
+            "a",
+            [new("retired", "old"), new("example", "marker")],
+            DriftSignal.Sensitivity,
+            Trend.Falling,
+            DateTimeOffset.UtcNow
+        );
+        var began = new DateTime(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+        await service.FileAsync(AlarmNews.Raised, alarm with { Lot = "B", Since = began, DetectedAt = began });
+
+        Assert.Single(await service.RecallAsync(await service.IncidentAsync()));
+        Assert.True(await service.WarnsAsync("p"));
     }
 }
