@@ -37,9 +37,7 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
         StableId.Of([
             DxJson.Write(incident.Set),
             DxJson.Write(limits),
-            .. (incident.Witnesses.Count > 0 ? incident.Witnesses : incident.Evidence).Select(alarm =>
-                $"{alarm.Id} {alarm.Scope} {alarm.Since.Ticks} {alarm.Until?.Ticks}"
-            ),
+            .. AlarmsOf(incident).Select(alarm => $"{alarm.Id} {alarm.Scope} {alarm.Since.Ticks} {alarm.Until?.Ticks}"),
         ]);
 
     public FaultEstimate Estimate()
@@ -71,6 +69,9 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
     private DateTime? LastTime => results.Count == 0 ? null : results[^1].Time.UtcDateTime;
 
     private bool IsFull => results.Count - PlaceOf(Start(incident) ?? DateTime.MinValue) >= Within;
+
+    private static IReadOnlyList<Alarm> AlarmsOf(Incident incident) =>
+        incident.Witnesses is [_, ..] witnesses ? witnesses : incident.Evidence;
 
     private static List<FaultPeriod> Joined(IEnumerable<FaultPeriod> periods)
     {
@@ -108,8 +109,7 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
         }
 
         List<FaultPeriod> periods = [];
-        var alarms = incident.Witnesses.Count > 0 ? incident.Witnesses : incident.Evidence;
-        foreach (var alarm in alarms.OrderBy(alarm => alarm.Signal == DriftSignal.Control))
+        foreach (var alarm in AlarmsOf(incident).OrderBy(alarm => alarm.Signal == DriftSignal.Control))
         {
             periods.AddRange(PeriodsOf(alarm, periods));
         }
@@ -212,12 +212,13 @@ public sealed class FaultEstimator(Incident incident, AssayLimits limits, IReadO
             .Where(result => result.Value is not null && alarm.Scope.Covers(result))
             .ToLookup(result => result.Time < alarm.Since);
         var seen = own[false].Where(result => result.Time <= alarm.DetectedAt).Select(result => result.Value).ToList();
+        var (lowest, highest) = (seen.TakeLast(Unsure).Min(), seen.TakeLast(Unsure).Max());
         var before = own[true].Reverse();
         var touched = alarm.Shape switch
         {
             ShapeFault.Stuck => before.Take(1),
-            ShapeFault.Ceiling => before.TakeWhile(result => result.Value <= seen.TakeLast(Unsure).Max()),
-            ShapeFault.Floor => before.TakeWhile(result => result.Value >= seen.TakeLast(Unsure).Min()),
+            ShapeFault.Ceiling => before.TakeWhile(result => result.Value <= highest),
+            ShapeFault.Floor => before.TakeWhile(result => result.Value >= lowest),
             _ => before.Take(Math.Max(Unsure, seen.Count)),
         };
         var first = touched.LastOrDefault();

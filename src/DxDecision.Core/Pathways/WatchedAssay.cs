@@ -57,6 +57,9 @@ public sealed class WatchedAssay
     /// <summary>Its own name, then those that it has in other files.</summary>
     public IEnumerable<AssayName> Names => Listings.Select(listing => listing.Name);
 
+    /// <summary>The ids that it has in its files, by which a query narrows rows before <see cref="IsListedAs"/> picks them.</summary>
+    public IReadOnlyList<string> TestIds => [.. Names.Select(name => name.Test)];
+
     public string Title => Listings[0].Assay.Title;
 
     public ResultReader Reader { get; }

@@ -1,7 +1,6 @@
 using DxDecision.Core.Controls;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Incidents;
 using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
@@ -89,14 +88,7 @@ internal sealed class StopService(Stops stops, PathwayCatalog catalog)
 
     public async Task<Stop> LiftAsync(string id, Explained why, HttpContext context)
     {
-        try
-        {
-            return await stops.LiftAsync(Query.PathId(id), context.Sign(why.By, why.Reason), context.RequestAborted)
-                ?? throw ApiException.NotFound("such stop");
-        }
-        catch (RefusedActException refusal)
-        {
-            throw ApiException.Conflict(refusal.Message);
-        }
+        var lifting = stops.LiftAsync(Query.PathId(id), context.Sign(why.By, why.Reason), context.RequestAborted);
+        return await Guards.GuardedAsync(lifting) ?? throw ApiException.NotFound("such stop");
     }
 }

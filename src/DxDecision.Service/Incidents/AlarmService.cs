@@ -84,7 +84,7 @@ internal sealed class AlarmService(
                     (own, act) => own.WithAlarmEnded(alarm.Id, closure, act),
                     cancel
                 );
-        return (await IncidentService.GuardedAsync(acting)).Evidence.First(own => own.Id == alarm.Id);
+        return (await Guards.GuardedAsync(acting)).Evidence.First(own => own.Id == alarm.Id);
     }
 
     /// <summary>Gives the accepted figure; null for a signal that now learns its baseline anew.</summary>

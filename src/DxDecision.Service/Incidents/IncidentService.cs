@@ -22,21 +22,6 @@ internal sealed class IncidentService(
     Database database
 )
 {
-    /// <summary>A guard's refusal is a conflict.</summary>
-    public static async Task<T> GuardedAsync<T>(Task<T> act)
-    {
-        try
-        {
-            return await act;
-        }
-        catch (RefusedActException refusal)
-        {
-            var remedy =
-                refusal is UnsettledRecallException ? " To close it all the same, set `leavePatientsOpen`." : "";
-            throw new ApiException(StatusCodes.Status409Conflict, refusal.Message + remedy, refusal);
-        }
-    }
-
     public async Task<Incident> RequireAsync(string id, CancellationToken cancel) =>
         await book.FindAsync(Query.PathId(id), cancel) ?? throw ApiException.NotFound("such incident");
 
@@ -49,7 +34,7 @@ internal sealed class IncidentService(
         var cancel = context.RequestAborted;
         var signature = context.Sign(handled.By, handled.Reason);
         var incident = await RequireAsync(id, cancel);
-        return await GuardedAsync(
+        return await Guards.GuardedAsync(
             action switch
             {
                 IncidentAction.Acknowledge => desk.ActAsync(incident.Id, signature, IncidentActs.Acknowledged, cancel),
@@ -77,7 +62,7 @@ internal sealed class IncidentService(
         var assay = await catalog.RequireAssayAsync(new(Query.Text(pathway)!, Query.Text(test)!), cancel);
         var bounds = InOrder(await BoundsAsync(stated, assay, cancel), estimatedStart: null);
         return BoundsWords.Narrows(bounds)
-            ? await GuardedAsync(desk.OpenAsync(assay, bounds, signature, cancel))
+            ? await Guards.GuardedAsync(desk.OpenAsync(assay, bounds, signature, cancel))
             : throw ApiException.BadRequest(
                 "Give a `lot`, a `device`, a `site` or `since`. Otherwise it would doubt every result that the assay ever had."
             );
@@ -102,7 +87,7 @@ internal sealed class IncidentService(
             return own.Bounded(InOrder((stated.UseEstimate ? FaultBounds.None : own.Set).With(said), start), act);
         }
 
-        return await GuardedAsync(desk.ActAsync(incident.Id, signature, Bound, cancel));
+        return await Guards.GuardedAsync(desk.ActAsync(incident.Id, signature, Bound, cancel));
     }
 
     private static FaultBounds InOrder(FaultBounds bounds, DateTime? estimatedStart) =>

@@ -156,7 +156,7 @@ public sealed class ControlBook(Database database, PathwayCatalog catalog)
         CancellationToken cancel
     )
     {
-        var tests = assay.Names.Select(name => name.Test).ToList();
+        var tests = assay.TestIds;
         var rows = await db
             .ControlTargets.Where(row => tests.Contains(row.Test))
             .OrderBy(row => row.At)

@@ -63,7 +63,7 @@ public sealed class ControlJudge(Database database, PathwayCatalog catalog)
             series.Results.Count < ControlBook.MostResults / 2
                 ? default
                 : series.Results[series.Results.Count / 10].Time;
-        var tests = assay.Names.Select(name => name.Test).ToList();
+        var tests = assay.TestIds;
         var stored = db.Read(await db.Alarms.Where(row => tests.Contains(row.Test)).ToListAsync(cancel))
             .FindAll(alarm => alarm.Signal == DriftSignal.Control && assay.IsListedAs(new(alarm.Pathway, alarm.Test)));
         var changes = new ControlAlarms(assay, transaction.Now)

@@ -4,6 +4,7 @@ using DxDecision.Core.Lots;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Incidents;
+using DxDecision.Storage.Lots;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -24,17 +25,13 @@ internal static class StandingStops
         CancellationToken cancel
     )
     {
-        var tests = changed.SelectMany(assay => assay.Names, (_, name) => name.Test).ToList();
+        var tests = changed.SelectMany(assay => assay.TestIds).ToList();
         var concerned = await db
             .LotVerdicts.Where(row => tests.Contains(row.Test) && row.Verdict == LotVerdict.Rejected)
             .Select(row => row.Test)
             .Union(db.Stops.Where(row => row.LiftedAt == null && row.Cause == StopCause.Alarm).Select(row => row.Test))
             .ToHashSetAsync(cancel);
-        foreach (
-            var assay in changed.Where(assay =>
-                assay.StopsOnAlarm || assay.Names.Any(name => concerned.Contains(name.Test))
-            )
-        )
+        foreach (var assay in changed.Where(assay => assay.StopsOnAlarm || concerned.Overlaps(assay.TestIds)))
         {
             await database.WriteAsync(transaction => ReviewAsync(transaction, pathways, assay), cancel);
         }
@@ -57,15 +54,9 @@ internal static class StandingStops
             cancel
         );
 
-        var tests = assay.Names.Select(name => name.Test).ToList();
-        var verdicts = await db
-            .LotVerdicts.Where(row => tests.Contains(row.Test))
-            .OrderByDescending(row => row.At)
-            .ToListAsync(cancel);
+        var verdicts = await LotVerdicts.ListAsync(db, assay, cancel);
         var ofLots =
-            from verdict in verdicts
-                .Where(row => assay.IsListedAs(new(row.Pathway, row.Test)))
-                .DistinctBy(row => row.Lot)
+            from verdict in verdicts.GroupBy(row => row.Lot, (_, own) => own.Last())
             where verdict.Verdict == LotVerdict.Rejected
             let reason = $"Lot {verdict.Lot} was rejected, and is still in use."
             from ground in StopGrounds.WhereInUse(

@@ -87,7 +87,7 @@ public sealed class Stops(Database database)
 
     private static async Task<List<Stop>> OfAsync(Transaction transaction, WatchedAssay assay, StopCause cause)
     {
-        var tests = assay.Names.Select(name => name.Test).ToList();
+        var tests = assay.TestIds;
         var rows = await transaction
             .Db.Stops.Where(row => tests.Contains(row.Test) && row.Cause == cause)
             .ToListAsync(transaction.Cancel);

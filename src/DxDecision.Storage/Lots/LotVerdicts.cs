@@ -13,7 +13,16 @@ public sealed class LotVerdicts(Database database)
     public async Task<List<LotVerdictRow>> ListAsync(WatchedAssay assay, CancellationToken cancel)
     {
         await using var db = database.Open();
-        var tests = assay.Names.Select(name => name.Test).ToList();
+        return await ListAsync(db, assay, cancel);
+    }
+
+    internal static async Task<List<LotVerdictRow>> ListAsync(
+        DxContext db,
+        WatchedAssay assay,
+        CancellationToken cancel
+    )
+    {
+        var tests = assay.TestIds;
         var rows = await db
             .LotVerdicts.Where(row => tests.Contains(row.Test))
             .OrderBy(row => row.At)
