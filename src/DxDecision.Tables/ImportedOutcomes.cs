@@ -6,7 +6,7 @@ namespace DxDecision.Tables;
 
 /// <summary>What the outcomes of an import came to.</summary>
 /// <param name="Causes">Why each of the others verifies nothing, in sentences.</param>
-internal sealed record OutcomeCheck(int Total, int Verifying, List<string> Causes);
+public sealed record OutcomeCheck(int Total, int Verifying, IReadOnlyList<string> Causes);
 
 /// <summary>
 /// The diagnoses and reference results of one import. Whether they verify anything is known only at its end, when all

@@ -1,5 +1,7 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
+using DxDecision.Tables.Results;
+using DxDecision.Tables.Times;
 
 namespace DxDecision.Tables;
 
@@ -79,12 +81,24 @@ internal sealed record LotTable(IReadOnlyList<TableColumn> Columns, string? Path
         var test = Id(row, Column.Test)
             ?? Test
             ?? throw table.Mistake(row, "The row names no assay. Name it in a column `test`, or with --test.");
-        bool IsMeant(AssayListing listing) =>
-            listing.Name.Test.Equals(test, StringComparison.OrdinalIgnoreCase)
-            && (pathway is null || listing.Name.Pathway.Equals(pathway, StringComparison.OrdinalIgnoreCase));
+        bool IsWritten(string name) => name.Equals(test, StringComparison.OrdinalIgnoreCase);
+        bool IsInFile(AssayListing listing) =>
+            pathway is null || listing.Name.Pathway.Equals(pathway, StringComparison.OrdinalIgnoreCase);
+        bool HasCode(AssayListing listing) =>
+            listing.Assay.Reader.Codes.Has(TableCodes.Parse(test))
+            || listing.Assay.Reader.Codes.Codes.Any(code => IsWritten(code.Value));
 
+        // A lab's own code outranks the id of a pathway's test that happens to be the same word.
+        Func<AssayListing, bool>[] ways =
+        [
+            HasCode,
+            listing => IsWritten(listing.Name.Test),
+            listing => IsWritten(listing.Assay.Title),
+        ];
+        var meant = ways.Select(way => pathways.Assays.Where(assay => assay.Listings.Where(IsInFile).Any(way)).ToList())
+            .FirstOrDefault(found => found.Count > 0, []);
         var name = Problem.Quote(pathway is null ? test : $"{pathway}/{test}");
-        return pathways.Assays.Where(assay => assay.Listings.Any(IsMeant)).ToList() switch
+        return meant switch
         {
             [var only] => only,
             [] => throw table.Mistake(row, $"There is no active assay {name}. There are: {Names(pathways.Assays)}."),

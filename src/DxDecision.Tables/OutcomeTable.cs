@@ -7,12 +7,27 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
 using DxDecision.Fhir;
+using DxDecision.Tables.Times;
 
 namespace DxDecision.Tables;
 
-/// <summary>An entry for each row that confirms or refutes, and what each value of the outcome was taken for.</summary>
+/// <summary>A row that confirms or refutes.</summary>
+/// <param name="Patient">As it is written.</param>
+internal sealed record OutcomeRow(string Patient, IntakeEntry Entry)
+{
+    /// <summary>The entry, as that of the stored patient whom the row means.</summary>
+    public IntakeEntry About(string patient) =>
+        Entry.Version is { } sent && sent.Patient != patient
+            ? Entry with
+            {
+                Version = ResourceVersion.Of(sent.Source, sent.Type, sent.Id, sent.Stamp, patient, sent.Facts),
+            }
+            : Entry;
+}
+
+/// <summary>The rows that confirm or refute, and what each value of the outcome was taken for.</summary>
 /// <param name="Notes">What was passed over.</param>
-internal sealed record OutcomeRows(List<IntakeEntry> Entries, List<TruthValue> Values, List<string> Notes);
+internal sealed record OutcomeRows(List<OutcomeRow> Rows, List<TruthValue> Values, List<string> Notes);
 
 /// <summary>
 /// A table of confirmed and refuted diagnoses, taken in as the Conditions that an EHR would have sent.
@@ -24,7 +39,7 @@ internal sealed partial record OutcomeTable(string PatientColumn, string DateCol
     private const int OutcomePlace = 2;
 
     /// <summary>The whole file, or an error: a table with one unreadable row loads nothing.</summary>
-    public OutcomeRows Read(TableFile file, Pathway pathway, ReadSettings reading)
+    public OutcomeRows Read(TableFile file, Pathway pathway, ReadSettings reading, DateTimeOffset now)
     {
         var table = SavedTable.Read(file, [new(PatientColumn), new(DateColumn), new(Outcome.Name)]);
         var outcomes = Outcome.Read(table, OutcomePlace);
@@ -38,7 +53,8 @@ internal sealed partial record OutcomeTable(string PatientColumn, string DateCol
         }
 
         var times = table.TimesIn(DatePlace, reading.Zone);
-        List<IntakeEntry> entries = [];
+        List<OutcomeRow> rows = [];
+        var roundedIds = new RoundedIds();
         foreach (var (row, truth) in table.Rows.Zip(outcomes.Truths).Where(pair => pair.Second != Truth.Unverified))
         {
             var patient = row.Cells[PatientPlace];
@@ -47,6 +63,12 @@ internal sealed partial record OutcomeTable(string PatientColumn, string DateCol
                 throw table.Mistake(row, "The row names no patient.");
             }
 
+            if (Identifiers.Whole(patient.Text) is null)
+            {
+                throw table.Mistake(row, RoundedIds.Advice);
+            }
+
+            roundedIds.Learn(patient.Text, row.Line);
             var condition = ConditionOf(pathway, patient.Text, Date(table, row, times, reading.Zone), truth);
             var entry = FhirReader.Read(Encoding.UTF8.GetBytes(condition.ToJsonString()), reading).Entries[0];
             if ((entry.Refusal ?? entry.Version?.Facts[0].Problem) is { } problem)
@@ -55,11 +77,21 @@ internal sealed partial record OutcomeTable(string PatientColumn, string DateCol
                 throw table.Mistake(row, isDate ? times.WhyUnreadable(row.Cells[DatePlace]) : problem.Detail);
             }
 
-            entries.Add(entry with { Slot = row.Line - 1 });
+            if (ImplausibleTimes.IsAhead(entry.Version?.Facts[0].Time, now))
+            {
+                throw table.Mistake(row, $"{Problem.Quote(row.Cells[DatePlace].Text)} lies in the future.");
+            }
+
+            rows.Add(new(patient.Text, entry with { Slot = row.Line - 1 }));
         }
 
-        RefuseClash(table, entries);
-        return new(entries, outcomes.Values, table.Notes);
+        if (roundedIds.Line is { } line)
+        {
+            throw table.Mistake(new(line, []), RoundedIds.Advice);
+        }
+
+        RefuseClash(table, rows.ConvertAll(row => row.Entry));
+        return new(rows, outcomes.Values, table.Notes);
     }
 
     private static JsonObject ConditionOf(Pathway pathway, string patient, string date, Truth truth)

@@ -1,4 +1,5 @@
 using DxDecision.Core;
+using DxDecision.Tables.Times;
 
 namespace DxDecision.Tables;
 
@@ -17,6 +18,9 @@ internal sealed record SavedTable(
     public static readonly string[] Endings = [".csv", ".tsv", ".xlsx", ".xls"];
     private const long MaxSheetCells = 50_000_000;
 
+    /// <inheritdoc cref="TableLayout.CountsFrom1904"/>
+    public bool CountsFrom1904 { get; init; }
+
     public static SavedTable Read(TableFile file, IReadOnlyList<TableColumn> columns)
     {
         if (file.Length > MaxBytes)
@@ -31,13 +35,21 @@ internal sealed record SavedTable(
             },
             columns
         );
-        var table = new SavedTable(file.Name, file.Format, [], reader.Delimiter, []);
+        var table = new SavedTable(file.Name, file.Format, [], reader.Delimiter, [])
+        {
+            CountsFrom1904 = reader.CountsFrom1904,
+        };
         foreach (var row in reader.Rows())
         {
             if (row.IsAside)
             {
                 table.Notes.Add(TableReader.NoteOn(row));
                 continue;
+            }
+
+            if (table.Rows.Count == file.MaxHeldRows)
+            {
+                throw new UsageException($"{file.Name} has more than {file.MaxHeldRows:N0} rows. Split it.");
             }
 
             table.Rows.Add(row.Flaw is null ? row : throw table.Mistake(row, row.Flaw));
@@ -52,7 +64,7 @@ internal sealed record SavedTable(
     /// <exception cref="UsageException">They can be read in two ways.</exception>
     public TableTimes TimesIn(int column, TimeZoneInfo? zone)
     {
-        var times = new TableTimes(Format.DateFormat, zone);
+        var times = new TableTimes(Format.DateFormat, zone) { CountsFrom1904 = CountsFrom1904 };
         Rows.ForEach(row => times.Learn(row.Cells[column], row.Line));
         return times.Doubt is var (line, message) ? throw Mistake(new(line, []), message) : times;
     }

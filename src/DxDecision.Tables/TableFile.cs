@@ -1,12 +1,11 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Xml;
 using CsvHelper;
 using CsvHelper.Configuration;
 using DxDecision.Core;
-using ExcelDataReader;
-using ExcelDataReader.Exceptions;
 
 namespace DxDecision.Tables;
 
@@ -17,10 +16,13 @@ internal sealed record TableLayout(string Name, bool IsSheet, IEnumerable<TableR
 {
     /// <summary>The text is not Unicode and nobody named its code page, so it is read as Western European.</summary>
     public bool IsEncodingGuessed { get; init; }
+
+    /// <summary>The workbook counts its days from 1904, which matters for a date that is shown as a number.</summary>
+    public bool CountsFrom1904 { get; init; }
 }
 
 /// <summary>Streams the rows of a CSV, TSV or Excel file, whatever its encoding. Text may be gzipped.</summary>
-internal sealed record TableFile
+internal sealed partial record TableFile
 {
     private const int BufferSize = 64 * 1024;
     private const int ValidPerStrayByte = 4;
@@ -41,6 +43,9 @@ internal sealed record TableFile
 
     public long MaxSheetCells { get; init; } = long.MaxValue;
 
+    /// <summary>For a kind of table that is held in memory whole.</summary>
+    public int MaxHeldRows { get; init; } = int.MaxValue;
+
     /// <summary>In bytes, as it is saved.</summary>
     public long Length
     {
@@ -54,8 +59,8 @@ internal sealed record TableFile
     public static TableFile Open(string path, TableFormat format) =>
         File.Exists(path) ? new(path, Opener(path), format) : throw new UsageException($"There is no file {path}.");
 
-    public static TableFile InMemory(string name, byte[] content, TableFormat format) =>
-        new(name, () => new MemoryStream(content, writable: false), format);
+    /// <param name="open">Gives a stream that can seek, from its start, each time that it is called.</param>
+    public static TableFile Of(string name, Func<Stream> open, TableFormat format) => new(name, open, format);
 
     /// <summary>Runs a step of reading, and turns a damaged file into a message.</summary>
     public T Guarded<T>(Func<T> read)
@@ -64,8 +69,7 @@ internal sealed record TableFile
         {
             return read();
         }
-        catch (Exception error)
-            when (error is ExcelReaderException or InvalidDataException or XmlException or CsvHelperException)
+        catch (Exception error) when (error is InvalidDataException or XmlException or CsvHelperException)
         {
             throw new UsageException($"{Name} cannot be read as a table: {error.Message.Split('\n')[0]}");
         }
@@ -74,7 +78,9 @@ internal sealed record TableFile
     public List<TableLayout> Layouts() =>
         Start(open) switch
         {
-            [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => Sheets(Format.Sheet),
+            [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] => new Workbook(open, MaxSheetCells).Sheets(
+                Format.Sheet
+            ),
             [0x1F, 0x8B, ..] => Delimited(() => new GZipStream(open(), CompressionMode.Decompress)),
             _ => Delimited(open),
         };
@@ -157,20 +163,10 @@ internal sealed record TableFile
         }
     }
 
-    private static Cell CellOf(object? value) =>
-        value switch
-        {
-            DateTime time => new(
-                time.ToString(time.TimeOfDay == default ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
-                IsTyped: true
-            ),
-            double number => new(number.ToString("G15", CultureInfo.InvariantCulture), IsTyped: true),
-            _ => Cell.Of($"{value}"),
-        };
-
     // A file that is Unicode is read as that, whatever code page was named.
     private List<TableLayout> Delimited(Func<Stream> text)
     {
+        RefuseMarkup(text);
         var known = TextDecoder.Wide(Start(text)) ?? (IsUtf8(text) ? Encoding.UTF8 : Format.Encoding);
         var encoding = known ?? TextDecoder.Windows1252;
         return
@@ -186,42 +182,21 @@ internal sealed record TableFile
         ];
     }
 
-    private List<TableLayout> Sheets(string? wanted)
+    private void RefuseMarkup(Func<Stream> text)
     {
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using var stream = open();
-        using var book = ExcelReaderFactory.CreateReader(stream);
-        List<TableLayout> sheets = [];
-        var place = 0;
-        do
+        var start = Encoding.UTF8.GetString(SavedText.Start(SavedText.Open(text), 200));
+        if (Markup().IsMatch(start))
         {
-            if (wanted is null || new Cell(book.Name).Is(wanted))
-            {
-                sheets.Add(new(book.Name, IsSheet: true, SheetRows(place)));
-            }
-
-            place++;
-        } while (book.NextResult());
-        return sheets;
-    }
-
-    private IEnumerable<TableRow> SheetRows(int place)
-    {
-        using var stream = open();
-        using var book = ExcelReaderFactory.CreateReader(stream);
-        for (var skipped = 0; skipped < place; skipped++)
-        {
-            book.NextResult();
-        }
-
-        for (var line = 1; book.Read(); line++)
-        {
-            if ((long)line * book.FieldCount > MaxSheetCells)
-            {
-                throw new InvalidDataException($"A sheet may hold {MaxSheetCells / 1_000_000} million cells.");
-            }
-
-            yield return new(line, [.. Enumerable.Range(0, book.FieldCount).Select(i => CellOf(book.GetValue(i)))]);
+            throw new UsageException(
+                $"{Name} is a web page or an XML document, whatever its name ends in. "
+                    + "Open it in a spreadsheet, and save it as .xlsx or CSV."
+            );
         }
     }
+
+    [GeneratedRegex(
+        @"^[\s\uFEFF]*(<(!doctype|!--|\?xml|html|head|meta|style|body|table)|MIME-Version:)",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Markup();
 }

@@ -9,6 +9,9 @@ internal sealed record TableFormat
 {
     public string? Sheet { get; init; }
 
+    /// <summary>The line that holds the columns' names, from 1.</summary>
+    public int? HeaderLine { get; init; }
+
     /// <summary>For text that is not Unicode.</summary>
     public Encoding? Encoding { get; init; }
 

@@ -8,9 +8,6 @@ internal sealed record TableColumn(string Name, bool IsOptional = false)
 {
     /// <summary>Stands for a column that the table does not have.</summary>
     public static TableColumn Absent { get; } = new("", IsOptional: true);
-
-    /// <summary>Other names that an optional column is found by, if none has its own.</summary>
-    public IReadOnlyList<string> Aliases { get; init; } = [];
 }
 
 /// <summary>
@@ -20,7 +17,7 @@ internal sealed record TableColumn(string Name, bool IsOptional = false)
 internal sealed class TableReader
 {
     public const int HeaderWithin = 50;
-    private const string EncodingAdvice =
+    public const string EncodingAdvice =
         "Name the file's encoding with --encoding, such as windows-1251 for Cyrillic, "
         + "or windows-1252 if the text is right.";
     private static readonly string[] Totals = ["total", "totals", "grand total", "sum", "mean", "average"];
@@ -42,6 +39,9 @@ internal sealed class TableReader
 
     /// <summary>For a workbook, the sheet's name.</summary>
     public string Delimiter => layout.Name;
+
+    /// <inheritdoc cref="TableLayout.CountsFrom1904"/>
+    public bool CountsFrom1904 => layout.CountsFrom1904;
 
     public static string NoteOn(TableRow aside) => $"Line {aside.Line} is taken for a total or a note, and left out.";
 
@@ -92,7 +92,8 @@ internal sealed class TableReader
         return isTotal || isComment || isSentence;
     }
 
-    private bool IsHeader(TableRow row) => required.TrueForAll(name => Holds(row, name));
+    private bool IsHeader(TableRow row) =>
+        !(row.Line < file.Format.HeaderLine) && required.TrueForAll(name => Holds(row, name));
 
     private int[] Places(TableRow header)
     {
@@ -103,12 +104,7 @@ internal sealed class TableReader
         }
 
         int PlaceOf(TableColumn column) =>
-            column == TableColumn.Absent
-                ? -1
-                : column
-                    .Aliases.Prepend(column.Name)
-                    .Select(name => Array.FindIndex(header.Cells, cell => cell.Is(name)))
-                    .FirstOrDefault(place => place >= 0, -1);
+            column == TableColumn.Absent ? -1 : Array.FindIndex(header.Cells, cell => cell.Is(column.Name));
 
         return [.. columns.Select(PlaceOf)];
     }

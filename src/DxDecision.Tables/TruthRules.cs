@@ -1,3 +1,5 @@
+using System.Net;
+using System.Text.RegularExpressions;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
@@ -8,7 +10,7 @@ namespace DxDecision.Tables;
 /// <summary>
 /// What the values that were named for a <see cref="TruthColumn"/> say about the cells that it really has.
 /// </summary>
-internal sealed class TruthRules
+internal sealed partial class TruthRules
 {
     private readonly Dictionary<string, Truth> named = [];
     private readonly bool hasPlus;
@@ -37,8 +39,14 @@ internal sealed class TruthRules
     /// </summary>
     public string? AbsentValue { get; }
 
-    /// <summary>When one diagnosis is named, the others are disease-free. A word for yes never is.</summary>
-    public bool MayAssumeDiseaseFree(Cell cell) => assumesTheRest && YesOrNo.Meaning(cell.Text) != Answer.Positive;
+    /// <summary>
+    /// When one diagnosis is named, the others are disease-free. A word for yes never is, nor is a named value with other
+    /// punctuation or markup.
+    /// </summary>
+    public bool MayAssumeDiseaseFree(Cell cell) =>
+        assumesTheRest
+        && YesOrNo.Meaning(cell.Text) != Answer.Positive
+        && !(Bare(cell.Text) is { Length: > 0 } bare && named.Keys.Any(value => Bare(value) == bare));
 
     /// <summary>Null when nothing that was named tells what the cell means.</summary>
     public Truth? Stated(Cell cell)
@@ -87,4 +95,16 @@ internal sealed class TruthRules
             }
         }
     }
+
+    // A sign at the end, as in HER2+, and the point of a number are no mere punctuation.
+    private static string Bare(string value)
+    {
+        var text = WebUtility.HtmlDecode(Tag().Replace(value, "")).Trim();
+        return NumberText.Number(text).Value is { } number
+            ? $"{number}"
+            : ColumnOutline.LettersOf(text) + text[text.TrimEnd('+', '-').Length..];
+    }
+
+    [GeneratedRegex("</?[a-zA-Z][^<>]*>")]
+    private static partial Regex Tag();
 }

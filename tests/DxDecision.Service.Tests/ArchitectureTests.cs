@@ -18,11 +18,11 @@ public class ArchitectureTests
         ["Hl7"] = $"Syntax Amendments Segments Results {Root}",
         ["Storage"] =
             $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Lots Incidents Controls Monitor "
-            + "Mending Assessments Events Removal",
+            + "Mending Assessments Events Removal Loads",
         ["Service"] =
             "Common Configuration Access Views Web Security Jobs Pathways Assessments Quality Drift Lots "
             + "Controls Incidents Events Webhooks "
-            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Editor Uploads "
+            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Editor Loads Uploads "
             + "Learning Simulation Dashboard Hosting Cli",
     };
 

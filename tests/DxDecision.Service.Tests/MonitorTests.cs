@@ -133,7 +133,7 @@ public sealed class MonitorTests : IAsyncDisposable
             .Versions.Where(row => row.Patient == "p1" || row.Patient == "p2")
             .ExecuteUpdateAsync(set => set.SetProperty(row => row.FirstReceived, longAgo));
 
-        await new Retention(database, new(database, catalog), new() { PatientDays = 30 }).ApplyAsync(0, default);
+        await new Retention(database, catalog, new() { PatientDays = 30 }).ApplyAsync(0, default);
 
         Assert.Equal(["B", "A"], await new LotResults(database).LotsAsync(await SodiumAsync(), null, default));
     }

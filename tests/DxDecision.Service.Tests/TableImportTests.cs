@@ -6,6 +6,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
+using DxDecision.Service.Tests.Loads;
 using DxDecision.Storage.Model;
 
 namespace DxDecision.Service.Tests;
@@ -13,7 +14,7 @@ namespace DxDecision.Service.Tests;
 public class TableImportTests
 {
     private const string Header = "patient,time,code,value,unit\n";
-    private const string Chemistry = """
+    public const string Chemistry = """
         id: chemistry
         assays:
           - { id: sodium, codes: [loinc|2951-2], unit: mmol/L }
@@ -39,10 +40,10 @@ public class TableImportTests
             b,2026-03-04 12:00,sodium,invalid,,,,,,,
             """;
 
-        var (code, output, _) = await ImportAsync(store, Table, "--results");
+        var (code, output, _) = await store.ImportAsync(Table, "--results");
         Assert.Equal(0, code);
         Assert.Contains("'455' on line 5", output, StringComparison.Ordinal);
-        var measured = await MeasuredAsync(store);
+        var measured = await store.MeasuredAsync();
         Assert.Equal([140, 141], measured.Take(2).Select(result => result.Value));
         Assert.Equal(
             [ResultKind.BelowLimit, ResultKind.Number, ResultKind.Positive, ResultKind.Unusable],
@@ -54,11 +55,11 @@ public class TableImportTests
         );
         Assert.Equal(5, await CountAsync(store, IntakeOutcome.Counted));
 
-        Assert.Equal("7  duplicate", (await ImportAsync(store, Table, "--results")).Output.Split('\n')[0].Trim());
-        Assert.Equal(measured, await MeasuredAsync(store));
+        Assert.Equal("7  duplicate", (await store.ImportAsync(Table, "--results")).Output.Split('\n')[0].Trim());
+        Assert.Equal(measured, await store.MeasuredAsync());
 
-        await ImportAsync(store, Table.Replace(",141,", ",144,", StringComparison.Ordinal), "--results");
-        Assert.Equal([measured[0], measured[1] with { Value = 144 }, .. measured.Skip(2)], await MeasuredAsync(store));
+        await store.ImportAsync(Table.Replace(",141,", ",144,", StringComparison.Ordinal), "--results");
+        Assert.Equal([measured[0], measured[1] with { Value = 144 }, .. measured.Skip(2)], await store.MeasuredAsync());
         await store.VerifyAsync();
     }
 
@@ -87,7 +88,7 @@ public class TableImportTests
         var names = "--patient Fall --time Zeit --code Test --value Wert --unit Einheit --source lis".Split(' ');
         Assert.Equal(0, (await store.CliAsync(["import", file, "--results", "--config", config, .. names])).Code);
 
-        var measured = await MeasuredAsync(store);
+        var measured = await store.MeasuredAsync();
         Assert.Equal([1.2, 12.4], measured.Select(result => result.Value));
         Assert.Equal("lab:a", measured[0].Patient);
         Assert.Equal(new DateTimeOffset(2026, 3, 4, 7, 0, 0, TimeSpan.Zero), measured[0].Time);
@@ -109,8 +110,8 @@ public class TableImportTests
         book.SaveAs(file);
 
         Assert.Equal(0, (await store.CliAsync("import", file, "--results")).Code);
-        await ImportAsync(store, $"{Header}1042,2026-03-04 08:30,WBC,1.2340,10*9/L", "--results");
-        Assert.Equal(1.234, Assert.Single(await MeasuredAsync(store)).Value);
+        await store.ImportAsync($"{Header}1042,2026-03-04 08:30,WBC,1.2340,10*9/L", "--results");
+        Assert.Equal(1.234, Assert.Single(await store.MeasuredAsync()).Value);
         Assert.Equal(1, await CountAsync(store, IntakeOutcome.Duplicate));
     }
 
@@ -128,9 +129,9 @@ public class TableImportTests
     public async Task Times_are_read_as_people_write_them(string written, string utc, params string[] options)
     {
         await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
-        await ImportAsync(store, $"{Header}a,{written},sodium,140,mmol/L", ["--results", .. options]);
+        await store.ImportAsync($"{Header}a,{written},sodium,140,mmol/L", ["--results", .. options]);
 
-        var result = Assert.Single(await MeasuredAsync(store));
+        var result = Assert.Single(await store.MeasuredAsync());
         var format = result.IsDateOnly ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm";
         Assert.Equal(utc, result.Time.UtcDateTime.ToString(format, CultureInfo.InvariantCulture));
     }
@@ -144,7 +145,7 @@ public class TableImportTests
     {
         await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
         var table = $"{Header}a,2026-03-01,sodium,139,mmol/L\n{rows}";
-        var (code, _, error) = await ImportAsync(store, table, ["--results", .. options]);
+        var (code, _, error) = await store.ImportAsync(table, ["--results", .. options]);
 
         Assert.Equal(1, code);
         Assert.Contains(cause, error, StringComparison.Ordinal);
@@ -161,21 +162,21 @@ public class TableImportTests
             a,2026-03-04,sodium,140,5,mmol/L
             a,2026-03-05,sodium,141,mmol/L
             """;
-        var (code, output, error) = await ImportAsync(store, Header + Rows, "--results");
+        var (code, output, error) = await store.ImportAsync(Header + Rows, "--results");
 
         Assert.Equal(1, code);
         Assert.Contains("3  unreadable", output, StringComparison.Ordinal);
         Assert.Contains("line 2: The row names no patient", error, StringComparison.Ordinal);
         Assert.Contains("line 3: 'soon' is not a date", error, StringComparison.Ordinal);
         Assert.Contains("line 4: The row has more cells", error, StringComparison.Ordinal);
-        Assert.Equal(141, Assert.Single(await MeasuredAsync(store)).Value);
+        Assert.Equal(141, Assert.Single(await store.MeasuredAsync()).Value);
     }
 
     [Fact]
     public async Task A_result_of_a_pathway_is_assessed_as_backfill()
     {
         await using var store = await TestStore.OpenAsync();
-        await ImportAsync(store, $"{Header}a,2026-03-04 08:00,marker,900,ng/mL", "--results");
+        await store.ImportAsync($"{Header}a,2026-03-04 08:00,48065-7,900,ng/mL", "--results");
 
         Assert.Single(await store.AssessmentsAsync("a"));
         Assert.True(Assert.Single(await store.ReadAsync(db => db.Events)).IsBackfill);
@@ -197,7 +198,7 @@ public class TableImportTests
             """;
         Assert.Contains(
             "assays suggest",
-            (await ImportAsync(store, Header + Rows, "--results")).Output,
+            (await store.ImportAsync(Header + Rows, "--results")).Output,
             StringComparison.Ordinal
         );
         Assert.Equal(6, await CountAsync(store, IntakeOutcome.Unused));
@@ -212,8 +213,8 @@ public class TableImportTests
         );
         Assert.Equal(0, (await store.CliAsync("pathways", "activate", file)).Code);
 
-        await ImportAsync(store, Header + Rows, "--results");
-        Assert.Equal([140, 141, 142, 1.1, null], (await MeasuredAsync(store)).Select(result => result.Value));
+        await store.ImportAsync(Header + Rows, "--results");
+        Assert.Equal([140, 141, 142, 1.1, null], (await store.MeasuredAsync()).Select(result => result.Value));
         Assert.Equal(5, await CountAsync(store, IntakeOutcome.Counted));
         Assert.Contains(
             "nothing to suggest",
@@ -224,16 +225,16 @@ public class TableImportTests
     }
 
     [Fact]
-    public async Task Watch_adds_the_unknown_codes_and_keeps_those_that_it_added_before()
+    public async Task Watch_adds_the_unknown_codes_to_one_list()
     {
         await using var store = await TestStore.OpenAsync(Store.Sqlite, Chemistry);
-        await ImportAsync(store, $"{Header}a,2026-03-04,TSH,1.5,mIU/L", "--results", "--watch");
-        var (code, output, _) = await ImportAsync(store, $"{Header}a,2026-03-05,T4,99,nmol/L", "--results", "--watch");
+        await store.ImportAsync($"{Header}a,2026-03-04,TSH,1.5,mIU/L", "--results", "--watch");
+        var (code, output, _) = await store.ImportAsync($"{Header}a,2026-03-05,T4,99,nmol/L", "--results", "--watch");
 
         Assert.Equal(0, code);
         Assert.DoesNotContain("Outcomes", output, StringComparison.Ordinal);
-        Assert.Contains("Activated: assays-2", output, StringComparison.Ordinal);
-        Assert.Equal([1.5, 99], (await MeasuredAsync(store)).Select(result => result.Value));
+        Assert.Contains("Activated: assays ", output, StringComparison.Ordinal);
+        Assert.Equal([1.5, 99], (await store.MeasuredAsync()).Select(result => result.Value));
         await store.VerifyAsync();
     }
 
@@ -242,32 +243,20 @@ public class TableImportTests
     public async Task Lot_changes_load_all_together_or_not_at_all(Store kind)
     {
         await using var store = await TestStore.OpenAsync(kind);
-        await ImportAsync(store, $"{Header}a,2026-03-04 08:00,marker,900,ng/mL", "--results");
+        await store.ImportAsync($"{Header}a,2026-03-04 08:00,48065-7,900,ng/mL", "--results");
         const string Lots = "lot,from,device,by\nL1,1 Mar 2026,,Kim\nL2,2026-03-10 12:00,A1,\n";
 
-        var (code, _, error) = await ImportAsync(store, $"{Lots}L3,later,,", "--lots", "--test", "marker");
+        var (code, _, error) = await store.ImportAsync($"{Lots}L3,later,,", "--lots", "--test", "marker");
         Assert.Equal(1, code);
         Assert.Contains(":4: 'later' is not a date", error, StringComparison.Ordinal);
         Assert.Empty(await store.ReadAsync(db => db.Lots));
 
-        Assert.Equal(0, (await ImportAsync(store, Lots, "--lots", "--test", "marker")).Code);
-        Assert.Equal(0, (await ImportAsync(store, Lots, "--lots", "--pathway", "example", "--test", "marker")).Code);
+        Assert.Equal(0, (await store.ImportAsync(Lots, "--lots", "--test", "marker")).Code);
+        Assert.Equal(0, (await store.ImportAsync(Lots, "--lots", "--pathway", "example", "--test", "marker")).Code);
         var lots = await store.ReadAsync(db => db.Lots.OrderBy(row => row.From));
         Assert.Equal([("L1", null, "Kim"), ("L2", "A1", "import")], lots.Select(row => (row.Lot, row.Device, row.By)));
         Assert.Equal("L1", Assert.Single(await store.ReadAsync(db => db.Results)).Lot);
         await store.VerifyAsync();
-    }
-
-    private static Task<(int Code, string Output, string Error)> ImportAsync(
-        TestStore store,
-        string table,
-        params string[] options
-    ) => store.CliAsync(["import", store.Folder.Write("table.csv", table), .. options]);
-
-    private static async Task<List<Measured>> MeasuredAsync(TestStore store)
-    {
-        var rows = await store.ReadAsync(db => db.Measurements.OrderBy(row => row.Time).ThenBy(row => row.Value));
-        return rows.ConvertAll(row => row.ToMeasured(LotCalendar.Empty));
     }
 
     private static async Task<long> CountAsync(TestStore store, IntakeOutcome outcome) =>

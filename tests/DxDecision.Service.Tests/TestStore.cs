@@ -65,7 +65,12 @@ public sealed class TestStore : IAsyncDisposable
             var entries = Hl7Reader.Recognises(body)
                 ? [.. new Hl7Reader(from, new()).Read(body).SelectMany(message => message.Entries)]
                 : FhirReader.Read(body, from).Entries;
-            outcomes = (await new BatchWriter(Database, Catalog).CommitAsync([new(from.Source, entries)], default))[0];
+            outcomes = (
+                await new BatchWriter(Database, Catalog) { KeepsUnused = true }.CommitAsync(
+                    [new(from.Source, entries)],
+                    default
+                )
+            )[0];
         }
 
         return [.. outcomes.Select(outcome => outcome.Outcome)];

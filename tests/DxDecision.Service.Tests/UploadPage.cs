@@ -56,7 +56,21 @@ public sealed partial record UploadPage(string Kind, HttpStatusCode Status, stri
     private static async Task<UploadPage> PostAsync(TestService service, string kind, string step, HttpContent form)
     {
         using var answer = await service.Http.PostAsync($"/uploads/{kind}/{step}", form);
-        return new(kind, answer.StatusCode, await answer.Content.ReadAsStringAsync());
+        return await FollowAsync(service, kind, answer);
+    }
+
+    // Through redirects, and past the page of a job that takes long.
+    private static async Task<UploadPage> FollowAsync(TestService service, string kind, HttpResponseMessage answer)
+    {
+        var isBusy = answer.Headers.Contains("Refresh");
+        if ((isBusy ? answer.RequestMessage.RequestUri : answer.Headers.Location) is not { } next)
+        {
+            return new(kind, answer.StatusCode, await answer.Content.ReadAsStringAsync());
+        }
+
+        await Task.Delay(isBusy ? 200 : 0);
+        using var following = await service.Http.GetAsync(next);
+        return await FollowAsync(service, kind, following);
     }
 
     [GeneratedRegex("""<input [^>]*name="(?<name>[^"]+)"( type="text")?( value="(?<value>[^"]*)")?""")]

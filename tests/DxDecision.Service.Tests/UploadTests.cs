@@ -83,7 +83,7 @@ public class UploadTests
 
         await page.GotoAsync("/");
         await browser.ClickAsync(AriaRole.Link, "Upload results");
-        await ShowsAsync("up to 10 MB");
+        await ShowsAsync("up to 200 MB");
         await ChooseAsync("Results", LisExport(Markup));
         await ShowsAsync("Which column holds what");
         await page.GetByLabel("Patient", new() { Exact = true }).SelectOptionAsync(new SelectOptionValue { Index = 1 });
@@ -191,12 +191,10 @@ public class UploadTests
     }
 
     [Fact]
-    public async Task The_demo_refuses_uploads()
+    public void The_demo_refuses_uploads()
     {
         using var gate = new UploadGate(new() { Demo = true });
-        var refusal = await Assert.ThrowsAsync<Common.ApiException>(() =>
-            gate.PassAsync(() => throw new InvalidOperationException(), default)
-        );
+        var refusal = Assert.Throws<Common.ApiException>(gate.RefuseDemo);
         Assert.Equal(403, refusal.Status);
     }
 
@@ -215,8 +213,8 @@ public class UploadTests
             ([], "not empty"),
             ("Only a sentence"u8.ToArray(), "no header"),
             ([(byte)'P', (byte)'K', 3, 4, 0], "damaged"),
-            (packed.ToArray(), "may be 10 MB"),
-            (new byte[2 * UploadedFile.MaxBytes], "may be 10 MB"),
+            (packed.ToArray(), "may be 200 MB"),
+            (new byte[UploadedFile.MaxBytes + 100_000], "may be 200 MB"),
         ];
         foreach (var (content, cause) in files)
         {

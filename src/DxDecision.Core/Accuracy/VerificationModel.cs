@@ -180,10 +180,16 @@ public sealed class VerificationModel
 
     private static WeightedCell Unweighted(long count) => new(count, count, 1);
 
+    private static string OnlyYoungCases(long count) =>
+        $"The only verified cases of the disease, {count:N0} in all, are too young to count: "
+        + "their reference windows are still open.";
+
     private MeasureReadings ReadSensitivity(IReadOnlyCollection<TallyCell> cells, Confidence confidence)
     {
         var counts = Counts.Sum(cells.Select(cell => cell.Mature));
-        var cameBack = confidence.Proportion(counts.Tp, counts.Tp + counts.Fn, Measures.NoDiseased);
+        var young = cells.Sum(cell => cell.Maturing.Tp + cell.Maturing.Fn);
+        var whyNone = young > 0 ? OnlyYoungCases(young) : Measures.NoDiseased;
+        var cameBack = confidence.Proportion(counts.Tp, counts.Tp + counts.Fn, whyNone);
         if (positives.NoneVerified)
         {
             return MeasureReadings.Unknown(Obstacle!);
@@ -193,22 +199,19 @@ public sealed class VerificationModel
         // anybody disease-free confirms only the diseased, so its verified positives are no sample of the others.
         var positivesMayBeSample = Mature.Tn + Mature.Fp > 0 && Mature.UnverifiedPositive > 0;
         var mixed = positivesMayBeSample
-            ? new WeightedShare(Cell(positives, cells, c => c.Tp), Unweighted(counts.Fn)).Share(
-                confidence,
-                Measures.NoDiseased
-            )
+            ? new WeightedShare(Cell(positives, cells, c => c.Tp), Unweighted(counts.Fn)).Share(confidence, whyNone)
             : cameBack;
         if (Obstacle is { } obstacle)
         {
             var ifAllNegativesAreMissed = confidence.Proportion(
                 counts.Tp,
                 counts.Tp + counts.Fn + Mature.UnverifiedNegative,
-                Measures.NoDiseased
+                whyNone
             );
             return MeasureReadings.Of(Estimate.None(obstacle), cameBack, mixed, ifAllNegativesAreMissed);
         }
 
-        return MeasureReadings.Of(Sensitivity(cells).Share(confidence, Measures.NoDiseased), cameBack, mixed);
+        return MeasureReadings.Of(Sensitivity(cells).Share(confidence, whyNone), cameBack, mixed);
     }
 
     private MeasureReadings ReadSpecificity(IReadOnlyCollection<TallyCell> cells, Confidence confidence)

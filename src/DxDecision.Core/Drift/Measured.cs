@@ -159,9 +159,7 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
             Time = fact.When.Start,
             IsDateOnly = fact.When.Precision == TimePrecision.Day,
             Kind = KindOf(reading),
-            Value = reading.Amount is { } amount
-                ? Scored.Rank((double?)amount.Low, (double?)amount.High, amount.LowIncluded || amount.HighIncluded)
-                : null,
+            Value = ValueOf(reading),
             Lot = fact.Lot,
             Device = fact.Device,
             Site = fact.Site,
@@ -173,7 +171,12 @@ public sealed record AssayMeasurement(WatchedAssay Assay, ObservationFact Fact, 
             Ward = fact.Setting?.Ward,
         };
 
-    private static ResultKind KindOf(Reading reading) =>
+    public static double? ValueOf(Reading reading) =>
+        reading.Amount is { } amount
+            ? Scored.Rank((double?)amount.Low, (double?)amount.High, amount.LowIncluded || amount.HighIncluded)
+            : null;
+
+    public static ResultKind KindOf(Reading reading) =>
         reading switch
         {
             { Amount.Low: null } => ResultKind.BelowLimit,

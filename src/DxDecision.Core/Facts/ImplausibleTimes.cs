@@ -11,6 +11,9 @@ public static class ImplausibleTimes
     // A stored fact knows only when its first version came, and that may have been an order for months ahead.
     private static readonly TimeSpan AheadOfFirstReceipt = TimeSpan.FromDays(366);
 
+    /// <summary>It lies too far after its receipt to be true.</summary>
+    public static bool IsAhead(FactTime? time, DateTimeOffset received) => time?.Start > received + AheadOfReceipt;
+
     /// <summary>The fact, with a problem if its time is impossible for one that has just come.</summary>
     public static Fact OnReceipt(Fact fact, DateTimeOffset received) => Checked(fact, received + AheadOfReceipt);
 

@@ -53,6 +53,13 @@ public static class Reasons
     public const string BoundTooWide = "bound-too-wide";
     public const string NoCodedConclusion = "no-coded-conclusion";
 
+    // A row of a table is left out.
+    public const string RowUnreadable = "row-unreadable";
+    public const string Superseded = "superseded";
+    public const string Outdated = "outdated";
+    public const string ResemblesStored = "resembles-stored";
+    public const string PatientAmbiguous = "patient-ambiguous";
+
     // A readable result is set aside.
     public const string Repeated = "repeated";
     public const string Replaced = "replaced";

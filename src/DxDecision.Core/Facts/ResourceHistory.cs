@@ -81,6 +81,12 @@ public sealed class ResourceHistory
         return alone with { Patient = patient, Facts = [.. current.Facts, .. held] };
     }
 
+    /// <summary>Which of the versions is the one that was just added, or that it repeated.</summary>
+    public int ArrivalOf(ResourceVersion incoming, Admission admission) =>
+        admission == Admission.Duplicate
+            ? versions.FindLast(version => version.Fingerprint.Equals(incoming.Fingerprint))?.Arrival ?? 0
+            : lastArrival;
+
     public Admission Add(ResourceVersion incoming, DateTimeOffset received)
     {
         var admission = AddToReadable(incoming, received);

@@ -43,6 +43,12 @@ public sealed record ResourceVersion
     /// </summary>
     public VersionDamage Damage { get; init; }
 
+    /// <summary>
+    /// It holds only results that nothing uses. They are kept for a while, so that corrections reach them and a pathway
+    /// can come to use them, but they are no part of the patient's record.
+    /// </summary>
+    public bool IsDormant { get; init; }
+
     public bool IsDamaged => Damage != VersionDamage.None;
 
     /// <summary>
@@ -114,11 +120,11 @@ public sealed record ResourceVersion
         };
     }
 
-    /// <summary>The facts, each knowing where it came from.</summary>
+    /// <summary>The facts for a record, each knowing where it came from.</summary>
     public IEnumerable<Fact> FactsWithOrigin(bool hasOriginal)
     {
         var origin = new FactOrigin(Key, Arrival, Source, FirstReceived, Stamp.LastUpdated, hasOriginal);
-        return Facts.Select(fact =>
+        return (IsDormant ? [] : Facts).Select(fact =>
             fact is ReportFact report
                 ? report with
                 {

@@ -19,6 +19,9 @@ public sealed record IntakeEntry
     /// <summary>Why it is unused, if it is, where its type and its codes do not say.</summary>
     public Problem? WhyUnused { get; init; }
 
+    /// <summary>An amendment has found it to be older than what is stored. It then has no <see cref="Version"/>.</summary>
+    public bool IsOutdated { get; init; }
+
     /// <summary>The name that the sender gives the code of a result or a diagnosis. See <see cref="NearMisses"/>.</summary>
     public string? CodeName { get; init; }
 
@@ -94,6 +97,9 @@ public sealed record Submission(string Source, IReadOnlyList<IntakeEntry> Entrie
     /// <summary>A person gave it to the service itself, so it is no part of any feed's counts.</summary>
     public bool IsOwn { get; init; }
 
+    /// <summary>The id of the import or upload that it is a part of, by which it can be undone.</summary>
+    public string? Load { get; init; }
+
     /// <summary>History: its events are marked as backfill.</summary>
     public bool IsBackfill { get; init; }
 
@@ -130,6 +136,18 @@ public sealed record EntryOutcome(IntakeEntry Entry, IntakeOutcome Outcome, Prob
 {
     /// <summary>No version of the resource had been stored before.</summary>
     public bool IsNew { get; init; }
+
+    /// <summary>The stored version that it added or repeated; 0 if there is none.</summary>
+    public int Arrival { get; init; }
+
+    /// <summary>It added a version, whether or not that is the current one.</summary>
+    public bool IsAdded { get; init; }
+
+    /// <summary>The version that it added holds results that nothing uses yet.</summary>
+    public bool HoldsUnused { get; init; }
+
+    /// <summary>The version that counted until this one came.</summary>
+    public ResourceVersion? Replaced { get; init; }
 
     public bool Failed => Outcome is IntakeOutcome.Quarantined or IntakeOutcome.Refused;
 }

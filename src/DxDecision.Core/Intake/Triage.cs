@@ -8,6 +8,9 @@ namespace DxDecision.Core.Intake;
 /// </summary>
 public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTimeOffset received)
 {
+    /// <summary>Results that nothing uses are stored too. See <see cref="ResourceVersion.IsDormant"/>.</summary>
+    public bool KeepsUnused { get; init; }
+
     /// <summary>In the order of the entries. One with an amendment may have any number of outcomes.</summary>
     public IReadOnlyList<EntryOutcome> Admit(Submission submission)
     {
@@ -59,6 +62,9 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
     private List<Fact> FactsToKeep(IntakeEntry entry, ResourceVersion version) =>
         entry.Refusal is null ? [.. version.Facts.Where(fact => fact is ReportFact || pathways.Uses(fact))] : [];
 
+    private bool IsUnusedResult(Fact fact) =>
+        fact is ObservationFact and not { IsReport: true, Measurements: [{ Answer: null }] } && !pathways.Uses(fact);
+
     private ResourceVersion WithTimesChecked(ResourceVersion version)
     {
         var facts = version.Facts.Select(fact => ImplausibleTimes.OnReceipt(fact, received)).ToList();
@@ -74,31 +80,40 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
     {
         if (entry.Version is not { } sent)
         {
-            return new(entry, IntakeOutcome.Unused, entry.WhyUnused);
+            return new(entry, entry.IsOutdated ? IntakeOutcome.Outdated : IntakeOutcome.Unused, entry.WhyUnused);
         }
 
         var history = stored.Find(sent.Key);
+        var before = history?.Standing;
         var version = WithTimesChecked(sent.SayingWhatItWithdraws(history?.Current));
-        var kept = FactsToKeep(entry, version);
-        var isKnown = history is not null;
-        if (kept.Count == 0 && !isKnown && !version.Revises)
+        var used = FactsToKeep(entry, version);
+        var holdsUnused =
+            KeepsUnused
+            && entry.Refusal is null
+            && used.Count < version.Facts.Count
+            && version.Facts.Any(IsUnusedResult);
+        List<Fact> kept = holdsUnused
+            ? [.. version.Facts.Where(fact => used.Contains(fact) || IsUnusedResult(fact))]
+            : used;
+        if (kept.Count == 0 && history is null && !version.Revises)
         {
             return new(entry, IntakeOutcome.Unused, entry.WhyUnused);
         }
 
-        var replacesContent = history?.Standing is { Facts.Count: > 0 } or { IsDamaged: true };
         var admission = stored.Add(
             version with
             {
                 Facts = kept,
                 Patient = kept.Count > 0 ? version.Patient : null,
+                IsDormant = holdsUnused && used.Count == 0,
             },
             received
         );
 
+        var replacesContent = before is { Facts.Count: > 0, IsDormant: false } or { IsDamaged: true };
         var withdraws = version.Stamp.Rank == StatusRank.Withdrawn;
         var matters =
-            kept.Exists(pathways.Uses) || version.Stamp.IsDelete || (withdraws && (replacesContent || kept.Count > 0));
+            used.Exists(pathways.Uses) || version.Stamp.IsDelete || (withdraws && (replacesContent || used.Count > 0));
         var outcome = admission switch
         {
             _ when !matters => new(entry, IntakeOutcome.Unused, entry.WhyUnused),
@@ -107,7 +122,15 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
             _ when withdraws => new(entry, IntakeOutcome.Withdrawn),
             _ => OutcomeOfCurrent(entry, Findings(version)),
         };
-        return outcome with { IsNew = !isKnown };
+        var isAdded = admission != Admission.Duplicate;
+        return outcome with
+        {
+            IsNew = history is null && (used.Count > 0 || version.Revises),
+            Arrival = stored.Find(sent.Key)!.ArrivalOf(version, admission),
+            IsAdded = isAdded,
+            HoldsUnused = holdsUnused && isAdded,
+            Replaced = admission == Admission.Current && replacesContent ? before : null,
+        };
     }
 
     private EntryOutcome OutcomeOfCurrent(IntakeEntry entry, List<Fact> findings)

@@ -22,8 +22,16 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
     /// <summary>Null for a list of assays, too.</summary>
     public Pathway? Pathway => Definition as Pathway;
 
-    /// <summary>Reads a file and runs its examples.</summary>
+    /// <summary>Reads a file, runs its examples, and looks for misspelt units.</summary>
     public static PathwayFile Check(string text)
+    {
+        var file = Prove(text);
+        List<PathwayError> slips = file.Definition is { } read ? [.. UnitSlips.In(read.Text)] : [];
+        return slips.Count > 0 ? new(null, slips) : file;
+    }
+
+    /// <summary>Reads a file and runs its examples. That is enough for one that a service has been running with.</summary>
+    public static PathwayFile Prove(string text)
     {
         var file = Read(text);
         List<PathwayError> failures =
@@ -246,15 +254,8 @@ public sealed record PathwayFile(Definition? Definition, IReadOnlyList<PathwayEr
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
-            // For a tab, the library points at where the enclosing block began.
-            var tab = Array.FindIndex(text.Split('\n'), written => written.TrimStart(' ').StartsWith('\t')) + 1;
-            var named = error switch
-            {
-                _ when tab > 0 => tab,
-                YamlException yaml => (int)yaml.Start.Line,
-                _ => 0,
-            };
-            throw new PathwayMistakeException(Math.Max(named, line), $"Not valid YAML: {error.Message}");
+            var mistake = YamlSyntax.Explain(text, error, line);
+            throw new PathwayMistakeException(mistake.Line, mistake.Message);
         }
     }
 

@@ -76,6 +76,10 @@ internal sealed partial class YamlEdits
         );
     }
 
+    /// <summary>Takes out the whole lines that a node is on.</summary>
+    public void RemoveLines(YamlNode node) =>
+        edits.Add((text.LastIndexOf('\n', (int)node.Start.Index) + 1, text.IndexOf('\n', EndOf(node)) + 1, ""));
+
     public override string ToString()
     {
         var comments = commentsByLineEnd.Select(line =>

@@ -32,6 +32,7 @@ internal sealed class Move(ResourceVersion losing, string gainingKey, DateTimeOf
         var moving = results.FindAll(member => member.Facts.Count == 1 && departure.Covers(member.Facts[0]) == true);
         var unplaced = results
             .Except(moving)
+            .Where(member => !member.IsDormant)
             .Select(member => member.Facts[0])
             .Where(result => departure.Covers(result) != false && !(result.Time?.End < since))
             .Select(result => result.Time)

@@ -20,6 +20,9 @@ internal sealed class Auditor(AuditTrail trail, IMemoryCache recent)
 
     public bool NamesPatients => patients.Count > 0;
 
+    /// <summary>Null until it has been saved.</summary>
+    public string? EntryId => entry?.Id;
+
     /// <summary>Stands in place of the request's parameters.</summary>
     public string? Target { get; set; }
 

@@ -13,57 +13,7 @@ namespace DxDecision.Service.Cli;
 /// <summary>Turns codes that nothing uses into assays that are watched.</summary>
 internal static class AssaysCommand
 {
-    private const int MaxCodesShown = 10;
-
     public static Command Create() => new("assays", "Draft a list of assays to watch") { Suggest() };
-
-    /// <summary>Activates a list of the codes that nothing uses yet, and gives what to tell the user.</summary>
-    public static async Task<List<string>> WatchAsync(
-        PathwayCatalog catalog,
-        IEnumerable<SeenCode> seen,
-        CancellationToken cancel
-    )
-    {
-        var draft = new AssayDraft(seen, (await catalog.CurrentAsync(cancel)).Set);
-        if (draft.Count == 0)
-        {
-            return [.. draft.Notes];
-        }
-
-        var list = PathwayFile.Read(draft.Text).Definition!;
-        await catalog.ActivateAsync(
-            [list],
-            new(PathwaysCommand.Signer, "An import of results asked to watch their codes."),
-            cancel
-        );
-        return
-        [
-            .. draft.Notes,
-            $"Activated: {list.Id} {list.Version}; assays: {draft.Count}. `dxdecision serve` shows their charts.",
-        ];
-    }
-
-    /// <summary>Names the unused codes and the commands that make them count; null when all are used.</summary>
-    public static string? AdviceOnUnused(IEnumerable<SeenCode> seen, TableCodes active)
-    {
-        var unused = seen.Select(result => result.Code)
-            .Distinct()
-            .Where(code => active.Meanings(code).Count == 0)
-            .ToList();
-        if (unused.Count == 0)
-        {
-            return null;
-        }
-
-        var shown = string.Join(", ", unused.Take(MaxCodesShown).Select(code => Problem.Quote(code.Value)));
-        var more = unused.Count > MaxCodesShown ? $" and {unused.Count - MaxCodesShown:N0} more" : "";
-        return $"""
-            Results were not kept for codes that no pathway or assay uses: {shown}{more}.
-            To watch them all, import again with --watch. To choose, run these and then import again:
-              dxdecision assays suggest --out assays.yaml
-              dxdecision pathways activate assays.yaml
-            """;
-    }
 
     private static Command Suggest()
     {

@@ -1,16 +1,10 @@
 using System.CommandLine;
 using DxDecision.Core;
+using DxDecision.Core.Facts;
+using DxDecision.Service.Loads;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Cli;
-
-internal enum TableKind
-{
-    Outcomes,
-    Results,
-    Lots,
-    Controls,
-}
 
 /// <summary>The options of <c>import</c> that say what a table holds, and in which columns.</summary>
 internal sealed class TableOptions
@@ -23,14 +17,13 @@ internal sealed class TableOptions
     {
         Description = "The files are tables of control results, with a level in place of the patient",
     };
-    private readonly Option<string> level = Column("level", "For controls: the level");
-    private readonly Option<bool> watch = new("--watch")
-    {
-        Description = "With --results or --controls: first activate a list of assays for the unknown codes",
-    };
     private readonly Option<bool> lots = new("--lots")
     {
         Description = "The files are tables of lot changes, with the columns lot and from",
+    };
+    private readonly Option<bool> watch = new("--watch")
+    {
+        Description = "With --results or --controls: add the unknown codes to the lab's list of assays",
     };
     private readonly Option<string> pathway = SharedOptions.Text(
         "--pathway",
@@ -41,36 +34,24 @@ internal sealed class TableOptions
     private readonly TruthOptions truth = new(
         "For outcomes: what marks the diseased (default: a column outcome, confirmed or refuted)"
     );
-    private readonly Option<string> date = Column("date", "For outcomes: the date of the diagnosis");
-    private readonly Dictionary<ResultColumn, Option<string>> columns = new()
-    {
-        [ResultColumn.Patient] = Column("patient", "For outcomes and results: the patient's id, or system|value"),
-        [ResultColumn.Time] = Column("time", "For results: when the sample was taken"),
-        [ResultColumn.Code] = Column("code", "For results: the test's code, bare or as system|code"),
-        [ResultColumn.Value] = Column("value", "For results: the number or answer"),
-        [ResultColumn.Unit] = Column("unit", "For results: the unit"),
-        [ResultColumn.Lot] = Column("lot", "For results and lots: the reagent lot"),
-        [ResultColumn.Device] = Column("device", "For results and lots: the analyser"),
-        [ResultColumn.Class] = Column("class", "For results: the patient class, such as inpatient"),
-        [ResultColumn.Ward] = Column("ward", "For results: the ward"),
-        [ResultColumn.Sex] = Column("sex", "For results: the patient's sex"),
-        [ResultColumn.Age] = Column("age", "For results: the patient's age in years"),
-        [ResultColumn.Flag] = Column("flag", "For results: the lab's flag"),
-        [ResultColumn.Range] = Column("range", "For results: the lab's reference range"),
-        [ResultColumn.Comment] = Column("comment", "For results: the lab's comment"),
-        [ResultColumn.Specimen] = Column("specimen", "For results: the specimen's number"),
-        [ResultColumn.Visit] = Column("visit", "For results: the visit's number"),
-        [ResultColumn.Site] = Column("site", "For results and controls: the site that measured it"),
-        [ResultColumn.ControlLot] = Column("control-lot", "For controls: the lot of the material"),
-        [ResultColumn.Target] = Column("target", "For controls: the target, or the right answer"),
-        [ResultColumn.Sd] = Column("sd", "For controls: the standard deviation"),
-        [ResultColumn.Calibration] = Column("calibration", "For controls: the calibration's id"),
-    };
+
+    // By the name of the field. The other kinds' columns that can be named are among these.
+    private readonly Dictionary<string, Option<string>> columns = ResultFields
+        .All(ofControls: false)
+        .Union(ResultFields.All(ofControls: true))
+        .Append(LotLoad.From)
+        .ToDictionary(field => field.Name, Column);
+
     private readonly Option<string> dateFormat = SharedOptions.Text(
         "--date-format",
         "FORMAT",
-        "For a table whose dates are not ISO 8601, as in dd/MM/yyyy"
+        "For dates that the file does not explain, as in dd/MM/yyyy"
     );
+    private readonly Option<int?> headerLine = new("--header-line")
+    {
+        Description = "The line that holds the columns' names, if it is not found",
+        HelpName = "N",
+    };
     private readonly FormatOptions format = new();
 
     public void AddTo(Command command)
@@ -79,110 +60,118 @@ internal sealed class TableOptions
         [
             results,
             controls,
-            level,
-            watch,
             lots,
+            watch,
             pathway,
             test,
             .. truth.All,
-            date,
             .. columns.Values,
             dateFormat,
+            headerLine,
             .. format.All,
         ];
         all.ForEach(command.Add);
     }
 
-    public TableKind Kind(ParseResult parsed) =>
+    /// <summary>Without an option that says otherwise, a table holds outcomes.</summary>
+    public LoadKind Kind(ParseResult parsed) =>
         (parsed.GetValue(results), parsed.GetValue(controls), parsed.GetValue(lots)) switch
         {
-            (true, false, false) => TableKind.Results,
-            (false, true, false) => TableKind.Controls,
+            (true, false, false) => LoadKind.Results,
+            (false, true, false) => LoadKind.Controls,
             (true, _, _) or (_, true, _) => throw new UsageException(
                 "Give only one of --results, --controls and --lots."
             ),
             _ when Watches(parsed) => throw new UsageException("--watch needs --results or --controls."),
-            (_, _, true) => TableKind.Lots,
-            _ => TableKind.Outcomes,
+            (_, _, true) => LoadKind.Lots,
+            _ => LoadKind.Outcomes,
         };
 
     public bool Watches(ParseResult parsed) => parsed.GetValue(watch);
 
-    public string? Pathway(ParseResult parsed) => parsed.GetValue(pathway);
-
-    public TableFormat Format(ParseResult parsed) =>
-        format.Read(parsed) with
+    public ITableLoad Load(ParseResult parsed) =>
+        Kind(parsed) switch
         {
-            DateFormat = parsed.GetValue(dateFormat),
+            LoadKind.Lots => new LotLoad { Named = (parsed.GetValue(pathway), parsed.GetValue(test)) },
+            LoadKind.Outcomes => new OutcomeLoad { Truth = truth.Read(parsed, TruthColumn.InPlainWords("")) },
+            var kind => ITableLoad.Of(kind),
         };
 
-    public OutcomeTable Outcomes(ParseResult parsed) =>
-        new(
-            Named(parsed, ResultColumn.Patient).Name,
-            parsed.GetValue(date) ?? "date",
-            truth.Read(parsed, TruthColumn.InPlainWords("outcome"))!
+    /// <summary>Finds a file's columns: by the options, else as they were for its layout's last file, else by their names.</summary>
+    /// <exception cref="UsageException">A column that is needed or was named is not there.</exception>
+    public async Task<ChosenTable> OpenAsync(string path, ParseResult parsed, LoadRun run)
+    {
+        var fields = Load(parsed).Fields(run.Pathways);
+        var file = TableFile.Open(
+            path,
+            format.Read(parsed) with
+            {
+                DateFormat = parsed.GetValue(dateFormat),
+                HeaderLine = parsed.GetValue(headerLine),
+            }
+        );
+        var named = NamedColumns(parsed, fields);
+        var outline = TableChoices.OutlineOf(file, fields, named.Values);
+        var given = named.ToDictionary(pair => pair.Key, pair => PlaceOf(pair.Value, outline, file));
+        var remembered = await TableChoices.RememberedAsync(fields, outline, new(run.Database), run.Cancel);
+        var values = TableChoices.Columns(fields, outline, given, remembered);
+        if (Kind(parsed) == LoadKind.Outcomes)
+        {
+            values[OutcomeLoad.PathwayField] = PathwayOf(path, parsed, run);
+        }
+
+        var choices = new TableChoices(fields, outline, values);
+        if (
+            fields.FirstOrDefault(field =>
+                field is { IsRequired: true, Group: FieldGroup.Column } && choices[field.Name] is null
+            ) is
+            { } lacking
+        )
+        {
+            throw NoColumn(lacking.Name, outline, file);
+        }
+
+        return new(file with { Format = file.Format with { HeaderLine = outline.HeaderLine } }, choices);
+    }
+
+    private static Option<string> Column(TableField field) =>
+        SharedOptions.Text(
+            $"--{field.Name}",
+            "COLUMN",
+            $"The column of: {field.Label} (default: guessed; \"\" for none)"
         );
 
-    public List<TableColumn> Results(ParseResult parsed)
-    {
-        var ofControls = parsed.GetValue(controls);
-        return
-        [
-            .. Enum.GetValues<ResultColumn>()
-                .Select(column =>
-                    column switch
-                    {
-                        ResultColumn.Patient when ofControls => new(parsed.GetValue(level) ?? "level"),
-                        > ResultColumn.Site when !ofControls => TableColumn.Absent,
-                        _ => Named(parsed, column),
-                    }
-                ),
-        ];
-    }
-
-    public LotTable Lots(ParseResult parsed)
-    {
-        List<TableColumn> named =
-        [
-            new(Named(parsed, ResultColumn.Lot).Name),
-            new("from"),
-            Named(parsed, ResultColumn.Device),
-            new("by", IsOptional: true),
-            new("pathway", IsOptional: true),
-            new("test", IsOptional: true),
-        ];
-        return new(named, Pathway(parsed), parsed.GetValue(test));
-    }
-
-    private static Option<string> Column(string name, string description) =>
-        SharedOptions.Text($"--{name}", "COLUMN", $"{description} (default: {name})");
-
     // A column that an option names must be there, or a misspelling would pass unseen.
-    private TableColumn Named(ParseResult parsed, ResultColumn column) =>
-        parsed.GetValue(columns[column]) is { } given
-            ? new(given)
-            : new(columns[column].Name.TrimStart('-'), IsOptional: column > ResultColumn.Unit)
-            {
-                Aliases = AliasesOf(column),
-            };
+    private static int? PlaceOf(string name, TableOutline outline, TableFile file) =>
+        name.Length == 0 ? null
+        : outline.Columns.ToList().FindIndex(column => new Cell(column.Name).Is(name)) is >= 0 and var place ? place
+        : throw NoColumn(name, outline, file);
 
-    // A doubt that is missed because of its column's name would pass unseen.
-    private static string[] AliasesOf(ResultColumn column) =>
-        column switch
-        {
-            ResultColumn.Comment => ["comments", "result comment", "note", "notes", "remark", "remarks"],
-            ResultColumn.Range =>
-            [
-                "reference range",
-                "reference_range",
-                "referencerange",
-                "ref range",
-                "ref_range",
-                "normal range",
-            ],
-            ResultColumn.Flag => ["flags", "abnormal flag"],
-            ResultColumn.ControlLot => ["controlLot", "control lot", "control_lot"],
-            ResultColumn.Target => ["mean"],
-            _ => [],
-        };
+    private static UsageException NoColumn(string name, TableOutline outline, TableFile file)
+    {
+        var header = Problem.Cut(string.Join(", ", outline.Columns.Select(column => column.Name)), 500);
+        var advice =
+            file.Format.Encoding is null && TextDecoder.LooksMisread(header) ? $" {TableReader.EncodingAdvice}" : "";
+        return new(
+            $"{file.Name} has no column {Problem.Quote(name)}. Its header seems to be on line {outline.HeaderLine}: {header}.{advice}"
+        );
+    }
+
+    private string PathwayOf(string path, ParseResult parsed, LoadRun run) =>
+        run.Pathways.Find(parsed.GetValue(pathway) ?? "")?.Id
+        ?? throw new UsageException(
+            $"Name the pathway of {path} with --pathway: {string.Join(", ", run.Pathways.All.Select(known => known.Id))}."
+        );
+
+    private Dictionary<string, string> NamedColumns(ParseResult parsed, IReadOnlyList<TableField> fields)
+    {
+        string? Given(TableField field) =>
+            field == TableFields.Outcome ? truth.Read(parsed)?.Name
+            : columns.TryGetValue(field.Name, out var option) ? parsed.GetValue(option)
+            : null;
+
+        return fields
+            .Where(field => field.Group == FieldGroup.Column && Given(field) is not null)
+            .ToDictionary(field => field.Name, field => Given(field)!);
+    }
 }

@@ -1,3 +1,4 @@
+using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 
 namespace DxDecision.Service.Editor;
@@ -21,4 +22,7 @@ public sealed record Draft(string Text)
     public int? AdviceLine { get; init; }
 
     public static Draft Of(Definition active) => new(active.Text) { Id = active.Id, OpenedVersion = active.Version };
+
+    /// <summary>A text that is too long, or has a zero byte, is no file and cannot be stored.</summary>
+    public bool CanBeSaved => Text.Length <= PathwayFile.MaxLength && !Text.Contains('\0', StringComparison.Ordinal);
 }

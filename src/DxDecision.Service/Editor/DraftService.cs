@@ -32,7 +32,7 @@ internal enum Activation
 internal sealed class DraftService(PathwayCatalog catalog, DraftStore drafts, JobTable jobs, Database database)
 {
     public Task SaveAsync(Draft draft, ClaimsPrincipal caller, CancellationToken cancel) =>
-        draft.Text.Length > PathwayFile.MaxLength || draft.Text.Contains('\0', StringComparison.Ordinal)
+        !draft.CanBeSaved
             ? Task.CompletedTask
             : drafts.SaveAsync(
                 new(draft.Key, draft.Id, draft.OpenedVersion, draft.Text, caller.Identity?.Name, database.Now),

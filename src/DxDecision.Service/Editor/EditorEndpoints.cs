@@ -53,6 +53,10 @@ internal static class EditorEndpoints
                 Page.RenderAsync<MappingPage>(context)
             )
             .Needs(Right.ReadQa);
+        pages.MapPage<RetirePage>(EditorLinks.Retire("{pathway}"), Right.Admin);
+        pages.MapPost(EditorLinks.Retire("{pathway}"), RetireAsync).Needs(Right.Admin);
+        pages.MapPost("/assays/{pathway}/{test}/settings", AssayForm.SaveAsync).Needs(Right.Admin);
+        pages.MapPost("/assays/{pathway}/{test}/removal", AssayForm.RemoveAsync).Needs(Right.Admin);
         pages.MapPost($"{EditorLinks.Mapping}/watch", WatchAsync).Needs(Right.Admin);
     }
 
@@ -183,6 +187,21 @@ internal static class EditorEndpoints
                 "Nothing was activated: the lists of assays, or this code's usual unit, "
                     + "have changed since the page was shown. Look at it again."
             );
+    }
+
+    private static async Task<IResult> RetireAsync(string pathway, HttpContext context, PathwayCatalog catalog)
+    {
+        var shown = (await Page.FormAsync(context)).Given("version");
+        var active = (await catalog.CurrentAsync(context.RequestAborted)).Set.Files.FirstOrDefault(file =>
+            file.Id == pathway
+        );
+        if (active is not null && active.Version != shown)
+        {
+            throw ApiException.Conflict("Someone has activated another version since this page was shown.");
+        }
+
+        await catalog.RetireAsync(pathway, context.RequestAborted);
+        return TypedResults.LocalRedirect("/pathways");
     }
 
     private static RedirectHttpResult ShowActivated(Definition file) =>

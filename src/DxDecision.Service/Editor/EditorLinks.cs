@@ -18,6 +18,8 @@ internal static class EditorLinks
 
     public static string Versions(string id) => $"/pathways/{id}/versions";
 
+    public static string Retire(string id) => $"/pathways/{id}/retire";
+
     public static string NewList => Links.To(Editor, ("new", "assays"));
 
     public static string Starter(string id) => Links.To(Editor, ("starter", id));

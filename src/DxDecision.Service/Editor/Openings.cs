@@ -58,14 +58,15 @@ internal sealed class Openings(PathwayCatalog catalog, UnusedCodes unused)
     /// <param name="version">An earlier version to start from; null for the active one.</param>
     public async Task<Draft> FileAsync(string id, string? version, CancellationToken cancel)
     {
-        var draft = Draft.Of(await catalog.RequireFileAsync(id, cancel));
         if (version is null)
         {
-            return draft;
+            return Draft.Of(await catalog.RequireFileAsync(id, cancel));
         }
 
+        // The file may have been retired.
         var earlier = await catalog.RequireVersionAsync(id, version, cancel);
-        return draft with
+        var active = (await catalog.CurrentAsync(cancel)).Set.Files.FirstOrDefault(file => file.Id == id);
+        return (active is null ? new Draft(earlier) : Draft.Of(active)) with
         {
             Text = earlier,
             Advice = $"This is the text of version {version}. Activating it brings that version back.",

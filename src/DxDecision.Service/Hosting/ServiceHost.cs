@@ -15,6 +15,7 @@ using DxDecision.Service.Incidents;
 using DxDecision.Service.Intake;
 using DxDecision.Service.Jobs;
 using DxDecision.Service.Learning;
+using DxDecision.Service.Loads;
 using DxDecision.Service.Lots;
 using DxDecision.Service.Mending;
 using DxDecision.Service.Pathways;
@@ -78,6 +79,7 @@ internal static partial class ServiceHost
             .AddLearning()
             .AddCdsHooks()
             .AddDashboard()
+            .AddLoads()
             .AddUploads()
             .AddSecurity(settings.Security)
             .KeepIdentityProviderPrivate()
@@ -169,6 +171,7 @@ internal static partial class ServiceHost
         app.MapIncidentPages();
         app.MapLotPages();
         app.MapReportPages();
+        app.MapLoads(api);
         app.MapUploads();
         api.MapAssessments();
         api.MapPathways();
@@ -199,7 +202,13 @@ internal static partial class ServiceHost
                 provider.GetRequiredService<Settings>().OpenDatabase(provider.GetRequiredService<TimeProvider>())
             )
             .AddSingleton<PathwayCatalog>()
-            .AddSingleton<BatchWriter>()
+            .AddSingleton(provider => new BatchWriter(
+                provider.GetRequiredService<Database>(),
+                provider.GetRequiredService<PathwayCatalog>()
+            )
+            {
+                KeepsUnused = provider.GetRequiredService<Settings>().Retention.UnusedDays > 0,
+            })
             .AddSingleton<Sweep>()
             .AddSingleton<EventLog>()
             .AddSingleton<AssessmentQueries>()

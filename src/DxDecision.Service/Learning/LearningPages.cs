@@ -71,8 +71,7 @@ internal static class LearningPages
     {
         try
         {
-            var form = await UploadForm.ReadAsync(context);
-            var table = (await UploadForm.FileAsync(form, context.RequestAborted)).AsTable(new());
+            var (form, table) = await UploadForm.ReadSmallAsync(context);
             var changed = await reviews.AnswerAllAsync(
                 id,
                 ReviewSheet.Read(table),

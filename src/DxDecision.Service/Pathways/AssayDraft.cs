@@ -6,7 +6,7 @@ using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
 using DxDecision.Service.Common;
-using DxDecision.Tables;
+using DxDecision.Tables.Results;
 using static DxDecision.Service.Pathways.YamlText;
 
 namespace DxDecision.Service.Pathways;
@@ -48,9 +48,18 @@ internal sealed partial class AssayDraft
             .GroupBy(result => result.Code)
             .OrderByDescending(results => results.Sum(result => result.Count))
             .ThenBy(results => results.Key.ToString(), StringComparer.Ordinal);
-        foreach (var results in unused)
+        foreach (var spellings in unused.GroupBy(TestOf))
         {
-            Add(results.Key, CommonestUnit(results), allowable?.Invoke(results.Key));
+            List<Code> codes = [.. spellings.Select(results => results.Key)];
+            List<SeenCode> results = [.. spellings.SelectMany(own => own)];
+            var title = results.Select(result => result.Name).FirstOrDefault(name => name is not null)
+                ?? codes[0].Value;
+            Add(
+                codes,
+                title,
+                CommonestUnit(results),
+                codes.Select(code => allowable?.Invoke(code)).FirstOrDefault(bias => bias is not null)
+            );
         }
     }
 
@@ -96,25 +105,38 @@ internal sealed partial class AssayDraft
         return slug.Length > 0 ? slug : "assay";
     }
 
-    private static string Entry(string id, Code code, string? unit, Bias? allowable)
+    // Urea and UREA are one test. CA and Ca may be two, and then their units tell them apart.
+    private static (Code Code, string? Unit) TestOf(IGrouping<Code, SeenCode> results) =>
+        results.Key.System.Length > 0
+            ? (results.Key, null)
+            : (
+                results.Key with
+                {
+                    Value = results.Key.Value.ToUpperInvariant(),
+                },
+                CommonestUnit(results)?.ToUpperInvariant()
+            );
+
+    private static string Entry(string id, string title, List<Code> codes, string? unit, Bias? allowable)
     {
         var unitKey = unit is null ? "" : $", unit: {Quoted(unit)}";
         var biasKey = allowable is null ? "" : $", allowableBias: {allowable}";
-        return $"  - {{ id: {Quoted(id)}, title: {Quoted(code.Value)}, codes: [{Quoted(code)}]{unitKey}{biasKey} }}\n";
+        var listed = string.Join(", ", codes.Select(code => Quoted(code)));
+        return $"  - {{ id: {Quoted(id)}, title: {Quoted(title)}, codes: [{listed}]{unitKey}{biasKey} }}\n";
     }
 
-    private void Add(Code code, string? unit, Bias? allowable)
+    private void Add(List<Code> codes, string title, string? unit, Bias? allowable)
     {
-        var id = Unique(Slug(code.Value), ids);
-        var entry = Entry(id, code, unit, allowable);
-        if (Obstacle(code, entry) is { } obstacle)
+        var id = Unique(Slug(codes[0].Value), ids);
+        var entry = Entry(id, title, codes, unit, allowable);
+        if (Obstacle(codes[0], entry) is { } obstacle)
         {
-            notes.Add($"{Problem.Quote(code)} is left out. {obstacle}");
+            notes.Add($"{Problem.Quote(codes[0])} is left out. {obstacle}");
             return;
         }
 
         ids.Add(id);
-        listed.Add(new([code]));
+        listed.Add(new(codes));
         text.Append(entry);
     }
 

@@ -14,7 +14,9 @@ internal static class PathwayFolder
 {
     /// <param name="path">A folder or one file; null for the starters.</param>
     /// <exception cref="UsageException">One line for each mistake, as <c>file:line: cause</c>.</exception>
-    public static IReadOnlyList<Definition> Load(string? path)
+    public static IReadOnlyList<Definition> Load(string? path) => Load(path, PathwayFile.Check);
+
+    private static IReadOnlyList<Definition> Load(string? path, Func<string, PathwayFile> check)
     {
         if (string.IsNullOrEmpty(path))
         {
@@ -28,7 +30,7 @@ internal static class PathwayFolder
             var read =
                 new FileInfo(file).Length > 4 * PathwayFile.MaxLength
                     ? PathwayFile.TooLong
-                    : PathwayFile.Check(Core.TextDecoder.Decode(File.ReadAllBytes(file)));
+                    : check(Core.TextDecoder.Decode(File.ReadAllBytes(file)));
             errors.AddRange(read.Errors.Select(error => $"{file}:{error.Line}: {error.Message}"));
             if (read.Definition is { } pathway && !pathways.TryAdd(pathway.Id, (file, pathway)))
             {
@@ -52,7 +54,7 @@ internal static class PathwayFolder
         CancellationToken cancel
     )
     {
-        var configured = string.IsNullOrEmpty(settings.Pathways) ? null : Load(settings.Pathways);
+        var configured = string.IsNullOrEmpty(settings.Pathways) ? null : Load(settings.Pathways, PathwayFile.Prove);
         await database.MigrateAsync(settings.Migrate, tell, cancel);
         var catalog = new PathwayCatalog(database);
         if (configured is not null || (await catalog.CurrentAsync(cancel)).Generation == 0)

@@ -57,7 +57,9 @@ internal sealed class CallerHandler(
 
         if (Context.IsPage() && $"{Request.Headers.Accept}".Contains("text/html", StringComparison.Ordinal))
         {
-            Response.Redirect(Links.SignIn(HttpMethods.IsGet(Request.Method) ? Request.GetEncodedPathAndQuery() : "/"));
+            Response.Redirect(
+                Links.SignIn(HttpMethods.IsGet(Request.Method) ? Request.GetEncodedPathAndQuery() : PageOfForm())
+            );
             return;
         }
 
@@ -97,4 +99,8 @@ internal sealed class CallerHandler(
             var token => await cdsClients.CallerAsync(token, Request)
                 ?? (settings.Security.Oidc is { } oidc ? await Oidc.BearerAsync(Context, oidc) : null),
         };
+
+    // A form cannot be sent again after signing in, but its page can be shown again.
+    private string PageOfForm() =>
+        Request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } page ? page.PathAndQuery : "/";
 }

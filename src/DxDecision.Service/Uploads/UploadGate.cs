@@ -3,7 +3,7 @@ using DxDecision.Service.Configuration;
 
 namespace DxDecision.Service.Uploads;
 
-/// <summary>Refuses uploads to the demo, and bounds how many a replica holds in memory at once.</summary>
+/// <summary>Refuses uploads to the demo, and bounds how many a replica opens at once.</summary>
 internal sealed class UploadGate(Settings settings) : IDisposable
 {
     public const string DemoRefusal =
@@ -12,13 +12,16 @@ internal sealed class UploadGate(Settings settings) : IDisposable
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
     private readonly SemaphoreSlim places = new(2);
 
-    public async Task<IResult> PassAsync(Func<Task<IResult>> step, CancellationToken cancel)
+    public void RefuseDemo()
     {
         if (settings.Demo)
         {
             throw new ApiException(StatusCodes.Status403Forbidden, DemoRefusal);
         }
+    }
 
+    public async Task<T> PassAsync<T>(Func<T> read, CancellationToken cancel)
+    {
         if (!await places.WaitAsync(LongestWait, cancel))
         {
             throw new OutageException("Other uploads are being read. Reload this page in a minute.");
@@ -26,7 +29,7 @@ internal sealed class UploadGate(Settings settings) : IDisposable
 
         try
         {
-            return await step();
+            return read();
         }
         finally
         {

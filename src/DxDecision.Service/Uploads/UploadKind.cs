@@ -1,6 +1,11 @@
 using System.Security.Claims;
 using DxDecision.Core;
+using DxDecision.Core.Intake;
+using DxDecision.Core.Pathways;
 using DxDecision.Service.Access;
+using DxDecision.Service.Configuration;
+using DxDecision.Service.Loads;
+using DxDecision.Service.Web;
 
 namespace DxDecision.Service.Uploads;
 
@@ -63,7 +68,7 @@ public sealed record UploadKind(
             "study",
             "Study table",
             "A validation study with one patient a row: the result and the diagnosis. "
-                + "You get a report, and nothing is stored.",
+                + "You get a report, and nothing is loaded.",
             "Make the report",
             [Right.ReadQa]
         );
@@ -73,14 +78,52 @@ public sealed record UploadKind(
     /// <summary>Its preview shows stored data of patients, so it needs <see cref="Right.ReadPatients"/>.</summary>
     public bool PreviewShowsPatients { get; private init; }
 
+    /// <summary>Null for a study, which loads nothing.</summary>
+    public LoadKind? Load => DxJson.Parse<LoadKind>(Id);
+
     /// <summary>What <see cref="IsOpenTo"/> asks for, in words.</summary>
     public string RightsNeeded =>
         string.Join(" or ", AnyOf.Select(right => right.Name()))
         + (PreviewShowsPatients ? $", and also {Right.ReadPatients.Name()}" : "");
 
+    public string CancelPath => $"/uploads/{Id}/cancel";
+
     public string Path(UploadStep step) => $"/uploads/{Id}/{step.Name()}";
+
+    public string Path(UploadStep step, string upload) => Links.To(Path(step), (UploadForm.IdField, upload));
 
     /// <summary>The caller may take every step.</summary>
     public bool IsOpenTo(ClaimsPrincipal caller) =>
         AnyOf.Any(caller.Has) && (!PreviewShowsPatients || caller.Has(Right.ReadPatients));
+
+    /// <param name="asksSource">The caller's credential names none.</param>
+    internal List<TableField> Fields(PathwaySet pathways, Settings settings, bool asksSource)
+    {
+        List<TableField> fields =
+        [
+            .. Load is { } kind ? ITableLoad.Of(kind).Fields(pathways) : StudyUpload.Fields,
+            TableFields.HeaderLine,
+        ];
+        var sources = settings
+            .Sources.Keys.Prepend(ReadSettings.DefaultSource)
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .ToList();
+        if (asksSource && sources.Count > 1 && Load is not (null or LoadKind.Lots))
+        {
+            fields.Add(
+                new(
+                    FieldGroup.Meaning,
+                    "source",
+                    "Source",
+                    "The sender whose patient numbers and time zone the table uses."
+                )
+                {
+                    IsRequired = true,
+                    Options = sources.ConvertAll(source => (source, source)),
+                }
+            );
+        }
+
+        return fields;
+    }
 }

@@ -1,65 +1,81 @@
 using System.IO.Compression;
 using DxDecision.Core;
+using DxDecision.Service.Loads;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Queries;
 using DxDecision.Tables;
 
 namespace DxDecision.Service.Uploads;
 
-/// <summary>A table that someone has uploaded. It is only ever in memory.</summary>
-/// <param name="Name">It may name a patient, so it is shown to its owner and kept nowhere.</param>
-internal sealed record UploadedFile(string Name, byte[] Content)
+/// <summary>Opens a table that someone has uploaded, within the limits that keep it from filling a replica's memory.</summary>
+internal static class UploadedFile
 {
-    public const int MaxMegabytes = 10;
-    public const int MaxBytes = MaxMegabytes * 1024 * 1024;
+    public const int MaxMegabytes = 200;
+    public const long MaxBytes = MaxMegabytes * 1024L * 1024;
+    public const string Gone =
+        "The upload has expired: it waits for an hour, only for the person who chose it, and not past an erasure that may "
+        + "concern it. Choose the file again.";
 
-    /// <summary>What messages call it.</summary>
-    public const string Label = "The file";
-
-    // A workbook is zipped XML, which is about ten times as long.
-    private const long MaxWorkbookBytes = 20L * MaxBytes;
-    private const long MaxSheetCells = 5_000_000;
+    // A workbook is zipped XML, which is about ten times as long. Its texts are held in memory, and its sheets are not.
+    private const long MaxWorkbookBytes = 20 * MaxBytes;
+    private const long MaxHeldBytes = MaxBytes / 2;
+    private const long MaxSheetCells = 50_000_000;
+    private const int MaxHeldRows = 100_000;
 
     public static string TooLarge { get; } =
         $"An upload may be {MaxMegabytes} MB, also once it is unpacked. "
         + "Split the table by period, or load it with the command `dxdecision import`.";
 
-    /// <summary>Unpacks a gzipped table.</summary>
-    /// <exception cref="UsageException">It is too large, or its packing is damaged.</exception>
-    public static UploadedFile Of(string name, byte[] sent)
+    public static Func<Stream> Opener(UploadStore store, UploadRow upload) => () => new UploadStream(store, upload);
+
+    public static TableFile AsTable(Func<Stream> open, TableFormat format) =>
+        TableFile.Of(TableQuestion.FileLabel, open, format) with
+        {
+            MaxSheetCells = MaxSheetCells,
+            MaxHeldRows = MaxHeldRows,
+        };
+
+    /// <exception cref="UsageException">It is too large once it is unpacked, or its packing is damaged.</exception>
+    public static void CheckPacking(Func<Stream> open)
     {
         try
         {
-            var content = SavedText.IsGzip(sent) ? Unpacked(sent) : sent;
-            var isTooLarge =
-                content.Length > MaxBytes || SavedText.IsGzip(content) || UnzippedLength(content) > MaxWorkbookBytes;
-            return isTooLarge ? throw new UsageException(TooLarge) : new(name, content);
+            var isTooLarge = SavedText.Start(open(), 4) switch
+            {
+                [(byte)'P', (byte)'K', 3, 4] => IsWorkbookTooLarge(open),
+                var start => SavedText.IsGzip(start) && IsTextTooLarge(open),
+            };
+            if (isTooLarge)
+            {
+                throw new UsageException(TooLarge);
+            }
         }
         catch (InvalidDataException)
         {
-            throw new UsageException($"{Label} is damaged, or was cut short.");
+            throw new UsageException($"{TableQuestion.FileLabel} is damaged, or was cut short.");
         }
     }
 
-    public TableFile AsTable(TableFormat format) =>
-        TableFile.InMemory(Label, Content, format) with
-        {
-            MaxSheetCells = MaxSheetCells,
-        };
-
-    // One byte more than is allowed shows that it is too large.
-    private static byte[] Unpacked(byte[] packed)
+    private static bool IsTextTooLarge(Func<Stream> open)
     {
-        using var stream = new GZipStream(new MemoryStream(packed), CompressionMode.Decompress);
-        return SavedText.Start(stream, MaxBytes + 1);
-    }
-
-    private static double UnzippedLength(byte[] content)
-    {
-        if (content is not [(byte)'P', (byte)'K', 3, 4, ..])
+        using var text = new GZipStream(open(), CompressionMode.Decompress);
+        var buffer = new byte[64 * 1024];
+        long length = 0;
+        while (length <= MaxBytes && text.Read(buffer) is var read and > 0)
         {
-            return 0;
+            length += read;
         }
 
-        using var zip = new ZipArchive(new MemoryStream(content));
-        return zip.Entries.Sum(entry => (double)entry.Length);
+        return length > MaxBytes;
+    }
+
+    private static bool IsWorkbookTooLarge(Func<Stream> open)
+    {
+        using var zip = new ZipArchive(open());
+        var bySheet = zip.Entries.ToLookup(
+            entry => entry.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase),
+            entry => (double)entry.Length
+        );
+        return bySheet[true].Sum() > MaxWorkbookBytes || bySheet[false].Sum() > MaxHeldBytes;
     }
 }

@@ -67,7 +67,7 @@ internal static class Csv
         ];
     }
 
-    private static byte[] Write(IEnumerable<object?[]> rows)
+    public static byte[] Write(IEnumerable<object?[]> rows)
     {
         using var buffer = new MemoryStream();
 

@@ -42,14 +42,17 @@ public sealed class AuditTrail(Database database)
     /// <summary>Saving an entry again completes it.</summary>
     public Task SaveAsync(AuditRow entry, IEnumerable<string> patients, CancellationToken cancel) =>
         database.WriteAsync(
-            async transaction =>
+            transaction =>
             {
-                var names = await AuditedPatients.ToWriteAsync(transaction.Db, [.. patients.Distinct()], cancel);
                 transaction.Write([entry], OnConflict.Replace);
-                transaction.Write(names.Select(name => new AuditPatientRow(entry.Id, name)), OnConflict.Ignore);
+                return AddPatientsAsync(transaction, entry.Id, patients);
             },
             cancel
         );
+
+    /// <summary>For work that goes on after its request.</summary>
+    public Task AddPatientsAsync(string entry, IEnumerable<string> patients, CancellationToken cancel) =>
+        database.WriteAsync(transaction => AddPatientsAsync(transaction, entry, patients), cancel);
 
     /// <summary>Newest first.</summary>
     public async Task<IReadOnlyList<AuditEntry>> ReadAsync(AuditSearch search, CancellationToken cancel)
@@ -91,6 +94,12 @@ public sealed class AuditTrail(Database database)
 
     /// <summary>Sorts after the id of every earlier entry.</summary>
     internal static string IdFrom(DateTimeOffset time) => $"{time.UtcTicks:x16}";
+
+    private static async Task AddPatientsAsync(Transaction transaction, string entry, IEnumerable<string> patients)
+    {
+        var names = await AuditedPatients.ToWriteAsync(transaction.Db, [.. patients.Distinct()], transaction.Cancel);
+        transaction.Write(names.Select(name => new AuditPatientRow(entry, name)), OnConflict.Ignore);
+    }
 
     private static IQueryable<AuditRow> By(IQueryable<AuditRow> rows, string who)
     {

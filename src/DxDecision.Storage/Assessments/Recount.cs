@@ -76,6 +76,7 @@ public sealed class Recount
             !await db.Versions.AnyAsync(
                 row =>
                     row.Traits.HasFlag(VersionTraits.Current)
+                    && row.Traits < VersionTraits.Dormant
                     && row.Patient != null
                     && !db.Patients.Any(p => p.Id == row.Patient),
                 cancel
@@ -242,7 +243,12 @@ public sealed class Recount
     private async Task CheckSettledAsync(ActivePathways pathways, Cohort cohort, HashSet<string> owed)
     {
         var upToDate = cohort.Ids.Where(id => !owed.Contains(cohort.Index.Resolve(id)));
-        var rows = await db.Ask<VersionRow>(nameof(VersionRow.Patient), upToDate, VersionRow.Current).RowsAsync(cancel);
+        var rows = await db.Ask<VersionRow>(
+                nameof(VersionRow.Patient),
+                upToDate,
+                $"{VersionRow.Current} AND {VersionRow.Awake}"
+            )
+            .RowsAsync(cancel);
         var people = rows.GroupBy(row => cohort.Index.Resolve(row.Patient!));
         foreach (var person in people.Where(own => own.Any(row => row.IsSettled)))
         {

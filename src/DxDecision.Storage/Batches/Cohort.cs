@@ -10,9 +10,9 @@ internal sealed record Cohort(IReadOnlyCollection<string> Ids, IReadOnlyCollecti
 
     // An identifier under which nothing was ever sent ties nobody together, however many patients carry it.
     // Each subquery gives one value, which leaves the planner no choice but to probe an index.
-    private const string TiesPeople = """
+    private static readonly string TiesPeople = $"""
         kind = 'Merge'
-        OR (SELECT 1 FROM versions WHERE patient = found.from_patient LIMIT 1) = 1
+        OR (SELECT 1 FROM versions WHERE patient = found.from_patient AND {VersionRow.Awake} LIMIT 1) = 1
         OR (SELECT 1 FROM links WHERE to_patient = found.from_patient AND kind = 'Merge' LIMIT 1) = 1
         OR (SELECT 1 FROM links WHERE from_patient = found.from_patient AND kind = 'Merge' LIMIT 1) = 1
         """;

@@ -1,5 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Storage.Model;
+using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Batches;
 
@@ -7,13 +8,19 @@ namespace DxDecision.Storage.Batches;
 internal static class ControlIndex
 {
     /// <param name="liveKeys">Gives the resources that did not come as history.</param>
-    public static void Write(Transaction transaction, List<ResourceChange> changes, Func<HashSet<string>> liveKeys)
+    public static async Task WriteAsync(
+        Transaction transaction,
+        List<ResourceChange> changes,
+        Func<HashSet<string>> liveKeys
+    )
     {
         // What a control has been changed from must be judged again too.
         var controls = (
             from change in changes
             where change.After.Patient is null || change.Before is { Patient: null }
-            from result in change.After.Facts.Concat(change.Before?.Facts ?? []).OfType<ObservationFact>()
+            from version in new[] { change.After, change.Before }
+            where version is { IsDormant: false }
+            from result in version.Facts.OfType<ObservationFact>()
             where result.Control is not null
             from code in result.Measurements.SelectMany(measurement => measurement.Codes)
             select (Code: $"{code}", change.After.Key, Time: StoredTime.Of(result.Time?.Start ?? transaction.Now))
@@ -32,7 +39,16 @@ internal static class ControlIndex
             own.Time,
             live.Contains(own.Key) ? transaction.Now : null
         ));
-        transaction.Write(rows, OnConflict.Replace);
+        var gone = changes.Where(change => change.IsGone).Select(change => change.After.Key).ToHashSet();
+        transaction.Write(rows.Where(row => !gone.Contains(row.Key)), OnConflict.Replace);
+        foreach (var ofCode in rows.Where(row => gone.Contains(row.Key)).GroupBy(row => row.Code, row => row.Key))
+        {
+            List<string> keys = [.. ofCode];
+            await transaction
+                .Db.Controls.Where(row => row.Code == ofCode.Key && keys.Contains(row.Key))
+                .ExecuteDeleteAsync(transaction.Cancel);
+        }
+
         transaction.Write(
             rows.GroupBy(
                 row => row.Code,

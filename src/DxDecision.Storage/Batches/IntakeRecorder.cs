@@ -6,6 +6,9 @@ using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage.Batches;
 
+/// <param name="Times">1, or -1 to take a count back.</param>
+internal sealed record CountedFate(int Day, string Source, EntryOutcome Fate, int Times);
+
 /// <summary>Keeps what must go to quarantine, and the counts behind the intake report.</summary>
 internal static class IntakeRecorder
 {
@@ -23,7 +26,7 @@ internal static class IntakeRecorder
             .Where(item => !item.Submission.IsOwn)
             .SelectMany(item => item.Outcomes, (item, outcome) => (item.Submission.Source, Fate: outcome))
             .ToList();
-        var day = DateOnly.FromDateTime(transaction.Now.UtcDateTime).DayNumber;
+        var day = DayOf(transaction.Now);
 
         var quarantined = all.Where(item => item.Fate.Outcome == IntakeOutcome.Quarantined)
             .DistinctBy(item => (object?)item.Fate.Entry.Unit ?? item.Fate.Entry, ReferenceEqualityComparer.Instance)
@@ -33,21 +36,11 @@ internal static class IntakeRecorder
             OnConflict.Replace
         );
 
-        var counts = all.CountBy(item => new IntakeCountRow(
-            day,
-            item.Source,
-            item.Fate.Entry.Type ?? "",
-            item.Fate.Outcome,
-            item.Fate.Problem?.Reason ?? "",
-            0
-        ));
-        transaction.Write([.. Sorted(counts).Select(count => count.Key with { Count = count.Value })], OnConflict.Add);
-
-        var unmapped = all.SelectMany(item => Unmapped(item.Fate, day, item.Source)).CountBy(row => row);
         transaction.Write(
-            [.. Sorted(unmapped).Select(count => count.Key with { Count = count.Value })],
-            OnConflict.Add
+            all.Select(item => Uncounted(item.Fate, transaction.Now)).OfType<UncountedRow>(),
+            OnConflict.Replace
         );
+        Count(transaction, all.ConvertAll(item => new CountedFate(day, item.Source, item.Fate, 1)));
 
         var names = all.Select(item => NameOfUnused(item.Fate))
             .OfType<CodeNameRow>()
@@ -56,6 +49,49 @@ internal static class IntakeRecorder
             [.. names.OrderBy(row => row.Code, StringComparer.Ordinal).ThenBy(row => row.IsDiagnosis)],
             OnConflict.Ignore
         );
+    }
+
+    public static int DayOf(DateTimeOffset time) => DateOnly.FromDateTime(time.UtcDateTime).DayNumber;
+
+    public static void Count(Transaction transaction, List<CountedFate> fates)
+    {
+        var counts = fates.AggregateBy(
+            item => new IntakeCountRow(
+                item.Day,
+                item.Source,
+                item.Fate.Entry.Type ?? "",
+                item.Fate.Outcome,
+                item.Fate.Problem?.Reason ?? "",
+                0
+            ),
+            0,
+            (sum, item) => sum + item.Times
+        );
+        transaction.Write([.. Sorted(counts).Select(count => count.Key with { Count = count.Value })], OnConflict.Add);
+
+        var unmapped = fates
+            .SelectMany(item => Unmapped(item.Fate, item.Day, item.Source), (item, row) => (Row: row, item.Times))
+            .AggregateBy(pair => pair.Row, 0, (sum, pair) => sum + pair.Times);
+        transaction.Write(
+            [.. Sorted(unmapped).Select(count => count.Key with { Count = count.Value })],
+            OnConflict.Add
+        );
+    }
+
+    /// <summary>Null for a fate that no pathway file could change.</summary>
+    public static UncountedRow? Uncounted(EntryOutcome fate, DateTimeOffset received)
+    {
+        var mayBeMended = fate is { Outcome: IntakeOutcome.NotCounted, Problem.Reason: not Reasons.StatusNotFinal };
+        return fate.HoldsUnused || mayBeMended
+            ? new(
+                fate.Entry.Version!.Key,
+                fate.Arrival,
+                received,
+                fate.Outcome,
+                fate.Problem?.Reason ?? "",
+                fate.HoldsUnused
+            )
+            : null;
     }
 
     // Words that stand in for a diagnosis's code may be anything that a clinician typed, so they are not kept.

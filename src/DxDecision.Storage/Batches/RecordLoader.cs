@@ -10,7 +10,8 @@ namespace DxDecision.Storage.Batches;
 internal static class RecordLoader
 {
     /// <summary>The condition for the versions that a record is made of.</summary>
-    public static readonly string Relevant = VersionRow.HasAnyOf(VersionTraits.Current | VersionTraits.Report);
+    public static readonly string Relevant =
+        $"{VersionRow.HasAnyOf(VersionTraits.Current | VersionTraits.Report)} AND {VersionRow.Awake}";
 
     /// <param name="supersededReports">The earlier versions of the cohort's reports.</param>
     /// <param name="carriers">From <see cref="SharedIdentifiers.Carriers"/>. It may have been asked for some already.</param>

@@ -7,10 +7,10 @@ using Microsoft.EntityFrameworkCore;
 namespace DxDecision.Storage.Batches;
 
 /// <summary>
-/// Says what would become of entries that are whole, as a table's are. It writes nothing and takes no lock.
+/// Says what would become of a table's entries. It writes nothing and takes no lock.
 /// </summary>
 /// <param name="pathways">Those that would be active by then.</param>
-public sealed class Rehearsal(Database database, PathwaySet pathways)
+public sealed class Rehearsal(Database database, PathwaySet pathways, bool keepsUnused = false)
 {
     private const int PatientsPerQuery = 1_000;
 
@@ -25,12 +25,8 @@ public sealed class Rehearsal(Database database, PathwaySet pathways)
                 same => same.Key,
                 same => new ResourceHistory(same.OrderBy(row => row.Arrival).Select(row => row.ToVersion()))
             );
-        return new Triage(pathways, new(histories, []), database.Now).Admit(submission);
+        return new Triage(pathways, new(histories, []), database.Now) { KeepsUnused = keepsUnused }.Admit(submission);
     }
-
-    /// <summary>The same for an empty store, so that the answer says nothing about any patient.</summary>
-    public IReadOnlyList<EntryOutcome> TakeAsIfEmpty(Submission submission) =>
-        new Triage(pathways, new([], []), database.Now).Admit(submission);
 
     /// <summary>
     /// By resource key, why each of some outcomes would verify nothing; null for one that would verify an episode.

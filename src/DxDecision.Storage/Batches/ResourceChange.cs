@@ -5,18 +5,23 @@ using DxDecision.Storage.Model;
 
 namespace DxDecision.Storage.Batches;
 
-/// <summary>A resource that a batch has added versions to, or rid of damaged ones.</summary>
+/// <summary>A resource whose versions have been added to, changed or removed.</summary>
 /// <param name="Stored">The versions that were in the database already, in order of arrival.</param>
 /// <param name="Before">The version that was current; null for a new resource.</param>
 internal sealed record ResourceChange(ResourceHistory History, List<ResourceVersion> Stored, ResourceVersion? Before)
 {
-    public ResourceVersion After { get; } = History.Standing!;
+    /// <summary>The version that is current now. For a resource that is gone, one that says nothing.</summary>
+    public ResourceVersion After { get; } = History.Standing ?? Before! with { Patient = null, Facts = [] };
+
+    public bool IsGone => History.Standing is null;
 
     public bool HasNewVersions => History.Versions is [.., var last] && IsNew(last);
 
-    /// <summary>The damaged versions that are no longer waited for.</summary>
+    /// <summary>The stored versions that are no longer among the resource's, such as damaged ones that are not waited for.</summary>
     public IEnumerable<ResourceVersion> Discarded =>
-        Stored.Where(version => version.IsDamaged && !History.Damaged.Contains(version));
+        Stored.ExceptBy(History.Versions.Concat(History.Damaged).Select(version => version.Arrival), version =>
+            version.Arrival
+        );
 
     public IReadOnlyList<LinkRow> LinksDropped => field ??= LinksOnlyOf(Before, After);
 
@@ -28,7 +33,12 @@ internal sealed record ResourceChange(ResourceHistory History, List<ResourceVers
         After.Type == "Device" && (Before?.IsDamaged == true || !After.Facts.SequenceEqual(Before?.Facts ?? []));
 
     /// <summary>See <see cref="SettledResults.OnlyAdds"/>.</summary>
-    public bool OnlyAdds => Before is null && History.Versions.Count == 1 && SettledResults.OnlyAdds(After);
+    public bool OnlyAdds =>
+        Before is null && !After.IsDormant && History.Versions.Count == 1 && SettledResults.OnlyAdds(After);
+
+    /// <summary>The change that leaves a resource with some other versions, in order of arrival.</summary>
+    public static ResourceChange From(List<ResourceVersion> stored, IEnumerable<ResourceVersion> wanted) =>
+        new(new(wanted), stored, new ResourceHistory(stored).Standing);
 
     /// <summary>The ids whose records it changes, apart from those that a device reaches.</summary>
     public List<string> Patients()
@@ -44,7 +54,7 @@ internal sealed record ResourceChange(ResourceHistory History, List<ResourceVers
         ReadOnlySpan<ResourceVersion?> naming = isOrWasWithdrawn ? [Before, .. History.Versions] : [Before, After];
         foreach (var version in naming)
         {
-            if (version?.Patient is { } patient)
+            if (version is { IsDormant: false, Patient: { } patient })
             {
                 patients.Add(patient);
             }
@@ -59,11 +69,15 @@ internal sealed record ResourceChange(ResourceHistory History, List<ResourceVers
     public List<VersionRow> NewRows(PathwaySet pathways) =>
         [.. History.Versions.Where(IsNew).Select(version => RowOf(version, pathways))];
 
-    /// <summary>The stored versions that were current or now are.</summary>
+    /// <summary>The stored versions that were current, that now are, or that have been rewritten.</summary>
     public IEnumerable<VersionRow> ChangedRows(PathwaySet pathways) =>
         History
             .Versions.Where(version => !IsNew(version))
-            .Where(version => version.Arrival == Before?.Arrival || version.Arrival == After.Arrival)
+            .Where(version =>
+                version.Arrival == Before?.Arrival
+                || version.Arrival == After.Arrival
+                || !Stored.Contains(version, ReferenceEqualityComparer.Instance)
+            )
             .Select(version => RowOf(version, pathways));
 
     private static LinkRow[] LinksOnlyOf(ResourceVersion? version, ResourceVersion? other) =>
@@ -76,6 +90,6 @@ internal sealed record ResourceChange(ResourceHistory History, List<ResourceVers
     {
         var isCurrent = version.Arrival == After.Arrival;
         var row = VersionRow.Of(version, isCurrent, History.HasOriginal);
-        return row.WithSettled(isCurrent && SettledResults.MaySettle(pathways, version));
+        return row.WithSettled(isCurrent && !version.IsDormant && SettledResults.MaySettle(pathways, version));
     }
 }

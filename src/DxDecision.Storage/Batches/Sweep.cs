@@ -14,13 +14,48 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
     private const int PatientsPerStep = 500;
     private static readonly TimeSpan RetryAfter = TimeSpan.FromMinutes(10);
 
+    private readonly UncountedResults uncounted = new(database, catalog);
+
     // The last generation of pathways that it has seen to have their samples.
     private long sampled;
 
     public async Task<int> OwedAsync(CancellationToken cancel)
     {
         await using var db = database.Open();
-        return await Owed(db, (await catalog.CurrentAsync(db, cancel)).Generation, database.Now).CountAsync(cancel);
+        var generation = (await catalog.CurrentAsync(db, cancel)).Generation;
+
+        // Results that may yet wake stand for at least one patient. They are asked for first, as they are done first.
+        var mayWake = await UncountedResults.AreOwedAsync(db, generation, cancel);
+        return Math.Max(mayWake ? 1 : 0, await Owed(db, generation, database.Now).CountAsync(cancel));
+    }
+
+    /// <summary>Takes steps until none is owed. Each commits, so a service beside this goes on taking results.</summary>
+    /// <param name="progress">Is told the share that is done.</param>
+    public async Task FinishAsync(Func<double, Task> progress, CancellationToken cancel)
+    {
+        double owed = Math.Max(1, await OwedAsync(cancel));
+        for (var done = 0; await StepAsync(cancel) is var step and > 0; )
+        {
+            done += step;
+            await progress(Math.Min(1, done / owed));
+        }
+    }
+
+    /// <summary>The same for what imports have left, and for results that may wake, which both come first.</summary>
+    public async Task FinishImportsAsync(CancellationToken cancel)
+    {
+        async Task<bool> IsOwedAsync()
+        {
+            await using var db = database.Open();
+            var generation = (await catalog.CurrentAsync(db, cancel)).Generation;
+            return await UncountedResults.AreOwedAsync(db, generation, cancel)
+                || await db.Patients.AnyAsync(row => row.Generation == PatientRow.Imported, cancel);
+        }
+
+        while (await IsOwedAsync())
+        {
+            await StepAsync(cancel);
+        }
     }
 
     /// <summary>One transaction's worth. Gives the number of patients done; 0 when none is owed.</summary>
@@ -34,6 +69,11 @@ public sealed class Sweep(Database database, PathwayCatalog catalog)
             {
                 await Sampling.AddMissingAsync(database, cancel);
                 sampled = generation;
+            }
+
+            if (await uncounted.StepAsync(db, generation, cancel))
+            {
+                return 1;
             }
 
             // Two queries, each in the order of its index, so that an idle sweep never scans the table.

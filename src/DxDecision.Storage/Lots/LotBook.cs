@@ -1,5 +1,6 @@
 using DxDecision.Core;
 using DxDecision.Core.Pathways;
+using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
 using Microsoft.EntityFrameworkCore;
 
@@ -25,16 +26,53 @@ public sealed class LotBook(Database database)
             async transaction =>
             {
                 var stored = await EnterAsync(transaction, assay);
-                var rows = notes
-                    .Reverse()
-                    .DistinctBy(note => (note.From, note.Device))
-                    .Reverse()
-                    .Select(note => RowOf(note, assay, stored, transaction.Now))
-                    .ToList();
-                await ChangeAsync(transaction, assay, removed: [], written: rows.FindAll(row => !stored.Contains(row)));
-                return rows;
+                var edits = new LotEdits(assay, stored, transaction.Now).Of(notes);
+                await ChangeAsync(transaction, assay, edits);
+                return edits.ConvertAll(edit => edit.After);
             },
             cancel
+        );
+
+    /// <summary>Enters a table, in a way that can be undone. See <see cref="LotEdits.OfTable"/>.</summary>
+    /// <param name="load">Null to say what it would do, and change nothing.</param>
+    public async Task<List<LotEdit>> LoadAsync(
+        WatchedAssay assay,
+        IReadOnlyList<LotNote> notes,
+        string? load,
+        CancellationToken cancel
+    )
+    {
+        if (load is null)
+        {
+            return new LotEdits(assay, await ListAsync(assay, cancel), database.Now).OfTable(notes);
+        }
+
+        return await database.WriteAsync(
+            async transaction =>
+            {
+                var edits = new LotEdits(assay, await EnterAsync(transaction, assay), transaction.Now).OfTable(notes);
+                await LoadClaims.RequireStandingAsync(transaction, load);
+                await ChangeAsync(transaction, assay, edits);
+                var kept =
+                    from edit in edits
+                    where !edit.ChangesNothing
+                    let before = edit.Before is null ? null : DxJson.Write(edit.Before)
+                    select new LoadedLotRow(load, edit.After.Id, before, DxJson.Write(edit.After));
+                transaction.Write(kept, OnConflict.Ignore);
+                return edits;
+            },
+            cancel
+        );
+    }
+
+    /// <summary>Takes some edits back. Each of their entries must still be as they left it.</summary>
+    /// <param name="assay">Null for one that is no longer watched.</param>
+    internal static async Task RevertAsync(Transaction transaction, WatchedAssay? assay, List<LotEdit> edits) =>
+        await ChangeAsync(
+            transaction,
+            assay,
+            removed: edits.ConvertAll(edit => edit.After),
+            written: [.. edits.Select(edit => edit.Before).OfType<LotRow>()]
         );
 
     /// <summary>Null when the assay has no such entry.</summary>
@@ -93,29 +131,16 @@ public sealed class LotBook(Database database)
         return await ReadAsync(transaction.Db, assay, transaction.Cancel);
     }
 
-    private static LotRow RowOf(LotNote note, WatchedAssay assay, List<LotRow> stored, DateTimeOffset now)
+    private static Task ChangeAsync(Transaction transaction, WatchedAssay assay, List<LotEdit> edits)
     {
-        var from = StoredTime.Of(note.From);
-        return stored.Find(row => row.From == from && row.Device == note.Device) switch
-        {
-            null => new(
-                StableId.Of($"{Guid.NewGuid()}"),
-                assay.Name.Pathway,
-                assay.Name.Test,
-                note.Lot,
-                from,
-                note.Device,
-                note.By,
-                now
-            ),
-            var same when same.Lot == note.Lot => same,
-            var other => other with { Lot = note.Lot, By = note.By, At = now },
-        };
+        var changing = edits.FindAll(edit => !edit.ChangesNothing);
+        List<LotRow> replaced = [.. changing.Select(edit => edit.Before).OfType<LotRow>()];
+        return ChangeAsync(transaction, assay, replaced, changing.ConvertAll(edit => edit.After));
     }
 
     private static async Task ChangeAsync(
         Transaction transaction,
-        WatchedAssay assay,
+        WatchedAssay? assay,
         List<LotRow> removed,
         List<LotRow> written
     )
@@ -131,6 +156,10 @@ public sealed class LotBook(Database database)
         await db.Lots.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
         transaction.Write(written, OnConflict.Replace);
         transaction.Advance(CounterRow.Lots, 1);
+        if (assay is null)
+        {
+            return;
+        }
 
         // A result dated only to the day is stored at its midnight, but takes the last lot of that day.
         var from = removed.Concat(written).Min(row => row.From).AddDays(-1);

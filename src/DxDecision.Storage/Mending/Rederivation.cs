@@ -27,10 +27,6 @@ public static class Rederivation
             cancel
         );
 
-        var sweep = new Sweep(database, new PathwayCatalog(database));
-        while (await sweep.StepAsync(cancel) > 0)
-        {
-            // Each step commits, so a service that runs beside this goes on taking results.
-        }
+        await new Sweep(database, new PathwayCatalog(database)).FinishAsync(_ => Task.CompletedTask, cancel);
     }
 }

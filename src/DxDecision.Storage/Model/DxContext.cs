@@ -47,6 +47,22 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<UnmappedRow> Unmapped => Set<UnmappedRow>();
 
+    public DbSet<UncountedRow> Uncounted => Set<UncountedRow>();
+
+    public DbSet<LoadRow> Loads => Set<LoadRow>();
+
+    public DbSet<LoadedRow> Loaded => Set<LoadedRow>();
+
+    public DbSet<LoadedLotRow> LoadedLots => Set<LoadedLotRow>();
+
+    public DbSet<UnusedLineRow> UnusedLines => Set<UnusedLineRow>();
+
+    public DbSet<LayoutRow> Layouts => Set<LayoutRow>();
+
+    public DbSet<UploadRow> Uploads => Set<UploadRow>();
+
+    public DbSet<UploadPartRow> UploadParts => Set<UploadPartRow>();
+
     public DbSet<ReviewRow> Reviews => Set<ReviewRow>();
 
     public DbSet<ReviewCaseRow> ReviewCases => Set<ReviewCaseRow>();
@@ -151,6 +167,9 @@ public abstract class DxContext(DbContextOptions options) : DbContext(options)
         versions.Property(row => row.Traits).HasConversion<short>();
         versions.HasIndex(row => row.DeviceKey).HasFilter("device_key IS NOT NULL");
         versions.HasIndex(row => row.SetKey).HasFilter("set_key IS NOT NULL");
+        modelBuilder.Entity<UncountedRow>().Property(row => row.Key).HasConversion<IdBytes>();
+        modelBuilder.Entity<LoadedRow>().Property(row => row.Key).HasConversion<IdBytes>();
+        modelBuilder.Entity<LoadedRow>().Property(row => row.Load).HasConversion<IdBytes>();
         modelBuilder.Entity<PatientRow>().HasIndex(row => row.DueAt).HasFilter("due_at IS NOT NULL");
 
         // As views, which migrations leave alone.

@@ -35,3 +35,16 @@ public sealed record QuarantineRow(
     DateTimeOffset ReceivedAt,
     byte[] Body
 );
+
+/// <summary>A stored version whose fate another pathway file could change: it is unused, or its value cannot be used.</summary>
+/// <param name="Reason">As in its <see cref="IntakeCountRow"/>.</param>
+/// <param name="HoldsUnused">It holds results that nothing uses, which are kept only for a time.</param>
+[PrimaryKey(nameof(Key), nameof(Arrival))]
+public sealed record UncountedRow(
+    string Key,
+    int Arrival,
+    DateTimeOffset ReceivedAt,
+    IntakeOutcome Outcome,
+    string Reason,
+    bool HoldsUnused
+);

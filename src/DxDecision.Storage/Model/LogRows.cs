@@ -48,6 +48,9 @@ public sealed record CounterRow([property: Key] string Name, long Value)
     public const string EventsPruned = "events.pruned";
     public const string Generation = "pathways.generation";
 
+    /// <summary>The last generation under which every <see cref="UncountedRow"/> has been looked at again.</summary>
+    public const string Reconsidered = "pathways.reconsidered";
+
     /// <summary>Rises with every change to a lot calendar.</summary>
     public const string Lots = "lots.generation";
 }

@@ -71,7 +71,7 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
         modelBuilder.Entity<VersionRow>().Property(row => row.Traits).UseCollation(null);
         modelBuilder.Entity<CheckpointRow>().Property(row => row.State).UseCollation(null);
 
-        // An episode's id stands in several tables and indexes.
+        // These ids stand in many rows and indexes.
         PropertyBuilder<string>[] ids =
         [
             modelBuilder.Entity<EpisodeRow>().Property(row => row.Id),
@@ -80,6 +80,9 @@ internal sealed class PostgresContext(DbContextOptions<PostgresContext> options)
             modelBuilder.Entity<ResultRow>().Property(row => row.EpisodeId),
             modelBuilder.Entity<EventRow>().Property(row => row.Subject),
             modelBuilder.Entity<ReviewCaseRow>().Property(row => row.EpisodeId),
+            modelBuilder.Entity<UncountedRow>().Property(row => row.Key),
+            modelBuilder.Entity<LoadedRow>().Property(row => row.Key),
+            modelBuilder.Entity<LoadedRow>().Property(row => row.Load),
         ];
         foreach (var id in ids)
         {

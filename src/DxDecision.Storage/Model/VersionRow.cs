@@ -22,9 +22,12 @@ public enum VersionTraits
     /// <summary>
     /// It is current, and among the patient's <see cref="SettledResults"/>. That depends on the pathways, so it holds
     /// only while the patient's <see cref="PatientRow.Generation"/> is theirs. It is always safe to leave it out.
-    /// It is the highest, so that an index can tell the settled rows from the others.
+    /// It lies above those before it, so that an index can tell the settled rows from the others.
     /// </summary>
     Settled = 8,
+
+    /// <summary>See <see cref="ResourceVersion.IsDormant"/>. It is the highest, so that an index can leave it out.</summary>
+    Dormant = 16,
 }
 
 /// <summary>
@@ -40,8 +43,9 @@ public sealed record VersionRow
     public const string SeveralDevices = "*";
 
     // Conditions for lookups.
+    internal static readonly string Awake = $"traits < {VersionTraits.Dormant:D}";
     internal static readonly string Current = HasAnyOf(VersionTraits.Current);
-    internal static readonly string Settled = $"traits >= {VersionTraits.Settled:D}";
+    internal static readonly string Settled = $"traits >= {VersionTraits.Settled:D} AND {Awake}";
     internal static readonly string Unsettled = $"traits < {VersionTraits.Settled:D}";
 
     /// <summary>A <see cref="ResourceVersion.Key"/>, stored as its 16 bytes.</summary>
@@ -84,7 +88,9 @@ public sealed record VersionRow
             Arrival = version.Arrival,
             FirstReceived = version.FirstReceived,
             SetKey = SetKeyOf(version.Patient, version.Facts),
-            Traits = TraitsOf(version.Type, isCurrent, hasOriginal),
+            Traits =
+                TraitsOf(version.Type, isCurrent, hasOriginal)
+                | (version.IsDormant ? VersionTraits.Dormant : VersionTraits.None),
             Patient = version.Patient,
             DeviceKey = DeviceKeyOf(version),
             Content = CompactResult.Pack(version) ?? VersionContent.Of(version).Pack(version.Patient),
@@ -121,7 +127,11 @@ public sealed record VersionRow
         };
 
     /// <summary>A row that cannot be read gives a stand-in. See <see cref="ResourceVersion.Damage"/>.</summary>
-    public ResourceVersion ToVersion() => Unreadable.OrNull(() => this.Unsealed().Unpack()) ?? StandIn();
+    public ResourceVersion ToVersion()
+    {
+        var version = Unreadable.OrNull(() => this.Unsealed().Unpack()) ?? StandIn();
+        return Traits.HasFlag(VersionTraits.Dormant) ? version with { IsDormant = true } : version;
+    }
 
     /// <summary>A condition for a lookup.</summary>
     internal static string HasAnyOf(VersionTraits traits) => $"(traits & {traits:D}) <> 0";

@@ -128,6 +128,14 @@ public sealed class PathwayCatalog(Database database)
     public Task<bool> RetireAsync(string id, CancellationToken cancel) =>
         database.WriteAsync(transaction => ChangeAsync(transaction, [], active => active == id, new(null)), cancel);
 
+    /// <summary>The ids of the files that were active once, and are no longer.</summary>
+    public async Task<List<string>> RetiredAsync(CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var active = db.Pathways.Where(row => row.IsActive).Select(row => row.PathwayId);
+        return await db.Pathways.Select(row => row.PathwayId).Except(active).OrderBy(id => id).ToListAsync(cancel);
+    }
+
     /// <summary>Every stored version of a pathway, the most recently activated first.</summary>
     public async Task<IReadOnlyList<PathwayRow>> VersionsAsync(string id, CancellationToken cancel)
     {

@@ -17,7 +17,9 @@ public sealed class FactExport(Database database, Func<ExportPart, Task> write, 
             async db =>
             {
                 var withoutPatient = db.Versions.Where(row =>
-                    row.Patient == null && row.Traits.HasFlag(VersionTraits.Current)
+                    row.Patient == null
+                    && row.Traits.HasFlag(VersionTraits.Current)
+                    && row.Traits < VersionTraits.Dormant
                 );
                 await foreach (var keys in Census.PagesAsync(withoutPatient.Select(row => row.Key), cancel))
                 {
@@ -84,7 +86,7 @@ public sealed class FactExport(Database database, Func<ExportPart, Task> write, 
             .. histories
                 .Select(versions => new ResourceHistory(versions).Condensed())
                 .OfType<ResourceVersion>()
-                .Where(version => version.Facts.Count > 0),
+                .Where(version => version is { Facts.Count: > 0, IsDormant: false }),
         ];
     }
 }

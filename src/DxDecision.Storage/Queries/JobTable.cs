@@ -24,22 +24,27 @@ public sealed class JobTable(Database database)
                         row => row.Kind == kind && row.Pathway == pathway && row.Input == input,
                         cancel
                     );
-                var added = same
-                    ?? new JobRow
-                    {
-                        Id = $"{Guid.NewGuid():N}",
-                        Kind = kind,
-                        Pathway = pathway,
-                        Input = input,
-                        StartedBy = by,
-                        CreatedAt = transaction.Now,
-                    };
-                transaction.Write([added], OnConflict.Ignore);
-                return added;
+                return same ?? Add(transaction, kind, pathway, input, by);
             },
             cancel
         );
         Changed.Set();
+        return job;
+    }
+
+    /// <summary>Adds a job together with other changes. Set <see cref="Changed"/> once they are committed.</summary>
+    public static JobRow Add(Transaction transaction, string kind, string pathway, string input, string? by)
+    {
+        var job = new JobRow
+        {
+            Id = $"{Guid.NewGuid():N}",
+            Kind = kind,
+            Pathway = pathway,
+            Input = input,
+            StartedBy = by,
+            CreatedAt = transaction.Now,
+        };
+        transaction.Write([job]);
         return job;
     }
 

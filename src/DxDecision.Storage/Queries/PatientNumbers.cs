@@ -63,7 +63,9 @@ public sealed class PatientNumbers(Database database)
                 .Select(link => link.ToPatient)
                 .Take(MaxMatches)
                 .ToListAsync(cancel);
-            var hasOwnFacts = carriers.Count == 0 || await db.Versions.AnyAsync(row => row.Patient == id, cancel);
+            var hasOwnFacts =
+                carriers.Count == 0
+                || await db.Versions.AnyAsync(row => row.Patient == id && row.Traits < VersionTraits.Dormant, cancel);
             var survivors = await Survivors.FindAsync(db, hasOwnFacts ? [id, .. carriers] : carriers, cancel);
             people.AddRange(survivors.Select(survivor => (survivor, id)));
         }

@@ -4,6 +4,7 @@ using DxDecision.Core;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
+using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
 namespace DxDecision.Storage.Removal;
@@ -36,6 +37,8 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             cancel
         );
         await AuditErasure.HashTypedAsync(database, known.Ever, cancel);
+        await new UploadStore(database).DiscardNamingAsync(known.Ever, cancel);
+        var unusedLines = await RemoveUnusedLinesAsync(known.Ever, cancel);
         var quarantined = await new QuarantineErasure(database, known, patientsOf).RunAsync(cancel);
 
         var report = await database.WriteAsync(
@@ -50,7 +53,12 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
 
         // The patient is gone, so this goes on to its end if the caller leaves.
         var isWiped = await database.WipeAsync(CancellationToken.None);
-        return report with { QuarantineToReview = quarantined, Wiped = isWiped };
+        return report with
+        {
+            Resources = report.Resources + unusedLines,
+            QuarantineToReview = quarantined,
+            Wiped = isWiped,
+        };
     }
 
     /// <summary>
@@ -141,8 +149,35 @@ public sealed class Erasure(Database database, PathwayCatalog catalog)
             .ExecuteDeleteAsync(cancel);
         await db.Cards.Where(card => ids.Contains(card.Patient)).ExecuteDeleteAsync(cancel);
         await db.Recalls.Where(row => ids.Contains(row.Patient)).ExecuteDeleteAsync(cancel);
+        await db.UnusedLines.Where(row => ids.Contains(row.Patient!)).ExecuteDeleteAsync(cancel);
         await db.Patients.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(cancel);
         await AuditErasure.HashIdsAsync(transaction, ids);
+    }
+
+    // A row that could not be read may name them in any cell, and by the bare number.
+    private async Task<int> RemoveUnusedLinesAsync(List<string> ids, CancellationToken cancel)
+    {
+        var removed = 0;
+        foreach (var form in ids.SelectMany(TypedIds.Endings).Distinct())
+        {
+            var cell = $"\t{form}\t";
+            var quoted = $"'{form}'";
+            removed += await database.WriteAsync(
+                transaction =>
+                    transaction
+                        .Db.UnusedLines.Where(row =>
+                            ids.Contains(row.Patient!)
+                            || (
+                                row.Patient == null
+                                && (("\t" + row.Cells + "\t").Contains(cell) || row.Detail.Contains(quoted))
+                            )
+                        )
+                        .ExecuteDeleteAsync(cancel),
+                cancel
+            );
+        }
+
+        return removed;
     }
 
     private async Task<ErasureReport> RemoveAsync(

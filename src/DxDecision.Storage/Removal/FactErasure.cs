@@ -53,6 +53,8 @@ internal sealed class FactErasure(PatientIdentity identity)
 
         await db.Links.Where(link => ids.Contains(link.ToPatient)).ExecuteDeleteAsync(cancel);
         await db.Versions.Where(row => whole.Contains(row.Key)).ExecuteDeleteAsync(cancel);
+        await db.Loaded.Where(row => whole.Contains(row.Key)).ExecuteDeleteAsync(cancel);
+        await db.Uncounted.Where(row => whole.Contains(row.Key)).ExecuteDeleteAsync(cancel);
         var rewritten = versions.Where(row => shared.Contains(row.Key)).Select(WithoutThem).OfType<VersionRow>();
         transaction.Write(rewritten, OnConflict.Replace);
         return ownKeys.Count;
@@ -79,7 +81,7 @@ internal sealed class FactErasure(PatientIdentity identity)
         var version = IsMergeWithThem(stored) ? stored with { Id = stored.Key } : stored;
         if (IsTheirs(row))
         {
-            version = version with { Patient = null, Facts = [] };
+            version = version with { Patient = null, Facts = [], IsDormant = false };
         }
         else if (!row.IsCurrent && Population.LinksOf(version).Any(NamesThem))
         {

@@ -1,6 +1,8 @@
 using DxDecision.Storage.Access;
+using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
+using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
 
@@ -18,15 +20,19 @@ public sealed record RetentionSettings
     /// <summary>After a patient's last new resource and last episode.</summary>
     public int? PatientDays { get; init; }
 
+    /// <summary>For results that nothing uses. With 0, none is kept.</summary>
+    public int UnusedDays { get; init; } = 14;
+
     /// <summary>Null when the settings can be used.</summary>
     public string? Mistake() =>
         new[] { EventDays, QuarantineDays, AuditDays, PatientDays }.Any(days => days is < 1 or > 36_500)
-            ? "A retention period must be 1 to 36,500 days."
+        || UnusedDays is < 0 or > 36_500
+            ? "A retention period must be 1 to 36,500 days. Only UnusedDays may be 0."
             : null;
 }
 
 /// <summary>Deletes what has been kept long enough, in transactions small enough not to hold intake up.</summary>
-public sealed class Retention(Database database, Erasure erasure, RetentionSettings settings)
+public sealed class Retention(Database database, PathwayCatalog catalog, RetentionSettings settings)
 {
     private const int RowsPerStep = 5_000;
 
@@ -53,6 +59,9 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
                     .ExecuteDeleteAsync(cancel),
             cancel
         );
+        await new UncountedResults(database, catalog).ExpireAsync(database.Now.AddDays(-settings.UnusedDays), cancel);
+        await RepeatAsync(new[] { settings.QuarantineDays, settings.PatientDays }.Min(), PruneUnusedLinesAsync, cancel);
+        await new UploadStore(database).ExpireAsync(cancel);
         if (hasExpiredAny)
         {
             await Equipment.RecountAsync(database, cancel);
@@ -94,6 +103,11 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
         return await transaction.Db.Audit.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync(transaction.Cancel);
     }
 
+    private static Task<int> PruneUnusedLinesAsync(Transaction transaction, DateTimeOffset before) =>
+        transaction
+            .Db.UnusedLines.Where(row => transaction.Db.Loads.Any(load => load.Id == row.Load && load.At < before))
+            .ExecuteDeleteAsync(transaction.Cancel);
+
     private async Task<bool> ExpirePatientsAsync(CancellationToken cancel)
     {
         if (Before(settings.PatientDays) is not { } idleSince)
@@ -105,7 +119,7 @@ public sealed class Retention(Database database, Erasure erasure, RetentionSetti
         await using var db = database.Open();
         await foreach (var page in Census.PagesAsync(Erasure.Idle(db, idleSince), cancel))
         {
-            await erasure.ExpireAsync(page, idleSince, cancel);
+            await new Erasure(database, catalog).ExpireAsync(page, idleSince, cancel);
             hasFoundAny = true;
         }
 

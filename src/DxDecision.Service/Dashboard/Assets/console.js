@@ -98,6 +98,10 @@ function rememberChoice(form) {
 document.querySelectorAll('[data-no-default]').forEach(button => rememberChoice(button.form));
 // A refused form is answered at the address that it was posted to, which cannot be loaded again.
 document.querySelectorAll('[data-page]').forEach(notice => history.replaceState(null, '', notice.dataset.page));
+// The server can refuse a file only when all of it has been sent.
+document.querySelectorAll('[data-max-bytes]').forEach(input => input.addEventListener('change', () => {
+  input.setCustomValidity(input.files[0]?.size > Number(input.dataset.maxBytes) ? input.dataset.tooLarge : '');
+}));
 document.querySelectorAll('.live').forEach(keepLive);
 document.querySelectorAll('[data-explorer]').forEach(exploreCutoffs);
 document.querySelectorAll('[data-print]').forEach(button => {

@@ -1,4 +1,5 @@
-// The pathway editor works without this script. It keeps the line numbers in step with the text, and selects the line that a link names.
+// The pathway editor works without this script. It keeps the line numbers in step with the text, selects the line that a link
+// names, and keeps what was typed when the page is left.
 const text = document.getElementById('text');
 const gutter = document.querySelector('.gutter');
 const shown = text.defaultValue;
@@ -34,3 +35,25 @@ document.querySelectorAll('[data-line]').forEach(link => link.addEventListener('
   event.preventDefault();
   selectLine(Number(link.dataset.line));
 }));
+
+// A checked draft is saved, and has an address that Back and a new sign-in can come to.
+if (text.form.dataset.saved) history.replaceState(null, '', text.form.dataset.saved);
+
+// What has been typed since is kept by this tab, under the page's address. A file holds no patient data.
+function keepTyping(notice) {
+  const key = `editor ${location.search}`;
+  const show = value => {
+    text.value = value;
+    notice.hidden = value === shown;
+    text.dispatchEvent(new Event('input'));
+  };
+
+  text.addEventListener('input', () => text.value === shown ? sessionStorage.removeItem(key) : sessionStorage.setItem(key, text.value));
+  notice.querySelector('button').addEventListener('click', () => show(shown));
+  document.querySelector('[data-activate]')?.addEventListener('click', () => {
+    Object.keys(sessionStorage).filter(other => other.startsWith('editor ')).forEach(other => sessionStorage.removeItem(other));
+  });
+  if (sessionStorage.getItem(key) !== null) show(sessionStorage.getItem(key));
+}
+
+keepTyping(document.querySelector('[data-restored]'));

@@ -1081,6 +1081,31 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("jobs", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.LayoutRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Choices")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("choices")
+                        .UseCollation("C");
+
+                    b.Property<string>("Load")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("load")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_layouts");
+
+                    b.ToTable("layouts", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.LinkRow", b =>
                 {
                     b.Property<string>("Id")
@@ -1115,6 +1140,122 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_links_to_patient");
 
                     b.ToTable("links", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LoadRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Account")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("account")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("SeenAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("seen_at");
+
+                    b.Property<string>("Source")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("source")
+                        .UseCollation("C");
+
+                    b.Property<string>("StartedBy")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("started_by")
+                        .UseCollation("C");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("state");
+
+                    b.Property<string>("UndoAccount")
+                        .HasColumnType("text")
+                        .HasColumnName("undo_account")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset?>("UndoneAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("undone_at");
+
+                    b.Property<string>("UndoneBy")
+                        .HasColumnType("text")
+                        .HasColumnName("undone_by")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_loads");
+
+                    b.HasIndex("At")
+                        .HasDatabaseName("ix_loads_at");
+
+                    b.ToTable("loads", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LoadedLotRow", b =>
+                {
+                    b.Property<string>("Load")
+                        .HasColumnType("text")
+                        .HasColumnName("load")
+                        .UseCollation("C");
+
+                    b.Property<string>("Entry")
+                        .HasColumnType("text")
+                        .HasColumnName("entry")
+                        .UseCollation("C");
+
+                    b.Property<string>("After")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("after")
+                        .UseCollation("C");
+
+                    b.Property<string>("Before")
+                        .HasColumnType("text")
+                        .HasColumnName("before")
+                        .UseCollation("C");
+
+                    b.HasKey("Load", "Entry")
+                        .HasName("pk_loaded_lots");
+
+                    b.ToTable("loaded_lots", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LoadedRow", b =>
+                {
+                    b.Property<byte[]>("Key")
+                        .HasColumnType("bytea")
+                        .HasColumnName("key");
+
+                    b.Property<int>("Arrival")
+                        .HasColumnType("integer")
+                        .HasColumnName("arrival");
+
+                    b.Property<byte[]>("Load")
+                        .HasColumnType("bytea")
+                        .HasColumnName("load");
+
+                    b.HasKey("Key", "Arrival", "Load")
+                        .HasName("pk_loaded");
+
+                    b.ToTable("loaded", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.LotRow", b =>
@@ -2130,6 +2271,41 @@ namespace DxDecision.Storage.Migrations.Postgres
                     b.ToTable("tallies", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.UncountedRow", b =>
+                {
+                    b.Property<byte[]>("Key")
+                        .HasColumnType("bytea")
+                        .HasColumnName("key");
+
+                    b.Property<int>("Arrival")
+                        .HasColumnType("integer")
+                        .HasColumnName("arrival");
+
+                    b.Property<bool>("HoldsUnused")
+                        .HasColumnType("boolean")
+                        .HasColumnName("holds_unused");
+
+                    b.Property<string>("Outcome")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("outcome");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("reason")
+                        .UseCollation("C");
+
+                    b.Property<DateTimeOffset>("ReceivedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("received_at");
+
+                    b.HasKey("Key", "Arrival")
+                        .HasName("pk_uncounted");
+
+                    b.ToTable("uncounted", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.UnmappedRow", b =>
                 {
                     b.Property<int>("Day")
@@ -2164,6 +2340,137 @@ namespace DxDecision.Storage.Migrations.Postgres
                         .HasName("pk_unmapped");
 
                     b.ToTable("unmapped", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.UnusedLineRow", b =>
+                {
+                    b.Property<string>("Load")
+                        .HasColumnType("text")
+                        .HasColumnName("load")
+                        .UseCollation("C");
+
+                    b.Property<int>("File")
+                        .HasColumnType("integer")
+                        .HasColumnName("file");
+
+                    b.Property<int>("Line")
+                        .HasColumnType("integer")
+                        .HasColumnName("line");
+
+                    b.Property<string>("Cells")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("cells")
+                        .UseCollation("C");
+
+                    b.Property<string>("Detail")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("detail")
+                        .UseCollation("C");
+
+                    b.Property<string>("Patient")
+                        .HasColumnType("text")
+                        .HasColumnName("patient")
+                        .UseCollation("C");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("reason")
+                        .UseCollation("C");
+
+                    b.HasKey("Load", "File", "Line")
+                        .HasName("pk_unused_lines");
+
+                    b.HasIndex("Patient")
+                        .HasDatabaseName("ix_unused_lines_patient");
+
+                    b.ToTable("unused_lines", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.UploadPartRow", b =>
+                {
+                    b.Property<string>("Upload")
+                        .HasColumnType("text")
+                        .HasColumnName("upload")
+                        .UseCollation("C");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("integer")
+                        .HasColumnName("number");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("content");
+
+                    b.HasKey("Upload", "Number")
+                        .HasName("pk_upload_parts");
+
+                    b.ToTable("upload_parts", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.UploadRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Answer")
+                        .HasColumnType("text")
+                        .HasColumnName("answer")
+                        .UseCollation("C");
+
+                    b.Property<string>("Choices")
+                        .HasColumnType("text")
+                        .HasColumnName("choices")
+                        .UseCollation("C");
+
+                    b.Property<bool>("IsConfirmed")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_confirmed");
+
+                    b.Property<string>("Job")
+                        .HasColumnType("text")
+                        .HasColumnName("job")
+                        .UseCollation("C");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind")
+                        .UseCollation("C");
+
+                    b.Property<long>("Length")
+                        .HasColumnType("bigint")
+                        .HasColumnName("length");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("owner")
+                        .UseCollation("C");
+
+                    b.Property<byte[]>("Patients")
+                        .HasColumnType("bytea")
+                        .HasColumnName("patients");
+
+                    b.Property<DateTimeOffset>("TouchedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("touched_at");
+
+                    b.HasKey("Id")
+                        .HasName("pk_uploads");
+
+                    b.ToTable("uploads", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.VersionRow", b =>

@@ -978,6 +978,28 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("jobs", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.LayoutRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Choices")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("choices");
+
+                    b.Property<string>("Load")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("load");
+
+                    b.HasKey("Id")
+                        .HasName("pk_layouts");
+
+                    b.ToTable("layouts", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.LinkRow", b =>
                 {
                     b.Property<string>("Id")
@@ -1009,6 +1031,111 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_links_to_patient");
 
                     b.ToTable("links", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LoadRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Account")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("account");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<long>("SeenAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("seen_at");
+
+                    b.Property<string>("Source")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("source");
+
+                    b.Property<string>("StartedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("started_by");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.Property<string>("UndoAccount")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("undo_account");
+
+                    b.Property<long?>("UndoneAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("undone_at");
+
+                    b.Property<string>("UndoneBy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("undone_by");
+
+                    b.HasKey("Id")
+                        .HasName("pk_loads");
+
+                    b.HasIndex("At")
+                        .HasDatabaseName("ix_loads_at");
+
+                    b.ToTable("loads", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LoadedLotRow", b =>
+                {
+                    b.Property<string>("Load")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("load");
+
+                    b.Property<string>("Entry")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("entry");
+
+                    b.Property<string>("After")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("after");
+
+                    b.Property<string>("Before")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("before");
+
+                    b.HasKey("Load", "Entry")
+                        .HasName("pk_loaded_lots");
+
+                    b.ToTable("loaded_lots", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.LoadedRow", b =>
+                {
+                    b.Property<byte[]>("Key")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("key");
+
+                    b.Property<int>("Arrival")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("arrival");
+
+                    b.Property<byte[]>("Load")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("load");
+
+                    b.HasKey("Key", "Arrival", "Load")
+                        .HasName("pk_loaded");
+
+                    b.ToTable("loaded", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.LotRow", b =>
@@ -1932,6 +2059,40 @@ namespace DxDecision.Storage.Migrations.Sqlite
                     b.ToTable("tallies", (string)null);
                 });
 
+            modelBuilder.Entity("DxDecision.Storage.Model.UncountedRow", b =>
+                {
+                    b.Property<byte[]>("Key")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("key");
+
+                    b.Property<int>("Arrival")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("arrival");
+
+                    b.Property<bool>("HoldsUnused")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("holds_unused");
+
+                    b.Property<string>("Outcome")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("outcome");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reason");
+
+                    b.Property<long>("ReceivedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("received_at");
+
+                    b.HasKey("Key", "Arrival")
+                        .HasName("pk_uncounted");
+
+                    b.ToTable("uncounted", (string)null);
+                });
+
             modelBuilder.Entity("DxDecision.Storage.Model.UnmappedRow", b =>
                 {
                     b.Property<int>("Day")
@@ -1962,6 +2123,124 @@ namespace DxDecision.Storage.Migrations.Sqlite
                         .HasName("pk_unmapped");
 
                     b.ToTable("unmapped", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.UnusedLineRow", b =>
+                {
+                    b.Property<string>("Load")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("load");
+
+                    b.Property<int>("File")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("file");
+
+                    b.Property<int>("Line")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("line");
+
+                    b.Property<string>("Cells")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("cells");
+
+                    b.Property<string>("Detail")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("detail");
+
+                    b.Property<string>("Patient")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("patient");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reason");
+
+                    b.HasKey("Load", "File", "Line")
+                        .HasName("pk_unused_lines");
+
+                    b.HasIndex("Patient")
+                        .HasDatabaseName("ix_unused_lines_patient");
+
+                    b.ToTable("unused_lines", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.UploadPartRow", b =>
+                {
+                    b.Property<string>("Upload")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("upload");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("number");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("content");
+
+                    b.HasKey("Upload", "Number")
+                        .HasName("pk_upload_parts");
+
+                    b.ToTable("upload_parts", (string)null);
+                });
+
+            modelBuilder.Entity("DxDecision.Storage.Model.UploadRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Answer")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("answer");
+
+                    b.Property<string>("Choices")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("choices");
+
+                    b.Property<bool>("IsConfirmed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_confirmed");
+
+                    b.Property<string>("Job")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("job");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<long>("Length")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("length");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("owner");
+
+                    b.Property<byte[]>("Patients")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("patients");
+
+                    b.Property<long>("TouchedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("touched_at");
+
+                    b.HasKey("Id")
+                        .HasName("pk_uploads");
+
+                    b.ToTable("uploads", (string)null);
                 });
 
             modelBuilder.Entity("DxDecision.Storage.Model.VersionRow", b =>

@@ -1,0 +1,113 @@
+using DxDecision.Core.Facts;
+using DxDecision.Core.Pathways;
+using DxDecision.Storage.Batches;
+using DxDecision.Storage.Drift;
+using DxDecision.Storage.Model;
+using DxDecision.Storage.Queries;
+using Microsoft.EntityFrameworkCore;
+
+namespace DxDecision.Storage.Loads;
+
+/// <summary>What a load needs to know of the store before it begins.</summary>
+public sealed class StoredBefore(Database database)
+{
+    private const int PatientsPerQuery = 1_000;
+
+    public async Task VisitPatientsAsync(Action<string> visit, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        await db.Patients.Select(row => row.Id).ForEachAsync(visit, cancel);
+    }
+
+    public async Task VisitMeasurementsAsync(
+        WatchedAssay assay,
+        DateTimeOffset from,
+        DateTimeOffset to,
+        Action<MeasurementRow> visit,
+        CancellationToken cancel
+    )
+    {
+        await using var db = database.Open();
+        await db
+            .Measurements.Where(row => row.Assay == assay.Key && row.Time >= from && row.Time <= to)
+            .ForEachAsync(visit, cancel);
+    }
+
+    /// <summary>Those that the assay's results name.</summary>
+    public async Task<List<string>> AnalysersAsync(WatchedAssay assay, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var used = (await Equipment.ReadAsync(db, [assay], cancel))[assay.Key];
+        return
+        [
+            .. used.Select(row => row.Device)
+                .Where(device => !string.IsNullOrEmpty(device))
+                .Distinct()
+                .Order(StringComparer.Ordinal),
+        ];
+    }
+
+    /// <summary>It stops counting at a limit.</summary>
+    public async Task<int> CountAsync(WatchedAssay assay, int limit, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        return await db
+            .Measurements.Where(row => row.Assay == assay.Key)
+            .OrderBy(row => row.Time)
+            .Take(limit)
+            .CountAsync(cancel);
+    }
+
+    /// <summary>
+    /// For each of many numbers, the ids that <see cref="PatientNumbers.FindAsync"/> would match, each with the person
+    /// whom it leads to. An id that nothing but outcomes was ever sent for is left out.
+    /// </summary>
+    public async Task<ILookup<string, (string Matched, string Patient)>> PeopleAsync(
+        IEnumerable<string> numbers,
+        CancellationToken cancel
+    )
+    {
+        var wanted = numbers.ToHashSet(StringComparer.OrdinalIgnoreCase);
+        List<(string Number, string Matched, string Id)> found = [];
+        void Match(string matched, string id) =>
+            found.AddRange(TypedIds.Endings(matched).Where(wanted.Contains).Select(number => (number, matched, id)));
+
+        await using var db = database.Open();
+        await db.Patients.Select(row => row.Id).ForEachAsync(id => Match(id, id), cancel);
+        await db.Links.ForEachAsync(link => Match(link.FromPatient, link.ToPatient), cancel);
+
+        List<(string Number, (string Matched, string Patient) Match)> people = [];
+        foreach (var some in found.Chunk(PatientsPerQuery))
+        {
+            var index = (await Cohort.FindAsync(db, some.Select(match => match.Id), cancel)).Index;
+            var real = await WithResultsOrIdentifiersAsync(
+                db,
+                [.. some.Select(match => index.Resolve(match.Id))],
+                cancel
+            );
+            people.AddRange(
+                from match in some
+                let patient = index.Resolve(match.Id)
+                where real.Contains(patient)
+                select (match.Number, (match.Matched, patient))
+            );
+        }
+
+        return people.ToLookup(person => person.Number, person => person.Match, StringComparer.OrdinalIgnoreCase);
+    }
+
+    private static Task<HashSet<string>> WithResultsOrIdentifiersAsync(
+        DxContext db,
+        List<string> ids,
+        CancellationToken cancel
+    ) =>
+        db
+            .Patients.Select(row => row.Id)
+            .Where(id => ids.Contains(id))
+            .Where(id =>
+                db.Measurements.Any(row => row.Patient == id)
+                || db.Episodes.Any(row => row.Patient == id)
+                || db.Links.Any(link => link.ToPatient == id && link.Kind == LinkKind.Identifier)
+            )
+            .ToHashSetAsync(cancel);
+}
