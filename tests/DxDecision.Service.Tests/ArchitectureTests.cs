@@ -20,10 +20,10 @@ public class ArchitectureTests
             $"Model Migrations Providers {Root} Pathways Batches Queries Access Drift Lots Incidents Controls Monitor "
             + "Mending Assessments Events Removal Loads",
         ["Service"] =
-            "Common Configuration Access Views Web Security Jobs Pathways Assessments Quality Drift Lots "
+            "Common Configuration Access Views Web Security Jobs Pathways Editor Assessments Quality Drift Lots "
             + "Controls Incidents Events Webhooks "
-            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Editor Loads Uploads "
-            + "Learning Simulation Dashboard Hosting Cli",
+            + "FhirServers Telemetry Intake Hl7 CdsHooks Removal Mending Studies Loads Uploads "
+            + "Learning Simulation Reports Dashboard Hosting Cli",
     };
 
     public static TheoryData<string> Projects => [.. Folders.Keys];

@@ -49,7 +49,7 @@ public class PackedToolTests
             StringComparison.Ordinal
         );
         Assert.Equal(
-            await File.ReadAllTextAsync(Repository.File("src/DxDecision.Service/Dashboard/Assets/console.css")),
+            await File.ReadAllTextAsync(Repository.File("src/DxDecision.Service/Web/Assets/console.css")),
             await service.Http.GetStringAsync("/assets/console.css")
         );
     }

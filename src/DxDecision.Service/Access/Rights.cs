@@ -30,6 +30,9 @@ internal static class Rights
     private const string RightClaim = "dxdecision.right";
     private const string SourceClaim = "dxdecision.source";
 
+    /// <summary>For pages that anyone in the console may open, such as a pathway's rules.</summary>
+    public static Right[] AnyReader => [Right.ReadQa, Right.ReadPatients, Right.Admin];
+
     /// <summary>The caller of a service that has no credentials.</summary>
     public static ClaimsPrincipal Anyone => Caller(null, null, Enum.GetValues<Right>());
 

@@ -37,6 +37,7 @@ internal static class EditorEndpoints
     public static void MapPathwayEditor(this WebApplication app)
     {
         var pages = app.MapGroup("").ExcludeFromDescription();
+        pages.MapPage<PathwaysPage>("/pathways", Rights.AnyReader);
         pages.MapGet(EditorLinks.Editor, OpenAsync).Needs(Right.Admin);
         pages.MapPost($"{EditorLinks.Editor}/check", CheckAsync).Needs(Right.Admin);
         pages

@@ -21,6 +21,7 @@ using DxDecision.Service.Mending;
 using DxDecision.Service.Pathways;
 using DxDecision.Service.Quality;
 using DxDecision.Service.Removal;
+using DxDecision.Service.Reports;
 using DxDecision.Service.Security;
 using DxDecision.Service.Simulation;
 using DxDecision.Service.Telemetry;
@@ -78,6 +79,7 @@ internal static partial class ServiceHost
             .AddJobs()
             .AddLearning()
             .AddCdsHooks()
+            .AddReports()
             .AddDashboard()
             .AddLoads()
             .AddUploads()
@@ -119,7 +121,7 @@ internal static partial class ServiceHost
         app.UseRouting();
         app.UseSecurity(settings.Security);
         app.UseSecondClicks();
-        app.MapRoutes(settings);
+        app.MapRoutes();
         CompileRoutes(app);
 
         // Builds the bus and the workers now, while the store is being prepared.
@@ -158,7 +160,7 @@ internal static partial class ServiceHost
     [LoggerMessage(LogLevel.Information, "Upgrading the store. {Step}")]
     private static partial void LogUpgrade(ILogger logger, string step);
 
-    private static void MapRoutes(this WebApplication app, Settings settings)
+    private static void MapRoutes(this WebApplication app)
     {
         var api = app.MapGroup("/api/v1");
         app.MapOperations();
@@ -166,7 +168,10 @@ internal static partial class ServiceHost
         app.MapFhir();
         app.MapHl7();
         app.MapCdsHooks(api);
-        app.MapDashboard(settings);
+        app.MapDashboard();
+        app.MapSecurityPages();
+        app.MapAssessmentPages();
+        app.MapIntakePages();
         app.MapControlPages();
         app.MapIncidentPages();
         app.MapLotPages();

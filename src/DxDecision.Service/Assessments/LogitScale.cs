@@ -1,6 +1,6 @@
 using DxDecision.Core.Assessments;
 
-namespace DxDecision.Service.Dashboard;
+namespace DxDecision.Service.Assessments;
 
 /// <summary>Probabilities spaced by their log odds, on which equal likelihood ratios are equal steps.</summary>
 /// <param name="Reach">The scale runs from odds of 10 to the minus this, to 10 to the plus this.</param>

@@ -1,7 +1,7 @@
 using DxDecision.Core;
 using DxDecision.Service.Common;
 
-namespace DxDecision.Service.Dashboard;
+namespace DxDecision.Service.Reports;
 
 /// <summary>The days of a QA report, both included, on the lab's clock.</summary>
 public sealed record ReportPeriod(DateOnly First, DateOnly Last, TimeZoneInfo Zone)

@@ -3,19 +3,19 @@ using System.Text.RegularExpressions;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
-using DxDecision.Service.Dashboard.Pages;
-using DxDecision.Service.Dashboard.Parts;
 using DxDecision.Service.Views;
 using DxDecision.Service.Web;
 using DxDecision.Storage;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
 
-namespace DxDecision.Service.Dashboard;
+namespace DxDecision.Service.Reports;
 
 /// <summary>The QA report, its signing, and its signed copies.</summary>
 internal static partial class ReportPages
 {
+    public static IServiceCollection AddReports(this IServiceCollection services) => services.AddSingleton<SignedReports>();
+
     public static void MapReportPages(this WebApplication app)
     {
         var pages = app.MapGroup("/report").ExcludeFromDescription();

@@ -2,7 +2,7 @@ using DxDecision.Core.Pathways;
 using DxDecision.Service.Web;
 using DxDecision.Storage.Queries;
 
-namespace DxDecision.Service.Editor;
+namespace DxDecision.Service.Pathways;
 
 /// <summary>The addresses of the editor, and of the pages that lead to it.</summary>
 internal static class EditorLinks
