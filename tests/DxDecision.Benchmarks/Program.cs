@@ -71,6 +71,10 @@ switch (args.FirstOrDefault())
         await ScaleBenchmark.RunAsync(embedded: false, Size(1_000_000));
         await ScaleBenchmark.RunAsync(embedded: true, Size(1_000_000));
         return 0;
+    case "load":
+        await LoadBenchmark.RunAsync(isEmbedded: true, Size(1_000_000));
+        await LoadBenchmark.RunAsync(isEmbedded: false, Size(1_000_000));
+        return 0;
     case "faults":
         FaultReport[] reports =
         [

@@ -25,8 +25,10 @@ public sealed class FloodTests : IAsyncLifetime
         await (service?.DisposeAsync() ?? ValueTask.CompletedTask);
     }
 
+    // OneDispatcher sets MassTransit's ConcurrentMessageLimit to 1, and relies on that being only the client's number of
+    // loops. Should an upgrade make MassTransit enforce it, one message would reach the consumer here, and not 1,500.
     [Fact]
-    public async Task A_replica_holds_1500_broker_messages_and_leaves_the_rest_in_the_queue()
+    public async Task MassTransit_does_not_enforce_its_message_limit_so_a_replica_holds_1500_and_leaves_the_rest()
     {
         await using var client = await StartBlockedOnBrokerAsync();
         Task LeftInQueueAsync(int count) =>

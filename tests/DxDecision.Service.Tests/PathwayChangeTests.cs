@@ -84,7 +84,7 @@ public class PathwayChangeTests
     [Fact]
     public async Task A_correction_sent_again_counts_once_a_pathway_uses_its_code_and_a_retired_pathway_withdraws()
     {
-        await using var service = await TestService.StartAsync();
+        await using var service = await TestService.StartAsync(Store.Sqlite, Pathway, "Retention:UnusedDays=0");
         var local = Number("o", "p", "urn:lab|DD", 900, "ng/mL").Version(2);
         await service.SendAsync(local);
         await ActivateAsync(service, Pathway.Replace("loinc|48065-7", "'urn:lab|DD'", StringComparison.Ordinal));

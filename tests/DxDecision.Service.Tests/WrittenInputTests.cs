@@ -152,7 +152,7 @@ public class WrittenInputTests
 
         var strangers = await ImportAsync(
             service,
-            "patient,date,outcome\nA,2026-03-04,yes\nd,2062-03-04,yes\n",
+            "patient,date,outcome\nz,2026-03-04,yes\nd,2026-11-04,yes\n",
             "--pathway example"
         );
         Assert.Contains("0 of 2 verified an episode", strangers.Output, StringComparison.Ordinal);

@@ -118,11 +118,12 @@ public sealed class ResourceHistory
             };
         }
 
-        // A version kept without its content is no repeat of the same version sent again now that a pathway uses it.
+        // A version kept without its content, or dormant, is no repeat of the same version sent again now that a pathway uses it.
         bool IsRepeatOf(ResourceVersion? version) =>
             version is not null
             && version.Fingerprint.Equals(incoming.Fingerprint)
-            && version.Facts.Count >= incoming.Facts.Count;
+            && version.Facts.Count >= incoming.Facts.Count
+            && (!version.IsDormant || incoming.IsDormant || incoming.Facts.Count == 0);
 
         var seen = versions.Exists(IsRepeatOf);
         if (

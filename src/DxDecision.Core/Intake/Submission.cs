@@ -22,6 +22,9 @@ public sealed record IntakeEntry
     /// <summary>An amendment has found it to be older than what is stored. It then has no <see cref="Version"/>.</summary>
     public bool IsOutdated { get; init; }
 
+    /// <summary>The arrival of the stored version that it stands for, where an amendment has found it to repeat several.</summary>
+    public int? Repeats { get; init; }
+
     /// <summary>The name that the sender gives the code of a result or a diagnosis. See <see cref="NearMisses"/>.</summary>
     public string? CodeName { get; init; }
 

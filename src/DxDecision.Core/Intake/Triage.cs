@@ -126,7 +126,7 @@ public sealed class Triage(PathwaySet pathways, StoredResources stored, DateTime
         return outcome with
         {
             IsNew = history is null && (used.Count > 0 || version.Revises),
-            Arrival = stored.Find(sent.Key)!.ArrivalOf(version, admission),
+            Arrival = (isAdded ? null : entry.Repeats) ?? stored.Find(sent.Key)!.ArrivalOf(version, admission),
             IsAdded = isAdded,
             HoldsUnused = holdsUnused && isAdded,
             Replaced = admission == Admission.Current && replacesContent ? before : null,

@@ -40,6 +40,7 @@ internal static class LoadsCommand
                         load.Id,
                         Show.Time(load.At),
                         load.Kind,
+                        load.From is { } first ? $"{Wording.Day(first)} to {Wording.Day(load.To!.Value)}" : "",
                         load.By,
                         load.State.Name(),
                         $"{load.Counts.Values.Sum():N0}",
@@ -48,7 +49,7 @@ internal static class LoadsCommand
                 await parsed
                     .Out()
                     .WriteLineAsync(
-                        TextTable.Of(rows.Prepend(["id", "when", "what", "who", "state", "rows", "not used"]))
+                        TextTable.Of(rows.Prepend(["id", "when", "what", "days", "who", "state", "rows", "not used"]))
                     );
             }
         );

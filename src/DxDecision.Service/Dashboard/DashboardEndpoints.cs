@@ -19,7 +19,8 @@ namespace DxDecision.Service.Dashboard;
 /// <summary>The console's pages that span features. Every other page lies beside its feature.</summary>
 internal static class DashboardEndpoints
 {
-    public static IServiceCollection AddDashboard(this IServiceCollection services) => services.AddHttpContextAccessor();
+    public static IServiceCollection AddDashboard(this IServiceCollection services) =>
+        services.AddHttpContextAccessor();
 
     public static void MapDashboard(this WebApplication app)
     {

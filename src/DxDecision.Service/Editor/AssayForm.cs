@@ -4,6 +4,7 @@ using DxDecision.Core.Facts;
 using DxDecision.Core.PathwayFiles;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
+using DxDecision.Core.Units;
 using DxDecision.Service.Access;
 using DxDecision.Service.Common;
 using DxDecision.Service.Pathways;
@@ -15,6 +16,7 @@ namespace DxDecision.Service.Editor;
 /// <summary>Changes a listed assay without the editor. Each change is a new version of its list.</summary>
 internal static partial class AssayForm
 {
+    public const string AnyUnitField = "any-unit";
     private const int MaxLength = 120;
 
     /// <summary>The form's fields, as they stand in the list.</summary>
@@ -39,6 +41,7 @@ internal static partial class AssayForm
     {
         var form = await Page.FormAsync(context);
         var (list, assay) = await RequireAsync(pathway, test, form, catalog, context.RequestAborted);
+        RefuseOtherKindOfUnit(assay, form);
         var changed = Shown(assay).Where(field => form.Given(field.Key) != field.Value);
         var text = AssayEdits.With(
             list,
@@ -125,6 +128,22 @@ internal static partial class AssayForm
         )
         {
             throw ApiException.Conflict("Its list was changed at the same moment. Send the form again.");
+        }
+    }
+
+    private static void RefuseOtherKindOfUnit(AssayDefinition assay, IFormCollection form)
+    {
+        if (
+            assay.Reader.Units?.Unit is { } old
+            && form.Given("unit") is { } typed
+            && !LabUnit.Of(old).ConvertsTo(LabUnit.Of(typed))
+            && !form.ContainsKey(AnyUnitField)
+        )
+        {
+            throw ApiException.BadField(
+                "unit",
+                $"Results in {old} cannot be converted to {Problem.Quote(typed)}, and would all be unusable."
+            );
         }
     }
 

@@ -17,7 +17,9 @@ internal static class IncidentPages
         evidence.MapPage<AlarmsPage>("/alarms", Right.ReadQa);
         evidence.MapPage<AlarmPage>("/alarms/{id}", Right.ReadQa);
         evidence.MapPage<LookbackPage>("/assays/{pathway}/{test}/lookback", Right.ReadPatients);
-        evidence.MapPost("/assays/{pathway}/{test}/baselines/{signal}", BaselineForm.TakeAsync).Needs(Right.HandleAlarms);
+        evidence
+            .MapPost("/assays/{pathway}/{test}/baselines/{signal}", BaselineForm.TakeAsync)
+            .Needs(Right.HandleAlarms);
 
         var pages = app.MapGroup("/incidents").ExcludeFromDescription();
         pages.MapPage<IncidentsPage>("", Right.ReadQa);

@@ -14,7 +14,7 @@ internal sealed class OneDispatcher : IFilter<ChannelContext>
 {
     public static void Serve(IRabbitMqReceiveEndpointConfigurator queue)
     {
-        // On RabbitMQ, this is the number of loops.
+        // On RabbitMQ, this is the number of loops. MassTransit enforces no limit of its own, which FloodTests pins.
         queue.ConcurrentMessageLimit = 1;
         queue.ConfigureChannel(pipe => pipe.UseFilter(new OneDispatcher()));
     }

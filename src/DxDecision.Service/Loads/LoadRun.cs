@@ -118,14 +118,17 @@ internal sealed class LoadRun
     /// <summary>Records how it has ended. That is done also when it was cancelled.</summary>
     public Task EndAsync(LoadState state) => NoteAsync(state, CancellationToken.None);
 
+    /// <summary>The list that would watch those of some codes that are to be watched.</summary>
+    public WatchProposal Propose(IEnumerable<SeenCode> seen) =>
+        WatchProposal.For([.. seen.Where(result => Order.Watches(result.Code))], Pathways, Order.AllowableBias);
+
     /// <summary>Lets the codes that are to be watched join the lab's list. Gives why any of them cannot.</summary>
-    public async Task<IReadOnlyList<string>> WatchAsync(IEnumerable<SeenCode> seen)
+    public async Task<IReadOnlyList<string>> WatchAsync(IReadOnlyList<SeenCode> seen)
     {
-        List<SeenCode> wanted = [.. seen.Where(result => Order.Watches(result.Code))];
         var signature = new Signature(Order.By, "A load of results asked to watch their codes.");
         while (true)
         {
-            var proposal = WatchProposal.For(wanted, Pathways, Order.AllowableBias);
+            var proposal = Propose(seen);
             if (proposal.File is not { } list || IsPreview)
             {
                 Pathways = proposal.AppliedTo(Pathways);

@@ -3,6 +3,7 @@ using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
+using DxDecision.Storage.Batches;
 using DxDecision.Storage.Controls;
 using DxDecision.Storage.Loads;
 using DxDecision.Tables.Results;
@@ -41,15 +42,17 @@ internal sealed class Lookalikes
             ];
 
     /// <exception cref="UsageException">The file and the store spell the same patients' ids in different ways.</exception>
-    public static async Task<Lookalikes> FindAsync(ResultTable table, LoadRun run)
+    /// <param name="pathways">With the assays that the load is about to watch.</param>
+    public static async Task<Lookalikes> FindAsync(ResultTable table, PathwaySet pathways, LoadRun run)
     {
-        var found = new Lookalikes(run.Pathways, table);
+        await new Sweep(run.Database, run.Catalog).FinishImportsAsync(run.Cancel);
+        var found = new Lookalikes(pathways, table);
         if (table.Span is not var (first, last))
         {
             return found;
         }
 
-        var codes = new TableCodes(run.Pathways);
+        var codes = new TableCodes(pathways);
         var meanings = table.Codes.SelectMany(seen => codes.Meanings(seen.Code)).ToList();
         var assays = run.Pathways.Assays.Where(assay => assay.Reader.Codes.HasAny(meanings)).ToList();
         var period = (
@@ -64,50 +67,72 @@ internal sealed class Lookalikes
     /// <summary>Call once for each row, in the order of the file.</summary>
     public Resemblance Of(ResultRow row) => Of(row, twins ??= new(stored), patient => patient);
 
+    // Some programs also write a whole number as 1042.0.
     private static string WithoutZeros(string id)
     {
         var start = id.LastIndexOfAny(['|', ':']) + 1;
-        return id[..start] + id[start..].TrimStart('0');
+        var end = id.EndsWith(".0", StringComparison.Ordinal) ? id.Length - 2 : id.Length;
+        return id[..start] + id[start..end].TrimStart('0');
+    }
+
+    private static long IdOf(string key, string id, string? patient) =>
+        patient is null ? StableId.Number(key) : StableId.Number(key, id, patient);
+
+    // A result that no assay takes is known by its code, and its value is taken as it is written.
+    private Twin TwinOf(ObservationFact result, string? patient, long id)
+    {
+        var assay = pathways.AssaysOf(result) is [var own, ..] ? own : null;
+        var sent = result.Measurements[0];
+        var test = assay?.Key ?? StableId.Number([.. sent.Codes.Take(1).Select(code => code.Value.ToUpperInvariant())]);
+        var reading = assay?.Read(result with { Status = "final" });
+        var value = reading is null
+            ? (double?)sent.Amount?.Stated ?? double.NaN
+            : Twin.ValueOf(AssayMeasurement.ValueOf(reading), AssayMeasurement.KindOf(reading));
+        var subject = result.Control is { } control
+            ? Twin.SubjectOf(test, control.Level, result.Site, result.Device)
+            : Twin.SubjectOf(test, patient);
+        return new(subject, result.When.Start.UtcTicks, result.When.Precision == TimePrecision.Day, value, id);
     }
 
     private Resemblance Of(ResultRow row, StoredTwins among, Func<string, string?> spelling)
     {
+        // A row that corrects or cancels a specimen's result finds that by itself.
         if (
             among.IsEmpty
-            || row.Entry is not { Amendment: RowAmendment places, Version: { Facts: [ObservationFact result] } version }
-            || pathways.AssaysOf(result) is not [var assay, ..]
+            || row.Entry
+                is not {
+                    Amendment: RowAmendment { Set: null } places,
+                    Version: { Facts: [ObservationFact result] } version
+                }
         )
         {
             return Resemblance.None;
         }
 
-        var reading = assay.Read(result with { Status = "final" });
-        var value = Twin.ValueOf(AssayMeasurement.ValueOf(reading), AssayMeasurement.KindOf(reading));
         var patient = version.Patient is null ? null : spelling(version.Patient);
-        var subject = result.Control is { } control
-            ? Twin.SubjectOf(assay.Key, control.Level, result.Site, result.Device)
-            : Twin.SubjectOf(assay.Key, patient);
-        List<long> ids =
-        [
-            .. places.Keys.Zip(places.Ids, (key, id) =>
-                result.Control is null ? StableId.Number(key, id, patient) : StableId.Number(key)
-            ),
-        ];
-        var resemblance = among.Take(
-            new(subject, result.When.Start.UtcTicks, result.When.Precision == TimePrecision.Day, value, 0),
-            ids
-        );
-        return (resemblance, result.Rank) switch
-        {
-            // A correction finds its original by the specimen's number. Nothing else can reach another identity.
-            (Resemblance.OtherValue, StatusRank.Corrected) when result.Specimen is not null => Resemblance.None,
-            (Resemblance.SameValue, StatusRank.Withdrawn) => Resemblance.OtherValue,
-            _ => resemblance,
-        };
+        List<long> ids = [.. places.Keys.Zip(places.Ids, (key, id) => IdOf(key, id, patient))];
+        var resemblance = among.Take(TwinOf(result, patient, 0), ids, isNumbered: result.Specimen is null);
+        return resemblance == Resemblance.SameValue && result.Rank == StatusRank.Withdrawn
+            ? Resemblance.OtherValue
+            : resemblance;
     }
+
+    // Results that nothing uses yet have no measurement, but count as soon as their code is watched.
+    private Task ReadDormantAsync(Func<string?, bool> isWanted, LoadRun run) =>
+        new StoredBefore(run.Database).VisitDormantAsync(
+            isWanted,
+            version =>
+                stored.AddRange(
+                    from result in version.Facts.OfType<ObservationFact>()
+                    where result is { StatusCounts: true, Time: not null }
+                    select TwinOf(result, version.Patient, IdOf(version.Key, result.Id, version.Patient))
+                ),
+            run.Cancel
+        );
 
     private async Task ReadControlsAsync(List<WatchedAssay> assays, LoadRun run)
     {
+        await ReadDormantAsync(patient => patient is null, run);
         foreach (var assay in assays)
         {
             var series = await new ControlBook(run.Database, run.Catalog).ReadAsync(assay, run.Cancel);
@@ -138,6 +163,7 @@ internal sealed class Lookalikes
         HashSet<string> patients = [.. table.Patients];
         await FindRespeltAsync(patients, before, run.Cancel);
         patients.UnionWith(respelt.Values);
+        await ReadDormantAsync(patient => patient is not null && patients.Contains(patient), run);
         foreach (var assay in assays)
         {
             await before.VisitMeasurementsAsync(

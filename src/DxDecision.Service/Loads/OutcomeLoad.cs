@@ -12,6 +12,7 @@ namespace DxDecision.Service.Loads;
 internal sealed class OutcomeLoad : ITableLoad
 {
     public const string PathwayField = "pathway";
+    private const int MostChangesTold = 100;
 
     private static readonly TableField Date = TableField
         .Column(
@@ -69,9 +70,16 @@ internal sealed class OutcomeLoad : ITableLoad
         // The preview and the load both ask this before anything is stored, so they cannot disagree.
         var use = await new Rehearsal(run.Database, run.Pathways).OutcomeUseAsync(versions, run.Cancel);
         await run.BeginAsync(tables);
+        List<string> changes = [];
         foreach (var (index, table) in tables.Index())
         {
-            await TakeAsync([.. read[index].Rows.Zip(entries[index])], LoadPlace.OfTable(index, table.File.Name), run);
+            changes.AddRange(
+                await TakeAsync(
+                    [.. read[index].Rows.Zip(entries[index])],
+                    LoadPlace.OfTable(index, table.File.Name),
+                    run
+                )
+            );
         }
 
         var days = versions.Select(version => version.Facts[0].When.Day).ToList();
@@ -90,7 +98,17 @@ internal sealed class OutcomeLoad : ITableLoad
         };
 
         // Whether an outcome verifies anything tells whether the patient was tested, and what is known of them.
-        return run.Order.SeesStored ? WithUse(report, count, run.Outcomes.Check(use), run) : report;
+        return run.Order.SeesStored
+            ? WithUse(
+                report with
+                {
+                    Warnings = [.. report.Warnings, .. changes.Take(MostChangesTold)],
+                },
+                count,
+                run.Outcomes.Check(use),
+                run
+            )
+            : report;
     }
 
     // The table's own id stands where a patient has it. Otherwise its number is matched as the console's search matches.
@@ -112,7 +130,12 @@ internal sealed class OutcomeLoad : ITableLoad
         };
     }
 
-    private static async Task TakeAsync(List<(OutcomeRow Row, IntakeEntry? Entry)> rows, LoadPlace place, LoadRun run)
+    // Gives a sentence for each row that changes a stored outcome.
+    private static async Task<List<string>> TakeAsync(
+        List<(OutcomeRow Row, IntakeEntry? Entry)> rows,
+        LoadPlace place,
+        LoadRun run
+    )
     {
         foreach (var (row, _) in rows.Where(pair => pair.Entry is null))
         {
@@ -120,6 +143,7 @@ internal sealed class OutcomeLoad : ITableLoad
             run.LeaveOut(place, row.Entry.Slot + 1, Ambiguous, null, row.Patient, isFailure: true);
         }
 
+        List<string> changes = [];
         var done = 0.0;
         foreach (var batch in rows.Select(pair => pair.Entry).OfType<IntakeEntry>().Chunk(LoadRun.RowsPerBatch))
         {
@@ -132,11 +156,22 @@ internal sealed class OutcomeLoad : ITableLoad
                     () => "",
                     outcome.Outcome == IntakeOutcome.Counted ? IntakeOutcome.Stored.Name() : null
                 );
+                if (
+                    outcome is { Replaced.Facts: [ConditionFact was], Entry.Version.Facts: [ConditionFact now] }
+                    && was.Verification != now.Verification
+                )
+                {
+                    changes.Add(
+                        $"{place.Label} {outcome.Entry.Slot + 1}: It changes a stored outcome from {was.Verification.Name()} to {now.Verification.Name()}."
+                    );
+                }
             }
 
             done += batch.Length;
             await run.Order.Progress(done / rows.Count);
         }
+
+        return changes;
     }
 
     private static LoadReport WithUse(LoadReport report, int count, OutcomeCheck check, LoadRun run)

@@ -35,19 +35,19 @@ internal sealed class ResultLoad(bool ofControls) : ITableLoad
         // Every file is surveyed before any is loaded, so that a doubt about one leaves the store as it was.
         List<ResultTable> surveyed = [.. tables.Select(table => Survey(table, run))];
         await run.Order.Concerns(ofControls ? [] : [.. surveyed.SelectMany(table => table.Patients).Distinct()]);
-        var lookalikes = await LookalikesAsync(surveyed[0], run);
+        List<SeenCode> seen = [.. surveyed.SelectMany(table => table.Codes)];
+        var lookalikes = await Lookalikes.FindAsync(surveyed[0], run.Propose(seen).AppliedTo(run.Pathways), run);
         var before = run.Pathways;
         var lacking = await ResultsLackingAsync(run);
 
         await run.BeginAsync(tables);
-        List<SeenCode> seen = [.. surveyed.SelectMany(table => table.Codes)];
         List<string> notes = [.. NamesakeNotes(seen, before), .. await run.WatchAsync(seen)];
         var tally = new ResultTally(before, run, lacking);
         var rowCount = Math.Max(1.0, surveyed.Sum(table => table.RowCount));
         foreach (var (index, table) in surveyed.Index())
         {
             // A later file may overlap an earlier one.
-            lookalikes = index == 0 ? lookalikes : await LookalikesAsync(table, run);
+            lookalikes = index == 0 ? lookalikes : await Lookalikes.FindAsync(table, run.Pathways, run);
             foreach (var rows in table.Read(new(run.Pathways)).Chunk(LoadRun.RowsPerBatch))
             {
                 await TakeAsync(rows, LoadPlace.OfTable(index, table.File), lookalikes, tally, run);
@@ -59,12 +59,6 @@ internal sealed class ResultLoad(bool ofControls) : ITableLoad
 
         var report = tally.Report(ofControls ? 0 : surveyed.SelectMany(table => table.Patients).Distinct().Count());
         return report with { Warnings = [.. report.Warnings, .. notes] };
-    }
-
-    private static async Task<Lookalikes> LookalikesAsync(ResultTable table, LoadRun run)
-    {
-        await new Sweep(run.Database, run.Catalog).FinishImportsAsync(run.Cancel);
-        return await Lookalikes.FindAsync(table, run);
     }
 
     private static IEnumerable<string> NamesakeNotes(List<SeenCode> seen, PathwaySet pathways)

@@ -41,7 +41,7 @@ internal sealed class RowChanges
         {
             { Replaced.Facts: [ObservationFact known] } => Between(known, sent),
             { Outcome: IntakeOutcome.Outdated } =>
-                $"None: {sent.Measurements[0].Written()} is passed over. {outcome.Problem?.Detail}",
+                $"None: {sent.Measurements[0].Written() ?? "the row"} is passed over. {outcome.Problem?.Detail}",
             _ => null,
         };
         if (change is not null && ++count <= MostShown)

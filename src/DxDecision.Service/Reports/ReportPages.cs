@@ -14,7 +14,8 @@ namespace DxDecision.Service.Reports;
 /// <summary>The QA report, its signing, and its signed copies.</summary>
 internal static partial class ReportPages
 {
-    public static IServiceCollection AddReports(this IServiceCollection services) => services.AddSingleton<SignedReports>();
+    public static IServiceCollection AddReports(this IServiceCollection services) =>
+        services.AddSingleton<SignedReports>();
 
     public static void MapReportPages(this WebApplication app)
     {

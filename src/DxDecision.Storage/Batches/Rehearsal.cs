@@ -18,7 +18,18 @@ public sealed class Rehearsal(Database database, PathwaySet pathways, bool keeps
     public async Task<IReadOnlyList<EntryOutcome>> TakeAsync(Submission submission, CancellationToken cancel)
     {
         var keys = submission.Entries.SelectMany(entry => entry.Keys).Distinct().ToList();
+        var wholeRecords = submission
+            .Entries.Select(entry => entry.Amendment?.Set?.Patient)
+            .OfType<string>()
+            .Distinct()
+            .ToList();
         await using var db = database.Open();
+        keys.AddRange(
+            await db
+                .Versions.Where(row => wholeRecords.Contains(row.Patient!))
+                .Select(row => row.Key)
+                .ToListAsync(cancel)
+        );
         var rows = await db.Versions.Where(row => keys.Contains(row.Key)).ToListAsync(cancel);
         var histories = rows.GroupBy(row => row.Key)
             .ToDictionary(

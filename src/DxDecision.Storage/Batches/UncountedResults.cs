@@ -22,16 +22,22 @@ internal sealed class UncountedResults(Database database, PathwayCatalog catalog
     public static async Task<bool> AreOwedAsync(DxContext db, long generation, CancellationToken cancel) =>
         await db.CounterAsync(CounterRow.Reconsidered, cancel) < generation && await db.Uncounted.AnyAsync(cancel);
 
-    /// <summary>Takes back the counts of some versions that are about to be removed.</summary>
-    public static async Task UncountAsync(Transaction transaction, List<ResourceVersion> removed)
+    /// <summary>
+    /// Tells the intake report of versions that are about to be removed. Those that it lists as unused or unusable leave
+    /// it, since nothing is left to mend. The others are withdrawn.
+    /// </summary>
+    public static async Task WithdrawAsync(Transaction transaction, List<ResourceVersion> removed)
     {
-        var byPlace = removed.ToDictionary(version => (version.Key, version.Arrival));
-        var rows = await Ask(transaction, removed.Select(version => version.Key));
+        var rows = (await Ask(transaction, removed.Select(version => version.Key))).ToDictionary(row =>
+            (row.Key, row.Arrival)
+        );
+        var today = IntakeRecorder.DayOf(transaction.Now);
         var fates =
-            from row in rows
-            let version = byPlace.GetValueOrDefault((row.Key, row.Arrival))
-            where version is { IsDamaged: false }
-            select AsCounted(row, version);
+            from version in removed
+            where !version.IsDamaged
+            select rows.TryGetValue((version.Key, version.Arrival), out var row)
+                ? AsCounted(row, version)
+                : new(today, version.Source, new(EntryOf(version), IntakeOutcome.Withdrawn), 1);
         await RecountAsync(transaction, [.. fates]);
     }
 

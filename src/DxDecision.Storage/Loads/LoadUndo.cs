@@ -47,8 +47,12 @@ public sealed class LoadUndo(Database database, PathwayCatalog catalog)
                 var all = await own.LongCountAsync(cancel);
                 var unshared = await alone.LongCountAsync(cancel);
                 var replaced = await alone.LongCountAsync(claim => !standing.Any(key => key == claim.Key), cancel);
-                var (lots, changedLots) = await LotEditsAsync(db, id, cancel);
-                return new UndoAccount(unshared - replaced + lots.Count, replaced + changedLots, all - unshared);
+                var lots = (await LotUndo.ReadAsync(db, id, cancel)).Account;
+                return new UndoAccount(
+                    unshared - replaced + lots.Withdrawn,
+                    replaced + lots.Replaced,
+                    all - unshared + lots.Shared
+                );
             },
             cancel
         );
@@ -99,24 +103,6 @@ public sealed class LoadUndo(Database database, PathwayCatalog catalog)
         await database.WriteAsync(transaction => CloseAsync(transaction, id), cancel);
     }
 
-    // Those whose entries are still as the load left them, and how many others there are.
-    private static async Task<(List<LotEdit> Intact, int Changed)> LotEditsAsync(
-        DxContext db,
-        string id,
-        CancellationToken cancel
-    )
-    {
-        var rows = await db.LoadedLots.Where(row => row.Load == id).ToListAsync(cancel);
-        var calendar = rows.Count == 0 ? [] : await db.Lots.ToListAsync(cancel);
-        var intact = rows.Select(row => new LotEdit(
-                row.Before is null ? null : DxJson.Read<LotRow>(row.Before),
-                DxJson.Read<LotRow>(row.After)
-            ))
-            .Where(edit => calendar.Contains(edit.After))
-            .ToList();
-        return (intact, rows.Count - intact.Count);
-    }
-
     // A revision keeps the values that it used. It must not point at a version that a later one may take the number of.
     private static async Task UnciteAsync(Transaction transaction, Cohort cohort, List<ResourceVersion> removed)
     {
@@ -163,13 +149,7 @@ public sealed class LoadUndo(Database database, PathwayCatalog catalog)
     {
         transaction.EnterGate(alone: true);
         var pathways = (await catalog.CurrentAsync(transaction.Db, transaction.Cancel)).Set;
-        var (edits, _) = await LotEditsAsync(transaction.Db, id, transaction.Cancel);
-        foreach (var own in edits.GroupBy(edit => new AssayName(edit.After.Pathway, edit.After.Test)))
-        {
-            await LotBook.RevertAsync(transaction, pathways.FindAssay(own.Key), [.. own]);
-        }
-
-        transaction.Delete<LoadedLotRow>(nameof(LoadedLotRow.Load), [id]);
+        await (await LotUndo.ReadAsync(transaction.Db, id, transaction.Cancel)).ApplyAsync(transaction, pathways);
     }
 
     // Gives the patients whom it has reached.
@@ -209,7 +189,7 @@ public sealed class LoadUndo(Database database, PathwayCatalog catalog)
         );
         List<ResourceVersion> removed = [.. changes.SelectMany(change => change.Discarded)];
 
-        await UncountedResults.UncountAsync(transaction, removed);
+        await UncountedResults.WithdrawAsync(transaction, removed);
         var cohort = await new ChangeWriter(transaction, changes).RewriteAsync(await catalog.CurrentAsync(db, cancel));
         await UnciteAsync(transaction, cohort, removed);
         await db.Loaded.Where(row => keys.Contains(row.Key) && row.Load == id).ExecuteDeleteAsync(cancel);

@@ -17,6 +17,27 @@ public sealed class StoredBefore(Database database)
     {
         await using var db = database.Open();
         await db.Patients.Select(row => row.Id).ForEachAsync(visit, cancel);
+        await Dormant(db)
+            .Where(row => row.Patient != null)
+            .Select(row => row.Patient!)
+            .Distinct()
+            .ForEachAsync(visit, cancel);
+    }
+
+    /// <param name="isWanted">Is asked of each one's patient, who is null for a control.</param>
+    public async Task VisitDormantAsync(
+        Func<string?, bool> isWanted,
+        Action<ResourceVersion> visit,
+        CancellationToken cancel
+    )
+    {
+        await using var db = database.Open();
+        await foreach (
+            var row in Dormant(db).AsAsyncEnumerable().Where(row => isWanted(row.Patient)).WithCancellation(cancel)
+        )
+        {
+            visit(row.ToVersion());
+        }
     }
 
     public async Task VisitMeasurementsAsync(
@@ -95,6 +116,12 @@ public sealed class StoredBefore(Database database)
 
         return people.ToLookup(person => person.Number, person => person.Match, StringComparer.OrdinalIgnoreCase);
     }
+
+    private static IQueryable<VersionRow> Dormant(DxContext db) =>
+        from kept in db.Uncounted
+        join row in db.Versions on new { kept.Key, kept.Arrival } equals new { row.Key, row.Arrival }
+        where kept.HoldsUnused && row.Traits.HasFlag(VersionTraits.Dormant | VersionTraits.Current)
+        select row;
 
     private static Task<HashSet<string>> WithResultsOrIdentifiersAsync(
         DxContext db,

@@ -55,7 +55,6 @@ public sealed class LotBook(Database database)
                 await ChangeAsync(transaction, assay, edits);
                 var kept =
                     from edit in edits
-                    where !edit.ChangesNothing
                     let before = edit.Before is null ? null : DxJson.Write(edit.Before)
                     select new LoadedLotRow(load, edit.After.Id, before, DxJson.Write(edit.After));
                 transaction.Write(kept, OnConflict.Ignore);

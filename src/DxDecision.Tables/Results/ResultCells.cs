@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using DxDecision.Core.Facts;
+using DxDecision.Core.Readings;
 using DxDecision.Fhir.Bodies;
 
 namespace DxDecision.Tables.Results;
@@ -50,6 +51,7 @@ internal sealed partial class ResultCells(TableRow row)
         {
             { Flaw: { } flaw } => flaw,
             _ when Patient is null => "The row names no patient, or no level of a control.",
+            _ when Patient.Equals("unknown", StringComparison.OrdinalIgnoreCase) => "The row's patient is not known.",
             _ when Identifiers.Whole(Patient) is null => RoundedIds.Advice,
             _ when Patient.Length > FhirLimits.IdLength => $"A patient's id may have {FhirLimits.IdLength} characters.",
 
@@ -111,6 +113,11 @@ internal sealed partial class ResultCells(TableRow row)
     }
 
     public Cell this[ResultColumn column] => row.Cells[(int)column];
+
+    /// <summary>It is a number, a bound or an answer, and no remark.</summary>
+    public static bool IsResult(string value) =>
+        value.TrimStart('<', '>', '=', '≤', '≥', '-', ' ') is [>= '0' and <= '9', ..]
+        || YesOrNo.Meaning(value) is Answer.Positive or Answer.Negative;
 
     public string? Label(ResultColumn column) => Stated(column) is { } text ? Problem.Cut(text, LabelLength) : null;
 

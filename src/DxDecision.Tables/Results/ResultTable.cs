@@ -129,6 +129,7 @@ internal sealed class ResultTable
             SpecimensId = id == usualId ? specimensId : null,
             RerunsId = row.Stated(ResultColumn.Status) is null ? null : $"{specimensId ?? id}-rerun",
             IsFirst = id == sample,
+            HasMissingCode = missing.Has(row[ResultColumn.Value]),
             HasOriginal = survey.Standings.HasOriginal(row),
         };
         return read with { Entry = whole with { Amendment = amendment } };

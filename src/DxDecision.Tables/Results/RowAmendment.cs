@@ -22,6 +22,9 @@ internal sealed class RowAmendment(ResourceVersion sent) : Amendment
     /// <summary>No earlier row of the file has the same patient, code and time.</summary>
     public bool IsFirst { get; init; }
 
+    /// <summary>Its value is a code that a person has named as standing for none, and so not just left out.</summary>
+    public bool HasMissingCode { get; init; }
+
     /// <inheritdoc cref="RowStandings.HasOriginal"/>
     public bool HasOriginal { get; init; }
 
@@ -29,6 +32,12 @@ internal sealed class RowAmendment(ResourceVersion sent) : Amendment
     public IReadOnlyList<string> Ids => field ??= [.. new[] { sent.Id, SpecimensId, RerunsId }.OfType<string>()];
 
     public override IReadOnlyList<string> Keys => field ??= [sent.Key, .. Ids.Skip(1).Select(KeyOf)];
+
+    /// <summary>A row that takes a specimen's result back may give another time, so the patient's others are needed.</summary>
+    public override FactSet? Set =>
+        Row is { Specimen: not null, Rank: >= StatusRank.Corrected } && sent.Patient is { } patient
+            ? new(patient, null)
+            : null;
 
     private ObservationFact Row => (ObservationFact)sent.Facts[0];
 
@@ -63,24 +72,37 @@ internal sealed class RowAmendment(ResourceVersion sent) : Amendment
             [
                 whole with
                 {
-                    Version = HasOriginal ? own with { Stamp = new() { Rank = StatusRank.Final } } : own,
+                    Version =
+                        own.Stamp.Rank == StatusRank.Corrected && (HasOriginal || id == RerunsId)
+                            ? own with
+                            {
+                                Stamp = new() { Rank = StatusRank.Final },
+                            }
+                            : own,
                 },
             ];
         }
 
-        if (
-            history.Current is not { Facts: [ObservationFact known] } current
-            || current.Fingerprint.Equals(own.Fingerprint)
-        )
+        if (history.Current is not { Facts: [ObservationFact known] } current)
         {
             return [whole with { Version = own }];
         }
 
-        var completed = VersionOf(Completed(Row with { Id = own.Id }, known));
-        var why = completed.Fingerprint.Equals(current.Fingerprint) ? null : WhyOutdated(completed, known, history);
-        return why is null
-            ? [whole with { Version = completed }]
-            : [whole with { Version = null, IsOutdated = true, WhyUnused = new(Reasons.Outdated, why) }];
+        ResourceVersion CompletedBy(ObservationFact other) => VersionOf(Completed(Row with { Id = id }, other));
+        bool Repeats(ResourceVersion version) =>
+            version.Fingerprint.Equals(own.Fingerprint)
+            || (ResultOf(version) is { } result && CompletedBy(result).Fingerprint.Equals(version.Fingerprint));
+
+        // The row vouches for the first version that says no more than it must, not for what later loads have added.
+        if (Repeats(current))
+        {
+            return [whole with { Version = current, Repeats = history.Versions.First(Repeats).Arrival }];
+        }
+
+        var completed = CompletedBy(known);
+        return WhyOutdated(completed, known, history) is { } why
+            ? [whole with { Version = null, IsOutdated = true, WhyUnused = new(Reasons.Outdated, why) }]
+            : [whole with { Version = completed }];
     }
 
     private static ObservationFact? ResultOf(ResourceVersion? version) =>
@@ -92,6 +114,14 @@ internal sealed class RowAmendment(ResourceVersion sent) : Amendment
         var isSameUnit = (own.Unit ?? others.Unit) == others.Unit;
         return isSameUnit && own.Amount == others.Amount && $"{own.Answer}" == $"{others.Answer}";
     }
+
+    private static bool NamesValue(ObservationFact row) =>
+        row.Measurements[0] is { Amount: not null } || ResultCells.IsResult($"{row.Measurements[0].Answer}");
+
+    private static bool HaveOneTime(FactTime one, FactTime other) =>
+        one.Precision == TimePrecision.Day || other.Precision == TimePrecision.Day
+            ? one.Day == other.Day
+            : (one.Start - other.Start).Duration() < TimeSpan.FromMinutes(1);
 
     // What the lab said of a value goes with that value. Where and on what it was measured stays.
     private static ObservationFact Completed(ObservationFact row, ObservationFact known)
@@ -132,10 +162,13 @@ internal sealed class RowAmendment(ResourceVersion sent) : Amendment
         };
     }
 
-    private static string? WhyOutdated(ResourceVersion completed, ObservationFact known, ResourceHistory history)
+    private string? WhyOutdated(ResourceVersion completed, ObservationFact known, ResourceHistory history)
     {
         var row = ResultOf(completed)!;
         var isOtherValue = !HaveOneValue(row, known);
+        var lacksValue = row.HasValue
+            ? RowStatuses.SaysPending(row.Measurements[0].Answer?.ToString())
+            : !HasMissingCode;
         bool WasSaidBefore(ResourceVersion earlier) =>
             earlier.Fingerprint.Equals(completed.Fingerprint)
             || (
@@ -145,11 +178,11 @@ internal sealed class RowAmendment(ResourceVersion sent) : Amendment
         return row.Rank switch
         {
             StatusRank.Withdrawn when known.Rank == StatusRank.Withdrawn => "The stored result is cancelled already.",
-            StatusRank.Withdrawn when isOtherValue && row.Measurements[0].Amount is not null =>
+            StatusRank.Withdrawn when isOtherValue && NamesValue(row) =>
                 "It cancels another value than the one that is stored.",
             StatusRank.Withdrawn => null,
             _ when row.Rank < known.Rank => $"The stored result is {known.Status}, which outranks it.",
-            _ when known.HasValue && !row.HasValue => "It has no value, and the stored result has one.",
+            _ when known.HasValue && lacksValue => "It has no value, and the stored result has one.",
             _ when history.Versions.Any(WasSaidBefore) =>
                 "A later load has changed this result. To bring this row back, undo that load.",
             _ => null,
@@ -163,12 +196,31 @@ internal sealed class RowAmendment(ResourceVersion sent) : Amendment
     private string IdIn(StoredResources stored)
     {
         var id = IsUnderSpecimensId(stored) ? SpecimensId! : sent.Id;
+        id = stored.Find(KeyOf(id)) is null ? OriginalIn(stored)?.Id ?? id : id;
         var history = stored.Find(KeyOf(id));
         var isRerun =
             history?.Current?.Stamp.Rank == StatusRank.Withdrawn
             && Row.HasValue
             && !history.Versions.Select(ResultOf).Any(result => result is not null && HaveOneValue(Row, result));
         return isRerun ? RerunsId ?? id : id;
+    }
+
+    // The result that this row corrects or cancels, where its time or its code was written in another way.
+    private ResourceVersion? OriginalIn(StoredResources stored)
+    {
+        bool IsMeant(ObservationFact known) =>
+            known.Specimen == Row.Specimen
+            && known.Measurements[0].Codes.SequenceEqual(Row.Measurements[0].Codes)
+            && (HaveOneTime(known.When, Row.When) || (Row.Rank == StatusRank.Withdrawn && HaveOneValue(Row, known)));
+
+        var members = Set is null ? [] : stored.Members(Set);
+        return
+            members
+                .Where(member => member.Source == sent.Source && ResultOf(member) is { } known && IsMeant(known))
+                .ToList()
+                is [var only]
+            ? only
+            : null;
     }
 
     private bool IsUnderSpecimensId(StoredResources stored)

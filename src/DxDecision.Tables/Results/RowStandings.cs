@@ -38,12 +38,9 @@ internal sealed class RowStandings
 
             foreach (var issue in issues.Except(standing))
             {
-                reasons[issue.Line] = standing switch
-                {
-                    [] => "Its status says that it is superseded.",
-                    [.., { Status: RowStatus.Cancelled } last] => $"Line {last.Line} cancels it.",
-                    [.., var last] => $"Line {last.Line} stands in its place.",
-                };
+                var last = standing[^1];
+                reasons[issue.Line] =
+                    $"Line {last.Line} {(last.Status == RowStatus.Cancelled ? "cancels it" : "stands in its place")}.";
             }
         }
     }
@@ -92,17 +89,18 @@ internal sealed class RowStandings
             live[RowStatus.Final],
             live[RowStatus.Preliminary].TakeLast(1),
             cancellations.TakeLast(1),
+            live[RowStatus.Superseded].TakeLast(1),
         ];
-        return [.. byPrecedence.FirstOrDefault(some => some.Any()) ?? []];
+        return [.. byPrecedence.First(some => some.Any())];
     }
 
     private sealed record Issue(int Line, RowStatus Status, long Time, string? Value)
     {
         public static Issue Of(ResultCells row)
         {
-            // Some exports write the status in the value's place.
+            // Some exports write the status, or the reason for it, in the value's place.
             var value = row.Stated(ResultColumn.Value);
-            var isValue = value is not null && RowStatuses.Of(value) != RowStatus.Cancelled;
+            var isValue = value is not null && (row.Status != RowStatus.Cancelled || ResultCells.IsResult(value));
             return new(row.Line, row.Status, TimeOf(row), isValue ? NamedValues.Key(value!) : null);
         }
     }

@@ -14,6 +14,7 @@ internal enum RowStatus
 /// <summary>The words and HL7 letters in which exports give a result's status.</summary>
 internal static class RowStatuses
 {
+    private static readonly string[] NotYet = ["not", "be", "awaiting", "nicht", "non"];
     private static readonly Dictionary<string, RowStatus> Words = new (RowStatus Status, string Words)[]
     {
         (
@@ -53,13 +54,26 @@ internal static class RowStatuses
             return status;
         }
 
-        // In "Final - corrected" or "Cancelled by lab", the word that takes most away decides.
-        var words = text.Split([' ', '-', '(', ')', ',', '/', ':']).Select(ColumnOutline.LettersOf).ToList();
-        var known = words
-            .Where(word => word.Length > 1 && Words.ContainsKey(word))
-            .Select(word => (RowStatus?)Words[word]);
-        return words.Contains("not") ? null : known.Max();
+        // In a phrase, the first status decides: what follows "Corrected" or "Cancelled" is the reason.
+        var words = text.Split([' ', '-', '(', ')', ',', '/', ':'])
+            .Select(ColumnOutline.LettersOf)
+            .Where(word => word.Length > 1)
+            .ToList();
+        var first = words.FindIndex(Words.ContainsKey);
+        RowStatus? named = first < 0 ? null : Words[words[first]];
+        var isAwaited = words.Take(first < 0 ? words.Count : first).Any(NotYet.Contains);
+        return named switch
+        {
+            RowStatus.Final when isAwaited => RowStatus.Preliminary,
+            null when words is ["awaiting", ..] => RowStatus.Preliminary,
+            _ when isAwaited => null,
+            RowStatus.Final when words is [_, var second] && Words.TryGetValue(second, out var more) => more,
+            _ => named,
+        };
     }
+
+    /// <summary>Some exports write a status in the value's place.</summary>
+    public static bool SaysPending(string? value) => value is { Length: > 1 } && Of(value) == RowStatus.Preliminary;
 
     /// <summary>As FHIR calls it.</summary>
     public static string InFhir(this RowStatus status) =>

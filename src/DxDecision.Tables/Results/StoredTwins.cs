@@ -51,22 +51,35 @@ internal sealed class StoredTwins
     public bool IsEmpty => stored.Count == 0;
 
     /// <param name="ids">Each <see cref="Twin.Id"/> that the row itself may be stored under.</param>
-    public Resemblance Take(Twin row, IReadOnlyCollection<long> ids)
+    /// <param name="isNumbered">Only its place in the file tells it from other results of its time.</param>
+    public Resemblance Take(Twin row, IReadOnlyCollection<long> ids, bool isNumbered)
     {
         var near = Near(row);
-        if (TakeFirst(near, place => ids.Contains(stored[place].Id)))
+        var free = near.FindAll(place => !isTaken[place]);
+        bool IsOwn(int place) => ids.Contains(stored[place].Id);
+        bool IsSame(int place) =>
+            HaveOneValue(stored[place], row) && (HaveOneMinute(stored[place], row) || HaveOneDay(stored[place], row));
+
+        if (
+            near.Exists(IsOwn)
+            && !(isNumbered && free.Exists(place => IsSame(place) && stored[place].Ticks == row.Ticks))
+        )
+        {
+            // A row that has moved to another's place must not replace it.
+            return TakeFirst(isNumbered ? free : near, IsOwn) ? Resemblance.None : Resemblance.OtherValue;
+        }
+
+        if (TakeFirst(free, place => IsOwn(place) && IsSame(place)))
         {
             return Resemblance.None;
         }
 
-        near.RemoveAll(place => isTaken[place]);
-        bool IsSame(Twin twin) => HaveOneValue(twin, row) && (HaveOneMinute(twin, row) || HaveOneDay(twin, row));
-        if (TakeFirst(near, place => IsSame(stored[place])))
+        if (TakeFirst(free, IsSame))
         {
             return Resemblance.SameValue;
         }
 
-        return near.Exists(place => HaveOneMinute(stored[place], row)) ? Resemblance.OtherValue : Resemblance.None;
+        return free.Exists(place => HaveOneMinute(stored[place], row)) ? Resemblance.OtherValue : Resemblance.None;
     }
 
     private static bool HaveOneValue(Twin one, Twin other) =>

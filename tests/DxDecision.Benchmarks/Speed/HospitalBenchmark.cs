@@ -15,11 +15,17 @@ internal static class HospitalBenchmark
 
     public static async Task RateAsync(int results)
     {
+        var released = await Build.ReleasedAsync();
         foreach (var isEmbedded in new[] { false, true })
         {
             var options = new RigOptions(isEmbedded) { WatchesAssays = true };
-            var rates = await Figures.MediansAsync(() => RateAsync(options, results));
-            Console.WriteLine($"{options.Store}: {rates[0]:N0} results a second");
+            var rates = await Figures.MediansAsync(
+                () => RateAsync(options with { Build = released }, results),
+                () => RateAsync(options, results)
+            );
+            Console.WriteLine(
+                $"{options.Store}, results a second: {released.Name} {rates[0]:N0}; this build {rates[1]:N0}"
+            );
         }
     }
 

@@ -70,9 +70,9 @@ internal static class HospitalMix
 
     public static DateTime TimeOf(int index) => Workload.Start.AddMinutes(index);
 
-    private static string LotOf(int index) => $"L{index / PanelsPerLot}";
+    public static string CodeOf(int assay) => $"{90_000 + assay}-0";
 
-    private static string CodeOf(int assay) => $"{90_000 + assay}-0";
+    private static string LotOf(int index) => $"L{index / PanelsPerLot}";
 
     private static string PatientOf(int index) =>
         Workload.Patient((index / (Beds * PanelsPerStay) * Beds) + (index % Beds));

@@ -27,16 +27,21 @@ internal static class LatencyBenchmark
     /// </summary>
     public static async Task StartAsync()
     {
-        List<double> times = [];
-        for (var run = 0; run < 5; run++)
+        using var published = new TempFolder();
+        foreach (var build in new[] { Build.Current, await Build.PrecompiledAsync(published) })
         {
-            using var folder = new TempFolder();
-            var watch = Stopwatch.StartNew();
-            using var service = await new ServiceProcess("--data", folder.Path).StartAsync();
-            times.Add(watch.Elapsed.TotalSeconds);
-        }
+            List<double> times = [];
+            for (var run = 0; run < 5; run++)
+            {
+                using var folder = new TempFolder();
+                using var service = new ServiceProcess("--data", folder.Path) { Command = ["dotnet", build.Program] };
+                var watch = Stopwatch.StartNew();
+                await service.StartAsync();
+                times.Add(watch.Elapsed.TotalSeconds);
+            }
 
-        Console.WriteLine($"Start to ready, embedded: median {times.Median():0.0} s, most {times.Max():0.0} s");
+            Console.WriteLine($"Start to ready, {build.Name}: median {times.Median():0.0} s, most {times.Max():0.0} s");
+        }
     }
 
     /// <summary>

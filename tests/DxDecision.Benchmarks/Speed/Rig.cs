@@ -15,7 +15,7 @@ internal sealed record RigOptions(bool IsEmbedded)
     /// <summary>Bind a durable queue to the events, so that the broker also writes each one to disk.</summary>
     public bool IsSubscribed { get; init; }
 
-    /// <summary>Watch the assays of <see cref="HospitalMix"/> beside the pathway. The first release cannot.</summary>
+    /// <summary>Watch the assays of <see cref="HospitalMix"/> beside the pathway.</summary>
     public bool WatchesAssays { get; init; }
 
     public bool ListensForMllp { get; init; }

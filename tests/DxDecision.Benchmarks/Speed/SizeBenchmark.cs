@@ -11,14 +11,24 @@ internal static class SizeBenchmark
         var panels = HospitalMix.Panels(0, 4 * count / HospitalMix.PanelSize, isOnlyWatched: true);
         foreach (var options in new RigOptions[] { new(IsEmbedded: false), new(IsEmbedded: true) })
         {
-            var before = await BytesAsync(options with { Build = released }, Workload.Results(0, count).Chunk(1_000));
-            var now = await BytesAsync(options, Workload.Results(0, count).Chunk(1_000));
-            var watched = await BytesAsync(options with { WatchesAssays = true }, panels.Chunk(100));
-            Console.WriteLine(
-                $"{options.Store}, an assessed result: {released.Name} {before:N0} bytes; "
-                    + $"this build {now:N0} ({now / before:0%})"
+            await CompareAsync("an assessed result", options, Workload.Results(0, count).Chunk(1_000));
+            await CompareAsync(
+                "a result that is only watched",
+                options with
+                {
+                    WatchesAssays = true,
+                },
+                panels.Chunk(100)
             );
-            Console.WriteLine($"{options.Store}, a result that is only watched: {watched:N0} bytes");
+        }
+
+        async Task CompareAsync(string what, RigOptions options, IEnumerable<string[]> requests)
+        {
+            var before = await BytesAsync(options with { Build = released }, requests);
+            var now = await BytesAsync(options, requests);
+            Console.WriteLine(
+                $"{options.Store}, {what}: {released.Name} {before:N0} bytes; this build {now:N0} ({now / before:0%})"
+            );
         }
     }
 
@@ -32,11 +42,7 @@ internal static class SizeBenchmark
         }
 
         await using var db = rig.Database.Open();
-        var owed =
-            options.Build == Build.Current
-                ? db.DriftNotes.Select(note => note.Id)
-                : db.Database.SqlQuery<string>($"SELECT id FROM drift_marks");
-        await Shell.UntilAsync(async () => (await owed.ToListAsync()).Count == 0, "the charts to be drawn", 300);
+        await Shell.UntilAsync(async () => !await db.DriftNotes.AnyAsync(), "the charts to be drawn", 300);
         if (!options.IsEmbedded)
         {
             var tables = await db

@@ -12,7 +12,7 @@ internal static class UpgradeBenchmark
 {
     public static async Task RunAsync(bool isEmbedded, int size)
     {
-        var options = new RigOptions(isEmbedded) { Build = await Build.ReleasedAsync() };
+        var options = new RigOptions(isEmbedded) { Build = await Build.FirstReleaseAsync() };
         await using var rig = await Rig.StartAsync(options);
         var twoAtOnce = new ParallelOptions { MaxDegreeOfParallelism = 2 };
         await Parallel.ForEachAsync(Workload.Results(0, size).Chunk(1_000), twoAtOnce, async (lines, _) =>

@@ -56,12 +56,19 @@ public class CalendarAndOutcomeTests
                 )
             );
 
-        await EnterAsync(first);
+        var earlier = await EnterAsync(first);
         var said = await EnterAsync(second);
         Assert.Equal(calendar, await CalendarAsync());
 
         await store.UndoAsync(said);
         Assert.Equal(first, await CalendarAsync());
+
+        // In the other order, the later table stands by itself until it is undone too.
+        said = await EnterAsync(second);
+        await store.UndoAsync(earlier);
+        Assert.Equal(second, await CalendarAsync());
+        await store.UndoAsync(said);
+        Assert.Equal("", await CalendarAsync());
     }
 
     [Fact]
@@ -88,6 +95,9 @@ public class CalendarAndOutcomeTests
         error.Says("line 4: Several patients have this number");
         Assert.Equal(patients, await store.ReadAsync(db => db.Patients.Select(row => row.Id).OrderBy(id => id)));
         await store.VerifyAsync();
+        (
+            await store.ImportAsync("MRN,Date,Outcome\n123,2026-03-02,no", "--pathway", "example", "--preview")
+        ).Output.Says("from confirmed to refuted");
     }
 
     [Theory]

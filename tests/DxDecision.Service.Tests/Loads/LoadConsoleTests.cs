@@ -83,7 +83,11 @@ public class LoadConsoleTests
         Assert.Equal(HttpStatusCode.Found, await SendAsync("k/settings", k, "title=k&unit=mmol/L"));
         Assert.Equal(["k", "mmol/L", null, null], AssayForm.Shown(await AssayAsync(service, "k")).Values);
         Assert.Equal(HttpStatusCode.Conflict, await SendAsync("k/settings", k, "title=Other"));
-        Assert.Equal(HttpStatusCode.BadRequest, await SendAsync("na/settings", na, "title=na&unit=mmol/Ll"));
+        Assert.Equal(
+            HttpStatusCode.BadRequest,
+            await SendAsync("na/settings", na, "title=na&unit=mmol/Ll&any-unit=on")
+        );
+        Assert.Equal(HttpStatusCode.BadRequest, await SendAsync("na/settings", na, "title=na&unit=mg/dL"));
         Assert.Equal(HttpStatusCode.Found, await SendAsync("na/removal", na, "confirmed=on"));
         Assert.Equal(["k"], (await service.GetAsync("pathways/own"))["tests"].Each("id"));
     }

@@ -1,3 +1,4 @@
+using DxDecision.Tables.Results;
 using static DxDecision.Service.Tests.Loads.Imports;
 
 namespace DxDecision.Service.Tests.Loads;
@@ -35,6 +36,9 @@ public class OverlapTests
     [InlineData("A 140 F 8;A 135 F 9;A 136 C 9", "140 136")]
     [InlineData("A 140 F 8;A 135 Superseded 9;A 136 F 9", "140 136")]
     [InlineData("A 140 F;A  X;A 141 F", "141")]
+    [InlineData("A 140 F;A Haemolysed Cancelled", "")]
+    [InlineData("A 140 F 8;A 140 X 9", "")]
+    [InlineData("A 140 F;A 140 Superseded;A 141 C", "141")]
     [InlineData("A 140 F 8;A  X 9", "140")]
     public async Task Statuses_decide_which_rows_stand_in_one_file_as_in_several(string rows, string values)
     {
@@ -61,6 +65,7 @@ public class OverlapTests
     [InlineData("007,2026-03-04 08:30:15,SODIUM,0.14,mol/L")]
     [InlineData("007,2026-03-04 08:30:15,sodium,140,mmol/L")]
     [InlineData("007,2026-03-04 08:30:15,sodium,,mmol/L")]
+    [InlineData("007,2026-03-04 08:30:15,sodium,pending,mmol/L")]
     public async Task An_overlap_in_another_form_counts_once_and_erases_nothing(string row)
     {
         await using var store = await ChemistryAsync();
@@ -134,5 +139,68 @@ public class OverlapTests
         );
         (await store.LoadAsync(First)).Says("1  outdated");
         Assert.Equal("144A 135A", await store.ValuesAsync());
+    }
+
+    [Theory]
+    [InlineData("Corrected - entry error", RowStatus.Corrected)]
+    [InlineData("Final (previous result corrected)", RowStatus.Final)]
+    [InlineData("Final - corrected", RowStatus.Corrected)]
+    [InlineData("Cancelled - not enough sample", RowStatus.Cancelled)]
+    [InlineData("To be verified", RowStatus.Preliminary)]
+    [InlineData("nicht validiert", RowStatus.Preliminary)]
+    [InlineData("Awaiting validation", RowStatus.Preliminary)]
+    [InlineData("not cancelled", null)]
+    [InlineData("Inpatient", null)]
+    internal void A_phrase_means_its_first_status(string text, RowStatus? status) =>
+        Assert.Equal(status, RowStatuses.Of(text));
+
+    [Theory]
+    [InlineData("2026-03-04 08:30,sodium,140", "Cancelled", "")]
+    [InlineData("2026-03-04,SODIUM,", "Cancelled", "")]
+    [InlineData("2026-03-04 08:30:15,sodium,140", "Superseded", "")]
+    [InlineData("2026-03-04 08:30,2951-2,141", "Corrected", "141")]
+    public async Task An_accession_finds_its_result_in_whatever_form_that_was_loaded(
+        string cells,
+        string status,
+        string values
+    )
+    {
+        await using var store = await ChemistryAsync();
+        await store.LoadAsync($"{Header},status,accession\na,2026-03-04 08:30:15,sodium,140,mmol/L,Final,A1");
+        var table = $"{Header},status,accession\na,{cells},mmol/L,{status},A1";
+
+        (await store.LoadAsync(table, "--preview")).Says("status from final to");
+        await store.LoadAsync(table);
+        Assert.Equal(values, await store.ValuesAsync());
+    }
+
+    [Theory]
+    [InlineData("4.5", 0)]
+    [InlineData("4.5 4", 0)]
+    [InlineData("4.5 5", 1)]
+    public async Task A_file_that_begins_among_the_results_of_one_day_replaces_none_of_them(string later, int code)
+    {
+        static string Table(string values) =>
+            $"{Header}\n{string.Join('\n', values.Split(' ').Select(value => $"a,2026-03-04,sodium,{value},mmol/L"))}";
+        await using var store = await ChemistryAsync();
+        await store.LoadAsync(Table("4 4.5"));
+
+        Assert.Equal(code, (await store.ImportAsync(Table(later), "--results")).Code);
+        Assert.Equal("4 4.5", await store.ValuesAsync());
+    }
+
+    [Fact]
+    public async Task Results_that_were_kept_as_unused_count_once_with_the_file_that_watches_them()
+    {
+        await using var store = await TestStore.OpenAsync();
+        await store.SendAsync(Make.Number("1", "a", "2951-2", 140, "mmol/L"));
+        await store.LoadAsync($"{Header}\nb,2026-03-04 08:30:22,GLU,7,mmol/L");
+        await store.LoadAsync($"{Header}\nb,2026-03-04 08:30,glu,7,mmol/L");
+        await store.LoadAsync(
+            $"{Header}\na,2026-03-01 12:00,2951-2,140,mmol/L\nb,2026-03-04 08:30,GLU,7,mmol/L",
+            "--watch"
+        );
+
+        Assert.Equal("140 7", await store.ValuesAsync());
     }
 }

@@ -185,6 +185,19 @@ public class UndoTests
         Assert.NotEmpty((await service.GetAsync("audit?patient=pat43x")).AsArray());
     }
 
+    [Fact]
+    public async Task A_file_without_lots_does_not_keep_the_wrong_lot_of_a_load_that_is_undone()
+    {
+        await using var store = await ChemistryAsync();
+        const string Row = "a,2026-03-04,sodium,140,mmol/L";
+        await store.LoadAsync($"{Header},lot\n{Row},A");
+        var wrong = await store.LoadAsync($"{Header},lot\n{Row},Wrong");
+        await store.LoadAsync($"{Header}\n{Row}");
+
+        await store.UndoAsync(wrong);
+        Assert.Equal("140A", await store.ValuesAsync());
+    }
+
     private static Gen<T> OneOf<T>(params T[] values) => Gen.Int[0, values.Length - 1].Select(place => values[place]);
 
     private static async Task<string> StateAsync(TestStore store)
