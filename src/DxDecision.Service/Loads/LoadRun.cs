@@ -27,7 +27,7 @@ internal sealed record LoadPlace(int File, string Label)
 /// </summary>
 internal sealed class LoadRun
 {
-    public const int RowsPerBatch = 2_000;
+    public const int RowsPerBatch = 1_000;
     public const int MostUnusedKept = 100_000;
     private const int MostFailuresTold = 20;
     private static readonly TimeSpan NoteEvery = TimeSpan.FromSeconds(2);

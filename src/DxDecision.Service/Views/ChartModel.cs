@@ -38,7 +38,14 @@ public sealed record Axis(string Title, double Min, double Max, IReadOnlyList<do
     /// <summary>Widened to round numbers.</summary>
     public static Axis Linear(string title, double min, double max)
     {
-        var rough = Math.Max(max - min, 1e-6) / 5;
+        // Values that are all the same, as from a stuck analyser, still need an axis with a range.
+        if (max - min <= 1e-6 * Math.Abs(max))
+        {
+            var margin = max == 0 ? 1 : Math.Abs(max) / 10;
+            (min, max) = (max == 0 ? 0 : min - margin, max + margin);
+        }
+
+        var rough = (max - min) / 5;
         var power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
         var step =
             power

@@ -8,7 +8,10 @@ namespace DxDecision.Storage.Queries;
 /// <summary>Keeps uploaded files between their steps, in parts, so that any replica can read one as a stream.</summary>
 public sealed class UploadStore(Database database)
 {
-    public const int PartLength = 1024 * 1024;
+    /// <summary>Small enough for the young heap, where a part that has been read is soon collected.</summary>
+    public const int PartLength = 64 * 1024;
+
+    private const int PartsPerStep = 32;
 
     private static readonly TimeSpan Lifetime = TimeSpan.FromHours(1);
 
@@ -20,11 +23,9 @@ public sealed class UploadStore(Database database)
     public async Task<UploadRow?> AddAsync(UploadRow upload, Stream content, long limit, CancellationToken cancel)
     {
         await database.SaveAsync([upload with { TouchedAt = database.Now }], OnConflict.Fail, cancel);
-        var buffer = new byte[PartLength];
+        var buffer = new byte[PartsPerStep * PartLength];
         long length = 0;
-        while (
-            await content.ReadAtLeastAsync(buffer, PartLength, throwOnEndOfStream: false, cancel) is var read and > 0
-        )
+        while (await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancel) is var read and > 0)
         {
             if (length + read > limit)
             {
@@ -32,8 +33,9 @@ public sealed class UploadStore(Database database)
                 return null;
             }
 
-            var part = new UploadPartRow(upload.Id, (int)(length / PartLength), buffer[..read]);
-            await database.SaveAsync([part], OnConflict.Fail, cancel);
+            var first = (int)(length / PartLength);
+            var parts = Enumerable.Range(0, ((read - 1) / PartLength) + 1).Select(place => new UploadPartRow(upload.Id, first + place, buffer[(place * PartLength)..Math.Min(read, (place + 1) * PartLength)]));
+            await database.SaveAsync([.. parts], OnConflict.Fail, cancel);
             length += read;
         }
 
@@ -104,7 +106,6 @@ public sealed class UploadStore(Database database)
     /// <summary>A few parts at a time, since the store may have to wipe each of their pages.</summary>
     public async Task DiscardFileAsync(string id, CancellationToken cancel)
     {
-        const int PartsPerStep = 10;
         for (var below = PartsPerStep; await HasFileAsync(id, cancel); below += PartsPerStep)
         {
             await database.WriteAsync(

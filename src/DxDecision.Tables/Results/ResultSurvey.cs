@@ -63,6 +63,8 @@ internal sealed class ResultSurvey
 
     public long RowCount { get; private set; }
 
+    public long RowsWithSpecimen { get; private set; }
+
     /// <summary>A code without a unit has the one that its values imply, if they are titres or PCR cycles.</summary>
     public IEnumerable<SeenCode> Codes =>
         from seen in codes
@@ -117,6 +119,7 @@ internal sealed class ResultSurvey
             return;
         }
 
+        RowsWithSpecimen += row.Specimen is null ? 0 : 1;
         NoteTime(row);
         NoteName(row);
         Standings.Learn(row);

@@ -55,7 +55,7 @@ internal sealed class ResultTable
 
     public IEnumerable<ResultRow> Read(TableCodes codes)
     {
-        var occurrences = new Occurrences();
+        var occurrences = new Occurrences((int)(survey.RowCount + survey.RowsWithSpecimen));
         foreach (var row in reader.Rows().Where(row => !row.IsAside))
         {
             yield return Read(new(row), codes, occurrences);
@@ -92,11 +92,7 @@ internal sealed class ResultTable
 
         var sample = SampleOf(row, time.Value);
         var measurement = MeasurementOf(row, meanings.FirstOrDefault(row.Code));
-        var content = StableId.Of(
-            DxJson.Write(measurement),
-            row.Label(ResultColumn.Lot),
-            row.Label(ResultColumn.Device)
-        );
+        var content = $"{DxJson.Write(measurement)}\n{row.Label(ResultColumn.Lot)}\n{row.Label(ResultColumn.Device)}";
         var usualId = occurrences.IdOf(sample, content);
         var specimensId = row.Specimen is { } specimen
             ? occurrences.IdOf(StableId.Of(sample, specimen), content)

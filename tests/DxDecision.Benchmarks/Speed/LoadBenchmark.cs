@@ -25,7 +25,7 @@ internal static class LoadBenchmark
         {
             var watch = Stopwatch.StartNew();
             List<double> answers = [];
-            while (!start.IsCompleted || !await isDone())
+            while (answers.Count == 0 || !start.IsCompleted || !await isDone())
             {
                 answers.AddRange(await Figures.TimesAsync(fed++, 1, index => rig.SendAsync(Workload.Result(index))));
                 await Task.Delay(200);

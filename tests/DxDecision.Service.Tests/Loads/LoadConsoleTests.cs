@@ -137,7 +137,7 @@ public class LoadConsoleTests
         var rows = Enumerable.Range(0, 8_000).Select(i => $"p{i},2026-03-04 08:00,K,4,mmol/L,{padding}");
         var table = Encoding.UTF8.GetBytes($"{Imports.Header},other\n{string.Join('\n', rows)}");
         var columns = await UploadPage.StartAsync(service, "results", table);
-        Assert.Equal(2, await PartsAsync(service));
+        Assert.InRange(await PartsAsync(service), 20, 40);
 
         var confirming = columns.SendAsync(service, "confirm", "watch=|K");
         await Shell.UntilAsync(async () => (await service.GetAsync("loads")).AsArray().Count > 0, "the load to begin");
