@@ -108,7 +108,7 @@ internal static class Chemistry
     public static async Task<string> TextAsync(this TestService service, string path) =>
         string.Join(
             ' ',
-            Dashboard.ReportPages.LinesOf(await service.Http.GetStringAsync(path)).Select(line => line.Text)
+            Reports.ReportPages.LinesOf(await service.Http.GetStringAsync(path)).Select(line => line.Text)
         );
 
     public sealed record Analyte(string Code, string Unit, double Level, double Spread, double Low, double High);
