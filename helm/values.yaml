@@ -15,7 +15,7 @@ secret:
   # More settings from the same Secret, as "Security:Oidc:ClientSecret": oidc-client-secret
   settings: {}
 
-# The DxDecision section of the configuration (docs/configuration.md).
+# The DxDecision section of the configuration (docs/reference/settings.md).
 settings: {}
 
 # The name of a ConfigMap of *.yaml pathways. Without one, the store keeps its own; a new store gets the starters.
