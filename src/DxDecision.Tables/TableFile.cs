@@ -184,7 +184,8 @@ internal sealed partial record TableFile
 
     private void RefuseMarkup(Func<Stream> text)
     {
-        var start = Encoding.UTF8.GetString(SavedText.Start(SavedText.Open(text), 200));
+        using var plain = SavedText.Open(text);
+        var start = Encoding.UTF8.GetString(SavedText.Start(plain, 200));
         if (Markup().IsMatch(start))
         {
             throw new UsageException(

@@ -70,7 +70,10 @@ internal sealed class Workbook(Func<Stream> open, long maxSheetCells)
             DateTime time => CellOf(time),
 
             // Strict Open XML writes times as text, and the library gives a bare time of day today's date.
-            DateTimeOffset time when IsBareClock(time, book.GetNumberFormatString(column)) => CellOf(time.TimeOfDay),
+            DateTimeOffset time
+                when IsBareClock(time, book.GetNumberFormatString(column, CultureInfo.InvariantCulture)) => CellOf(
+                time.TimeOfDay
+            ),
             DateTimeOffset time => CellOf(time.DateTime),
             TimeSpan span => CellOf(span),
             double number => new(number.ToString("G15", CultureInfo.InvariantCulture), IsTyped: true),

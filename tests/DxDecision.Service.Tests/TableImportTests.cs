@@ -5,7 +5,6 @@ using ClosedXML.Excel;
 using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
-using DxDecision.Core.Pathways;
 using DxDecision.Service.Tests.Loads;
 using DxDecision.Storage.Model;
 

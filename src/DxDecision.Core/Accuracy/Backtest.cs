@@ -79,7 +79,7 @@ public sealed class Backtest(Pathway draft, Pathway? active, DateTimeOffset now)
             select new Warning(
                 "code-never-stored",
                 $"Nothing is stored under {code}. "
-                    + "What no active pathway uses is not kept, so the draft may do otherwise once it is sent."
+                    + "What no active pathway uses is in no record, so the draft may do otherwise once it is active."
             ),
         ];
         var verified = side.Diseased + side.DiseaseFree;

@@ -1,12 +1,8 @@
 using System.CommandLine;
 using DxDecision.Core;
-using DxDecision.Core.Facts;
-using DxDecision.Core.Intake;
-using DxDecision.Core.PathwayFiles;
 using DxDecision.Service.Pathways;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Queries;
-using DxDecision.Tables;
 
 namespace DxDecision.Service.Cli;
 

@@ -1,18 +1,9 @@
-using System.Globalization;
-using System.Text;
-using DxDecision.Core.Drift;
 using DxDecision.Core.Facts;
 using DxDecision.Service.Access;
-using DxDecision.Service.Common;
-using DxDecision.Service.Configuration;
 using DxDecision.Service.Events;
-using DxDecision.Service.Incidents;
-using DxDecision.Service.Intake;
-using DxDecision.Service.Security;
 using DxDecision.Service.Web;
 using DxDecision.Service.Webhooks;
 using DxDecision.Storage.Events;
-using DxDecision.Storage.Queries;
 
 namespace DxDecision.Service.Dashboard;
 

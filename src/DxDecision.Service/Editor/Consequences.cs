@@ -23,7 +23,9 @@ internal static class Consequences
         var added = file.Assays.ExceptBy(before.Select(assay => assay.Id), assay => assay.Id).ToList();
         if (added.Count > 0)
         {
-            said.Add($"Newly listed: {Titles(added)}. Results that came while nothing used their code were not kept.");
+            said.Add(
+                $"Newly listed: {Titles(added)}. Of the results that came while nothing used their code, only those that are still kept will count."
+            );
         }
 
         var dropped = before.ExceptBy(file.Assays.Select(assay => assay.Id), assay => assay.Id).ToList();
@@ -31,7 +33,7 @@ internal static class Consequences
         {
             said.Add(
                 $"No longer listed: {Titles(dropped)}. "
-                    + "Unless another listing has the code, new results are not kept, and charts and alarms end."
+                    + "Unless another listing has the code, new results do not count, and charts and alarms end."
             );
         }
 

@@ -81,7 +81,7 @@ internal sealed class Lookalikes
     // A result that no assay takes is known by its code, and its value is taken as it is written.
     private Twin TwinOf(ObservationFact result, string? patient, long id)
     {
-        var assay = pathways.AssaysOf(result) is [var own, ..] ? own : null;
+        var assay = pathways.AssaysOf(result).ElementAtOrDefault(0);
         var sent = result.Measurements[0];
         var test = assay?.Key ?? StableId.Number([.. sent.Codes.Take(1).Select(code => code.Value.ToUpperInvariant())]);
         var reading = assay?.Read(result with { Status = "final" });

@@ -1,11 +1,7 @@
-using System.Globalization;
-using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
-using DxDecision.Service.Configuration;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Loads;
 using DxDecision.Storage.Lots;
 using DxDecision.Tables;
 
@@ -129,7 +125,7 @@ internal sealed class LotLoad : ITableLoad
     )
     {
         await new Sweep(run.Database, run.Catalog).FinishImportsAsync(run.Cancel);
-        var known = await new StoredBefore(run.Database).AnalysersAsync(assay, run.Cancel);
+        var (_, known) = await new LotResults(run.Database).EquipmentAsync([assay], null, run.Cancel);
         var others = known.Count == 0 ? "Its results name none." : $"Its results name {TruthColumn.List(known)}.";
         return from analyser in notes.Select(note => note.Device).OfType<string>().Except(known)
             select $"No result of {assay.Title} has come from the analyser {Problem.Quote(analyser)}, so its lots apply to none yet. {others}";

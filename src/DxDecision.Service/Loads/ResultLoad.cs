@@ -2,7 +2,6 @@ using DxDecision.Core;
 using DxDecision.Core.Facts;
 using DxDecision.Core.Intake;
 using DxDecision.Core.Pathways;
-using DxDecision.Storage.Batches;
 using DxDecision.Storage.Loads;
 using DxDecision.Tables.Results;
 

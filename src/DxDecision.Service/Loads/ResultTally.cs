@@ -184,7 +184,7 @@ internal sealed class ResultTally(PathwaySet before, LoadRun run, Func<AssayName
     private void Add(EntryOutcome outcome, ObservationFact result)
     {
         var code = result.Measurements[0].Codes[0];
-        var assay = run.Pathways.AssaysOf(result) is [var own, ..] ? own : null;
+        var assay = run.Pathways.AssaysOf(result).ElementAtOrDefault(0);
         var reading = assay?.Read(result);
         var line = outcome.Entry.Slot + 1;
         var test = tests.GetValueOrDefault(code)

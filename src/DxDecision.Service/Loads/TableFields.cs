@@ -1,6 +1,3 @@
-using System.Security.Claims;
-using DxDecision.Core.Intake;
-using DxDecision.Service.Access;
 using DxDecision.Service.Configuration;
 
 namespace DxDecision.Service.Loads;

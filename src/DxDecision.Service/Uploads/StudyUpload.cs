@@ -1,10 +1,7 @@
-using System.Security.Claims;
 using DxDecision.Core;
 using DxDecision.Core.Accuracy;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 using DxDecision.Core.Readings;
-using DxDecision.Service.Configuration;
 using DxDecision.Service.Loads;
 using DxDecision.Tables;
 

@@ -1,6 +1,5 @@
 using DxDecision.Core;
 using DxDecision.Service.Access;
-using DxDecision.Service.Common;
 using DxDecision.Service.Configuration;
 using DxDecision.Service.Jobs;
 using DxDecision.Service.Loads;

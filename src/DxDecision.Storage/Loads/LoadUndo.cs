@@ -1,9 +1,7 @@
 using DxDecision.Core;
 using DxDecision.Core.Facts;
-using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
 using DxDecision.Storage.Drift;
-using DxDecision.Storage.Lots;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Pathways;
 using DxDecision.Storage.Removal;
@@ -159,13 +157,11 @@ public sealed class LoadUndo(Database database, PathwayCatalog catalog)
         CancellationToken cancel
     )
     {
-        await using var db = database.Open();
         HashSet<string> patients = [];
         long done = 0;
-        await foreach (
-            var keys in Queries.Census.PagesAsync(db.Loaded.Where(row => row.Load == id).Select(row => row.Key), cancel)
-        )
+        foreach (var some in (await KeysByPatientAsync(id, cancel)).Chunk(KeysPerStep))
         {
+            List<string> keys = [.. some.Select(key => $"{key:N}")];
             var cohort = await database.WriteAsync(transaction => RemoveAsync(transaction, id, keys), cancel);
             patients.UnionWith(cohort.Ids);
             done += keys.Count;
@@ -173,6 +169,19 @@ public sealed class LoadUndo(Database database, PathwayCatalog catalog)
         }
 
         return patients;
+    }
+
+    // In this order the sweep assesses each patient once. A key's digits take a fifth of the room as a Guid.
+    private async Task<List<Guid>> KeysByPatientAsync(string id, CancellationToken cancel)
+    {
+        await using var db = database.Open();
+        var keys =
+            from claim in db.Loaded
+            join row in db.Versions on new { claim.Key, claim.Arrival } equals new { row.Key, row.Arrival }
+            where claim.Load == id
+            orderby row.Patient
+            select claim.Key;
+        return await keys.AsAsyncEnumerable().Select(key => Guid.ParseExact(key, "N")).ToListAsync(cancel);
     }
 
     private async Task<Cohort> RemoveAsync(Transaction transaction, string id, List<string> keys)

@@ -1,7 +1,6 @@
 using DxDecision.Core.Facts;
 using DxDecision.Core.Pathways;
 using DxDecision.Storage.Batches;
-using DxDecision.Storage.Drift;
 using DxDecision.Storage.Model;
 using DxDecision.Storage.Queries;
 using Microsoft.EntityFrameworkCore;
@@ -52,20 +51,6 @@ public sealed class StoredBefore(Database database)
         await db
             .Measurements.Where(row => row.Assay == assay.Key && row.Time >= from && row.Time <= to)
             .ForEachAsync(visit, cancel);
-    }
-
-    /// <summary>Those that the assay's results name.</summary>
-    public async Task<List<string>> AnalysersAsync(WatchedAssay assay, CancellationToken cancel)
-    {
-        await using var db = database.Open();
-        var used = (await Equipment.ReadAsync(db, [assay], cancel))[assay.Key];
-        return
-        [
-            .. used.Select(row => row.Device)
-                .Where(device => !string.IsNullOrEmpty(device))
-                .Distinct()
-                .Order(StringComparer.Ordinal),
-        ];
     }
 
     /// <summary>It stops counting at a limit.</summary>

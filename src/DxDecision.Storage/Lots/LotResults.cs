@@ -49,10 +49,6 @@ public sealed class LotResults(Database database)
         return replaced ?? lots.TakeWhile(other => other != lot).LastOrDefault();
     }
 
-    /// <summary>The analysers that the results name, in order of name.</summary>
-    public async Task<List<string>> DevicesAsync(WatchedAssay assay, CancellationToken cancel) =>
-        (await EquipmentAsync([assay], null, cancel)).Devices;
-
     /// <summary>
     /// Each lot that has results in a period, by its own name or by the calendar, in order of first use.
     /// </summary>

@@ -11,22 +11,8 @@ public static class Census
 {
     private const int PageSize = 1_000;
 
-    /// <param name="db">Should be a snapshot, or a merge during the walk may show someone twice.</param>
-    public static async IAsyncEnumerable<PatientRecord> RecordsAsync(
-        DxContext db,
-        [EnumeratorCancellation] CancellationToken cancel
-    )
-    {
-        await foreach (var cohort in CohortsAsync(db, cancel))
-        {
-            foreach (var record in await cohort.LoadAsync(db, cancel))
-            {
-                yield return record;
-            }
-        }
-    }
-
     /// <summary>Shows each person to a reader, and tells after each page what share of them is done.</summary>
+    /// <param name="db">Should be a snapshot, or a merge during the walk may show someone twice.</param>
     public static async Task VisitAsync(
         DxContext db,
         Action<PatientRecord> read,

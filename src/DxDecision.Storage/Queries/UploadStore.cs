@@ -25,7 +25,9 @@ public sealed class UploadStore(Database database)
         await database.SaveAsync([upload with { TouchedAt = database.Now }], OnConflict.Fail, cancel);
         var buffer = new byte[PartsPerStep * PartLength];
         long length = 0;
-        while (await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancel) is var read and > 0)
+        while (
+            await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancel) is var read and > 0
+        )
         {
             if (length + read > limit)
             {
@@ -34,7 +36,13 @@ public sealed class UploadStore(Database database)
             }
 
             var first = (int)(length / PartLength);
-            var parts = Enumerable.Range(0, ((read - 1) / PartLength) + 1).Select(place => new UploadPartRow(upload.Id, first + place, buffer[(place * PartLength)..Math.Min(read, (place + 1) * PartLength)]));
+            var parts = Enumerable
+                .Range(0, ((read - 1) / PartLength) + 1)
+                .Select(place => new UploadPartRow(
+                    upload.Id,
+                    first + place,
+                    buffer[(place * PartLength)..Math.Min(read, (place + 1) * PartLength)]
+                ));
             await database.SaveAsync([.. parts], OnConflict.Fail, cancel);
             length += read;
         }

@@ -7,7 +7,6 @@ using DxDecision.Storage.Removal;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
-using static DxDecision.Service.Tests.Loads.Imports;
 
 namespace DxDecision.Service.Tests.Loads;
 
@@ -142,7 +141,7 @@ public class LoadConsoleTests
         var confirming = columns.SendAsync(service, "confirm", "watch=|K");
         await Shell.UntilAsync(async () => (await service.GetAsync("loads")).AsArray().Count > 0, "the load to begin");
         await service.RestartAsync();
-        await ((Task)confirming).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAny(confirming);
 
         await Shell.UntilAsync(async () => (string)(await service.GetAsync("loads"))[0]["state"] == "done", "the load");
         await using var db = service.Services.GetRequiredService<Database>().Open();

@@ -2,7 +2,6 @@ using System.Net;
 using System.Text.Json.Nodes;
 using CsCheck;
 using DxDecision.Core;
-using DxDecision.Core.Incidents;
 using DxDecision.Service.Tests.Incidents;
 using DxDecision.Storage.Assessments;
 using static DxDecision.Service.Tests.Loads.Imports;
