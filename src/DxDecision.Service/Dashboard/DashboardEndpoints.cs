@@ -1,4 +1,3 @@
-using DxDecision.Core.Facts;
 using DxDecision.Service.Access;
 using DxDecision.Service.Events;
 using DxDecision.Service.Web;

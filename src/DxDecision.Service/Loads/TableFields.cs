@@ -1,5 +1,3 @@
-using DxDecision.Service.Configuration;
-
 namespace DxDecision.Service.Loads;
 
 /// <summary>The fields that several kinds of table have.</summary>

@@ -46,11 +46,7 @@ public class ProbabilityTests
 
     [Fact]
     public void A_ratio_multiplies_the_odds() =>
-        Assert.Equal(0.666667, Bayes.PostTest(Probability.Of(0.2), LikelihoodRatio.Of(8)).Value, 6);
-
-    [Fact]
-    public void The_ratio_needed_is_that_between_the_two_odds() =>
-        Assert.Equal(76, Bayes.RatioNeeded(Probability.Of(0.05), Probability.Of(0.8)), 9);
+        Assert.Equal(0.666667, Probability.Of(0.2).Odds.Times(LikelihoodRatio.Of(8)).Probability.Value, 6);
 
     [Fact]
     public void A_test_with_the_ratio_needed_reaches_the_probability_exactly() =>
