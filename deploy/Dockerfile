@@ -5,7 +5,7 @@ WORKDIR /source
 COPY .editorconfig global.json Directory.Build.props Directory.Packages.props ./
 COPY deploy deploy
 COPY src src
-# Precompiled code halves the time to start.
+# Precompiled code starts sooner.
 RUN dotnet publish src/DxDecision.Service --use-current-runtime --no-self-contained -p:PublishReadyToRun=true --output published
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0

@@ -91,7 +91,7 @@ public partial class PathwayEditorTests
 
         var added = await Form.OpenAsync(service, "/pathway-editor?assay=example/marker&code=urn:lab|DD");
         await (await added.PostAsync(Check)).PostAsync(Activate);
-        await service.SendAsync(Coded("3", "DD"));
+        await service.RecomputedAsync();
         Assert.Equal(["rule-out"], (await service.AssessmentsAsync("p")).Each("decision"));
         Assert.DoesNotContain("Watch or map", await service.Http.GetStringAsync("/intake"), StringComparison.Ordinal);
     }

@@ -161,6 +161,12 @@ internal sealed class ResultTally(PathwaySet before, LoadRun run, Func<AssayName
                 + "it is before 1950 or in the future. Check the columns of the date and the time.";
         }
 
+        if (StrayDays.Of(days) is { } strays)
+        {
+            yield return $"The date is over a year before the rest in {Wording.Count(strays.Rows, "row")}, the latest "
+                + $"on {Shown(strays.Last)}. Such a date may be mistyped, or stand for an unknown one.";
+        }
+
         if (byReason.TryGetValue(Reasons.ResemblesStored, out var alike))
         {
             yield return $"A stored result has the same patient, test and time as {Wording.Count(alike.Count, "row")}, first on line "

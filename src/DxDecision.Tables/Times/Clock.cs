@@ -22,14 +22,14 @@ internal sealed partial record Clock(TimeSpan Time, TimeSpan? Offset = null)
     /// <summary>Null unless the text is a time of day, and nothing else.</summary>
     public static Clock? Of(string text) => Whole().Match(text) is { Success: true } match ? Of(match.Groups) : null;
 
-    /// <summary>Null for an hour or an offset that no clock shows.</summary>
+    /// <summary>Null for an hour or an offset that no clock shows. 24:00 is the end of its day.</summary>
     /// <param name="parts">Of a match that holds <see cref="Pattern"/>.</param>
     public static Clock? Of(GroupCollection parts)
     {
         var hour = Number(parts["hour"]);
         var half = parts["half"];
         var offset = new TimeSpan(Number(parts["zoneHour"]), Number(parts["zoneMinute"]), 0);
-        if (hour > (half.Success ? 12 : 23) || offset > TimeSpan.FromHours(14))
+        if ((half.Success && hour > 12) || offset > TimeSpan.FromHours(14))
         {
             return null;
         }
@@ -45,7 +45,7 @@ internal sealed partial record Clock(TimeSpan Time, TimeSpan? Offset = null)
         );
         var time = new TimeSpan(0, hour, Number(parts["minute"]), Number(parts["second"]), 0, microseconds);
         var signed = parts["zone"].Value.StartsWith('-') ? -offset : offset;
-        return new(time, parts["zone"].Success ? signed : null);
+        return time <= TimeSpan.FromDays(1) ? new(time, parts["zone"].Success ? signed : null) : null;
     }
 
     private static int Number(Group digits) =>

@@ -26,7 +26,8 @@ internal sealed class SampleTimes(TableTimes dates)
     /// <summary>The time, or why there is none.</summary>
     public (FactTime? Time, string? Flaw) Read(Cell date, Cell time)
     {
-        if (!IsInTwo(date, time))
+        // Beside a date, the other column may hold a whole date and time of its own.
+        if (!IsInTwo(date, time) && (date.IsMissing || dates.Read(time) is not null))
         {
             return InOne(time);
         }

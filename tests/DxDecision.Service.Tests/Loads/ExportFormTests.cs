@@ -45,6 +45,19 @@ public class ExportFormTests
     }
 
     [Theory]
+    [InlineData("Date,Time", "2026-12-19,2400")]
+    [InlineData("Time", "19/12/2026 24:00:00")]
+    public async Task Twenty_four_hundred_is_the_end_of_its_day(string names, string cells)
+    {
+        await using var store = await ChemistryAsync();
+        await store.LoadAsync($"MRN,{names},Test,Result,Units\na,{cells},sodium,140,mmol/L");
+
+        Assert.Equal("2026-12-20 00:00", await store.TimesAsync());
+    }
+
+    [Theory]
+    [InlineData("Date,Time", "a,2026-12-20,24:30", "is not a time of day", "--date", "Date")]
+    [InlineData("Date,Time", "a,2026-12-20,08:30 EST", "is not a time of day", "--date", "Date")]
     [InlineData("Time", "a,08:30", "Name the column of dates with --date")]
     [InlineData("Time", "a,1899-12-31T08:30:00", "Name the column of dates with --date")]
     [InlineData("Date,Time", "a,2026-12-20,8", "is not a time of day")]
@@ -236,6 +249,21 @@ public class ExportFormTests
         );
         Assert.Empty(await store.ReadAsync(db => db.Versions));
         Assert.Equal(said.Split('\n')[..2], (await store.LoadAsync(Table, "--watch")).Split('\n')[..2]);
+    }
+
+    [Theory]
+    [InlineData("1970-01-01 2016-03-04", "in 2 rows, the latest on 4 Mar 2016")]
+    [InlineData("2025-06-01", null)]
+    [InlineData("2020-01-01 2020-01-02 2020-01-03 2020-01-04", null)]
+    public async Task A_few_rows_long_before_the_rest_are_pointed_out(string early, string warning)
+    {
+        await using var store = await ChemistryAsync();
+        var days = early.Split(' ').Concat(Enumerable.Repeat("2026-03-04", 20));
+        var rows = days.Select((day, patient) => $"p{patient},{day},sodium,140,mmol/L");
+        var said = await store.LoadAsync($"{Header}\n{string.Join('\n', rows)}", "--preview");
+
+        var found = Regex.Match(said, @"over a year before the rest ([^.]+)\.");
+        Assert.Equal(warning, found.Success ? found.Groups[1].Value : null);
     }
 
     private static string Rewritten(TestStore store, Func<string, string> change)
