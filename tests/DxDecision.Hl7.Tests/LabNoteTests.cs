@@ -220,6 +220,24 @@ public class LabNoteTests
         Assert.DoesNotContain("clotted", DxJson.Write(feed.Episodes[0].Explained()), StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void Each_charted_result_has_its_own_reference_limit_in_the_assays_unit()
+    {
+        var pathways = new PathwaySet([PathwayFile.Read(Troponin).Pathway]);
+        double? LimitOf(string value, string unit, string range)
+        {
+            var result = LowTroponin.With((2, value.Contains(' ') ? "ST" : "NM"), (5, value), (6, unit), (7, range));
+            var patient = new Sender(Troponin).Send(Oru(Pid(), Obr(), result)).Feed.Patients[0];
+            return Assert.Single(AssayMeasurement.Of(pathways, patient)).Measured.ReferenceHigh;
+        }
+
+        Assert.Equal(14, LimitOf("5", "ng/L", "0-14"));
+        Assert.Equal(14_000, LimitOf("5", "ug/L", "0-14"));
+        Assert.Equal(9, LimitOf("5", "ng/L", "0-9"));
+        Assert.Equal(14, LimitOf("5 ng/L", "", "0-14"));
+        Assert.Equal(14_000, LimitOf("5 ug/L", "", "0-14"));
+    }
+
     [Theory]
     [InlineData(380, "ng/mL", "0-243", "lab-doubts")]
     [InlineData(380, "ng/mL", "<230", "lab-doubts")]

@@ -45,8 +45,12 @@ internal static class LabHolds
         }
 
         var samples = calculation.SamplesRead.FindAll(sample => sample.Result.Test == test.Test);
-        var last = samples.Count > 0 ? test.Latest : test.Counted;
-        return last is null ? samples : samples.Append(last).Distinct();
+        if (samples.Count == 0)
+        {
+            return test.Counted is { } counted ? [counted] : [];
+        }
+
+        return test.Latest is { } latest ? samples.Append(latest).Distinct() : samples;
     }
 
     private static Warning Doubt(string title, string cause) =>

@@ -34,19 +34,28 @@ public sealed record ResultChecks
             return "a comment on it casts doubt";
         }
 
-        if (LabLimit is { } allowed && reader.OwnValues(result).Exists(value => IsOutside(allowed, value, reader)))
+        if (LabLimit is { } allowed && HasOtherRange(result, allowed, reader))
         {
             return "its reference range is that of another assay";
         }
 
+        return Interferences.Count == 0 ? null : Interference(result, patient);
+    }
+
+    private bool HasOtherRange(ObservationFact result, NumberRange allowed, ResultReader reader) =>
+        reader.OwnValues(result).Exists(value => IsOutside(allowed, value, reader));
+
+    private string? Interference(ObservationFact result, PatientRecord patient)
+    {
         var indices =
             from limit in Interferences
             let part = limit.Observation!
             from index in patient.OnSpecimenOf(result).Where(part.Reader.Takes)
             let reading = part.Reader.Read(index with { Status = "final" })
             where MayInterfere(limit, reading, part.Reader.OwnValues(index))
-            select $"the {part.Name} of its specimen ({(reading.IsGrade ? "a grade" : reading.Amount?.ToString() ?? "in words")}) may be beyond the test's limit";
-        return Interferences.Count == 0 ? null : indices.FirstOrDefault();
+            let level = reading.IsGrade ? "a grade" : reading.Amount?.ToString() ?? "in words"
+            select $"the {part.Name} of its specimen ({level}) may be beyond the test's limit";
+        return indices.FirstOrDefault();
     }
 
     // An index that cannot be set against its limit, such as "3+" or "gross", casts doubt unless it says that all is well.

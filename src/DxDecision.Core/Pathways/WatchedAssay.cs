@@ -16,6 +16,7 @@ public sealed record AssayListing(Definition File, AssayDefinition Assay)
 public sealed class WatchedAssay
 {
     private readonly ResultReader? answers;
+    private readonly KnownRanges ranges;
     private readonly List<(ResultReader Reader, ResultChecks Checks)> checks;
 
     private WatchedAssay(List<AssayListing> listings, IEnumerable<LotChange> lots)
@@ -25,6 +26,7 @@ public sealed class WatchedAssay
         var first = listings[0].Assay;
         var codes = new CodeSet(listings.SelectMany(listing => listing.Assay.Reader.Codes.Codes));
         Reader = first.Reader with { Codes = codes };
+        ranges = new(Reader);
         Calendar = new(lots.Where(change => IsListedAs(change.Assay)));
 
         // A figure in another unit would be a wrong one here, unless it is a percentage.
@@ -108,7 +110,7 @@ public sealed class WatchedAssay
     /// <summary>The lab's own reference range for a result, in the assay's unit; null if it has none that can be read.</summary>
     internal NumberRange? RangeOf(ObservationFact result) =>
         result.Measurements.Any(value => value.Range is not null) && Reader.OwnValues(result) is [var only]
-            ? Reader.RangeOf(only)
+            ? ranges.Of(only)
             : null;
 
     internal bool IsDoubted(ObservationFact result, PatientRecord patient) =>

@@ -67,6 +67,11 @@ public sealed record ResultReader(CodeSet Codes, bool IsQuantitative, UnitPolicy
     /// <summary>Of a result's measurements, those that speak for this test.</summary>
     internal List<Measurement> OwnValues(ObservationFact observation)
     {
+        if (observation.Measurements is [var sole])
+        {
+            return Codes.HasAny(sole.Codes) ? [sole] : [];
+        }
+
         // A panel often repeats its component's code without a value of its own.
         var matching = observation.Measurements.Where(measurement => Codes.HasAny(measurement.Codes)).ToList();
         var valued = matching.FindAll(measurement => measurement.HasValue);

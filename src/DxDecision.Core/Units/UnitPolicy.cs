@@ -23,6 +23,7 @@ public sealed record UnitPolicy
         {
             field = value;
             Scale = ValueScales.Of(value);
+            CountsCells = value is not null && LabUnit.Of(value).ConvertsTo(LabUnit.Of("/L"));
         }
     }
 
@@ -38,6 +39,8 @@ public sealed record UnitPolicy
     public IReadOnlyList<(string Unit, decimal Factor)> Factors { get; init; } = [];
 
     public ValueScale Scale { get; private init; }
+
+    private bool CountsCells { get; init; }
 
     /// <summary>Whether the test itself names a unit, which UCUM need not know.</summary>
     public bool Names(string unit) =>
@@ -165,9 +168,8 @@ public sealed record UnitPolicy
     // G/L is grams in capitals, except where the test counts cells.
     private Measurement AsMeant(Measurement sent)
     {
-        var countsCells = Unit is not null && LabUnit.Of(Unit).ConvertsTo(LabUnit.Of("/L"));
         string? Meant(string? unit) => unit is null || Names(unit) ? unit : UnitSpelling.AsCount(unit) ?? unit;
-        return countsCells ? sent with { Unit = Meant(sent.Unit), UnitCode = Meant(sent.UnitCode) } : sent;
+        return CountsCells ? sent with { Unit = Meant(sent.Unit), UnitCode = Meant(sent.UnitCode) } : sent;
     }
 
     private (string? Unit, string? Contradiction) Choose(Measurement sent)
