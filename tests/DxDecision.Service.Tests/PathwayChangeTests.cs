@@ -156,6 +156,11 @@ public class PathwayChangeTests
         );
         Assert.Contains("rule-out -> test: 2", (await TestService.CliAsync(command)).Output, StringComparison.Ordinal);
         Assert.Equal(["rule-out"], (await service.AssessmentsAsync("p")).Each("decision"));
+
+        Assert.DoesNotContain("different-episodes", report["warnings"].Each("code"));
+        service.Folder.Write("draft.yaml", Stricter.Replace("48065-7", "48066-5", StringComparison.Ordinal));
+        var ofOthers = JsonNode.Parse((await TestService.CliAsync([.. command, "--json"])).Output);
+        Assert.Contains("different-episodes", ofOthers["warnings"].Each("code"));
     }
 
     [Theory]

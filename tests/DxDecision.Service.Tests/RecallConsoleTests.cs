@@ -62,7 +62,7 @@ public class RecallConsoleTests
         await browser.ClickAsync(AriaRole.Link, "lot B");
         await SignAsync("What was found", $"R{Markup}");
         await browser.ClickAsync(AriaRole.Button, "Close the incident");
-        await browser.ShowsAsync("Close it with patients still open?");
+        await browser.ShowsAsync("Close it with patients not yet settled?");
         await browser.CheckAsync();
         await browser.ClickAsync(AriaRole.Button, "Close it all the same");
 

@@ -95,9 +95,22 @@ public sealed class Backtest(Pathway draft, Pathway? active, DateTimeOffset now)
             );
         }
 
+        var current = active is null ? null : Side(active, before, thresholds);
+        if (current is not null && (current.Diseased, current.DiseaseFree) != (side.Diseased, side.DiseaseFree))
+        {
+            warnings.Add(
+                new(
+                    "different-episodes",
+                    $"The active version has {current.Diseased} diseased and {current.DiseaseFree} disease-free episodes, "
+                        + $"and the draft {side.Diseased} and {side.DiseaseFree}. So their net benefits are of different "
+                        + "patients, and the higher need not be the better. Treating all is shown for the draft's."
+                )
+            );
+        }
+
         return new(
             draft.Id,
-            active is null ? null : Side(active, before, thresholds),
+            current,
             side,
             [
                 .. changes

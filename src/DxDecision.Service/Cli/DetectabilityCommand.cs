@@ -69,7 +69,10 @@ internal static class DetectabilityCommand
     private static List<AssayName> Named(string? wanted, PathwaySet pathways)
     {
         bool IsWanted(AssayListing listing) =>
-            wanted == listing.Name.Test || wanted == $"{listing.Name.Pathway}/{listing.Name.Test}";
+            new[] { listing.Name.Test, $"{listing.Name.Pathway}/{listing.Name.Test}", listing.Assay.Title }.Contains(
+                wanted,
+                StringComparer.OrdinalIgnoreCase
+            );
 
         var found = pathways
             .Assays.Where(assay => wanted is null ? assay.Reader.IsQuantitative : assay.Listings.Any(IsWanted))

@@ -139,7 +139,7 @@ internal sealed class ImportCommand
             var run = await LoadRun.StartAsync(database, new(database), settings, order, cancel);
             summary = await LoadAsync(run, messages, server, [.. files.Except(messages)], parsed, progress);
         });
-        return summary!.Write(parsed.Out(), parsed.Error());
+        return (summary! with { Data = parsed.Given("--data") }).Write(parsed.Out(), parsed.Error());
     }
 
     private async Task<ImportSummary> LoadAsync(

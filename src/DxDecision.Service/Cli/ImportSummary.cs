@@ -19,6 +19,9 @@ internal sealed record ImportSummary(
 {
     private const int MaxCodesShown = 10;
 
+    /// <summary>The store's folder, if the command named one.</summary>
+    public string? Data { get; init; }
+
     /// <summary>Gives the exit code.</summary>
     public int Write(TextWriter output, TextWriter error)
     {
@@ -92,12 +95,14 @@ internal sealed record ImportSummary(
 
     private IEnumerable<string> Receipt()
     {
+        var load = Data is null ? Run.Order.Id : $"--data \"{Data}\" {Run.Order.Id}";
         if (Run.Account.Unused > 0)
         {
-            yield return $"To list the {Wording.Count(Run.Account.Unused, "row")} that it did not use: dxdecision loads rows {Run.Order.Id}";
+            var rows = Wording.Count(Run.Account.Unused, "row");
+            yield return $"To list the {rows} that it did not use: dxdecision loads rows {load}";
         }
 
-        yield return $"To undo this load: dxdecision loads undo {Run.Order.Id}";
+        yield return $"To undo this load: dxdecision loads undo {load}";
     }
 
     private string AdviceOn(List<LoadedTest> unused)

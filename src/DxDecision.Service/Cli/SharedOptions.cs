@@ -112,7 +112,7 @@ internal static class SharedOptions
     private static bool LacksFile(Settings settings) =>
         string.IsNullOrEmpty(settings.Postgres) && !File.Exists(Path.Combine(settings.DataFolder, Database.FileName));
 
-    private static string? Given(this ParseResult parsed, string name) =>
+    public static string? Given(this ParseResult parsed, string name) =>
         parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name) is Option<string> option
             ? parsed.GetValue(option)
             : null;

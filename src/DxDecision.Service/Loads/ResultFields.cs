@@ -76,13 +76,15 @@ internal static class ResultFields
         .. OfBoth,
         (
             ResultColumn.Specimen,
-            TableField.Column(
-                "specimen",
-                "Specimen or accession",
-                "specimen specimenid specimennumber specimenno accession accessionnumber accessionno accessionid accno "
-                    + "sampleid samplenumber sampleno labno labnumber auftragsnummer",
-                "Its number."
-            )
+            TableField
+                .Column(
+                    "specimen",
+                    "Specimen or accession",
+                    "specimen specimenid specimennumber specimenno accession accessionnumber accessionno accessionid accno "
+                        + "sampleid samplenumber sampleno labno labnumber auftragsnummer",
+                    "Its number."
+                )
+                .Numbered()
         ),
         (
             ResultColumn.Class,
@@ -102,6 +104,24 @@ internal static class ResultFields
             TableField.Column("range", "Reference range", "range referencerange refrange normalrange referenzbereich")
         ),
         (
+            ResultColumn.RangeLow,
+            TableField.Column(
+                "range-low",
+                "Lower reference limit",
+                "reflow referencelow refrangelow referencerangelow rangelow normallow refrangelower lowerreferencelimit",
+                "Only if the range is in two columns."
+            )
+        ),
+        (
+            ResultColumn.RangeHigh,
+            TableField.Column(
+                "range-high",
+                "Upper reference limit",
+                "refhigh referencehigh refrangehigh referencerangehigh rangehigh normalhigh refrangeupper "
+                    + "upperreferencelimit"
+            )
+        ),
+        (
             ResultColumn.Comment,
             TableField.Column(
                 "comment",
@@ -111,12 +131,9 @@ internal static class ResultFields
         ),
         (
             ResultColumn.Visit,
-            TableField.Column(
-                "visit",
-                "Visit",
-                "visit visitid visitnumber encounter encounterid fallnummer",
-                "Its number."
-            )
+            TableField
+                .Column("visit", "Visit", "visit visitid visitnumber encounter encounterid fallnummer", "Its number.")
+                .Numbered()
         ),
     ];
 

@@ -57,7 +57,24 @@ internal sealed class ResultLoad(bool ofControls) : ITableLoad
         }
 
         var report = tally.Report(ofControls ? 0 : surveyed.SelectMany(table => table.Patients).Distinct().Count());
-        return report with { Warnings = [.. report.Warnings, .. notes] };
+        return report with
+        {
+            Details = [.. report.Details, .. run.IsPreview ? tables.SelectMany(ColumnNotes).Distinct() : []],
+            Warnings = [.. report.Warnings, .. notes],
+        };
+    }
+
+    private static IEnumerable<string> ColumnNotes(ChosenTable table)
+    {
+        if (table.Choices.Unread.Select(name => Problem.Quote(name)).ToList() is [_, ..] unread)
+        {
+            yield return $"These columns are not read: {string.Join(", ", unread)}.";
+        }
+
+        if (table.Choices[TableFields.Lot.Name] is null)
+        {
+            yield return "No column gives the reagent lot, so an alarm can name only a lot whose change was recorded.";
+        }
     }
 
     private static IEnumerable<string> NamesakeNotes(List<SeenCode> seen, PathwaySet pathways)

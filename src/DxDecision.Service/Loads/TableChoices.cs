@@ -33,6 +33,12 @@ public sealed class TableChoices
     /// <summary>The same for all tables that have these columns, and are loaded as the same kind.</summary>
     internal string Layout => LayoutOf(Fields, Outline);
 
+    /// <summary>The names of the columns that no field has taken.</summary>
+    internal IEnumerable<string> Unread =>
+        Outline
+            .Columns.Select(column => column.Name)
+            .Except(Fields.Where(own => own.Group == FieldGroup.Column).Select(own => Column(own.Name).Name));
+
     /// <summary>What is worth offering again for the layout's next file.</summary>
     internal Dictionary<string, string> Lasting =>
         values.Where(pair => pair.Key != TableFields.HeaderLine.Name).ToDictionary();

@@ -18,6 +18,8 @@ public enum FieldGroup
 /// </param>
 public sealed record TableField(FieldGroup Group, string Name, string Label, string? Help = null)
 {
+    private static readonly string[] NumberWords = ["id", "number", "no", "num", "nr", "nummer"];
+
     public bool IsRequired { get; init; }
 
     /// <summary>The usual names of a column, the likeliest first, in lower case and without spaces or signs.</summary>
@@ -36,4 +38,11 @@ public sealed record TableField(FieldGroup Group, string Name, string Label, str
         };
 
     internal TableField Required() => this with { IsRequired = true };
+
+    /// <summary>For a column of identifiers, which may be called "Lot" or "Lot no.".</summary>
+    internal TableField Numbered() =>
+        this with
+        {
+            UsualNames = [.. UsualNames.Union(from name in UsualNames from end in NumberWords select name + end)],
+        };
 }

@@ -12,21 +12,26 @@ internal static class TableFields
                     + "medicalrecordnumber pid subjectid patientennummer patientennr patnr",
                 "The same number in every table and feed. Never a name."
             )
+            .Numbered()
             .Required();
 
     public static TableField Lot { get; } =
-        TableField.Column(
-            "lot",
-            "Reagent lot",
-            "lot reagentlot lotnumber lotno lotid newlot batch charge chargennummer"
-        );
+        TableField
+            .Column(
+                "lot",
+                "Reagent lot",
+                "lot reagentlot lotnumber lotno lotid newlot kitlot reagentbatch batch charge chargen"
+            )
+            .Numbered();
 
     public static TableField Device { get; } =
-        TableField.Column(
-            "device",
-            "Analyser",
-            "device analyser analyzer instrument instrumentid analyserid analyzerid gerät"
-        );
+        TableField
+            .Column(
+                "device",
+                "Analyser",
+                "device analyser analyzer instrument instrumentid analyserid analyzerid gerät geräte instrumentname analysername analyzername"
+            )
+            .Numbered();
 
     public static TableField Outcome { get; } =
         TableField

@@ -33,6 +33,8 @@ internal enum ResultColumn
     Date,
     Name,
     Status,
+    RangeLow,
+    RangeHigh,
 }
 
 /// <summary>

@@ -161,16 +161,11 @@ internal sealed class ResultTable
 
     private ResultRow AsControl(IntakeEntry entry, ResultCells row)
     {
-        string? Plain(ResultColumn column) =>
-            row.Label(column) is { } text
-                ? DecimalMarks.Plain(row[column], survey.Mark, reader.Delimiter) ?? text
-                : null;
-
-        var sd = Plain(ResultColumn.Sd) is { } written ? NumberText.Number(written).Value ?? 0 : (decimal?)null;
+        var sd = Plain(row, ResultColumn.Sd) is { } written ? NumberText.Number(written).Value ?? 0 : (decimal?)null;
         var sample = new ControlSample(row.Label(ResultColumn.Patient)!)
         {
             Lot = row.Label(ResultColumn.ControlLot),
-            Target = Plain(ResultColumn.Target),
+            Target = Plain(row, ResultColumn.Target),
             Sd = sd,
             Calibration = row.Label(ResultColumn.Calibration),
         };
@@ -183,12 +178,29 @@ internal sealed class ResultTable
     }
 
     // A flag is kept as words and not as a code: in a table, E and ND may mean anything.
-    private static Measurement WithFlagAndRange(Measurement value, ResultCells row) =>
+    private Measurement WithFlagAndRange(Measurement value, ResultCells row) =>
         value with
         {
             Interpretation = value.HasValue && row.Label(ResultColumn.Flag) is { } flag ? Concept.Of(flag) : null,
-            Range = row.Label(ResultColumn.Range),
+            Range = row.Label(ResultColumn.Range) ?? RangeInTwo(row),
         };
+
+    private string? RangeInTwo(ResultCells row) =>
+        (Plain(row, ResultColumn.RangeLow), Plain(row, ResultColumn.RangeHigh)) switch
+        {
+            (null, null) => null,
+            ({ } low, null) => low.StartsWith('>') ? low : $">={low}",
+            (null, { } high) => high.StartsWith('<') ? high : $"<={high}",
+            var (low, high) => $"{low}-{high}",
+        };
+
+    private string? Plain(ResultCells row, ResultColumn column) =>
+        row.Label(column) is { } text
+            ? Problem.Cut(
+                DecimalMarks.Plain(row[column], survey.Mark, reader.Delimiter) ?? text,
+                ResultCells.LabelLength
+            )
+            : null;
 
     // Bounds, ranges and words stay text: only the assay knows whether it wants a number or an answer.
     private Measurement MeasurementOf(ResultCells row, Code code)

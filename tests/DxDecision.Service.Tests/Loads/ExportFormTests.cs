@@ -266,6 +266,43 @@ public class ExportFormTests
         Assert.Equal(warning, found.Success ? found.Groups[1].Value : null);
     }
 
+    [Theory]
+    [InlineData("Reagent Lot No")]
+    [InlineData("Kit lot number")]
+    [InlineData("Chargen-Nr.")]
+    public async Task A_lot_column_is_known_with_any_word_for_its_number(string name)
+    {
+        await using var store = await ChemistryAsync();
+        await store.LoadAsync($"{Header},{name}\na,2026-03-04,sodium,140,mmol/L,L1");
+
+        Assert.Equal("140L1", await store.ValuesAsync());
+    }
+
+    [Fact]
+    public async Task A_preview_names_the_columns_that_are_not_read()
+    {
+        await using var store = await ChemistryAsync();
+        const string Table = $"{Header},Pack\na,2026-03-04,sodium,140,mmol/L,L1";
+
+        (await store.LoadAsync(Table, "--preview")).Says("not read: 'Pack'.", "No column gives the reagent lot");
+        Assert.DoesNotMatch("not read|No column", await store.LoadAsync(Table, "--preview", "--lot", "Pack"));
+    }
+
+    [Theory]
+    [InlineData("135;145", 135.0, 145.0)]
+    [InlineData("135,5;145,5", 135.5, 145.5)]
+    [InlineData(";145", null, 145.0)]
+    [InlineData(">135;", 135.0, null)]
+    [InlineData(";", null, null)]
+    public async Task A_reference_range_in_two_columns_is_joined(string cells, double? low, double? high)
+    {
+        await using var store = await ChemistryAsync();
+        await store.LoadAsync($"MRN;Date;Test;Result;Unit;Ref Low;Ref High\na;2026-03-04;sodium;140;mmol/L;{cells}");
+
+        var result = Assert.Single(await store.MeasuredAsync());
+        Assert.Equal((low, high), (result.ReferenceLow, result.ReferenceHigh));
+    }
+
     private static string Rewritten(TestStore store, Func<string, string> change)
     {
         var path = Path.Combine(store.Folder.Path, "changed.xlsx");
