@@ -226,7 +226,12 @@ public class LabNoteTests
         var pathways = new PathwaySet([PathwayFile.Read(Troponin).Pathway]);
         double? LimitOf(string value, string unit, string range)
         {
-            var result = LowTroponin.With((2, value.Contains(' ') ? "ST" : "NM"), (5, value), (6, unit), (7, range));
+            var result = LowTroponin.With(
+                (2, value.Contains(' ', StringComparison.Ordinal) ? "ST" : "NM"),
+                (5, value),
+                (6, unit),
+                (7, range)
+            );
             var patient = new Sender(Troponin).Send(Oru(Pid(), Obr(), result)).Feed.Patients[0];
             return Assert.Single(AssayMeasurement.Of(pathways, patient)).Measured.ReferenceHigh;
         }
