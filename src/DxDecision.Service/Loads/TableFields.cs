@@ -29,7 +29,8 @@ internal static class TableFields
             .Column(
                 "device",
                 "Analyser",
-                "device analyser analyzer instrument instrumentid analyserid analyzerid gerät geräte instrumentname analysername analyzername"
+                "device analyser analyzer instrument instrumentid analyserid analyzerid gerät geräte "
+                    + "instrumentname analysername analyzername"
             )
             .Numbered();
 
